@@ -1,0 +1,11 @@
+// Kernels over raw pointers. They keep no state and never allocate: the host owns all memory above `heapBase`.
+
+export * from './basis';
+export * from './kernel';
+export * from './linalg';
+export * from './random';
+export * from './spatial';
+
+export function heapBase(): usize {
+  return __heap_base;
+}

@@ -1,0 +1,18 @@
+"""Shared by the Python peers: parameters come as JSON in the first argument, results go out as JSON."""
+import json
+import statistics
+import sys
+import time
+
+
+def median_seconds(job, budget=2.0, least=3):
+    samples = []
+    while len(samples) < least or sum(samples) < budget:
+        start = time.perf_counter()
+        job()
+        samples.append(time.perf_counter() - start)
+    return statistics.median(samples)
+
+
+def serve(measure):
+    print(json.dumps(measure(**json.loads(sys.argv[1]))))

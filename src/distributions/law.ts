@@ -1,0 +1,36 @@
+// What the rest of the library knows about a distribution or a target, built in or the user's own: batch operations,
+// each present only where the law has it.
+import type { Matrix } from '../matrix.js';
+import type { Random } from '../random/random.js';
+
+export type Interval = [low: number, high: number];
+
+export type PolynomialFamily = 'legendre' | 'hermite';
+
+export interface Law {
+  dimension: number;
+  /** Plain data from which `readLaw` rebuilds it. The user's own laws have none. */
+  spec?: { type: string };
+  /** A box that holds the support, with infinite ends where it is unbounded or unknown. */
+  support: Interval[];
+  /** The density is constant on `support`. */
+  uniform?: boolean;
+  /** `logDensities` includes the normalising constant. */
+  normalized: boolean;
+  /** A point where the density is positive. */
+  start?: Float64Array;
+  moments?: { mean: Float64Array; covariance: Matrix };
+  /** −Infinity outside the support. */
+  logDensities?(points: Matrix): Float64Array;
+  /** Of the log density, at points inside the support. Present whenever `logDensities` is. */
+  gradients?(points: Matrix): Matrix;
+  /** Calls of the user's functions so far; `differences` are the log densities spent on central differences. */
+  calls?: { logDensity: number; gradient: number; differences: number };
+  draw?(random: Random, n: number): Matrix;
+  /** Maps points uniform in the open unit cube of `dimension` coordinates to draws from the law. */
+  fromUniform?: { dimension: number; apply(uniforms: Matrix): Matrix };
+  /** Of a one-dimensional law. */
+  cdf?(x: Float64Array): Float64Array;
+  /** A map to independent coordinates, each uniform on [−1, 1] (Legendre) or standard normal (Hermite). */
+  standardForm?: { families: PolynomialFamily[]; apply(points: Matrix): Matrix };
+}

@@ -1,0 +1,55 @@
+// The two views of a sample inside the pipeline: what a sampler produced, and what a method sees.
+import type { Law } from './distributions/law.js';
+import type { Matrix } from './matrix.js';
+import type { Notes } from './result.js';
+
+/** How the points depend on each other. With none of these they are independent. At most one is present. */
+export interface Structure {
+  /** Lengths of consecutive Markov chains. */
+  chains?: number[];
+  /** For each point, its replicate (0, 1, …): replicates are independent, and each could stand alone as a sample. */
+  replicates?: Int32Array;
+  /** For each point, its stratum (0, 1, …): points are independent, each confined to its stratum. */
+  strata?: Int32Array;
+  /** Cells along each axis of a fixed grid, with one point in each and the last axis running fastest. */
+  grid?: number[];
+}
+
+/**
+ * A sampler's product. It stands for `volume` × E[factor · g], where the expectation is under `law`, reached through
+ * the self-normalised `logWeights` where there are any.
+ */
+export interface Design extends Structure, Notes {
+  n: number;
+  /** Where the integrand is evaluated. */
+  points?: Matrix;
+  /** The same points before a change of variables. `law`, `gradients` and `logWeights` then refer to these. */
+  basePoints?: Matrix;
+  /** A Jacobian or an importance ratio for each point. The integrand is not evaluated where it is 0. */
+  factors?: Float64Array;
+  /** A constant factor, negative for reversed bounds. */
+  volume?: number;
+  /** The integrand is not evaluated where a log weight is −Infinity. */
+  logWeights?: Float64Array;
+  /** Of the log target. If absent, they come from `law` when a method asks. */
+  gradients?: Matrix;
+  /** The law that the weighted points represent; it may be an unnormalised target. */
+  law?: Law;
+}
+
+/** A method's view of a design: only the points of positive weight, in base coordinates, with factors left aside. */
+export interface Draws extends Structure {
+  n: number;
+  /** Positive, summing to 1: the plain estimate is Σ weights · values. */
+  weights: Float64Array;
+  /** The weights are importance weights: the points were drawn from another law than `law`. */
+  weighted: boolean;
+  points?: Matrix;
+  law?: Law;
+  /** Computes them on first use, since they may be costly. Absent if they cannot be had. */
+  gradients?(): Matrix;
+  /** The user's row number of each point, where rows were dropped, and how many rows there were. */
+  origin?: { rows: Int32Array; total: number };
+  /** For methods that need random numbers of their own. */
+  seed: number;
+}

@@ -1,0 +1,15 @@
+import { LowvarError } from './errors.js';
+
+/** Sizes past which a job is refused before anything large is allocated. docs/limits.md explains them. */
+export const LIMITS = {
+  points: 100_000_000,
+  /** Numbers in one matrix of points or values: 4 GB. */
+  matrixEntries: 500_000_000,
+  controls: 10_000,
+} as const;
+
+export function checkLimit(what: string, size: number, limit: number, remedy: string): void {
+  if (size <= limit) return;
+  const format = (count: number) => (count < 1e15 ? count.toLocaleString('en-US') : count.toPrecision(3));
+  throw new LowvarError('LIMIT_EXCEEDED', `${what} is ${format(size)}; the limit is ${format(limit)}. ${remedy}`);
+}

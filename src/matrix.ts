@@ -1,0 +1,104 @@
+import { LowvarError } from './errors.js';
+import { checkLimit, LIMITS } from './limits.js';
+
+/** A dense row-major matrix. */
+export interface Matrix {
+  data: Float64Array;
+  rows: number;
+  columns: number;
+}
+
+export function zeros(rows: number, columns: number): Matrix {
+  checkLimit(`The size of a ${rows} × ${columns} matrix`, rows * columns, LIMITS.matrixEntries, 'Use fewer points.');
+  try {
+    return { data: new Float64Array(rows * columns), rows, columns };
+  } catch (cause) {
+    throw new LowvarError('OUT_OF_MEMORY', `There is no memory left for a ${rows} × ${columns} matrix.`, { cause });
+  }
+}
+
+export function asColumn(data: Float64Array): Matrix {
+  return { data, rows: data.length, columns: 1 };
+}
+
+/** A view of row `i`. */
+export function rowOf({ data, columns }: Matrix, i: number): Float64Array {
+  return data.subarray(i * columns, (i + 1) * columns);
+}
+
+/** A view of rows `start` up to `end`. */
+export function rowRange({ data, columns }: Matrix, start: number, end: number): Matrix {
+  return { data: data.subarray(start * columns, end * columns), rows: end - start, columns };
+}
+
+/** A copy of column `j`. */
+export function columnOf({ data, rows, columns }: Matrix, j: number): Float64Array {
+  const column = new Float64Array(rows);
+  for (let i = 0; i < rows; i++) column[i] = data[i * columns + j];
+  return column;
+}
+
+export function selectRows({ data, columns }: Matrix, rows: ArrayLike<number>): Matrix {
+  const result = zeros(rows.length, columns);
+  for (let i = 0; i < rows.length; i++) {
+    for (let j = 0; j < columns; j++) result.data[i * columns + j] = data[rows[i] * columns + j];
+  }
+  return result;
+}
+
+export function selectColumns(matrix: Matrix, columns: ArrayLike<number>): Matrix {
+  const result = zeros(matrix.rows, columns.length);
+  for (let i = 0; i < matrix.rows; i++) {
+    for (let j = 0; j < columns.length; j++) {
+      result.data[i * columns.length + j] = matrix.data[i * matrix.columns + columns[j]];
+    }
+  }
+  return result;
+}
+
+export function selectEntries(vector: Float64Array, indices: ArrayLike<number>): Float64Array {
+  return selectRows(asColumn(vector), indices).data;
+}
+
+/** The blocks one above another. A single block is returned as it is. */
+export function stackRows(blocks: Matrix[]): Matrix {
+  if (blocks.length === 1) return blocks[0];
+  const result = zeros(
+    blocks.reduce((rows, block) => rows + block.rows, 0),
+    blocks[0].columns,
+  );
+  let offset = 0;
+  for (const { data } of blocks) {
+    result.data.set(data, offset);
+    offset += data.length;
+  }
+  return result;
+}
+
+/** The blocks side by side. */
+export function joinColumns(blocks: Matrix[]): Matrix {
+  const result = zeros(
+    blocks[0].rows,
+    blocks.reduce((columns, block) => columns + block.columns, 0),
+  );
+  let offset = 0;
+  for (const { data, rows, columns } of blocks) {
+    for (let i = 0; i < rows; i++) {
+      for (let j = 0; j < columns; j++) result.data[i * result.columns + offset + j] = data[i * columns + j];
+    }
+    offset += columns;
+  }
+  return result;
+}
+
+export function transpose({ data, rows, columns }: Matrix): Matrix {
+  const result = zeros(columns, rows);
+  for (let i = 0; i < rows; i++) {
+    for (let j = 0; j < columns; j++) result.data[j * rows + i] = data[i * columns + j];
+  }
+  return result;
+}
+
+export function toRows(matrix: Matrix): number[][] {
+  return Array.from({ length: matrix.rows }, (_, i) => Array.from(rowOf(matrix, i)));
+}

@@ -1,0 +1,51 @@
+// The contract between a method and the pipeline.
+import type { Draws } from '../draws.js';
+import { required } from '../input/options.js';
+import type { Matrix } from '../matrix.js';
+import type { Notes } from '../result.js';
+import type { Work } from '../work.js';
+
+/** A method's answer for one integrand. The pipeline turns it into an `Estimate`. */
+export interface Outcome extends Notes {
+  /** The name of the method that really ran. */
+  method: string;
+  value: number;
+  /**
+   * Each point's estimated share of the error, such as weight × held-out residual. Their sum is taken to vary as the
+   * estimate does; the pipeline allows for chains, replicates and strata.
+   */
+  influence: Float64Array;
+  /** A standard error from any other source, added in quadrature. */
+  extraError?: number;
+  /** Parameters fitted besides the mean; each costs a degree of freedom. */
+  parameters?: number;
+}
+
+/** Weights that do not depend on the integrand. */
+export interface Rule {
+  weights: Float64Array;
+  /** One outcome for each column of `values`. Its value is Σ weights · column, up to rounding. */
+  apply(values: Matrix): Work<Outcome[]>;
+}
+
+/** A method with its options read. A tuned method has only `fit`. */
+export type Method =
+  | { rule(draws: Draws): Work<Rule>; fit?(draws: Draws, values: Matrix): Work<Outcome[]> }
+  | { rule?: undefined; fit(draws: Draws, values: Matrix): Work<Outcome[]> };
+
+/** One outcome for each column of `values`, by the method's direct fit if it has one. */
+export function* applyMethod(method: Method, draws: Draws, values: Matrix): Work<Outcome[]> {
+  if (!method.rule) return yield* method.fit(draws, values);
+  if (method.fit) return yield* method.fit(draws, values);
+  const rule = yield* method.rule(draws);
+  return yield* rule.apply(values);
+}
+
+export function pointsOf(draws: Draws, method: string): Matrix {
+  return required(draws.points, 'sample.points', `by the method '${method}'`);
+}
+
+export function gradientsOf(draws: Draws, method: string): Matrix {
+  const why = `by the method '${method}': give gradients of the log target, or a distribution with a density`;
+  return required(draws.gradients, 'sample.gradients', why)();
+}

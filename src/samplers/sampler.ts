@@ -1,0 +1,41 @@
+// The contract between a sampler and the pipeline.
+import type { Interval, Law } from '../distributions/law.js';
+import type { Design } from '../draws.js';
+import type { Matrix } from '../matrix.js';
+import type { Random } from '../random/random.js';
+import type { Work } from '../work.js';
+
+/** ∫ g over a box (each low < high, perhaps infinite), or E[g] under a distribution or an unnormalised target. */
+export type Problem = { bounds: Interval[]; law?: undefined } | { law: Law; bounds?: undefined };
+
+/** The integrand, for samplers that adapt to it. Every call counts against the budget. */
+export interface IntegrandAccess {
+  /** Values at the next rows of the design, which the pipeline will then not evaluate again. */
+  evaluate(points: Matrix): Work<Matrix>;
+  /** Values at pilot points that will not be part of the design. */
+  probe(points: Matrix): Work<Matrix>;
+}
+
+export interface Run {
+  problem: Problem;
+  /** The most points that the run may use, pilots included. With a tolerance it may stop well short of this. */
+  budget: number;
+  /** The run has a tolerance, so `grow` is called with rising totals. Otherwise it is called once. */
+  incremental: boolean;
+  random: Random;
+  /** Absent in `draw`, which has no integrand. */
+  integrand?: IntegrandAccess;
+}
+
+export interface Source {
+  /**
+   * The whole design after spending `total` of the budget (never more), pilots included. Rows from earlier calls keep
+   * their places, points and factors, though their weights may change. `diagnostics.sampler` names the sampler.
+   */
+  grow(total: number): Work<Design>;
+}
+
+/** A sampler with its options read. */
+export interface Sampler {
+  start(run: Run): Work<Source>;
+}

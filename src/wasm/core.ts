@@ -1,0 +1,141 @@
+// Instantiation and memory. Nothing outside src/wasm/ sees a pointer.
+import { instantiateSync } from '@assemblyscript/loader';
+import { LowvarError, messageOf } from '../errors.js';
+import { CORE_BASE64 } from './generated/binary.js';
+import type { instantiate } from './generated/exports.js';
+
+export type Kernels = Awaited<ReturnType<typeof instantiate>>;
+
+/** A byte offset in the core's memory, from 0 up to 4 GiB. It is valid until its scope ends. */
+export type Pointer = number;
+
+const PAGE_BYTES = 65_536;
+const ADDRESSABLE_BYTES = 2 ** 32 - PAGE_BYTES;
+const ALIGNMENT = 64;
+/** WASM memory cannot shrink, so an instance that grew past this is dropped when it falls idle. */
+const RETAINED_BYTES = 256 * 2 ** 20;
+
+export function decodeBase64(text: string): Uint8Array<ArrayBuffer> {
+  const characters = atob(text);
+  const bytes = new Uint8Array(characters.length);
+  for (let i = 0; i < bytes.length; i++) bytes[i] = characters.charCodeAt(i);
+  return bytes;
+}
+
+function compile(): WebAssembly.Module {
+  if (typeof WebAssembly !== 'object') {
+    throw new LowvarError('WASM_UNAVAILABLE', 'lowvar needs WebAssembly, which is missing or switched off here.');
+  }
+  const bytes = decodeBase64(CORE_BASE64);
+  try {
+    return new WebAssembly.Module(bytes);
+  } catch (cause) {
+    // Validation is allowed under any content security policy, so it tells the two causes apart.
+    const reason = WebAssembly.validate(bytes)
+      ? "A content security policy forbids compiling WebAssembly: add 'wasm-unsafe-eval' to script-src."
+      : 'lowvar needs WebAssembly SIMD (Node 20, Chrome 91, Firefox 89, Safari 16.4 or later).';
+    throw new LowvarError('WASM_UNAVAILABLE', `${reason} (${messageOf(cause)})`, { cause });
+  }
+}
+
+let compiled: WebAssembly.Module | undefined;
+
+/** An instance of the core with a stack allocator over its memory. */
+export class Arena {
+  readonly kernels: Kernels;
+  #top: number;
+  #depth = 0;
+
+  constructor() {
+    compiled ??= compile();
+    this.kernels = instantiateSync(compiled).exports as unknown as Kernels;
+    this.#top = this.kernels.heapBase();
+  }
+
+  get bytes(): number {
+    return this.kernels.memory.buffer.byteLength;
+  }
+
+  get idle(): boolean {
+    return this.#depth === 0;
+  }
+
+  /** Runs `job` and then frees all that it allocated, whether it returns or throws. */
+  scope<T>(job: (arena: Arena, kernels: Kernels) => T): T {
+    const top = this.#top;
+    this.#depth++;
+    try {
+      return job(this, this.kernels);
+    } finally {
+      this.#top = top;
+      this.#depth--;
+    }
+  }
+
+  /** Uninitialised memory. */
+  allocate(bytes: number): Pointer {
+    const pointer = Math.ceil(this.#top / ALIGNMENT) * ALIGNMENT;
+    const end = pointer + bytes;
+    if (end > this.bytes) this.#grow(end);
+    this.#top = end;
+    return pointer;
+  }
+
+  /** Room for `length` doubles, uninitialised. */
+  doubles(length: number): Pointer {
+    return this.allocate(length * 8);
+  }
+
+  /** Room for `length` 32-bit integers, uninitialised. */
+  integers(length: number): Pointer {
+    return this.allocate(length * 4);
+  }
+
+  zeros(length: number): Pointer {
+    const pointer = this.doubles(length);
+    this.viewDoubles(pointer, length).fill(0);
+    return pointer;
+  }
+
+  /** Copies an array in. An absent one becomes the null pointer. */
+  put(array: ArrayBufferView | undefined): Pointer {
+    if (!array) return 0;
+    const pointer = this.allocate(array.byteLength);
+    const bytes = new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
+    new Uint8Array(this.kernels.memory.buffer, pointer, array.byteLength).set(bytes);
+    return pointer;
+  }
+
+  /** A window on the core's memory. The next allocation may detach it: use it at once, or `slice` it to keep it. */
+  viewDoubles(pointer: Pointer, length: number): Float64Array {
+    return new Float64Array(this.kernels.memory.buffer, pointer, length);
+  }
+
+  /** As `viewDoubles`. */
+  viewIntegers(pointer: Pointer, length: number): Int32Array {
+    return new Int32Array(this.kernels.memory.buffer, pointer, length);
+  }
+
+  #grow(end: number): void {
+    const refusal = `This job needs ${Math.ceil(end / 2 ** 20)} MiB of WebAssembly memory`;
+    if (end > ADDRESSABLE_BYTES) throw new LowvarError('OUT_OF_MEMORY', `${refusal}; the most there is is 4096 MiB.`);
+    try {
+      this.kernels.memory.grow(Math.ceil((end - this.bytes) / PAGE_BYTES));
+    } catch (cause) {
+      throw new LowvarError('OUT_OF_MEMORY', `${refusal}, which the engine refused.`, { cause });
+    }
+  }
+}
+
+let shared: Arena | undefined;
+
+/** Runs `job` in a scope of the shared instance. A job is synchronous and never calls the user's code. */
+export function withArena<T>(job: (arena: Arena, kernels: Kernels) => T): T {
+  shared ??= new Arena();
+  const arena = shared;
+  try {
+    return arena.scope(job);
+  } finally {
+    if (arena.idle && arena.bytes > RETAINED_BYTES) shared = undefined;
+  }
+}

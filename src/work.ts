@@ -1,0 +1,61 @@
+// The pipeline is written once, as generators that hand their slow steps to a driver. The synchronous driver below
+// runs each step in place; an asynchronous one may await it, report progress or share it among workers.
+import type { Matrix } from './matrix.js';
+
+/** A pure function from plain data to plain data, so that any thread can run it. */
+export interface Task<Input, Output> {
+  name: string;
+  run(input: Input): Output;
+}
+
+/** `count` independent runs of a task. Results are collected in index order, whoever computed them. */
+export interface Job<Input = unknown, Output = unknown> {
+  task: Task<Input, Output>;
+  count: number;
+  input(index: number): Input;
+  collect(output: Output, index: number): void;
+}
+
+export type Step = { job: Job } | { evaluate: Matrix };
+
+/** A computation that ends in a `T`. Compose with `yield*`. */
+export type Work<T> = Generator<Step, T, Matrix | undefined>;
+
+/** The integrand at each row of `points`. */
+export function* evaluateIntegrand(points: Matrix): Work<Matrix> {
+  return (yield { evaluate: points }) as Matrix;
+}
+
+/**
+ * Runs `task` on consecutive chunks of `rows` rows. The cut must depend on the problem alone, never on the number of
+ * workers: that is what keeps sums identical to the last bit.
+ */
+export function* inChunks<Input, Output>(
+  task: Task<Input, Output>,
+  { rows, chunkRows }: { rows: number; chunkRows: number },
+  input: (start: number, end: number) => Input,
+  collect: (output: Output, start: number) => void,
+): Work<void> {
+  const job: Job<Input, Output> = {
+    task,
+    count: Math.ceil(rows / chunkRows),
+    input: (index) => input(index * chunkRows, Math.min(rows, (index + 1) * chunkRows)),
+    collect: (output, index) => collect(output, index * chunkRows),
+  };
+  yield { job };
+}
+
+export function runJob(job: Job): void {
+  for (let index = 0; index < job.count; index++) job.collect(job.task.run(job.input(index)), index);
+}
+
+/** Drives `work` to its end on this thread. `evaluate` is needed only by work that calls the integrand. */
+export function runSync<T>(work: Work<T>, evaluate?: (points: Matrix) => Matrix): T {
+  let next = work.next();
+  while (!next.done) {
+    const step = next.value;
+    if ('job' in step) runJob(step.job);
+    next = work.next('evaluate' in step ? evaluate?.(step.evaluate) : undefined);
+  }
+  return next.value;
+}
