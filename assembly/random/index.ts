@@ -1,1 +1,4 @@
-export {};
+export { colorPoints, ellipticalDensities } from './elliptical';
+export { fillGammas, fillUniforms, forkGenerator, seedGenerator } from './generator';
+export { fillSobol, startSobol } from './sobol';
+export { applySpecial } from './special';

@@ -1,0 +1,54 @@
+import { type Matrix, zeros } from '../matrix.js';
+import { decodeBase64 } from '../wasm/core.js';
+import { fillSobol } from '../wasm/random.js';
+import { PACKED_DIRECTIONS, TABULATED_DIMENSIONS } from './sobol-table.js';
+
+const BITS = 32;
+
+/** The direction numbers of the first coordinates, as 32-bit fractions. scripts/pack-sobol.js describes the packing. */
+function unpackDirections(dimension: number): Int32Array {
+  const bytes = decodeBase64(PACKED_DIRECTIONS);
+  let position = 0;
+  const read = (bits: number) => {
+    let value = 0;
+    for (const end = position + bits; position < end; position++) {
+      value = (value << 1) | ((bytes[position >> 3] >> (7 - (position & 7))) & 1);
+    }
+    return value;
+  };
+  const table = new Int32Array(dimension * BITS);
+  for (let k = 0; k < BITS; k++) table[k] = 1 << (31 - k);
+  for (let j = 1, degree = 0; j < dimension; j++) {
+    degree += read(1);
+    const polynomial = read(degree - 1);
+    const v = table.subarray(j * BITS);
+    for (let k = 0; k < degree; k++) v[k] = (2 * read(k) + 1) << (31 - k);
+    for (let k = degree; k < BITS; k++) {
+      v[k] = v[k - degree] ^ (v[k - degree] >>> degree);
+      for (let i = 1; i < degree; i++) if ((polynomial >> (degree - 1 - i)) & 1) v[k] ^= v[k - i];
+    }
+  }
+  return table;
+}
+
+let unpacked: Int32Array | undefined;
+
+function directions(dimension: number): Int32Array {
+  const tabulated = Math.min(dimension, TABULATED_DIMENSIONS);
+  if (!unpacked || unpacked.length < tabulated * BITS) unpacked = unpackDirections(tabulated);
+  return unpacked.subarray(0, tabulated * BITS);
+}
+
+export interface SobolRange {
+  /** Picks the scramble, as from `random.drawSeed()`. Without one the points are unscrambled, and the first is 0. */
+  seed?: number;
+  /** The index of the first point. Calls with one seed are pieces of one sequence, which has 2³² − 1 points. */
+  start?: number;
+}
+
+/** `n` Sobol points in Gray-code order. Each aligned run of 2ᵐ is a net. Scrambled coordinates are never 0 or 1. */
+export function sobolPoints(n: number, dimension: number, { seed, start = 0 }: SobolRange = {}): Matrix {
+  const points = zeros(n, dimension);
+  fillSobol(points, directions(dimension), start, seed);
+  return points;
+}
