@@ -1,1 +1,3 @@
-export {};
+export { columnFeatures } from './columns';
+export { orthogonalFeatures } from './orthogonal';
+export { steinFeatures } from './stein';

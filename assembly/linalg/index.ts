@@ -1,1 +1,5 @@
-export {};
+export { choleskyScratch, factorCholesky, mirrorUpper } from './cholesky';
+export { diagonalize } from './eigen';
+export { multiplyPacked } from './gram';
+export { pack, selectPacked, squaredNormsPacked, transposePacked, unpack } from './pack';
+export { solvePacked } from './triangular';

@@ -1,0 +1,38 @@
+import { at, get } from '../memory';
+import { cachedVectors } from './gram';
+import { multiplyTile } from './microkernel';
+import { ENTRY_BYTES, padded, panelAt } from './pack';
+
+/** Substitution within one diagonal tile: `tile` is packed rows of L, `x` the matching entries of a packed panel. */
+function solveTile(tile: usize, rows: i32, x: usize): void {
+  for (let i = 0; i < rows; i++) {
+    const entry = x + <usize>i * ENTRY_BYTES;
+    let low = v128.load(entry);
+    let high = v128.load(entry, 16);
+    for (let k = 0; k < i; k++) {
+      const factor = v128.load64_splat(at(tile, (k << 2) + i));
+      low = f64x2.sub(low, f64x2.mul(factor, v128.load(x + <usize>k * ENTRY_BYTES)));
+      high = f64x2.sub(high, f64x2.mul(factor, v128.load(x + <usize>k * ENTRY_BYTES, 16)));
+    }
+    const inverse = f64x2.splat(1 / get(tile, (i << 2) + i));
+    v128.store(entry, f64x2.mul(low, inverse));
+    v128.store(entry, f64x2.mul(high, inverse), 16);
+  }
+}
+
+/** Replaces each of `count` packed vectors x by L⁻¹x. `lower` is the packed rows of the lower triangular L. */
+export function solvePacked(lower: usize, size: i32, vectors: usize, count: i32): void {
+  const depth = padded(size);
+  const step = cachedVectors(depth);
+  for (let first = 0; first < count; first += step) {
+    const last = min(first + step, count);
+    for (let i = 0; i < size; i += 4) {
+      const rows = panelAt(lower, i, depth);
+      for (let v = first; v < last; v += 4) {
+        const panel = panelAt(vectors, v, depth);
+        multiplyTile(rows, panel, i, -1, at(panel, i << 2), 4);
+        solveTile(at(rows, i << 2), min(4, size - i), at(panel, i << 2));
+      }
+    }
+  }
+}

@@ -1,0 +1,48 @@
+import { type Matrix, rowOf, zeros } from '../matrix.js';
+import { runSync } from '../work.js';
+import { columnBasis, weightedSums } from './streamed.js';
+import { maxOf, unitScale } from './vectors.js';
+
+/** The mean of each column under weights that sum to 1. Exact for a constant column, and accurate far from zero. */
+export function columnMeans(matrix: Matrix, weights: Float64Array): Float64Array {
+  const { data, rows, columns } = matrix;
+  return rowOf(matrix, weights.indexOf(maxOf(weights))).map((anchor, j) => {
+    let offset = 0;
+    for (let i = 0; i < rows; i++) offset += weights[i] * (data[i * columns + j] - anchor);
+    return anchor + offset;
+  });
+}
+
+/** For each column, the power of two that brings its largest distance from `shifts` near 1. */
+export function columnScales({ data, rows, columns }: Matrix, shifts: Float64Array): Float64Array {
+  const largest = new Float64Array(columns);
+  for (let i = 0; i < rows; i++) {
+    for (let j = 0; j < columns; j++) {
+      const distance = Math.abs(data[i * columns + j] - shifts[j]);
+      if (distance > largest[j]) largest[j] = distance;
+    }
+  }
+  return largest.map(unitScale);
+}
+
+/** (x − shift) · scale for each column. */
+export function shiftColumns({ data, rows, columns }: Matrix, shifts: Float64Array, scales?: Float64Array): Matrix {
+  const result = zeros(rows, columns);
+  for (let i = 0; i < rows; i++) {
+    for (let j = 0; j < columns; j++) {
+      result.data[i * columns + j] = (data[i * columns + j] - shifts[j]) * (scales ? scales[j] : 1);
+    }
+  }
+  return result;
+}
+
+/** The mean and covariance of the rows under weights that sum to 1. */
+export function weightedMoments(points: Matrix, weights: Float64Array): { mean: Float64Array; covariance: Matrix } {
+  const mean = columnMeans(points, weights);
+  const { gram } = runSync(weightedSums(columnBasis(points, { shifts: mean }), weights, { gram: true }));
+  return { mean, covariance: gram };
+}
+
+export function diagonalOf({ data, rows }: Matrix): Float64Array {
+  return Float64Array.from({ length: rows }, (_, i) => data[i * rows + i]);
+}

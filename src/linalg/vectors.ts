@@ -1,0 +1,78 @@
+// Reductions over vectors, safe from overflow and from the rounding of long sums.
+
+const SUMMED_AT_ONCE = 256;
+
+/** Σ a[i] · b[i]. Summing in blocks keeps the rounding error near that of a short sum. */
+export function dot(a: Float64Array, b: Float64Array): number {
+  let total = 0;
+  let lost = 0;
+  for (let start = 0; start < a.length; start += SUMMED_AT_ONCE) {
+    const end = Math.min(a.length, start + SUMMED_AT_ONCE);
+    let block = lost;
+    for (let i = start; i < end; i++) block += a[i] * b[i];
+    const next = total + block;
+    lost = block - (next - total);
+    total = next;
+  }
+  return total;
+}
+
+export function sum(values: ArrayLike<number>): number {
+  let total = 0;
+  for (let i = 0; i < values.length; i++) total += values[i];
+  return total;
+}
+
+export function maxOf(values: ArrayLike<number>): number {
+  let largest = -Infinity;
+  for (let i = 0; i < values.length; i++) if (values[i] > largest) largest = values[i];
+  return largest;
+}
+
+export function maxAbs(values: ArrayLike<number>): number {
+  let largest = 0;
+  for (let i = 0; i < values.length; i++) {
+    const size = Math.abs(values[i]);
+    if (size > largest) largest = size;
+  }
+  return largest;
+}
+
+/** A power of two that brings `size` near 1. Multiplying by it is exact. */
+export function unitScale(size: number): number {
+  return size > 0 ? 2 ** Math.min(1000, -Math.round(Math.log2(size))) : 1;
+}
+
+/** The Euclidean length, even where the squares would overflow or underflow. */
+export function norm(values: Float64Array): number {
+  const plain = dot(values, values);
+  if (plain > 1e-280 && plain < 1e280) return Math.sqrt(plain);
+  const scale = unitScale(maxAbs(values));
+  const shrunk = scaled(values, scale);
+  return Math.sqrt(dot(shrunk, shrunk)) / scale;
+}
+
+export function scaled(values: Float64Array, factor: number): Float64Array {
+  const result = new Float64Array(values.length);
+  for (let i = 0; i < values.length; i++) result[i] = values[i] * factor;
+  return result;
+}
+
+/** Entry by entry. */
+export function product(a: Float64Array, b: Float64Array): Float64Array {
+  const result = new Float64Array(a.length);
+  for (let i = 0; i < a.length; i++) result[i] = a[i] * b[i];
+  return result;
+}
+
+export function addInto(total: Float64Array, part: Float64Array): void {
+  for (let i = 0; i < total.length; i++) total[i] += part[i];
+}
+
+/** Weights that sum to 1, from logarithms of any size. At least one must be finite. */
+export function normalizeLogWeights(logWeights: Float64Array): Float64Array {
+  const largest = maxOf(logWeights);
+  const weights = new Float64Array(logWeights.length);
+  for (let i = 0; i < weights.length; i++) weights[i] = Math.exp(logWeights[i] - largest);
+  return scaled(weights, 1 / sum(weights));
+}
