@@ -1,1 +1,3 @@
-export {};
+export { buildTree } from './build';
+export { treeBytes } from './layout';
+export { searchAllLeaves, searchTree } from './nearest';

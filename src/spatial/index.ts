@@ -1,1 +1,2 @@
-export {};
+export type { Metric, Neighbors } from '../wasm/spatial.js';
+export { KdTree, type KdTreeOptions } from './kd-tree.js';

@@ -1,0 +1,187 @@
+// Batches of k-nearest queries. Both kernels write k distances and k rows for each query, nearest first, the lower
+// row first among equals. `scratch` is 1 kB.
+import { at, get, getInt, set, setInt } from '../memory';
+import { boxesAt, depthOf, leafAt, leafCount, NO_ROW, splitAt } from './layout';
+import { EUCLIDEAN, MANHATTAN, replaceWorst, scanLeaf } from './leaf';
+
+const SPILL_BYTES = 128;
+/** A stack entry: a lower bound on the distance (f64) and a node (i32). */
+const ENTRY_BYTES = 16;
+
+function clearHeaps(distances: usize, indices: usize, entries: i32): void {
+  for (let i = 0; i < entries; i++) {
+    set(distances, i, Infinity);
+    setInt(indices, i, NO_ROW);
+  }
+}
+
+function sortHeaps(distances: usize, indices: usize, count: i32, k: i32, metric: i32): void {
+  for (let start = 0; k > 1 && start < count * k; start += k) {
+    for (let last = start + k - 1; last > start; last--) {
+      const distance = get(distances, last);
+      const row = getInt(indices, last);
+      set(distances, last, get(distances, start));
+      setInt(indices, last, getInt(indices, start));
+      replaceWorst(at(distances, start), indices + ((<usize>start) << 2), last - start, distance, row);
+    }
+  }
+  if (metric === EUCLIDEAN) for (let i = 0; i < count * k; i++) set(distances, i, sqrt(get(distances, i)));
+}
+
+/** The leaf on each query's side of every split. Going level by level lets the loads of many queries overlap. */
+function findHomes(splits: usize, leaves: i32, d: i32, queries: usize, count: i32, homes: usize): void {
+  for (let i = 0; i < count; i++) setInt(homes, i, 1);
+  for (let start = 0; start < count; start += 64) {
+    const end = min(count, start + 64);
+    for (let level = depthOf(2 * leaves - 1); level > 0; level--) {
+      for (let i = start; i < end; i++) {
+        const node = getInt(homes, i);
+        const split = splitAt(splits, select(node, 1, node < leaves));
+        const side = <i32>(get(queries, i * d + load<i32>(split, 8)) >= load<f64>(split));
+        setInt(homes, i, select(2 * node + side, node, node < leaves));
+      }
+    }
+  }
+}
+
+/** A counting sort by home, so that consecutive queries find the same part of the tree in the cache. */
+function orderByHome(homes: usize, count: i32, leaves: i32, order: usize, tallies: usize): void {
+  const shift = max(0, depthOf(leaves) + 1 - depthOf(count));
+  const buckets = ((leaves - 1) >> shift) + 1;
+  memory.fill(tallies, 0, (<usize>buckets) << 2);
+  for (let i = 0; i < count; i++) {
+    const bucket = (getInt(homes, i) - leaves) >> shift;
+    setInt(tallies, bucket, getInt(tallies, bucket) + 1);
+  }
+  for (let bucket = 1; bucket < buckets; bucket++) {
+    setInt(tallies, bucket, getInt(tallies, bucket) + getInt(tallies, bucket - 1));
+  }
+  for (let i = 0; i < count; i++) {
+    const bucket = (getInt(homes, i) - leaves) >> shift;
+    const place = getInt(tallies, bucket) - 1;
+    setInt(tallies, bucket, place);
+    setInt(order, place, i);
+  }
+}
+
+/**
+ * From the query to the boxes of a node's two children. It rounds as the distance to a point does, so it is never
+ * above the distance to a point inside, and ties can be judged exactly.
+ */
+function boxDistances(box: usize, d: i32, metric: i32, query: usize): v128 {
+  let sum = f64x2.splat(0);
+  for (const end = at(query, d); query < end; query += 8, box += 32) {
+    const x = v128.load64_splat(query);
+    const gap = f64x2.sub(f64x2.pmin(f64x2.pmax(x, v128.load(box)), v128.load(box, 16)), x);
+    if (metric === EUCLIDEAN) sum = f64x2.add(sum, f64x2.mul(gap, gap));
+    else if (metric === MANHATTAN) sum = f64x2.add(sum, f64x2.abs(gap));
+    else sum = f64x2.pmax(sum, f64x2.abs(gap));
+  }
+  return sum;
+}
+
+/** Searches the tree, and returns how many leaves that took. `ordering` is scratch for 3 × count integers. */
+export function searchTree(
+  tree: usize,
+  n: i32,
+  d: i32,
+  metric: i32,
+  queries: usize,
+  count: i32,
+  k: i32,
+  distances: usize,
+  indices: usize,
+  scratch: usize,
+  ordering: usize,
+): f64 {
+  const leaves = leafCount(n);
+  const boxes = leafAt(tree, d, leaves);
+  const splits = boxesAt(boxes, d, leaves);
+  const firsts = splitAt(splits, leaves);
+  const stack = scratch + SPILL_BYTES;
+  const homes = ordering;
+  const order = homes + ((<usize>count) << 2);
+  findHomes(splits, leaves, d, queries, count, homes);
+  orderByHome(homes, count, leaves, order, order + ((<usize>count) << 2));
+  clearHeaps(distances, indices, count * k);
+
+  let scanned = <i64>count;
+  for (let place = 0; place < count; place++) {
+    const i = getInt(order, place);
+    const query = at(queries, i * d);
+    const best = at(distances, i * k);
+    const bestRows = indices + ((<usize>(i * k)) << 2);
+    const home = getInt(homes, i);
+    scanLeaf(leafAt(tree, d, home - leaves), d, metric, query, k, best, bestRows, scratch);
+
+    // Entries are always written, and kept by moving the top: a branch here would be a coin toss.
+    let top = stack;
+    let worst = load<f64>(best);
+    for (let up = depthOf(home) - 1; up >= 0; up--) {
+      const split = splitAt(splits, home >> (up + 1));
+      const gap = get(query, load<i32>(split, 8)) - load<f64>(split);
+      let bound = gap * gap;
+      if (metric !== EUCLIDEAN) bound = abs(gap);
+      store<f64>(top, bound);
+      store<i32>(top, (home >> up) ^ 1, 8);
+      top += <usize>(bound <= worst) * ENTRY_BYTES;
+    }
+
+    while (top > stack) {
+      top -= ENTRY_BYTES;
+      const bound = load<f64>(top);
+      const node = load<i32>(top, 8);
+      if (bound >= worst && (bound > worst || getInt(firsts, node) > load<i32>(bestRows))) continue;
+      if (node >= leaves) {
+        scanLeaf(leafAt(tree, d, node - leaves), d, metric, query, k, best, bestRows, scratch);
+        worst = load<f64>(best);
+        scanned++;
+        continue;
+      }
+      const bounds = boxDistances(boxesAt(boxes, d, node), d, metric, query);
+      const swapped = v128.shuffle<f64>(bounds, bounds, 1, 0);
+      const left = f64x2.extract_lane(bounds, 0);
+      const right = f64x2.extract_lane(swapped, 0);
+      let nearer = 2 * node + <i32>(right < left);
+      if (left === right) nearer += <i32>(getInt(firsts, nearer + 1) < getInt(firsts, nearer));
+      const far = f64x2.extract_lane(f64x2.pmax(bounds, swapped), 0);
+      const near = f64x2.extract_lane(f64x2.pmin(bounds, swapped), 0);
+      store<f64>(top, far);
+      store<i32>(top, nearer ^ 1, 8);
+      top += <usize>(far <= worst) * ENTRY_BYTES;
+      store<f64>(top, near);
+      store<i32>(top, nearer, 8);
+      top += <usize>(near <= worst) * ENTRY_BYTES;
+    }
+  }
+  sortHeaps(distances, indices, count, k, metric);
+  return <f64>scanned;
+}
+
+/** Brute force: every query meets `blockLeaves` leaves while they are in the cache, then the next block. */
+export function searchAllLeaves(
+  tree: usize,
+  n: i32,
+  d: i32,
+  metric: i32,
+  queries: usize,
+  count: i32,
+  k: i32,
+  distances: usize,
+  indices: usize,
+  scratch: usize,
+  blockLeaves: i32,
+): void {
+  const leaves = leafCount(n);
+  clearHeaps(distances, indices, count * k);
+  for (let start = 0; start < leaves; start += blockLeaves) {
+    const end = min(leaves, start + blockLeaves);
+    for (let i = 0; i < count; i++) {
+      const bestRows = indices + ((<usize>(i * k)) << 2);
+      for (let leaf = start; leaf < end; leaf++) {
+        scanLeaf(leafAt(tree, d, leaf), d, metric, at(queries, i * d), k, at(distances, i * k), bestRows, scratch);
+      }
+    }
+  }
+  sortHeaps(distances, indices, count, k, metric);
+}

@@ -1,0 +1,47 @@
+// Times nanoflann on uniform points. Arguments: points, queries, k. The dimension is fixed at compile time (-DDIM=…),
+// which is nanoflann's fastest form. Prints median seconds as JSON.
+#include <algorithm>
+#include <chrono>
+#include <cstdio>
+#include <cstdlib>
+#include <nanoflann.hpp>
+#include <random>
+#include <vector>
+
+struct Cloud {
+  std::vector<double> data;
+  Cloud(size_t rows, unsigned seed) : data(rows * DIM) {
+    std::mt19937_64 random(seed);
+    for (double &x : data) x = std::uniform_real_distribution<double>()(random);
+  }
+  size_t kdtree_get_point_count() const { return data.size() / DIM; }
+  double kdtree_get_pt(size_t row, size_t axis) const { return data[row * DIM + axis]; }
+  template <class Box> bool kdtree_get_bbox(Box &) const { return false; }
+};
+
+using Tree = nanoflann::KDTreeSingleIndexAdaptor<nanoflann::L2_Simple_Adaptor<double, Cloud>, Cloud, DIM>;
+
+template <class Job> double medianSeconds(Job job) {
+  std::vector<double> samples;
+  for (double total = 0; total < 0.5; total += samples.back()) {
+    const auto start = std::chrono::steady_clock::now();
+    job();
+    samples.push_back(std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
+  }
+  std::sort(samples.begin(), samples.end());
+  return samples[samples.size() / 2];
+}
+
+int main(int, char **arguments) {
+  const size_t count = std::atol(arguments[2]), k = std::atol(arguments[3]);
+  const Cloud points(std::atol(arguments[1]), 1), queries(count, 2);
+  std::vector<uint32_t> indices(count * k);
+  std::vector<double> distances(count * k);
+  const double build = medianSeconds([&] { Tree tree(DIM, points); });
+  const Tree tree(DIM, points);
+  const double query = medianSeconds([&] {
+    for (size_t i = 0; i < count; i++) tree.knnSearch(&queries.data[i * DIM], k, &indices[i * k], &distances[i * k]);
+  });
+  // Printing an answer keeps the compiler from dropping the search.
+  std::printf("{\"build\": %g, \"query\": %g, \"last\": %u}\n", build, query, indices.back());
+}
