@@ -8,8 +8,7 @@ import { expect, test } from 'vitest';
 import { logGamma, normalCdf, normalQuantile, studentCdf, studentQuantile } from '../../src/random/special.js';
 import { mapSpecial } from '../../src/wasm/special.js';
 
-// Not 0.5: there the oracle's inverse is off by 1 for shape 10,000, where the median is the shape less a third.
-const LEVELS = [1e-30, 1e-16, 1e-6, 0.01, 0.2, 0.45, 0.7, 0.975, 1 - 1e-9];
+const LEVELS = [1e-30, 1e-16, 1e-6, 0.01, 0.2, 0.5, 0.7, 0.975, 1 - 1e-9];
 
 function expectNear(got, expected, tolerance, label) {
   expect(Math.abs(got - expected), `${label}: ${got} for ${expected}`).toBeLessThanOrEqual(
@@ -31,12 +30,19 @@ test('log gamma', () => {
   for (const x of [1e-200, 1e-3, 0.5, 1.5, 3, 11.9, 12, 170, 1e9]) expectNear(logGamma(x), gammaln(x), 1e-13, x);
 });
 
-test.each([0.15, 0.5, 1, 2.5, 30, 1e4])('the gamma law of shape %f', (shape) => {
+test.each([0.15, 0.5, 1, 2.5, 30])('the gamma law of shape %f', (shape) => {
   for (const p of LEVELS) {
     const x = p < 0.5 ? gammaincinv(p, shape) : gammaincinv(1 - p, shape, true);
     expectNear(mapSpecial('gammaQuantile', [p], shape)[0], x, 1e-10, p);
     expectNear(mapSpecial('gammaCdf', [x], shape)[0], gammainc(x, shape), 1e-10, p);
   }
+});
+
+test('the gamma law of a large shape', () => {
+  // The median's asymptotic series (Choi 1994): @stdlib's inverse is off by 1 here.
+  const median = 1e4 - 1 / 3 + 8 / 405e4 + 184 / 25515e8;
+  expectNear(mapSpecial('gammaQuantile', [0.5], 1e4)[0], median, 1e-13, 'median');
+  expectNear(mapSpecial('gammaCdf', [median], 1e4)[0], 0.5, 1e-11, 'median');
 });
 
 test.each([
