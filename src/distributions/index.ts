@@ -1,1 +1,14 @@
-export {};
+export { type NormalOptions, normal, type StudentTOptions, studentT } from './elliptical.js';
+export { independent, mixture } from './read-law.js';
+export type { BuiltInDistribution, CustomDistribution, Distribution, Target } from './types.js';
+export { uniform } from './uniform.js';
+export {
+  type BetaOptions,
+  beta,
+  type ExponentialOptions,
+  exponential,
+  type GammaOptions,
+  gamma,
+  type LognormalOptions,
+  lognormal,
+} from './univariate.js';

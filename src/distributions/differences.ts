@@ -1,0 +1,96 @@
+// Gradients by differences, for a log density whose length scales are unknown. A log density has no units, so how much
+// it changes over a step tells the step's size relative to the local scale, and the step is adjusted until that is right.
+import { LowvarError, show } from '../errors.js';
+import { type Matrix, rowOf, selectRows, zeros } from '../matrix.js';
+
+const ROUNDS = 10;
+const LARGEST_RESIZE = 1e4;
+const FIRST_STEP = 3e-5;
+
+/** The search for one partial derivative. */
+interface Search {
+  row: number;
+  step: number;
+  /** 0 for a central difference; next to an edge, the direction of a one-sided one. */
+  side: number;
+  /** How much the log density changed over the last usable step, and what was then done to the step. */
+  change?: number;
+  resize?: number;
+}
+
+/** Takes in the rises of the log density at the two offsets. Returns a slope if they give one, and whether to stop. */
+function review(search: Search, near: number, far: number, level: number): { slope?: number; done?: boolean } {
+  const { step, side, change: lastChange, resize: lastResize = 1 } = search;
+  if (near === -Infinity || far === -Infinity) {
+    if (lastResize > 1) return { done: true };
+    search.side = side !== 0 || near === far ? 0 : near === -Infinity ? -1 : 1;
+    if (search.side === 0) search.step /= 100;
+    return {};
+  }
+  const slope = (side === 0 ? near - far : side * (4 * near - far)) / (2 * step);
+  const change = Math.max(Math.abs(slope * step), Math.sqrt(Math.abs(side === 0 ? near + far : far - 2 * near)));
+  // A shorter step that changes as much as the longer one did is measuring noise.
+  if (lastChange !== undefined && lastResize < 1 && lastChange < 0.01 && change > lastChange / 2) return { done: true };
+  // Here rounding error and truncation error are about equal.
+  const ideal = 5 * Math.cbrt(Number.EPSILON * Math.max(1, Math.abs(level)));
+  if (change > ideal / 30 && change < ideal * 10) return { slope, done: true };
+  const resize = Math.min(LARGEST_RESIZE, Math.max(1 / LARGEST_RESIZE, ideal / change));
+  Object.assign(search, { change, resize, step: step * resize, side: resize < 1 ? 0 : side });
+  return { slope, done: change === 0 && lastChange === 0 };
+}
+
+/** `logDensities` must give −Infinity outside the support. About 2d + 1 values are spent on each point. */
+export function differenceGradients(logDensities: (points: Matrix) => Float64Array): (points: Matrix) => Matrix {
+  // The step that last suited each coordinate is the best first guess for the next points.
+  const steps: number[] = [];
+
+  function differentiate(points: Matrix, levels: Float64Array, j: number, rows: number[], result: Matrix): void {
+    const { data, columns: d } = points;
+    const firstStep = (row: number) => steps[j] ?? FIRST_STEP * (Math.abs(data[row * d + j]) || 1);
+    let open = rows.map((row): Search => ({ row, step: firstStep(row), side: 0 }));
+    for (let round = 0; round < ROUNDS && open.length > 0; round++) {
+      const shifted = selectRows(
+        points,
+        open.flatMap(({ row }) => [row, row]),
+      );
+      open.forEach((search, i) => {
+        const x = data[search.row * d + j];
+        const size = Math.abs(x);
+        // The step that is really taken once the sum has been rounded.
+        search.step = size + Math.max(search.step, 2 * Number.EPSILON * size) - size;
+        shifted.data[2 * i * d + j] = x + (search.side || 1) * search.step;
+        shifted.data[(2 * i + 1) * d + j] = x + (2 * search.side || -1) * search.step;
+      });
+      const logs = logDensities(shifted);
+      open = open.filter((search, i) => {
+        const level = levels[search.row];
+        const { slope, done } = review(search, logs[2 * i] - level, logs[2 * i + 1] - level, level);
+        if (slope !== undefined) result.data[search.row * d + j] = slope;
+        if (done && slope) steps[j] = search.step;
+        return !done;
+      });
+    }
+  }
+
+  return (points) => {
+    const levels = logDensities(points);
+    const result = zeros(points.rows, points.columns);
+    result.data.fill(NaN);
+    const rows = Array.from(levels.keys()).filter((row) => levels[row] > -Infinity);
+    for (let j = 0; j < points.columns; j++) {
+      // One point finds the scale for the rest; blocks keep the shifted copies small.
+      for (let start = 0; start < rows.length; ) {
+        const end = start + (start === 0 && steps[j] === undefined ? 1 : 1024);
+        differentiate(points, levels, j, rows.slice(start, end), result);
+        start = end;
+      }
+    }
+    const failure = result.data.findIndex(Number.isNaN);
+    if (failure < 0) return result;
+    const x = show(rowOf(points, Math.floor(failure / points.columns)));
+    throw new LowvarError(
+      'OUTSIDE_SUPPORT',
+      `logDensity is -Infinity at or all around x = ${x}, so it has no gradient there.`,
+    );
+  };
+}

@@ -1,0 +1,147 @@
+import { addInto, scaled, sum } from '../linalg/vectors.js';
+import { columnOf, type Matrix, selectColumns, selectRows, zeros } from '../matrix.js';
+import type { Random } from '../random/random.js';
+import type { Interval, Law } from './law.js';
+import { fromAll, indexRange, scatterRows, totalCalls } from './parts.js';
+import { type DensityLaw, hasDensity } from './pointwise.js';
+import { clampInside } from './support.js';
+import { throughCdf } from './transform.js';
+
+function mixedLogs(laws: DensityLaw[], weights: number[], points: Matrix): Float64Array {
+  const largest = new Float64Array(points.rows).fill(-Infinity);
+  const total = new Float64Array(points.rows);
+  laws.forEach((law, c) => {
+    const logs = law.logDensities(points);
+    const weight = weights[c];
+    for (let i = 0; i < logs.length; i++) {
+      if (logs[i] > largest[i]) {
+        total[i] = total[i] * Math.exp(largest[i] - logs[i]) + weight;
+        largest[i] = logs[i];
+      } else if (Number.isFinite(logs[i])) total[i] += weight * Math.exp(logs[i] - largest[i]);
+    }
+  });
+  for (let i = 0; i < total.length; i++) total[i] = largest[i] + Math.log(total[i]);
+  return total;
+}
+
+function mixedGradients(laws: DensityLaw[], weights: number[], points: Matrix): Matrix {
+  const d = points.columns;
+  const mixed = mixedLogs(laws, weights, points);
+  const result = zeros(points.rows, d);
+  laws.forEach((law, c) => {
+    const logs = law.logDensities(points);
+    // A component has no gradient outside its own support.
+    const rows: number[] = [];
+    for (let i = 0; i < logs.length; i++) if (logs[i] > -Infinity) rows.push(i);
+    if (rows.length === 0) return;
+    const { data } = law.gradients(rows.length === points.rows ? points : selectRows(points, rows));
+    rows.forEach((row, i) => {
+      const share = weights[c] * Math.exp(logs[row] - mixed[row]);
+      for (let j = 0; j < d; j++) result.data[row * d + j] += share * data[i * d + j];
+    });
+  });
+  return result;
+}
+
+function mixedMoments(parts: NonNullable<Law['moments']>[], weights: number[]): Law['moments'] {
+  const d = parts[0].mean.length;
+  const mean = new Float64Array(d);
+  for (const [c, part] of parts.entries()) addInto(mean, scaled(part.mean, weights[c]));
+  return {
+    mean,
+    get covariance() {
+      const total = zeros(d, d);
+      for (const [c, part] of parts.entries()) {
+        const gap = part.mean.map((entry, j) => entry - mean[j]);
+        addInto(
+          total.data,
+          part.covariance.data.map((entry, k) => weights[c] * (entry + gap[Math.floor(k / d)] * gap[k % d])),
+        );
+      }
+      return total;
+    },
+  };
+}
+
+/** Gives each row to the component whose share of [0, 1] holds its selector, and says where in that share it lies. */
+function byComponent(
+  weights: number[],
+  selectors: Float64Array,
+  dimension: number,
+  make: (component: number, rows: number[], places: Float64Array) => Matrix,
+): Matrix {
+  const starts = [0];
+  for (let c = 1; c < weights.length; c++) starts.push(starts[c - 1] + weights[c - 1]);
+  const groups = weights.map((): number[] => []);
+  for (let i = 0; i < selectors.length; i++) {
+    let c = starts.length - 1;
+    while (starts[c] > selectors[i]) c--;
+    groups[c].push(i);
+  }
+  const points = zeros(selectors.length, dimension);
+  groups.forEach((rows, c) => {
+    if (rows.length === 0) return;
+    const places = new Float64Array(rows).map((row) => (selectors[row] - starts[c]) / weights[c]);
+    scatterRows(points, rows, make(c, rows, clampInside(places, [0, 1])));
+  });
+  return points;
+}
+
+/** The first coordinate picks the component and, stretched, serves again: each component gets a slab of the cube. */
+function mixedTransform(maps: NonNullable<Law['fromUniform']>[], weights: number[], d: number): Law['fromUniform'] {
+  return {
+    dimension: maps.reduce((most, map) => Math.max(most, map.dimension), 0),
+    apply: (uniforms) =>
+      byComponent(weights, columnOf(uniforms, 0), d, (c, rows, places) => {
+        const { dimension, apply } = maps[c];
+        const all = selectRows(uniforms, rows);
+        const own = dimension === all.columns ? all : selectColumns(all, indexRange(0, dimension));
+        for (let i = 0; i < own.rows; i++) own.data[i * dimension] = places[i];
+        return apply(own);
+      }),
+  };
+}
+
+/** Laws of one dimension, in proportion to `shares`. It has each operation that all of them have. */
+export function mixtureLaw<Part extends Law>(components: Part[], shares: ArrayLike<number>): Part {
+  const laws = components.filter((_, c) => shares[c] > 0);
+  const total = sum(shares);
+  const weights = Array.from(shares, (share) => share / total).filter((_, c) => shares[c] > 0);
+  if (laws.length === 1) return { ...laws[0], spec: undefined };
+  const { dimension } = laws[0];
+  const dense = (laws as Law[]).every(hasDensity) ? (laws as Law[] as DensityLaw[]) : undefined;
+  const moments = fromAll(laws, 'moments');
+  const draws = fromAll(laws, 'draw');
+  const maps = fromAll(laws, 'fromUniform');
+  const cdfs = fromAll(laws, 'cdf');
+  const cdf =
+    cdfs &&
+    ((xs: Float64Array) => {
+      const mixed = new Float64Array(xs.length);
+      for (const [c, part] of cdfs.entries()) addInto(mixed, scaled(part(xs), weights[c]));
+      return mixed;
+    });
+  const law: Law = {
+    dimension,
+    support: indexRange(0, dimension).map(
+      (j): Interval => [
+        Math.min(...laws.map(({ support }) => support[j][0])),
+        Math.max(...laws.map(({ support }) => support[j][1])),
+      ],
+    ),
+    normalized: laws.every(({ normalized }) => normalized),
+    start: laws[weights.indexOf(Math.max(...weights))].start,
+    moments: moments && mixedMoments(moments, weights),
+    logDensities: dense && ((points) => mixedLogs(dense, weights, points)),
+    gradients: dense && ((points) => mixedGradients(dense, weights, points)),
+    calls: totalCalls(laws),
+    draw:
+      draws &&
+      ((random: Random, n) =>
+        byComponent(weights, random.uniforms(n), dimension, (c, rows) => draws[c](random, rows.length))),
+    fromUniform: maps && mixedTransform(maps, weights, dimension),
+    cdf,
+    standardForm: cdf && dense && throughCdf(cdf, 'legendre'),
+  };
+  return law as Part;
+}

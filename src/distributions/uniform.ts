@@ -1,0 +1,70 @@
+import { invalid } from '../input/options.js';
+import { type Matrix, zeros } from '../matrix.js';
+import { mapSpecial } from '../wasm/special.js';
+import type { Interval } from './law.js';
+import { type DensityLaw, publish } from './pointwise.js';
+import { diagonalMatrix, interior, isInside, readBox } from './support.js';
+import { transformed } from './transform.js';
+import type { BuiltInDistribution } from './types.js';
+
+function scaleToBox(bounds: Interval[], { data, rows, columns }: Matrix): Matrix {
+  const points = zeros(rows, columns);
+  const lows = Float64Array.from(bounds, ([low]) => low);
+  const widths = Float64Array.from(bounds, ([low, high]) => high - low);
+  const limits = Float64Array.from(bounds.flatMap(interior));
+  const out = points.data;
+  for (let k = 0; k < out.length; ) {
+    for (let j = 0; j < columns; j++, k++) {
+      const x = lows[j] + widths[j] * data[k];
+      out[k] = x < limits[2 * j] ? limits[2 * j] : x > limits[2 * j + 1] ? limits[2 * j + 1] : x;
+    }
+  }
+  return points;
+}
+
+/** The uniform law on a finite box. Its draws never lie on a face. */
+export function uniformLaw(bounds: Interval[]): DensityLaw & ReturnType<typeof transformed> {
+  const dimension = bounds.length;
+  const widths = bounds.map(([low, high]) => high - low);
+  const mean = Float64Array.from(bounds, ([low, high]) => low / 2 + high / 2);
+  const logVolume = mapSpecial('log', widths).reduce((total, term) => total + term);
+  const spec = { type: 'uniform', dimension, bounds };
+  return {
+    dimension,
+    spec,
+    support: bounds,
+    uniform: true,
+    normalized: true,
+    start: mean,
+    moments: {
+      mean,
+      get covariance() {
+        return diagonalMatrix(widths.map((width) => (width * width) / 12));
+      },
+    },
+    logDensities: (points) =>
+      new Float64Array(points.rows).map((_, i) => (isInside(bounds, points, i) ? 0 - logVolume : -Infinity)),
+    gradients: ({ rows }) => zeros(rows, dimension),
+    ...transformed(dimension, (uniforms) => scaleToBox(bounds, uniforms)),
+    cdf: dimension > 1 ? undefined : (xs) => xs.map((x) => Math.min(1, Math.max(0, (x - bounds[0][0]) / widths[0]))),
+    standardForm: {
+      families: bounds.map(() => 'legendre'),
+      apply({ data, rows }) {
+        const standard = zeros(rows, dimension);
+        for (let k = 0; k < data.length; ) {
+          for (let j = 0; j < dimension; j++, k++) standard.data[k] = (2 * (data[k] - mean[j])) / widths[j];
+        }
+        return standard;
+      },
+    },
+  };
+}
+
+/** The uniform distribution on a finite box: `[[low, high], …]`, or `[low, high]` in one dimension. */
+export function uniform(bounds: ArrayLike<ArrayLike<number>> | ArrayLike<number>): BuiltInDistribution<'uniform'> {
+  const box = readBox(bounds, 'uniform.bounds');
+  box.forEach(([low, high], j) => {
+    if (high - low === Infinity) throw invalid(`uniform.bounds[${j}]`, [low, high], 'an interval of finite length');
+  });
+  return publish({ type: 'uniform', dimension: box.length, bounds: box }, uniformLaw(box));
+}

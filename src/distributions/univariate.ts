@@ -1,0 +1,143 @@
+// Laws on a half-line or an interval. `independent` joins them into several dimensions.
+import { LowvarError } from '../errors.js';
+import { finite, numberWhere, positive, readOptions, required } from '../input/options.js';
+import { scaled } from '../linalg/vectors.js';
+import { asColumn } from '../matrix.js';
+import { logGamma } from '../random/special.js';
+import { mapSpecial } from '../wasm/special.js';
+import type { Interval, Law } from './law.js';
+import { publish } from './pointwise.js';
+import { clampInside } from './support.js';
+import { throughCdf, transformed } from './transform.js';
+import type { BuiltInDistribution } from './types.js';
+
+type Batch = (values: Float64Array) => Float64Array;
+
+interface Formulas {
+  support: Interval;
+  mean: number;
+  variance: number;
+  logDensity(x: number): number;
+  score(x: number): number;
+  cdf: Batch;
+  quantile: Batch;
+}
+
+function univariateLaw({ support, mean, variance, logDensity, score, cdf, quantile }: Formulas): Law {
+  const [low, high] = support;
+  const column = (value: number) => asColumn(Float64Array.of(value));
+  return {
+    dimension: 1,
+    support: [support],
+    normalized: true,
+    // The mean of a very skewed law is far from its mass, and the median may round to an end.
+    start: clampInside(quantile(Float64Array.of(0.5)), support),
+    moments: Number.isFinite(variance) ? { mean: Float64Array.of(mean), covariance: column(variance) } : undefined,
+    logDensities: ({ data }) => data.map((x) => (x >= low && x <= high && x < Infinity ? logDensity(x) : -Infinity)),
+    gradients: ({ data }) => asColumn(data.map(score)),
+    ...transformed(1, ({ data }) => asColumn(clampInside(quantile(data), support))),
+    cdf,
+    // On a half-line x is a smooth function of its normal score, but a singular one of its CDF.
+    standardForm: throughCdf(cdf, high === Infinity ? 'hermite' : 'legendre'),
+  };
+}
+
+/** The terms of x^power in a log density and its derivative. A power of 0 must vanish at x = 0 too. */
+const logPower = (power: number, log: number) => (power === 0 ? 0 : power * log);
+const powerScore = (power: number, x: number) => (power === 0 ? 0 : power / x);
+
+export interface LognormalOptions {
+  /** The mean of log x. Default 0. */
+  mu?: number;
+  /** The standard deviation of log x. Default 1. */
+  sigma?: number;
+}
+
+export function lognormal(options?: LognormalOptions): BuiltInDistribution<'lognormal'> {
+  const { mu = 0, sigma = 1 } = readOptions(options, { mu: finite, sigma: positive }, 'lognormal');
+  const standardize: Batch = (xs) => mapSpecial('log', xs).map((log, i) => (xs[i] < 0 ? -Infinity : (log - mu) / sigma));
+  const mean = Math.exp(mu + (sigma * sigma) / 2);
+  const constant = Math.log(sigma * Math.sqrt(2 * Math.PI));
+  const law = univariateLaw({
+    support: [0, Infinity],
+    mean,
+    variance: mean * mean * Math.expm1(sigma * sigma),
+    logDensity: (x) => (x === 0 ? -Infinity : -0.5 * ((Math.log(x) - mu) / sigma) ** 2 - Math.log(x) - constant),
+    score: (x) => -(1 + (Math.log(x) - mu) / (sigma * sigma)) / x,
+    cdf: (xs) => mapSpecial('normalCdf', standardize(xs)),
+    quantile: (ps) =>
+      mapSpecial(
+        'exp',
+        mapSpecial('normalQuantile', ps).map((z) => mu + sigma * z),
+      ),
+  });
+  law.standardForm = { families: ['hermite'], apply: ({ data }) => asColumn(standardize(data)) };
+  return publish({ type: 'lognormal', dimension: 1, mu, sigma }, law);
+}
+
+function gammaLaw(shape: number, scale: number): Law {
+  const constant = logGamma(shape) + Math.log(scale);
+  return univariateLaw({
+    support: [0, Infinity],
+    mean: shape * scale,
+    variance: shape * scale * scale,
+    logDensity: (x) => logPower(shape - 1, Math.log(x / scale)) - x / scale - constant,
+    score: (x) => powerScore(shape - 1, x) - 1 / scale,
+    cdf: (xs) => mapSpecial('gammaCdf', scaled(xs, 1 / scale), shape),
+    quantile: (ps) => scaled(mapSpecial('gammaQuantile', ps, shape), scale),
+  });
+}
+
+export interface ExponentialOptions {
+  /** Default 1. */
+  rate?: number;
+  /** Instead of `rate`: its reciprocal. */
+  scale?: number;
+}
+
+export interface GammaOptions extends ExponentialOptions {
+  shape: number;
+}
+
+function scaleOf({ rate, scale }: ExponentialOptions, owner: string): number {
+  if (rate && scale) throw new LowvarError('INVALID_INPUT', `${owner} takes rate or scale, not both.`);
+  return scale ?? 1 / (rate ?? 1);
+}
+
+/** Beyond this the log density loses its digits to cancellation, and the law is all but normal. */
+const shapeParameter = numberWhere((x) => x > 0 && x <= 1e9, 'a positive number up to 1e9');
+
+export function gamma(options: GammaOptions): BuiltInDistribution<'gamma'> {
+  const read = readOptions(options, { shape: shapeParameter, rate: positive, scale: positive }, 'gamma');
+  const shape = required(read.shape, 'gamma.shape');
+  const scale = scaleOf(read, 'gamma');
+  return publish({ type: 'gamma', dimension: 1, shape, scale }, gammaLaw(shape, scale));
+}
+
+export function exponential(options?: ExponentialOptions): BuiltInDistribution<'exponential'> {
+  const scale = scaleOf(readOptions(options, { rate: positive, scale: positive }, 'exponential'), 'exponential');
+  return publish({ type: 'exponential', dimension: 1, scale }, gammaLaw(1, scale));
+}
+
+/** The density is proportional to x^(alpha − 1) (1 − x)^(beta − 1). */
+export interface BetaOptions {
+  alpha: number;
+  beta: number;
+}
+
+export function beta(options: BetaOptions): BuiltInDistribution<'beta'> {
+  const read = readOptions(options, { alpha: shapeParameter, beta: shapeParameter }, 'beta');
+  const a = required(read.alpha, 'beta.alpha');
+  const b = required(read.beta, 'beta.beta');
+  const constant = logGamma(a) + logGamma(b) - logGamma(a + b);
+  const law = univariateLaw({
+    support: [0, 1],
+    mean: a / (a + b),
+    variance: (a * b) / ((a + b) * (a + b) * (a + b + 1)),
+    logDensity: (x) => logPower(a - 1, Math.log(x)) + logPower(b - 1, Math.log1p(-x)) - constant,
+    score: (x) => powerScore(a - 1, x) - powerScore(b - 1, 1 - x),
+    cdf: (xs) => mapSpecial('betaCdf', xs, a, b),
+    quantile: (ps) => mapSpecial('betaQuantile', ps, a, b),
+  });
+  return publish({ type: 'beta', dimension: 1, alpha: a, beta: b }, law);
+}
