@@ -1,4 +1,5 @@
 export { colorPoints, ellipticalDensities } from './elliptical';
 export { fillGammas, fillUniforms, forkGenerator, seedGenerator } from './generator';
+export { addLogistic } from './logistic';
 export { fillSobol, startSobol } from './sobol';
 export { applySpecial } from './special';

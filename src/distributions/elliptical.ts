@@ -42,7 +42,8 @@ function ellipticalParts(ellipsoid: Ellipsoid, spread: Spread, df: number): Dens
   const { mean, factor } = ellipsoid;
   const d = mean.length;
   const pivots = factor.length === d ? factor : diagonalOf({ data: factor, rows: d, columns: d });
-  const logPeak = (df < Infinity ? logGammaRatio(df / 2, d / 2) : 0) - (d / 2) * LOG_TWO_PI - sum(mapSpecial('log', pivots));
+  const logPeak =
+    (df < Infinity ? logGammaRatio(df / 2, d / 2) : 0) - (d / 2) * LOG_TWO_PI - sum(mapSpecial('log', pivots));
   const moments = {
     mean,
     get covariance() {

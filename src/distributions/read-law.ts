@@ -55,7 +55,10 @@ function readComponents(components: unknown, owner: string) {
 }
 
 /** Draws from `components[i]` with probability proportional to `weights[i]`. The weights are equal by default. */
-export function mixture(components: ArrayLike<Distribution>, weights?: ArrayLike<number>): BuiltInDistribution<'mixture'> {
+export function mixture(
+  components: ArrayLike<Distribution>,
+  weights?: ArrayLike<number>,
+): BuiltInDistribution<'mixture'> {
   const { laws, kept, portable } = readComponents(components, 'mixture');
   const { dimension } = laws[0];
   laws.forEach((law, c) => {
@@ -64,7 +67,12 @@ export function mixture(components: ArrayLike<Distribution>, weights?: ArrayLike
   });
   const name = 'mixture.weights';
   const shares = weights === undefined ? laws.map(() => 1) : listOf(nonNegative)(readVector(weights, name), name);
-  requireSame(shares.length, laws.length, `${name} has ${shares.length} entries`, `there are ${laws.length} components`);
+  requireSame(
+    shares.length,
+    laws.length,
+    `${name} has ${shares.length} entries`,
+    `there are ${laws.length} components`,
+  );
   const total = sum(shares);
   if (!(total > 0 && total < Infinity)) throw invalid(name, weights, 'weights with a positive, finite sum');
   // Weights that sum to 1 are kept to the last bit, so that a saved copy draws the same points.

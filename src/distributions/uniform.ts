@@ -16,7 +16,7 @@ function scaleToBox(bounds: Interval[], { data, rows, columns }: Matrix): Matrix
   for (let k = 0; k < out.length; ) {
     for (let j = 0; j < columns; j++, k++) {
       const x = lows[j] + widths[j] * data[k];
-      out[k] = x < limits[2 * j] ? limits[2 * j] : x > limits[2 * j + 1] ? limits[2 * j + 1] : x;
+      out[k] = x > limits[2 * j] && x < limits[2 * j + 1] ? x : limits[2 * j + Number(x > limits[2 * j])];
     }
   }
   return points;

@@ -55,7 +55,8 @@ export interface LognormalOptions {
 
 export function lognormal(options?: LognormalOptions): BuiltInDistribution<'lognormal'> {
   const { mu = 0, sigma = 1 } = readOptions(options, { mu: finite, sigma: positive }, 'lognormal');
-  const standardize: Batch = (xs) => mapSpecial('log', xs).map((log, i) => (xs[i] < 0 ? -Infinity : (log - mu) / sigma));
+  const standardize: Batch = (xs) =>
+    mapSpecial('log', xs).map((log, i) => (xs[i] < 0 ? -Infinity : (log - mu) / sigma));
   const mean = Math.exp(mu + (sigma * sigma) / 2);
   const constant = Math.log(sigma * Math.sqrt(2 * Math.PI));
   const law = univariateLaw({

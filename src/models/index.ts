@@ -1,1 +1,3 @@
-export {};
+export { type LinearRegressionOptions, linearRegression } from './linear.js';
+export { logisticRegression } from './logistic.js';
+export type { Posterior, RegressionOptions } from './posterior.js';
