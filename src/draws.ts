@@ -35,6 +35,8 @@ export interface Design extends Structure, Notes {
   gradients?: Matrix;
   /** The law that the weighted points represent; it may be an unnormalised target. */
   law?: Law;
+  /** The sampler met an edge of the support that `law.support` does not declare, so Stein's identity may fail. */
+  truncated?: boolean;
 }
 
 /** A method's view of a design: only the points of positive weight, in base coordinates, with factors left aside. */
@@ -48,6 +50,9 @@ export interface Draws extends Structure {
   law?: Law;
   /** Computes them on first use, since they may be costly. Absent if they cannot be had. */
   gradients?(): Matrix;
+  truncated?: boolean;
+  /** Where the integrand was evaluated and what it is multiplied by, for a method that treats other functions alike. */
+  evaluation: { points?: Matrix; factors?: Float64Array };
   /** The user's row number of each point, where rows were dropped, and how many rows there were. */
   origin?: { rows: Int32Array; total: number };
   /** For methods that need random numbers of their own. */

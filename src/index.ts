@@ -1,8 +1,15 @@
 export * from './distributions/index.js';
+export { type DrawnSample, type DrawOptions, draw } from './draw.js';
 export { type ErrorCode, LowvarError } from './errors.js';
+export { type EstimateOptions, estimate, type QuadratureRule, quadratureRule } from './estimate.js';
 export type { MatrixInput, TableInput } from './input/arrays.js';
+export { type EstimatesOf, expectation, type Integrand, integrate } from './integrate.js';
 export { type LeastSquaresFit, weightedLeastSquares } from './linalg/least-squares.js';
 export type { Matrix } from './matrix.js';
+export type { MethodInput } from './methods/index.js';
 export * from './models/index.js';
+export type { Bounds, ExpectationOptions, IntegrateOptions, RunOptions } from './plan.js';
 export type { Diagnostics, Estimate, Warning, WarningCode } from './result.js';
+export type { Sample } from './sample.js';
+export type { SamplerInput } from './samplers/index.js';
 export * from './spatial/index.js';

@@ -6,6 +6,8 @@ export const LIMITS = {
   /** Numbers in one matrix of points or values: 4 GB. */
   matrixEntries: 500_000_000,
   controls: 10_000,
+  /** Cross-validation holds several Gram matrices at once. */
+  penalizedControls: 4000,
 } as const;
 
 export function checkLimit(what: string, size: number, limit: number, remedy: string): void {

@@ -54,8 +54,15 @@ export function runSync<T>(work: Work<T>, evaluate?: (points: Matrix) => Matrix)
   let next = work.next();
   while (!next.done) {
     const step = next.value;
-    if ('job' in step) runJob(step.job);
-    next = work.next('evaluate' in step ? evaluate?.(step.evaluate) : undefined);
+    let answer: Matrix | undefined;
+    try {
+      if ('job' in step) runJob(step.job);
+      else answer = evaluate?.(step.evaluate);
+    } catch (error) {
+      next = work.throw(error);
+      continue;
+    }
+    next = work.next(answer);
   }
   return next.value;
 }

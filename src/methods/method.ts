@@ -29,9 +29,13 @@ export interface Rule {
 }
 
 /** A method with its options read. A tuned method has only `fit`. */
-export type Method =
+export type Method = (
   | { rule(draws: Draws): Work<Rule>; fit?(draws: Draws, values: Matrix): Work<Outcome[]> }
-  | { rule?: undefined; fit(draws: Draws, values: Matrix): Work<Outcome[]> };
+  | { rule?: undefined; fit(draws: Draws, values: Matrix): Work<Outcome[]> }
+) & {
+  /** The number of points, where the method's options fix it. */
+  rows?: number;
+};
 
 /** One outcome for each column of `values`, by the method's direct fit if it has one. */
 export function* applyMethod(method: Method, draws: Draws, values: Matrix): Work<Outcome[]> {

@@ -1,0 +1,65 @@
+// The last step of the pipeline: from a method's outcomes to estimates with intervals, diagnostics and warnings.
+import { errorBar } from './diagnostics/error-bar.js';
+import { reviewChains, reviewValues, reviewWeights } from './diagnostics/review.js';
+import type { Design, Draws } from './draws.js';
+import { LowvarError } from './errors.js';
+import { columnOf, type Matrix } from './matrix.js';
+import { meanOutcome } from './methods/mean.js';
+import type { Outcome } from './methods/method.js';
+import { alignValues } from './prepare.js';
+import { studentQuantile } from './random/special.js';
+import { type Estimate, mergeNotes } from './result.js';
+import type { Work } from './work.js';
+
+/** What rounding in the values and in their sum can amount to. It is the whole error of an exact rule. */
+function roundingError(values: Float64Array, weights: Float64Array): number {
+  let size = 0;
+  for (let i = 0; i < values.length; i++) size += weights[i] * Math.abs(values[i]);
+  return 4 * Number.EPSILON * size;
+}
+
+export function requireTwoPoints({ n }: Draws): void {
+  if (n < 2) throw new LowvarError('TOO_FEW_POINTS', `An error bar needs at least 2 points with weight; got ${n}.`);
+}
+
+/** Applies `fit` to the values, which have a row for each point of the design, and gives each column its estimate. */
+export function* conclude(
+  design: Design,
+  draws: Draws,
+  rawValues: Matrix,
+  fit: (values: Matrix) => Work<Outcome[]>,
+  level: number,
+): Work<Estimate[]> {
+  const values = alignValues(rawValues, draws, 'values');
+  const outcomes = yield* fit(values);
+  const volume = design.volume ?? 1;
+  const weightNotes = reviewWeights(draws);
+
+  return outcomes.map((outcome, j) => {
+    const column = values.columns === 1 ? values.data : columnOf(values, j);
+    const rounding = roundingError(column, draws.weights);
+    const bar = errorBar(outcome, draws);
+    const error = Math.hypot(bar.stdError, rounding);
+    const plain = outcome.method === 'mean' ? bar : errorBar(meanOutcome(column, draws), draws);
+    const varianceReduction = error > 0 ? (Math.hypot(plain.stdError, rounding) / error) ** 2 : 1;
+    const value = outcome.value * volume;
+    const stdError = error * Math.abs(volume);
+    const halfWidth = stdError * studentQuantile((1 + level) / 2, bar.degreesOfFreedom);
+    if (!Number.isFinite(Math.abs(value) + halfWidth)) {
+      throw new LowvarError('NOT_FINITE', `The estimate of output ${j} overflows. Divide the integrand by a constant.`);
+    }
+    const notes = mergeNotes(design, weightNotes, reviewChains(column, draws), reviewValues(column), outcome, {
+      diagnostics: { degreesOfFreedom: bar.degreesOfFreedom, varianceReduction },
+    });
+    return {
+      // Adding zero turns the −0 of reversed bounds into 0.
+      value: value + 0,
+      stdError,
+      interval: [value - halfWidth, value + halfWidth],
+      n: draws.n,
+      method: outcome.method,
+      warnings: notes.warnings,
+      diagnostics: notes.diagnostics,
+    };
+  });
+}

@@ -1,0 +1,74 @@
+// Generalised Pareto fits to the largest of some positive numbers: Zhang and Stephens (2009), with the weak prior of
+// Pareto-smoothed importance sampling (Vehtari, Simpson, Gelman, Yao and Gabry, 2024).
+import { dot, normalizeLogWeights, scaled, sum } from '../linalg/vectors.js';
+
+export interface TailFit {
+  /** Moments of order 1/shape and above are infinite. */
+  shape: number;
+  scale: number;
+  /** The fit describes the `length` values above `cutoff`. */
+  cutoff: number;
+  length: number;
+}
+
+const SHORTEST_TAIL = 5;
+
+/** The `count` largest values, ascending. A strided look finds a threshold, which spares sorting them all. */
+function largest(values: Float64Array, count: number): Float64Array {
+  const stride = Math.floor(count / 16);
+  if (stride > 1 && values.length > 4096) {
+    const look = new Float64Array(Math.floor(values.length / stride)).map((_, i) => values[i * stride]).sort();
+    const threshold = look[Math.max(0, look.length - 48)];
+    const above: number[] = [];
+    for (let i = 0; i < values.length; i++) if (values[i] >= threshold) above.push(values[i]);
+    if (above.length >= count) return Float64Array.from(above).sort().subarray(-count);
+  }
+  return values.toSorted().subarray(-count);
+}
+
+function meanLog(excesses: Float64Array, theta: number): number {
+  let total = 0;
+  for (let i = 0; i < excesses.length; i++) total += Math.log1p(-theta * excesses[i]);
+  return total / excesses.length;
+}
+
+/** Undefined when there are too few values, or too many ties among the largest, for a tail to be seen. */
+export function fitTail(values: Float64Array): TailFit | undefined {
+  const length = Math.ceil(Math.min(0.2 * values.length, 3 * Math.sqrt(values.length)));
+  if (length < SHORTEST_TAIL) return undefined;
+  const top = largest(values, length + 1);
+  const cutoff = top[0];
+  const excesses = top.slice(1).map((value) => value - cutoff);
+  const quartile = excesses[Math.floor(length / 4 + 0.5) - 1];
+  if (!(quartile > 1e-9 * cutoff)) return undefined;
+
+  const size = 30 + Math.floor(Math.sqrt(length));
+  const thetas = new Float64Array(size).map(
+    (_, j) => 1 / excesses[length - 1] + (1 - Math.sqrt(size / (j + 0.5))) / (3 * quartile),
+  );
+  const profile = thetas.map((theta) => {
+    const shape = meanLog(excesses, theta);
+    return length * (Math.log(-theta / shape) - shape - 1);
+  });
+  const theta = dot(thetas, normalizeLogWeights(profile));
+  const shape = meanLog(excesses, theta);
+  if (!Number.isFinite(shape)) return undefined;
+  return { shape: (shape * length + 5) / (length + 10), scale: -shape / theta, cutoff, length };
+}
+
+/** Replaces the largest weights by the quantiles of the tail fitted to them. The result sums to 1. */
+export function smoothWeights(weights: Float64Array): Float64Array {
+  const tail = fitTail(weights);
+  if (!tail) return weights;
+  const { shape, scale, cutoff, length } = tail;
+  const rows: number[] = [];
+  for (let i = 0; i < weights.length; i++) if (weights[i] >= cutoff) rows.push(i);
+  const tailRows = rows.sort((a, b) => weights[a] - weights[b]).slice(-length);
+  const cap = weights[tailRows[length - 1]];
+  const smoothed = weights.slice();
+  tailRows.forEach((row, rank) => {
+    const excess = (scale * Math.expm1(-shape * Math.log1p(-(rank + 0.5) / length))) / shape;
+    smoothed[row] = Math.min(cap, cutoff + excess);
+  });
+  return scaled(smoothed, 1 / sum(smoothed));
+}

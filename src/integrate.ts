@@ -1,0 +1,53 @@
+// The synchronous entry points that call an integrand.
+import { callAtRows, type ResultShape } from './input/callbacks.js';
+import { callback, readOptions } from './input/options.js';
+import {
+  BOX_CHECKS,
+  type ExpectationOptions,
+  type IntegrateOptions,
+  MEASURE_CHECKS,
+  makePlan,
+  type Plan,
+  RUN_CHECKS,
+} from './plan.js';
+import type { Estimate } from './result.js';
+import { run } from './run.js';
+import { runSync } from './work.js';
+
+/** A function of one point. It may keep or change `x`. */
+export type Integrand<Value extends number | ArrayLike<number> = number | ArrayLike<number>> = (
+  x: Float64Array,
+) => Value;
+
+/** One estimate for a number, and one for each entry of an array. */
+export type EstimatesOf<Value> = Value extends number ? Estimate : Estimate[];
+
+export function planIntegral(options: IntegrateOptions): Plan {
+  return makePlan(readOptions(options, { ...BOX_CHECKS, ...RUN_CHECKS }, ''), 'bounds');
+}
+
+export function planExpectation(options: ExpectationOptions): Plan {
+  return makePlan(readOptions(options, { ...MEASURE_CHECKS, ...RUN_CHECKS }, ''), 'distribution or target');
+}
+
+function runHere<Value>(integrand: unknown, plan: Plan): EstimatesOf<Value> {
+  const g = callback(integrand, 'The integrand');
+  const shape: ResultShape = { name: 'The integrand' };
+  return runSync(run(plan, shape), (points) => callAtRows(g, points, shape)) as EstimatesOf<Value>;
+}
+
+/** The integral of `integrand` over a box. */
+export function integrate<Value extends number | ArrayLike<number>>(
+  integrand: Integrand<Value>,
+  options: IntegrateOptions,
+): EstimatesOf<Value> {
+  return runHere(integrand, planIntegral(options));
+}
+
+/** The expectation of `integrand` under a distribution, or under a target density known up to a constant. */
+export function expectation<Value extends number | ArrayLike<number>>(
+  integrand: Integrand<Value>,
+  options: ExpectationOptions,
+): EstimatesOf<Value> {
+  return runHere(integrand, planExpectation(options));
+}

@@ -1,0 +1,18 @@
+import type { Draws } from '../draws.js';
+import { maxOf } from '../linalg/vectors.js';
+
+const FOLDS = 5;
+
+/**
+ * The rows of each validation fold. Points that depend on each other stay together, or a fit would be tested on what it
+ * has already seen: chains are cut into long runs, and replicates are dealt out whole.
+ */
+export function foldsOf({ n, chains, replicates }: Draws): Int32Array[] {
+  const count = Math.min(FOLDS, n);
+  const whole = replicates && maxOf(replicates) + 1 >= count;
+  const folds = Array.from({ length: count }, (): number[] => []);
+  for (let row = 0; row < n; row++) {
+    folds[chains ? Math.floor((row * count) / n) : (whole ? replicates[row] : row) % count].push(row);
+  }
+  return folds.map((rows) => Int32Array.from(rows));
+}

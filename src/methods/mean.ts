@@ -1,0 +1,39 @@
+import { smoothWeights } from '../diagnostics/pareto.js';
+import type { Draws } from '../draws.js';
+import { boolean, readOptions } from '../input/options.js';
+import { columnMeans } from '../linalg/moments.js';
+import { asColumn, columnOf } from '../matrix.js';
+import type { Method, Outcome } from './method.js';
+
+export interface MeanOptions {
+  /** Replace the largest importance weights by a fitted Pareto tail: less variance for a little bias. */
+  paretoSmoothing?: boolean;
+}
+
+export function meanOutcome(values: Float64Array, draws: Draws, weights = draws.weights): Outcome {
+  const [value] = columnMeans(asColumn(values), weights);
+  const influence = new Float64Array(values.length);
+  // With equal weights the root is Bessel's correction. Groups of points get theirs from the error bar.
+  const grouped = draws.replicates ?? draws.strata ?? draws.grid;
+  for (let i = 0; i < values.length; i++) {
+    influence[i] = weights[i] * (values[i] - value);
+    if (!grouped) influence[i] /= Math.sqrt(Math.max(1 - weights[i], Number.EPSILON));
+  }
+  return { method: 'mean', value, influence };
+}
+
+/** The plain average, self-normalised where there are weights. */
+export function mean(options: MeanOptions = {}): Method {
+  const { paretoSmoothing } = readOptions(options, { paretoSmoothing: boolean }, 'mean');
+  return {
+    *rule(draws) {
+      const weights = paretoSmoothing && draws.weighted ? smoothWeights(draws.weights) : draws.weights;
+      return {
+        weights,
+        *apply(values) {
+          return Array.from({ length: values.columns }, (_, j) => meanOutcome(columnOf(values, j), draws, weights));
+        },
+      };
+    },
+  };
+}

@@ -1,0 +1,54 @@
+import type { Draws } from '../../draws.js';
+import { type MatrixInput, readRawMatrix, readVector, requireSame } from '../../input/arrays.js';
+import { callAtRows } from '../../input/callbacks.js';
+import { type Check, callback, readOptions, required } from '../../input/options.js';
+import { columnScales } from '../../linalg/moments.js';
+import { columnBasis } from '../../linalg/streamed.js';
+import type { Matrix } from '../../matrix.js';
+import { alignValues } from '../../prepare.js';
+import type { Method } from '../method.js';
+import { type ControlFamily, REGRESSION_CHECKS, type RegressionOptions, regressionMethod } from './method.js';
+
+export interface ControlsOptions extends RegressionOptions {
+  /** The controls at each point, one column each, or a function that computes them from a point. */
+  values: MatrixInput | ((x: Float64Array) => number | ArrayLike<number>);
+  /** Their exact means under the target (on a box, under the uniform law). Default: all zero. */
+  means?: number | ArrayLike<number>;
+}
+
+type Source = Matrix | ReturnType<typeof callback>;
+
+const readSource: Check<Source> = (value, name) =>
+  (typeof value === 'function' ? callback : readRawMatrix)(value, name);
+const readMeans: Check<Float64Array> = (value, name) => readVector(typeof value === 'number' ? [value] : value, name);
+
+function tableOf(source: Source, draws: Draws): Matrix {
+  const name = 'controls.values';
+  if (typeof source === 'function') {
+    const points = required(draws.evaluation.points, 'sample.points', 'when controls.values is a function');
+    return alignValues(callAtRows(source, points, { name }), { ...draws, origin: undefined }, name);
+  }
+  const rows = draws.origin?.total ?? draws.n;
+  requireSame(source.rows, rows, `${name} has ${source.rows} rows`, `the sample has ${rows}`);
+  return alignValues(source, draws, name);
+}
+
+/** The user's own control variates. */
+export function controls(options: ControlsOptions): Method {
+  const checks = { values: readSource, means: readMeans, ...REGRESSION_CHECKS };
+  const { values, means, penalty } = readOptions(options, checks, 'controls');
+  const source = required(values, 'controls.values');
+  const family: ControlFamily = {
+    count: () => (typeof source === 'function' ? (means?.length ?? 1) : source.columns),
+    build(draws) {
+      const table = tableOf(source, draws);
+      const shifts = means ?? new Float64Array(table.columns);
+      const got = `controls.means has ${shifts.length} entries`;
+      requireSame(shifts.length, table.columns, got, `controls.values has ${table.columns} columns`);
+      // A column that equals its mean but for rounding is a constant, not a signal to be magnified.
+      const scales = columnScales(table, shifts).map((scale, j) => (scale * Math.abs(shifts[j]) > 2 ** 50 ? 0 : scale));
+      return { method: 'controls', basis: columnBasis(table, { shifts, scales, constant: true }) };
+    },
+  };
+  return { ...regressionMethod(family, penalty), rows: typeof source === 'function' ? undefined : source.rows };
+}

@@ -1,0 +1,126 @@
+// Lasso and ridge control variates, with the penalty chosen for each integrand by cross-validation.
+import type { Draws } from '../../draws.js';
+import { predict, weightedSums } from '../../linalg/streamed.js';
+import { dot, product, sum } from '../../linalg/vectors.js';
+import { columnOf, type Matrix, rowOf, selectEntries, selectRows, transpose, zeros } from '../../matrix.js';
+import type { Sums } from '../../wasm/least-squares.js';
+import type { Work } from '../../work.js';
+import { foldsOf } from '../folds.js';
+import type { Outcome } from '../method.js';
+import { lassoPath, type Path, ridgePath } from './paths.js';
+import { type Controls, requireFiniteGram, standardizeResponse } from './regression.js';
+
+export type Penalty = 'lasso' | 'ridge';
+
+/** A fold gives up on an integrand after this many steps in a row that are clearly worse than its best. */
+const PATIENCE = 3;
+/** The heaviest penalty within this factor of the best is taken: smaller differences are noise. */
+const NEAR_BEST = 1.02;
+
+interface Fit {
+  coefficients: Float64Array;
+  /** The weighted sum of squared residuals on the held-out fold. */
+  loss: number;
+}
+
+function heldOutLoss({ gram, cross }: Sums, output: number, square: number, coefficients: Float64Array): number {
+  let loss = square;
+  coefficients.forEach((coefficient, j) => {
+    if (coefficient === 0) return;
+    loss += coefficient * (dot(rowOf(gram, j), coefficients) - 2 * cross.data[j * cross.columns + output]);
+  });
+  // Cancellation leaves nothing to tell apart below this.
+  return Math.max(loss, 1e-14 * square);
+}
+
+/** For each integrand, the fits along the path without one fold, scored on that fold. */
+function validate(path: Path, whole: Sums, held: Sums, squares: Float64Array): Fit[][] {
+  const without = (all: Matrix, part: Matrix) => ({ ...all, data: all.data.map((entry, i) => entry - part.data[i]) });
+  const fits = Array.from(squares, (): Fit[] => []);
+  path.walk(
+    { gram: without(whole.gram, held.gram), cross: without(whole.cross, held.cross) },
+    (output, _, coefficients) => {
+      fits[output].push({ coefficients, loss: heldOutLoss(held, output, squares[output], coefficients) });
+      const losses = fits[output].map(({ loss }) => loss);
+      const best = Math.min(...losses);
+      return best > 1e-14 * squares[output] && !losses.slice(-PATIENCE).every((loss) => loss > 1.2 * best);
+    },
+  );
+  return fits;
+}
+
+/** A path that ended early stays at its last fit. */
+function fitAt(fits: Fit[], step: number): Fit {
+  return fits[Math.min(step, fits.length - 1)];
+}
+
+function asColumns(vectors: Float64Array[]): Matrix {
+  const rows = zeros(vectors.length, vectors[0].length);
+  vectors.forEach((vector, i) => {
+    rowOf(rows, i).set(vector);
+  });
+  return transpose(rows);
+}
+
+export function* penalizedFit(
+  { method, basis }: Controls,
+  penalty: Penalty,
+  draws: Draws,
+  values: Matrix,
+): Work<Outcome[]> {
+  const { matrix: response, means, scales } = standardizeResponse(values, draws.weights);
+  const whole = yield* weightedSums(basis, draws.weights, { response, gram: true });
+  requireFiniteGram(whole.gram);
+  const path = penalty === 'ridge' ? ridgePath : lassoPath(whole, draws.n / 2);
+
+  const folds = [];
+  for (const rows of foldsOf(draws)) {
+    const part = { ...basis, inputs: selectRows(basis.inputs, rows) };
+    const [weights, targets] = [selectEntries(draws.weights, rows), selectRows(response, rows)];
+    const held = yield* weightedSums(part, weights, { response: targets, gram: true });
+    const squares = means.map((_, j) => dot(product(weights, columnOf(targets, j)), columnOf(targets, j)));
+    folds.push({ rows, part, fits: validate(path, whole, held, squares) });
+  }
+  const validated = folds.map(({ fits }) => fits);
+  const steps = Array.from(means, (_, j) => {
+    const losses = Array.from({ length: path.steps }, (_, step) =>
+      sum(validated.map((fits) => fitAt(fits[j], step).loss)),
+    );
+    return Math.max(
+      0,
+      losses.findIndex((loss) => loss <= NEAR_BEST * Math.min(...losses)),
+    );
+  });
+
+  const chosen: Float64Array[] = [];
+  path.walk(whole, (output, step, coefficients) => {
+    chosen[output] = coefficients;
+    return step < steps[output];
+  });
+
+  // Residuals of the points that chose the controls flatter the fit, so the error bar rests on held-out ones.
+  const influences = steps.map(() => new Float64Array(draws.n));
+  for (const { rows, part, fits } of folds) {
+    const { fitted } = yield* predict(part, asColumns(steps.map((step, j) => fitAt(fits[j], step).coefficients)));
+    influences.forEach((influence, j) => {
+      rows.forEach((row, i) => {
+        const residual = response.data[row * steps.length + j] - fitted.data[i * steps.length + j];
+        influence[row] = (draws.weights[row] * residual) / scales[j];
+      });
+    });
+  }
+  return chosen.map((coefficients, j) => {
+    const controls = coefficients.subarray(1).filter((coefficient) => coefficient !== 0).length;
+    return {
+      method,
+      value: means[j] + coefficients[0] / scales[j],
+      influence: influences[j],
+      diagnostics: {
+        controls,
+        droppedControls: coefficients.length - 1 - controls,
+        penalty,
+        penaltyStrength: path.strength(steps[j]),
+      },
+    };
+  });
+}

@@ -1,0 +1,105 @@
+import type { Distribution } from '../../distributions/index.js';
+import type { Law } from '../../distributions/law.js';
+import { readLaw } from '../../distributions/read-law.js';
+import type { Draws } from '../../draws.js';
+import { LowvarError } from '../../errors.js';
+import { requireSame } from '../../input/arrays.js';
+import { integer, readOptions, required } from '../../input/options.js';
+import { maxOf } from '../../linalg/vectors.js';
+import { asColumn, joinColumns, type Matrix } from '../../matrix.js';
+import { type Method, pointsOf } from '../method.js';
+import { type ControlFamily, REGRESSION_CHECKS, type RegressionOptions, regressionMethod } from './method.js';
+import { countTerms, listTerms, recurrence, type TermLimits } from './terms.js';
+
+export interface PolynomialOptions extends RegressionOptions {
+  /** The highest degree in each coordinate. Alone, it gives the full tensor product. */
+  degree?: number;
+  /** The most coordinates in one term. */
+  interactions?: number;
+  /** The highest sum of degrees in one term. Default 2 if `degree` is absent too. */
+  totalDegree?: number;
+  /** Use the polynomials of this other law f*, multiplied by f* / f. Its support must lie within the target's. */
+  basis?: Distribution;
+}
+
+/** f* / f at each point, up to a constant, which does not change the span of the controls. */
+function densityRatios(basis: Law, target: Law, points: Matrix): Float64Array {
+  const uncovered = basis.support.findIndex(
+    ([low, high], j) => low < target.support[j][0] || high > target.support[j][1],
+  );
+  if (uncovered >= 0) {
+    throw new LowvarError(
+      'OUTSIDE_SUPPORT',
+      `polynomial.basis reaches beyond the target's support in coordinate ${uncovered}, so its controls would not have mean zero.`,
+    );
+  }
+  const logTarget = required(target.logDensities, "The target's logDensity", 'to reweight polynomial.basis')(points);
+  const logBasis = required(basis.logDensities, 'polynomial.basis.logDensity')(points);
+  const logRatios = logBasis.map((logDensity, i) => (logDensity === -Infinity ? -Infinity : logDensity - logTarget[i]));
+  const largest = Math.max(maxOf(logRatios), -Number.MAX_VALUE);
+  return logRatios.map((logRatio) => Math.exp(logRatio - largest));
+}
+
+function requireInside({ data, columns }: Matrix, { support }: Law, { origin }: Draws): void {
+  if (!support.flat().some(Number.isFinite)) return;
+  const bad = data.findIndex((x, i) => x < support[i % columns][0] || x > support[i % columns][1]);
+  if (bad < 0) return;
+  const [row, column] = [Math.floor(bad / columns), bad % columns];
+  throw new LowvarError(
+    'OUTSIDE_SUPPORT',
+    `The point at row ${origin?.rows[row] ?? row} has ${data[bad]} in column ${column}, outside the distribution's range of ${support[column].join(' to ')}.`,
+  );
+}
+
+export function polynomialFamily(limits: Omit<TermLimits, 'dimension'>, basis?: Law): ControlFamily {
+  const limitsFor = (draws: Draws) => ({ ...limits, dimension: pointsOf(draws, 'polynomial').columns });
+  return {
+    count: (draws) => countTerms(limitsFor(draws)),
+    build(draws) {
+      const points = pointsOf(draws, 'polynomial');
+      const target = required(draws.law, 'sample.distribution', "by the method 'polynomial'");
+      const { standardForm, dimension } = basis ?? target;
+      requireSame(
+        dimension,
+        points.columns,
+        `polynomial.basis has ${dimension} dimensions`,
+        `the points have ${points.columns}`,
+      );
+      if (!standardForm) {
+        throw new LowvarError(
+          'UNSUPPORTED',
+          "No orthogonal polynomials are known for this law. Give polynomial.basis a uniform or normal law close to it, or use the method 'stein'.",
+        );
+      }
+      requireInside(points, target, draws);
+      let inputs = standardForm.apply(points);
+      if (basis) {
+        const ratios = densityRatios(basis, target, points);
+        inputs = joinColumns([inputs, asColumn(ratios)]);
+        // Outside the basis's support the coordinates may not even be defined.
+        ratios.forEach((ratio, i) => {
+          if (ratio === 0) inputs.data.fill(0, i * inputs.columns, (i + 1) * inputs.columns);
+        });
+      }
+      const terms = listTerms(limitsFor(draws));
+      const recurrences = Float64Array.from(
+        standardForm.families.flatMap((family) => recurrence(family, terms.degree)),
+      );
+      return { method: 'polynomial', basis: { recipe: { kind: 'orthogonal', terms, recurrences }, inputs } };
+    },
+  };
+}
+
+/** Products of the polynomials that are orthogonal under the distribution: Legendre for uniform, Hermite for normal. */
+export function polynomial(options: PolynomialOptions = {}): Method {
+  const checks = {
+    degree: integer(1),
+    interactions: integer(1),
+    totalDegree: integer(1),
+    basis: readLaw,
+    ...REGRESSION_CHECKS,
+  };
+  const { degree, interactions = Infinity, totalDegree, basis, penalty } = readOptions(options, checks, 'polynomial');
+  const limits = { degree: degree ?? Infinity, interactions, totalDegree: totalDegree ?? (degree ? Infinity : 2) };
+  return regressionMethod(polynomialFamily(limits, basis), penalty);
+}

@@ -1,0 +1,168 @@
+// Regression control variates: the estimate is the intercept of a weighted least-squares fit of the integrand on
+// controls of mean zero. With importance weights this is AISCV (Leluc, Portier, Zhuman and Segers, 2022).
+import type { Draws } from '../../draws.js';
+import { LowvarError } from '../../errors.js';
+import { DEPENDENCE_TOLERANCE, pivotedCholesky, solveFactored } from '../../linalg/cholesky.js';
+import { columnMeans, columnScales, diagonalOf, shiftColumns } from '../../linalg/moments.js';
+import { type Basis, predict, weightedSums } from '../../linalg/streamed.js';
+import { dot, maxOf, product } from '../../linalg/vectors.js';
+import { asColumn, columnOf, joinColumns, type Matrix, rowOf, selectEntries, zeros } from '../../matrix.js';
+import { type Factor, solveLower } from '../../wasm/linalg.js';
+import type { Work } from '../../work.js';
+import type { Outcome, Rule } from '../method.js';
+
+/** Feature 0 of `basis` is the constant; the others have mean zero under the target. */
+export interface Controls {
+  method: string;
+  basis: Basis;
+}
+
+/** All that a fit knows before it sees an integrand. */
+interface Projection {
+  factor: Factor;
+  controls: number;
+  /** The quadrature weights. */
+  weights: Float64Array;
+  leverages: Float64Array;
+}
+
+/** The integrands, centred and scaled so that no offset or magnitude costs accuracy. */
+export interface Response {
+  matrix: Matrix;
+  means: Float64Array;
+  scales: Float64Array;
+}
+
+export function standardizeResponse(values: Matrix, weights: Float64Array): Response {
+  const means = columnMeans(values, weights);
+  const scales = columnScales(values, means);
+  return { matrix: shiftColumns(values, means, scales), means, scales };
+}
+
+export function requireFiniteGram(gram: Matrix): void {
+  if (diagonalOf(gram).every(Number.isFinite)) return;
+  throw new LowvarError('NOT_FINITE', 'The controls overflow at some points. Use a lower degree, or rescale them.');
+}
+
+/** Factors the Gram matrix on `columns` (by default all controls) and then the constant, which must survive. */
+export function factorWithConstant(gram: Matrix, columns?: ArrayLike<number>): Factor {
+  requireFiniteGram(gram);
+  const { lower, order } = pivotedCholesky(gram, columns ?? new Int32Array(gram.rows - 1).map((_, j) => j + 1));
+  const explained = solveLower(lower, asColumn(selectEntries(rowOf(gram, 0), order))).data;
+  const rest = gram.data[0] - dot(explained, explained);
+  if (!(rest > DEPENDENCE_TOLERANCE * gram.data[0])) {
+    throw new LowvarError(
+      'UNDEFINED_ESTIMATE',
+      'The estimate is undefined: a combination of the controls is a non-zero constant at every point that has weight. Check their means, or use fewer controls or more points.',
+    );
+  }
+  const rank = order.length;
+  const extended = zeros(rank + 1, rank + 1);
+  for (let i = 0; i < rank; i++) rowOf(extended, i).set(rowOf(lower, i));
+  rowOf(extended, rank).set([...explained, Math.sqrt(rest)]);
+  return { lower: extended, order: Int32Array.of(...order, 0) };
+}
+
+function unitVector(size: number): Matrix {
+  const vector = zeros(size, 1);
+  vector.data[0] = 1;
+  return vector;
+}
+
+/** Replicates measure the error by their spread, so with few controls the average leverage spares half the work. */
+function needsLeverages({ replicates, n }: Draws, factor: Factor): boolean {
+  return !replicates || factor.order.length > n / 20;
+}
+
+/** One pass gives the weights, the leverages and the fitted values of `coefficients`, in columns 1 onwards. */
+function* project(basis: Basis, draws: Draws, factor: Factor, controls: number, coefficients: Matrix) {
+  const dual = solveFactored(factor, unitVector(coefficients.rows));
+  const exact = needsLeverages(draws, factor);
+  const { fitted, norms } = yield* predict(basis, joinColumns([dual, coefficients]), exact ? factor : undefined);
+  const projection: Projection = {
+    factor,
+    controls,
+    weights: product(draws.weights, columnOf(fitted, 0)),
+    leverages: exact ? product(draws.weights, norms) : new Float64Array(0),
+  };
+  return { projection, fitted };
+}
+
+function outcomeOf(method: string, projection: Projection, residuals: Float64Array, intercept: number): Outcome {
+  const { weights, leverages, factor, controls } = projection;
+  const parameters = factor.order.length - 1;
+  const influence = new Float64Array(weights.length);
+  const average = (parameters + 1) / weights.length;
+  for (let i = 0; i < weights.length; i++) {
+    const leverage = leverages.length > 0 ? leverages[i] : average;
+    influence[i] = (weights[i] * residuals[i]) / Math.max(1 - leverage, 1e-6);
+  }
+  return {
+    method,
+    // The weighted residuals sum to zero but for rounding, so adding them is a step of iterative refinement.
+    value: intercept + dot(weights, residuals),
+    influence,
+    parameters,
+    diagnostics: {
+      controls: parameters,
+      droppedControls: controls - parameters,
+      ...(leverages.length > 0 && { maxLeverage: Math.min(1, maxOf(leverages)) }),
+    },
+  };
+}
+
+/** `fitted` ends with a column for each integrand. */
+function outcomes(method: string, projection: Projection, response: Response, coefficients: Matrix, fitted: Matrix) {
+  const { matrix, means, scales } = response;
+  return Array.from(means, (mean, j): Outcome => {
+    const residuals = columnOf(fitted, fitted.columns - matrix.columns + j);
+    for (let i = 0; i < residuals.length; i++) {
+      residuals[i] = (matrix.data[i * matrix.columns + j] - residuals[i]) / scales[j];
+    }
+    return outcomeOf(method, projection, residuals, mean + coefficients.data[j] / scales[j]);
+  });
+}
+
+/** Finishes a direct fit from its sums, on `columns` of the controls or by default all of them. */
+export function* fitFromSums(
+  { method, basis }: Controls,
+  draws: Draws,
+  response: Response,
+  { gram, cross }: { gram: Matrix; cross: Matrix },
+  columns?: ArrayLike<number>,
+): Work<Outcome[]> {
+  const factor = factorWithConstant(gram, columns);
+  const coefficients = solveFactored(factor, cross);
+  const { projection, fitted } = yield* project(basis, draws, factor, columns?.length ?? gram.rows - 1, coefficients);
+  return outcomes(method, projection, response, coefficients, fitted);
+}
+
+/** The paper's Algorithm 1: regress the integrands, in two passes over the points. */
+export function* directFit(controls: Controls, draws: Draws, values: Matrix): Work<Outcome[]> {
+  const response = standardizeResponse(values, draws.weights);
+  const sums = yield* weightedSums(controls.basis, draws.weights, { response: response.matrix, gram: true });
+  return yield* fitFromSums(controls, draws, response, sums);
+}
+
+/** The paper's Algorithm 2: weights from one regression that serves every integrand. */
+export function* regressionRule({ method, basis }: Controls, draws: Draws): Work<Rule> {
+  const { gram } = yield* weightedSums(basis, draws.weights, { gram: true });
+  const factor = factorWithConstant(gram);
+  const { projection, fitted } = yield* project(basis, draws, factor, gram.rows - 1, zeros(gram.rows, 0));
+
+  // The weights should integrate the constant to 1 and each control to 0. Refine once on what is left over.
+  const { cross: integrals } = yield* weightedSums(basis, draws.weights, { response: fitted });
+  const defect = asColumn(integrals.data.map((integral, j) => (j === 0 ? 1 : 0) - integral));
+  const { fitted: correction } = yield* predict(basis, solveFactored(factor, defect));
+  projection.weights = projection.weights.map((weight, i) => weight + draws.weights[i] * correction.data[i]);
+
+  return {
+    weights: projection.weights,
+    *apply(values) {
+      const response = standardizeResponse(values, draws.weights);
+      const { cross } = yield* weightedSums(basis, draws.weights, { response: response.matrix });
+      const coefficients = solveFactored(factor, cross);
+      return outcomes(method, projection, response, coefficients, (yield* predict(basis, coefficients)).fitted);
+    },
+  };
+}

@@ -1,0 +1,125 @@
+import type { Draws } from '../../draws.js';
+import { boolean, integer, invalid, listOf, readOptions } from '../../input/options.js';
+import { columnMeans, diagonalOf, shiftColumns, weightedMoments } from '../../linalg/moments.js';
+import type { Basis } from '../../linalg/streamed.js';
+import { maxOf } from '../../linalg/vectors.js';
+import { joinColumns, type Matrix, selectColumns, transpose } from '../../matrix.js';
+import { multiply, symmetricEigen } from '../../wasm/linalg.js';
+import { type Method, pointsOf } from '../method.js';
+import { type SteinInputs, steinInputs } from '../stein-inputs.js';
+import { type ControlFamily, REGRESSION_CHECKS, type RegressionOptions, regressionMethod } from './method.js';
+import { countTerms, listTerms, recurrence } from './terms.js';
+
+export interface SteinOptions extends RegressionOptions {
+  /** The total degree of the polynomials that the operator is applied to. Default 2. */
+  degree?: number;
+  /** Use polynomials in these coordinates only, counted from 0. */
+  coordinates?: ArrayLike<number>;
+  /**
+   * Measure each coordinate in its own standard deviations, so that units do not matter. By default only when the
+   * deviations differ more than 10,000-fold; otherwise the operator is the textbook one.
+   */
+  standardize?: boolean;
+}
+
+const WIDEST_RAW_RATIO = 1e4;
+/** Beyond this an eigendecomposition costs more than the fit. */
+const MOST_ROTATED_COORDINATES = 200;
+
+function limitsOf(dimension: number, degree: number) {
+  return { dimension, degree, totalDegree: degree, interactions: degree };
+}
+
+function scaleColumns(matrix: Matrix, scales: Float64Array): Matrix {
+  return shiftColumns(matrix, new Float64Array(matrix.columns), scales);
+}
+
+/**
+ * Whitening keeps the Gram matrix well conditioned, but must not change the span of the controls. A rotation leaves the
+ * Laplacian alone, and stretching principal axis c by 1/σ_c is undone by the weight κ_c = 1/σ_c² in the operator.
+ */
+function whiten(
+  { points, scores }: SteinInputs,
+  weights: Float64Array,
+  standardize: boolean | undefined,
+  rotate: boolean,
+) {
+  // The floor on the weights gives every axis some spread even when one point holds all the weight.
+  const floored = weights.map((weight) => weight + 1e-12 / weights.length);
+  const { covariance } = weightedMoments(points, floored);
+  const size = points.columns;
+  const deviations = diagonalOf(covariance).map((variance) => Math.sqrt(variance) || 1);
+  const largest = maxOf(deviations);
+  const inOwnUnits = standardize ?? deviations.some((deviation) => deviation * WIDEST_RAW_RATIO < largest);
+  const units = deviations.map((deviation) => (inOwnUnits ? deviation : largest));
+  covariance.data = covariance.data.map((entry, i) => entry / units[Math.floor(i / size)] / units[i % size]);
+
+  let coordinates = shiftColumns(
+    points,
+    columnMeans(points, weights),
+    units.map((unit) => 1 / unit),
+  );
+  let slopes = scaleColumns(scores, units);
+  let variances = diagonalOf(covariance);
+  if (rotate && size <= MOST_ROTATED_COORDINATES) {
+    const { values, vectors } = symmetricEigen(covariance);
+    const axes = transpose(vectors);
+    [coordinates, slopes, variances] = [multiply(coordinates, axes), multiply(slopes, axes), values];
+  }
+  const spreads = variances.map((variance) => Math.sqrt(Math.max(variance, 1e-24)));
+  return {
+    inputs: joinColumns([
+      scaleColumns(
+        coordinates,
+        spreads.map((spread) => 1 / spread),
+      ),
+      scaleColumns(slopes, spreads),
+    ]),
+    kappas: spreads.map((spread) => spread ** -2),
+  };
+}
+
+export interface SteinSettings {
+  degree: number;
+  standardize?: boolean;
+  /** Keep the user's axes, so that a sparse fit can single out coordinates. */
+  keepAxes?: boolean;
+}
+
+/** The constant, then Δφ + ∇φ · score for the polynomials φ up to a total degree, in order of degree. */
+export function steinBasis(given: SteinInputs, weights: Float64Array, settings: SteinSettings): Basis {
+  const { degree, standardize, keepAxes } = settings;
+  const { inputs, kappas } = whiten(given, weights, standardize, !keepAxes);
+  const terms = listTerms(limitsOf(kappas.length, degree));
+  return {
+    recipe: { kind: 'stein', terms, kappas, recurrence: Float64Array.from(recurrence('hermite', degree)) },
+    inputs,
+  };
+}
+
+export function steinFamily(settings: SteinSettings, coordinates?: number[]): ControlFamily {
+  const dimensionOf = (draws: Draws) => {
+    const { columns } = pointsOf(draws, 'stein');
+    if (coordinates?.some((c, i) => c >= columns || coordinates.indexOf(c) < i)) {
+      throw invalid('stein.coordinates', coordinates, `distinct coordinates from 0 to ${columns - 1}`);
+    }
+    return coordinates?.length ?? columns;
+  };
+  return {
+    count: (draws) => countTerms(limitsOf(dimensionOf(draws), settings.degree)),
+    build(draws) {
+      const all = steinInputs(draws, 'stein');
+      const inputs = coordinates
+        ? { points: selectColumns(all.points, coordinates), scores: selectColumns(all.scores, coordinates) }
+        : all;
+      return { method: 'stein', basis: steinBasis(inputs, draws.weights, settings) };
+    },
+  };
+}
+
+/** Zero-variance control variates: they need only the gradient of the log target. */
+export function stein(options: SteinOptions = {}): Method {
+  const checks = { degree: integer(1), coordinates: listOf(integer(0)), standardize: boolean, ...REGRESSION_CHECKS };
+  const { degree = 2, coordinates, standardize, penalty } = readOptions(options, checks, 'stein');
+  return regressionMethod(steinFamily({ degree, standardize, keepAxes: penalty === 'lasso' }, coordinates), penalty);
+}

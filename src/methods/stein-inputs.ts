@@ -1,0 +1,45 @@
+import type { Interval } from '../distributions/law.js';
+import type { Draws } from '../draws.js';
+import { LowvarError } from '../errors.js';
+import { type Matrix, zeros } from '../matrix.js';
+import { gradientsOf, pointsOf } from './method.js';
+
+export interface SteinInputs {
+  points: Matrix;
+  /** Gradients of the log density of `points`. */
+  scores: Matrix;
+}
+
+/** A coordinate and its score after the log or logit map that sends its finite bounds to infinity. */
+function unbounded(x: number, score: number, [low, high]: Interval): [x: number, score: number] {
+  const [above, below] = [x - low, high - x];
+  if (high === Infinity) return low === -Infinity ? [x, score] : [Math.log(above), score * above + 1];
+  if (low === -Infinity) return [Math.log(below), 1 - score * below];
+  return [Math.log(above / below), (score * above * below + below - above) / (high - low)];
+}
+
+/**
+ * Points and scores for which Stein's identity holds. It needs a density that vanishes at the edge of its support, so
+ * coordinates with known bounds are moved to the whole line, where any density does.
+ */
+export function steinInputs(draws: Draws, method: string): SteinInputs {
+  const points = pointsOf(draws, method);
+  const scores = gradientsOf(draws, method);
+  const support = draws.law?.support;
+  if (!support?.flat().some(Number.isFinite)) return { points, scores };
+  const { rows, columns } = points;
+  const moved = { points: zeros(rows, columns), scores: zeros(rows, columns) };
+  for (let i = 0; i < points.data.length; i++) {
+    const [x, score] = unbounded(points.data[i], scores.data[i], support[i % columns]);
+    if (!Number.isFinite(x)) {
+      const row = Math.floor(i / columns);
+      throw new LowvarError(
+        'OUTSIDE_SUPPORT',
+        `The point at row ${draws.origin?.rows[row] ?? row} has ${points.data[i]} in column ${i % columns}; the method '${method}' needs it strictly between ${support[i % columns].join(' and ')}.`,
+      );
+    }
+    moved.points.data[i] = x;
+    moved.scores.data[i] = score;
+  }
+  return moved;
+}

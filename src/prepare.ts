@@ -1,0 +1,111 @@
+// From a design to what methods work on: points of positive weight, with weights that sum to 1.
+import type { Design, Draws } from './draws.js';
+import { LowvarError } from './errors.js';
+import { requireFinite } from './input/arrays.js';
+import { normalizeLogWeights, scaled, sum } from './linalg/vectors.js';
+import { asColumn, type Matrix, rowOf, selectEntries, selectRows, zeros } from './matrix.js';
+import { compactLabels } from './sample.js';
+
+/** The rows of `n` that pass `test`, or undefined if all do. */
+export function rowsWhere(n: number, test: (row: number) => boolean): Int32Array | undefined {
+  let first = 0;
+  while (first < n && test(first)) first++;
+  if (first === n) return undefined;
+  return new Int32Array(n).map((_, row) => row).filter(test);
+}
+
+/** The inverse of `selectRows`: the other rows of `total` are zero. */
+export function spreadRows(matrix: Matrix, rows: Int32Array, total: number): Matrix {
+  const result = zeros(total, matrix.columns);
+  for (let i = 0; i < rows.length; i++) rowOf(result, rows[i]).set(rowOf(matrix, i));
+  return result;
+}
+
+function keptChains(chains: number[], kept: Int32Array): number[] {
+  let end = 0;
+  let taken = 0;
+  const lengths = chains.map((length) => {
+    end += length;
+    const before = taken;
+    while (taken < kept.length && kept[taken] < end) taken++;
+    return taken - before;
+  });
+  return lengths.filter((length) => length > 0);
+}
+
+/** The error of a balanced point set falls faster than 1/√size, so a short replicate gets less weight per point. */
+function weightsByReplicateSize(replicates: Int32Array): Float64Array {
+  const sizes: number[] = [];
+  for (let i = 0; i < replicates.length; i++) sizes[replicates[i]] = (sizes[replicates[i]] ?? 0) + 1;
+  const weights = new Float64Array(replicates.length);
+  for (let i = 0; i < weights.length; i++) weights[i] = sizes[replicates[i]];
+  return scaled(weights, 1 / sum(weights));
+}
+
+function once<T>(compute: () => T): () => T {
+  let result: T | undefined;
+  return () => {
+    result ??= compute();
+    return result;
+  };
+}
+
+export function prepare(design: Design, seed: number): Draws {
+  const { law, truncated } = design;
+  const kept = design.logWeights && rowsWhere(design.n, (row) => design.logWeights?.[row] !== -Infinity);
+  const n = kept?.length ?? design.n;
+  if (n === 0) {
+    throw new LowvarError('ZERO_WEIGHTS', `All ${design.n} weights are zero: no point lies where the target has mass.`);
+  }
+  const keepRows = (matrix: Matrix | undefined, name: string) =>
+    matrix && requireFinite(kept ? selectRows(matrix, kept) : matrix, `sample.${name}`, kept);
+  const keepEntries = (vector?: Float64Array) => (vector && kept ? selectEntries(vector, kept) : vector);
+  const keepLabels = (labels?: Int32Array) => (labels && kept ? compactLabels(kept.map((row) => labels[row])) : labels);
+
+  const logWeights = keepEntries(design.logWeights);
+  const weighted = logWeights?.some((entry) => entry !== logWeights[0]) ?? false;
+  const replicates = keepLabels(design.replicates);
+  const evaluation = { points: keepRows(design.points, 'points'), factors: keepEntries(design.factors) };
+  const points = keepRows(design.basePoints, 'basePoints') ?? evaluation.points;
+  const given = keepRows(design.gradients, 'gradients');
+  const fromLaw = points && law?.gradients?.bind(law, points);
+
+  let weights: Float64Array;
+  if (logWeights) weights = normalizeLogWeights(logWeights);
+  else weights = replicates ? weightsByReplicateSize(replicates) : new Float64Array(n).fill(1 / n);
+
+  return {
+    n,
+    weights,
+    weighted,
+    points,
+    law,
+    truncated,
+    gradients: given ? () => given : fromLaw && once(fromLaw),
+    evaluation,
+    chains: design.chains && kept ? keptChains(design.chains, kept) : design.chains,
+    replicates,
+    strata: keepLabels(design.strata),
+    grid: kept ? undefined : design.grid,
+    origin: kept && { rows: kept, total: design.n },
+    seed,
+  };
+}
+
+/** The rows of a user's per-point table that the draws kept, checked, each multiplied by its point's factor. */
+export function alignValues(table: Matrix, { origin, evaluation: { factors } }: Draws, name: string): Matrix {
+  const kept = origin ? selectRows(table, origin.rows) : table;
+  if (!factors) return requireFinite(kept, name, origin?.rows);
+  const { columns } = kept;
+  const data = kept.data.map((value, i) => {
+    const factor = factors[Math.floor(i / columns)];
+    return factor === 0 ? 0 : value * factor;
+  });
+  return requireFinite({ ...kept, data }, name, origin?.rows);
+}
+
+/** A rule's weights as the user sees them: one for each of their rows, with factors and volume folded in. */
+export function publicWeights(weights: Float64Array, { origin, evaluation }: Draws, volume = 1): Float64Array {
+  const folded = weights.map((weight, i) => weight * (evaluation.factors?.[i] ?? 1) * volume);
+  return origin ? spreadRows(asColumn(folded), origin.rows, origin.total).data : folded;
+}
