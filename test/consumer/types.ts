@@ -1,0 +1,15 @@
+// Compiled by scripts/check-install.js against the installed package's declarations.
+import { type Estimate, estimate, expectation, integrate, normal, quadratureRule, weightedLeastSquares } from 'lowvar';
+
+const bounds = [[0, 1]];
+export const one: Estimate = integrate((x) => x[0], { bounds, method: { type: 'polynomial', degree: 3 } });
+export const many: Estimate[] = expectation((x) => [x[0], x[0] ** 2], {
+  distribution: normal({ mean: [0], covariance: [[1]] }),
+  sampler: 'sobol',
+});
+export const column: Estimate = estimate([1, 2, 3], { chains: [3] });
+export const columns: Estimate[] = quadratureRule({ points: [[1], [2]] }, 'mean').estimate([[1], [2]]);
+export const coefficients: Float64Array = weightedLeastSquares([[1], [2]], [1, 2]).coefficients;
+
+// @ts-expect-error A misspelt option is a type error.
+estimate([1, 2, 3], {}, { type: 'stein', degre: 2 });
