@@ -1,1 +1,4 @@
-export const pointSamplers = {};
+import { random } from './random.js';
+import { sobol } from './sobol.js';
+
+export const pointSamplers = { random, sobol };

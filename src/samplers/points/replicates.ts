@@ -1,0 +1,67 @@
+// Independent randomisations of one low-discrepancy sequence. Their spread is the error bar.
+import { sum } from '../../linalg/vectors.js';
+import { type Matrix, stackRows, zeros } from '../../matrix.js';
+import type { Random } from '../../random/random.js';
+import { sobolPoints } from '../../random/sobol.js';
+import type { PointSet } from './point-set.js';
+
+/** Fewer would give a more accurate mean but an interval that rests on too little. */
+export const FEWEST_REPLICATES = 8;
+
+/** `n` points from index `start` of the randomisation that `seed` picks. */
+export type Sequence = (n: number, dimension: number, range: { seed: number; start: number }) => Matrix;
+
+/** The sizes of the replicates when they have grown from `sizes` to `total` points in all. */
+export type Layout = (total: number, sizes: readonly number[]) => number[];
+
+/**
+ * Powers of two, so that each replicate is a whole net: 8 to 15 of the largest size that fits, and the binary digits of
+ * what is left as smaller ones.
+ */
+export const wholeNets: Layout = (total, sizes) => {
+  const grown = [...sizes];
+  let spare = total - sum(sizes);
+  const costOf = (size: number) => FEWEST_REPLICATES * size - sum(sizes.slice(0, FEWEST_REPLICATES));
+  let size = sizes[0] ?? 1;
+  while (costOf(2 * size) <= spare) size *= 2;
+  for (let r = 0; spare > 0; r++) {
+    const had = sizes[r] ?? 0;
+    while (size - had > spare) size /= 2;
+    grown[r] = Math.max(had, size);
+    spare -= grown[r] - had;
+  }
+  return grown;
+};
+
+/** Eight replicates whose sizes differ by at most 1. */
+export const equalShares: Layout = (total) =>
+  Array.from({ length: Math.min(total, FEWEST_REPLICATES) }, (_, r) => Math.ceil((total - r) / FEWEST_REPLICATES));
+
+/** Replicates in the open unit cube that grow by continuing their sequences. */
+export function replicatedPoints(
+  dimension: number,
+  random: Random,
+  layout: Layout = wholeNets,
+  sequence: Sequence = sobolPoints,
+) {
+  const seeds: number[] = [];
+  let sizes: number[] = [];
+  let labels = new Int32Array(0);
+  return {
+    extend(total: number) {
+      const grown = layout(total, sizes);
+      const replicates = new Int32Array(sum(grown));
+      replicates.set(labels);
+      let row = labels.length;
+      const blocks = grown.map((size, r) => {
+        const start = sizes[r] ?? 0;
+        seeds[r] ??= random.drawSeed();
+        replicates.fill(r, row, row + size - start);
+        row += size - start;
+        return size > start ? sequence(size - start, dimension, { seed: seeds[r], start }) : zeros(0, dimension);
+      });
+      [sizes, labels] = [grown, replicates];
+      return { uniforms: stackRows(blocks), replicates, diagnostics: { replicates: sizes.length } };
+    },
+  } satisfies PointSet;
+}

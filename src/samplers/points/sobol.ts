@@ -1,0 +1,10 @@
+import { readOptions } from '../../input/options.js';
+import type { Sampler } from '../sampler.js';
+import { cubeSampler } from './point-set.js';
+import { replicatedPoints } from './replicates.js';
+
+/** Independently scrambled Sobol nets. */
+export function sobol(options: object = {}): Sampler {
+  readOptions(options, {}, 'sobol');
+  return cubeSampler('sobol', replicatedPoints);
+}
