@@ -1,0 +1,44 @@
+// Checks error bars on problems with known answers. Arguments select problems by file or by part of their name.
+import { readdirSync } from 'node:fs';
+import { parseArgs } from 'node:util';
+import { faults, MOST_SILENT_MISSES_OVERALL, measure, withNoise } from './calibration/judge.js';
+
+const { values: flags, positionals: filters } = parseArgs({
+  options: { quick: { type: 'boolean' }, seeds: { type: 'string' }, first: { type: 'string', default: '1' } },
+  allowPositionals: true,
+});
+const count = Number(flags.seeds ?? (flags.quick ? 40 : 200));
+const seeds = Array.from({ length: count }, (_, i) => Number(flags.first) + i);
+// Few seeds cannot tell 10% from 15%, so they fail only on what chance does not explain.
+const allow = (limit) => (count < 200 ? withNoise(limit, count) : limit);
+const percent = (share) => `${(100 * share).toFixed(1)}%`;
+const printRow = (...cells) => console.log(`| ${cells.join(' | ')} |`);
+
+const folder = new URL('calibration/problems/', import.meta.url);
+const silentShares = [];
+const failures = [];
+const header = ['Problem', 'Well-behaved', 'Covered', 'Warned', 'Silent miss', 'Width', 'RMSE', 'ms a run'];
+printRow(...header);
+printRow(...header.map(() => '---'));
+for (const file of readdirSync(folder)) {
+  const { default: problems } = await import(new URL(file, folder));
+  for (const problem of problems) {
+    const { name, wellBehaved, exact } = problem;
+    if (filters.length > 0 && !filters.some((filter) => file === `${filter}.js` || name.includes(filter))) continue;
+    const figures = measure(problem, seeds);
+    const { covered, warned, silent, width, rmse, codes, milliseconds } = figures;
+    const shares = [covered, warned, silent].map(percent);
+    const sizes = [exact ? 'exact' : width.toPrecision(2), rmse.toExponential(1), milliseconds.toFixed(0)];
+    printRow(name, wellBehaved ? 'yes' : '', ...shares, ...sizes);
+    silentShares.push(silent);
+    const found = faults(problem, figures, allow);
+    if (found.length > 0) failures.push(`${name}: ${found.join(', ')} (warnings: ${codes.join(', ') || 'none'})`);
+  }
+}
+
+const overall = silentShares.reduce((total, share) => total + share, 0) / silentShares.length;
+console.log(`\n${silentShares.length} problems, ${count} seeds each: ${percent(overall)} of runs missed silently.`);
+if (silentShares.length === 0) failures.push(`no problem matches ${filters.join(' or ')}`);
+if (filters.length === 0 && overall > MOST_SILENT_MISSES_OVERALL) failures.push('too many silent misses overall');
+for (const failure of failures) console.error(`FAILED ${failure}`);
+process.exitCode = failures.length > 0 ? 1 : 0;
