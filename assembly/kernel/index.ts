@@ -1,1 +1,1 @@
-export {};
+export { exponentiate } from './exp';
