@@ -12,7 +12,7 @@ import { Random } from './random/random.js';
 import type { Estimate } from './result.js';
 import type { IntegrandAccess, Source } from './samplers/sampler.js';
 import { isSettled, requireToleranceFits, toleranceWarnings } from './tolerance.js';
-import { evaluateIntegrand, type Work } from './work.js';
+import { evaluateIntegrand, pause, type WholeDesign, type Work } from './work.js';
 
 const FIRST_ROUND = 512;
 
@@ -22,9 +22,9 @@ class Ledger implements IntegrandAccess {
   #rows = 0;
   #blocks: Matrix[] = [];
 
-  *probe(points: Matrix): Work<Matrix> {
+  *probe(points: Matrix, whole?: WholeDesign): Work<Matrix> {
     this.spent += points.rows;
-    return yield* evaluateIntegrand(points);
+    return yield* evaluateIntegrand(points, whole);
   }
 
   *evaluate(points: Matrix): Work<Matrix> {
@@ -32,14 +32,17 @@ class Ledger implements IntegrandAccess {
   }
 
   /** A row of values for every row of the design: zeros where a point counts for nothing. */
-  *complete({ points, logWeights, factors, n }: Design): Work<Matrix> {
+  *complete(design: Design): Work<Matrix> {
+    yield* pause({ design });
+    const { points, logWeights, factors, n } = design;
     const done = this.#rows;
     if (done < n) {
       const rest = rowRange(points as Matrix, done, n);
       const counts = (i: number) => logWeights?.[done + i] !== -Infinity && factors?.[done + i] !== 0;
       const needed = (logWeights || factors) && rowsWhere(rest.rows, counts);
-      if (!needed) yield* this.evaluate(rest);
-      else this.#keep(spreadRows(yield* this.probe(selectRows(rest, needed)), needed, rest.rows));
+      const whole = done === 0 ? { design, rows: needed } : undefined;
+      if (!needed) this.#keep(yield* this.probe(rest, whole));
+      else this.#keep(spreadRows(yield* this.probe(selectRows(rest, needed), whole), needed, rest.rows));
     }
     if (this.spent === 0) {
       throw new LowvarError('ZERO_WEIGHTS', `All ${n} weights are zero: no point fell where the target has mass.`);
@@ -110,7 +113,10 @@ function* refine(plan: Plan): Work<Estimate[]> {
       if (!last && error instanceof LowvarError && error.code === 'TOO_FEW_POINTS') continue;
       throw error;
     }
-    if (tolerance && !last && !estimates.every((estimate, j) => isSettled(estimate, tolerance, j))) continue;
+    if (tolerance && !last && !estimates.every((estimate, j) => isSettled(estimate, tolerance, j))) {
+      yield* pause({ estimates: estimates.map((estimate) => ({ ...estimate, n: ledger.spent })) });
+      continue;
+    }
     const calls = plan.problem.law?.calls;
     return estimates.map((estimate, j) => ({
       ...estimate,

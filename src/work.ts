@@ -1,8 +1,10 @@
 // The pipeline is written once, as generators that hand their slow steps to a driver. The synchronous driver below
 // runs each step in place; an asynchronous one may await it, report progress or share it among workers.
+import type { Design } from './draws.js';
 import type { Matrix } from './matrix.js';
+import type { Estimate } from './result.js';
 
-/** A pure function from plain data to plain data, so that any thread can run it. */
+/** A pure function from plain data to plain data, so that any thread can run it. List it in parallel/tasks.ts. */
 export interface Task<Input, Output> {
   name: string;
   run(input: Input): Output;
@@ -16,14 +18,31 @@ export interface Job<Input = unknown, Output = unknown> {
   collect(output: Output, index: number): void;
 }
 
-export type Step = { job: Job } | { evaluate: Matrix };
+/** Says that the points to evaluate are all the rows of `design` that count: those in `rows`, or else every one. */
+export interface WholeDesign {
+  design: Design;
+  rows?: Int32Array;
+}
+
+/** How far a run has come: the design that it is about to complete, or the estimates of a round. */
+export interface Milestone {
+  design?: Design;
+  estimates?: Estimate[];
+}
+
+export type Step = { job: Job } | { evaluate: Matrix; whole?: WholeDesign } | { pause: Milestone };
 
 /** A computation that ends in a `T`. Compose with `yield*`. */
 export type Work<T> = Generator<Step, T, Matrix | undefined>;
 
 /** The integrand at each row of `points`. */
-export function* evaluateIntegrand(points: Matrix): Work<Matrix> {
-  return (yield { evaluate: points }) as Matrix;
+export function* evaluateIntegrand(points: Matrix, whole?: WholeDesign): Work<Matrix> {
+  return (yield { evaluate: points, whole }) as Matrix;
+}
+
+/** Lets an asynchronous driver serve the event loop and notice an abort. Long loops call it every few milliseconds. */
+export function* pause(milestone: Milestone = {}): Work<void> {
+  yield { pause: milestone };
 }
 
 /**
@@ -57,7 +76,7 @@ export function runSync<T>(work: Work<T>, evaluate?: (points: Matrix) => Matrix)
     let answer: Matrix | undefined;
     try {
       if ('job' in step) runJob(step.job);
-      else answer = evaluate?.(step.evaluate);
+      else if ('evaluate' in step) answer = evaluate?.(step.evaluate);
     } catch (error) {
       next = work.throw(error);
       continue;

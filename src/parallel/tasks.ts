@@ -1,0 +1,5 @@
+// The tasks that workers can run. The worker's script is bundled from their imports, so keep those few.
+import { predictionTask, sumsTask } from '../wasm/least-squares.js';
+import type { Task } from '../work.js';
+
+export const TASKS: readonly Task<never, unknown>[] = [predictionTask, sumsTask];
