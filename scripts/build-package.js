@@ -14,4 +14,4 @@ await build({
   packages: 'external',
   target: 'es2022',
 });
-execSync('tsc --emitDeclarationOnly', { stdio: 'inherit' });
+execSync('npx tsc --emitDeclarationOnly', { stdio: 'inherit' });

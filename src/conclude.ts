@@ -1,5 +1,5 @@
 // The last step of the pipeline: from a method's outcomes to estimates with intervals, diagnostics and warnings.
-import { errorBar } from './diagnostics/error-bar.js';
+import { errorBar, reachOf } from './diagnostics/error-bar.js';
 import { reviewChains, reviewValues, reviewWeights } from './diagnostics/review.js';
 import type { Design, Draws } from './draws.js';
 import { LowvarError } from './errors.js';
@@ -7,7 +7,6 @@ import { columnOf, type Matrix } from './matrix.js';
 import { meanOutcome } from './methods/mean.js';
 import type { Outcome } from './methods/method.js';
 import { alignValues } from './prepare.js';
-import { studentQuantile } from './random/special.js';
 import { type Estimate, mergeNotes } from './result.js';
 import type { Work } from './work.js';
 
@@ -44,8 +43,9 @@ export function* conclude(
     const varianceReduction = error > 0 ? (Math.hypot(plain.stdError, rounding) / error) ** 2 : 1;
     const value = outcome.value * volume;
     const stdError = error * Math.abs(volume);
-    const halfWidth = stdError * studentQuantile((1 + level) / 2, bar.degreesOfFreedom);
-    if (!Number.isFinite(Math.abs(value) + halfWidth)) {
+    const [below, above] = reachOf(bar, level).map((reach) => reach * error);
+    const ends = [outcome.value - below, outcome.value + above].map((end) => end * volume + 0);
+    if (!ends.every(Number.isFinite)) {
       throw new LowvarError('NOT_FINITE', `The estimate of output ${j} overflows. Divide the integrand by a constant.`);
     }
     const notes = mergeNotes(design, weightNotes, reviewChains(column, draws), reviewValues(column), outcome, {
@@ -55,7 +55,7 @@ export function* conclude(
       // Adding zero turns the −0 of reversed bounds into 0.
       value: value + 0,
       stdError,
-      interval: [value - halfWidth, value + halfWidth],
+      interval: [Math.min(...ends), Math.max(...ends)],
       n: draws.n,
       method: outcome.method,
       warnings: notes.warnings,

@@ -2,6 +2,7 @@
 import type { Draws } from '../draws.js';
 import { dot, maxAbs, maxOf, norm, sum, unitScale } from '../linalg/vectors.js';
 import type { Outcome } from '../methods/method.js';
+import { studentQuantile } from '../random/special.js';
 import { summarizeChains } from './chains.js';
 import { gridError } from './grid.js';
 
@@ -9,24 +10,36 @@ export interface ErrorBar {
   stdError: number;
   /** How well `stdError` itself is known, as the degrees of freedom of a Student law. */
   degreesOfFreedom: number;
+  /** Of the estimate, from −1 to 1. */
+  skewness: number;
 }
 
-/** Satterthwaite's rule: about n for normal terms, and near 2 when one term dominates. */
-function degreesFromKurtosis(terms: Float64Array): number {
-  const scale = unitScale(maxAbs(terms));
-  let squares = 0;
-  let fourths = 0;
-  for (let i = 0; i < terms.length; i++) {
-    const square = (terms[i] * scale) ** 2;
-    squares += square;
-    fourths += square * square;
-  }
-  const spread = fourths - squares ** 2 / terms.length;
-  return spread > 0 ? (2 * squares ** 2) / spread : Infinity;
-}
+type Contributions = Pick<Outcome, 'influence' | 'extraError' | 'parameters'>;
+
+/**
+ * A sample understates its own skewness and kurtosis, and does so most when it lacks the tail and its mean is off. The
+ * corrections for both are therefore taken at this multiple of their textbook size.
+ */
+const UNDERSTATEMENT = 2;
 
 function independent(terms: Float64Array, freedom: number): ErrorBar {
-  return { stdError: norm(terms), degreesOfFreedom: Math.min(freedom, degreesFromKurtosis(terms)) };
+  const scale = unitScale(maxAbs(terms));
+  let [squares, cubes, fourths] = [0, 0, 0];
+  for (let i = 0; i < terms.length; i++) {
+    const term = terms[i] * scale;
+    const square = term * term;
+    squares += square;
+    cubes += square * term;
+    fourths += square * square;
+  }
+  if (!(squares > 0)) return { stdError: norm(terms), degreesOfFreedom: freedom, skewness: 0 };
+  // Satterthwaite's rule: normal terms keep their freedom, and one dominant term leaves almost none.
+  const excessKurtosis = Math.max(0, fourths / squares ** 2 - 3 / terms.length);
+  return {
+    stdError: Math.sqrt(squares) / scale,
+    degreesOfFreedom: Math.min(freedom, Math.max(2, 1 / (1 / freedom + (UNDERSTATEMENT * excessKurtosis) / 2))),
+    skewness: cubes / squares ** 1.5,
+  };
 }
 
 export function totalsByLabel(terms: Float64Array, labels: Int32Array): Float64Array {
@@ -56,13 +69,17 @@ function withinStrata(influence: Float64Array, labels: Int32Array): ErrorBar {
 }
 
 function alongChains(influence: Float64Array, lengths: number[], freedom: number): ErrorBar {
-  const { stdError, degreesOfFreedom } = independent(influence, freedom);
+  const { stdError, degreesOfFreedom, skewness } = independent(influence, freedom);
   const time = influence.length / summarizeChains(influence, lengths).effectiveSampleSize;
-  // Summing autocorrelations over a window costs about as many draws for each degree of freedom as the window is long.
-  return { stdError: stdError * Math.sqrt(time), degreesOfFreedom: degreesOfFreedom / Math.max(1, 2 * time - 1) };
+  return {
+    stdError: stdError * Math.sqrt(time),
+    // Summing autocorrelations over a window costs about as many draws for each degree of freedom as the window is long.
+    degreesOfFreedom: Math.max(Math.min(2, freedom), degreesOfFreedom / Math.max(1, 2 * time - 1)),
+    skewness: Math.max(-1, Math.min(1, skewness * Math.sqrt(time))),
+  };
 }
 
-function samplingError({ influence, parameters = 0 }: Outcome, draws: Draws): ErrorBar {
+function samplingError({ influence, parameters = 0 }: Contributions, draws: Draws): ErrorBar {
   const freedom = draws.n - 1 - parameters;
   if (draws.chains) return alongChains(influence, draws.chains, freedom);
   if (draws.replicates) return acrossReplicates(influence, draws.weights, draws.replicates);
@@ -70,12 +87,27 @@ function samplingError({ influence, parameters = 0 }: Outcome, draws: Draws): Er
   const discretization = draws.grid && gridError(influence, draws.grid);
   return discretization === undefined
     ? independent(influence, freedom)
-    : { stdError: discretization, degreesOfFreedom: freedom };
+    : { stdError: discretization, degreesOfFreedom: freedom, skewness: 0 };
 }
 
-export function errorBar(outcome: Outcome, draws: Draws): ErrorBar {
-  const sampling = samplingError(outcome, draws);
-  const stdError = Math.hypot(sampling.stdError, outcome.extraError ?? 0);
-  const degrees = sampling.degreesOfFreedom * (sampling.stdError > 0 ? (stdError / sampling.stdError) ** 4 : 1);
-  return { stdError, degreesOfFreedom: Math.max(1, Math.min(degrees, draws.n - 1)) };
+export function errorBar(contributions: Contributions, draws: Draws): ErrorBar {
+  const sampling = samplingError(contributions, draws);
+  const stdError = Math.hypot(sampling.stdError, contributions.extraError ?? 0);
+  const share = sampling.stdError > 0 ? sampling.stdError / stdError : 1;
+  return {
+    stdError,
+    degreesOfFreedom: Math.max(1, Math.min(sampling.degreesOfFreedom / share ** 4, draws.n - 1)),
+    skewness: sampling.skewness * share ** 3,
+  };
+}
+
+/**
+ * How far an interval reaches below and above the value, in standard errors: Student's quantile, and on the side of the
+ * long tail the Cornish–Fisher term as well.
+ */
+export function reachOf({ degreesOfFreedom, skewness }: ErrorBar, level: number): [below: number, above: number] {
+  const p = (1 + level) / 2;
+  const reach = studentQuantile(p, degreesOfFreedom);
+  const skewed = (UNDERSTATEMENT * skewness * (2 * studentQuantile(p, 1e6) ** 2 + 1)) / 6;
+  return [reach + Math.max(0, -skewed), reach + Math.max(0, skewed)];
 }
