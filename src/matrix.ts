@@ -21,6 +21,10 @@ export function asColumn(data: Float64Array): Matrix {
   return { data, rows: data.length, columns: 1 };
 }
 
+export function asRow(data: Float64Array): Matrix {
+  return { data, rows: 1, columns: data.length };
+}
+
 /** A view of row `i`. */
 export function rowOf({ data, columns }: Matrix, i: number): Float64Array {
   return data.subarray(i * columns, (i + 1) * columns);

@@ -1,0 +1,107 @@
+// Mixtures of normal and Student laws, the family that proposals are fitted in. A component is held by its Cholesky
+// factor and changed only in its own whitened coordinates, so the target's condition number is never squared.
+import { normalLaw, studentLaw } from '../../distributions/elliptical.js';
+import type { Law } from '../../distributions/law.js';
+import { mixtureLaw } from '../../distributions/mixture.js';
+import type { DensityLaw } from '../../distributions/pointwise.js';
+import { diagonalMatrix, unbounded } from '../../distributions/support.js';
+import { cholesky } from '../../linalg/cholesky.js';
+import { diagonalOf } from '../../linalg/moments.js';
+import { scaled, sum } from '../../linalg/vectors.js';
+import { asRow, type Matrix, transpose, zeros } from '../../matrix.js';
+import { color, type Ellipsoid, ellipticalGradients, ellipticalLogs } from '../../wasm/elliptical.js';
+import { multiply } from '../../wasm/linalg.js';
+import { mapSpecial } from '../../wasm/special.js';
+
+/** `factor` is always d × d here. */
+export interface Component extends Ellipsoid {
+  /** Its share of the mixture, up to a common factor. */
+  weight: number;
+  /** Infinite for a normal law. */
+  df: number;
+}
+
+/** A law that can be sampled and has a normalised density. */
+export type Proposal = DensityLaw & Required<Pick<Law, 'draw'>>;
+
+export function factorOf({ mean, factor }: Ellipsoid): Matrix {
+  return { data: factor, rows: mean.length, columns: mean.length };
+}
+
+/** The covariance of a normal component, or the scale matrix of a Student one. */
+export function scaleOf(ellipsoid: Ellipsoid): Matrix {
+  return multiply(factorOf(ellipsoid), transpose(factorOf(ellipsoid)));
+}
+
+export function logVolume(ellipsoid: Ellipsoid): number {
+  return sum(mapSpecial('log', diagonalOf(factorOf(ellipsoid))));
+}
+
+export function axisAligned(mean: Float64Array, widths: ArrayLike<number>): Ellipsoid {
+  return { mean, factor: diagonalMatrix(widths).data };
+}
+
+export function widened<Shape extends Ellipsoid>(shape: Shape, ratio: number): Shape {
+  return { ...shape, factor: scaled(shape.factor, ratio) };
+}
+
+/** The shape with the given centre and scale matrix in the whitened coordinates of `frame`, if that is a shape. */
+export function reshaped<Shape extends Ellipsoid>(
+  frame: Shape,
+  centre: Float64Array,
+  scale: Matrix,
+): Shape | undefined {
+  const lower = scale.data.every(Number.isFinite) && cholesky(scale);
+  if (!lower) return undefined;
+  const shape = { ...frame, mean: color(frame, asRow(centre)).data, factor: multiply(factorOf(frame), lower).data };
+  return Number.isFinite(logVolume(shape) + sum(shape.mean)) ? shape : undefined;
+}
+
+/** Squared Mahalanobis distances from the centre. */
+export function squaredRadii(ellipsoid: Ellipsoid, points: Matrix): Float64Array {
+  return scaled(ellipticalLogs(ellipsoid, Infinity, points), -2);
+}
+
+function standardLaw(dimension: number, df: number) {
+  const [origin, ones] = [new Float64Array(dimension), new Float64Array(dimension).fill(1)];
+  return df === Infinity ? normalLaw(origin, ones) : studentLaw(origin, ones, df);
+}
+
+/** The log density of a component at its centre, leaving out its weight. */
+export function logPeak(component: Component): number {
+  const d = component.mean.length;
+  return standardLaw(d, component.df).logDensities(zeros(1, d))[0] - logVolume(component);
+}
+
+function componentLaw(component: Component): Proposal {
+  const { mean, df } = component;
+  const { draw, fromUniform } = standardLaw(mean.length, df);
+  const peak = logPeak(component);
+  return {
+    dimension: mean.length,
+    support: unbounded(mean.length),
+    normalized: true,
+    start: mean,
+    logDensities(points) {
+      const logs = ellipticalLogs(component, df, points);
+      for (let i = 0; i < logs.length; i++) logs[i] += peak;
+      return logs;
+    },
+    gradients: (points) => ellipticalGradients(component, df, points),
+    draw: (random, n) => color(component, draw(random, n)),
+    fromUniform: { ...fromUniform, apply: (uniforms) => color(component, fromUniform.apply(uniforms)) },
+  };
+}
+
+export function lawOf(components: Component[]): Proposal {
+  return mixtureLaw(
+    components.map(componentLaw),
+    components.map(({ weight }) => weight),
+  );
+}
+
+/** The same mixture, with weights that sum to `total`. */
+export function withTotalWeight(components: Component[], total: number): Component[] {
+  const ratio = total / sum(components.map(({ weight }) => weight));
+  return components.map((component) => ({ ...component, weight: component.weight * ratio }));
+}
