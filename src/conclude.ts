@@ -1,6 +1,7 @@
 // The last step of the pipeline: from a method's outcomes to estimates with intervals, diagnostics and warnings.
 import { errorBar, reachOf } from './diagnostics/error-bar.js';
-import { reviewChains, reviewValues, reviewWeights } from './diagnostics/review.js';
+import { reviewChains, reviewTail, reviewValues, reviewWeights } from './diagnostics/review.js';
+import { contradictsMean } from './diagnostics/trust.js';
 import type { Design, Draws } from './draws.js';
 import { LowvarError } from './errors.js';
 import { columnOf, type Matrix } from './matrix.js';
@@ -39,7 +40,8 @@ export function* conclude(
     const rounding = roundingError(column, draws.weights);
     const bar = errorBar(outcome, draws);
     const error = Math.hypot(bar.stdError, rounding);
-    const plain = outcome.method === 'mean' ? bar : errorBar(meanOutcome(column, draws), draws);
+    const mean = outcome.method === 'mean' ? outcome : meanOutcome(column, draws);
+    const plain = mean === outcome ? bar : errorBar(mean, draws);
     const varianceReduction = error > 0 ? (Math.hypot(plain.stdError, rounding) / error) ** 2 : 1;
     const value = outcome.value * volume;
     const stdError = error * Math.abs(volume);
@@ -48,9 +50,20 @@ export function* conclude(
     if (!ends.every(Number.isFinite)) {
       throw new LowvarError('NOT_FINITE', `The estimate of output ${j} overflows. Divide the integrand by a constant.`);
     }
-    const notes = mergeNotes(design, weightNotes, reviewChains(column, draws), reviewValues(column), outcome, {
-      diagnostics: { degreesOfFreedom: bar.degreesOfFreedom, varianceReduction },
-    });
+    const notes = mergeNotes(
+      design,
+      weightNotes,
+      reviewChains(column, draws),
+      reviewValues(column),
+      // A fit that leaves almost nothing has caught the tail too.
+      varianceReduction < 1e8 ? reviewTail(mean.influence, outcome.influence, draws) : {},
+      outcome,
+      { diagnostics: { degreesOfFreedom: bar.degreesOfFreedom, varianceReduction } },
+    );
+    if (notes.warnings.length === 0 && contradictsMean(outcome.value - mean.value, plain, error, draws)) {
+      const message = `The estimate is too far from the plain mean, ${mean.value * volume}, for both to be right. Check what the method takes on trust (the distribution, gradients or means of controls), or use a simpler one.`;
+      notes.warnings.push({ code: 'UNRELIABLE_FIT', message });
+    }
     return {
       // Adding zero turns the −0 of reversed bounds into 0.
       value: value + 0,

@@ -51,6 +51,8 @@ export interface Draws extends Structure {
   /** Computes them on first use, since they may be costly. Absent if they cannot be had. */
   gradients?(): Matrix;
   truncated?: boolean;
+  /** One of lowvar's samplers drew the points, so they do follow `law`. */
+  ownPoints?: boolean;
   /** Where the integrand was evaluated and what it is multiplied by, for a method that treats other functions alike. */
   evaluation: { points?: Matrix; factors?: Float64Array };
   /** The user's row number of each point, where rows were dropped, and how many rows there were. */

@@ -81,6 +81,7 @@ export function prepare(design: Design, seed: number): Draws {
     points,
     law,
     truncated,
+    ownPoints: design.diagnostics?.sampler !== undefined,
     gradients: given ? () => given : fromLaw && once(fromLaw),
     evaluation,
     chains: design.chains && kept ? keptChains(design.chains, kept) : design.chains,

@@ -22,7 +22,7 @@ type Contributions = Pick<Outcome, 'influence' | 'extraError' | 'parameters'>;
  */
 const UNDERSTATEMENT = 2;
 
-function independent(terms: Float64Array, freedom: number): ErrorBar {
+export function independent(terms: Float64Array, freedom: number): ErrorBar {
   const scale = unitScale(maxAbs(terms));
   let [squares, cubes, fourths] = [0, 0, 0];
   for (let i = 0; i < terms.length; i++) {

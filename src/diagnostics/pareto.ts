@@ -32,10 +32,13 @@ function meanLog(excesses: Float64Array, theta: number): number {
   return total / excesses.length;
 }
 
-/** Undefined when there are too few values, or too many ties among the largest, for a tail to be seen. */
-export function fitTail(values: Float64Array): TailFit | undefined {
-  const length = Math.ceil(Math.min(0.2 * values.length, 3 * Math.sqrt(values.length)));
-  if (length < SHORTEST_TAIL) return undefined;
+/**
+ * Undefined when there are too few values, or too many ties among the largest, for a tail to be seen. `extent`
+ * multiplies the usual length of the tail, by 2.5 at most.
+ */
+export function fitTail(values: Float64Array, extent = 1): TailFit | undefined {
+  const length = Math.ceil(extent * Math.min(0.2 * values.length, 3 * Math.sqrt(values.length)));
+  if (length < extent * SHORTEST_TAIL) return undefined;
   const top = largest(values, length + 1);
   const cutoff = top[0];
   const excesses = top.slice(1).map((value) => value - cutoff);

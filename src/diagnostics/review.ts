@@ -1,8 +1,9 @@
 // Reasons to distrust an error bar that hold whatever the method.
 import type { Draws } from '../draws.js';
-import { dot } from '../linalg/vectors.js';
+import { dot, maxOf, scaled } from '../linalg/vectors.js';
 import type { Notes, Warning } from '../result.js';
 import { summarizeChains } from './chains.js';
+import { independent } from './error-bar.js';
 import { fitTail } from './pareto.js';
 
 const FEWEST_EFFECTIVE_POINTS = 30;
@@ -23,7 +24,8 @@ export function reviewWeights({ weights, weighted }: Draws): Notes {
   const paretoK = fitTail(weights)?.shape;
   const warnings = fewPoints(effectiveSampleSize, remedy);
   if (paretoK === undefined) return { diagnostics: { effectiveSampleSize }, warnings };
-  if (paretoK > LARGEST_PARETO_K) {
+  // Weights that hardly differ do no harm, whatever the shape of their tail.
+  if (paretoK > LARGEST_PARETO_K && maxOf(weights) * weights.length > 1.5) {
     const message = `The importance weights have a heavy tail (Pareto k = ${paretoK.toFixed(2)}). ${remedy}`;
     warnings.push({ code: 'HEAVY_TAILED_WEIGHTS', message });
   }
@@ -39,6 +41,31 @@ export function reviewChains(values: Float64Array, { chains }: Draws): Notes {
     warnings.unshift({ code: 'CHAINS_DISAGREE', message });
   }
   return { diagnostics: { ...summary }, warnings };
+}
+
+/** With more degrees of freedom than this, so many points share the variance that no tail can dominate. */
+const DOMINATED_BELOW = 50;
+
+/** The tail index of contributions to a sum, if it says that their variance is infinite or as good as infinite. */
+function heavyTail(terms: Float64Array): number | undefined {
+  const { degreesOfFreedom, skewness } = independent(terms, Infinity);
+  if (degreesOfFreedom > DOMINATED_BELOW) return undefined;
+  const upwards = skewness < 0 ? scaled(terms, -1) : terms;
+  // The longer tail measures more precisely; the shorter one shows whether the weight persists to the end.
+  const shape = fitTail(upwards, 2.5)?.shape ?? 0;
+  return shape > 0.5 && (fitTail(upwards)?.shape ?? 0) > 0.4 ? shape : undefined;
+}
+
+/** `plain` are the contributions to the plain mean, and `left` what the method leaves of them. */
+export function reviewTail(plain: Float64Array, left: Float64Array, draws: Draws): Notes {
+  const shape = heavyTail(plain);
+  if (shape === undefined || (left !== plain && heavyTail(left) === undefined)) return {};
+  const found = `A few points carry most of the variance, and the tail (Pareto k = ${shape.toFixed(2)}) suggests larger ones unseen.`;
+  const warning: Warning =
+    draws.weighted && heavyTail(draws.weights.map((weight) => weight - 1 / draws.n))
+      ? { code: 'HEAVY_TAILED_WEIGHTS', message: `${found} Use a proposal with heavier tails.` }
+      : { code: 'HEAVY_TAILED_VALUES', message: `${found} Aim more points at where the integrand is largest.` };
+  return { warnings: [warning] };
 }
 
 export function reviewValues(values: Float64Array): Notes {

@@ -98,6 +98,7 @@ export function customLaw(source: Record<string, unknown>, name: string): Law {
   }
   if (logDensity && gradient) {
     const gradients = batchOf(gradient)?.gradients ?? over('gradient', gradient.bind(source), dimension);
+    if (!batchOf(gradient) || batchOf(gradient) !== batchOf(logDensity)) law.differenceGradients = law.gradients;
     law.gradients = (points) => {
       calls.gradient += points.rows;
       return gradients(points);

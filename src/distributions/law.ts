@@ -24,6 +24,8 @@ export interface Law {
   logDensities?(points: Matrix): Float64Array;
   /** Of the log density, at points inside the support. Present whenever `logDensities` is. */
   gradients?(points: Matrix): Matrix;
+  /** By differences of the log density, where `gradients` is the user's own and so may be wrong. */
+  differenceGradients?(points: Matrix): Matrix;
   /** Calls of the user's functions so far; `differences` are the log densities spent on central differences. */
   calls?: { logDensity: number; gradient: number; differences: number };
   draw?(random: Random, n: number): Matrix;

@@ -2,6 +2,7 @@ import type { Draws } from '../draws.js';
 import { maxOf } from '../linalg/vectors.js';
 
 const FOLDS = 5;
+export const FEWEST_POINTS_TO_VALIDATE = 2 * FOLDS;
 
 /**
  * The rows of each validation fold. Points that depend on each other stay together, or a fit would be tested on what it

@@ -1,3 +1,4 @@
+import { failingControl } from '../../diagnostics/trust.js';
 import type { Draws } from '../../draws.js';
 import { type MatrixInput, readRawMatrix, readVector, requireSame } from '../../input/arrays.js';
 import { callAtRows } from '../../input/callbacks.js';
@@ -47,7 +48,16 @@ export function controls(options: ControlsOptions): Method {
       requireSame(shifts.length, table.columns, got, `controls.values has ${table.columns} columns`);
       // A column that equals its mean but for rounding is a constant, not a signal to be magnified.
       const scales = columnScales(table, shifts).map((scale, j) => (scale * Math.abs(shifts[j]) > 2 ** 50 ? 0 : scale));
-      return { method: 'controls', basis: columnBasis(table, { shifts, scales, constant: true }) };
+      const basis = columnBasis(table, { shifts, scales, constant: true });
+      return {
+        method: 'controls',
+        basis,
+        *review(gram) {
+          const control = failingControl(basis, gram, table.columns, draws);
+          const message = `The average of ${control} is too far from its stated mean to be chance. Check controls.means.`;
+          return control ? [{ code: 'CONTROL_MEAN_MISMATCH', message }] : [];
+        },
+      };
     },
   };
   return { ...regressionMethod(family, penalty), rows: typeof source === 'function' ? undefined : source.rows };

@@ -2,6 +2,7 @@ import type { Draws } from '../../draws.js';
 import { LowvarError } from '../../errors.js';
 import { oneOf } from '../../input/options.js';
 import { checkLimit, LIMITS } from '../../limits.js';
+import { FEWEST_POINTS_TO_VALIDATE } from '../folds.js';
 import type { Method } from '../method.js';
 import { type Penalty, penalizedFit } from './penalized.js';
 import { type Controls, directFit, regressionRule } from './regression.js';
@@ -18,8 +19,6 @@ export interface ControlFamily {
   count(draws: Draws): number;
   build(draws: Draws): Controls;
 }
-
-const FEWEST_POINTS_TO_VALIDATE = 10;
 
 function buildChecked(family: ControlFamily, draws: Draws, penalty?: Penalty): Controls {
   const count = family.count(draws);

@@ -1,14 +1,13 @@
 // Lasso and ridge control variates, with the penalty chosen for each integrand by cross-validation.
 import type { Draws } from '../../draws.js';
-import { predict, weightedSums } from '../../linalg/streamed.js';
 import { dot, product, sum } from '../../linalg/vectors.js';
 import { columnOf, type Matrix, rowOf, selectEntries, selectRows, transpose, zeros } from '../../matrix.js';
 import type { Sums } from '../../wasm/least-squares.js';
 import type { Work } from '../../work.js';
-import { foldsOf } from '../folds.js';
 import type { Outcome } from '../method.js';
+import { heldOutFit, sumsByFold, without } from './held-out.js';
 import { lassoPath, type Path, ridgePath } from './paths.js';
-import { type Controls, requireFiniteGram, standardizeResponse } from './regression.js';
+import { type Controls, requireFiniteGram, residualsOf, standardizeResponse } from './regression.js';
 
 export type Penalty = 'lasso' | 'ridge';
 
@@ -35,7 +34,6 @@ function heldOutLoss({ gram, cross }: Sums, output: number, square: number, coef
 
 /** For each integrand, the fits along the path without one fold, scored on that fold. */
 function validate(path: Path, whole: Sums, held: Sums, squares: Float64Array): Fit[][] {
-  const without = (all: Matrix, part: Matrix) => ({ ...all, data: all.data.map((entry, i) => entry - part.data[i]) });
   const fits = Array.from(squares, (): Fit[] => []);
   path.walk(
     { gram: without(whole.gram, held.gram), cross: without(whole.cross, held.cross) },
@@ -63,25 +61,23 @@ function asColumns(vectors: Float64Array[]): Matrix {
 }
 
 export function* penalizedFit(
-  { method, basis }: Controls,
+  { method, basis, review }: Controls,
   penalty: Penalty,
   draws: Draws,
   values: Matrix,
 ): Work<Outcome[]> {
-  const { matrix: response, means, scales } = standardizeResponse(values, draws.weights);
-  const whole = yield* weightedSums(basis, draws.weights, { response, gram: true });
+  const response = standardizeResponse(values, draws.weights);
+  const { means, scales } = response;
+  const { whole, folds } = yield* sumsByFold(basis, draws, { response: response.matrix, gram: true });
   requireFiniteGram(whole.gram);
+  const warnings = review ? yield* review(whole.gram) : [];
   const path = penalty === 'ridge' ? ridgePath : lassoPath(whole, draws.n / 2);
 
-  const folds = [];
-  for (const rows of foldsOf(draws)) {
-    const part = { ...basis, inputs: selectRows(basis.inputs, rows) };
-    const [weights, targets] = [selectEntries(draws.weights, rows), selectRows(response, rows)];
-    const held = yield* weightedSums(part, weights, { response: targets, gram: true });
+  const validated = folds.map(({ rows, held }) => {
+    const [weights, targets] = [selectEntries(draws.weights, rows), selectRows(response.matrix, rows)];
     const squares = means.map((_, j) => dot(product(weights, columnOf(targets, j)), columnOf(targets, j)));
-    folds.push({ rows, part, fits: validate(path, whole, held, squares) });
-  }
-  const validated = folds.map(({ fits }) => fits);
+    return validate(path, whole, held, squares);
+  });
   const steps = Array.from(means, (_, j) => {
     const losses = Array.from({ length: path.steps }, (_, step) =>
       sum(validated.map((fits) => fitAt(fits[j], step).loss)),
@@ -99,22 +95,17 @@ export function* penalizedFit(
   });
 
   // Residuals of the points that chose the controls flatter the fit, so the error bar rests on held-out ones.
-  const influences = steps.map(() => new Float64Array(draws.n));
-  for (const { rows, part, fits } of folds) {
-    const { fitted } = yield* predict(part, asColumns(steps.map((step, j) => fitAt(fits[j], step).coefficients)));
-    influences.forEach((influence, j) => {
-      rows.forEach((row, i) => {
-        const residual = response.data[row * steps.length + j] - fitted.data[i * steps.length + j];
-        influence[row] = (draws.weights[row] * residual) / scales[j];
-      });
-    });
-  }
+  const heldOut = yield* heldOutFit(
+    folds,
+    validated.map((fits) => asColumns(steps.map((step, j) => fitAt(fits[j], step).coefficients))),
+  );
   return chosen.map((coefficients, j) => {
     const controls = coefficients.subarray(1).filter((coefficient) => coefficient !== 0).length;
     return {
       method,
       value: means[j] + coefficients[0] / scales[j],
-      influence: influences[j],
+      influence: product(draws.weights, residualsOf(response, heldOut, j)),
+      warnings,
       diagnostics: {
         controls,
         droppedControls: coefficients.length - 1 - controls,

@@ -1,3 +1,4 @@
+import { failingControl } from '../../diagnostics/trust.js';
 import type { Distribution } from '../../distributions/index.js';
 import type { Law } from '../../distributions/law.js';
 import { readLaw } from '../../distributions/read-law.js';
@@ -5,6 +6,7 @@ import type { Draws } from '../../draws.js';
 import { LowvarError } from '../../errors.js';
 import { requireSame } from '../../input/arrays.js';
 import { integer, readOptions, required } from '../../input/options.js';
+import type { Basis } from '../../linalg/streamed.js';
 import { maxOf } from '../../linalg/vectors.js';
 import { asColumn, joinColumns, type Matrix } from '../../matrix.js';
 import { type Method, pointsOf } from '../method.js';
@@ -85,7 +87,18 @@ export function polynomialFamily(limits: Omit<TermLimits, 'dimension'>, basis?: 
       const recurrences = Float64Array.from(
         standardForm.families.flatMap((family) => recurrence(family, terms.degree)),
       );
-      return { method: 'polynomial', basis: { recipe: { kind: 'orthogonal', terms, recurrences }, inputs } };
+      const products: Basis = { recipe: { kind: 'orthogonal', terms, recurrences }, inputs };
+      return {
+        method: 'polynomial',
+        basis: products,
+        *review(gram) {
+          // The mean of a higher power rests on tails that a sample may well lack.
+          const count = countTerms({ ...limitsFor(draws), totalDegree: Math.min(2, limits.totalDegree) });
+          if (draws.ownPoints || !failingControl(products, gram, count, draws)) return [];
+          const message = 'The points do not have the means and variances of the stated distribution. Check it.';
+          return [{ code: 'CONTROL_MEAN_MISMATCH', message }];
+        },
+      };
     },
   };
 }

@@ -4,17 +4,23 @@ import type { Draws } from '../../draws.js';
 import { LowvarError } from '../../errors.js';
 import { DEPENDENCE_TOLERANCE, pivotedCholesky, solveFactored } from '../../linalg/cholesky.js';
 import { columnMeans, columnScales, diagonalOf, shiftColumns } from '../../linalg/moments.js';
-import { type Basis, predict, weightedSums } from '../../linalg/streamed.js';
+import { type Basis, predict, type SumsOptions, weightedSums } from '../../linalg/streamed.js';
 import { dot, maxOf, product } from '../../linalg/vectors.js';
 import { asColumn, columnOf, joinColumns, type Matrix, rowOf, selectEntries, zeros } from '../../matrix.js';
+import type { Warning } from '../../result.js';
+import type { Sums } from '../../wasm/least-squares.js';
 import { type Factor, solveLower } from '../../wasm/linalg.js';
 import type { Work } from '../../work.js';
+import { FEWEST_POINTS_TO_VALIDATE } from '../folds.js';
 import type { Outcome, Rule } from '../method.js';
+import { type Fold, heldOutFit, sumsByFold, without } from './held-out.js';
 
 /** Feature 0 of `basis` is the constant; the others have mean zero under the target. */
 export interface Controls {
   method: string;
   basis: Basis;
+  /** Tests that the controls do have mean zero. */
+  review?(gram: Matrix): Work<Warning[]>;
 }
 
 /** All that a fit knows before it sees an integrand. */
@@ -24,6 +30,7 @@ interface Projection {
   /** The quadrature weights. */
   weights: Float64Array;
   leverages: Float64Array;
+  warnings: Warning[];
 }
 
 /** The integrands, centred and scaled so that no offset or magnitude costs accuracy. */
@@ -74,81 +81,118 @@ function needsLeverages({ replicates, n }: Draws, factor: Factor): boolean {
   return !replicates || factor.order.length > n / 20;
 }
 
-/** One pass gives the weights, the leverages and the fitted values of `coefficients`, in columns 1 onwards. */
-function* project(basis: Basis, draws: Draws, factor: Factor, controls: number, coefficients: Matrix) {
-  const dual = solveFactored(factor, unitVector(coefficients.rows));
+/** One pass gives the weights, the leverages and, in columns 1 onwards, the fitted values. */
+function* project({ basis, review }: Controls, draws: Draws, { gram, cross }: Sums, columns?: ArrayLike<number>) {
+  const factor = factorWithConstant(gram, columns);
+  const coefficients = solveFactored(factor, cross);
+  const dual = solveFactored(factor, unitVector(gram.rows));
   const exact = needsLeverages(draws, factor);
   const { fitted, norms } = yield* predict(basis, joinColumns([dual, coefficients]), exact ? factor : undefined);
   const projection: Projection = {
     factor,
-    controls,
+    controls: columns?.length ?? gram.rows - 1,
     weights: product(draws.weights, columnOf(fitted, 0)),
     leverages: exact ? product(draws.weights, norms) : new Float64Array(0),
+    warnings: review ? yield* review(gram) : [],
   };
-  return { projection, fitted };
+  return { projection, coefficients, fitted };
 }
 
-function outcomeOf(method: string, projection: Projection, residuals: Float64Array, intercept: number): Outcome {
-  const { weights, leverages, factor, controls } = projection;
-  const parameters = factor.order.length - 1;
+/** `fitted` ends with a column for each integrand. */
+export function residualsOf({ matrix, scales }: Response, fitted: Matrix, j: number): Float64Array {
+  const residuals = columnOf(fitted, fitted.columns - matrix.columns + j);
+  for (let i = 0; i < residuals.length; i++) {
+    residuals[i] = (matrix.data[i * matrix.columns + j] - residuals[i]) / scales[j];
+  }
+  return residuals;
+}
+
+/** The jackknife: the change in the estimate from leaving out each point. */
+function leaveOneOut({ weights, leverages, factor }: Projection, residuals: Float64Array): Float64Array {
   const influence = new Float64Array(weights.length);
-  const average = (parameters + 1) / weights.length;
+  const average = factor.order.length / weights.length;
   for (let i = 0; i < weights.length; i++) {
     const leverage = leverages.length > 0 ? leverages[i] : average;
     influence[i] = (weights[i] * residuals[i]) / Math.max(1 - leverage, 1e-6);
   }
-  return {
-    method,
-    // The weighted residuals sum to zero but for rounding, so adding them is a step of iterative refinement.
-    value: intercept + dot(weights, residuals),
-    influence,
-    parameters,
-    diagnostics: {
-      controls: parameters,
-      droppedControls: controls - parameters,
-      ...(leverages.length > 0 && { maxLeverage: Math.min(1, maxOf(leverages)) }),
-    },
-  };
+  return influence;
 }
 
-/** `fitted` ends with a column for each integrand. */
-function outcomes(method: string, projection: Projection, response: Response, coefficients: Matrix, fitted: Matrix) {
-  const { matrix, means, scales } = response;
-  return Array.from(means, (mean, j): Outcome => {
-    const residuals = columnOf(fitted, fitted.columns - matrix.columns + j);
-    for (let i = 0; i < residuals.length; i++) {
-      residuals[i] = (matrix.data[i * matrix.columns + j] - residuals[i]) / scales[j];
-    }
-    return outcomeOf(method, projection, residuals, mean + coefficients.data[j] / scales[j]);
+interface Fit {
+  projection: Projection;
+  coefficients: Matrix;
+  fitted: Matrix;
+  /** For chains, predictions from other runs of the chain. */
+  heldOut?: Matrix;
+}
+
+function outcomes(method: string, response: Response, { projection, coefficients, fitted, heldOut }: Fit): Outcome[] {
+  const { weights, leverages, factor, controls, warnings } = projection;
+  const parameters = factor.order.length - 1;
+  const diagnostics = {
+    controls: parameters,
+    droppedControls: controls - parameters,
+    ...(leverages.length > 0 && { maxLeverage: Math.min(1, maxOf(leverages)) }),
+  };
+  return Array.from(response.means, (mean, j) => {
+    const residuals = residualsOf(response, fitted, j);
+    return {
+      method,
+      // The weighted residuals sum to zero but for rounding, so adding them is a step of iterative refinement.
+      value: mean + coefficients.data[j] / response.scales[j] + dot(weights, residuals),
+      influence: heldOut ? product(weights, residualsOf(response, heldOut, j)) : leaveOneOut(projection, residuals),
+      parameters,
+      diagnostics,
+      warnings,
+    };
   });
 }
 
 /** Finishes a direct fit from its sums, on `columns` of the controls or by default all of them. */
 export function* fitFromSums(
-  { method, basis }: Controls,
+  controls: Controls,
   draws: Draws,
   response: Response,
-  { gram, cross }: { gram: Matrix; cross: Matrix },
+  sums: Sums,
   columns?: ArrayLike<number>,
 ): Work<Outcome[]> {
-  const factor = factorWithConstant(gram, columns);
-  const coefficients = solveFactored(factor, cross);
-  const { projection, fitted } = yield* project(basis, draws, factor, columns?.length ?? gram.rows - 1, coefficients);
-  return outcomes(method, projection, response, coefficients, fitted);
+  return outcomes(controls.method, response, yield* project(controls, draws, sums, columns));
+}
+
+/**
+ * A state of a chain has neighbours so like it that leaving it out alone hides overfitting, so there whole runs are
+ * left out, and the sums are kept by fold.
+ */
+function* gather(basis: Basis, draws: Draws, options: SumsOptions): Work<{ whole: Sums; folds: Fold[] }> {
+  if (draws.chains && draws.n >= FEWEST_POINTS_TO_VALIDATE) return yield* sumsByFold(basis, draws, options);
+  return { whole: yield* weightedSums(basis, draws.weights, options), folds: [] };
+}
+
+function factorsWithout(whole: Sums, folds: Fold[]): Factor[] {
+  return folds.map(({ held }) => pivotedCholesky(without(whole.gram, held.gram)));
+}
+
+function* predictRuns(whole: Sums, folds: Fold[], factors: Factor[]): Work<Matrix | undefined> {
+  const coefficients = folds.map(({ held }, f) => solveFactored(factors[f], without(whole.cross, held.cross)));
+  return folds.length > 0 ? yield* heldOutFit(folds, coefficients) : undefined;
 }
 
 /** The paper's Algorithm 1: regress the integrands, in two passes over the points. */
 export function* directFit(controls: Controls, draws: Draws, values: Matrix): Work<Outcome[]> {
   const response = standardizeResponse(values, draws.weights);
-  const sums = yield* weightedSums(controls.basis, draws.weights, { response: response.matrix, gram: true });
-  return yield* fitFromSums(controls, draws, response, sums);
+  const { whole, folds } = yield* gather(controls.basis, draws, { response: response.matrix, gram: true });
+  const fit = yield* project(controls, draws, whole);
+  const heldOut = yield* predictRuns(whole, folds, factorsWithout(whole, folds));
+  return outcomes(controls.method, response, { ...fit, heldOut });
 }
 
 /** The paper's Algorithm 2: weights from one regression that serves every integrand. */
-export function* regressionRule({ method, basis }: Controls, draws: Draws): Work<Rule> {
-  const { gram } = yield* weightedSums(basis, draws.weights, { gram: true });
-  const factor = factorWithConstant(gram);
-  const { projection, fitted } = yield* project(basis, draws, factor, gram.rows - 1, zeros(gram.rows, 0));
+export function* regressionRule(controls: Controls, draws: Draws): Work<Rule> {
+  const { method, basis } = controls;
+  const grams = yield* gather(basis, draws, { gram: true });
+  const { projection, fitted } = yield* project(controls, draws, grams.whole);
+  const { factor } = projection;
+  const factors = factorsWithout(grams.whole, grams.folds);
 
   // The weights should integrate the constant to 1 and each control to 0. Refine once on what is left over.
   const { cross: integrals } = yield* weightedSums(basis, draws.weights, { response: fitted });
@@ -160,9 +204,11 @@ export function* regressionRule({ method, basis }: Controls, draws: Draws): Work
     weights: projection.weights,
     *apply(values) {
       const response = standardizeResponse(values, draws.weights);
-      const { cross } = yield* weightedSums(basis, draws.weights, { response: response.matrix });
-      const coefficients = solveFactored(factor, cross);
-      return outcomes(method, projection, response, coefficients, (yield* predict(basis, coefficients)).fitted);
+      const { whole, folds } = yield* gather(basis, draws, { response: response.matrix });
+      const coefficients = solveFactored(factor, whole.cross);
+      const { fitted } = yield* predict(basis, coefficients);
+      const heldOut = yield* predictRuns(whole, folds, factors);
+      return outcomes(method, response, { projection, coefficients, fitted, heldOut });
     },
   };
 }

@@ -1,3 +1,4 @@
+import { reviewScores } from '../../diagnostics/trust.js';
 import type { Draws } from '../../draws.js';
 import { boolean, integer, invalid, listOf, readOptions } from '../../input/options.js';
 import { columnMeans, diagonalOf, shiftColumns, weightedMoments } from '../../linalg/moments.js';
@@ -112,7 +113,11 @@ export function steinFamily(settings: SteinSettings, coordinates?: number[]): Co
       const inputs = coordinates
         ? { points: selectColumns(all.points, coordinates), scores: selectColumns(all.scores, coordinates) }
         : all;
-      return { method: 'stein', basis: steinBasis(inputs, draws.weights, settings) };
+      return {
+        method: 'stein',
+        basis: steinBasis(inputs, draws.weights, settings),
+        review: () => reviewScores(inputs, draws),
+      };
     },
   };
 }

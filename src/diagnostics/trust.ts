@@ -1,0 +1,160 @@
+// Tests of what a method takes on trust: that gradients belong to the points' density, and that controls have mean zero.
+import type { Draws } from '../draws.js';
+import { show } from '../errors.js';
+import { columnMeans, shiftColumns } from '../linalg/moments.js';
+import { type Basis, columnBasis, predict, weightedSums } from '../linalg/streamed.js';
+import { dot, maxAbs, norm, product } from '../linalg/vectors.js';
+import { columnOf, type Matrix, rowOf, selectRows, zeros } from '../matrix.js';
+import { meanOutcome } from '../methods/mean.js';
+import type { SteinInputs } from '../methods/stein-inputs.js';
+import type { Warning } from '../result.js';
+import { runSync, type Work } from '../work.js';
+import { type ErrorBar, errorBar, reachOf } from './error-bar.js';
+
+/** The chance of a false alarm in a family of tests. Little can be wrong with points that lowvar drew itself. */
+export const FALSE_ALARMS = { usersInput: 1e-3, ownPoints: 1e-8 };
+/** A few replicates of a balanced point set can be far from normal in ways that they do not show. */
+const BALANCED_SLACK = 3;
+/** The statistics of a family are screened as if the points were independent, and only the worst few are tested. */
+const SUSPECTS = 4;
+
+const isBalanced = ({ replicates, strata, grid }: Draws) => Boolean(replicates ?? strata ?? grid);
+
+/** Whether an estimate that is `offset` above what it should be is beyond chance. */
+export function isImplausible(offset: number, bar: ErrorBar, draws: Draws, falseAlarms: number): boolean {
+  const reach = reachOf(bar, 1 - falseAlarms)[offset > 0 ? 0 : 1];
+  return Math.abs(offset) > (isBalanced(draws) ? BALANCED_SLACK : 1) * reach * bar.stdError;
+}
+
+/** A function of the point whose mean should be zero. `score` is roughly its mean over its standard deviation. */
+interface Statistic {
+  name: string;
+  score: number;
+  values(): Float64Array;
+}
+
+function firstFailure(statistics: Statistic[], count: number, draws: Draws, falseAlarms: number): string | undefined {
+  const floor = isBalanced(draws) ? 0 : 2 / Math.sqrt(draws.n);
+  const suspects = statistics.filter(({ score }) => Math.abs(score) > floor);
+  suspects.sort((a, b) => Math.abs(b.score) - Math.abs(a.score));
+  return suspects.slice(0, SUSPECTS).find((suspect) => {
+    const values = suspect.values();
+    const outcome = meanOutcome(values, draws);
+    // A balanced point set may integrate a statistic exactly, and then only rounding is left.
+    const bar = errorBar({ ...outcome, extraError: 1e-9 * maxAbs(values) }, draws);
+    return isImplausible(outcome.value, bar, draws, falseAlarms / count);
+  })?.name;
+}
+
+/** Tests the first `count` controls of a basis, given its Gram matrix. Returns the name of one whose mean is not zero. */
+export function failingControl(basis: Basis, gram: Matrix, count: number, draws: Draws): string | undefined {
+  const statistics = Array.from({ length: count }, (_, index): Statistic => {
+    const j = index + 1;
+    return {
+      name: `control ${index}`,
+      score: gram.data[j] / Math.sqrt(gram.data[j * gram.columns + j]),
+      values() {
+        const unit = zeros(gram.rows, 1);
+        unit.data[j] = 1;
+        return runSync(predict(basis, unit)).fitted.data;
+      },
+    };
+  });
+  return firstFailure(statistics, count, draws, FALSE_ALARMS.usersInput);
+}
+
+/** Stein's identity, E[φ′(z) + φ(z) · score] = 0, for four φ. The bounded ones tell shapes apart at equal moments. */
+const STEIN_TESTS: ((z: number, score: number) => number)[] = [
+  (_, score) => score,
+  (z, score) => 1 + z * score,
+  (z, score) => (score - (2 * z) / (1 + z * z)) / (1 + z * z),
+  (z, score) => (z * score + (1 - z * z) / (1 + z * z)) / (1 + z * z),
+];
+/** Past this the pairs of coordinates are too many to screen. */
+const MOST_PAIRED_COORDINATES = 500;
+
+function summary(values: Float64Array, weights: Float64Array): number {
+  const weighted = product(values, weights);
+  return dot(values, weights) / Math.sqrt(dot(weighted, values));
+}
+
+function* failingSteinIdentity({ points, scores }: SteinInputs, draws: Draws): Work<string | undefined> {
+  const { weights, n } = draws;
+  const d = points.columns;
+  const centred = shiftColumns(points, columnMeans(points, weights));
+  const roots = weights.map(Math.sqrt);
+  const statistics: Statistic[] = [];
+  const divergence = new Float64Array(n);
+  const sizes: number[] = [];
+  for (let j = 0; j < d; j++) {
+    const [x, score] = [columnOf(centred, j), columnOf(scores, j)];
+    const deviation = norm(product(x, roots));
+    sizes.push(deviation, norm(product(score, roots)));
+    if (deviation === 0) continue;
+    for (let i = 0; i < n; i++) divergence[i] += 1 + x[i] * score[i];
+    for (const test of STEIN_TESTS) {
+      const values = () => columnOf(centred, j).map((x, i) => test(x / deviation, scores.data[i * d + j] * deviation));
+      statistics.push({ name: `coordinate ${j}`, score: summary(values(), weights), values });
+    }
+  }
+  statistics.push({ name: 'all coordinates together', score: summary(divergence, weights), values: () => divergence });
+  if (d <= MOST_PAIRED_COORDINATES) {
+    const { cross } = yield* weightedSums(columnBasis(centred), weights, { response: scores });
+    cross.data.forEach((mean, entry) => {
+      const [i, j] = [Math.floor(entry / d), entry % d];
+      const values = () => product(columnOf(centred, i), columnOf(scores, j));
+      const score = mean / sizes[2 * i] / sizes[2 * j + 1];
+      if (i !== j) statistics.push({ name: `coordinates ${i} and ${j}`, score, values });
+    });
+  }
+  return firstFailure(statistics, statistics.length, draws, FALSE_ALARMS[draws.ownPoints ? 'ownPoints' : 'usersInput']);
+}
+
+const DIFFERENCED_POINTS = 5;
+
+/** Compares the user's gradient with differences of their log density. A single miss may be a kink. */
+function differingGradient({ law, points, gradients, weights }: Draws): string | undefined {
+  if (!(law?.differenceGradients && points && gradients)) return undefined;
+  const likely = Array.from(weights.keys()).filter((row) => weights[row] >= 0.5 / weights.length);
+  const rows = Array.from(
+    { length: DIFFERENCED_POINTS },
+    (_, i) => likely[Math.floor(((i + 0.5) * likely.length) / DIFFERENCED_POINTS)],
+  );
+  const [at, given] = [selectRows(points, rows), selectRows(gradients(), rows)];
+  const measured = law.differenceGradients(at);
+  const tolerances = rowOf(at, 0).map((x, j) => {
+    const span = maxAbs(columnOf(at, j).map((other) => other - x));
+    return 2e-3 * (maxAbs(columnOf(measured, j)) + 1 / span);
+  });
+  const [, second] = Array.from(rows.keys()).filter((i) =>
+    rowOf(given, i).some((entry, j) => Math.abs(entry - rowOf(measured, i)[j]) > tolerances[j]),
+  );
+  if (second === undefined) return undefined;
+  const [x, theirs, ours] = [at, given, measured].map((matrix) => show(rowOf(matrix, second)));
+  return `At x = ${x} the gradient is ${theirs}, but differences of logDensity give ${ours}. Correct one of the two, or leave the gradient out.`;
+}
+
+const reviewed = new WeakMap<Draws, Warning[]>();
+
+/** Whether Stein methods can be trusted on these draws. `inputs` are those of `steinInputs`. */
+export function* reviewScores(inputs: SteinInputs, draws: Draws): Work<Warning[]> {
+  let warnings = reviewed.get(draws);
+  if (warnings) return warnings;
+  let message = draws.truncated
+    ? "The density does not vanish at the edge of its support, which Stein methods need. Declare the target's support, or use the method 'auto'."
+    : differingGradient(draws);
+  const where = message ? undefined : yield* failingSteinIdentity(inputs, draws);
+  if (where) {
+    message = `Stein's identity fails for ${where}. Check the sign and scale of the gradients, that they are of the log density that the points come from, and that this density vanishes at the edge of its support.`;
+  }
+  warnings = message ? [{ code: 'GRADIENT_MISMATCH', message }] : [];
+  reviewed.set(draws, warnings);
+  return warnings;
+}
+
+/** Whether an improved estimate is further from the plain mean than both their errors allow. */
+export function contradictsMean(difference: number, plain: ErrorBar, error: number, draws: Draws): boolean {
+  const bar = { ...plain, stdError: Math.hypot(plain.stdError, error) };
+  // This is a last resort, asked of every output, so it is stricter than the tests of the inputs.
+  return isImplausible(-difference, bar, draws, FALSE_ALARMS.usersInput / 100);
+}
