@@ -21,6 +21,8 @@ export interface Structure {
  */
 export interface Design extends Structure, Notes {
   n: number;
+  /** Where chains have grown in turns: the rows chain by chain, which is how `chains` counts them. No `logWeights`. */
+  order?: Int32Array;
   /** Where the integrand is evaluated. */
   points?: Matrix;
   /** The same points before a change of variables. `law`, `gradients` and `logWeights` then refer to these. */

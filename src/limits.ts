@@ -8,6 +8,7 @@ export const LIMITS = {
   controls: 10_000,
   /** Cross-validation holds several Gram matrices at once. */
   penalizedControls: 4000,
+  chains: 1000,
 } as const;
 
 export function checkLimit(what: string, size: number, limit: number, remedy: string): void {

@@ -52,7 +52,8 @@ function once<T>(compute: () => T): () => T {
 
 export function prepare(design: Design, seed: number): Draws {
   const { law, truncated } = design;
-  const kept = design.logWeights && rowsWhere(design.n, (row) => design.logWeights?.[row] !== -Infinity);
+  const weighty = design.logWeights && rowsWhere(design.n, (row) => design.logWeights?.[row] !== -Infinity);
+  const kept = design.order ?? weighty;
   const n = kept?.length ?? design.n;
   if (n === 0) {
     throw new LowvarError('ZERO_WEIGHTS', `All ${design.n} weights are zero: no point lies where the target has mass.`);
@@ -84,7 +85,7 @@ export function prepare(design: Design, seed: number): Draws {
     ownPoints: design.diagnostics?.sampler !== undefined,
     gradients: given ? () => given : fromLaw && once(fromLaw),
     evaluation,
-    chains: design.chains && kept ? keptChains(design.chains, kept) : design.chains,
+    chains: design.chains && weighty ? keptChains(design.chains, weighty) : design.chains,
     replicates,
     strata: keepLabels(design.strata),
     grid: kept ? undefined : design.grid,

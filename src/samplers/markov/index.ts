@@ -1,1 +1,3 @@
-export const markovSamplers = {};
+import { mcmc } from './mcmc.js';
+
+export const markovSamplers = { mcmc };

@@ -1,0 +1,29 @@
+// Random-walk Metropolis with normal proposals shaped by the metric.
+import { copySpot, spotAt } from './surface.js';
+import type { Kernel } from './walker.js';
+
+export function randomWalk(d: number): Kernel {
+  return {
+    name: 'randomWalk',
+    usesGradients: false,
+    // The best rate for a normal target falls from 0.44 on the line to 0.234 (Gelman, Roberts and Gilks, 1996).
+    acceptance: 0.234 + 0.206 / d,
+    // A draw is forgotten in about 3d steps, and a repeated state would waste an evaluation of the integrand.
+    thin: 2 * d + 2,
+    step: 2.38 / Math.sqrt(d),
+    bind(walker) {
+      const { spot, normal, uniform } = walker;
+      const proposal = spotAt(new Float64Array(d));
+      const direction = new Float64Array(d);
+      return function* (metric, step) {
+        for (let j = 0; j < d; j++) direction[j] = normal();
+        metric.move(copySpot(spot, proposal).position, direction, step);
+        yield proposal;
+        if (!(proposal.level > -Infinity)) walker.blockedAt(proposal);
+        const acceptance = Math.min(1, Math.exp(proposal.level - spot.level)) || 0;
+        if (uniform() < acceptance) copySpot(proposal, spot);
+        return acceptance;
+      };
+    },
+  };
+}

@@ -1,0 +1,43 @@
+// What the chains themselves say about the run, whatever the integrand.
+import { summarizeChains } from '../../diagnostics/chains.js';
+import { maxOf, sum } from '../../linalg/vectors.js';
+import { columnOf, type Matrix, selectEntries } from '../../matrix.js';
+import type { Notes, Warning } from '../../result.js';
+import { type Team, tallyOf } from './walker.js';
+
+/** Looser than the limit for the integrand, since the largest of many R-hats is tested. */
+const LARGEST_RHAT = 1.1;
+/** A rarer mishap leaves out too little mass to matter, and would keep a long run from ever meeting its tolerance. */
+const TOLERATED_MISHAPS = 1e-3;
+
+/** `order` lists the rows chain by chain. */
+export function reviewMixing(points: Matrix, levels: Float64Array, order: Int32Array, chains: number[]): Notes {
+  const rhats = Array.from({ length: points.columns + 1 }, (_, j) => {
+    const series = j < points.columns ? columnOf(points, j) : levels;
+    return summarizeChains(selectEntries(series, order), chains).rhat;
+  });
+  const targetRhat = maxOf(rhats);
+  if (targetRhat <= LARGEST_RHAT) return { diagnostics: { targetRhat } };
+  const worst = rhats.indexOf(targetRhat);
+  const where = worst < points.columns ? `coordinate ${worst}` : 'the log density';
+  const message = `The chains disagree in ${where} (R-hat = ${targetRhat.toPrecision(3)}). Raise n or mcmc.thin; if the target has separate modes, use the sampler 'adaptive', which can weigh them.`;
+  return { diagnostics: { targetRhat }, warnings: [{ code: 'CHAINS_DISAGREE', message }] };
+}
+
+export function reviewTransitions(team: Team): Notes {
+  const { walkers, kernel, surface } = team;
+  const [transitions, failures] = [tallyOf(team, 'transitions'), tallyOf(team, 'failures')];
+  const divergences = tallyOf(team, 'divergences') + failures;
+  const warnings: Warning[] = [];
+  if (divergences > TOLERATED_MISHAPS * transitions) {
+    const reason =
+      failures > divergences / 2 && surface.failure
+        ? `${surface.failure.message} Return -Infinity where the density is zero, or give target.support.`
+        : 'Raise mcmc.acceptance towards 1, or choose coordinates in which the curvature varies less.';
+    const message = `${divergences} of ${transitions} transitions broke down, so part of the target may be out of the chains' reach. ${reason}`;
+    warnings.push({ code: 'DIVERGENCES', message });
+  }
+  const stepSize = sum(walkers.map(({ logStep }) => Math.exp(logStep))) / walkers.length;
+  const acceptance = tallyOf(team, 'acceptance') / transitions;
+  return { diagnostics: { algorithm: kernel.name, thin: kernel.thin, stepSize, acceptance, divergences }, warnings };
+}

@@ -1,0 +1,118 @@
+// One chain's state, and the loop that moves several chains together so that the target is called in batches.
+import type { Random } from '../../random/random.js';
+import { pause, type Work } from '../../work.js';
+import type { Metric } from './metric.js';
+import { copySpot, type Spot, type Surface, spotAt } from './surface.js';
+
+const BUFFERED = 512;
+
+function oneByOne(draw: (n: number) => Float64Array): () => number {
+  let values: Float64Array = new Float64Array(0);
+  let used = 0;
+  return () => {
+    if (used === values.length) [values, used] = [draw(BUFFERED), 0];
+    return values[used++];
+  };
+}
+
+/** One transition. It yields each spot that it needs measured, and returns its mean acceptance probability. */
+export type Transition = (metric: Metric, step: number) => Generator<Spot, number, void>;
+
+export interface Kernel {
+  name: 'nuts' | 'randomWalk';
+  usesGradients: boolean;
+  /** The mean acceptance probability that the step is tuned to. */
+  acceptance: number;
+  /** Transitions for each draw. */
+  thin: number;
+  /** The step that suits a standard normal target. */
+  step: number;
+  bind(walker: Walker): Transition;
+}
+
+const REMEMBERED_WALLS = 4;
+
+/** Of the `blocked` transitions, which met no finite log density, `failures` met NaN. */
+export const emptyTally = () => ({ transitions: 0, acceptance: 0, divergences: 0, blocked: 0, failures: 0 });
+
+export class Walker {
+  readonly spot: Spot;
+  readonly uniform: () => number;
+  readonly normal: () => number;
+  readonly transition: Transition;
+  logStep: number;
+  /** Trajectories are kept short while the metric is still poor. */
+  deepest = 6;
+  tally = emptyTally();
+  /** Some steps that left the support, each as the positions before and after. */
+  readonly walls: [inside: Float64Array, outside: Float64Array][] = [];
+  #reversals = 0;
+  #lastError = 0;
+
+  constructor(start: Spot, kernel: Kernel, random: Random) {
+    this.spot = copySpot(start, spotAt(start.position.slice()));
+    this.uniform = oneByOne((n) => random.uniforms(n));
+    this.normal = oneByOne((n) => random.normals(n));
+    this.transition = kernel.bind(this);
+    this.logStep = Math.log(kernel.step);
+  }
+
+  /** Notes a proposal that has no finite log density. */
+  blockedAt({ position, level }: Spot): void {
+    this.tally.blocked++;
+    if (Number.isNaN(level)) this.tally.failures++;
+    if (this.walls.length < REMEMBERED_WALLS) this.walls.push([this.spot.position.slice(), position.slice()]);
+  }
+
+  /** Stochastic approximation with Kesten's rule: the gain falls only when the error changes sign. */
+  tune(error: number): void {
+    if (error * this.#lastError < 0) this.#reversals++;
+    this.#lastError = error;
+    this.logStep += (1.5 * error) / (1 + this.#reversals) ** 0.7;
+  }
+
+  restartTuning(): void {
+    this.#reversals = 0;
+  }
+}
+
+export interface Team {
+  surface: Surface;
+  kernel: Kernel;
+  metric: Metric;
+  walkers: Walker[];
+}
+
+export function tallyOf({ walkers }: Team, key: keyof Walker['tally']): number {
+  return walkers.reduce((total, { tally }) => total + tally[key], 0);
+}
+
+/** Each walker makes its number of `draws`, and is shown to `visit` after each. */
+export function* advance(
+  { surface, kernel, metric, walkers }: Team,
+  { draws, tuning }: { draws: number[]; tuning: boolean },
+  visit: (chain: number, draw: number) => void,
+): Work<void> {
+  function* walk(walker: Walker, chain: number) {
+    for (let draw = 0; draw < draws[chain]; draw++) {
+      for (let k = 0; k < kernel.thin; k++) {
+        const acceptance = yield* walker.transition(metric, Math.exp(walker.logStep));
+        if (tuning) walker.tune(acceptance - kernel.acceptance);
+        walker.tally.transitions++;
+        walker.tally.acceptance += acceptance;
+      }
+      visit(chain, draw);
+    }
+  }
+  const walks = walkers.map(walk);
+  for (;;) {
+    const requests: Spot[] = [];
+    for (const each of walks) {
+      const { value } = each.next();
+      if (value) requests.push(value);
+    }
+    if (requests.length === 0) return;
+    surface.measure(requests, kernel.usesGradients);
+    yield* pause();
+  }
+}
