@@ -1,5 +1,7 @@
 import { defineConfig } from 'vitest/config';
+import { workerDefinition } from './scripts/worker-script.js';
 
 export default defineConfig({
+  define: await workerDefinition(),
   test: { include: ['test/**/*.test.js'], testTimeout: 120_000, isolate: false },
 });

@@ -19,6 +19,7 @@ export type ErrorCode =
   | 'BAD_FILE'
   | 'BAD_EXPRESSION'
   | 'UNKNOWN_VERSION'
+  | 'SAVED_RUN_MISMATCH'
   | 'ABORTED'
   | 'WORKER_FAILED'
   | 'LIMIT_EXCEEDED'

@@ -25,9 +25,10 @@ export interface QuadratureRule {
 }
 
 export const DEFAULT_LEVEL = 0.95;
+export const ESTIMATE_CHECKS = { level: fraction, seed: integer(0) };
 
 function readEstimateOptions(options?: EstimateOptions): Required<EstimateOptions> {
-  return { level: DEFAULT_LEVEL, seed: 0, ...readOptions(options, { level: fraction, seed: integer(0) }, '') };
+  return { level: DEFAULT_LEVEL, seed: 0, ...readOptions(options, ESTIMATE_CHECKS, '') };
 }
 
 export function* estimateWork(

@@ -8,6 +8,7 @@ export { type LeastSquaresFit, weightedLeastSquares } from './linalg/least-squar
 export type { Matrix } from './matrix.js';
 export type { MethodInput } from './methods/index.js';
 export * from './models/index.js';
+export * from './parallel/index.js';
 export type { Bounds, ExpectationOptions, IntegrateOptions, RunOptions } from './plan.js';
 export type { Diagnostics, Estimate, Warning, WarningCode } from './result.js';
 export type { Sample } from './sample.js';

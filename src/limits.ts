@@ -9,6 +9,7 @@ export const LIMITS = {
   /** Cross-validation holds several Gram matrices at once. */
   penalizedControls: 4000,
   chains: 1000,
+  workers: 256,
 } as const;
 
 export function checkLimit(what: string, size: number, limit: number, remedy: string): void {

@@ -21,7 +21,7 @@ export function spreadRows(matrix: Matrix, rows: Int32Array, total: number): Mat
   return result;
 }
 
-function keptChains(chains: number[], kept: Int32Array): number[] {
+export function keptChains(chains: number[], kept: Int32Array): number[] {
   let end = 0;
   let taken = 0;
   const lengths = chains.map((length) => {

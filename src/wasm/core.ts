@@ -22,6 +22,17 @@ export function decodeBase64(text: string): Uint8Array<ArrayBuffer> {
   return bytes;
 }
 
+function whyRefused(bytes: Uint8Array<ArrayBuffer>, cause: unknown): string {
+  // Validation is allowed under any content security policy, so it tells a missing feature from a ban.
+  if (!WebAssembly.validate(bytes)) {
+    return 'lowvar needs WebAssembly SIMD, which this engine lacks: use Node 20, Chrome 115, Firefox 115, Safari 16.4 or later.';
+  }
+  // Before version 115, Chrome compiled at most 4 kB synchronously on a page's main thread; now it is 8 MB.
+  if (cause instanceof RangeError)
+    return 'This browser will not compile WebAssembly here: update it, or use a Web Worker.';
+  return "A content security policy forbids compiling WebAssembly: add 'wasm-unsafe-eval' to script-src.";
+}
+
 function compile(): WebAssembly.Module {
   if (typeof WebAssembly !== 'object') {
     throw new LowvarError('WASM_UNAVAILABLE', 'lowvar needs WebAssembly, which is missing or switched off here.');
@@ -30,15 +41,21 @@ function compile(): WebAssembly.Module {
   try {
     return new WebAssembly.Module(bytes);
   } catch (cause) {
-    // Validation is allowed under any content security policy, so it tells the two causes apart.
-    const reason = WebAssembly.validate(bytes)
-      ? "A content security policy forbids compiling WebAssembly: add 'wasm-unsafe-eval' to script-src."
-      : 'lowvar needs WebAssembly SIMD (Node 20, Chrome 91, Firefox 89, Safari 16.4 or later).';
-    throw new LowvarError('WASM_UNAVAILABLE', `${reason} (${messageOf(cause)})`, { cause });
+    throw new LowvarError('WASM_UNAVAILABLE', `${whyRefused(bytes, cause)} (${messageOf(cause)})`, { cause });
   }
 }
 
 let compiled: WebAssembly.Module | undefined;
+
+export function compiledCore(): WebAssembly.Module {
+  compiled ??= compile();
+  return compiled;
+}
+
+/** A worker uses the core that its owner compiled. */
+export function adoptCore(module: WebAssembly.Module): void {
+  compiled = module;
+}
 
 /** An instance of the core with a stack allocator over its memory. */
 export class Arena {
@@ -47,8 +64,7 @@ export class Arena {
   #depth = 0;
 
   constructor() {
-    compiled ??= compile();
-    this.kernels = instantiateSync(compiled).exports as unknown as Kernels;
+    this.kernels = instantiateSync(compiledCore()).exports as unknown as Kernels;
     this.#top = this.kernels.heapBase();
   }
 

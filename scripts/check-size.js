@@ -1,0 +1,39 @@
+// Fails if the single-file build is too large, and shows what its parts weigh.
+import { readFileSync } from 'node:fs';
+import { gzipSync } from 'node:zlib';
+
+const LIMIT = 120_000;
+
+const gzipped = (text) => gzipSync(text).length;
+const bundle = readFileSync('dist/lowvar.min.js', 'utf8');
+const { inputs } = JSON.parse(readFileSync('build/single-file.json', 'utf8'));
+
+/** The long strings hardly compress with the code around them, so each is measured by taking it out. */
+const STRINGS = {
+  'WebAssembly core': /AGFzbQ[\w+/=]+/,
+  'Sobol direction numbers': /["'](?!AGFzbQ)[\w+/=]{2000,}/,
+};
+const parts = {};
+let code = bundle;
+for (const [name, pattern] of Object.entries(STRINGS)) {
+  const rest = code.replace(pattern, '');
+  parts[name] = gzipped(code) - gzipped(rest);
+  code = rest;
+}
+
+// The code is shared out by minified size.
+const sources = Object.entries(inputs).filter(([path]) => !/generated\/binary|sobol-table/.test(path));
+const bytesPerByte = gzipped(code) / sources.reduce((total, [, { bytesInOutput }]) => total + bytesInOutput, 0);
+for (const [path, { bytesInOutput }] of sources) {
+  const folder = path.match(/^src\/[^/]+\//)?.[0] ?? (path.startsWith('src/') ? 'src/*.ts' : 'dependencies');
+  parts[folder] = (parts[folder] ?? 0) + bytesInOutput * bytesPerByte;
+}
+
+const line = (name, bytes) => console.log(`${name.padEnd(26)}${(bytes / 1000).toFixed(1).padStart(6)} kB`);
+for (const part of Object.entries(parts).sort((a, b) => b[1] - a[1])) line(...part);
+const total = gzipped(bundle);
+line('lowvar.min.js, gzipped', total);
+if (total > LIMIT) {
+  console.error(`That is over the limit of ${LIMIT / 1000} kB.`);
+  process.exit(1);
+}

@@ -1,0 +1,80 @@
+// What makes a run the same run: its options, and the density of a law that is the user's own code.
+// Saved runs hold these descriptions, so they must not change within a format version.
+import type { Law } from '../distributions/law.js';
+import { LowvarError } from '../errors.js';
+import { isArrayLike } from '../input/arrays.js';
+import { type Matrix, selectRows } from '../matrix.js';
+import { plainNumbers, type Resumed } from './saved-run.js';
+
+const LONGEST_DESCRIPTION = 200;
+const CHECKED_POINTS = 64;
+const LAW_FUNCTIONS = ['logDensity', 'gradient', 'fromUniform', 'sample', 'quantile'];
+
+function describe(value: unknown, ancestors: unknown[]): string {
+  if (typeof value === 'function') return 'function';
+  if (typeof value === 'string') return JSON.stringify(value);
+  if (typeof value !== 'object' || value === null) return String(value);
+  if (value instanceof Date) return String(value.getTime());
+  if (ancestors.includes(value)) return 'circular';
+  const path = [...ancestors, value];
+  const list = value instanceof ArrayBuffer ? new Uint8Array(value) : value;
+  if (isArrayLike(list) || list instanceof Map || list instanceof Set) {
+    return `[${Array.from(list as ArrayLike<unknown>, (entry) => describe(entry, path)).join(',')}]`;
+  }
+  const record = value as Record<string, unknown>;
+  // The user's own law may keep any state, such as counters and caches, beside what lowvar reads.
+  const ownLaw = record.type === undefined && LAW_FUNCTIONS.some((key) => typeof record[key] === 'function');
+  const keys = ownLaw ? ['dimension', 'start', 'support', ...LAW_FUNCTIONS] : Object.keys(record);
+  const given = keys.filter((key) => record[key] !== undefined).sort();
+  return `{${given.map((key) => `${key}:${describe(record[key], path)}`).join(',')}}`;
+}
+
+/** A long text is cut, and ends in two 32-bit hashes of the whole. */
+function shorten(text: string): string {
+  if (text.length <= LONGEST_DESCRIPTION) return text;
+  const hashes = [0x01000193, 0x5bd1e995].map((multiplier) => {
+    let hash = text.length;
+    for (let i = 0; i < text.length; i++) {
+      hash = Math.imul(hash ^ text.charCodeAt(i), multiplier);
+      hash ^= hash >>> 15;
+    }
+    return (hash >>> 0).toString(16);
+  });
+  return `${text.slice(0, LONGEST_DESCRIPTION)}…${hashes.join('-')}`;
+}
+
+export function describeOptions(options: object): Record<string, string> {
+  const given = Object.entries(options).filter(([, value]) => value !== undefined);
+  return Object.fromEntries(given.map(([key, value]) => [key, shorten(describe(value, []))]));
+}
+
+/** The log density at up to `CHECKED_POINTS` evenly spaced rows, for a law that its options do not determine. */
+export function describeDensity(law: Law | undefined, points: Matrix | undefined): (number | null)[] | undefined {
+  if (!law?.logDensities || law.spec || !points?.rows) return undefined;
+  const stride = Math.ceil(points.rows / CHECKED_POINTS);
+  const rows = Array.from({ length: Math.ceil(points.rows / stride) }, (_, i) => i * stride);
+  return plainNumbers(law.logDensities(selectRows(points, rows)));
+}
+
+export function mismatch(difference: string): LowvarError {
+  return new LowvarError('SAVED_RUN_MISMATCH', `The saved run cannot be resumed: ${difference}`);
+}
+
+/** `options` come from `describeOptions`. A module's settings are compared only if both runs used a module. */
+export function requireSameRun(saved: Resumed, seed: number, options: Record<string, string>, law?: Law): void {
+  const advice = 'Repeat its options, or leave out resume to start afresh.';
+  if (saved.seed !== seed) throw mismatch(`its seed was ${saved.seed}, and is now ${seed}. ${advice}`);
+  for (const key of Object.keys({ ...saved.options, ...options })) {
+    const [before, now] = [saved.options[key], options[key]];
+    if (before === now || (key === 'integrand' && !(before && now))) continue;
+    throw mismatch(`its option ${key} was ${before ?? 'not given'}, and is now ${now ?? 'not given'}. ${advice}`);
+  }
+  const { logDensities } = saved;
+  if (!logDensities) return;
+  // Engines differ in the last bits of exp and log.
+  const differs = (now: number | null, before: number | null) =>
+    now === null || before === null ? now !== before : !(Math.abs(now - before) <= 1e-10 * (1 + Math.abs(before)));
+  if (describeDensity(law, saved.points)?.some((now, i) => differs(now, logDensities[i])) ?? true) {
+    throw mismatch(`the log density at its points is not what it was. ${advice}`);
+  }
+}

@@ -1,0 +1,12 @@
+export {
+  type AsyncOptions,
+  type EstimateAsyncOptions,
+  estimateAsync,
+  expectationAsync,
+  integrateAsync,
+} from './async.js';
+export type { AsyncIntegrand, BatchIntegrand, ModuleIntegrand } from './integrands.js';
+export type { RunError } from './long-run.js';
+export { type WorkerPool, workerPool } from './pool.js';
+export type { Progress } from './progress.js';
+export type { SavedRun } from './saved-run.js';

@@ -1,0 +1,155 @@
+// The three forms of an asynchronous integrand, and how each works through a block of points.
+import { LowvarError, messageOf, show } from '../errors.js';
+import { isArrayLike, isRecord, readRawMatrix, type TableInput } from '../input/arrays.js';
+import { callbackFailed, type ResultShape } from '../input/callbacks.js';
+import { type Check, callback, invalid, readOptions, required } from '../input/options.js';
+import { type Matrix, rowOf, selectRows, toRows } from '../matrix.js';
+import type { Block } from './block.js';
+import type { Driver } from './driver.js';
+import type { Evaluations, ModuleAddress } from './messages.js';
+import type { Pacer } from './pacer.js';
+import { absoluteUrl } from './platform.js';
+
+/** A function of one point that may return a promise. */
+export type AsyncIntegrand<Value> = (x: Float64Array) => Value | PromiseLike<Value>;
+
+/** A function of many points, one in each row. A flat array of values gives one estimate, and a table gives several. */
+export interface BatchIntegrand<Values = ArrayLike<number> | TableInput> {
+  batch(points: Matrix): Values | PromiseLike<Values>;
+}
+
+/** A function `(x, data)` that an ES module exports. It runs in workers. */
+export interface ModuleIntegrand {
+  /** A URL, or a path from the working directory or the page. */
+  module: string | URL;
+  /** Default 'default'. */
+  export?: string;
+  /** Anything that `structuredClone` can copy. */
+  data?: unknown;
+}
+
+export interface Limits {
+  concurrency?: number;
+  batchSize?: number;
+}
+
+/** `lanes` copies of `drain` run side by side, each until the block has no more rows to hand out. */
+export interface Lanes {
+  lanes: number;
+  drain(block: Block): Promise<void>;
+  /** What tells this integrand from another, as far as we can see. */
+  identity?: object;
+}
+
+const DEFAULT_BATCH_SIZE = 1024;
+/** Long enough to hide the round trip to a worker, and short enough to share the end of a block evenly. */
+const WORKER_BATCH_MS = 25;
+
+function pointLane(g: (x: Float64Array) => unknown, shape: ResultShape, pacer: Pacer): Lanes['drain'] {
+  return async (block) => {
+    const { data, columns } = block.points;
+    for (let row = block.next(); row >= 0 && !pacer.stopped; row = block.next()) {
+      let result: unknown;
+      try {
+        result = g(data.slice(row * columns, (row + 1) * columns));
+        if (typeof (result as PromiseLike<unknown>)?.then === 'function') result = await result;
+      } catch (cause) {
+        throw callbackFailed(shape, rowOf(block.points, row), cause);
+      }
+      block.store(row, result);
+      if (pacer.due) await pacer.rest();
+    }
+  };
+}
+
+function batchResults(values: unknown, rows: number): ArrayLike<unknown> {
+  const isMatrix = isRecord(values) && 'rows' in values;
+  const results = isMatrix ? toRows(readRawMatrix(values, "The batch integrand's result")) : values;
+  if (isArrayLike(results) && results.length === rows) return results;
+  const got = isArrayLike(results) ? `${results.length} results` : show(results);
+  throw new LowvarError(
+    'BAD_CALLBACK_RESULT',
+    `The batch integrand returned ${got} for ${rows} points; expected a number or a row of numbers for each point.`,
+  );
+}
+
+function batchLane(batch: (points: Matrix) => unknown, size: number, pacer: Pacer): Lanes['drain'] {
+  return async (block) => {
+    for (let rows = block.take(size); rows.length > 0 && !pacer.stopped; rows = block.take(size)) {
+      let values: unknown;
+      try {
+        values = await batch(selectRows(block.points, rows));
+      } catch (cause) {
+        const where = `${rows.length} points, the first of them x = ${show(rowOf(block.points, rows[0]))}`;
+        throw new LowvarError('CALLBACK_FAILED', `The batch integrand threw on ${where}: ${messageOf(cause)}`, {
+          cause,
+        });
+      }
+      block.storeAll(rows, batchResults(values, rows.length));
+      if (pacer.due) await pacer.rest();
+    }
+  };
+}
+
+function workerLane(integrand: ModuleAddress, shape: ResultShape, { pool, pacer }: Driver): Lanes['drain'] {
+  let size = 1;
+  return async (block) => {
+    while (!pacer.stopped) {
+      const rows = block.take(Math.min(size, Math.ceil(block.missing / (2 * pool.size))));
+      if (rows.length === 0) return;
+      const request = { points: selectRows(block.points, rows), integrand };
+      const { results, milliseconds, thrown } = (await pool.ask(request, pacer)) as Evaluations;
+      block.storeAll(rows, results);
+      if (thrown) {
+        const cause = Object.assign(new Error(thrown.message), thrown);
+        throw callbackFailed(shape, rowOf(block.points, rows[results.length]), cause);
+      }
+      block.giveBack(rows.slice(results.length));
+      size = Math.ceil(Math.min(4 * size, (results.length * WORKER_BATCH_MS) / milliseconds, 2 ** 15));
+      if (pacer.due) await pacer.rest();
+    }
+  };
+}
+
+const text: Check<string> = (value, name) => {
+  if (typeof value !== 'string' || value === '') throw invalid(name, value, 'a string');
+  return value;
+};
+
+const readPlace: Check<string> = (value, name) => {
+  if (value instanceof URL) return value.href;
+  if (typeof value === 'string' && value !== '') return absoluteUrl(value);
+  throw invalid(name, value, "a path or a URL, such as new URL('./model.js', import.meta.url)");
+};
+
+const cloned: Check<unknown> = (value, name) => {
+  try {
+    return structuredClone(value);
+  } catch (cause) {
+    throw new LowvarError('INVALID_INPUT', `${name} cannot be sent to a worker: ${messageOf(cause)}`, { cause });
+  }
+};
+
+function refuseUnused(value: unknown, message: string): void {
+  if (value !== undefined) throw new LowvarError('INVALID_INPUT', message);
+}
+
+export function readIntegrand(integrand: unknown, limits: Limits, shape: ResultShape, driver: Driver): Lanes {
+  const { concurrency: lanes = 1, batchSize = DEFAULT_BATCH_SIZE } = limits;
+  if (isRecord(integrand) && 'batch' in integrand) {
+    const batch = callback(integrand.batch, 'integrand.batch').bind(integrand);
+    if ('module' in integrand) throw new LowvarError('INVALID_INPUT', 'Give the integrand batch or module, not both.');
+    refuseUnused(integrand.batchSize ?? integrand.concurrency, 'batchSize and concurrency belong in the options.');
+    return { lanes, drain: batchLane(batch, batchSize, driver.pacer) };
+  }
+  refuseUnused(limits.batchSize, 'batchSize is for an integrand of the form { batch }.');
+  if (typeof integrand === 'function') return { lanes, drain: pointLane(integrand as () => 0, shape, driver.pacer) };
+  if (!isRecord(integrand) || integrand instanceof URL) {
+    throw invalid('The integrand', integrand, 'a function, { batch: function } or { module: url }');
+  }
+  refuseUnused(limits.concurrency, 'concurrency is not for a module, which runs once in each worker: set workers.');
+  const checks = { module: readPlace, export: text, data: cloned };
+  const { module, export: name = 'default', data } = readOptions(integrand as object, checks, 'integrand');
+  const address = { url: required(module, 'integrand.module', 'unless it has batch'), name, data };
+  return { lanes: driver.pool.size, drain: workerLane(address, shape, driver), identity: { export: name, data } };
+}

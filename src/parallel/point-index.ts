@@ -1,0 +1,55 @@
+import { type Matrix, rowOf } from '../matrix.js';
+
+const number = new Float64Array(1);
+const words = new Int32Array(number.buffer);
+
+function hashOf(point: Float64Array): number {
+  let hash = 0;
+  for (let j = 0; j < point.length; j++) {
+    // JSON turns −0 into 0, and so does adding zero.
+    number[0] = point[j] + 0;
+    hash = Math.imul(hash ^ words[0], 0x9e3779b1) ^ words[1];
+    hash = Math.imul(hash ^ (hash >>> 15), 0x85ebca6b);
+    hash ^= hash >>> 13;
+  }
+  return hash;
+}
+
+/** Finds rows of a matrix by their exact coordinates. Each row is found once, and equal rows in their order. */
+export class PointIndex {
+  unclaimed: number;
+  readonly #points: Matrix;
+  /** A linked list of rows for each hash, ended by −1. */
+  readonly #heads: Int32Array;
+  readonly #links: Int32Array;
+
+  constructor(points: Matrix) {
+    this.#points = points;
+    this.unclaimed = points.rows;
+    this.#heads = new Int32Array(2 ** Math.ceil(Math.log2(points.rows + 1))).fill(-1);
+    this.#links = new Int32Array(points.rows);
+    for (let row = points.rows - 1; row >= 0; row--) {
+      const slot = this.#slotOf(rowOf(points, row));
+      this.#links[row] = this.#heads[slot];
+      this.#heads[slot] = row;
+    }
+  }
+
+  /** The first unclaimed row that equals `point`, or −1. */
+  claim(point: Float64Array): number {
+    const { data, columns } = this.#points;
+    const slot = this.#slotOf(point);
+    for (let row = this.#heads[slot], before = -1; row >= 0; before = row, row = this.#links[row]) {
+      if (!point.every((x, j) => x === data[row * columns + j])) continue;
+      if (before < 0) this.#heads[slot] = this.#links[row];
+      else this.#links[before] = this.#links[row];
+      this.unclaimed--;
+      return row;
+    }
+    return -1;
+  }
+
+  #slotOf(point: Float64Array): number {
+    return hashOf(point) & (this.#heads.length - 1);
+  }
+}

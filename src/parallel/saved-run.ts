@@ -1,0 +1,80 @@
+// The stored form of an unfinished run. docs/async.md describes it; test/fixtures/saved-run-v1.json freezes it.
+import type { Design } from '../draws.js';
+import { LowvarError } from '../errors.js';
+import { isRecord, readMatrix, requireSame } from '../input/arrays.js';
+import { boolean, type Check, integer, invalid, required } from '../input/options.js';
+import type { Matrix } from '../matrix.js';
+import { SAMPLE_VERSION, type Sample } from '../sample.js';
+
+export const SAVED_RUN_VERSION = 1;
+
+interface PlainMatrix {
+  data: number[];
+  rows: number;
+  columns: number;
+}
+
+/** The work that a run has done, as plain data that survives JSON. Pass it as `resume`. */
+export interface SavedRun {
+  version: number;
+  seed: number;
+  /** A description of each option that decides the result. */
+  options: Record<string, string>;
+  /** Every point evaluated so far, and the integrand's values there. */
+  points: PlainMatrix;
+  values: PlainMatrix;
+  /** The integrand returns a number, not an array. */
+  scalar: boolean;
+  /** For a law of the user's own: its log density at evenly spaced rows of `points`, with null for −Infinity. */
+  logDensities?: (number | null)[];
+  /** The points and weights that the run was working through, in the format of `draw`. */
+  sample?: Sample;
+}
+
+/** A saved run, checked. One with no evaluations has no matrices. */
+export interface Resumed extends Omit<SavedRun, 'points' | 'values'> {
+  points?: Matrix;
+  values?: Matrix;
+}
+
+export function plainMatrix({ data, rows, columns }: Matrix): PlainMatrix {
+  const numbers = new Array<number>(data.length);
+  // JSON has no −0. Nor has it NaN, which only rows of no weight may hold.
+  for (let i = 0; i < data.length; i++) numbers[i] = Number.isFinite(data[i]) ? data[i] + 0 : 0;
+  return { data: numbers, rows, columns };
+}
+
+export function plainNumbers(numbers: ArrayLike<number>): (number | null)[] {
+  return Array.from(numbers, (x) => (Number.isFinite(x) ? x + 0 : null));
+}
+
+export function plainSample({ n: _, law, ...design }: Design): Sample {
+  const fields = Object.entries({ version: SAMPLE_VERSION, ...design, distribution: law?.spec });
+  const plain = (value: unknown) => {
+    if (ArrayBuffer.isView(value)) return plainNumbers(value as Float64Array);
+    const isMatrix = isRecord(value) && value.data instanceof Float64Array;
+    return isMatrix ? plainMatrix(value as unknown as Matrix) : JSON.parse(JSON.stringify(value));
+  };
+  return Object.fromEntries(fields.flatMap(([key, value]) => (value === undefined ? [] : [[key, plain(value)]])));
+}
+
+export const readSavedRun: Check<Resumed> = (saved, name) => {
+  if (!isRecord(saved) || saved.version === undefined) {
+    throw invalid(name, saved, "a saved run: an error's saved, or the result of save() in onProgress");
+  }
+  const field = <T>(key: string, check: Check<T>) => check(required(saved[key], `${name}.${key}`), `${name}.${key}`);
+  const version = field('version', integer(1));
+  if (version > SAVED_RUN_VERSION) {
+    throw new LowvarError('UNKNOWN_VERSION', `The saved run has format version ${version}; update lowvar to read it.`);
+  }
+  if (!isRecord(saved.options)) throw invalid(`${name}.options`, saved.options, 'an object');
+  const [points, values] = ['points', 'values'].map((key) =>
+    field(key, (value, label) => (isRecord(value) && value.rows === 0 ? undefined : readMatrix(value, label))),
+  );
+  const [rows, valueRows] = [points?.rows ?? 0, values?.rows ?? 0];
+  requireSame(valueRows, rows, `${name}.values has ${valueRows} rows`, `${name}.points has ${rows}`);
+  const scalar = field('scalar', boolean);
+  if (scalar && values) requireSame(values.columns, 1, `${name}.values has ${values.columns} columns`, 'it is scalar');
+  const { options, logDensities, sample } = saved as unknown as SavedRun;
+  return { version, seed: field('seed', integer(0)), options, points, values, scalar, logDensities, sample };
+};

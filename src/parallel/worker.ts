@@ -1,0 +1,76 @@
+// The worker's script. scripts/worker-script.js bundles it into a string that the library carries.
+import { LowvarError, messageOf, show } from '../errors.js';
+import { isArrayLike } from '../input/arrays.js';
+import { type Matrix, rowOf } from '../matrix.js';
+import { adoptCore } from '../wasm/core.js';
+import { detach, type Envelope, type Evaluations, type ModuleAddress, type Reply } from './messages.js';
+import { joinOwner } from './platform.js';
+import { TASKS } from './tasks.js';
+
+/** A batch that outlasts this is cut short, so that little is lost if the worker dies or the run is aborted. */
+const LONGEST_BATCH_MS = 100;
+
+let current: ModuleAddress;
+
+async function load({ url, name }: ModuleAddress): Promise<(x: Float64Array, data: unknown) => unknown> {
+  let exports: Record<string, unknown>;
+  try {
+    exports = await import(url);
+  } catch (cause) {
+    throw new LowvarError('BAD_FILE', `The module ${url.slice(0, 300)} could not be loaded: ${messageOf(cause)}`);
+  }
+  const integrand = exports[name];
+  if (typeof integrand === 'function') return integrand as () => unknown;
+  throw new LowvarError(
+    'INVALID_INPUT',
+    `The export '${name}' of ${url.slice(0, 300)} is ${show(integrand)}; expected a function. Its exports are ${show(Object.keys(exports))}.`,
+  );
+}
+
+/** A copy that can be posted, in case the integrand reuses its array. The owner judges it. */
+function snapshot(result: unknown): unknown {
+  if (isArrayLike(result)) return Array.from(result, (entry) => (typeof entry === 'number' ? entry : show(entry)));
+  if (typeof result === 'object' && result !== null) return {};
+  return typeof result === 'function' || typeof result === 'symbol' ? show(result) : result;
+}
+
+async function evaluate(points: Matrix, address: ModuleAddress): Promise<Evaluations> {
+  const integrand = await load(address);
+  const results: unknown[] = [];
+  const start = performance.now();
+  let milliseconds = 0;
+  try {
+    while (results.length < points.rows && milliseconds < LONGEST_BATCH_MS) {
+      const result = integrand(rowOf(points, results.length), address.data);
+      results.push(typeof result === 'number' ? result : snapshot(await result));
+      milliseconds = performance.now() - start;
+    }
+  } catch (cause) {
+    return { results, milliseconds, thrown: { message: messageOf(cause), stack: (cause as Error)?.stack } };
+  }
+  return { results, milliseconds };
+}
+
+async function answer({ request, core }: Envelope, transfer: ArrayBuffer[]): Promise<unknown> {
+  if ('points' in request) {
+    current = request.integrand ?? current;
+    return evaluate(request.points, current);
+  }
+  if (core) adoptCore(core);
+  const task = TASKS.find(({ name }) => name === request.task);
+  return detach(task?.run(request.input as never), transfer);
+}
+
+const reply = (lowvar: Reply, transfer: ArrayBuffer[] = []) => owner.post({ lowvar }, transfer);
+
+const owner = joinOwner(
+  async (envelope) => {
+    try {
+      const transfer: ArrayBuffer[] = [];
+      reply({ output: await answer(envelope as Envelope, transfer) }, transfer);
+    } catch (error) {
+      reply(error instanceof LowvarError ? { code: error.code, message: error.message } : { died: String(error) });
+    }
+  },
+  (died) => reply({ died }),
+);
