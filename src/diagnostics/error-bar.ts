@@ -12,6 +12,8 @@ export interface ErrorBar {
   degreesOfFreedom: number;
   /** Of the estimate, from −1 to 1. */
   skewness: number;
+  /** What `degreesOfFreedom` would be if the contributions were normal. */
+  freedom: number;
 }
 
 type Contributions = Pick<Outcome, 'influence' | 'extraError' | 'parameters'>;
@@ -32,13 +34,14 @@ export function independent(terms: Float64Array, freedom: number): ErrorBar {
     cubes += square * term;
     fourths += square * square;
   }
-  if (!(squares > 0)) return { stdError: norm(terms), degreesOfFreedom: freedom, skewness: 0 };
+  if (!(squares > 0)) return { stdError: norm(terms), degreesOfFreedom: freedom, skewness: 0, freedom };
   // Satterthwaite's rule: normal terms keep their freedom, and one dominant term leaves almost none.
   const excessKurtosis = Math.max(0, fourths / squares ** 2 - 3 / terms.length);
   return {
     stdError: Math.sqrt(squares) / scale,
     degreesOfFreedom: Math.min(freedom, Math.max(2, 1 / (1 / freedom + (UNDERSTATEMENT * excessKurtosis) / 2))),
     skewness: cubes / squares ** 1.5,
+    freedom,
   };
 }
 
@@ -71,10 +74,12 @@ function withinStrata(influence: Float64Array, labels: Int32Array): ErrorBar {
 function alongChains(influence: Float64Array, lengths: number[], freedom: number): ErrorBar {
   const { stdError, degreesOfFreedom, skewness } = independent(influence, freedom);
   const time = influence.length / summarizeChains(influence, lengths).effectiveSampleSize;
+  // Summing autocorrelations over a window costs about as many draws for each degree of freedom as the window is long.
+  const thinned = (degrees: number) => Math.max(Math.min(2, freedom), degrees / Math.max(1, 2 * time - 1));
   return {
     stdError: stdError * Math.sqrt(time),
-    // Summing autocorrelations over a window costs about as many draws for each degree of freedom as the window is long.
-    degreesOfFreedom: Math.max(Math.min(2, freedom), degreesOfFreedom / Math.max(1, 2 * time - 1)),
+    degreesOfFreedom: thinned(degreesOfFreedom),
+    freedom: thinned(freedom),
     skewness: Math.max(-1, Math.min(1, skewness * Math.sqrt(time))),
   };
 }
@@ -87,17 +92,19 @@ function samplingError({ influence, parameters = 0 }: Contributions, draws: Draw
   const discretization = draws.grid && gridError(influence, draws.grid);
   return discretization === undefined
     ? independent(influence, freedom)
-    : { stdError: discretization, degreesOfFreedom: freedom, skewness: 0 };
+    : { stdError: discretization, degreesOfFreedom: freedom, skewness: 0, freedom };
 }
 
 export function errorBar(contributions: Contributions, draws: Draws): ErrorBar {
   const sampling = samplingError(contributions, draws);
   const stdError = Math.hypot(sampling.stdError, contributions.extraError ?? 0);
+  // Gentler than Welch's rule, under which adding an error can shorten the interval.
   const share = sampling.stdError > 0 ? sampling.stdError / stdError : 1;
   return {
     stdError,
-    degreesOfFreedom: Math.max(1, Math.min(sampling.degreesOfFreedom / share ** 4, draws.n - 1)),
-    skewness: sampling.skewness * share ** 3,
+    freedom: Math.max(1, sampling.freedom),
+    degreesOfFreedom: Math.max(1, Math.min(sampling.degreesOfFreedom / share, draws.n - 1)),
+    skewness: sampling.skewness * share,
   };
 }
 

@@ -7,12 +7,13 @@ import { dot, maxAbs, norm, product } from '../linalg/vectors.js';
 import { columnOf, type Matrix, rowOf, selectRows, zeros } from '../matrix.js';
 import { meanOutcome } from '../methods/mean.js';
 import type { SteinInputs } from '../methods/stein-inputs.js';
+import { studentQuantile } from '../random/special.js';
 import type { Warning } from '../result.js';
 import { runSync, type Work } from '../work.js';
 import { type ErrorBar, errorBar, reachOf } from './error-bar.js';
 
 /** The chance of a false alarm in a family of tests. Little can be wrong with points that lowvar drew itself. */
-export const FALSE_ALARMS = { usersInput: 1e-3, ownPoints: 1e-8 };
+export const FALSE_ALARMS = { usersInput: 3e-4, ownPoints: 1e-8 };
 /** A few replicates of a balanced point set can be far from normal in ways that they do not show. */
 const BALANCED_SLACK = 3;
 /** The statistics of a family are screened as if the points were independent, and only the worst few are tested. */
@@ -22,8 +23,11 @@ const isBalanced = ({ replicates, strata, grid }: Draws) => Boolean(replicates ?
 
 /** Whether an estimate that is `offset` above what it should be is beyond chance. */
 export function isImplausible(offset: number, bar: ErrorBar, draws: Draws, falseAlarms: number): boolean {
-  const reach = reachOf(bar, 1 - falseAlarms)[offset > 0 ? 0 : 1];
-  return Math.abs(offset) > (isBalanced(draws) ? BALANCED_SLACK : 1) * reach * bar.stdError;
+  const distance = Math.abs(offset) / bar.stdError / (isBalanced(draws) ? BALANCED_SLACK : 1);
+  // A tail that the sample lacks can explain an offset on one side only. On the other, Hall's (1992) transformation applies.
+  if (offset * bar.skewness <= 0) return distance > reachOf(bar, 1 - falseAlarms)[offset > 0 ? 0 : 1];
+  const bend = (Math.abs(bar.skewness) * distance) / 3;
+  return distance * (1 + bend + bend ** 2 / 3) > studentQuantile(1 - falseAlarms / 2, bar.freedom);
 }
 
 /** A function of the point whose mean should be zero. `score` is roughly its mean over its standard deviation. */
@@ -156,5 +160,5 @@ export function* reviewScores(inputs: SteinInputs, draws: Draws): Work<Warning[]
 export function contradictsMean(difference: number, plain: ErrorBar, error: number, draws: Draws): boolean {
   const bar = { ...plain, stdError: Math.hypot(plain.stdError, error) };
   // This is a last resort, asked of every output, so it is stricter than the tests of the inputs.
-  return isImplausible(-difference, bar, draws, FALSE_ALARMS.usersInput / 100);
+  return isImplausible(-difference, bar, draws, FALSE_ALARMS.usersInput / 30);
 }

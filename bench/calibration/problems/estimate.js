@@ -127,6 +127,8 @@ export default [
   problem('auto: x² on modes at ±1', square, 2, independentDraws(twoNormals(1), 200), 'auto'),
   problem('auto: x² on modes at ±2', square, 5, independentDraws(twoNormals(2), 200), 'auto'),
   problem('auto: exp(x) on modes at ±2', exp, E_EXP * Math.cosh(2), independentDraws(twoNormals(2), 200), 'auto'),
+  problem('auto: x on modes at ±3', ([x]) => x, 0, independentDraws(twoNormals(3), 200), 'auto'),
+  problem('auto: x on modes at ±5', ([x]) => x, 0, independentDraws(twoNormals(5), 500), 'auto'),
   problem('auto: cosine, d = 2', cosine, E_COSINE, independentDraws(plane, 300), 'auto', GOOD),
   problem('auto: cosine, d = 5', cosine, E_COSINE, independentDraws(space, 500), 'auto', GOOD),
   problem('auto: cosine, n = 25', cosine, E_COSINE, independentDraws(plane, 25), 'auto'),

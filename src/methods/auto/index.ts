@@ -1,20 +1,85 @@
+// Tries the methods that a sample allows, and gives each integrand the one with the narrowest interval.
+import { summarizeChains } from '../../diagnostics/chains.js';
+import { reviewWeights } from '../../diagnostics/review.js';
+import { reviewScores } from '../../diagnostics/trust.js';
 import type { Draws } from '../../draws.js';
+import { type ErrorCode, LowvarError } from '../../errors.js';
 import { readOptions } from '../../input/options.js';
-import { mean } from '../mean.js';
-import { applyMethod, type Method } from '../method.js';
-import { stein } from '../regression/stein.js';
+import { columnOf, type Matrix, selectColumns } from '../../matrix.js';
+import { mergeNotes, type Warning } from '../../result.js';
+import type { Work } from '../../work.js';
+import { applyMethod, type Method, type Outcome } from '../method.js';
+import { steinInputs } from '../stein-inputs.js';
+import { type Ladder, laddersFor } from './candidates.js';
+import { CLEAR_GAIN, Contest } from './contest.js';
 import { replicatedPolynomial } from './replicated.js';
 
-function choose({ points, gradients, law, replicates, weighted, truncated, n }: Draws): Method {
-  if (!points) return mean();
-  if (replicates && !weighted && law?.standardForm) return replicatedPolynomial;
-  const d = points.columns;
-  if (!gradients || truncated || n < 10 * d) return mean();
-  return stein({ degree: n >= 5 * d * (d + 3) ? 2 : 1 });
+/** A symmetric integrand gains only from every second degree. */
+const PATIENCE = 2;
+/** On a sample that cannot be trusted, neither can the bars, and only an all but exact fit may replace the mean. */
+const OVERWHELMING_GAIN = 0.01;
+const DISAGREEING_RHAT = 1.1;
+/** A candidate that fails in one of these ways does not suit the sample. */
+const UNSUITED: ErrorCode[] = ['UNDEFINED_ESTIMATE', 'TOO_FEW_POINTS', 'NOT_FINITE', 'UNSUPPORTED', 'LIMIT_EXCEEDED'];
+
+function* climb(ladder: Ladder, contests: Contest[], draws: Draws, values: Matrix): Work<void> {
+  const stale = contests.map(() => 0);
+  for (const { method, settings, cheap } of ladder) {
+    const open = Array.from(contests.keys()).filter((j) => !contests[j].isExact && (cheap || stale[j] < PATIENCE));
+    if (open.length === 0) return;
+    try {
+      const outcomes = yield* applyMethod(method, draws, selectColumns(values, open));
+      open.forEach((j, i) => {
+        stale[j] = contests[j].offer(outcomes[i], settings) ? 0 : stale[j] + (settings.penalty ? 0 : 1);
+      });
+    } catch (error) {
+      if (!(error instanceof LowvarError && UNSUITED.includes(error.code))) throw error;
+    }
+  }
+}
+
+/** Undefined where Stein methods do not apply; otherwise the reasons to distrust the gradients. */
+function* gradientWarnings(draws: Draws): Work<Warning[] | undefined> {
+  const { points, gradients, truncated, law } = draws;
+  if (!points || !gradients || truncated || law?.uniform) return undefined;
+  try {
+    return yield* reviewScores(steinInputs(draws, 'auto'), draws);
+  } catch (error) {
+    if (error instanceof LowvarError && error.code === 'OUTSIDE_SUPPORT') return undefined;
+    throw error;
+  }
+}
+
+function hasCollapsedWeights(draws: Draws): boolean {
+  const { warnings = [], diagnostics } = reviewWeights(draws);
+  const uneven = (diagnostics?.effectiveSampleSize ?? draws.n) < (draws.ownPoints ? 0.1 : 1) * draws.n;
+  return uneven && warnings.some(({ code }) => code === 'HEAVY_TAILED_WEIGHTS');
+}
+
+function* fit(draws: Draws, values: Matrix): Work<Outcome[]> {
+  const { replicates, weighted, law, chains } = draws;
+  if (replicates && !weighted && law?.standardForm && draws.points) {
+    return yield* applyMethod(replicatedPolynomial, draws, values);
+  }
+  const distrust = yield* gradientWarnings(draws);
+  const warnings = distrust?.map(({ code, message }) => ({ code, message: `${message} The gradients were not used.` }));
+  const collapsed = hasCollapsedWeights(draws);
+  const doubts: (string | undefined)[] = [];
+  const contests = Array.from({ length: values.columns }, (_, j) => {
+    const column = columnOf(values, j);
+    if (collapsed) doubts[j] = 'HEAVY_TAILED_WEIGHTS';
+    else if (chains && summarizeChains(column, chains).rhat > DISAGREEING_RHAT) doubts[j] = 'CHAINS_DISAGREE';
+    return new Contest(column, draws, doubts[j] ? OVERWHELMING_GAIN : CLEAR_GAIN);
+  });
+  for (const ladder of laddersFor(draws, distrust?.length === 0)) yield* climb(ladder, contests, draws, values);
+  return contests.map(({ winner }, j) => {
+    const fallback = warnings?.[0]?.code ?? winner.warnings?.[0]?.code ?? (winner.method === 'mean' && doubts[j]);
+    return { ...winner, ...mergeNotes({ warnings }, winner, fallback ? { diagnostics: { fallback } } : {}) };
+  });
 }
 
 /** The best of what the sample allows. */
 export function auto(options: object = {}): Method {
   readOptions(options, {}, 'auto');
-  return { fit: (draws, values) => applyMethod(choose(draws), draws, values) };
+  return { fit };
 }

@@ -118,6 +118,11 @@ function leaveOneOut({ weights, leverages, factor }: Projection, residuals: Floa
   return influence;
 }
 
+/** Residuals of the fitted points understate the error, and held-out ones overstate it by about as much. */
+function leaveRunsOut({ weights }: Projection, residuals: Float64Array, heldOut: Float64Array): Float64Array {
+  return heldOut.map((residual, i) => (weights[i] * (residual + residuals[i])) / 2);
+}
+
 interface Fit {
   projection: Projection;
   coefficients: Matrix;
@@ -140,7 +145,9 @@ function outcomes(method: string, response: Response, { projection, coefficients
       method,
       // The weighted residuals sum to zero but for rounding, so adding them is a step of iterative refinement.
       value: mean + coefficients.data[j] / response.scales[j] + dot(weights, residuals),
-      influence: heldOut ? product(weights, residualsOf(response, heldOut, j)) : leaveOneOut(projection, residuals),
+      influence: heldOut
+        ? leaveRunsOut(projection, residuals, residualsOf(response, heldOut, j))
+        : leaveOneOut(projection, residuals),
       parameters,
       diagnostics,
       warnings,

@@ -1,0 +1,56 @@
+// What `auto` may try on a sample, at a bounded cost.
+import type { Draws } from '../../draws.js';
+import { dot } from '../../linalg/vectors.js';
+import type { Method } from '../method.js';
+import { polynomial } from '../regression/polynomial.js';
+import { stein } from '../regression/stein.js';
+import { countTerms } from '../regression/terms.js';
+
+export interface Candidate {
+  method: Method;
+  /** What to tell the user, such as `{ degree: 2 }`. */
+  settings: Record<string, number | string>;
+  /** So quick that it is tried even when the steps before it brought nothing. */
+  cheap?: boolean;
+}
+
+/** Ever more flexible versions of one method. */
+export type Ladder = Candidate[];
+
+const HIGHEST_DEGREE = 8;
+/** Bounds on points × controls², the cost of a fit. Degree 2 is exact for the moments of a normal law, so it gets more. */
+const WORK = { cheap: 1e7, usual: 2e9, quadratic: 1e11 };
+const MOST_CONTROLS = 2500;
+const MOST_LASSO_CONTROLS = 2000;
+const FEWEST_POINTS_FOR_LASSO = 30;
+
+function degrees(draws: Draws, dimension: number, make: (degree: number, penalty?: 'lasso') => Method): Ladder {
+  const effective = draws.weighted ? 1 / dot(draws.weights, draws.weights) : draws.n;
+  const ladder: Ladder = [];
+  for (let degree = 1; degree <= HIGHEST_DEGREE; degree++) {
+    const controls = countTerms({ dimension, degree, totalDegree: degree, interactions: degree });
+    const work = draws.n * controls ** 2;
+    const low = degree <= 2;
+    if (controls > MOST_CONTROLS || work > (low ? WORK.quadratic : WORK.usual)) break;
+    const room = low ? Math.min(draws.n, 4 * effective) / 2 : effective / 4;
+    if (controls <= room) ladder.push({ method: make(degree), settings: { degree }, cheap: work <= WORK.cheap });
+    // Where the points are few for the controls, a selection of them may still help.
+    if (low && controls > effective / 5 && controls <= MOST_LASSO_CONTROLS && effective >= FEWEST_POINTS_FOR_LASSO) {
+      ladder.push({ method: make(degree, 'lasso'), settings: { degree, penalty: 'lasso' } });
+    }
+  }
+  return ladder;
+}
+
+/** Orthogonal polynomials and Stein's span the same functions under a normal law, and the first need no gradients. */
+export function laddersFor(draws: Draws, useGradients: boolean): Ladder[] {
+  const dimension = draws.points?.columns;
+  if (!dimension) return [];
+  const ladders: Ladder[] = [];
+  if (draws.law?.standardForm) {
+    ladders.push(degrees(draws, dimension, (totalDegree, penalty) => polynomial({ totalDegree, penalty })));
+  } else if (useGradients) {
+    ladders.push(degrees(draws, dimension, (degree, penalty) => stein({ degree, penalty })));
+  }
+  return ladders;
+}
