@@ -10,6 +10,10 @@ export const LIMITS = {
   penalizedControls: 4000,
   chains: 1000,
   workers: 256,
+  /** Characters in a JSON file, or in one line of any other. Engines hold no string much longer. */
+  textLength: 250_000_000,
+  /** Characters in an expression. */
+  expressionLength: 5000,
 } as const;
 
 export function checkLimit(what: string, size: number, limit: number, remedy: string): void {

@@ -1,0 +1,117 @@
+// From anything that holds a file to its bytes, a chunk at a time.
+import { LowvarError, messageOf } from '../errors.js';
+import { isRecord } from '../input/arrays.js';
+import { type Check, invalid } from '../input/options.js';
+
+/** A browser's `File`, or a name with the contents. A Node read stream is an async iterable. */
+export type FileInput =
+  | { name: string; stream(): ReadableStream<Uint8Array> }
+  | { name: string; data: string | ArrayBuffer | Uint8Array | AsyncIterable<Uint8Array> };
+
+export type Chunks = AsyncIterable<Uint8Array>;
+
+/** Enough to tell every format apart. */
+const HEAD_BYTES = 4096;
+const SLICE_BYTES = 1 << 16;
+
+export function badFile(message: string, cause?: unknown): LowvarError {
+  return new LowvarError('BAD_FILE', message, { cause });
+}
+
+async function* fromStream(stream: ReadableStream<Uint8Array>): Chunks {
+  // Safari's streams are not async iterables.
+  const reader = stream.getReader();
+  try {
+    for (let next = await reader.read(); !next.done; next = await reader.read()) yield next.value;
+  } finally {
+    await reader.cancel().catch(() => {});
+  }
+}
+
+async function* inSlices(bytes: Uint8Array): Chunks {
+  for (let start = 0; start < bytes.length; start += SLICE_BYTES) yield bytes.subarray(start, start + SLICE_BYTES);
+}
+
+/** `open` is called only when the file's turn comes. */
+export const readFileInput: Check<{ name: string; open(): Chunks }> = (value, label) => {
+  if (isRecord(value) && typeof value.name === 'string') {
+    const { name, data, stream } = value;
+    if (typeof stream === 'function') return { name, open: () => fromStream(stream.call(value)) };
+    if (typeof data === 'string') return { name, open: () => inSlices(new TextEncoder().encode(data)) };
+    if (data instanceof ArrayBuffer) return { name, open: () => inSlices(new Uint8Array(data)) };
+    if (data instanceof Uint8Array) return { name, open: () => inSlices(data) };
+    if (isRecord(data) && Symbol.asyncIterator in data) return { name, open: () => data as Chunks };
+  }
+  throw invalid(label, value, 'a File, or { name, data } with text, bytes or a stream of bytes as data');
+};
+
+export function joinBytes(parts: Uint8Array[]): Uint8Array {
+  if (parts.length === 1) return parts[0];
+  const whole = new Uint8Array(parts.reduce((length, part) => length + part.length, 0));
+  let offset = 0;
+  for (const part of parts) {
+    whole.set(part, offset);
+    offset += part.length;
+  }
+  return whole;
+}
+
+export interface OpenFile {
+  name: string;
+  /** The first few thousand bytes, which `chunks` yields again. */
+  head: Uint8Array;
+  chunks: Chunks;
+}
+
+async function* guarded(name: string, source: Chunks): AsyncGenerator<Uint8Array> {
+  try {
+    // A Node stream with an encoding yields text.
+    for await (const chunk of source) yield typeof chunk === 'string' ? new TextEncoder().encode(chunk) : chunk;
+  } catch (cause) {
+    throw cause instanceof LowvarError ? cause : badFile(`${name} cannot be read: ${messageOf(cause)}.`, cause);
+  }
+}
+
+async function peek(name: string, source: Chunks): Promise<OpenFile> {
+  const rest = guarded(name, source);
+  const parts: Uint8Array[] = [];
+  for (let size = 0; size < HEAD_BYTES; ) {
+    const next = await rest.next();
+    if (next.done) break;
+    parts.push(next.value);
+    size += next.value.length;
+  }
+  const start = joinBytes(parts);
+  async function* chunks() {
+    try {
+      yield start;
+      yield* rest;
+    } finally {
+      await rest.return(undefined);
+    }
+  }
+  return { name, head: start.subarray(0, HEAD_BYTES), chunks: chunks() };
+}
+
+function gunzip(chunks: Chunks): Chunks {
+  const iterator = chunks[Symbol.asyncIterator]();
+  const packed = new ReadableStream({
+    async pull(controller) {
+      const next = await iterator.next();
+      if (next.done) controller.close();
+      else controller.enqueue(next.value);
+    },
+    cancel: async () => void (await iterator.return?.()),
+  });
+  return fromStream(packed.pipeThrough(new DecompressionStream('gzip')));
+}
+
+export function startsWith(head: Uint8Array, signature: string): boolean {
+  return [...signature].every((character, i) => head[i] === character.charCodeAt(0));
+}
+
+/** Looks at the start of a file, and unpacks it if it is gzipped. */
+export async function openFile(name: string, source: Chunks): Promise<OpenFile> {
+  const file = await peek(name, source);
+  return startsWith(file.head, '\x1f\x8b') ? peek(name, gunzip(file.chunks)) : file;
+}

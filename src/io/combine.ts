@@ -1,0 +1,122 @@
+// Several files as one table: one below another if they have the same columns, and otherwise side by side.
+import { asColumn, stackRows } from '../matrix.js';
+import { badFile } from './bytes.js';
+import { ID_COLUMN, inDesignOrder } from './design.js';
+import { nameKey } from './patterns.js';
+import { type Column, listNames, plural, type Table } from './table.js';
+
+export function stackColumns(parts: Column[]): Column {
+  if (parts.length === 1) return parts[0];
+  const values = stackRows(parts.map((part) => asColumn(part.values))).data;
+  return {
+    name: parts[0].name,
+    values,
+    aside: parts.every(({ aside }) => aside) ? parts[0].aside : undefined,
+    complain(row, expected) {
+      let part = 0;
+      while (row >= parts[part].values.length) row -= parts[part++].values.length;
+      return parts[part].complain(row, expected);
+    },
+  };
+}
+
+const joinNotes = (tables: Table[]) => ({
+  source: listNames(
+    tables.map(({ source }) => source),
+    2,
+  ),
+  notes: tables.flatMap(({ notes }) => notes),
+});
+
+const hasSameNumbers = (a: Table, b: Table) =>
+  a.rows === b.rows &&
+  a.columns.length > 0 &&
+  a.columns.every(({ values }, j) => values.every((value, i) => Object.is(value, b.columns[j]?.values[i])));
+
+function stack(tables: Table[]): Table {
+  if (tables.length === 1) return tables[0];
+  for (const [i, table] of tables.entries()) {
+    if (table.fields) throw badFile(`${table.source} holds a whole sample, which cannot be joined to another.`);
+    const twin = tables.slice(0, i).find((other) => hasSameNumbers(other, table));
+    if (twin) throw badFile(`${twin.source} and ${table.source} hold the same draws. Give each file once.`);
+  }
+  const lookups = tables.map(
+    ({ columns }) => new Map(columns.flatMap((c) => [[nameKey(c.name), c] as const, [c.name, c]])),
+  );
+  const columns = tables[0].columns.flatMap(({ name }) => {
+    const parts = lookups.map((lookup) => lookup.get(name) ?? lookup.get(nameKey(name)));
+    return parts.every((part) => part !== undefined) ? [stackColumns(parts)] : [];
+  });
+  return {
+    ...joinNotes(tables),
+    rows: tables.reduce((rows, table) => rows + table.rows, 0),
+    columns,
+    names: tables[0].names,
+    parts: tables.flatMap((table) => Array.from(table.sample?.chains ?? [table.rows])),
+  };
+}
+
+/** A column in two files must be a copy, perhaps with fewer digits. If not, the rows do not belong together. */
+function requireCopy(copy: Column, original: Column, source: string): void {
+  if (copy.aside || original.aside) return;
+  const { values } = original;
+  const finite = values.filter(Number.isFinite);
+  const typical = finite.reduce((total, value) => total + Math.abs(value - finite[0]), 0) / finite.length;
+  const row = values.findIndex(
+    (value, i) => Math.abs(value - copy.values[i]) > 0.02 * typical + 1e-5 * Math.abs(value),
+  );
+  if (row < 0) return;
+  throw badFile(
+    `${copy.complain(row, `${values[row]}, as in ${source}`)} Are the rows in another order, or from another run?`,
+  );
+}
+
+function sideBySide(tables: Table[]): Table {
+  const [main, ...rest] = tables;
+  const columns = [...main.columns];
+  let { sample, parts } = main;
+  for (const table of rest) {
+    if (table.fields) throw badFile(`${main.source} and ${table.source} each hold a sample. Give one of them.`);
+    if (table.rows !== main.rows) {
+      throw badFile(
+        `${main.source} has ${plural(main.rows, 'row')} and ${table.source} has ${table.rows}. Files need the same columns, to follow one another, or the same number of rows, to stand side by side.`,
+      );
+    }
+    const [mine, theirs] = [sample?.chains, table.sample?.chains];
+    if (mine && theirs && String(mine) !== String(theirs)) {
+      throw badFile(`${main.source} and ${table.source} have chains of different lengths.`);
+    }
+    if (theirs && !main.drawn) sample = { ...sample, chains: theirs };
+    parts ??= table.parts;
+    const known = new Map(columns.map((column) => [column.name, column]));
+    for (const column of table.columns) {
+      const original = known.get(column.name);
+      if (original) requireCopy(column, original, main.source);
+      else columns.push(column);
+    }
+  }
+  const names = [...new Set(tables.flatMap((table) => table.names))];
+  return { ...main, ...joinNotes(tables), columns, names, sample, parts: main.drawn ? undefined : parts };
+}
+
+export function combine(tables: Table[]): Table {
+  const groups = new Map<string, Table[]>();
+  for (const table of tables) {
+    const key = `${table.drawn} ${table.names.map(nameKey).sort()}`;
+    groups.set(key, [...(groups.get(key) ?? []), table]);
+  }
+  const stacks = [...groups.values()].map(stack).sort((a, b) => Number(!a.fields) - Number(!b.fields));
+  const [main, ...rest] = stacks;
+  if (main.drawn)
+    return sideBySide([
+      main,
+      ...rest.map((table) => (table.fields ? table : inDesignOrder(table, main.rows, main.source))),
+    ]);
+  const orphan = stacks.find(({ names }) => names.includes(ID_COLUMN));
+  if (orphan) {
+    throw badFile(
+      `${orphan.source} has the column ${ID_COLUMN} of a design from lowvar draw, but not the first line that describes the design. Give the file that lowvar draw wrote as well.`,
+    );
+  }
+  return sideBySide(stacks);
+}

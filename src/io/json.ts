@@ -1,0 +1,145 @@
+// JSON: a list of numbers, rows or records; an object of columns; or a `Sample`, perhaps with its values.
+import { messageOf, show } from '../errors.js';
+import { isRecord } from '../input/arrays.js';
+import type { Sample } from '../sample.js';
+import { badFile, type OpenFile } from './bytes.js';
+import { checkVersion } from './design.js';
+import { NumberReader } from './numbers.js';
+import { type Column, ColumnBuilder, cleanName, plural, type Table, type Wanted } from './table.js';
+import { readText } from './text.js';
+
+const STRING_OR_LAPSE = /"[^"\\]*(?:\\.[^"\\]*)*"|\/\/.*|^```.*|,(?=\s*[\]}])|-?Infinity|NaN/gm;
+
+/** Python writes NaN and Infinity; people add comments and last commas. Lines keep their numbers. */
+function forgive(text: string): string {
+  return text.replace(STRING_OR_LAPSE, (part) => (part[0] === '"' ? part : /^[-IN]/.test(part) ? `"${part}"` : ''));
+}
+
+function parse(file: string, text: string): unknown {
+  const attempts = [
+    () => text,
+    () => forgive(text),
+    () =>
+      `[${forgive(text)
+        .trim()
+        .split(/\s*[\r\n]\s*/)}]`,
+  ];
+  const failures: unknown[] = [];
+  for (const attempt of attempts) {
+    try {
+      return JSON.parse(attempt());
+    } catch (error) {
+      failures.push(error);
+    }
+  }
+  const [reason, position] = messageOf(failures[1]).split(/(?: in JSON)? at position (\d+)/);
+  const lines = forgive(text)
+    .slice(0, Number(position))
+    .split(/\r\n?|\n/);
+  const place = position ? `, line ${lines.length}, column ${(lines.at(-1) as string).length + 1}` : '';
+  throw badFile(`${file}${place} is not valid JSON: ${cleanName(reason)}.`);
+}
+
+/** A list in any of its saved forms: JSON writes a typed array, and pandas a column, as an object keyed by row. */
+function asList(value: unknown): unknown[] | undefined {
+  if (Array.isArray(value)) return value;
+  if (!isRecord(value)) return undefined;
+  const { data, rows, columns } = value;
+  if (typeof rows === 'number' && typeof columns === 'number') {
+    const flat = asList(data);
+    if (flat?.length !== rows * columns || !(columns > 0)) return undefined;
+    return Array.from({ length: rows }, (_, i) => flat.slice(i * columns, (i + 1) * columns));
+  }
+  const keys = Object.keys(value);
+  return keys.length > 0 && keys.every((key) => /^\d+$/.test(key)) ? Object.values(value) : undefined;
+}
+
+/** The cells of one row by column name. A list within it gives name.1, name.2, … */
+function flatten(value: unknown, name: string, cells: Map<string, string | number>, depth = 0): typeof cells {
+  if (typeof value !== 'object' || value === null) cells.set(name, typeof value === 'number' ? value : String(value));
+  else if (depth > 8) cells.set(name, show(value));
+  else {
+    for (const [key, entry] of Object.entries(value)) {
+      const part = Array.isArray(value) ? Number(key) + 1 : cleanName(key);
+      flatten(entry, name ? `${name}.${part}` : String(part), cells, depth + 1);
+    }
+  }
+  return cells;
+}
+
+function columnsOf(file: string, key: string, rows: unknown[], wanted: Wanted, stem = key) {
+  const builders = new Map<string, ColumnBuilder | undefined>();
+  const numbers = new NumberReader('.');
+  for (const [i, row] of rows.entries()) {
+    const cells = flatten(row, isRecord(row) && !key ? '' : stem, new Map());
+    for (const name of cells.keys()) {
+      if (builders.has(name)) continue;
+      if (i > 0 && !isRecord(row)) throw badFile(`${file}, ${key}[${i}] does not have the shape of ${key}[0].`);
+      const kind = wanted(name);
+      builders.set(name, kind && new ColumnBuilder(name, kind, numbers));
+      for (let before = 0; before < i; before++) builders.get(name)?.push('');
+    }
+    for (const [name, builder] of builders) builder?.push(cells.get(name) ?? '');
+  }
+  const columns = [...builders].flatMap(
+    ([name, builder]) => builder?.finish((row) => `${file}, ${key}[${row}], column ${name}`) ?? [],
+  );
+  return { columns, names: [...builders.keys()] };
+}
+
+/** The fields of a `Sample` that have a row for each point, and so become columns. */
+const ROW_FIELDS = ['points', 'gradients', 'basePoints', 'logWeights', 'factors', 'replicates', 'strata'];
+const WHOLE_FIELDS = ['version', 'chains', 'distribution', 'grid', 'volume', 'truncated', 'diagnostics', 'warnings'];
+
+function fromObject(file: string, object: Record<string, unknown>, wanted: Wanted): Table {
+  const isSample = ['points', 'gradients', 'logWeights', 'chains', 'replicates'].some((key) => asList(object[key]));
+  const drawn = isSample && object.version !== undefined;
+  if (drawn) checkVersion(file, object.version);
+  const table: Table = { source: file, rows: 0, columns: [], names: [], notes: [] };
+  const sample: Record<string, unknown> = {};
+  const fields: Record<string, Column[]> = {};
+  const ignored: string[] = [];
+  let first: string | undefined;
+  for (const [key, value] of Object.entries(object)) {
+    let rows = asList(value);
+    if (isSample && WHOLE_FIELDS.includes(key)) sample[key] = key === 'chains' ? (rows ?? value) : (value ?? undefined);
+    else if (!rows?.some((row) => typeof row !== 'string' || !isSample)) ignored.push(cleanName(key));
+    else {
+      if (first !== undefined && rows.length !== table.rows) {
+        throw badFile(`${file}: ${show(key)} has ${plural(rows.length, 'row')}, but ${show(first)} has ${table.rows}.`);
+      }
+      first ??= key;
+      table.rows = rows.length;
+      // JSON has no −Infinity, and only `draw` is trusted to mean that by null.
+      if (drawn && key === 'logWeights') rows = rows.map((entry) => entry ?? -Infinity);
+      const isField = isSample && ROW_FIELDS.includes(key);
+      const { columns, names } = columnsOf(file, cleanName(key), rows, isField ? () => 'numbers' : wanted);
+      if (isField) fields[key] = columns;
+      table.columns = table.columns.concat(columns);
+      table.names = table.names.concat(names);
+    }
+  }
+  if (ignored.length > 0) table.notes.push(`${file}: left out ${ignored.join(', ')} (not a list of numbers).`);
+  return isSample ? { ...table, sample: sample as Sample, fields, drawn } : table;
+}
+
+export async function readJson(file: OpenFile, wanted: Wanted): Promise<Table> {
+  let content = parse(file.name, await readText(file));
+  if (isRecord(content) && Array.isArray(content.data)) {
+    // The "split" and "table" forms of pandas.
+    const { columns, data, schema } = content;
+    const named = (row: unknown[]) => Object.fromEntries(row.map((cell, j) => [(columns as unknown[])[j], cell]));
+    if (Array.isArray(columns) && data.every(Array.isArray)) content = data.map(named);
+    else if (schema) content = data;
+  }
+  // A data frame's columns may be named 0, 1, … and are then not rows.
+  const isFrame = isRecord(content) && Object.values(content).every(isRecord);
+  const rows = isFrame ? undefined : asList(content);
+  let table: Table | undefined;
+  if (rows) {
+    const stem = Array.isArray(rows[0]) ? 'column' : 'value';
+    table = { source: file.name, rows: rows.length, ...columnsOf(file.name, '', rows, wanted, stem), notes: [] };
+  } else if (isRecord(content)) table = fromObject(file.name, content, wanted);
+  if (!table?.names.length) throw badFile(`${file.name} holds no list of numbers, rows or records.`);
+  return table;
+}

@@ -1,0 +1,127 @@
+// The files of one Stan run, in any order, as one table of draws with their gradients.
+import { sum } from '../../linalg/vectors.js';
+import type { Warning } from '../../result.js';
+import { badFile } from '../bytes.js';
+import { stackColumns } from '../combine.js';
+import { type Column, listNames, plural, type Table } from '../table.js';
+import { type StanFile, sliceRows } from './file.js';
+
+const HOW_TO_GET_GRADIENTS =
+  'Without gradients these are plain means. Run Stan with a diagnostic file for each chain and give those too: ' +
+  '"output diagnostic_file=diagnostic.csv" in CmdStan, diagnostic_file = "diagnostic.csv" in RStan, ' +
+  'save_latent_dynamics in CmdStanR and CmdStanPy.';
+const UNCONSTRAINED =
+  'These values are on the unconstrained scale: a positive sigma appears as log(sigma). Give the output files too ' +
+  'for the quantities of the model.';
+
+function differentRuns(a: StanFile, b: StanFile, what: string, values: unknown[], advice = ''): Error {
+  return badFile(`${a.name} and ${b.name} come from different runs: ${what} (${values.join(' and ')}).${advice}`);
+}
+
+/**
+ * Chains are known by their rows, because their ids can repeat: with num_chains, CmdStan has written the same id in
+ * every file. The tolerance allows for files written with different numbers of digits.
+ */
+function isSameChain(a: StanFile, b: StanFile): boolean {
+  const length = Math.min(a.rows, b.rows);
+  const agree = (x: Float64Array, y: Float64Array) =>
+    x.subarray(0, length).every((value, i) => !(Math.abs(value - y[i]) > 1e-3 * Math.abs(value)));
+  const [first, second] = [a, b].map((file) => (varies(file.sampler) ? file.sampler : file.columns));
+  return first.length === second.length && first.every((column, j) => agree(column.values, second[j].values));
+}
+
+/** Under fixed_param the sampler's columns are constant. */
+const varies = (columns: Column[]) => columns.some(({ values }) => values.some((value) => value !== values[0]));
+
+function requireOneRun(files: StanFile[], mergeRuns: boolean): void {
+  const advice = ' If the model and the data are the same, pool them with `mergeRuns`.';
+  for (const [i, file] of files.entries()) {
+    const { model, settings, seed, chain } = file.header;
+    const first = files[0];
+    if (model !== first.header.model) {
+      throw differentRuns(first, file, 'the models differ', [first.header.model ?? 'unnamed', model ?? 'unnamed']);
+    }
+    const alike = files.slice(0, i).filter((other) => !other.gradients === !file.gradients);
+    const at = alike[0]?.names.concat('no more').findIndex((name, j) => name !== (file.names[j] ?? 'no more')) ?? -1;
+    if (at >= 0) {
+      const names = [alike[0], file].map(({ names }) => names[at] ?? 'no more');
+      throw differentRuns(alike[0], file, 'their columns differ', names);
+    }
+    const twin = alike.find((other) => isSameChain(other, file) && varies([...file.sampler, ...file.columns]));
+    if (twin) throw badFile(`${twin.name} and ${file.name} hold the same draws. Give each chain once.`);
+    if (mergeRuns) continue;
+    for (const [what, value] of Object.entries(settings)) {
+      const other = first.header.settings[what];
+      if (value !== other) throw differentRuns(first, file, `the ${what} differs`, [other, value], advice);
+    }
+    // CmdStan's chains may be started one by one, each with its own id and seed. RStan's share a seed.
+    const rival = alike.find(({ header }) => header.seed !== seed && (!model || header.chain === chain));
+    if (rival) throw differentRuns(rival, file, 'the seeds differ', [rival.header.seed, seed], advice);
+  }
+}
+
+/** The diagnostic file of each output file. */
+function pair(outputs: StanFile[], diagnostics: StanFile[]): StanFile[] {
+  const partners = outputs.map((output) =>
+    diagnostics.find((other) => other.header.seed === output.header.seed && isSameChain(output, other)),
+  );
+  const lonely = outputs.find((_, i) => !partners[i]);
+  const spare = diagnostics.find((file) => !partners.includes(file));
+  if (lonely && spare) {
+    throw badFile(`${lonely.name} and ${spare.name} come from different runs or chains: their draws do not match.`);
+  }
+  const alone = lonely ?? spare;
+  if (!alone) return partners as StanFile[];
+  throw badFile(`${alone.name} has no ${lonely ? 'diagnostic' : 'output'} file. Give both files for every chain.`);
+}
+
+export function reviewDivergences(columns: Column[]): Warning[] {
+  const flags = columns.find(({ name }) => /^(n_)?divergent__$/.test(name))?.values;
+  const count = flags?.filter((flag) => flag > 0).length;
+  if (!count) return [];
+  const message = `${count} of ${flags.length} transitions diverged, so the draws may miss part of the posterior, which no error bar shows. Raise adapt_delta or reparameterise the model.`;
+  return [{ code: 'DIVERGENCES', message }];
+}
+
+function byChain(a: StanFile, b: StanFile): number {
+  return Number(a.header.chain) - Number(b.header.chain) || a.name.localeCompare(b.name, 'en', { numeric: true });
+}
+
+export function joinStanFiles(given: StanFile[], mergeRuns = false): Table {
+  const files = given.toSorted(byChain);
+  requireOneRun(files, mergeRuns);
+  const outputs = files.filter((file) => !file.gradients);
+  let diagnostics = files.filter((file) => file.gradients);
+  if (outputs.length > 0 && diagnostics.length > 0) diagnostics = pair(outputs, diagnostics);
+  const main = outputs.length > 0 ? outputs : diagnostics;
+  // A killed run leaves its two files at different lengths.
+  const chains = main.map((file, i) => Math.min(file.rows, diagnostics[i]?.rows ?? Infinity));
+  const gather = (from: StanFile[], part: (file: StanFile) => Column[]) =>
+    part(from[0]).map((_, j) => stackColumns(from.map((file, i) => sliceRows(part(file)[j], 0, chains[i]))));
+
+  const shared = (file: StanFile) =>
+    file.sampler.filter(({ name }) => main.every(({ sampler }) => sampler.some((other) => other.name === name)));
+  const sampler = gather(main, shared);
+  const quantities = gather(main, (file) => file.columns);
+  const notes = files.flatMap((file) => file.notes);
+  const dropped = sum(main.map((file) => file.dropped));
+  if (dropped > 0) notes.push(`Dropped ${plural(dropped, 'warm-up draw')}.`);
+  if (diagnostics.length === 0) notes.push(HOW_TO_GET_GRADIENTS);
+  if (outputs.length === 0) notes.push(UNCONSTRAINED);
+  const table: Table = {
+    source: listNames(
+      main.map(({ name }) => name),
+      2,
+    ),
+    rows: sum(chains),
+    columns: [...sampler, ...quantities],
+    names: [...main[0].names, ...sampler.map(({ name }) => name)],
+    sample: { chains },
+    warnings: reviewDivergences(sampler),
+    notes,
+  };
+  if (diagnostics.length === 0) return table;
+  const gradients = gather(diagnostics, (file) => file.gradients as Column[]);
+  const scores = gradients.map((column) => ({ ...column, values: column.values.map((value) => -value) }));
+  return { ...table, fields: { points: gather(diagnostics, (file) => file.columns), gradients: scores } };
+}
