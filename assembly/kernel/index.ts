@@ -1,1 +1,2 @@
 export { exponentiate } from './exp';
+export { kernelFeatures, kernelTriangle } from './stein';

@@ -3,4 +3,12 @@ export { diagonalize } from './eigen';
 export { multiplyPacked } from './gram';
 export { descendLasso } from './lasso';
 export { pack, selectPacked, squaredNormsPacked, transposePacked, unpack } from './pack';
+export {
+  factorTriangle,
+  quadraticForm,
+  raiseDiagonal,
+  solveTriangle,
+  solveTriangleTransposed,
+  triangleLength,
+} from './triangle';
 export { solvePacked } from './triangular';

@@ -4,7 +4,7 @@ import { multiplyTile } from './microkernel';
 import { ENTRY_BYTES, padded, panelAt } from './pack';
 
 /** Substitution within one diagonal tile: `tile` is packed rows of L, `x` the matching entries of a packed panel. */
-function solveTile(tile: usize, rows: i32, x: usize): void {
+export function solveTile(tile: usize, rows: i32, x: usize): void {
   for (let i = 0; i < rows; i++) {
     const entry = x + <usize>i * ENTRY_BYTES;
     let low = v128.load(entry);

@@ -1,6 +1,7 @@
 // Builds the features of a block of rows inside the core, from a recipe that is plain data.
 import type { Matrix } from '../matrix.js';
 import type { Arena, Pointer } from './core.js';
+import { bindKernelFeatures, type KernelRecipe } from './kernel.js';
 import { BLOCK_ROWS, padded } from './layout.js';
 
 /**
@@ -20,13 +21,16 @@ export type Recipe =
   /** The terms themselves. An input column beyond the coordinates multiplies all but the constant. */
   | { kind: 'orthogonal'; terms: Terms; recurrences: Float64Array }
   /** A leading 1, then the Stein operator applied to each other term. Inputs are coordinates, then scores. */
-  | { kind: 'stein'; terms: Terms; recurrence: Float64Array; kappas: Float64Array };
+  | { kind: 'stein'; terms: Terms; recurrence: Float64Array; kappas: Float64Array }
+  | KernelRecipe;
 
 export function widthOf(recipe: Recipe): number {
+  if (recipe.kind === 'kernel') return recipe.centres.rows + recipe.extra;
   return recipe.kind === 'columns' ? recipe.shifts.length + Number(recipe.constant) : recipe.terms.parents.length;
 }
 
 function bindKernel(arena: Arena, recipe: Recipe, columns: number, inputs: Pointer, features: Pointer) {
+  if (recipe.kind === 'kernel') return bindKernelFeatures(arena, recipe, inputs, features);
   const { kernels } = arena;
   if (recipe.kind === 'columns') {
     const shifts = arena.put(recipe.shifts);

@@ -1,1 +1,4 @@
-export const kernelMethods = {};
+import { bayesian } from './bayesian.js';
+import { functional } from './functional.js';
+
+export const kernelMethods = { functional, bayesian };

@@ -1,0 +1,45 @@
+// How wrong a kernel estimate may be, judged from held-out residuals e. Leaving out a group of nodes moves the estimate
+// by exactly Σ weight · e over the group, so these terms are a jackknife that refits, at no cost.
+import { dot, product, sum } from '../../linalg/vectors.js';
+import { columnOf } from '../../matrix.js';
+import type { Fit } from './model.js';
+import type { Nodes } from './nodes.js';
+
+export interface Assessment {
+  /** The expected squared error. */
+  variance: number;
+  /** For comparing fits: the variance, raised where few groups vouch for it and it may be small by luck. */
+  score: number;
+  /** weight · e at each node. */
+  terms: Float64Array;
+}
+
+/** (t / z)² ≈ 1 + DOUBT / df for Student's and the normal 95% quantiles, at the few degrees of freedom that matter. */
+const DOUBT = 8;
+
+function groupTotals(terms: Float64Array, { ends }: Nodes): Float64Array {
+  return ends ? Float64Array.from(ends, (end, g) => sum(terms.subarray(ends[g - 1] ?? 0, end))) : terms;
+}
+
+/** The variance and squared bias that a plain average of these residuals shows. */
+export function residualMoments(residuals: Float64Array, nodes: Nodes): [variance: number, bias: number] {
+  const totals = groupTotals(product(nodes.shares, residuals), nodes);
+  return [dot(totals, totals), sum(totals) ** 2];
+}
+
+/**
+ * The jackknife misses what lies beyond the last point, and an interpolant's error is mostly there. That error is a bias
+ * which shrinks as points are added, so it shows in the sum of the terms and in the mean residual. Both are counted.
+ */
+export function assess(fit: Fit, output: number, nodes: Nodes): Assessment {
+  const residuals = columnOf(fit.residuals, output);
+  const terms = product(fit.weights, residuals);
+  const totals = groupTotals(terms, nodes);
+  const squares = product(totals, totals);
+  const jackknife = sum(squares);
+  const [plain, offset] = residualMoments(residuals, nodes);
+  const variance = Math.max(jackknife, plain) + sum(totals) ** 2 + offset;
+  // Satterthwaite's degrees of freedom, inverted.
+  const concentration = jackknife > 1e-140 ? (dot(squares, squares) / jackknife ** 2 - 1 / totals.length) / 2 : 0;
+  return { variance, score: variance * (1 + DOUBT * concentration), terms };
+}

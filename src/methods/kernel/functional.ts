@@ -1,0 +1,153 @@
+// Control functionals (Oates, Girolami and Chopin, 2017) and their semi-exact form (South et al., 2022).
+import { reviewScores } from '../../diagnostics/trust.js';
+import type { Draws } from '../../draws.js';
+import { LowvarError } from '../../errors.js';
+import {
+  boolean,
+  type Check,
+  integer,
+  invalid,
+  nonNegative,
+  oneOf,
+  positive,
+  readOptions,
+} from '../../input/options.js';
+import { checkLimit, LIMITS } from '../../limits.js';
+import { shiftColumns } from '../../linalg/moments.js';
+import { columnBasis } from '../../linalg/streamed.js';
+import { norm, scaled, sum } from '../../linalg/vectors.js';
+import { joinColumns, rowRange, zeros } from '../../matrix.js';
+import type { Profile } from '../../wasm/kernel.js';
+import type { Method } from '../method.js';
+import { steinBasis, steinFamily } from '../regression/stein.js';
+import { type SteinInputs, steinInputs } from '../stein-inputs.js';
+import { KERNEL_CHECKS, type KernelMethod, type KernelOptions, kernelMethod } from './method.js';
+import { buildModel, requireNodes } from './model.js';
+import { nodesOf, range } from './nodes.js';
+import { columnSpreads, type Space } from './space.js';
+
+export interface FunctionalOptions extends KernelOptions {
+  /** Default 'matern'. */
+  kernel?: Profile | 'damped';
+  /** The a of the damped kernel. Default 0.1. */
+  damping?: number;
+  /** Of the Stein operator. Default 1. */
+  order?: 1 | 2;
+  /** Make the rule exact on Stein polynomials up to this degree. Default 0. */
+  degree?: number;
+  /** Fit on this share of the points and average the corrected values of the rest, which is unbiased. */
+  split?: number | 'optimal';
+  /** For the optimal split: how many derivatives the integrand and the density both have. Default 2. */
+  smoothness?: number;
+  /** Give the estimate a standard normal prior, as the original paper does. It biases the estimate towards zero. */
+  shrink?: boolean;
+  /** Centre each coordinate and measure it in its own standard deviations. Default true. */
+  standardize?: boolean;
+}
+
+const share: Check<number | 'optimal'> = (value, name) => {
+  if (value === 'optimal' || (typeof value === 'number' && value > 0 && value <= 1)) return value;
+  throw invalid(name, value, "a number above 0 and at most 1, or 'optimal'");
+};
+
+const CHECKS = {
+  ...KERNEL_CHECKS,
+  kernel: oneOf('gaussian', 'matern', 'rationalQuadratic', 'damped'),
+  damping: nonNegative,
+  order: oneOf(1, 2),
+  degree: integer(0),
+  split: share,
+  smoothness: positive,
+  shrink: boolean,
+  standardize: boolean,
+};
+
+function requireConsistent({ kernel, damping, order, split, smoothness }: FunctionalOptions): void {
+  if (damping !== undefined && kernel !== 'damped') {
+    throw invalid('functional.damping', damping, "none unless kernel is 'damped'");
+  }
+  if (smoothness !== undefined && split !== 'optimal') {
+    throw invalid('functional.smoothness', smoothness, "none unless split is 'optimal'");
+  }
+  if (kernel === 'damped' && order === 2) throw invalid('functional.order', order, "1 with the kernel 'damped'");
+}
+
+/** The rows to fit on. The optimal share is ν / (1 + ν), with ν = 2 · smoothness / d. */
+function fittedRows({ split = 1, smoothness = 2 }: FunctionalOptions, n: number, dimension: number): number {
+  if (split === 1) return n;
+  const fraction = split === 'optimal' ? (2 * smoothness) / (2 * smoothness + dimension) : split;
+  const count = Math.floor(fraction * n + 1e-9);
+  if (n - count >= 2) return count;
+  const message = `functional.split leaves ${n - count} of ${n} points to average; it must leave at least 2.`;
+  throw new LowvarError('TOO_FEW_POINTS', message);
+}
+
+const normalized = (weights: Float64Array) => scaled(weights, 1 / sum(weights));
+
+/** The points' geometry is measured on the rows that are fitted, which `weights` cover. */
+function steinSpace(inputs: SteinInputs, weights: Float64Array, options: FunctionalOptions): Omit<Space, 'trend'> {
+  const { kernel = 'matern', order = 1, damping = 0.1, standardize = true } = options;
+  const { means, deviations } = columnSpreads(rowRange(inputs.points, 0, weights.length), weights);
+  const origin = new Float64Array(means.length);
+  const units = deviations.map((deviation) => deviation || 1);
+  const blocks = standardize
+    ? [
+        shiftColumns(
+          inputs.points,
+          means,
+          units.map((unit) => 1 / unit),
+        ),
+        shiftColumns(inputs.scores, origin, units),
+      ]
+    : [inputs.points, inputs.scores];
+  return {
+    kernel: { profile: kernel === 'damped' ? 'gaussian' : kernel, order },
+    states: joinColumns(blocks),
+    centre: standardize ? origin : means,
+    spread: standardize ? Math.sqrt(means.length) : norm(deviations),
+    damping: kernel === 'damped' ? damping : 0,
+    // The damped kernel's exponent is −r² / (2ℓ²).
+    stretch: kernel === 'damped' ? Math.SQRT2 : 1,
+  };
+}
+
+function* build(options: FunctionalOptions, draws: Draws) {
+  const { degree = 0, standardize, landmarks, shrink } = options;
+  const inputs = steinInputs(draws, 'functional');
+  const controls = steinFamily({ degree }).count(draws);
+  checkLimit('The number of controls', controls, LIMITS.penalizedControls, 'Use a lower degree.');
+  const count = fittedRows(options, draws.n, inputs.points.columns);
+  const nodes = nodesOf(joinColumns([inputs.points, inputs.scores]), draws, count);
+  requireNodes(nodes, controls, 'functional');
+  const space = {
+    ...steinSpace(inputs, normalized(draws.weights.subarray(0, count)), options),
+    trend:
+      degree > 0
+        ? steinBasis(inputs, draws.weights, { degree, standardize })
+        : columnBasis(zeros(draws.n, 0), { constant: true }),
+  };
+  const rest =
+    count < draws.n
+      ? { rows: range(draws.n).subarray(count), weights: normalized(draws.weights.subarray(count)) }
+      : undefined;
+  const model = yield* buildModel(space, nodes, { landmarks, shrink, rest, seed: draws.seed });
+  return { model, warnings: yield* reviewScores(inputs, draws) };
+}
+
+export function functionalMethod(options: FunctionalOptions): KernelMethod {
+  const { kernel = 'matern' } = options;
+  return {
+    ...options,
+    name: 'functional',
+    build: (draws) => build(options, draws),
+    untuned: { lengthScale: kernel === 'matern' ? 4 : 2, nugget: 1e-4 },
+    describe: (best) => ({ kernel, kernelSteinDiscrepancy: best.discrepancy }),
+  };
+}
+
+/** Control variates from a kernel: like `stein` it needs only the gradient of the log target, but fits any smooth shape. */
+export function functional(options: FunctionalOptions = {}): Method {
+  const checked = readOptions(options, CHECKS, 'functional');
+  requireConsistent(checked);
+  return kernelMethod(functionalMethod(checked));
+}

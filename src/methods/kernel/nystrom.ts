@@ -1,0 +1,150 @@
+// The solver with a few landmarks as centres. Whitened by the landmarks' own kernel matrix, the kernels become features
+// for streamed ridge regression, so memory is O(n·d + m²). Residuals are held out in five folds.
+import { pivotedCholesky, solveFactored } from '../../linalg/cholesky.js';
+import { type Basis, predict, weightedSums } from '../../linalg/streamed.js';
+import { addInto, dot, norm, product } from '../../linalg/vectors.js';
+import {
+  asColumn,
+  columnOf,
+  joinColumns,
+  type Matrix,
+  rowRange,
+  selectColumns,
+  selectEntries,
+  selectRows,
+  stackRows,
+  zeros,
+} from '../../matrix.js';
+import { withKernelFactor, withSavedFactor } from '../../wasm/kernel-factor.js';
+import type { Sums } from '../../wasm/least-squares.js';
+import { pause, type Work } from '../../work.js';
+import { range, spreadOut } from './nodes.js';
+import { addOuterProduct, basisAt, columnSquares, difference, type Solution, type System } from './system.js';
+
+const FOLDS = 5;
+/** The share of the landmarks that go to the outskirts, where an even spread would leave the fit too stiff. */
+const OUTER_SHARE = 0.25;
+
+/** `count` nodes, rounded up to a multiple of four: some of the outermost, and the others evenly spread. */
+export function chooseLandmarks(radii: Float64Array, wanted: number): Int32Array {
+  const total = radii.length;
+  const count = Math.min(4 * Math.ceil(wanted / 4), total & ~3);
+  const outer = Math.floor(OUTER_SHARE * count);
+  const byRadius = range(total).sort((a, b) => radii[b] - radii[a] || a - b);
+  const taken = new Uint8Array(total);
+  const ranks = range(outer).map((i) => i + Math.floor((total / 8) ** (i / outer)) - 1);
+  const outskirts = ranks.map((rank) => byRadius[Math.max(0, rank)]);
+  for (const node of outskirts) taken[node] = 1;
+  const others = range(total).filter((node) => !taken[node]);
+  const spread = spreadOut(others.length, count - (total - others.length)).map((i) => others[i]);
+  return Int32Array.from([...spread, ...new Set(outskirts)]);
+}
+
+/** Whole groups stay together, and neighbouring groups too; independent nodes are dealt out in turn. */
+function nodeFolds({ shares, ends }: System): Int32Array[] {
+  const nodes = range(shares.length);
+  const count = Math.min(FOLDS, ends?.length ?? nodes.length);
+  return Array.from({ length: count }, (_, fold) => {
+    if (!ends) return nodes.filter((node) => node % count === fold);
+    const boundary = (k: number) => ends[Math.floor((k * ends.length) / count) - 1] ?? 0;
+    return nodes.subarray(boundary(fold), boundary(fold + 1));
+  });
+}
+
+/** The Gram matrix of each fold: the costly part of a solution that does not depend on the values. */
+export type NystromMemo = Matrix[];
+
+function total(parts: Matrix[]): Matrix {
+  const result = zeros(parts[0].rows, parts[0].columns);
+  for (const part of parts) addInto(result.data, part.data);
+  return result;
+}
+
+function ridge({ gram, cross }: Sums, { centres, constant }: System, penalty: number): Matrix {
+  const penalized = { ...gram, data: gram.data.slice() };
+  for (let j = 0; j < centres.rows; j++) penalized.data[j * gram.rows + j] += penalty;
+  if (constant) addOuterProduct(penalized, constant, penalty);
+  return solveFactored(pivotedCholesky(penalized), cross);
+}
+
+/** One solution for each penalty, all from two passes over the nodes. An empty `memo` is filled in. */
+export function* solveNystrom(
+  system: System,
+  penalties: number[],
+  values: Matrix,
+  memo: NystromMemo = [],
+): Work<Solution[]> {
+  const { kernel, centres, points, shares, trend, target } = system;
+  const [size, outputs] = [centres.rows, values.columns];
+  const [triangle, means] = withKernelFactor({ kernel, points: centres, noise: new Float64Array(size) }, (factor) => [
+    factor.save(),
+    factor.solve(asColumn(target.kernels)).data,
+  ]);
+  /** From coefficients of the whitened features to coefficients of the kernels. */
+  const unwhiten = (coefficients: Matrix) =>
+    stackRows([
+      withSavedFactor(triangle, size, (factor) => factor.solveTransposed(rowRange(coefficients, 0, size))),
+      rowRange(coefficients, size, coefficients.rows),
+    ]);
+
+  const plain = basisAt(kernel, centres, points, trend);
+  const folds = [];
+  // The column of ones sums the features, which gives the discrepancy.
+  const response = joinColumns([asColumn(new Float64Array(values.rows).fill(1)), values]);
+  for (const [f, nodes] of nodeFolds(system).entries()) {
+    const basis: Basis = { recipe: plain.recipe, inputs: selectRows(plain.inputs, nodes) };
+    const whitened = { ...basis, recipe: { ...basis.recipe, triangle } };
+    const options = { response: selectRows(response, nodes), gram: !memo[f] };
+    const { gram, cross } = yield* weightedSums(whitened, selectEntries(shares, nodes), options);
+    memo[f] ??= gram;
+    folds.push({ nodes, basis, cross });
+  }
+  const whole = { gram: total(memo), cross: total(folds.map(({ cross }) => cross)) };
+  const width = outputs + 1;
+  const discrepancy = norm(Float64Array.from({ length: size }, (_, i) => whole.cross.data[i * width]));
+
+  // From here on that column holds the target instead, and its solution gives the weights.
+  const functional = Float64Array.from([...means, ...target.trend]);
+  const asked = { ...whole.cross, data: whole.cross.data.slice() };
+  functional.forEach((entry, i) => {
+    asked.data[i * width] = entry;
+  });
+  const fits = penalties.map((penalty) => ridge({ gram: whole.gram, cross: asked }, system, penalty));
+  const duals = penalties.map(() => new Float64Array(values.rows));
+  const residuals = penalties.map(() => zeros(values.rows, outputs));
+  for (const [f, { nodes, basis, cross }] of folds.entries()) {
+    const others = { gram: difference(whole.gram, memo[f]), cross: difference(whole.cross, cross) };
+    const partial: Matrix[] = [];
+    for (const [p, penalty] of penalties.entries()) {
+      yield* pause();
+      partial.push(ridge(others, system, penalty));
+      for (let i = 0; i < functional.length; i++) partial[p].data[i * width] = fits[p].data[i * width];
+    }
+    const { fitted } = yield* predict(basis, unwhiten(joinColumns(partial)));
+    nodes.forEach((node, i) => {
+      for (let p = 0, from = i * fitted.columns; p < penalties.length; p++, from += width) {
+        duals[p][node] = fitted.data[from];
+        for (let j = 0, to = node * outputs; j < outputs; j++, to++) {
+          residuals[p].data[to] = values.data[to] - fitted.data[from + 1 + j];
+        }
+      }
+    });
+  }
+
+  const columns = range(outputs).map((j) => j + 1);
+  return penalties.map((penalty, p) => {
+    const coefficients = selectColumns(fits[p], columns);
+    const norms = columnSquares(rowRange(coefficients, 0, size));
+    const amplitudes = columnSquares(residuals[p], shares).map(
+      (loss, j) => (loss / penalty + norms[j]) / (points.rows - trend.columns),
+    );
+    const variance = target.variance - dot(means, means) + penalty * dot(functional, columnOf(fits[p], 0));
+    return {
+      weights: product(shares, duals[p]),
+      residuals: residuals[p],
+      coefficients: unwhiten(coefficients),
+      posterior: { variance, amplitudes },
+      discrepancy,
+    };
+  });
+}

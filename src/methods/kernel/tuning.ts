@@ -1,0 +1,135 @@
+// Choosing the length scale and the nugget for each integrand. Taking the one setting with the smallest estimated error
+// would reward luck, so the good settings are averaged and their disagreement counts as error.
+import { sum } from '../../linalg/vectors.js';
+import { type Matrix, selectColumns } from '../../matrix.js';
+import type { Work } from '../../work.js';
+import { type Assessment, assess } from './assess.js';
+import { buildModel, type Fit, fitModel, type Model } from './model.js';
+import { thinNodes } from './nodes.js';
+
+export interface Grid {
+  lengthScales: number[];
+  nuggets: number[];
+  /** Try every setting, however many nodes there are. */
+  exhaustive?: boolean;
+}
+
+/** One integrand's result at one setting. */
+export interface Trial extends Omit<Assessment, 'terms'> {
+  lengthScale: number;
+  nugget: number;
+  value: number;
+  /** The variance if the integrand were a Gaussian process with this kernel. */
+  posteriorVariance: number;
+  discrepancy: number;
+}
+
+/** One integrand's trials, and the best of them with its terms. */
+export interface Search {
+  trials: Trial[];
+  best: Trial;
+  terms: Float64Array;
+}
+
+/** In units of the points' spread. */
+export const LENGTH_SCALES = [0.5, 1, 2, 4, 8];
+/** From interpolation to a fit of the trend alone. */
+export const NUGGETS = [1e-12, 1e-9, 1e-6, 1e-3, 1, 1e4];
+
+/** Up to here the whole grid is cheap. Larger samples start from the best setting on this many of their nodes. */
+const PILOT_NODES = 400;
+const MOST_STEPS = 3;
+/** A search moves on only from a setting that beat the last one by this factor. */
+const CLEAR_GAIN = 1.5;
+
+export function record(
+  search: Search | undefined,
+  fit: Fit,
+  output: number,
+  model: Model,
+  setting: Pick<Trial, 'lengthScale' | 'nugget'>,
+): Search {
+  const { terms, ...assessment } = assess(fit, output, model.nodes);
+  const { variance, amplitudes } = fit.posterior;
+  const trial: Trial = {
+    ...setting,
+    ...assessment,
+    value: fit.values[output],
+    posteriorVariance: Math.max(0, variance) * amplitudes[output],
+    discrepancy: fit.discrepancy,
+  };
+  const trials = [...(search?.trials ?? []), trial];
+  return search && search.best.score <= trial.score ? { ...search, trials } : { trials, best: trial, terms };
+}
+
+/** Fits each setting to the integrands that want it, so that integrands share factorisations but never choices. */
+function* tryWanted(
+  model: Model,
+  grid: Grid,
+  values: Matrix,
+  searches: Search[],
+  wants: (output: number, lengthScale: number, nugget: number) => boolean,
+): Work<void> {
+  for (const lengthScale of grid.lengthScales) {
+    const wanted = Array.from({ length: values.columns }, (_, j) =>
+      grid.nuggets.filter((nugget) => wants(j, lengthScale, nugget)),
+    );
+    const outputs = Array.from(wanted.keys()).filter((j) => wanted[j].length > 0);
+    const nuggets = grid.nuggets.filter((nugget) => wanted.some((list) => list.includes(nugget)));
+    if (outputs.length === 0) continue;
+    const fits = yield* fitModel(model, lengthScale, nuggets, selectColumns(values, outputs));
+    outputs.forEach((j, column) => {
+      for (const nugget of wanted[j]) {
+        searches[j] = record(searches[j], fits[nuggets.indexOf(nugget)], column, model, { lengthScale, nugget });
+      }
+    });
+  }
+}
+
+export function* searchGrid(model: Model, grid: Grid, values: Matrix): Work<Search[]> {
+  const searches: Search[] = [];
+  const pilotNodes = Math.max(PILOT_NODES, 3 * model.trend.integrals.length);
+  if (
+    grid.exhaustive ||
+    model.nodes.rows.length <= pilotNodes ||
+    grid.lengthScales.length * grid.nuggets.length === 1
+  ) {
+    yield* tryWanted(model, grid, values, searches, () => true);
+    return searches;
+  }
+  const pilot = yield* buildModel(model.space, thinNodes(model.nodes, pilotNodes), model);
+  let from: (Trial | undefined)[] = (yield* searchGrid(pilot, grid, values)).map(({ best }) => best);
+  const apart = (list: number[], a: number, b: number) => Math.abs(list.indexOf(a) - list.indexOf(b));
+  for (let step = 0; step < MOST_STEPS; step++) {
+    const starts = from;
+    const tried = (j: number, lengthScale: number, nugget: number) =>
+      searches[j]?.trials.find((trial) => trial.lengthScale === lengthScale && trial.nugget === nugget);
+    yield* tryWanted(model, grid, values, searches, (j, lengthScale, nugget) => {
+      const start = starts[j];
+      if (!start || tried(j, lengthScale, nugget)) return false;
+      return apart(grid.lengthScales, lengthScale, start.lengthScale) + apart(grid.nuggets, nugget, start.nugget) <= 1;
+    });
+    from = starts.map((start, j) => {
+      const { best } = searches[j];
+      const before = start && tried(j, start.lengthScale, start.nugget);
+      return before && CLEAR_GAIN * best.score < before.score ? best : undefined;
+    });
+  }
+  return searches;
+}
+
+/** A lone setting has no rivals to disagree with. The Gaussian-process variance stands in, up to this many times its own. */
+const MOST_PRIOR_WEIGHT = 3;
+
+/** The average of the trials, weighted by 1/score², and its expected squared error. */
+export function blend({ trials, best }: Search): { value: number; variance: number } {
+  if (trials.length === 1) {
+    const { value, variance, posteriorVariance } = best;
+    return { value, variance: Math.max(variance, Math.min(posteriorVariance, MOST_PRIOR_WEIGHT * variance)) };
+  }
+  const weights = trials.map(({ score }) => (score > best.score ? (best.score / score) ** 2 : 1));
+  const average = (of: (trial: Trial) => number) =>
+    sum(trials.map((trial, i) => weights[i] * of(trial))) / sum(weights);
+  const value = best.value + average((trial) => trial.value - best.value);
+  return { value, variance: average((trial) => trial.variance + (trial.value - value) ** 2) };
+}

@@ -1,0 +1,140 @@
+// A kernel matrix, built and factored inside the core. It is too large to copy about, so work on it runs in a scope.
+import { LowvarError } from '../errors.js';
+import type { Matrix } from '../matrix.js';
+import { type Arena, type Pointer, withArena } from './core.js';
+import { describeKernel, type Kernel } from './kernel.js';
+import { padded, putPacked, takeStrided } from './layout.js';
+
+/** Columns of L⁻¹ computed at a time. */
+const INVERSE_BLOCK = 16;
+
+/** L, where L · Lᵀ = K. It is valid until the job that received it returns. */
+export class KernelFactor {
+  readonly #arena: Arena;
+  readonly #size: number;
+  readonly #triangle: Pointer;
+
+  constructor(arena: Arena, size: number, triangle: Pointer) {
+    this.#arena = arena;
+    this.#size = size;
+    this.#triangle = triangle;
+  }
+
+  /** L⁻¹ · rhs. */
+  solve(rhs: Matrix): Matrix {
+    const size = padded(this.#size);
+    return this.#onColumns(rhs, (x) =>
+      this.#arena.kernels.solveTriangle(this.#triangle, size, 0, x, rhs.columns, size),
+    );
+  }
+
+  /** L⁻ᵀ · rhs. */
+  solveTransposed(rhs: Matrix): Matrix {
+    const size = padded(this.#size);
+    return this.#onColumns(rhs, (x) =>
+      this.#arena.kernels.solveTriangleTransposed(this.#triangle, size, x, rhs.columns),
+    );
+  }
+
+  /** The diagonal of K⁻¹. */
+  inverseDiagonal(): Float64Array {
+    const diagonal = new Float64Array(this.#size);
+    for (let start = 0; start < this.#size; start += INVERSE_BLOCK) {
+      const count = Math.min(INVERSE_BLOCK, this.#size - start);
+      this.#arena.scope((arena, kernels) => {
+        const norms = arena.doubles(INVERSE_BLOCK);
+        kernels.squaredNormsPacked(this.#inverseColumns(start, count), count, this.#size, norms);
+        diagonal.set(arena.viewDoubles(norms, count), start);
+      });
+    }
+    return diagonal;
+  }
+
+  /** Rows and columns `start` up to `end` of K⁻¹. */
+  inverseBlock(start: number, end: number): Matrix {
+    const count = end - start;
+    const stride = padded(count);
+    return this.#arena.scope((arena, kernels) => {
+      const columns = this.#inverseColumns(start, count);
+      const block = arena.zeros(stride * stride);
+      kernels.multiplyPacked(columns, count, columns, count, this.#size, 1, true, block, stride);
+      kernels.mirrorUpper(block, count, stride, false);
+      return takeStrided(arena, block, stride, count, count);
+    });
+  }
+
+  /** A copy, for `withSavedFactor` or a `KernelRecipe`. */
+  save(): Float64Array {
+    return this.#arena.viewDoubles(this.#triangle, this.#arena.kernels.triangleLength(padded(this.#size))).slice();
+  }
+
+  #inverseColumns(start: number, count: number): Pointer {
+    const size = padded(this.#size);
+    const columns = this.#arena.zeros(padded(count) * size);
+    const view = this.#arena.viewDoubles(columns, padded(count) * size);
+    for (let v = 0; v < count; v++) view[(v & ~3) * size + 4 * (start + v) + (v & 3)] = 1;
+    this.#arena.kernels.solveTriangle(this.#triangle, size, start & ~3, columns, count, size);
+    return columns;
+  }
+
+  #onColumns(rhs: Matrix, transform: (packed: Pointer) => void): Matrix {
+    return this.#arena.scope((arena, kernels) => {
+      const packed = putPacked(arena, rhs, 'columns');
+      transform(packed);
+      const result = arena.doubles(rhs.data.length);
+      kernels.unpack(packed, rhs.columns, rhs.rows, result, 1, rhs.columns);
+      return takeStrided(arena, result, rhs.columns, rhs.rows, rhs.columns);
+    });
+  }
+}
+
+export interface KernelMatrix {
+  kernel: Kernel;
+  points: Matrix;
+  /** Added to the diagonal. */
+  noise: Float64Array;
+  /** Weights w, for which the job also gets wᵀKw without the noise. */
+  weights?: Float64Array;
+}
+
+/**
+ * Factors the matrix and runs `job` on it. Rounding can leave a kernel matrix slightly indefinite, so the diagonal is
+ * raised by a few rounding errors, and by more if the factorisation still fails.
+ */
+export function withKernelFactor<T>(
+  { kernel, points, noise, weights }: KernelMatrix,
+  job: (factor: KernelFactor, quadraticForm: number) => T,
+): T {
+  const size = padded(points.rows);
+  return withArena((arena, kernels) => {
+    const extended = (values: Float64Array | undefined, length: number, filler: number) => {
+      const pointer = arena.doubles(length);
+      arena
+        .viewDoubles(pointer, length)
+        .fill(filler)
+        .set(values ?? []);
+      return pointer;
+    };
+    // The spare rows have amplitude 0 and noise 1, so they extend the matrix by an identity.
+    const rows = extended(points.data, size * points.columns, 0);
+    const diagonal = extended(noise, size, 1);
+    const vector = extended(weights, size, 0);
+    const packed = putPacked(arena, points, 'rows');
+    const triangle = arena.doubles(kernels.triangleLength(size));
+    for (let jitter = 4 * size * Number.EPSILON; jitter < 100; jitter *= 100) {
+      kernels.kernelTriangle(...describeKernel(kernel, points), packed, rows, size, triangle);
+      const form = kernels.quadraticForm(triangle, size, vector);
+      if (!Number.isFinite(form)) break;
+      kernels.raiseDiagonal(triangle, size, 1 + jitter, diagonal);
+      if (kernels.factorTriangle(triangle, size)) return job(new KernelFactor(arena, points.rows, triangle), form);
+    }
+    throw new LowvarError(
+      'NOT_FINITE',
+      'The kernel matrix overflows or vanishes. Check the gradients, and use a lengthScale near the spread of the points.',
+    );
+  });
+}
+
+export function withSavedFactor<T>(saved: Float64Array, size: number, job: (factor: KernelFactor) => T): T {
+  return withArena((arena) => job(new KernelFactor(arena, size, arena.put(saved))));
+}
