@@ -2,7 +2,7 @@
 import { type ErrorBar, errorBar, reachOf } from '../../diagnostics/error-bar.js';
 import { contradictsMean } from '../../diagnostics/trust.js';
 import type { Draws } from '../../draws.js';
-import { norm, product, scaled } from '../../linalg/vectors.js';
+import { dot, norm, product, scaled, sum } from '../../linalg/vectors.js';
 import type { Warning } from '../../result.js';
 import { meanOutcome } from '../mean.js';
 import type { Outcome } from '../method.js';
@@ -10,94 +10,125 @@ import type { Candidate } from './candidates.js';
 
 /** Error bars are estimates too, so a more flexible method takes over only if its bar is narrower by this factor. */
 export const CLEAR_GAIN = 0.9;
+/** Methods whose bars are within this factor of the leader's are its peers. */
+const PEERS_WITHIN = 2;
 const RUNNERS_UP = 3;
+/** In the leader's standard errors. */
+const STRAY = 2.5;
 /** In standard errors. Honest bars leave gaps of about 1, give or take. */
 const TOLERATED_GAP = 1.25;
 
 interface Entry {
-  outcome: Outcome;
+  method: string;
   settings: Candidate['settings'];
+  value: number;
   bar: ErrorBar;
-  /** What entries are compared by: the length of the 95% interval. */
-  width: number;
+  /** What entries are compared by: the standard error, raised where it is itself uncertain. */
+  doubt: number;
+}
+
+function doubtOf(bar: ErrorBar): number {
+  return bar.stdError * Math.sqrt(sum(reachOf(bar, 0.95)) / 4);
 }
 
 export class Contest {
+  readonly #plain: Outcome;
   readonly #entries: Entry[];
   readonly #rounding: number;
-  readonly #warnings: Warning[] = [];
-  #best: Entry;
+  #warnings: Warning[] = [];
+  #leader: { entry: Entry; outcome: Outcome };
 
-  /** `gain` is what the first method to beat the plain mean must reach. */
+  /** `gain` is what a method must reach to replace the plain mean. */
   constructor(
     values: Float64Array,
     private readonly draws: Draws,
     private readonly gain: number,
   ) {
-    this.#best = this.#enter(meanOutcome(values, draws), {});
-    this.#entries = [this.#best];
-    this.#rounding = 100 * Number.EPSILON * norm(product(values, draws.weights));
+    this.#plain = meanOutcome(values, draws);
+    this.#entries = [this.#enter(this.#plain, {})];
+    this.#leader = { entry: this.#entries[0], outcome: this.#plain };
+    this.#rounding = 10 * Number.EPSILON * norm(product(values, draws.weights));
   }
 
   /** Nothing is left to gain. */
-  get isExact(): boolean {
-    const { width } = this.#best;
-    return width <= this.#rounding || width <= 1e-12 * this.#entries[0].width;
+  get isOver(): boolean {
+    const floor = Math.max(this.#rounding, 1e-12 * this.#entries[0].doubt);
+    return this.#leader.entry.doubt <= floor || this.#warnings.length > 0;
   }
 
   /** Returns whether the outcome took the lead. */
   offer(outcome: Outcome, settings: Candidate['settings']): boolean {
     const [plain] = this.#entries;
-    if (outcome.warnings?.some(({ code }) => code === 'CONTROL_MEAN_MISMATCH'))
-      this.#warnings.push(...outcome.warnings);
-    if (outcome.warnings?.length) return false;
+    const { warnings = [] } = outcome;
+    this.#warnings = warnings.filter(({ code }) => code === 'CONTROL_MEAN_MISMATCH');
+    if (warnings.length > 0) return false;
     const entry = this.#enter(outcome, settings);
-    const difference = outcome.value - plain.outcome.value;
+    const difference = entry.value - plain.value;
     if (!this.draws.ownPoints && contradictsMean(difference, plain.bar, entry.bar.stdError, this.draws)) return false;
     this.#entries.push(entry);
-    if (!(entry.width < (this.#best === plain ? this.gain : CLEAR_GAIN) * this.#best.width)) return false;
-    this.#best = entry;
+    const leader = this.#leader.entry;
+    // A method that strays far from the leader is more likely extrapolating than right, unless it gains a great deal.
+    entry.doubt *= Math.max(1, Math.abs(entry.value - leader.value) / leader.bar.stdError / STRAY);
+    if (!(entry.doubt < (leader === plain ? this.gain : CLEAR_GAIN) * leader.doubt)) return false;
+    this.#leader = { entry, outcome };
     return true;
   }
 
-  get winner(): Outcome {
-    const [plain] = this.#entries;
-    const { outcome, settings } = this.#warnings.length > 0 ? plain : this.#best;
-    const stretch = outcome === plain.outcome ? 1 : this.#stretch();
-    const tried = this.#entries.map((entry) => ({
-      method: entry.outcome.method,
-      ...entry.settings,
-      varianceReduction: (plain.bar.stdError / Math.max(entry.bar.stdError, this.#rounding)) ** 2 || 1,
+  /**
+   * The leader, averaged with its peers. A sample that lacks a tail flatters the methods that suffer most from the lack,
+   * so the narrowest bar alone is a biased judge.
+   */
+  get result(): Outcome {
+    const entries = this.#entries;
+    const { entry: leader, outcome } = this.#leader;
+    const tried = entries.map(({ method, settings, bar }) => ({
+      method,
+      ...settings,
+      varianceReduction: (entries[0].bar.stdError / Math.max(bar.stdError, this.#rounding)) ** 2 || 1,
     }));
+    if (leader === entries[0] || this.#warnings.length > 0) {
+      return { ...this.#plain, diagnostics: { tried }, warnings: this.#warnings };
+    }
+    const merits = Float64Array.from(entries, (entry) => {
+      if (entry === leader) return 1;
+      return entry !== entries[0] && entry.doubt < PEERS_WITHIN * leader.doubt ? (leader.doubt / entry.doubt) ** 4 : 0;
+    });
+    const shares = scaled(merits, 1 / sum(merits));
+    const gaps = Float64Array.from(entries, ({ value }) => value - leader.value);
+    const shift = dot(shares, gaps);
+    const scatter = norm(gaps.map((gap, i) => (gap - shift) * Math.sqrt(shares[i])));
+    // Averaging cancels part of the scatter.
+    const stretch = Math.hypot(this.#shortfall(), scatter / 2 / leader.bar.stdError || 0);
     return {
       ...outcome,
+      value: leader.value + shift,
       influence: scaled(outcome.influence, stretch),
       extraError: (outcome.extraError ?? 0) * stretch,
-      diagnostics: { ...outcome.diagnostics, ...settings, tried },
-      warnings: this.#warnings,
+      diagnostics: {
+        ...outcome.diagnostics,
+        ...leader.settings,
+        tried: tried.map((entry, i) => ({ ...entry, share: shares[i] })),
+      },
     };
   }
 
-  /**
-   * The narrowest of several bars is too narrow, and no bar sees past the last point. The runners-up measure both: the
-   * winner's bar is stretched by as much as theirs prove too short when the winner is taken for the truth.
-   */
-  #stretch(): number {
-    const best = this.#best;
-    const others = this.#entries.slice(1).filter((entry) => entry !== best && entry.bar.stdError > this.#rounding);
-    const gaps = others
-      .sort((a, b) => a.width - b.width)
+  /** No bar sees past the last point. By how much the runners-up's prove too short, if the leader is right. */
+  #shortfall(): number {
+    const leader = this.#leader.entry;
+    const gaps = this.#entries
+      .slice(1)
+      .filter((entry) => entry !== leader && entry.bar.stdError > this.#rounding)
+      .sort((a, b) => a.doubt - b.doubt)
       .slice(0, RUNNERS_UP)
-      .map(({ outcome, bar }) => (outcome.value - best.outcome.value) / bar.stdError);
+      .map(({ value, bar }) => (value - leader.value) / bar.stdError);
     return Math.max(1, Math.hypot(...gaps) / Math.sqrt(gaps.length || 1) / TOLERATED_GAP);
   }
 
   #enter(outcome: Outcome, settings: Candidate['settings']): Entry {
-    const widthOf = (bar: ErrorBar) => reachOf(bar, 0.95).reduce((below, above) => below + above) * bar.stdError;
     const bar = errorBar(outcome, this.draws);
     // A few replicates give so noisy a bar that the luckiest method would win. The bar of independent points steadies it.
-    const steady = this.draws.replicates && widthOf(errorBar(outcome, { ...this.draws, replicates: undefined }));
-    const width = steady ? Math.sqrt(steady) * Math.sqrt(widthOf(bar)) : widthOf(bar);
-    return { outcome, settings, bar, width };
+    const steady = this.draws.replicates && doubtOf(errorBar(outcome, { ...this.draws, replicates: undefined }));
+    const doubt = steady ? Math.sqrt(steady) * Math.sqrt(doubtOf(bar)) : doubtOf(bar);
+    return { method: outcome.method, settings, value: outcome.value, bar, doubt };
   }
 }

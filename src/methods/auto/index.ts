@@ -25,7 +25,7 @@ const UNSUITED: ErrorCode[] = ['UNDEFINED_ESTIMATE', 'TOO_FEW_POINTS', 'NOT_FINI
 function* climb(ladder: Ladder, contests: Contest[], draws: Draws, values: Matrix): Work<void> {
   const stale = contests.map(() => 0);
   for (const { method, settings, cheap } of ladder) {
-    const open = Array.from(contests.keys()).filter((j) => !contests[j].isExact && (cheap || stale[j] < PATIENCE));
+    const open = Array.from(contests.keys()).filter((j) => !contests[j].isOver && (cheap || stale[j] < PATIENCE));
     if (open.length === 0) return;
     try {
       const outcomes = yield* applyMethod(method, draws, selectColumns(values, open));
@@ -72,9 +72,9 @@ function* fit(draws: Draws, values: Matrix): Work<Outcome[]> {
     return new Contest(column, draws, doubts[j] ? OVERWHELMING_GAIN : CLEAR_GAIN);
   });
   for (const ladder of laddersFor(draws, distrust?.length === 0)) yield* climb(ladder, contests, draws, values);
-  return contests.map(({ winner }, j) => {
-    const fallback = warnings?.[0]?.code ?? winner.warnings?.[0]?.code ?? (winner.method === 'mean' && doubts[j]);
-    return { ...winner, ...mergeNotes({ warnings }, winner, fallback ? { diagnostics: { fallback } } : {}) };
+  return contests.map(({ result }, j) => {
+    const fallback = warnings?.[0]?.code ?? result.warnings?.[0]?.code ?? (result.method === 'mean' && doubts[j]);
+    return { ...result, ...mergeNotes({ warnings }, result, fallback ? { diagnostics: { fallback } } : {}) };
   });
 }
 
