@@ -7,7 +7,7 @@ import { workerDefinition } from './worker-script.js';
 const define = await workerDefinition();
 rmSync('dist', { recursive: true, force: true });
 await build({
-  entryPoints: { index: 'src/index.ts', io: 'src/io/index.ts' },
+  entryPoints: { index: 'src/index.ts', io: 'src/io/index.ts', cli: 'src/cli/bin.ts' },
   outdir: 'dist',
   bundle: true,
   splitting: true,

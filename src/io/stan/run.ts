@@ -7,8 +7,8 @@ import { type Column, listNames, plural, type Table } from '../table.js';
 import { type StanFile, sliceRows } from './file.js';
 
 const HOW_TO_GET_GRADIENTS =
-  'Without gradients these are plain means. Run Stan with a diagnostic file for each chain and give those too: ' +
-  '"output diagnostic_file=diagnostic.csv" in CmdStan, diagnostic_file = "diagnostic.csv" in RStan, ' +
+  'These files have no gradients, so they give only plain means. For better ones, add the diagnostic file of each chain. Stan writes it given ' +
+  '"output diagnostic_file=diagnostic.csv" in CmdStan, diagnostic_file = "diagnostic.csv" in RStan, or ' +
   'save_latent_dynamics in CmdStanR and CmdStanPy.';
 const UNCONSTRAINED =
   'These values are on the unconstrained scale: a positive sigma appears as log(sigma). Give the output files too ' +

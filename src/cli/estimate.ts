@@ -1,0 +1,196 @@
+// lowvar estimate: better estimates from draws in files.
+import { type Command, Option } from 'commander';
+import { quadratureRule } from '../estimate.js';
+import { isRecord } from '../input/arrays.js';
+import { readOptions } from '../input/options.js';
+import { estimateColumnsWork } from '../io/estimate-columns.js';
+import { type FileDraws, type ReadOptions, readDraws } from '../io/read-draws.js';
+import { plural } from '../io/table.js';
+import type { Matrix } from '../matrix.js';
+import { type MethodInput, readMethod } from '../methods/index.js';
+import { DRIVER_CHECKS, Driver } from '../parallel/driver.js';
+import type { Sample } from '../sample.js';
+import { distributionOf, methodOf } from './choices.js';
+import { checkOutputs, inputFile, writeLines } from './files.js';
+import { csvLines, sayWarnings, tableLines } from './report.js';
+import { readSpec } from './spec.js';
+import type { Terminal } from './terminal.js';
+import {
+  addMethodFlags,
+  addOutputFlags,
+  formatOf,
+  type MethodFlags,
+  type OutputFlags,
+  usage,
+  wholeNumber,
+} from './usage.js';
+
+interface Flags extends Omit<ReadOptions, 'delimiter'>, MethodFlags, OutputFlags {
+  delimiter?: string;
+  distribution?: string;
+  controlMeans?: string;
+  seed?: number;
+  writeWeights?: string;
+}
+
+const DELIMITER_NAMES = new Map(Object.entries({ tab: '\t', '\\t': '\t', space: ' ', comma: ',', semicolon: ';' }));
+
+const EXAMPLES = `
+Columns are lists of names or patterns: a,b or "grad_*". The name of an array, such as theta,
+stands for theta.1, theta.2 and so on.
+
+Examples:
+  lowvar estimate output_*.csv diagnostic_*.csv        Stan's files, in any order
+  lowvar estimate fit*.csv --values mu,theta --json
+  lowvar estimate results.csv                          the mean of every numeric column
+  lowvar estimate draws.csv --chain chain --points a,b --gradients "grad_*"
+  lowvar estimate x.npy f.npy --points x --distribution "normal(0, 2)"
+  lowvar estimate prices.csv --values payoff --controls stock --control-means 100
+  lowvar estimate points.csv results.csv               a design from lowvar draw, and its results`;
+
+/** The comma of theta[1,2] is part of a name. */
+const columns = (text: string, earlier: string[] = []) => [
+  ...earlier,
+  ...text.split(/,(?![^[]*\])/).map((name) => name.trim()),
+];
+
+function sampleOf({ sample }: FileDraws, distribution?: string): Sample {
+  if (distribution === undefined) return sample;
+  if (sample.distribution || sample.version) throw usage("The files already give the sample's distribution.");
+  if (!sample.points) throw usage('--distribution needs --points: the columns that were drawn from it.');
+  return { ...sample, distribution: distributionOf(distribution, (sample.points as Matrix).columns) };
+}
+
+function methodFor(flags: Flags, { controls, sample }: Pick<FileDraws, 'controls' | 'sample'>): MethodInput {
+  const { controlMeans } = flags;
+  if (!controls) {
+    if (controlMeans !== undefined) throw usage('--control-means needs --controls.');
+    if (flags.method === 'controls') throw usage('--method controls needs --controls: the columns of known mean.');
+    return methodOf(flags, sample.gradients ? 'stein' : 'polynomial');
+  }
+  const chosen = methodOf({ ...flags, method: flags.method ?? 'controls' }, 'controls');
+  const options = isRecord(chosen) ? chosen : { type: chosen };
+  if (options.type !== 'controls') throw usage(`--controls is for the method controls, not ${options.type}.`);
+  // A forgotten mean would silently bias the estimate, so the library's default of zero must be asked for.
+  if (controlMeans === undefined)
+    throw usage('--controls needs --control-means: the exact mean of each, or 0 for all.');
+  const given = readSpec(`[${controlMeans}]`) as number[];
+  const means = given.length === 1 && given[0] === 0 ? undefined : given;
+  if (means && means.length !== controls.columns) {
+    throw usage(
+      `--control-means has ${plural(means.length, 'number')}, but --controls matches ${plural(controls.columns, 'column')}.`,
+    );
+  }
+  return { ...options, values: controls, means } as MethodInput;
+}
+
+function describe({ values, sample }: FileDraws): string {
+  const { chains, replicates, logWeights, gradients, version, diagnostics } = sample;
+  return [
+    plural(values.rows, `${logWeights ? 'weighted ' : ''}${version ? 'point' : 'draw'}`),
+    diagnostics?.sampler && ` from the sampler ${diagnostics.sampler}`,
+    chains && ` in ${plural(chains.length, 'chain')}`,
+    replicates && ` in ${plural(new Set(replicates as Float64Array).size, 'replicate')}`,
+    !(chains ?? replicates ?? version ?? sample.strata ?? sample.grid) && ', taken as independent',
+    gradients && `, with gradients in ${plural((gradients as Matrix).columns, 'dimension')}`,
+  ]
+    .filter(Boolean)
+    .join('');
+}
+
+function* weightLines(weights: Float64Array, order?: Int32Array): Iterable<string> {
+  const inFileOrder = weights.slice();
+  for (const [i, row] of order?.entries() ?? []) inFileOrder[row] = weights[i];
+  yield 'weight';
+  for (const weight of inFileOrder) yield String(weight);
+}
+
+/** Catches what it can before a large file is read. */
+function checkFlags(paths: string[], flags: Flags): void {
+  const { output, writeWeights, force, controls } = flags;
+  if (paths.filter((path) => path === '-').length > 1) throw usage('Standard input (-) can be given only once.');
+  checkOutputs([output, writeWeights], paths, force);
+  if (writeWeights === '-' && (output ?? '-') === '-')
+    throw usage('--write-weights - needs --output for the estimates.');
+  if (controls) return;
+  const { rule } = readMethod(methodFor(flags, { sample: {} }), 'method');
+  if (writeWeights !== undefined && !rule) {
+    throw usage(
+      '--write-weights needs a method whose weights do not depend on the values, such as --method stein --degree 2.',
+    );
+  }
+}
+
+async function run(given: string[], flags: Flags, terminal: Terminal): Promise<void> {
+  const { method: _, degree, penalty, level, seed, workers, distribution, controlMeans, ...rest } = flags;
+  const { json, csv, output, force, writeWeights, delimiter, ...reading } = rest;
+  if (given.length === 0 && terminal.streams.stdin.isTTY)
+    throw usage('Name the files to read. See lowvar estimate --help.');
+  const paths = given.length > 0 ? given : ['-'];
+  checkFlags(paths, flags);
+  const driver = new Driver(readOptions({ workers }, { workers: DRIVER_CHECKS.workers }, ''));
+  const files = paths.map((path) => inputFile(path, terminal));
+  const read = await readDraws(files, {
+    ...reading,
+    delimiter: DELIMITER_NAMES.get(delimiter ?? '') ?? delimiter,
+  } as ReadOptions);
+  const draws = { ...read, sample: sampleOf(read, distribution) };
+  const method = methodFor(flags, draws);
+
+  terminal.progress(`Estimating ${plural(draws.names.length, 'mean')} from ${plural(draws.values.rows, 'draw')}`, true);
+  const rows = await driver
+    .supervise(() => driver.run(estimateColumnsWork(draws, method, { level, seed })))
+    .catch((error) => {
+      // They may explain the fault, as when Stan's gradients are missing.
+      for (const note of draws.notes) terminal.say(`Note: ${note}`);
+      throw error;
+    });
+  if (writeWeights !== undefined) {
+    const { weights } = quadratureRule(draws.sample, method, { seed });
+    await writeLines(weightLines(weights, draws.order), terminal, writeWeights, force);
+  }
+  for (const row of rows) for (const warning of row.warnings) warning.message = terminal.inFlags(warning.message);
+  const formats = {
+    json: () => [JSON.stringify(rows, null, 2)],
+    csv: () => csvLines(rows),
+    table: () => [describe(draws), '', ...tableLines(rows, level)],
+  };
+  await writeLines(formats[formatOf(flags) ?? 'table'](), terminal, output, force);
+  for (const note of draws.notes) terminal.say(`Note: ${note}`);
+  sayWarnings(rows, terminal);
+}
+
+export function addEstimate(program: Command, terminal: Terminal): void {
+  const command = program
+    .command('estimate')
+    .summary('better estimates from Stan output, or other draws in files')
+    .description(
+      "Estimate the mean of each quantity, with its error. Reads Stan's output and diagnostic files, CSV, TSV, JSON and .npy.",
+    )
+    .argument('[files...]', 'with none, or with -, standard input is read')
+    .optionsGroup('Columns:')
+    .option('--values <columns>', 'what to average (default: all other numeric columns)', columns)
+    .option('--points <columns>', 'the coordinates of the draws', columns)
+    .option('--gradients <columns>', 'of the log density, one for each coordinate', columns)
+    .option('--negate-gradients', 'they are of the potential energy, -log p')
+    .option('--distribution <law>', 'of the points, such as "normal(0, 2)" or "uniform(0, 1)"')
+    .option('--controls <columns>', 'control variates', columns)
+    .option('--control-means <list>', 'their exact means, or 0 for all')
+    .option('--weights <column>', 'importance weights')
+    .option('--log-weights <column>', 'their logarithms')
+    .option('--chain <column>', 'the Markov chain of each row')
+    .option('--chains <n>', 'the rows are n consecutive chains', wholeNumber(1));
+  addMethodFlags(command)
+    .option('--seed <n>', 'for methods that use random numbers (default: 0)', wholeNumber(0))
+    .optionsGroup('Reading (by default, found from the file):')
+    .option('--delimiter <char>', 'comma, semicolon, tab, space or |')
+    .addOption(new Option('--decimal <mark>', 'the decimal mark').choices(['.', ',']))
+    .option('--header', 'the first line names the columns')
+    .option('--no-header', 'the first line is data')
+    .option('--skip <lines>', 'pass over these first', wholeNumber(0))
+    .option('--merge-runs', 'pool Stan chains whose seeds or settings differ');
+  addOutputFlags(command, 'an array of estimates, with all digits and diagnostics', 'a row for each estimate')
+    .option('--write-weights <file>', "the method's quadrature weights, one for each draw")
+    .addHelpText('after', EXAMPLES)
+    .action((paths: string[], flags: Flags) => run(paths, flags, terminal));
+}

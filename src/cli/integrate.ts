@@ -1,0 +1,117 @@
+// lowvar integrate: the integral or expectation of a formula or of a JavaScript function.
+import type { Command } from 'commander';
+import { badFile } from '../io/bytes.js';
+import { compileExpression } from '../io/expression/compile.js';
+import { roundToError } from '../io/round.js';
+import { cleanName, plural } from '../io/table.js';
+import { expectationAsync, integrateAsync, type Progress } from '../parallel/index.js';
+import type { Estimate } from '../result.js';
+import { methodOf } from './choices.js';
+import { checkOutputs, writeLines } from './files.js';
+import {
+  addSamplingFlags,
+  isModulePath,
+  loadModule,
+  readProblem,
+  type SamplingFlags,
+  VARIABLES_HELP,
+} from './problem.js';
+import { csvLines, sayWarnings, tableLines } from './report.js';
+import type { Terminal } from './terminal.js';
+import {
+  addMethodFlags,
+  addOutputFlags,
+  formatOf,
+  type MethodFlags,
+  type OutputFlags,
+  positiveNumber,
+} from './usage.js';
+
+interface Flags extends SamplingFlags, MethodFlags, OutputFlags {
+  relTol?: number;
+  absTol?: number;
+}
+
+const EXAMPLES = `
+${VARIABLES_HELP}
+
+Formulas have + - * / ^, comparisons (1 or 0), && || and a ? b : c; pi, e and inf; and exp, log,
+sqrt, abs, sin, cos, tan, min, max, erf, pnorm and more. [a, b] is a list of two integrands.
+A module's default export takes the point as an array, and may be async.
+
+Examples:
+  lowvar integrate "exp(-x^2*y - y)" x=0..1 y=0..inf
+  lowvar integrate "x^2 + y^2 < 1" x,y=-1..1 --rel-tol 1e-3
+  lowvar integrate "max(exp(z) - 1, 0)" "z~normal(0, 0.2)" --seed 1 --json
+  lowvar integrate "x^2" x=-inf..inf --log-density "-x^4"
+  lowvar integrate ./model.mjs a,b=0..1 -n 1e5 --workers 4`;
+
+function describeProgress({ evaluations, n, estimate }: Progress): string {
+  const [first] = [estimate ?? []].flat();
+  const rounded = first && roundToError(first.value, first.stdError);
+  const count = `${evaluations.toLocaleString('en-US')} of ${plural(n, 'evaluation')}`;
+  return rounded ? `${count}: ${rounded.value} ± ${rounded.stdError}` : count;
+}
+
+/** The entries of a list such as [x, max(x, y)] name their results. */
+function resultNames(source: string, result: Estimate | Estimate[]): string[] {
+  if (!Array.isArray(result)) return [source];
+  const parts = [''];
+  let depth = 0;
+  for (const character of source.slice(1, -1)) {
+    depth += character === '(' ? 1 : character === ')' ? -1 : 0;
+    if (character === ',' && depth === 0) parts.push('');
+    else parts[parts.length - 1] += character;
+  }
+  return result.map((_, j) => (/^\[.*\]$/.test(source) ? parts[j].trim() : `${source}[${j}]`));
+}
+
+async function run(source: string, variables: string[], flags: Flags, terminal: Terminal): Promise<void> {
+  const { relTol, absTol, level, workers, output, force } = flags;
+  checkOutputs([output], isModulePath(source) ? [source] : [], force);
+  const module = isModulePath(source) ? await loadModule(source) : undefined;
+  if (module && typeof module.default !== 'function') {
+    throw badFile(`${source} must export the integrand as its default, as in: export default (x) => x[0] * x[1];`);
+  }
+  const { names = [], options } = readProblem(variables, flags, module);
+  const integrand = !module ? compileExpression(source.trim(), names) : workers ? { module: source } : module.default;
+  const method = methodOf(flags, 'target' in options ? 'stein' : 'polynomial');
+  const onProgress = terminal.interactive
+    ? (progress: Progress) => terminal.progress(describeProgress(progress))
+    : undefined;
+  const isIntegral = 'bounds' in options;
+  const start = (isIntegral ? integrateAsync : expectationAsync) as (
+    g: unknown,
+    options: object,
+  ) => Promise<Estimate | Estimate[]>;
+  terminal.progress('Choosing points', true);
+  const result = await start(integrand, { ...options, method, relTol, absTol, level, workers, onProgress });
+
+  const labels = resultNames(cleanName(source), result);
+  const rows = [result].flat().map((estimate, j) => ({ name: labels[j], ...estimate }));
+  const [{ n, diagnostics }] = rows;
+  const sampler = diagnostics.sampler ? `, sampler ${diagnostics.sampler}` : '';
+  const summary = `${isIntegral ? 'Integral' : 'Expectation'} from ${plural(n, 'evaluation')}${sampler}, seed ${diagnostics.seed}`;
+  const formats = {
+    json: () => [JSON.stringify(Array.isArray(result) ? rows : rows[0], null, 2)],
+    csv: () => csvLines(rows),
+    table: () => [summary, '', ...tableLines(rows, level)],
+  };
+  await writeLines(formats[formatOf(flags) ?? 'table'](), terminal, output, force);
+  sayWarnings(rows, terminal);
+}
+
+export function addIntegrate(program: Command, terminal: Terminal): void {
+  const command = program
+    .command('integrate')
+    .summary('the integral or expectation of a formula or a JS function')
+    .description('Integrate over ranges, or take the expectation under distributions.')
+    .argument('<integrand>', 'a formula in quotes, or the path of a .js or .mjs module')
+    .argument('[variables...]', 'a range or a distribution for each');
+  addSamplingFlags(command, 'evaluations, or their cap (default: 8192; 2^20 with a tolerance)')
+    .option('--rel-tol <r>', 'stop when the interval is within ± r × |estimate|', positiveNumber)
+    .option('--abs-tol <a>', 'stop when the interval is within ± a', positiveNumber);
+  addOutputFlags(addMethodFlags(command), 'the estimate, with all digits and diagnostics', 'a row for each estimate')
+    .addHelpText('after', EXAMPLES)
+    .action((source: string, variables: string[], flags: Flags) => run(source, variables, flags, terminal));
+}

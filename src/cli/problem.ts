@@ -1,0 +1,107 @@
+// What to integrate over, or draw from: ranges, distributions, a log density, or the exports of a module.
+import { resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import type { Command } from 'commander';
+import { independent } from '../distributions/index.js';
+import type { DrawOptions } from '../draw.js';
+import { messageOf, show } from '../errors.js';
+import { badFile } from '../io/bytes.js';
+import { compileExpression, constantOf, isVariableName } from '../io/expression/compile.js';
+import { parse } from '../io/expression/syntax.js';
+import { distributionOf } from './choices.js';
+import { statOf } from './files.js';
+import { readChoice } from './spec.js';
+import { usage, wholeNumber } from './usage.js';
+
+export interface SamplingFlags {
+  n?: number;
+  seed?: number;
+  sampler?: string;
+  logDensity?: string;
+}
+
+export function addSamplingFlags(command: Command, n: string): Command {
+  return command
+    .optionsGroup('Sampling:')
+    .option('-n, --n <count>', n, wholeNumber(2))
+    .option('--seed <n>', 'to repeat a run (default: drawn and reported)', wholeNumber(0))
+    .option('--sampler <sampler>', 'such as sobol, latin or "mcmc(chains=8)" (default: auto)')
+    .option('--log-density <formula>', 'of the variables within their ranges, up to a constant');
+}
+
+export const VARIABLES_HELP = `Variables:
+  x=0..1  y=0..inf  t=-pi..pi     a range
+  "x~normal(0, 2)"                a distribution: normal(mean, sd), lognormal(mu, sigma),
+                                  uniform(a, b), beta(a, b), studentT(df),
+                                  gamma(shape=2, rate=1) and exponential(rate=2)
+  x,y,z=0..1                      several at once`;
+
+export type Exports = Record<string, unknown>;
+
+export const isModulePath = (text: string) => /\.[cm]?[jt]s$/i.test(text);
+
+export async function loadModule(path: string): Promise<Exports> {
+  if (!statOf(path)) throw badFile(`${path} does not exist.`);
+  try {
+    return await import(pathToFileURL(resolve(path)).href);
+  } catch (cause) {
+    const advice = /Unexpected token 'export'|outside a module/.test(messageOf(cause)) ? ' Name it .mjs.' : '';
+    throw badFile(`${path} cannot be loaded: ${messageOf(cause).replace(/\.?$/, '.')}${advice}`, cause);
+  }
+}
+
+function readVariable(argument: string) {
+  const [, left, sign, right] = /^([^=~]+)([=~])(.+)$/s.exec(argument) ?? [];
+  const names = left?.split(',').map((name) => name.trim());
+  const ends = right?.split('..');
+  if (
+    !names?.every(isVariableName) ||
+    (sign === '=' && (ends.length !== 2 || !ends.every((end) => /^\s*[^.\s]|^\.\d/.test(end))))
+  ) {
+    throw usage(
+      `${show(argument.trim())} is not a variable. Write x=0..1 for a range, or "x~normal(0, 1)" for a distribution. A formula needs quotes.`,
+    );
+  }
+  if (sign === '~') return { names, law: distributionOf(right.trim(), names.length) };
+  if (right.includes('...')) throw usage(`${show(argument)} has three dots. Write a range as 0..1 or 0..0.5.`);
+  return { names, range: ends.map((end) => constantOf(parse(end), end)) };
+}
+
+function fromVariables(variables: string[], logDensity?: string) {
+  const read = variables.map(readVariable);
+  const names = read.flatMap((variable) => variable.names);
+  const twice = names.find((name, i) => names.indexOf(name) < i);
+  if (twice) throw usage(`The variable ${twice} is given twice.`);
+  const laws = read.flatMap(({ law }) => law ?? []);
+  const bounds = read.flatMap(({ names, range }) => (range ? names.map(() => range) : []));
+  if (laws.length > 0) {
+    if (bounds.length > 0)
+      throw usage('Give every variable a range, or every one a distribution such as "x~uniform(0, 1)".');
+    if (logDensity !== undefined) throw usage('With --log-density, give each variable a range, such as x=-inf..inf.');
+    return { names, domain: { distribution: laws.length === 1 ? laws[0] : independent(laws) } };
+  }
+  if (logDensity === undefined) return { names, domain: { bounds } };
+  const target = { dimension: names.length, logDensity: compileExpression(logDensity, names), support: bounds };
+  return { names, domain: { target } };
+}
+
+/** Variables on the command line take the place of the module's `bounds`, `distribution` or `target`. */
+export function readProblem(
+  variables: string[],
+  flags: SamplingFlags,
+  module: Exports = {},
+): { names?: string[]; options: DrawOptions } {
+  const { n, seed, sampler, logDensity } = flags;
+  const sampling = { n, seed, sampler: sampler === undefined ? undefined : readChoice(sampler) };
+  if (variables.length > 0) {
+    const { names, domain } = fromVariables(variables, logDensity);
+    return { names, options: { ...domain, ...sampling } as DrawOptions };
+  }
+  const exported = ['bounds', 'distribution', 'target'].filter((name) => module[name] !== undefined);
+  if (exported.length !== 1 || logDensity !== undefined) {
+    throw usage(
+      'Give each variable a range, such as x=0..1, or a distribution, such as "x~normal(0, 1)". A module may instead export one of bounds, distribution and target.',
+    );
+  }
+  return { options: { [exported[0]]: module[exported[0]], ...sampling } as DrawOptions };
+}

@@ -1,0 +1,97 @@
+// Estimates as a table for people, or as JSON or CSV for programs.
+import Papa from 'papaparse';
+import { DEFAULT_LEVEL } from '../estimate.js';
+import type { ColumnEstimate } from '../io/estimate-columns.js';
+import { roundToError } from '../io/round.js';
+import { listNames } from '../io/table.js';
+import type { Estimate, WarningCode } from '../result.js';
+import type { Terminal } from './terminal.js';
+
+export type Row = Estimate & { name: string; plain?: ColumnEstimate['plain'] };
+
+/** A heading and the cells below it. */
+type TextColumn = string[];
+
+const widest = (cells: string[]) => cells.reduce((width, cell) => Math.max(width, cell.length), 0);
+
+/** The signs ± stand one above another. */
+function withErrors(heading: string, figures: { value: number; stdError: number }[]): TextColumn {
+  const rounded = figures.map(({ value, stdError }) => roundToError(value, stdError));
+  const width = widest(rounded.map(({ value }) => value));
+  return [heading, ...rounded.map(({ value, stdError }) => `${value.padStart(width)} ± ${stdError}`)];
+}
+
+function describeGain({ method, stdError, value, diagnostics: { varianceReduction: gain = 1 } }: Row): string {
+  if (method === 'mean' || (gain === 1 && stdError <= 1e-14 * Math.abs(value))) return '';
+  if (gain < 0.95) return 'worse than the plain mean';
+  if (gain < 1.05) return 'none';
+  if (gain >= 1e15) return 'exact but for rounding';
+  const notation = gain >= 1e6 ? 'compact' : 'standard';
+  const times = gain.toLocaleString('en-US', { maximumSignificantDigits: 2, notation, compactDisplay: 'long' });
+  return `worth ${times}× more draws`;
+}
+
+/** With a plain mean to compare, the interval is shown only when its `level` is asked for. */
+export function tableLines(rows: Row[], level?: number): string[] {
+  const compared = rows.every(({ plain }) => plain) && rows.some(({ value, plain }) => value !== plain?.value);
+  const column = (heading: string, cell: (row: Row) => string) => [heading, ...rows.map(cell)];
+  const interval = ({ interval: ends, stdError }: Row) =>
+    ends.map((end) => roundToError(end, stdError).value).join(' to ');
+  const percent = Number((100 * (level ?? DEFAULT_LEVEL)).toPrecision(12));
+  const columns = [
+    column('quantity', ({ name }) => name),
+    compared &&
+      withErrors(
+        'plain mean',
+        rows.map((row) => row.plain ?? row),
+      ),
+    withErrors(compared ? 'improved' : 'estimate', rows),
+    (!compared || level !== undefined) && column(`${percent}% interval`, interval),
+    column('method', ({ method }) => method),
+    compared && column('gain', describeGain),
+    rows.some(({ warnings }) => warnings.length > 0) &&
+      column('warnings', ({ warnings }) => warnings.map(({ code }) => code).join(' ')),
+  ].filter((entry) => entry !== false);
+  const widths = columns.map(widest);
+  return columns[0].map((_, i) =>
+    columns
+      .map((cells, j) => cells[i].padEnd(widths[j]))
+      .join('   ')
+      .trimEnd(),
+  );
+}
+
+export function csvLines(rows: Row[]): string[] {
+  const records = rows.map(
+    ({ name, value, stdError, interval: [low, high], n, method, plain, diagnostics, warnings }) => ({
+      name,
+      value,
+      std_error: stdError,
+      low,
+      high,
+      n,
+      method,
+      ...(plain && { plain_value: plain.value, plain_std_error: plain.stdError, gain: diagnostics.varianceReduction }),
+      warnings: warnings.map(({ code }) => code).join(' '),
+    }),
+  );
+  // A name such as =A1 gets an apostrophe, so that a spreadsheet takes it for text.
+  return [Papa.unparse(records, { escapeFormulae: /^\s*[=+\-@]/, newline: '\n' })];
+}
+
+/** Each kind of warning once, with the quantities that it concerns. */
+export function sayWarnings(rows: Pick<Row, 'name' | 'warnings'>[], terminal: Terminal): void {
+  const kinds = new Map<WarningCode, { message: string; names: string[]; alike: boolean }>();
+  for (const { name, warnings } of rows) {
+    for (const { code, message } of warnings) {
+      const kind = kinds.get(code) ?? { message, names: [], alike: true };
+      kind.names.push(name);
+      kind.alike &&= message === kind.message;
+      kinds.set(code, kind);
+    }
+  }
+  for (const [code, { message, names, alike }] of kinds) {
+    const scope = names.length === rows.length && alike ? '' : ` for ${listNames(names)}`;
+    terminal.say(`Warning ${code}${scope}: ${alike ? '' : `(${names[0]}) `}${message}`);
+  }
+}
