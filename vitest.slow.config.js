@@ -1,0 +1,6 @@
+// Tests that need Chromium or Redis. They use the built package.
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  test: { include: ['test/**/*.slow.js'], testTimeout: 120_000, hookTimeout: 120_000, fileParallelism: false },
+});
