@@ -1,12 +1,7 @@
 // Nearest-neighbour queries on uniform points.
-import { spawnSync } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { KdTree } from 'lowvar';
 import staticKdTree from 'static-kdtree';
-import { python, report, time } from '../harness.js';
+import { peer, report, time } from '../harness.js';
 
 function uniformPoints(rows, columns) {
   return { data: new Float64Array(rows * columns).map(Math.random), rows, columns };
@@ -14,21 +9,6 @@ function uniformPoints(rows, columns) {
 
 function toRows({ data, rows, columns }) {
   return Array.from({ length: rows }, (_, i) => Array.from(data.subarray(i * columns, (i + 1) * columns)));
-}
-
-function nanoflann({ n, d, count, k }) {
-  const folder = mkdtempSync(join(tmpdir(), 'lowvar-'));
-  try {
-    const source = fileURLToPath(new URL('../peers/nanoflann.cpp', import.meta.url));
-    const program = join(folder, 'nanoflann');
-    if (spawnSync('g++', ['-O3', '-march=native', `-DDIM=${d}`, source, '-o', program]).status !== 0) {
-      console.log('  skipped nanoflann: it needs g++ and nanoflann.hpp (libnanoflann-dev)');
-      return undefined;
-    }
-    return JSON.parse(spawnSync(program, [n, count, k].map(String), { encoding: 'utf8' }).stdout);
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
 }
 
 function timeStaticKdTree(points, queries) {
@@ -49,19 +29,19 @@ for (const [n, counts] of [
     const query = time(() => tree.nearest(queries, job.k), { maxTime: 0.5, minSamples: 2 });
     const build = time(() => new KdTree(points), { maxTime: 0.5, minSamples: 2 });
     const peers = Object.entries({
-      'nanoflann, -O3 -march=native': nanoflann(job),
-      cKDTree: python('ckdtree.py', job),
+      'nanoflann, -O3 -march=native': peer('nanoflann.js', job),
+      cKDTree: peer('ckdtree.py', job),
     });
-    const times = (of) => Object.fromEntries(peers.map(([name, peer]) => [name, peer && of(peer)]));
+    const times = (of) => Object.fromEntries(peers.map(([name, theirs]) => [name, theirs && of(theirs)]));
 
     report(`${job.count.toLocaleString('en-US')} queries, ${n.toLocaleString('en-US')} points, d = ${d}`, query, {
-      ...times((peer) => peer.query),
+      ...times(({ query }) => query),
       'static-kdtree': n === 5000 ? timeStaticKdTree(points, queries) : undefined,
     });
     report(
       'the same with the build',
       build + query,
-      times((peer) => peer.build + peer.query),
+      times(({ build, query }) => build + query),
     );
   }
 }

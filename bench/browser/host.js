@@ -1,0 +1,8 @@
+/** As in ../host.js. The request is synchronous, so the page is idle while a peer is timed. */
+export function runPeer(script, parameters) {
+  const request = new XMLHttpRequest();
+  request.open('POST', '/peer', false);
+  request.send(JSON.stringify([script, parameters]));
+  if (request.status !== 200) throw new Error(request.responseText);
+  return JSON.parse(request.responseText);
+}
