@@ -79,6 +79,10 @@ export function stackRows(blocks: Matrix[]): Matrix {
   return result;
 }
 
+export function joinVectors(vectors: Float64Array[]): Float64Array {
+  return stackRows(vectors.map(asColumn)).data;
+}
+
 /** The blocks side by side. */
 export function joinColumns(blocks: Matrix[]): Matrix {
   const result = zeros(

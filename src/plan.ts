@@ -85,7 +85,7 @@ function problemOf({ bounds, distribution, target }: Settings, choices: string):
   const given = [bounds, distribution, target].filter(Boolean).length;
   if (given > 1) throw new LowvarError('INVALID_INPUT', `Give only one of ${choices}.`);
   const law = distribution ?? target;
-  if (law) return { problem: { law }, orientation: 1 };
+  if (law) return { problem: { law, isTarget: law === target }, orientation: 1 };
   if (!bounds) throw new LowvarError('MISSING_INPUT', `The options need ${choices}.`);
   return {
     problem: { bounds: bounds.map(([from, to]) => [Math.min(from, to), Math.max(from, to)]) },

@@ -27,8 +27,9 @@ class Ledger implements IntegrandAccess {
     return yield* evaluateIntegrand(points, whole);
   }
 
-  *evaluate(points: Matrix): Work<Matrix> {
-    return this.#keep(yield* this.probe(points));
+  *evaluate(points: Matrix, rows?: Int32Array, whole?: WholeDesign): Work<Matrix> {
+    if (!rows) return this.#keep(yield* this.probe(points, whole));
+    return this.#keep(spreadRows(yield* this.probe(selectRows(points, rows), whole), rows, points.rows));
   }
 
   /** A row of values for every row of the design: zeros where a point counts for nothing. */
@@ -40,9 +41,7 @@ class Ledger implements IntegrandAccess {
       const rest = rowRange(points as Matrix, done, n);
       const counts = (i: number) => logWeights?.[done + i] !== -Infinity && factors?.[done + i] !== 0;
       const needed = (logWeights || factors) && rowsWhere(rest.rows, counts);
-      const whole = done === 0 ? { design, rows: needed } : undefined;
-      if (!needed) this.#keep(yield* this.probe(rest, whole));
-      else this.#keep(spreadRows(yield* this.probe(selectRows(rest, needed), whole), needed, rest.rows));
+      yield* this.evaluate(rest, needed, done === 0 ? { design, rows: needed } : undefined);
     }
     if (this.spent === 0) {
       throw new LowvarError('ZERO_WEIGHTS', `All ${n} weights are zero: no point fell where the target has mass.`);
@@ -64,7 +63,9 @@ class Ledger implements IntegrandAccess {
 export function* startSampling(plan: Plan, integrand?: IntegrandAccess): Work<Source> {
   const { problem, n: budget, seed, orientation } = plan;
   const incremental = plan.tolerance !== undefined;
-  const source = yield* plan.sampler.start({ problem, budget, incremental, random: new Random(seed), integrand });
+  const wantsWeights = !plan.method.takesRatios;
+  const random = new Random(seed);
+  const source = yield* plan.sampler.start({ problem, budget, incremental, random, integrand, wantsWeights });
   return {
     *grow(total) {
       const design = yield* source.grow(total);

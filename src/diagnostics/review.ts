@@ -17,7 +17,7 @@ function fewPoints(effective: number, remedy: string): Warning[] {
 }
 
 /** What holds for every integrand. */
-export function reviewWeights({ weights, weighted }: Draws): Notes {
+export function reviewWeights({ weights, weighted }: Pick<Draws, 'weights' | 'weighted'>): Notes {
   if (!weighted) return {};
   const remedy = 'Use a proposal that is closer to the target and has heavier tails.';
   const effectiveSampleSize = 1 / dot(weights, weights);

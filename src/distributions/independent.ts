@@ -1,5 +1,5 @@
 import { addInto, sum } from '../linalg/vectors.js';
-import { asColumn, joinColumns, type Matrix, rowOf, selectColumns, stackRows, zeros } from '../matrix.js';
+import { joinColumns, joinVectors, type Matrix, rowOf, selectColumns, zeros } from '../matrix.js';
 import type { Law } from './law.js';
 import { fromAll, indexRange, totalCalls } from './parts.js';
 
@@ -10,8 +10,6 @@ function splitColumns(matrix: Matrix, widths: number[]): Matrix[] {
     return selectColumns(matrix, indexRange(end - width, width));
   });
 }
-
-const joinVectors = (vectors: Float64Array[]) => stackRows(vectors.map(asColumn)).data;
 
 function blockDiagonal(blocks: Matrix[], size: number): Matrix {
   const result = zeros(size, size);

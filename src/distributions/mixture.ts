@@ -64,7 +64,7 @@ function mixedMoments(parts: NonNullable<Law['moments']>[], weights: number[]): 
 }
 
 /** Gives each row to the component whose share of [0, 1] holds its selector, and says where in that share it lies. */
-function byComponent(
+export function byComponent(
   weights: number[],
   selectors: Float64Array,
   dimension: number,

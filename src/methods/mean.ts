@@ -26,6 +26,7 @@ export function meanOutcome(values: Float64Array, draws: Draws, weights = draws.
 export function mean(options: MeanOptions = {}): Method {
   const { paretoSmoothing } = readOptions(options, { paretoSmoothing: boolean }, 'mean');
   return {
+    takesRatios: !paretoSmoothing,
     *rule(draws) {
       const weights = paretoSmoothing && draws.weighted ? smoothWeights(draws.weights) : draws.weights;
       return {

@@ -35,6 +35,8 @@ export type Method = (
 ) & {
   /** The number of points, where the method's options fix it. */
   rows?: number;
+  /** It does as well on plain importance ratios as on self-normalised weights. */
+  takesRatios?: boolean;
 };
 
 /** One outcome for each column of `values`, by the method's direct fit if it has one. */

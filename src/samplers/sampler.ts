@@ -6,12 +6,15 @@ import type { Random } from '../random/random.js';
 import type { Work } from '../work.js';
 
 /** ∫ g over a box (each low < high, perhaps infinite), or E[g] under a distribution or an unnormalised target. */
-export type Problem = { bounds: Interval[]; law?: undefined } | { law: Law; bounds?: undefined };
+export type Problem = ({ bounds: Interval[]; law?: undefined } | { law: Law; bounds?: undefined }) & {
+  /** The law was given as `target`. */
+  isTarget?: boolean;
+};
 
 /** The integrand, for samplers that adapt to it. Every call counts against the budget. */
 export interface IntegrandAccess {
-  /** Values at the next rows of the design, which the pipeline will then not evaluate again. */
-  evaluate(points: Matrix): Work<Matrix>;
+  /** Values at the next rows of the design, which the pipeline will then not evaluate again: zeros but at `rows`. */
+  evaluate(points: Matrix, rows?: Int32Array): Work<Matrix>;
   /** Values at pilot points that will not be part of the design. */
   probe(points: Matrix): Work<Matrix>;
 }
@@ -25,6 +28,8 @@ export interface Run {
   random: Random;
   /** Absent in `draw`, which has no integrand. */
   integrand?: IntegrandAccess;
+  /** The method needs weighted points that stand for the law, so importance ratios should be self-normalised. */
+  wantsWeights?: boolean;
 }
 
 export interface Source {

@@ -17,6 +17,13 @@ export function expectClose(actual, expected, tolerance) {
   expect(worst / scale).toBeLessThanOrEqual(tolerance);
 }
 
+/** No warning, an error bar of at most `largestError`, and the truth within five of them: 0.2% to fail on 8 replicates. */
+export function expectCovered({ value, stdError, warnings }, truth, largestError) {
+  expect(warnings).toEqual([]);
+  expect(stdError).toBeLessThanOrEqual(largestError);
+  expect(Math.abs(value - truth)).toBeLessThanOrEqual(5 * stdError);
+}
+
 export function expectRefusal(action, code, message) {
   let thrown;
   try {

@@ -81,5 +81,5 @@ function* fit(draws: Draws, values: Matrix): Work<Outcome[]> {
 /** The best of what the sample allows. */
 export function auto(options: object = {}): Method {
   readOptions(options, {}, 'auto');
-  return { fit };
+  return { fit, takesRatios: true };
 }

@@ -2,29 +2,36 @@ import { failingControl } from '../../diagnostics/trust.js';
 import type { Draws } from '../../draws.js';
 import { type MatrixInput, readRawMatrix, readVector, requireSame } from '../../input/arrays.js';
 import { callAtRows } from '../../input/callbacks.js';
-import { type Check, callback, readOptions, required } from '../../input/options.js';
+import { type Check, callback, oneOf, readOptions, required } from '../../input/options.js';
 import { columnScales } from '../../linalg/moments.js';
 import { columnBasis } from '../../linalg/streamed.js';
-import type { Matrix } from '../../matrix.js';
+import { asColumn, type Matrix } from '../../matrix.js';
 import { alignValues } from '../../prepare.js';
 import type { Method } from '../method.js';
 import { type ControlFamily, REGRESSION_CHECKS, type RegressionOptions, regressionMethod } from './method.js';
 
 export interface ControlsOptions extends RegressionOptions {
-  /** The controls at each point, one column each, or a function that computes them from a point. */
-  values: MatrixInput | ((x: Float64Array) => number | ArrayLike<number>);
+  /**
+   * The controls at each point, one column each, or a function that computes them from a point. 'weights' is the plain
+   * importance ratio, whose mean is 1.
+   */
+  values: MatrixInput | ((x: Float64Array) => number | ArrayLike<number>) | 'weights';
   /** Their exact means under the target (on a box, under the uniform law). Default: all zero. */
   means?: number | ArrayLike<number>;
 }
 
-type Source = Matrix | ReturnType<typeof callback>;
+type Source = Matrix | ReturnType<typeof callback> | 'weights';
 
 const readSource: Check<Source> = (value, name) =>
-  (typeof value === 'function' ? callback : readRawMatrix)(value, name);
+  (typeof value === 'string' ? oneOf('weights') : typeof value === 'function' ? callback : readRawMatrix)(value, name);
 const readMeans: Check<Float64Array> = (value, name) => readVector(typeof value === 'number' ? [value] : value, name);
 
 function tableOf(source: Source, draws: Draws): Matrix {
   const name = 'controls.values';
+  if (source === 'weights') {
+    const why = "when controls.values is 'weights': the ratios must not be self-normalised";
+    return asColumn(required(draws.evaluation.factors, 'sample.factors', why));
+  }
   if (typeof source === 'function') {
     const points = required(draws.evaluation.points, 'sample.points', 'when controls.values is a function');
     return alignValues(callAtRows(source, points, { name }), { ...draws, origin: undefined }, name);
@@ -40,10 +47,10 @@ export function controls(options: ControlsOptions): Method {
   const { values, means, penalty } = readOptions(options, checks, 'controls');
   const source = required(values, 'controls.values');
   const family: ControlFamily = {
-    count: () => (typeof source === 'function' ? (means?.length ?? 1) : source.columns),
+    count: () => (typeof source === 'object' ? source.columns : (means?.length ?? 1)),
     build(draws) {
       const table = tableOf(source, draws);
-      const shifts = means ?? new Float64Array(table.columns);
+      const shifts = means ?? new Float64Array(table.columns).fill(Number(source === 'weights'));
       const got = `controls.means has ${shifts.length} entries`;
       requireSame(shifts.length, table.columns, got, `controls.values has ${table.columns} columns`);
       // A column that equals its mean but for rounding is a constant, not a signal to be magnified.
@@ -60,5 +67,6 @@ export function controls(options: ControlsOptions): Method {
       };
     },
   };
-  return { ...regressionMethod(family, penalty), rows: typeof source === 'function' ? undefined : source.rows };
+  const rows = typeof source === 'object' ? source.rows : undefined;
+  return { ...regressionMethod(family, penalty), rows, takesRatios: source === 'weights' };
 }

@@ -6,7 +6,8 @@ import type { Basis } from '../../linalg/streamed.js';
 import { maxOf } from '../../linalg/vectors.js';
 import { joinColumns, type Matrix, selectColumns, transpose } from '../../matrix.js';
 import { multiply, symmetricEigen } from '../../wasm/linalg.js';
-import { type Method, pointsOf } from '../method.js';
+import { mean } from '../mean.js';
+import { applyMethod, type Method, pointsOf } from '../method.js';
 import { type SteinInputs, steinInputs } from '../stein-inputs.js';
 import { type ControlFamily, REGRESSION_CHECKS, type RegressionOptions, regressionMethod } from './method.js';
 import { countTerms, listTerms, recurrence } from './terms.js';
@@ -126,5 +127,9 @@ export function steinFamily(settings: SteinSettings, coordinates?: number[]): Co
 export function stein(options: SteinOptions = {}): Method {
   const checks = { degree: integer(1), coordinates: listOf(integer(0)), standardize: boolean, ...REGRESSION_CHECKS };
   const { degree = 2, coordinates, standardize, penalty } = readOptions(options, checks, 'stein');
-  return regressionMethod(steinFamily({ degree, standardize, keepAxes: penalty === 'lasso' }, coordinates), penalty);
+  const family = steinFamily({ degree, standardize, keepAxes: penalty === 'lasso' }, coordinates);
+  const method = regressionMethod(family, penalty);
+  // The user could not know that the sampler would find an edge, where the controls are biased and the mean is not.
+  const suited = (draws: Draws) => (draws.truncated && draws.ownPoints ? mean() : method);
+  return { ...method, fit: (draws, values) => applyMethod(suited(draws), draws, values) };
 }

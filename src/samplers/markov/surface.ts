@@ -1,7 +1,6 @@
 // The target as chains see it: declared bounds are sent to infinity by a log or logit map, so that no step can cross one.
-import type { Interval } from '../../distributions/law.js';
 import type { DensityLaw } from '../../distributions/pointwise.js';
-import { interior } from '../../distributions/support.js';
+import { type Axis, boundedAxes } from '../../distributions/unconstrained.js';
 import { LowvarError } from '../../errors.js';
 import { type Matrix, selectRows, zeros } from '../../matrix.js';
 
@@ -26,41 +25,6 @@ export function copySpot(from: Spot, to: Spot): Spot {
   return to;
 }
 
-/** The map from a free coordinate y to a bounded one x. */
-interface Axis {
-  index: number;
-  free(x: number): number;
-  bounded(y: number): number;
-  slope(x: number): number;
-  logSlope(y: number): number;
-  logSlopeDerivative(y: number): number;
-}
-
-function axisOf([low, high]: Interval, index: number): Axis {
-  const [first, last] = interior([low, high]);
-  const inside = (x: number) => Math.min(last, Math.max(first, x));
-  if (low === -Infinity || high === Infinity) {
-    const [end, sign] = high === Infinity ? [low, 1] : [high, -1];
-    return {
-      index,
-      free: (x) => Math.log(sign * (x - end)),
-      bounded: (y) => inside(end + sign * Math.exp(y)),
-      slope: (x) => x - end,
-      logSlope: (y) => y,
-      logSlopeDerivative: () => 1,
-    };
-  }
-  const width = high - low;
-  return {
-    index,
-    free: (x) => Math.log((x - low) / (high - x)),
-    bounded: (y) => inside(y < 0 ? low + width / (1 + Math.exp(-y)) : high - width / (1 + Math.exp(y))),
-    slope: (x) => (x - low) * ((high - x) / width),
-    logSlope: (y) => -Math.abs(y) - 2 * Math.log1p(Math.exp(-Math.abs(y))),
-    logSlopeDerivative: (y) => -Math.tanh(y / 2),
-  };
-}
-
 const isBadNumber = (error: unknown): error is LowvarError =>
   error instanceof LowvarError && (error.code === 'BAD_CALLBACK_RESULT' || error.code === 'OUTSIDE_SUPPORT');
 
@@ -74,7 +38,7 @@ export class Surface {
 
   constructor(readonly law: DensityLaw) {
     this.dimension = law.dimension;
-    this.#axes = law.support.flatMap((ends, j) => (ends.some(Number.isFinite) ? [axisOf(ends, j)] : []));
+    this.#axes = boundedAxes(law.support);
   }
 
   /** A coordinate on a bound has no free counterpart, and is moved well inside. */

@@ -3,12 +3,13 @@
 import { normalLaw, studentLaw } from '../../distributions/elliptical.js';
 import type { Law } from '../../distributions/law.js';
 import { mixtureLaw } from '../../distributions/mixture.js';
+import { indexRange } from '../../distributions/parts.js';
 import type { DensityLaw } from '../../distributions/pointwise.js';
 import { diagonalMatrix, unbounded } from '../../distributions/support.js';
 import { cholesky } from '../../linalg/cholesky.js';
 import { diagonalOf } from '../../linalg/moments.js';
 import { scaled, sum } from '../../linalg/vectors.js';
-import { asRow, type Matrix, transpose, zeros } from '../../matrix.js';
+import { asRow, type Matrix, selectColumns, transpose, zeros } from '../../matrix.js';
 import { color, type Ellipsoid, ellipticalGradients, ellipticalLogs } from '../../wasm/elliptical.js';
 import { multiply } from '../../wasm/linalg.js';
 import { mapSpecial } from '../../wasm/special.js';
@@ -19,6 +20,8 @@ export interface Component extends Ellipsoid {
   weight: number;
   /** Infinite for a normal law. */
   df: number;
+  /** Orthonormal rows in its whitened coordinates, which the coordinates of a net follow. The law is the same. */
+  axes?: Matrix;
 }
 
 /** A law that can be sampled and has a normalised density. */
@@ -73,15 +76,27 @@ export function logPeak(component: Component): number {
   return standardLaw(d, component.df).logDensities(zeros(1, d))[0] - logVolume(component);
 }
 
+function momentsOf(component: Component): Law['moments'] {
+  return {
+    mean: component.mean,
+    get covariance() {
+      return scaleOf(widened(component, 1 / Math.sqrt(1 - 2 / component.df)));
+    },
+  };
+}
+
 function componentLaw(component: Component): Proposal {
-  const { mean, df } = component;
+  const { mean, df, axes } = component;
   const { draw, fromUniform } = standardLaw(mean.length, df);
   const peak = logPeak(component);
+  // A mixture cuts the first coordinate of the cube into slabs. That harms a net least if it is the Student radius.
+  const order = indexRange(1, fromUniform.dimension - 1).concat(0);
   return {
     dimension: mean.length,
     support: unbounded(mean.length),
     normalized: true,
     start: mean,
+    moments: df > 2 ? momentsOf(component) : undefined,
     logDensities(points) {
       const logs = ellipticalLogs(component, df, points);
       for (let i = 0; i < logs.length; i++) logs[i] += peak;
@@ -89,7 +104,13 @@ function componentLaw(component: Component): Proposal {
     },
     gradients: (points) => ellipticalGradients(component, df, points),
     draw: (random, n) => color(component, draw(random, n)),
-    fromUniform: { ...fromUniform, apply: (uniforms) => color(component, fromUniform.apply(uniforms)) },
+    fromUniform: {
+      ...fromUniform,
+      apply(uniforms) {
+        const standard = fromUniform.apply(selectColumns(uniforms, order));
+        return color(component, axes ? multiply(standard, axes) : standard);
+      },
+    },
   };
 }
 
@@ -104,4 +125,16 @@ export function lawOf(components: Component[]): Proposal {
 export function withTotalWeight(components: Component[], total: number): Component[] {
   const ratio = total / sum(components.map(({ weight }) => weight));
   return components.map((component) => ({ ...component, weight: component.weight * ratio }));
+}
+
+/** Weights evened out for sampling, so that a component whose mass was underestimated is still visited. */
+export function evened(components: Component[]): Component[] {
+  const floor = 0.05 / components.length;
+  const shares = withTotalWeight(components, 1).map((part) => ({ ...part, weight: part.weight ** 0.8 + floor }));
+  return withTotalWeight(shares, 1);
+}
+
+/** Student tails cost more of the effective sample size as the dimension grows, and are needed less. */
+export function cautiousDegrees(dimension: number): number {
+  return Math.max(8, dimension);
 }

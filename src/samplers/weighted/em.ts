@@ -24,7 +24,7 @@ export interface FitOptions {
 }
 
 /** Without the points that are too light to matter, which may be far enough away to overflow. */
-function pruned({ points, weights }: Cloud): Cloud {
+export function pruned({ points, weights }: Cloud): Cloud {
   const least = 1e-9 * maxOf(weights);
   const rows = rowsWhere(weights.length, (i) => weights[i] > least);
   if (!rows) return { points, weights };
@@ -33,7 +33,7 @@ function pruned({ points, weights }: Cloud): Cloud {
 }
 
 /** For each component, the chance that each point came from it, given the points' squared distances from each. */
-function responsibilities(components: Component[], radii: Float64Array[]): Float64Array[] {
+export function responsibilities(components: Component[], radii: Float64Array[]): Float64Array[] {
   const n = radii[0].length;
   if (components.length === 1) return [new Float64Array(n).fill(1)];
   const largest = new Float64Array(n).fill(-Infinity);

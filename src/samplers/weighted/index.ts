@@ -1,1 +1,4 @@
-export const weightedSamplers = {};
+import { adaptive } from './adaptive.js';
+import { importance } from './importance.js';
+
+export const weightedSamplers = { importance, adaptive };

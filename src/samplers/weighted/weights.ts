@@ -44,3 +44,14 @@ export function temperedWeights(logWeights: Float64Array, fewest: number): { wei
   }
   return at(2 ** low);
 }
+
+/** Up to `count` distinct rows, evenly spaced through the weight, so that they are typical of the weighted law. */
+export function typicalRows(weights: Float64Array, count: number): number[] {
+  const rows: number[] = [];
+  for (let i = 0, held = 0.5; i < weights.length; i++) {
+    held += weights[i] * count;
+    if (held >= 1) rows.push(i);
+    held %= 1;
+  }
+  return rows;
+}

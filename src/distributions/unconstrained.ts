@@ -1,0 +1,101 @@
+// A law on a box, moved to the whole space by a log or logit map of each bounded coordinate.
+import type { Matrix } from '../matrix.js';
+import type { Interval } from './law.js';
+import type { DensityLaw } from './pointwise.js';
+import { interior, unbounded } from './support.js';
+
+/** The map from a free coordinate y to a bounded one x. */
+export interface Axis {
+  index: number;
+  free(x: number): number;
+  bounded(y: number): number;
+  slope(x: number): number;
+  logSlope(y: number): number;
+  logSlopeDerivative(y: number): number;
+}
+
+function axisOf([low, high]: Interval, index: number): Axis {
+  const [first, last] = interior([low, high]);
+  const inside = (x: number) => Math.min(last, Math.max(first, x));
+  if (low === -Infinity || high === Infinity) {
+    const [end, sign] = high === Infinity ? [low, 1] : [high, -1];
+    return {
+      index,
+      free: (x) => Math.log(sign * (x - end)),
+      bounded: (y) => inside(end + sign * Math.exp(y)),
+      slope: (x) => x - end,
+      logSlope: (y) => y,
+      logSlopeDerivative: () => 1,
+    };
+  }
+  const width = high - low;
+  return {
+    index,
+    free: (x) => Math.log((x - low) / (high - x)),
+    bounded: (y) => inside(y < 0 ? low + width / (1 + Math.exp(-y)) : high - width / (1 + Math.exp(y))),
+    slope: (x) => (x - low) * ((high - x) / width),
+    logSlope: (y) => -Math.abs(y) - 2 * Math.log1p(Math.exp(-Math.abs(y))),
+    logSlopeDerivative: (y) => -Math.tanh(y / 2),
+  };
+}
+
+export function boundedAxes(support: Interval[]): Axis[] {
+  return support.flatMap((ends, j) => (ends.some(Number.isFinite) ? [axisOf(ends, j)] : []));
+}
+
+export interface Unconstrained {
+  /** The law of the free coordinates. It has the same normalising constant. */
+  law: DensityLaw;
+  /** Back to the box, never onto a face. `logJacobians` is the free log density less the original one. */
+  constrain(free: Matrix): { points: Matrix; logJacobians: Float64Array };
+}
+
+export function unconstrained(law: DensityLaw): Unconstrained {
+  const { dimension: d } = law;
+  const axes = boundedAxes(law.support);
+  if (axes.length === 0)
+    return { law, constrain: (points) => ({ points, logJacobians: new Float64Array(points.rows) }) };
+
+  function constrain(free: Matrix) {
+    const data = free.data.slice();
+    const logJacobians = new Float64Array(free.rows);
+    for (const { index, bounded, logSlope } of axes) {
+      for (let i = 0, k = index; i < free.rows; i++, k += d) {
+        // A point that has overflowed stands for nothing.
+        data[k] = bounded(free.data[k]);
+        logJacobians[i] += Math.abs(data[k]) < Number.MAX_VALUE ? logSlope(free.data[k]) : -Infinity;
+      }
+    }
+    return { points: { ...free, data }, logJacobians };
+  }
+
+  // A coordinate on a bound has no free counterpart, and is moved well inside.
+  const start = law.start?.slice();
+  for (const { index, free } of start ? axes : []) {
+    const y = free((start as Float64Array)[index]);
+    start?.fill(Number.isFinite(y) ? y : 0, index, index + 1);
+  }
+  return {
+    constrain,
+    law: {
+      dimension: d,
+      support: unbounded(d),
+      normalized: law.normalized,
+      start,
+      logDensities(free) {
+        const { points, logJacobians } = constrain(free);
+        return law.logDensities(points).map((log, i) => log + logJacobians[i]);
+      },
+      gradients(free) {
+        const { points } = constrain(free);
+        const data = law.gradients(points).data.slice();
+        for (const { index, slope, logSlopeDerivative } of axes) {
+          for (let k = index; k < data.length; k += d) {
+            data[k] = data[k] * slope(points.data[k]) + logSlopeDerivative(free.data[k]);
+          }
+        }
+        return { ...free, data };
+      },
+    },
+  };
+}

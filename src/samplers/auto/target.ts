@@ -1,0 +1,32 @@
+// The default for a density that cannot be sampled directly: importance sampling from a learned proposal, or Markov
+// chains where its weights collapse.
+import type { DensityLaw } from '../../distributions/pointwise.js';
+import { mergeNotes } from '../../result.js';
+import type { Work } from '../../work.js';
+import { mcmc } from '../markov/mcmc.js';
+import type { Run, Source } from '../sampler.js';
+import { learnProposal } from '../weighted/learn.js';
+import { learnedSource } from '../weighted/learned.js';
+
+/** Beyond this a dense Hessian and covariance cost more than chains do. */
+const MOST_WEIGHTED_DIMENSIONS = 256;
+/** Chains are commonly worth more than this share of their length. */
+const LEAST_EFFICIENCY = 0.05;
+
+function* chainsInstead(law: DensityLaw, run: Run, fallback: string): Work<Source> {
+  const chains = yield* mcmc().start({ ...run, problem: { law, isTarget: true } });
+  return {
+    *grow(total) {
+      const design = yield* chains.grow(total);
+      return { ...design, ...mergeNotes(design, { diagnostics: { fallback } }) };
+    },
+  };
+}
+
+export function* targetSource(law: DensityLaw, run: Run): Work<Source> {
+  if (law.dimension > MOST_WEIGHTED_DIMENSIONS) return yield* chainsInstead(law, run, 'too many dimensions');
+  const learned = yield* learnProposal(law, run.budget, run.random);
+  // Chains would give each mode the share of them that happened to start there. Poor weights are honest, and warn.
+  if (learned.efficiency >= LEAST_EFFICIENCY || learned.modes > 1) return learnedSource(learned, run.random);
+  return yield* chainsInstead({ ...learned.law, start: learned.typical }, run, 'importance weights collapsed');
+}

@@ -1,0 +1,140 @@
+// What importance weights are taken against, and the design that weighted points make.
+import { reviewWeights } from '../../diagnostics/review.js';
+import type { Interval, Law } from '../../distributions/law.js';
+import { type DensityLaw, hasDensity } from '../../distributions/pointwise.js';
+import { readLaw } from '../../distributions/read-law.js';
+import { isInside } from '../../distributions/support.js';
+import { uniformLaw } from '../../distributions/uniform.js';
+import type { Design } from '../../draws.js';
+import { LowvarError } from '../../errors.js';
+import { type Check, invalid } from '../../input/options.js';
+import { normalizeLogWeights } from '../../linalg/vectors.js';
+import { joinVectors, type Matrix, stackRows } from '../../matrix.js';
+import { mapSpecial } from '../../wasm/special.js';
+import { isFiniteBox } from '../points/domain.js';
+import type { Problem, Run } from '../sampler.js';
+import type { Proposal } from './components.js';
+import { inspectEdges } from './edges.js';
+import { logSumExp } from './weights.js';
+
+/** A law, or the flat measure on an infinite box, which is none. */
+export interface Measure extends Pick<Law, 'dimension' | 'support' | 'normalized' | 'start' | 'gradients'> {
+  logDensities(points: Matrix): Float64Array;
+  law?: DensityLaw;
+  volume?: number;
+}
+
+export function measureOf({ law, bounds }: Problem, sampler: string): Measure {
+  if (law) {
+    if (hasDensity(law)) return { ...law, law };
+    throw new LowvarError('MISSING_INPUT', `distribution.logDensity is required by the sampler '${sampler}'.`);
+  }
+  if (isFiniteBox(bounds)) {
+    const uniform = uniformLaw(bounds);
+    return { ...uniform, law: uniform, volume: bounds.reduce((volume, [low, high]) => volume * (high - low), 1) };
+  }
+  return {
+    dimension: bounds.length,
+    support: bounds,
+    normalized: true,
+    logDensities: (points) =>
+      new Float64Array(points.rows).map((_, i) => (isInside(bounds, points, i) ? 0 : -Infinity)),
+  };
+}
+
+export const readProposal: Check<Proposal> = (value, name) => {
+  const law = readLaw(value, name);
+  if (law.draw && law.logDensities) return law as Proposal;
+  throw invalid(name, value, 'a distribution that can be sampled and has a normalised logDensity');
+};
+
+export function requireDimension(proposal: Law, { dimension }: Measure, name: string): void {
+  if (proposal.dimension === dimension) return;
+  const message = `${name} has dimension ${proposal.dimension}, but the problem has dimension ${dimension}.`;
+  throw new LowvarError('SHAPE_MISMATCH', message);
+}
+
+/**
+ * Whether the weights are divided by their own sum. `aimed` says that the proposal may be meant for the integrand, and
+ * not for the density, in which case that sum would be badly estimated.
+ */
+export function isSelfNormalized(run: Run, measure: Measure, aimed: boolean, asked: boolean | undefined): boolean {
+  if (asked === false && !measure.normalized) {
+    const message = "selfNormalize is false, but the target's normalising constant is unknown. Leave it out.";
+    throw new LowvarError('UNSUPPORTED', message);
+  }
+  if (asked && !measure.law) {
+    throw new LowvarError('UNSUPPORTED', 'selfNormalize is true, but the box is infinite. Leave it out.');
+  }
+  if (!measure.law) return false;
+  return asked ?? Boolean(!aimed || !measure.normalized || run.problem.isTarget || run.wantsWeights);
+}
+
+export interface WeightedPoints {
+  points: Matrix;
+  /** Of the measure. */
+  logDensities: Float64Array;
+  /** Of the ratio of the measure's density to the proposal's, with no constant left out. */
+  logWeights: Float64Array;
+  replicates?: Int32Array;
+}
+
+/** The replicates of `later` label the points of both. */
+export function appendWeighted(earlier: WeightedPoints | undefined, later: WeightedPoints): WeightedPoints {
+  if (!earlier) return later;
+  return {
+    points: stackRows([earlier.points, later.points]),
+    logDensities: joinVectors([earlier.logDensities, later.logDensities]),
+    logWeights: joinVectors([earlier.logWeights, later.logWeights]),
+    replicates: later.replicates,
+  };
+}
+
+/** Points that stand for the law, whose support is narrowed or marked as truncated if they show that it has edges. */
+export function selfNormalizedDesign({ law, volume }: Measure, sample: WeightedPoints): Design {
+  const { points, logWeights, replicates } = sample;
+  const target = law as DensityLaw;
+  const { support, truncated } = target.uniform ? { support: target.support } : inspectEdges(target, sample);
+  const logEvidence = logSumExp(logWeights) - Math.log(points.rows);
+  return {
+    n: points.rows,
+    points,
+    logWeights,
+    replicates,
+    volume,
+    law: support === target.support ? target : { ...target, support },
+    truncated,
+    diagnostics: {
+      selfNormalized: true,
+      ...(!target.normalized && { logEvidence }),
+      ...(support !== target.support && { support: support.map(describeInterval) }),
+      ...(truncated && { truncated }),
+    },
+  };
+}
+
+/** JSON has no infinity. */
+function describeInterval(ends: Interval): (number | null)[] {
+  return ends.map((end) => (Number.isFinite(end) ? end : null));
+}
+
+/** Points of the proposal, at which the integrand is multiplied by the ratios. */
+export function plainDesign(
+  { volume }: Measure,
+  { points, logWeights, replicates }: WeightedPoints,
+  law?: Law,
+): Design {
+  const factors = mapSpecial('exp', logWeights);
+  // Uneven ratios are no cause for a warning here: it is their product with the integrand that should be even.
+  const positive = logWeights.filter((log) => log > -Infinity);
+  const { diagnostics } = reviewWeights({ weights: normalizeLogWeights(positive), weighted: positive.length > 0 });
+  return {
+    n: points.rows,
+    points,
+    factors,
+    replicates,
+    volume,
+    law,
+    diagnostics: { selfNormalized: false, ...diagnostics },
+  };
+}

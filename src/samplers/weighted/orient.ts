@@ -1,0 +1,34 @@
+// A net is most even in its first coordinates, and an integrand that varies along a few of them is the easiest. So each
+// component's axes are turned to where the target differs most from it: the eigenvectors of E[δ δᵀ], where δ is the
+// difference of their scores.
+import { indexRange } from '../../distributions/parts.js';
+import { columnBasis, weightedSums } from '../../linalg/streamed.js';
+import { addInto } from '../../linalg/vectors.js';
+import { type Matrix, rowOf, selectRows } from '../../matrix.js';
+import { whiten } from '../../wasm/elliptical.js';
+import { multiply, symmetricEigen } from '../../wasm/linalg.js';
+import type { Work } from '../../work.js';
+import { type Component, factorOf, squaredRadii } from './components.js';
+import { responsibilities } from './em.js';
+
+/** `points` are typical of the target, and `gradients` its scores there; rows that are not finite are ignored. */
+export function* oriented(fit: Component[], allPoints: Matrix, allGradients: Matrix): Work<Component[]> {
+  const rows = indexRange(0, allPoints.rows).filter((i) => rowOf(allGradients, i).every(Number.isFinite));
+  if (rows.length === 0) return fit;
+  const [points, gradients] = [selectRows(allPoints, rows), selectRows(allGradients, rows)];
+  const chances = responsibilities(
+    fit,
+    fit.map((component) => squaredRadii(component, points)),
+  );
+  const result: Component[] = [];
+  for (const [c, component] of fit.entries()) {
+    const differences = multiply(gradients, factorOf(component));
+    addInto(differences.data, whiten(component, points).data);
+    const { gram } = yield* weightedSums(columnBasis(differences), chances[c], { gram: true });
+    if (!gram.data.every(Number.isFinite)) return fit;
+    const { values, vectors } = symmetricEigen(gram);
+    const order = indexRange(0, values.length).sort((a, b) => values[b] - values[a]);
+    result.push({ ...component, axes: selectRows(vectors, order) });
+  }
+  return result;
+}

@@ -1,0 +1,68 @@
+// How heavy a target's tails are, and a proposal that is safely heavier than a fit.
+import { maxOf } from '../../linalg/vectors.js';
+import {
+  axisAligned,
+  type Component,
+  cautiousDegrees,
+  evened,
+  logPeak,
+  squaredRadii,
+  widened,
+  withTotalWeight,
+} from './components.js';
+import { type Cloud, pruned, responsibilities } from './em.js';
+
+const DEGREES = [1, 1.5, 2.5, 4, 7, 12, 25, 60, 200];
+
+/** The weighted log likelihood of a spherical Student law for squared radii, at the best squared scale. */
+function profile(radii: Float64Array, weights: Float64Array, d: number, df: number, guess: number) {
+  let scale = guess;
+  for (let step = 0; step < 4; step++) {
+    let [spread, total] = [0, 0];
+    for (let i = 0; i < radii.length; i++) {
+      const share = weights[i] / (df + radii[i] / scale);
+      spread += share * radii[i];
+      total += share;
+    }
+    scale = spread / total / d;
+  }
+  let fit = logPeak({ ...axisAligned(new Float64Array(d), new Float64Array(d).fill(Math.sqrt(scale))), df, weight: 1 });
+  for (let i = 0; i < radii.length; i++) fit -= (weights[i] * (df + d) * Math.log(1 + radii[i] / (scale * df))) / 2;
+  return { df, scale, fit };
+}
+
+/** The mixture with the degrees of freedom, common to all components, that best suit the cloud. */
+export function fitTails(components: Component[], cloud: Cloud): Component[] {
+  const { points, weights } = pruned(cloud);
+  const all = components.map((component) => squaredRadii(component, points));
+  const chances = responsibilities(components, all);
+  const radii = weights.map((_, i) => {
+    let owner = 0;
+    for (let c = 1; c < chances.length; c++) if (chances[c][i] > chances[owner][i]) owner = c;
+    return all[owner][i];
+  });
+  // The likelihood has one peak, so the walk from light tails to heavy ones can stop when it falls.
+  let best = profile(radii, weights, points.columns, maxOf(DEGREES), 1);
+  for (const df of DEGREES.toReversed().slice(1)) {
+    const next = profile(radii, weights, points.columns, df, best.scale);
+    if (!(next.fit > best.fit)) break;
+    best = next;
+  }
+  const { df, scale } = best;
+  if (!(scale > 0 && scale < Infinity)) return components;
+  // An owner's points are its nearest, so among several components the scale that they suggest is too small.
+  return components.map((component) => ({ ...widened(component, components.length > 1 ? 1 : Math.sqrt(scale)), df }));
+}
+
+const WIDE_SHARE = 1 / 16;
+
+/** A fit made safe to sample from: heavier tails throughout, and a share for much wider copies of its components. */
+export function safeguarded(fit: Component[]): Component[] {
+  const d = fit[0].mean.length;
+  const core = evened(fit).map((part) => ({
+    ...widened(part, 1 + 0.2 / Math.sqrt(d)),
+    df: Math.min(0.7 * part.df, 2 * cautiousDegrees(d)),
+  }));
+  const wide = core.map((part) => ({ ...widened(part, 1 + 2 / Math.sqrt(d)), df: Math.min(3, 0.6 * part.df) }));
+  return [...withTotalWeight(core, 1 - WIDE_SHARE), ...withTotalWeight(wide, WIDE_SHARE)];
+}

@@ -1,0 +1,89 @@
+// How the adaptive sampler's proposal moves from one stage to the next.
+import { columnMeans, columnScales, shiftColumns } from '../../linalg/moments.js';
+import { addInto, maxOf, norm, normalizeLogWeights, scaled } from '../../linalg/vectors.js';
+import { type Matrix, rowOf } from '../../matrix.js';
+import type { Work } from '../../work.js';
+import { type Component, evened, lawOf, widened } from './components.js';
+import { addComponents, fitMixture } from './em.js';
+import type { Pool } from './pool.js';
+import { effectiveSize, logRatios, temperedWeights } from './weights.js';
+
+export const UPDATES = ['mean', 'covariance', 'mixture', 'crossEntropy', 'variance'] as const;
+
+export type UpdateName = (typeof UPDATES)[number];
+
+export function aimsAtIntegrand(update: unknown): boolean {
+  return update === 'crossEntropy' || update === 'variance';
+}
+
+export interface Progress {
+  pool: Pool;
+  /** The integrand at the pool's points, for an update that aims at it. */
+  values?: Matrix;
+  selfNormalized: boolean;
+  /** How many components the mixture should grow to. */
+  components: number;
+}
+
+/** The fewest effective points that a fit should rest on. With fewer, the weights are tempered. */
+export function fewestToFit(dimension: number): number {
+  return 20 + 2 * dimension;
+}
+
+/**
+ * log |g|, where the best proposal is proportional to |g| · f; self-normalised, that is |g − E[g]| · f (Hesterberg,
+ * 1988). Several outputs are brought to one scale and then combined as a length.
+ */
+function logImportance(values: Matrix, logWeights: Float64Array, selfNormalized: boolean): Float64Array {
+  const centre = selfNormalized
+    ? columnMeans(values, normalizeLogWeights(logWeights))
+    : new Float64Array(values.columns);
+  const standard = shiftColumns(values, centre, columnScales(values, centre));
+  return logWeights.map((_, i) => Math.log(norm(rowOf(standard, i))));
+}
+
+const VARIANCE_STEPS = 4;
+
+/**
+ * Where the second moment Σ h²/(q · q_θ) is least, θ is the maximum-likelihood fit under weights equal to its terms
+ * (h = |g| · f, and q is what the points were drawn from). Fitting to those weights overshoots by as much as it moves,
+ * so each step averages them with the last.
+ */
+function* minimizeVariance(start: Component[], points: Matrix, logAims: Float64Array, logWeights: Float64Array) {
+  const fewest = fewestToFit(points.columns);
+  let { weights } = temperedWeights(logWeights, fewest);
+  let fitted = yield* fitMixture(start, { points, weights }, { iterations: 2 });
+  for (let step = 0; step < VARIANCE_STEPS; step++) {
+    const terms = logRatios(logAims, lawOf(fitted).logDensities(points));
+    addInto(terms, logWeights);
+    addInto(weights, temperedWeights(terms, fewest).weights);
+    weights = scaled(weights, 0.5);
+    fitted = yield* fitMixture(fitted, { points, weights }, { iterations: 2 });
+  }
+  return fitted;
+}
+
+export function* updated(update: UpdateName, current: Component[], progress: Progress): Work<Component[]> {
+  const { pool, values, selfNormalized } = progress;
+  const { points } = pool;
+  const [logAims, logWeights] = [pool.logDensities.slice(), pool.logWeights.slice()];
+  if (values && maxOf(logWeights) > -Infinity) {
+    const logSizes = logImportance(values, logWeights, selfNormalized);
+    addInto(logAims, logSizes);
+    addInto(logWeights, logSizes);
+  }
+  // No point has hit anything yet.
+  if (maxOf(logWeights) === -Infinity) return current.map((component) => widened(component, 2));
+  if (update === 'mean' && current.length === 1) {
+    return [{ ...current[0], mean: columnMeans(points, normalizeLogWeights(logWeights)) }];
+  }
+  const fewest = fewestToFit(points.columns);
+  const { weights, power } = temperedWeights(logWeights, fewest);
+  const cloud = { points, weights };
+  const affordable = Math.min(progress.components, Math.floor(effectiveSize(weights) / (fewest / 2)));
+  const start =
+    affordable > current.length ? addComponents(current, cloud, logAims, affordable - current.length) : current;
+  if (update === 'variance' && power === 1) return evened(yield* minimizeVariance(start, points, logAims, logWeights));
+  const options = { shapes: update !== 'mean', stretch: power < 1, iterations: start.length > 1 ? 4 : 2 };
+  return evened(yield* fitMixture(start, cloud, options));
+}
