@@ -1,4 +1,4 @@
-// Times nanoflann on uniform points. Arguments: points, queries, k. The dimension is fixed at compile time (-DDIM=…),
+// Times nanoflann on uniform points. Arguments: points, queries, k. The dimension is fixed at compile time (-DAXES=…),
 // which is nanoflann's fastest form. Prints median seconds as JSON.
 #include <algorithm>
 #include <chrono>
@@ -10,16 +10,16 @@
 
 struct Cloud {
   std::vector<double> data;
-  Cloud(size_t rows, unsigned seed) : data(rows * DIM) {
+  Cloud(size_t rows, unsigned seed) : data(rows * AXES) {
     std::mt19937_64 random(seed);
     for (double &x : data) x = std::uniform_real_distribution<double>()(random);
   }
-  size_t kdtree_get_point_count() const { return data.size() / DIM; }
-  double kdtree_get_pt(size_t row, size_t axis) const { return data[row * DIM + axis]; }
+  size_t kdtree_get_point_count() const { return data.size() / AXES; }
+  double kdtree_get_pt(size_t row, size_t axis) const { return data[row * AXES + axis]; }
   template <class Box> bool kdtree_get_bbox(Box &) const { return false; }
 };
 
-using Tree = nanoflann::KDTreeSingleIndexAdaptor<nanoflann::L2_Simple_Adaptor<double, Cloud>, Cloud, DIM>;
+using Tree = nanoflann::KDTreeSingleIndexAdaptor<nanoflann::L2_Simple_Adaptor<double, Cloud>, Cloud, AXES>;
 
 template <class Job> double medianSeconds(Job job) {
   std::vector<double> samples;
@@ -37,10 +37,10 @@ int main(int, char **arguments) {
   const Cloud points(std::atol(arguments[1]), 1), queries(count, 2);
   std::vector<uint32_t> indices(count * k);
   std::vector<double> distances(count * k);
-  const double build = medianSeconds([&] { Tree tree(DIM, points); });
-  const Tree tree(DIM, points);
+  const double build = medianSeconds([&] { Tree tree(AXES, points); });
+  const Tree tree(AXES, points);
   const double query = medianSeconds([&] {
-    for (size_t i = 0; i < count; i++) tree.knnSearch(&queries.data[i * DIM], k, &indices[i * k], &distances[i * k]);
+    for (size_t i = 0; i < count; i++) tree.knnSearch(&queries.data[i * AXES], k, &indices[i * k], &distances[i * k]);
   });
   // Printing an answer keeps the compiler from dropping the search.
   std::printf("{\"build\": %g, \"query\": %g, \"last\": %u}\n", build, query, indices.back());

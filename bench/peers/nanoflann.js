@@ -10,7 +10,7 @@ const folder = mkdtempSync(join(tmpdir(), 'lowvar-'));
 try {
   const source = fileURLToPath(new URL('nanoflann.cpp', import.meta.url));
   const program = join(folder, 'nanoflann');
-  if (spawnSync('g++', ['-O3', '-march=native', `-DDIM=${d}`, source, '-o', program]).status === 0) {
+  if (spawnSync('g++', ['-O3', '-march=native', `-DAXES=${d}`, source, '-o', program]).status === 0) {
     spawnSync(program, [n, count, k].map(String), { stdio: 'inherit' });
   } else console.log(JSON.stringify({ skipped: 'it needs g++ and nanoflann.hpp (libnanoflann-dev)' }));
 } finally {
