@@ -1,3 +1,4 @@
 export { buildTree } from './build';
 export { treeBytes } from './layout';
 export { searchAllLeaves, searchTree } from './nearest';
+export { voronoiCells } from './voronoi';
