@@ -1,3 +1,6 @@
+import { expect } from 'vitest';
+import { uniform } from '../../src/index.js';
+
 export const METRICS = ['euclidean', 'manhattan', 'chebyshev'];
 
 const NORMS = {
@@ -23,4 +26,15 @@ export function randomRows(n, d, seed) {
     return (((bits ^ (bits >>> 15)) >>> 0) + 0.5) / 2 ** 32;
   };
   return Array.from({ length: n }, () => Array.from({ length: d }, next));
+}
+
+export const cube = (d) => uniform(Array.from({ length: d }, () => [0, 1]));
+
+export const total = (values) => values.reduce((sum, value) => sum + value, 0);
+
+export function expectClose(got, expected, tolerance) {
+  expect(got.length).toBe(expected.length);
+  expect(got.reduce((worst, value, i) => Math.max(worst, Math.abs(value - expected[i])), 0)).toBeLessThanOrEqual(
+    tolerance,
+  );
 }

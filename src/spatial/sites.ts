@@ -1,0 +1,63 @@
+import { type Matrix, selectRows } from '../matrix.js';
+
+/** The distinct points of a sample, in order of first appearance. */
+export interface Sites {
+  points: Matrix;
+  /** The first row of each site. */
+  firstRows: Int32Array;
+  /** The site of each row. */
+  siteOf: Int32Array;
+}
+
+export function sitesOf(points: Matrix): Sites {
+  const { data, rows, columns } = points;
+  const shift = Math.clz32(2 * rows);
+  const table = new Int32Array(2 ** (32 - shift)).fill(-1);
+  const siteOf = new Int32Array(rows);
+  const firstRows = new Int32Array(rows);
+  const double = new Float64Array(1);
+  const words = new Int32Array(double.buffer);
+  const same = (a: number, b: number) => {
+    for (let j = 0; j < columns; j++) if (data[a * columns + j] !== data[b * columns + j]) return false;
+    return true;
+  };
+  let count = 0;
+  for (let row = 0; row < rows; row++) {
+    let hash = 0;
+    for (let j = 0; j < columns; j++) {
+      // Adding zero turns −0 into 0.
+      double[0] = data[row * columns + j] + 0;
+      hash = Math.imul(hash ^ (hash >>> 15) ^ words[0], 0x85ebca6b);
+      hash = Math.imul(hash ^ (hash >>> 15) ^ words[1], 0x9e3779b1);
+    }
+    let slot = hash >>> shift;
+    while (table[slot] >= 0 && !same(table[slot], row)) slot = (slot + 1) % table.length;
+    if (table[slot] < 0) {
+      table[slot] = row;
+      firstRows[count] = row;
+      siteOf[row] = count++;
+    } else siteOf[row] = siteOf[table[slot]];
+  }
+  if (count === rows) return { points, firstRows, siteOf };
+  return { points: selectRows(points, firstRows.subarray(0, count)), firstRows: firstRows.slice(0, count), siteOf };
+}
+
+/** The sum at each site of a number for each row; without one, the number of rows. */
+export function siteTotals({ siteOf, points }: Sites, perRow?: Float64Array): Float64Array {
+  const totals = new Float64Array(points.rows);
+  for (let row = 0; row < siteOf.length; row++) totals[siteOf[row]] += perRow ? perRow[row] : 1;
+  return totals;
+}
+
+/** Divides each site's amount equally among its rows. */
+export function shareAmongRows(sites: Sites, amounts: Float64Array): Float64Array {
+  const { siteOf } = sites;
+  if (amounts.length === siteOf.length) return amounts;
+  const copies = siteTotals(sites);
+  return new Float64Array(siteOf.length).map((_, row) => amounts[siteOf[row]] / copies[siteOf[row]]);
+}
+
+/** The rows in ascending order of their first coordinate. */
+export function ascendingRows({ data, rows, columns }: Matrix): Int32Array {
+  return new Int32Array(rows).map((_, row) => row).sort((a, b) => data[a * columns] - data[b * columns]);
+}

@@ -1,0 +1,57 @@
+import type { Distribution } from '../distributions/index.js';
+import { readLaw } from '../distributions/read-law.js';
+import { LowvarError } from '../errors.js';
+import { type MatrixInput, readMatrix } from '../input/arrays.js';
+import { boolean, integer, readOptions } from '../input/options.js';
+import { runSync } from '../work.js';
+import { massesOf } from './masses.js';
+import { nearestOthers } from './nearest.js';
+import { shareAmongRows, sitesOf, siteTotals } from './sites.js';
+import { CELL_CHECKS, type CellOptions, mapInto, spaceOf } from './space.js';
+
+export interface VoronoiOptions extends CellOptions {
+  /** The law that gives the cells their mass. Required unless `auxiliary` holds points. */
+  distribution?: Distribution;
+  /** Measure each coordinate in units of the distribution's spread, as the methods do. Default false. */
+  standardize?: boolean;
+  /** For the auxiliary points. The default is fixed. */
+  seed?: number;
+}
+
+export interface NeighborDegrees {
+  /** How many other points have this one as their nearest neighbour. */
+  degrees: Float64Array;
+  /** The sum, over each other point left out in turn, of the mass of this one's cell. */
+  expectedDegrees: Float64Array;
+}
+
+function readProblem(input: MatrixInput, options: VoronoiOptions) {
+  const checks = { ...CELL_CHECKS, distribution: readLaw, standardize: boolean, seed: integer(0) };
+  const { distribution: law, ...settings } = readOptions(options, checks, '');
+  const points = readMatrix(input, 'points');
+  const space = spaceOf(points, { law, seed: 0, ...settings });
+  return { space, sites: sitesOf(mapInto(space, points)), n: points.rows };
+}
+
+/** The probability of each point's Voronoi cell. They sum to 1; repeated points share their cell equally. */
+export function voronoiVolumes(points: MatrixInput, options: VoronoiOptions): Float64Array {
+  const { space, sites } = readProblem(points, options);
+  return shareAmongRows(sites, runSync(massesOf(sites.points, space)).volumes);
+}
+
+/** The two counts behind control neighbours. Each sums to the number of points; repeated points share equally. */
+export function neighborDegrees(points: MatrixInput, options: VoronoiOptions): NeighborDegrees {
+  const { space, sites, n } = readProblem(points, options);
+  if (n < 2) throw new LowvarError('TOO_FEW_POINTS', 'Degrees need at least 2 points; got 1.');
+  // Leaving out one copy of a repeated point changes no cell, and its nearest neighbour is another copy.
+  const copies = siteTotals(sites);
+  const alone = copies.map((count) => Number(count === 1));
+  const degrees = copies.map((count, site) => count - alone[site]);
+  if (copies.length > 1) {
+    const others = runSync(nearestOthers(sites.points, space.metric));
+    for (let site = 0; site < alone.length; site++) degrees[others[2 * site]] += alone[site];
+  }
+  const { volumes, seconds } = runSync(massesOf(sites.points, space, alone));
+  const expected = volumes.map((volume, site) => (n - alone[site]) * volume + (seconds?.[site] ?? 0));
+  return { degrees: shareAmongRows(sites, degrees), expectedDegrees: shareAmongRows(sites, expected) };
+}
