@@ -14,6 +14,9 @@ export const LIMITS = {
   textLength: 250_000_000,
   /** Characters in an expression. */
   expressionLength: 5000,
+  /** Coordinates that the nearest-neighbour searches of one call may have to compare: about an hour's work. */
+  neighborComparisons: 1e13,
+  smoothedPoints: 1_000_000,
 } as const;
 
 export function checkLimit(what: string, size: number, limit: number, remedy: string): void {

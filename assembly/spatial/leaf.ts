@@ -7,6 +7,7 @@ import { AXIS_BYTES, rowsOf } from './layout';
 
 export const EUCLIDEAN = 0;
 export const MANHATTAN = 1;
+export const CHEBYSHEV = 2;
 
 function addSquare(sum: v128, gap: v128): v128 {
   return f64x2.add(sum, f64x2.mul(gap, gap));

@@ -68,7 +68,7 @@ function orderByHome(homes: usize, count: i32, leaves: i32, order: usize, tallie
  * From the query to the boxes of a node's two children. It rounds as the distance to a point does, so it is never
  * above the distance to a point inside, and ties can be judged exactly.
  */
-function boxDistances(box: usize, d: i32, metric: i32, query: usize): v128 {
+export function boxDistances(box: usize, d: i32, metric: i32, query: usize): v128 {
   let sum = f64x2.splat(0);
   for (const end = at(query, d); query < end; query += 8, box += 32) {
     const x = v128.load64_splat(query);

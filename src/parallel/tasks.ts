@@ -1,7 +1,16 @@
 // The tasks that workers can run. The worker's script is bundled from their imports, so keep those few.
 import { exactTask } from '../methods/kernel/exact.js';
 import { predictionTask, sumsTask } from '../wasm/least-squares.js';
+import { smoothingTask } from '../wasm/smoothing.js';
 import { nearestTask } from '../wasm/spatial.js';
+import { cellsTask } from '../wasm/voronoi.js';
 import type { Task } from '../work.js';
 
-export const TASKS: readonly Task<never, unknown>[] = [exactTask, nearestTask, predictionTask, sumsTask];
+export const TASKS: readonly Task<never, unknown>[] = [
+  exactTask,
+  predictionTask,
+  sumsTask,
+  nearestTask,
+  cellsTask,
+  smoothingTask,
+];

@@ -17,7 +17,8 @@ export interface Masses {
   seconds?: Float64Array;
 }
 
-function cdfOf(law: Law, xs: Float64Array): Float64Array {
+/** At ascending `xs`. */
+export function cdfOf(law: Law, xs: Float64Array): Float64Array {
   const [[low, high]] = law.support;
   const levels = law.cdf?.(xs) ?? xs.map((x) => (x - low) / (high - low));
   const bad = levels.findIndex((level, i) => !(level >= (levels[i - 1] ?? 0) - 1e-6 && level <= 1 + 1e-6));

@@ -1,32 +1,41 @@
 // The masses of Voronoi cells, exact where possible and otherwise counted with auxiliary points.
 import type { Law } from '../distributions/law.js';
-import { dot, scaled } from '../linalg/vectors.js';
+import { checkLimit, LIMITS } from '../limits.js';
+import { dot, norm, scaled, sum } from '../linalg/vectors.js';
 import { type Matrix, rowRange } from '../matrix.js';
 import { Random } from '../random/random.js';
 import { sobolPoints } from '../random/sobol.js';
-import { buildTree, nearestTask } from '../wasm/spatial.js';
+import { buildTree, LEAF_POINTS, nearestTask } from '../wasm/spatial.js';
 import { inChunks, type Work } from '../work.js';
 import { boxMasses, lineMasses, type Masses } from './exact.js';
 import { queriesPerChunk } from './nearest.js';
 import { mapInto, type Space, spreadsOf } from './space.js';
 
 export interface MeasuredMasses extends Masses {
+  /** 0 where the masses are exact. */
   auxiliaryPoints: number;
-  /** Independent estimates of `volumes`, whose spread shows its error. None if it is exact. */
-  batches: Float64Array[];
+  /** The standard error of Σ volumes · levels that comes from the auxiliary points. */
+  errorOf(levels: Float64Array): number;
 }
 
-const BATCHES = 8;
+export interface MassRequest {
+  /** One for each site, if `seconds` is wanted. */
+  weights?: Float64Array;
+  /** The result is one of this many, to be averaged. They share the auxiliary points that are drawn. */
+  parts?: number;
+}
+
+const SCRAMBLES = 8;
+/** An error that is estimated with 7 degrees of freedom is widened to the deviation of Student's law. */
+const STUDENT_WIDENING = Math.sqrt(7 / 5);
 /** Each auxiliary point errs about as much as a sample point, so this many for each adds about 1/16 to the MSE. */
 const POINTS_PER_SITE = 16;
-const FEWEST_POINTS = 8192;
+export const FEWEST_AUXILIARY_POINTS = 8192;
 const MOST_PLAIN_DRAWS = 2 ** 23;
 
-/** How many auxiliary points to draw for these sites, where the user has not said. */
-export function auxiliaryFor(sites: Matrix, space: Space): Space['auxiliary'] {
-  const { exact, auxiliary, law, probe } = space;
-  if (exact || auxiliary !== undefined) return auxiliary;
-  const count = Math.max(FEWEST_POINTS, POINTS_PER_SITE * sites.rows);
+function defaultCount(sites: Matrix, space: Space): number {
+  const { law, probe } = space;
+  const count = Math.max(FEWEST_AUXILIARY_POINTS, POINTS_PER_SITE * sites.rows);
   if (law?.fromUniform || !probe) return 2 ** Math.ceil(Math.log2(count));
   // Plain draws also miss the integrand's trend, which Sobol points get almost exactly. For a linear integrand its
   // variance is greater by the squared ratio of the law's spread to the distance from a draw to the nearest site.
@@ -37,64 +46,77 @@ export function auxiliaryFor(sites: Matrix, space: Space): Space['auxiliary'] {
   return Math.max(count, Math.min(MOST_PLAIN_DRAWS, Math.ceil(POINTS_PER_SITE * sites.rows * ratio)));
 }
 
-/** Rows `start` up to `end` of one batch. The same arguments give the same points. */
-function drawBatch(law: Law, seed: number, start: number, end: number): Matrix {
-  const { fromUniform, draw } = law;
+/** Rows `start` up to `end` of a sequence of draws, Sobol points where the law allows. */
+export function drawAuxiliary(law: Law, seed: number, start: number, end: number): Matrix {
+  const { fromUniform } = law;
   if (fromUniform) return fromUniform.apply(sobolPoints(end - start, fromUniform.dimension, { seed, start }));
-  return draw?.call(law, new Random(seed + start), end - start) as Matrix;
+  return law.draw?.(new Random(seed + start), end - start) as Matrix;
 }
 
-function* countedMasses(sites: Matrix, space: Space, weights?: Float64Array): Work<MeasuredMasses> {
-  const auxiliary = auxiliaryFor(sites, space) as number | Matrix;
-  const given = typeof auxiliary === 'object';
-  const batchSize = Math.ceil((given ? auxiliary.rows : auxiliary) / BATCHES);
-  const total = given ? auxiliary.rows : batchSize * BATCHES;
-  const tree = buildTree(sites);
-  const k = weights && sites.rows > 1 ? 2 : 1;
-  const batches = Array.from({ length: Math.min(BATCHES, total) }, () => new Float64Array(sites.rows));
-  const seconds = weights && new Float64Array(sites.rows);
-
-  // The user's points are dealt out to the batches in turn; drawn ones are one independent batch after another.
-  const count = (rows: number, points: (start: number, end: number) => Matrix, batch?: number) =>
-    inChunks(
-      nearestTask,
-      { rows, chunkRows: 2 * queriesPerChunk(tree) },
-      (start, end) => ({ tree, metric: space.metric, queries: mapInto(space, points(start, end)), k }),
-      ({ indices }, start) => {
-        for (let i = 0; i * k < indices.length; i++) {
-          batches[batch ?? (start + i) % BATCHES][indices[i * k]]++;
-          if (seconds && k === 2) seconds[indices[2 * i + 1]] += weights[indices[2 * i]];
-        }
-      },
-    );
+/** Independent sets of auxiliary points, all of one size. */
+function batchesFor(sites: Matrix, space: Space, parts: number) {
+  const { auxiliary = defaultCount(sites, space), law } = space;
+  if (typeof auxiliary === 'object') return { size: auxiliary.rows, sources: [rowRange.bind(null, auxiliary)] };
+  const count = law?.fromUniform ? Math.max(2, Math.ceil(SCRAMBLES / parts)) : 1;
   const random = new Random(space.seed);
-  if (given) yield* count(total, (start, end) => rowRange(auxiliary, start, end));
-  for (let batch = 0; !given && batch < BATCHES; batch++) {
-    const seed = random.fork().drawSeed();
-    yield* count(batchSize, (start, end) => drawBatch(space.law as Law, seed, start, end), batch);
-  }
-
-  const volumes = new Float64Array(sites.rows);
-  batches.forEach((counts, batch) => {
-    const size = Math.ceil((total - batch) / BATCHES);
-    for (let site = 0; site < counts.length; site++) {
-      volumes[site] += counts[site];
-      counts[site] /= size;
-    }
-  });
   return {
-    volumes: scaled(volumes, 1 / total),
-    seconds: seconds && scaled(seconds, 1 / total),
-    auxiliaryPoints: total,
-    batches,
+    size: Math.ceil(auxiliary / parts / count),
+    sources: Array.from({ length: count }, () => drawAuxiliary.bind(null, law as Law, random.drawSeed())),
   };
 }
 
-/** `sites` are distinct and mapped into `space`. With `weights`, one for each site, the result has `seconds`. */
-export function* massesOf(sites: Matrix, space: Space, weights?: Float64Array): Work<MeasuredMasses> {
+/** From the spread of several batches' counts or, with a single batch of independent points, from that of the levels. */
+function countingError(batches: Uint32Array[], size: number, volumes: Float64Array, levels: Float64Array): number {
+  const mean = dot(volumes, levels);
+  if (batches.length === 1) return norm(levels.map((level, site) => (level - mean) * Math.sqrt(volumes[site] / size)));
+  const deviations = Float64Array.from(batches, (counts) => {
+    let total = 0;
+    for (let site = 0; site < counts.length; site++) total += (counts[site] / size) * (levels[site] - mean);
+    return total;
+  });
+  return (STUDENT_WIDENING * norm(deviations)) / Math.sqrt(batches.length * (batches.length - 1));
+}
+
+function* countedMasses(sites: Matrix, space: Space, { weights, parts = 1 }: MassRequest): Work<MeasuredMasses> {
+  const { rows: n, columns: d } = sites;
+  const { size, sources } = batchesFor(sites, space, parts);
+  const total = size * sources.length;
+  const comparisons = total * parts * Math.min(n, LEAF_POINTS * 2 ** d) * d;
+  const remedy = 'Use fewer points or fewer auxiliary points; in high dimension, prefer another method.';
+  checkLimit('The number of comparisons to measure the cells', comparisons, LIMITS.neighborComparisons, remedy);
+
+  const tree = buildTree(sites);
+  const k = weights && n > 1 ? 2 : 1;
+  const batches = sources.map(() => new Uint32Array(n));
+  const seconds = weights && new Float64Array(n);
+  for (const [batch, counts] of batches.entries()) {
+    yield* inChunks(
+      nearestTask,
+      { rows: size, chunkRows: 2 * queriesPerChunk(tree) },
+      (start, end) => ({ tree, metric: space.metric, queries: mapInto(space, sources[batch](start, end)), k }),
+      ({ indices }) => {
+        for (let i = 0; i < indices.length; i += k) {
+          counts[indices[i]]++;
+          if (seconds && k === 2) seconds[indices[i + 1]] += weights[indices[i]];
+        }
+      },
+    );
+  }
+  const volumes = new Float64Array(n).map((_, site) => sum(batches.map((counts) => counts[site])) / total);
+  return {
+    volumes,
+    seconds: seconds && scaled(seconds, 1 / total),
+    auxiliaryPoints: total,
+    errorOf: (levels) => countingError(batches, size, volumes, levels),
+  };
+}
+
+/** `sites` are distinct and mapped into `space`. */
+export function* massesOf(sites: Matrix, space: Space, request: MassRequest = {}): Work<MeasuredMasses> {
   const { law, exact } = space;
-  if (!law || !exact) return yield* countedMasses(sites, space, weights);
+  if (!law || !exact) return yield* countedMasses(sites, space, request);
+  const { weights } = request;
   const masses =
     sites.columns === 1 ? lineMasses(sites, law, space, weights) : yield* boxMasses(sites, law, space, weights);
-  return { ...masses, auxiliaryPoints: 0, batches: [] };
+  return { ...masses, auxiliaryPoints: 0, errorOf: () => 0 };
 }

@@ -1,13 +1,13 @@
 // Neighbour queries as work that can be shared out.
-import { maxAbs } from '../linalg/vectors.js';
 import { type Matrix, rowRange } from '../matrix.js';
 import { Random } from '../random/random.js';
 import { buildTree, type Metric, nearestTask, type Tree } from '../wasm/spatial.js';
 import { inChunks, type Work } from '../work.js';
+import { boundsOf } from './sites.js';
 
 /** Each chunk copies the tree, so chunks grow with it. */
 export function queriesPerChunk(tree: Tree): number {
-  return Math.max(4096, Math.ceil(tree.rows / 4));
+  return Math.max(4096, Math.ceil(tree.rows / 8));
 }
 
 /** The rows of the `k` nearest points of each query. */
@@ -22,26 +22,39 @@ export function* nearestRows(tree: Tree, metric: Metric, queries: Matrix, k: num
   return rows;
 }
 
-/**
- * For each of two or more distinct points, its nearest and second nearest among the others, in turn.
- * On a grid, ties that all fell one way would bias a sum of differences, so the points are first shaken by a little
- * more than their rounding.
- */
-export function* nearestOthers(points: Matrix, metric: Metric): Work<Int32Array> {
-  const data = new Random(0).uniforms(points.data.length);
-  const size = maxAbs(rowRange(points, 0, 2).data) / 1024;
-  for (let i = 0; i < data.length; i++) {
-    data[i] = points.data[i] + (data[i] - 0.5) * 2 ** -44 * (Math.abs(points.data[i]) + size);
+/** Moves each point by a little more than rounding: on a grid, ties that all fell one way would bias a sum of differences. */
+function shaken(points: Matrix): Matrix {
+  const { data, columns } = points;
+  const ranges = boundsOf(points).map(([low, high]) => high - low);
+  const moved = new Random(0).uniforms(data.length);
+  for (let i = 0; i < data.length; ) {
+    for (let j = 0; j < columns; j++, i++) {
+      moved[i] = data[i] + (moved[i] - 0.5) * 2 ** -44 * Math.min(Math.abs(data[i]), ranges[j]);
+    }
   }
-  const shaken = { ...points, data };
-  const k = Math.min(3, points.rows);
-  const found = yield* nearestRows(buildTree(shaken), metric, shaken, k);
-  const others = new Int32Array(2 * points.rows);
-  for (let row = 0; row < points.rows; row++) {
-    const first = row * k + Number(found[row * k] === row);
-    const second = first + 1 + Number(found[first + 1] === row);
-    others[2 * row] = found[first];
-    others[2 * row + 1] = found[k < 3 ? first : second];
+  return { ...points, data: moved };
+}
+
+/** The nearest and second nearest of some points. Where there are too few, the last one stands in. */
+export interface TwoNearest {
+  first: Int32Array;
+  second: Int32Array;
+}
+
+/** Among `points`, for each of `queries` or, without them, for each point with itself left out. */
+export function* twoNearest(points: Matrix, metric: Metric, queries?: Matrix): Work<TwoNearest> {
+  const moved = shaken(points);
+  const { rows } = queries ?? points;
+  const k = Math.min(queries ? 2 : 3, points.rows);
+  const found = yield* nearestRows(buildTree(moved), metric, queries ?? moved, k);
+  const [first, second] = [new Int32Array(rows), new Int32Array(rows)];
+  for (let row = 0; row < rows; row++) {
+    const itself = queries ? -1 : row;
+    const last = row * k + k - 1;
+    const a = row * k + Number(k > 1 && found[row * k] === itself);
+    const b = a + 1 + Number(found[a + 1] === itself);
+    first[row] = found[a];
+    second[row] = found[b > last ? a : b];
   }
-  return others;
+  return { first, second };
 }

@@ -1,3 +1,4 @@
+import type { Interval } from '../distributions/law.js';
 import { type Matrix, selectRows } from '../matrix.js';
 
 /** The distinct points of a sample, in order of first appearance. */
@@ -49,6 +50,12 @@ export function siteTotals({ siteOf, points }: Sites, perRow?: Float64Array): Fl
   return totals;
 }
 
+export function siteMeans(sites: Sites, perRow: Float64Array): Float64Array {
+  if (sites.points.rows === perRow.length) return perRow;
+  const copies = siteTotals(sites);
+  return siteTotals(sites, perRow).map((total, site) => total / copies[site]);
+}
+
 /** Divides each site's amount equally among its rows. */
 export function shareAmongRows(sites: Sites, amounts: Float64Array): Float64Array {
   const { siteOf } = sites;
@@ -60,4 +67,16 @@ export function shareAmongRows(sites: Sites, amounts: Float64Array): Float64Arra
 /** The rows in ascending order of their first coordinate. */
 export function ascendingRows({ data, rows, columns }: Matrix): Int32Array {
   return new Int32Array(rows).map((_, row) => row).sort((a, b) => data[a * columns] - data[b * columns]);
+}
+
+/** The smallest box that holds the points. */
+export function boundsOf({ data, columns }: Matrix): Interval[] {
+  return Array.from({ length: columns }, (_, j) => {
+    let [low, high] = [Infinity, -Infinity];
+    for (let i = j; i < data.length; i += columns) {
+      if (data[i] < low) low = data[i];
+      if (data[i] > high) high = data[i];
+    }
+    return [low, high];
+  });
 }

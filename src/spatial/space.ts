@@ -3,7 +3,7 @@ import type { Law } from '../distributions/law.js';
 import { isInside } from '../distributions/support.js';
 import { LowvarError, show } from '../errors.js';
 import { type MatrixInput, readMatrix, requireSame } from '../input/arrays.js';
-import { type Check, integer, required } from '../input/options.js';
+import { boolean, type Check, integer, required } from '../input/options.js';
 import { checkLimit } from '../limits.js';
 import { columnMeans, diagonalOf, shiftColumns } from '../linalg/moments.js';
 import { maxAbs, unitScale } from '../linalg/vectors.js';
@@ -21,10 +21,12 @@ export interface CellOptions {
    * case no distribution is needed. By default cells are exact where they can be, and enough points are drawn elsewhere.
    */
   auxiliary?: number | MatrixInput;
+  /** Measure each coordinate in units of its spread. Default true for the methods, and false for the functions. */
+  standardize?: boolean;
 }
 
 const PROBE_POINTS = 1024;
-const MOST_AUXILIARY_POINTS = 1e10;
+const MOST_AUXILIARY_POINTS = 4e9;
 
 const auxiliaryCheck: Check<number | Matrix> = (value, name) => {
   if (typeof value !== 'number') return readMatrix(value, name);
@@ -32,13 +34,12 @@ const auxiliaryCheck: Check<number | Matrix> = (value, name) => {
   return value;
 };
 
-export const CELL_CHECKS = { metric: metricCheck, auxiliary: auxiliaryCheck };
+export const CELL_CHECKS = { metric: metricCheck, auxiliary: auxiliaryCheck, standardize: boolean };
 
 export interface SpaceSettings {
   law?: Law;
   metric?: Metric;
   auxiliary?: number | Matrix;
-  /** Measure each coordinate in units of its spread. */
   standardize?: boolean;
   seed: number;
 }
@@ -100,14 +101,13 @@ export function spaceOf(points: Matrix, settings: SpaceSettings, rowNumbers?: In
   if (typeof auxiliary === 'object') {
     requireSame(auxiliary.columns, d, `auxiliary has ${auxiliary.columns} columns`, expected);
   } else if (!exact) {
-    required(
-      law?.draw,
-      'A distribution that can be sampled',
-      'to measure the cells, unless auxiliary points are given',
-    );
+    const why = 'to measure the Voronoi cells, unless auxiliary points are given';
+    required(law?.draw, 'A distribution that can be sampled', why);
   }
 
-  const probe = probeOf(settings);
+  // The same seed drew the sample, whose points must not come back as auxiliary ones.
+  const seed = Number.MAX_SAFE_INTEGER - settings.seed;
+  const probe = probeOf({ ...settings, seed });
   const atoms = !law?.logDensities && probe !== undefined && sitesOf(probe).points.rows < probe.rows;
   const widths = law?.uniform ? Float64Array.from(law.support, ([low, high]) => high - low) : undefined;
   const shifts = new Float64Array(d);
@@ -118,5 +118,5 @@ export function spaceOf(points: Matrix, settings: SpaceSettings, rowNumbers?: In
     shifts.set(law?.moments?.mean ?? columnMeans(points, new Float64Array(points.rows).fill(1 / points.rows)));
     scales.set(spreads.map((spread) => (spread > 0 ? 1 / spread : 1)));
   }
-  return { ...settings, metric, exact, atoms, probe, shifts, scales };
+  return { ...settings, seed, metric, exact, atoms, probe, shifts, scales };
 }

@@ -2,18 +2,17 @@ import type { Distribution } from '../distributions/index.js';
 import { readLaw } from '../distributions/read-law.js';
 import { LowvarError } from '../errors.js';
 import { type MatrixInput, readMatrix } from '../input/arrays.js';
-import { boolean, integer, readOptions } from '../input/options.js';
+import { integer, readOptions } from '../input/options.js';
+import { scaled } from '../linalg/vectors.js';
 import { runSync } from '../work.js';
+import { leaveEachOut } from './left-out.js';
 import { massesOf } from './masses.js';
-import { nearestOthers } from './nearest.js';
 import { shareAmongRows, sitesOf, siteTotals } from './sites.js';
 import { CELL_CHECKS, type CellOptions, mapInto, spaceOf } from './space.js';
 
 export interface VoronoiOptions extends CellOptions {
   /** The law that gives the cells their mass. Required unless `auxiliary` holds points. */
   distribution?: Distribution;
-  /** Measure each coordinate in units of the distribution's spread, as the methods do. Default false. */
-  standardize?: boolean;
   /** For the auxiliary points. The default is fixed. */
   seed?: number;
 }
@@ -26,7 +25,7 @@ export interface NeighborDegrees {
 }
 
 function readProblem(input: MatrixInput, options: VoronoiOptions) {
-  const checks = { ...CELL_CHECKS, distribution: readLaw, standardize: boolean, seed: integer(0) };
+  const checks = { ...CELL_CHECKS, distribution: readLaw, seed: integer(0) };
   const { distribution: law, ...settings } = readOptions(options, checks, '');
   const points = readMatrix(input, 'points');
   const space = spaceOf(points, { law, seed: 0, ...settings });
@@ -43,15 +42,9 @@ export function voronoiVolumes(points: MatrixInput, options: VoronoiOptions): Fl
 export function neighborDegrees(points: MatrixInput, options: VoronoiOptions): NeighborDegrees {
   const { space, sites, n } = readProblem(points, options);
   if (n < 2) throw new LowvarError('TOO_FEW_POINTS', 'Degrees need at least 2 points; got 1.');
-  // Leaving out one copy of a repeated point changes no cell, and its nearest neighbour is another copy.
   const copies = siteTotals(sites);
-  const alone = copies.map((count) => Number(count === 1));
-  const degrees = copies.map((count, site) => count - alone[site]);
-  if (copies.length > 1) {
-    const others = runSync(nearestOthers(sites.points, space.metric));
-    for (let site = 0; site < alone.length; site++) degrees[others[2 * site]] += alone[site];
-  }
-  const { volumes, seconds } = runSync(massesOf(sites.points, space, alone));
-  const expected = volumes.map((volume, site) => (n - alone[site]) * volume + (seconds?.[site] ?? 0));
-  return { degrees: shareAmongRows(sites, degrees), expectedDegrees: shareAmongRows(sites, expected) };
+  const { first, masses } = runSync(leaveEachOut(sites, space, scaled(copies, 1 / n), true));
+  const degrees = new Float64Array(copies.length);
+  for (let site = 0; site < copies.length; site++) degrees[first[site]] += copies[site];
+  return { degrees: shareAmongRows(sites, degrees), expectedDegrees: shareAmongRows(sites, scaled(masses, n)) };
 }

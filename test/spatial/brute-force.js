@@ -1,5 +1,5 @@
-import { expect } from 'vitest';
 import { uniform } from '../../src/index.js';
+import { generator, list, table } from '../support/index.js';
 
 export const METRICS = ['euclidean', 'manhattan', 'chebyshev'];
 
@@ -16,25 +16,7 @@ export function bruteNearest(points, query, metric = 'euclidean') {
     .sort((a, b) => a.distance - b.distance);
 }
 
-/** Rows uniform in the unit cube, from a hashed counter that owes nothing to the library. */
-export function randomRows(n, d, seed) {
-  let counter = Math.imul(seed, 0x632be5ab);
-  const next = () => {
-    counter = (counter + 0x9e3779b9) | 0;
-    let bits = Math.imul(counter ^ (counter >>> 16), 0x21f0aaad);
-    bits = Math.imul(bits ^ (bits >>> 15), 0x735a2d97);
-    return (((bits ^ (bits >>> 15)) >>> 0) + 0.5) / 2 ** 32;
-  };
-  return Array.from({ length: n }, () => Array.from({ length: d }, next));
-}
+/** Rows uniform in the unit cube. */
+export const randomRows = (n, d, seed) => table(n, d, generator(seed).uniform);
 
-export const cube = (d) => uniform(Array.from({ length: d }, () => [0, 1]));
-
-export const total = (values) => values.reduce((sum, value) => sum + value, 0);
-
-export function expectClose(got, expected, tolerance) {
-  expect(got.length).toBe(expected.length);
-  expect(got.reduce((worst, value, i) => Math.max(worst, Math.abs(value - expected[i])), 0)).toBeLessThanOrEqual(
-    tolerance,
-  );
-}
+export const cube = (d) => uniform(list(d, () => [0, 1]));

@@ -1,0 +1,108 @@
+// The error bar of a rule that interpolates. It has no residuals, and its error is mostly bias, so the rule is rebuilt on
+// halves of the sample: their spread shows the noise, and their drift from the whole shows the bias.
+import type { Draws } from '../../draws.js';
+import { columnMeans } from '../../linalg/moments.js';
+import { dot, norm, sum } from '../../linalg/vectors.js';
+import { asColumn, columnOf, type Matrix, selectEntries, selectRows } from '../../matrix.js';
+import { Random } from '../../random/random.js';
+import { mergeNotes, type Notes } from '../../result.js';
+import { type Sites, shareAmongRows, siteMeans } from '../../spatial/sites.js';
+import { pause, type Work } from '../../work.js';
+import type { Outcome, Rule } from '../method.js';
+import type { HiddenError } from './line.js';
+import { reviewDistinct } from './review.js';
+
+/** The rule on some of the sites. Complementary halves come one after the other. */
+export interface Half {
+  rows: Int32Array;
+  weights: Float64Array;
+}
+
+export interface Interpolation extends Notes {
+  method: string;
+  sites: Sites;
+  /** One for each site. */
+  weights: Float64Array;
+  /** The weights sum to 1, so that adding a constant to the integrand changes no error. */
+  normalized: boolean;
+  /** The same rule on half of the sites. `rows` says which they are. */
+  onHalf(points: Matrix, rows: Int32Array): Work<Float64Array>;
+  /** What `onHalf` would give on all the sites, where it takes a short cut and so differs from `weights`. */
+  baseline?: Float64Array;
+  /** The bias falls at least as fast as n to the minus this power. */
+  biasRate: number;
+  /** A standard error from inexact weights. */
+  errorOf?(levels: Float64Array): number;
+  hiddenError?: HiddenError;
+  /** Weights without the rule's bias, however noisy, for where `biasRate` may not yet have set in. */
+  unbiased?(halves: Half[]): Work<Float64Array>;
+}
+
+const GROUPS = 8;
+/** Two fewer than the seven splits, which gives the deviation of Student's law and so allows for their being few. */
+const NOISE_DIVISOR = 5;
+
+function parity(bits: number): number {
+  return bits === 0 ? 0 : (bits & 1) ^ parity(bits >> 1);
+}
+
+/**
+ * The group of each site, where points that depend on each other must stay together: thinning a sticky chain removes
+ * almost nothing, and thinning a net spoils its balance.
+ */
+function groupsOf({ firstRows }: Sites, { chains, replicates }: Draws): Int32Array | undefined {
+  const groups = firstRows.map((row, site) =>
+    chains ? Math.floor((site * GROUPS) / firstRows.length) : (replicates?.[row] ?? 0) % GROUPS,
+  );
+  return new Set(groups).size === GROUPS ? groups : undefined;
+}
+
+/** Pairs of complementary halves: the balanced splits of the groups, or else as many random ones. */
+function halvesOf(sites: Sites, draws: Draws): Int32Array[] {
+  const all = sites.firstRows.map((_, site) => site);
+  const groups = groupsOf(sites, draws);
+  const random = new Random(draws.seed);
+  return Array.from({ length: all.length < 2 ? 0 : GROUPS - 1 }, (_, split) => {
+    const sides = groups?.map((group) => parity(group & (split + 1))) ?? random.permutation(all.length);
+    return [0, 1].map((side) => all.filter((site) => (sides[site] & 1) === side));
+  }).flat();
+}
+
+export function* ruleWithHalves(rule: Interpolation, draws: Draws): Work<Rule> {
+  const { method, sites, baseline = rule.weights } = rule;
+  const halves: Half[] = [];
+  for (const rows of halvesOf(sites, draws)) {
+    halves.push({ rows, weights: yield* rule.onHalf(selectRows(sites.points, rows), rows) });
+    yield* pause();
+  }
+  const unbiased = rule.unbiased && halves.length > 0 ? yield* rule.unbiased(halves) : baseline;
+  const weights = shareAmongRows(sites, rule.weights);
+  const notes = mergeNotes(reviewDistinct(sites.points.rows), rule);
+
+  const outcomeOf = (values: Float64Array): Outcome => {
+    const offset = rule.normalized ? columnMeans(asColumn(values), draws.weights)[0] : 0;
+    const centred = values.map((value) => value - offset);
+    const levels = siteMeans(sites, centred);
+    const whole = dot(baseline, levels);
+    const drifts = halves.map((half) => dot(half.weights, selectEntries(levels, half.rows)) - whole);
+    const pairs = drifts.length / 2 || 1;
+    const extrapolated = sum(drifts) / (2 * pairs) / (2 ** rule.biasRate - 1);
+    const bias = Math.max(Math.abs(extrapolated), Math.abs(whole - dot(unbiased, levels)));
+    const gaps = new Float64Array(drifts.length / 2).map((_, pair) => (drifts[2 * pair] - drifts[2 * pair + 1]) / 2);
+    const seen = Math.hypot(bias, norm(gaps) / Math.sqrt(NOISE_DIVISOR));
+    return {
+      method,
+      value: offset + dot(rule.weights, levels),
+      // Zero, unless the values differ between repeats of a point.
+      influence: centred.map((value, row) => weights[row] * (value - levels[sites.siteOf[row]])),
+      extraError: Math.hypot(Math.max(seen, rule.hiddenError?.(values) ?? 0), rule.errorOf?.(levels) ?? 0),
+      ...notes,
+    };
+  };
+  return {
+    weights,
+    *apply(values) {
+      return Array.from({ length: values.columns }, (_, j) => outcomeOf(columnOf(values, j)));
+    },
+  };
+}
