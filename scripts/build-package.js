@@ -1,12 +1,12 @@
 // Bundles src/ into dist/. A few files load several times faster than a hundred modules.
 import { execSync } from 'node:child_process';
-import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { rmSync } from 'node:fs';
 import { build } from 'esbuild';
+import { buildSingleFile } from './single-file.js';
 import { workerDefinition } from './worker-script.js';
 
-const define = await workerDefinition();
 rmSync('dist', { recursive: true, force: true });
-await build({
+const { metafile } = await build({
   entryPoints: { index: 'src/index.ts', io: 'src/io/index.ts', cli: 'src/cli/bin.ts' },
   outdir: 'dist',
   bundle: true,
@@ -15,21 +15,9 @@ await build({
   platform: 'neutral',
   packages: 'external',
   target: 'es2022',
-  define,
-});
-
-// The root entry with its dependencies, for a plain <script type="module">.
-const { metafile } = await build({
-  entryPoints: ['src/index.ts'],
-  outfile: 'dist/lowvar.min.js',
-  bundle: true,
-  minify: true,
-  format: 'esm',
-  target: 'es2022',
-  define,
+  define: await workerDefinition(),
   metafile: true,
 });
-mkdirSync('build', { recursive: true });
-writeFileSync('build/single-file.json', JSON.stringify(metafile.outputs['dist/lowvar.min.js']));
 
+await buildSingleFile(metafile.outputs['dist/index.js'].exports);
 execSync('npx tsc --emitDeclarationOnly', { stdio: 'inherit' });

@@ -6,23 +6,14 @@ const LIMIT = 120_000;
 
 const gzipped = (text) => gzipSync(text).length;
 const bundle = readFileSync('dist/lowvar.min.js', 'utf8');
-const { inputs } = JSON.parse(readFileSync('build/single-file.json', 'utf8'));
+const { strings, inputs } = JSON.parse(readFileSync('build/single-file.json', 'utf8'));
 
-/** The long strings hardly compress with the code around them, so each is measured by taking it out. */
-const STRINGS = {
-  'WebAssembly core': /AGFzbQ[\w+/=]+/,
-  'Sobol direction numbers': /["'](?!AGFzbQ)[\w+/=]{2000,}/,
-};
-const parts = {};
-let code = bundle;
-for (const [name, pattern] of Object.entries(STRINGS)) {
-  const rest = code.replace(pattern, '');
-  parts[name] = gzipped(code) - gzipped(rest);
-  code = rest;
-}
+const NAMES = { CORE_BASE64: 'WebAssembly core', PACKED_DIRECTIONS: 'Sobol direction numbers' };
+const parts = Object.fromEntries(Object.entries(strings).map(([name, text]) => [NAMES[name], gzipped(text)]));
 
-// The code is shared out by minified size.
-const sources = Object.entries(inputs).filter(([path]) => !/generated\/binary|sobol-table/.test(path));
+// The code's size is shared out by minified length.
+const code = Object.values(strings).reduce((rest, text) => rest.replace(text, ''), bundle);
+const sources = Object.entries(inputs);
 const bytesPerByte = gzipped(code) / sources.reduce((total, [, { bytesInOutput }]) => total + bytesInOutput, 0);
 for (const [path, { bytesInOutput }] of sources) {
   const folder = path.match(/^src\/[^/]+\//)?.[0] ?? (path.startsWith('src/') ? 'src/*.ts' : 'dependencies');

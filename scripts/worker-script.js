@@ -2,6 +2,9 @@
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 
+/** The only `import()` stays in a string, where no bundler will rewrite it or warn of it. */
+export const START_WORKER = 'serve((url) => import(url))';
+
 /** Workers are sent the compiled core, so a second copy of the binary would be dead weight. */
 const withoutBinary = {
   name: 'without-binary',
@@ -13,7 +16,10 @@ const withoutBinary = {
 /** The `define` setting for any tool that compiles src/. */
 export async function workerDefinition() {
   const { outputFiles } = await build({
-    entryPoints: [fileURLToPath(new URL('../src/parallel/worker.ts', import.meta.url))],
+    stdin: {
+      contents: `import { serve } from './worker.ts'; ${START_WORKER}`,
+      resolveDir: fileURLToPath(new URL('../src/parallel/', import.meta.url)),
+    },
     bundle: true,
     minify: true,
     format: 'iife',

@@ -1,4 +1,4 @@
-// The worker's script. scripts/worker-script.js bundles it into a string that the library carries.
+// What a worker does. scripts/worker-script.js bundles it into a string that the library carries.
 import { LowvarError, messageOf, show } from '../errors.js';
 import { isArrayLike } from '../input/arrays.js';
 import { type Matrix, rowOf } from '../matrix.js';
@@ -10,17 +10,18 @@ import { TASKS } from './tasks.js';
 /** A batch that outlasts this is cut short, so that little is lost if the worker dies or the run is aborted. */
 const LONGEST_BATCH_MS = 100;
 
-let current: ModuleAddress;
+type Importer = (url: string) => Promise<Record<string, unknown>>;
+type Exported = (x: Float64Array, data: unknown) => unknown;
 
-async function load({ url, name }: ModuleAddress): Promise<(x: Float64Array, data: unknown) => unknown> {
+async function load({ url, name }: ModuleAddress, importModule: Importer): Promise<Exported> {
   let exports: Record<string, unknown>;
   try {
-    exports = await import(url);
+    exports = await importModule(url);
   } catch (cause) {
     throw new LowvarError('BAD_FILE', `The module ${url.slice(0, 300)} could not be loaded: ${messageOf(cause)}`);
   }
   const integrand = exports[name];
-  if (typeof integrand === 'function') return integrand as () => unknown;
+  if (typeof integrand === 'function') return integrand as Exported;
   throw new LowvarError(
     'INVALID_INPUT',
     `The export '${name}' of ${url.slice(0, 300)} is ${show(integrand)}; expected a function. Its exports are ${show(Object.keys(exports))}.`,
@@ -34,14 +35,13 @@ function snapshot(result: unknown): unknown {
   return typeof result === 'function' || typeof result === 'symbol' ? show(result) : result;
 }
 
-async function evaluate(points: Matrix, address: ModuleAddress): Promise<Evaluations> {
-  const integrand = await load(address);
+async function evaluate(integrand: Exported, points: Matrix, data: unknown): Promise<Evaluations> {
   const results: unknown[] = [];
   const start = performance.now();
   let milliseconds = 0;
   try {
     while (results.length < points.rows && milliseconds < LONGEST_BATCH_MS) {
-      const result = integrand(rowOf(points, results.length), address.data);
+      const result = integrand(rowOf(points, results.length), data);
       results.push(typeof result === 'number' ? result : snapshot(await result));
       milliseconds = performance.now() - start;
     }
@@ -51,26 +51,23 @@ async function evaluate(points: Matrix, address: ModuleAddress): Promise<Evaluat
   return { results, milliseconds };
 }
 
-async function answer({ request, core }: Envelope, transfer: ArrayBuffer[]): Promise<unknown> {
-  if ('points' in request) {
-    current = request.integrand ?? current;
-    return evaluate(request.points, current);
-  }
-  if (core) adoptCore(core);
-  const task = TASKS.find(({ name }) => name === request.task);
-  return detach(task?.run(request.input as never), transfer);
-}
+/** Answers the pool's requests for as long as the worker lives. */
+export function serve(importModule: Importer): void {
+  let address: ModuleAddress;
+  const reply = (lowvar: Reply, transfer: ArrayBuffer[] = []) => owner.post({ lowvar }, transfer);
 
-const reply = (lowvar: Reply, transfer: ArrayBuffer[] = []) => owner.post({ lowvar }, transfer);
-
-const owner = joinOwner(
-  async (envelope) => {
-    try {
-      const transfer: ArrayBuffer[] = [];
-      reply({ output: await answer(envelope as Envelope, transfer) }, transfer);
-    } catch (error) {
-      reply(error instanceof LowvarError ? { code: error.code, message: error.message } : { died: String(error) });
+  async function answer({ request, core }: Envelope): Promise<void> {
+    if ('points' in request) {
+      address = request.integrand ?? address;
+      return reply({ output: await evaluate(await load(address, importModule), request.points, address.data) });
     }
-  },
-  (died) => reply({ died }),
-);
+    if (core) adoptCore(core);
+    const task = TASKS.find(({ name }) => name === request.task);
+    const transfer: ArrayBuffer[] = [];
+    reply({ output: detach(task?.run(request.input as never), transfer) }, transfer);
+  }
+
+  const fail = (error: unknown) =>
+    reply(error instanceof LowvarError ? { code: error.code, message: error.message } : { died: String(error) });
+  const owner = joinOwner((envelope) => answer(envelope as Envelope).catch(fail), fail);
+}

@@ -1,0 +1,54 @@
+// Builds dist/lowvar.min.js: the root entry with its dependencies, for a plain <script type="module">.
+//
+// The whole library is one function. The module calls it for its exports, and a worker runs the same function's text,
+// so no code is there twice. The long strings are arguments: gzip does better when they are not among the code.
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { build } from 'esbuild';
+import { minifySync } from 'vite';
+import { START_WORKER } from './worker-script.js';
+
+const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
+const BANNER = `/*! lowvar ${version}, MIT licence. Its NOTICE file has the licences of Joe and Kuo's Sobol direction numbers (BSD), @assemblyscript/loader (Apache-2.0) and fastest-levenshtein (MIT). */`;
+
+/** `names` are the root entry's exports. */
+export async function buildSingleFile(names) {
+  const strings = {};
+  const liftStrings = (bundler) =>
+    bundler.onLoad({ filter: /(binary|sobol-table)\.ts$/ }, ({ path }) => ({
+      loader: 'ts',
+      contents: readFileSync(path, 'utf8').replace(/(\w+): string =\s+'(.+)'/, (_, name, text) => {
+        strings[name] = text;
+        return `${name} = STRINGS.${name}`;
+      }),
+    }));
+  const { outputFiles, metafile } = await build({
+    stdin: {
+      contents: `
+        import { ${names} } from './src/index.ts';
+        import { serve } from './src/parallel/worker.ts';
+        EXPORTS = { ${names}, serve };`,
+      resolveDir: '.',
+    },
+    bundle: true,
+    minify: true,
+    format: 'esm',
+    target: 'es2022',
+    legalComments: 'none',
+    plugins: [{ name: 'lift-strings', setup: liftStrings }],
+    metafile: true,
+    write: false,
+  });
+  const source = `
+    function library(STRINGS, WORKER_SCRIPT) { let EXPORTS; ${outputFiles[0].text}; return EXPORTS; }
+    const strings = ${JSON.stringify(strings, Object.keys(strings).sort())};
+    export const { ${names} } = library(strings, \`'use strict';(\${library})(\${JSON.stringify(strings)}).${START_WORKER}\`);`;
+  // A second minifier gains another 3%.
+  const { code, errors } = minifySync('lowvar.js', source, { module: true, compress: { target: 'es2022' } });
+  if (errors.length > 0) throw new Error(errors[0].message);
+  writeFileSync('dist/lowvar.min.js', `${BANNER}\n${code}`);
+  mkdirSync('build', { recursive: true });
+  writeFileSync(
+    'build/single-file.json',
+    JSON.stringify({ strings, inputs: Object.values(metafile.outputs)[0].inputs }),
+  );
+}
