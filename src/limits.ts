@@ -8,6 +8,8 @@ export const LIMITS = {
   controls: 10_000,
   /** Cross-validation holds several Gram matrices at once. */
   penalizedControls: 4000,
+  /** A semi-exact kernel fit stores its controls at every point. */
+  kernelControlEntries: 50_000_000,
   chains: 1000,
   workers: 256,
   /** Characters in a JSON file, or in one line of any other. Engines hold no string much longer. */

@@ -97,41 +97,66 @@ export interface KernelMatrix {
   weights?: Float64Array;
 }
 
+/** `values`, then `filler` up to `length`. */
+function putExtended(arena: Arena, values: ArrayLike<number>, length: number, filler: number): Pointer {
+  const pointer = arena.doubles(length);
+  arena.viewDoubles(pointer, length).fill(filler).set(values);
+  return pointer;
+}
+
 /**
- * Factors the matrix and runs `job` on it. Rounding can leave a kernel matrix slightly indefinite, so the diagonal is
- * raised by a few rounding errors, and by more if the factorisation still fails.
+ * Factors the matrix that `fill` writes, plus `noise` on the diagonal. Rounding can leave it slightly indefinite, so the
+ * diagonal is raised by a few rounding errors, and by more if the factorisation still fails.
  */
+function factorFilled(arena: Arena, noise: Float64Array, fill: (triangle: Pointer) => void): KernelFactor {
+  const { kernels } = arena;
+  const size = padded(noise.length);
+  // The spare rows are zero, and noise 1 makes them an identity.
+  const diagonal = putExtended(arena, noise, size, 1);
+  const triangle = arena.doubles(kernels.triangleLength(size));
+  for (let jitter = 4 * size * Number.EPSILON; jitter < 100; jitter *= 100) {
+    fill(triangle);
+    kernels.raiseDiagonal(triangle, size, 1 + jitter, diagonal);
+    if (kernels.factorTriangle(triangle, size)) return new KernelFactor(arena, noise.length, triangle);
+  }
+  throw unusable();
+}
+
+function unusable(): LowvarError {
+  const remedy = 'Check the gradients, and use a lengthScale near the spread of the points.';
+  return new LowvarError('NOT_FINITE', `The kernel matrix overflows or vanishes. ${remedy}`);
+}
+
 export function withKernelFactor<T>(
   { kernel, points, noise, weights }: KernelMatrix,
   job: (factor: KernelFactor, quadraticForm: number) => T,
 ): T {
   const size = padded(points.rows);
   return withArena((arena, kernels) => {
-    const extended = (values: Float64Array | undefined, length: number, filler: number) => {
-      const pointer = arena.doubles(length);
-      arena
-        .viewDoubles(pointer, length)
-        .fill(filler)
-        .set(values ?? []);
-      return pointer;
-    };
-    // The spare rows have amplitude 0 and noise 1, so they extend the matrix by an identity.
-    const rows = extended(points.data, size * points.columns, 0);
-    const diagonal = extended(noise, size, 1);
-    const vector = extended(weights, size, 0);
+    const rows = putExtended(arena, points.data, size * points.columns, 0);
+    const vector = putExtended(arena, weights ?? [], size, 0);
     const packed = putPacked(arena, points, 'rows');
-    const triangle = arena.doubles(kernels.triangleLength(size));
-    for (let jitter = 4 * size * Number.EPSILON; jitter < 100; jitter *= 100) {
+    let form = 0;
+    const factor = factorFilled(arena, noise, (triangle) => {
       kernels.kernelTriangle(...describeKernel(kernel, points), packed, rows, size, triangle);
-      const form = kernels.quadraticForm(triangle, size, vector);
-      if (!Number.isFinite(form)) break;
-      kernels.raiseDiagonal(triangle, size, 1 + jitter, diagonal);
-      if (kernels.factorTriangle(triangle, size)) return job(new KernelFactor(arena, points.rows, triangle), form);
-    }
-    throw new LowvarError(
-      'NOT_FINITE',
-      'The kernel matrix overflows or vanishes. Check the gradients, and use a lengthScale near the spread of the points.',
-    );
+      form = kernels.quadraticForm(triangle, size, vector);
+      if (!Number.isFinite(form)) throw unusable();
+    });
+    return job(factor, form);
+  });
+}
+
+/** (gram + diag(ridge))⁻¹ · rhs. */
+export function solveRidge({ data, rows: size }: Matrix, ridge: Float64Array, rhs: Matrix): Matrix {
+  return withArena((arena, kernels) => {
+    const rows = arena.put(data);
+    const factor = factorFilled(arena, ridge, (triangle) => {
+      for (let i = 0; i < size; i += 4) {
+        const count = Math.min(4, size - i);
+        kernels.pack(rows + 8 * i * size, size, 1, count, i + count, triangle + 8 * kernels.triangleLength(i));
+      }
+    });
+    return factor.solveTransposed(factor.solve(rhs));
   });
 }
 

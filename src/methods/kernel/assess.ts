@@ -21,15 +21,10 @@ function groupTotals(terms: Float64Array, { ends }: Nodes): Float64Array {
   return ends ? Float64Array.from(ends, (end, g) => sum(terms.subarray(ends[g - 1] ?? 0, end))) : terms;
 }
 
-/** The variance and squared bias that a plain average of these residuals shows. */
-export function residualMoments(residuals: Float64Array, nodes: Nodes): [variance: number, bias: number] {
-  const totals = groupTotals(product(nodes.shares, residuals), nodes);
-  return [dot(totals, totals), sum(totals) ** 2];
-}
-
 /**
  * The jackknife misses what lies beyond the last point, and an interpolant's error is mostly there. That error is a bias
- * which shrinks as points are added, so it shows in the sum of the terms and in the mean residual. Both are counted.
+ * which shrinks as points are added, so it shows in the sum of the terms and in the mean residual. The square of a sum
+ * already holds the variance of its terms, so the measures are rivals, and the largest counts.
  */
 export function assess(fit: Fit, output: number, nodes: Nodes): Assessment {
   const residuals = columnOf(fit.residuals, output);
@@ -37,8 +32,8 @@ export function assess(fit: Fit, output: number, nodes: Nodes): Assessment {
   const totals = groupTotals(terms, nodes);
   const squares = product(totals, totals);
   const jackknife = sum(squares);
-  const [plain, offset] = residualMoments(residuals, nodes);
-  const variance = Math.max(jackknife, plain) + sum(totals) ** 2 + offset;
+  const plain = groupTotals(product(nodes.shares, residuals), nodes);
+  const variance = Math.max(jackknife, sum(totals) ** 2, dot(plain, plain), sum(plain) ** 2);
   // Satterthwaite's degrees of freedom, inverted.
   const concentration = jackknife > 1e-140 ? (dot(squares, squares) / jackknife ** 2 - 1 / totals.length) / 2 : 0;
   return { variance, score: variance * (1 + DOUBT * concentration), terms };

@@ -2,12 +2,20 @@
 // α = Q · values, where Q = L⁻ᵀ (I − A(AᵀA)⁻¹Aᵀ) L⁻¹, and the residuals of a fit without the nodes B are (Q_BB)⁻¹ α_B.
 import { pivotedCholesky, solveFactored } from '../../linalg/cholesky.js';
 import { addInto, dot, scaled } from '../../linalg/vectors.js';
-import { asColumn, type Matrix, rowOf, rowRange, selectRows, stackRows, transpose, zeros } from '../../matrix.js';
+import { asColumn, type Matrix, rowRange, selectRows, stackRows, transpose } from '../../matrix.js';
 import { Random } from '../../random/random.js';
 import { type KernelFactor, withKernelFactor, withSavedFactor } from '../../wasm/kernel-factor.js';
 import { type Factor, multiply, solveLower } from '../../wasm/linalg.js';
 import type { Task } from '../../work.js';
-import { addOuterProduct, columnSquares, difference, type Solution, type System } from './system.js';
+import {
+  addOuterProduct,
+  columnSquares,
+  combineRows,
+  difference,
+  type Solution,
+  type System,
+  scaleRows,
+} from './system.js';
 
 /** Past this many nodes the diagonal of Q is sampled, which costs a tenth of the factorisation instead of as much again. */
 const EXACT_DIAGONAL = 800;
@@ -77,9 +85,10 @@ function residualsOf(alpha: Matrix, heldOut: HeldOut, ends: number[] = []): Matr
   if (Array.isArray(heldOut)) {
     return stackRows(heldOut.map((block, g) => solveFactored(block, rowRange(alpha, ends[g - 1] ?? 0, ends[g]))));
   }
-  const residuals = zeros(alpha.rows, alpha.columns);
-  for (let i = 0; i < alpha.rows; i++) rowOf(residuals, i).set(scaled(rowOf(alpha, i), 1 / heldOut[i]));
-  return residuals;
+  return scaleRows(
+    alpha,
+    heldOut.map((entry) => 1 / entry),
+  );
 }
 
 function weightsOf(factor: KernelFactor, { rows, columns, gramFactor }: Projector, { target }: System) {
@@ -111,6 +120,7 @@ export const exactTask: Task<ExactInput, Solution & { memo?: ExactMemo }> = {
       const { coefficients, rest } = projection.split(factor.solve(values));
       const alpha = factor.solveTransposed(rest);
       return {
+        estimates: combineRows(weights, values),
         weights,
         residuals: residualsOf(alpha, heldOut, ends),
         coefficients: stackRows([alpha, coefficients]),

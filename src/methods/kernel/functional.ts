@@ -13,10 +13,9 @@ import {
   readOptions,
 } from '../../input/options.js';
 import { checkLimit, LIMITS } from '../../limits.js';
-import { shiftColumns } from '../../linalg/moments.js';
 import { columnBasis } from '../../linalg/streamed.js';
-import { norm, scaled, sum } from '../../linalg/vectors.js';
-import { joinColumns, rowRange, zeros } from '../../matrix.js';
+import { scaled, sum } from '../../linalg/vectors.js';
+import { joinColumns, zeros } from '../../matrix.js';
 import type { Profile } from '../../wasm/kernel.js';
 import type { Method } from '../method.js';
 import { steinBasis, steinFamily } from '../regression/stein.js';
@@ -24,7 +23,8 @@ import { type SteinInputs, steinInputs } from '../stein-inputs.js';
 import { KERNEL_CHECKS, type KernelMethod, type KernelOptions, kernelMethod } from './method.js';
 import { buildModel, requireNodes } from './model.js';
 import { nodesOf, range } from './nodes.js';
-import { columnSpreads, type Space } from './space.js';
+import type { Space } from './space.js';
+import { asGiven, standardized } from './standardize.js';
 
 export interface FunctionalOptions extends KernelOptions {
   /** Default 'matern'. */
@@ -41,7 +41,7 @@ export interface FunctionalOptions extends KernelOptions {
   smoothness?: number;
   /** Give the estimate a standard normal prior, as the original paper does. It biases the estimate towards zero. */
   shrink?: boolean;
-  /** Centre each coordinate and measure it in its own standard deviations. Default true. */
+  /** Centre the coordinates, measure each in its own standard deviations, and remove their correlations. Default true. */
   standardize?: boolean;
 }
 
@@ -84,27 +84,11 @@ function fittedRows({ split = 1, smoothness = 2 }: FunctionalOptions, n: number,
 
 const normalized = (weights: Float64Array) => scaled(weights, 1 / sum(weights));
 
-/** The points' geometry is measured on the rows that are fitted, which `weights` cover. */
 function steinSpace(inputs: SteinInputs, weights: Float64Array, options: FunctionalOptions): Omit<Space, 'trend'> {
   const { kernel = 'matern', order = 1, damping = 0.1, standardize = true } = options;
-  const { means, deviations } = columnSpreads(rowRange(inputs.points, 0, weights.length), weights);
-  const origin = new Float64Array(means.length);
-  const units = deviations.map((deviation) => deviation || 1);
-  const blocks = standardize
-    ? [
-        shiftColumns(
-          inputs.points,
-          means,
-          units.map((unit) => 1 / unit),
-        ),
-        shiftColumns(inputs.scores, origin, units),
-      ]
-    : [inputs.points, inputs.scores];
   return {
+    ...(standardize ? standardized : asGiven)(inputs, weights),
     kernel: { profile: kernel === 'damped' ? 'gaussian' : kernel, order },
-    states: joinColumns(blocks),
-    centre: standardize ? origin : means,
-    spread: standardize ? Math.sqrt(means.length) : norm(deviations),
     damping: kernel === 'damped' ? damping : 0,
     // The damped kernel's exponent is −r² / (2ℓ²).
     stretch: kernel === 'damped' ? Math.SQRT2 : 1,
@@ -116,6 +100,12 @@ function* build(options: FunctionalOptions, draws: Draws) {
   const inputs = steinInputs(draws, 'functional');
   const controls = steinFamily({ degree }).count(draws);
   checkLimit('The number of controls', controls, LIMITS.penalizedControls, 'Use a lower degree.');
+  checkLimit(
+    'The number of points times controls',
+    draws.n * controls,
+    LIMITS.kernelControlEntries,
+    "Use a lower degree, or the method 'stein'.",
+  );
   const count = fittedRows(options, draws.n, inputs.points.columns);
   const nodes = nodesOf(joinColumns([inputs.points, inputs.scores]), draws, count);
   requireNodes(nodes, controls, 'functional');

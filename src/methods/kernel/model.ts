@@ -11,14 +11,20 @@ import { type ExactMemo, exactTask } from './exact.js';
 import { gatherValues, type Nodes } from './nodes.js';
 import { chooseLandmarks, type NystromMemo, solveNystrom } from './nystrom.js';
 import { kernelPoints, meanDiagonal, type Space, squaredRadii } from './space.js';
-import { basisAt, difference, type Solution, type System } from './system.js';
+import { basisAt, combineRows, difference, type Solution, type System, scaleRows } from './system.js';
+
+/** The last rows, left out of the fit, with weights that sum to 1. */
+export interface Rest {
+  rows: Int32Array;
+  weights: Float64Array;
+}
 
 export interface ModelOptions {
   /** The most centres to use. */
   landmarks?: number;
   shrink?: boolean;
-  /** Rows left out of the fit, with weights that sum to 1. The estimate then lacks only their mean value. */
-  rest?: { rows: Int32Array; weights: Float64Array };
+  /** With these, an estimate is the split estimate less their mean value. */
+  rest?: Rest;
   seed: number;
 }
 
@@ -31,9 +37,7 @@ export interface Model extends ModelOptions {
   centres?: Int32Array;
 }
 
-/** A solution with the estimates that it gives. */
 export interface Fit extends Solution {
-  values: Float64Array;
   /** The fitted function at the model's `rest`. */
   predictions?: Matrix;
 }
@@ -49,7 +53,7 @@ const MOST_EXACT_NODES = 3000;
 
 /** Fewer landmarks as the nodes grow, so that a pass takes seconds. */
 function defaultLandmarks(count: number): number {
-  return count <= MOST_EXACT_NODES ? count : Math.round(Math.max(300, Math.min(1000, 1.2e5 / Math.sqrt(count))));
+  return count <= MOST_EXACT_NODES ? count : Math.round(Math.max(400, Math.min(1000, 1.6e5 / Math.sqrt(count))));
 }
 
 function trendAt({ trend }: Space, rows: Int32Array) {
@@ -150,19 +154,14 @@ export function* fitModel(
   const { system, restBasis } = yield* systemOf(model, lengthScale);
   const merged = gatherValues(nodes, values);
   const functions = transpose(trend.values);
-  const weighted = {
-    ...functions,
-    data: functions.data.map((entry, i) => entry * nodes.shares[i % functions.columns]),
-  };
+  const weighted = transpose(scaleRows(trend.values, nodes.shares));
   const removed = shrink ? zeros(functions.rows, values.columns) : multiply(weighted, merged);
   const remainder = difference(merged, multiply(trend.values, removed));
-  const asRow = (data: Float64Array) => ({ data, rows: 1, columns: data.length });
-  const known = multiply(asRow(system.target.trend), removed).data;
+  const known = combineRows(system.target.trend, removed);
 
   const fits: Fit[] = [];
   for (const solution of yield* solve(model, system, nuggets, remainder, memo)) {
-    const { weights, coefficients } = solution;
-    const estimates = multiply(asRow(weights), remainder).data;
+    const { estimates, weights, coefficients } = solution;
     addInto(estimates, known);
     if (!shrink) {
       const defect = difference(asColumn(system.target.trend), multiply(functions, asColumn(weights)));
@@ -170,7 +169,7 @@ export function* fitModel(
     }
     addInto(rowRange(coefficients, system.centres.rows, coefficients.rows).data, removed.data);
     const predictions = restBasis && (yield* predict(restBasis, coefficients)).fitted;
-    fits.push({ ...solution, values: estimates, predictions });
+    fits.push({ ...solution, predictions });
   }
   return fits;
 }

@@ -1,6 +1,5 @@
 // The solver with a few landmarks as centres. Whitened by the landmarks' own kernel matrix, the kernels become features
 // for streamed ridge regression, so memory is O(n·d + m²). Residuals are held out in five folds.
-import { pivotedCholesky, solveFactored } from '../../linalg/cholesky.js';
 import { type Basis, predict, weightedSums } from '../../linalg/streamed.js';
 import { addInto, dot, norm, product } from '../../linalg/vectors.js';
 import {
@@ -15,11 +14,19 @@ import {
   stackRows,
   zeros,
 } from '../../matrix.js';
-import { withKernelFactor, withSavedFactor } from '../../wasm/kernel-factor.js';
+import { solveRidge, withKernelFactor, withSavedFactor } from '../../wasm/kernel-factor.js';
 import type { Sums } from '../../wasm/least-squares.js';
 import { pause, type Work } from '../../work.js';
 import { range, spreadOut } from './nodes.js';
-import { addOuterProduct, basisAt, columnSquares, difference, type Solution, type System } from './system.js';
+import {
+  addOuterProduct,
+  basisAt,
+  columnSquares,
+  combineRows,
+  difference,
+  type Solution,
+  type System,
+} from './system.js';
 
 const FOLDS = 5;
 /** The share of the landmarks that go to the outskirts, where an even spread would leave the fit too stiff. */
@@ -61,18 +68,17 @@ function total(parts: Matrix[]): Matrix {
 }
 
 function ridge({ gram, cross }: Sums, { centres, constant }: System, penalty: number): Matrix {
-  const penalized = { ...gram, data: gram.data.slice() };
-  for (let j = 0; j < centres.rows; j++) penalized.data[j * gram.rows + j] += penalty;
-  if (constant) addOuterProduct(penalized, constant, penalty);
-  return solveFactored(pivotedCholesky(penalized), cross);
+  const prior = constant ? { ...gram, data: gram.data.slice() } : gram;
+  if (constant) addOuterProduct(prior, constant, penalty);
+  return solveRidge(prior, new Float64Array(gram.rows).fill(penalty, 0, centres.rows), cross);
 }
 
-/** One solution for each penalty, all from two passes over the nodes. An empty `memo` is filled in. */
+/** One solution for each penalty, all from two passes over the nodes. A rule passes a `memo`, at first empty. */
 export function* solveNystrom(
   system: System,
   penalties: number[],
   values: Matrix,
-  memo: NystromMemo = [],
+  memo?: NystromMemo,
 ): Work<Solution[]> {
   const { kernel, centres, points, shares, trend, target } = system;
   const [size, outputs] = [centres.rows, values.columns];
@@ -88,18 +94,19 @@ export function* solveNystrom(
     ]);
 
   const plain = basisAt(kernel, centres, points, trend);
+  const grams = memo ?? [];
   const folds = [];
   // The column of ones sums the features, which gives the discrepancy.
   const response = joinColumns([asColumn(new Float64Array(values.rows).fill(1)), values]);
   for (const [f, nodes] of nodeFolds(system).entries()) {
     const basis: Basis = { recipe: plain.recipe, inputs: selectRows(plain.inputs, nodes) };
     const whitened = { ...basis, recipe: { ...basis.recipe, triangle } };
-    const options = { response: selectRows(response, nodes), gram: !memo[f] };
+    const options = { response: selectRows(response, nodes), gram: !grams[f] };
     const { gram, cross } = yield* weightedSums(whitened, selectEntries(shares, nodes), options);
-    memo[f] ??= gram;
-    folds.push({ nodes, basis, cross });
+    grams[f] ??= gram;
+    folds.push({ nodes, basis, whitened, cross });
   }
-  const whole = { gram: total(memo), cross: total(folds.map(({ cross }) => cross)) };
+  const whole = { gram: total(grams), cross: total(folds.map(({ cross }) => cross)) };
   const width = outputs + 1;
   const discrepancy = norm(Float64Array.from({ length: size }, (_, i) => whole.cross.data[i * width]));
 
@@ -112,15 +119,18 @@ export function* solveNystrom(
   const fits = penalties.map((penalty) => ridge({ gram: whole.gram, cross: asked }, system, penalty));
   const duals = penalties.map(() => new Float64Array(values.rows));
   const residuals = penalties.map(() => zeros(values.rows, outputs));
-  for (const [f, { nodes, basis, cross }] of folds.entries()) {
-    const others = { gram: difference(whole.gram, memo[f]), cross: difference(whole.cross, cross) };
+  for (const [f, { nodes, basis, whitened, cross }] of folds.entries()) {
+    const others = { gram: difference(whole.gram, grams[f]), cross: difference(whole.cross, cross) };
     const partial: Matrix[] = [];
     for (const [p, penalty] of penalties.entries()) {
       yield* pause();
       partial.push(ridge(others, system, penalty));
       for (let i = 0; i < functional.length; i++) partial[p].data[i * width] = fits[p].data[i * width];
     }
-    const { fitted } = yield* predict(basis, unwhiten(joinColumns(partial)));
+    // Whitening the coefficients instead of the features spares a third of the work, but leaves rounding noise in the
+    // weights. That is harmless in an error bar, and too much for a rule.
+    const all = joinColumns(partial);
+    const { fitted } = yield* memo ? predict(whitened, all) : predict(basis, unwhiten(all));
     nodes.forEach((node, i) => {
       for (let p = 0, from = i * fitted.columns; p < penalties.length; p++, from += width) {
         duals[p][node] = fitted.data[from];
@@ -140,6 +150,7 @@ export function* solveNystrom(
     );
     const variance = target.variance - dot(means, means) + penalty * dot(functional, columnOf(fits[p], 0));
     return {
+      estimates: combineRows(functional, coefficients),
       weights: product(shares, duals[p]),
       residuals: residuals[p],
       coefficients: unwhiten(coefficients),

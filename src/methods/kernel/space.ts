@@ -1,8 +1,6 @@
 // What a kernel method knows of the draws: where they are, which kernel compares them, and which functions it fits freely.
-import { columnMeans, shiftColumns } from '../../linalg/moments.js';
 import type { Basis } from '../../linalg/streamed.js';
-import { norm, product } from '../../linalg/vectors.js';
-import { columnOf, type Matrix, rowOf, zeros } from '../../matrix.js';
+import { type Matrix, zeros } from '../../matrix.js';
 import type { Kernel } from '../../wasm/kernel.js';
 
 export interface Space {
@@ -20,18 +18,6 @@ export interface Space {
   trend: Basis;
   /** For a kernel whose mean is not zero: its integral at each of `centres`, and its double integral. */
   means?(centres: Matrix, lengthScale: number): { kernels: Float64Array; variance: number };
-}
-
-/** The weighted mean and standard deviation of each column. A constant column has deviation 0. */
-export function columnSpreads(
-  points: Matrix,
-  weights: Float64Array,
-): { means: Float64Array; deviations: Float64Array } {
-  const means = columnMeans(points, weights);
-  const centred = shiftColumns(points, means);
-  // The floor gives every axis some spread even when one point holds all the weight.
-  const roots = weights.map((weight) => Math.sqrt(weight + 1e-12 / weights.length));
-  return { means, deviations: means.map((_, j) => norm(product(columnOf(centred, j), roots))) };
 }
 
 /**
@@ -60,7 +46,11 @@ export function kernelPoints(space: Space, rows: Int32Array, givenScale: number)
 
 /** The squared distance of each of `rows` from the centre. */
 export function squaredRadii({ states, centre }: Space, rows: Int32Array): Float64Array {
-  return Float64Array.from(rows, (row) => centre.reduce((total, c, j) => total + (rowOf(states, row)[j] - c) ** 2, 0));
+  return Float64Array.from(rows, (row) => {
+    let total = 0;
+    for (let j = 0; j < centre.length; j++) total += (states.data[row * states.columns + j] - centre[j]) ** 2;
+    return total;
+  });
 }
 
 /** −φ′(0) and φ″(0) for the kernel as a function φ of the squared distance. */

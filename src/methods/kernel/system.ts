@@ -1,8 +1,9 @@
 // The contract between a kernel model and its two solvers. Both fit values ≈ Σ α · kernel(centre, ·) + trend · β by
 // kernel ridge regression, with the trend unpenalised, and return one linear functional of the fit.
 import type { Basis } from '../../linalg/streamed.js';
-import { joinColumns, type Matrix } from '../../matrix.js';
+import { joinColumns, type Matrix, zeros } from '../../matrix.js';
 import type { Kernel } from '../../wasm/kernel.js';
+import { multiply } from '../../wasm/linalg.js';
 
 export interface System {
   kernel: Kernel;
@@ -22,7 +23,8 @@ export interface System {
 
 /** The fit for one penalty, which weighs the squared norm against Σ shares · residual². */
 export interface Solution {
-  /** The estimate is Σ weights · values. */
+  /** One for each integrand: Σ weights · values. */
+  estimates: Float64Array;
   weights: Float64Array;
   /** For each node and integrand, the residual of a fit made without that node's group. */
   residuals: Matrix;
@@ -45,6 +47,18 @@ export function columnSquares({ data, rows, columns }: Matrix, weights?: Float64
     for (let j = 0; j < columns; j++) squares[j] += (weights ? weights[i] : 1) * data[i * columns + j] ** 2;
   }
   return squares;
+}
+
+/** Σ weights[i] · row i. */
+export function combineRows(weights: Float64Array, matrix: Matrix): Float64Array {
+  return multiply({ data: weights, rows: 1, columns: weights.length }, matrix).data;
+}
+
+export function scaleRows(matrix: Matrix, scales: Float64Array): Matrix {
+  const { data, rows, columns } = matrix;
+  const result = zeros(rows, columns);
+  for (let i = 0, k = 0; i < rows; i++) for (let j = 0; j < columns; j++, k++) result.data[k] = data[k] * scales[i];
+  return result;
 }
 
 /** a − b. */

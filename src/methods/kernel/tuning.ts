@@ -14,10 +14,13 @@ export interface Grid {
   exhaustive?: boolean;
 }
 
-/** One integrand's result at one setting. */
-export interface Trial extends Omit<Assessment, 'terms'> {
+export interface Setting {
   lengthScale: number;
   nugget: number;
+}
+
+/** One integrand's result at one setting. */
+export interface Trial extends Setting, Omit<Assessment, 'terms'> {
   value: number;
   /** The variance if the integrand were a Gaussian process with this kernel. */
   posteriorVariance: number;
@@ -42,19 +45,13 @@ const MOST_STEPS = 3;
 /** A search moves on only from a setting that beat the last one by this factor. */
 const CLEAR_GAIN = 1.5;
 
-export function record(
-  search: Search | undefined,
-  fit: Fit,
-  output: number,
-  model: Model,
-  setting: Pick<Trial, 'lengthScale' | 'nugget'>,
-): Search {
+export function record(search: Search | undefined, fit: Fit, output: number, model: Model, setting: Setting): Search {
   const { terms, ...assessment } = assess(fit, output, model.nodes);
   const { variance, amplitudes } = fit.posterior;
   const trial: Trial = {
     ...setting,
     ...assessment,
-    value: fit.values[output],
+    value: fit.estimates[output],
     posteriorVariance: Math.max(0, variance) * amplitudes[output],
     discrepancy: fit.discrepancy,
   };
@@ -118,15 +115,8 @@ export function* searchGrid(model: Model, grid: Grid, values: Matrix): Work<Sear
   return searches;
 }
 
-/** A lone setting has no rivals to disagree with. The Gaussian-process variance stands in, up to this many times its own. */
-const MOST_PRIOR_WEIGHT = 3;
-
 /** The average of the trials, weighted by 1/score², and its expected squared error. */
 export function blend({ trials, best }: Search): { value: number; variance: number } {
-  if (trials.length === 1) {
-    const { value, variance, posteriorVariance } = best;
-    return { value, variance: Math.max(variance, Math.min(posteriorVariance, MOST_PRIOR_WEIGHT * variance)) };
-  }
   const weights = trials.map(({ score }) => (score > best.score ? (best.score / score) ** 2 : 1));
   const average = (of: (trial: Trial) => number) =>
     sum(trials.map((trial, i) => weights[i] * of(trial))) / sum(weights);

@@ -1,0 +1,41 @@
+// The coordinates in which a Stein kernel measures distance. `weights` cover the first rows, those that are fitted.
+import { cholesky } from '../../linalg/cholesky.js';
+import { columnMeans, shiftColumns, weightedMoments } from '../../linalg/moments.js';
+import { dot, norm, product } from '../../linalg/vectors.js';
+import { columnOf, joinColumns, type Matrix, rowRange, transpose } from '../../matrix.js';
+import { multiply, solveLower } from '../../wasm/linalg.js';
+import type { SteinInputs } from '../stein-inputs.js';
+import type { Space } from './space.js';
+
+type Geometry = Pick<Space, 'states' | 'centre' | 'spread'>;
+
+/** With fewer points for each coordinate, sample correlations are mostly noise. */
+const POINTS_TO_DECORRELATE = 10;
+
+function spreadsOf(points: Matrix, weights: Float64Array) {
+  const fitted = rowRange(points, 0, weights.length);
+  const means = columnMeans(fitted, weights);
+  const centred = shiftColumns(fitted, means);
+  // The floor gives every axis some spread even when one point holds all the weight.
+  const roots = weights.map((weight) => Math.sqrt(weight + 1e-12 / weights.length));
+  return { means, deviations: means.map((_, j) => norm(product(columnOf(centred, j), roots))) };
+}
+
+export function asGiven({ points, scores }: SteinInputs, weights: Float64Array): Geometry {
+  const { means, deviations } = spreadsOf(points, weights);
+  return { states: joinColumns([points, scores]), centre: means, spread: norm(deviations) || 1 };
+}
+
+/** A radial kernel suits a round cloud. With correlations L · Lᵀ, the points go to L⁻¹x and so the scores to Lᵀs. */
+export function standardized(inputs: SteinInputs, weights: Float64Array): Geometry {
+  const { means, deviations } = spreadsOf(inputs.points, weights);
+  const centre = new Float64Array(means.length);
+  const units = deviations.map((deviation) => deviation || 1);
+  const inverses = units.map((unit) => 1 / unit);
+  const points = shiftColumns(inputs.points, means, inverses);
+  const scores = shiftColumns(inputs.scores, centre, units);
+  const enough = 1 / dot(weights, weights) >= POINTS_TO_DECORRELATE * centre.length - 0.5;
+  const lower = enough && cholesky(weightedMoments(rowRange(points, 0, weights.length), weights).covariance);
+  const blocks = lower ? [transpose(solveLower(lower, transpose(points))), multiply(scores, lower)] : [points, scores];
+  return { states: joinColumns(blocks), centre, spread: Math.sqrt(centre.length) };
+}
