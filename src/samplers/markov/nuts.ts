@@ -6,8 +6,6 @@ import type { Kernel, Transition, Walker } from './walker.js';
 /** A trajectory has at most 2¹⁰ states. */
 export const DEEPEST_TREE = 10;
 const DIVERGENT_ENERGY = 1000;
-/** A fixed step can fall in time with the target's period, and then every check misses the turn. */
-const JITTER = 0.3;
 
 function kineticEnergy(momentum: Float64Array): number {
   let squares = 0;
@@ -15,16 +13,32 @@ function kineticEnergy(momentum: Float64Array): number {
   return squares / 2;
 }
 
-/** Whether the stretch with end momenta `first` and `last`, whose momenta add up to `total` − `before`, has turned. */
-function hasTurned(first: Float64Array, last: Float64Array, total: Float64Array, before?: Float64Array): boolean {
+/** Where a subtree begins: its first momentum, the one just before that, and the total of all the earlier ones. */
+type Opening = Record<'first' | 'previous' | 'before', Float64Array>;
+
+/** Whether the states from `opening` to the one with momentum `last`, which brought the total to `total`, have turned. */
+function hasTurned({ first, before }: Opening, last: Float64Array, total: Float64Array): boolean {
   let alongFirst = 0;
   let alongLast = 0;
   for (let j = 0; j < total.length; j++) {
-    const travel = total[j] - (before ? before[j] : 0);
-    alongFirst += travel * first[j];
-    alongLast += travel * last[j];
+    alongFirst += (total[j] - before[j]) * first[j];
+    alongLast += (total[j] - before[j]) * last[j];
   }
   return !(alongFirst > 0 && alongLast > 0);
+}
+
+/** The same for each half with one state of the other. Without it, a tree that spans a whole period looks straight. */
+function halfHasTurned(opening: Opening, middle: Opening, last: Float64Array, total: Float64Array): boolean {
+  let [a, b, c, d] = [0, 0, 0, 0];
+  for (let j = 0; j < total.length; j++) {
+    const early = middle.before[j] - opening.before[j] + middle.first[j];
+    const late = total[j] - middle.before[j] + middle.previous[j];
+    a += early * opening.first[j];
+    b += early * middle.first[j];
+    c += late * middle.previous[j];
+    d += late * last[j];
+  }
+  return !(Math.min(a, b, c, d) > 0);
 }
 
 function bind(walker: Walker): Transition {
@@ -34,25 +48,30 @@ function bind(walker: Walker): Transition {
   const ends = [-1, 1].map((sign) => ({ sign, tip: spotAt(vector()), momentum: vector() }));
   const candidate = spotAt(vector());
   const total = vector();
-  // For the open subtree of 2ᵏ states: its first momentum, and the total of the momenta before it.
-  const openings: { first: Float64Array; before: Float64Array }[] = [];
+  const previous = vector();
+  // Entry k is for the unfinished subtree of 2ᵏ states.
+  const openings: Opening[] = [];
+  const whole: Opening = { first: total, previous, before: vector() };
+  const turned = (opening: Opening, k: number, last: Float64Array) =>
+    hasTurned(opening, last, total) || (k > 1 && halfHasTurned(opening, openings[k - 1], last, total));
 
   /** Takes in state `index` of a new branch, and tells whether a subtree that it completes has turned. */
   function closesTurn(momentum: Float64Array, index: number, depth: number): boolean {
     for (let k = 1; k <= depth && index % (1 << k) === 0; k++) {
-      openings[k] ??= { first: vector(), before: vector() };
-      openings[k].first.set(momentum);
-      openings[k].before.set(total);
+      openings[k] ??= { first: vector(), previous: vector(), before: vector() };
+      const opening = openings[k];
+      for (let j = 0; j < d; j++) {
+        opening.first[j] = momentum[j];
+        opening.previous[j] = previous[j];
+        opening.before[j] = total[j];
+      }
     }
     for (let j = 0; j < d; j++) total[j] += momentum[j];
-    for (let k = 1; k <= depth && (index + 1) % (1 << k) === 0; k++) {
-      if (hasTurned(openings[k].first, momentum, total, openings[k].before)) return true;
-    }
+    for (let k = 1; k <= depth && (index + 1) % (1 << k) === 0; k++) if (turned(openings[k], k, momentum)) return true;
     return false;
   }
 
-  return function* (metric, meanStep) {
-    const length = meanStep * (1 + JITTER * (uniform() - 0.5));
+  return function* (metric, length) {
     for (let j = 0; j < d; j++) total[j] = ends[0].momentum[j] = ends[1].momentum[j] = normal();
     for (const { tip } of ends) copySpot(spot, tip);
     const [startLevel, startKinetic] = [spot.level, kineticEnergy(total)];
@@ -62,10 +81,13 @@ function bind(walker: Walker): Transition {
     let accepted = 0;
     let steps = 0;
     for (let depth = 0; depth < walker.deepest; depth++) {
-      const { sign, tip, momentum } = ends[uniform() < 0.5 ? 0 : 1];
+      const side = uniform() < 0.5 ? 0 : 1;
+      const { sign, tip, momentum } = ends[side];
+      whole.first = ends[1 - side].momentum;
       const step = sign * length;
       let branchWeight = 0;
       for (let index = 0; index < 1 << depth; index++) {
+        for (let j = 0; j < d; j++) previous[j] = momentum[j];
         metric.move(tip.position, metric.push(momentum, tip.gradient, step / 2), step);
         yield tip;
         steps++;
@@ -94,7 +116,7 @@ function bind(walker: Walker): Transition {
       // Favouring the new branch keeps the target invariant and moves further.
       if (uniform() * treeWeight < branchWeight) copySpot(candidate, spot);
       treeWeight += branchWeight;
-      if (hasTurned(ends[0].momentum, ends[1].momentum, total)) break;
+      if (turned(whole, depth + 1, momentum)) break;
     }
     return accepted / steps;
   };
