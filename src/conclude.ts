@@ -53,14 +53,18 @@ export function* conclude(
     const notes = mergeNotes(
       design,
       weightNotes,
-      reviewChains(column, draws),
-      reviewValues(column),
+      reviewChains(outcome.averaged ?? column, draws),
+      reviewValues(outcome.averaged ?? column),
       // A fit that leaves almost nothing has caught the tail too.
       varianceReduction < 1e8 ? reviewTail(mean.influence, outcome.influence, draws) : {},
       outcome,
       { diagnostics: { degreesOfFreedom: bar.degreesOfFreedom, varianceReduction } },
     );
-    if (notes.warnings.length === 0 && contradictsMean(outcome.value - mean.value, plain, error, draws)) {
+    if (
+      !outcome.averaged &&
+      notes.warnings.length === 0 &&
+      contradictsMean(outcome.value - mean.value, plain, error, draws)
+    ) {
       const message = `The estimate is too far from the plain mean, ${mean.value * volume}, for both to be right. Check what the method takes on trust (the distribution, gradients or means of controls), or use a simpler one.`;
       notes.warnings.push({ code: 'UNRELIABLE_FIT', message });
     }

@@ -2,10 +2,11 @@ import { type Choice, choose } from '../input/options.js';
 import { auto } from './auto/index.js';
 import { kernelMethods } from './kernel/index.js';
 import { mean } from './mean.js';
+import { raoBlackwell } from './rao-blackwell.js';
 import { regressionMethods } from './regression/index.js';
 import { volumeMethods } from './volume/index.js';
 
-const METHODS = { auto, mean, ...regressionMethods, ...volumeMethods, ...kernelMethods };
+const METHODS = { auto, mean, raoBlackwell, ...regressionMethods, ...volumeMethods, ...kernelMethods };
 
 /** A method's name, or `{ type: name, ...options }`. */
 export type MethodInput = Choice<typeof METHODS>;

@@ -17,6 +17,8 @@ export interface Outcome extends Notes {
   influence: Float64Array;
   /** A standard error from any other source, added in quadrature. */
   extraError?: number;
+  /** What was averaged in place of the integrand's values. The checks on values then apply to it. */
+  averaged?: Float64Array;
   /** Parameters fitted besides the mean; each costs a degree of freedom. */
   parameters?: number;
 }

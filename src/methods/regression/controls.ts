@@ -1,13 +1,12 @@
 import { failingControl } from '../../diagnostics/trust.js';
 import type { Draws } from '../../draws.js';
-import { type MatrixInput, readRawMatrix, readVector, requireSame } from '../../input/arrays.js';
-import { callAtRows } from '../../input/callbacks.js';
-import { type Check, callback, oneOf, readOptions, required } from '../../input/options.js';
+import { type MatrixInput, readVector, requireSame } from '../../input/arrays.js';
+import { type Check, oneOf, readOptions, required } from '../../input/options.js';
 import { columnScales } from '../../linalg/moments.js';
 import { columnBasis } from '../../linalg/streamed.js';
 import { asColumn, type Matrix } from '../../matrix.js';
-import { alignValues } from '../../prepare.js';
 import type { Method } from '../method.js';
+import { readSource, tableOf } from '../point-table.js';
 import { type ControlFamily, REGRESSION_CHECKS, type RegressionOptions, regressionMethod } from './method.js';
 
 export interface ControlsOptions extends RegressionOptions {
@@ -20,36 +19,24 @@ export interface ControlsOptions extends RegressionOptions {
   means?: number | ArrayLike<number>;
 }
 
-type Source = Matrix | ReturnType<typeof callback> | 'weights';
-
-const readSource: Check<Source> = (value, name) =>
-  (typeof value === 'string' ? oneOf('weights') : typeof value === 'function' ? callback : readRawMatrix)(value, name);
+const readValues = (value: unknown, name: string) =>
+  (typeof value === 'string' ? oneOf('weights') : readSource)(value, name);
 const readMeans: Check<Float64Array> = (value, name) => readVector(typeof value === 'number' ? [value] : value, name);
 
-function tableOf(source: Source, draws: Draws): Matrix {
-  const name = 'controls.values';
-  if (source === 'weights') {
-    const why = "when controls.values is 'weights': the ratios must not be self-normalised";
-    return asColumn(required(draws.evaluation.factors, 'sample.factors', why));
-  }
-  if (typeof source === 'function') {
-    const points = required(draws.evaluation.points, 'sample.points', 'when controls.values is a function');
-    return alignValues(callAtRows(source, points, { name }), { ...draws, origin: undefined }, name);
-  }
-  const rows = draws.origin?.total ?? draws.n;
-  requireSame(source.rows, rows, `${name} has ${source.rows} rows`, `the sample has ${rows}`);
-  return alignValues(source, draws, name);
+function ratiosOf({ evaluation }: Draws): Matrix {
+  const why = "when controls.values is 'weights': the ratios must not be self-normalised";
+  return asColumn(required(evaluation.factors, 'sample.factors', why));
 }
 
 /** The user's own control variates. */
 export function controls(options: ControlsOptions): Method {
-  const checks = { values: readSource, means: readMeans, ...REGRESSION_CHECKS };
+  const checks = { values: readValues, means: readMeans, ...REGRESSION_CHECKS };
   const { values, means, penalty } = readOptions(options, checks, 'controls');
   const source = required(values, 'controls.values');
   const family: ControlFamily = {
     count: () => (typeof source === 'object' ? source.columns : (means?.length ?? 1)),
     build(draws) {
-      const table = tableOf(source, draws);
+      const table = source === 'weights' ? ratiosOf(draws) : tableOf(source, draws, 'controls.values');
       const shifts = means ?? new Float64Array(table.columns).fill(Number(source === 'weights'));
       const got = `controls.means has ${shifts.length} entries`;
       requireSame(shifts.length, table.columns, got, `controls.values has ${table.columns} columns`);

@@ -1,0 +1,22 @@
+// Numbers of the user's for each point, given as a table or as a function of the point.
+import type { Draws } from '../draws.js';
+import { readRawMatrix, requireSame } from '../input/arrays.js';
+import { callAtRows } from '../input/callbacks.js';
+import { type Check, callback, required } from '../input/options.js';
+import type { Matrix } from '../matrix.js';
+import { alignValues } from '../prepare.js';
+
+type Source = Matrix | ReturnType<typeof callback>;
+
+export const readSource: Check<Source> = (value, name) =>
+  (typeof value === 'function' ? callback : readRawMatrix)(value, name);
+
+export function tableOf(source: Source, draws: Draws, name: string): Matrix {
+  if (typeof source === 'function') {
+    const points = required(draws.evaluation.points, 'sample.points', `when ${name} is a function`);
+    return alignValues(callAtRows(source, points, { name }), { ...draws, origin: undefined }, name);
+  }
+  const rows = draws.origin?.total ?? draws.n;
+  requireSame(source.rows, rows, `${name} has ${source.rows} rows`, `the sample has ${rows}`);
+  return alignValues(source, draws, name);
+}
