@@ -19,6 +19,9 @@ export const LIMITS = {
   /** Coordinates that the nearest-neighbour searches of one call may have to compare: about an hour's work. */
   neighborComparisons: 1e13,
   smoothedPoints: 1_000_000,
+  rungs: 1000,
+  /** Each of many proposals holds a square matrix of this side. */
+  rareEventInputs: 500,
 } as const;
 
 export function checkLimit(what: string, size: number, limit: number, remedy: string): void {

@@ -12,6 +12,7 @@ export type WarningCode =
   | 'UNCOVERED_SUPPORT'
   | 'NO_VARIATION'
   | 'NOT_CONVERGED'
+  | 'PRECISION_LOST'
   | 'TOLERANCE_NOT_MET';
 
 /** "Do not trust this error bar, and here is what to do." */

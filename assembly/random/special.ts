@@ -15,6 +15,7 @@ enum Special {
   LogGamma,
   Exp,
   Log,
+  GammaUpperQuantile,
 }
 
 /** Past this, √((df − ½) log(1 + T²/df)) is normal to more digits than the continued fraction keeps. */
@@ -55,6 +56,7 @@ export function applySpecial(kind: i32, a: f64, b: f64, values: usize, n: i32): 
     if (kind === Special.NormalQuantile) x = normalQuantile(x);
     else if (kind === Special.NormalCdf) x = normalCdf(peak, x);
     else if (kind === Special.GammaQuantile) x = Math.exp(invertTail(a, 0, peak, x, false));
+    else if (kind === Special.GammaUpperQuantile) x = Math.exp(invertTail(a, 0, peak, x, true));
     else if (kind === Special.GammaCdf) x = tail(a, 0, peak, Math.log(max(x, 0)), false);
     else if (kind === Special.BetaQuantile) x = logistic(invertTail(a, b, peak, x, false));
     else if (kind === Special.BetaCdf) x = tail(a, b, peak, Math.log(max(x, 0) / max(1 - x, 0)), false);

@@ -13,6 +13,7 @@ const SPECIAL_FUNCTIONS = [
   'logGamma',
   'exp',
   'log',
+  'gammaUpperQuantile',
 ] as const;
 
 export type SpecialFunction = (typeof SPECIAL_FUNCTIONS)[number];

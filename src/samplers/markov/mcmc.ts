@@ -1,6 +1,6 @@
 import { type DensityLaw, hasDensity } from '../../distributions/pointwise.js';
 import { LowvarError } from '../../errors.js';
-import { type Checked, fraction, integer, oneOf, readOptions } from '../../input/options.js';
+import { fraction, integer, oneOf, readOptions } from '../../input/options.js';
 import { checkLimit, LIMITS } from '../../limits.js';
 import { sum } from '../../linalg/vectors.js';
 import { type Matrix, stackRows, zeros } from '../../matrix.js';
@@ -38,6 +38,8 @@ const CHECKS = {
   acceptance: fraction,
 };
 
+export const readMcmcOptions = (options: McmcOptions): McmcOptions => readOptions(options, CHECKS, 'mcmc');
+
 const WRONG_GRADIENT: Warning = {
   code: 'GRADIENT_MISMATCH',
   message:
@@ -48,7 +50,7 @@ const WRONG_GRADIENT: Warning = {
 const OFTEN_BLOCKED = 0.25;
 const CAUTIOUS_ACCEPTANCE = 0.98;
 
-function* prepareChains(law: DensityLaw, settings: Checked<typeof CHECKS>, random: Random) {
+function* prepareChains(law: DensityLaw, settings: McmcOptions, random: Random, nearby?: Matrix) {
   const { algorithm, chains = 4, warmup = 200, ...tuning } = settings;
   const d = law.dimension;
   checkLimit('mcmc.chains', chains, LIMITS.chains, 'Use fewer, longer chains.');
@@ -62,7 +64,7 @@ function* prepareChains(law: DensityLaw, settings: Checked<typeof CHECKS>, rando
   if (starts.length === 0) throw surface.failure;
   const warmed = (kernel: Kernel) => {
     const walkers = starts.map((start) => new Walker(start, kernel, random.fork()));
-    return warmUp({ surface, kernel, metric, walkers }, chains, warmup, random);
+    return warmUp({ surface, kernel, metric, walkers }, { chains, length: warmup, nearby }, random);
   };
 
   if (algorithm === 'randomWalk') return { team: yield* warmed({ ...randomWalk(d), ...tuning }) };
@@ -109,8 +111,9 @@ function chainOrder(rounds: number[][], lengths: number[]): Int32Array {
   return order;
 }
 
-function* chainSource(law: DensityLaw, settings: Checked<typeof CHECKS>, random: Random): Work<Source> {
-  const { team, warnings } = yield* prepareChains(law, settings, random);
+/** `nearby` are draws from a law much like this one, if there are any. */
+export function* chainSource(law: DensityLaw, settings: McmcOptions, random: Random, nearby?: Matrix): Work<Source> {
+  const { team, warnings } = yield* prepareChains(law, settings, random, nearby);
   for (const walker of team.walkers) walker.tally = emptyTally();
   const count = team.walkers.length;
   const rounds: number[][] = [];
@@ -147,7 +150,7 @@ function* chainSource(law: DensityLaw, settings: Checked<typeof CHECKS>, random:
 
 /** Markov chains from dispersed starts. Warm-up calls only the target, never the integrand. */
 export function mcmc(options: McmcOptions = {}): Sampler {
-  const settings = readOptions(options, CHECKS, 'mcmc');
+  const settings = readMcmcOptions(options);
   return {
     start({ problem: { law }, random }) {
       if (law && hasDensity(law)) return chainSource(law, settings, random);

@@ -1,6 +1,6 @@
 // Warm-up in three parts: travel to where the mass is, send out scouts for other modes, then tune metric and step.
 import { dot, maxOf, sum } from '../../linalg/vectors.js';
-import { type Matrix, rowOf, stackRows, zeros } from '../../matrix.js';
+import { type Matrix, rowOf, selectRows, stackRows, zeros } from '../../matrix.js';
 import type { Random } from '../../random/random.js';
 import type { Work } from '../../work.js';
 import { MOST_DENSE_COORDINATES, refitted } from './metric.js';
@@ -110,8 +110,11 @@ function spreadOut({ metric }: Team, traces: Trace[], count: number): Spot[] {
 }
 
 /** Measured spots for the scouts. A law that can be sampled knows its own modes. */
-function scoutStarts({ surface, metric, kernel }: Team, centre: Spot, random: Random): Spot[] {
-  const draws = surface.law.draw?.(random, 2 * SCOUT_RADII.length);
+function scoutStarts({ surface, metric, kernel }: Team, centre: Spot, random: Random, nearby?: Matrix): Spot[] {
+  const count = 2 * SCOUT_RADII.length;
+  const draws = nearby
+    ? selectRows(nearby, random.permutation(nearby.rows).subarray(0, count))
+    : surface.law.draw?.(random, count);
   const spots = draws
     ? Array.from({ length: draws.rows }, (_, i) => spotAt(surface.freed(rowOf(draws, i))))
     : scatter(surface, metric, centre, SCOUT_RADII, random);
@@ -125,14 +128,25 @@ export function* tuneSteps(team: Team, length: number): Work<void> {
   for (const { walker, logStep } of yield* runWindow(team, length)) walker.logStep = logStep;
 }
 
-/** From a team of travellers, the tuned chains. `length` is the draws that each spends on tuning. */
-export function* warmUp(travellers: Team, chains: number, length: number, random: Random): Work<Team> {
+interface Plan {
+  chains: number;
+  /** The draws that each chain spends on tuning. */
+  length: number;
+  /** Points to start scouts from. */
+  nearby?: Matrix;
+}
+
+/** From a team of travellers, the tuned chains. */
+export function* warmUp(travellers: Team, { chains, length, nearby }: Plan, random: Random): Work<Team> {
   const teamAt = (spots: Spot[]): Team => ({
     ...travellers,
     walkers: spots.map((spot) => new Walker(spot, travellers.kernel, random.fork())),
   });
   const arrived = yield* travel(travellers);
-  const scouted = yield* runWindow(teamAt(scoutStarts(travellers, arrived[0].walker.spot, random)), SCOUT_DRAWS);
+  const scouted = yield* runWindow(
+    teamAt(scoutStarts(travellers, arrived[0].walker.spot, random, nearby)),
+    SCOUT_DRAWS,
+  );
   const team = teamAt(spreadOut(travellers, [...arrived, ...scouted], chains));
 
   for (const share of METRIC_WINDOWS) {

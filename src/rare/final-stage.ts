@@ -1,0 +1,90 @@
+// The estimate itself: importance sampling from a proposal that no longer changes, so that it is unbiased.
+import { errorBar, reachOf } from '../diagnostics/error-bar.js';
+import { indexRange } from '../distributions/parts.js';
+import { mapEntries } from '../distributions/transform.js';
+import { dot, maxOf, normalizeLogWeights, sum } from '../linalg/vectors.js';
+import { rowOf, selectRows } from '../matrix.js';
+import { meanOutcome } from '../methods/mean.js';
+import { prepare } from '../prepare.js';
+import type { Random } from '../random/random.js';
+import { sobolPoints } from '../random/sobol.js';
+import { logRatios } from '../samplers/weighted/weights.js';
+import { isotropic, type Proposal } from './regions.js';
+import type { Scorer } from './search.js';
+
+const REPLICATES = 16;
+const BLOCK_ENTRIES = 2 ** 18;
+/** Past this, Φ(z) is within a hundred doubles of 1. */
+const COARSE_BEYOND = 7.65;
+
+export interface Tally {
+  /** For each point: its score, and its log importance ratio if the score is above the floor, or else −Infinity. */
+  scores: Float64Array;
+  logRatios: Float64Array;
+  /** The same, at the points where a coarse coordinate is too far out to be trusted. */
+  coarseLogRatios: number[];
+  replicates: Int32Array;
+}
+
+/** Scores `n` scrambled Sobol points of the proposal, or of the standard normal law if there is none. */
+export function sampleFinal(
+  scorer: Scorer,
+  proposal: Proposal | undefined,
+  n: number,
+  floor: number,
+  coarse: number[],
+  random: Random,
+): Tally {
+  const d = scorer.dimension;
+  const standard = isotropic(new Float64Array(d));
+  const tally: Tally = {
+    scores: new Float64Array(n),
+    logRatios: new Float64Array(n).fill(-Infinity),
+    coarseLogRatios: [],
+    replicates: new Int32Array(n),
+  };
+  const count = Math.min(n, REPLICATES);
+  const blockRows = Math.ceil(BLOCK_ENTRIES / d);
+  for (let r = 0, first = 0; r < count; r++) {
+    const [size, seed] = [Math.ceil((n - r) / count), random.drawSeed()];
+    tally.replicates.fill(r, first, first + size);
+    for (let start = 0; start < size; start += blockRows) {
+      const uniforms = sobolPoints(Math.min(blockRows, size - start), d, { seed, start });
+      const points = proposal?.fromUniform.apply(uniforms) ?? mapEntries('normalQuantile', uniforms);
+      const scores = scorer.at(points);
+      tally.scores.set(scores, first + start);
+      const rows = indexRange(0, points.rows).filter((i) => scores[i] > floor);
+      const hits = selectRows(points, rows);
+      const logs = proposal && rows.length > 0 && logRatios(standard.logDensities(hits), proposal.logDensities(hits));
+      rows.forEach((row, i) => {
+        const log = logs ? logs[i] : 0;
+        tally.logRatios[first + start + row] = log;
+        if (coarse.some((j) => rowOf(hits, i)[j] > COARSE_BEYOND)) tally.coarseLogRatios.push(log);
+      });
+    }
+    first += size;
+  }
+  return tally;
+}
+
+/** The mean of the ratios with its error bar, all in units of exp(`logScale`). At least one ratio must be positive. */
+export function averageRatios({ logRatios, replicates }: Tally, level: number) {
+  const n = logRatios.length;
+  const logScale = maxOf(logRatios);
+  const ratios = logRatios.map((log) => Math.exp(log - logScale));
+  const draws = prepare({ n, replicates }, 0);
+  const outcome = meanOutcome(ratios, draws);
+  // The replicates of a net can agree by chance on a step function, yet one point more or less is always possible.
+  const bar = errorBar({ ...outcome, extraError: 1 / n }, draws);
+  const [below, above] = reachOf(bar, level).map((reach) => reach * bar.stdError);
+  const weights = normalizeLogWeights(logRatios);
+  return {
+    logScale,
+    ratios,
+    mean: sum(ratios) / n,
+    stdError: bar.stdError,
+    below,
+    above,
+    effectiveSampleSize: 1 / dot(weights, weights),
+  };
+}

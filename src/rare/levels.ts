@@ -1,0 +1,123 @@
+// Multilevel cross-entropy (Rubinstein, 1997): each stage fits a proposal to the highest scores so far, until those
+// pass the threshold. Then come a search for other regions of the event, and two stages that refine the fit.
+import { mixtureLaw } from '../distributions/mixture.js';
+import { rowRange } from '../matrix.js';
+import type { Random } from '../random/random.js';
+import { normalQuantile } from '../random/special.js';
+import { logSumExp } from '../samplers/weighted/weights.js';
+import { Pool } from './pool.js';
+import { bestShares, overAnchors, overRegions } from './proposals.js';
+import { type Fit, fitRegions, isotropic, type Proposal } from './regions.js';
+import { type Scorer, searchRegions } from './search.js';
+
+export interface Adaptation {
+  /** Absent if the event is common enough for the distribution itself. */
+  proposal?: Proposal;
+  /** The levels passed on the way. The last is the threshold, if it was reached. */
+  levels: number[];
+  regions: number;
+  /** A rough figure for the probability in regions that the search saw but had no calls left for. */
+  unexplored: number;
+}
+
+/** Shares of the budget. */
+const LEVELS = 0.55;
+const SEARCH = 0.12;
+const REFINEMENT = 0.06;
+/** With less, no stage would be large enough to fit. */
+const LEAST_BUDGET = 100;
+const COMMON = 0.1;
+/** Not far below this, probabilities underflow. */
+const LEAST_LOG_MASS = -600;
+/** The search has to assume some distance when no level has reached the event: that of a probability of 1e-12. */
+const UNKNOWN_DISTANCE = 7;
+
+function stageSizes(n: number, d: number): { stage: number; elite: number } {
+  const stage = Math.floor(Math.min(Math.max(n / 32, Math.min(Math.max(60, 20 * d), n / 14), 20), 2000 + 100 * d));
+  return { stage, elite: Math.ceil(Math.max(8, 0.1 * stage, Math.min(0.3 * stage, 6 * d))) };
+}
+
+const centresOf = (fit?: Fit) => fit?.regions.map(({ centre }) => centre) ?? [];
+
+/** A law for each region, a law for the whole event, and laws at the anchors if there are any. */
+function kindsOf(fit: Fit | undefined, anchors: Float64Array[], evenness: number): Proposal[] {
+  const fitted = fit ? [fit.regions, [fit.whole]].map((regions) => overRegions(regions, evenness)) : [];
+  return anchors.length > 0 ? [...fitted, overAnchors(anchors)] : fitted;
+}
+
+const EXPLORING = { evenness: 0.3, shares: [0.85, 0.15] };
+
+/** Raises the pool's level until it reaches the threshold, stalls, or has used its share of the calls. */
+function climb(pool: Pool, scorer: Scorer, n: number, random: Random) {
+  const { stage, elite: count } = stageSizes(n, scorer.dimension);
+  const levels: number[] = [];
+  let fit: Fit | undefined;
+  let proposal: Proposal | undefined;
+  let logMass = 0;
+  for (let stalls = 0; ; ) {
+    const level = pool.nextLevel(count);
+    stalls = level > pool.level ? 0 : stalls + 1;
+    if (stalls === 0) {
+      pool.raise(level);
+      levels.push(level);
+      const elite = pool.elite();
+      fit = fitRegions(elite, centresOf(fit));
+      proposal = mixtureLaw(kindsOf(fit, [], EXPLORING.evenness), EXPLORING.shares);
+      logMass = logSumExp(elite.logWeights);
+    }
+    if (level === scorer.threshold || stalls > 3 || logMass < LEAST_LOG_MASS || scorer.spent + stage > LEVELS * n) {
+      return {
+        levels,
+        fit,
+        proposal,
+        distance: -normalQuantile(Math.min(0.5, Math.exp(Math.max(logMass, LEAST_LOG_MASS)))),
+      };
+    }
+    // On a plateau the scores show no way up, so look further afield.
+    const wider = isotropic(new Float64Array(scorer.dimension), (1 + stalls) ** 2);
+    pool.add(proposal ? mixtureLaw([proposal, wider], [1, stalls > 0 ? 2 : 0]) : wider, stage, random);
+  }
+}
+
+/** Spends at most four fifths of `n` calls on finding a proposal for the event. */
+export function adapt(scorer: Scorer, n: number, random: Random): Adaptation {
+  const { dimension: d, threshold } = scorer;
+  const plain = { levels: [threshold], regions: 1, unexplored: 0 };
+  if (n < LEAST_BUDGET) return plain;
+  const { stage } = stageSizes(n, d);
+  const standard = isotropic(new Float64Array(d));
+  const pool = new Pool(scorer, standard);
+  const hits = () => pool.scores.filter((score) => score > threshold).length;
+  pool.add(standard, stage, random);
+  if (hits() >= COMMON * stage) return plain;
+
+  let { levels, fit, proposal, distance } = climb(pool, scorer, n, random);
+  const reached = pool.level === threshold;
+  if (!reached) distance = Math.max(distance + 1, UNKNOWN_DISTANCE);
+  const budget = Math.floor(Math.min(SEARCH * n, 10 * stage));
+  const { anchors, unexplored } = searchRegions(scorer, reached ? centresOf(fit) : [], distance, budget, random);
+  if (anchors.length === 0 && (hits() === 0 || !fit)) return { ...plain, proposal, levels };
+
+  if (!reached) levels = [...levels, threshold];
+  pool.raise(threshold);
+  let shares: ArrayLike<number> = [];
+  const blend = (kinds: Proposal[]) => mixtureLaw(kinds, kinds.length === shares.length ? shares : kinds.map(() => 1));
+  for (let round = 0; round < 2; round++) {
+    const kinds = kindsOf(fit, anchors, EXPLORING.evenness);
+    const fresh = pool.add(blend(kinds), Math.floor(Math.min(REFINEMENT * n, 3 * stage)), random);
+    if (fresh === 0) continue;
+    const elite = pool.elite();
+    const [first, end] = [elite.points.rows - fresh, elite.points.rows];
+    shares = bestShares(kinds, standard, {
+      points: rowRange(elite.points, first, end),
+      logWeights: elite.logWeights.subarray(first),
+    });
+    fit = fitRegions(elite, [...anchors, ...centresOf(fit)]);
+  }
+  return {
+    proposal: blend(kindsOf(fit, anchors, 0.1)),
+    levels,
+    regions: Math.max(1, centresOf(fit).length),
+    unexplored,
+  };
+}

@@ -1,0 +1,199 @@
+// Any distribution that can be sampled, as a function of independent standard normal variables. The way through
+// u = Φ(z) loses the upper tail, since 1 − u cannot be below 1e-16, so built-in laws work from the nearer end.
+import type { Law } from '../distributions/law.js';
+import { indexRange, scatterRows } from '../distributions/parts.js';
+import { mixture, readLaw } from '../distributions/read-law.js';
+import { clampInside } from '../distributions/support.js';
+import type { CustomDistribution, Distribution, DistributionData } from '../distributions/types.js';
+import { readMatrix } from '../input/arrays.js';
+import { callAtRows } from '../input/callbacks.js';
+import { required } from '../input/options.js';
+import { checkLimit, LIMITS } from '../limits.js';
+import { cholesky } from '../linalg/cholesky.js';
+import { scaled, sum } from '../linalg/vectors.js';
+import { asColumn, columnOf, joinColumns, type Matrix, rowOf, selectColumns, selectRows, zeros } from '../matrix.js';
+import type { Random } from '../random/random.js';
+import { color } from '../wasm/elliptical.js';
+import { mapSpecial } from '../wasm/special.js';
+
+export interface NormalSpace {
+  dimension: number;
+  apply(normals: Matrix): Matrix;
+  /** The coordinates that reach the user's code as uniform numbers, and so lose their far upper tail. */
+  coarse: number[];
+}
+
+const uniformsOf = (z: Float64Array) => clampInside(mapSpecial('normalCdf', z), [0, 1]);
+const columns = (matrix: Matrix, start: number, count: number) => selectColumns(matrix, indexRange(start, count));
+
+type Quantile = (tails: Float64Array) => Float64Array;
+
+/** From the quantile functions of the mass below and of the mass above. */
+function twoSided(z: Float64Array, below: Quantile, above: Quantile): Float64Array {
+  const x = new Float64Array(z.length);
+  for (const [sign, quantile] of [
+    [1, below],
+    [-1, above],
+  ] as const) {
+    const rows = indexRange(0, z.length).filter((i) => z[i] < 0 === sign > 0);
+    const values = quantile(uniformsOf(Float64Array.from(rows, (i) => sign * z[i])));
+    scatterRows(asColumn(x), rows, asColumn(values));
+  }
+  return x;
+}
+
+function gammaOf(z: Float64Array, shape: number): Float64Array {
+  return twoSided(
+    z,
+    (p) => mapSpecial('gammaQuantile', p, shape),
+    (p) => mapSpecial('gammaUpperQuantile', p, shape),
+  );
+}
+
+function univariate(law: Law, map: (z: Float64Array) => Float64Array): NormalSpace {
+  return { dimension: 1, apply: ({ data }) => asColumn(clampInside(map(data), law.support[0])), coarse: [] };
+}
+
+function elliptical(mean: number[], spread: number[] | number[][], df = Infinity): NormalSpace {
+  const d = mean.length;
+  const given = readMatrix(spread, 'distribution');
+  const factor = given.columns === 1 ? given.data.map(Math.sqrt) : (cholesky(given) as Matrix).data;
+  const standard = (normals: Matrix): Matrix => {
+    if (df === Infinity) return normals;
+    if (d === 1) {
+      const quantile = (p: Float64Array) => mapSpecial('studentQuantile', p, df);
+      return asColumn(twoSided(normals.data, quantile, (p) => scaled(quantile(p), -1)));
+    }
+    const [z, gammas] = [columns(normals, 0, d), gammaOf(columnOf(normals, d), df / 2)];
+    return {
+      ...z,
+      data: z.data.map((entry, k) => entry * Math.sqrt(df / 2 / Math.max(gammas[Math.floor(k / d)], 1e-300))),
+    };
+  };
+  return {
+    dimension: df < Infinity && d > 1 ? d + 1 : d,
+    apply: (normals) => color({ mean: Float64Array.from(mean), factor }, standard(normals)),
+    coarse: [],
+  };
+}
+
+/** Where the coordinates of each part begin, when they follow one another from `first`. */
+function layOut(parts: NormalSpace[], first: number) {
+  let dimension = first;
+  const starts = parts.map((part) => {
+    dimension += part.dimension;
+    return dimension - part.dimension;
+  });
+  return { starts, dimension, coarse: parts.flatMap(({ coarse }, c) => coarse.map((j) => starts[c] + j)) };
+}
+
+function sideBySide(parts: NormalSpace[]): NormalSpace {
+  const { starts, ...layout } = layOut(parts, 0);
+  return {
+    ...layout,
+    apply: (z) => joinColumns(parts.map((part, c) => part.apply(columns(z, starts[c], part.dimension)))),
+  };
+}
+
+/** Coordinate 0 picks the component. The rarest come first, so that each is a tail of it and not a thin slab. */
+function mixed(parts: NormalSpace[], weights: number[], d: number): NormalSpace {
+  const order = indexRange(0, parts.length).sort((a, b) => weights[a] - weights[b]);
+  const ends = order.map((_, k) => (k + 1 < order.length ? sum(order.slice(0, k + 1).map((c) => weights[c])) : 1));
+  return {
+    dimension: 1 + Math.max(...parts.map(({ dimension }) => dimension)),
+    coarse: parts.flatMap(({ coarse }) => coarse.map((j) => j + 1)),
+    apply(normals) {
+      const picks = uniformsOf(columnOf(normals, 0)).map((u) => order[ends.findIndex((end) => u < end)]);
+      const points = zeros(normals.rows, d);
+      parts.forEach((part, c) => {
+        const rows = indexRange(0, normals.rows).filter((i) => picks[i] === c);
+        if (rows.length > 0)
+          scatterRows(points, rows, part.apply(columns(selectRows(normals, rows), 1, part.dimension)));
+      });
+      return points;
+    },
+  };
+}
+
+const PILOT_DRAWS = 100;
+
+/** The uniform numbers that `sample` asks for are the coordinates. Any beyond those seen in a pilot stay plain. */
+function throughSample(distribution: CustomDistribution, random: Random): NormalSpace {
+  const shape = { name: 'distribution.sample', length: distribution.dimension };
+
+  let most = 1;
+  const run = (uniforms: Matrix) => {
+    let row = 0;
+    const drawOne = () => {
+      const given = rowOf(uniforms, row++);
+      let used = 0;
+      return distribution.sample?.(() => {
+        most = Math.max(most, ++used);
+        return given[used - 1] ?? random.uniforms(1)[0];
+      });
+    };
+    return callAtRows(drawOne, zeros(uniforms.rows, 0), shape);
+  };
+  run(zeros(PILOT_DRAWS, 0));
+  const dimension = most;
+  return { dimension, apply: (z) => run({ ...z, data: uniformsOf(z.data) }), coarse: indexRange(0, dimension) };
+}
+
+function spaceOf(distribution: Distribution, random: Random): NormalSpace {
+  const law = readLaw(distribution, 'distribution');
+  // A mixture or product with parts of the user's own has no spec, but its other parts keep their precision.
+  const data = (law.spec ??
+    ('components' in distribution && 'type' in distribution ? distribution : {})) as DistributionData;
+  const partsOf = (components: Distribution[]) => components.map((component) => spaceOf(component, random));
+  switch (data.type) {
+    case 'normal':
+      return elliptical(data.mean, data.covariance);
+    case 'studentT':
+      return elliptical(data.mean, data.scale, data.df);
+    case 'lognormal':
+      return univariate(law, (z) =>
+        mapSpecial(
+          'exp',
+          z.map((entry) => data.mu + data.sigma * entry),
+        ),
+      );
+    case 'gamma':
+    case 'exponential':
+      return univariate(law, (z) => scaled(gammaOf(z, data.type === 'gamma' ? data.shape : 1), data.scale));
+    case 'beta':
+      return univariate(law, (z) =>
+        twoSided(
+          z,
+          (p) => mapSpecial('betaQuantile', p, data.alpha, data.beta),
+          (p) => mapSpecial('betaQuantile', p, data.beta, data.alpha).map((x) => 1 - x),
+        ),
+      );
+    case 'uniform':
+      return sideBySide(
+        data.bounds.map(([low, high]) =>
+          univariate({ ...law, support: [[low, high]] }, (z) =>
+            twoSided(
+              z,
+              (p) => p.map((u) => low + (high - low) * u),
+              (p) => p.map((u) => high - (high - low) * u),
+            ),
+          ),
+        ),
+      );
+    case 'independent':
+      return sideBySide(partsOf(Array.from(data.components)));
+    case 'mixture':
+      return mixed(partsOf(Array.from(data.components)), mixture(data.components, data.weights).weights, law.dimension);
+  }
+  required(law.draw, 'One of distribution.fromUniform, quantile and sample', 'by probability');
+  if (!law.fromUniform) return throughSample(distribution as CustomDistribution, random);
+  const { dimension, apply } = law.fromUniform;
+  return { dimension, apply: (z) => apply({ ...z, data: uniformsOf(z.data) }), coarse: indexRange(0, dimension) };
+}
+
+export function normalSpaceOf(distribution: Distribution, random: Random): NormalSpace {
+  const space = spaceOf(distribution, random);
+  const remedy = 'Combine inputs that act only through their sum.';
+  checkLimit('The number of random inputs', space.dimension, LIMITS.rareEventInputs, remedy);
+  return space;
+}

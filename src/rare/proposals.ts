@@ -1,0 +1,47 @@
+// Three kinds of proposal, each good where another fails, and the proportions in which to blend them.
+import { mixtureLaw } from '../distributions/mixture.js';
+import { addInto, dot, norm, normalizeLogWeights, scaled, sum } from '../linalg/vectors.js';
+import { normalCdf } from '../random/special.js';
+import { type Elite, isotropic, type Proposal, type Region } from './regions.js';
+
+/** A share `evenness` is spread equally, so that a region that was underrated gets the points to correct that. */
+export function overRegions(regions: Region[], evenness: number): Proposal {
+  const shares = regions.map(({ share }) => (1 - evenness) * share + evenness / regions.length);
+  return mixtureLaw(
+    regions.flatMap(({ fitted, wide }) => [fitted, wide]),
+    shares.flatMap((share) => [3 * share, share]),
+  );
+}
+
+/** Unit normal laws at the anchors: half of the weight equally, and half by the mass of a flat region there. */
+export function overAnchors(anchors: Float64Array[]): Proposal {
+  const masses = anchors.map((anchor) => Math.max(normalCdf(-norm(anchor)), 1e-300));
+  const total = sum(masses);
+  return mixtureLaw(
+    anchors.map((anchor) => isotropic(anchor)),
+    masses.map((mass) => 1 / anchors.length + mass / total),
+  );
+}
+
+const LEAST_SHARE = 0.07;
+const ITERATIONS = 30;
+
+/**
+ * The proportions of `laws` with about the least variance, judged on points that they were not fitted to. Cross-entropy
+ * would not do here: it hardly notices the gaps between regions, where the largest weights arise.
+ */
+export function bestShares(laws: Proposal[], standard: Proposal, { points, logWeights }: Elite): Float64Array {
+  const logs = laws.map((law) => law.logDensities(points));
+  const tops = logWeights.map((_, i) => Math.max(...logs.map((log) => log[i])));
+  const densities = logs.map((log) => log.map((entry, i) => Math.exp(entry - tops[i])));
+  const costs = normalizeLogWeights(standard.logDensities(points).map((log, i) => log + logWeights[i] - tops[i]));
+  let shares: Float64Array = new Float64Array(laws.length).fill(1 / laws.length);
+  for (let iteration = 0; iteration < ITERATIONS; iteration++) {
+    const blended = new Float64Array(points.rows);
+    for (const [k, share] of shares.entries()) addInto(blended, scaled(densities[k], share));
+    const slopes = costs.map((cost, i) => cost / blended[i] ** 2);
+    const pulls = shares.map((share, k) => share * Math.sqrt(dot(slopes, densities[k])));
+    shares = scaled(pulls, 1 / sum(pulls)).map((share) => Math.max(LEAST_SHARE, share));
+  }
+  return shares;
+}

@@ -1,0 +1,154 @@
+// A search for regions of the event that the levels missed: there were too many, or the score only rises close to them.
+// Points from a much wider law land in all regions alike; each that is new is then pulled in towards the origin.
+import { indexRange } from '../distributions/parts.js';
+import { dot, norm, scaled, sum } from '../linalg/vectors.js';
+import { asRow, type Matrix, stackRows } from '../matrix.js';
+import type { Random } from '../random/random.js';
+import { normalCdf } from '../random/special.js';
+import { MOST_REGIONS } from './regions.js';
+
+/** The score in normal space. */
+export interface Scorer {
+  dimension: number;
+  threshold: number;
+  /** Calls so far. */
+  spent: number;
+  /** `farOut` points may have no probability to speak of, so a score of NaN there is no error. */
+  at(points: Matrix, farOut?: boolean): Float64Array;
+}
+
+/** Moves points of the event towards the origin, and gives up on all that would take calls past `limit`. */
+class Puller {
+  constructor(
+    private readonly scorer: Scorer,
+    private readonly limit: number,
+  ) {}
+
+  affords(calls: number): boolean {
+    return this.scorer.spent + calls <= this.limit;
+  }
+
+  inEvent(point: Float64Array): boolean {
+    return this.affords(1) && this.scorer.at(asRow(point), true)[0] > this.scorer.threshold;
+  }
+
+  /** By bisection, the point of the event on the way from `point` to `goal` that is nearest the goal. */
+  #slide(point: Float64Array, goal: Float64Array): Float64Array {
+    while (norm(point.map((x, j) => x - goal[j])) > 0.2) {
+      const middle = point.map((x, j) => (x + goal[j]) / 2);
+      if (this.inEvent(middle)) point = middle;
+      else goal = middle;
+    }
+    return point;
+  }
+
+  /** Many regions depend on a few coordinates, which are then large: try keeping only the largest 1, 2, 4 or 8. */
+  #sparsify(point: Float64Array): Float64Array {
+    const sizes = point.map(Math.abs).sort().reverse();
+    for (let count = 1; count <= 8 && count < point.length; count *= 2) {
+      const sparse = point.map((x) => (Math.abs(x) >= sizes[count - 1] ? x : 0));
+      if (this.inEvent(sparse)) return count > 1 ? this.#oneAtATime(sparse) : sparse;
+    }
+    return point;
+  }
+
+  /** Hasofer and Lind's step: the nearest point of a flat boundary lies along the gradient. */
+  #alongGradient(point: Float64Array): Float64Array | undefined {
+    const d = point.length;
+    if (d === 1 || !this.affords(d + 2)) return undefined;
+    const shifted = indexRange(0, d).map((j) => asRow(point.with(j, point[j] + 0.01)));
+    const scores = this.scorer.at(stackRows([...shifted, asRow(point)]), true);
+    const gradient = scores.slice(0, d).map((score) => score - scores[d]);
+    const aim = scaled(gradient, norm(point) / norm(gradient));
+    if (!aim.every(Number.isFinite)) return undefined;
+    const turned = [1, 0.5].map((share) => point.map((x, j) => x + share * (aim[j] - x))).find((z) => this.inEvent(z));
+    return turned && this.#slide(turned, new Float64Array(d));
+  }
+
+  /** For corners and flat scores, where the gradient is no guide. */
+  #oneAtATime(point: Float64Array): Float64Array {
+    for (let j = 0; j < point.length; j++) {
+      if (point[j] === 0) continue;
+      const goal = point.with(j, 0);
+      point = this.inEvent(goal) ? goal : this.#slide(point, goal);
+    }
+    return point;
+  }
+
+  /** Stops early within `near` of the origin, from where cross-entropy can do the rest. */
+  pull(start: Float64Array, near: number): Float64Array {
+    let point = this.#slide(this.#sparsify(start), new Float64Array(start.length));
+    for (let step = 0; step < 4 && norm(point) > near; step++) {
+      const next = this.#alongGradient(point);
+      if (!next) return this.#oneAtATime(point);
+      const gain = norm(point) - norm(next);
+      point = next;
+      if (gain < 0.2) break;
+    }
+    return point;
+  }
+}
+
+/** Whether the point lies in, or nearly in, the half-space that begins at `centre`. */
+function isBeyond(point: Float64Array, centre: Float64Array): boolean {
+  const radius = norm(centre);
+  return radius > 1 && dot(point, centre) > radius * Math.max(radius - 0.7, 0.75 * radius);
+}
+
+/** A point of the wide law, moved out of the half-spaces that are known, so that no call is spent on those. */
+function widePoint(spread: number, reach: number, known: Float64Array[], d: number, random: Random): Float64Array {
+  // Beyond this reach there is no probability to find, and the user's model may make no sense.
+  const point = random.normals(d).map((z) => reach * Math.tanh((spread * z) / reach));
+  for (const centre of known) {
+    if (!isBeyond(point, centre)) continue;
+    const excess = dot(point, centre) / dot(centre, centre) - 0.5;
+    for (let j = 0; j < d; j++) point[j] -= excess * centre[j];
+  }
+  return point;
+}
+
+export interface Findings {
+  /** A point close to the origin in each region that may matter. */
+  anchors: Float64Array[];
+  /** The probability of the new regions that were still turning up when the calls ran out. As much again may be left. */
+  unexplored: number;
+}
+
+/** The spread of the wide law, as multiples of the event's distance. The wider hits more, the narrower nearer. */
+const SPREADS = [1.2, 0.7];
+/** A flat region is hit by about one wide point in ten, and a corner by one in a hundred. */
+const QUIET = { unsure: 30, done: 400 };
+
+/**
+ * `known` are the centres that the levels found, and `distance` is −Φ⁻¹ of the event's probability, or a guess above it.
+ * At most `budget` calls are spent.
+ */
+export function searchRegions(
+  scorer: Scorer,
+  known: Float64Array[],
+  distance: number,
+  budget: number,
+  random: Random,
+): Findings {
+  const puller = new Puller(scorer, scorer.spent + budget);
+  const anchors: Float64Array[] = [];
+  const discoveries: { attempt: number; mass: number }[] = [];
+  const isNew = (point: Float64Array, centres: Float64Array[]) => !centres.some((centre) => isBeyond(point, centre));
+  let attempt = 0;
+  for (let quiet = 0; quiet < QUIET.done && anchors.length < MOST_REGIONS && puller.affords(8); attempt++, quiet++) {
+    // Known regions get an anchor too, in case their fit is poor, but new ones have the first call on the budget.
+    const avoided = attempt < QUIET.unsure || attempt % 2 === 0 ? [...known, ...anchors] : anchors;
+    const spread = Math.max(1.5, distance * SPREADS[(attempt >> 1) % SPREADS.length]);
+    const point = widePoint(spread, 1.5 * distance + 2, avoided, scorer.dimension, random);
+    if (!(puller.inEvent(point) && isNew(point, anchors))) continue;
+    const anchor = puller.pull(point, distance + 1);
+    if (norm(anchor) > distance + 2 || !isNew(anchor, anchors)) continue;
+    if (isNew(anchor, known)) discoveries.push({ attempt, mass: normalCdf(-norm(anchor)) });
+    anchors.push(anchor);
+    distance = Math.min(distance, Math.max(1, norm(anchor)));
+    quiet = 0;
+  }
+  const recent = discoveries.filter((discovery) => discovery.attempt >= attempt - QUIET.unsure);
+  // One region that turned up late is no sign of more.
+  return { anchors, unexplored: discoveries.length > 1 ? sum(recent.map(({ mass }) => mass)) : 0 };
+}
