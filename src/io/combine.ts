@@ -79,7 +79,7 @@ function sideBySide(tables: Table[]): Table {
     if (table.fields) throw badFile(`${main.source} and ${table.source} each hold a sample. Give one of them.`);
     if (table.rows !== main.rows) {
       throw badFile(
-        `${main.source} has ${plural(main.rows, 'row')} and ${table.source} has ${table.rows}. Files need the same columns, to follow one another, or the same number of rows, to stand side by side.`,
+        `${main.source} has ${plural(main.rows, 'row')} and ${table.source} has ${table.rows}. Files need the same columns, to follow one another, or the same number of rows, to stand side by side. ${joinNotes(tables).notes.join(' ')}`.trimEnd(),
       );
     }
     const [mine, theirs] = [sample?.chains, table.sample?.chains];

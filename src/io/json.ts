@@ -37,7 +37,10 @@ function parse(file: string, text: string): unknown {
     .slice(0, Number(position))
     .split(/\r\n?|\n/);
   const place = position ? `, line ${lines.length}, column ${(lines.at(-1) as string).length + 1}` : '';
-  throw badFile(`${file}${place} is not valid JSON: ${cleanName(reason)}.`);
+  const detail = cleanName(reason).replace(/ is not valid JSON$/, '');
+  // In some legacy code pages a character can end in the byte of a backslash.
+  const advice = /\P{ASCII}/u.test(detail) ? ' If the file is not in UTF-8, save it so.' : '';
+  throw badFile(`${file}${place} is not valid JSON: ${detail}.${advice}`);
 }
 
 /** A list in any of its saved forms: JSON writes a typed array, and pandas a column, as an object keyed by row. */
@@ -100,7 +103,10 @@ function fromObject(file: string, object: Record<string, unknown>, wanted: Wante
   const fields: Record<string, Column[]> = {};
   const ignored: string[] = [];
   let first: string | undefined;
-  for (const [key, value] of Object.entries(object)) {
+  const entries = Object.entries(object).flatMap(([key, value]): [string, unknown][] =>
+    key === 'values' && isRecord(value) && !asList(value) ? Object.entries(value) : [[key, value]],
+  );
+  for (const [key, value] of entries) {
     let rows = asList(value);
     if (isSample && WHOLE_FIELDS.includes(key)) sample[key] = key === 'chains' ? (rows ?? value) : (value ?? undefined);
     else if (!rows?.some((row) => typeof row !== 'string' || !isSample)) ignored.push(cleanName(key));
@@ -130,10 +136,15 @@ export async function readJson(file: OpenFile, wanted: Wanted): Promise<Table> {
     const { columns, data, schema } = content;
     const named = (row: unknown[]) => Object.fromEntries(row.map((cell, j) => [(columns as unknown[])[j], cell]));
     if (Array.isArray(columns) && data.every(Array.isArray)) content = data.map(named);
-    else if (schema) content = data;
+    else if (isRecord(schema)) {
+      const index = [schema.primaryKey].flat();
+      content = data.map((row) =>
+        Object.fromEntries(Object.entries(row ?? {}).filter(([key]) => !index.includes(key))),
+      );
+    }
   }
   // A data frame's columns may be named 0, 1, … and are then not rows.
-  const isFrame = isRecord(content) && Object.values(content).every(isRecord);
+  const isFrame = isRecord(content) && Object.values(content).every((entry) => isRecord(entry) && asList(entry));
   const rows = isFrame ? undefined : asList(content);
   let table: Table | undefined;
   if (rows) {

@@ -39,14 +39,27 @@ function readHeader(name: string, bytes: Uint8Array, view: DataView) {
   return { start, type, little: order !== '>', fortran: /'fortran_order':\s*True/.test(text), shape };
 }
 
+/** The axes of the chains, the draws and the columns; −1 for one that the array lacks. `chains` is the user's count. */
+function findAxes(file: string, shape: number[], chains?: number): number[] {
+  if (shape.length < 3)
+    return shape.length === 2 && shape[0] === chains ? [0, 1, -1] : [-1, 0, shape.length === 2 ? 1 : -1];
+  // ArviZ and NumPyro put the chains first, CmdStanPy and emcee the draws.
+  if (chains === undefined ? shape[0] <= shape[1] : chains === shape[0]) return [0, 1, 2];
+  if (chains === shape[1]) return [1, 0, 2];
+  throw badFile(
+    `${file} has the shape (${shape.join(', ')}). Say with \`chains\` whether it holds ${shape[0]} chains or ${shape[1]}.`,
+  );
+}
+
 /** The columns of theta.npy are theta.1, theta.2, … */
-export async function readNpy({ name: file, chunks }: OpenFile, wanted: Wanted): Promise<Table> {
+export async function readNpy({ name: file, chunks }: OpenFile, wanted: Wanted, chainCount?: number): Promise<Table> {
   const parts: Uint8Array[] = [];
   for await (const chunk of chunks) parts.push(chunk);
   const bytes = joinBytes(parts.splice(0));
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   const { start, type, little, fortran, shape } = readHeader(file, bytes, view);
-  const [chains, draws, width] = shape.length === 3 ? shape : [1, shape[0], shape[1] ?? 1];
+  const axes = findAxes(file, shape, chainCount);
+  const [chains, draws, width] = axes.map((axis) => shape[axis] ?? 1);
   const rows = chains * draws;
   const size = Number(type[1]);
   checkLimit(`The size of ${file}`, rows * width, LIMITS.matrixEntries, 'Save fewer draws or columns.');
@@ -58,16 +71,24 @@ export async function readNpy({ name: file, chunks }: OpenFile, wanted: Wanted):
   const stem = cleanName(file.replace(/^.*[/\\]/, '').replace(/\.npy(\.gz)?$/i, ''));
   const names = Array.from({ length: width }, (_, j) => (width === 1 ? stem : `${stem}.${j + 1}`));
   const get = GETTERS[type];
+  const strideOf = (axis: number) =>
+    (fortran ? shape.slice(0, axis) : shape.slice(axis + 1)).reduce((a, b) => a * b, size);
+  const [byChain, byDraw, byColumn] = axes.map(strideOf);
   const columns = names.flatMap((name, j): Column[] => {
     if (!wanted(name)) return [];
-    const position = (row: number) =>
-      fortran ? Math.floor(row / draws) + chains * (row % draws) + rows * j : row * width + j;
-    const values = new Float64Array(rows).map((_, row) => get(view, start + size * position(row), little));
-    const index = (row: number) => [[row], [row, j], [Math.floor(row / draws), row % draws, j]][shape.length - 1];
+    const offset = (row: number) => start + Math.floor(row / draws) * byChain + (row % draws) * byDraw + j * byColumn;
+    const values = new Float64Array(rows).map((_, row) => get(view, offset(row), little));
+    const index = (row: number) =>
+      shape.map((_, axis) => [Math.floor(row / draws), row % draws, j][axes.indexOf(axis)]);
     const complain = (row: number, expected?: string) =>
       complaint(`${file}, entry [${index(row).join(', ')}]`, values[row], expected);
     return [{ name, values, complain }];
   });
-  const sample = shape.length === 3 ? { chains: new Array<number>(chains).fill(draws) } : undefined;
-  return { source: file, rows, columns, names, sample, notes: [] };
+  if (axes[0] >= 0)
+    return { source: file, rows, columns, names, sample: { chains: new Array(chains).fill(draws) }, notes: [] };
+  const notes =
+    width > rows
+      ? [`${file}: each of its ${plural(rows, 'row')} is a draw. If they are chains, say so with \`chains\`.`]
+      : [];
+  return { source: file, rows, columns, names, notes };
 }

@@ -81,6 +81,7 @@ async function readTable(inputs: unknown, options: ReadOptions): Promise<{ table
 
 function findChains(table: Table, { chain }: Roles, count?: number): { chains?: number[]; order?: Int32Array } {
   const { rows, parts, sample, drawn, names } = table;
+  if (count === sample?.chains?.length) count = undefined;
   if ((chain || count) && (sample?.chains || drawn)) {
     throw new LowvarError('INVALID_INPUT', 'The files already say how the rows depend on each other: give no chains.');
   }
@@ -119,6 +120,20 @@ function describeAside(aside: Column[]): string[] {
   });
 }
 
+/** Signs that the user meant something other than what the defaults do. */
+function doubts(values: Column[], { rows, fields, notes }: Table, roles: Roles, chains?: number[]): string[] {
+  const named = (pattern: RegExp) => values.find(({ name }) => pattern.test(name))?.name;
+  const chain = !chains && named(/^chains?$/i);
+  const weight = !roles.fields.logWeights && named(/^(log[_. ]?)?weights?$/i);
+  const isWide = !chains && !fields && notes.length === 0 && values.length > Math.max(rows, 50);
+  return [
+    chain && `The column ${chain} was averaged like the others. If it labels Markov chains, name it with \`chain\`.`,
+    weight &&
+      `The column ${weight} was averaged like the others. To weight the rows, name it with \`${/^log/i.test(weight) ? 'logWeights' : 'weights'}\`.`,
+    isWide && `Each of the ${plural(rows, 'row')} was taken as a draw. Should the table be transposed?`,
+  ].filter((note) => typeof note === 'string');
+}
+
 function requireValues({ values, aside }: Roles, { source, drawn }: Table): void {
   if (values.length > 0) return;
   if (drawn) throw badFile(`${source} holds points but no results. Add a column of results, or give their file too.`);
@@ -146,12 +161,7 @@ export async function readDraws(files: ArrayLike<FileInput>, options?: ReadOptio
   const notes = [...table.notes, ...describeAside(roles.aside)];
   const values = checkCells(roles, fromStan, notes);
   const { chains, order } = findChains(table, roles, settings.chains);
-  if (!chains && values.some(({ name }) => /^chain$/i.test(name))) {
-    notes.push('A column is named chain. If the rows are from Markov chains, name it with `chain`.');
-  }
-  if (!chains && !table.fields && values.length > Math.max(table.rows, 50)) {
-    notes.push(`Each of the ${plural(table.rows, 'row')} was taken as a draw. Should the table be transposed?`);
-  }
+  notes.push(...doubts(values, table, roles, chains));
 
   const sample: Record<string, unknown> = { ...table.sample, ...(chains && { chains }) };
   for (const [field, columns] of Object.entries(roles.fields)) {

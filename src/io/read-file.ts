@@ -39,8 +39,12 @@ async function readDesign(file: OpenFile, wanted: Wanted): Promise<Table> {
   return header ? asDesign(table, header) : table;
 }
 
-export async function readFile(file: OpenFile, wanted: Wanted, options: CsvOptions): Promise<Table | StanFile> {
-  if (startsWith(file.head, NPY_SIGNATURE)) return readNpy(file, wanted);
+export async function readFile(
+  file: OpenFile,
+  wanted: Wanted,
+  options: CsvOptions & { chains?: number },
+): Promise<Table | StanFile> {
+  if (startsWith(file.head, NPY_SIGNATURE)) return readNpy(file, wanted, options.chains);
   const text = headText(file);
   requireText(file, text);
   if (isStanFile(text)) return readStanFile(file, wanted);

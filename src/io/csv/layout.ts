@@ -33,7 +33,10 @@ function isCountingHeader(records: CsvRecord[]): boolean {
   const indexed = first[0] === '';
   const counts = first.slice(indexed ? 1 : 0).every((cell, j) => cell === String(j));
   if (indexed || !counts) return counts;
-  return first.length > 1 && rest.length > 0 && rest.every((cells) => cells.every((cell) => !/^-?\d+$/.test(cell)));
+  // A lone 0 may well be a draw, so it takes more rows to tell.
+  return (
+    rest.length >= (first.length > 1 ? 1 : 20) && rest.every((cells) => cells.every((cell) => !/^-?\d+$/.test(cell)))
+  );
 }
 
 /** The index of the header among the records, or −1. */
@@ -70,7 +73,10 @@ export function findLayout(records: CsvRecord[], header: boolean | undefined, co
   const at = header === undefined ? findHeader(records, width) : header ? 0 : -1;
   if (at < 0) {
     // numpy.savetxt writes the header as a comment.
-    const usable = header === undefined && commented?.length === width && width > 1 && !commented.some(isNumber);
+    const usable =
+      header === undefined &&
+      commented?.length === width &&
+      commented.every((cell) => /^\s*\S+\s*$/.test(cell) && !isNumber(cell));
     return { names: usable ? commented.map(cleanName) : blanks(width), start: 0, titles: 0 };
   }
   const { cells } = records[at];

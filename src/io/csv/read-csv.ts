@@ -119,7 +119,8 @@ class CsvReader {
     if (titles > 0) this.#note(`passed over ${plural(titles, 'line')} of text above line ${records[titles]?.line}`);
     if (header === undefined && start === titles && data.length > 0 && given.every((name) => name === '')) {
       this.#note(`found no header, so line ${data[0].line} is data`);
-    } else if (header === undefined && given.every(isNumber)) this.#note(`line ${records[0].line} was read as names`);
+    } else if (header === undefined && given.every(isNumber))
+      this.#note(`line ${records[0].line} was read as names, not data`);
     for (const record of data) this.#addRow(record);
   }
 

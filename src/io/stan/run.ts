@@ -41,6 +41,11 @@ function requireOneRun(files: StanFile[], mergeRuns: boolean): void {
     if (model !== first.header.model) {
       throw differentRuns(first, file, 'the models differ', [first.header.model ?? 'unnamed', model ?? 'unnamed']);
     }
+    if (settings.method !== first.header.settings.method) {
+      throw badFile(
+        `One of ${first.name} and ${file.name} is from generate_quantities. Give such files alone: nothing in them ties their rows to gradients.`,
+      );
+    }
     const alike = files.slice(0, i).filter((other) => !other.gradients === !file.gradients);
     const at = alike[0]?.names.concat('no more').findIndex((name, j) => name !== (file.names[j] ?? 'no more')) ?? -1;
     if (at >= 0) {
