@@ -118,5 +118,6 @@ export function asDesign(read: Table, header: DesignHeader): Table {
     const found = columns.filter(({ name }) => name.replace(/\d*__$/, '__') === `${stem}__`);
     if (found.length > 0) fields[field] = found;
   }
+  checkVersion(table.source, header.sample.version);
   return { ...table, sample: header.sample, fields, drawn: true };
 }

@@ -90,9 +90,26 @@ function columnsOf(file: string, key: string, rows: unknown[], wanted: Wanted, s
   return { columns, names: [...builders.keys()] };
 }
 
-/** The fields of a `Sample` that have a row for each point, and so become columns. */
-const ROW_FIELDS = ['points', 'gradients', 'basePoints', 'logWeights', 'factors', 'replicates', 'strata'];
-const WHOLE_FIELDS = ['version', 'chains', 'distribution', 'grid', 'volume', 'truncated', 'diagnostics', 'warnings'];
+/** Whether each field of a `Sample` has a row for each point, and so becomes columns. */
+const HAS_ROWS = new Map(
+  Object.entries({
+    points: true,
+    gradients: true,
+    basePoints: true,
+    logWeights: true,
+    factors: true,
+    replicates: true,
+    strata: true,
+    version: false,
+    chains: false,
+    distribution: false,
+    grid: false,
+    volume: false,
+    truncated: false,
+    diagnostics: false,
+    warnings: false,
+  } satisfies Record<keyof Sample, boolean>),
+);
 
 function fromObject(file: string, object: Record<string, unknown>, wanted: Wanted): Table {
   const isSample = ['points', 'gradients', 'logWeights', 'chains', 'replicates'].some((key) => asList(object[key]));
@@ -108,7 +125,8 @@ function fromObject(file: string, object: Record<string, unknown>, wanted: Wante
   );
   for (const [key, value] of entries) {
     let rows = asList(value);
-    if (isSample && WHOLE_FIELDS.includes(key)) sample[key] = key === 'chains' ? (rows ?? value) : (value ?? undefined);
+    if (isSample && HAS_ROWS.get(key) === false)
+      sample[key] = key === 'chains' ? (rows ?? value) : (value ?? undefined);
     else if (!rows?.some((row) => typeof row !== 'string' || !isSample)) ignored.push(cleanName(key));
     else {
       if (first !== undefined && rows.length !== table.rows) {
@@ -118,7 +136,7 @@ function fromObject(file: string, object: Record<string, unknown>, wanted: Wante
       table.rows = rows.length;
       // JSON has no −Infinity, and only `draw` is trusted to mean that by null.
       if (drawn && key === 'logWeights') rows = rows.map((entry) => entry ?? -Infinity);
-      const isField = isSample && ROW_FIELDS.includes(key);
+      const isField = isSample && HAS_ROWS.has(key);
       const { columns, names } = columnsOf(file, cleanName(key), rows, isField ? () => 'numbers' : wanted);
       if (isField) fields[key] = columns;
       table.columns = table.columns.concat(columns);
