@@ -15,6 +15,8 @@ function check(name, specifierIn) {
     run(project, 'npm', 'install', specifierIn(project));
     cpSync(join(root, 'test/consumer'), project, { recursive: true });
     run(project, process.execPath, 'use.js');
+    cpSync(join(root, 'examples/stan'), join(project, 'stan'), { recursive: true });
+    run(project, process.execPath, 'cli.js');
     run(project, process.execPath, join(root, 'node_modules/typescript/bin/tsc'), '--project', '.');
     console.log(`Installed and used from ${name}.`);
   } finally {

@@ -51,11 +51,11 @@ export class Terminal {
     stderr.write(`${this.interactive && stderr.columns ? wrap(text, stderr.columns) : text}\n`);
   }
 
-  /** Unless `now`, a line that comes hard on the last one is not drawn. */
+  /** A count that comes hard on the last one is not drawn. A new stage is drawn `now`. */
   progress(text: string, now = false): void {
     const { stderr } = this.streams;
     if (!this.interactive || (!now && performance.now() - this.#drawn < REDRAW_MS)) return;
-    this.#drawn = performance.now();
+    if (!now) this.#drawn = performance.now();
     this.#showing = true;
     stderr.write(CLEAR_LINE + printable(text).slice(0, (stderr.columns || 80) - 1));
   }

@@ -47,9 +47,3 @@ export function scratch() {
     },
   };
 }
-
-/** Within four standard errors, which are themselves at most `largestError`. */
-export function expectEstimate({ value, stdError }, truth, largestError) {
-  expect(Math.abs(value - truth)).toBeLessThanOrEqual(4 * stdError);
-  expect(stdError).toBeLessThanOrEqual(largestError);
-}

@@ -1,5 +1,6 @@
 // Compiled by scripts/check-install.js against the installed package's declarations.
 import { type Estimate, estimate, expectation, integrate, normal, quadratureRule, weightedLeastSquares } from 'lowvar';
+import { compileExpression, estimateColumns, readDraws } from 'lowvar/io';
 
 const bounds = [[0, 1]];
 export const one: Estimate = integrate((x) => x[0], { bounds, method: { type: 'polynomial', degree: 3 } });
@@ -10,6 +11,8 @@ export const many: Estimate[] = expectation((x) => [x[0], x[0] ** 2], {
 export const column: Estimate = estimate([1, 2, 3], { chains: [3] });
 export const columns: Estimate[] = quadratureRule({ points: [[1], [2]] }, 'mean').estimate([[1], [2]]);
 export const coefficients: Float64Array = weightedLeastSquares([[1], [2]], [1, 2]).coefficients;
+export const named: string = estimateColumns(await readDraws([new File([], 'a.csv')], { values: 'x' }))[0].name;
+export const typed: Estimate | Estimate[] = integrate(compileExpression('x^2', ['x']), { bounds });
 
 // @ts-expect-error A misspelt option is a type error.
 estimate([1, 2, 3], {}, { type: 'stein', degre: 2 });

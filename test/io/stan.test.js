@@ -1,6 +1,7 @@
+import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { estimateColumns } from '../../src/io/index.js';
-import { mean } from '../support/index.js';
+import { fixture, mean } from '../support/index.js';
 import { expectRejection, read, rowsOf, stanChain } from './support.js';
 
 const filesOf = (...chains) =>
@@ -68,6 +69,17 @@ describe('a run', () => {
   test('of CmdStan chains started one by one may have several seeds', async () => {
     expect((await read(filesOf(stanChain(1), stanChain(2, { seed: 8 })))).sample.chains).toEqual([60, 60]);
   });
+});
+
+test("RStan's own files give the long-run means", async () => {
+  const names = ['diagnostic_2', 'output_1', 'output_2', 'diagnostic_1'];
+  const contents = (name) => readFileSync(new URL(`../../examples/stan/${name}.csv`, import.meta.url));
+  const estimates = estimateColumns(await read(Object.fromEntries(names.map((name) => [name, contents(name)]))));
+  for (const [j, { name, longRunMean, longRunStdError }] of fixture('stan').kidiq.entries()) {
+    expect(estimates[j]).toMatchObject({ name, n: 200 });
+    expect(Math.abs(estimates[j].value - longRunMean)).toBeLessThan(4 * longRunStdError);
+    expect(estimates[j].stdError).toBeLessThan(longRunStdError);
+  }
 });
 
 describe('files that do not belong together', () => {
