@@ -105,5 +105,6 @@ export function makePlan(settings: Settings, choices: string): Plan {
   checkLimit('n times the dimension', n * dimension, LIMITS.matrixEntries, remedy);
   const sampler = settings.sampler ?? readSampler('auto', 'sampler');
   const method = settings.method ?? readMethod('auto', 'method');
+  method.checkSize?.(n, dimension);
   return { problem, orientation, n, seed, sampler, method, level, tolerance };
 }

@@ -39,6 +39,8 @@ export type Method = (
   rows?: number;
   /** It does as well on plain importance ratios as on self-normalised weights. */
   takesRatios?: boolean;
+  /** Refuses sizes that cannot work, so that a run fails before it spends any evaluations. */
+  checkSize?(n: number, dimension: number): void;
 };
 
 /** One outcome for each column of `values`, by the method's direct fit if it has one. */

@@ -20,7 +20,7 @@ const SPARSE_DIMENSION = 5;
 
 function degreeFor(draws: Draws): number {
   const affordable = Math.min(MOST_CONTROLS, draws.n / POINTS_PER_CONTROL, LIMITS.kernelControlEntries / draws.n);
-  return [2, 1].find((degree) => steinFamily({ degree }).count(draws) <= affordable) ?? 0;
+  return [2, 1].find((degree) => steinFamily({ degree }).count(draws.points?.columns ?? 0) <= affordable) ?? 0;
 }
 
 function gridFor({ centres, space }: Model): Grid {

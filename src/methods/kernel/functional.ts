@@ -98,7 +98,7 @@ function steinSpace(inputs: SteinInputs, weights: Float64Array, options: Functio
 function* build(options: FunctionalOptions, draws: Draws) {
   const { degree = 0, standardize, landmarks, shrink } = options;
   const inputs = steinInputs(draws, 'functional');
-  const controls = steinFamily({ degree }).count(draws);
+  const controls = steinFamily({ degree }).count(draws.points?.columns ?? 0);
   checkLimit('The number of controls', controls, LIMITS.penalizedControls, 'Use a lower degree.');
   checkLimit(
     'The number of points times controls',

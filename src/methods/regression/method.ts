@@ -16,32 +16,36 @@ export const REGRESSION_CHECKS = { penalty: oneOf('lasso', 'ridge') };
 
 /** A family of controls. `count` is cheap, so an impossible request is refused before anything is built. */
 export interface ControlFamily {
-  count(draws: Draws): number;
+  count(dimension: number): number;
   build(draws: Draws): Controls;
 }
 
-function buildChecked(family: ControlFamily, draws: Draws, penalty?: Penalty): Controls {
-  const count = family.count(draws);
+function requireRoom(count: number, n: number, penalty?: Penalty): void {
   const remedy = 'Use a lower degree, fewer interactions or fewer controls';
   checkLimit('The number of controls', count, penalty ? LIMITS.penalizedControls : LIMITS.controls, `${remedy}.`);
-  if (penalty && draws.n < FEWEST_POINTS_TO_VALIDATE) {
-    const message = `Choosing a penalty needs at least ${FEWEST_POINTS_TO_VALIDATE} points, but there are ${draws.n}.`;
+  if (penalty && n < FEWEST_POINTS_TO_VALIDATE) {
+    const message = `Choosing a penalty needs at least ${FEWEST_POINTS_TO_VALIDATE} points, but there are ${n}.`;
     throw new LowvarError('TOO_FEW_POINTS', message);
   }
-  if (!penalty && count + 2 > draws.n) {
+  if (!penalty && count + 2 > n) {
     throw new LowvarError(
       'TOO_FEW_POINTS',
-      `${count} controls need at least ${count + 2} points, but there are ${draws.n}. ${remedy}, or set penalty: 'lasso'.`,
+      `${count} controls need at least ${count + 2} points, but there are ${n}. ${remedy}, or set penalty: 'lasso'.`,
     );
   }
-  return family.build(draws);
 }
 
 export function regressionMethod(family: ControlFamily, penalty?: Penalty): Method {
-  if (penalty)
-    return { fit: (draws, values) => penalizedFit(buildChecked(family, draws, penalty), penalty, draws, values) };
+  const checkSize = (n: number, dimension: number) => requireRoom(family.count(dimension), n, penalty);
+  const build = (draws: Draws) => {
+    // Without points it is for the family to say that it needs them.
+    checkSize(draws.n, draws.points?.columns ?? 0);
+    return family.build(draws);
+  };
+  if (penalty) return { checkSize, fit: (draws, values) => penalizedFit(build(draws), penalty, draws, values) };
   return {
-    rule: (draws) => regressionRule(buildChecked(family, draws), draws),
-    fit: (draws, values) => directFit(buildChecked(family, draws), draws, values),
+    checkSize,
+    rule: (draws) => regressionRule(build(draws), draws),
+    fit: (draws, values) => directFit(build(draws), draws, values),
   };
 }

@@ -56,7 +56,7 @@ function requireInside({ data, columns }: Matrix, { support }: Law, { origin }: 
 export function polynomialFamily(limits: Omit<TermLimits, 'dimension'>, basis?: Law): ControlFamily {
   const limitsFor = (draws: Draws) => ({ ...limits, dimension: pointsOf(draws, 'polynomial').columns });
   return {
-    count: (draws) => countTerms(limitsFor(draws)),
+    count: (dimension) => countTerms({ ...limits, dimension }),
     build(draws) {
       const points = pointsOf(draws, 'polynomial');
       const target = required(draws.law, 'sample.distribution', "by the method 'polynomial'");

@@ -1,5 +1,4 @@
 import { reviewScores } from '../../diagnostics/trust.js';
-import type { Draws } from '../../draws.js';
 import { boolean, integer, invalid, listOf, readOptions } from '../../input/options.js';
 import { columnMeans, diagonalOf, shiftColumns, weightedMoments } from '../../linalg/moments.js';
 import type { Basis } from '../../linalg/streamed.js';
@@ -7,7 +6,7 @@ import { maxOf } from '../../linalg/vectors.js';
 import { joinColumns, type Matrix, selectColumns, transpose } from '../../matrix.js';
 import { multiply, symmetricEigen } from '../../wasm/linalg.js';
 import { mean } from '../mean.js';
-import { applyMethod, type Method, pointsOf } from '../method.js';
+import { applyMethod, type Method } from '../method.js';
 import { type SteinInputs, steinInputs } from '../stein-inputs.js';
 import { type ControlFamily, REGRESSION_CHECKS, type RegressionOptions, regressionMethod } from './method.js';
 import { countTerms, listTerms, recurrence } from './terms.js';
@@ -100,17 +99,14 @@ export function steinBasis(given: SteinInputs, weights: Float64Array, settings: 
 }
 
 export function steinFamily(settings: SteinSettings, coordinates?: number[]): ControlFamily {
-  const dimensionOf = (draws: Draws) => {
-    const { columns } = pointsOf(draws, 'stein');
-    if (coordinates?.some((c, i) => c >= columns || coordinates.indexOf(c) < i)) {
-      throw invalid('stein.coordinates', coordinates, `distinct coordinates from 0 to ${columns - 1}`);
-    }
-    return coordinates?.length ?? columns;
-  };
   return {
-    count: (draws) => countTerms(limitsOf(dimensionOf(draws), settings.degree)),
+    count: (dimension) => countTerms(limitsOf(coordinates?.length ?? dimension, settings.degree)),
     build(draws) {
       const all = steinInputs(draws, 'stein');
+      const { columns } = all.points;
+      if (coordinates?.some((c, i) => c >= columns || coordinates.indexOf(c) < i)) {
+        throw invalid('stein.coordinates', coordinates, `distinct coordinates from 0 to ${columns - 1}`);
+      }
       const inputs = coordinates
         ? { points: selectColumns(all.points, coordinates), scores: selectColumns(all.scores, coordinates) }
         : all;
