@@ -1,6 +1,7 @@
 // What `auto` may try on a sample, at a bounded cost.
 import type { Draws } from '../../draws.js';
 import { dot } from '../../linalg/vectors.js';
+import { kernelCandidate } from '../kernel/candidate.js';
 import type { Method } from '../method.js';
 import { polynomial } from '../regression/polynomial.js';
 import { stein } from '../regression/stein.js';
@@ -12,6 +13,8 @@ export interface Candidate {
   settings: Record<string, number | string>;
   /** So quick that it is tried even when the steps before it brought nothing. */
   cheap?: boolean;
+  /** Not worth its cost once the error is below this share of the plain mean's. */
+  until?: number;
 }
 
 /** Ever more flexible versions of one method. */
@@ -23,6 +26,9 @@ const WORK = { cheap: 1e7, usual: 2e9, quadratic: 1e11 };
 const MOST_CONTROLS = 2500;
 const MOST_LASSO_CONTROLS = 2000;
 const FEWEST_POINTS_FOR_LASSO = 30;
+/** Past this all points are about equally far apart, and a kernel adds nothing to the polynomials. */
+const MOST_KERNEL_COORDINATES = 20;
+const MOST_KERNEL_POINTS = 100_000;
 
 function degrees(draws: Draws, dimension: number, make: (degree: number, penalty?: 'lasso') => Method): Ladder {
   const effective = draws.weighted ? 1 / dot(draws.weights, draws.weights) : draws.n;
@@ -51,6 +57,9 @@ export function laddersFor(draws: Draws, useGradients: boolean): Ladder[] {
     ladders.push(degrees(draws, dimension, (totalDegree, penalty) => polynomial({ totalDegree, penalty })));
   } else if (useGradients) {
     ladders.push(degrees(draws, dimension, (degree, penalty) => stein({ degree, penalty })));
+  }
+  if (useGradients && dimension <= MOST_KERNEL_COORDINATES && draws.n <= MOST_KERNEL_POINTS) {
+    ladders.push([{ method: kernelCandidate, settings: {}, until: 1e-3 }]);
   }
   return ladders;
 }

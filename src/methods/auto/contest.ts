@@ -50,9 +50,9 @@ export class Contest {
     this.#rounding = 10 * Number.EPSILON * norm(product(values, draws.weights));
   }
 
-  /** Nothing is left to gain. */
-  get isOver(): boolean {
-    const floor = Math.max(this.#rounding, 1e-12 * this.#entries[0].doubt);
+  /** Whether the error is below `share` of the plain mean's, or nothing more can be gained. */
+  isSettled(share = 1e-12): boolean {
+    const floor = Math.max(this.#rounding, share * this.#entries[0].doubt);
     return this.#leader.entry.doubt <= floor || this.#warnings.length > 0;
   }
 
@@ -116,8 +116,7 @@ export class Contest {
   #shortfall(): number {
     const leader = this.#leader.entry;
     const gaps = this.#entries
-      .slice(1)
-      .filter((entry) => entry !== leader && entry.bar.stdError > this.#rounding)
+      .filter((entry) => entry !== leader && entry.method === leader.method && entry.bar.stdError > this.#rounding)
       .sort((a, b) => a.doubt - b.doubt)
       .slice(0, RUNNERS_UP)
       .map(({ value, bar }) => (value - leader.value) / bar.stdError);

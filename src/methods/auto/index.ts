@@ -24,8 +24,10 @@ const UNSUITED: ErrorCode[] = ['UNDEFINED_ESTIMATE', 'TOO_FEW_POINTS', 'NOT_FINI
 
 function* climb(ladder: Ladder, contests: Contest[], draws: Draws, values: Matrix): Work<void> {
   const stale = contests.map(() => 0);
-  for (const { method, settings, cheap } of ladder) {
-    const open = Array.from(contests.keys()).filter((j) => !contests[j].isOver && (cheap || stale[j] < PATIENCE));
+  for (const { method, settings, cheap, until } of ladder) {
+    const open = Array.from(contests.keys()).filter(
+      (j) => !contests[j].isSettled(until) && (cheap || stale[j] < PATIENCE),
+    );
     if (open.length === 0) return;
     try {
       const outcomes = yield* applyMethod(method, draws, selectColumns(values, open));

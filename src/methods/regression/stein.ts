@@ -1,4 +1,5 @@
 import { reviewScores } from '../../diagnostics/trust.js';
+import type { Draws } from '../../draws.js';
 import { boolean, integer, invalid, listOf, readOptions } from '../../input/options.js';
 import { columnMeans, diagonalOf, shiftColumns, weightedMoments } from '../../linalg/moments.js';
 import type { Basis } from '../../linalg/streamed.js';
