@@ -16,11 +16,23 @@ import { evaluateIntegrand, pause, type WholeDesign, type Work } from './work.js
 
 const FIRST_ROUND = 512;
 
+/** A sampler's design with the sign of the bounds and the seed. */
+function stamped(design: Design, { orientation, seed }: Plan): Design {
+  const volume = orientation < 0 ? -(design.volume ?? 1) : design.volume;
+  return { ...design, volume, diagnostics: { ...design.diagnostics, seed } };
+}
+
 /** Evaluates the integrand for a run, and keeps the values that belong to the design's rows. */
 class Ledger implements IntegrandAccess {
   spent = 0;
   #rows = 0;
   #blocks: Matrix[] = [];
+
+  constructor(private readonly plan: Plan) {}
+
+  interim(design: Design, values: Matrix): Work<void> {
+    return pause({ design: stamped(design, this.plan), values });
+  }
 
   *probe(points: Matrix, whole?: WholeDesign): Work<Matrix> {
     this.spent += points.rows;
@@ -61,16 +73,14 @@ class Ledger implements IntegrandAccess {
 
 /** Starts the plan's sampler. Its designs carry the seed, the sign of the bounds and the cost in calls of the target. */
 export function* startSampling(plan: Plan, integrand?: IntegrandAccess): Work<Source> {
-  const { problem, n: budget, seed, orientation } = plan;
+  const { problem, n: budget, seed } = plan;
   const incremental = plan.tolerance !== undefined;
   const wantsWeights = !plan.method.takesRatios;
   const random = new Random(seed);
   const source = yield* plan.sampler.start({ problem, budget, incremental, random, integrand, wantsWeights });
   return {
     *grow(total) {
-      const design = yield* source.grow(total);
-      const volume = orientation < 0 ? -(design.volume ?? 1) : design.volume;
-      return { ...design, volume, diagnostics: { ...design.diagnostics, seed } };
+      return stamped(yield* source.grow(total), plan);
     },
   };
 }
@@ -96,7 +106,7 @@ function* integrateNothing(bounds: Interval[], shape: ResultShape, seed: number)
 
 function* refine(plan: Plan): Work<Estimate[]> {
   const { tolerance, method, level, seed } = plan;
-  const ledger = new Ledger();
+  const ledger = new Ledger(plan);
   const source = yield* startSampling(plan, ledger);
   for (let total = tolerance ? FIRST_ROUND : plan.n; ; total *= 2) {
     // A sampler may have spent more than a round on pilots.

@@ -27,6 +27,8 @@ export interface WholeDesign {
 /** How far a run has come: the design that it is about to complete, or the estimates of a round. */
 export interface Milestone {
   design?: Design;
+  /** At every row of `design`, if a sampler has evaluated it and means to add more. */
+  values?: Matrix;
   estimates?: Estimate[];
 }
 

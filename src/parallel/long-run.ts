@@ -105,8 +105,12 @@ export class LongRun implements Evaluator {
     }
   }
 
-  reached({ design, estimates }: Milestone): void {
+  reached({ design, values, estimates }: Milestone): void {
     this.#design = design ?? this.#design;
+    if (design && values) {
+      const rows = new Int32Array(design.n).map((_, row) => row);
+      this.#tracker.follow({ whole: { design }, values: () => values, subset: () => rows });
+    }
     if (!estimates) return;
     this.#tracker.endRound(estimates);
     if (this.#setup.onProgress) this.#setup.driver.pacer.hurry();
@@ -126,7 +130,7 @@ export class LongRun implements Evaluator {
       );
     }
     tracker.evaluations += block.stored;
-    if (whole && order) tracker.follow(block, whole);
+    if (whole && order) tracker.follow({ whole, values: () => block.values, subset: () => block.settledRows() });
     block.onStore = () => {
       tracker.evaluations++;
       if (onProgress && tracker.urgent) driver.pacer.hurry();
@@ -164,7 +168,8 @@ export class LongRun implements Evaluator {
     const { plan, shape, options, law, resume } = this.#setup;
     const { points, values } = this.#journal.all();
     // While saved evaluations wait to be used, the saved design is the one that they belong to.
-    const sample = this.#journal.unused > 0 ? resume?.sample : this.#design && plainSample(this.#design);
+    const sample =
+      this.#journal.unused > 0 ? resume?.sample : this.#design && plainSample(this.#design, plan.problem.law);
     let logDensities: SavedRun['logDensities'];
     try {
       logDensities = describeDensity(law, points);

@@ -1,8 +1,8 @@
 // When to tell the user how a run is going, and what to say.
 import { LowvarError, messageOf } from '../errors.js';
+import type { Matrix } from '../matrix.js';
 import type { Estimate } from '../result.js';
 import type { WholeDesign } from '../work.js';
-import type { Block } from './block.js';
 import { FEWEST_POINTS, runningEstimates } from './running-estimate.js';
 import type { SavedRun } from './saved-run.js';
 
@@ -20,13 +20,22 @@ export interface Progress<Result = Estimate | Estimate[]> {
 const REPORT_MS = 100;
 /** A run too quick for the clock still reports this often. */
 const REPORTS = 20;
-/** Past this many points a running estimate waits for a tenth more, so that all of them cost O(n). */
-const CHEAP_POINTS = 2000;
+/** A running estimate is renewed when the points have doubled, or after this many times its own cost. */
+const PATIENCE = 10;
+
+/** Some of a design's values: those at the rows that `subset` gives. */
+interface Sampled {
+  whole: WholeDesign;
+  values(): Matrix;
+  subset(): Int32Array;
+}
 
 export class Tracker {
   evaluations = 0;
   #estimates?: Estimate[];
-  #partial?: { block: Block; whole: WholeDesign; used: number };
+  #sampled?: Sampled;
+  #renewal = { points: 0, time: 0 };
+  #inRounds = false;
   #reported = { evaluations: 0, time: -Infinity };
   #news = false;
 
@@ -40,26 +49,28 @@ export class Tracker {
     return this.#news || this.evaluations - this.#reported.evaluations >= this.n / REPORTS;
   }
 
-  /** Running estimates come from this block until a round ends. */
-  follow(block: Block, whole: WholeDesign): void {
-    this.#partial = { block, whole, used: 0 };
+  /** Running estimates come from `sampled` until a round has ended. */
+  follow(sampled: Sampled): void {
+    if (!this.#inRounds) this.#sampled = sampled;
   }
 
   endRound(estimates: Estimate[]): void {
     this.#estimates = estimates;
-    this.#partial = undefined;
+    this.#sampled = undefined;
+    this.#inRounds = true;
     this.#news = true;
   }
 
   /** Unless `latest`, they may lag a little behind the evaluations. */
   estimates(latest: boolean): Estimate[] | undefined {
-    if (!this.#partial) return this.#estimates;
-    const { block, whole, used } = this.#partial;
-    const subset = block.settledRows();
-    const enough = Math.max(FEWEST_POINTS, latest || used < CHEAP_POINTS ? used + 1 : 1.1 * used);
-    if (subset.length >= enough) {
-      this.#estimates = runningEstimates(whole, block.values, subset, this.level);
-      this.#partial.used = subset.length;
+    if (!this.#sampled) return this.#estimates;
+    const { whole, values, subset } = this.#sampled;
+    const [rows, start] = [subset(), performance.now()];
+    const { points, time } = this.#renewal;
+    const wanted = latest || start >= time || rows.length >= 2 * points;
+    if (wanted && rows.length > Math.max(points, FEWEST_POINTS - 1)) {
+      this.#estimates = runningEstimates(whole, values(), rows, this.level);
+      this.#renewal = { points: rows.length, time: start + PATIENCE * (performance.now() - start) };
     }
     return this.#estimates;
   }

@@ -1,4 +1,5 @@
 // The stored form of an unfinished run. docs/async.md describes it; test/fixtures/saved-run-v1.json freezes it.
+import type { Law } from '../distributions/law.js';
 import type { Design } from '../draws.js';
 import { LowvarError } from '../errors.js';
 import { isRecord, readMatrix, requireSame } from '../input/arrays.js';
@@ -48,7 +49,10 @@ export function plainNumbers(numbers: ArrayLike<number>): (number | null)[] {
   return Array.from(numbers, (x) => (Number.isFinite(x) ? x + 0 : null));
 }
 
-export function plainSample({ n: _, law, ...design }: Design): Sample {
+/** `given` is the law that the run was given, which is all that a resumed run will have. */
+export function plainSample({ n: _, law, ...design }: Design, given?: Law): Sample {
+  const foundEdges = law && given && !design.basePoints && String(law.support) !== String(given.support);
+  if (foundEdges) design.truncated = true;
   const fields = Object.entries({ version: SAMPLE_VERSION, ...design, distribution: law?.spec });
   const plain = (value: unknown) => {
     if (ArrayBuffer.isView(value)) return plainNumbers(value as Float64Array);

@@ -17,6 +17,8 @@ export interface IntegrandAccess {
   evaluate(points: Matrix, rows?: Int32Array): Work<Matrix>;
   /** Values at pilot points that will not be part of the design. */
   probe(points: Matrix): Work<Matrix>;
+  /** Offers the rows evaluated so far as a design of their own, for a running estimate and for a saved run. */
+  interim(design: Design, values: Matrix): Work<void>;
 }
 
 export interface Run {

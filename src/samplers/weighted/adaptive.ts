@@ -17,6 +17,7 @@ import { sum } from '../../linalg/vectors.js';
 import { type Matrix, rowRange, stackRows } from '../../matrix.js';
 import { rowsWhere } from '../../prepare.js';
 import { mergeNotes, type Warning } from '../../result.js';
+import { mapSpecial } from '../../wasm/special.js';
 import { pause, type Work } from '../../work.js';
 import { equalShares } from '../points/replicates.js';
 import type { IntegrandAccess, Run, Sampler, Source } from '../sampler.js';
@@ -161,6 +162,16 @@ function* stagedSource(settings: Settings, measure: Measure, run: Run): Work<Sou
 
   function* adapt(): Work<Proposal> {
     if (evaluator) values = yield* valuesAt(pool, values, evaluator);
+    if (evaluator && values) {
+      const { points, logWeights } = pool;
+      const weights = selfNormalized ? { logWeights } : { factors: mapSpecial('exp', logWeights) };
+      const notes = mergeNotes({ diagnostics: { sampler: 'adaptive', stages: stage } }, beginning, coverage);
+      // Its edges have not been inspected, so Stein's identity is not to be relied on.
+      yield* evaluator.interim(
+        { n: points.rows, points, ...weights, volume: measure.volume, truncated: true, ...notes },
+        values,
+      );
+    }
     if (typeof update === 'function') {
       const next = applyRule(update, stage, pool, values);
       requireDimension(next, measure, 'The result of adaptive.update');
