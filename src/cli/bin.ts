@@ -1,19 +1,34 @@
 #!/usr/bin/env node
-import { Console } from 'node:console';
+import { Writable } from 'node:stream';
 import { main } from './main.js';
 
-// What a user's module logs must not end up within --json.
-globalThis.console = new Console(process.stderr);
+const { stdout, stderr } = process;
+
+function fail(message: string): never {
+  stderr.write(`lowvar: ${message}\n`);
+  process.exit(1);
+}
+
+// What a user's module prints, here or in a worker, goes to standard error so that it cannot spoil --json.
+const writeResult = stdout.write.bind(stdout);
+const results = new Writable({ write: (chunk, _, done) => writeResult(chunk, done) });
+stdout.write = (...parameters: unknown[]) => Reflect.apply(stderr.write, stderr, parameters) || true;
 
 // `lowvar draw | head` closes the pipe early, which is no fault.
-process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-  if (error.code !== 'EPIPE') console.error(`lowvar: Standard output cannot be written: ${error.message}.`);
-  process.exit(error.code === 'EPIPE' ? 0 : 1);
-});
+for (const stream of [stdout, results]) {
+  stream.on('error', ({ code, message }: NodeJS.ErrnoException) =>
+    code === 'EPIPE' ? process.exit(0) : fail(`Standard output cannot be written: ${message}.`),
+  );
+}
+process.on('uncaughtException', (error) => fail(error?.message ?? error));
+process.on('beforeExit', () => fail('The module is waiting for a promise that will never settle.'));
 
-process.on('uncaughtException', (error) => {
-  console.error(`lowvar: ${error?.message ?? error}`);
-  process.exit(1);
+const code = await main(process.argv.slice(2), {
+  get stdin() {
+    return process.stdin;
+  },
+  stdout: results,
+  stderr,
 });
-
-process.exitCode = await main(process.argv.slice(2), process);
+// A module may have left a timer or a connection open.
+results.end(() => stderr.write('', () => process.exit(code)));

@@ -1,8 +1,9 @@
 // lowvar estimate: better estimates from draws in files.
-import { type Command, Option } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 import { quadratureRule } from '../estimate.js';
 import { isRecord } from '../input/arrays.js';
 import { readOptions } from '../input/options.js';
+import { DELIMITERS } from '../io/csv/records.js';
 import { estimateColumnsWork } from '../io/estimate-columns.js';
 import { type FileDraws, type ReadOptions, readDraws } from '../io/read-draws.js';
 import { plural } from '../io/table.js';
@@ -25,8 +26,7 @@ import {
   wholeNumber,
 } from './usage.js';
 
-interface Flags extends Omit<ReadOptions, 'delimiter'>, MethodFlags, OutputFlags {
-  delimiter?: string;
+interface Flags extends ReadOptions, MethodFlags, OutputFlags {
   distribution?: string;
   controlMeans?: string;
   seed?: number;
@@ -34,6 +34,12 @@ interface Flags extends Omit<ReadOptions, 'delimiter'>, MethodFlags, OutputFlags
 }
 
 const DELIMITER_NAMES = new Map(Object.entries({ tab: '\t', '\\t': '\t', space: ' ', comma: ',', semicolon: ';' }));
+
+function delimiter(text: string): string {
+  const found = DELIMITER_NAMES.get(text) ?? DELIMITERS.find((known) => known === text);
+  if (!found) throw new InvalidArgumentError('Expected comma, semicolon, tab, space or |.');
+  return found;
+}
 
 const EXAMPLES = `
 Columns are lists of names or patterns: a,b or "grad_*". The name of an array, such as theta,
@@ -123,17 +129,14 @@ function checkFlags(paths: string[], flags: Flags): void {
 
 async function run(given: string[], flags: Flags, terminal: Terminal): Promise<void> {
   const { method: _, degree, penalty, level, seed, workers, distribution, controlMeans, ...rest } = flags;
-  const { json, csv, output, force, writeWeights, delimiter, ...reading } = rest;
+  const { json, csv, output, force, writeWeights, ...reading } = rest;
   if (given.length === 0 && terminal.streams.stdin.isTTY)
     throw usage('Name the files to read. See lowvar estimate --help.');
   const paths = given.length > 0 ? given : ['-'];
   checkFlags(paths, flags);
   const driver = new Driver(readOptions({ workers }, { workers: DRIVER_CHECKS.workers }, ''));
   const files = paths.map((path) => inputFile(path, terminal));
-  const read = await readDraws(files, {
-    ...reading,
-    delimiter: DELIMITER_NAMES.get(delimiter ?? '') ?? delimiter,
-  } as ReadOptions);
+  const read = await readDraws(files, reading);
   const draws = { ...read, sample: sampleOf(read, distribution) };
   const method = methodFor(flags, draws);
 
@@ -183,7 +186,7 @@ export function addEstimate(program: Command, terminal: Terminal): void {
   addMethodFlags(command)
     .option('--seed <n>', 'for methods that use random numbers (default: 0)', wholeNumber(0))
     .optionsGroup('Reading (by default, found from the file):')
-    .option('--delimiter <char>', 'comma, semicolon, tab, space or |')
+    .option('--delimiter <char>', 'comma, semicolon, tab, space or |', delimiter)
     .addOption(new Option('--decimal <mark>', 'the decimal mark').choices(['.', ',']))
     .option('--header', 'the first line names the columns')
     .option('--no-header', 'the first line is data')

@@ -10,6 +10,8 @@ import { usage } from './usage.js';
 
 const BATCH_CHARACTERS = 1 << 16;
 
+const isStandardOutput = (path: string) => path === '-' || path === '/dev/stdout';
+
 const reasonOf = (error: unknown) =>
   getSystemErrorMap().get((error as NodeJS.ErrnoException).errno ?? 0)?.[1] ?? messageOf(error);
 
@@ -46,7 +48,7 @@ export function inputFile(path: string, terminal: Terminal): FileInput {
 
 /** Refuses, before any work is done, outputs that could not be written or would destroy something. */
 export function checkOutputs(outputs: (string | undefined)[], inputs: string[], force = false): void {
-  const paths = outputs.filter((path): path is string => path !== undefined && path !== '-');
+  const paths = outputs.filter((path): path is string => path !== undefined && !isStandardOutput(path));
   if (new Set(paths.map((path) => resolve(path))).size < paths.length) throw usage('Two outputs name the same file.');
   const sources = inputs.filter((path) => path !== '-').map(statOf);
   for (const path of paths) {
@@ -104,7 +106,7 @@ export async function writeLines(
   force = false,
 ): Promise<void> {
   terminal.clear();
-  if (path !== '-') {
+  if (!isStandardOutput(path)) {
     return writeWhole(path, inBatches(lines), force).catch((error) => {
       throw badFile(`${path} cannot be written: ${reasonOf(error)}.`);
     });

@@ -21,8 +21,8 @@ function withErrors(heading: string, figures: { value: number; stdError: number 
   return [heading, ...rounded.map(({ value, stdError }) => `${value.padStart(width)} ± ${stdError}`)];
 }
 
-function describeGain({ method, stdError, value, diagnostics: { varianceReduction: gain = 1 } }: Row): string {
-  if (method === 'mean' || (gain === 1 && stdError <= 1e-14 * Math.abs(value))) return '';
+function describeGain({ method, stdError, diagnostics: { varianceReduction: gain = 1 } }: Row): string {
+  if (method === 'mean' || stdError === 0) return '';
   if (gain < 0.95) return 'worse than the plain mean';
   if (gain < 1.05) return 'none';
   if (gain >= 1e15) return 'exact but for rounding';
@@ -31,8 +31,16 @@ function describeGain({ method, stdError, value, diagnostics: { varianceReductio
   return `worth ${times}× more draws`;
 }
 
+/** The only error of a constant is that of rounding, which would be clutter. */
+function tidyConstant(row: Row): Row {
+  const { value, stdError, plain, warnings } = row;
+  if (!warnings.some(({ code }) => code === 'NO_VARIATION') || stdError > 1e-14 * Math.abs(value)) return row;
+  return { ...row, stdError: 0, interval: [value, value], plain: plain && { value, stdError: 0 } };
+}
+
 /** With a plain mean to compare, the interval is shown only when its `level` is asked for. */
-export function tableLines(rows: Row[], level?: number): string[] {
+export function tableLines(estimates: Row[], level?: number): string[] {
+  const rows = estimates.map(tidyConstant);
   const compared = rows.every(({ plain }) => plain) && rows.some(({ value, plain }) => value !== plain?.value);
   const column = (heading: string, cell: (row: Row) => string) => [heading, ...rows.map(cell)];
   const interval = ({ interval: ends, stdError }: Row) =>

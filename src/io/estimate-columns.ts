@@ -31,6 +31,13 @@ function reviewIndependence(column: Float64Array): Warning[] {
   return [{ code: 'CORRELATED_ROWS', message }];
 }
 
+/** The core speaks of an integrand and of where to aim points, which means nothing to someone with a file. */
+function forFiles(warning: Warning): Warning {
+  if (warning.code !== 'NO_VARIATION') return warning;
+  const message = 'Every draw has the same value. That is exact for a constant, but a rare event may have been missed.';
+  return { ...warning, message };
+}
+
 export function* estimateColumnsWork(
   draws: FileDraws,
   method?: MethodInput,
@@ -46,7 +53,7 @@ export function* estimateColumnsWork(
   return estimates.map((estimate, j) => ({
     name: names[j],
     ...estimate,
-    warnings: [...estimate.warnings, ...(independent ? reviewIndependence(columnOf(values, j)) : [])],
+    warnings: [...estimate.warnings.map(forFiles), ...(independent ? reviewIndependence(columnOf(values, j)) : [])],
     plain: { value: plain[j].value, stdError: plain[j].stdError },
   }));
 }

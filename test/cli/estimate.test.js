@@ -69,6 +69,12 @@ describe('lowvar estimate', () => {
     ).toEqual(starts);
   });
 
+  test('shows a constant as it is, with one warning for all of them', async () => {
+    const { out, err } = await lowvar(['estimate'], { stdin: 'a,b\n0.1,7\n0.1,7\n0.1,7\n' });
+    expect(out).toMatch(/\na +0\.1 ± 0 +0\.1 to 0\.1 .*NO_VARIATION/);
+    expect(err.match(/NO_VARIATION: Every draw has the same value/g)).toHaveLength(1);
+  });
+
   test('shows progress only on a terminal', async () => {
     expect((await lowvar(['estimate'], { stdin, terminal: true })).err).toMatch(/Reading stdin.*Estimating 4 means/s);
     expect((await lowvar(['estimate'], { stdin })).err).not.toContain('\r');

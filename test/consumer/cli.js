@@ -5,7 +5,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { compileExpression, readDraws } from 'lowvar/io';
 
 const bin = 'node_modules/.bin/lowvar';
-const shell = (line, input) => execSync(`${bin} ${line}`, { encoding: 'utf8', input, stdio: 'pipe' });
+const shell = (line, input) => execSync(`${bin} ${line}`, { encoding: 'utf8', input, stdio: 'pipe', timeout: 120_000 });
 const json = (line, input) => [JSON.parse(shell(`${line} --json`, input))].flat()[0];
 const assertNear = ({ value }, truth, tolerance) => assert.ok(Math.abs(value - truth) < tolerance, `got ${value}`);
 
@@ -14,10 +14,8 @@ assert.match(shell('estimate stan/*.csv'), /sigma .* worth .*× more draws/);
 assertNear(json('estimate', 'a\n1\n3\n'), 2, 1e-12);
 assertNear(json('integrate "-x^2" x=0..3'), -9, 1e-6);
 
-writeFileSync('logs.mjs', 'console.log("loaded"); export default ([x]) => Math.exp(x);');
-assertNear(json('integrate logs.mjs x=0..1'), Math.E - 1, 1e-4);
-writeFileSync('quiet.mjs', 'export default ([x]) => Math.exp(x);');
-assertNear(json('integrate quiet.mjs x=0..1 --workers 2'), Math.E - 1, 1e-4);
+writeFileSync('untidy.mjs', 'console.log("loaded"); setInterval(() => {}, 1e3); export default ([x]) => Math.exp(x);');
+for (const flags of ['', '--workers 2']) assertNear(json(`integrate untidy.mjs x=0..1 ${flags}`), Math.E - 1, 1e-4);
 
 shell('draw x=0..1 -n 256 -o points.csv');
 const { values } = await readDraws([{ name: 'points.csv', data: readFileSync('points.csv') }], { values: 'x' });

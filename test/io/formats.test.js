@@ -1,3 +1,4 @@
+import { build } from 'esbuild';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { estimateColumns } from '../../src/io/index.js';
@@ -181,4 +182,10 @@ describe('the parts of columns', () => {
     expect(await warned()).toEqual([true, false]);
     expect(await warned({ chains: 1 })).toEqual([false, false]);
   });
+});
+
+test('lowvar/io bundles for a browser, with nothing from Node', async () => {
+  const options = { entryPoints: ['src/io/index.ts'], bundle: true, platform: 'browser', write: false };
+  const { outputFiles } = await build(options);
+  expect(outputFiles[0].text).not.toMatch(/["']node:|\beval\(|new Function\(/);
 });
