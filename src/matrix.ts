@@ -89,10 +89,11 @@ export function joinColumns(blocks: Matrix[]): Matrix {
     blocks[0].rows,
     blocks.reduce((columns, block) => columns + block.columns, 0),
   );
+  const { data: joined, columns: width } = result;
   let offset = 0;
   for (const { data, rows, columns } of blocks) {
-    for (let i = 0; i < rows; i++) {
-      for (let j = 0; j < columns; j++) result.data[i * result.columns + offset + j] = data[i * columns + j];
+    for (let i = 0, from = 0; i < rows; i++) {
+      for (let j = 0, to = i * width + offset; j < columns; j++) joined[to++] = data[from++];
     }
     offset += columns;
   }

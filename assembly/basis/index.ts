@@ -1,3 +1,4 @@
 export { columnFeatures } from './columns';
+export { steinTests } from './identity';
 export { orthogonalFeatures } from './orthogonal';
 export { steinFeatures } from './stein';

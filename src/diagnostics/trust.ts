@@ -1,14 +1,15 @@
 // Tests of what a method takes on trust: that gradients belong to the points' density, and that controls have mean zero.
 import type { Draws } from '../draws.js';
 import { show } from '../errors.js';
-import { columnMeans, shiftColumns } from '../linalg/moments.js';
+import { columnSpreads, shiftColumns } from '../linalg/moments.js';
 import { type Basis, columnBasis, predict, weightedSums } from '../linalg/streamed.js';
-import { dot, maxAbs, norm, product } from '../linalg/vectors.js';
-import { columnOf, type Matrix, rowOf, selectRows, zeros } from '../matrix.js';
+import { dot, maxAbs, product } from '../linalg/vectors.js';
+import { columnOf, type Matrix, rowOf, selectColumns, selectRows, zeros } from '../matrix.js';
 import { meanOutcome } from '../methods/mean.js';
 import type { SteinInputs } from '../methods/stein-inputs.js';
 import { studentQuantile } from '../random/special.js';
 import type { Warning } from '../result.js';
+import { STEIN_TESTS, steinTests } from '../wasm/stein-tests.js';
 import { runSync, type Work } from '../work.js';
 import { type ErrorBar, errorBar, reachOf } from './error-bar.js';
 
@@ -38,7 +39,7 @@ interface Statistic {
 }
 
 function firstFailure(statistics: Statistic[], count: number, draws: Draws, falseAlarms: number): string | undefined {
-  const floor = isBalanced(draws) ? 0 : 2 / Math.sqrt(draws.n);
+  const floor = isBalanced(draws) ? 0 : 2.5 / Math.sqrt(draws.n);
   const suspects = statistics.filter(({ score }) => Math.abs(score) > floor);
   suspects.sort((a, b) => Math.abs(b.score) - Math.abs(a.score));
   return suspects.slice(0, SUSPECTS).find((suspect) => {
@@ -67,51 +68,44 @@ export function failingControl(basis: Basis, gram: Matrix, count: number, draws:
   return firstFailure(statistics, count, draws, FALSE_ALARMS.usersInput);
 }
 
-/** Stein's identity, E[φ′(z) + φ(z) · score] = 0, for four φ. The bounded ones tell shapes apart at equal moments. */
-const STEIN_TESTS: ((z: number, score: number) => number)[] = [
-  (_, score) => score,
-  (z, score) => 1 + z * score,
-  (z, score) => (score - (2 * z) / (1 + z * z)) / (1 + z * z),
-  (z, score) => (z * score + (1 - z * z) / (1 + z * z)) / (1 + z * z),
-];
 /** Past this the pairs of coordinates are too many to screen. */
 const MOST_PAIRED_COORDINATES = 500;
 
-function summary(values: Float64Array, weights: Float64Array): number {
-  const weighted = product(values, weights);
-  return dot(values, weights) / Math.sqrt(dot(weighted, values));
-}
-
 function* failingSteinIdentity({ points, scores }: SteinInputs, draws: Draws): Work<string | undefined> {
-  const { weights, n } = draws;
+  const { weights } = draws;
   const d = points.columns;
-  const centred = shiftColumns(points, columnMeans(points, weights));
-  const roots = weights.map(Math.sqrt);
-  const statistics: Statistic[] = [];
-  const divergence = new Float64Array(n);
-  const sizes: number[] = [];
-  for (let j = 0; j < d; j++) {
-    const [x, score] = [columnOf(centred, j), columnOf(scores, j)];
-    const deviation = norm(product(x, roots));
-    sizes.push(deviation, norm(product(score, roots)));
-    if (deviation === 0) continue;
-    for (let i = 0; i < n; i++) divergence[i] += 1 + x[i] * score[i];
-    for (const test of STEIN_TESTS) {
-      const values = () => columnOf(centred, j).map((x, i) => test(x / deviation, scores.data[i * d + j] * deviation));
-      statistics.push({ name: `coordinate ${j}`, score: summary(values(), weights), values });
-    }
-  }
-  statistics.push({ name: 'all coordinates together', score: summary(divergence, weights), values: () => divergence });
+  const { means, deviations } = columnSpreads(points, weights);
+  const { sums, squares, divergence } = steinTests({ points, scores, weights, means, deviations });
+  const coordinate = (j: number) => ({
+    points: selectColumns(points, [j]),
+    scores: selectColumns(scores, [j]),
+    weights,
+    means: means.subarray(j, j + 1),
+    deviations: deviations.subarray(j, j + 1),
+  });
+  const statistics = Array.from(sums, (total, entry): Statistic => {
+    const j = Math.floor(entry / STEIN_TESTS);
+    return {
+      name: `coordinate ${j}`,
+      score: total / Math.sqrt(squares[entry]),
+      values: () => columnOf(steinTests(coordinate(j), true).values, entry % STEIN_TESTS),
+    };
+  });
+  const score = dot(divergence, weights) / Math.sqrt(dot(product(divergence, weights), divergence));
+  statistics.push({ name: 'all coordinates together', score, values: () => divergence });
   if (d <= MOST_PAIRED_COORDINATES) {
-    const { cross } = yield* weightedSums(columnBasis(centred), weights, { response: scores });
+    const { cross } = yield* weightedSums(columnBasis(points, { shifts: means }), weights, { response: scores });
     cross.data.forEach((mean, entry) => {
       const [i, j] = [Math.floor(entry / d), entry % d];
-      const values = () => product(columnOf(centred, i), columnOf(scores, j));
-      const score = mean / sizes[2 * i] / sizes[2 * j + 1];
+      // The first test function of a coordinate is its score, in units of its deviation.
+      const score = (mean * deviations[j]) / deviations[i] / Math.sqrt(squares[j * STEIN_TESTS]);
+      const values = () =>
+        product(shiftColumns(selectColumns(points, [i]), means.subarray(i)).data, columnOf(scores, j));
       if (i !== j) statistics.push({ name: `coordinates ${i} and ${j}`, score, values });
     });
   }
-  return firstFailure(statistics, statistics.length, draws, FALSE_ALARMS[draws.ownPoints ? 'ownPoints' : 'usersInput']);
+  const falseAlarms = FALSE_ALARMS[draws.ownPoints ? 'ownPoints' : 'usersInput'];
+  return firstFailure(statistics, statistics.length, draws, falseAlarms);
 }
 
 const DIFFERENCED_POINTS = 5;

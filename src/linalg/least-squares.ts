@@ -23,6 +23,9 @@ export interface LeastSquaresFit<Coefficients> {
   rank: number;
 }
 
+/** If the other columns leave this share of each one's square unexplained, refining would gain about a digit of sixteen. */
+const WELL_SEPARATED = 0.1;
+
 function readWeights(input: unknown, rows: number): Float64Array {
   if (input === undefined) return new Float64Array(rows).fill(1);
   const weights = readVector(input, 'weights');
@@ -65,8 +68,11 @@ function* fit(design: Matrix, response: Matrix, weights: Float64Array): Work<Lea
 
   const factor = pivotedCholesky(sums.gram);
   const coefficients = solveFactored(factor, sums.cross);
-  const { cross: defect } = yield* weightedSums(basis, weights, { response, coefficients });
-  addInto(coefficients.data, solveFactored(factor, defect).data);
+  const squares = diagonalOf(sums.gram);
+  if (diagonalOf(factor.lower).some((pivot, i) => pivot ** 2 < WELL_SEPARATED * squares[factor.order[i]])) {
+    const { cross: defect } = yield* weightedSums(basis, weights, { response, coefficients });
+    addInto(coefficients.data, solveFactored(factor, defect).data);
+  }
 
   const { data, columns: outputs } = coefficients;
   for (let i = 0; i < data.length; i++) data[i] *= scales[Math.floor(i / outputs)];

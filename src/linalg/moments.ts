@@ -6,11 +6,12 @@ import { maxOf, unitScale } from './vectors.js';
 /** The mean of each column under weights that sum to 1. Exact for a constant column, and accurate far from zero. */
 export function columnMeans(matrix: Matrix, weights: Float64Array): Float64Array {
   const { data, rows, columns } = matrix;
-  return rowOf(matrix, weights.indexOf(maxOf(weights))).map((anchor, j) => {
-    let offset = 0;
-    for (let i = 0; i < rows; i++) offset += weights[i] * (data[i * columns + j] - anchor);
-    return anchor + offset;
-  });
+  const anchors = rowOf(matrix, weights.indexOf(maxOf(weights)));
+  const offsets = new Float64Array(columns);
+  for (let i = 0; i < rows; i++) {
+    for (let j = 0; j < columns; j++) offsets[j] += weights[i] * (data[i * columns + j] - anchors[j]);
+  }
+  return offsets.map((offset, j) => anchors[j] + offset);
 }
 
 /** For each column, the power of two that brings its largest distance from `shifts` near 1. */
@@ -23,6 +24,24 @@ export function columnScales({ data, rows, columns }: Matrix, shifts: Float64Arr
     }
   }
   return largest.map(unitScale);
+}
+
+/** The mean and standard deviation of each column under weights that sum to 1. */
+export function columnSpreads(
+  matrix: Matrix,
+  weights: Float64Array,
+): { means: Float64Array; deviations: Float64Array } {
+  const { data, rows, columns } = matrix;
+  const means = columnMeans(matrix, weights);
+  const scales = columnScales(matrix, means);
+  const squares = new Float64Array(columns);
+  for (let i = 0; i < rows; i++) {
+    for (let j = 0; j < columns; j++) {
+      const distance = (data[i * columns + j] - means[j]) * scales[j];
+      squares[j] += weights[i] * distance * distance;
+    }
+  }
+  return { means, deviations: squares.map((square, j) => Math.sqrt(square) / scales[j]) };
 }
 
 /** (x − shift) · scale for each column. */

@@ -1,8 +1,8 @@
 // The coordinates in which a Stein kernel measures distance. `weights` cover the first rows, those that are fitted.
 import { cholesky } from '../../linalg/cholesky.js';
-import { columnMeans, shiftColumns, weightedMoments } from '../../linalg/moments.js';
-import { dot, norm, product } from '../../linalg/vectors.js';
-import { columnOf, joinColumns, type Matrix, rowRange, transpose } from '../../matrix.js';
+import { columnSpreads, shiftColumns, weightedMoments } from '../../linalg/moments.js';
+import { dot, norm } from '../../linalg/vectors.js';
+import { joinColumns, type Matrix, rowRange, transpose } from '../../matrix.js';
 import { multiply, solveLower } from '../../wasm/linalg.js';
 import type { SteinInputs } from '../stein-inputs.js';
 import type { Space } from './space.js';
@@ -13,12 +13,9 @@ type Geometry = Pick<Space, 'states' | 'centre' | 'spread'>;
 const POINTS_TO_DECORRELATE = 10;
 
 function spreadsOf(points: Matrix, weights: Float64Array) {
-  const fitted = rowRange(points, 0, weights.length);
-  const means = columnMeans(fitted, weights);
-  const centred = shiftColumns(fitted, means);
   // The floor gives every axis some spread even when one point holds all the weight.
-  const roots = weights.map((weight) => Math.sqrt(weight + 1e-12 / weights.length));
-  return { means, deviations: means.map((_, j) => norm(product(columnOf(centred, j), roots))) };
+  const floored = weights.map((weight) => weight + 1e-12 / weights.length);
+  return columnSpreads(rowRange(points, 0, weights.length), floored);
 }
 
 export function asGiven({ points, scores }: SteinInputs, weights: Float64Array): Geometry {

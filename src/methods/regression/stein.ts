@@ -1,11 +1,12 @@
 import { reviewScores } from '../../diagnostics/trust.js';
 import type { Draws } from '../../draws.js';
 import { boolean, integer, invalid, listOf, readOptions } from '../../input/options.js';
-import { columnMeans, diagonalOf, shiftColumns, weightedMoments } from '../../linalg/moments.js';
-import type { Basis } from '../../linalg/streamed.js';
+import { diagonalOf, shiftColumns, weightedMoments } from '../../linalg/moments.js';
+import { type Basis, columnBasis, predict } from '../../linalg/streamed.js';
 import { maxOf } from '../../linalg/vectors.js';
 import { joinColumns, type Matrix, selectColumns, transpose } from '../../matrix.js';
-import { multiply, symmetricEigen } from '../../wasm/linalg.js';
+import { symmetricEigen } from '../../wasm/linalg.js';
+import { runSync } from '../../work.js';
 import { mean } from '../mean.js';
 import { applyMethod, type Method } from '../method.js';
 import { type SteinInputs, steinInputs } from '../stein-inputs.js';
@@ -32,10 +33,6 @@ function limitsOf(dimension: number, degree: number) {
   return { dimension, degree, totalDegree: degree, interactions: degree };
 }
 
-function scaleColumns(matrix: Matrix, scales: Float64Array): Matrix {
-  return shiftColumns(matrix, new Float64Array(matrix.columns), scales);
-}
-
 /**
  * Whitening keeps the Gram matrix well conditioned, but must not change the span of the controls. A rotation leaves the
  * Laplacian alone, and stretching principal axis c by 1/σ_c is undone by the weight κ_c = 1/σ_c² in the operator.
@@ -48,7 +45,7 @@ function whiten(
 ) {
   // The floor on the weights gives every axis some spread even when one point holds all the weight.
   const floored = weights.map((weight) => weight + 1e-12 / weights.length);
-  const { covariance } = weightedMoments(points, floored);
+  const { mean: centre, covariance } = weightedMoments(points, floored);
   const size = points.columns;
   const deviations = diagonalOf(covariance).map((variance) => Math.sqrt(variance) || 1);
   const largest = maxOf(deviations);
@@ -56,27 +53,22 @@ function whiten(
   const units = deviations.map((deviation) => (inOwnUnits ? deviation : largest));
   covariance.data = covariance.data.map((entry, i) => entry / units[Math.floor(i / size)] / units[i % size]);
 
-  let coordinates = shiftColumns(
-    points,
-    columnMeans(points, weights),
-    units.map((unit) => 1 / unit),
-  );
-  let slopes = scaleColumns(scores, units);
-  let variances = diagonalOf(covariance);
-  if (rotate && size <= MOST_ROTATED_COORDINATES) {
-    const { values, vectors } = symmetricEigen(covariance);
-    const axes = transpose(vectors);
-    [coordinates, slopes, variances] = [multiply(coordinates, axes), multiply(slopes, axes), values];
-  }
-  const spreads = variances.map((variance) => Math.sqrt(Math.max(variance, 1e-24)));
+  const rotated = rotate && size <= MOST_ROTATED_COORDINATES ? symmetricEigen(covariance) : undefined;
+  const spreads = (rotated?.values ?? diagonalOf(covariance)).map((variance) => Math.sqrt(Math.max(variance, 1e-24)));
+  // Coordinates are divided by their units and spreads, and scores are multiplied by them.
+  const transform = (matrix: Matrix, shifts: Float64Array, power: number): Matrix => {
+    if (!rotated)
+      return shiftColumns(
+        matrix,
+        shifts,
+        units.map((unit, c) => (unit * spreads[c]) ** power),
+      );
+    const axes = transpose(rotated.vectors);
+    axes.data = axes.data.map((entry, i) => entry * (units[Math.floor(i / size)] * spreads[i % size]) ** power);
+    return runSync(predict(columnBasis(matrix, { shifts }), axes)).fitted;
+  };
   return {
-    inputs: joinColumns([
-      scaleColumns(
-        coordinates,
-        spreads.map((spread) => 1 / spread),
-      ),
-      scaleColumns(slopes, spreads),
-    ]),
+    inputs: joinColumns([transform(points, centre, -1), transform(scores, new Float64Array(size), 1)]),
     kappas: spreads.map((spread) => spread ** -2),
   };
 }
