@@ -11,11 +11,18 @@ import { alignValues } from './prepare.js';
 import { type Estimate, mergeNotes } from './result.js';
 import type { Work } from './work.js';
 
-/** What rounding in the values and in their sum can amount to. It is the whole error of an exact rule. */
-function roundingError(values: Float64Array, weights: Float64Array): number {
-  let size = 0;
-  for (let i = 0; i < values.length; i++) size += weights[i] * Math.abs(values[i]);
-  return 4 * Number.EPSILON * size;
+/** The relative error of a gradient by central differences. It is smooth, so no residual shows it. */
+const DIFFERENCE_ERROR = 3e-9;
+
+/** What rounding in the values, their sum and the gradients can amount to. It is the whole error of an exact rule. */
+function roundingError(values: Float64Array, { weights, law }: Draws, { method, value }: Outcome): number {
+  let [size, spread] = [0, 0];
+  for (let i = 0; i < values.length; i++) {
+    size += weights[i] * Math.abs(values[i]);
+    spread += weights[i] * Math.abs(values[i] - value);
+  }
+  const differenced = method !== 'mean' && law?.calls?.differences && !law.calls.gradient;
+  return 4 * Number.EPSILON * size + (differenced ? DIFFERENCE_ERROR * spread : 0);
 }
 
 export function requireTwoPoints({ n }: Draws): void {
@@ -37,7 +44,7 @@ export function* conclude(
 
   return outcomes.map((outcome, j) => {
     const column = values.columns === 1 ? values.data : columnOf(values, j);
-    const rounding = roundingError(column, draws.weights);
+    const rounding = roundingError(column, draws, outcome);
     const bar = errorBar(outcome, draws);
     const error = Math.hypot(bar.stdError, rounding);
     const mean = outcome.method === 'mean' ? outcome : meanOutcome(column, draws);
@@ -63,7 +70,7 @@ export function* conclude(
     if (
       !outcome.averaged &&
       notes.warnings.length === 0 &&
-      contradictsMean(outcome.value - mean.value, plain, error, draws)
+      contradictsMean(outcome.value - mean.value, plain, Math.hypot(error, 1e3 * rounding), draws)
     ) {
       const message = `The estimate is too far from the plain mean, ${mean.value * volume}, for both to be right. Check what the method takes on trust (the distribution, gradients or means of controls), or use a simpler one.`;
       notes.warnings.push({ code: 'UNRELIABLE_FIT', message });

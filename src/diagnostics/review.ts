@@ -1,6 +1,6 @@
 // Reasons to distrust an error bar that hold whatever the method.
 import type { Draws } from '../draws.js';
-import { dot, maxOf, scaled } from '../linalg/vectors.js';
+import { dot, maxOf, norm, scaled } from '../linalg/vectors.js';
 import type { Notes, Warning } from '../result.js';
 import { summarizeChains } from './chains.js';
 import { independent } from './error-bar.js';
@@ -59,7 +59,8 @@ function heavyTail(terms: Float64Array): number | undefined {
 /** `plain` are the contributions to the plain mean, and `left` what the method leaves of them. */
 export function reviewTail(plain: Float64Array, left: Float64Array, draws: Draws): Notes {
   const shape = heavyTail(plain);
-  if (shape === undefined || (left !== plain && heavyTail(left) === undefined)) return {};
+  const tamed = () => norm(left) < norm(plain) / 4 && heavyTail(left) === undefined;
+  if (shape === undefined || tamed()) return {};
   const found = `A few points carry most of the variance, and the tail (Pareto k = ${shape.toFixed(2)}) suggests larger ones unseen.`;
   const warning: Warning =
     draws.weighted && heavyTail(draws.weights.map((weight) => weight - 1 / draws.n))

@@ -1,15 +1,24 @@
 import { type Matrix, rowOf, zeros } from '../matrix.js';
 import { runSync } from '../work.js';
 import { columnBasis, weightedSums } from './streamed.js';
-import { maxOf, unitScale } from './vectors.js';
+import { maxOf, SUMMED_AT_ONCE, unitScale } from './vectors.js';
 
 /** The mean of each column under weights that sum to 1. Exact for a constant column, and accurate far from zero. */
 export function columnMeans(matrix: Matrix, weights: Float64Array): Float64Array {
   const { data, rows, columns } = matrix;
   const anchors = rowOf(matrix, weights.indexOf(maxOf(weights)));
   const offsets = new Float64Array(columns);
-  for (let i = 0; i < rows; i++) {
-    for (let j = 0; j < columns; j++) offsets[j] += weights[i] * (data[i * columns + j] - anchors[j]);
+  // As in `dot`, each block starts from what rounding lost of the one before.
+  const block = new Float64Array(columns);
+  for (let start = 0; start < rows; start += SUMMED_AT_ONCE) {
+    for (let i = start, end = Math.min(rows, start + SUMMED_AT_ONCE); i < end; i++) {
+      for (let j = 0; j < columns; j++) block[j] += weights[i] * (data[i * columns + j] - anchors[j]);
+    }
+    for (let j = 0; j < columns; j++) {
+      const next = offsets[j] + block[j];
+      block[j] -= next - offsets[j];
+      offsets[j] = next;
+    }
   }
   return offsets.map((offset, j) => anchors[j] + offset);
 }

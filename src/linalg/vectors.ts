@@ -1,6 +1,6 @@
 // Reductions over vectors, safe from overflow and from the rounding of long sums.
 
-const SUMMED_AT_ONCE = 256;
+export const SUMMED_AT_ONCE = 256;
 
 /** Σ a[i] · b[i]. Summing in blocks keeps the rounding error near that of a short sum. */
 export function dot(a: Float64Array, b: Float64Array): number {

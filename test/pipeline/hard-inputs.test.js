@@ -27,7 +27,12 @@ describe('scales', () => {
     });
   });
 
-  test.each(['stein', 'auto'])('%s does not depend on the origin or the units', (method) => {
+  test.each([
+    ['auto', 1e-4],
+    [{ type: 'stein', standardize: true }, 1e-4],
+    // It standardises only the stretched points, and the sample deviations of the others are not quite equal.
+    ['stein', 0.1],
+  ])('%j does not depend on the origin or the units', (method, tolerance) => {
     const { points, gradients } = independentDraws(logistic(2), 400)(seed);
     const values = points.map(([x, y]) => Math.cos(x) + x * y);
     const standard = estimate(values, { points, gradients }, method);
@@ -37,8 +42,9 @@ describe('scales', () => {
       points: points.map(([x, y]) => [x * 1e-8, y * 1e8]),
       gradients: gradients.map(([x, y]) => [x * 1e8, y * 1e-8]),
     };
-    // The operator is then that of standardised coordinates, whose sample deviations are not quite equal.
-    expect(Math.abs(estimate(values, stretched, method).value - standard.value)).toBeLessThan(0.1 * standard.stdError);
+    expect(Math.abs(estimate(values, stretched, method).value - standard.value)).toBeLessThan(
+      tolerance * standard.stdError,
+    );
   });
 });
 
@@ -109,6 +115,22 @@ describe('bounds', () => {
     // The cell next to the pole holds 1/√n of the integral, and one point decides its estimate.
     expectClose(integrate(([x]) => g(x), { bounds: unit(1), n: 8192, seed }).value, truth, 3 / Math.sqrt(8192));
   });
+});
+
+test('a divergent integral warns', () => {
+  const bounds = [
+    [0, 1],
+    [0, Infinity],
+  ];
+  for (const seed of [1, 2, 3]) {
+    expect(codes(integrate(([x, y]) => Math.exp(-x * x * y), { bounds, seed }))).toContain('HEAVY_TAILED_VALUES');
+  }
+});
+
+test('the mean of many points loses nothing to rounding', () => {
+  const n = 2 ** 20;
+  const result = estimate(new Float64Array(n).map((_, i) => 0.1 + i / 10));
+  expectClose(result.value, (n + 1) / 20, 2e-15);
 });
 
 describe('log weights', () => {

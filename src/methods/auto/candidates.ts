@@ -6,6 +6,7 @@ import type { Method } from '../method.js';
 import { polynomial } from '../regression/polynomial.js';
 import { stein } from '../regression/stein.js';
 import { countTerms } from '../regression/terms.js';
+import { neighbors } from '../volume/neighbors.js';
 
 export interface Candidate {
   method: Method;
@@ -28,7 +29,9 @@ const MOST_LASSO_CONTROLS = 2000;
 const FEWEST_POINTS_FOR_LASSO = 30;
 /** Past this all points are about equally far apart, and a kernel adds nothing to the polynomials. */
 const MOST_KERNEL_COORDINATES = 20;
-const MOST_KERNEL_POINTS = 100_000;
+const MOST_NEIGHBOR_COORDINATES = 6;
+/** For kernels and neighbours. */
+const MOST_LOCAL_POINTS = 100_000;
 
 function degrees(draws: Draws, dimension: number, make: (degree: number, penalty?: 'lasso') => Method): Ladder {
   const effective = draws.weighted ? 1 / dot(draws.weights, draws.weights) : draws.n;
@@ -52,14 +55,20 @@ function degrees(draws: Draws, dimension: number, make: (degree: number, penalty
 export function laddersFor(draws: Draws, useGradients: boolean): Ladder[] {
   const dimension = draws.points?.columns;
   if (!dimension) return [];
+  const { law, n } = draws;
   const ladders: Ladder[] = [];
-  if (draws.law?.standardForm) {
+  if (law?.standardForm) {
     ladders.push(degrees(draws, dimension, (totalDegree, penalty) => polynomial({ totalDegree, penalty })));
   } else if (useGradients) {
-    ladders.push(degrees(draws, dimension, (degree, penalty) => stein({ degree, penalty })));
+    ladders.push(degrees(draws, dimension, (degree, penalty) => stein({ degree, penalty, standardize: true })));
   }
-  if (useGradients && dimension <= MOST_KERNEL_COORDINATES && draws.n <= MOST_KERNEL_POINTS) {
+  if (useGradients && dimension <= MOST_KERNEL_COORDINATES && n <= MOST_LOCAL_POINTS) {
     ladders.push([{ method: kernelCandidate, settings: {}, until: 1e-3 }]);
+  }
+  // On replicates of a balanced point set the plain mean is already better than control neighbours.
+  if (law?.draw && !draws.replicates && dimension <= MOST_NEIGHBOR_COORDINATES && n <= MOST_LOCAL_POINTS) {
+    const method = neighbors(law.fromUniform ? {} : { auxiliary: 16 * n });
+    ladders.push([{ method, settings: {}, until: 1e-3 }]);
   }
   return ladders;
 }
