@@ -70,7 +70,8 @@ function unreached(tally: Tally, { proposal }: Adaptation, space: NormalSpace, l
   };
 }
 
-const FEWEST_EFFECTIVE_HITS = 50;
+/** Importance weights can hide a tail that a plain count cannot. */
+const FEWEST_HITS = { plain: 10, weighted: 50 };
 /** With fewer than this, so few weights carry the variance that the shape of their tail matters. */
 const TAIL_MATTERS_BELOW = 300;
 
@@ -84,7 +85,7 @@ function reached(tally: Tally, { proposal, unexplored }: Adaptation, level: numb
   if (!proposal && hits.length === ratios.length) {
     const message = `All ${hits.length} points passed the threshold. To see how far below 1 the probability is, negate the score and the threshold.`;
     warnings.push({ code: 'NO_VARIATION', message });
-  } else if (effectiveSampleSize < FEWEST_EFFECTIVE_HITS) {
+  } else if (effectiveSampleSize < FEWEST_HITS[proposal ? 'weighted' : 'plain']) {
     const message = `The points in the event are worth only ${effectiveSampleSize.toPrecision(2)} independent ones. ${remedy}`;
     warnings.push({ code: 'FEW_EFFECTIVE_POINTS', message });
   } else if (paretoK && paretoK > 0.6 && effectiveSampleSize < TAIL_MATTERS_BELOW) {

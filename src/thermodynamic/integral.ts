@@ -8,6 +8,7 @@ import { applyMethod, type Method } from '../methods/method.js';
 import { prepare } from '../prepare.js';
 import { normalQuantile } from '../random/special.js';
 import { type Estimate, mergeNotes, type Warning } from '../result.js';
+import { LARGEST_OF_MANY_RHATS } from '../samplers/markov/review.js';
 import type { Work } from '../work.js';
 import { discretizationError, ladderWeights, type Order, type RungMoments } from './ladder.js';
 import { inRung, type ReadRung } from './rungs.js';
@@ -57,10 +58,12 @@ const LARGEST_DISCRETIZATION = 0.5;
 /** A long tail in a rung with less than this share of the variance cannot move the total. */
 const SLIGHT_SHARE = 0.1;
 
-function rungWarnings({ temperature, estimate }: RungFit, stdError: number): Warning[] {
-  const slight = estimate.stdError ** 2 < SLIGHT_SHARE * stdError ** 2;
-  return estimate.warnings
-    .filter(({ code }) => !(slight && code === 'HEAVY_TAILED_VALUES'))
+/** With so many rungs to test, one of them would often raise a marginal alarm by chance. */
+function rungWarnings({ temperature, estimate }: RungFit, { design }: ReadRung, stdError: number): Warning[] {
+  const isMarginal = ({ code }: Warning) =>
+    (code === 'HEAVY_TAILED_VALUES' && estimate.stdError ** 2 < SLIGHT_SHARE * stdError ** 2) ||
+    (code === 'CHAINS_DISAGREE' && (estimate.diagnostics.rhat ?? Infinity) <= LARGEST_OF_MANY_RHATS);
+  return [...(design.warnings ?? []), ...estimate.warnings.filter((warning) => !isMarginal(warning))]
     .map(({ code, message }) => ({ code, message: `At temperature ${temperature.toPrecision(3)}: ${message}` }));
 }
 
@@ -92,7 +95,7 @@ export function* thermodynamicIntegral(rungs: ReadRung[], settings: Thermodynami
       normalQuantile((1 + level) / 2) * systematic,
     ),
   );
-  const warnings = fits.flatMap((fit) => rungWarnings(fit, stdError));
+  const warnings = fits.flatMap((fit, i) => rungWarnings(fit, rungs[i], stdError));
   if (spacing > LARGEST_DISCRETIZATION) {
     const [from, to] = [worst, worst + 1].map((i) => fits[i].temperature.toPrecision(3));
     const message = `The rungs are too far apart: the quadrature alone may be off by ${spacing.toPrecision(2)}. Add temperatures, first between ${from} and ${to}.`;

@@ -6,7 +6,7 @@ import type { Notes, Warning } from '../../result.js';
 import { type Team, tallyOf } from './walker.js';
 
 /** Looser than the limit for the integrand, since the largest of many R-hats is tested. */
-const LARGEST_RHAT = 1.1;
+export const LARGEST_OF_MANY_RHATS = 1.1;
 /** A rarer mishap leaves out too little mass to matter, and would keep a long run from ever meeting its tolerance. */
 const TOLERATED_MISHAPS = 1e-3;
 
@@ -17,7 +17,7 @@ export function reviewMixing(points: Matrix, levels: Float64Array, order: Int32A
     return summarizeChains(selectEntries(series, order), chains).rhat;
   });
   const targetRhat = maxOf(rhats);
-  if (targetRhat <= LARGEST_RHAT) return { diagnostics: { targetRhat } };
+  if (targetRhat <= LARGEST_OF_MANY_RHATS) return { diagnostics: { targetRhat } };
   const worst = rhats.indexOf(targetRhat);
   const where = worst < points.columns ? `coordinate ${worst}` : 'the log density';
   const message = `The chains disagree in ${where} (R-hat = ${targetRhat.toPrecision(3)}). Raise n or mcmc.thin; if the target has separate modes, use the sampler 'adaptive', which can weigh them.`;
