@@ -63,8 +63,9 @@ function rungWarnings({ temperature, estimate }: RungFit, { design }: ReadRung, 
   const isMarginal = ({ code }: Warning) =>
     (code === 'HEAVY_TAILED_VALUES' && estimate.stdError ** 2 < SLIGHT_SHARE * stdError ** 2) ||
     (code === 'CHAINS_DISAGREE' && (estimate.diagnostics.rhat ?? Infinity) <= LARGEST_OF_MANY_RHATS);
-  return [...(design.warnings ?? []), ...estimate.warnings.filter((warning) => !isMarginal(warning))]
-    .map(({ code, message }) => ({ code, message: `At temperature ${temperature.toPrecision(3)}: ${message}` }));
+  return [...(design.warnings ?? []), ...estimate.warnings.filter((warning) => !isMarginal(warning))].map(
+    ({ code, message }) => ({ code, message: `At temperature ${temperature.toPrecision(3)}: ${message}` }),
+  );
 }
 
 export function* thermodynamicIntegral(rungs: ReadRung[], settings: ThermodynamicSettings): Work<Estimate> {

@@ -161,6 +161,8 @@ test('refuses what it cannot sample', () => {
   expectRefusal(sampling({ logDensity: () => -Infinity }), 'SAMPLER_FAILED', /target\.start/);
   expectRefusal(sampling({ logDensity: () => -Infinity, start: [1, 2] }), 'OUTSIDE_SUPPORT', /\[1, 2\]/);
   expectRefusal(sampling({ logDensity: (x) => -(x[0] ** 2) }), 'SAMPLER_FAILED', /coordinate 1/);
+  const ridge = { logDensity: ([x, y]) => -((x - y) ** 2) / 2, gradient: ([x, y]) => [y - x, x - y] };
+  expectRefusal(sampling(ridge), 'SAMPLER_FAILED', /no finite integral/);
   expectRefusal(sampling({ logDensity: () => NaN }), 'BAD_CALLBACK_RESULT', /NaN/);
   expectRefusal(sampling({ gradient: () => [1] }), 'BAD_CALLBACK_RESULT', /gradient/);
   expectRefusal(sampling({ logDensity: () => JSON.parse('{') }), 'CALLBACK_FAILED', /logDensity threw/);

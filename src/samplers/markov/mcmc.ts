@@ -10,7 +10,7 @@ import type { Work } from '../../work.js';
 import type { Sampler, Source } from '../sampler.js';
 import { findsJump, metJump } from './edges.js';
 import { nuts } from './nuts.js';
-import { findOrigin, firstMetric, gradientIsWrong, scatter } from './origin.js';
+import { findOrigin, firstMetric, gradientIsWrong, scatter, tetherTo } from './origin.js';
 import { randomWalk } from './random-walk.js';
 import { reviewMixing, reviewTransitions } from './review.js';
 import { Surface } from './surface.js';
@@ -64,7 +64,11 @@ function* prepareChains(law: DensityLaw, settings: McmcOptions, random: Random, 
   if (starts.length === 0) throw surface.failure;
   const warmed = (kernel: Kernel) => {
     const walkers = starts.map((start) => new Walker(start, kernel, random.fork()));
-    return warmUp({ surface, kernel, metric, walkers }, { chains, length: warmup, nearby }, random);
+    return warmUp(
+      { surface, kernel, metric, walkers, tether: tetherTo(origin, metric) },
+      { chains, length: warmup, nearby },
+      random,
+    );
   };
 
   if (algorithm === 'randomWalk') return { team: yield* warmed({ ...randomWalk(d), ...tuning }) };

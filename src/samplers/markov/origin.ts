@@ -29,6 +29,11 @@ export function findOrigin(surface: Surface, random: Random): Spot {
   throw surface.failure ?? new LowvarError('SAMPLER_FAILED', advice);
 }
 
+function improperAlong(j: number): LowvarError {
+  const message = `target.logDensity does not fall away along coordinate ${j}, alone or together with others, so it seems to have no finite integral. Add a prior, or give target.support or a more typical target.start.`;
+  return new LowvarError('SAMPLER_FAILED', message);
+}
+
 const WIDEST_SCALE = 1e100;
 
 /** The distance along axis `j` over which the log density bends by about 1, or meets an edge on both sides. */
@@ -50,8 +55,7 @@ function scaleAlong(surface: Surface, { position, level }: Spot, j: number): num
   do distance *= 4;
   while (distance < WIDEST_SCALE && !bends(distance));
   if (distance < WIDEST_SCALE) return distance / 2;
-  const message = `target.logDensity does not fall away along coordinate ${j}, so it has no finite integral. Add a prior, or give target.support.`;
-  throw new LowvarError('SAMPLER_FAILED', message);
+  throw improperAlong(j);
 }
 
 export function* firstMetric(surface: Surface, origin: Spot): Work<Metric> {
@@ -61,6 +65,16 @@ export function* firstMetric(surface: Surface, origin: Spot): Work<Metric> {
     yield* pause();
   }
   return new Metric(scales.length, scales);
+}
+
+/** In first scales. A ridge this long is narrower than the spacing of doubles. */
+const LONGEST_TETHER = 1e20;
+
+export function tetherTo(origin: Spot, { factor: scales }: Metric): (position: Float64Array) => void {
+  return (position) => {
+    const strayed = position.findIndex((y, j) => Math.abs(y - origin.position[j]) > LONGEST_TETHER * scales[j]);
+    if (strayed >= 0) throw improperAlong(strayed);
+  };
 }
 
 /** About what a normal target loses at 32 standard deviations. From further down a chain may never come back. */

@@ -80,6 +80,8 @@ export interface Team {
   surface: Surface;
   kernel: Kernel;
   metric: Metric;
+  /** Throws if a chain has strayed further than any proper target would let it. */
+  tether(position: Float64Array): void;
   walkers: Walker[];
 }
 

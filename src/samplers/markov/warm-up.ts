@@ -42,6 +42,7 @@ function* runWindow(team: Team, length: number): Work<Trace[]> {
     trace.level += spot.level / half;
     trace.logStep += logStep / half;
   });
+  for (const { spot } of team.walkers) team.tether(spot.position);
   return traces;
 }
 
