@@ -2,7 +2,16 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import asc from 'assemblyscript/asc';
 
-const { error } = await asc.main([], { stdout: process.stdout, stderr: process.stderr });
+// The standard library then computes exp and log without its tables, 6 kB that do not compress. The flag --shrinkLevel
+// would do that too, but it also stops the inlining that the kernels rely on.
+class WithoutMathTables {
+  afterParse() {
+    this.program.options.shrinkLevelHint = 1;
+  }
+}
+
+const { stdout, stderr } = process;
+const { error } = await asc.main([], { stdout, stderr, transforms: [WithoutMathTables] });
 if (error) process.exit(1);
 
 const folder = 'src/wasm/generated';

@@ -5,16 +5,14 @@ import { gzipSync } from 'node:zlib';
 const LIMIT = 120_000;
 
 const gzipped = (text) => gzipSync(text).length;
-const bundle = readFileSync('dist/lowvar.min.js', 'utf8');
-const { strings, inputs } = JSON.parse(readFileSync('build/single-file.json', 'utf8'));
+const total = gzipped(readFileSync('dist/lowvar.min.js'));
+const { data, inputs } = JSON.parse(readFileSync('build/single-file.json', 'utf8'));
+const parts = Object.fromEntries(Object.entries(data).map(([name, text]) => [name, gzipped(text)]));
 
-const NAMES = { CORE_BASE64: 'WebAssembly core', PACKED_DIRECTIONS: 'Sobol direction numbers' };
-const parts = Object.fromEntries(Object.entries(strings).map(([name, text]) => [NAMES[name], gzipped(text)]));
-
-// The code's size is shared out by minified length.
-const code = Object.values(strings).reduce((rest, text) => rest.replace(text, ''), bundle);
+// The rest is code, which is shared out by minified length.
+const code = Object.values(parts).reduce((rest, bytes) => rest - bytes, total);
 const sources = Object.entries(inputs);
-const bytesPerByte = gzipped(code) / sources.reduce((total, [, { bytesInOutput }]) => total + bytesInOutput, 0);
+const bytesPerByte = code / sources.reduce((total, [, { bytesInOutput }]) => total + bytesInOutput, 0);
 for (const [path, { bytesInOutput }] of sources) {
   const folder = path.match(/^src\/[^/]+\//)?.[0] ?? (path.startsWith('src/') ? 'src/*.ts' : 'dependencies');
   parts[folder] = (parts[folder] ?? 0) + bytesInOutput * bytesPerByte;
@@ -22,7 +20,6 @@ for (const [path, { bytesInOutput }] of sources) {
 
 const line = (name, bytes) => console.log(`${name.padEnd(26)}${(bytes / 1000).toFixed(1).padStart(6)} kB`);
 for (const part of Object.entries(parts).sort((a, b) => b[1] - a[1])) line(...part);
-const total = gzipped(bundle);
 line('lowvar.min.js, gzipped', total);
 if (total > LIMIT) {
   console.error(`That is over the limit of ${LIMIT / 1000} kB.`);

@@ -10,6 +10,33 @@ import { START_WORKER } from './worker-script.js';
 const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
 const BANNER = `/*! lowvar ${version}, MIT licence. Its NOTICE file has the licences of Joe and Kuo's Sobol direction numbers (BSD), @assemblyscript/loader (Apache-2.0) and fastest-levenshtein (MIT). */`;
 
+/**
+ * Base64 hides repeats from gzip, which costs the core a quarter of its size. This spells its 93 commonest bytes with one
+ * printable character each, and the others with two.
+ */
+function respell(base64) {
+  const bytes = Buffer.from(base64, 'base64');
+  const counts = new Array(256).fill(0);
+  for (const byte of bytes) counts[byte]++;
+  const byRank = Array.from(counts.keys()).sort((a, b) => counts[b] - counts[a]);
+  const spellings = Array.from(counts.keys(), (byte) => {
+    const [page, place] = [Math.floor(byRank.indexOf(byte) / 93), byRank.indexOf(byte) % 93];
+    return ['', '}', '~'][page] + String.fromCharCode(32 + place);
+  });
+  return [Buffer.from(byRank).toString('base64'), Array.from(bytes, (byte) => spellings[byte]).join('')];
+}
+
+/** The inverse of `respell`. Its text goes into the file. */
+function toBase64([ranking, text]) {
+  const byRank = atob(ranking);
+  let bytes = '';
+  for (let i = 0; i < text.length; i++) {
+    const page = text.charCodeAt(i) > 124 ? text.charCodeAt(i++) - 124 : 0;
+    bytes += byRank[93 * page + text.charCodeAt(i) - 32];
+  }
+  return btoa(bytes);
+}
+
 /** `names` are the root entry's exports. */
 export async function buildSingleFile(names) {
   const strings = {};
@@ -38,17 +65,16 @@ export async function buildSingleFile(names) {
     metafile: true,
     write: false,
   });
+  const core = respell(strings.CORE_BASE64);
   const source = `
     function library(STRINGS, WORKER_SCRIPT) { let EXPORTS; ${outputFiles[0].text}; return EXPORTS; }
-    const strings = ${JSON.stringify(strings, Object.keys(strings).sort())};
+    const strings = { CORE_BASE64: (${toBase64})(${JSON.stringify(core)}), PACKED_DIRECTIONS: '${strings.PACKED_DIRECTIONS}' };
     export const { ${names} } = library(strings, \`'use strict';(\${library})(\${JSON.stringify(strings)}).${START_WORKER}\`);`;
   // A second minifier gains another 3%.
   const { code, errors } = minifySync('lowvar.js', source, { module: true, compress: { target: 'es2022' } });
   if (errors.length > 0) throw new Error(errors[0].message);
   writeFileSync('dist/lowvar.min.js', `${BANNER}\n${code}`);
   mkdirSync('build', { recursive: true });
-  writeFileSync(
-    'build/single-file.json',
-    JSON.stringify({ strings, inputs: Object.values(metafile.outputs)[0].inputs }),
-  );
+  const data = { 'WebAssembly core': core.join(''), 'Sobol direction numbers': strings.PACKED_DIRECTIONS };
+  writeFileSync('build/single-file.json', JSON.stringify({ data, inputs: Object.values(metafile.outputs)[0].inputs }));
 }
