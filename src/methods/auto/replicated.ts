@@ -1,18 +1,85 @@
-import { mean } from '../mean.js';
-import { applyMethod, type Method, pointsOf } from '../method.js';
-import { polynomial } from '../regression/polynomial.js';
-import { countTerms } from '../regression/terms.js';
+// Polynomial controls for replicates of an even point set, with the terms chosen for each integrand.
+import { errorBar } from '../../diagnostics/error-bar.js';
+import type { Law } from '../../distributions/law.js';
+import type { Draws } from '../../draws.js';
+import { columnOf, type Matrix, selectEntries, selectRows } from '../../matrix.js';
+import type { Job, Work } from '../../work.js';
+import { meanOutcome } from '../mean.js';
+import { type Method, type Outcome, pointsOf } from '../method.js';
+import { standardizeResponse } from '../regression/regression.js';
+import { type CrossFit, type CrossFitInput, crossFitTask } from './sparse/cross-fit.js';
 
-const MOST_CONTROLS = 300;
+const FEWEST_POINTS = 16;
+const SHARED_ERROR = 0.6;
 
-/** For unweighted replicates of a law with orthogonal polynomials: the highest total degree that the points support. */
+/** The rows of the even replicates, and those of the odd ones. */
+function halvesOf(replicates: Int32Array): Int32Array[] {
+  const halves = [new Int32Array(replicates.length), new Int32Array(replicates.length)];
+  const sizes = [0, 0];
+  for (let i = 0; i < replicates.length; i++) halves[replicates[i] & 1][sizes[replicates[i] & 1]++] = i;
+  return halves.map((rows, h) => rows.subarray(0, sizes[h]));
+}
+
+export interface Corrected extends Omit<CrossFit, 'corrected' | 'unseen'> {
+  /** A bound on the share of the mean that the residuals may hide beyond the outermost points. */
+  extraError: number;
+  /** The column, less a control of mean zero that was fitted without the point's own replicate. */
+  values: Float64Array;
+}
+
+/** Hands each column of `values`, corrected, to `collect`; none if the sample is too small or has no standard form. */
+export function* correctColumns(
+  draws: Pick<Draws, 'weights' | 'replicates'> & { points: Matrix; law?: Law },
+  values: Matrix,
+  collect: (corrected: Corrected, column: number) => void,
+): Work<void> {
+  const { points, weights, replicates, law } = draws;
+  const rows = replicates && halvesOf(replicates);
+  if (!law?.standardForm || !rows || rows.some(({ length }) => 2 * length < Math.max(FEWEST_POINTS, points.columns)))
+    return;
+  const { families, apply } = law.standardForm;
+  const standard = apply(points);
+  const halves = rows.map((own) => ({ inputs: selectRows(standard, own), weights: selectEntries(weights, own) }));
+  const { matrix, means, scales } = standardizeResponse(values, weights);
+  const job: Job<CrossFitInput, CrossFit> = {
+    task: crossFitTask,
+    count: values.columns,
+    input(j) {
+      const column = columnOf(matrix, j);
+      return { families, halves: halves.map((half, h) => ({ ...half, values: selectEntries(column, rows[h]) })) };
+    },
+    collect({ corrected, unseen, ...facts }, j) {
+      const column = new Float64Array(values.rows);
+      rows.forEach((own, h) => {
+        for (let i = 0; i < own.length; i++) column[own[i]] = means[j] + corrected[h][i] / scales[j];
+      });
+      // Cauchy–Schwarz over a region of probability 1/n, doubled for the part on which both fits are wrong alike.
+      collect({ values: column, extraError: (2 * Math.sqrt(unseen / values.rows)) / scales[j], ...facts }, j);
+    },
+  };
+  yield { job };
+}
+
+/**
+ * Nets already integrate much of what a polynomial explains, so a better fit need not be a better estimate: the spread
+ * of the replicates decides.
+ */
+function better(plain: Outcome, { values, controls, extraError }: Corrected, draws: Draws): Outcome {
+  if (controls === 0) return plain;
+  const fitted = { ...meanOutcome(values, draws), method: 'polynomial', extraError, diagnostics: { controls } };
+  const [before, after] = [plain, fitted].map((outcome) => errorBar(outcome, draws).stdError);
+  if (!(after < before)) return plain;
+  // The halves share their fits' errors, and the smaller of two spreads is too small. Neither shows in the spread.
+  return { ...fitted, extraError: Math.hypot(extraError, SHARED_ERROR * after) };
+}
+
+/** For replicates of a law with orthogonal polynomials. */
 export const replicatedPolynomial: Method = {
-  fit(draws, values) {
-    const dimension = pointsOf(draws, 'polynomial').columns;
-    const affordable = (degree: number) =>
-      countTerms({ dimension, degree, totalDegree: degree, interactions: dimension }) <=
-      Math.min(MOST_CONTROLS, draws.n / 30);
-    const totalDegree = [6, 4, 3, 2, 1].find(affordable);
-    return applyMethod(totalDegree ? polynomial({ totalDegree }) : mean(), draws, values);
+  *fit(draws, values) {
+    const outcomes = Array.from({ length: values.columns }, (_, j) => meanOutcome(columnOf(values, j), draws));
+    yield* correctColumns({ ...draws, points: pointsOf(draws, 'polynomial') }, values, (corrected, j) => {
+      outcomes[j] = better(outcomes[j], corrected, draws);
+    });
+    return outcomes;
   },
 };

@@ -1,0 +1,112 @@
+// One fused pass of a polynomial fit over eight points at a time: terms, residuals and their inner products. It costs
+// O(terms) a point, where a Gram matrix costs O(terms²).
+import { at, get, getInt } from '../memory';
+import { loadPair } from './entries';
+
+/** One function at eight points. */
+function octet(array: usize, index: i32): usize {
+  return array + ((<usize>index) << 6);
+}
+
+function accumulate(pair: usize, a: v128, b: v128, c: v128, d: v128): void {
+  v128.store(pair, f64x2.add(v128.load(pair), f64x2.add(f64x2.add(a, b), f64x2.add(c, d))));
+}
+
+function tabulate(inputs: usize, d: i32, row: i32, starts: usize, recurrences: usize, table: usize): void {
+  for (let c = 0; c < d; c++) {
+    const end = getInt(starts, c + 1);
+    for (let lane = 0; lane < 8; lane += 4) {
+      const low = loadPair(inputs, d, row + lane, c);
+      const high = loadPair(inputs, d, row + lane + 2, c);
+      let lowBefore = f64x2.splat(0);
+      let highBefore = lowBefore;
+      let lowNow = f64x2.splat(1);
+      let highNow = lowNow;
+      for (let k = getInt(starts, c); k < end; k++) {
+        const a = v128.load64_splat(at(recurrences, 2 * k));
+        const b = v128.load64_splat(at(recurrences, 2 * k + 1));
+        const lowNext = f64x2.sub(f64x2.mul(f64x2.mul(a, low), lowNow), f64x2.mul(b, lowBefore));
+        const highNext = f64x2.sub(f64x2.mul(f64x2.mul(a, high), highNow), f64x2.mul(b, highBefore));
+        lowBefore = lowNow;
+        highBefore = highNow;
+        lowNow = lowNext;
+        highNow = highNext;
+        v128.store(at(octet(table, k), lane), lowNow);
+        v128.store(at(octet(table, k), lane), highNow, 16);
+      }
+    }
+  }
+}
+
+/**
+ * Subtracts Σ coefficients[t] · term t from `values` in place and, unless `weights` is null, adds weight · residual ·
+ * term t to pair t of `products`, and its square to that of `squares` unless that is null. Term 0 is 1; term t is term
+ * parents[t] times polynomial factors[t].
+ * Coordinate c has the polynomials starts[c] up to starts[c + 1], of degrees 1, 2, …, each with its a and b in
+ * `recurrences`. `rows` is a multiple of 8. `table` and `terms` have 64 bytes for each polynomial and each term.
+ */
+export function sweepPolynomial(
+  inputs: usize,
+  rows: i32,
+  d: i32,
+  starts: usize,
+  recurrences: usize,
+  parents: usize,
+  factors: usize,
+  coefficients: usize,
+  count: i32,
+  values: usize,
+  weights: usize,
+  products: usize,
+  squares: usize,
+  table: usize,
+  terms: usize,
+): void {
+  for (let lane = 0; lane < 8; lane += 2) v128.store(at(terms, lane), f64x2.splat(1));
+  const constant = f64x2.splat(get(coefficients, 0));
+  for (let i = 0; i < rows; i += 8) {
+    tabulate(inputs, d, i, starts, recurrences, table);
+    const own = at(values, i);
+    let r0 = f64x2.sub(v128.load(own), constant);
+    let r1 = f64x2.sub(v128.load(own, 16), constant);
+    let r2 = f64x2.sub(v128.load(own, 32), constant);
+    let r3 = f64x2.sub(v128.load(own, 48), constant);
+    for (let t = 1; t < count; t++) {
+      const parent = octet(terms, getInt(parents, t));
+      const factor = octet(table, getInt(factors, t));
+      const term = octet(terms, t);
+      const coefficient = v128.load64_splat(at(coefficients, t));
+      const t0 = f64x2.mul(v128.load(parent), v128.load(factor));
+      const t1 = f64x2.mul(v128.load(parent, 16), v128.load(factor, 16));
+      const t2 = f64x2.mul(v128.load(parent, 32), v128.load(factor, 32));
+      const t3 = f64x2.mul(v128.load(parent, 48), v128.load(factor, 48));
+      v128.store(term, t0);
+      v128.store(term, t1, 16);
+      v128.store(term, t2, 32);
+      v128.store(term, t3, 48);
+      r0 = f64x2.sub(r0, f64x2.mul(coefficient, t0));
+      r1 = f64x2.sub(r1, f64x2.mul(coefficient, t1));
+      r2 = f64x2.sub(r2, f64x2.mul(coefficient, t2));
+      r3 = f64x2.sub(r3, f64x2.mul(coefficient, t3));
+    }
+    v128.store(own, r0);
+    v128.store(own, r1, 16);
+    v128.store(own, r2, 32);
+    v128.store(own, r3, 48);
+    if (!weights) continue;
+    r0 = f64x2.mul(r0, v128.load(at(weights, i)));
+    r1 = f64x2.mul(r1, v128.load(at(weights, i), 16));
+    r2 = f64x2.mul(r2, v128.load(at(weights, i), 32));
+    r3 = f64x2.mul(r3, v128.load(at(weights, i), 48));
+    for (let t = 0; t < count; t++) {
+      const term = octet(terms, t);
+      const p0 = f64x2.mul(r0, v128.load(term));
+      const p1 = f64x2.mul(r1, v128.load(term, 16));
+      const p2 = f64x2.mul(r2, v128.load(term, 32));
+      const p3 = f64x2.mul(r3, v128.load(term, 48));
+      accumulate(at(products, 2 * t), p0, p1, p2, p3);
+      if (!squares) continue;
+      accumulate(at(squares, 2 * t), f64x2.mul(p0, p0), f64x2.mul(p1, p1), f64x2.mul(p2, p2), f64x2.mul(p3, p3));
+    }
+  }
+}
