@@ -9,6 +9,8 @@ export interface Structure {
   chains?: number[];
   /** For each point, its replicate (0, 1, …): replicates are independent, and each could stand alone as a sample. */
   replicates?: Int32Array;
+  /** With `replicates`: each is a low-discrepancy sequence in its own order, so its runs are even too. */
+  nets?: boolean;
   /** For each point, its stratum (0, 1, …): points are independent, each confined to its stratum. */
   strata?: Int32Array;
   /** Cells along each axis of a fixed grid, with one point in each and the last axis running fastest. */

@@ -87,8 +87,9 @@ export function prepare(design: Design, seed: number): Draws {
     evaluation,
     chains: design.chains && weighty ? keptChains(design.chains, weighty) : design.chains,
     replicates,
+    nets: design.nets && !kept,
     strata: keepLabels(design.strata),
-    grid: kept ? undefined : design.grid,
+    grid: design.grid?.reduce((cells, side) => cells * side) === n ? design.grid : undefined,
     origin: kept && { rows: kept, total: design.n },
     seed,
   };

@@ -31,6 +31,8 @@ export interface Sample {
   distribution?: Distribution;
   /** A label for each point. Points that share one form a replicate, such as one scrambling of a Sobol net. */
   replicates?: ArrayLike<number>;
+  /** Each replicate is a low-discrepancy sequence in its own order, which lets the error bar look at its parts. */
+  nets?: boolean;
   /** A label for each point of a stratified sample. */
   strata?: ArrayLike<number>;
   /** Cells along each axis of a midpoint grid, the last axis running fastest. */
@@ -98,6 +100,7 @@ const SAMPLE_CHECKS = {
   chains: listOf(integer(1)),
   distribution: readLaw,
   replicates: readLabels,
+  nets: boolean,
   strata: readLabels,
   grid: listOf(integer(1)),
   factors: readVector,

@@ -5,6 +5,7 @@ import type { Outcome } from '../methods/method.js';
 import { studentQuantile } from '../random/special.js';
 import { summarizeChains } from './chains.js';
 import { gridError } from './grid.js';
+import { jumpError } from './jumps.js';
 
 export interface ErrorBar {
   stdError: number;
@@ -84,11 +85,17 @@ function alongChains(influence: Float64Array, lengths: number[], freedom: number
   };
 }
 
+function withJumps(bar: ErrorBar, influence: Float64Array, draws: Draws): ErrorBar {
+  const floor = jumpError(influence, draws);
+  return floor > bar.stdError ? { ...bar, stdError: floor, skewness: (bar.skewness * bar.stdError) / floor } : bar;
+}
+
 function samplingError({ influence, parameters = 0 }: Contributions, draws: Draws): ErrorBar {
   const freedom = draws.n - 1 - parameters;
   if (draws.chains) return alongChains(influence, draws.chains, freedom);
-  if (draws.replicates) return acrossReplicates(influence, draws.weights, draws.replicates);
-  if (draws.strata) return withinStrata(influence, draws.strata);
+  if (draws.replicates)
+    return withJumps(acrossReplicates(influence, draws.weights, draws.replicates), influence, draws);
+  if (draws.strata) return withJumps(withinStrata(influence, draws.strata), influence, draws);
   const discretization = draws.grid && gridError(influence, draws.grid);
   return discretization === undefined
     ? independent(influence, freedom)

@@ -1,0 +1,39 @@
+// An even point set has only a few points in the cell where the integrand jumps. When they all fall on one side of the
+// jump, they agree and are wrong together. These floors for the standard error look for the jump at another scale.
+import type { Draws } from '../draws.js';
+import { maxOf, norm, sum } from '../linalg/vectors.js';
+
+/** Each replicate is cut into this many runs, which are nets too, and then into a quarter as many. */
+const RUNS = 16;
+/** Room for chance, so that the floor seldom binds on a smooth integrand. */
+const ALLOWANCE = 0.8;
+
+/** The error of a scrambled net falls no faster than size^−3/2, so k times as many nets are at most k times worse. */
+function subnetFloor(influence: Float64Array, replicates: Int32Array): number {
+  const sizes = new Int32Array(maxOf(replicates) + 1);
+  for (let i = 0; i < replicates.length; i++) sizes[replicates[i]]++;
+  const seen = new Int32Array(sizes.length);
+  const fine = new Float64Array(RUNS * sizes.length);
+  for (let i = 0; i < replicates.length; i++) {
+    const r = replicates[i];
+    fine[r * RUNS + Math.floor((RUNS * seen[r]++) / sizes[r])] += influence[i];
+  }
+  const coarse = new Float64Array(fine.length / 4).map((_, k) => sum(fine.subarray(4 * k, 4 * k + 4)));
+  return ALLOWANCE * Math.max(norm(fine) / RUNS, (4 * norm(coarse)) / RUNS);
+}
+
+/** On a line, one point's worth of the largest step from a stratum to the next. It is negligible for a smooth integrand. */
+function stepFloor(influence: Float64Array, weights: Float64Array, strata: Int32Array, places: Float64Array): number {
+  let largest = 0;
+  for (let i = 1; i < strata.length; i++) {
+    if (strata[i] !== strata[i - 1] + 1 || places[i] < places[i - 1]) continue;
+    const step = influence[i] / weights[i] - influence[i - 1] / weights[i - 1];
+    largest = Math.max(largest, Math.abs(step) * Math.min(weights[i], weights[i - 1]));
+  }
+  return largest;
+}
+
+export function jumpError(influence: Float64Array, { nets, replicates, strata, points, weights }: Draws): number {
+  if (nets && replicates) return subnetFloor(influence, replicates);
+  return strata && points?.columns === 1 ? stepFloor(influence, weights, strata, points.data) : 0;
+}
