@@ -6,7 +6,6 @@ import { callAtRows, type PointFunction } from '../input/callbacks.js';
 import { type Check, callback, integer, invalid, readOptions, required } from '../input/options.js';
 import { checkLimit } from '../limits.js';
 import { asColumn, type Matrix, selectRows, zeros } from '../matrix.js';
-import type { Random } from '../random/random.js';
 import { differenceGradients } from './differences.js';
 import type { Interval, Law } from './law.js';
 import { scatterRows } from './parts.js';
@@ -47,15 +46,6 @@ function within(box: Interval[], logDensities: (points: Matrix) => Float64Array)
     const logs = new Float64Array(points.rows).fill(-Infinity);
     scatterRows(asColumn(logs), rows, asColumn(logDensities(selectRows(points, rows))));
     return logs;
-  };
-}
-
-function oneAtATime(random: Random): () => number {
-  let uniforms: Float64Array = new Float64Array(0);
-  let used = 0;
-  return () => {
-    if (used === uniforms.length) [uniforms, used] = [random.uniforms(256), 0];
-    return uniforms[used++];
   };
 }
 
@@ -111,7 +101,7 @@ export function customLaw(source: Record<string, unknown>, name: string): Law {
   }
   if (sample) {
     law.draw = (random, n) => {
-      const next = oneAtATime(random);
+      const next = random.oneAtATime();
       return over('sample', () => sample.call(source, next), dimension)(zeros(n, 0));
     };
   }

@@ -65,6 +65,10 @@ export function product(a: Float64Array, b: Float64Array): Float64Array {
   return result;
 }
 
+export function addMultiple(target: Float64Array, factor: number, source: Float64Array): void {
+  for (let i = 0; i < target.length; i++) target[i] += factor * source[i];
+}
+
 export function addInto(total: Float64Array, part: Float64Array): void {
   for (let i = 0; i < total.length; i++) total[i] += part[i];
 }

@@ -1,4 +1,5 @@
 // The tasks that workers can run. The worker's script is bundled from their imports, so keep those few.
+import { crossFitTask } from '../methods/auto/sparse/cross-fit.js';
 import { exactTask } from '../methods/kernel/exact.js';
 import { predictionTask, sumsTask } from '../wasm/least-squares.js';
 import { smoothingTask } from '../wasm/smoothing.js';
@@ -7,6 +8,7 @@ import { cellsTask } from '../wasm/voronoi.js';
 import type { Task } from '../work.js';
 
 export const TASKS: readonly Task<never, unknown>[] = [
+  crossFitTask,
   exactTask,
   predictionTask,
   sumsTask,

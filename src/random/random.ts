@@ -30,6 +30,16 @@ export class Random {
     return drawVariates(this.#state, n);
   }
 
+  /** A function that gives one uniform a call. It draws ahead, so the stream skips what it leaves unused. */
+  oneAtATime(): () => number {
+    let uniforms: Float64Array = new Float64Array(0);
+    let used = 0;
+    return () => {
+      if (used === uniforms.length) [uniforms, used] = [this.uniforms(256), 0];
+      return uniforms[used++];
+    };
+  }
+
   normals(n: number): Float64Array {
     return mapSpecial('normalQuantile', this.uniforms(n));
   }

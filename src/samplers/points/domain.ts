@@ -82,13 +82,22 @@ export function domainOf({ bounds, law }: Problem, sampler: string): Domain {
   };
 }
 
+export function joinPlaced(blocks: Placed[]): Placed {
+  const [{ basePoints, factors }] = blocks;
+  return {
+    points: stackRows(blocks.map((block) => block.points)),
+    basePoints: basePoints && stackRows(blocks.map((block) => block.basePoints as Matrix)),
+    factors: factors && stackRows(blocks.map((block) => asColumn(block.factors as Float64Array))).data,
+  };
+}
+
 /** The rows of `earlier`, if any, and then those of `later`. */
 export function appendPlaced(earlier: Placed | undefined, later: Placed): Placed {
-  if (!earlier) return later;
-  const { basePoints, factors } = earlier;
-  return {
-    points: stackRows([earlier.points, later.points]),
-    basePoints: basePoints && stackRows([basePoints, later.basePoints as Matrix]),
-    factors: factors && stackRows([asColumn(factors), asColumn(later.factors as Float64Array)]).data,
-  };
+  return earlier ? joinPlaced([earlier, later]) : later;
+}
+
+/** The integrand as a function on the unit cube: each row of values times its point's factor. */
+export function weightedValues(values: Matrix, factors?: Float64Array): Matrix {
+  if (!factors) return values;
+  return { ...values, data: values.data.map((value, k) => value && value * factors[Math.floor(k / values.columns)]) };
 }

@@ -1,14 +1,16 @@
 // What the samplers that start from points of the unit cube share.
-import type { Structure } from '../../draws.js';
+import { clampInside } from '../../distributions/support.js';
+import type { Design, Structure } from '../../draws.js';
 import type { Matrix } from '../../matrix.js';
 import type { Random } from '../../random/random.js';
 import type { Notes } from '../../result.js';
-import type { Sampler, Source } from '../sampler.js';
+import type { Sampler } from '../sampler.js';
 import { appendPlaced, type Domain, domainOf, type Placed } from './domain.js';
 
 /** The new points of the open unit cube, with the structure of all the points so far. */
 export interface Extension extends Structure, Notes {
   uniforms: Matrix;
+  logWeights?: Float64Array;
 }
 
 export interface PointSet {
@@ -16,22 +18,19 @@ export interface PointSet {
   extend(total: number): Extension;
 }
 
-export function placedSource(name: string, set: PointSet, domain: Domain): Source {
+/** Returns a function that adds an extension to the design so far, and gives the whole. */
+export function designBuilder(name: string, { place, law, volume }: Domain): (extension: Extension) => Design {
   let placed: Placed | undefined;
-  return {
-    *grow(total) {
-      const { uniforms, diagnostics, ...structure } = set.extend(total);
-      placed = appendPlaced(placed, domain.place(uniforms));
-      const { law, volume } = domain;
-      return {
-        n: placed.points.rows,
-        ...placed,
-        ...structure,
-        law,
-        volume,
-        diagnostics: { sampler: name, ...diagnostics },
-      };
-    },
+  return ({ uniforms, diagnostics, ...structure }) => {
+    placed = appendPlaced(placed, place(uniforms));
+    return {
+      n: placed.points.rows,
+      ...placed,
+      ...structure,
+      law,
+      volume,
+      diagnostics: { sampler: name, ...diagnostics },
+    };
   };
 }
 
@@ -39,7 +38,19 @@ export function cubeSampler(name: string, create: (dimension: number, random: Ra
   return {
     *start({ problem, random }) {
       const domain = domainOf(problem, name);
-      return placedSource(name, create(domain.dimension, random), domain);
+      const set = create(domain.dimension, random);
+      const build = designBuilder(name, domain);
+      return {
+        *grow(total) {
+          return build(set.extend(total));
+        },
+      };
     },
   };
+}
+
+/** Rounding must not put a point on a face of the cube. */
+export function insideCube(uniforms: Matrix): Matrix {
+  clampInside(uniforms.data, [0, 1]);
+  return uniforms;
 }

@@ -3,7 +3,7 @@ import { sum } from '../../linalg/vectors.js';
 import { type Matrix, stackRows, zeros } from '../../matrix.js';
 import type { Random } from '../../random/random.js';
 import { sobolPoints } from '../../random/sobol.js';
-import type { PointSet } from './point-set.js';
+import type { Extension } from './point-set.js';
 
 /** Fewer would give a more accurate mean but an interval that rests on too little. */
 export const FEWEST_REPLICATES = 8;
@@ -48,7 +48,7 @@ export function replicatedPoints(
   let sizes: number[] = [];
   let labels = new Int32Array(0);
   return {
-    extend(total: number) {
+    extend(total: number): Extension & { replicates: Int32Array } {
       const grown = layout(total, sizes);
       const replicates = new Int32Array(sum(grown));
       replicates.set(labels);
@@ -61,7 +61,7 @@ export function replicatedPoints(
         return size > start ? sequence(size - start, dimension, { seed: seeds[r], start }) : zeros(0, dimension);
       });
       [sizes, labels] = [grown, replicates];
-      return { uniforms: stackRows(blocks), replicates, diagnostics: { replicates: sizes.length } };
+      return { uniforms: stackRows(blocks), replicates, nets: true, diagnostics: { replicates: sizes.length } };
     },
-  } satisfies PointSet;
+  };
 }

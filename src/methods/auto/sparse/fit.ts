@@ -1,6 +1,6 @@
 // A least-squares polynomial that grows by the terms that its residuals call for.
 import type { PolynomialFamily } from '../../../distributions/law.js';
-import { dot, scaled, sum } from '../../../linalg/vectors.js';
+import { addMultiple, dot, scaled, sum } from '../../../linalg/vectors.js';
 import type { Matrix } from '../../../matrix.js';
 import { type SparseBasis, sweep } from '../../../wasm/sweep.js';
 import { withCandidates } from './candidates.js';
@@ -30,10 +30,6 @@ export function weightedSquares(values: Float64Array, weights: Float64Array, cen
   let total = 0;
   for (let i = 0; i < values.length; i++) total += weights[i] * (values[i] - centre) ** 2;
   return total;
-}
-
-function addMultiple(target: Float64Array, factor: number, source: Float64Array): void {
-  for (let i = 0; i < target.length; i++) target[i] += factor * source[i];
 }
 
 /**
