@@ -104,6 +104,7 @@ const HAS_ROWS = new Map(
     chains: false,
     distribution: false,
     grid: false,
+    nets: false,
     volume: false,
     truncated: false,
     diagnostics: false,
