@@ -2,7 +2,7 @@
 import { type ErrorBar, errorBar, reachOf } from '../../diagnostics/error-bar.js';
 import { contradictsMean } from '../../diagnostics/trust.js';
 import type { Draws } from '../../draws.js';
-import { dot, norm, product, scaled, sum } from '../../linalg/vectors.js';
+import { addInto, dot, norm, product, scaled, sum } from '../../linalg/vectors.js';
 import type { Warning } from '../../result.js';
 import { meanOutcome } from '../mean.js';
 import type { Outcome } from '../method.js';
@@ -25,6 +25,8 @@ interface Entry {
   bar: ErrorBar;
   /** What entries are compared by: the standard error, raised where it is itself uncertain. */
   doubt: number;
+  /** Kept only while the entry is a peer of the leader, since it is as long as the sample. */
+  outcome?: Outcome;
 }
 
 function doubtOf(bar: ErrorBar): number {
@@ -36,7 +38,7 @@ export class Contest {
   readonly #entries: Entry[];
   readonly #rounding: number;
   #warnings: Warning[] = [];
-  #leader: { entry: Entry; outcome: Outcome };
+  #leader: Entry;
 
   /** `gain` is what a method must reach to replace the plain mean. */
   constructor(
@@ -46,14 +48,14 @@ export class Contest {
   ) {
     this.#plain = meanOutcome(values, draws);
     this.#entries = [this.#enter(this.#plain, {})];
-    this.#leader = { entry: this.#entries[0], outcome: this.#plain };
+    this.#leader = this.#entries[0];
     this.#rounding = 10 * Number.EPSILON * norm(product(values, draws.weights));
   }
 
   /** Whether the error is below `share` of the plain mean's, or nothing more can be gained. */
   isSettled(share = 1e-12): boolean {
     const floor = Math.max(this.#rounding, share * this.#entries[0].doubt);
-    return this.#leader.entry.doubt <= floor || this.#warnings.length > 0;
+    return this.#leader.doubt <= floor || this.#warnings.length > 0;
   }
 
   /** Returns whether the outcome took the lead. */
@@ -66,12 +68,12 @@ export class Contest {
     const difference = entry.value - plain.value;
     if (!this.draws.ownPoints && contradictsMean(difference, plain.bar, entry.bar.stdError, this.draws)) return false;
     this.#entries.push(entry);
-    const leader = this.#leader.entry;
+    const leader = this.#leader;
     // A method that strays far from the leader is more likely extrapolating than right, unless it gains a great deal.
     entry.doubt *= Math.max(1, Math.abs(entry.value - leader.value) / leader.bar.stdError / STRAY);
-    if (!(entry.doubt < (leader === plain ? this.gain : CLEAR_GAIN) * leader.doubt)) return false;
-    this.#leader = { entry, outcome };
-    return true;
+    if (entry.doubt < (leader === plain ? this.gain : CLEAR_GAIN) * leader.doubt) this.#leader = entry;
+    for (const other of this.#entries) if (other.doubt > PEERS_WITHIN * this.#leader.doubt) other.outcome = undefined;
+    return this.#leader === entry;
   }
 
   /**
@@ -80,7 +82,7 @@ export class Contest {
    */
   get result(): Outcome {
     const entries = this.#entries;
-    const { entry: leader, outcome } = this.#leader;
+    const leader = this.#leader;
     const tried = entries.map(({ method, settings, bar }) => ({
       method,
       ...settings,
@@ -89,32 +91,32 @@ export class Contest {
     if (leader === entries[0] || this.#warnings.length > 0) {
       return { ...this.#plain, diagnostics: { tried }, warnings: this.#warnings };
     }
-    const merits = Float64Array.from(entries, (entry) => {
+    const merits = Float64Array.from(entries, (entry, i) => {
       if (entry === leader) return 1;
-      return entry !== entries[0] && entry.doubt < PEERS_WITHIN * leader.doubt ? (leader.doubt / entry.doubt) ** 4 : 0;
+      return i > 0 && entry.outcome ? (leader.doubt / entry.doubt) ** 4 : 0;
     });
     const shares = scaled(merits, 1 / sum(merits));
     const gaps = Float64Array.from(entries, ({ value }) => value - leader.value);
     const shift = dot(shares, gaps);
     const scatter = norm(gaps.map((gap, i) => (gap - shift) * Math.sqrt(shares[i])));
-    // Averaging cancels part of the scatter.
-    const stretch = Math.hypot(this.#shortfall(), scatter / 2 / leader.bar.stdError || 0);
-    return {
-      ...outcome,
-      value: leader.value + shift,
-      influence: scaled(outcome.influence, stretch),
-      extraError: (outcome.extraError ?? 0) * stretch,
-      diagnostics: {
-        ...outcome.diagnostics,
-        ...leader.settings,
-        tried: tried.map((entry, i) => ({ ...entry, share: shares[i] })),
-      },
-    };
+    // Averaging cancels part of the scatter. With few points, having chosen at all flatters the bar.
+    const stretch = Math.hypot(this.#shortfall(), scatter / 2 / leader.bar.stdError || 0) * (1 + 10 / this.draws.n);
+    const influence = new Float64Array(this.draws.n);
+    let extraError = 0;
+    entries.forEach(({ outcome }, i) => {
+      if (!outcome || shares[i] === 0) return;
+      addInto(influence, scaled(outcome.influence, shares[i] * stretch));
+      extraError += (outcome.extraError ?? 0) * shares[i] * stretch;
+    });
+    const outcome = leader.outcome as Outcome;
+    const withShares = tried.map((entry, i) => ({ ...entry, share: shares[i] }));
+    const diagnostics = { ...outcome.diagnostics, ...leader.settings, tried: withShares };
+    return { ...outcome, value: leader.value + shift, influence, extraError, diagnostics };
   }
 
   /** No bar sees past the last point. By how much the runners-up's prove too short, if the leader is right. */
   #shortfall(): number {
-    const leader = this.#leader.entry;
+    const leader = this.#leader;
     const gaps = this.#entries
       .filter((entry) => entry !== leader && entry.method === leader.method && entry.bar.stdError > this.#rounding)
       .sort((a, b) => a.doubt - b.doubt)
@@ -128,6 +130,6 @@ export class Contest {
     // A few replicates give so noisy a bar that the luckiest method would win. The bar of independent points steadies it.
     const steady = this.draws.replicates && doubtOf(errorBar(outcome, { ...this.draws, replicates: undefined }));
     const doubt = steady ? Math.sqrt(steady) * Math.sqrt(doubtOf(bar)) : doubtOf(bar);
-    return { method: outcome.method, settings, value: outcome.value, bar, doubt };
+    return { method: outcome.method, settings, value: outcome.value, bar, doubt, outcome };
   }
 }
