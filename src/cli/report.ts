@@ -53,7 +53,7 @@ export function tableLines(estimates: Row[], level?: number): string[] {
         'plain mean',
         rows.map((row) => row.plain ?? row),
       ),
-    withErrors(compared ? 'improved' : 'estimate', rows),
+    withErrors(compared ? 'improved' : rows.every(({ plain }) => plain) ? 'plain mean' : 'estimate', rows),
     (!compared || level !== undefined) && column(`${percent}% interval`, interval),
     column('method', ({ method }) => method),
     compared && column('gain', describeGain),

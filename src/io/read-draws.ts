@@ -161,6 +161,11 @@ export async function readDraws(files: ArrayLike<FileInput>, options?: ReadOptio
   const notes = [...table.notes, ...describeAside(roles.aside)];
   const values = checkCells(roles, fromStan, notes);
   const { chains, order } = findChains(table, roles, settings.chains);
+  if (!fromStan && table.names.includes('lp__') && !roles.chain) {
+    notes.push(
+      "The columns are Stan's but its comments are gone, so no warm-up was dropped and no gradients were read.",
+    );
+  }
   notes.push(...doubts(values, table, roles, chains));
 
   const sample: Record<string, unknown> = { ...table.sample, ...(chains && { chains }) };

@@ -113,7 +113,7 @@ export function assignRoles(table: Table, options: ColumnOptions): Roles {
     fields[field] = columns;
   }
 
-  const named = pick(table, options, 'values');
+  const named = pick(table, options, 'values')?.filter((column) => column !== chain);
   if (named) return { fields, values: named, controls, chain, aside: [] };
   const isBookkeeping = ({ name }: Column) => BOOKKEEPING.test(name) || (chain !== undefined && COUNTER.test(name));
   const free = table.columns.filter((column) => !taken.has(column) && !isPoint.has(column) && !isBookkeeping(column));

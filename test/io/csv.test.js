@@ -116,6 +116,8 @@ describe('a cell that is not certainly a number', () => {
     ['x\n1\n""\n2\n', /line 3, column 1 \(x\) is empty/],
     ['x\noops\n1\n2\n', /line 2, column 1 \(x\) is "oops"/],
     ['NA,NA\n1,2\n3,4\n', /line 1, column 1/],
+    ['Results\nx\n1\n2\n', /line 2, column 1.*with `skip`/],
+    ['x,y\n3,5,1\n7,25,2\n', /line 2 has 3 cells/],
     ['x,y\nkg,m\n1,2\n3,4\n', /line 2, column 1/],
     ['x;y\n1.234;1\n2.500;2\n', /line 2.*decimal mark is in doubt/],
     ['x\ty\n1,234\t1\n2,500\t2\n', /line 2.*decimal mark is in doubt/],

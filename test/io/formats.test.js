@@ -137,6 +137,10 @@ describe('the parts of columns', () => {
     expect([...sample.logWeights]).toEqual([0, Math.LN2, -Infinity, 0]);
   });
 
+  test('a pattern does not make values of the chain labels', async () => {
+    expect((await read('c,x\n7,1\n7,2\n9,3\n9,4\n', { chain: 'c', values: '*' })).names).toEqual(['x']);
+  });
+
   test('a row of weight zero needs no value', async () => {
     expect(estimateColumns(await read(CSV, { values: 'f', weights: 'W' }))[0].value).toBeCloseTo(6, 12);
   });

@@ -119,6 +119,14 @@ describe('a damaged run', () => {
     }
   });
 
+  test('by a garbled number is refused, even in a column that is not used', () =>
+    expectRejection(read(output.replace(`,${x[0]},`, ',1.2.3,'), { values: 'sigma' }), /line 33, column 8 \(g_x\)/));
+
+  test('by a spreadsheet still loses its warm-up', async () => {
+    const padded = `\ufeff\n${output.replace(/^#.*/gm, '$&,,,,')},,,,\n`.replaceAll('\n', '\r\n');
+    expect(rowsOf((await read(padded)).values).map(([value]) => value)).toEqual(x);
+  });
+
   test('killed between lines gives the draws that both files have', async () => {
     const draws = await read({ o: lines(output, 72), d: lines(diagnostic, 60) });
     expect(rowsOf(draws.values).map(([value]) => value)).toEqual(x.slice(0, 30));

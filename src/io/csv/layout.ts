@@ -7,6 +7,7 @@ export interface CsvRecord {
   line: number;
   /** A blank line stands above it. */
   afterGap: boolean;
+  startsQuoted: boolean;
 }
 
 export interface Layout {
@@ -60,11 +61,9 @@ function findHeader(records: CsvRecord[], width: number): number {
   return best;
 }
 
-/** R's write.table leaves the header one cell short. Its row names are text, or whole numbers that do not repeat. */
-function startsWithRowNames(rows: CsvRecord[]): boolean {
-  const firsts = rows.map(({ cells }) => cells[0].trim());
-  return new Set(firsts).size === firsts.length && firsts.every((cell) => /^\d+$/.test(cell) || !isNumber(cell));
-}
+/** R's write.table leaves the header one cell short. Its row names are quoted, or text, or count the rows. */
+const startsWithRowNames = (rows: CsvRecord[]) =>
+  rows.every(({ cells: [first], startsQuoted }, i) => startsQuoted || !isNumber(first) || Number(first) === i + 1);
 
 /** `header` is the user's word on whether the first record is one. `commented` is the last comment above the data. */
 export function findLayout(records: CsvRecord[], header: boolean | undefined, commented?: string[]): Layout {

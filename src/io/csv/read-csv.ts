@@ -77,8 +77,13 @@ class CsvReader {
       throw badFile(`${this.file}, line ${this.#last.line} is a summary (${show(summary)}), not a draw. Remove it.`);
     }
     for (const column of columns) {
+      const { complain, values } = column;
+      const advice = ' If this line is the header, pass over those above it with `skip`.';
+      const mayBeHeader = (row: number) =>
+        row === 0 && columns.every((other) => other.aside || Number.isNaN(other.values[0]));
+      column.complain = (row, expected) => complain(row, expected) + (mayBeHeader(row) ? advice : '');
       const isIndex = column.index < given.findIndex((name) => !UNNAMED.test(name));
-      if (isIndex && (column.aside || column.values.every(Number.isInteger))) column.aside = 'row names';
+      if (isIndex && (column.aside || values.every(Number.isInteger))) column.aside = 'row names';
     }
     const gaps = this.#gaps.filter((line) => line < (this.#last as CsvRecord).line);
     if (gaps.length > 0) this.#note(`passed over ${plural(gaps.length, 'line')} without data, from line ${gaps[0]}`);
@@ -144,7 +149,7 @@ class CsvReader {
       this.#gaps.push(line);
       return;
     }
-    const record = { cells, line, afterGap: this.#afterGap };
+    const record = { cells, line, afterGap: this.#afterGap, startsQuoted: text[0] === '"' };
     this.#afterGap = false;
     if (this.#body) this.#addRow(record);
     else this.#records.push(record);

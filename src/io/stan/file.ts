@@ -23,8 +23,8 @@ export interface StanFile {
 }
 
 const OVERWRITTEN = 'Did two runs write to this file? Each chain needs its own output and diagnostic file.';
-/** Stan writes nothing else in a row. */
-const NOT_IN_A_ROW = /[^-+.,\d\seinfatyd()]/i;
+/** As C++ writes numbers. Every cell is checked, used or not, since a bad one means that the file is damaged. */
+const NUMBER = /^\s*[+-]?(?:\d+(?:\.\d*)?(?:e[+-]?\d+)?|inf(?:inity)?|nan(?:\(\w*\))?)\s*$/i;
 
 /** Positions, momenta and gradients are told apart by place, since a parameter may itself be called g_x. */
 function diagnosticDimension(names: string[]): number {
@@ -77,7 +77,7 @@ export async function readStanFile(file: OpenFile, wanted: Wanted): Promise<Stan
   let body: Body | undefined;
   let finished = false;
   await readLines(file, (text, line, ended) => {
-    if (text.trim() === '') return;
+    if (/^[\s,]*$/.test(text)) return;
     if (text[0] === '#') {
       if (!body) comments.push(text);
       else finished ||= text.includes('Elapsed Time');
@@ -93,8 +93,9 @@ export async function readStanFile(file: OpenFile, wanted: Wanted): Promise<Stan
       return;
     }
     const cells = text.split(',');
-    if (cells.length !== body.names.length || NOT_IN_A_ROW.test(text)) {
-      const bad = cells.length === body.names.length ? cells.findIndex((cell) => NOT_IN_A_ROW.test(cell)) : -1;
+    const fits = cells.length === body.names.length;
+    const bad = fits ? cells.findIndex((cell) => !NUMBER.test(cell)) : -1;
+    if (!fits || bad >= 0) {
       const fault =
         bad < 0
           ? ` is not a row of ${body.names.length} numbers: it reads ${show(text.trim())}`
