@@ -22,7 +22,7 @@ describe('a design comes back with the estimate that the library gives', () => {
   test.each([
     [['x=0..1', 'y=inf..0'], { bounds: box }],
     [['x~uniform', 'y~normal(1, 2)'], { distribution: independent([uniform([[0, 1]]), normal({ mean: 1, sd: 2 })]) }],
-    ...['random'].map((sampler) => [
+    ...['stratified', 'midpoint', 'antithetic'].map((sampler) => [
       ['x,y=0..1', '--sampler', sampler],
       {
         bounds: [
