@@ -2,7 +2,8 @@ import type { Interval } from '../distributions/law.js';
 import type { Draws } from '../draws.js';
 import { LowvarError } from '../errors.js';
 import { type Matrix, zeros } from '../matrix.js';
-import { gradientsOf, pointsOf } from './method.js';
+import { mean } from './mean.js';
+import { applyMethod, gradientsOf, type Method, pointsOf } from './method.js';
 
 export interface SteinInputs {
   points: Matrix;
@@ -42,4 +43,10 @@ export function steinInputs(draws: Draws, method: string): SteinInputs {
     moved.scores.data[i] = score;
   }
   return moved;
+}
+
+/** The user could not know that the sampler would find an edge, where Stein methods are biased and the mean is not. */
+export function unlessTruncated(method: Method): Method {
+  const suited = (draws: Draws) => (draws.truncated && draws.ownPoints ? mean() : method);
+  return { ...method, fit: (draws, values) => applyMethod(suited(draws), draws, values) };
 }

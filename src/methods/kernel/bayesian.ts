@@ -10,6 +10,7 @@ import { columnOf, joinColumns, type Matrix, zeros } from '../../matrix.js';
 import { normalCdf } from '../../random/special.js';
 import { mapSpecial } from '../../wasm/special.js';
 import { type Method, pointsOf } from '../method.js';
+import { facesOf, reviewFaces } from './edges.js';
 import { KERNEL_CHECKS, type KernelOptions, kernelMethod } from './method.js';
 import { buildModel, requireNodes } from './model.js';
 import { nodesOf } from './nodes.js';
@@ -67,7 +68,8 @@ function* build({ landmarks }: BayesianOptions, draws: Draws) {
   const { families } = standardForm;
   const centre = new Float64Array(families.length);
   const units = centre.map((_, j) => (families[j] === 'legendre' ? HALF_WIDTH : 1));
-  const standard = shiftColumns(standardForm.apply(points), centre, units);
+  const mapped = standardForm.apply(points);
+  const standard = shiftColumns(mapped, centre, units);
   const nodes = nodesOf(standard, draws);
   requireNodes(nodes, 0, 'bayesian');
   const space: Space = {
@@ -80,7 +82,10 @@ function* build({ landmarks }: BayesianOptions, draws: Draws) {
     trend: columnBasis(zeros(draws.n, 0), { constant: true }),
     means: (centres, lengthScale) => kernelMeans(families, centres, lengthScale),
   };
-  return { model: yield* buildModel(space, nodes, { landmarks, seed: draws.seed }), warnings: [] };
+  const bounded = Array.from(families.keys()).filter((j) => families[j] === 'legendre');
+  const faces = facesOf(mapped, nodes.rows, bounded);
+  const model = yield* buildModel(space, nodes, { landmarks, seed: draws.seed });
+  return { model, suspicions: (values: Float64Array) => reviewFaces(faces, values) };
 }
 
 /** Integrates a Gaussian-kernel fit of the values in closed form. It needs the distribution, but no gradients. */

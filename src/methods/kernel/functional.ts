@@ -19,7 +19,7 @@ import { joinColumns, zeros } from '../../matrix.js';
 import type { Profile } from '../../wasm/kernel.js';
 import type { Method } from '../method.js';
 import { steinBasis, steinFamily } from '../regression/stein.js';
-import { type SteinInputs, steinInputs } from '../stein-inputs.js';
+import { type SteinInputs, steinInputs, unlessTruncated } from '../stein-inputs.js';
 import { KERNEL_CHECKS, type KernelMethod, type KernelOptions, kernelMethod } from './method.js';
 import { buildModel, requireNodes } from './model.js';
 import { nodesOf, range } from './nodes.js';
@@ -139,5 +139,5 @@ export function functionalMethod(options: FunctionalOptions): KernelMethod {
 export function functional(options: FunctionalOptions = {}): Method {
   const checked = readOptions(options, CHECKS, 'functional');
   requireConsistent(checked);
-  return kernelMethod(functionalMethod(checked));
+  return unlessTruncated(kernelMethod(functionalMethod(checked)));
 }

@@ -26,9 +26,17 @@ export interface KernelOptions {
 
 export const KERNEL_CHECKS = { lengthScale: positive, nugget: nonNegative, landmarks: integer(4) };
 
+interface Built {
+  model: Model;
+  /** For every integrand. */
+  warnings?: Warning[];
+  /** Signs in an integrand's values that the kernel does not suit it. */
+  suspicions?(values: Float64Array): Warning[];
+}
+
 export interface KernelMethod extends KernelOptions {
   name: string;
-  build(draws: Draws): Work<{ model: Model; warnings: Warning[] }>;
+  build(draws: Draws): Work<Built>;
   /** For a rule, which cannot tune: a length scale in units of the points' spread, and a nugget. */
   untuned: Setting;
   /** Replaces the usual grid; length scales are in units of the points' spread. */
@@ -39,22 +47,26 @@ export interface KernelMethod extends KernelOptions {
 
 /** A fit this many times noisier than a plain average has wild weights, and then its error bar is not safe either. */
 const WILD = 3;
+/** A fit this many times more precise has resolved the integrand, however steep it looks. */
+const RESOLVED = 300;
 
-function reviewFit(stdError: number, values: Float64Array, draws: Draws): Warning[] {
+function reviewFit({ suspicions }: Built, stdError: number, values: Float64Array, draws: Draws): Warning[] {
   const { influence } = meanOutcome(values, draws);
   const plain = Math.max(norm(influence), errorBar({ influence }, draws).stdError);
-  if (!(stdError > WILD * plain && plain > 0)) return [];
+  if (plain === 0 || RESOLVED * stdError < plain) return [];
+  if (stdError <= WILD * plain) return suspicions?.(values) ?? [];
   const message = `The kernel fit is ${(stdError / plain).toPrecision(2)} times less precise than a plain average. Use a larger nugget, let estimate tune lengthScale and nugget, or use the method 'auto'.`;
   return [{ code: 'UNRELIABLE_FIT', message }];
 }
 
 function* outcomesOf(
   method: KernelMethod,
-  { model, warnings }: { model: Model; warnings: Warning[] },
+  built: Built,
   draws: Draws,
   values: Matrix,
   answer: (scaledValues: Matrix) => Work<Answer[]>,
 ): Work<Outcome[]> {
+  const { model, warnings = [] } = built;
   const response = standardizeResponse(values, draws.weights);
   // Shrinking towards zero depends on where zero is.
   const offsets = model.shrink ? new Float64Array(values.columns) : response.means;
@@ -70,7 +82,7 @@ function* outcomesOf(
       influence: shown > 0 ? scaled(terms, stdError / shown) : terms,
       extraError: shown > 0 ? 0 : stdError,
       parameters: controls,
-      warnings: [...warnings, ...reviewFit(stdError, columnOf(values, j), draws)],
+      warnings: [...warnings, ...reviewFit(built, stdError, columnOf(values, j), draws)],
       diagnostics: {
         lengthScale: best.lengthScale,
         nugget: best.nugget,

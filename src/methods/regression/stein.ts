@@ -7,9 +7,8 @@ import { maxOf } from '../../linalg/vectors.js';
 import { joinColumns, type Matrix, selectColumns, transpose } from '../../matrix.js';
 import { symmetricEigen } from '../../wasm/linalg.js';
 import { runSync } from '../../work.js';
-import { mean } from '../mean.js';
-import { applyMethod, type Method } from '../method.js';
-import { type SteinInputs, steinInputs } from '../stein-inputs.js';
+import type { Method } from '../method.js';
+import { type SteinInputs, steinInputs, unlessTruncated } from '../stein-inputs.js';
 import { type ControlFamily, REGRESSION_CHECKS, type RegressionOptions, regressionMethod } from './method.js';
 import { countTerms, listTerms, recurrence } from './terms.js';
 
@@ -117,8 +116,5 @@ export function stein(options: SteinOptions = {}): Method {
   const checks = { degree: integer(1), coordinates: listOf(integer(0)), standardize: boolean, ...REGRESSION_CHECKS };
   const { degree = 2, coordinates, standardize, penalty } = readOptions(options, checks, 'stein');
   const family = steinFamily({ degree, standardize, keepAxes: penalty === 'lasso' }, coordinates);
-  const method = regressionMethod(family, penalty);
-  // The user could not know that the sampler would find an edge, where the controls are biased and the mean is not.
-  const suited = (draws: Draws) => (draws.truncated && draws.ownPoints ? mean() : method);
-  return { ...method, fit: (draws, values) => applyMethod(suited(draws), draws, values) };
+  return unlessTruncated(regressionMethod(family, penalty));
 }
