@@ -111,3 +111,10 @@ export function transpose({ data, rows, columns }: Matrix): Matrix {
 export function toRows(matrix: Matrix): number[][] {
   return Array.from({ length: matrix.rows }, (_, i) => Array.from(rowOf(matrix, i)));
 }
+
+/** a − b. */
+export function difference(a: Matrix, b: Matrix): Matrix {
+  const data = new Float64Array(a.data.length);
+  for (let i = 0; i < data.length; i++) data[i] = a.data[i] - b.data[i];
+  return { ...a, data };
+}

@@ -45,3 +45,17 @@ test('a penalised method has no integrand-free rule', () => {
   const method = { type: 'controls', values: list(20, Math.sin), penalty: 'ridge' };
   expectRefusal(() => quadratureRule({}, method), 'TUNED_METHOD', /estimate\(values/);
 });
+
+test.each(['lasso', 'ridge'])('%s keeps degree-1 Stein controls that work only together', (penalty) => {
+  // Under a random walk's law the last position is a combination of all 20 scores.
+  const random = generator(4);
+  const steps = table(100, 20, random.normal);
+  const points = steps.map((row) => row.map((_, j) => row.slice(0, j + 1).reduce((a, b) => a + b)));
+  const gradients = steps.map((row) => row.map((step, j) => (row[j + 1] ?? 0) - step));
+  const { value } = estimate(
+    points.map((x) => 2 + x[19]),
+    { points, gradients },
+    { type: 'stein', degree: 2, penalty },
+  );
+  expect(value).toBeCloseTo(2, 8);
+});

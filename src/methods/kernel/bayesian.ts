@@ -71,7 +71,7 @@ function* build({ landmarks }: BayesianOptions, draws: Draws) {
   const mapped = standardForm.apply(points);
   const standard = shiftColumns(mapped, centre, units);
   const nodes = nodesOf(standard, draws);
-  requireNodes(nodes, 0, 'bayesian');
+  requireNodes(nodes.rows.length, 0, 'bayesian');
   const space: Space = {
     kernel: { profile: 'gaussian', order: 0 },
     states: joinColumns([standard, zeros(draws.n, centre.length)]),

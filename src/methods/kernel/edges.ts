@@ -5,8 +5,8 @@ import { columnOf, type Matrix, selectEntries } from '../../matrix.js';
 import type { Warning } from '../../result.js';
 
 const NEAREST = 8;
-/** The share of their variance that the log must explain. Unrelated values reach it about once in 1,000 times. */
-const CONVINCING = 0.85;
+/** Of their variance, by the log. Unrelated values fit so well about once in 1,000 times. */
+const MOST_UNEXPLAINED = 0.15;
 
 export interface Face {
   coordinate: number;
@@ -43,7 +43,8 @@ function explained(x: Float64Array, y: Float64Array): number {
 export function reviewFaces(faces: Face[], values: Float64Array): Warning[] {
   const face = faces.find(({ rows, distances }) => {
     const near = selectEntries(values, rows);
-    return explained(distances.map(Math.log), near) > Math.max(CONVINCING, explained(distances, near));
+    const [byLog, byLine] = [distances.map(Math.log), distances].map((x) => 1 - explained(x, near));
+    return byLog < Math.min(MOST_UNEXPLAINED, byLine / 2);
   });
   if (!face) return [];
   const message = `The integrand steepens towards an end of coordinate ${face.coordinate} as if it were singular there, which a Gaussian kernel cannot follow. Change variables, or use the method 'auto'.`;

@@ -2,20 +2,12 @@
 // α = Q · values, where Q = L⁻ᵀ (I − A(AᵀA)⁻¹Aᵀ) L⁻¹, and the residuals of a fit without the nodes B are (Q_BB)⁻¹ α_B.
 import { pivotedCholesky, solveFactored } from '../../linalg/cholesky.js';
 import { addInto, dot, scaled } from '../../linalg/vectors.js';
-import { asColumn, type Matrix, rowRange, selectRows, stackRows, transpose } from '../../matrix.js';
+import { asColumn, difference, type Matrix, rowRange, selectRows, stackRows, transpose } from '../../matrix.js';
 import { Random } from '../../random/random.js';
 import { type KernelFactor, withKernelFactor, withSavedFactor } from '../../wasm/kernel-factor.js';
 import { type Factor, multiply, solveLower } from '../../wasm/linalg.js';
 import type { Task } from '../../work.js';
-import {
-  addOuterProduct,
-  columnSquares,
-  combineRows,
-  difference,
-  type Solution,
-  type System,
-  scaleRows,
-} from './system.js';
+import { addOuterProduct, columnSquares, combineRows, type Solution, type System, scaleRows } from './system.js';
 
 /** Past this many nodes the diagonal of Q is sampled, which costs a tenth of the factorisation instead of as much again. */
 const EXACT_DIAGONAL = 800;

@@ -21,7 +21,7 @@ import type { Method } from '../method.js';
 import { steinBasis, steinFamily } from '../regression/stein.js';
 import { type SteinInputs, steinInputs, unlessTruncated } from '../stein-inputs.js';
 import { KERNEL_CHECKS, type KernelMethod, type KernelOptions, kernelMethod } from './method.js';
-import { buildModel, requireNodes } from './model.js';
+import { buildModel, checkLandmarks, requireNodes } from './model.js';
 import { nodesOf, range } from './nodes.js';
 import type { Space } from './space.js';
 import { asGiven, standardized } from './standardize.js';
@@ -95,20 +95,25 @@ function steinSpace(inputs: SteinInputs, weights: Float64Array, options: Functio
   };
 }
 
+/** Refuses what cannot work, and returns the number of controls. */
+function checkSize(options: FunctionalOptions, n: number, dimension: number): number {
+  const controls = steinFamily({ degree: options.degree ?? 0 }).count(dimension);
+  checkLimit('The number of controls', controls, LIMITS.penalizedControls, 'Use a lower degree.');
+  const remedy = "Use a lower degree, or the method 'stein'.";
+  checkLimit('The number of points times controls', n * controls, LIMITS.kernelControlEntries, remedy);
+  const count = fittedRows(options, n, dimension);
+  requireNodes(count, controls, 'functional');
+  checkLandmarks(options.landmarks, count);
+  return controls;
+}
+
 function* build(options: FunctionalOptions, draws: Draws) {
   const { degree = 0, standardize, landmarks, shrink } = options;
   const inputs = steinInputs(draws, 'functional');
-  const controls = steinFamily({ degree }).count(draws.points?.columns ?? 0);
-  checkLimit('The number of controls', controls, LIMITS.penalizedControls, 'Use a lower degree.');
-  checkLimit(
-    'The number of points times controls',
-    draws.n * controls,
-    LIMITS.kernelControlEntries,
-    "Use a lower degree, or the method 'stein'.",
-  );
+  const controls = checkSize(options, draws.n, inputs.points.columns);
   const count = fittedRows(options, draws.n, inputs.points.columns);
   const nodes = nodesOf(joinColumns([inputs.points, inputs.scores]), draws, count);
-  requireNodes(nodes, controls, 'functional');
+  requireNodes(nodes.rows.length, controls, 'functional');
   const space = {
     ...steinSpace(inputs, normalized(draws.weights.subarray(0, count)), options),
     trend:
@@ -139,5 +144,6 @@ export function functionalMethod(options: FunctionalOptions): KernelMethod {
 export function functional(options: FunctionalOptions = {}): Method {
   const checked = readOptions(options, CHECKS, 'functional');
   requireConsistent(checked);
-  return unlessTruncated(kernelMethod(functionalMethod(checked)));
+  const method = unlessTruncated(kernelMethod(functionalMethod(checked)));
+  return { ...method, checkSize: (n, dimension) => checkSize(checked, n, dimension) };
 }

@@ -3,7 +3,7 @@ import { LowvarError } from '../../errors.js';
 import { checkLimit, LIMITS } from '../../limits.js';
 import { predict, weightedSums } from '../../linalg/streamed.js';
 import { addInto, product } from '../../linalg/vectors.js';
-import { asColumn, type Matrix, rowOf, rowRange, selectRows, transpose, zeros } from '../../matrix.js';
+import { asColumn, difference, type Matrix, rowOf, rowRange, selectRows, transpose, zeros } from '../../matrix.js';
 import { multiply, solveTransposed } from '../../wasm/linalg.js';
 import type { Work } from '../../work.js';
 import { factorWithConstant } from '../regression/regression.js';
@@ -11,7 +11,7 @@ import { type ExactMemo, exactTask } from './exact.js';
 import { gatherValues, type Nodes } from './nodes.js';
 import { chooseLandmarks, type NystromMemo, solveNystrom } from './nystrom.js';
 import { kernelPoints, meanDiagonal, type Space, squaredRadii } from './space.js';
-import { basisAt, combineRows, difference, type Solution, type System, scaleRows } from './system.js';
+import { basisAt, combineRows, type Solution, type System, scaleRows } from './system.js';
 
 /** The last rows, left out of the fit, with weights that sum to 1. */
 export interface Rest {
@@ -76,19 +76,25 @@ function* orthonormalTrend(space: Space, nodes: Nodes): Work<Model['trend']> {
   return { coefficients, values: (yield* predict(basis, coefficients)).fitted, integrals: rowOf(coefficients, 0) };
 }
 
+/** A low-rank fit holds several Gram matrices at once, so its limit is the lower. */
+export function checkLandmarks(landmarks: number | undefined, count: number): void {
+  if (landmarks === undefined) return;
+  const limit = landmarks < count ? LIMITS.penalizedControls : LIMITS.controls;
+  checkLimit('The number of landmarks', Math.min(landmarks, count), limit, 'Use fewer.');
+}
+
 export function* buildModel(space: Space, nodes: Nodes, options: ModelOptions): Work<Model> {
   const count = nodes.rows.length;
   const landmarks = Math.min(count, options.landmarks ?? defaultLandmarks(count));
-  const limit = landmarks < count ? LIMITS.penalizedControls : LIMITS.controls;
-  checkLimit('The number of landmarks', landmarks, limit, 'Use fewer.');
+  checkLandmarks(landmarks, count);
   const centres = landmarks < count ? chooseLandmarks(squaredRadii(space, nodes.rows), landmarks) : undefined;
   return { ...options, space, nodes, centres, trend: yield* orthonormalTrend(space, nodes) };
 }
 
-export function requireNodes({ rows }: Nodes, controls: number, method: string): void {
-  if (rows.length >= controls + 3) return;
+export function requireNodes(count: number, controls: number, method: string): void {
+  if (count >= controls + 3) return;
   const remedy = controls > 0 ? 'Use a lower degree, or more points.' : 'Use more points.';
-  const message = `The method '${method}' needs at least ${controls + 3} distinct points to fit, but there are ${rows.length}. ${remedy}`;
+  const message = `The method '${method}' needs at least ${controls + 3} distinct points to fit, but there are ${count}. ${remedy}`;
   throw new LowvarError('TOO_FEW_POINTS', message);
 }
 

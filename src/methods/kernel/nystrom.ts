@@ -5,6 +5,7 @@ import { addInto, dot, norm, product } from '../../linalg/vectors.js';
 import {
   asColumn,
   columnOf,
+  difference,
   joinColumns,
   type Matrix,
   rowRange,
@@ -18,15 +19,7 @@ import { solveRidge, withKernelFactor, withSavedFactor } from '../../wasm/kernel
 import type { Sums } from '../../wasm/least-squares.js';
 import { pause, type Work } from '../../work.js';
 import { range, spreadOut } from './nodes.js';
-import {
-  addOuterProduct,
-  basisAt,
-  columnSquares,
-  combineRows,
-  difference,
-  type Solution,
-  type System,
-} from './system.js';
+import { addOuterProduct, basisAt, columnSquares, combineRows, type Solution, type System } from './system.js';
 
 const FOLDS = 5;
 /** The share of the landmarks that go to the outskirts, where an even spread would leave the fit too stiff. */

@@ -61,13 +61,6 @@ export function scaleRows(matrix: Matrix, scales: Float64Array): Matrix {
   return result;
 }
 
-/** a − b. */
-export function difference(a: Matrix, b: Matrix): Matrix {
-  const data = new Float64Array(a.data.length);
-  for (let i = 0; i < data.length; i++) data[i] = a.data[i] - b.data[i];
-  return { ...a, data };
-}
-
 /** Adds scale · v · vᵀ to the last rows and columns of a square matrix. */
 export function addOuterProduct({ data, rows: size }: Matrix, v: Float64Array, scale: number): void {
   const first = size - v.length;

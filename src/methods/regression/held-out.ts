@@ -37,12 +37,6 @@ export function* sumsByFold(
   return { whole, folds };
 }
 
-export function without(all: Matrix, part: Matrix): Matrix {
-  const data = all.data.slice();
-  for (let i = 0; i < data.length; i++) data[i] -= part.data[i];
-  return { ...all, data };
-}
-
 /** At each row, the prediction of the coefficients that were fitted without its fold. */
 export function* heldOutFit(folds: Fold[], coefficients: Matrix[]): Work<Matrix> {
   const { columns } = coefficients[0];

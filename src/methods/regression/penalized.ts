@@ -1,11 +1,12 @@
 // Lasso and ridge control variates, with the penalty chosen for each integrand by cross-validation.
 import type { Draws } from '../../draws.js';
 import { dot, product, sum } from '../../linalg/vectors.js';
-import { columnOf, type Matrix, rowOf, selectEntries, selectRows, transpose, zeros } from '../../matrix.js';
+import { columnOf, difference, type Matrix, rowOf, selectEntries, selectRows, transpose, zeros } from '../../matrix.js';
 import type { Sums } from '../../wasm/least-squares.js';
 import type { Work } from '../../work.js';
 import type { Outcome } from '../method.js';
-import { heldOutFit, sumsByFold, without } from './held-out.js';
+import { corePath } from './core-path.js';
+import { heldOutFit, sumsByFold } from './held-out.js';
 import { lassoPath, type Path, ridgePath } from './paths.js';
 import { type Controls, requireFiniteGram, residualsOf, standardizeResponse } from './regression.js';
 
@@ -15,6 +16,8 @@ export type Penalty = 'lasso' | 'ridge';
 const PATIENCE = 3;
 /** The heaviest penalty within this factor of the best is taken: smaller differences are noise. */
 const NEAR_BEST = 1.02;
+/** A penalty finds fewer core controls than this by itself. */
+const SMALLEST_CORE = 10;
 
 interface Fit {
   coefficients: Float64Array;
@@ -36,7 +39,7 @@ function heldOutLoss({ gram, cross }: Sums, output: number, square: number, coef
 function validate(path: Path, whole: Sums, held: Sums, squares: Float64Array): Fit[][] {
   const fits = Array.from(squares, (): Fit[] => []);
   path.walk(
-    { gram: without(whole.gram, held.gram), cross: without(whole.cross, held.cross) },
+    { gram: difference(whole.gram, held.gram), cross: difference(whole.cross, held.cross) },
     (output, _, coefficients) => {
       fits[output].push({ coefficients, loss: heldOutLoss(held, output, squares[output], coefficients) });
       const losses = fits[output].map(({ loss }) => loss);
@@ -61,7 +64,7 @@ function asColumns(vectors: Float64Array[]): Matrix {
 }
 
 export function* penalizedFit(
-  { method, basis, review }: Controls,
+  { method, basis, review, core = 0 }: Controls,
   penalty: Penalty,
   draws: Draws,
   values: Matrix,
@@ -71,33 +74,39 @@ export function* penalizedFit(
   const { whole, folds } = yield* sumsByFold(basis, draws, { response: response.matrix, gram: true });
   requireFiniteGram(whole.gram);
   const warnings = review ? yield* review(whole.gram) : [];
-  const path = penalty === 'ridge' ? ridgePath : lassoPath(whole, draws.n / 2);
+  const pathFor = (most: number) => (sums: Sums) => (penalty === 'ridge' ? ridgePath : lassoPath(sums, most));
+  const paths = [pathFor(draws.n / 2)(whole)];
+  if (core >= SMALLEST_CORE && core <= draws.n / 2) paths.push(corePath(pathFor(draws.n / 2 - core), whole, core));
 
-  const validated = folds.map(({ rows, held }) => {
+  const squares = folds.map(({ rows }) => {
     const [weights, targets] = [selectEntries(draws.weights, rows), selectRows(response.matrix, rows)];
-    const squares = means.map((_, j) => dot(product(weights, columnOf(targets, j)), columnOf(targets, j)));
-    return validate(path, whole, held, squares);
+    return means.map((_, j) => dot(product(weights, columnOf(targets, j)), columnOf(targets, j)));
   });
-  const steps = Array.from(means, (_, j) => {
-    const losses = Array.from({ length: path.steps }, (_, step) =>
-      sum(validated.map((fits) => fitAt(fits[j], step).loss)),
+  const validated = paths.map((path) => folds.map(({ held }, f) => validate(path, whole, held, squares[f])));
+  const choices = Array.from(means, (_, j) => {
+    const all = paths.flatMap((path, p) =>
+      Array.from({ length: path.steps }, (_, step) => {
+        const fits = validated[p].map((byOutput) => fitAt(byOutput[j], step));
+        return { path, step, fits, loss: sum(fits.map(({ loss }) => loss)) };
+      }),
     );
-    return Math.max(
-      0,
-      losses.findIndex((loss) => loss <= NEAR_BEST * Math.min(...losses)),
-    );
+    const least = Math.min(...all.map(({ loss }) => loss));
+    return all.find(({ loss }) => loss <= NEAR_BEST * least) ?? all[0];
   });
 
   const chosen: Float64Array[] = [];
-  path.walk(whole, (output, step, coefficients) => {
-    chosen[output] = coefficients;
-    return step < steps[output];
-  });
+  for (const path of new Set(choices.map((choice) => choice.path))) {
+    path.walk(whole, (output, step, coefficients) => {
+      if (choices[output].path !== path) return false;
+      chosen[output] = coefficients;
+      return step < choices[output].step;
+    });
+  }
 
   // Residuals of the points that chose the controls flatter the fit, so the error bar rests on held-out ones.
   const heldOut = yield* heldOutFit(
     folds,
-    validated.map((fits) => asColumns(steps.map((step, j) => fitAt(fits[j], step).coefficients))),
+    folds.map((_, f) => asColumns(choices.map(({ fits }) => fits[f].coefficients))),
   );
   return chosen.map((coefficients, j) => {
     const controls = coefficients.subarray(1).filter((coefficient) => coefficient !== 0).length;
@@ -110,7 +119,7 @@ export function* penalizedFit(
         controls,
         droppedControls: coefficients.length - 1 - controls,
         penalty,
-        penaltyStrength: path.strength(steps[j]),
+        penaltyStrength: choices[j].path.strength(choices[j].step),
       },
     };
   });

@@ -6,19 +6,21 @@ import { DEPENDENCE_TOLERANCE, pivotedCholesky, solveFactored } from '../../lina
 import { columnMeans, columnScales, diagonalOf, shiftColumns } from '../../linalg/moments.js';
 import { type Basis, predict, type SumsOptions, weightedSums } from '../../linalg/streamed.js';
 import { dot, maxOf, product } from '../../linalg/vectors.js';
-import { asColumn, columnOf, joinColumns, type Matrix, rowOf, selectEntries, zeros } from '../../matrix.js';
+import { asColumn, columnOf, difference, joinColumns, type Matrix, rowOf, selectEntries, zeros } from '../../matrix.js';
 import type { Warning } from '../../result.js';
 import type { Sums } from '../../wasm/least-squares.js';
 import { type Factor, solveLower } from '../../wasm/linalg.js';
 import type { Work } from '../../work.js';
 import { FEWEST_POINTS_TO_VALIDATE } from '../folds.js';
 import type { Outcome, Rule } from '../method.js';
-import { type Fold, heldOutFit, sumsByFold, without } from './held-out.js';
+import { type Fold, heldOutFit, sumsByFold } from './held-out.js';
 
 /** Feature 0 of `basis` is the constant; the others have mean zero under the target. */
 export interface Controls {
   method: string;
   basis: Basis;
+  /** The first controls, where they tend to work only all together, which a penalty would not discover. */
+  core?: number;
   /** Tests that the controls do have mean zero. */
   review?(gram: Matrix): Work<Warning[]>;
 }
@@ -176,11 +178,11 @@ function* gather(basis: Basis, draws: Draws, options: SumsOptions): Work<{ whole
 }
 
 function factorsWithout(whole: Sums, folds: Fold[]): Factor[] {
-  return folds.map(({ held }) => pivotedCholesky(without(whole.gram, held.gram)));
+  return folds.map(({ held }) => pivotedCholesky(difference(whole.gram, held.gram)));
 }
 
 function* predictRuns(whole: Sums, folds: Fold[], factors: Factor[]): Work<Matrix | undefined> {
-  const coefficients = folds.map(({ held }, f) => solveFactored(factors[f], without(whole.cross, held.cross)));
+  const coefficients = folds.map(({ held }, f) => solveFactored(factors[f], difference(whole.cross, held.cross)));
   return folds.length > 0 ? yield* heldOutFit(folds, coefficients) : undefined;
 }
 

@@ -1,5 +1,4 @@
 import { reviewScores } from '../../diagnostics/trust.js';
-import type { Draws } from '../../draws.js';
 import { boolean, integer, invalid, listOf, readOptions } from '../../input/options.js';
 import { diagonalOf, shiftColumns, weightedMoments } from '../../linalg/moments.js';
 import { type Basis, columnBasis, predict } from '../../linalg/streamed.js';
@@ -105,6 +104,7 @@ export function steinFamily(settings: SteinSettings, coordinates?: number[]): Co
       return {
         method: 'stein',
         basis: steinBasis(inputs, draws.weights, settings),
+        core: settings.degree > 1 ? inputs.points.columns : undefined,
         review: () => reviewScores(inputs, draws),
       };
     },
