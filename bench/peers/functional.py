@@ -1,6 +1,7 @@
-"""Control functionals with a Gaussian kernel, written for speed: products by BLAS, and passes in place."""
+"""Control functionals with a Gaussian kernel: from the formula as it is written, and rearranged for speed."""
 import numpy as np
 from scipy import linalg
+from scipy.spatial import distance
 from timing import median_seconds, serve
 
 PROBES = 48
@@ -10,9 +11,15 @@ def measure(n, dimension, lengthScale, nugget):
     generator = np.random.default_rng(1)
     points = generator.standard_normal((n, dimension))
     values = np.sin(points[:, 0] + points[:, 1])
+    x, u = points / lengthScale, -points * lengthScale
 
-    def factor():
-        x, u = points / lengthScale, -points * lengthScale
+    def as_written():
+        z = distance.cdist(x, x, "sqeuclidean")
+        cross = u @ x.T
+        gaps = cross.diagonal()[:, None] - cross
+        return np.exp(-z) * (2 * dimension - 4 * z + 2 * (gaps + gaps.T) + u @ u.T)
+
+    def rearranged():
         squares, along = (x * x).sum(1)[:, None], (x * u).sum(1)[:, None]
         ones = np.ones((n, 1))
         # k0 = exp(-z) (2d - 4z + 2 (u - v).(x - y) + u.v), and each factor is one matrix product.
@@ -20,16 +27,15 @@ def measure(n, dimension, lengthScale, nugget):
         np.exp(matrix, out=matrix)
         own = dimension - 4 * squares + 2 * along
         matrix *= np.hstack([8 * x - 2 * u, u - 2 * x, own, ones]) @ np.hstack([x, u, ones, own]).T
-        matrix[np.diag_indices(n)] += nugget * matrix.diagonal().mean()
-        return linalg.cholesky(matrix.T, lower=True, overwrite_a=True, check_finite=False)
+        return matrix
 
-    def estimate(diagonal=None):
-        lower = factor()
+    def estimate(build, diagonal):
+        matrix = build()
+        matrix[np.diag_indices(n)] += nugget * matrix.diagonal().mean()
+        lower = linalg.cholesky(matrix.T, lower=True, overwrite_a=True, check_finite=False)
         solved = linalg.cho_solve((lower, True), np.column_stack([np.ones(n), values]), check_finite=False)
         weights = solved[:, 0] / solved[:, 0].sum()
         value = weights @ values
-        if diagonal is None:
-            return value
         residuals = (solved[:, 1] - value * solved[:, 0]) / (diagonal(lower) - weights * solved[:, 0])
         return value, np.linalg.norm(weights * residuals)
 
@@ -41,10 +47,11 @@ def measure(n, dimension, lengthScale, nugget):
         signs = generator.choice([-1.0, 1.0], (n, PROBES))
         return (linalg.solve_triangular(lower, signs, lower=True, trans="T", check_finite=False) ** 2).mean(1)
 
+    assert np.allclose(as_written(), rearranged())
     return {
-        "bare": median_seconds(estimate, 1),
-        "sampled": median_seconds(lambda: estimate(sampled), 1),
-        "exact": median_seconds(lambda: estimate(exact), 1),
+        f"{name} {bar}": median_seconds(lambda: estimate(build, diagonal), 1)
+        for name, build in [("plain", as_written), ("tuned", rearranged)]
+        for bar, diagonal in [("exact", exact), ("sampled", sampled)]
     }
 
 

@@ -15,9 +15,10 @@ const fixed = time(() =>
 );
 const peers = python('functional.py', { n: 2000, dimension: 4, ...settings });
 report('functional, fixed settings, n = 2,000, d = 4', fixed, {
-  'NumPy/SciPy, the same sampled error bar': peers?.sampled,
-  'NumPy/SciPy, exact leave-one-out error bar': peers?.exact,
-  'NumPy/SciPy, no error bar': peers?.bare,
+  'NumPy/SciPy as written, exact leave-one-out': peers?.['plain exact'],
+  'NumPy/SciPy as written, sampled as ours': peers?.['plain sampled'],
+  'NumPy/SciPy tuned, exact leave-one-out': peers?.['tuned exact'],
+  'NumPy/SciPy tuned, sampled as ours': peers?.['tuned sampled'],
 });
 
 const wide = normalSample(4000, 10);
