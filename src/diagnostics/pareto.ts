@@ -26,6 +26,12 @@ function largest(values: Float64Array, count: number): Float64Array {
   return values.toSorted().subarray(-count);
 }
 
+/** Hill's estimate of the tail index from the `count` largest values, or Infinity if fewer than that are positive. */
+export function hillIndex(values: Float64Array, count: number): number {
+  const [cutoff, ...top] = largest(values, count + 1);
+  return cutoff > 0 ? sum(top.map((value) => Math.log(value / cutoff))) / top.length : Infinity;
+}
+
 function meanLog(excesses: Float64Array, theta: number): number {
   let total = 0;
   for (let i = 0; i < excesses.length; i++) total += Math.log1p(-theta * excesses[i]);

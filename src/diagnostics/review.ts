@@ -4,7 +4,7 @@ import { dot, maxOf, norm, scaled } from '../linalg/vectors.js';
 import type { Notes, Warning } from '../result.js';
 import { summarizeChains } from './chains.js';
 import { independent } from './error-bar.js';
-import { fitTail } from './pareto.js';
+import { fitTail, hillIndex } from './pareto.js';
 
 const FEWEST_EFFECTIVE_POINTS = 30;
 const LARGEST_PARETO_K = 0.7;
@@ -51,6 +51,8 @@ function heavyTail(terms: Float64Array): number | undefined {
   const { degreesOfFreedom, skewness } = independent(terms, Infinity);
   if (degreesOfFreedom > DOMINATED_BELOW) return undefined;
   const upwards = skewness < 0 ? scaled(terms, -1) : terms;
+  // A few hits of a bounded function stand far above the rest, but close to each other.
+  if (hillIndex(upwards, Math.min(10, terms.length >> 3)) < 0.25) return undefined;
   // The longer tail measures more precisely; the shorter one shows whether the weight persists to the end.
   const shape = fitTail(upwards, 2.5)?.shape ?? 0;
   return shape > 0.5 && (fitTail(upwards)?.shape ?? 0) > 0.4 ? shape : undefined;
