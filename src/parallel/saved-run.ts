@@ -4,7 +4,7 @@ import type { Design } from '../draws.js';
 import { LowvarError } from '../errors.js';
 import { isRecord, readMatrix, requireSame } from '../input/arrays.js';
 import { boolean, type Check, integer, invalid, required } from '../input/options.js';
-import type { Matrix } from '../matrix.js';
+import { type Matrix, selectEntries, selectRows } from '../matrix.js';
 import { SAMPLE_VERSION, type Sample } from '../sample.js';
 
 export const SAVED_RUN_VERSION = 1;
@@ -50,9 +50,14 @@ export function plainNumbers(numbers: ArrayLike<number>): (number | null)[] {
 }
 
 /** `given` is the law that the run was given, which is all that a resumed run will have. */
-export function plainSample({ n: _, law, ...design }: Design, given?: Law): Sample {
+export function plainSample({ n: _, law, order, ...design }: Design, given?: Law): Sample {
   const foundEdges = law && given && !design.basePoints && String(law.support) !== String(given.support);
   if (foundEdges) design.truncated = true;
+  // A sample lists its chains one after another.
+  for (const key of ['points', 'basePoints', 'gradients'] as const) {
+    if (order && design[key]) design[key] = selectRows(design[key], order);
+  }
+  if (order && design.factors) design.factors = selectEntries(design.factors, order);
   const fields = Object.entries({ version: SAMPLE_VERSION, ...design, distribution: law?.spec });
   const plain = (value: unknown) => {
     if (ArrayBuffer.isView(value)) return plainNumbers(value as Float64Array);

@@ -11,6 +11,7 @@ const bounds = [[3, 0]];
 const CASES = [
   ['a learned proposal', { target }, 2],
   ['Markov chains', { target, sampler: 'mcmc', method: 'mean' }, 2],
+  ['chains that grow in rounds', { target, sampler: 'mcmc', method: 'mean', relTol: 1e-6 }, 2],
   ['stages that adapt to the integrand', { bounds, sampler: 'adaptive' }, -9],
 ];
 
