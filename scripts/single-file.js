@@ -3,6 +3,7 @@
 // The whole library is one function. The module calls it for its exports, and a worker runs the same function's text,
 // so no code is there twice. The long strings are arguments: gzip does better when they are not among the code.
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import swc from '@swc/core';
 import { build } from 'esbuild';
 import { minifySync } from 'vite';
 import { START_WORKER } from './worker-script.js';
@@ -70,8 +71,9 @@ export async function buildSingleFile(names) {
     function library(STRINGS, WORKER_SCRIPT) { let EXPORTS; ${outputFiles[0].text}; return EXPORTS; }
     const strings = { CORE_BASE64: (${toBase64})(${JSON.stringify(core)}), PACKED_DIRECTIONS: '${strings.PACKED_DIRECTIONS}' };
     export const { ${names} } = library(strings, \`'use strict';(\${library})(\${JSON.stringify(strings)}).${START_WORKER}\`);`;
-  // A second minifier gains another 3%.
-  const { code, errors } = minifySync('lowvar.js', source, { module: true, compress: { target: 'es2022' } });
+  // SWC inlines best, and Vite's minifier picks names that gzip likes. Together they gain 5 kB on esbuild.
+  const inlined = swc.minifySync(source, { module: true, ecma: 2022, compress: { passes: 3 }, mangle: true }).code;
+  const { code, errors } = minifySync('lowvar.js', inlined, { module: true, compress: { target: 'es2022' } });
   if (errors.length > 0) throw new Error(errors[0].message);
   writeFileSync('dist/lowvar.min.js', `${BANNER}\n${code}`);
   mkdirSync('build', { recursive: true });

@@ -1,0 +1,23 @@
+// The single file has been through three minifiers. The calibration problems reach every sampler and method in it.
+import { readdirSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { build } from 'esbuild';
+import { expect, test } from 'vitest';
+
+const FOLDER = 'bench/calibration/problems';
+
+/** The problems of `file`, with 'lowvar' standing for dist/`library`. */
+async function problemsOf(file, library) {
+  const outfile = resolve(`build/problems/${library}/${file}`);
+  const path = pathToFileURL(`dist/${library}`).href;
+  const setup = (bundler) => bundler.onResolve({ filter: /^lowvar$/ }, () => ({ path, external: true }));
+  const plugins = [{ name: 'library', setup }];
+  await build({ entryPoints: [`${FOLDER}/${file}`], outfile, bundle: true, format: 'esm', platform: 'node', plugins });
+  return (await import(outfile)).default;
+}
+
+test.each(readdirSync(FOLDER))('the single file gives the results of the package: %s', async (file) => {
+  const [plain, minified] = [await problemsOf(file, 'index.js'), await problemsOf(file, 'lowvar.min.js')];
+  for (const [i, { name, run }] of plain.entries()) expect(minified[i].run(1), name).toEqual(run(1));
+});
