@@ -1,0 +1,28 @@
+// Runs in the worker: each column's plain mean beside lowvar's estimate from the same draws.
+import type { Estimate } from 'lowvar';
+import { type ColumnEstimate, estimateColumns, type ReadOptions, readDraws } from 'lowvar/io';
+
+export interface DrawsRequest {
+  files: File[];
+  columns: ReadOptions;
+}
+
+export interface Comparison {
+  quantities: { before: Estimate; after: ColumnEstimate }[];
+  draws: number;
+  chains?: number;
+  hasGradients: boolean;
+  notes: string[];
+}
+
+export async function compareDraws({ files, columns }: DrawsRequest): Promise<Comparison> {
+  const draws = await readDraws(files, columns);
+  const plain = estimateColumns(draws, 'mean');
+  return {
+    quantities: estimateColumns(draws).map((after, j) => ({ before: plain[j], after })),
+    draws: draws.values.rows,
+    chains: draws.sample.chains?.length,
+    hasGradients: draws.sample.gradients !== undefined,
+    notes: draws.notes,
+  };
+}

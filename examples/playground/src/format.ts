@@ -1,0 +1,29 @@
+import { roundToError } from 'lowvar/io';
+
+export const messageOf = (error: unknown) => (error instanceof Error ? error.message : String(error));
+
+export const count = (n: number) => n.toLocaleString('en-US');
+
+export const twoDigits = (x: number) => x.toLocaleString('en-US', { maximumSignificantDigits: 2 });
+
+export function withError({ value, stdError }: { value: number; stdError: number }): string {
+  const rounded = roundToError(value, stdError);
+  return `${rounded.value} ± ${rounded.stdError}`;
+}
+
+export function duration(milliseconds: number): string {
+  // Browsers blur their clocks to about this.
+  if (milliseconds < 0.1) return '< 0.1 ms';
+  return milliseconds < 1000 ? `${twoDigits(milliseconds)} ms` : `${twoDigits(milliseconds / 1000)} s`;
+}
+
+export function powerOfTen(x: number): string {
+  const exponent = Math.round(Math.log10(x));
+  if (exponent === 0) return '1';
+  return `10${String(exponent).replace(/./g, (digit) => (digit === '-' ? '⁻' : '⁰¹²³⁴⁵⁶⁷⁸⁹'[Number(digit)]))}`;
+}
+
+/** A ratio of variances. */
+export function gain(ratio: number): string {
+  return ratio >= 1e6 ? `≈ ${powerOfTen(ratio)}×` : `${twoDigits(ratio)}×`;
+}

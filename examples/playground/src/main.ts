@@ -1,0 +1,6 @@
+import { startDrawsPanel } from './draws/panel.ts';
+import { startRacePanel } from './race/panel.ts';
+
+startRacePanel();
+startDrawsPanel();
+document.body.classList.add('ready');

@@ -1,0 +1,69 @@
+// Shows the two pictures, and plays the proposal's stages.
+import type { PlotOptions } from '@observablehq/plot';
+import { drawChart } from '../chart.ts';
+import { byId, element, onWidthChange, setUsable } from '../dom.ts';
+import { cellsChart, stagesChart } from './charts.ts';
+import type { Pictures } from './pictures.ts';
+
+const STAGE_MS = 500;
+
+const slider = byId<HTMLInputElement>('stage');
+let shown: Pictures | undefined;
+let player: number | undefined;
+
+function fill<T extends object>(id: string, picture: T | string | undefined, chart: (picture: T) => PlotOptions): void {
+  if (typeof picture === 'object') drawChart(byId(id), () => chart(picture));
+  else byId(id).replaceChildren(element('p', { class: 'placeholder' }, picture));
+}
+
+function drawStage(): void {
+  byId('stage-number').textContent = slider.value;
+  fill('stages', shown?.stages, (stages) => stagesChart(stages, slider.valueAsNumber - 1));
+}
+
+function drawBoth(): void {
+  fill('cells', shown?.cells, cellsChart);
+  drawStage();
+}
+
+function play(): void {
+  clearInterval(player);
+  if (slider.disabled) return;
+  slider.value = slider.min;
+  drawStage();
+  player = window.setInterval(() => {
+    slider.stepUp();
+    drawStage();
+    if (slider.value === slider.max) clearInterval(player);
+  }, STAGE_MS);
+}
+
+function describePlane(dimension = 2): string {
+  if (dimension === 2) return '';
+  if (dimension === 1)
+    return 'The problem has one variable, so the pictures add a spare one that the integrand ignores.';
+  return 'The pictures are of a slice: the first two variables, with the others held at the middle of their range.';
+}
+
+/** With no pictures, it clears the frames. */
+export function showPictures(pictures?: Pictures): void {
+  shown = pictures;
+  clearInterval(player);
+  const stages = typeof pictures?.stages === 'object' ? pictures.stages.stages.length : 0;
+  slider.disabled = stages === 0;
+  slider.max = String(Math.max(1, stages));
+  slider.value = slider.max;
+  setUsable(byId('replay'), stages > 0);
+  byId('plane-note').textContent = describePlane(pictures?.dimension);
+  drawBoth();
+  if (!matchMedia('(prefers-reduced-motion: reduce)').matches) play();
+}
+
+export function setUpPictures(): void {
+  slider.addEventListener('input', () => {
+    clearInterval(player);
+    drawStage();
+  });
+  byId('replay').addEventListener('click', play);
+  onWidthChange(byId('cells'), drawBoth);
+}

@@ -1,0 +1,93 @@
+// From what the user typed to the arguments of `integrate` or `expectation`.
+import type { Target } from 'lowvar';
+import { compileExpression } from 'lowvar/io';
+import { messageOf } from '../format.ts';
+
+export const DOMAINS = ['box', 'normal', 'target'] as const;
+export type Domain = (typeof DOMAINS)[number];
+export type Interval = [from: number, to: number];
+export type Formula = (x: ArrayLike<number>) => number;
+
+export interface ProblemText {
+  integrand: string;
+  variables: string;
+  over: Domain;
+  /** Used over a box. */
+  bounds: string;
+  /** Used over a target. */
+  logDensity: string;
+}
+
+export type Problem = { variables: string[]; integrand: Formula } & (
+  | { over: 'box'; bounds: Interval[] }
+  | { over: 'normal' }
+  | { over: 'target'; target: Target }
+);
+
+export class FieldError extends Error {
+  constructor(
+    readonly field: keyof ProblemText,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+const MOST_VARIABLES = 16;
+
+function inField<T>(field: keyof ProblemText, read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    throw new FieldError(field, messageOf(error));
+  }
+}
+
+function readVariables(text: string): string[] {
+  const variables = text.split(/[\s,]+/).filter(Boolean);
+  if (variables.length === 0 || variables.length > MOST_VARIABLES) {
+    throw new Error(`Name 1 to ${MOST_VARIABLES} variables, such as x, y.`);
+  }
+  // The compiler is the judge of names.
+  compileExpression('0', variables);
+  return variables;
+}
+
+function readFormula(text: string, variables: string[]): Formula {
+  const formula = compileExpression(text, variables);
+  if (Array.isArray(formula(variables.map(() => 0)))) throw new Error('Give one formula here, not a list.');
+  return formula as Formula;
+}
+
+function readInterval(text: string): Interval {
+  const ends = [compileExpression(text, [])([])].flat();
+  if (ends.length !== 2 || !(ends[0] < ends[1])) throw new Error(`${text} is not [low, high] with low below high.`);
+  return ends as Interval;
+}
+
+function readBounds(text: string, dimension: number): Interval[] {
+  const bracketed = /\[[^[\]]*\]/g;
+  const intervals = (text.match(bracketed) ?? []).map(readInterval);
+  if (/[^\s,×x*]/.test(text.replace(bracketed, '')) || ![1, dimension].includes(intervals.length)) {
+    throw new Error('Give one interval for all the variables, as [0, 1], or one for each, as [0, pi] [0, inf].');
+  }
+  return Array.from({ length: dimension }, (_, j) => intervals[j] ?? intervals[0]);
+}
+
+export function readProblem(text: ProblemText): Problem {
+  const { over } = text;
+  const variables = inField('variables', () => readVariables(text.variables));
+  const integrand = inField('integrand', () => readFormula(text.integrand, variables));
+  const dimension = variables.length;
+  if (over === 'normal') return { over, variables, integrand };
+  if (over === 'box') {
+    return { over, variables, integrand, bounds: inField('bounds', () => readBounds(text.bounds, dimension)) };
+  }
+  const logDensity = inField('logDensity', () => readFormula(text.logDensity, variables));
+  return { over, variables, integrand, target: { dimension, logDensity } };
+}
+
+/** The fields that define the problem: those of the other domains are left out. */
+export function fieldsInUse({ integrand, variables, over, bounds, logDensity }: ProblemText): Record<string, string> {
+  return { integrand, variables, over, ...(over === 'box' && { bounds }), ...(over === 'target' && { logDensity }) };
+}
