@@ -22,6 +22,8 @@ export const LIMITS = {
   rungs: 1000,
   /** Each of many proposals holds a square matrix of this side. */
   rareEventInputs: 500,
+  /** A search for modes holds a dense Hessian. */
+  hessianDimensions: 1000,
 } as const;
 
 export function checkLimit(what: string, size: number, limit: number, remedy: string): void {

@@ -84,7 +84,9 @@ export function customLaw(source: Record<string, unknown>, name: string): Law {
       const value = call(x);
       return Number.isNaN(value) || value === Infinity ? -Infinity : value;
     };
-    law.gradients = differenceGradients(counted('differences', lenient));
+    const differenced = counted('differences', lenient);
+    law.gradients = differenceGradients(differenced);
+    if (!gradient) law.differenced = differenced;
   }
   if (logDensity && gradient) {
     const gradients = batchOf(gradient)?.gradients ?? over('gradient', gradient.bind(source), dimension);

@@ -26,6 +26,8 @@ export interface Law {
   gradients?(points: Matrix): Matrix;
   /** By differences of the log density, where `gradients` is the user's own and so may be wrong. */
   differenceGradients?(points: Matrix): Matrix;
+  /** Where `gradients` are by differences, the log densities that they difference. */
+  differenced?(points: Matrix): Float64Array;
   /** Calls of the user's functions so far; `differences` are the log densities spent on central differences. */
   calls?: { logDensity: number; gradient: number; differences: number };
   draw?(random: Random, n: number): Matrix;

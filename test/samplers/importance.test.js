@@ -110,6 +110,7 @@ describe('tilting', () => {
     const result = expectation(([x]) => Number(x > 6), {
       distribution: standard,
       sampler: using({ tilt: 6 }),
+      method: 'mean',
       seed: 1,
     });
     expectCovered(result, TAIL_AT_6, 0.05 * TAIL_AT_6);
@@ -146,6 +147,7 @@ describe('Laplace proposals', () => {
     const result = integrate((x) => Math.exp(logDensity(x)), {
       bounds,
       sampler: using({ proposal: 'laplace' }),
+      method: 'mean',
       seed: 1,
     });
     expect(result.diagnostics.modes).toBe(2);
@@ -170,7 +172,7 @@ test('a mixture weighed by component is unbiased, but noisier than weighed as a 
 
 test('on a box, the integrand is not evaluated outside it, and reversed bounds flip the sign', () => {
   const g = ([x]) => (x >= 0 && x <= 2 ? x * x : NaN);
-  const options = { bounds: [[2, 0]], sampler: using({ proposal: normal({ mean: 1.5 }) }), seed: 1 };
+  const options = { bounds: [[2, 0]], sampler: using({ proposal: normal({ mean: 1.5 }) }), method: 'mean', seed: 1 };
   expectCovered(integrate(g, options), -8 / 3, 0.05);
   expectClose(integrate(g, { ...options, method: { type: 'polynomial', degree: 2 } }).value, -8 / 3, 1e-12);
 });

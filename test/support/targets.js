@@ -108,3 +108,11 @@ export function tiltedNormal(mean, deviations) {
     gradient: (x) => reflect(standardize(x).map((z, j) => -z / deviations[j])),
   };
 }
+
+/** That paper's regression data, by their names in the published results. */
+export const UCI_FILES = {
+  housing: 'housing.libsvm',
+  abalone: 'abalone.libsvm',
+  red_wine: 'winequality-red.csv',
+  white_wine: 'winequality-white.csv',
+};

@@ -5,8 +5,8 @@ import { mergeNotes } from '../../result.js';
 import type { Work } from '../../work.js';
 import { mcmc } from '../markov/mcmc.js';
 import type { Run, Source } from '../sampler.js';
-import { learnProposal } from '../weighted/learn.js';
-import { learnedSource } from '../weighted/learned.js';
+import { learnProposal } from '../weighted/learn/index.js';
+import { learnedSource } from '../weighted/learn/source.js';
 
 /** Beyond this a dense Hessian and covariance cost more than chains do. */
 const MOST_WEIGHTED_DIMENSIONS = 256;
@@ -27,6 +27,6 @@ export function* targetSource(law: DensityLaw, run: Run): Work<Source> {
   if (law.dimension > MOST_WEIGHTED_DIMENSIONS) return yield* chainsInstead(law, run, 'too many dimensions');
   const learned = yield* learnProposal(law, run.budget, run.random);
   // Chains would give each mode the share of them that happened to start there. Poor weights are honest, and warn.
-  if (learned.efficiency >= LEAST_EFFICIENCY || learned.modes > 1) return learnedSource(learned, run.random);
+  if (learned.efficiency >= LEAST_EFFICIENCY || learned.summits.length > 1) return learnedSource(learned, run.random);
   return yield* chainsInstead({ ...learned.law, start: learned.typical }, run, 'importance weights collapsed');
 }

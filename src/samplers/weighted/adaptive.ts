@@ -24,8 +24,8 @@ import type { IntegrandAccess, Run, Sampler, Source } from '../sampler.js';
 import { type Component, cautiousDegrees, lawOf, type Proposal } from './components.js';
 import { reviewCoverage } from './coverage.js';
 import { fitLaplace, integrandFor } from './laplace.js';
-import { learnProposal } from './learn.js';
-import { learnedSource } from './learned.js';
+import { learnProposal } from './learn/index.js';
+import { learnedSource } from './learn/source.js';
 import {
   isSelfNormalized,
   type Measure,

@@ -8,8 +8,8 @@ import type { DensityLaw } from '../../distributions/pointwise.js';
 import { diagonalMatrix, unbounded } from '../../distributions/support.js';
 import { cholesky } from '../../linalg/cholesky.js';
 import { diagonalOf } from '../../linalg/moments.js';
-import { scaled, sum } from '../../linalg/vectors.js';
-import { asRow, type Matrix, selectColumns, transpose, zeros } from '../../matrix.js';
+import { norm, scaled, sum } from '../../linalg/vectors.js';
+import { asRow, type Matrix, rowOf, selectColumns, transpose, zeros } from '../../matrix.js';
 import { color, type Ellipsoid, ellipticalGradients, ellipticalLogs } from '../../wasm/elliptical.js';
 import { multiply } from '../../wasm/linalg.js';
 import { mapSpecial } from '../../wasm/special.js';
@@ -137,4 +137,10 @@ export function evened(components: Component[]): Component[] {
 /** Student tails cost more of the effective sample size as the dimension grows, and are needed less. */
 export function cautiousDegrees(dimension: number): number {
   return Math.max(8, dimension);
+}
+
+/** How many times longer each row of the factor is than its pivot: 1 for a coordinate that is free of the earlier ones. */
+export function entanglements(ellipsoid: Ellipsoid): Float64Array {
+  const factor = factorOf(ellipsoid);
+  return diagonalOf(factor).map((pivot, j) => norm(rowOf(factor, j)) / pivot);
 }

@@ -170,7 +170,7 @@ export function importance(options: ImportanceOptions): Sampler {
           );
           const logDensities = measure.logDensities(points);
           const logWeights = logRatios(logDensities, logProposals);
-          sample = appendWeighted(sample, { points, logDensities, logWeights, replicates });
+          sample = appendWeighted(sample, { points, logDensities, logWeights, replicates, nets: replicates && true });
           const design = selfNormalized ? selfNormalizedDesign(measure, sample) : plainDesign(measure, sample, law);
           const proposals = law.dimension <= MOST_DESCRIBED.dimensions && [describeStage(sample.points, law.moments)];
           const diagnostics = { sampler: 'importance', ...(proposals && { proposals }) };

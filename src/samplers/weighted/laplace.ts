@@ -33,7 +33,7 @@ export function* modesOfDensity(measure: Measure, budget: number, random: Random
       ? new LowvarError('OUTSIDE_SUPPORT', 'logDensity is -Infinity at target.start. Start where it is finite.')
       : new LowvarError('SAMPLER_FAILED', `logDensity is -Infinity at and around ${show(guess)}. Give target.start.`);
   }
-  const scouts = Math.min(2048, Math.max(512, budget >> 3));
+  const scouts = Math.min(4096, Math.max(1536, Math.floor(budget / 3)));
   return { ...(yield* findModes(surface, start, { scouts, patience: 8 }, random)), start };
 }
 

@@ -77,22 +77,23 @@ export interface WeightedPoints {
   /** Of the ratio of the measure's density to the proposal's, with no constant left out. */
   logWeights: Float64Array;
   replicates?: Int32Array;
+  nets?: boolean;
 }
 
 /** The replicates of `later` label the points of both. */
 export function appendWeighted(earlier: WeightedPoints | undefined, later: WeightedPoints): WeightedPoints {
   if (!earlier) return later;
   return {
+    ...later,
     points: stackRows([earlier.points, later.points]),
     logDensities: joinVectors([earlier.logDensities, later.logDensities]),
     logWeights: joinVectors([earlier.logWeights, later.logWeights]),
-    replicates: later.replicates,
   };
 }
 
 /** Points that stand for the law, whose support is narrowed or marked as truncated if they show that it has edges. */
 export function selfNormalizedDesign({ law, volume }: Measure, sample: WeightedPoints): Design {
-  const { points, logWeights, replicates } = sample;
+  const { points, logWeights, replicates, nets } = sample;
   const target = law as DensityLaw;
   const { support, truncated } = target.uniform ? { support: target.support } : inspectEdges(target, sample);
   const logEvidence = logSumExp(logWeights) - Math.log(points.rows);
@@ -101,6 +102,7 @@ export function selfNormalizedDesign({ law, volume }: Measure, sample: WeightedP
     points,
     logWeights,
     replicates,
+    nets,
     volume,
     law: support === target.support ? target : { ...target, support },
     truncated,
@@ -121,7 +123,7 @@ function describeInterval(ends: Interval): (number | null)[] {
 /** Points of the proposal, at which the integrand is multiplied by the ratios. */
 export function plainDesign(
   { volume }: Measure,
-  { points, logWeights, replicates }: WeightedPoints,
+  { points, logWeights, replicates, nets }: WeightedPoints,
   law?: Law,
 ): Design {
   const factors = mapSpecial('exp', logWeights);
@@ -133,6 +135,7 @@ export function plainDesign(
     points,
     factors,
     replicates,
+    nets,
     volume,
     law,
     diagnostics: { selfNormalized: false, ...diagnostics },

@@ -17,12 +17,15 @@ function accumulate(logs: Float64Array, more: Float64Array, count: number): void
   }
 }
 
+/** Only a stage's density is needed again. */
+type Stage = Pick<Proposal, 'logDensities' | 'moments'>;
+
 export class Pool {
   points: Matrix;
   /** Of the measure. */
   logDensities: Float64Array = new Float64Array(0);
   logWeights: Float64Array = new Float64Array(0);
-  readonly stages: { proposal: Proposal; n: number }[] = [];
+  readonly stages: { proposal: Stage; n: number }[] = [];
   /** log Σ nₛ qₛ(x), over the stages s. */
   #logCoverage: Float64Array = new Float64Array(0);
 
@@ -33,7 +36,7 @@ export class Pool {
     this.points = zeros(0, dimension);
   }
 
-  add(proposal: Proposal, points: Matrix, logDensities: Float64Array): void {
+  add(proposal: Stage, points: Matrix, logDensities: Float64Array): void {
     const last = this.stages.at(-1);
     if (last?.proposal === proposal) last.n += points.rows;
     else this.stages.push({ proposal, n: points.rows });

@@ -55,3 +55,15 @@ export function typicalRows(weights: Float64Array, count: number): number[] {
   }
   return rows;
 }
+
+/**
+ * Normalised weights; if they are worth fewer than `fewest` points, that many of the largest are made equal. Unlike
+ * tempering, this never lends weight to a point that deserves none. At least one logarithm must be finite.
+ */
+export function clippedWeights(logWeights: Float64Array, fewest: number): { weights: Float64Array; clipped: boolean } {
+  const weights = normalizeLogWeights(logWeights);
+  if (effectiveSize(weights) >= fewest) return { weights, clipped: false };
+  const sorted = logWeights.filter((log) => log > -Infinity).sort();
+  const ceiling = sorted[Math.max(sorted.length >> 1, sorted.length - fewest)];
+  return { weights: normalizeLogWeights(logWeights.map((log) => Math.min(log, ceiling))), clipped: true };
+}

@@ -6,7 +6,7 @@ import { shiftColumns } from '../../../linalg/moments.js';
 import { asRow, type Matrix, rowOf, selectRows, stackRows, transpose, zeros } from '../../../matrix.js';
 import { multiply, symmetricEigen } from '../../../wasm/linalg.js';
 import type { Work } from '../../../work.js';
-import { factorOf, reshaped } from '../components.js';
+import { factorOf, reshaped, scaleOf } from '../components.js';
 import { axesOf, bothWays, type Summit, type Surface, slopesAt } from './surface.js';
 
 const WIDTH_ROUNDS = 40;
@@ -48,9 +48,9 @@ export function* rescaled(surface: Surface, summit: Summit): Work<Summit> {
 }
 
 /** Minus the Hessian in the frame's coordinates. An axis with no room for a difference keeps the frame's own curvature. */
-function* curvatures(surface: Surface, summit: Summit): Work<Matrix> {
+function* curvatures(surface: Surface, summit: Summit, step: number): Work<Matrix> {
   const d = surface.dimension;
-  const around = bothWays(summit.mean, axesOf(summit), () => HESSIAN_STEP);
+  const around = bothWays(summit.mean, axesOf(summit), () => step);
   const points = stackRows([around, asRow(summit.mean)]);
   const levels = [...(yield* surface.levels(around)), summit.level];
   const inside = indexRange(0, points.rows).filter((i) => levels[i] > -Infinity);
@@ -58,7 +58,7 @@ function* curvatures(surface: Surface, summit: Summit): Work<Matrix> {
   const slopes = yield* slopesAt(surface, summit, selectRows(points, inside), heights);
   const rows = indexRange(0, d).map((a) => {
     const ends = [2 * a, 2 * a + 1].map((i) => inside.indexOf(i));
-    const span = HESSIAN_STEP * ends.filter((end) => end >= 0).length;
+    const span = step * ends.filter((end) => end >= 0).length;
     const [ahead, behind] = ends.map((end) => rowOf(slopes, end < 0 ? inside.length - 1 : end));
     return behind.map((slope, j) => (slope - ahead[j]) / span);
   });
@@ -82,7 +82,7 @@ function inverseOf(curvature: Matrix): Matrix | undefined {
  */
 export function* reframed(surface: Surface, summit: Summit): Work<Summit> {
   const d = surface.dimension;
-  const curvature = yield* curvatures(surface, summit);
+  const curvature = yield* curvatures(surface, summit, HESSIAN_STEP);
   const origin = new Float64Array(d);
   const inverse = inverseOf(curvature);
   const laplace = inverse && reshaped(summit, origin, inverse);
@@ -95,4 +95,11 @@ export function* reframed(surface: Surface, summit: Summit): Work<Summit> {
   const widths = yield* widthsAlong(surface, summit, multiply(transpose(stretch(guesses)), axesOf(summit)));
   const root = stretch(guesses.map((guess, a) => Math.min(1e6, Math.max(1e-6, guess * widths[a]))));
   return reshaped(summit, origin, multiply(root, transpose(root))) ?? summit;
+}
+
+/** The eigenvectors of the Hessian at the very point, as rows. */
+export function* principalAxes(surface: Surface, summit: Summit): Work<Matrix> {
+  const inverse = inverseOf(yield* curvatures(surface, summit, HESSIAN_STEP / 50));
+  const laplace = inverse && reshaped(summit, new Float64Array(surface.dimension), inverse);
+  return symmetricEigen(scaleOf(laplace ?? summit)).vectors;
 }

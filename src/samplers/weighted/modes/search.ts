@@ -27,10 +27,14 @@ export interface Effort {
 }
 
 export interface Modes {
-  /** The highest first. */
+  /** The heaviest first. */
   summits: Summit[];
   /** False if the search stopped at `MOST_MODES`. */
   complete: boolean;
+  /** The points that climbs passed through. They trace the ridges that lead to the modes. */
+  trail: Summit[];
+  /** What was climbed: without its gradient, if that proved wrong. */
+  surface: Surface;
 }
 
 interface Scout extends Summit {
@@ -56,7 +60,7 @@ function scatter(mode: Summit, count: number, random: Random): Matrix {
   for (let i = 0; i < count; i++) {
     const direction = rowOf(i % 2 === 0 ? whitened : plain, i);
     // Squaring puts more of them near, where a narrow mode is likeliest and easiest to hit.
-    const radius = NEAREST * Math.sqrt(d) * (FURTHEST / NEAREST) ** (distances[i] ** 1.5);
+    const radius = NEAREST * Math.sqrt(d) * (FURTHEST / NEAREST) ** (distances[i] ** 2);
     rowOf(offsets, i).set(scaled(direction, radius / norm(direction)));
   }
   return color(mode, offsets);
@@ -122,10 +126,13 @@ function distanceTo(mode: Summit, { mean }: Summit): number {
 }
 
 /** The mode that a climb from `scout` ends at, unless it is one of `modes`. */
-function* explore(surface: Surface, scout: Summit, modes: Summit[]): Work<Summit | undefined> {
+function* explore(surface: Surface, scout: Summit, modes: Summit[], trail: Summit[]): Work<Summit | undefined> {
   const isKnown = (point: Summit) =>
     modes.some((mode) => point.level < mode.level + 0.1 && distanceTo(mode, point) < 1);
-  const end = yield* ascend(surface, scout, isKnown);
+  const end = yield* ascend(surface, scout, (point) => {
+    trail.push(point);
+    return isKnown(point);
+  });
   if (!end) return undefined;
   const nearest = modes.toSorted((a, b) => distanceTo(a, end) - distanceTo(b, end))[0];
   if (end.level < nearest.level + 0.1 && !(yield* hasValley(surface, nearest, end))) return undefined;
@@ -149,6 +156,7 @@ export function* findModes(given: Surface, start: Summit, effort: Effort, random
     return unexplained(yield* scoutsAt(surface, mode, stackRows(points)), modes);
   }
 
+  const trail: Summit[] = [];
   let scouts = yield* scoutAround(modes[0], effort.scouts);
   const isFull = () => modes.filter(matters).length >= MOST_MODES;
   for (let turn = 0, failures = 0; scouts.length > 0 && !isFull(); turn++) {
@@ -160,7 +168,7 @@ export function* findModes(given: Surface, start: Summit, effort: Effort, random
     const scout = (inShell.length > 0 ? inShell : scouts).reduce((a, b) => (b.surprise > a.surprise ? b : a));
     scouts = scouts.filter((other) => other !== scout);
     const { mean, factor, level } = scout;
-    const mode = yield* explore(surface, { mean, factor, level }, modes);
+    const mode = yield* explore(surface, { mean, factor, level }, modes, trail);
     failures++;
     if (!mode) continue;
     modes.push(mode);
@@ -169,7 +177,12 @@ export function* findModes(given: Surface, start: Summit, effort: Effort, random
     failures = 0;
     scouts.push(...(yield* scoutAround(mode, effort.scouts >> 2)));
   }
-  return { summits: modes.filter(matters).sort((a, b) => logMass(b) - logMass(a)), complete: !isFull() };
+  return {
+    summits: modes.filter(matters).sort((a, b) => logMass(b) - logMass(a)),
+    complete: !isFull(),
+    trail,
+    surface,
+  };
 }
 
 /** Laplace's approximation: a component at each mode, weighted by the mass under its parabola. */

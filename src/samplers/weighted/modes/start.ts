@@ -1,6 +1,7 @@
 // Where a search for modes begins.
 import type { Interval } from '../../../distributions/law.js';
 import { LowvarError, show } from '../../../errors.js';
+import { checkLimit, LIMITS } from '../../../limits.js';
 import { maxOf, norm } from '../../../linalg/vectors.js';
 import { asRow, type Matrix, rowOf } from '../../../matrix.js';
 import type { Random } from '../../../random/random.js';
@@ -49,6 +50,7 @@ function* firstPositive(surface: Surface, guess: Float64Array, random: Random) {
  * Undefined if none is found.
  */
 export function* findStart(surface: Surface, guess: Float64Array, random: Random): Work<Summit | undefined> {
+  checkLimit('The dimension', surface.dimension, LIMITS.hessianDimensions, "Give a proposal, or use 'mcmc'.");
   const found = yield* firstPositive(surface, guess, random);
   if (!found) return undefined;
   const units = found.mean.map((x) => Math.max(1, 1e-8 * Math.abs(x)));

@@ -1,18 +1,23 @@
 // How heavy a target's tails are, and a proposal that is safely heavier than a fit.
-import { maxOf } from '../../linalg/vectors.js';
+import type { Law } from '../../../distributions/law.js';
+import { cholesky } from '../../../linalg/cholesky.js';
+import { maxOf } from '../../../linalg/vectors.js';
 import {
   axisAligned,
   type Component,
   cautiousDegrees,
   evened,
+  lawOf,
   logPeak,
   squaredRadii,
   widened,
   withTotalWeight,
-} from './components.js';
-import { type Cloud, pruned, responsibilities } from './em.js';
+} from '../components.js';
+import { type Cloud, pruned, responsibilities } from '../em.js';
 
-const DEGREES = [1, 1.5, 2.5, 4, 7, 12, 25, 60, 200];
+/** Degrees of freedom that stand for a normal law. */
+export const NEARLY_NORMAL = 200;
+const DEGREES = [1, 1.5, 2.5, 4, 7, 12, 25, 60, NEARLY_NORMAL];
 
 /** The weighted log likelihood of a spherical Student law for squared radii, at the best squared scale. */
 function profile(radii: Float64Array, weights: Float64Array, d: number, df: number, guess: number) {
@@ -56,13 +61,26 @@ export function fitTails(components: Component[], cloud: Cloud): Component[] {
 
 const WIDE_SHARE = 1 / 16;
 
-/** A fit made safe to sample from: heavier tails throughout, and a share for much wider copies of its components. */
+/** One component that spans them all, unless they lie too far apart for one shape to hold. */
+function envelopeOf(components: Component[]): Component[] {
+  if (components.length === 1) return [];
+  const { mean, covariance } = lawOf(components.map((part) => ({ ...part, df: Infinity }))).moments as NonNullable<
+    Law['moments']
+  >;
+  const lower = covariance.data.every(Number.isFinite) && cholesky(covariance);
+  return lower ? [{ mean, factor: lower.data, df: components[0].df, weight: 1 }] : [];
+}
+
+/** A fit made safe to sample from: heavier tails throughout, and a share for wider copies of its parts and its whole. */
 export function safeguarded(fit: Component[]): Component[] {
   const d = fit[0].mean.length;
   const core = evened(fit).map((part) => ({
     ...widened(part, 1 + 0.2 / Math.sqrt(d)),
     df: Math.min(0.7 * part.df, 2 * cautiousDegrees(d)),
   }));
-  const wide = core.map((part) => ({ ...widened(part, 1 + 2 / Math.sqrt(d)), df: Math.min(3, 0.6 * part.df) }));
+  const wide = [...core, ...envelopeOf(core)].map((part) => ({
+    ...widened(part, 1 + 1.5 / Math.sqrt(d)),
+    df: Math.min(5, 0.5 * part.df),
+  }));
   return [...withTotalWeight(core, 1 - WIDE_SHARE), ...withTotalWeight(wide, WIDE_SHARE)];
 }

@@ -1,0 +1,92 @@
+// Learning a proposal for a target from the target alone: its modes, then pilot stages that refit a Student mixture.
+// The pilots never call the integrand and are no part of the sample, whose error bar therefore owes nothing to them.
+import type { DensityLaw } from '../../../distributions/pointwise.js';
+import { type Unconstrained, unconstrained } from '../../../distributions/unconstrained.js';
+import { maxOf, normalizeLogWeights } from '../../../linalg/vectors.js';
+import { asRow, rowOf, rowRange, selectRows } from '../../../matrix.js';
+import type { Random } from '../../../random/random.js';
+import type { Warning } from '../../../result.js';
+import type { Work } from '../../../work.js';
+import { inspectEdges } from '../edges.js';
+import { modesOfDensity, tooManyModes } from '../laplace.js';
+import type { Summit } from '../modes/surface.js';
+import { describeStage, MOST_DESCRIBED, type Pool, type StageSummary } from '../pool.js';
+import { typicalRows } from '../weights.js';
+import { firstFit, firstProposal, landmarks } from './first.js';
+import { oriented } from './orient.js';
+import { type Judged, Pilots } from './pilots.js';
+
+export interface Learned extends Judged {
+  /** The target, with any faces of its support that were found. */
+  law: DensityLaw;
+  /** The coordinates that the warp starts from. */
+  space: Unconstrained;
+  /** A point in the bulk of the target. */
+  typical: Float64Array;
+  summits: Summit[];
+  pilotPoints: number;
+  pilots?: StageSummary[];
+  warnings: Warning[];
+}
+
+/** Beyond this a net gains too little to pay for an eigendecomposition. */
+const MOST_ORIENTED_DIMENSIONS = 64;
+/** A ridge must be reached until its density has fallen this far. */
+const MISSED_FALL = 6;
+const UNREACHED: Warning = {
+  code: 'NOT_CONVERGED',
+  message:
+    "The target has a narrow neck or ridge that the proposal does not follow, so some of its mass may be missing. Reparametrise it (for a hierarchical model, use the non-centred form), or compare with the sampler 'mcmc'.",
+};
+
+function stageSize(budget: number, dimension: number): number {
+  return 2 ** Math.ceil(Math.log2(Math.max(512, Math.min(2048, budget / 10), 12 * dimension)));
+}
+
+function describePilots({ points, stages }: Pool, { constrain }: Unconstrained): StageSummary[] | undefined {
+  if (points.columns > MOST_DESCRIBED.dimensions) return undefined;
+  return stages.map(({ n }, stage) => describeStage(constrain(rowRange(points, stage * n, (stage + 1) * n)).points));
+}
+
+export function* learnProposal(law: DensityLaw, budget: number, random: Random, findsFaces = true): Work<Learned> {
+  const space = unconstrained(law);
+  const modes = yield* modesOfDensity(space.law, budget, random);
+  const { summits, surface, start } = modes;
+  const first = firstFit(summits, start);
+  const pilots = new Pilots(surface, stageSize(budget, law.dimension), random);
+  const { pool } = pilots;
+  yield* pilots.draw([], yield* firstProposal(first, modes));
+
+  if (findsFaces && pool.logDensities.includes(-Infinity)) {
+    const { points, logJacobians } = space.constrain(pool.points);
+    const logDensities = pool.logDensities.map((log, i) => log - logJacobians[i]);
+    const { support } = inspectEdges(law, { points, logDensities, logWeights: pool.logWeights });
+    if (support !== law.support) {
+      const inside = rowOf(points, pool.logWeights.indexOf(maxOf(pool.logWeights))).slice();
+      const learned = yield* learnProposal({ ...law, support, start: inside }, budget, random, false);
+      return { ...learned, pilotPoints: learned.pilotPoints + pilots.size };
+    }
+  }
+
+  const best = yield* pilots.improve(first, summits.length === 1 ? summits[0] : undefined);
+  const typical =
+    maxOf(pool.logWeights) > -Infinity
+      ? selectRows(pool.points, typicalRows(normalizeLogWeights(pool.logWeights), 32 + 4 * law.dimension))
+      : asRow(start.mean);
+  const turns = best.steps.length === 0 && law.dimension > 1 && law.dimension <= MOST_ORIENTED_DIMENSIONS;
+  const gradients = turns && surface.gradients?.(typical);
+  return {
+    ...best,
+    components: gradients ? yield* oriented(best.components, typical, gradients) : best.components,
+    law,
+    space,
+    typical: space.constrain(asRow(rowOf(typical, typical.rows >> 1))).points.data,
+    summits,
+    pilotPoints: pool.points.rows,
+    pilots: describePilots(pool, space),
+    warnings: [
+      ...tooManyModes(modes),
+      ...(pilots.misses(best, summits, landmarks(modes, MISSED_FALL)) ? [UNREACHED] : []),
+    ],
+  };
+}

@@ -1,0 +1,177 @@
+// Pilot stages: draws from the best proposal so far, pooled to fit a better one and to judge between the two.
+import { maxOf, scaled, sum } from '../../../linalg/vectors.js';
+import { asRow, type Matrix, selectEntries, selectRows, stackRows } from '../../../matrix.js';
+import type { Random } from '../../../random/random.js';
+import { sobolPoints } from '../../../random/sobol.js';
+import type { Work } from '../../../work.js';
+import { type Component, lawOf, type Proposal, widened } from '../components.js';
+import { addComponents, type Cloud, fitMixture } from '../em.js';
+import { principalAxes } from '../modes/frame.js';
+import type { Summit, Surface } from '../modes/surface.js';
+import { Pool } from '../pool.js';
+import { fewestToFit } from '../updates.js';
+import { fitWarp } from '../warp/fit.js';
+import { unwarp, type Warp, warp, warpedDensity } from '../warp/warp.js';
+import { clippedWeights, effectiveSize, logSumExp, typicalRows } from '../weights.js';
+import { fitTails, NEARLY_NORMAL, safeguarded } from './tails.js';
+
+/** A model of the target: a mixture, after a change of variables. `safeguarded` makes the mixture fit to sample from. */
+export interface Fit {
+  steps: Warp;
+  components: Component[];
+}
+
+export interface Judged extends Fit {
+  /** The expected effective sample size, as a share of n. */
+  efficiency: number;
+}
+
+/** A proposal whose draws are worth this share of as many exact ones is left alone. */
+const GOOD_EFFICIENCY = 0.7;
+/** A stage is calm if what it finds leaves the best fit at least this share of the efficiency that it seemed to have. */
+const CALM = 0.9;
+const POOR_EFFICIENCY = 0.3;
+/** Mass that a proposal cannot reach costs as if its weights were this large, and so a speck of it costs little. */
+const LOG_WORST_RATIO = Math.log(3000);
+const MOST_STAGES = { warp: 10, mixture: 8 };
+const MOST_ADDED_COMPONENTS = 11;
+/** Beyond this the search for a warp costs more than it is likely to save. */
+const MOST_WARPED_DIMENSIONS = 50;
+const FITTED_POINTS = { least: 2048, perDimension: 128 };
+
+export class Pilots {
+  readonly pool: Pool;
+  #isCalm = false;
+
+  constructor(
+    private readonly surface: Surface,
+    readonly size: number,
+    private readonly random: Random,
+  ) {
+    this.pool = new Pool(surface.dimension, 'mixture');
+  }
+
+  *draw(steps: Warp, components: Component[]): Work<void> {
+    const law = lawOf(components);
+    const map = law.fromUniform as NonNullable<Proposal['fromUniform']>;
+    const { points } = unwarp(
+      steps,
+      map.apply(sobolPoints(this.size, map.dimension, { seed: this.random.drawSeed() })),
+    );
+    this.pool.add(warpedDensity(steps, law), points, yield* this.surface.levels(points));
+  }
+
+  /** 1 / E_f[f/q] is estimated from all the pilots, and so also from places that the proposal q itself would miss. */
+  #judge({ steps, components }: Fit): Judged {
+    const { points, logDensities, logWeights } = this.pool;
+    const own = warpedDensity(steps, lawOf(safeguarded(components))).logDensities(points);
+    const logMass = logSumExp(logWeights);
+    const logEvidence = logMass - Math.log(points.rows);
+    let cost = 0;
+    for (let i = 0; i < own.length; i++) {
+      if (logWeights[i] === -Infinity) continue;
+      cost += Math.exp(logWeights[i] - logMass + Math.min(LOG_WORST_RATIO, logDensities[i] - logEvidence - own[i]));
+    }
+    const efficiency = cost > 0 ? 1 / cost : 0;
+    return { steps, components, efficiency };
+  }
+
+  /** The pool, clipped if need be, and thinned by a resampling that keeps the weights of the heavy points. */
+  #cloud(): Cloud & { logDensities: Float64Array; clipped: boolean } {
+    const { points, logDensities, logWeights } = this.pool;
+    const { weights, clipped } = clippedWeights(logWeights, fewestToFit(points.columns));
+    const count = Math.max(FITTED_POINTS.least, FITTED_POINTS.perDimension * points.columns);
+    const rows = typicalRows(weights, count);
+    const kept = selectEntries(weights, rows).map((weight) => Math.max(weight, 1 / count));
+    return {
+      points: selectRows(points, rows),
+      weights: scaled(kept, 1 / sum(kept)),
+      logDensities: selectEntries(logDensities, rows),
+      clipped,
+    };
+  }
+
+  /** The mixture refitted after the same warp, with up to `room` more components. */
+  *#refitted({ steps, components }: Fit, room: number): Work<Fit> {
+    if (maxOf(this.pool.logWeights) === -Infinity) {
+      return { steps, components: components.map((part) => widened(part, 0.25)) };
+    }
+    const { weights, clipped, ...original } = this.#cloud();
+    const { points, logs } = warp(steps, original.points);
+    const cloud = { points, weights };
+    const affordable = Math.floor(effectiveSize(weights) / (fewestToFit(points.columns) / 2)) - components.length;
+    const added = Math.min(room, affordable, Math.max(1, components.length >> 1));
+    const logDensities = original.logDensities.map((log, i) => log - logs[i]);
+    const start = addComponents(components, cloud, logDensities, added);
+    const fitted = yield* fitMixture(start, cloud, { iterations: start.length > 1 ? 5 : 2, stretch: clipped });
+    return { steps, components: clipped ? fitted : fitTails(fitted, cloud) };
+  }
+
+  /** One component after a new warp, along the coordinates or along `axes`, whichever fits better. */
+  *#rewarped(last: Fit, axes: Matrix): Work<Fit | undefined> {
+    if (maxOf(this.pool.logWeights) === -Infinity) return undefined;
+    const cloud = this.#cloud();
+    const [straight, turned] = [yield* fitWarp(cloud), yield* fitWarp(cloud, axes)];
+    const best = turned && (!straight || turned.likelihood > straight.likelihood + 0.02) ? turned : straight;
+    // A poor sample shows no shape yet, but the next may.
+    const isPoor = effectiveSize(cloud.weights) < 10 * fewestToFit(this.surface.dimension);
+    if (!best) return isPoor ? yield* this.#refitted(last, 0) : undefined;
+    const components = [{ ...best.normal, df: NEARLY_NORMAL, weight: 1 }];
+    return { steps: best.steps, components: fitTails(components, { points: best.points, weights: cloud.weights }) };
+  }
+
+  /** A warp reaches into places that no pilot has seen, so it is not trusted while they still hold surprises. */
+  #isGood({ efficiency, steps }: Judged): boolean {
+    return efficiency >= GOOD_EFFICIENCY && (steps.length === 0 || this.#isCalm);
+  }
+
+  /**
+   * Whether the fit fails to reach one of some points of high density. The mass along a neck or a curved ridge lies too
+   * thinly for stray draws to find it, so the weights look sound without it. A single warped component that has proved
+   * good is trusted to follow a neck as far as there is mass, though not to the mode at its end.
+   */
+  misses(fit: Judged, summits: Summit[], landmarks: Summit[]): boolean {
+    const places = [...summits, ...landmarks];
+    const { logWeights } = this.pool;
+    const logEvidence = logSumExp(logWeights) - Math.log(logWeights.length);
+    const proposal = warpedDensity(fit.steps, lawOf(safeguarded(fit.components)));
+    const reaches = proposal.logDensities(stackRows(places.map(({ mean }) => asRow(mean))));
+    const missed = places.map(({ level }, k) => level - logEvidence - reaches[k] > LOG_WORST_RATIO);
+    const followsNeck = missed[0] && fit.steps.length > 0 && fit.components.length === 1 && this.#isGood(fit);
+    return missed.includes(true) && !followsNeck;
+  }
+
+  /** Stages from one way of refitting, until the best fit is good or has stopped improving. */
+  *#iterate(start: Judged, stages: number, refit: (last: Fit) => Work<Fit | undefined>): Work<Judged> {
+    let best = start;
+    let last: Fit | undefined = start;
+    for (let stage = 0, stalls = 0; stage < stages && !this.#isGood(best); stage++) {
+      last = yield* refit(last);
+      if (!last) break;
+      yield* this.draw(last.steps, safeguarded(last.components));
+      const [old, next] = [this.#judge(best), this.#judge(last)];
+      this.#isCalm = best.steps.length > 0 && old.efficiency > CALM * best.efficiency;
+      best = next.efficiency > old.efficiency ? next : old;
+      stalls = next.efficiency > 1.05 * old.efficiency ? 0 : stalls + 1;
+      if (stalls >= (best.efficiency < POOR_EFFICIENCY ? 4 : 2)) break;
+    }
+    return best;
+  }
+
+  /**
+   * The best fit that pilots can make of `components`, once a first has been drawn: refitted as they are, then warped,
+   * then with more components. One warp cannot suit several modes.
+   */
+  *improve(components: Component[], onlyMode?: Summit): Work<Judged> {
+    const first = { steps: [], components, efficiency: 0 };
+    let best = yield* this.#iterate(first, 1, (last) => this.#refitted(last, 0));
+    if (onlyMode && !this.#isGood(best) && this.surface.dimension <= MOST_WARPED_DIMENSIONS) {
+      const axes = yield* principalAxes(this.surface, onlyMode);
+      best = yield* this.#iterate(best, MOST_STAGES.warp, (last) => this.#rewarped(last, axes));
+    }
+    const most = components.length + MOST_ADDED_COMPONENTS;
+    return yield* this.#iterate(best, MOST_STAGES.mixture, (last) =>
+      this.#refitted(last, most - last.components.length),
+    );
+  }
+}

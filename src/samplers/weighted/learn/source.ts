@@ -1,0 +1,99 @@
+// Sampling from a learned proposal, in Sobol replicates.
+
+import { differenceGradients } from '../../../distributions/differences.js';
+import type { DensityLaw } from '../../../distributions/pointwise.js';
+import { maxOf } from '../../../linalg/vectors.js';
+import { type Matrix, rowRange, transpose } from '../../../matrix.js';
+import type { Random } from '../../../random/random.js';
+import { mergeNotes, type Notes } from '../../../result.js';
+import { color, whiten } from '../../../wasm/elliptical.js';
+import { solveTransposed } from '../../../wasm/linalg.js';
+import { wholeNets } from '../../points/replicates.js';
+import type { Source } from '../../sampler.js';
+import { entanglements, factorOf, lawOf, squaredRadii } from '../components.js';
+import { appendWeighted, selfNormalizedDesign, type WeightedPoints } from '../measure.js';
+import { probeDensity } from '../modes/surface.js';
+import { describeStage } from '../pool.js';
+import { pointStream } from '../stream.js';
+import { unwarp } from '../warp/warp.js';
+import { logRatios } from '../weights.js';
+import type { Learned } from './index.js';
+import { safeguarded } from './tails.js';
+
+export interface LearnedDraws extends WeightedPoints {
+  /** The new points in the coordinates of the mixture, and the proposal's log density there. */
+  warped: Matrix;
+  logProposals: Float64Array;
+}
+
+/** Points with a log weight this far below the largest cannot matter, and the integrand may overflow at them. */
+const HOPELESS = 1500;
+
+/** Each call draws `n` more points. */
+export function learnedDrawer({ law, space, steps, components }: Learned, random: Random): (n: number) => LearnedDraws {
+  const proposal = lawOf(safeguarded(components));
+  const stream = pointStream('sobol', proposal, random, wholeNets);
+  const remote = (6 + Math.sqrt(law.dimension)) ** 2;
+  let heaviest = -Infinity;
+  return (n) => {
+    const warped = stream.next(proposal, n);
+    const free = unwarp(steps, warped);
+    const { points, logJacobians } = space.constrain(free.points);
+    const logDensities = probeDensity(law, points).map((log, i) => {
+      if (log < Infinity) return log;
+      // A formula may break down where only our own caution has led. Anywhere else, the call is repeated for its error.
+      const isRemote = components.every((part) => squaredRadii(part, rowRange(warped, i, i + 1))[0] > remote);
+      return isRemote ? -Infinity : law.logDensities(rowRange(points, i, i + 1))[0];
+    });
+    const logProposals = proposal.logDensities(warped);
+    const ratios = logRatios(
+      logDensities.map((log, i) => log + logJacobians[i] - free.logs[i]),
+      logProposals,
+    );
+    heaviest = Math.max(heaviest, maxOf(ratios));
+    const logWeights = ratios.map((log) => (log > heaviest - HOPELESS ? log : -Infinity));
+    return { points, logDensities, logWeights, replicates: stream.replicates, nets: true, warped, logProposals };
+  };
+}
+
+export function learnedNotes(
+  { summits, components, steps, pilotPoints, pilots, warnings }: Learned,
+  points: Matrix,
+): Notes {
+  const diagnostics = {
+    sampler: 'adaptive',
+    modes: summits.length,
+    components: components.length,
+    warped: steps.length > 0,
+    pilotPoints,
+    ...(pilots && { proposals: [...pilots, describeStage(points)] }),
+  };
+  return { diagnostics, warnings };
+}
+
+const ENTANGLED = 10;
+
+/** Across a thin ridge, differences along the coordinates lose the small slope along it. Along the mode's axes they do not. */
+function withAlignedDifferences({ law, space, steps, summits }: Learned): DensityLaw {
+  const { differenced } = law;
+  const [frame] = summits;
+  const isPlain = space.law === law && steps.length === 0 && summits.length === 1;
+  if (!differenced || !isPlain || maxOf(entanglements(frame)) < ENTANGLED) return law;
+  const slopes = differenceGradients((whitened) => differenced(color(frame, whitened)));
+  const gradients = (points: Matrix) =>
+    transpose(solveTransposed(factorOf(frame), transpose(slopes(whiten(frame, points)))));
+  return { ...law, gradients };
+}
+
+export function learnedSource(learned: Learned, random: Random): Source {
+  const draw = learnedDrawer(learned, random);
+  const law = withAlignedDifferences(learned);
+  let sample: WeightedPoints | undefined;
+  return {
+    *grow(total) {
+      sample = appendWeighted(sample, draw(total - (sample?.points.rows ?? 0)));
+      const design = selfNormalizedDesign({ ...law, law }, sample);
+      return { ...design, ...mergeNotes(learnedNotes(learned, sample.points), design) };
+    },
+  };
+}
