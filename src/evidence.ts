@@ -1,8 +1,15 @@
 // The entry point for log normalising constants.
+
+import type { Target } from './distributions/index.js';
+import { readTarget } from './distributions/read-law.js';
 import { DEFAULT_LEVEL } from './estimate.js';
-import { fraction, integer, oneOf, readOptions, required } from './input/options.js';
+import { isRecord } from './input/arrays.js';
+import { fraction, integer, invalid, oneOf, readOptions, required } from './input/options.js';
 import { type MethodInput, readMethod } from './methods/index.js';
+import { logEvidenceOf } from './normalizing/from-target.js';
+import { makePlan, SAMPLING_CHECKS } from './plan.js';
 import type { Estimate } from './result.js';
+import type { SamplerInput } from './samplers/index.js';
 import { thermodynamicIntegral } from './thermodynamic/integral.js';
 import { type Rung, readRungs } from './thermodynamic/rungs.js';
 import { runSync } from './work.js';
@@ -20,7 +27,27 @@ export interface RungEvidenceOptions {
   seed?: number;
 }
 
-export type EvidenceOptions = RungEvidenceOptions;
+export interface TargetEvidenceOptions {
+  /** Its log density must keep every constant that is to count. */
+  target: Target;
+  /** Weighted points, besides those spent on learning a proposal. Default 8,192. */
+  n?: number;
+  /** 'importance' or 'adaptive', with options. By default a proposal is learned, and control variates come with it. */
+  sampler?: SamplerInput;
+  /** Of the interval. Default 0.95. */
+  level?: number;
+  /** With none, one is drawn and reported in `diagnostics.seed`. */
+  seed?: number;
+}
+
+export type EvidenceOptions = TargetEvidenceOptions | RungEvidenceOptions;
+
+function fromTarget(options: TargetEvidenceOptions): Estimate {
+  const read = readOptions(options, { target: readTarget, ...SAMPLING_CHECKS, level: fraction }, '');
+  const { type, ...settings } = isRecord(options.sampler) ? options.sampler : { type: options.sampler ?? 'auto' };
+  const learns = (type === 'auto' || type === 'adaptive') && Object.keys(settings).length === 0;
+  return runSync(logEvidenceOf(makePlan(read, 'target or rungs'), !learns));
+}
 
 function fromRungs(options: RungEvidenceOptions): Estimate {
   const checks = { rungs: readRungs, method: readMethod, order: oneOf(1, 2), level: fraction, seed: integer(0) };
@@ -31,5 +58,8 @@ function fromRungs(options: RungEvidenceOptions): Estimate {
 
 /** The logarithm of a normalising constant, such as a model's marginal likelihood. */
 export function evidence(options: EvidenceOptions): Estimate {
-  return fromRungs(options);
+  if (!isRecord(options)) throw invalid('options', options, '{ target } or { rungs }');
+  return options.rungs === undefined
+    ? fromTarget(options as TargetEvidenceOptions)
+    : fromRungs(options as RungEvidenceOptions);
 }
