@@ -24,8 +24,12 @@ export function columnBasis(
 
 /** Chunks long enough that moving an m × m result costs little, and short enough to share among workers. */
 function chunksOf({ recipe, inputs }: Basis) {
-  const chunkRows = Math.min(65_536, Math.max(6144, 2 ** Math.round(Math.log2(2 ** 30 / widthOf(recipe) ** 2))));
-  return { rows: inputs.rows, chunkRows };
+  const { rows } = inputs;
+  const ideal = 2 ** 30 / widthOf(recipe) ** 2;
+  const chunkRows = Math.min(65_536, Math.max(6144, 2 ** Math.round(Math.log2(ideal))));
+  // A few thousand wide rows, such as a fold of a kernel fit, are still worth halving.
+  const halve = rows <= chunkRows && rows >= Math.max(ideal, 1500);
+  return { rows, chunkRows: halve ? Math.ceil(rows / 2) : chunkRows };
 }
 
 export interface SumsOptions {
