@@ -4,7 +4,15 @@ import { tmpdir } from 'node:os';
 import { join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { afterAll, describe, expect, test, vi } from 'vitest';
-import { estimate, estimateAsync, integrate, integrateAsync, workerPool } from '../../src/index.js';
+import {
+  estimate,
+  estimateAsync,
+  expectation,
+  integrate,
+  integrateAsync,
+  normal,
+  workerPool,
+} from '../../src/index.js';
 import { detach } from '../../src/parallel/messages.js';
 import { TASKS } from '../../src/parallel/tasks.js';
 import { generator, table } from '../support/index.js';
@@ -108,6 +116,26 @@ test('a fit is done by the workers, with the same bits for any number of them', 
   expect(results).toEqual([expected, expected]);
   expect(doneHere.length).toBe(0);
   expect(values.length).toBe(70_000);
+});
+
+test('every task gives a worker and this thread the same output', async () => {
+  const spies = TASKS.map((task) => vi.spyOn(task, 'run'));
+  integrate(bump, base);
+  const options = { n: 100, seed: 1, sampler: 'random' };
+  for (const method of ['polynomial', 'neighbors', 'voronoi', 'kernelSmoothing']) {
+    integrate(bump, { ...options, bounds: SQUARE, method });
+  }
+  expectation(bump, {
+    ...options,
+    distribution: normal({ mean: [0, 0], covariance: [0.1, 0.1] }),
+    method: 'functional',
+  });
+  const inputs = spies.map((spy) => spy.mock.lastCall?.[0]);
+  vi.restoreAllMocks();
+  for (const [i, task] of TASKS.entries()) {
+    expect(inputs[i], `a call that runs '${task.name}'`).toBeDefined();
+    expect(await workers.ask({ task: task.name, input: inputs[i] }, { over: false })).toEqual(task.run(inputs[i]));
+  }
 });
 
 test('a view is sent without the rest of its buffer', () => {
