@@ -282,3 +282,14 @@ describe('hard and bad input', () => {
     expectRefusal(run, 'TOO_FEW_POINTS', /lower degree/);
   });
 });
+
+test('on a grid the error bar allows for the mass beyond the outermost points', () => {
+  const options = { distribution: normal({ mean: [0, 0, 0] }), n: 216, sampler: 'midpoint' };
+  const { interval } = expectation(cosine, { ...options, method: 'functional' });
+  expect(interval[0]).toBeLessThan(E_COSINE);
+  expect(interval[1]).toBeGreaterThan(E_COSINE);
+  for (const sampler of ['midpoint', 'stratified']) {
+    const run = () => expectation(cosine, { ...options, sampler, method: functional({ split: 0.5 }) });
+    expectRefusal(run, 'UNSUPPORTED', /functional.split/);
+  }
+});

@@ -112,6 +112,11 @@ function* build(options: FunctionalOptions, draws: Draws) {
   const inputs = steinInputs(draws, 'functional');
   const controls = checkSize(options, draws.n, inputs.points.columns);
   const count = fittedRows(options, draws.n, inputs.points.columns);
+  if (count < draws.n && (draws.strata || draws.grid)) {
+    const message =
+      'functional.split needs the last points to be a sample on their own, which those of strata or a grid are not. Leave split out.';
+    throw new LowvarError('UNSUPPORTED', message);
+  }
   const nodes = nodesOf(joinColumns([inputs.points, inputs.scores]), draws, count);
   requireNodes(nodes.rows.length, controls, 'functional');
   const space = {

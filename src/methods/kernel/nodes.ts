@@ -23,7 +23,21 @@ const SMALLEST_WEIGHT = 1e-100;
 
 export const range = (length: number): Int32Array => new Int32Array(length).map((_, i) => i);
 
-function groupLabels({ chains, replicates }: Draws, count: number): Int32Array | undefined {
+/** How many cells lie between each point of a grid and its nearest face. */
+function shellsOf(cells: number[], count: number): Int32Array {
+  return range(count).map((row) => {
+    let [rest, depth] = [row, count];
+    for (const side of cells.toReversed()) {
+      depth = Math.min(depth, rest % side, side - 1 - (rest % side));
+      rest = Math.floor(rest / side);
+    }
+    return depth;
+  });
+}
+
+function groupLabels({ chains, replicates, grid }: Draws, count: number): Int32Array | undefined {
+  // On a grid the outermost points all stand in for each other, so the error beyond them shows only when they all go.
+  if (grid) return shellsOf(grid, count);
   if (chains) return range(count).map((row) => Math.floor((row * RUNS) / count));
   const labels = replicates?.subarray(0, count);
   return labels && maxOf(labels) + 1 >= FEWEST_GROUPS ? labels : undefined;
@@ -65,7 +79,7 @@ export function nodesOf(states: Matrix, draws: Draws, count = draws.n): Nodes {
     rows,
     members: { rows: range(count), nodes, parts: weights.map((weight, row) => weight / totals[nodes[row]]) },
     shares: scaled(totals, 1 / sum(totals)),
-    ends: ends && ends.length >= FEWEST_GROUPS ? Array.from(ends) : undefined,
+    ends: ends && ends.length >= (draws.grid ? 2 : FEWEST_GROUPS) ? Array.from(ends) : undefined,
   };
 }
 
