@@ -63,15 +63,14 @@ export function* conclude(
       reviewChains(outcome.averaged ?? column, draws),
       reviewValues(outcome.averaged ?? column),
       // A fit that leaves almost nothing has caught the tail too.
-      varianceReduction < 1e8 ? reviewTail(mean.influence, outcome.influence, draws) : {},
+      varianceReduction < 1e8
+        ? reviewTail(mean.influence, (outcome.interpolates ? mean : outcome).influence, draws)
+        : {},
       outcome,
       { diagnostics: { degreesOfFreedom: bar.degreesOfFreedom, varianceReduction } },
     );
-    if (
-      !outcome.averaged &&
-      notes.warnings.length === 0 &&
-      contradictsMean(outcome.value - mean.value, plain, Math.hypot(error, 1e3 * rounding), draws)
-    ) {
+    const trusted = notes.warnings.length === 0 && !outcome.averaged && !outcome.interpolates;
+    if (trusted && contradictsMean(outcome.value - mean.value, plain, Math.hypot(error, 1e3 * rounding), draws)) {
       const message = `The estimate is too far from the plain mean, ${mean.value * volume}, for both to be right. Check what the method takes on trust (the distribution, gradients or means of controls), or use a simpler one.`;
       notes.warnings.push({ code: 'UNRELIABLE_FIT', message });
     }

@@ -21,6 +21,8 @@ export interface Outcome extends Notes {
   averaged?: Float64Array;
   /** Parameters fitted besides the mean; each costs a degree of freedom. */
   parameters?: number;
+  /** The method interpolates: it has no residuals, and as the points need not follow the law, the mean is no check. */
+  interpolates?: boolean;
 }
 
 /** Weights that do not depend on the integrand. */

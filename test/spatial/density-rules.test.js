@@ -34,7 +34,15 @@ test('it needs no normalising constant, and finds it', () => {
   expect(diagnostics.logMass - 1e5).toBeCloseTo(Math.log(2 * Math.PI) / 2, 2);
 });
 
-test('it warns when the points stop short or leave a hole', () => {
+test.each(['riemann', 'voronoi', 'kernelSmoothing'])('%s accepts points that do not follow the law', (method) => {
+  const points = list(1000, (i) => i / 50 - 10);
+  const distribution = normal({ mean: [0], covariance: [1] });
+  const { value, warnings } = estimate(points.map(Math.cos), { points, distribution }, method);
+  expectClose(value, Math.exp(-0.5), 1e-4);
+  expect(warnings).toEqual([]);
+});
+
+test('a Riemann sum warns when the points stop short or leave a hole', () => {
   const all = list(2000, generator(2).normal);
   for (const points of [all.filter((x) => x < 1), all.filter((x) => Math.abs(x) > 0.5)]) {
     expect(codes(estimate(points, { points, distribution: bell }, 'riemann'))).toContain('UNRELIABLE_FIT');

@@ -132,7 +132,7 @@ describe.each(['neighbors', 'partition', 'voronoi', 'kernelSmoothing'])('%s', (m
   test('warns when the points cover only half of the distribution, or are nearly all the same', () => {
     const half = randomRows(1000, 2, 6).map(([x, y]) => [x / 2, y]);
     const missed = estimate(half.map(decay), { points: half, distribution: cube(2) }, method);
-    expect(codes(missed).join()).toMatch(/CONTROL_MEAN_MISMATCH|UNRELIABLE_FIT/);
+    expect(codes(missed)).toContain('UNRELIABLE_FIT');
     const few = list(1000, (i) => unit[i % 5]);
     expect(codes(estimate(few.map(decay), { points: few, distribution: cube(2) }, method))).toContain(
       'FEW_EFFECTIVE_POINTS',

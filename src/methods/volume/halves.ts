@@ -6,11 +6,11 @@ import { dot, norm, sum } from '../../linalg/vectors.js';
 import { asColumn, columnOf, type Matrix, selectEntries, selectRows } from '../../matrix.js';
 import { Random } from '../../random/random.js';
 import { mergeNotes, type Notes } from '../../result.js';
-import { type Sites, shareAmongRows, siteMeans } from '../../spatial/sites.js';
+import { type Sites, shareAmongRows, siteMeans, siteTotals } from '../../spatial/sites.js';
 import { pause, type Work } from '../../work.js';
 import type { Outcome, Rule } from '../method.js';
 import type { HiddenError } from './line.js';
-import { reviewDistinct } from './review.js';
+import { reviewCoverage, reviewDistinct } from './review.js';
 
 /** The rule on some of the sites. Complementary halves come one after the other. */
 export interface Half {
@@ -29,11 +29,13 @@ export interface Interpolation extends Notes {
   onHalf(points: Matrix, rows: Int32Array): Work<Float64Array>;
   /** What `onHalf` would give on all the sites, where it takes a short cut and so differs from `weights`. */
   baseline?: Float64Array;
+  /** The mass of one auxiliary point, where `baseline` counts them. */
+  grain?: number;
   /** The bias falls at least as fast as n to the minus this power. */
   biasRate: number;
   /** A standard error from inexact weights. */
   errorOf?(levels: Float64Array): number;
-  hiddenError?: HiddenError;
+  hiddenError: HiddenError;
   /** Weights without the rule's bias, however noisy, for where `biasRate` may not yet have set in. */
   unbiased?(halves: Half[]): Work<Float64Array>;
 }
@@ -77,7 +79,10 @@ export function* ruleWithHalves(rule: Interpolation, draws: Draws): Work<Rule> {
   }
   const unbiased = rule.unbiased && halves.length > 0 ? yield* rule.unbiased(halves) : baseline;
   const weights = shareAmongRows(sites, rule.weights);
-  const notes = mergeNotes(reviewDistinct(sites.points.rows), rule);
+  const shares = siteTotals(sites, draws.weights);
+  const parts = halves.map((half) => half.weights);
+  const coverage = rule.normalized ? reviewCoverage(baseline, parts, shares, rule.grain) : {};
+  const notes = mergeNotes(reviewDistinct(sites.points.rows), rule, coverage);
 
   const outcomeOf = (values: Float64Array): Outcome => {
     const offset = rule.normalized ? columnMeans(asColumn(values), draws.weights)[0] : 0;
@@ -95,7 +100,8 @@ export function* ruleWithHalves(rule: Interpolation, draws: Draws): Work<Rule> {
       value: offset + dot(rule.weights, levels),
       // Zero, unless the values differ between repeats of a point.
       influence: centred.map((value, row) => weights[row] * (value - levels[sites.siteOf[row]])),
-      extraError: Math.hypot(Math.max(seen, rule.hiddenError?.(values) ?? 0), rule.errorOf?.(levels) ?? 0),
+      extraError: Math.hypot(Math.max(seen, rule.hiddenError(values)), rule.errorOf?.(levels) ?? 0),
+      interpolates: true,
       ...notes,
     };
   };

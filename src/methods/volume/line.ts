@@ -1,11 +1,9 @@
 // On the line a few gaps can hold the whole error, and no residual need show it: the gap in which the integrand jumps,
 // and the two beyond the outermost points. Their masses are known, so their errors can be sized directly.
 
-import type { Law } from '../../distributions/law.js';
 import { norm } from '../../linalg/vectors.js';
-import { type Matrix, selectEntries } from '../../matrix.js';
-import { cdfOf } from '../../spatial/exact.js';
-import { ascendingRows, type Sites, siteMeans, sitesOf } from '../../spatial/sites.js';
+import { selectEntries } from '../../matrix.js';
+import { type Sites, siteMeans } from '../../spatial/sites.js';
 
 /** A standard error, from the integrand's values at all rows. */
 export type HiddenError = (values: Float64Array) => number;
@@ -15,6 +13,11 @@ const TAIL_RANKS = [0, 2, 5];
 /** The integral diverges at a power of 1. */
 const STEEPEST_POWER = 0.75;
 
+/** Far out in a tail the CDF stops changing, and with few points a rank is missing. Neither carries any error. */
+function finiteOrZero(x: number): number {
+  return Number.isFinite(x) ? x : 0;
+}
+
 /** ∫ (g − g at the last point) over the tail, if g goes on as a + b · u^(−power) of the mass u beyond it. */
 function tailBias(beyond: number[], levels: number[]): number {
   const [t0, t1, t2] = beyond.map((mass) => -Math.log(mass));
@@ -22,23 +25,22 @@ function tailBias(beyond: number[], levels: number[]): number {
   const inner = (levels[1] - levels[2]) / (t1 - t2);
   const power = Math.max(-1, Math.min(STEEPEST_POWER, Math.log(outer / inner) / ((t0 - t2) / 2) || 0));
   const slope = power === 0 ? outer : (power * (levels[0] - levels[1])) / -Math.expm1(-power * (t0 - t1));
-  const bias = (beyond[0] * slope) / (1 - power);
-  return Number.isFinite(bias) ? bias : 0;
+  return finiteOrZero((beyond[0] * slope) / (1 - power));
 }
 
 /** The part of each step that the slopes beside it do not explain lies anywhere in its gap: it errs by gap · jump / √12. */
 function jumpErrors(below: Float64Array, levels: Float64Array): Float64Array {
-  const slopeAt = (i: number) => (levels[i + 1] - levels[i]) / (below[i + 1] - below[i]) || 0;
+  const slopeAt = (i: number) => finiteOrZero((levels[i + 1] - levels[i]) / (below[i + 1] - below[i]));
   return below.subarray(1).map((next, i) => {
     const [own, left, right] = [slopeAt(i), slopeAt(i - 1), slopeAt(i + 1)];
     const usual = Math.max(Math.min(left, right), Math.min(Math.max(left, right), own));
     const gap = next - below[i];
-    return gap > 0 ? ((own - usual) * gap * gap) / Math.sqrt(12) : 0;
+    return ((own - usual) * gap * gap) / Math.sqrt(12);
   });
 }
 
 /** `order` sorts the sites, and `below` is the mass to the left of each in that order. */
-export function hiddenError(sites: Sites, order: Int32Array, below: Float64Array): HiddenError {
+export function lineError(sites: Sites, order: Int32Array, below: Float64Array): HiddenError {
   const last = order.length - 1;
   return (values) => {
     const levels = selectEntries(siteMeans(sites, values), order);
@@ -54,14 +56,4 @@ export function hiddenError(sites: Sites, order: Int32Array, below: Float64Array
     );
     return Math.hypot(low + high, norm(jumpErrors(below, levels)));
   };
-}
-
-/** Undefined in more than one dimension. */
-export function hiddenErrorOf(points: Matrix, law?: Law): HiddenError | undefined {
-  if (points.columns > 1) return undefined;
-  const sites = sitesOf(points);
-  const order = ascendingRows(sites.points);
-  const xs = selectEntries(sites.points.data, order);
-  // Without a CDF, the ranks stand in for it.
-  return hiddenError(sites, order, law?.cdf ? cdfOf(law, xs) : xs.map((_, i) => (i + 1) / (xs.length + 1)));
 }

@@ -12,7 +12,7 @@ import { type Sites, sitesOf, siteTotals } from '../../spatial/sites.js';
 import { CELL_CHECKS, type CellOptions, mapInto, type Space, spaceOf } from '../../spatial/space.js';
 import type { Work } from '../../work.js';
 import { type Method, pointsOf } from '../method.js';
-import { hiddenErrorOf } from './line.js';
+import { hiddenErrorOf } from './hidden-error.js';
 import { independentFolds, type PiecewiseFit, piecewiseRule } from './piecewise.js';
 import { reviewDistinct } from './review.js';
 
@@ -110,7 +110,7 @@ export function neighbors(options: NeighborsOptions = {}): Method {
         fits,
         sharedError: typeof space.auxiliary === 'object',
         inflation: inflationOf(sites, found, draws, independent),
-        hiddenError: hiddenErrorOf(given, law),
+        hiddenError: hiddenErrorOf(given, draws),
         ...mergeNotes(reviewDistinct(sites.points.rows), { diagnostics: { auxiliaryPoints } }),
       };
       return piecewiseRule(control, draws);

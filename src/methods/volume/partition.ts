@@ -11,7 +11,7 @@ import { buildTree } from '../../wasm/spatial.js';
 import { mapSpecial } from '../../wasm/special.js';
 import type { Work } from '../../work.js';
 import { type Method, pointsOf } from '../method.js';
-import { hiddenErrorOf } from './line.js';
+import { hiddenErrorOf } from './hidden-error.js';
 import { type Fold, independentFolds, type PiecewiseFit, piecewiseRule } from './piecewise.js';
 import { reviewDistinct } from './review.js';
 
@@ -101,7 +101,7 @@ export function partition(options: PartitionOptions = {}): Method {
       const perCell = distinct / fits[0].masses.length;
       const repeats = draws.chains || draws.replicates ? 1 : n / distinct;
       const inflation = () => repeats * (1 + 1 / (perCell + 1));
-      const hiddenError = hiddenErrorOf(given, law);
+      const hiddenError = hiddenErrorOf(given, draws);
       const notes = mergeNotes(reviewDistinct(distinct), { diagnostics: { cells: sides } });
       return piecewiseRule({ method: 'partition', fits, inflation, hiddenError, ...notes }, draws);
     },

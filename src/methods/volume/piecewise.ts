@@ -1,15 +1,15 @@
 // A piecewise constant fit as a control variate: its integral, plus the mean residual at points that it has not seen.
 import type { Draws } from '../../draws.js';
 import { LowvarError } from '../../errors.js';
+import { columnMeans } from '../../linalg/moments.js';
 import { dot, maxOf, scaled, sum } from '../../linalg/vectors.js';
-import { columnOf } from '../../matrix.js';
+import { asColumn, columnOf } from '../../matrix.js';
 import { rowsWhere } from '../../prepare.js';
 import { mergeNotes, type Notes } from '../../result.js';
 import { foldsOf } from '../folds.js';
 import { meanOutcome } from '../mean.js';
 import type { Outcome, Rule } from '../method.js';
 import type { HiddenError } from './line.js';
-import { reviewAgreement } from './review.js';
 
 export interface Fold {
   seen: Int32Array;
@@ -34,7 +34,7 @@ export interface PiecewiseControl extends Notes {
   sharedError?: boolean;
   /** Residuals are correlated, as each point helps to predict others. This is the variance over their sum of squares. */
   inflation(values: Float64Array): number;
-  hiddenError?: HiddenError;
+  hiddenError: HiddenError;
 }
 
 const FOLDS = 8;
@@ -81,7 +81,7 @@ function weightsOf(fits: PiecewiseFit[], plain: Float64Array): Float64Array {
 
 function outcomeOf(control: PiecewiseControl, draws: Draws, values: Float64Array): Outcome {
   const { method, fits, sharedError } = control;
-  const plain = meanOutcome(values, draws);
+  const [mean] = columnMeans(asColumn(values), draws.weights);
   const corrected = new Float64Array(values.length);
   const errors = fits.map((fit) => {
     const { seen, seenPieces, held, heldPieces, masses } = fit;
@@ -89,16 +89,21 @@ function outcomeOf(control: PiecewiseControl, draws: Draws, values: Float64Array
     // Levels are measured from the plain mean, so that a large offset costs no accuracy.
     const levels = new Float64Array(masses.length);
     for (let k = 0; k < seen.length; k++) {
-      levels[seenPieces[k]] += (values[seen[k]] - plain.value) / sizes[seenPieces[k]];
+      levels[seenPieces[k]] += (values[seen[k]] - mean) / sizes[seenPieces[k]];
     }
     const integral = dot(masses, levels);
     for (let k = 0; k < held.length; k++) corrected[held[k]] = values[held[k]] - levels[heldPieces[k]] + integral;
     return shareOf(fit, draws.weights) * (fit.errorOf?.(levels) ?? 0);
   });
   const { value, influence } = meanOutcome(corrected, draws);
-  const extraError = Math.hypot(...(sharedError ? [sum(errors)] : errors), control.hiddenError?.(values) ?? 0);
-  const outcome = { method, value, influence: scaled(influence, Math.sqrt(control.inflation(values))), extraError };
-  return { ...outcome, ...mergeNotes(control, reviewAgreement(outcome, plain, draws)) };
+  const extraError = Math.hypot(...(sharedError ? [sum(errors)] : errors), control.hiddenError(values));
+  return {
+    method,
+    value,
+    influence: scaled(influence, Math.sqrt(control.inflation(values))),
+    extraError,
+    ...mergeNotes(control),
+  };
 }
 
 export function piecewiseRule(control: PiecewiseControl, draws: Draws): Rule {

@@ -5,12 +5,12 @@ import { readOptions, required } from '../../input/options.js';
 import { maxOf, sum } from '../../linalg/vectors.js';
 import { type Matrix, selectEntries } from '../../matrix.js';
 import { mergeNotes } from '../../result.js';
-import { ascendingRows, sitesOf, siteTotals } from '../../spatial/sites.js';
+import { ascendingRows, sitesOf } from '../../spatial/sites.js';
 import { type Method, pointsOf } from '../method.js';
 import { logDensitiesAt, massIsKnown } from './density.js';
 import { ruleWithHalves } from './halves.js';
-import { hiddenError } from './line.js';
-import { plausibleGap, reviewCoverage, UNCOVERED } from './review.js';
+import { lineError } from './line.js';
+import { plausibleGap, UNCOVERED } from './review.js';
 
 const TAIL_UNCERTAINTY = 0.125;
 
@@ -86,7 +86,6 @@ export function riemann(options: object = {}): Method {
       const logs = logDensitiesAt(sites, law, draws, 'riemann');
       const { weights, order, below, errorOf, logMass, openEnded } = riemannSum(sites.points, logs, law.support[0]);
       const missing = massIsKnown(law) && Math.abs(logMass) > plausibleGap(weights.length);
-      const coverage = reviewCoverage(weights, siteTotals(sites, draws.weights));
       const rule = {
         method: 'riemann',
         sites,
@@ -97,8 +96,8 @@ export function riemann(options: object = {}): Method {
         },
         biasRate: 1,
         errorOf,
-        hiddenError: hiddenError(sites, order, below),
-        ...mergeNotes(missing || (openEnded && !draws.truncated) ? UNCOVERED : coverage, { diagnostics: { logMass } }),
+        hiddenError: lineError(sites, order, below),
+        ...mergeNotes(missing || (openEnded && !draws.truncated) ? UNCOVERED : {}, { diagnostics: { logMass } }),
       };
       return yield* ruleWithHalves(rule, draws);
     },

@@ -14,7 +14,7 @@ import type { Work } from '../../work.js';
 import { type Method, pointsOf } from '../method.js';
 import { logDensitiesAt, massIsKnown } from './density.js';
 import { ruleWithHalves } from './halves.js';
-import { hiddenErrorOf } from './line.js';
+import { hiddenErrorOf } from './hidden-error.js';
 import { UNCOVERED } from './review.js';
 
 export interface KernelSmoothingOptions {
@@ -79,7 +79,7 @@ export function kernelSmoothing(options: KernelSmoothingOptions = {}): Method {
       const sparse = siteWeights.map(
         (weight, site) => weight * Math.max(ownShares[site] ** 2, ownShares[site] - usual),
       );
-      const onLine = law && hiddenErrorOf(points, law);
+      const unseen = law && hiddenErrorOf(points, draws);
       const interpolation = {
         method: 'kernelSmoothing',
         sites,
@@ -93,7 +93,7 @@ export function kernelSmoothing(options: KernelSmoothingOptions = {}): Method {
         hiddenError(values: Float64Array) {
           const levels = siteMeans(sites, values);
           const atSparse = dot(sparse, levels) - (law ? sum(sparse) * dot(siteWeights, levels) : 0);
-          return Math.hypot(UNSEEN_PER_SPARSE * atSparse, onLine?.(values) ?? 0);
+          return Math.hypot(UNSEEN_PER_SPARSE * atSparse, unseen?.(values) ?? 0);
         },
         ...mergeNotes(missing ? UNCOVERED : {}, { diagnostics: { bandwidth: Array.from(widths) } }),
       };

@@ -2,7 +2,6 @@
 import { readOptions } from '../../input/options.js';
 import { norm, scaled, sum } from '../../linalg/vectors.js';
 import { type Matrix, selectEntries, selectRows } from '../../matrix.js';
-import { mergeNotes } from '../../result.js';
 import { drawAuxiliary, FEWEST_AUXILIARY_POINTS, type MeasuredMasses, massesOf } from '../../spatial/masses.js';
 import { twoNearest } from '../../spatial/nearest.js';
 import { sitesOf, siteTotals } from '../../spatial/sites.js';
@@ -10,8 +9,7 @@ import { CELL_CHECKS, type CellOptions, mapInto, type Space, spaceOf } from '../
 import type { Work } from '../../work.js';
 import { type Method, pointsOf } from '../method.js';
 import { type Half, ruleWithHalves } from './halves.js';
-import { hiddenErrorOf } from './line.js';
-import { reviewCoverage } from './review.js';
+import { hiddenErrorOf } from './hidden-error.js';
 
 /** Halves are measured with one set of points, whose noise then cancels in their differences, so a few will do. */
 function withCommonPoints(space: Space, sites: number): Space {
@@ -62,7 +60,6 @@ export function voronoi(options: CellOptions = {}): Method {
         return (yield* massesOf(half, common)).volumes;
       }
       const shares = siteTotals(sites, draws.weights);
-      const coverage = reviewCoverage(volumes, shares, auxiliaryPoints && 1 / auxiliaryPoints);
       // In tails and in higher dimensions the bias falls more slowly than its limit, n^(−2/d), suggests.
       const settled = points.columns <= (law?.uniform ? 2 : 1);
       const rule = {
@@ -72,11 +69,12 @@ export function voronoi(options: CellOptions = {}): Method {
         normalized: true,
         onHalf,
         baseline: common === space ? volumes : yield* onHalf(sites.points),
+        grain: typeof common.auxiliary === 'object' ? 1 / common.auxiliary.rows : 0,
         biasRate: Math.min(1, 2 / points.columns),
         unbiased: settled ? undefined : (halves: Half[]) => crossFitted(sites.points, shares, space, halves),
         errorOf: settled || law?.uniform ? errorOf : yield* withCellErrors(sites.points, measured, space),
-        hiddenError: hiddenErrorOf(points, law),
-        ...mergeNotes(coverage, { diagnostics: { auxiliaryPoints } }),
+        hiddenError: hiddenErrorOf(points, draws),
+        diagnostics: { auxiliaryPoints },
       };
       return yield* ruleWithHalves(rule, draws);
     },

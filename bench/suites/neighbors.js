@@ -1,0 +1,25 @@
+// Control neighbours, from the values to the estimate with its error bar, against the recipe of n² random queries.
+import { draw, estimate, uniform } from 'lowvar';
+import { peer, report, time } from '../harness.js';
+
+function timeEstimate(n, d, options) {
+  const sample = draw({ distribution: uniform(new Array(d).fill([0, 1])), n, seed: 1, sampler: 'random' });
+  const values = new Float64Array(n).map((_, i) => Math.sin(sample.points.data[i * d]));
+  return time(() => estimate(values, sample, 'neighbors'), options);
+}
+
+for (const d of [2, 4]) {
+  const n = 5000;
+  report(`the whole estimate, n = 5,000, d = ${d}`, timeEstimate(n, d, { maxTime: 1 }), {
+    'n² queries on cKDTree': peer('control_neighbors.py', { n, d })?.seconds,
+  });
+}
+
+const [small, large] = [100_000, 1_000_000].map((n) => peer('neighbors-growth.js', { n }));
+if (small && large) {
+  report('n = 100,000, d = 2', small.seconds);
+  report('n = 1,000,000, d = 2', large.seconds);
+  console.log(
+    `  time grew ${(large.seconds / small.seconds).toFixed(1)}×; the process peaked at ${large.megabytes} MB`,
+  );
+}
