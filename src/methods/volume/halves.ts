@@ -1,10 +1,12 @@
 // The error bar of a rule that interpolates. It has no residuals, and its error is mostly bias, so the rule is rebuilt on
 // halves of the sample: their spread shows the noise, and their drift from the whole shows the bias.
+import { independent } from '../../diagnostics/error-bar.js';
 import type { Draws } from '../../draws.js';
 import { columnMeans } from '../../linalg/moments.js';
-import { dot, norm, sum } from '../../linalg/vectors.js';
+import { dot, norm, product, sum } from '../../linalg/vectors.js';
 import { asColumn, columnOf, type Matrix, selectEntries, selectRows } from '../../matrix.js';
 import { Random } from '../../random/random.js';
+import { studentQuantile } from '../../random/special.js';
 import { mergeNotes, type Notes } from '../../result.js';
 import { type Sites, shareAmongRows, siteMeans, siteTotals } from '../../spatial/sites.js';
 import { pause, type Work } from '../../work.js';
@@ -70,6 +72,11 @@ function halvesOf(sites: Sites, draws: Draws): Int32Array[] {
   }).flat();
 }
 
+/** An error that rests on a few of the terms is poorly known. This is Student's 95% quantile for it, over the normal one. */
+function widening(terms: Float64Array): number {
+  return studentQuantile(0.975, independent(terms, Infinity).degreesOfFreedom) / 1.96;
+}
+
 export function* ruleWithHalves(rule: Interpolation, draws: Draws): Work<Rule> {
   const { method, sites, baseline = rule.weights } = rule;
   const halves: Half[] = [];
@@ -95,12 +102,14 @@ export function* ruleWithHalves(rule: Interpolation, draws: Draws): Work<Rule> {
     const bias = Math.max(Math.abs(extrapolated), Math.abs(whole - dot(unbiased, levels)));
     const gaps = new Float64Array(drifts.length / 2).map((_, pair) => (drifts[2 * pair] - drifts[2 * pair + 1]) / 2);
     const seen = Math.hypot(bias, norm(gaps) / Math.sqrt(NOISE_DIVISOR));
+    // On the line the two are estimates of the same error.
+    const error = (sites.points.columns > 1 ? Math.hypot : Math.max)(seen, rule.hiddenError(values));
     return {
       method,
       value: offset + dot(rule.weights, levels),
       // Zero, unless the values differ between repeats of a point.
       influence: centred.map((value, row) => weights[row] * (value - levels[sites.siteOf[row]])),
-      extraError: Math.hypot(Math.max(seen, rule.hiddenError(values)), rule.errorOf?.(levels) ?? 0),
+      extraError: widening(product(rule.weights, levels)) * Math.hypot(error, rule.errorOf?.(levels) ?? 0),
       interpolates: true,
       ...notes,
     };

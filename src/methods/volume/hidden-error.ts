@@ -1,29 +1,40 @@
 // The error that no residual shows: a jump that falls between the points, or a peak that they miss.
+import { independent } from '../../diagnostics/error-bar.js';
+import { fitTail } from '../../diagnostics/pareto.js';
 import type { Draws } from '../../draws.js';
-import type { Matrix } from '../../matrix.js';
-import { selectEntries } from '../../matrix.js';
+import { columnMeans } from '../../linalg/moments.js';
+import { maxOf, scaled } from '../../linalg/vectors.js';
+import { asColumn, type Matrix, selectEntries } from '../../matrix.js';
 import { cdfOf } from '../../spatial/exact.js';
-import { ascendingRows, sitesOf } from '../../spatial/sites.js';
+import { ascendingRows, boundsOf, sitesOf } from '../../spatial/sites.js';
 import { type HiddenError, lineError } from './line.js';
 
 const BUCKETS = 64;
-const TAIL_POINTS = 6;
+/** Tails with a Pareto index below the first are light enough to ignore, and count in full from the second on. */
+const [LIGHT_TAIL, HEAVY_TAIL] = [0.1, 0.35];
+const HEAVIEST_TAIL = 0.7;
+/** A sample in the 5% that fall furthest short lacks about this many of the points that should be its largest. */
+const MISSING_POINTS = 3;
 
-/** The row whose `sign` · value is greatest, and how far it is ahead of the sixth. */
-function lead(values: Float64Array, sign: number): { row: number; distance: number } {
-  const top = new Float64Array(Math.min(TAIL_POINTS, values.length)).fill(-Infinity);
-  for (let row = 0; row < values.length; row++) {
-    if (sign * values[row] <= top[0]) continue;
-    let place = 0;
-    for (; sign * values[row] > top[place + 1]; place++) top[place] = top[place + 1];
-    top[place] = sign * values[row];
-  }
-  const greatest = top[top.length - 1];
-  return { row: values.indexOf(sign * greatest), distance: greatest - top[0] };
+/** What the missing points would have added, by a Pareto fit to the longer tail of the values. */
+function missingPeak(values: Float64Array, weights: Float64Array): number {
+  const [mean] = columnMeans(asColumn(values), weights);
+  const deviations = values.map((value) => value - mean);
+  const upwards = scaled(deviations, Math.sign(independent(deviations, Infinity).skewness));
+  const tail = fitTail(upwards, 2.5);
+  if (!tail || tail.shape < LIGHT_TAIL) return 0;
+  // The flanks of a bounded peak look heavy too, but its top does not.
+  const shape = Math.min(tail.shape, HEAVIEST_TAIL);
+  const persistent = Math.min(shape, (fitTail(upwards, 0.5)?.shape ?? 0) + HEAVY_TAIL);
+  const share = Math.max(0, Math.min(1, (persistent - LIGHT_TAIL) / (HEAVY_TAIL - LIGHT_TAIL)));
+  const largest = maxOf(upwards);
+  const excess = Math.min(largest, (tail.scale * tail.length ** shape) / (1 - shape));
+  return share * MISSING_POINTS * excess * weights[upwards.indexOf(largest)];
 }
 
 /** The widest range that holds no value, to within a bucket, times the weight of a point beside it. */
-function largestJump(values: Float64Array, weights: Float64Array, low: number, high: number): number {
+function largestJump(values: Float64Array, weights: Float64Array): number {
+  const [[low, high]] = boundsOf(asColumn(values));
   const width = high / BUCKETS - low / BUCKETS;
   if (!(width > 0)) return 0;
   const lightest = new Float64Array(BUCKETS + 1).fill(Infinity);
@@ -40,15 +51,10 @@ function largestJump(values: Float64Array, weights: Float64Array, low: number, h
   return largest;
 }
 
-/** About one point's worth of any jump, and of the spread of the most extreme values. Little if they vary smoothly. */
-function valuesError(values: Float64Array, weights: Float64Array): number {
-  const [lowest, highest] = [-1, 1].map((sign) => lead(values, sign));
-  const tails = highest.distance * weights[highest.row] - lowest.distance * weights[lowest.row];
-  return Math.max(Math.abs(1.5 * tails), largestJump(values, weights, values[lowest.row], values[highest.row]));
-}
-
 export function hiddenErrorOf(points: Matrix, { law, weights }: Draws): HiddenError {
-  if (points.columns > 1) return (values) => valuesError(values, weights);
+  if (points.columns > 1) {
+    return (values) => Math.max(largestJump(values, weights), missingPeak(values, weights));
+  }
   const sites = sitesOf(points);
   const order = ascendingRows(sites.points);
   const xs = selectEntries(sites.points.data, order);

@@ -1,8 +1,8 @@
 // The Voronoi rule: each point is weighted by the mass of its cell.
 import { readOptions } from '../../input/options.js';
-import { norm, scaled, sum } from '../../linalg/vectors.js';
+import { scaled, sum } from '../../linalg/vectors.js';
 import { type Matrix, selectEntries, selectRows } from '../../matrix.js';
-import { drawAuxiliary, FEWEST_AUXILIARY_POINTS, type MeasuredMasses, massesOf } from '../../spatial/masses.js';
+import { drawAuxiliary, FEWEST_AUXILIARY_POINTS, massesOf } from '../../spatial/masses.js';
 import { twoNearest } from '../../spatial/nearest.js';
 import { sitesOf, siteTotals } from '../../spatial/sites.js';
 import { CELL_CHECKS, type CellOptions, mapInto, type Space, spaceOf } from '../../spatial/space.js';
@@ -35,16 +35,6 @@ function* crossFitted(sites: Matrix, shares: Float64Array, { metric }: Space, ha
   return scaled(total, 1 / halves.length);
 }
 
-/** Adds what a cell can err by, its mass times the steps to the next points. That is large where they miss a tail. */
-function* withCellErrors(sites: Matrix, { volumes, errorOf }: MeasuredMasses, { metric }: Space) {
-  const { first, second } = yield* twoNearest(sites, metric);
-  return (levels: Float64Array) => {
-    const steps = (site: number) =>
-      Math.abs(levels[site] - levels[first[site]]) + Math.abs(levels[site] - levels[second[site]]);
-    return Math.hypot(errorOf(levels), norm(volumes.map((volume, site) => volume * steps(site))));
-  };
-}
-
 export function voronoi(options: CellOptions = {}): Method {
   const cells = readOptions(options, CELL_CHECKS, 'voronoi');
   return {
@@ -53,8 +43,7 @@ export function voronoi(options: CellOptions = {}): Method {
       const points = pointsOf(draws, 'voronoi');
       const space = spaceOf(points, { standardize: true, ...cells, law, seed }, origin?.rows);
       const sites = sitesOf(mapInto(space, points));
-      const measured = yield* massesOf(sites.points, space);
-      const { volumes, errorOf, auxiliaryPoints } = measured;
+      const { volumes, errorOf, auxiliaryPoints } = yield* massesOf(sites.points, space);
       const common = withCommonPoints(space, sites.points.rows);
       function* onHalf(half: Matrix) {
         return (yield* massesOf(half, common)).volumes;
@@ -72,7 +61,7 @@ export function voronoi(options: CellOptions = {}): Method {
         grain: typeof common.auxiliary === 'object' ? 1 / common.auxiliary.rows : 0,
         biasRate: Math.min(1, 2 / points.columns),
         unbiased: settled ? undefined : (halves: Half[]) => crossFitted(sites.points, shares, space, halves),
-        errorOf: settled || law?.uniform ? errorOf : yield* withCellErrors(sites.points, measured, space),
+        errorOf,
         hiddenError: hiddenErrorOf(points, draws),
         diagnostics: { auxiliaryPoints },
       };
