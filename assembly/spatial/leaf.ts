@@ -3,7 +3,7 @@
 // The k best are a max-heap in two arrays, ordered by distance and then by row, so the answer does not depend on the
 // order of the search. Euclidean distances stay squared until the heap is sorted.
 import { get, getInt, set, setInt } from '../memory';
-import { AXIS_BYTES, rowsOf } from './layout';
+import { AXIS_BYTES, NO_ROW, rowsOf } from './layout';
 
 export const EUCLIDEAN = 0;
 export const MANHATTAN = 1;
@@ -122,6 +122,15 @@ export function scanLeaf(
       i16x8.narrow_i32x4_s(within(s4, s5, limit), within(s6, s7, limit)),
     ),
   );
+  if (k === 1) {
+    // Every slot left is at the least distance.
+    const distance = f64x2.extract_lane(limit, 0);
+    let row = select(getInt(indices, 0), NO_ROW, distance === get(distances, 0));
+    for (; slots; slots &= slots - 1) row = min(row, getInt(rows, ctz(slots)));
+    set(distances, 0, distance);
+    setInt(indices, 0, row);
+    return;
+  }
   v128.store(spill, s0, 0);
   v128.store(spill, s1, 16);
   v128.store(spill, s2, 32);

@@ -1,12 +1,11 @@
 // Batches of k-nearest queries. Both kernels write k distances and k rows for each query, nearest first, the lower
 // row first among equals. `scratch` is 1 kB.
 import { at, get, getInt, set, setInt } from '../memory';
+import { boxDistances, ENTRY_BYTES, nearerChild, pushChildren, pushGrandchildren } from './boxes';
 import { boxesAt, depthOf, leafAt, leafCount, NO_ROW, splitAt } from './layout';
-import { EUCLIDEAN, MANHATTAN, replaceWorst, scanLeaf } from './leaf';
+import { EUCLIDEAN, replaceWorst, scanLeaf } from './leaf';
 
 const SPILL_BYTES = 128;
-/** A stack entry: a lower bound on the distance (f64) and a node (i32). */
-const ENTRY_BYTES = 16;
 
 function clearHeaps(distances: usize, indices: usize, entries: i32): void {
   for (let i = 0; i < entries; i++) {
@@ -62,22 +61,6 @@ function orderByHome(homes: usize, count: i32, leaves: i32, order: usize, tallie
     setInt(tallies, bucket, place);
     setInt(order, place, i);
   }
-}
-
-/**
- * From the query to the boxes of a node's two children. It rounds as the distance to a point does, so it is never
- * above the distance to a point inside, and ties can be judged exactly.
- */
-export function boxDistances(box: usize, d: i32, metric: i32, query: usize): v128 {
-  let sum = f64x2.splat(0);
-  for (const end = at(query, d); query < end; query += 8, box += 32) {
-    const x = v128.load64_splat(query);
-    const gap = f64x2.sub(f64x2.pmin(f64x2.pmax(x, v128.load(box)), v128.load(box, 16)), x);
-    if (metric === EUCLIDEAN) sum = f64x2.add(sum, f64x2.mul(gap, gap));
-    else if (metric === MANHATTAN) sum = f64x2.add(sum, f64x2.abs(gap));
-    else sum = f64x2.pmax(sum, f64x2.abs(gap));
-  }
-  return sum;
 }
 
 /** Searches the tree, and returns how many leaves that took. `ordering` is scratch for 3 × count integers. */
@@ -138,20 +121,18 @@ export function searchTree(
         scanned++;
         continue;
       }
-      const bounds = boxDistances(boxesAt(boxes, d, node), d, metric, query);
-      const swapped = v128.shuffle<f64>(bounds, bounds, 1, 0);
-      const left = f64x2.extract_lane(bounds, 0);
-      const right = f64x2.extract_lane(swapped, 0);
-      let nearer = 2 * node + <i32>(right < left);
-      if (left === right) nearer += <i32>(getInt(firsts, nearer + 1) < getInt(firsts, nearer));
-      const far = f64x2.extract_lane(f64x2.pmax(bounds, swapped), 0);
-      const near = f64x2.extract_lane(f64x2.pmin(bounds, swapped), 0);
-      store<f64>(top, far);
-      store<i32>(top, nearer ^ 1, 8);
-      top += <usize>(far <= worst) * ENTRY_BYTES;
-      store<f64>(top, near);
-      store<i32>(top, nearer, 8);
-      top += <usize>(near <= worst) * ENTRY_BYTES;
+      if (2 * node + 1 >= leaves) {
+        const bounds = inline.always(boxDistances(boxesAt(boxes, d, node), d, metric, query));
+        top = inline.always(pushChildren(top, node, bounds, worst, firsts));
+      } else {
+        const split = splitAt(splits, node);
+        const side = inline.always(nearerChild(node, get(query, load<i32>(split, 8)), load<f64>(split), firsts));
+        const box = boxesAt(boxes, d, 2 * node);
+        // The usual metric gets a copy of its own, free of the choice between metrics.
+        if (metric === EUCLIDEAN)
+          top = inline.always(pushGrandchildren(top, side, box, d, EUCLIDEAN, query, worst, firsts));
+        else top = pushGrandchildren(top, side, box, d, metric, query, worst, firsts);
+      }
     }
   }
   sortHeaps(distances, indices, count, k, metric);

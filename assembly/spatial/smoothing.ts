@@ -1,8 +1,8 @@
 // Sums of a product Epanechnikov kernel of half-width 1. The tree skips every node that lies outside its support.
 import { at, get, getInt, set, sumLanes } from '../memory';
+import { boxDistances } from './boxes';
 import { AXIS_BYTES, boxesAt, LEAF_POINTS, leafAt, leafCount, NO_ROW, rowsOf } from './layout';
 import { CHEBYSHEV } from './leaf';
-import { boxDistances } from './nearest';
 
 /** The spare slots of a leaf hold +Infinity, and so give 0. */
 function bump(gap: v128): v128 {
