@@ -104,7 +104,9 @@ export function* searchGrid(model: Model, grid: Grid, values: Matrix): Work<Sear
     yield* tryWanted(model, grid, values, searches, (j, lengthScale, nugget) => {
       const start = starts[j];
       if (!start || tried(j, lengthScale, nugget)) return false;
-      return apart(grid.lengthScales, lengthScale, start.lengthScale) + apart(grid.nuggets, nugget, start.nugget) <= 1;
+      // A low-rank fit gets all its nuggets from the same passes over the nodes.
+      const nuggetSteps = model.centres ? 0 : apart(grid.nuggets, nugget, start.nugget);
+      return apart(grid.lengthScales, lengthScale, start.lengthScale) + nuggetSteps <= 1;
     });
     from = starts.map((start, j) => {
       const { best } = searches[j];
