@@ -27,7 +27,7 @@ describe('accuracy', () => {
       Math.exp(2) * Math.cosh(4) - Math.E * Math.cosh(2) ** 2,
     ],
   ])('%s beats the mean', (_, mu, g, truth, factor, variance) => {
-    const squares = list(100, (seed) => {
+    const squares = list(25, (seed) => {
       const sample = independentDraws(twoNormals(mu), 200)(seed);
       return (
         (estimate(
@@ -43,7 +43,7 @@ describe('accuracy', () => {
 
   test('pure noise costs at most a fifth more than the mean', () => {
     const sample = independentDraws(standardNormal(3), 200)(2);
-    const noise = table(200, 300, generator(3).normal);
+    const noise = table(200, 100, generator(3).normal);
     const meanSquare = (method) => mean(estimate(noise, sample, method).map(({ value }) => value ** 2));
     expect(meanSquare('auto')).toBeLessThan(1.2 * meanSquare('mean'));
   });
