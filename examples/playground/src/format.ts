@@ -1,15 +1,8 @@
-import { roundToError } from 'lowvar/io';
-
 export const messageOf = (error: unknown) => (error instanceof Error ? error.message : String(error));
 
 export const count = (n: number) => n.toLocaleString('en-US');
 
 export const twoDigits = (x: number) => x.toLocaleString('en-US', { maximumSignificantDigits: 2 });
-
-export function withError({ value, stdError }: { value: number; stdError: number }): string {
-  const rounded = roundToError(value, stdError);
-  return `${rounded.value} ± ${rounded.stdError}`;
-}
 
 export function duration(milliseconds: number): string {
   // Browsers blur their clocks to about this.

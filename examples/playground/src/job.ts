@@ -1,10 +1,10 @@
 // One computation at a time, each in a worker of its own. Ending the worker cancels it at once, even within a fit.
-import type { Events, Reply, Request } from './worker.ts';
+import type { Events, Failure, Reply, Request } from './worker.ts';
 
 interface Listener<Event> {
   onEvent(event: Event): void;
   /** Not called after `cancel`. */
-  onEnd(failure?: string): void;
+  onEnd(failure?: Failure): void;
 }
 
 export class Job {
@@ -13,13 +13,13 @@ export class Job {
   start<Kind extends Request['kind']>(request: Request & { kind: Kind }, listener: Listener<Events[Kind]>): void {
     this.cancel();
     const worker = new Worker(new URL('./worker.ts', import.meta.url), { type: 'module' });
-    const end = (failure?: string) => {
+    const end = (failure?: Failure) => {
       this.cancel();
       listener.onEnd(failure);
     };
     worker.onmessage = ({ data }: MessageEvent<Reply<Events[Kind]>>) =>
       'event' in data ? listener.onEvent(data.event) : end(data.failure);
-    worker.onerror = ({ message }) => end(message || 'The worker could not start. Reload the page.');
+    worker.onerror = ({ message }) => end({ message: message || 'The worker could not start. Reload the page.' });
     worker.postMessage(request);
     this.#worker = worker;
   }

@@ -1,6 +1,7 @@
 // Runs in the worker: each column's plain mean beside lowvar's estimate from the same draws.
-import type { Estimate } from 'lowvar';
+
 import { type ColumnEstimate, estimateColumns, type ReadOptions, readDraws } from 'lowvar/io';
+import { type WithFigure, withFigure } from '../figure.ts';
 
 export interface DrawsRequest {
   files: File[];
@@ -8,7 +9,7 @@ export interface DrawsRequest {
 }
 
 export interface Comparison {
-  quantities: { before: Estimate; after: ColumnEstimate }[];
+  quantities: { before: WithFigure; after: WithFigure<ColumnEstimate> }[];
   draws: number;
   chains?: number;
   hasGradients: boolean;
@@ -19,7 +20,7 @@ export async function compareDraws({ files, columns }: DrawsRequest): Promise<Co
   const draws = await readDraws(files, columns);
   const plain = estimateColumns(draws, 'mean');
   return {
-    quantities: estimateColumns(draws).map((after, j) => ({ before: plain[j], after })),
+    quantities: estimateColumns(draws).map((after, j) => ({ before: withFigure(plain[j]), after: withFigure(after) })),
     draws: draws.values.rows,
     chains: draws.sample.chains?.length,
     hasGradients: draws.sample.gradients !== undefined,

@@ -33,7 +33,7 @@ function compare(chosen: File[]): void {
     },
     onEnd(failure) {
       if (!failure) return;
-      byId('draws-error').textContent = failure;
+      byId('draws-error').textContent = failure.message;
       setStatus('No results.', false);
     },
   });

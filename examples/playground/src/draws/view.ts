@@ -1,7 +1,7 @@
 // Intervals before and after, a row for each quantity.
 import type { Estimate } from 'lowvar';
 import { byId, element } from '../dom.ts';
-import { count, gain, withError } from '../format.ts';
+import { count, gain } from '../format.ts';
 import type { Comparison } from './compare.ts';
 
 type Quantity = Comparison['quantities'][number];
@@ -33,8 +33,8 @@ function row(quantity: Quantity): HTMLElement {
     {},
     element('th', { scope: 'row' }, element('span', { class: 'name' }, after.name), flag),
     intervals(quantity),
-    element('td', { class: 'before', 'data-label': 'Before' }, withError(before)),
-    element('td', { class: 'after', 'data-label': 'After' }, withError(after)),
+    element('td', { class: 'before', 'data-label': 'Before' }, before.figure),
+    element('td', { class: 'after', 'data-label': 'After' }, after.figure),
     element('td', { 'data-label': 'Gain' }, ratio === undefined ? 'none' : gain(ratio)),
   );
 }

@@ -1,6 +1,6 @@
 // Random points with their control-neighbour weights.
 import { draw, normal, quadratureRule, type Sample } from 'lowvar';
-import type { Domain } from '../race/problem.ts';
+import type { Domain } from '../race/problem-text.ts';
 import { type Axis, across, idealTarget, type Plane, pairsOf } from './plane.ts';
 
 export interface Cells {

@@ -5,7 +5,6 @@ import type { Stages } from './stages.ts';
 
 /** A weight this far from 1 gets the full colour. index.html labels the scale. */
 const WEIGHT_REACH = 2;
-const ELLIPSE_DEVIATIONS = 2;
 const ELLIPSE_CORNERS = 64;
 
 /** The margins leave a square inside a square frame. */
@@ -36,11 +35,12 @@ export function cellsChart({ axes, sites }: Cells): Plot.PlotOptions {
   };
 }
 
+/** One standard deviation from the mean. */
 function ellipse({ mean: [x, y], covariance: [[xx, xy], [, yy]] }: Stages['stages'][number]): number[][] {
   const [a, b, c] = [Math.sqrt(xx), xy / Math.sqrt(xx), Math.sqrt(Math.max(0, yy - xy ** 2 / xx))];
   return Array.from({ length: ELLIPSE_CORNERS + 1 }, (_, i) => {
     const angle = (2 * Math.PI * i) / ELLIPSE_CORNERS;
-    const [u, v] = [ELLIPSE_DEVIATIONS * Math.cos(angle), ELLIPSE_DEVIATIONS * Math.sin(angle)];
+    const [u, v] = [Math.cos(angle), Math.sin(angle)];
     return [x + a * u, y + b * u + c * v];
   });
 }

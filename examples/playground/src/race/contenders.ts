@@ -1,6 +1,6 @@
 // The methods that can race. Each has its colour in styles/theme.css, under its id.
 import type { RunOptions } from 'lowvar';
-import type { Domain } from './problem.ts';
+import type { Domain } from './problem-text.ts';
 
 export type Recipe = Pick<RunOptions, 'sampler' | 'method'>;
 

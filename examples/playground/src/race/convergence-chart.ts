@@ -60,24 +60,22 @@ export function convergenceChart(standings: Standing[], sizes: number[], blur: n
   const y = decades(errors, 9);
   const starts = standings.flatMap(({ results: [first] }) => (first?.size === sizes[0] ? [first.rmsError] : []));
   const crowded = size.width / sizes.length < 60;
+  const ticks = sizes.filter((_, i) => !crowded || i % 2 === 0);
   return {
     marginLeft: 42,
     marginRight: 48,
     marginBottom: 40,
     marginTop: 10,
-    x: {
-      type: 'log',
-      domain: [sizes[0], sizes[sizes.length - 1]],
-      insetLeft: 10,
-      ticks: sizes.filter((_, i) => !crowded || i % 2 === 0),
-      tickFormat: count,
-      tickSize: 0,
-      label: 'evaluations of the integrand, n',
-      labelAnchor: 'center',
-      labelArrow: 'none',
-    },
+    x: { type: 'log', domain: [sizes[0], sizes[sizes.length - 1]], insetLeft: 10 },
     y: { ...y, label: null, grid: true },
     marks: [
+      Plot.axisX(ticks, {
+        text: count,
+        tickSize: 0,
+        label: 'evaluations of the integrand, n',
+        labelAnchor: 'center',
+        labelArrow: 'none',
+      }),
       blurMarks(blur, y.domain),
       starts.length > 0 ? slopeMarks(sizes, Math.max(...starts), y.domain[0]) : [],
       standings.map(({ id, results }) => {

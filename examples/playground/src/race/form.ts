@@ -3,7 +3,7 @@ import { byId, element } from '../dom.ts';
 import { count } from '../format.ts';
 import { CONTENDER_IDS, CONTENDERS, recipeOf } from './contenders.ts';
 import { PRESETS, presetOf } from './presets.ts';
-import type { Domain } from './problem.ts';
+import type { Domain } from './problem-text.ts';
 import { LARGEST_SIZES, REPLICATIONS, type Settings, settingsOf } from './settings.ts';
 import { swatch } from './swatch.ts';
 

@@ -1,13 +1,12 @@
 // Joins the form, the URL, the worker and the view.
 import { copyOnClick } from '../copy.ts';
 import { byId, onWidthChange, setUsable } from '../dom.ts';
-import { messageOf } from '../format.ts';
 import { Job } from '../job.ts';
 import { setUpPictures, showPictures } from '../pictures/view.ts';
 import { readQuery, writeQuery } from '../url.ts';
+import type { Failure } from '../worker.ts';
 import { fillForm, readForm, setUpForm, showError } from './form.ts';
 import { presetOf } from './presets.ts';
-import { FieldError, readProblem } from './problem.ts';
 import type { RaceEvent } from './race.ts';
 import { entrantsOf, fromQuery, QUERY_KEYS, toQuery } from './settings.ts';
 import { type RaceState, showRace } from './view.ts';
@@ -30,16 +29,17 @@ function setStatus(text: string, running: boolean): void {
   redraw();
 }
 
-function fail(message: string, field?: string): void {
-  showError(message, field);
-  setStatus('Not run', false);
+function onEnd(failure?: Failure): void {
+  if (failure) showError(failure.message, failure.field);
+  setStatus(failure ? 'Not run' : 'Finished', false);
 }
 
 function onEvent(event: RaceEvent): void {
   if ('pictures' in event) showPictures(event.pictures);
+  else if ('outline' in event) state.outline = event.outline;
   else if ('run' in event) {
     state.runs.push(event.run);
-    pendingRedraw ??= window.setTimeout(redraw, REDRAW_MS);
+    pendingRedraw ??= window.setTimeout(redraw, state.runs.length === 1 ? 0 : REDRAW_MS);
   } else {
     state.reference = event.reference;
     setStatus('Racing…', true);
@@ -52,14 +52,10 @@ function run(): void {
   state = { settings, runs: [] };
   showError();
   showPictures();
-  try {
-    state.problem = readProblem(settings);
-    if (entrantsOf(settings).length === 0) throw new Error('Choose at least one method.');
-  } catch (error) {
-    fail(messageOf(error), error instanceof FieldError ? error.field : undefined);
+  if (entrantsOf(settings).length === 0) {
+    onEnd({ message: 'Choose at least one method.' });
     return;
   }
-  const onEnd = (failure?: string) => (failure ? fail(failure) : setStatus('Finished', false));
   job.start({ kind: 'race', settings }, { onEvent, onEnd });
   setStatus(presetOf(settings) ? 'Starting…' : 'Reference run…', true);
 }

@@ -1,6 +1,6 @@
 // Problems from the papers, each with its answer in closed form.
 import type { ContenderId } from './contenders.ts';
-import { fieldsInUse, type ProblemText } from './problem.ts';
+import { fieldsInUse, type ProblemText } from './problem-text.ts';
 
 export interface Preset {
   id: string;

@@ -2,21 +2,10 @@
 import type { Target } from 'lowvar';
 import { compileExpression } from 'lowvar/io';
 import { messageOf } from '../format.ts';
+import type { ProblemText } from './problem-text.ts';
 
-export const DOMAINS = ['box', 'normal', 'target'] as const;
-export type Domain = (typeof DOMAINS)[number];
 export type Interval = [from: number, to: number];
 export type Formula = (x: ArrayLike<number>) => number;
-
-export interface ProblemText {
-  integrand: string;
-  variables: string;
-  over: Domain;
-  /** Used over a box. */
-  bounds: string;
-  /** Used over a target. */
-  logDensity: string;
-}
 
 export type Problem = { variables: string[]; integrand: Formula } & (
   | { over: 'box'; bounds: Interval[] }
@@ -85,9 +74,4 @@ export function readProblem(text: ProblemText): Problem {
   }
   const logDensity = inField('logDensity', () => readFormula(text.logDensity, variables));
   return { over, variables, integrand, target: { dimension, logDensity } };
-}
-
-/** The fields that define the problem: those of the other domains are left out. */
-export function fieldsInUse({ integrand, variables, over, bounds, logDensity }: ProblemText): Record<string, string> {
-  return { integrand, variables, over, ...(over === 'box' && { bounds }), ...(over === 'target' && { logDensity }) };
 }

@@ -1,10 +1,11 @@
 // Runs in the worker: every method at every size, once for each replication.
-import type { Estimate, Warning } from 'lowvar';
+import type { Warning } from 'lowvar';
+import { type WithFigure, withFigure } from '../figure.ts';
 import { messageOf } from '../format.ts';
 import { drawPictures, type Pictures } from '../pictures/pictures.ts';
 import { type ContenderId, recipeOf } from './contenders.ts';
 import { presetOf } from './presets.ts';
-import { type Problem, readProblem } from './problem.ts';
+import { type Interval, type Problem, readProblem } from './problem.ts';
 import { entrantsOf, type Settings, sizesOf } from './settings.ts';
 import { solve } from './solve.ts';
 
@@ -14,33 +15,44 @@ export interface Reference {
   stdError: number;
   interval: [number, number];
   warnings: Warning[];
+  figure: string;
   n?: number;
+}
+
+/** What was read from the fields, as far as it is plain data. */
+export interface Outline {
+  variables: string[];
+  bounds?: Interval[];
 }
 
 /** `size` is the budget. A run may spend less. */
 export type Run = { id: ContenderId; size: number } & (
-  | { estimate: Estimate; milliseconds: number }
+  | { estimate: WithFigure; milliseconds: number }
   | { failure: string }
 );
 
-export type RaceEvent = { reference: Reference } | { run: Run } | { pictures: Pictures };
+export type RaceEvent = { outline: Outline } | { reference: Reference } | { run: Run } | { pictures: Pictures };
 
 const REFERENCE_FACTOR = 64;
 const REFERENCE_SIZES = { least: 2 ** 16, most: 2 ** 20 };
 
 function referenceFor(problem: Problem, settings: Settings): Reference {
   const answer = presetOf(settings)?.answer;
-  if (answer !== undefined) return { value: answer, stdError: 0, interval: [answer, answer], warnings: [] };
+  if (answer !== undefined) {
+    const figure = String(Number(answer.toPrecision(10)));
+    return { value: answer, stdError: 0, interval: [answer, answer], warnings: [], figure };
+  }
   const n = Math.min(Math.max(REFERENCE_FACTOR * settings.n, REFERENCE_SIZES.least), REFERENCE_SIZES.most);
   // No replication has this seed, so their errors are independent of the reference's.
-  return solve(problem, { n, seed: settings.seed + settings.replications });
+  return withFigure(solve(problem, { n, seed: settings.seed + settings.replications }));
 }
 
 function timedRun(problem: Problem, id: ContenderId, size: number, seed: number): Run {
   const start = performance.now();
   try {
     const estimate = solve(problem, { ...recipeOf(id, problem.over), n: size, seed });
-    return { id, size, estimate, milliseconds: performance.now() - start };
+    const milliseconds = performance.now() - start;
+    return { id, size, estimate: withFigure(estimate), milliseconds };
   } catch (error) {
     return { id, size, failure: messageOf(error) };
   }
@@ -48,6 +60,7 @@ function timedRun(problem: Problem, id: ContenderId, size: number, seed: number)
 
 export function* race(settings: Settings): Generator<RaceEvent> {
   const problem = readProblem(settings);
+  yield { outline: { variables: problem.variables, bounds: problem.over === 'box' ? problem.bounds : undefined } };
   yield { reference: referenceFor(problem, settings) };
   // Replications are the outer loop, so that whole curves appear early and then settle.
   for (let replication = 0; replication < settings.replications; replication++) {

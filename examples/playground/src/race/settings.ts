@@ -1,7 +1,7 @@
 // The settings of a race, and their form in the URL.
 import { CONTENDER_IDS, type ContenderId, recipeOf } from './contenders.ts';
 import { PRESETS, type Preset, presetOf } from './presets.ts';
-import { DOMAINS, fieldsInUse, type ProblemText } from './problem.ts';
+import { DOMAINS, fieldsInUse, type ProblemText } from './problem-text.ts';
 
 export interface Settings extends ProblemText {
   methods: ContenderId[];

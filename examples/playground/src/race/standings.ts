@@ -1,12 +1,13 @@
 // What the runs so far say about each method.
-import type { Estimate, Warning } from 'lowvar';
+import type { Warning } from 'lowvar';
+import type { WithFigure } from '../figure.ts';
 import type { ContenderId } from './contenders.ts';
 import type { Reference, Run } from './race.ts';
 
 /** The replications of one method at one size. */
 export interface Result {
   size: number;
-  first: Estimate;
+  first: WithFigure;
   /** Absolute, and no smaller than rounding, so that a log axis can show them. */
   errors: number[];
   rmsError: number;
@@ -26,7 +27,7 @@ export interface Standing {
   failure?: { size: number; message: string };
 }
 
-type Finished = Extract<Run, { estimate: Estimate }>;
+type Finished = Extract<Run, { estimate: WithFigure }>;
 
 export function quantile(values: number[], p: number): number {
   const sorted = values.toSorted((a, b) => a - b);

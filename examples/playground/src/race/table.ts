@@ -1,6 +1,6 @@
 // The standings in figures, which are also the charts' text alternative.
 import { element } from '../dom.ts';
-import { count, gain, withError } from '../format.ts';
+import { count, gain } from '../format.ts';
 import { CONTENDERS } from './contenders.ts';
 import type { Standing } from './standings.ts';
 import { swatch } from './swatch.ts';
@@ -9,7 +9,7 @@ export function standingRows(standings: Standing[]): HTMLElement[] {
   const plain = standings.find(({ id }) => id === 'plain')?.final;
   return standings.map(({ id, final }) => {
     const cells = final && [
-      withError(final.first),
+      final.first.figure,
       final.rmsError.toExponential(1),
       plain ? gain((plain.rmsError / final.rmsError) ** 2) : '–',
       `${final.covered} of ${final.errors.length}`,

@@ -1,13 +1,12 @@
 // Draws the state of a race.
 import { drawChart } from '../chart.ts';
 import { byId, element } from '../dom.ts';
-import { count, withError } from '../format.ts';
+import { count } from '../format.ts';
 import { raceCode } from './code.ts';
 import { CONTENDERS } from './contenders.ts';
 import { convergenceChart } from './convergence-chart.ts';
 import { spreadChart, timeChart } from './final-charts.ts';
-import type { Problem } from './problem.ts';
-import type { Reference, Run } from './race.ts';
+import type { Outline, Reference, Run } from './race.ts';
 import { entrantsOf, type Settings, sizesOf } from './settings.ts';
 import { standingOf } from './standings.ts';
 import { swatch } from './swatch.ts';
@@ -16,14 +15,14 @@ import { standingNotes, standingRows } from './table.ts';
 export interface RaceState {
   settings: Settings;
   /** None if the settings could not be read. */
-  problem?: Problem;
+  outline?: Outline;
   reference?: Reference;
   runs: Run[];
 }
 
-function describeReference(reference: Reference): string {
-  if (reference.n === undefined) return `Measured from the exact answer, ${Number(reference.value.toPrecision(10))}.`;
-  return `Measured from a reference run of ${count(reference.n)} points, ${withError(reference)}. It is an estimate too.`;
+function describeReference({ n, figure }: Reference): string {
+  if (n === undefined) return `Measured from the exact answer, ${figure}.`;
+  return `Measured from a reference run of ${count(n)} points: ${figure}.`;
 }
 
 /** Rewriting the same text would drop the user's selection. */
@@ -31,7 +30,7 @@ function setText(id: string, text: string): void {
   if (byId(id).textContent !== text) byId(id).textContent = text;
 }
 
-export function showRace({ settings, problem, reference, runs }: RaceState): void {
+export function showRace({ settings, outline, reference, runs }: RaceState): void {
   const sizes = sizesOf(settings);
   const entrants = entrantsOf(settings);
   const standings = entrants.map((id) => standingOf(id, sizes, runs, reference));
@@ -48,5 +47,5 @@ export function showRace({ settings, problem, reference, runs }: RaceState): voi
   byId('standings').replaceChildren(...standingRows(standings));
   byId('race-notes').replaceChildren(...standingNotes(standings).map((note) => element('li', {}, note)));
   const runnable = standings.filter(({ failure }) => failure?.size !== settings.n).map(({ id }) => id);
-  setText('race-code', problem ? raceCode(problem, settings, runnable) : '');
+  setText('race-code', outline ? raceCode(outline, settings, runnable) : '');
 }
