@@ -56,7 +56,7 @@ export function stagesChart({ axes, ideal, stages }: Stages, current: number): P
         ...{ width: ideal.side, height: ideal.side, x1, x2, y1, y2 },
         thresholds: [0.03, 0.15, 0.3, 0.45, 0.6, 0.75, 0.9],
         fill: 'var(--muted)',
-        fillOpacity: 0.11,
+        fillOpacity: 0.08,
       }),
       Plot.frame({ stroke: 'var(--line)', clip: false }),
       stages

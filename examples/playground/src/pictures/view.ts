@@ -40,9 +40,8 @@ function play(): void {
 
 function describePlane(dimension = 2): string {
   if (dimension === 2) return '';
-  if (dimension === 1)
-    return 'The problem has one variable, so the pictures add a spare one that the integrand ignores.';
-  return 'The pictures are of a slice: the first two variables, with the others held at the middle of their range.';
+  if (dimension === 1) return 'One variable: the vertical axis is a spare.';
+  return 'A slice: the other variables are held at mid-range.';
 }
 
 /** With no pictures, it clears the frames. */

@@ -7,7 +7,7 @@ export type Recipe = Pick<RunOptions, 'sampler' | 'method'>;
 interface Contender {
   name: string;
   /** Tells the lines apart without colour. */
-  symbol: 'circle' | 'square' | 'triangle' | 'diamond' | 'star' | 'cross' | 'wye';
+  symbol: 'circle' | 'square' | 'triangle' | 'diamond' | 'star' | 'cross' | 'wye' | 'hexagon';
   /** None for a domain where the method does not apply. */
   recipes: Partial<Record<Domain, Recipe>>;
 }
@@ -43,7 +43,7 @@ const TABLE = {
   adaptive: { name: 'Adaptive sampling', symbol: 'wye', recipes: everywhere({ sampler: 'adaptive', method: 'mean' }) },
   aiscv: {
     name: 'Adaptive + controls',
-    symbol: 'diamond',
+    symbol: 'hexagon',
     recipes: {
       ...whereSampled({ sampler: 'adaptive', method: 'polynomial' }),
       target: { sampler: 'adaptive', method: 'stein' },

@@ -8,36 +8,21 @@ import type { Standing } from './standings.ts';
 const SLOPES = [
   { power: 0.5, label: '1/√n' },
   { power: 1, label: '1/n' },
-  { power: 1.5, label: '1/n√n' },
+  { power: 1.5, label: '1/√n³' },
 ];
 
-/** They fan out from the worst method's first point, and stop at the foot of the chart. */
-function slopeMarks(sizes: number[], start: number, foot: number): Plot.Markish[] {
-  const [first, last] = [sizes[0], sizes[sizes.length - 1]];
-  const ends = SLOPES.map(({ power, label }) => {
-    const n = Math.min(last, first * (start / foot) ** (1 / power));
-    return { label, n, error: start * (first / n) ** power };
-  });
-  const labelled = ends.filter(({ n }) => n > 2 * first);
+const LABEL_HEIGHT = 13;
+
+/** They fan out from the error `start`. Those that would leave the chart, or have no room for a label, are left out. */
+function slopeMarks(sizes: number[], start: number, [foot, top]: number[], height: number): Plot.Markish[] {
+  const [x1, x2] = [sizes[0], sizes[sizes.length - 1]];
+  const spacing = (height * Math.log(x2 / x1)) / 2 / Math.log(top / foot);
+  const ends = SLOPES.slice(0, spacing < LABEL_HEIGHT ? 1 : undefined)
+    .map(({ power, label }) => ({ label, error: start * (x1 / x2) ** power }))
+    .filter(({ error }) => error >= foot);
   return [
-    Plot.link(labelled, {
-      x1: first,
-      y1: start,
-      x2: 'n',
-      y2: 'error',
-      stroke: 'var(--muted)',
-      strokeWidth: 1,
-      strokeDasharray: '2 4',
-    }),
-    Plot.text(labelled, {
-      x: 'n',
-      y: 'error',
-      text: 'label',
-      textAnchor: 'start',
-      dx: 10,
-      dy: -5,
-      fill: 'var(--muted)',
-    }),
+    Plot.link(ends, { x1, y1: start, x2, y2: 'error', stroke: 'var(--muted)', strokeWidth: 1, strokeDasharray: '2 4' }),
+    Plot.text(ends, { x: x2, y: 'error', text: 'label', textAnchor: 'start', dx: 10, fill: 'var(--muted)' }),
   ];
 }
 
@@ -46,10 +31,11 @@ function blurMarks(blur: number, [foot, top]: number[]): Plot.Markish[] {
   if (!(blur > foot)) return [];
   return [
     Plot.rect([0], { y1: foot, y2: Math.min(blur, top), fill: 'var(--muted)', fillOpacity: 0.14 }),
-    Plot.text(['within the reference’s own error'], {
-      frameAnchor: 'bottom-left',
-      dx: 6,
-      dy: -5,
+    Plot.text(['the reference’s own error'], {
+      frameAnchor: 'right',
+      y: Math.min(blur, top),
+      dx: -6,
+      dy: -9,
       fill: 'var(--muted)',
     }),
   ];
@@ -57,8 +43,12 @@ function blurMarks(blur: number, [foot, top]: number[]): Plot.Markish[] {
 
 export function convergenceChart(standings: Standing[], sizes: number[], blur: number, size: Size): Plot.PlotOptions {
   const errors = standings.flatMap(({ results }) => results.map(({ rmsError }) => rmsError));
-  const y = decades(errors, 9);
-  const starts = standings.flatMap(({ results: [first] }) => (first?.size === sizes[0] ? [first.rmsError] : []));
+  const start = Math.max(
+    0,
+    ...standings.flatMap(({ results: [first] }) => (first?.size === sizes[0] ? [first.rmsError] : [])),
+  );
+  // With room for the slope 1/n from the start, the axis changes little as the lines grow.
+  const y = decades(start > 0 ? [...errors, (start * sizes[0]) / sizes[sizes.length - 1]] : errors, 9);
   const crowded = size.width / sizes.length < 60;
   const ticks = sizes.filter((_, i) => !crowded || i % 2 === 0);
   return {
@@ -77,7 +67,7 @@ export function convergenceChart(standings: Standing[], sizes: number[], blur: n
         labelArrow: 'none',
       }),
       blurMarks(blur, y.domain),
-      starts.length > 0 ? slopeMarks(sizes, Math.max(...starts), y.domain[0]) : [],
+      start > 0 ? slopeMarks(sizes, start, y.domain, size.height) : [],
       standings.map(({ id, results }) => {
         const at = { x: 'size', y: 'rmsError' };
         const { name, symbol } = CONTENDERS[id];

@@ -31,13 +31,13 @@ export function spreadChart(standings: Standing[]): Plot.PlotOptions {
     x: { ...decades(extremes, 5), label: null, grid: true },
     marks: [
       Plot.ruleY(boxes, { y: 'id', x1: 'least', x2: 'most', stroke: 'color', strokeWidth: 1.5 }),
-      Plot.ruleY(boxes, { y: 'id', x1: 'lower', x2: 'upper', stroke: 'color', strokeWidth: 14, className: 'box' }),
+      Plot.ruleY(boxes, { y: 'id', x1: 'lower', x2: 'upper', stroke: 'color', strokeWidth: 12, className: 'box' }),
       Plot.vector(boxes, {
         y: 'id',
         x: 'median',
-        length: 14,
+        length: 16,
         r: 0,
-        stroke: 'var(--surface)',
+        stroke: 'currentColor',
         strokeWidth: 2,
         strokeLinecap: 'butt',
       }),
@@ -54,7 +54,7 @@ export function timeChart(standings: Standing[]): Plot.PlotOptions {
     marginRight: 52,
     x: { domain: [0, longest], axis: null },
     marks: [
-      Plot.ruleY(bars, { ...at, stroke: 'color', strokeWidth: 14, className: 'bar' }),
+      Plot.ruleY(bars, { ...at, stroke: 'color', strokeWidth: 12, className: 'bar' }),
       Plot.text(bars, { ...at, text: (bar) => duration(bar.medianMilliseconds), textAnchor: 'start', dx: 6 }),
     ],
   };

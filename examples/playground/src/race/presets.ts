@@ -11,6 +11,8 @@ export interface Preset {
   methods: ContenderId[];
   /** The largest sample size of the race. */
   n: number;
+  /** Fewer for the slower methods. */
+  replications: number;
 }
 
 const AISCV =
@@ -35,6 +37,7 @@ export const PRESETS: Preset[] = [
     answer: 1,
     methods: ['plain', 'polynomial', 'neighbors', 'sobol', 'auto'],
     n: 4096,
+    replications: 20,
   },
   {
     id: 'sine',
@@ -44,6 +47,7 @@ export const PRESETS: Preset[] = [
     answer: 1,
     methods: ['plain', 'polynomial', 'neighbors', 'sobol', 'auto'],
     n: 4096,
+    replications: 20,
   },
   {
     id: 'exponential',
@@ -53,6 +57,7 @@ export const PRESETS: Preset[] = [
     answer: 1,
     methods: ['plain', 'polynomial', 'sobol', 'auto'],
     n: 4096,
+    replications: 20,
   },
   {
     id: 'mixture',
@@ -65,6 +70,7 @@ export const PRESETS: Preset[] = [
     answer: (0.75 - 0.25) / Math.sqrt(8),
     methods: ['plain', 'polynomial', 'adaptive', 'aiscv', 'auto'],
     n: 1024,
+    replications: 10,
   },
   {
     id: 'gaussian-sine',
@@ -74,6 +80,7 @@ export const PRESETS: Preset[] = [
     answer: 0,
     methods: ['plain', 'polynomial', 'neighbors', 'functional'],
     n: 1024,
+    replications: 10,
   },
   {
     id: 'two-modes',
@@ -83,6 +90,7 @@ export const PRESETS: Preset[] = [
     answer: 5,
     methods: ['plain', 'polynomial', 'functional', 'auto'],
     n: 1024,
+    replications: 10,
   },
   {
     id: 'tail',
@@ -92,6 +100,7 @@ export const PRESETS: Preset[] = [
     answer: NORMAL_TAIL ** 2,
     methods: ['plain', 'sobol', 'adaptive'],
     n: 16384,
+    replications: 20,
   },
 ];
 

@@ -21,8 +21,8 @@ export const QUERY_KEYS = [
   ...['methods', 'n', 'replications', 'seed'],
 ];
 
-export function settingsOf({ problem, methods, n }: Preset): Settings {
-  return { ...problem, methods, n, replications: 20, seed: 1 };
+export function settingsOf({ problem, methods, n, replications }: Preset): Settings {
+  return { ...problem, methods, n, replications, seed: 1 };
 }
 
 export const sizesOf = ({ n }: Settings) =>

@@ -11,6 +11,8 @@ export interface Result {
   /** Absolute, and no smaller than rounding, so that a log axis can show them. */
   errors: number[];
   rmsError: number;
+  /** False if much of the error may be the reference's. */
+  resolved: boolean;
   medianMilliseconds: number;
   /** How many intervals held the answer, and how many runs warned. */
   covered: number;
@@ -40,13 +42,15 @@ function resultOf(runs: Finished[], reference: Reference): Result {
   const estimates = runs.map(({ estimate }) => estimate);
   const rounding = Number.EPSILON * (Math.abs(reference.value) || 1);
   const errors = estimates.map(({ value }) => Math.max(Math.abs(value - reference.value), rounding));
+  const rmsError = Math.hypot(...errors) / Math.sqrt(errors.length);
   const [low, high] = reference.interval;
   const warnings = estimates.flatMap((estimate) => estimate.warnings.slice(0, 1));
   return {
     size: runs[0].size,
     first: estimates[0],
     errors,
-    rmsError: Math.hypot(...errors) / Math.sqrt(errors.length),
+    rmsError,
+    resolved: rmsError > 2 * reference.stdError,
     medianMilliseconds: quantile(
       runs.map(({ milliseconds }) => milliseconds),
       0.5,

@@ -2,8 +2,16 @@
 import { element } from '../dom.ts';
 import { count, gain } from '../format.ts';
 import { CONTENDERS } from './contenders.ts';
-import type { Standing } from './standings.ts';
+import type { Result, Standing } from './standings.ts';
 import { swatch } from './swatch.ts';
+
+/** They stand in for the column headings on a narrow screen. */
+const LABELS = ['First run', 'RMS error', 'Gain', 'Intervals held'];
+
+function describeGain({ rmsError, resolved }: Result, plain?: Result): string {
+  if (!plain) return '–';
+  return resolved ? gain((plain.rmsError / rmsError) ** 2) : 'beyond the reference';
+}
 
 export function standingRows(standings: Standing[]): HTMLElement[] {
   const plain = standings.find(({ id }) => id === 'plain')?.final;
@@ -11,14 +19,14 @@ export function standingRows(standings: Standing[]): HTMLElement[] {
     const cells = final && [
       final.first.figure,
       final.rmsError.toExponential(1),
-      plain ? gain((plain.rmsError / final.rmsError) ** 2) : '–',
+      describeGain(final, plain),
       `${final.covered} of ${final.errors.length}`,
     ];
     return element(
       'tr',
       {},
       element('th', { scope: 'row' }, swatch(id), CONTENDERS[id].name),
-      ...(cells ?? ['–', '–', '–', '–']).map((text) => element('td', {}, text)),
+      ...LABELS.map((label, j) => element('td', { 'data-label': label }, cells?.[j] ?? '–')),
     );
   });
 }
