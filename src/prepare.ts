@@ -87,7 +87,7 @@ export function prepare(design: Design, seed: number): Draws {
     evaluation,
     chains: design.chains && weighty ? keptChains(design.chains, weighty) : design.chains,
     replicates,
-    nets: design.nets && !kept,
+    nets: design.nets,
     strata: keepLabels(design.strata),
     grid: design.grid?.reduce((cells, side) => cells * side) === n ? design.grid : undefined,
     origin: kept && { rows: kept, total: design.n },

@@ -26,6 +26,7 @@ function stamped(design: Design, { orientation, seed }: Plan): Design {
 class Ledger implements IntegrandAccess {
   spent = 0;
   #rows = 0;
+  #completed = false;
   #blocks: Matrix[] = [];
 
   constructor(private readonly plan: Plan) {}
@@ -40,8 +41,8 @@ class Ledger implements IntegrandAccess {
   }
 
   *evaluate(points: Matrix, rows?: Int32Array, whole?: WholeDesign): Work<Matrix> {
-    if (!rows) return this.#keep(yield* this.probe(points, whole));
-    return this.#keep(spreadRows(yield* this.probe(selectRows(points, rows), whole), rows, points.rows));
+    if (!rows) return this.adopt(yield* this.probe(points, whole));
+    return this.adopt(spreadRows(yield* this.probe(selectRows(points, rows), whole), rows, points.rows));
   }
 
   /** A row of values for every row of the design: zeros where a point counts for nothing. */
@@ -53,8 +54,12 @@ class Ledger implements IntegrandAccess {
       const rest = rowRange(points as Matrix, done, n);
       const counts = (i: number) => logWeights?.[done + i] !== -Infinity && factors?.[done + i] !== 0;
       const needed = (logWeights || factors) && rowsWhere(rest.rows, counts);
-      yield* this.evaluate(rest, needed, done === 0 ? { design, rows: needed } : undefined);
+      // What is left of a net after its pilot stands for the problem as well as the whole does.
+      const isFirst = done === 0 || (design.nets && !this.#completed);
+      const whole = done === 0 ? design : { ...design, n: rest.rows, factors: factors?.subarray(done) };
+      yield* this.evaluate(rest, needed, isFirst ? { design: whole, rows: needed } : undefined);
     }
+    this.#completed = true;
     if (this.spent === 0) {
       throw new LowvarError('ZERO_WEIGHTS', `All ${n} weights are zero: no point fell where the target has mass.`);
     }
@@ -64,7 +69,7 @@ class Ledger implements IntegrandAccess {
     return this.#blocks[0];
   }
 
-  #keep(values: Matrix): Matrix {
+  adopt(values: Matrix): Matrix {
     this.#rows += values.rows;
     this.#blocks.push(values);
     return values;

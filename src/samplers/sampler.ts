@@ -19,6 +19,10 @@ export interface IntegrandAccess {
   probe(points: Matrix): Work<Matrix>;
   /** Offers the rows evaluated so far as a design of their own, for a running estimate and for a saved run. */
   interim(design: Design, values: Matrix): Work<void>;
+  /** Makes values from `probe` those of the design's next rows after all. */
+  adopt(values: Matrix): void;
+  /** Evaluations so far. */
+  readonly spent: number;
 }
 
 export interface Run {

@@ -60,7 +60,7 @@ function hasCollapsedWeights(draws: Draws): boolean {
 
 function* fit(draws: Draws, values: Matrix): Work<Outcome[]> {
   const { replicates, weighted, law, chains } = draws;
-  if (replicates && !weighted && law?.standardForm && draws.points) {
+  if (replicates && (!weighted || draws.nets) && law?.standardForm && draws.points) {
     return yield* applyMethod(replicatedPolynomial, draws, values);
   }
   const distrust = yield* gradientWarnings(draws);

@@ -2,6 +2,7 @@
 import { errorBar } from '../../diagnostics/error-bar.js';
 import type { Law } from '../../distributions/law.js';
 import type { Draws } from '../../draws.js';
+import { maxAbs } from '../../linalg/vectors.js';
 import { columnOf, type Matrix, selectEntries, selectRows } from '../../matrix.js';
 import type { Job, Work } from '../../work.js';
 import { meanOutcome } from '../mean.js';
@@ -11,6 +12,7 @@ import { type CrossFit, type CrossFitInput, crossFitTask } from './sparse/cross-
 
 const FEWEST_POINTS = 16;
 const SHARED_ERROR = 0.6;
+const SPIKE = 3;
 
 /** The rows of the even replicates, and those of the odd ones. */
 function halvesOf(replicates: Int32Array): Int32Array[] {
@@ -70,7 +72,10 @@ function better(plain: Outcome, { values, controls, extraError }: Corrected, dra
   const [before, after] = [plain, fitted].map((outcome) => errorBar(outcome, draws).stdError);
   if (!(after < before)) return plain;
   // The halves share their fits' errors, and the smaller of two spreads is too small. Neither shows in the spread.
-  return { ...fitted, extraError: Math.hypot(extraError, SHARED_ERROR * after) };
+  const shared = SHARED_ERROR * after;
+  // What a good fit leaves often piles up at a face, where the next point might have been worth several of the largest.
+  const spike = Math.max(0, SPIKE * maxAbs(fitted.influence) - after);
+  return { ...fitted, extraError: Math.hypot(extraError, shared, Math.min(spike, before / 2)) };
 }
 
 /** For replicates of a law with orthogonal polynomials. */

@@ -1,11 +1,178 @@
+// The default for a box, and for a distribution that can be sampled: Sobol replicates, whose first points serve as a
+// pilot. They stay in the sample unless they call for a change of variables: a new centre and scale for infinite axes,
+// a warp for singular faces, or a mixture for narrow peaks.
+import type { Design } from '../../draws.js';
+import { columnOf, type Matrix } from '../../matrix.js';
+import { mergeNotes, type Notes } from '../../result.js';
+import type { Work } from '../../work.js';
+import { type Domain, domainOf, isFiniteBox, unitFrame, weightedValues } from '../points/domain.js';
+import { designBuilder } from '../points/point-set.js';
 import { random } from '../points/random.js';
+import { replicatedPoints } from '../points/replicates.js';
 import { sobol } from '../points/sobol.js';
-import type { Sampler } from '../sampler.js';
+import type { IntegrandAccess, Run, Sampler, Source } from '../sampler.js';
+import { diagnose, isConcentrated, type Pilot, quantileOf } from './box/diagnose.js';
+import { betterFrame } from './box/frame.js';
+import { findPeaks, weightedNets } from './box/peaks.js';
+import { Survey, sightingOf } from './box/survey.js';
+import { resolutionWarnings, steeper, warped } from './box/warp.js';
 
-/** The default for a box, and for a distribution that can be sampled. */
+const FEWEST_TO_ADAPT = 256;
+const LARGEST_PILOT = 16_384;
+/** A run with a tolerance may need few points, whatever its cap. */
+const INCREMENTAL_PILOT = 256;
+const MOST_SEARCH_POINTS = 32_768;
+const MOST_FRAMES = 6;
+const MOST_WARPS = 4;
+/** Beyond this a pilot cannot fit a mixture. */
+const MOST_PEAK_DIMENSIONS = 32;
+
+/** Replicates on a domain, with their first points evaluated. */
+interface Attempt {
+  domain: Domain;
+  pilot: Pilot;
+  extend(total: number): Design;
+}
+
+const powerOfTwoBelow = (x: number) => 2 ** Math.floor(Math.log2(x));
+
+class Adaptation {
+  /** Of every pilot but the first. */
+  readonly #size: number;
+  #survey?: Survey;
+  #searched = false;
+
+  constructor(
+    private readonly run: Run,
+    private readonly integrand: IntegrandAccess,
+    private readonly first: Domain,
+  ) {
+    const wanted = Math.min(run.budget / 32, run.incremental ? INCREMENTAL_PILOT : 1024);
+    this.#size = powerOfTwoBelow(Math.max(64, 24 * Math.min(first.dimension, MOST_PEAK_DIMENSIONS), wanted));
+  }
+
+  /** Pilots may take half of the budget. */
+  #hasRoom(stages = 1): boolean {
+    return this.integrand.spent + stages * this.#size <= this.run.budget / 2;
+  }
+
+  *#attempt(domain: Domain, size = this.#size): Work<Attempt> {
+    const nets = replicatedPoints(domain.dimension, this.run.random);
+    const build = designBuilder('sobol', domain);
+    const first = nets.extend(size);
+    const design = build(first);
+    const raw = yield* this.integrand.probe(design.points as Matrix);
+    const pilot = { design, uniforms: first.uniforms, raw, values: weightedValues(raw, design.factors) };
+    return { domain, pilot, extend: (total) => build(nets.extend(total)) };
+  }
+
+  #surveyOf({ domain, pilot }: Attempt): Survey {
+    if (this.#survey?.domain !== domain) this.#survey = new Survey(domain, pilot, this.integrand, this.run.random);
+    return this.#survey;
+  }
+
+  /** The outputs of which only the tail of a peak has been seen, after a search for those that are nearly all zero. */
+  *#faintPeaks(attempt: Attempt): Work<number[]> {
+    const { raw } = attempt.pilot;
+    const { bounds } = this.run.problem;
+    const faint = Array.from({ length: raw.columns }, (_, j) => {
+      const column = columnOf(raw, j);
+      const usual = quantileOf(column, 0.5);
+      return { j, usual, sighting: sightingOf(column, usual) };
+    }).filter(({ usual, sighting }) => sighting !== 'plain' && (usual === 0 || sighting === 'tail'));
+    if (faint.length === 0) return [];
+    const survey = this.#surveyOf(attempt);
+    const isLost = () => faint.some(({ j }) => survey.sighting(j) !== 'tail');
+    // On a finite box an empty output is more often a rare event, or plain zero, than a peak: the search is brief there.
+    if (bounds && !this.#searched && (faint.length === raw.columns || !isFiniteBox(bounds))) {
+      const end = this.integrand.spent + Math.min(MOST_SEARCH_POINTS, this.run.budget / (isFiniteBox(bounds) ? 16 : 4));
+      while (this.integrand.spent < end && this.#hasRoom(3) && isLost()) {
+        // Later stages are larger, since each costs a pass over all the earlier ones.
+        yield* survey.search(
+          powerOfTwoBelow(
+            Math.max(
+              this.#size,
+              Math.min(survey.pool.points.rows / 2, end - this.integrand.spent, this.run.budget / 16),
+            ),
+          ),
+        );
+        this.#searched = true;
+      }
+    }
+    const outputs = faint.map(({ j }) => j);
+    return outputs.filter((j) => survey.sighting(j) === 'tail');
+  }
+
+  /** Moves and scales the infinite axes while every output that shows at all is concentrated. */
+  *#reframe(start: Attempt): Work<Attempt> {
+    const { problem } = this.run;
+    if (!problem.bounds || isFiniteBox(problem.bounds)) return start;
+    let [attempt, frame] = [start, unitFrame(start.domain.dimension)];
+    for (let round = 0; round < MOST_FRAMES && this.#hasRoom(3); round++) {
+      const faint = yield* this.#faintPeaks(attempt);
+      const { values } = attempt.pilot;
+      const columns = Array.from({ length: values.columns }, (_, j) => columnOf(values, j).map(Math.abs));
+      const shown = Array.from(columns.keys()).filter((j) => faint.includes(j) || columns[j].some((size) => size > 0));
+      if (shown.length === 0 || !shown.every((j) => faint.includes(j) || isConcentrated(columns[j]))) break;
+      const survey = this.#surveyOf(attempt);
+      if (round === 0 && !this.#searched) yield* survey.search(this.#size);
+      const next = betterFrame(problem.bounds, frame, survey, shown);
+      if (!next) break;
+      frame = next;
+      attempt = yield* this.#attempt(domainOf(problem, 'auto', frame));
+    }
+    return attempt;
+  }
+
+  *start(): Work<Source> {
+    const { budget, incremental } = this.run;
+    const share = Math.max(incremental ? 0 : budget / 8, Math.min(INCREMENTAL_PILOT, budget / 4));
+    const first = yield* this.#attempt(this.first, Math.min(LARGEST_PILOT, powerOfTwoBelow(share)));
+    const framed = yield* this.#reframe(first);
+
+    let attempt = framed;
+    let powers: number[] = new Array(2 * first.domain.dimension).fill(1);
+    let findings = yield* diagnose(attempt.pilot, powers);
+    for (let warps = 0; findings.faces.length > 0 && warps < MOST_WARPS && this.#hasRoom(); warps++) {
+      powers = steeper(powers, findings.faces);
+      attempt = yield* this.#attempt(warped(framed.domain, powers));
+      findings = yield* diagnose(attempt.pilot, powers);
+    }
+
+    const canClimb = () => first.domain.dimension <= MOST_PEAK_DIMENSIONS && this.#hasRoom(2);
+    const peaked = canClimb() ? [...new Set([...findings.peaked, ...(yield* this.#faintPeaks(framed))])] : [];
+    if (peaked.length > 0) {
+      const survey = this.#surveyOf(framed);
+      const { fit, notes } = yield* findPeaks(survey, peaked, this.#size, () => this.#hasRoom());
+      // Outputs without a peak are best served by the cube's own law.
+      const ownShare = peaked.length < first.pilot.raw.columns ? 1 / 2 : 1 / 8;
+      return this.#source(weightedNets(survey, fit, ownShare, this.run.random), 0, notes);
+    }
+
+    this.integrand.adopt(attempt.pilot.raw);
+    const map = attempt === framed ? framed !== first && 'scale' : 'faces';
+    const warnings = attempt === framed ? [] : resolutionWarnings(framed.domain, attempt.pilot, powers);
+    return this.#source(attempt.extend, attempt.pilot.design.n, { diagnostics: map ? { map } : {}, warnings });
+  }
+
+  #source(extend: Attempt['extend'], kept: number, notes: Notes): Source {
+    const pilotPoints = this.integrand.spent - kept;
+    const diagnostics = { sampler: 'sobol', ...(pilotPoints > 0 && { pilotPoints }) };
+    return {
+      *grow(total) {
+        const design = extend(total - pilotPoints);
+        return { ...design, ...mergeNotes({ diagnostics }, design, notes) };
+      },
+    };
+  }
+}
+
 export const boxSampler: Sampler = {
   start(run) {
-    const { law } = run.problem;
-    return (law && !law.fromUniform ? random() : sobol()).start(run);
+    const { problem, integrand, wantsWeights, budget } = run;
+    if (problem.law && !problem.law.fromUniform) return random().start(run);
+    // A method that the user chose gets the points that it expects: those of the problem's own law.
+    if (!integrand || wantsWeights || budget < FEWEST_TO_ADAPT) return sobol().start(run);
+    return new Adaptation(run, integrand, domainOf(problem, 'auto')).start();
   },
 };

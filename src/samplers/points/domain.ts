@@ -1,6 +1,6 @@
 // How points of the unit cube become points of a problem.
 import type { Interval, Law } from '../../distributions/law.js';
-import { interior } from '../../distributions/support.js';
+import { clampInside, interior } from '../../distributions/support.js';
 import { uniformLaw } from '../../distributions/uniform.js';
 import { LowvarError } from '../../errors.js';
 import { asColumn, type Matrix, stackRows, zeros } from '../../matrix.js';
@@ -18,7 +18,17 @@ export interface Domain {
   dimension: number;
   law: Law;
   volume?: number;
-  place(uniforms: Matrix): Placed;
+  /** For each face, low and high by turns: the least distance from it, in the cube, that a point can really have. */
+  resolution: number[];
+  /** `complements` holds 1 − u to full precision. With it, points may lie as near to a face as `resolution` allows. */
+  place(uniforms: Matrix, complements?: Matrix): Placed;
+}
+
+/** For each axis, the middle and the scale of its map if it is infinite. A half-line has only a scale. */
+export type Frame = { centre: number; scale: number }[];
+
+export function unitFrame(dimension: number): Frame {
+  return new Array(dimension).fill({ centre: 0, scale: 1 });
 }
 
 export function unitCubeLaw(dimension: number): Law {
@@ -29,41 +39,69 @@ export function isFiniteBox(bounds: Interval[]): boolean {
   return bounds.every(([low, high]) => Number.isFinite(high - low));
 }
 
+/** An infinite end is cut off at 1/FARTHEST, where squares and cubes of a coordinate still do not overflow. */
+const FARTHEST = 1e-60;
+const NEAREST = 1e-100;
+/** A law's map sees only u, and a heavy tail would overflow much nearer to 0. */
+const LAW_RESOLUTION = [1e-30, Number.EPSILON];
+
+function resolutionOf([low, high]: Interval, scale = 1): number[] {
+  const width = Number.isFinite(high - low) ? high - low : scale;
+  return [low, high].map((end) =>
+    Number.isFinite(end) ? Math.max(NEAREST, (Math.abs(end) * Number.EPSILON) / width) : FARTHEST,
+  );
+}
+
 /** Each infinite end adds a pole 1/u or 1/(1 − u), so an integrand that decays like 1/x² or faster stays bounded. */
-function stretchToInfinity(bounds: Interval[], uniforms: Matrix): Placed {
+function placeInBox(
+  bounds: Interval[],
+  uniforms: Matrix,
+  complements?: Matrix,
+  frame = unitFrame(bounds.length),
+): Placed {
   const { data, rows, columns } = uniforms;
   const points = zeros(rows, columns);
   const factors = new Float64Array(rows).fill(1);
   bounds.forEach(([low, high], j) => {
+    const { centre, scale } = frame[j];
     const [least, most] = interior([low, high]);
+    const [leastU, leastV] = [low, high].map((end) => (Number.isFinite(end) ? NEAREST : FARTHEST));
     for (let i = 0, k = j; i < rows; i++, k += columns) {
-      const u = data[k];
-      const v = 1 - u;
+      const u = Math.max(leastU, data[k]);
+      const v = Math.max(leastV, complements ? complements.data[k] : 1 - u);
       let x: number;
       if (low === -Infinity && high === Infinity) {
-        x = (u - 0.5) / (u * v);
-        factors[i] *= 0.5 / (u * u) + 0.5 / (v * v);
+        x = centre + (scale * (u - v)) / (2 * u * v);
+        factors[i] *= scale * (0.5 / (u * u) + 0.5 / (v * v));
       } else if (high === Infinity) {
-        x = low + u / v;
-        factors[i] /= v * v;
+        x = low + (scale * u) / v;
+        factors[i] *= scale / (v * v);
       } else if (low === -Infinity) {
-        x = high - v / u;
-        factors[i] /= u * u;
+        x = high - (scale * v) / u;
+        factors[i] *= scale / (u * u);
       } else {
-        x = low * v + high * u;
-        factors[i] *= high - low;
+        const half = high / 2 - low / 2;
+        x = u < v ? low + 2 * u * half : high - 2 * v * half;
+        factors[i] *= 2 * half;
       }
       points.data[k] = Math.min(most, Math.max(least, x));
+      factors[i] = Math.min(factors[i], Number.MAX_VALUE);
     }
   });
   return { points, basePoints: uniforms, factors };
 }
 
 /** `sampler` names the caller in the error for a law that is no image of the cube. */
-export function domainOf({ bounds, law }: Problem, sampler: string): Domain {
+export function domainOf({ bounds, law }: Problem, sampler: string, frame?: Frame): Domain {
   if (bounds && !isFiniteBox(bounds)) {
     const dimension = bounds.length;
-    return { dimension, law: unitCubeLaw(dimension), place: (uniforms) => stretchToInfinity(bounds, uniforms) };
+    const resolution = bounds.flatMap((ends, j) => resolutionOf(ends, frame?.[j].scale));
+    return {
+      dimension,
+      law: unitCubeLaw(dimension),
+      resolution,
+      place: (uniforms, complements) => placeInBox(bounds, uniforms, complements, frame),
+    };
   }
   const source = law ?? uniformLaw(bounds);
   const map = source.fromUniform;
@@ -74,11 +112,19 @@ export function domainOf({ bounds, law }: Problem, sampler: string): Domain {
       `The sampler '${sampler}' needs a box, or a distribution with a map from the unit cube. ${remedy}.`,
     );
   }
+  const box = source.uniform ? source.support : undefined;
   return {
     dimension: map.dimension,
     law: source,
     volume: bounds?.reduce((volume, [low, high]) => volume * (high - low), 1),
-    place: (uniforms) => ({ points: map.apply(uniforms) }),
+    resolution: box
+      ? box.flatMap((ends) => resolutionOf(ends))
+      : Array.from({ length: map.dimension }, () => LAW_RESOLUTION).flat(),
+    place(uniforms, complements) {
+      if (!complements) return { points: map.apply(uniforms) };
+      if (box) return { points: placeInBox(box, uniforms, complements).points };
+      return { points: map.apply({ ...uniforms, data: clampInside(uniforms.data.slice(), [LAW_RESOLUTION[0], 1]) }) };
+    },
   };
 }
 

@@ -8,8 +8,8 @@ import { appendPlaced, domainOf, type Placed } from './domain.js';
 function drawerOf(problem: Problem, stream: Random) {
   const { law } = problem;
   if (!law) {
-    const { dimension, place, ...measure } = domainOf(problem, 'random');
-    return { ...measure, draw: (n: number) => place(uniformPoints(stream, n, dimension)) };
+    const { dimension, place, law, volume } = domainOf(problem, 'random');
+    return { law, volume, draw: (n: number) => place(uniformPoints(stream, n, dimension)) };
   }
   const { draw } = law;
   if (draw) return { law, draw: (n: number): Placed => ({ points: draw(stream, n) }) };

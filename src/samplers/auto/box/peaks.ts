@@ -1,0 +1,79 @@
+// Importance sampling of the cube for an integrand that is large only in a small part of it. The pilots that find that
+// part are no part of the sample, whose error bar therefore owes nothing to them.
+import { normalizeLogWeights } from '../../../linalg/vectors.js';
+import { joinVectors } from '../../../matrix.js';
+import type { Random } from '../../../random/random.js';
+import type { Notes, Warning } from '../../../result.js';
+import { appendPlaced, type Placed } from '../../points/domain.js';
+import { replicatedPoints } from '../../points/replicates.js';
+import { type Component, evened, lawOf, widened, withTotalWeight } from '../../weighted/components.js';
+import { logRatios } from '../../weighted/weights.js';
+import { climb, scouts } from './climb.js';
+import { inCube, mapOf, type Survey, sphere } from './survey.js';
+import { unresolvedMass } from './warp.js';
+
+const MOST_STAGES = 40;
+const SCOUTING_SHARE = 0.4;
+
+const UNFINISHED: Warning = {
+  code: 'NOT_CONVERGED',
+  message:
+    'The integrand has a narrow peak whose top the pilots did not reach. Raise n, or narrow the bounds around it.',
+};
+
+/** The fit a little widened, a copy with heavy tails, and `share` of the cube's own law, which bounds every weight. */
+function guarded(fit: Component[], dimension: number, share: number): Component[] {
+  const core = evened(fit).map((part) => widened(part, 1 + 0.25 / dimension));
+  const tails = core.map((part) => ({ ...widened(part, 1.2), df: 3 }));
+  const own = sphere(new Float64Array(dimension), 1, share);
+  return [own, ...withTotalWeight(tails, 1 / 8), ...withTotalWeight(core, 7 / 8 - share)];
+}
+
+/** Runs stages of `size` points while `hasRoom`, until the mixture has reached the top of every peak that shows. */
+export function* findPeaks(survey: Survey, outputs: number[], size: number, hasRoom: () => boolean) {
+  const { domain, pool } = survey;
+  const d = domain.dimension;
+  const fewest = Math.max(size / 12, 3 * d + 8);
+  let [fit, arrivals, heights]: [Component[], number, number[]] = [[], 0, []];
+  for (let stage = 0; ; stage++) {
+    const next = climb(fit, survey, outputs, arrivals > 0 ? 2 * fewest : fewest);
+    const { parts, levels } = scouts(next.fit, survey, outputs);
+    const isRising = levels.some((level, k) => !(level < heights[k] + 1));
+    [fit, heights] = [next.fit, levels];
+    if (next.arrived) arrivals++;
+    if ((arrivals > 2 && !isRising) || stage === MOST_STAGES || !hasRoom()) {
+      if (fit.length === 0) fit = parts;
+      break;
+    }
+    const main = fit.length > 0 ? guarded(fit, d, 1 / 32) : [];
+    yield* survey.explore(lawOf([...main, ...withTotalWeight(parts, SCOUTING_SHARE / (1 - SCOUTING_SHARE))]), size);
+  }
+  const cube = inCube(pool.points);
+  const warnings = outputs.flatMap((j) => unresolvedMass(domain, ...cube, normalizeLogWeights(survey.logWeights(j))));
+  const notes: Notes = {
+    diagnostics: { map: 'peaks', components: fit.length },
+    warnings: arrivals > 0 ? warnings : [...warnings, UNFINISHED],
+  };
+  return { fit, notes };
+}
+
+/** Sobol replicates from the fit and `share` of the cube's own law, weighted to stand for that law. */
+export function weightedNets({ domain, own }: Survey, fit: Component[], share: number, random: Random) {
+  const proposal = lawOf(guarded(fit, domain.dimension, share));
+  const map = mapOf(proposal);
+  const nets = replicatedPoints(map.dimension, random);
+  let placed: Placed | undefined;
+  let ratios: Float64Array = new Float64Array(0);
+  return (total: number) => {
+    const { uniforms, ...structure } = nets.extend(total);
+    const z = map.apply(uniforms);
+    placed = appendPlaced(placed, domain.place(...inCube(z)));
+    ratios = joinVectors([ratios, logRatios(own.logDensities(z), proposal.logDensities(z))]);
+    // As for unweighted nets, a short replicate counts for less.
+    const { replicates } = structure;
+    const sizes = new Float64Array(replicates.length);
+    for (let i = 0; i < replicates.length; i++) sizes[replicates[i]]++;
+    const logWeights = ratios.map((ratio, i) => ratio + Math.log(sizes[replicates[i]]));
+    return { n: total, ...placed, ...structure, logWeights, law: domain.law, volume: domain.volume };
+  };
+}

@@ -1,0 +1,55 @@
+// Expectation-maximisation for a few dozen weighted points. It differs from the fit of a target's proposal in what it
+// shrinks towards: independent axes, each with the cube's own law, since a peak often involves only a few of them.
+import { diagonalMatrix } from '../../../distributions/support.js';
+import { cholesky } from '../../../linalg/cholesky.js';
+import { diagonalOf, weightedMoments } from '../../../linalg/moments.js';
+import { product, scaled, sum } from '../../../linalg/vectors.js';
+import type { Matrix } from '../../../matrix.js';
+import { type Component, squaredRadii } from '../../weighted/components.js';
+import { type Cloud, responsibilities } from '../../weighted/em.js';
+import { effectiveSize } from '../../weighted/weights.js';
+
+/** The χ² on two degrees of freedom below which an axis keeps the cube's own law. */
+const INSIGNIFICANT = 8;
+const FEWEST_POINTS = 3;
+
+/** The Cholesky factor of the correlations, less the share of them that noise in `size` points explains. */
+function correlationFactor(covariance: Matrix, deviations: Float64Array, size: number): Matrix {
+  const d = deviations.length;
+  const isDiagonal = (k: number) => k % (d + 1) === 0;
+  const raw = covariance.data.map((entry, k) => entry / deviations[k % d] / deviations[Math.floor(k / d)]);
+  const noise = sum(raw.map((r) => (1 - r * r) ** 2)) / size;
+  const signal = sum(raw.map((r, k) => (isDiagonal(k) ? 0 : r * r)));
+  const kept = Math.max(0, Math.min(1 - (1.5 * noise) / signal, 1 - (d / size) ** 2)) || 0;
+  const data = raw.map((r, k) => (isDiagonal(k) ? 1 : kept * r));
+  return cholesky({ ...covariance, data }) ?? diagonalMatrix(new Float64Array(d).fill(1));
+}
+
+function fitted(points: Matrix, shares: Float64Array): Component | undefined {
+  const weight = sum(shares);
+  const weights = scaled(shares, 1 / weight);
+  const size = effectiveSize(weights);
+  if (!(size >= FEWEST_POINTS)) return undefined;
+  const { mean, covariance } = weightedMoments(points, weights);
+  const deviations = diagonalOf(covariance).map(Math.sqrt);
+  if (!deviations.every((deviation) => deviation > 0)) return undefined;
+  const { data, rows: d } = correlationFactor(covariance, deviations, size);
+  const widths = deviations.map((deviation, j) => {
+    const width = deviation * Math.sqrt((size + 1) / (size - 1));
+    if (size * (mean[j] ** 2 + 2 * Math.log(width) ** 2) > INSIGNIFICANT) return width;
+    mean[j] = 0;
+    return 1;
+  });
+  return { mean, factor: data.map((entry, k) => entry * widths[Math.floor(k / d)]), weight, df: Infinity };
+}
+
+/** Components that account for almost no point are dropped, unless all of them do. */
+export function refit(start: Component[], { points, weights }: Cloud): Component[] {
+  let fit = start;
+  for (let left = start.length > 1 ? 4 : 1; left > 0; left--) {
+    const radii = fit.map((part) => squaredRadii(part, points));
+    const next = responsibilities(fit, radii).flatMap((chances) => fitted(points, product(weights, chances)) ?? []);
+    if (next.length > 0) fit = next;
+  }
+  return fit;
+}

@@ -1,0 +1,101 @@
+// Pilot points in the coordinates z = Φ⁻¹(u), where the cube's own law is standard normal and its faces are far away.
+import { mapEntries } from '../../../distributions/transform.js';
+import { maxAbs, scaled } from '../../../linalg/vectors.js';
+import { columnOf, type Matrix, rowOf, stackRows } from '../../../matrix.js';
+import type { Random } from '../../../random/random.js';
+import { sobolPoints } from '../../../random/sobol.js';
+import type { Work } from '../../../work.js';
+import { type Domain, weightedValues } from '../../points/domain.js';
+import type { IntegrandAccess } from '../../sampler.js';
+import { axisAligned, type Component, lawOf, type Proposal, squaredRadii } from '../../weighted/components.js';
+import { Pool } from '../../weighted/pool.js';
+import { deviationsOf, type Pilot, quantileOf } from './diagnose.js';
+
+const FARTHEST_SQUARE = 600;
+/** Widths and shares of the search for mass far out, near a face, or on a tiny scale about the middle. */
+const SEARCH = [[3, 0.6], [1.5, 0.1], ...[1e-1, 1e-2, 1e-4, 1e-6, 1e-8, 1e-10].map((width) => [width, 0.05])];
+/** An output that differs from its usual value at fewer points than this has hardly been seen. */
+const FEWEST_HITS = 32;
+
+export function sphere(mean: Float64Array, width: number, weight = 1): Component {
+  return { ...axisAligned(mean, new Float64Array(mean.length).fill(width)), weight, df: Infinity };
+}
+
+export const mapOf = (proposal: Proposal) => proposal.fromUniform as NonNullable<Proposal['fromUniform']>;
+
+/** A point too far out to have any weight is pulled in, where a product of singular factors does not overflow. */
+export function inCube(points: Matrix): [uniforms: Matrix, complements: Matrix] {
+  const z = { ...points, data: points.data.slice() };
+  squaredRadii(sphere(new Float64Array(z.columns), 1), z).forEach((square, i) => {
+    if (square > FARTHEST_SQUARE) rowOf(z, i).set(scaled(rowOf(z, i), Math.sqrt(FARTHEST_SQUARE / square)));
+  });
+  return [mapEntries('normalCdf', z), mapEntries('normalCdf', { ...z, data: scaled(z.data, -1) })];
+}
+
+/**
+ * 'tail': a few values that are tiny, or differ by orders of magnitude, as around a peak that underflows elsewhere.
+ * 'sparse': a few of ordinary size, as of a rare event.
+ */
+export type Sighting = 'plain' | 'tail' | 'sparse' | 'none';
+
+export function sightingOf(raw: Float64Array, usual: number, enough = Math.min(FEWEST_HITS, raw.length / 4)): Sighting {
+  const hits = deviationsOf(raw, usual).filter((deviation) => deviation > 0);
+  if (hits.length === 0) return 'none';
+  const largest = maxAbs(hits);
+  if (hits.length >= enough) return 'plain';
+  const isTail = largest < (1e-5 * Math.abs(usual) || 1e-20) || hits.some((hit) => hit < 1e-5 * largest);
+  return isTail ? 'tail' : 'sparse';
+}
+
+export class Survey {
+  readonly pool: Pool;
+  readonly own: Proposal;
+  #raw: Matrix;
+  #values: Matrix;
+  #ladder?: Proposal;
+
+  constructor(
+    readonly domain: Domain,
+    private readonly pilot: Pilot,
+    private readonly integrand: IntegrandAccess,
+    private readonly random: Random,
+  ) {
+    this.own = lawOf([sphere(new Float64Array(domain.dimension), 1)]);
+    this.pool = new Pool(domain.dimension, 'mixture');
+    const first = mapEntries('normalQuantile', pilot.uniforms);
+    this.pool.add(this.own, first, this.own.logDensities(first));
+    [this.#raw, this.#values] = [pilot.raw, pilot.values];
+  }
+
+  *explore(proposal: Proposal, size: number): Work<void> {
+    const map = mapOf(proposal);
+    const z = map.apply(sobolPoints(size, map.dimension, { seed: this.random.drawSeed() }));
+    const { points, factors } = this.domain.place(...inCube(z));
+    const raw = yield* this.integrand.probe(points);
+    this.#raw = stackRows([this.#raw, raw]);
+    this.#values = stackRows([this.#values, weightedValues(raw, factors)]);
+    this.pool.add(proposal, z, this.own.logDensities(z));
+  }
+
+  search(size: number): Work<void> {
+    const origin = new Float64Array(this.domain.dimension);
+    this.#ladder ??= lawOf(SEARCH.map(([width, share]) => sphere(origin, width, share)));
+    return this.explore(this.#ladder, size);
+  }
+
+  /** A search may hit a small region many times, so here no number of hits is enough to call an output plain. */
+  sighting(output: number): Sighting {
+    return sightingOf(columnOf(this.#raw, output), quantileOf(columnOf(this.pilot.raw, output), 0.5), Infinity);
+  }
+
+  /** At each point, the logarithm of an output's distance from its usual value. */
+  levels(output: number): Float64Array {
+    const usual = quantileOf(columnOf(this.pilot.values, output), 0.5);
+    return deviationsOf(columnOf(this.#values, output), usual).map(Math.log);
+  }
+
+  /** Of the law whose density follows those distances. */
+  logWeights(output: number): Float64Array {
+    return this.levels(output).map((level, i) => level + this.pool.logWeights[i]);
+  }
+}

@@ -1,0 +1,73 @@
+// A change of variables that flattens singular faces: u = wᵃ/(wᵃ + (1 − w)ᵇ) in each coordinate. With a = 2 it makes
+// 1/√u analytic and log u bounded, and its Jacobian is bounded, so no part of the cube is starved.
+import { maxAbs, product } from '../../../linalg/vectors.js';
+import { columnOf, type Matrix, zeros } from '../../../matrix.js';
+import type { Warning } from '../../../result.js';
+import { type Domain, unitCubeLaw } from '../../points/domain.js';
+import type { Pilot } from './diagnose.js';
+
+/** A share of the integral this large, this near to the last place that doubles resolve, suggests more beyond it. */
+const UNRESOLVED = { share: 1e-4, power: 0.8 };
+
+/** Even powers, so that square roots stay analytic. */
+export function steeper(powers: number[], faces: number[]): number[] {
+  return powers.map((power, face) => (faces.includes(face) ? power * (power === 1 ? 2 : 3) : power));
+}
+
+/** By multiplication, which every engine rounds alike. */
+function raised(base: number, power: number): number {
+  let result = base;
+  for (let k = 1; k < power; k++) result *= base;
+  return result;
+}
+
+function warp({ data, rows, columns }: Matrix, powers: number[]) {
+  const [uniforms, complements] = [zeros(rows, columns), zeros(rows, columns)];
+  const jacobians = new Float64Array(rows).fill(1);
+  for (let i = 0, k = 0; i < rows; i++) {
+    for (let j = 0; j < columns; j++, k++) {
+      const [w, a, b] = [data[k], powers[2 * j], powers[2 * j + 1]];
+      const low = raised(w, a);
+      const high = raised(1 - w, b);
+      uniforms.data[k] = low / (low + high);
+      complements.data[k] = high / (low + high);
+      if (a + b > 2) jacobians[i] *= uniforms.data[k] * complements.data[k] * (a / w + b / (1 - w));
+    }
+  }
+  return { uniforms, complements, jacobians };
+}
+
+/** `powers` has one entry for each face. */
+export function warped(domain: Domain, powers: number[]): Domain {
+  return {
+    ...domain,
+    law: unitCubeLaw(domain.dimension),
+    place(basePoints) {
+      const { uniforms, complements, jacobians } = warp(basePoints, powers);
+      const { points, factors } = domain.place(uniforms, complements);
+      return { points, basePoints, factors: factors ? product(factors, jacobians) : jacobians };
+    },
+  };
+}
+
+/** A warning if the sizes of the points' contributions pile up where a face can no longer be approached. */
+export function unresolvedMass(domain: Domain, uniforms: Matrix, complements: Matrix, sizes: Float64Array): Warning[] {
+  const { resolution, dimension } = domain;
+  const scale = maxAbs(sizes);
+  let [total, beyond] = [0, 0];
+  for (let i = 0; i < sizes.length; i++) {
+    const gaps = (face: number) => (face & 1 ? complements : uniforms).data[i * dimension + (face >> 1)];
+    total += Math.abs(sizes[i]) / scale;
+    if (resolution.some((least, face) => gaps(face) < least ** UNRESOLVED.power)) beyond += Math.abs(sizes[i]) / scale;
+  }
+  if (!(beyond > UNRESOLVED.share * total)) return [];
+  const message =
+    'Part of the integral lies closer to a bound, or further out, than can be sampled, and it may diverge. Check that it is finite; if so, substitute so that the singular end is at 0.';
+  return [{ code: 'NOT_CONVERGED', message }];
+}
+
+export function resolutionWarnings(domain: Domain, { uniforms: base, values }: Pilot, powers: number[]): Warning[] {
+  const { uniforms, complements } = warp(base, powers);
+  const outputs = Array.from({ length: values.columns }, (_, j) => columnOf(values, j));
+  return outputs.flatMap((sizes) => unresolvedMass(domain, uniforms, complements, sizes));
+}
