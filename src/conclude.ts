@@ -61,7 +61,7 @@ export function* conclude(
       design,
       weightNotes,
       reviewChains(outcome.averaged ?? column, draws),
-      reviewValues(outcome.averaged ?? column),
+      reviewValues(outcome.averaged ?? column, draws),
       // A fit that leaves almost nothing has caught the tail too.
       varianceReduction < 1e8
         ? reviewTail(mean.influence, (outcome.interpolates ? mean : outcome).influence, draws)

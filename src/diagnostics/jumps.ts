@@ -1,7 +1,8 @@
 // An even point set has only a few points in the cell where the integrand jumps. When they all fall on one side of the
-// jump, they agree and are wrong together. These floors for the standard error look for the jump at another scale.
+// jump, they agree and are wrong together. These floors for the standard error look at another scale.
 import type { Draws } from '../draws.js';
-import { maxOf, norm, sum } from '../linalg/vectors.js';
+import { maxOf, norm, scaled, sum } from '../linalg/vectors.js';
+import { largest } from './pareto.js';
 
 /** Each replicate is cut into this many runs, which are nets too, and then into a quarter as many. */
 const RUNS = 16;
@@ -22,6 +23,18 @@ function subnetFloor(influence: Float64Array, replicates: Int32Array): number {
   return ALLOWANCE * Math.max(norm(fine) / RUNS, (4 * norm(coarse)) / RUNS);
 }
 
+/**
+ * Where the integrand is unbounded, each replicate's error is that of its one outermost point, and eight such points
+ * often happen to be mild. The 8th, 24th and 72nd largest terms hardly vary, and their gaps predict that error.
+ */
+function tailFloor(terms: Float64Array): number {
+  if (terms.length < 256) return 0;
+  const top = largest(terms, 72);
+  const [outer, inner] = [top[64] - top[48], top[48] - top[0]];
+  // The gaps are equal for an exponential tail, and narrow towards a bound.
+  return outer > 0.8 * inner ? outer * Math.min(4, 8 * (outer / inner - 0.8)) : 0;
+}
+
 /** On a line, one point's worth of the largest step from a stratum to the next. It is negligible for a smooth integrand. */
 function stepFloor(influence: Float64Array, weights: Float64Array, strata: Int32Array, places: Float64Array): number {
   let largest = 0;
@@ -34,6 +47,7 @@ function stepFloor(influence: Float64Array, weights: Float64Array, strata: Int32
 }
 
 export function jumpError(influence: Float64Array, { nets, replicates, strata, points, weights }: Draws): number {
-  if (nets && replicates) return subnetFloor(influence, replicates);
+  if (nets && replicates)
+    return Math.max(subnetFloor(influence, replicates), tailFloor(influence), tailFloor(scaled(influence, -1)));
   return strata && points?.columns === 1 ? stepFloor(influence, weights, strata, points.data) : 0;
 }

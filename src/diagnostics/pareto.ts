@@ -14,7 +14,7 @@ export interface TailFit {
 const SHORTEST_TAIL = 5;
 
 /** The `count` largest values, ascending. A strided look finds a threshold, which spares sorting them all. */
-function largest(values: Float64Array, count: number): Float64Array {
+export function largest(values: Float64Array, count: number): Float64Array {
   const stride = Math.floor(count / 16);
   if (stride > 1 && values.length > 4096) {
     const look = new Float64Array(Math.floor(values.length / stride)).map((_, i) => values[i * stride]).sort();

@@ -47,7 +47,7 @@ export function reviewChains(values: Float64Array, { chains }: Draws): Notes {
 const DOMINATED_BELOW = 50;
 
 /** The tail index of contributions to a sum, if it says that their variance is infinite or as good as infinite. */
-function heavyTail(terms: Float64Array): number | undefined {
+function heavyTail(terms: Float64Array, limit = 0.5): number | undefined {
   const { degreesOfFreedom, skewness } = independent(terms, Infinity);
   if (degreesOfFreedom > DOMINATED_BELOW) return undefined;
   const upwards = skewness < 0 ? scaled(terms, -1) : terms;
@@ -55,13 +55,16 @@ function heavyTail(terms: Float64Array): number | undefined {
   if (hillIndex(upwards, Math.min(10, terms.length >> 3)) < 0.25) return undefined;
   // The longer tail measures more precisely; the shorter one shows whether the weight persists to the end.
   const shape = fitTail(upwards, 2.5)?.shape ?? 0;
-  return shape > 0.5 && (fitTail(upwards)?.shape ?? 0) > 0.4 ? shape : undefined;
+  return shape > limit && (fitTail(upwards)?.shape ?? 0) > limit - 0.1 ? shape : undefined;
 }
 
 /** `plain` are the contributions to the plain mean, and `left` what the method leaves of them. */
 export function reviewTail(plain: Float64Array, left: Float64Array, draws: Draws): Notes {
-  const shape = heavyTail(plain);
-  const tamed = () => norm(left) < norm(plain) / 4 && heavyTail(left) === undefined;
+  // An even point set removes the error of the bulk, so a lighter tail is enough to dominate what is left.
+  const isFitted = norm(left) < norm(plain) / 4;
+  const limit = !isFitted && !draws.weighted && (draws.replicates ?? draws.strata) ? 0.45 : 0.5;
+  const shape = heavyTail(plain, limit);
+  const tamed = () => isFitted && heavyTail(left) === undefined;
   if (shape === undefined || tamed()) return {};
   const found = `A few points carry most of the variance, and the tail (Pareto k = ${shape.toFixed(2)}) suggests larger ones unseen.`;
   const warning: Warning =
@@ -71,7 +74,25 @@ export function reviewTail(plain: Float64Array, left: Float64Array, draws: Draws
   return { warnings: [warning] };
 }
 
-export function reviewValues(values: Float64Array): Notes {
+/** Whether one value towers over all others that differ from the usual one at all, as on the flank of a narrow peak. */
+function hasLoneSpike(values: Float64Array): boolean {
+  const usual = values.slice(0, 15).sort()[7];
+  let [first, second, third] = [0, 0, 0];
+  for (let i = 0; i < values.length; i++) {
+    const gap = Math.abs(values[i] - usual);
+    if (gap > third) [third, second, first] = [gap, second, first].sort((a, b) => a - b);
+  }
+  // A single hit of ordinary size is a rare event, and its interval is wide.
+  const isFaint = first > 1e-14 * Math.abs(usual) && first < (1e-5 * Math.abs(usual) || 1e-20);
+  return values.length >= 32 && (second > 0 ? first > 100 * (third || second) : isFaint);
+}
+
+export function reviewValues(values: Float64Array, { weighted }: Draws): Notes {
+  if (!weighted && hasLoneSpike(values)) {
+    const message =
+      'One or two points carry all the variance, so the integrand may have a peak that the points only graze. Aim more points at where it is largest.';
+    return { warnings: [{ code: 'HEAVY_TAILED_VALUES', message }] };
+  }
   if (values.some((value) => value !== values[0])) return {};
   const message = `The integrand was ${values[0]} at all ${values.length} points. That is exact if it is constant, but a region where it differs may have been missed: use more points, or aim them at that region.`;
   return { warnings: [{ code: 'NO_VARIATION', message }] };
