@@ -12,7 +12,7 @@ import { type CrossFit, type CrossFitInput, crossFitTask } from './sparse/cross-
 
 const FEWEST_POINTS = 16;
 const SHARED_ERROR = 0.6;
-const SPIKE = 3;
+const SPIKE = 2;
 
 /** The rows of the even replicates, and those of the odd ones. */
 function halvesOf(replicates: Int32Array): Int32Array[] {
@@ -40,6 +40,8 @@ export function* correctColumns(
   if (!law?.standardForm || !rows || rows.some(({ length }) => 2 * length < Math.max(FEWEST_POINTS, points.columns)))
     return;
   const { families, apply } = law.standardForm;
+  // At a face both fits are often wrong alike. In a normal tail the difference lies far out, and the bound is loose.
+  const margin = families.includes('legendre') ? 4 : 1.2;
   const standard = apply(points);
   const halves = rows.map((own) => ({ inputs: selectRows(standard, own), weights: selectEntries(weights, own) }));
   const { matrix, means, scales } = standardizeResponse(values, weights);
@@ -55,8 +57,8 @@ export function* correctColumns(
       rows.forEach((own, h) => {
         for (let i = 0; i < own.length; i++) column[own[i]] = means[j] + corrected[h][i] / scales[j];
       });
-      // Cauchy–Schwarz over a region of probability 1/n, doubled for the part on which both fits are wrong alike.
-      collect({ values: column, extraError: (2 * Math.sqrt(unseen / values.rows)) / scales[j], ...facts }, j);
+      // Cauchy–Schwarz over a region of probability 1/n.
+      collect({ values: column, extraError: (margin * Math.sqrt(unseen / values.rows)) / scales[j], ...facts }, j);
     },
   };
   yield { job };

@@ -48,7 +48,9 @@ class Adaptation {
     private readonly first: Domain,
   ) {
     const wanted = Math.min(run.budget / 32, run.incremental ? INCREMENTAL_PILOT : 1024);
-    this.#size = powerOfTwoBelow(Math.max(64, 24 * Math.min(first.dimension, MOST_PEAK_DIMENSIONS), wanted));
+    this.#size = powerOfTwoBelow(
+      Math.max(run.budget < 1024 ? 64 : 128, 24 * Math.min(first.dimension, MOST_PEAK_DIMENSIONS), wanted),
+    );
   }
 
   /** Pilots may take half of the budget. */
@@ -103,7 +105,7 @@ class Adaptation {
     return outputs.filter((j) => survey.sighting(j) === 'tail');
   }
 
-  /** Moves and scales the infinite axes while every output that shows at all is concentrated. */
+  /** Moves and scales the infinite axes until they settle, if every output that shows at all is concentrated. */
   *#reframe(start: Attempt): Work<Attempt> {
     const { problem } = this.run;
     if (!problem.bounds || isFiniteBox(problem.bounds)) return start;
@@ -113,7 +115,8 @@ class Adaptation {
       const { values } = attempt.pilot;
       const columns = Array.from({ length: values.columns }, (_, j) => columnOf(values, j).map(Math.abs));
       const shown = Array.from(columns.keys()).filter((j) => faint.includes(j) || columns[j].some((size) => size > 0));
-      if (shown.length === 0 || !shown.every((j) => faint.includes(j) || isConcentrated(columns[j]))) break;
+      const isAstray = (j: number) => round > 0 || faint.includes(j) || isConcentrated(columns[j]);
+      if (shown.length === 0 || !shown.every(isAstray)) break;
       const survey = this.#surveyOf(attempt);
       if (round === 0 && !this.#searched) yield* survey.search(this.#size);
       const next = betterFrame(problem.bounds, frame, survey, shown);

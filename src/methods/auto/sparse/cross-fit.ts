@@ -6,7 +6,7 @@ import { rowRange } from '../../../matrix.js';
 import { sweep } from '../../../wasm/sweep.js';
 import type { Task } from '../../../work.js';
 import { growingFit, type Observations, type Polynomial, weightedSquares } from './fit.js';
-import { varianceBetween } from './term-tree.js';
+import { differenceOf } from './term-tree.js';
 
 export interface CrossFitInput {
   halves: Observations[];
@@ -18,7 +18,10 @@ export interface CrossFit {
   corrected: Float64Array[];
   /** The larger number of terms, besides the constant. */
   controls: number;
-  /** The variance of the difference of the two polynomials that lies where there are no points. */
+  /**
+   * The variance of the difference of the two polynomials that lies where there are no points. Terms in several
+   * coordinates count for less, since theirs is spread over many corners and has both signs.
+   */
   unseen: number;
   /** The share of the variance that is left. */
   unexplained: number;
@@ -62,13 +65,13 @@ function crossFit({ halves, families }: CrossFitInput): CrossFit {
     const fits = growers.map(({ grow }) => grow(Math.min(count, most)));
     const corrected = parts.map((part, h) => correct(part, fits[1 - h]));
     const gaps = corrected.map((own, h) => own.map((value, i) => value - fits[h].residuals[i]));
-    const between = varianceBetween(growers[0].terms, growers[1].terms);
-    const unseen = Math.max(0, between - (SEEN_MARGIN * lossOf(gaps)) / mass);
+    const between = differenceOf(growers[0].terms, growers[1].terms);
+    const unseen = Math.max(0, between.variance - (SEEN_MARGIN * lossOf(gaps)) / mass);
     const loss = lossOf(corrected) + (mass * unseen) / 2;
     stalls = loss < STALLED * best.loss || count < FEWEST_TO_GIVE_UP ? 0 : stalls + 1;
     // Once the candidates stop growing, only a steep fall is worth another round.
     if (count * 1.3 >= most) atMost += loss < 0.02 * best.loss ? 1 : 4;
-    if (loss < best.loss) best = { corrected, loss, unseen, fits };
+    if (loss < best.loss) best = { corrected, loss, unseen: unseen / between.order ** 3, fits };
   }
   const { fits } = best;
   return {

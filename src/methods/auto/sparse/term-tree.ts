@@ -41,19 +41,26 @@ export function include(list: Term[], term: Term): void {
   term.index = list.push(term) - 1;
 }
 
-/** The variance of the difference of two polynomials, each a list from its own tree with parents first. */
-export function varianceBetween(first: Term[], second: Term[]): number {
+/**
+ * The variance of the difference of two polynomials, each a list from its own tree with parents first; and the mean
+ * order of that difference's terms.
+ */
+export function differenceOf(first: Term[], second: Term[]): { variance: number; order: number } {
   const twins = new Map<Term | undefined, Term | undefined>([[first[0], second[0]]]);
   const matched = new Set<Term | undefined>([second[0]]);
-  let total = 0;
+  let [variance, orders] = [0, 0];
+  const add = ({ order }: Term, gap: number) => {
+    variance += gap * gap;
+    orders += order * gap * gap;
+  };
   for (const term of first.slice(1)) {
     const twin = twins.get(term.parent)?.children?.get(keyOf(term.coordinate, term.degree));
     twins.set(term, twin);
     matched.add(twin);
-    total += (term.coefficient - (twin?.coefficient ?? 0)) ** 2;
+    add(term, term.coefficient - (twin?.coefficient ?? 0));
   }
-  for (const term of second) if (!matched.has(term)) total += term.coefficient ** 2;
-  return total;
+  for (const term of second) if (!matched.has(term)) add(term, term.coefficient);
+  return { variance, order: orders / variance || 1 };
 }
 
 const recurrences: Partial<Record<PolynomialFamily, Float64Array>> = {};

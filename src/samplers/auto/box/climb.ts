@@ -1,20 +1,33 @@
 // Fitting a normal mixture to where an integrand is large. Tempered weights climb from the far tail of a peak to its
 // top in a few stages.
-import { addMultiple, dot, maxOf, scaled, sum } from '../../../linalg/vectors.js';
-import { rowOf, selectEntries, selectRows } from '../../../matrix.js';
+import { addMultiple, dot, maxOf, norm, scaled, sum } from '../../../linalg/vectors.js';
+import { columnOf, rowOf, selectEntries, selectRows } from '../../../matrix.js';
 import { KdTree } from '../../../spatial/kd-tree.js';
-import { type Component, lawOf, squaredRadii } from '../../weighted/components.js';
+import { type Component, factorOf, lawOf, squaredRadii } from '../../weighted/components.js';
 import { addComponents, type Cloud } from '../../weighted/em.js';
 import { effectiveSize, temperedWeights } from '../../weighted/weights.js';
 import { refit } from './refit.js';
 import { type Survey, sphere } from './survey.js';
 
 const MOST_COMPONENTS = 8;
-const FEWEST_POINTS_A_COMPONENT = 8;
+const FEWEST_POINTS_A_COMPONENT = 5;
 const MOST_SCOUTS = 4;
 const SCOUTED = { points: 256, dimensions: 10 };
 /** In log likelihood for each point. Each component cuts the nets into smaller parts, so it must earn its place. */
 const LEAST_GAIN = 0.15;
+
+/** The mixture with its longest component cut in two across its longest column, as if it straddled two peaks. */
+function halved(fit: Component[]): Component[] {
+  const axes = fit.flatMap((part) => Array.from(part.mean, (_, j) => ({ part, axis: columnOf(factorOf(part), j) })));
+  const lengths = axes.map(({ part, axis }) => part.weight * norm(axis));
+  const { part, axis } = axes[lengths.indexOf(maxOf(lengths))];
+  const halves = [-1, 1].map((side) => ({
+    ...part,
+    mean: part.mean.map((x, j) => x + side * axis[j]),
+    weight: part.weight / 2,
+  }));
+  return [...fit.filter((other) => other !== part), ...halves];
+}
 
 /** Refits, drops a component that is not needed, and adds others while each is worth its parameters. */
 function refined(start: Component[], cloud: Cloud, logDensities: Float64Array): Component[] {
@@ -31,7 +44,8 @@ function refined(start: Component[], cloud: Cloud, logDensities: Float64Array): 
     fit = fewer;
   }
   while (fit.length < Math.min(MOST_COMPONENTS, size / FEWEST_POINTS_A_COMPONENT)) {
-    const more = refit(addComponents(fit, cloud, logDensities, 1), cloud);
+    const [added, cut] = [addComponents(fit, cloud, logDensities, 1), halved(fit)].map((parts) => refit(parts, cloud));
+    const more = score(added) > score(cut) ? added : cut;
     if (!(score(more) > score(fit)) || more.length <= fit.length) break;
     fit = more;
   }

@@ -30,7 +30,7 @@ const NEAREST = 4;
 const INNER_RING = 8;
 const OUTER_RING = 128;
 /** At a singular face the nearest residuals are this many times the upper quartile of all. */
-const SINGULAR = 8;
+const SINGULAR = 6;
 
 export function quantileOf(values: Float64Array, p: number): number {
   return values.slice().sort()[Math.floor(p * values.length)];
@@ -76,10 +76,12 @@ function typicalAt(sizes: Float64Array, rows: number[]): number {
 /** Whether the sizes at the inner ring of a face exceed those at the outer one by a factor that chance does not explain. */
 function risesTowards(sizes: Float64Array, rows: number[]): boolean {
   const logs = rows.map((row) => Math.log(sizes[row])).filter(Number.isFinite);
-  const outer = logs.slice(INNER_RING);
-  const mean = sum(outer) / outer.length;
-  const variance = sum(outer.map((log) => (log - mean) ** 2)) / outer.length;
-  return sum(logs.slice(0, INNER_RING)) / INNER_RING - mean > Math.max(0.5, 3 * Math.sqrt(variance / INNER_RING));
+  const meanOf = (ring: number[]) => sum(ring) / ring.length;
+  const [inner, outer] = [meanOf(logs.slice(0, INNER_RING)), logs.slice(INNER_RING)];
+  const mean = meanOf(outer);
+  const noise = Math.sqrt(meanOf(outer.map((log) => (log - mean) ** 2)) / INNER_RING);
+  // A smooth rise levels off near the face.
+  return inner - mean > Math.max(0.5, 3 * noise) && inner - meanOf(outer.slice(0, 2 * INNER_RING)) > 0.3;
 }
 
 /** `powers` are those of the warp already in place; a face is warped again only if the values still rise towards it. */
@@ -114,9 +116,7 @@ export function* diagnose({ design, uniforms, values }: Pilot, powers: number[])
       const residual = typicalAt(residuals, rows);
       // A fit also swings at a face where the integrand is flat.
       const strays = residual > SINGULAR * usual && Math.max(...nearest) - Math.min(...nearest) > residual;
-      // One huge value spoils the whole fit, and then the residuals at its face do not stand out.
-      const rises = (strays || unexplained > PEAK_RESOLVED || powers[face] > 1) && risesTowards(sizes, rows);
-      if (rises || (strays && powers[face] === 1)) faces.add(face);
+      if (risesTowards(sizes, rows) || (strays && powers[face] === 1)) faces.add(face);
     });
   });
   return { faces: [...faces], peaked: suspects.filter(({ peaked }) => peaked).map(({ output }) => output) };

@@ -5,13 +5,14 @@ import { cholesky } from '../../../linalg/cholesky.js';
 import { diagonalOf, weightedMoments } from '../../../linalg/moments.js';
 import { product, scaled, sum } from '../../../linalg/vectors.js';
 import type { Matrix } from '../../../matrix.js';
-import { type Component, squaredRadii } from '../../weighted/components.js';
+import { type Component, squaredRadii, widened } from '../../weighted/components.js';
 import { type Cloud, responsibilities } from '../../weighted/em.js';
 import { effectiveSize } from '../../weighted/weights.js';
 
 /** The χ² on two degrees of freedom below which an axis keeps the cube's own law. */
 const INSIGNIFICANT = 8;
 const FEWEST_POINTS = 3;
+const LEAST_WEIGHT = 0.002;
 
 /** The Cholesky factor of the correlations, less the share of them that noise in `size` points explains. */
 function correlationFactor(covariance: Matrix, deviations: Float64Array, size: number): Matrix {
@@ -25,12 +26,14 @@ function correlationFactor(covariance: Matrix, deviations: Float64Array, size: n
   return cholesky({ ...covariance, data }) ?? diagonalMatrix(new Float64Array(d).fill(1));
 }
 
-function fitted(points: Matrix, shares: Float64Array): Component | undefined {
+function fitted(points: Matrix, shares: Float64Array, start: Component): Component | undefined {
   const weight = sum(shares);
   const weights = scaled(shares, 1 / weight);
   const size = effectiveSize(weights);
-  if (!(size >= FEWEST_POINTS)) return undefined;
+  if (!(weight > LEAST_WEIGHT)) return undefined;
   const { mean, covariance } = weightedMoments(points, weights);
+  // A point or two with real weight are the first sight of a peak. They show where it is, but not its shape.
+  if (size < FEWEST_POINTS) return { ...widened(start, 0.5), mean, weight };
   const deviations = diagonalOf(covariance).map(Math.sqrt);
   if (!deviations.every((deviation) => deviation > 0)) return undefined;
   const { data, rows: d } = correlationFactor(covariance, deviations, size);
@@ -43,13 +46,20 @@ function fitted(points: Matrix, shares: Float64Array): Component | undefined {
   return { mean, factor: data.map((entry, k) => entry * widths[Math.floor(k / d)]), weight, df: Infinity };
 }
 
-/** Components that account for almost no point are dropped, unless all of them do. */
+/** Components that account for almost no weight are dropped, unless all of them do. */
 export function refit(start: Component[], { points, weights }: Cloud): Component[] {
-  let fit = start;
-  for (let left = start.length > 1 ? 4 : 1; left > 0; left--) {
-    const radii = fit.map((part) => squaredRadii(part, points));
-    const next = responsibilities(fit, radii).flatMap((chances) => fitted(points, product(weights, chances)) ?? []);
-    if (next.length > 0) fit = next;
+  let fits = start.map((first) => ({ first, part: first }));
+  for (let left = start.length > 1 ? 6 : 1; left > 0; left--) {
+    const parts = fits.map(({ part }) => part);
+    const chances = responsibilities(
+      parts,
+      parts.map((part) => squaredRadii(part, points)),
+    );
+    const next = fits.flatMap(({ first }, c) => {
+      const part = fitted(points, product(weights, chances[c]), first);
+      return part ? [{ first, part }] : [];
+    });
+    if (next.length > 0) fits = next;
   }
-  return fit;
+  return fits.map(({ part }) => part);
 }
