@@ -153,6 +153,16 @@ describe('undeclared edges', () => {
     );
   });
 
+  test('an orthant that no draw of the first proposal hits', () => {
+    const target = { dimension: 10, logDensity: (x) => (x.some((z) => z < 0) ? -Infinity : -dot(x, x) / 2) };
+    expectCovered(run(first, target, { method: 'mean' }), Math.sqrt(2 / Math.PI), 0.02);
+  });
+
+  test('ordered coordinates, whose mode is the tip of a cone', () => {
+    const target = { dimension: 3, logDensity: (x) => (x[0] <= x[1] && x[1] <= x[2] ? -dot(x, x) / 2 : -Infinity) };
+    expectCovered(run(first, target), -1.5 / Math.sqrt(Math.PI), 0.03);
+  });
+
   test('a flat density on a box that holds no guess of the start', () => {
     const target = { dimension: 2, logDensity: ([x, y]) => (x > 2 && x < 3 && y > -1 && y < 4.5 ? 0 : -Infinity) };
     expectCovered(
@@ -192,6 +202,9 @@ test.each([
   [{ logDensity: () => undefined }, 'BAD_CALLBACK_RESULT', /returned undefined/],
   [{ logDensity: () => JSON.parse('?') }, 'CALLBACK_FAILED', /logDensity threw/],
   [{ logDensity: ([x]) => -x * x }, 'SAMPLER_FAILED', /does not fall off along coordinate 1/],
+  [{ logDensity: ([x, y]) => -((x + y) ** 2) }, 'SAMPLER_FAILED', /does not fall off/],
+  [{ logDensity: ([x, y]) => x * x - y * y }, 'SAMPLER_FAILED', /does not fall off/],
+  [{ logDensity: ([x, y]) => -Math.log1p(Math.exp(-x)) - y * y }, 'SAMPLER_FAILED', /does not fall off/],
   [{ logDensity: ([x]) => (x > 0 ? -x : -Infinity), start: [-1, 0] }, 'OUTSIDE_SUPPORT', /target.start/],
 ])('refuses a target that cannot be used %#', (target, code, message) => {
   expectRefusal(() => run(first, { dimension: 2, ...target }), code, message);

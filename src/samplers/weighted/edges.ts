@@ -29,8 +29,8 @@ const MOST_CROSSINGS = 24;
 /** A jump from this far below the typical log density is lost in rounding. A density that vanishes linearly counts. */
 const NEGLIGIBLE_FALL = 30;
 const BISECTIONS = { jump: 36, face: 60 };
-/** In multiples of the distance from a typical point to the last point that was sampled. */
-const REACHES = [1.25, 2, 4];
+/** Past the last point that was sampled, in multiples of the range of the points. */
+const REACHES = [0.1, 0.5, 2];
 
 /** Closes in on an edge between two points, unless the density fades below `floor` on the way. */
 function bisect(law: DensityLaw, from: Float64Array, to: Float64Array, steps: number, floor: number) {
@@ -72,10 +72,17 @@ function extremeRows({ data, columns }: Matrix, rows: number[]): [number, number
 }
 
 /** The bound on coordinate `j` just past `last`, if the support of every anchor ends there and none resumes beyond. */
-function findFace(law: DensityLaw, anchors: Matrix, j: number, last: number, declared: number, floor: number) {
+function findFace(
+  law: DensityLaw,
+  anchors: Matrix,
+  j: number,
+  [last, first]: number[],
+  declared: number,
+  floor: number,
+) {
   const origin = rowOf(anchors, 0);
-  const span = last - origin[j];
-  const beyond = REACHES.map((reach) => origin[j] + reach * span).filter((x) => (declared - x) * span > 0);
+  const span = last - first;
+  const beyond = REACHES.map((reach) => last + reach * span).filter((x) => (declared - x) * span > 0);
   const outside = beyond.find((x) => probeDensity(law, asRow(origin.with(j, x)))[0] === -Infinity);
   const edge = outside !== undefined && bisect(law, origin, origin.with(j, outside), BISECTIONS.face, floor);
   if (!edge) return undefined;
@@ -89,7 +96,7 @@ function findFace(law: DensityLaw, anchors: Matrix, j: number, last: number, dec
   const tiny = Math.max(1e-12, Math.abs((8 * Number.EPSILON * face) / span));
   const isFace =
     levelsAt(() => -tiny).every(Number.isFinite) &&
-    [() => tiny, (row: number) => 0.02 * 1.3 ** row].every((offset) => levelsAt(offset).every((x) => x === -Infinity));
+    [() => tiny, (row: number) => 0.005 * 1.3 ** row].every((offset) => levelsAt(offset).every((x) => x === -Infinity));
   return isFace ? face : undefined;
 }
 
@@ -106,7 +113,16 @@ export function inspectEdges(law: DensityLaw, { points, logDensities, logWeights
   );
 
   const faces = extremes.map((rows, j) =>
-    rows.map((i, side) => findFace(law, anchors, j, rowOf(points, i)[j], law.support[j][side], floor)),
+    rows.map((i, side) =>
+      findFace(
+        law,
+        anchors,
+        j,
+        [i, rows[1 - side]].map((row) => rowOf(points, row)[j]),
+        law.support[j][side],
+        floor,
+      ),
+    ),
   );
   const support = faces.flat().every((face) => face === undefined)
     ? law.support

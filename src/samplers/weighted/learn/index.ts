@@ -3,11 +3,12 @@
 import type { DensityLaw } from '../../../distributions/pointwise.js';
 import { type Unconstrained, unconstrained } from '../../../distributions/unconstrained.js';
 import { maxOf, normalizeLogWeights } from '../../../linalg/vectors.js';
-import { asRow, rowOf, rowRange, selectRows } from '../../../matrix.js';
+import { asRow, joinVectors, rowOf, rowRange, selectRows, stackRows } from '../../../matrix.js';
 import type { Random } from '../../../random/random.js';
 import type { Warning } from '../../../result.js';
 import type { Work } from '../../../work.js';
 import { inspectEdges } from '../edges.js';
+import { fitMixture } from '../em.js';
 import { modesOfDensity, tooManyModes } from '../laplace.js';
 import type { Summit } from '../modes/surface.js';
 import { describeStage, MOST_DESCRIBED, type Pool, type StageSummary } from '../pool.js';
@@ -15,6 +16,8 @@ import { typicalRows } from '../weights.js';
 import { firstFit, firstProposal, landmarks } from './first.js';
 import { oriented } from './orient.js';
 import { type Judged, Pilots } from './pilots.js';
+import { NEARLY_NORMAL, safeguarded } from './tails.js';
+import { type Walkers, walkAround } from './walled.js';
 
 export interface Learned extends Judged {
   /** The target, with any faces of its support that were found. */
@@ -31,6 +34,8 @@ export interface Learned extends Judged {
 
 /** Beyond this a net gains too little to pay for an eigendecomposition. */
 const MOST_ORIENTED_DIMENSIONS = 64;
+/** With more of the first pilot outside the support than this, walkers explore it. */
+const MOSTLY_OUTSIDE = 0.6;
 /** A ridge must be reached until its density has fallen this far. */
 const MISSED_FALL = 6;
 const UNREACHED: Warning = {
@@ -48,31 +53,53 @@ function describePilots({ points, stages }: Pool, { constrain }: Unconstrained):
   return stages.map(({ n }, stage) => describeStage(constrain(rowRange(points, stage * n, (stage + 1) * n)).points));
 }
 
+/** The law with the faces that the first pilot and the walkers show its support to have, if there are any. */
+function withFaces(
+  law: DensityLaw,
+  { constrain }: Unconstrained,
+  pool: Pool,
+  walkers?: Walkers,
+): DensityLaw | undefined {
+  const { points, logJacobians } = constrain(walkers ? stackRows([pool.points, walkers.points]) : pool.points);
+  const levels = walkers ? joinVectors([pool.logDensities, walkers.levels]) : pool.logDensities;
+  const logWeights = walkers ? levels.map((_, i) => (i < pool.points.rows ? -Infinity : 0)) : pool.logWeights;
+  const { support } = inspectEdges(law, {
+    points,
+    logDensities: levels.map((log, i) => log - logJacobians[i]),
+    logWeights,
+  });
+  if (support === law.support) return undefined;
+  return { ...law, support, start: rowOf(points, logWeights.indexOf(maxOf(logWeights))).slice() };
+}
+
 export function* learnProposal(law: DensityLaw, budget: number, random: Random, findsFaces = true): Work<Learned> {
   const space = unconstrained(law);
   const modes = yield* modesOfDensity(space.law, budget, random);
   const { summits, surface, start } = modes;
-  const first = firstFit(summits, start);
+  let first = firstFit(summits, start);
   const pilots = new Pilots(surface, stageSize(budget, law.dimension), random);
   const { pool } = pilots;
   yield* pilots.draw([], yield* firstProposal(first, modes));
 
-  if (findsFaces && pool.logDensities.includes(-Infinity)) {
-    const { points, logJacobians } = space.constrain(pool.points);
-    const logDensities = pool.logDensities.map((log, i) => log - logJacobians[i]);
-    const { support } = inspectEdges(law, { points, logDensities, logWeights: pool.logWeights });
-    if (support !== law.support) {
-      const inside = rowOf(points, pool.logWeights.indexOf(maxOf(pool.logWeights))).slice();
-      const learned = yield* learnProposal({ ...law, support, start: inside }, budget, random, false);
+  const outside = pool.logDensities.filter((log) => log === -Infinity).length / pilots.size;
+  const walkers = outside > MOSTLY_OUTSIDE ? yield* walkAround(surface, summits[0], start, random) : undefined;
+  if (findsFaces && outside > 0) {
+    const narrowed = withFaces(law, space, pool, walkers);
+    if (narrowed) {
+      const learned = yield* learnProposal(narrowed, budget, random, false);
       return { ...learned, pilotPoints: learned.pilotPoints + pilots.size };
     }
+  }
+  if (walkers && summits.length === 1) {
+    first = yield* fitMixture([{ ...walkers.frame, df: NEARLY_NORMAL, weight: 1 }], walkers, { iterations: 2 });
+    yield* pilots.draw([], safeguarded(first));
   }
 
   const best = yield* pilots.improve(first, summits.length === 1 ? summits[0] : undefined);
   const typical =
     maxOf(pool.logWeights) > -Infinity
       ? selectRows(pool.points, typicalRows(normalizeLogWeights(pool.logWeights), 32 + 4 * law.dimension))
-      : asRow(start.mean);
+      : (walkers?.points ?? asRow(start.mean));
   const turns = best.steps.length === 0 && law.dimension > 1 && law.dimension <= MOST_ORIENTED_DIMENSIONS;
   const gradients = turns && surface.gradients?.(typical);
   return {

@@ -7,7 +7,7 @@ import { color, whiten } from '../../../wasm/elliptical.js';
 import type { Work } from '../../../work.js';
 import { type Component, logVolume, squaredRadii } from '../components.js';
 import { ascend, settle } from './climb.js';
-import { nudged, withCheckedGradient } from './start.js';
+import { nudged, requireProper, withCheckedGradient } from './start.js';
 import type { Summit, Surface } from './surface.js';
 
 export const MOST_MODES = 48;
@@ -177,12 +177,9 @@ export function* findModes(given: Surface, start: Summit, effort: Effort, random
     failures = 0;
     scouts.push(...(yield* scoutAround(mode, effort.scouts >> 2)));
   }
-  return {
-    summits: modes.filter(matters).sort((a, b) => logMass(b) - logMass(a)),
-    complete: !isFull(),
-    trail,
-    surface,
-  };
+  const summits = modes.filter(matters).sort((a, b) => logMass(b) - logMass(a));
+  yield* requireProper(surface, summits[0] ?? modes[0]);
+  return { summits, complete: !isFull(), trail, surface };
 }
 
 /** Laplace's approximation: a component at each mode, weighted by the mass under its parabola. */

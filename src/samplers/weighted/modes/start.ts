@@ -2,16 +2,19 @@
 import type { Interval } from '../../../distributions/law.js';
 import { LowvarError, show } from '../../../errors.js';
 import { checkLimit, LIMITS } from '../../../limits.js';
-import { maxOf, norm } from '../../../linalg/vectors.js';
+import { diagonalOf } from '../../../linalg/moments.js';
+import { maxAbs, maxOf, norm } from '../../../linalg/vectors.js';
 import { asRow, type Matrix, rowOf } from '../../../matrix.js';
 import type { Random } from '../../../random/random.js';
 import { color } from '../../../wasm/elliptical.js';
 import type { Work } from '../../../work.js';
-import { axisAligned } from '../components.js';
+import { axisAligned, entanglements, factorOf } from '../components.js';
 import { rescaled } from './frame.js';
-import { type Summit, type Surface, slopesAt } from './surface.js';
+import { axesOf, bothWays, type Summit, type Surface, slopesAt } from './surface.js';
 
 const GUESSED_SCALES = [1, 3, 0.3, 10, 0.03, 30, 100, 1e3, 1e-3, 1e4, 1e6];
+/** The search for a width gives up a little beyond this factor. */
+const ENDLESS = 1e55;
 const GUESSES_A_SCALE = 48;
 
 /** The middle of a box, or a unit away from its only face. */
@@ -35,33 +38,50 @@ function guessesAround(centre: Float64Array, scale: number, random: Random): Mat
   return guesses;
 }
 
-function* firstPositive(surface: Surface, guess: Float64Array, random: Random) {
-  for (const scale of [0, ...GUESSED_SCALES]) {
-    const guesses = scale === 0 ? asRow(guess) : guessesAround(guess, scale, random);
-    const levels = yield* surface.levels(guesses);
-    const level = maxOf(levels);
-    if (level > -Infinity) return { mean: rowOf(guesses, levels.indexOf(level)).slice(), level };
-  }
-  return undefined;
-}
-
 /**
  * A point at or around `guess` where the density is positive, in a frame that has the scale of each coordinate there.
  * Undefined if none is found.
  */
 export function* findStart(surface: Surface, guess: Float64Array, random: Random): Work<Summit | undefined> {
   checkLimit('The dimension', surface.dimension, LIMITS.hessianDimensions, "Give a proposal, or use 'mcmc'.");
-  const found = yield* firstPositive(surface, guess, random);
-  if (!found) return undefined;
-  const units = found.mean.map((x) => Math.max(1, 1e-8 * Math.abs(x)));
-  const start = yield* rescaled(surface, { ...axisAligned(found.mean, units), level: found.level });
-  const d = surface.dimension;
-  const flat = units.findIndex((unit, j) => start.factor[j * (d + 1)] > 1e55 * unit);
-  if (flat < 0) return start;
-  throw new LowvarError(
-    'SAMPLER_FAILED',
-    `The density does not fall off along coordinate ${flat} from x = ${show(start.mean)}, so its integral is infinite. Give it a proper prior, or bounds as target.support.`,
-  );
+  let cornered: Summit | undefined;
+  for (const scale of [0, ...GUESSED_SCALES]) {
+    const guesses = scale === 0 ? asRow(guess) : guessesAround(guess, scale, random);
+    const levels = yield* surface.levels(guesses);
+    const level = maxOf(levels);
+    if (level === -Infinity) continue;
+    const mean = rowOf(guesses, levels.indexOf(level)).slice();
+    const units = mean.map((x) => Math.max(1, 1e-8 * Math.abs(x)));
+    const start = yield* rescaled(surface, { ...axisAligned(mean, units), level });
+    const widths = diagonalOf(factorOf(start)).map((width, j) => width / units[j]);
+    if (maxOf(widths) > ENDLESS)
+      throw improper(`along coordinate ${widths.indexOf(maxOf(widths))} from x = ${show(mean)}`);
+    // In a sharp corner, such as where ordered coordinates are all equal, there is no room to move.
+    if (widths.every((width) => width > 1 / ENDLESS)) return start;
+    cornered ??= start;
+  }
+  return cornered;
+}
+
+function improper(where: string): LowvarError {
+  const message = `The density does not fall off ${where}, so its integral is infinite. Add a prior, or give target.support.`;
+  return new LowvarError('SAMPLER_FAILED', message);
+}
+
+/** Throws if a climb ran off to infinity, or ended on a ridge or plateau that goes on for ever. */
+export function* requireProper(surface: Surface, summit: Summit): Work<void> {
+  const { mean, level } = summit;
+  const axes = axesOf(summit);
+  const carriesOn = function* (reach: number) {
+    const step = (a: number) => reach * Math.max(1, 1 / norm(rowOf(axes, a)));
+    return maxOf(yield* surface.levels(bothWays(mean, axes, step))) > level - 2;
+  };
+  // A ridge is seen to be flat only until rounding bends it.
+  const isRidge = maxOf(entanglements(summit)) > 1e13 && maxAbs(axes.data) > 1e6;
+  const hasFled = !(level < 1e100 && maxAbs(mean) < 1e150);
+  if (hasFled || isRidge || ((yield* carriesOn(1e3)) && (yield* carriesOn(1e6)))) {
+    throw improper(`in some direction from x = ${show(mean)}`);
+  }
 }
 
 /** A point a little way off, since a start is often a centre of symmetry, where the slope is zero without a mode. */

@@ -1,0 +1,47 @@
+// A support with walls, such as an orthant or a simplex in many dimensions, which hardly any draw of a proposal hits.
+// Walkers that move one coordinate at a time stay inside it, and show its faces and its shape.
+import { diagonalOf } from '../../../linalg/moments.js';
+import { norm } from '../../../linalg/vectors.js';
+import { asRow, columnOf, stackRows } from '../../../matrix.js';
+import type { Random } from '../../../random/random.js';
+import type { Ellipsoid } from '../../../wasm/elliptical.js';
+import type { Work } from '../../../work.js';
+import { axisAligned, factorOf } from '../components.js';
+import type { Cloud } from '../em.js';
+import type { Summit, Surface } from '../modes/surface.js';
+
+const WALKERS = 64;
+const SWEEPS = 12;
+
+export interface Walkers extends Cloud {
+  levels: Float64Array;
+  /** At the summit, with the walkers' distances from it along each coordinate. */
+  frame: Ellipsoid;
+}
+
+/** A summit in a corner may have no width at all, so the strides take turns among its widths, the start's and their own. */
+export function* walkAround(surface: Surface, summit: Summit, start: Summit, random: Random): Work<Walkers> {
+  const d = surface.dimension;
+  const points = stackRows(new Array(WALKERS).fill(asRow(summit.mean)));
+  const levels = new Float64Array(WALKERS).fill(summit.level);
+  const spreads = diagonalOf(factorOf(summit));
+  const strides = [diagonalOf(factorOf(start)), spreads.slice(), spreads, spreads];
+  for (let sweep = 0; sweep < SWEEPS; sweep++) {
+    for (let j = 0; j < d; j++) {
+      const moved = { ...points, data: points.data.slice() };
+      for (const [i, z] of random.normals(WALKERS).entries()) moved.data[i * d + j] += strides[(i + sweep) % 4][j] * z;
+      const reached = yield* surface.levels(moved);
+      for (const [i, u] of random.uniforms(WALKERS).entries()) {
+        if (Math.log(u) < reached[i] - levels[i])
+          [points.data[i * d + j], levels[i]] = [moved.data[i * d + j], reached[i]];
+      }
+      spreads[j] = norm(columnOf(points, j).map((x) => x - summit.mean[j])) / Math.sqrt(WALKERS) || spreads[j];
+    }
+  }
+  return {
+    points,
+    levels,
+    frame: axisAligned(summit.mean, spreads),
+    weights: new Float64Array(WALKERS).fill(1 / WALKERS),
+  };
+}
