@@ -24,8 +24,8 @@ export function reviewWeights({ weights, weighted }: Pick<Draws, 'weights' | 'we
   const paretoK = fitTail(weights)?.shape;
   const warnings = fewPoints(effectiveSampleSize, remedy);
   if (paretoK === undefined) return { diagnostics: { effectiveSampleSize }, warnings };
-  // Weights that hardly differ do no harm, whatever the shape of their tail.
-  if (paretoK > LARGEST_PARETO_K && maxOf(weights) * weights.length > 1.5) {
+  // Weights that hardly differ do no harm, whatever the shape of their tail. A heavy one reaches about n^0.7.
+  if (paretoK > LARGEST_PARETO_K && maxOf(weights) * weights.length > Math.max(1.5, weights.length ** 0.25)) {
     const message = `The importance weights have a heavy tail (Pareto k = ${paretoK.toFixed(2)}). ${remedy}`;
     warnings.push({ code: 'HEAVY_TAILED_WEIGHTS', message });
   }
