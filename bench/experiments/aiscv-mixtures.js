@@ -44,7 +44,7 @@ export default {
   title: 'AISCV on Gaussian mixtures',
   source: 'Leluc, Portier, Segers and Zhuman (2022), section 6.1 and figure 2',
   run({ quick }) {
-    const [runs, curveRuns, defaultRuns] = quick ? [3, 0, 1] : [50, 8, 10];
+    const [runs, curveRuns, defaultRuns] = quick ? [3, 0, 1] : [50, 4, 10];
     const atN = PROBLEMS.flatMap((problem) => underPaperPolicy(problem, N, runs));
     const curves = (quick ? [] : PROBLEMS).map((problem) => ({
       title: `${problem.name}: the paper's policy as n grows, ${curveRuns} runs`,

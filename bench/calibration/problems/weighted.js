@@ -144,11 +144,21 @@ const adaptiveProblems = [
 const defaultProblems = [
   problem('target: skewed', first, DIGAMMA_OF_2, { target: skewed(3), n: 1000 }, wellBehaved),
   problem('target: skewed, 100 points', first, DIGAMMA_OF_2, { target: skewed(3), n: 100 }),
-  problem('target: two modes', first, 1.6, { target: twoModes, n: 1000 }, wellBehaved),
-  problem('target: a step', ([x]) => Number(x > 1), 0.15865525393145707, { target: bell, n: 1000 }, wellBehaved),
+  problem('target: two modes', first, 1.6, { target: twoModes, method: 'stein', n: 1000 }, wellBehaved),
+  problem(
+    'target: a step',
+    ([x]) => Number(x > 1),
+    0.15865525393145707,
+    { target: bell, method: 'stein', n: 1000 },
+    wellBehaved,
+  ),
   problem('target: Student tails', square, 5 / 3, { target: student([0, 0], 5), method: 'mean', n: 1000 }),
-  problem('target: banana', square, 100, { target: banana(2, 10, 0.1), n: 1000 }),
-  problem('target: funnel', ([v]) => Number(v < -3), 0.15865525393145707, { target: funnel(3, 3), n: 1000 }),
+  problem('target: banana', square, 100, { target: banana(2, 10, 0.1), method: 'stein', n: 1000 }),
+  problem('target: funnel', ([v]) => Number(v < -3), 0.15865525393145707, {
+    target: funnel(3, 3),
+    method: 'stein',
+    n: 1000,
+  }),
   problem('target: undeclared face', first, Math.sqrt(2 / Math.PI), { target: halfNormal, method: 'stein', n: 500 }),
   problem('target: disc', (x) => dot(x, x), 0.5, { target: disc, n: 1000 }, wellBehaved),
 ];
