@@ -112,6 +112,14 @@ describe('controls', () => {
     expectRefusal(() => estimate(g, {}, { type: 'controls', values }), 'UNDEFINED_ESTIMATE', /undefined/);
   });
 
+  test.each([1e-1, 1e-2, 3e-3, 1e-3, 3e-4, 1e-4, 1e-5])(
+    'so does one control given twice, with means %d apart',
+    (gap) => {
+      const method = { type: 'controls', values: x.map((value) => [value, value]), means: [3, 3 + gap] };
+      expectRefusal(() => estimate(g, {}, method), 'UNDEFINED_ESTIMATE', /undefined/);
+    },
+  );
+
   test('names the cause of bad input', () => {
     const run = (options) => () => estimate(g, {}, { type: 'controls', ...options });
     expectRefusal(run({ values: table(200, 200, normal) }), 'TOO_FEW_POINTS', /200 controls need at least 202 points/);

@@ -9,7 +9,7 @@ import { dot, maxOf, product } from '../../linalg/vectors.js';
 import { asColumn, columnOf, difference, joinColumns, type Matrix, rowOf, selectEntries, zeros } from '../../matrix.js';
 import type { Warning } from '../../result.js';
 import type { Sums } from '../../wasm/least-squares.js';
-import { type Factor, solveLower } from '../../wasm/linalg.js';
+import { type Factor, solveLower, solveTransposed } from '../../wasm/linalg.js';
 import type { Work } from '../../work.js';
 import { FEWEST_POINTS_TO_VALIDATE } from '../folds.js';
 import type { Outcome, Rule } from '../method.js';
@@ -57,9 +57,13 @@ export function requireFiniteGram(gram: Matrix): void {
 export function factorWithConstant(gram: Matrix, columns?: ArrayLike<number>): Factor {
   requireFiniteGram(gram);
   const { lower, order } = pivotedCholesky(gram, columns ?? new Int32Array(gram.rows - 1).map((_, j) => j + 1));
-  const explained = solveLower(lower, asColumn(selectEntries(rowOf(gram, 0), order))).data;
+  const along = solveLower(lower, asColumn(selectEntries(rowOf(gram, 0), order)));
+  const explained = along.data;
   const rest = gram.data[0] - dot(explained, explained);
-  if (!(rest > DEPENDENCE_TOLERANCE * gram.data[0])) {
+  // Where the constant is a small difference of large controls, their rounding is all that is left of it.
+  const slopes = solveTransposed(lower, along).data;
+  const rounding = 30 * Number.EPSILON * dot(product(slopes, slopes), selectEntries(diagonalOf(gram), order));
+  if (!(rest > DEPENDENCE_TOLERANCE * gram.data[0] + rounding)) {
     throw new LowvarError(
       'UNDEFINED_ESTIMATE',
       'The estimate is undefined: a combination of the controls is a non-zero constant at every point that has weight. Check their means, or use fewer controls or more points.',
