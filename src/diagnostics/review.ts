@@ -6,7 +6,7 @@ import { summarizeChains } from './chains.js';
 import { independent } from './error-bar.js';
 import { fitTail, hillIndex } from './pareto.js';
 
-const FEWEST_EFFECTIVE_POINTS = 30;
+export const FEWEST_EFFECTIVE_POINTS = 30;
 const LARGEST_PARETO_K = 0.7;
 const LARGEST_RHAT = 1.05;
 

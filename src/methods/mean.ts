@@ -23,7 +23,7 @@ export function meanOutcome(values: Float64Array, draws: Draws, weights = draws.
 }
 
 /** The plain average, self-normalised where there are weights. */
-export function mean(options: MeanOptions = {}): Method {
+export function mean(options: MeanOptions = {}): Method & Required<Pick<Method, 'rule'>> {
   const { paretoSmoothing } = readOptions(options, { paretoSmoothing: boolean }, 'mean');
   return {
     takesRatios: !paretoSmoothing,

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { independentDraws, logistic } from '../../bench/calibration/samples.js';
-import { estimate, expectation, integrate, normal } from '../../src/index.js';
+import { estimate, expectation, integrate, normal, quadratureRule } from '../../src/index.js';
 import { expectClose, expectRefusal, generator, list, mean, table } from '../support/index.js';
 
 const unit = (d) => list(d, () => [0, 1]);
@@ -161,6 +161,26 @@ describe('log weights', () => {
     expect(codes(result)).toContain('FEW_EFFECTIVE_POINTS');
     expect(result.interval.every(Number.isFinite)).toBe(true);
   });
+
+  test.each(['controls', 'polynomial', 'stein', 'functional', 'bayesian'])(
+    'with one far above the rest give a warning under %s',
+    (type) => {
+      const points = list(60, random.normal);
+      const method = type === 'controls' ? { type, values: points } : type;
+      for (const lead of [20, 40, 1e5]) {
+        const sample = {
+          points,
+          distribution: normal({ mean: [0], covariance: [[1]] }),
+          logWeights: list(60, (i) => (i === 3 ? lead : 0)),
+        };
+        const cosines = points.map(Math.cos);
+        for (const result of [estimate(cosines, sample, method), quadratureRule(sample, method).estimate(cosines)]) {
+          expect(codes(result)).toContain('FEW_EFFECTIVE_POINTS');
+          expect(result.interval.every(Number.isFinite)).toBe(true);
+        }
+      }
+    },
+  );
 
   test('that are all −Infinity are an error', () => {
     expectRefusal(() => estimate([1, 2], { logWeights: [-Infinity, -Infinity] }), 'ZERO_WEIGHTS', /All 2 weights/);

@@ -1,9 +1,13 @@
+import { FEWEST_EFFECTIVE_POINTS } from '../../diagnostics/review.js';
 import type { Draws } from '../../draws.js';
 import { LowvarError } from '../../errors.js';
 import { oneOf } from '../../input/options.js';
 import { checkLimit, LIMITS } from '../../limits.js';
+import { dot } from '../../linalg/vectors.js';
+import type { Work } from '../../work.js';
 import { FEWEST_POINTS_TO_VALIDATE } from '../folds.js';
-import type { Method } from '../method.js';
+import { mean } from '../mean.js';
+import { applyMethod, type Method } from '../method.js';
 import { type Penalty, penalizedFit } from './penalized.js';
 import { type Controls, directFit, regressionRule } from './regression.js';
 
@@ -43,9 +47,20 @@ export function regressionMethod(family: ControlFamily, penalty?: Penalty): Meth
     return family.build(draws);
   };
   if (penalty) return { checkSize, fit: (draws, values) => penalizedFit(build(draws), penalty, draws, values) };
+  // Collapsed weights leave any control constant on the points that count. The pipeline warns of them.
+  function* orMean<T>(draws: Draws, attempt: Work<T>, fallback: Work<T>): Work<T> {
+    try {
+      return yield* attempt;
+    } catch (error) {
+      const isUndefined = error instanceof LowvarError && error.code === 'UNDEFINED_ESTIMATE';
+      const needed = Math.min(FEWEST_EFFECTIVE_POINTS, family.count(draws.points?.columns ?? 0) + 2);
+      if (!isUndefined || needed * dot(draws.weights, draws.weights) <= 1) throw error;
+      return yield* fallback;
+    }
+  }
   return {
     checkSize,
-    rule: (draws) => regressionRule(build(draws), draws),
-    fit: (draws, values) => directFit(build(draws), draws, values),
+    rule: (draws) => orMean(draws, regressionRule(build(draws), draws), mean().rule(draws)),
+    fit: (draws, values) => orMean(draws, directFit(build(draws), draws, values), applyMethod(mean(), draws, values)),
   };
 }
