@@ -138,6 +138,9 @@ function agreedRows(design: Omit<Design, 'n'>, other?: RowCount): number {
 
 /** Checks shapes. Entries are checked later, once the rows of zero weight, which may hold anything, are gone. */
 export function readSample(input: Sample | undefined, other?: RowCount): Design {
+  // JSON from Python or R has null for what is absent.
+  input ??= undefined;
+  if (isRecord(input)) input = Object.fromEntries(Object.entries(input).filter(([, field]) => field !== null));
   if (isRecord(input) && input.version !== undefined) {
     readVersion(input.version, 'sample.version');
     input = { ...input, logWeights: restoreMinusInfinity(input.logWeights) as Sample['logWeights'] };

@@ -12,10 +12,12 @@ export function invalid(name: string, value: unknown, expected: string): LowvarE
 }
 
 function unknownName(what: string, given: string, known: readonly string[]): LowvarError {
+  // By edit distance alone, 'weights' is nearer to 'points' than to 'logWeights'.
+  const containing = known.filter((name) => given.length > 3 && name.toLowerCase().includes(given.toLowerCase()));
   const advice =
     known.length === 0
       ? 'It takes no options.'
-      : `Did you mean '${closest(given, known)}'? The choices are ${known.join(', ')}.`;
+      : `Did you mean '${closest(given, containing.length > 0 ? containing : known)}'? The choices are ${known.join(', ')}.`;
   return new LowvarError('UNKNOWN_OPTION', `${what} ${show(given)} is unknown. ${advice}`);
 }
 

@@ -211,3 +211,14 @@ describe('impossible sizes are refused before the integrand runs', () => {
     expectRefusal(() => integrate(never, { bounds: unit(3), n: 100, method }), 'TOO_FEW_POINTS', /215 controls/);
   });
 });
+
+describe('a sample as other programs write it', () => {
+  test('may have null for what is absent', () => {
+    expect(estimate([1, 2, 6], { logWeights: null, chains: null }).value).toBeCloseTo(3, 14);
+    expect(estimate([1, 2, 6], null, 'mean').value).toBeCloseTo(3, 14);
+  });
+
+  test('with weights is pointed to logWeights', () => {
+    expectRefusal(() => estimate([1, 2], { weights: [1, 3] }), 'UNKNOWN_OPTION', /Did you mean 'logWeights'/);
+  });
+});
