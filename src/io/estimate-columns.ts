@@ -17,7 +17,8 @@ export interface ColumnEstimate extends Estimate {
 /** A file does not say whether its rows are independent, and the error bar rests on it. */
 function reviewIndependence(column: Float64Array): Warning[] {
   const n = column.length;
-  const mean = column.reduce((total, value) => total + value / n, 0);
+  // Taken about the first value, so that a constant column has no deviations left by rounding.
+  const mean = column[0] + column.reduce((total, value) => total + (value - column[0]) / n, 0);
   let squares = 0;
   let products = 0;
   for (let i = 0; i < n; i++) {

@@ -185,6 +185,8 @@ describe('the parts of columns', () => {
       );
     expect(await warned()).toEqual([true, false]);
     expect(await warned({ chains: 1 })).toEqual([false, false]);
+    const [constant] = estimateColumns(await read('1\n'.repeat(60)));
+    expect(constant.warnings.map(({ code }) => code)).toEqual(['NO_VARIATION']);
   });
 });
 
