@@ -62,6 +62,8 @@ describe('a file as people save it', () => {
         [2, 6],
       ],
     ],
+    ['1,5\n2,05\n3\n', ['column1'], [[1.5], [2.05], [3]]],
+    ['1,5\n-0,25\n', ['column1'], [[1.5], [-0.25]]],
     ['x\n1,5\n2,25\n3\n', ['x'], [[1.5], [2.25], [3]]],
     ['Title\n\nmy x\n1\n\n2\n', ['my x'], [[1], [2]]],
     [
@@ -214,4 +216,9 @@ describe('properties', () => {
 
 test("a browser's File is streamed", async () => {
   expect(rowsOf((await readDraws([new File([CLEAN], 'a.csv')])).values)).toEqual(ROWS);
+});
+
+test('lines such as 1,5 with no header are two columns, with a note, unless commas are said to be decimal', async () => {
+  expect((await read('1,5\n2,6\n')).notes.join()).toMatch(/If the commas are decimal marks/);
+  expect(rowsOf((await read('1,5\n2,6\n', { decimal: ',' })).values)).toEqual([[1.5], [2.6]]);
 });

@@ -104,7 +104,13 @@ class CsvReader {
     this.#head = undefined;
     const declared = /^"?sep=(.)"?\s*$/i.exec(head[0]?.[0] ?? '')?.[1];
     if (declared) head.shift();
-    const delimiter = this.options.delimiter ?? declared ?? findDelimiter(head.map(([text]) => text));
+    const delimiter =
+      this.options.delimiter ??
+      declared ??
+      findDelimiter(
+        head.map(([text]) => text),
+        this.options.decimal,
+      );
     this.#split = splitter(delimiter);
     for (const [text, line] of head) this.#assemble(text, line);
     const records = this.#records;
@@ -124,6 +130,10 @@ class CsvReader {
     if (titles > 0) this.#note(`passed over ${plural(titles, 'line')} of text above line ${records[titles]?.line}`);
     if (header === undefined && start === titles && data.length > 0 && given.every((name) => name === '')) {
       this.#note(`found no header, so line ${data[0].line} is data`);
+      const mayBeOneColumn = data.every(({ cells }) => /^-?\d+,\d+$/.test(cells.join()));
+      if (mayBeOneColumn && delimiter === ',' && !this.options.delimiter && !decimal) {
+        this.#note('read as two columns of whole numbers. If the commas are decimal marks, say so with `decimal`');
+      }
     } else if (header === undefined && given.every(isNumber))
       this.#note(`line ${records[0].line} was read as names, not data`);
     for (const record of data) this.#addRow(record);

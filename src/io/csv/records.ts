@@ -1,6 +1,6 @@
 // From lines to cells, and the choice of the separator.
 import Papa from 'papaparse';
-import { isMissing, isNumber } from '../numbers.js';
+import { type DecimalMark, isMissing, isNumber } from '../numbers.js';
 
 /** A space stands for any run of spaces and tabs. */
 export const DELIMITERS = ['\t', ';', ',', '|', ' '] as const;
@@ -54,13 +54,19 @@ function isOneColumn(lines: string[], delimiter: Delimiter): boolean {
   return 2 * lines.filter(isNumber).length >= lines.length - first;
 }
 
+/** Without a header 12,5 may be two whole numbers, but nobody writes those as 12,05 or -0,5. */
+const hasDecimalCommas = (lines: string[], decimal?: DecimalMark) =>
+  lines.every((line) => isNumber(line) && !/\.|,.*,/.test(line)) &&
+  (decimal ? decimal === ',' : lines.some((line) => /,0\d|^\s*[-−]0,/.test(line)));
+
 /** Judges from the first lines of a file. A file of one column has no separator. */
-export function findDelimiter(head: string[]): Delimiter | undefined {
+export function findDelimiter(head: string[], decimal?: DecimalMark): Delimiter | undefined {
   const lines = head.filter((line) => line.trim() !== '' && !isComment(line));
   // Titles are at the top.
   const body = lines.slice(lines.length >> 1);
   const lengths = DELIMITERS.map((delimiter) => leftover(body, delimiter));
   const least = Math.min(...lengths);
   const best = DELIMITERS[lengths.indexOf(least)];
+  if (best === ',' && hasDecimalCommas(lines, decimal)) return undefined;
   return least === Infinity || ([',', ' '].includes(best) && isOneColumn(lines, best)) ? undefined : best;
 }
