@@ -1,10 +1,12 @@
 // lowvar estimate: better estimates from draws in files.
+import { resolve } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { quadratureRule } from '../estimate.js';
 import { isRecord } from '../input/arrays.js';
 import { readOptions } from '../input/options.js';
 import { DELIMITERS } from '../io/csv/records.js';
 import { estimateColumnsWork } from '../io/estimate-columns.js';
+import { arrayName, NPY_SUFFIX } from '../io/npy.js';
 import { type FileDraws, type ReadOptions, readDraws } from '../io/read-draws.js';
 import { plural } from '../io/table.js';
 import type { Matrix } from '../matrix.js';
@@ -50,7 +52,7 @@ Examples:
   lowvar estimate fit*.csv --values mu,theta --json
   lowvar estimate results.csv                          the mean of every numeric column
   lowvar estimate draws.csv --chain chain --points a,b --gradients "grad_*"
-  lowvar estimate x.npy f.npy --points x --distribution "normal(0, 2)"
+  lowvar estimate f.npy --points x.npy --distribution "normal(0, 2)"
   lowvar estimate prices.csv --values payoff --controls stock --control-means 100
   lowvar estimate points.csv results.csv               a design from lowvar draw, and its results`;
 
@@ -127,6 +129,24 @@ function checkFlags(paths: string[], flags: Flags): void {
   }
 }
 
+const COLUMN_FLAGS = ['values', 'points', 'gradients', 'controls', 'weights', 'logWeights', 'chain'] as const;
+
+/** NumPy users keep an array in each file, and write --points x.npy. That adds the file and chooses its columns. */
+function withArrayFiles(named: string[], flags: Flags): [paths: string[], flags: Flags] {
+  const paths = [...named];
+  const toColumns = (entry: string) => {
+    if (!NPY_SUFFIX.test(entry)) return entry;
+    if (!paths.some((path) => resolve(path) === resolve(entry))) paths.push(entry);
+    return arrayName(entry);
+  };
+  const chosen = COLUMN_FLAGS.flatMap((flag) => {
+    const entries = flags[flag];
+    if (entries === undefined) return [];
+    return [[flag, typeof entries === 'string' ? toColumns(entries) : entries.map(toColumns)]];
+  });
+  return [paths, { ...flags, ...Object.fromEntries(chosen) }];
+}
+
 async function run(given: string[], flags: Flags, terminal: Terminal): Promise<void> {
   const { method: _, degree, penalty, level, seed, workers, distribution, controlMeans, ...rest } = flags;
   const { json, csv, output, force, writeWeights, ...reading } = rest;
@@ -195,5 +215,5 @@ export function addEstimate(program: Command, terminal: Terminal): void {
   addOutputFlags(command, 'an array of estimates, with all digits and diagnostics', 'a row for each estimate')
     .option('--write-weights <file>', "the method's quadrature weights, one for each draw")
     .addHelpText('after', EXAMPLES)
-    .action((paths: string[], flags: Flags) => run(paths, flags, terminal));
+    .action((paths: string[], flags: Flags) => run(...withArrayFiles(paths, flags), terminal));
 }

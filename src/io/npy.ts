@@ -21,6 +21,11 @@ const GETTERS: Record<string, Getter> = {
   b1: (view, at) => view.getUint8(at),
 };
 
+export const NPY_SUFFIX = /\.npy(\.gz)?$/i;
+
+/** An array has no names of its own, so its columns are called after its file. */
+export const arrayName = (file: string) => cleanName(file.replace(/^.*[/\\]/, '').replace(NPY_SUFFIX, ''));
+
 function readHeader(name: string, bytes: Uint8Array, view: DataView) {
   const cutShort = badFile(`${name} is cut short within its header.`);
   if (bytes.length < 12) throw cutShort;
@@ -68,7 +73,7 @@ export async function readNpy({ name: file, chunks }: OpenFile, wanted: Wanted, 
     throw badFile(`${file} has ${plural(bytes.length - start, 'byte')} of numbers, but ${expected}.`);
   }
 
-  const stem = cleanName(file.replace(/^.*[/\\]/, '').replace(/\.npy(\.gz)?$/i, ''));
+  const stem = arrayName(file);
   const names = Array.from({ length: width }, (_, j) => (width === 1 ? stem : `${stem}.${j + 1}`));
   const get = GETTERS[type];
   const strideOf = (axis: number) =>

@@ -1,6 +1,6 @@
 import { readdirSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { stanChain } from '../io/support.js';
+import { npy, stanChain } from '../io/support.js';
 import { dot, generator, list, sum } from '../support/index.js';
 import { expectFailure, json, lowvar, scratch } from './support.js';
 
@@ -45,6 +45,20 @@ describe('lowvar estimate', () => {
     const [estimate] = await json(['estimate', '-', '--values', 'f', ...flags.split(' ')], { stdin });
     expect(estimate.value).toBeCloseTo(5, 10);
     expect(estimate.method).toBe(method);
+  });
+
+  test('takes .npy files as the values of column flags', async () => {
+    const { write } = scratch();
+    const save = (name, f) =>
+      write(
+        name,
+        npy([xs.length], (i) => f(xs[i])),
+      );
+    const [x, g, f] = [save('x.npy', (x) => x), save('g.npy', (x) => (1 - x) / 4), save('f.npy', (x) => x * x)];
+    for (const files of [[f], ['--values', f], [x, g, f]]) {
+      const estimates = await json(['estimate', ...files, '--points', x, '--gradients', g, '--degree', '2']);
+      expect(estimates.map(({ name, value }) => [name, value])).toEqual([['f', expect.closeTo(5, 10)]]);
+    }
   });
 
   test('writes weights in the order of the file', async () => {

@@ -3,22 +3,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { estimateColumns } from '../../src/io/index.js';
 import { generator, list, table } from '../support/index.js';
-import { expectRejection, read, rowsOf } from './support.js';
-
-/** Written from NumPy's description of the format. `entry` takes an index along each axis. */
-function npy(shape, entry, { type = '<f8', fortran = false, version = 1 } = {}) {
-  const header = `{'descr': '${type}', 'fortran_order': ${fortran ? 'True' : 'False'}, 'shape': (${shape},), }\n`;
-  const lead = Buffer.from(`\x93NUMPY${version === 1 ? '\x01\0\0\0' : '\x02\0\0\0\0\0'}`, 'latin1');
-  lead.writeUInt16LE(header.length, 8);
-  let indices = [[]];
-  for (const length of fortran ? shape.toReversed() : shape)
-    indices = indices.flatMap((index) => list(length, (i) => [...index, i]));
-  const size = Number(type[2]);
-  const body = Buffer.alloc(indices.length * size);
-  const write = `write${{ f8: 'Double', f4: 'Float', i4: 'Int32' }[type.slice(1)]}${type[0] === '<' ? 'LE' : 'BE'}`;
-  for (const [k, index] of indices.entries()) body[write](entry(...(fortran ? index.toReversed() : index)), k * size);
-  return Buffer.concat([lead, Buffer.from(header), body]);
-}
+import { expectRejection, npy, read, rowsOf } from './support.js';
 
 describe('.npy', () => {
   test('is read in any shape, order, byte order and width', () => {

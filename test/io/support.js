@@ -98,3 +98,18 @@ export function stanChain(stream, options = {}) {
     diagnostic: file('diagnostic', 'g_x,sigma,p_g_x,p_sigma,g_g_x,g_sigma'),
   };
 }
+
+/** Written from NumPy's description of the format. `entry` takes an index along each axis. */
+export function npy(shape, entry, { type = '<f8', fortran = false, version = 1 } = {}) {
+  const header = `{'descr': '${type}', 'fortran_order': ${fortran ? 'True' : 'False'}, 'shape': (${shape},), }\n`;
+  const lead = Buffer.from(`\x93NUMPY${version === 1 ? '\x01\0\0\0' : '\x02\0\0\0\0\0'}`, 'latin1');
+  lead.writeUInt16LE(header.length, 8);
+  let indices = [[]];
+  for (const length of fortran ? shape.toReversed() : shape)
+    indices = indices.flatMap((index) => list(length, (i) => [...index, i]));
+  const size = Number(type[2]);
+  const body = Buffer.alloc(indices.length * size);
+  const write = `write${{ f8: 'Double', f4: 'Float', i4: 'Int32' }[type.slice(1)]}${type[0] === '<' ? 'LE' : 'BE'}`;
+  for (const [k, index] of indices.entries()) body[write](entry(...(fortran ? index.toReversed() : index)), k * size);
+  return Buffer.concat([lead, Buffer.from(header), body]);
+}
