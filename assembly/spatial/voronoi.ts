@@ -43,6 +43,17 @@ function mayCut(box: usize, d: i32, site: usize, cell: usize, count: i32): bool 
   return false;
 }
 
+/** For two directions at once, the largest product with a vertex. */
+function extentAlong(cell: usize, count: i32, x: v128, y: v128, z: v128): v128 {
+  let extent = f64x2.splat(0);
+  for (let v = 0; v < count; v++) {
+    const vertex = vertexAt(cell, v);
+    const flat = f64x2.add(f64x2.mul(x, v128.load64_splat(vertex)), f64x2.mul(y, v128.load64_splat(vertex, 8)));
+    extent = f64x2.pmax(extent, f64x2.add(flat, f64x2.mul(z, v128.load64_splat(vertex, 16))));
+  }
+  return extent;
+}
+
 /** Cuts by the sites of one leaf, nearest first. `squares` is scratch for 16 doubles. */
 function cutByLeaf(
   tree: usize,
@@ -58,13 +69,17 @@ function cutByLeaf(
   let reach = reachOf(cell, count);
   let slots = 0;
   for (let slot = 0; slot < LEAF_POINTS; slot += 2) {
-    let sum = f64x2.splat(0);
-    for (let axis = 0; axis < d; axis++) {
-      const gap = f64x2.sub(v128.load(at(points, axis * LEAF_POINTS + slot)), v128.load64_splat(at(site, axis)));
-      sum = f64x2.add(sum, f64x2.mul(gap, gap));
-    }
+    const x = f64x2.sub(v128.load(at(points, slot)), v128.load64_splat(site));
+    const y = f64x2.sub(v128.load(at(points, LEAF_POINTS + slot)), v128.load64_splat(site, 8));
+    let z = f64x2.splat(0);
+    if (d === 3) z = f64x2.sub(v128.load(at(points, 2 * LEAF_POINTS + slot)), v128.load64_splat(site, 16));
+    const sum = f64x2.add(f64x2.add(f64x2.mul(x, x), f64x2.mul(y, y)), f64x2.mul(z, z));
+    const near = v128.and(f64x2.lt(sum, f64x2.splat(reach)), f64x2.gt(sum, f64x2.splat(0)));
+    if (!v128.any_true(near)) continue;
     v128.store(at(squares, slot), sum);
-    slots |= i64x2.bitmask(v128.and(f64x2.lt(sum, f64x2.splat(reach)), f64x2.gt(sum, f64x2.splat(0)))) << slot;
+    // A long thin cell has many sites within its reach, and few whose bisector has a vertex beyond it.
+    const cuts = f64x2.gt(extentAlong(cell, count, x, y, z), f64x2.mul(sum, f64x2.splat(0.5)));
+    slots |= i64x2.bitmask(v128.and(near, cuts)) << slot;
   }
   while (slots) {
     // Positive doubles sort as integers, and the last four bits can be spared to carry the slot.

@@ -61,6 +61,14 @@ export function mapInto({ shifts, scales }: Space, points: Matrix): Matrix {
   return shiftColumns(points, shifts, scales);
 }
 
+/** As `mapInto`, for the points that own the cells. Two whose squared distance would vanish become one. */
+export function mapSample(space: Space, points: Matrix): Matrix {
+  const mapped = mapInto(space, points);
+  const { data, columns } = mapped;
+  if (columns > 1) for (let i = 0; i < data.length; i++) if (Math.abs(data[i]) < 1e-100) data[i] = 0;
+  return mapped;
+}
+
 /** The spread of each column: the range of its middle 80%, which heavy tails do not upset, in normal deviations. */
 export function spreadsOf(points: Matrix): Float64Array {
   const cut = Math.floor(points.rows / 10);
@@ -101,7 +109,7 @@ export function spaceOf(points: Matrix, settings: SpaceSettings, rowNumbers?: In
   if (typeof auxiliary === 'object') {
     requireSame(auxiliary.columns, d, `auxiliary has ${auxiliary.columns} columns`, expected);
   } else if (!exact) {
-    const why = 'to measure the Voronoi cells, unless auxiliary points are given';
+    const why = 'to measure the Voronoi cells, unless auxiliary points are given; a density alone will not do';
     required(law?.draw, 'A distribution that can be sampled', why);
   }
 

@@ -8,7 +8,7 @@ import { runSync } from '../work.js';
 import { leaveEachOut } from './left-out.js';
 import { massesOf } from './masses.js';
 import { shareAmongRows, sitesOf, siteTotals } from './sites.js';
-import { CELL_CHECKS, type CellOptions, mapInto, spaceOf } from './space.js';
+import { CELL_CHECKS, type CellOptions, mapSample, spaceOf } from './space.js';
 
 export interface VoronoiOptions extends CellOptions {
   /** The law that gives the cells their mass. Required unless `auxiliary` holds points. */
@@ -29,7 +29,7 @@ function readProblem(input: MatrixInput, options: VoronoiOptions) {
   const { distribution: law, ...settings } = readOptions(options, checks, '');
   const points = readMatrix(input, 'points');
   const space = spaceOf(points, { law, seed: 0, ...settings });
-  return { space, sites: sitesOf(mapInto(space, points)), n: points.rows };
+  return { space, sites: sitesOf(mapSample(space, points)), n: points.rows };
 }
 
 /** The probability of each point's Voronoi cell. They sum to 1; repeated points share their cell equally. */

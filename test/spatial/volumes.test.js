@@ -76,6 +76,11 @@ test('the centre of a ring has a cell with as many sides', () => {
   expect(sum(volumes)).toBeCloseTo(1, 12);
 });
 
+test('points too close for their squared distance share a cell', () => {
+  const points = [0, 1e-200, 1].map((x) => [x, 0.5]);
+  expectClose(voronoiVolumes(points, { distribution: cube(2) }), [0.25, 0.25, 0.5], 1e-14);
+});
+
 test('a long box keeps the stated metric unless it is standardised', () => {
   const distribution = uniform([
     [1e8, 1e8 + 4],

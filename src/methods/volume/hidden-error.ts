@@ -6,7 +6,7 @@ import { columnMeans } from '../../linalg/moments.js';
 import { maxOf, scaled } from '../../linalg/vectors.js';
 import { asColumn, type Matrix, selectEntries } from '../../matrix.js';
 import { cdfOf } from '../../spatial/exact.js';
-import { ascendingRows, boundsOf, sitesOf } from '../../spatial/sites.js';
+import { ascendingRows, boundsOf, sitesOf, siteTotals } from '../../spatial/sites.js';
 import { type HiddenError, lineError } from './line.js';
 
 const BUCKETS = 64;
@@ -57,7 +57,12 @@ export function hiddenErrorOf(points: Matrix, { law, weights }: Draws): HiddenEr
   }
   const sites = sitesOf(points);
   const order = ascendingRows(sites.points);
-  const xs = selectEntries(sites.points.data, order);
-  // Without a CDF, the ranks stand in for it.
-  return lineError(sites, order, law?.cdf ? cdfOf(law, xs) : xs.map((_, i) => (i + 1) / (xs.length + 1)));
+  if (law?.cdf) return lineError(sites, order, cdfOf(law, selectEntries(sites.points.data, order)));
+  // The sample's own weights stand in for the CDF.
+  let total = 0;
+  const below = selectEntries(siteTotals(sites, weights), order).map((share) => {
+    total += share;
+    return total - share / 2;
+  });
+  return lineError(sites, order, below);
 }

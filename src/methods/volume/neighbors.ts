@@ -9,7 +9,7 @@ import { leaveEachOut } from '../../spatial/left-out.js';
 import { massesOf } from '../../spatial/masses.js';
 import { type TwoNearest, twoNearest } from '../../spatial/nearest.js';
 import { type Sites, sitesOf, siteTotals } from '../../spatial/sites.js';
-import { CELL_CHECKS, type CellOptions, mapInto, type Space, spaceOf } from '../../spatial/space.js';
+import { CELL_CHECKS, type CellOptions, mapSample, type Space, spaceOf } from '../../spatial/space.js';
 import type { Work } from '../../work.js';
 import { type Method, pointsOf } from '../method.js';
 import { hiddenErrorOf } from './hidden-error.js';
@@ -98,7 +98,7 @@ export function neighbors(options: NeighborsOptions = {}): Method {
       const { law, seed, origin, chains, replicates, strata, grid } = draws;
       const given = pointsOf(draws, 'neighbors');
       const space = spaceOf(given, { standardize: true, ...cells, law, seed }, origin?.rows);
-      const points = mapInto(space, given);
+      const points = mapSample(space, given);
       const sites = sitesOf(points);
       const independent = !(chains || replicates || strata || grid);
       const found = yield* independent

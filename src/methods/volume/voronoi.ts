@@ -5,7 +5,7 @@ import { type Matrix, selectEntries, selectRows } from '../../matrix.js';
 import { drawAuxiliary, FEWEST_AUXILIARY_POINTS, massesOf } from '../../spatial/masses.js';
 import { twoNearest } from '../../spatial/nearest.js';
 import { sitesOf, siteTotals } from '../../spatial/sites.js';
-import { CELL_CHECKS, type CellOptions, mapInto, type Space, spaceOf } from '../../spatial/space.js';
+import { CELL_CHECKS, type CellOptions, mapSample, type Space, spaceOf } from '../../spatial/space.js';
 import type { Work } from '../../work.js';
 import { type Method, pointsOf } from '../method.js';
 import { type Half, ruleWithHalves } from './halves.js';
@@ -42,7 +42,7 @@ export function voronoi(options: CellOptions = {}): Method {
       const { law, seed, origin } = draws;
       const points = pointsOf(draws, 'voronoi');
       const space = spaceOf(points, { standardize: true, ...cells, law, seed }, origin?.rows);
-      const sites = sitesOf(mapInto(space, points));
+      const sites = sitesOf(mapSample(space, points));
       const { volumes, errorOf, auxiliaryPoints } = yield* massesOf(sites.points, space);
       const common = withCommonPoints(space, sites.points.rows);
       function* onHalf(half: Matrix) {
