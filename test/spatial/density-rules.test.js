@@ -88,6 +88,12 @@ test('it warns of an integrand that does not fade where the points do', () => {
   expect(codes(estimate(values, { points }, 'kernelSmoothing'))).toContain('UNRELIABLE_FIT');
 });
 
+test.each([0.01, 100])('it warns of a bandwidth of %d on standard normal points', (bandwidth) => {
+  const points = table(500, 2, generator(4).normal);
+  const values = points.map((x) => Math.exp(-dot(x, x)));
+  expect(codes(estimate(values, { points }, { type: 'kernelSmoothing', bandwidth }))).toContain('UNRELIABLE_FIT');
+});
+
 test('bad input is named', () => {
   const points = randomRows(30, 2, 5);
   const refused = (sample, method, code, message) => expectRefusal(() => quadratureRule(sample, method), code, message);

@@ -193,6 +193,14 @@ test('a jump on the line is in the error bar though no residual shows it', () =>
   expectClose(stdError, 0.02 / Math.sqrt(12), 1e-3);
 });
 
+test('so is a jump around a cluster of points that are all neighbours of each other', () => {
+  const cluster = [0, 1e-4].map((shift) => [0.95 + shift, 0.95]);
+  const points = [...randomRows(198, 2, 9).filter(([x, y]) => x + y < 1.6), ...cluster];
+  const values = points.map(([x, y]) => Number(x + y > 1.8));
+  const { stdError } = estimate(values, { points, distribution: cube(2) }, 'neighbors');
+  expect(stdError).toBeGreaterThan(0.9 / points.length);
+});
+
 test('the partitioning estimate is exact on functions that are constant on its cells', () => {
   const steps = ([x, y]) => Math.floor(3 * x) * Math.floor(3 * y);
   const method = { type: 'partition', cells: 3 };

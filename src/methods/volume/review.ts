@@ -16,15 +16,13 @@ export function plausibleGap(count: number): number {
   return (2 * (Math.log(count) + 5)) / count;
 }
 
-export const UNCOVERED: Notes = {
-  warnings: [
-    {
-      code: 'UNRELIABLE_FIT',
-      message:
-        'The points leave part of the distribution uncovered, and the error bar cannot see what the integrand does there. Add points there, or declare the support of the distribution.',
-    },
-  ],
-};
+export function unreliable(message: string): Notes {
+  return { warnings: [{ code: 'UNRELIABLE_FIT', message }] };
+}
+
+export const UNCOVERED = unreliable(
+  'The points leave part of the distribution uncovered, and the error bar cannot see what the integrand does there. Add points there, or declare the support of the distribution.',
+);
 
 /**
  * Weights that are uneven, and hardly grow when half of the points go, stand for a region that has no points at all.

@@ -6,7 +6,7 @@ import { type Check, listOf, positive, readOptions } from '../../input/options.j
 import { checkLimit, LIMITS } from '../../limits.js';
 import { dot, normalizeLogWeights, scaled, sum } from '../../linalg/vectors.js';
 import { columnOf, type Matrix, selectEntries } from '../../matrix.js';
-import { mergeNotes, type Notes } from '../../result.js';
+import { mergeNotes } from '../../result.js';
 import { volumesAround } from '../../spatial/kernel-density.js';
 import { type Sites, siteMeans, sitesOf } from '../../spatial/sites.js';
 import { spreadsOf } from '../../spatial/space.js';
@@ -15,7 +15,7 @@ import { type Method, pointsOf } from '../method.js';
 import { logDensitiesAt, massIsKnown } from './density.js';
 import { ruleWithHalves } from './halves.js';
 import { hiddenErrorOf } from './hidden-error.js';
-import { UNCOVERED } from './review.js';
+import { UNCOVERED, unreliable } from './review.js';
 
 export interface KernelSmoothingOptions {
   /** The kernel's half-width: one for all coordinates, or one for each. The default is 3 · spread · n^(−1/(d + 2)). */
@@ -29,20 +29,18 @@ const MOST_SPARSE = 0.1;
 const UNSEEN_PER_SPARSE = 3;
 const MOST_MISSING_MASS = 0.15;
 
-const TOO_SPARSE: Notes = {
-  warnings: [
-    {
-      code: 'UNRELIABLE_FIT',
-      message:
-        'Much of the integral lies where the points are too sparse to estimate their density. Use more points, a wider bandwidth or another method.',
-    },
-  ],
-};
+/** In spreads. Any wider window sees the same points, so halving the sample no longer shows the bias. */
+const WIDEST = 2;
+
+const TOO_SPARSE = unreliable(
+  'Much of the integral lies where the points are too sparse to estimate their density. Use more points, a wider bandwidth or another method.',
+);
+const TOO_WIDE = unreliable('The bandwidth is too wide to follow the density. Use a narrower one.');
 
 const bandwidthCheck: Check<number[]> = (value, name) =>
   isArrayLike(value) ? listOf(positive)(value, name) : [positive(value, name)];
 
-function widthsFor({ points }: Sites, bandwidth?: number[]): Float64Array {
+function widthsFor({ points }: Sites, bandwidth?: number[]): { widths: Float64Array; tooWide: boolean } {
   const { rows: n, columns: d } = points;
   if (n < 4) throw new LowvarError('TOO_FEW_POINTS', `Kernel smoothing needs at least 4 distinct points; got ${n}.`);
   const spreads = spreadsOf(points);
@@ -50,10 +48,11 @@ function widthsFor({ points }: Sites, bandwidth?: number[]): Float64Array {
     const message = `Column ${spreads.indexOf(0)} of points is constant, so the points have no density to estimate.`;
     throw new LowvarError('INVALID_INPUT', `${message} Drop that column.`);
   }
-  if (!bandwidth) return scaled(spreads, BANDWIDTH_FACTOR * n ** (-1 / (d + 2)));
+  if (!bandwidth) return { widths: scaled(spreads, BANDWIDTH_FACTOR * n ** (-1 / (d + 2))), tooWide: false };
   const got = `kernelSmoothing.bandwidth has ${bandwidth.length} entries`;
   if (bandwidth.length > 1) requireSame(bandwidth.length, d, got, `points has ${d} columns`);
-  return spreads.map((_, j) => bandwidth[j % bandwidth.length]);
+  const widths = spreads.map((_, j) => bandwidth[j % bandwidth.length]);
+  return { widths, tooWide: widths.some((width, j) => width > WIDEST * spreads[j]) };
 }
 
 export function kernelSmoothing(options: KernelSmoothingOptions = {}): Method {
@@ -64,7 +63,7 @@ export function kernelSmoothing(options: KernelSmoothingOptions = {}): Method {
       const points = pointsOf(draws, 'kernelSmoothing');
       checkLimit('The number of points to smooth', points.rows, LIMITS.smoothedPoints, "Use the method 'neighbors'.");
       const sites = sitesOf(points);
-      const widths = widthsFor(sites, bandwidth);
+      const { widths, tooWide } = widthsFor(sites, bandwidth);
       const logs = law && logDensitiesAt(sites, law, draws, 'kernelSmoothing');
       const weigh = (logVolumes: Float64Array, logDensities?: Float64Array) =>
         logDensities
@@ -95,7 +94,9 @@ export function kernelSmoothing(options: KernelSmoothingOptions = {}): Method {
           const atSparse = dot(sparse, levels) - (law ? sum(sparse) * dot(siteWeights, levels) : 0);
           return Math.hypot(UNSEEN_PER_SPARSE * atSparse, unseen?.(values) ?? 0);
         },
-        ...mergeNotes(missing ? UNCOVERED : {}, { diagnostics: { bandwidth: Array.from(widths) } }),
+        ...mergeNotes(tooWide ? TOO_WIDE : {}, missing ? UNCOVERED : {}, {
+          diagnostics: { bandwidth: Array.from(widths) },
+        }),
       };
       const { weights, apply } = yield* ruleWithHalves(interpolation, draws);
       return {
