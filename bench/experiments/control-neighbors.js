@@ -2,18 +2,12 @@
 import { readFileSync } from 'node:fs';
 import { draw, estimate, normal, uniform } from 'lowvar';
 import { dot, list, mean, sum } from '../../test/support/numbers.js';
+import { cube as box, paperIntegrands as INTEGRANDS } from '../problems/cube.js';
 
 const { neighbors: PUBLISHED_LAWS } = JSON.parse(
   readFileSync(new URL('../../test/fixtures/published-mse.json', import.meta.url), 'utf8'),
 );
 
-const productOf = (factor) => (x) => x.reduce((product, value) => product * factor(value), 1);
-/** Each integrates to 1 over the unit cube. */
-const INTEGRANDS = {
-  g1: (x) => 1 + Math.sin(Math.PI * (2 * mean(x) - 1)),
-  g2: productOf((x) => (Math.sqrt(2 / Math.PI) * Math.exp(-(Math.log(x) ** 2) / 2)) / x),
-  g3: productOf((x) => Math.LN2 * 2 ** (1 - x)),
-};
 const METRICS = ['euclidean', 'manhattan', 'chebyshev'];
 const SIZES = [500, 1000, 2000, 3000, 5000];
 
@@ -46,7 +40,7 @@ const TABLE = {
   ],
 };
 
-const cube = (d) => uniform(list(d, () => [0, 1]));
+const cube = (d) => uniform(box(d));
 
 /** The mean squared error of each integrand over `runs` seeds. */
 function errors({ integrands, truth = 1, distribution, n, runs, method, sampler = 'random' }) {

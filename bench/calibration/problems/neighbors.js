@@ -1,15 +1,16 @@
 // Control neighbours, the partitioning estimate and the volume rules.
 import { estimate, expectation, normal, studentT, uniform } from 'lowvar';
 import { dot, list, sum } from '../../../test/support/numbers.js';
+import { cube, paperIntegrands } from '../../problems/cube.js';
 import { independentDraws, metropolis, standardNormal, twoNormals, unitCube, weightedDraws } from '../samples.js';
 
 const GOOD = { wellBehaved: true };
-const box = (d) => uniform(list(d, () => [0, 1]));
+const box = (d) => uniform(cube(d));
 const bell = (d) => normal({ mean: list(d, () => 0), covariance: list(d, () => 1) });
 const [line, plane] = [1, 2].map(standardNormal);
 
 // Each integrand comes with its mean: these under the uniform law, and the next under the standard normal.
-const DECAY = [(x) => x.reduce((product, value) => product * Math.LN2 * 2 ** (1 - value), 1), 1];
+const DECAY = [paperIntegrands.g3, 1];
 const DISC = [([x, y]) => Number(x * x + y * y < 0.64), 0.16 * Math.PI];
 const STEP = [([x]) => Number(x < 0.3), 0.3];
 const POLE = [([x]) => x ** -0.5, 2];
