@@ -1,4 +1,4 @@
-// Bundles src/ into dist/. A few files load several times faster than a hundred modules.
+// Bundles src/ into dist/. Importing it costs the time to find and parse its files, so they are few and minified.
 import { execSync } from 'node:child_process';
 import { rmSync } from 'node:fs';
 import { build } from 'esbuild';
@@ -13,7 +13,13 @@ const { metafile } = await build({
   splitting: true,
   format: 'esm',
   platform: 'neutral',
-  packages: 'external',
+  // The root entry's two small dependencies are bundled: finding them would take a quarter of the import.
+  external: ['commander', 'jsep', 'papaparse', 'node:*'],
+  mainFields: ['module', 'main'],
+  minify: true,
+  // Node prints the source line of an uncaught error.
+  lineLimit: 120,
+  sourcemap: true,
   target: 'es2022',
   define: await workerDefinition(),
   metafile: true,

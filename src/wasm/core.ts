@@ -16,6 +16,8 @@ const ALIGNMENT = 64;
 const RETAINED_BYTES = 256 * 2 ** 20;
 
 export function decodeBase64(text: string): Uint8Array<ArrayBuffer> {
+  // Node's decoder saves a twentieth of a cold start.
+  if (typeof Buffer === 'function') return Buffer.from(text, 'base64');
   const characters = atob(text);
   const bytes = new Uint8Array(characters.length);
   for (let i = 0; i < bytes.length; i++) bytes[i] = characters.charCodeAt(i);
@@ -57,7 +59,11 @@ export function adoptCore(module: WebAssembly.Module): void {
   compiled = module;
 }
 
-/** An instance of the core with a stack allocator over its memory. */
+/**
+ * An instance of the core with a stack allocator over its memory. That starts at 40 MiB, which cost nothing until they
+ * are touched, so that most jobs never grow it: once any buffer has been detached, V8 runs every loop over typed arrays
+ * in the process about a third slower, the user's too.
+ */
 export class Arena {
   readonly kernels: Kernels;
   #top: number;
