@@ -12,28 +12,38 @@ function accumulate(pair: usize, a: v128, b: v128, c: v128, d: v128): void {
   v128.store(pair, f64x2.add(v128.load(pair), f64x2.add(f64x2.add(a, b), f64x2.add(c, d))));
 }
 
-function tabulate(inputs: usize, d: i32, row: i32, starts: usize, recurrences: usize, table: usize): void {
+/** a · x · now − b · before. */
+function step(a: v128, x: v128, now: v128, b: v128, before: v128): v128 {
+  return f64x2.sub(f64x2.mul(f64x2.mul(a, x), now), f64x2.mul(b, before));
+}
+
+/** All eight points advance together, since each step waits for the one before. `ones` is an octet of ones. */
+function tabulate(inputs: usize, d: i32, row: i32, starts: usize, recurrences: usize, table: usize, ones: usize): void {
   for (let c = 0; c < d; c++) {
-    const end = getInt(starts, c + 1);
-    for (let lane = 0; lane < 8; lane += 4) {
-      const low = loadPair(inputs, d, row + lane, c);
-      const high = loadPair(inputs, d, row + lane + 2, c);
-      let lowBefore = f64x2.splat(0);
-      let highBefore = lowBefore;
-      let lowNow = f64x2.splat(1);
-      let highNow = lowNow;
-      for (let k = getInt(starts, c); k < end; k++) {
-        const a = v128.load64_splat(at(recurrences, 2 * k));
-        const b = v128.load64_splat(at(recurrences, 2 * k + 1));
-        const lowNext = f64x2.sub(f64x2.mul(f64x2.mul(a, low), lowNow), f64x2.mul(b, lowBefore));
-        const highNext = f64x2.sub(f64x2.mul(f64x2.mul(a, high), highNow), f64x2.mul(b, highBefore));
-        lowBefore = lowNow;
-        highBefore = highNow;
-        lowNow = lowNext;
-        highNow = highNext;
-        v128.store(at(octet(table, k), lane), lowNow);
-        v128.store(at(octet(table, k), lane), highNow, 16);
-      }
+    const x0 = loadPair(inputs, d, row, c);
+    const x1 = loadPair(inputs, d, row + 2, c);
+    const x2 = loadPair(inputs, d, row + 4, c);
+    const x3 = loadPair(inputs, d, row + 6, c);
+    let p0 = f64x2.splat(1);
+    let p1 = p0;
+    let p2 = p0;
+    let p3 = p0;
+    // The first b is zero, so any finite octet can stand before the constant.
+    let before = ones;
+    let now = ones;
+    for (let k = getInt(starts, c), end = getInt(starts, c + 1); k < end; k++) {
+      const a = v128.load64_splat(at(recurrences, 2 * k));
+      const b = v128.load64_splat(at(recurrences, 2 * k + 1));
+      p0 = step(a, x0, p0, b, v128.load(before));
+      p1 = step(a, x1, p1, b, v128.load(before, 16));
+      p2 = step(a, x2, p2, b, v128.load(before, 32));
+      p3 = step(a, x3, p3, b, v128.load(before, 48));
+      before = now;
+      now = octet(table, k);
+      v128.store(now, p0);
+      v128.store(now, p1, 16);
+      v128.store(now, p2, 32);
+      v128.store(now, p3, 48);
     }
   }
 }
@@ -65,7 +75,7 @@ export function sweepPolynomial(
   for (let lane = 0; lane < 8; lane += 2) v128.store(at(terms, lane), f64x2.splat(1));
   const constant = f64x2.splat(get(coefficients, 0));
   for (let i = 0; i < rows; i += 8) {
-    tabulate(inputs, d, i, starts, recurrences, table);
+    tabulate(inputs, d, i, starts, recurrences, table, terms);
     const own = at(values, i);
     let r0 = f64x2.sub(v128.load(own), constant);
     let r1 = f64x2.sub(v128.load(own, 16), constant);
