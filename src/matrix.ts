@@ -44,8 +44,9 @@ export function columnOf({ data, rows, columns }: Matrix, j: number): Float64Arr
 
 export function selectRows({ data, columns }: Matrix, rows: ArrayLike<number>): Matrix {
   const result = zeros(rows.length, columns);
-  for (let i = 0; i < rows.length; i++) {
-    for (let j = 0; j < columns; j++) result.data[i * columns + j] = data[rows[i] * columns + j];
+  const selected = result.data;
+  for (let i = 0, to = 0; i < rows.length; i++) {
+    for (let from = rows[i] * columns, end = from + columns; from < end; ) selected[to++] = data[from++];
   }
   return result;
 }
@@ -61,7 +62,9 @@ export function selectColumns(matrix: Matrix, columns: ArrayLike<number>): Matri
 }
 
 export function selectEntries(vector: Float64Array, indices: ArrayLike<number>): Float64Array {
-  return selectRows(asColumn(vector), indices).data;
+  const { data } = zeros(indices.length, 1);
+  for (let i = 0; i < data.length; i++) data[i] = vector[indices[i]];
+  return data;
 }
 
 /** The blocks one above another. A single block is returned as it is. */

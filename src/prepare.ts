@@ -2,7 +2,7 @@
 import type { Design, Draws } from './draws.js';
 import { LowvarError } from './errors.js';
 import { requireFinite } from './input/arrays.js';
-import { normalizeLogWeights, scaled, sum } from './linalg/vectors.js';
+import { dot, normalizeLogWeights, scaled, totalsByLabel } from './linalg/vectors.js';
 import { asColumn, type Matrix, rowOf, selectEntries, selectRows, zeros } from './matrix.js';
 import { compactLabels } from './sample.js';
 
@@ -35,11 +35,8 @@ export function keptChains(chains: number[], kept: Int32Array): number[] {
 
 /** The error of a balanced point set falls faster than 1/√size, so a short replicate gets less weight per point. */
 function weightsByReplicateSize(replicates: Int32Array): Float64Array {
-  const sizes: number[] = [];
-  for (let i = 0; i < replicates.length; i++) sizes[replicates[i]] = (sizes[replicates[i]] ?? 0) + 1;
-  const weights = new Float64Array(replicates.length);
-  for (let i = 0; i < weights.length; i++) weights[i] = sizes[replicates[i]];
-  return scaled(weights, 1 / sum(weights));
+  const sizes = totalsByLabel(undefined, replicates);
+  return selectEntries(scaled(sizes, 1 / dot(sizes, sizes)), replicates);
 }
 
 function once<T>(compute: () => T): () => T {

@@ -1,6 +1,8 @@
 // Effective sample size and R-hat from split chains (Vehtari, Gelman, Simpson, Carpenter and Bürkner, 2021), extended to
 // chains of unequal length.
+import { shiftColumns } from '../linalg/moments.js';
 import { dot, maxAbs, scaled, sum, unitScale } from '../linalg/vectors.js';
+import { asColumn } from '../matrix.js';
 
 export interface ChainSummary {
   effectiveSampleSize: number;
@@ -31,7 +33,7 @@ function batchMeans(chain: Float64Array): Float64Array {
 function decompose(halves: Float64Array[]) {
   const total = sum(halves.map((half) => half.length));
   const means = halves.map((half) => sum(half) / half.length);
-  const centred = halves.map((half, c) => half.map((value) => value - means[c]));
+  const centred = halves.map((half, c) => shiftColumns(asColumn(half), Float64Array.of(means[c])).data);
   const grandMean = sum(means.map((mean, c) => mean * halves[c].length)) / total;
   const spread = sum(means.map((mean, c) => (mean - grandMean) ** 2 * halves[c].length)) / total;
   const autocovariance = (lag: number) =>

@@ -1,6 +1,6 @@
 // The standard error of a sum of per-point contributions, for each way in which points can depend on each other.
 import type { Draws } from '../draws.js';
-import { dot, maxAbs, maxOf, norm, sum, unitScale } from '../linalg/vectors.js';
+import { dot, maxAbs, maxOf, norm, sum, totalsByLabel, unitScale } from '../linalg/vectors.js';
 import type { Outcome } from '../methods/method.js';
 import { studentQuantile } from '../random/special.js';
 import { summarizeChains } from './chains.js';
@@ -46,12 +46,6 @@ export function independent(terms: Float64Array, freedom: number): ErrorBar {
   };
 }
 
-export function totalsByLabel(terms: Float64Array, labels: Int32Array): Float64Array {
-  const totals = new Float64Array(maxOf(labels) + 1);
-  for (let i = 0; i < terms.length; i++) totals[labels[i]] += terms[i];
-  return totals;
-}
-
 function acrossReplicates(influence: Float64Array, weights: Float64Array, labels: Int32Array): ErrorBar {
   const totals = totalsByLabel(influence, labels);
   const shares = totalsByLabel(weights, labels);
@@ -64,7 +58,7 @@ function acrossReplicates(influence: Float64Array, weights: Float64Array, labels
 
 function withinStrata(influence: Float64Array, labels: Int32Array): ErrorBar {
   const totals = totalsByLabel(influence, labels);
-  const sizes = totalsByLabel(new Float64Array(labels.length).fill(1), labels);
+  const sizes = totalsByLabel(undefined, labels);
   const deviations = influence.map((term, i) => {
     const size = sizes[labels[i]];
     return size === 1 ? term : (term - totals[labels[i]] / size) * Math.sqrt(size / (size - 1));

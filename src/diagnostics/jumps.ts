@@ -1,7 +1,7 @@
 // An even point set has only a few points in the cell where the integrand jumps. When they all fall on one side of the
 // jump, they agree and are wrong together. These floors for the standard error look at another scale.
 import type { Draws } from '../draws.js';
-import { maxOf, norm, scaled, sum } from '../linalg/vectors.js';
+import { norm, scaled, sum, totalsByLabel } from '../linalg/vectors.js';
 import { largest } from './pareto.js';
 
 /** Each replicate is cut into this many runs, which are nets too, and then into a quarter as many. */
@@ -11,13 +11,17 @@ const ALLOWANCE = 0.8;
 
 /** The error of a scrambled net falls no faster than size^−3/2, so k times as many nets are at most k times worse. */
 function subnetFloor(influence: Float64Array, replicates: Int32Array): number {
-  const sizes = new Int32Array(maxOf(replicates) + 1);
-  for (let i = 0; i < replicates.length; i++) sizes[replicates[i]]++;
+  const sizes = totalsByLabel(undefined, replicates);
   const seen = new Int32Array(sizes.length);
   const fine = new Float64Array(RUNS * sizes.length);
-  for (let i = 0; i < replicates.length; i++) {
-    const r = replicates[i];
-    fine[r * RUNS + Math.floor((RUNS * seen[r]++) / sizes[r])] += influence[i];
+  for (let i = 0; i < replicates.length; ) {
+    const [r, start] = [replicates[i], i];
+    const run = Math.floor((RUNS * seen[r]) / sizes[r]);
+    const end = Math.min(replicates.length, i + Math.ceil(((run + 1) * sizes[r]) / RUNS) - seen[r]);
+    let total = 0;
+    while (i < end && replicates[i] === r) total += influence[i++];
+    fine[r * RUNS + run] += total;
+    seen[r] += i - start;
   }
   const coarse = new Float64Array(fine.length / 4).map((_, k) => sum(fine.subarray(4 * k, 4 * k + 4)));
   return ALLOWANCE * Math.max(norm(fine) / RUNS, (4 * norm(coarse)) / RUNS);

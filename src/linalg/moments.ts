@@ -9,14 +9,15 @@ export function columnMeans(matrix: Matrix, weights: Float64Array): Float64Array
   const anchors = rowOf(matrix, weights.indexOf(maxOf(weights)));
   const offsets = new Float64Array(columns);
   // As in `dot`, each block starts from what rounding lost of the one before.
-  const block = new Float64Array(columns);
+  const lost = new Float64Array(columns);
   for (let start = 0; start < rows; start += SUMMED_AT_ONCE) {
-    for (let i = start, end = Math.min(rows, start + SUMMED_AT_ONCE); i < end; i++) {
-      for (let j = 0; j < columns; j++) block[j] += weights[i] * (data[i * columns + j] - anchors[j]);
-    }
+    const end = Math.min(rows, start + SUMMED_AT_ONCE);
     for (let j = 0; j < columns; j++) {
-      const next = offsets[j] + block[j];
-      block[j] -= next - offsets[j];
+      const anchor = anchors[j];
+      let block = lost[j];
+      for (let i = start; i < end; i++) block += weights[i] * (data[i * columns + j] - anchor);
+      const next = offsets[j] + block;
+      lost[j] = block - (next - offsets[j]);
       offsets[j] = next;
     }
   }

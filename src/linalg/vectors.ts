@@ -73,6 +73,19 @@ export function addInto(total: Float64Array, part: Float64Array): void {
   for (let i = 0; i < total.length; i++) total[i] += part[i];
 }
 
+/** The sum of the terms that have each label; with no terms, their number. Equal labels tend to come in long runs. */
+export function totalsByLabel(terms: Float64Array | undefined, labels: Int32Array): Float64Array {
+  const totals: number[] = [];
+  for (let i = 0; i < labels.length; ) {
+    const label = labels[i];
+    while (totals.length <= label) totals.push(0);
+    let total = totals[label];
+    for (; i < labels.length && labels[i] === label; i++) total += terms ? terms[i] : 1;
+    totals[label] = total;
+  }
+  return new Float64Array(totals);
+}
+
 /** Weights that sum to 1, from logarithms of any size. At least one must be finite. */
 export function normalizeLogWeights(logWeights: Float64Array): Float64Array {
   const largest = maxOf(logWeights);

@@ -15,9 +15,10 @@ export function meanOutcome(values: Float64Array, draws: Draws, weights = draws.
   const influence = new Float64Array(values.length);
   // With equal weights the root is Bessel's correction. Groups of points get theirs from the error bar.
   const grouped = draws.replicates ?? draws.strata ?? draws.grid;
-  for (let i = 0; i < values.length; i++) {
-    influence[i] = weights[i] * (values[i] - value);
-    if (!grouped) influence[i] /= Math.sqrt(Math.max(1 - weights[i], Number.EPSILON));
+  for (let i = 0, weight = 0, root = 1; i < values.length; i++) {
+    if (!grouped && weights[i] !== weight) root = Math.sqrt(Math.max(1 - weights[i], Number.EPSILON));
+    weight = weights[i];
+    influence[i] = (weight * (values[i] - value)) / root;
   }
   return { method: 'mean', value, influence };
 }

@@ -2,7 +2,7 @@
 // the fit did, so choosing terms from the data biases neither the estimate nor its error bar.
 import type { PolynomialFamily } from '../../../distributions/law.js';
 import { dot, sum } from '../../../linalg/vectors.js';
-import { rowRange } from '../../../matrix.js';
+import { asColumn, difference, rowRange } from '../../../matrix.js';
 import { sweep } from '../../../wasm/sweep.js';
 import type { Task } from '../../../work.js';
 import { growingFit, type Observations, type Polynomial, weightedSquares } from './fit.js';
@@ -64,7 +64,7 @@ function crossFit({ halves, families }: CrossFitInput): CrossFit {
   for (let stalls = 0, atMost = 0; stalls < 2 && atMost < 4 && best.loss > 1e-30 * total; count *= GROWTH) {
     const fits = growers.map(({ grow }) => grow(Math.min(count, most)));
     const corrected = parts.map((part, h) => correct(part, fits[1 - h]));
-    const gaps = corrected.map((own, h) => own.map((value, i) => value - fits[h].residuals[i]));
+    const gaps = corrected.map((own, h) => difference(asColumn(own), asColumn(fits[h].residuals)).data);
     const between = differenceOf(growers[0].terms, growers[1].terms);
     const unseen = Math.max(0, between.variance - (SEEN_MARGIN * lossOf(gaps)) / mass);
     const loss = lossOf(corrected) + (mass * unseen) / 2;
