@@ -1,7 +1,7 @@
 // Integrands on the unit cube with known integrals.
 import { readFileSync } from 'node:fs';
 
-const fixture = (name) =>
+export const fixture = (name) =>
   JSON.parse(readFileSync(new URL(`../../test/fixtures/${name}.json`, import.meta.url), 'utf8'));
 
 export const cube = (d) => Array.from({ length: d }, () => [0, 1]);

@@ -24,7 +24,9 @@ function subnetFloor(influence: Float64Array, replicates: Int32Array): number {
     seen[r] += i - start;
   }
   const coarse = new Float64Array(fine.length / 4).map((_, k) => sum(fine.subarray(4 * k, 4 * k + 4)));
-  return ALLOWANCE * Math.max(norm(fine) / RUNS, (4 * norm(coarse)) / RUNS);
+  // From the fine runs to the coarse ones the error falls by 4 if the integrand is smooth, and by 2 if it jumps.
+  const fall = Math.min(4, Math.max(2, norm(fine) / norm(coarse) || 4));
+  return ALLOWANCE * Math.max(norm(fine) / RUNS, norm(coarse) / fall);
 }
 
 /**
@@ -32,11 +34,12 @@ function subnetFloor(influence: Float64Array, replicates: Int32Array): number {
  * often happen to be mild. The 8th, 24th and 72nd largest terms hardly vary, and their gaps predict that error.
  */
 function tailFloor(terms: Float64Array): number {
-  if (terms.length < 256) return 0;
-  const top = largest(terms, 72);
-  const [outer, inner] = [top[64] - top[48], top[48] - top[0]];
+  const rank = Math.min(8, terms.length >> 5);
+  if (rank < 3) return 0;
+  const top = largest(terms, 9 * rank);
+  const [outer, inner] = [top[8 * rank] - top[6 * rank], top[6 * rank] - top[0]];
   // The gaps are equal for an exponential tail, and narrow towards a bound.
-  return outer > 0.8 * inner ? outer * Math.min(4, 8 * (outer / inner - 0.8)) : 0;
+  return inner > 0 && outer > 0.8 * inner ? 8 * outer * Math.min(1, outer / inner - 0.8) : 0;
 }
 
 /** On a line, one point's worth of the largest step from a stratum to the next. It is negligible for a smooth integrand. */

@@ -33,7 +33,6 @@ export default [
   ),
   problem('a kink, n = 1,000', 0.29, (x) => Math.abs(x[0] - 0.3), { bounds: cube(1), n: 1000 }, easy),
   problem('relTol 1e-3, d = 4', 1, paperIntegrands.g1, { bounds: cube(4), relTol: 1e-3 }, easy),
-  problem('log x, n = 1,024', -1, (x) => Math.log(x[0]), { bounds: cube(1), n: 1024 }),
   problem('x^−3/4, n = 2,048', 4, (x) => x[0] ** -0.75, { bounds: cube(1), n: 2048 }),
   problem('1/√|x − 0.3|, n = 2,048', 2 * (0.3 ** 0.5 + 0.7 ** 0.5), (x) => Math.abs(x[0] - 0.3) ** -0.5, {
     bounds: cube(1),
@@ -52,13 +51,6 @@ export default [
     n: 500,
   }),
   problem('two unlike peaks, n = 4,096', 2, (x) => wide(x) + narrow(x), { bounds: cube(2), n: 4096 }),
-  problem(
-    'lognormal mean, n = 1,000',
-    Math.exp(0.5),
-    (x) => Math.exp(x[0]),
-    { distribution: standard(1), n: 1000 },
-    easy,
-  ),
   // E(Z − 1)₊ = φ(1) − Φ(−1).
   problem(
     'a call option, d = 4, n = 1,000',

@@ -17,7 +17,8 @@ import { findPeaks, weightedNets } from './box/peaks.js';
 import { Survey, sightingOf } from './box/survey.js';
 import { resolutionWarnings, steeper, warped } from './box/warp.js';
 
-const FEWEST_TO_ADAPT = 256;
+const FEWEST_TO_ADAPT = 128;
+const SMALLEST_PILOT = 64;
 const LARGEST_PILOT = 16_384;
 /** A run with a tolerance may need few points, whatever its cap. */
 const INCREMENTAL_PILOT = 256;
@@ -49,7 +50,11 @@ class Adaptation {
   ) {
     const wanted = Math.min(run.budget / 32, run.incremental ? INCREMENTAL_PILOT : 1024);
     this.#size = powerOfTwoBelow(
-      Math.max(run.budget < 1024 ? 64 : 128, 24 * Math.min(first.dimension, MOST_PEAK_DIMENSIONS), wanted),
+      Math.max(
+        (run.budget < 1024 ? 1 : 2) * SMALLEST_PILOT,
+        24 * Math.min(first.dimension, MOST_PEAK_DIMENSIONS),
+        wanted,
+      ),
     );
   }
 
@@ -129,14 +134,16 @@ class Adaptation {
 
   *start(): Work<Source> {
     const { budget, incremental } = this.run;
-    const share = Math.max(incremental ? 0 : budget / 8, Math.min(INCREMENTAL_PILOT, budget / 4));
+    const share = Math.max(SMALLEST_PILOT, incremental ? 0 : budget / 8, Math.min(INCREMENTAL_PILOT, budget / 4));
     const first = yield* this.#attempt(this.first, Math.min(LARGEST_PILOT, powerOfTwoBelow(share)));
     const framed = yield* this.#reframe(first);
 
     let attempt = framed;
     let powers: number[] = new Array(2 * first.domain.dimension).fill(1);
     let findings = yield* diagnose(attempt.pilot, powers);
-    for (let warps = 0; findings.faces.length > 0 && warps < MOST_WARPS && this.#hasRoom(); warps++) {
+    for (let warps = 0; findings.faces.length > 0 && warps < MOST_WARPS; warps++) {
+      // The pilot of the last warp is kept, so it needs no room of its own.
+      if (!this.#hasRoom(0) || this.#size > budget / 2) break;
       powers = steeper(powers, findings.faces);
       attempt = yield* this.#attempt(warped(framed.domain, powers));
       findings = yield* diagnose(attempt.pilot, powers);
