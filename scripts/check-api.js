@@ -1,10 +1,11 @@
 // Compares the public surface with the reports in api/, so that a breaking change shows. `--update` rewrites them.
 import { execFileSync } from 'node:child_process';
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { Extractor, ExtractorConfig } from '@microsoft/api-extractor';
 
 const update = process.argv.includes('--update');
+mkdirSync('build/api', { recursive: true });
 const silent = { default: { logLevel: 'none' } };
 
 function typesMatch(name, entry) {
