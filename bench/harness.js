@@ -3,12 +3,13 @@
 import Benchmark from 'benchmark';
 import { runPeer } from './host.js';
 
+export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+
 /** Median seconds a call, by Benchmark.js. */
-export function time(job, { maxTime = 2, minSamples = 5 } = {}) {
+export function time(job, { maxTime = 1, minSamples = 5 } = {}) {
   const benchmark = new Benchmark(job, { maxTime, minSamples }).run();
   if (benchmark.error) throw benchmark.error;
-  const sample = benchmark.stats.sample.toSorted((a, b) => a - b);
-  return sample[sample.length >> 1];
+  return median(benchmark.stats.sample);
 }
 
 /** Seconds for one call, for peers too slow to repeat. */
@@ -19,8 +20,8 @@ export function timeOnce(job) {
 }
 
 /** Runs bench/peers/`script` (.py or .js) with `parameters` as JSON, and returns the JSON it prints, unless skipped. */
-export function peer(script, parameters) {
-  const result = runPeer(script, parameters);
+export function peer(script, parameters, environment) {
+  const result = runPeer(script, parameters, environment);
   if (!result.skipped) return result;
   console.log(`  skipped ${script}: ${result.skipped}`);
   return undefined;
@@ -28,7 +29,7 @@ export function peer(script, parameters) {
 
 export { peer as python };
 
-function duration(seconds) {
+export function duration(seconds) {
   return seconds >= 1 ? `${seconds.toPrecision(3)} s` : `${(seconds * 1000).toPrecision(3)} ms`;
 }
 
@@ -39,6 +40,6 @@ export function report(title, seconds, peers = {}) {
     if (theirs === undefined) continue;
     const ratio =
       theirs >= seconds ? `${(theirs / seconds).toFixed(2)}× faster` : `${(seconds / theirs).toFixed(2)}× slower`;
-    console.log(`  ${name.padEnd(44)}${duration(theirs).padStart(10)}   lowvar is ${ratio}`);
+    console.log(`  ${name.padEnd(46)}${duration(theirs).padStart(10)}   lowvar is ${ratio}`);
   }
 }

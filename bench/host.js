@@ -1,5 +1,6 @@
-// Runs the peers that are programs of their own. In a browser, browser/host.js takes its place and forwards to it.
+// What the suites need from outside the engine. In a browser, browser/host.js takes its place.
 import { spawnSync } from 'node:child_process';
+import { readFile } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -7,14 +8,19 @@ const ONE_THREAD = { ...process.env, OPENBLAS_NUM_THREADS: '1', OMP_NUM_THREADS:
 const PYTHON = process.env.PYTHON ?? 'python3';
 
 /** The JSON that bench/peers/`script` prints when given `parameters`. It is `{ skipped: why }` if it cannot run here. */
-export function runPeer(script, parameters) {
+export function runPeer(script, parameters, environment) {
   const isPython = script.endsWith('.py');
   if (isPython && spawnSync(PYTHON, ['-c', 'import numpy, scipy']).status !== 0) {
     return { skipped: `${PYTHON} with NumPy and SciPy was not found (set PYTHON to choose another)` };
   }
   const path = fileURLToPath(new URL(`peers/${basename(script)}`, import.meta.url));
   const program = isPython ? PYTHON : process.execPath;
-  const run = spawnSync(program, [path, JSON.stringify(parameters)], { env: ONE_THREAD, encoding: 'utf8' });
+  const run = spawnSync(program, [path, JSON.stringify(parameters)], {
+    env: { ...ONE_THREAD, ...environment },
+    encoding: 'utf8',
+  });
   if (run.status !== 0) throw new Error(`${script} failed:\n${run.stderr}`);
   return JSON.parse(run.stdout);
 }
+
+export const readCore = () => readFile(new URL('../build/core.wasm', import.meta.url));

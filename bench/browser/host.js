@@ -1,8 +1,10 @@
 /** As in ../host.js. The request is synchronous, so the page is idle while a peer is timed. */
-export function runPeer(script, parameters) {
+export function runPeer(...job) {
   const request = new XMLHttpRequest();
   request.open('POST', '/peer', false);
-  request.send(JSON.stringify([script, parameters]));
+  request.send(JSON.stringify(job));
   if (request.status !== 200) throw new Error(request.responseText);
   return JSON.parse(request.responseText);
 }
+
+export const readCore = async () => (await fetch('/build/core.wasm')).arrayBuffer();

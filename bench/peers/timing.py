@@ -5,7 +5,7 @@ import sys
 import time
 
 
-def median_seconds(job, budget=2.0, least=3):
+def median_seconds(job, budget=1.0, least=3):
     samples = []
     while len(samples) < least or sum(samples) < budget:
         start = time.perf_counter()

@@ -1,6 +1,7 @@
 import { weightedLeastSquares } from 'lowvar';
 import { CholeskyDecomposition, Matrix } from 'ml-matrix';
-import { python, report, time, timeOnce } from '../harness.js';
+import { peakRate } from '../core.js';
+import { peer, report, time, timeOnce } from '../harness.js';
 
 function byMlMatrix({ data, rows, columns }, response) {
   const design = Matrix.from1DArray(rows, columns, data);
@@ -8,18 +9,29 @@ function byMlMatrix({ data, rows, columns }, response) {
   return timeOnce(() => new CholeskyDecomposition(design.gram()).solve(target.mmul(design).transpose()));
 }
 
+const gigaflops = (rate) => `${(rate / 1e9).toFixed(1)} GFLOP/s`;
+const peak = peakRate();
+
 for (const [rows, columns] of [
   [50_000, 240],
   [20_000, 1056],
 ]) {
   const design = { data: new Float64Array(rows * columns).map(() => Math.random() - 0.5), rows, columns };
   const response = new Float64Array(rows).map(() => Math.random());
-  const ours = time(() => weightedLeastSquares(design, response));
-  const peers = python('least_squares.py', { rows, columns });
+  const ours = time(() => weightedLeastSquares(design, response), { minSamples: 3 });
+  const widest = peer('least_squares.py', { rows, columns });
+  const avx2 = widest && peer('least_squares.py', { rows, columns }, { OPENBLAS_CORETYPE: 'Haswell' });
   report(`least squares, ${rows} × ${columns}`, ours, {
-    'NumPy Gram + Cholesky': peers?.gram,
-    'scipy.linalg.lstsq': peers?.lstsq,
+    'NumPy Gram + Cholesky': widest?.gram,
+    'NumPy Gram + Cholesky, OpenBLAS held to AVX2': avx2?.gram,
+    'scipy.linalg.lstsq': widest?.lstsq,
+    'scipy.linalg.lstsq, OpenBLAS held to AVX2': avx2?.lstsq,
     // It needs a minute for the larger problem.
     'ml-matrix gram + Cholesky': columns < 1000 ? byMlMatrix(design, response) : undefined,
   });
+  // Only the operations that the problem needs: half a Gram matrix, one right-hand side and a factorisation.
+  const rate = (rows * columns * (columns + 3) + columns ** 3 / 3) / ours;
+  console.log(
+    `  ${gigaflops(rate)}, ${Math.round((100 * rate) / peak)}% of the microkernel's peak of ${gigaflops(peak)}`,
+  );
 }

@@ -2,24 +2,15 @@
 import { draw, estimate, uniform } from 'lowvar';
 import { peer, report, time } from '../harness.js';
 
-function timeEstimate(n, d, options) {
+function timeEstimate(n, d) {
   const sample = draw({ distribution: uniform(new Array(d).fill([0, 1])), n, seed: 1, sampler: 'random' });
   const values = new Float64Array(n).map((_, i) => Math.sin(sample.points.data[i * d]));
-  return time(() => estimate(values, sample, 'neighbors'), options);
+  return time(() => estimate(values, sample, 'neighbors'), { maxTime: 1 });
 }
 
 for (const d of [2, 4]) {
   const n = 5000;
-  report(`the whole estimate, n = 5,000, d = ${d}`, timeEstimate(n, d, { maxTime: 1 }), {
+  report(`the whole estimate, n = 5,000, d = ${d}`, timeEstimate(n, d), {
     'n² queries on cKDTree': peer('control_neighbors.py', { n, d })?.seconds,
   });
-}
-
-const [small, large] = [100_000, 1_000_000].map((n) => peer('neighbors-growth.js', { n }));
-if (small && large) {
-  report('n = 100,000, d = 2', small.seconds);
-  report('n = 1,000,000, d = 2', large.seconds);
-  console.log(
-    `  time grew ${(large.seconds / small.seconds).toFixed(1)}×; the process peaked at ${large.megabytes} MB`,
-  );
 }

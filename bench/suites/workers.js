@@ -1,7 +1,7 @@
 // Two workers against one, through whole calls: starting the workers is included.
 import { draw, estimate, estimateAsync, integrate, integrateAsync, uniform } from 'lowvar';
 import costly from '../costly-integrand.js';
-import { report, time, timeOnce } from '../harness.js';
+import { median, report, time, timeOnce } from '../harness.js';
 
 const ROUNDS = 3;
 
@@ -13,7 +13,7 @@ async function oneAndTwo(job) {
     await job(1 + (round % 2));
     samples[round % 2].push((performance.now() - start) / 1000);
   }
-  return samples.map((sample) => sample.toSorted((a, b) => a - b)[ROUNDS >> 1]);
+  return samples.map(median);
 }
 
 async function compare(title, direct, job) {
