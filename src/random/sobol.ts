@@ -5,6 +5,22 @@ import { PACKED_DIRECTIONS, TABULATED_DIMENSIONS } from './sobol-table.js';
 
 const BITS = 32;
 
+const degreeOf = (polynomial: number) => 31 - Math.clz32(polynomial);
+
+/** The next primitive polynomial over GF(2), its coefficients as bits: modulo it, the powers of x are all but 0. */
+function nextPrimitive(after: number): number {
+  for (let polynomial = after + 2; ; polynomial += 2) {
+    const degree = degreeOf(polynomial);
+    let order = 0;
+    let power = 1;
+    do {
+      power = (power << 1) ^ (polynomial & -(power >> (degree - 1)));
+      order++;
+    } while (power > 1);
+    if (order === 2 ** degree - 1) return polynomial;
+  }
+}
+
 /** The direction numbers of the first coordinates, as 32-bit fractions. scripts/pack-sobol.js describes the packing. */
 function unpackDirections(dimension: number): Int32Array {
   const bytes = decodeBase64(PACKED_DIRECTIONS);
@@ -18,14 +34,14 @@ function unpackDirections(dimension: number): Int32Array {
   };
   const table = new Int32Array(dimension * BITS);
   for (let k = 0; k < BITS; k++) table[k] = 1 << (31 - k);
-  for (let j = 1, degree = 0; j < dimension; j++) {
-    degree += read(1);
-    const polynomial = read(degree - 1);
+  for (let j = 1, polynomial = 1; j < dimension; j++) {
+    polynomial = nextPrimitive(polynomial);
+    const degree = degreeOf(polynomial);
     const v = table.subarray(j * BITS);
     for (let k = 0; k < degree; k++) v[k] = (2 * read(k) + 1) << (31 - k);
     for (let k = degree; k < BITS; k++) {
       v[k] = v[k - degree] ^ (v[k - degree] >>> degree);
-      for (let i = 1; i < degree; i++) if ((polynomial >> (degree - 1 - i)) & 1) v[k] ^= v[k - i];
+      for (let i = 1; i < degree; i++) if ((polynomial >> (degree - i)) & 1) v[k] ^= v[k - i];
     }
   }
   return table;
