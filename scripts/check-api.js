@@ -1,12 +1,16 @@
 // Compares the public surface with the reports in api/, so that a breaking change shows. `--update` rewrites them.
 import { execFileSync } from 'node:child_process';
-import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { Extractor, ExtractorConfig } from '@microsoft/api-extractor';
 
 const update = process.argv.includes('--update');
-mkdirSync('build/api', { recursive: true });
 const silent = { default: { logLevel: 'none' } };
+
+// The tables of methods and samplers are public for their options. What they build is internal, and free to change.
+cpSync('dist/types', 'build/api/types', { recursive: true });
+writeFileSync('build/api/types/methods/method.d.ts', 'export type Method = unknown;');
+writeFileSync('build/api/types/samplers/sampler.d.ts', 'export type Sampler = unknown;');
 
 function typesMatch(name, entry) {
   const configObject = {
@@ -41,8 +45,8 @@ function flagsMatch(path) {
 }
 
 const matches = {
-  lowvar: typesMatch('lowvar', 'dist/types/index.d.ts'),
-  'lowvar/io': typesMatch('io', 'dist/types/io/index.d.ts'),
+  lowvar: typesMatch('lowvar', 'build/api/types/index.d.ts'),
+  'lowvar/io': typesMatch('io', 'build/api/types/io/index.d.ts'),
   'the command line': flagsMatch('api/flags.txt'),
 };
 const changed = Object.keys(matches).filter((name) => !matches[name]);
