@@ -18,18 +18,21 @@ const folder = new URL('calibration/problems/', import.meta.url);
 const silentShares = [];
 const failures = [];
 const header = ['Problem', 'Well-behaved', 'Covered', 'Warned', 'Silent miss', 'Width', 'RMSE', 'ms a run'];
-printRow(...header);
-printRow(...header.map(() => '---'));
 for (const file of readdirSync(folder)) {
   const { default: problems } = await import(new URL(file, folder));
-  for (const problem of problems) {
+  const isChosen = ({ name }) => filters.some((filter) => file === `${filter}.js` || name.includes(filter));
+  const chosen = filters.length > 0 ? problems.filter(isChosen) : problems;
+  if (chosen.length === 0) continue;
+  console.log(`\n## ${file.slice(0, -3)}\n`);
+  printRow(...header);
+  printRow(...header.map(() => '---'));
+  for (const problem of chosen) {
     const { name, wellBehaved, exact } = problem;
-    if (filters.length > 0 && !filters.some((filter) => file === `${filter}.js` || name.includes(filter))) continue;
     const figures = measure(problem, seeds);
     const { covered, warned, silent, width, rmse, codes, milliseconds } = figures;
     const shares = [covered, warned, silent].map(percent);
     const sizes = [exact ? 'exact' : width.toPrecision(2), rmse.toExponential(1), milliseconds.toFixed(0)];
-    printRow(name, wellBehaved ? 'yes' : '', ...shares, ...sizes);
+    printRow(name.replaceAll('|', '\\|'), wellBehaved ? 'yes' : '', ...shares, ...sizes);
     silentShares.push(silent);
     const found = faults(problem, figures, allow);
     if (found.length > 0) failures.push(`${name}: ${found.join(', ')} (warnings: ${codes.join(', ') || 'none'})`);

@@ -8,7 +8,6 @@ import { markdownTable } from './report/markdown.js';
 const { values: flags, positionals } = parseArgs({
   options: {
     quick: { type: 'boolean', default: false },
-    data: { type: 'string' },
     out: { type: 'string', default: 'build/reproduce' },
   },
   allowPositionals: true,
@@ -32,7 +31,7 @@ function add(text) {
 for (const name of positionals.length > 0 ? positionals : available) {
   const { default: experiment } = await import(new URL(`${name}.js`, folder));
   add(`## ${experiment.title}\n\nSource: ${experiment.source}`);
-  const tables = await experiment.run({ quick: flags.quick, data: flags.data ?? process.env.LOWVAR_DATA });
+  const tables = await experiment.run({ quick: flags.quick, data: process.env.LOWVAR_DATA });
   tables.forEach((table, i) => {
     add(`### ${table.title}\n\n${markdownTable(table.rows)}`);
     const missed = table.rows.filter(({ met }) => met === false).length;

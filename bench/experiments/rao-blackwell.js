@@ -36,7 +36,7 @@ function rejecting(sd, runs) {
 
 export default {
   title: 'Rao–Blackwellisation',
-  source: 'variance reduction lecture',
+  source: 'Zhang, Statistical Models and Computing Methods, lecture 5 (2021)',
   run({ quick }) {
     const runs = quick ? 50 : 1000;
     return [

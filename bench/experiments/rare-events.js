@@ -48,7 +48,7 @@ const ours = ({ score, distribution, threshold }, runs) =>
 
 export default {
   title: 'Rare events by cross-entropy',
-  source: 'variance reduction lecture',
+  source: 'Zhang, Statistical Models and Computing Methods, lecture 5 (2021)',
   run({ quick }) {
     const [runs, hardRuns] = quick ? [10, 1] : [100, 30];
     const { min, max, common: _, ...harder } = EVENTS;

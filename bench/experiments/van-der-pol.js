@@ -51,6 +51,6 @@ function overRepeats(sizes, runs) {
 
 export default {
   title: 'Thermodynamic integration for the van der Pol oscillator',
-  source: 'control functionals slides',
+  source: 'Agarwal (2022), slides on Oates, Girolami and Chopin (2017)',
   run: ({ quick, data }) => [againstZvcv(data), quick ? overRepeats([50], 3) : overRepeats([50, 100], 50)],
 };
