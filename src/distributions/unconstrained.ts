@@ -5,7 +5,7 @@ import type { DensityLaw } from './pointwise.js';
 import { interior, unbounded } from './support.js';
 
 /** The map from a free coordinate y to a bounded one x. */
-export interface Axis {
+interface Axis {
   index: number;
   free(x: number): number;
   bounded(y: number): number;
@@ -39,22 +39,27 @@ function axisOf([low, high]: Interval, index: number): Axis {
   };
 }
 
-export function boundedAxes(support: Interval[]): Axis[] {
-  return support.flatMap((ends, j) => (ends.some(Number.isFinite) ? [axisOf(ends, j)] : []));
-}
-
 export interface Unconstrained {
   /** The law of the free coordinates. It has the same normalising constant. */
   law: DensityLaw;
   /** Back to the box, never onto a face. `logJacobians` is the free log density less the original one. */
   constrain(free: Matrix): { points: Matrix; logJacobians: Float64Array };
+  /** The way there. A coordinate on a bound has no free counterpart, and is moved well inside. */
+  release(point: Float64Array): Float64Array;
 }
 
 export function unconstrained(law: DensityLaw): Unconstrained {
   const { dimension: d } = law;
-  const axes = boundedAxes(law.support);
-  if (axes.length === 0)
-    return { law, constrain: (points) => ({ points, logJacobians: new Float64Array(points.rows) }) };
+  const axes = law.support.flatMap((ends, j) => (ends.some(Number.isFinite) ? [axisOf(ends, j)] : []));
+
+  function release(point: Float64Array) {
+    const position = point.slice();
+    for (const { index, free } of axes) {
+      const y = free(point[index]);
+      position[index] = Number.isFinite(y) ? y : 0;
+    }
+    return position;
+  }
 
   function constrain(free: Matrix) {
     const data = free.data.slice();
@@ -69,19 +74,15 @@ export function unconstrained(law: DensityLaw): Unconstrained {
     return { points: { ...free, data }, logJacobians };
   }
 
-  // A coordinate on a bound has no free counterpart, and is moved well inside.
-  const start = law.start?.slice();
-  for (const { index, free } of start ? axes : []) {
-    const y = free((start as Float64Array)[index]);
-    start?.fill(Number.isFinite(y) ? y : 0, index, index + 1);
-  }
+  if (axes.length === 0) return { law, constrain, release };
   return {
     constrain,
+    release,
     law: {
       dimension: d,
       support: unbounded(d),
       normalized: law.normalized,
-      start,
+      start: law.start && release(law.start),
       logDensities(free) {
         const { points, logJacobians } = constrain(free);
         return law.logDensities(points).map((log, i) => log + logJacobians[i]);

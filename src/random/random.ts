@@ -30,13 +30,13 @@ export class Random {
     return drawVariates(this.#state, n);
   }
 
-  /** A function that gives one uniform a call. It draws ahead, so the stream skips what it leaves unused. */
-  oneAtATime(): () => number {
-    let uniforms: Float64Array = new Float64Array(0);
+  /** A function that gives one number a call. It draws ahead, so the stream skips what it leaves unused. */
+  oneAtATime(kind: 'uniforms' | 'normals' = 'uniforms'): () => number {
+    let numbers: Float64Array = new Float64Array(0);
     let used = 0;
     return () => {
-      if (used === uniforms.length) [uniforms, used] = [this.uniforms(256), 0];
-      return uniforms[used++];
+      if (used === numbers.length) [numbers, used] = [this[kind](256), 0];
+      return numbers[used++];
     };
   }
 

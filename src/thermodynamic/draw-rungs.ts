@@ -142,7 +142,7 @@ export function drawRungs(options: DrawRungsOptions): DrawnRung[] {
       logLikelihoodGradients: likelihood.gradients(points),
       logPriorGradients: prior.gradients(points),
       chains: design.chains ?? [],
-      support: prior.support.map(([low, high]) => [low, high]),
+      support: (design.law ?? prior).support.map(([low, high]) => [low, high]),
       truncated: design.truncated ?? false,
       warnings: design.warnings ?? [],
     });

@@ -100,13 +100,22 @@ test('a run with a tolerance equals the fixed run of the same length', () => {
 describe('edges', () => {
   const cut = (edge) => ({ ...standard(2), logDensity: (x) => (x[1] > edge ? -dot(x, x) / 2 : -Infinity) });
 
+  const slanted = (edge) => ({ ...standard(2), logDensity: (x) => (x[0] + x[1] > edge ? -dot(x, x) / 2 : -Infinity) });
+
   test('one that the chains keep meeting is found, and a random walk takes over', () => {
     const result = run((x) => x[1], cut(0));
-    expect(result.diagnostics).toMatchObject({ truncated: true, algorithm: 'randomWalk' });
+    expect(result.diagnostics).toMatchObject({
+      support: [
+        [null, null],
+        [0, null],
+      ],
+      algorithm: 'randomWalk',
+    });
     expectCovers([result, run((x) => x[1], cut(0), { algorithm: 'nuts' })], new Array(2).fill(Math.sqrt(2 / Math.PI)));
   });
 
   test('one that no chain reaches is found', () => {
+    expect(draw({ target: slanted(-8), n: 100, seed: 1, sampler: 'mcmc' }).truncated).toBe(true);
     expect(draw({ target: cut(-6), n: 100, seed: 1, sampler: 'mcmc' }).truncated).toBe(true);
   });
 

@@ -1,20 +1,21 @@
+import { indexRange } from '../../distributions/parts.js';
 import { type DensityLaw, hasDensity } from '../../distributions/pointwise.js';
+import { unconstrained } from '../../distributions/unconstrained.js';
 import { LowvarError } from '../../errors.js';
 import { fraction, integer, oneOf, readOptions } from '../../input/options.js';
 import { checkLimit, LIMITS } from '../../limits.js';
-import { sum } from '../../linalg/vectors.js';
-import { type Matrix, stackRows, zeros } from '../../matrix.js';
+import { joinVectors, type Matrix, rowOf, stackRows, zeros } from '../../matrix.js';
 import type { Random } from '../../random/random.js';
 import { mergeNotes, type Warning } from '../../result.js';
 import type { Work } from '../../work.js';
+import { inspectEdges } from '../explore/edges.js';
+import { gradientIsWrong, startOf } from '../explore/start.js';
+import { type Density, surfaceOf } from '../explore/surface.js';
 import type { Sampler, Source } from '../sampler.js';
-import { findsJump, metJump } from './edges.js';
 import { nuts } from './nuts.js';
-import { findOrigin, firstMetric, gradientIsWrong, scatter, tetherTo } from './origin.js';
 import { randomWalk } from './random-walk.js';
 import { reviewMixing, reviewTransitions } from './review.js';
-import { Surface } from './surface.js';
-import { advance, emptyTally, type Kernel, type Team, tallyOf, Walker } from './walker.js';
+import { advance, type Kernel, tallyOf } from './walker.js';
 import { tuneSteps, warmUp } from './warm-up.js';
 
 export interface McmcOptions {
@@ -49,30 +50,26 @@ const WRONG_GRADIENT: Warning = {
 /** A trajectory ends at an edge, so when this share of them meet one, a random walk moves faster. */
 const OFTEN_BLOCKED = 0.25;
 const CAUTIOUS_ACCEPTANCE = 0.98;
+const KNOWN_PLACES = 16;
 
-function* prepareChains(law: DensityLaw, settings: McmcOptions, random: Random, nearby?: Matrix) {
+function* prepareChains(
+  law: DensityLaw & Density,
+  settings: McmcOptions,
+  random: Random,
+  nearby?: (count: number) => Float64Array[],
+) {
   const { algorithm, chains = 4, warmup = 200, ...tuning } = settings;
   const d = law.dimension;
   checkLimit('mcmc.chains', chains, LIMITS.chains, 'Use fewer, longer chains.');
   checkLimit('The size of the warm-up', chains * warmup * d, LIMITS.matrixEntries, 'Lower mcmc.warmup.');
-  const surface = new Surface(law);
-  const origin = findOrigin(surface, random);
-  const metric = yield* firstMetric(surface, origin);
-  const scattered = scatter(surface, metric, origin, [1, 2], random);
-  surface.measure(scattered, algorithm !== 'randomWalk');
-  const starts = scattered.filter(({ level }) => level > -Infinity);
-  if (starts.length === 0) throw surface.failure;
-  const warmed = (kernel: Kernel) => {
-    const walkers = starts.map((start) => new Walker(start, kernel, random.fork()));
-    return warmUp(
-      { surface, kernel, metric, walkers, tether: tetherTo(origin, metric) },
-      { chains, length: warmup, nearby },
-      random,
-    );
-  };
+  const origin = yield* startOf(law, random);
+  const warmed = (kernel: Kernel) => warmUp(law, origin, kernel, { chains, length: warmup, nearby }, random);
 
   if (algorithm === 'randomWalk') return { team: yield* warmed({ ...randomWalk(d), ...tuning }) };
-  if (gradientIsWrong(surface, metric, starts, random)) {
+  law.failure = undefined;
+  if (yield* gradientIsWrong(surfaceOf(law), origin, random)) {
+    // What is no gradient at all is an error.
+    if (law.failure) throw law.failure;
     return { team: yield* warmed(randomWalk(d)), warnings: [WRONG_GRADIENT] };
   }
   const team = yield* warmed({ ...nuts(d), ...tuning });
@@ -86,65 +83,59 @@ function* prepareChains(law: DensityLaw, settings: McmcOptions, random: Random, 
   return { team };
 }
 
-/** `draws[c]` more draws of chain c, one chain after another, in the user's coordinates. */
-function* extend(team: Team, draws: number[]): Work<{ points: Matrix; levels: Matrix; gradients?: Matrix }> {
-  const { surface, kernel, walkers } = team;
-  const d = surface.dimension;
-  const [points, levels] = [zeros(sum(draws), d), zeros(sum(draws), 1)];
-  const gradients = kernel.usesGradients ? zeros(points.rows, d) : undefined;
-  const firstRows = draws.map((_, chain) => sum(draws.slice(0, chain)));
-  yield* advance(team, { draws, tuning: false }, (chain, draw) => {
-    const { spot } = walkers[chain];
-    const row = firstRows[chain] + draw;
-    points.data.set(spot.position, row * d);
-    gradients?.data.set(spot.gradient, row * d);
-    levels.data[row] = spot.level;
-  });
-  surface.restore(points, gradients);
-  return { points, levels, gradients };
-}
-
-/** The rows chain by chain, when each round has appended `rounds[r][c]` rows for each chain c in turn. */
-function chainOrder(rounds: number[][], lengths: number[]): Int32Array {
-  const order = new Int32Array(sum(lengths));
-  const places = lengths.map((_, chain) => sum(lengths.slice(0, chain)));
-  let row = 0;
-  for (const draws of rounds) {
-    for (const [chain, count] of draws.entries()) for (let k = 0; k < count; k++) order[places[chain]++] = row++;
-  }
-  return order;
-}
-
-/** `nearby` are draws from a law much like this one, if there are any. */
+/** `nearby` are draws from a law much like this one, if there are any. A law that can be sampled knows its own modes. */
 export function* chainSource(law: DensityLaw, settings: McmcOptions, random: Random, nearby?: Matrix): Work<Source> {
-  const { team, warnings } = yield* prepareChains(law, settings, random, nearby);
-  for (const walker of team.walkers) walker.tally = emptyTally();
-  const count = team.walkers.length;
-  const rounds: number[][] = [];
-  const blocks: { points: Matrix; levels: Matrix; gradients?: Matrix }[] = [];
-  let truncated = yield* findsJump(team, random);
+  // Declared bounds are sent to infinity, so that no step can cross one.
+  const space = unconstrained(law);
+  const known = nearby ?? law.draw?.(random, KNOWN_PLACES);
+  const pick =
+    known &&
+    ((count: number) =>
+      Array.from(random.permutation(known.rows).subarray(0, count), (i) => space.release(rowOf(known, i))));
+  const { team, warnings } = yield* prepareChains({ ...space.law }, settings, random, pick);
+  const { walkers } = team;
+  for (const walker of walkers) walker.restart();
+  /** Each chain's rows. Every round appends some for each chain in turn. */
+  const rows = walkers.map((): number[] => []);
+  let positions = zeros(0, law.dimension);
+  let levels: Float64Array = new Float64Array(0);
   return {
     *grow(total) {
-      const lengths = team.walkers.map((_, chain) => Math.max(0, Math.ceil((total - chain) / count)));
-      const draws = lengths.map((length, chain) => length - sum(rounds.map((round) => round[chain])));
-      rounds.push(draws);
-      blocks.push(yield* extend(team, draws));
-      truncated ||= metJump(team);
-      const whole = (part: keyof (typeof blocks)[0]) => stackRows(blocks.map((block) => block[part] as Matrix));
-      const points = whole('points');
-      const chains = lengths.filter((length) => length > 0);
-      const order = chainOrder(rounds, lengths);
+      const first = levels.length;
+      let end = first;
+      const fresh = rows.map((own, chain) => {
+        const added = indexRange(end, Math.ceil((total - chain) / rows.length) - own.length);
+        end += added.length;
+        rows[chain] = own.concat(added);
+        return added;
+      });
+      positions = stackRows([positions, zeros(total - first, law.dimension)]);
+      levels = joinVectors([levels, new Float64Array(total - first)]);
+      yield* advance(team, { draws: fresh.map(({ length }) => length), tuning: false }, (chain, draw) => {
+        const [{ position, level }, row] = [walkers[chain].spot, fresh[chain][draw]];
+        rowOf(positions, row).set(position);
+        levels[row] = level;
+      });
+      const { points, logJacobians } = space.constrain(positions);
+      const chains = rows.map(({ length }) => length).filter(Boolean);
+      const order = Int32Array.from(rows.flat());
+      const edges = inspectEdges(law, {
+        points,
+        logDensities: levels.map((level, i) => level - logJacobians[i]),
+        logWeights: new Float64Array(total),
+      });
       return {
         n: total,
         points,
-        gradients: blocks[0].gradients && whole('gradients'),
+        // Those of the user's own law are computed only if they are asked for.
+        gradients: law.spec && law.gradients(points),
         chains,
-        order: rounds.length > 1 ? order : undefined,
-        law,
-        truncated,
+        order: first > 0 ? order : undefined,
+        ...edges,
         ...mergeNotes(
-          { diagnostics: { sampler: 'mcmc', chains: chains.length, truncated }, warnings },
-          reviewMixing(points, whole('levels').data, order, chains),
+          { diagnostics: { sampler: 'mcmc', chains: chains.length, truncated: false }, warnings },
+          edges,
+          reviewMixing(points, levels, order, chains),
           reviewTransitions(team),
         ),
       };

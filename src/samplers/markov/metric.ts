@@ -1,92 +1,67 @@
 // The linear map under which the target looks like a standard normal law, and its estimate from a window of draws.
+import { diagonalMatrix } from '../../distributions/support.js';
 import { cholesky } from '../../linalg/cholesky.js';
-import { diagonalOf } from '../../linalg/moments.js';
+import { columnMeans, columnSpreads, diagonalOf, shiftColumns, weightedMoments } from '../../linalg/moments.js';
 import { sum } from '../../linalg/vectors.js';
-import { type Matrix, transpose } from '../../matrix.js';
+import { type Matrix, stackRows, transpose } from '../../matrix.js';
+import { whiten } from '../../wasm/elliptical.js';
 import { multiply, solveTransposed, symmetricEigen } from '../../wasm/linalg.js';
+import { evenWeights } from '../weighted/weights.js';
 
 /** Beyond this a dense metric costs more than it saves. */
 export const MOST_DENSE_COORDINATES = 100;
 
-/** A factor L, with L · Lᵀ near the target's covariance: lower triangular and row-major, or only its diagonal. */
-export class Metric {
-  constructor(
-    readonly dimension: number,
-    readonly factor: Float64Array,
-  ) {}
+/** A factor L, with L · Lᵀ near the target's covariance: lower triangular, or one row that holds its diagonal. */
+export type Metric = Matrix;
 
-  get logVolume(): number {
-    const { dimension: d, factor } = this;
-    return sum((factor.length > d ? diagonalOf({ data: factor, rows: d, columns: d }) : factor).map(Math.log));
+/** position += step · L · direction. */
+export function move(
+  { data, rows, columns: d }: Metric,
+  position: Float64Array,
+  direction: Float64Array,
+  step: number,
+) {
+  for (let i = 0; i < d; i++) {
+    let total = 0;
+    if (rows === 1) total = data[i] * direction[i];
+    else for (let j = 0; j <= i; j++) total += data[i * d + j] * direction[j];
+    position[i] += step * total;
   }
-
-  /** position += step · L · direction. */
-  move(position: Float64Array, direction: Float64Array, step: number): Float64Array {
-    const { dimension: d, factor } = this;
-    for (let i = 0; i < d; i++) {
-      let total = 0;
-      if (factor.length === d) total = factor[i] * direction[i];
-      else for (let j = 0; j <= i; j++) total += factor[i * d + j] * direction[j];
-      position[i] += step * total;
-    }
-    return position;
-  }
-
-  /** momentum += step · Lᵀ · gradient. */
-  push(momentum: Float64Array, gradient: Float64Array, step: number): Float64Array {
-    const { dimension: d, factor } = this;
-    for (let i = 0; i < d; i++) {
-      const force = step * gradient[i];
-      if (factor.length === d) momentum[i] += factor[i] * force;
-      else for (let j = 0; j <= i; j++) momentum[j] += factor[i * d + j] * force;
-    }
-    return momentum;
-  }
-
-  /** L⁻¹ · offset, in place. */
-  whiten(offset: Float64Array): Float64Array {
-    const { dimension: d, factor } = this;
-    for (let i = 0; i < d; i++) {
-      if (factor.length > d) for (let j = 0; j < i; j++) offset[i] -= factor[i * d + j] * offset[j];
-      offset[i] /= factor[factor.length > d ? i * d + i : i];
-    }
-    return offset;
-  }
-
-  /** The metric whose factor is this one's times `lower`. */
-  times(lower: Matrix): Metric {
-    const { dimension: d, factor } = this;
-    if (factor.length > d) return new Metric(d, multiply({ data: factor, rows: d, columns: d }, lower).data);
-    return new Metric(
-      d,
-      lower.data.map((entry, k) => factor[Math.floor(k / d)] * entry),
-    );
-  }
-
-  /** The metric whose factor has its columns multiplied by `scales`. */
-  stretched(scales: Float64Array): Metric {
-    const { dimension: d, factor } = this;
-    return new Metric(
-      d,
-      factor.map((entry, k) => entry * scales[k % d]),
-    );
-  }
+  return position;
 }
 
-function meanSquares({ data, rows, columns }: Matrix): Float64Array {
-  const squares = new Float64Array(columns);
-  for (let k = 0; k < data.length; k++) squares[k % columns] += (data[k] * data[k]) / rows;
-  return squares;
+/** momentum += step · Lᵀ · gradient. */
+export function push({ data, rows, columns: d }: Metric, momentum: Float64Array, gradient: Float64Array, step: number) {
+  for (let i = 0; i < d; i++) {
+    const force = step * gradient[i];
+    if (rows === 1) momentum[i] += data[i] * force;
+    else for (let j = 0; j <= i; j++) momentum[j] += data[i * d + j] * force;
+  }
+  return momentum;
 }
 
-/** The covariance of centred rows after multiplying column j by `scales[j]`, its diagonal raised by a share `ridge`. */
-function covarianceOf(centred: Matrix, scales: Float64Array, ridge: number): Matrix {
-  const { rows, columns: d } = centred;
-  const rescaled = { ...centred, data: centred.data.map((entry, k) => entry * scales[k % d]) };
-  const covariance = multiply(transpose(rescaled), rescaled);
-  const diagonal = diagonalOf(covariance);
-  for (let j = 0; j < d; j++) covariance.data[j * d + j] += ridge * diagonal[j];
-  return { ...covariance, data: covariance.data.map((entry) => entry / rows / (1 + ridge)) };
+export const logVolumeOf = (metric: Metric) => sum((metric.rows > 1 ? diagonalOf(metric) : metric.data).map(Math.log));
+
+/** L⁻¹ · x for each row x. */
+export function whitened({ data, columns }: Metric, points: Matrix): Matrix {
+  return whiten({ mean: new Float64Array(columns), factor: data }, points);
+}
+
+const stretched = (matrix: Matrix, scales: Float64Array) =>
+  shiftColumns(matrix, new Float64Array(scales.length), scales);
+
+/** Each chain is centred on its own mean, so that chains in different modes do not stretch the metric between them. */
+function centred(chains: Matrix[]): Matrix {
+  return stackRows(chains.map((rows) => shiftColumns(rows, columnMeans(rows, evenWeights(rows.rows)))));
+}
+
+/** With its diagonal raised by a share `ridge`. */
+function covarianceOf(rows: Matrix, ridge: number): Matrix {
+  const { covariance } = weightedMoments(rows, evenWeights(rows.rows));
+  return {
+    ...covariance,
+    data: covariance.data.map((entry, k) => (k % (rows.columns + 1) ? entry / (1 + ridge) : entry)),
+  };
 }
 
 /** The S with S · `precision` · S = `covariance`: the geometric mean of one and the inverse of the other. */
@@ -94,31 +69,45 @@ function geometricMean(covariance: Matrix, precision: Matrix): Matrix | undefine
   const root = cholesky(precision);
   if (!root) return undefined;
   const { values, vectors } = symmetricEigen(multiply(transpose(root), multiply(covariance, root)));
-  const rows = { ...vectors, data: vectors.data.map((entry, k) => entry * values[Math.floor(k / root.rows)] ** 0.25) };
-  const half = solveTransposed(root, transpose(rows));
+  const half = solveTransposed(
+    root,
+    stretched(
+      transpose(vectors),
+      values.map((value) => value ** 0.25),
+    ),
+  );
   return multiply(half, transpose(half));
 }
 
 /**
- * A better metric from draws and the gradients at them, both centred and in the old metric's whitened coordinates.
- * Matching the two covariances minimises the Fisher divergence from a normal law. For a normal target it is exact after
- * d + 1 draws, even ones that are still on their way in.
+ * A better metric from each chain's draws and the gradients at them. Matching the two covariances minimises the Fisher
+ * divergence from a normal law. For a normal target it is exact after d + 1 draws, even ones that are still on their way in.
  */
-export function refitted(metric: Metric, offsets: Matrix, slopes?: Matrix): Metric {
+export function refitted(metric: Metric, positions: Matrix[], gradients?: Matrix[]): Metric {
+  const offsets = whitened(metric, centred(positions));
   const { rows, columns: d } = offsets;
-  const variances = meanSquares(offsets);
-  if (!variances.every((variance) => variance > 0 && variance < Infinity)) return metric;
-  const precisions = slopes && meanSquares(slopes);
+  const spreads = columnSpreads(offsets, evenWeights(rows)).deviations;
+  if (!spreads.every((spread) => spread > 0 && spread < 1e150)) return metric;
+  const dense = metric.rows > 1;
+  const slopes =
+    gradients && (dense ? multiply(centred(gradients), metric) : stretched(centred(gradients), metric.data));
+  const forces = slopes && columnSpreads(slopes, evenWeights(rows)).deviations;
   // Where the density is flat or log-linear up to an edge, gradients say nothing about its width.
-  const usable = precisions?.every((precision, j) => precision < Infinity && precision * variances[j] > 1e-12);
-  const scales = variances.map((v, j) => (precisions && usable ? (v / precisions[j]) ** 0.25 : Math.sqrt(v)));
-  const diagonal = metric.stretched(scales);
-  if (d === 1 || d > MOST_DENSE_COORDINATES) return diagonal;
+  const usable = forces?.every((force, j) => force < 1e150 && force * spreads[j] > 1e-6);
+  const scales = spreads.map((spread, j) => (forces && usable ? Math.sqrt(spread / forces[j]) : spread));
+  const diagonal = stretched(metric, scales);
+  if (d > MOST_DENSE_COORDINATES) return diagonal;
 
   const ridge = usable ? (d / rows) ** 3 : d / rows;
-  const inverses = scales.map((scale) => 1 / scale);
-  const covariance = covarianceOf(offsets, inverses, ridge);
-  const shape = slopes && usable ? geometricMean(covariance, covarianceOf(slopes, scales, ridge)) : covariance;
+  const covariance = covarianceOf(
+    stretched(
+      offsets,
+      scales.map((scale) => 1 / scale),
+    ),
+    ridge,
+  );
+  const shape =
+    slopes && usable ? geometricMean(covariance, covarianceOf(stretched(slopes, scales), ridge)) : covariance;
   const lower = shape?.data.every(Number.isFinite) && cholesky(shape);
-  return lower ? diagonal.times(lower) : diagonal;
+  return lower ? multiply(dense ? diagonal : diagonalMatrix(diagonal.data), lower) : diagonal;
 }

@@ -1,6 +1,7 @@
 // The No-U-Turn sampler (Hoffman and Gelman, 2014) with multinomial sampling (Betancourt, 2017), without recursion.
 // Momenta are in whitened coordinates, where the kinetic energy is half the squared length.
-import { copySpot, spotAt } from './surface.js';
+import { move, push } from './metric.js';
+import { copySpot, spotAt } from './spot.js';
 import type { Kernel, Transition, Walker } from './walker.js';
 
 /** A trajectory has at most 2¹⁰ states. */
@@ -88,7 +89,7 @@ function bind(walker: Walker): Transition {
       let branchWeight = 0;
       for (let index = 0; index < 1 << depth; index++) {
         for (let j = 0; j < d; j++) previous[j] = momentum[j];
-        metric.move(tip.position, metric.push(momentum, tip.gradient, step / 2), step);
+        move(metric, tip.position, push(metric, momentum, tip.gradient, step / 2), step);
         yield tip;
         steps++;
         if (!(tip.level > -Infinity)) {
@@ -96,7 +97,7 @@ function bind(walker: Walker): Transition {
           return accepted / steps;
         }
         const gain =
-          tip.level - startLevel + (startKinetic - kineticEnergy(metric.push(momentum, tip.gradient, step / 2)));
+          tip.level - startLevel + (startKinetic - kineticEnergy(push(metric, momentum, tip.gradient, step / 2)));
         if (!(gain > -DIVERGENT_ENERGY)) {
           walker.tally.divergences++;
           return accepted / steps;

@@ -1,5 +1,6 @@
 // Random-walk Metropolis with normal proposals shaped by the metric.
-import { copySpot, spotAt } from './surface.js';
+import { move } from './metric.js';
+import { copySpot, spotAt } from './spot.js';
 import type { Kernel } from './walker.js';
 
 export function randomWalk(d: number): Kernel {
@@ -17,7 +18,7 @@ export function randomWalk(d: number): Kernel {
       const direction = new Float64Array(d);
       return function* (metric, step) {
         for (let j = 0; j < d; j++) direction[j] = normal();
-        metric.move(copySpot(spot, proposal).position, direction, step);
+        move(metric, copySpot(spot, proposal).position, direction, step);
         yield proposal;
         if (!(proposal.level > -Infinity)) walker.blockedAt(proposal);
         const acceptance = Math.min(1, Math.exp(proposal.level - spot.level)) || 0;

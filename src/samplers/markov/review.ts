@@ -25,14 +25,14 @@ export function reviewMixing(points: Matrix, levels: Float64Array, order: Int32A
 }
 
 export function reviewTransitions(team: Team): Notes {
-  const { walkers, kernel, surface } = team;
+  const { walkers, kernel, density } = team;
   const [transitions, failures] = [tallyOf(team, 'transitions'), tallyOf(team, 'failures')];
   const divergences = tallyOf(team, 'divergences') + failures;
   const warnings: Warning[] = [];
   if (divergences > TOLERATED_MISHAPS * transitions) {
     const reason =
-      failures > divergences / 2 && surface.failure
-        ? `${surface.failure.message} Return -Infinity where the density is zero, or give target.support.`
+      failures > divergences / 2 && density.failure
+        ? `${density.failure.message} Return -Infinity where the density is zero, or give target.support.`
         : 'Raise mcmc.acceptance towards 1, or choose coordinates in which the curvature varies less.';
     const message = `${divergences} of ${transitions} transitions broke down, so part of the target may be out of the chains' reach. ${reason}`;
     warnings.push({ code: 'DIVERGENCES', message });

@@ -1,19 +1,9 @@
 // One chain's state, and the loop that moves several chains together so that the target is called in batches.
 import type { Random } from '../../random/random.js';
 import { pause, type Work } from '../../work.js';
+import type { Density, Summit } from '../explore/surface.js';
 import type { Metric } from './metric.js';
-import { copySpot, type Spot, type Surface, spotAt } from './surface.js';
-
-const BUFFERED = 512;
-
-function oneByOne(draw: (n: number) => Float64Array): () => number {
-  let values: Float64Array = new Float64Array(0);
-  let used = 0;
-  return () => {
-    if (used === values.length) [values, used] = [draw(BUFFERED), 0];
-    return values[used++];
-  };
-}
+import { copySpot, measure, type Spot, spotAt } from './spot.js';
 
 /** One transition. It yields each spot that it needs measured, and returns its mean acceptance probability. */
 export type Transition = (metric: Metric, step: number) => Generator<Spot, number, void>;
@@ -30,10 +20,8 @@ export interface Kernel {
   bind(walker: Walker): Transition;
 }
 
-const REMEMBERED_WALLS = 4;
-
 /** Of the `blocked` transitions, which met no finite log density, `failures` met NaN. */
-export const emptyTally = () => ({ transitions: 0, acceptance: 0, divergences: 0, blocked: 0, failures: 0 });
+const emptyTally = () => ({ transitions: 0, acceptance: 0, divergences: 0, blocked: 0, failures: 0 });
 
 export class Walker {
   readonly spot: Spot;
@@ -44,24 +32,21 @@ export class Walker {
   /** Trajectories are kept short while the metric is still poor. */
   deepest = 6;
   tally = emptyTally();
-  /** Some steps that left the support, each as the positions before and after. */
-  readonly walls: [inside: Float64Array, outside: Float64Array][] = [];
   #reversals = 0;
   #lastError = 0;
 
   constructor(start: Spot, kernel: Kernel, random: Random) {
     this.spot = copySpot(start, spotAt(start.position.slice()));
-    this.uniform = oneByOne((n) => random.uniforms(n));
-    this.normal = oneByOne((n) => random.normals(n));
+    this.uniform = random.oneAtATime();
+    this.normal = random.oneAtATime('normals');
     this.transition = kernel.bind(this);
     this.logStep = Math.log(kernel.step);
   }
 
   /** Notes a proposal that has no finite log density. */
-  blockedAt({ position, level }: Spot): void {
+  blockedAt({ level }: Spot): void {
     this.tally.blocked++;
     if (Number.isNaN(level)) this.tally.failures++;
-    if (this.walls.length < REMEMBERED_WALLS) this.walls.push([this.spot.position.slice(), position.slice()]);
   }
 
   /** Stochastic approximation with Kesten's rule: the gain falls only when the error changes sign. */
@@ -71,17 +56,19 @@ export class Walker {
     this.logStep += (1.5 * error) / (1 + this.#reversals) ** 0.7;
   }
 
-  restartTuning(): void {
+  restart(): void {
+    this.tally = emptyTally();
     this.#reversals = 0;
   }
 }
 
 export interface Team {
-  surface: Surface;
+  /** The target in its free coordinates. */
+  density: Density;
   kernel: Kernel;
   metric: Metric;
-  /** Throws if a chain has strayed further than any proper target would let it. */
-  tether(position: Float64Array): void;
+  /** Where the run began, with the scale of each coordinate there. */
+  origin: Summit;
   walkers: Walker[];
 }
 
@@ -91,7 +78,7 @@ export function tallyOf({ walkers }: Team, key: keyof Walker['tally']): number {
 
 /** Each walker makes its number of `draws`, and is shown to `visit` after each. */
 export function* advance(
-  { surface, kernel, metric, walkers }: Team,
+  { density, kernel, metric, walkers }: Team,
   { draws, tuning }: { draws: number[]; tuning: boolean },
   visit: (chain: number, draw: number) => void,
 ): Work<void> {
@@ -114,7 +101,7 @@ export function* advance(
       if (value) requests.push(value);
     }
     if (requests.length === 0) return;
-    surface.measure(requests, kernel.usesGradients);
+    measure(density, requests, kernel.usesGradients);
     yield* pause();
   }
 }

@@ -1,13 +1,16 @@
 // Warm-up in three parts: travel to where the mass is, send out scouts for other modes, then tune metric and step.
-import { dot, maxOf, sum } from '../../linalg/vectors.js';
-import { type Matrix, rowOf, selectRows, stackRows, zeros } from '../../matrix.js';
+
+import { shiftColumns } from '../../linalg/moments.js';
+import { maxOf, norm, sum } from '../../linalg/vectors.js';
+import { asRow, type Matrix, rowOf, zeros } from '../../matrix.js';
 import type { Random } from '../../random/random.js';
 import type { Work } from '../../work.js';
-import { MOST_DENSE_COORDINATES, refitted } from './metric.js';
+import { improper } from '../explore/start.js';
+import type { Density, Summit } from '../explore/surface.js';
+import { logVolumeOf, MOST_DENSE_COORDINATES, move, refitted, whitened } from './metric.js';
 import { DEEPEST_TREE } from './nuts.js';
-import { scatter } from './origin.js';
-import { type Spot, spotAt } from './surface.js';
-import { advance, emptyTally, type Team, Walker } from './walker.js';
+import { measure, positionsOf, type Spot, spotAt } from './spot.js';
+import { advance, type Kernel, type Team, tallyOf, Walker } from './walker.js';
 
 const TRAVEL_WINDOW = 10;
 const MOST_TRAVEL_WINDOWS = 50;
@@ -15,6 +18,11 @@ const SCOUT_RADII = [3, 6, 9, 12, 18, 27];
 const SCOUT_DRAWS = 20;
 /** Shares of the warm-up after which the metric is refitted. The rest tunes the step alone. */
 const METRIC_WINDOWS = [0.1, 0.2, 0.4];
+
+/** In first scales. A ridge this long is narrower than the spacing of doubles. */
+const LONGEST_TETHER = 1e20;
+/** About what a normal target loses at 32 standard deviations. From further down a chain may never come back. */
+const DEEPEST_FALL_PER_AXIS = 500;
 
 /** One walker's draws in a window. */
 interface Trace {
@@ -26,10 +34,11 @@ interface Trace {
   logStep: number;
 }
 
+/** Afterwards the tallies describe this window alone. */
 function* runWindow(team: Team, length: number): Work<Trace[]> {
-  const d = team.surface.dimension;
+  const d = team.density.dimension;
   const traces = team.walkers.map((walker): Trace => {
-    walker.restartTuning();
+    walker.restart();
     return { walker, positions: zeros(length, d), gradients: zeros(length, d), level: 0, logStep: 0 };
   });
   const half = Math.ceil(length / 2);
@@ -42,48 +51,37 @@ function* runWindow(team: Team, length: number): Work<Trace[]> {
     trace.level += spot.level / half;
     trace.logStep += logStep / half;
   });
-  for (const { spot } of team.walkers) team.tether(spot.position);
+  const { mean, factor } = team.origin;
+  for (const { spot } of team.walkers) {
+    const strayed = spot.position.findIndex((y, j) => Math.abs(y - mean[j]) > LONGEST_TETHER * factor[j]);
+    if (strayed >= 0) throw improper(mean, strayed);
+  }
   return traces;
 }
 
-/** Each row less the mean row, through `map`. */
-function centred(matrix: Matrix, map: (row: Float64Array) => Float64Array): Matrix {
-  const { data, rows, columns } = matrix;
-  const result = { ...matrix, data: data.map((entry, k) => entry - data[k % columns]) };
-  const mean = new Float64Array(columns);
-  for (let k = 0; k < data.length; k++) mean[k % columns] += result.data[k] / rows;
-  for (let k = 0; k < data.length; k++) result.data[k] -= mean[k % columns];
-  for (let i = 0; i < rows; i++) result.data.set(map(rowOf(result, i)), i * columns);
-  return result;
-}
-
-/** Each chain is centred on its own mean, so that chains in different modes do not stretch the metric between them. */
 function refit(team: Team, traces: Trace[]): void {
   const { metric, kernel, walkers } = team;
-  const offsets = stackRows(traces.map(({ positions }) => centred(positions, (row) => metric.whiten(row))));
-  const slope = new Float64Array(metric.dimension);
   // At an edge the density falls with no gradient to show it.
-  const smooth = kernel.usesGradients && walkers.every(({ walls }) => walls.length === 0);
-  const slopes = smooth
-    ? stackRows(traces.map(({ gradients }) => centred(gradients, (row) => metric.push(slope.fill(0), row, 1))))
-    : undefined;
-  team.metric = refitted(metric, offsets, slopes);
-  for (const walker of walkers) {
-    walker.logStep = Math.log(kernel.step);
-    walker.walls.length = 0;
-  }
+  const smooth = kernel.usesGradients && tallyOf(team, 'blocked') === 0;
+  const gradients = smooth ? traces.map((trace) => trace.gradients) : undefined;
+  team.metric = refitted(
+    metric,
+    traces.map((trace) => trace.positions),
+    gradients,
+  );
+  for (const walker of walkers) walker.logStep = Math.log(kernel.step);
 }
 
 /** Repeats short windows until the log density has stopped climbing and the metric has stopped growing. */
 function* travel(team: Team): Work<Trace[]> {
-  const d = team.surface.dimension;
+  const d = team.density.dimension;
   const length = d > MOST_DENSE_COORDINATES ? TRAVEL_WINDOW : Math.max(TRAVEL_WINDOW, d);
   let best = -Infinity;
   for (let window = 1; ; window++) {
     const traces = (yield* runWindow(team, length)).sort((a, b) => b.level - a.level);
-    const before = team.metric.logVolume;
+    const before = logVolumeOf(team.metric);
     refit(team, traces);
-    const settled = traces[0].level < best + 1 + Math.sqrt(d) && team.metric.logVolume < before + Math.sqrt(d) / 2;
+    const settled = traces[0].level < best + 1 + Math.sqrt(d) && logVolumeOf(team.metric) < before + Math.sqrt(d) / 2;
     if (settled || window === MOST_TRAVEL_WINDOWS) return traces;
     best = traces[0].level;
   }
@@ -94,38 +92,44 @@ function* travel(team: Team): Work<Trace[]> {
  * the best are left out: their mode would have to be 20 times wider along every axis to hold any mass.
  */
 function spreadOut({ metric }: Team, traces: Trace[], count: number): Spot[] {
-  const lowest = maxOf(traces.map(({ level }) => level)) - 10 - 3 * metric.dimension;
+  const lowest = maxOf(traces.map(({ level }) => level)) - 10 - 3 * metric.columns;
   const spots = traces
     .filter(({ level }) => level >= lowest)
     .sort((a, b) => b.level - a.level)
     .map(({ walker }) => walker.spot);
+  const places = whitened(metric, positionsOf(spots));
   const gaps = spots.map(() => Infinity);
   return Array.from({ length: count }, (_, chain) => {
-    const chosen = spots[chain < spots.length ? gaps.indexOf(maxOf(gaps)) : chain % spots.length];
-    spots.forEach(({ position }, i) => {
-      const offset = metric.whiten(position.map((y, j) => y - chosen.position[j]));
-      gaps[i] = Math.min(gaps[i], dot(offset, offset));
-    });
-    return chosen;
+    const chosen = chain < spots.length ? gaps.indexOf(maxOf(gaps)) : chain % spots.length;
+    const offsets = shiftColumns(places, rowOf(places, chosen));
+    for (const [i, gap] of gaps.entries()) gaps[i] = Math.min(gap, norm(rowOf(offsets, i)));
+    return spots[chosen];
   });
 }
 
-/** Measured spots for the scouts. A law that can be sampled knows its own modes. */
-function scoutStarts({ surface, metric, kernel }: Team, centre: Spot, random: Random, nearby?: Matrix): Spot[] {
-  const count = 2 * SCOUT_RADII.length;
-  const draws = nearby
-    ? selectRows(nearby, random.permutation(nearby.rows).subarray(0, count))
-    : surface.law.draw?.(random, count);
-  const spots = draws
-    ? Array.from({ length: draws.rows }, (_, i) => spotAt(surface.freed(rowOf(draws, i))))
-    : scatter(surface, metric, centre, SCOUT_RADII, random);
-  surface.measure(spots, kernel.usesGradients);
-  return spots.filter(({ level }) => level > -Infinity);
+/** For each radius, in standard deviations per coordinate, two spots on opposite sides of `centre`. */
+function scatter(
+  { density, metric }: Team,
+  centre: Float64Array,
+  level: number,
+  radii: number[],
+  random: Random,
+): Spot[] {
+  const d = density.dimension;
+  return radii.flatMap((radius) => {
+    const direction = random.normals(d);
+    return [1, -1].map((sign) => {
+      for (let reach = radius; reach > radius / 100; reach /= 2) {
+        const spot = spotAt(move(metric, centre.slice(), direction, (sign * reach * Math.sqrt(d)) / norm(direction)));
+        measure(density, [spot], false);
+        if (spot.level > level - DEEPEST_FALL_PER_AXIS * d) return spot;
+      }
+      return spotAt(centre.slice());
+    });
+  });
 }
 
-/** Afterwards the tallies describe this window alone. */
 export function* tuneSteps(team: Team, length: number): Work<void> {
-  for (const walker of team.walkers) walker.tally = emptyTally();
   for (const { walker, logStep } of yield* runWindow(team, length)) walker.logStep = logStep;
 }
 
@@ -133,21 +137,32 @@ interface Plan {
   chains: number;
   /** The draws that each chain spends on tuning. */
   length: number;
-  /** Points to start scouts from. */
-  nearby?: Matrix;
+  /** Gives that many places for scouts to start from, where the modes are known. */
+  nearby?: (count: number) => Float64Array[];
 }
 
-/** From a team of travellers, the tuned chains. */
-export function* warmUp(travellers: Team, { chains, length, nearby }: Plan, random: Random): Work<Team> {
-  const teamAt = (spots: Spot[]): Team => ({
-    ...travellers,
-    walkers: spots.map((spot) => new Walker(spot, travellers.kernel, random.fork())),
-  });
+/** Tuned chains of the kernel. */
+export function* warmUp(
+  density: Density,
+  origin: Summit,
+  kernel: Kernel,
+  { chains, length, nearby }: Plan,
+  random: Random,
+): Work<Team> {
+  const travellers: Team = { density, origin, kernel, metric: asRow(origin.factor), walkers: [] };
+  const teamAt = (spots: Spot[]): Team => {
+    const walkers = measure(density, spots, kernel.usesGradients).map(
+      (spot) => new Walker(spot, kernel, random.fork()),
+    );
+    if (walkers.length === 0) throw density.failure;
+    return { ...travellers, walkers };
+  };
+  travellers.walkers = teamAt(scatter(travellers, origin.mean, origin.level, [1, 2], random)).walkers;
   const arrived = yield* travel(travellers);
-  const scouted = yield* runWindow(
-    teamAt(scoutStarts(travellers, arrived[0].walker.spot, random, nearby)),
-    SCOUT_DRAWS,
-  );
+  const { position, level } = arrived[0].walker.spot;
+  const scouts =
+    nearby?.(2 * SCOUT_RADII.length).map(spotAt) ?? scatter(travellers, position, level, SCOUT_RADII, random);
+  const scouted = yield* runWindow(teamAt(scouts), SCOUT_DRAWS);
   const team = teamAt(spreadOut(travellers, [...arrived, ...scouted], chains));
 
   for (const share of METRIC_WINDOWS) {

@@ -6,10 +6,10 @@ import { asRow, rowOf, selectRows, stackRows } from '../../matrix.js';
 import type { Random } from '../../random/random.js';
 import type { Warning } from '../../result.js';
 import type { Work } from '../../work.js';
+import { probeDensity } from '../explore/surface.js';
 import type { IntegrandAccess, Run } from '../sampler.js';
 import type { Proposal } from './components.js';
 import type { Measure } from './measure.js';
-import { probeDensity } from './modes/surface.js';
 
 const MIRRORED = 16;
 /** A log density this far below the highest among the proposal's draws holds no mass that could be noticed. */

@@ -1,40 +1,28 @@
 // Proposals from the modes and Hessians of the density f, or of its product with the integrand.
 import { indexRange } from '../../distributions/parts.js';
-import { LowvarError, show } from '../../errors.js';
+import { LowvarError } from '../../errors.js';
 import { norm } from '../../linalg/vectors.js';
-import { asRow, rowOf, selectRows } from '../../matrix.js';
+import { rowOf, selectRows } from '../../matrix.js';
 import type { Random } from '../../random/random.js';
 import type { Warning } from '../../result.js';
 import type { Work } from '../../work.js';
+import { findModes, laplaceMixture, MOST_MODES, type Modes } from '../explore/modes.js';
+import { findStart, startOf } from '../explore/start.js';
+import { type Surface, surfaceOf } from '../explore/surface.js';
 import type { IntegrandAccess, Run } from '../sampler.js';
 import { type Component, evened } from './components.js';
 import type { Measure } from './measure.js';
-import { findModes, laplaceMixture, MOST_MODES, type Modes } from './modes/search.js';
-import { findStart, middleOf } from './modes/start.js';
-import { type Summit, type Surface, surfaceOf } from './modes/surface.js';
 
 export function integrandFor({ integrand }: Run, what: string): IntegrandAccess {
   if (integrand) return integrand;
   throw new LowvarError('UNSUPPORTED', `${what} adapts to the integrand, and there is none here.`);
 }
 
-/** The modes of a density, and the point from which the search began. Its calls do not count against the budget. */
-export function* modesOfDensity(measure: Measure, budget: number, random: Random): Work<Modes & { start: Summit }> {
-  const guess = measure.start ?? middleOf(measure.support);
-  const surface = surfaceOf(measure);
-  const start =
-    measure.start && measure.logDensities(asRow(guess))[0] === -Infinity
-      ? undefined
-      : yield* findStart(surface, guess, random);
-  if (!start) {
-    // If the function returns no number at all, this says so.
-    measure.logDensities(asRow(guess));
-    throw measure.start
-      ? new LowvarError('OUTSIDE_SUPPORT', 'logDensity is -Infinity at target.start. Start where it is finite.')
-      : new LowvarError('SAMPLER_FAILED', `logDensity is -Infinity at and around ${show(guess)}. Give target.start.`);
-  }
+/** The modes of a density. Its calls do not count against the budget. */
+export function* modesOfDensity(measure: Measure, budget: number, random: Random): Work<Modes> {
+  const start = yield* startOf(measure, random);
   const scouts = Math.min(4096, Math.max(1536, Math.floor(budget / 3)));
-  return { ...(yield* findModes(surface, start, { scouts, patience: 8 }, random)), start };
+  return yield* findModes(surfaceOf(measure), start, { scouts, patience: 8 }, random);
 }
 
 /** The modes of |g| · f. The search may spend half of the budget. */
@@ -64,7 +52,7 @@ function* modesOfProduct(measure: Measure, run: Run, name: string): Work<Modes &
       return products;
     },
   };
-  const start = yield* findStart(surface, measure.start ?? middleOf(measure.support), run.random);
+  const start = yield* findStart(surface, measure, run.random);
   if (!start) {
     throw new LowvarError('SAMPLER_FAILED', `${name} found no point where the integrand is not 0. Give a proposal.`);
   }

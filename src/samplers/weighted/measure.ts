@@ -1,6 +1,6 @@
 // What importance weights are taken against, and the design that weighted points make.
 import { reviewWeights } from '../../diagnostics/review.js';
-import type { Interval, Law } from '../../distributions/law.js';
+import type { Law } from '../../distributions/law.js';
 import { type DensityLaw, hasDensity } from '../../distributions/pointwise.js';
 import { readLaw } from '../../distributions/read-law.js';
 import { isInside } from '../../distributions/support.js';
@@ -11,10 +11,10 @@ import { type Check, invalid } from '../../input/options.js';
 import { normalizeLogWeights } from '../../linalg/vectors.js';
 import { joinVectors, type Matrix, stackRows } from '../../matrix.js';
 import { mapSpecial } from '../../wasm/special.js';
+import { inspectEdges } from '../explore/edges.js';
 import { isFiniteBox } from '../points/domain.js';
 import type { Problem, Run } from '../sampler.js';
 import type { Proposal } from './components.js';
-import { inspectEdges } from './edges.js';
 import { logSumExp } from './weights.js';
 
 /** A law, or the flat measure on an infinite box, which is none. */
@@ -92,32 +92,12 @@ export function appendWeighted(earlier: WeightedPoints | undefined, later: Weigh
 }
 
 /** Points that stand for the law, whose support is narrowed or marked as truncated if they show that it has edges. */
-export function selfNormalizedDesign({ law, volume }: Measure, sample: WeightedPoints): Design {
+export function selfNormalizedDesign({ law, volume }: Pick<Measure, 'law' | 'volume'>, sample: WeightedPoints): Design {
   const { points, logWeights, replicates, nets } = sample;
-  const target = law as DensityLaw;
-  const { support, truncated } = target.uniform ? { support: target.support } : inspectEdges(target, sample);
+  const edges = inspectEdges(law as DensityLaw, sample);
   const logEvidence = logSumExp(logWeights) - Math.log(points.rows);
-  return {
-    n: points.rows,
-    points,
-    logWeights,
-    replicates,
-    nets,
-    volume,
-    law: support === target.support ? target : { ...target, support },
-    truncated,
-    diagnostics: {
-      selfNormalized: true,
-      ...(!target.normalized && { logEvidence }),
-      ...(support !== target.support && { support: support.map(describeInterval) }),
-      ...(truncated && { truncated }),
-    },
-  };
-}
-
-/** JSON has no infinity. */
-function describeInterval(ends: Interval): (number | null)[] {
-  return ends.map((end) => (Number.isFinite(end) ? end : null));
+  const diagnostics = { selfNormalized: true, ...(!edges.law.normalized && { logEvidence }), ...edges.diagnostics };
+  return { n: points.rows, points, logWeights, replicates, nets, volume, ...edges, diagnostics };
 }
 
 /** Points of the proposal, at which the integrand is multiplied by the ratios. */

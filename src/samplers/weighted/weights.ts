@@ -19,6 +19,8 @@ export function logSumExp(logs: Float64Array): number {
   return largest + Math.log(total);
 }
 
+export const evenWeights = (n: number): Float64Array => new Float64Array(n).fill(1 / n);
+
 /** Of weights that sum to 1. */
 export function effectiveSize(weights: Float64Array): number {
   return 1 / dot(weights, weights);

@@ -7,10 +7,10 @@ import { asRow, joinVectors, rowOf, rowRange, selectRows, stackRows } from '../.
 import type { Random } from '../../../random/random.js';
 import type { Warning } from '../../../result.js';
 import type { Work } from '../../../work.js';
-import { inspectEdges } from '../edges.js';
+import { inspectEdges } from '../../explore/edges.js';
+import type { Summit } from '../../explore/surface.js';
 import { fitMixture } from '../em.js';
 import { modesOfDensity, tooManyModes } from '../laplace.js';
-import type { Summit } from '../modes/surface.js';
 import { describeStage, MOST_DESCRIBED, type Pool, type StageSummary } from '../pool.js';
 import { typicalRows } from '../weights.js';
 import { firstFit, firstProposal, landmarks } from './first.js';
@@ -63,13 +63,13 @@ function withFaces(
   const { points, logJacobians } = constrain(walkers ? stackRows([pool.points, walkers.points]) : pool.points);
   const levels = walkers ? joinVectors([pool.logDensities, walkers.levels]) : pool.logDensities;
   const logWeights = walkers ? levels.map((_, i) => (i < pool.points.rows ? -Infinity : 0)) : pool.logWeights;
-  const { support } = inspectEdges(law, {
+  const { law: narrowed } = inspectEdges(law, {
     points,
     logDensities: levels.map((log, i) => log - logJacobians[i]),
     logWeights,
   });
-  if (support === law.support) return undefined;
-  return { ...law, support, start: rowOf(points, logWeights.indexOf(maxOf(logWeights))).slice() };
+  if (narrowed === law) return undefined;
+  return { ...narrowed, start: rowOf(points, logWeights.indexOf(maxOf(logWeights))).slice() };
 }
 
 export function* learnProposal(law: DensityLaw, budget: number, random: Random, findsFaces = true): Work<Learned> {

@@ -4,10 +4,10 @@ import { asRow, type Matrix, selectEntries, selectRows, stackRows } from '../../
 import type { Random } from '../../../random/random.js';
 import { sobolPoints } from '../../../random/sobol.js';
 import type { Work } from '../../../work.js';
+import { principalAxes } from '../../explore/frame.js';
+import type { Summit, Surface } from '../../explore/surface.js';
 import { type Component, lawOf, type Proposal, widened } from '../components.js';
 import { addComponents, type Cloud, fitMixture } from '../em.js';
-import { principalAxes } from '../modes/frame.js';
-import type { Summit, Surface } from '../modes/surface.js';
 import { Pool } from '../pool.js';
 import { fewestToFit } from '../updates.js';
 import { fitWarp } from '../warp/fit.js';

@@ -8,11 +8,11 @@ import type { Random } from '../../../random/random.js';
 import { mergeNotes, type Notes } from '../../../result.js';
 import { color, whiten } from '../../../wasm/elliptical.js';
 import { solveTransposed } from '../../../wasm/linalg.js';
+import { probeDensity } from '../../explore/surface.js';
 import { wholeNets } from '../../points/replicates.js';
 import type { Source } from '../../sampler.js';
 import { entanglements, factorOf, lawOf, squaredRadii } from '../components.js';
 import { appendWeighted, selfNormalizedDesign, type WeightedPoints } from '../measure.js';
-import { probeDensity } from '../modes/surface.js';
 import { describeStage } from '../pool.js';
 import { pointStream } from '../stream.js';
 import { unwarp } from '../warp/warp.js';
@@ -92,7 +92,7 @@ export function learnedSource(learned: Learned, random: Random): Source {
   return {
     *grow(total) {
       sample = appendWeighted(sample, draw(total - (sample?.points.rows ?? 0)));
-      const design = selfNormalizedDesign({ ...law, law }, sample);
+      const design = selfNormalizedDesign({ law }, sample);
       return { ...design, ...mergeNotes(learnedNotes(learned, sample.points), design) };
     },
   };

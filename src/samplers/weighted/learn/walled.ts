@@ -6,9 +6,9 @@ import { asRow, columnOf, stackRows } from '../../../matrix.js';
 import type { Random } from '../../../random/random.js';
 import type { Ellipsoid } from '../../../wasm/elliptical.js';
 import type { Work } from '../../../work.js';
+import type { Summit, Surface } from '../../explore/surface.js';
 import { axisAligned, factorOf } from '../components.js';
 import type { Cloud } from '../em.js';
-import type { Summit, Surface } from '../modes/surface.js';
 
 const WALKERS = 64;
 const SWEEPS = 12;

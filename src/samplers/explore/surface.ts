@@ -1,10 +1,11 @@
 // A log density as a search sees it: something to be probed in unlikely places, where its formula may break down.
-import { LowvarError } from '../../../errors.js';
-import { asRow, type Matrix, rowOf, rowRange, stackRows, transpose, zeros } from '../../../matrix.js';
-import type { Ellipsoid } from '../../../wasm/elliptical.js';
-import { multiply } from '../../../wasm/linalg.js';
-import { pause, type Work } from '../../../work.js';
-import { factorOf } from '../components.js';
+import type { DensityLaw } from '../../distributions/pointwise.js';
+import { LowvarError } from '../../errors.js';
+import { asRow, joinVectors, type Matrix, rowOf, rowRange, stackRows, transpose, zeros } from '../../matrix.js';
+import type { Ellipsoid } from '../../wasm/elliptical.js';
+import { multiply } from '../../wasm/linalg.js';
+import { pause, type Work } from '../../work.js';
+import { factorOf } from '../weighted/components.js';
 
 export interface Surface {
   dimension: number;
@@ -19,45 +20,64 @@ export interface Summit extends Ellipsoid {
   level: number;
 }
 
+export interface Density {
+  dimension: number;
+  logDensities(points: Matrix): Float64Array;
+  gradients?(points: Matrix): Matrix;
+  /** The latest time that a probe got no usable number. */
+  failure?: LowvarError;
+}
+
 const UNUSABLE = ['BAD_CALLBACK_RESULT', 'OUTSIDE_SUPPORT'];
 const TRIED_AT_ONCE = 32;
 
 /** `compute` at each row, with NaN for the rows where it has no valid result. A callback that throws is still an error. */
-function orNaN(compute: (points: Matrix) => Matrix, points: Matrix, columns: number): Matrix {
+function orNaN(
+  density: Density,
+  compute: (points: Matrix) => Float64Array,
+  points: Matrix,
+  width: number,
+): Float64Array {
   try {
     return compute(points);
   } catch (error) {
     if (!(error instanceof LowvarError && UNUSABLE.includes(error.code))) throw error;
-    if (points.rows === 1) return asRow(new Float64Array(columns).fill(NaN));
+    density.failure = error;
+    if (points.rows === 1) return new Float64Array(width).fill(NaN);
     const size = points.rows > TRIED_AT_ONCE ? TRIED_AT_ONCE : 1;
     const blocks = Array.from({ length: Math.ceil(points.rows / size) }, (_, b) =>
-      orNaN(compute, rowRange(points, b * size, Math.min(points.rows, (b + 1) * size)), columns),
+      orNaN(density, compute, rowRange(points, b * size, Math.min(points.rows, (b + 1) * size)), width),
     );
-    return stackRows(blocks);
+    return joinVectors(blocks);
   }
 }
 
-interface Density {
-  dimension: number;
-  logDensities(points: Matrix): Float64Array;
-  gradients?(points: Matrix): Matrix;
+/** Log densities, with NaN where the user's function returned something that is not one. */
+export function probeDensity(density: Density, points: Matrix): Float64Array {
+  return orNaN(density, density.logDensities, points, 1);
 }
 
-/** Log densities, with NaN where the user's function returned something that is not one. */
-export function probeDensity({ logDensities }: Density, points: Matrix): Float64Array {
-  return orNaN((block) => ({ data: logDensities(block), rows: block.rows, columns: 1 }), points, 1).data;
+export function probeGradients(density: Density, points: Matrix): Matrix {
+  const compute = (block: Matrix) => (density as DensityLaw).gradients(block).data;
+  return { ...points, data: orNaN(density, compute, points, points.columns) };
 }
 
 export function surfaceOf(density: Density): Surface {
-  const { dimension, gradients } = density;
   return {
-    dimension,
+    dimension: density.dimension,
     *levels(points) {
       yield* pause();
       return probeDensity(density, points).map((level) => (level < Infinity ? level : -Infinity));
     },
-    gradients: gradients && ((points) => orNaN(gradients, points, dimension)),
+    gradients: density.gradients && ((points) => probeGradients(density, points)),
   };
+}
+
+export const fromRows = (rows: Float64Array[]): Matrix => stackRows(rows.map(asRow));
+
+/** The point that lies a share `t` of the way from one to the other. */
+export function between(from: Float64Array, to: Float64Array, t: number): Float64Array {
+  return from.map((x, j) => x + t * (to[j] - x));
 }
 
 /** The columns of the frame's factor, as rows. */

@@ -1,9 +1,9 @@
 // Climbing a log density: BFGS in the coordinates of a frame, and the frame renewed from the Hessian until both settle.
-import { diagonalMatrix } from '../../../distributions/support.js';
-import { dot, scaled } from '../../../linalg/vectors.js';
-import { asRow, type Matrix, rowOf } from '../../../matrix.js';
-import type { Work } from '../../../work.js';
-import { factorOf, logVolume } from '../components.js';
+import { diagonalMatrix } from '../../distributions/support.js';
+import { dot, scaled } from '../../linalg/vectors.js';
+import { asRow, type Matrix, rowOf } from '../../matrix.js';
+import type { Work } from '../../work.js';
+import { factorOf, logVolume } from '../weighted/components.js';
 import { reframed, rescaled } from './frame.js';
 import { type Summit, type Surface, slopesAt } from './surface.js';
 

@@ -1,14 +1,15 @@
 // The search for every mode: scatter points at all distances, and climb from those that the known modes do not explain.
-import { indexRange } from '../../../distributions/parts.js';
-import { maxOf, norm, normalizeLogWeights, scaled } from '../../../linalg/vectors.js';
-import { asRow, type Matrix, rowOf, stackRows, zeros } from '../../../matrix.js';
-import type { Random } from '../../../random/random.js';
-import { color, whiten } from '../../../wasm/elliptical.js';
-import type { Work } from '../../../work.js';
-import { type Component, logVolume, squaredRadii } from '../components.js';
+import { indexRange } from '../../distributions/parts.js';
+import { checkLimit, LIMITS } from '../../limits.js';
+import { maxOf, norm, normalizeLogWeights, scaled } from '../../linalg/vectors.js';
+import { asRow, type Matrix, rowOf, stackRows, zeros } from '../../matrix.js';
+import type { Random } from '../../random/random.js';
+import { color, whiten } from '../../wasm/elliptical.js';
+import type { Work } from '../../work.js';
+import { axisAligned, type Component, logVolume, squaredRadii } from '../weighted/components.js';
 import { ascend, settle } from './climb.js';
-import { nudged, requireProper, withCheckedGradient } from './start.js';
-import type { Summit, Surface } from './surface.js';
+import { gradientIsWrong, nudged, requireProper } from './start.js';
+import { between, fromRows, type Summit, type Surface } from './surface.js';
 
 export const MOST_MODES = 48;
 /** Scattered points lie between these distances from a mode, in its standard deviations, times √d. */
@@ -35,6 +36,7 @@ export interface Modes {
   trail: Summit[];
   /** What was climbed: without its gradient, if that proved wrong. */
   surface: Surface;
+  start: Summit;
 }
 
 interface Scout extends Summit {
@@ -73,7 +75,7 @@ function mirrorImages({ mean }: Summit): Matrix {
     images.push(mean.with(j, -mean[j]));
     if (j > 0) images.push(mean.with(j, mean[j - 1]).with(j - 1, mean[j]));
   }
-  return stackRows(images.map(asRow));
+  return fromRows(images);
 }
 
 /** Points around the origin in the user's own units, which know nothing of how narrow the first mode is. */
@@ -99,7 +101,7 @@ function* scoutsAt(surface: Surface, mode: Summit, points: Matrix): Work<Scout[]
 /** Drops the scouts that the modes explain. Far out, a small error in a Hessian explains a large difference. */
 function unexplained(scouts: Scout[], modes: Summit[]): Scout[] {
   if (scouts.length === 0) return scouts;
-  const points = stackRows(scouts.map(({ mean }) => asRow(mean)));
+  const points = fromRows(scouts.map(({ mean }) => mean));
   for (const mode of modes) {
     squaredRadii(mode, points).forEach((radius, i) => {
       // Relative to the predicted fall, so that a point beside another mode comes before one in a heavy tail.
@@ -115,13 +117,13 @@ const PLACES = [0, 1 / 256, 1 / 32, 1 / 8, 0.3, 0.5, 0.7, 7 / 8, 31 / 32, 255 / 
 
 /** Whether the density falls and rises again on the straight way from one point to the other. */
 function* hasValley(surface: Surface, from: Summit, to: Summit): Work<boolean> {
-  const path = stackRows(PLACES.map((t) => asRow(from.mean.map((x, j) => x + t * (to.mean[j] - x)))));
+  const path = fromRows(PLACES.map((t) => between(from.mean, to.mean, t)));
   const levels = yield* surface.levels(path);
   const shoulder = (i: number) => Math.min(maxOf(levels.subarray(0, i)), maxOf(levels.subarray(i + 1)));
   return levels.some((level, i) => level < shoulder(i) - 0.02);
 }
 
-function distanceTo(mode: Summit, { mean }: Summit): number {
+export function distanceTo(mode: Summit, { mean }: Summit): number {
   return Math.sqrt(squaredRadii(mode, asRow(mean))[0]);
 }
 
@@ -146,9 +148,13 @@ function* explore(surface: Surface, scout: Summit, modes: Summit[], trail: Summi
   return summit;
 }
 
-export function* findModes(given: Surface, start: Summit, effort: Effort, random: Random): Work<Modes> {
-  const beginning = yield* nudged(given, start, random);
-  const surface = yield* withCheckedGradient(given, beginning);
+/** `origin` is from `findStart`. */
+export function* findModes(given: Surface, origin: Summit, effort: Effort, random: Random): Work<Modes> {
+  checkLimit('The dimension', given.dimension, LIMITS.hessianDimensions, "Give a proposal, or use 'mcmc'.");
+  // A wrong gradient must not misplace the points.
+  const surface = (yield* gradientIsWrong(given, origin, random)) ? { ...given, gradients: undefined } : given;
+  const start = { ...origin, ...axisAligned(origin.mean, origin.factor) };
+  const beginning = yield* nudged(surface, start, random);
   const modes = [yield* settle(surface, (yield* ascend(surface, beginning)) as Summit)];
   const matters = (mode: Summit) => logMass(mode) > maxOf(modes.map(logMass)) + NEGLIGIBLE_MASS;
   function* scoutAround(mode: Summit, count: number): Work<Scout[]> {
@@ -179,7 +185,7 @@ export function* findModes(given: Surface, start: Summit, effort: Effort, random
   }
   const summits = modes.filter(matters).sort((a, b) => logMass(b) - logMass(a));
   yield* requireProper(surface, summits[0] ?? modes[0]);
-  return { summits, complete: !isFull(), trail, surface };
+  return { summits, complete: !isFull(), trail, surface, start };
 }
 
 /** Laplace's approximation: a component at each mode, weighted by the mass under its parabola. */

@@ -1,12 +1,12 @@
 // The shape of a log density around a point, as a frame in which it looks like a standard normal.
-import { indexRange } from '../../../distributions/parts.js';
-import { diagonalMatrix } from '../../../distributions/support.js';
-import { cholesky, solveCholesky } from '../../../linalg/cholesky.js';
-import { shiftColumns } from '../../../linalg/moments.js';
-import { asRow, type Matrix, rowOf, selectRows, stackRows, transpose, zeros } from '../../../matrix.js';
-import { multiply, symmetricEigen } from '../../../wasm/linalg.js';
-import type { Work } from '../../../work.js';
-import { factorOf, reshaped, scaleOf } from '../components.js';
+import { indexRange } from '../../distributions/parts.js';
+import { diagonalMatrix } from '../../distributions/support.js';
+import { cholesky, solveCholesky } from '../../linalg/cholesky.js';
+import { shiftColumns } from '../../linalg/moments.js';
+import { asRow, type Matrix, rowOf, selectRows, stackRows, transpose, zeros } from '../../matrix.js';
+import { multiply, symmetricEigen } from '../../wasm/linalg.js';
+import type { Work } from '../../work.js';
+import { factorOf, reshaped, scaleOf } from '../weighted/components.js';
 import { axesOf, bothWays, type Summit, type Surface, slopesAt } from './surface.js';
 
 const WIDTH_ROUNDS = 40;
