@@ -22,9 +22,12 @@ export function peakRate() {
   const [count, depth, repeats] = [8, 256, 1000];
   const panels = put(new Float64Array(count * depth).map(Math.random));
   const product = put(new Float64Array(count * count));
-  const seconds = time(() => {
-    for (let k = 0; k < repeats; k++)
-      kernels.multiplyPacked(panels, count, panels, count, depth, 1, false, product, count);
-  });
+  const seconds = time(
+    () => {
+      for (let k = 0; k < repeats; k++)
+        kernels.multiplyPacked(panels, count, panels, count, depth, 1, false, product, count);
+    },
+    { maxTime: 0.5 },
+  );
   return (2 * count * count * depth * repeats) / seconds;
 }

@@ -3,13 +3,11 @@
 import Benchmark from 'benchmark';
 import { runPeer } from './host.js';
 
-export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
-
-/** Median seconds a call, by Benchmark.js. */
+/** Seconds a call, by Benchmark.js. Other load only ever adds time, so here and for the peers the best sample counts. */
 export function time(job, { maxTime = 1, minSamples = 5 } = {}) {
   const benchmark = new Benchmark(job, { maxTime, minSamples }).run();
   if (benchmark.error) throw benchmark.error;
-  return median(benchmark.stats.sample);
+  return Math.min(...benchmark.stats.sample);
 }
 
 /** Seconds for one call, for peers too slow to repeat. */

@@ -1,6 +1,6 @@
 // One of the whole calls in a process of its own, so that its peak memory can be read. That includes Node and the data.
 import { CALLS } from '../calls.js';
-import { median, timeOnce } from '../harness.js';
+import { timeOnce } from '../harness.js';
 
 const { name, n } = JSON.parse(process.argv[2]);
 const call = CALLS[name].prepare(n);
@@ -8,4 +8,4 @@ const times = [timeOnce(call)];
 const bytes = process.resourceUsage().maxRSS * 1024;
 // A short call is repeated, so that compiling it does not pass for slow growth.
 while (times.length < 5 && times.length * times[0] < 1.5) times.push(timeOnce(call));
-console.log(JSON.stringify({ first: times[0], seconds: times.length > 2 ? median(times) : times.at(-1), bytes }));
+console.log(JSON.stringify({ first: times[0], seconds: Math.min(...times), bytes }));

@@ -2,7 +2,7 @@
 import numpy as np
 from scipy import linalg
 from scipy.spatial import distance
-from timing import median_seconds, serve
+from timing import best_seconds, serve
 
 PROBES = 48
 
@@ -49,7 +49,7 @@ def measure(n, dimension, lengthScale, nugget):
 
     assert np.allclose(as_written(), rearranged())
     return {
-        f"{name} {bar}": median_seconds(lambda: estimate(build, diagonal), 1)
+        f"{name} {bar}": best_seconds(lambda: estimate(build, diagonal), 1)
         for name, build in [("plain", as_written), ("tuned", rearranged)]
         for bar, diagonal in [("exact", exact), ("sampled", sampled)]
     }

@@ -1,9 +1,18 @@
+from pathlib import Path
+
 import numpy as np
 from scipy import linalg
-from timing import median_seconds, serve
+from timing import best_seconds, serve
 
 
-def measure(rows, columns):
+def processor_flags():
+    path = Path("/proc/cpuinfo")
+    return path.read_text().split() if path.exists() else []
+
+
+def measure(rows, columns, needs=None):
+    if needs and needs not in processor_flags():
+        return {"skipped": f"this processor is not known to have {needs}"}
     generator = np.random.default_rng(1)
     design = generator.standard_normal((rows, columns))
     response = generator.standard_normal(rows)
@@ -13,8 +22,8 @@ def measure(rows, columns):
         return linalg.cho_solve(factor, design.T @ response, check_finite=False)
 
     return {
-        "gram": median_seconds(normal_equations),
-        "lstsq": median_seconds(lambda: linalg.lstsq(design, response)),
+        "gram": best_seconds(normal_equations, 0.5),
+        "lstsq": best_seconds(lambda: linalg.lstsq(design, response), least=2),
     }
 
 

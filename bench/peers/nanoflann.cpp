@@ -1,5 +1,5 @@
 // Times nanoflann on uniform points. Arguments: points, queries, k. The dimension is fixed at compile time (-DAXES=…),
-// which is nanoflann's fastest form. Prints median seconds as JSON.
+// which is nanoflann's fastest form. Prints the best times as JSON.
 #include <algorithm>
 #include <chrono>
 #include <cstdio>
@@ -21,15 +21,14 @@ struct Cloud {
 
 using Tree = nanoflann::KDTreeSingleIndexAdaptor<nanoflann::L2_Simple_Adaptor<double, Cloud>, Cloud, AXES>;
 
-template <class Job> double medianSeconds(Job job) {
+template <class Job> double bestSeconds(Job job) {
   std::vector<double> samples;
   for (double total = 0; total < 0.5; total += samples.back()) {
     const auto start = std::chrono::steady_clock::now();
     job();
     samples.push_back(std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
   }
-  std::sort(samples.begin(), samples.end());
-  return samples[samples.size() / 2];
+  return *std::min_element(samples.begin(), samples.end());
 }
 
 int main(int, char **arguments) {
@@ -37,9 +36,9 @@ int main(int, char **arguments) {
   const Cloud points(std::atol(arguments[1]), 1), queries(count, 2);
   std::vector<uint32_t> indices(count * k);
   std::vector<double> distances(count * k);
-  const double build = medianSeconds([&] { Tree tree(AXES, points); });
+  const double build = bestSeconds([&] { Tree tree(AXES, points); });
   const Tree tree(AXES, points);
-  const double query = medianSeconds([&] {
+  const double query = bestSeconds([&] {
     for (size_t i = 0; i < count; i++) tree.knnSearch(&queries.data[i * AXES], k, &indices[i * k], &distances[i * k]);
   });
   // Printing an answer keeps the compiler from dropping the search.

@@ -1,6 +1,6 @@
 import numpy as np
 from scipy import linalg
-from timing import median_seconds, serve
+from timing import best_seconds, serve
 
 
 def measure(n, d):
@@ -14,7 +14,7 @@ def measure(n, d):
         design = np.hstack([np.ones((n, 1)), scores, quadratic])
         return linalg.lstsq(design, values)[0][0]
 
-    return {"lstsq": median_seconds(estimate)}
+    return {"lstsq": best_seconds(estimate)}
 
 
 serve(measure)

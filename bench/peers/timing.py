@@ -1,17 +1,16 @@
 """Shared by the Python peers: parameters come as JSON in the first argument, results go out as JSON."""
 import json
-import statistics
 import sys
 import time
 
 
-def median_seconds(job, budget=1.0, least=3):
+def best_seconds(job, budget=1.0, least=3):
     samples = []
     while len(samples) < least or sum(samples) < budget:
         start = time.perf_counter()
         job()
         samples.append(time.perf_counter() - start)
-    return statistics.median(samples)
+    return min(samples)
 
 
 def serve(measure):

@@ -2,7 +2,7 @@
 // for the same error. The two then take the same time at one cost of an evaluation; above it, the costly method wins.
 import { integrate } from 'lowvar';
 import { list, mean } from '../../test/support/numbers.js';
-import { duration, median, timeOnce } from '../harness.js';
+import { duration, timeOnce } from '../harness.js';
 
 const SEEDS = 16;
 const N = 4096;
@@ -37,7 +37,7 @@ function measure({ d, g }, options) {
   const times = list(SEEDS, (seed) =>
     timeOnce(() => squares.push((integrate(g, { bounds, seed, ...options }).value - 1) ** 2)),
   );
-  return { n: options.n, error: Math.sqrt(mean(squares)), seconds: median(times) };
+  return { n: options.n, error: Math.sqrt(mean(squares)), seconds: Math.min(...times) };
 }
 
 /** The size and time at which the ladder reaches `error`, on log scales. Past its top, the last slopes go on. */
@@ -53,7 +53,7 @@ function verdict(ours, plain) {
   if (plain.n <= ours.n) return 'loses at any cost';
   const cost = (ours.seconds - plain.seconds) / (plain.n - ours.n);
   const points = `${(plain.n / ours.n).toPrecision(2)}× the points${plain.extrapolated ? ' (extrapolated)' : ''}`;
-  return `worth ${points}, wins ${cost <= 0 ? 'at any cost' : `above ${(cost * 1e6).toPrecision(2)} µs an evaluation`}`;
+  return `worth ${points}, wins ${cost <= 0 ? 'at any cost' : `above ${Number((cost * 1e6).toPrecision(2))} µs an evaluation`}`;
 }
 
 for (const [title, integrand] of Object.entries(INTEGRANDS)) {

@@ -1,8 +1,8 @@
 // A whole process that imports lowvar and integrates once, against one that does nothing.
 import { spawnSync } from 'node:child_process';
-import { median, report, timeOnce } from '../harness.js';
+import { report, timeOnce } from '../harness.js';
 
-const ROUNDS = 31;
+const ROUNDS = 20;
 const IMPORT = "import { integrate } from 'lowvar';";
 const PROGRAMS = [
   '',
@@ -18,6 +18,6 @@ function run(program) {
 
 // The programs alternate, so that a change in load falls on all.
 const rounds = Array.from({ length: ROUNDS }, () => PROGRAMS.map((program) => timeOnce(() => run(program))));
-const [empty, imported, integrated] = PROGRAMS.map((_, k) => median(rounds.map((round) => round[k])));
+const [empty, imported, integrated] = PROGRAMS.map((_, k) => Math.min(...rounds.map((round) => round[k])));
 report('import', imported, { 'an empty Node process': empty });
 report('import and a first integrate, default settings, n = 1,024', integrated, { 'an empty Node process': empty });

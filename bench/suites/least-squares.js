@@ -3,6 +3,13 @@ import { CholeskyDecomposition, Matrix } from 'ml-matrix';
 import { peakRate } from '../core.js';
 import { peer, report, time, timeOnce } from '../harness.js';
 
+// OpenBLAS picks its kernels by processor model, and on one that it does not know it may leave AVX-512 unused.
+const OPENBLAS = [
+  [''],
+  [', AVX2 kernels', 'avx2', { OPENBLAS_CORETYPE: 'Haswell' }],
+  [', AVX-512 kernels', 'avx512f', { OPENBLAS_CORETYPE: 'SkylakeX' }],
+];
+
 function byMlMatrix({ data, rows, columns }, response) {
   const design = Matrix.from1DArray(rows, columns, data);
   const target = Matrix.rowVector(response);
@@ -10,7 +17,6 @@ function byMlMatrix({ data, rows, columns }, response) {
 }
 
 const gigaflops = (rate) => `${(rate / 1e9).toFixed(1)} GFLOP/s`;
-const peak = peakRate();
 
 for (const [rows, columns] of [
   [50_000, 240],
@@ -18,14 +24,17 @@ for (const [rows, columns] of [
 ]) {
   const design = { data: new Float64Array(rows * columns).map(() => Math.random() - 0.5), rows, columns };
   const response = new Float64Array(rows).map(() => Math.random());
+  const peakBefore = peakRate();
   const ours = time(() => weightedLeastSquares(design, response), { minSamples: 3 });
-  const widest = peer('least_squares.py', { rows, columns });
-  const avx2 = widest && peer('least_squares.py', { rows, columns }, { OPENBLAS_CORETYPE: 'Haswell' });
+  const peak = Math.max(peakBefore, peakRate());
+  const peers = {};
+  for (const [label, needs, environment] of OPENBLAS) {
+    const theirs = peer('least_squares.py', { rows, columns, needs }, environment);
+    peers[`NumPy Gram + Cholesky${label}`] = theirs?.gram;
+    peers[`scipy.linalg.lstsq${label}`] = theirs?.lstsq;
+  }
   report(`least squares, ${rows} × ${columns}`, ours, {
-    'NumPy Gram + Cholesky': widest?.gram,
-    'NumPy Gram + Cholesky, OpenBLAS held to AVX2': avx2?.gram,
-    'scipy.linalg.lstsq': widest?.lstsq,
-    'scipy.linalg.lstsq, OpenBLAS held to AVX2': avx2?.lstsq,
+    ...peers,
     // It needs a minute for the larger problem.
     'ml-matrix gram + Cholesky': columns < 1000 ? byMlMatrix(design, response) : undefined,
   });

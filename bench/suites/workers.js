@@ -1,11 +1,11 @@
 // Two workers against one, through whole calls: starting the workers is included.
 import { draw, estimate, estimateAsync, integrate, integrateAsync, uniform } from 'lowvar';
 import costly from '../costly-integrand.js';
-import { median, report, time, timeOnce } from '../harness.js';
+import { report, time, timeOnce } from '../harness.js';
 
 const ROUNDS = 3;
 
-/** Median seconds with one worker and with two. The rounds alternate, so that a change in load falls on both. */
+/** The best times with one worker and with two. The rounds alternate, so that a change in load falls on both. */
 async function oneAndTwo(job) {
   const samples = [[], []];
   for (let round = 0; round < 2 * ROUNDS; round++) {
@@ -13,7 +13,7 @@ async function oneAndTwo(job) {
     await job(1 + (round % 2));
     samples[round % 2].push((performance.now() - start) / 1000);
   }
-  return samples.map(median);
+  return samples.map((sample) => Math.min(...sample));
 }
 
 async function compare(title, direct, job) {
