@@ -3,7 +3,7 @@ import type { Draws } from '../draws.js';
 import { boolean, readOptions } from '../input/options.js';
 import { columnMeans } from '../linalg/moments.js';
 import { asColumn, columnOf } from '../matrix.js';
-import type { Method, Outcome } from './method.js';
+import type { Outcome, Untuned } from './method.js';
 
 export interface MeanOptions {
   /** Replace the largest importance weights by a fitted Pareto tail: less variance for a little bias. */
@@ -24,7 +24,7 @@ export function meanOutcome(values: Float64Array, draws: Draws, weights = draws.
 }
 
 /** The plain average, self-normalised where there are weights. */
-export function mean(options: MeanOptions = {}): Method & Required<Pick<Method, 'rule'>> {
+export function mean(options: MeanOptions = {}): Untuned {
   const { paretoSmoothing } = readOptions(options, { paretoSmoothing: boolean }, 'mean');
   return {
     takesRatios: !paretoSmoothing,

@@ -45,6 +45,8 @@ export type Method = (
   checkSize?(n: number, dimension: number): void;
 };
 
+export type Untuned = Method & Required<Pick<Method, 'rule'>>;
+
 /** One outcome for each column of `values`, by the method's direct fit if it has one. */
 export function* applyMethod(method: Method, draws: Draws, values: Matrix): Work<Outcome[]> {
   if (!method.rule) return yield* method.fit(draws, values);

@@ -18,6 +18,7 @@ import { scaled, sum } from '../../linalg/vectors.js';
 import { joinColumns, zeros } from '../../matrix.js';
 import type { Profile } from '../../wasm/kernel.js';
 import type { Method } from '../method.js';
+import { unlessCollapsed } from '../regression/method.js';
 import { steinBasis, steinFamily } from '../regression/stein.js';
 import { type SteinInputs, steinInputs, unlessTruncated } from '../stein-inputs.js';
 import { KERNEL_CHECKS, type KernelMethod, type KernelOptions, kernelMethod } from './method.js';
@@ -82,7 +83,11 @@ function fittedRows({ split = 1, smoothness = 2 }: FunctionalOptions, n: number,
   throw new LowvarError('TOO_FEW_POINTS', message);
 }
 
-const normalized = (weights: Float64Array) => scaled(weights, 1 / sum(weights));
+/** One part of a split may have no weight but what underflows. */
+function normalized(weights: Float64Array): Float64Array {
+  const floored = weights.map((weight) => weight + 1e-300);
+  return scaled(floored, 1 / sum(floored));
+}
 
 function steinSpace(inputs: SteinInputs, weights: Float64Array, options: FunctionalOptions): Omit<Space, 'trend'> {
   const { kernel = 'matern', order = 1, damping = 0.1, standardize = true } = options;
@@ -95,9 +100,11 @@ function steinSpace(inputs: SteinInputs, weights: Float64Array, options: Functio
   };
 }
 
+const controlsOf = ({ degree = 0 }: FunctionalOptions) => steinFamily({ degree });
+
 /** Refuses what cannot work, and returns the number of controls. */
 function checkSize(options: FunctionalOptions, n: number, dimension: number): number {
-  const controls = steinFamily({ degree: options.degree ?? 0 }).count(dimension);
+  const controls = controlsOf(options).count(dimension);
   checkLimit('The number of controls', controls, LIMITS.penalizedControls, 'Use a lower degree.');
   const remedy = "Use a lower degree, or the method 'stein'.";
   checkLimit('The number of points times controls', n * controls, LIMITS.kernelControlEntries, remedy);
@@ -149,6 +156,6 @@ export function functionalMethod(options: FunctionalOptions): KernelMethod {
 export function functional(options: FunctionalOptions = {}): Method {
   const checked = readOptions(options, CHECKS, 'functional');
   requireConsistent(checked);
-  const method = unlessTruncated(kernelMethod(functionalMethod(checked)));
+  const method = unlessTruncated(unlessCollapsed(kernelMethod(functionalMethod(checked)), controlsOf(checked)));
   return { ...method, checkSize: (n, dimension) => checkSize(checked, n, dimension) };
 }

@@ -8,7 +8,7 @@ import { columnOf, type Matrix, zeros } from '../../matrix.js';
 import type { Diagnostics, Warning } from '../../result.js';
 import type { Work } from '../../work.js';
 import { meanOutcome } from '../mean.js';
-import type { Method, Outcome } from '../method.js';
+import type { Outcome, Untuned } from '../method.js';
 import { standardizeResponse } from '../regression/regression.js';
 import { type Answer, fixedAnswers, tunedAnswers } from './answers.js';
 import { fitModel, type Memo, type Model } from './model.js';
@@ -95,7 +95,7 @@ function* outcomesOf(
   });
 }
 
-export function kernelMethod(method: KernelMethod): Method {
+export function kernelMethod(method: KernelMethod): Untuned {
   const { lengthScale, nugget, untuned } = method;
   return {
     *rule(draws) {

@@ -7,7 +7,7 @@ import { dot } from '../../linalg/vectors.js';
 import type { Work } from '../../work.js';
 import { FEWEST_POINTS_TO_VALIDATE } from '../folds.js';
 import { mean } from '../mean.js';
-import { applyMethod, type Method } from '../method.js';
+import { applyMethod, type Method, type Untuned } from '../method.js';
 import { type Penalty, penalizedFit } from './penalized.js';
 import { type Controls, directFit, regressionRule } from './regression.js';
 
@@ -39,6 +39,25 @@ function requireRoom(count: number, n: number, penalty?: Penalty): void {
   }
 }
 
+/** Collapsed weights leave any control constant on the points that count. The mean runs then, and the pipeline warns. */
+export function unlessCollapsed(method: Untuned, family: ControlFamily): Method {
+  function* orMean<T>(draws: Draws, attempt: (method: Untuned) => Work<T>): Work<T> {
+    try {
+      return yield* attempt(method);
+    } catch (error) {
+      const isUndefined = error instanceof LowvarError && error.code === 'UNDEFINED_ESTIMATE';
+      const needed = Math.min(FEWEST_EFFECTIVE_POINTS, family.count(draws.points?.columns ?? 0) + 2);
+      if (!isUndefined || !draws.weighted || needed * dot(draws.weights, draws.weights) <= 1) throw error;
+      return yield* attempt(mean());
+    }
+  }
+  return {
+    ...method,
+    rule: (draws) => orMean(draws, (chosen) => chosen.rule(draws)),
+    fit: (draws, values) => orMean(draws, (chosen) => applyMethod(chosen, draws, values)),
+  };
+}
+
 export function regressionMethod(family: ControlFamily, penalty?: Penalty): Method {
   const checkSize = (n: number, dimension: number) => requireRoom(family.count(dimension), n, penalty);
   const build = (draws: Draws) => {
@@ -47,20 +66,10 @@ export function regressionMethod(family: ControlFamily, penalty?: Penalty): Meth
     return family.build(draws);
   };
   if (penalty) return { checkSize, fit: (draws, values) => penalizedFit(build(draws), penalty, draws, values) };
-  // Collapsed weights leave any control constant on the points that count. The pipeline warns of them.
-  function* orMean<T>(draws: Draws, attempt: Work<T>, fallback: Work<T>): Work<T> {
-    try {
-      return yield* attempt;
-    } catch (error) {
-      const isUndefined = error instanceof LowvarError && error.code === 'UNDEFINED_ESTIMATE';
-      const needed = Math.min(FEWEST_EFFECTIVE_POINTS, family.count(draws.points?.columns ?? 0) + 2);
-      if (!isUndefined || needed * dot(draws.weights, draws.weights) <= 1) throw error;
-      return yield* fallback;
-    }
-  }
-  return {
+  const method: Untuned = {
     checkSize,
-    rule: (draws) => orMean(draws, regressionRule(build(draws), draws), mean().rule(draws)),
-    fit: (draws, values) => orMean(draws, directFit(build(draws), draws, values), applyMethod(mean(), draws, values)),
+    rule: (draws) => regressionRule(build(draws), draws),
+    fit: (draws, values) => directFit(build(draws), draws, values),
   };
+  return unlessCollapsed(method, family);
 }

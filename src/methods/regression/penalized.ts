@@ -1,5 +1,7 @@
 // Lasso and ridge control variates, with the penalty chosen for each integrand by cross-validation.
 import type { Draws } from '../../draws.js';
+import { pivotedCholesky, solveFactored } from '../../linalg/cholesky.js';
+import { predict } from '../../linalg/streamed.js';
 import { dot, product, sum } from '../../linalg/vectors.js';
 import { columnOf, difference, type Matrix, rowOf, selectEntries, selectRows, transpose, zeros } from '../../matrix.js';
 import type { Sums } from '../../wasm/least-squares.js';
@@ -8,7 +10,7 @@ import type { Outcome } from '../method.js';
 import { corePath } from './core-path.js';
 import { heldOutFit, sumsByFold } from './held-out.js';
 import { lassoPath, type Path, ridgePath } from './paths.js';
-import { type Controls, requireFiniteGram, residualsOf, standardizeResponse } from './regression.js';
+import { type Controls, requireFiniteGram, residualsOf, standardizeResponse, unitVector } from './regression.js';
 
 export type Penalty = 'lasso' | 'ridge';
 
@@ -47,7 +49,10 @@ function validate(path: Path, whole: Sums, held: Sums, squares: Float64Array): F
       return best > 1e-14 * squares[output] && !losses.slice(-PATIENCE).every((loss) => loss > 1.2 * best);
     },
   );
-  return fits;
+  // A fold that holds all the weight leaves nothing to fit.
+  return fits.map((found) =>
+    found.length > 0 ? found : [{ coefficients: new Float64Array(whole.gram.rows), loss: 0 }],
+  );
 }
 
 /** A path that ended early stays at its last fit. */
@@ -61,6 +66,15 @@ function asColumns(vectors: Float64Array[]): Matrix {
     rowOf(rows, i).set(vector);
   });
   return transpose(rows);
+}
+
+/** The combination of features that says how much a fit leans on each point, and so how much its residual counts. */
+function dualOf(gram: Matrix, coefficients: Float64Array, ridge: number): Float64Array {
+  const used = Array.from(coefficients.keys()).filter((j) => j === 0 || ridge > 0 || coefficients[j] !== 0);
+  const penalized = ridge > 0 ? { ...gram, data: gram.data.slice() } : gram;
+  for (let j = 1; ridge > 0 && j < gram.rows; j++)
+    rowOf(penalized, j)[j] += ridge * (rowOf(gram, j)[j] - gram.data[j] ** 2);
+  return solveFactored(pivotedCholesky(penalized, used), unitVector(gram.rows)).data;
 }
 
 export function* penalizedFit(
@@ -108,18 +122,25 @@ export function* penalizedFit(
     folds,
     folds.map((_, f) => asColumns(choices.map(({ fits }) => fits[f].coefficients))),
   );
+  const strengths = choices.map(({ path, step }) => path.strength(step));
+  const duals: Float64Array[] = [];
+  chosen.forEach((coefficients, j) => {
+    const ridge = penalty === 'ridge' ? strengths[j] : 0;
+    duals[j] = (ridge && duals[strengths.indexOf(ridge)]) || dualOf(whole.gram, coefficients, ridge);
+  });
+  const { fitted: leans } = yield* predict(basis, asColumns(duals));
   return chosen.map((coefficients, j) => {
     const controls = coefficients.subarray(1).filter((coefficient) => coefficient !== 0).length;
     return {
       method,
       value: means[j] + coefficients[0] / scales[j],
-      influence: product(draws.weights, residualsOf(response, heldOut, j)),
+      influence: product(product(draws.weights, columnOf(leans, j)), residualsOf(response, heldOut, j)),
       warnings,
       diagnostics: {
         controls,
         droppedControls: coefficients.length - 1 - controls,
         penalty,
-        penaltyStrength: choices[j].path.strength(choices[j].step),
+        penaltyStrength: strengths[j],
       },
     };
   });

@@ -53,10 +53,13 @@ export function requireFiniteGram(gram: Matrix): void {
   throw new LowvarError('NOT_FINITE', 'The controls overflow at some points. Use a lower degree, or rescale them.');
 }
 
-/** Factors the Gram matrix on `columns` (by default all controls) and then the constant, which must survive. */
-export function factorWithConstant(gram: Matrix, columns?: ArrayLike<number>): Factor {
+/** Factors the Gram matrix on the controls and then the constant, which must survive. */
+export function factorWithConstant(gram: Matrix): Factor {
   requireFiniteGram(gram);
-  const { lower, order } = pivotedCholesky(gram, columns ?? new Int32Array(gram.rows - 1).map((_, j) => j + 1));
+  const { lower, order } = pivotedCholesky(
+    gram,
+    new Int32Array(gram.rows - 1).map((_, j) => j + 1),
+  );
   const along = solveLower(lower, asColumn(selectEntries(rowOf(gram, 0), order)));
   const explained = along.data;
   const rest = gram.data[0] - dot(explained, explained);
@@ -76,7 +79,7 @@ export function factorWithConstant(gram: Matrix, columns?: ArrayLike<number>): F
   return { lower: extended, order: Int32Array.of(...order, 0) };
 }
 
-function unitVector(size: number): Matrix {
+export function unitVector(size: number): Matrix {
   const vector = zeros(size, 1);
   vector.data[0] = 1;
   return vector;
@@ -88,15 +91,15 @@ function needsLeverages({ replicates, n }: Draws, factor: Factor): boolean {
 }
 
 /** One pass gives the weights, the leverages and, in columns 1 onwards, the fitted values. */
-function* project({ basis, review }: Controls, draws: Draws, { gram, cross }: Sums, columns?: ArrayLike<number>) {
-  const factor = factorWithConstant(gram, columns);
+function* project({ basis, review }: Controls, draws: Draws, { gram, cross }: Sums) {
+  const factor = factorWithConstant(gram);
   const coefficients = solveFactored(factor, cross);
   const dual = solveFactored(factor, unitVector(gram.rows));
   const exact = needsLeverages(draws, factor);
   const { fitted, norms } = yield* predict(basis, joinColumns([dual, coefficients]), exact ? factor : undefined);
   const projection: Projection = {
     factor,
-    controls: columns?.length ?? gram.rows - 1,
+    controls: gram.rows - 1,
     weights: product(draws.weights, columnOf(fitted, 0)),
     leverages: exact ? product(draws.weights, norms) : new Float64Array(0),
     warnings: review ? yield* review(gram) : [],
@@ -124,9 +127,9 @@ function leaveOneOut({ weights, leverages, factor }: Projection, residuals: Floa
   return influence;
 }
 
-/** Residuals of the fitted points understate the error, and held-out ones overstate it by about as much. */
+/** Residuals of the fitted points understate the error, and held-out ones overstate it, though by less for a flexible fit. */
 function leaveRunsOut({ weights }: Projection, residuals: Float64Array, heldOut: Float64Array): Float64Array {
-  return heldOut.map((residual, i) => (weights[i] * (residual + residuals[i])) / 2);
+  return heldOut.map((residual, i) => (weights[i] * (3 * residual + residuals[i])) / 4);
 }
 
 interface Fit {
@@ -159,17 +162,6 @@ function outcomes(method: string, response: Response, { projection, coefficients
       warnings,
     };
   });
-}
-
-/** Finishes a direct fit from its sums, on `columns` of the controls or by default all of them. */
-export function* fitFromSums(
-  controls: Controls,
-  draws: Draws,
-  response: Response,
-  sums: Sums,
-  columns?: ArrayLike<number>,
-): Work<Outcome[]> {
-  return outcomes(controls.method, response, yield* project(controls, draws, sums, columns));
 }
 
 /**
