@@ -1,6 +1,6 @@
 // The last step of the pipeline: from a method's outcomes to estimates with intervals, diagnostics and warnings.
 import { errorBar, reachOf } from './diagnostics/error-bar.js';
-import { reviewChains, reviewTail, reviewValues, reviewWeights } from './diagnostics/review.js';
+import { reviewChains, reviewOrder, reviewTail, reviewValues, reviewWeights } from './diagnostics/review.js';
 import { contradictsMean } from './diagnostics/trust.js';
 import type { Design, Draws } from './draws.js';
 import { LowvarError } from './errors.js';
@@ -40,6 +40,7 @@ export function* conclude(
   const values = alignValues(rawValues, draws, 'values');
   const outcomes = yield* fit(values);
   const volume = design.volume ?? 1;
+  const copies = draws.origin?.copies;
   const weightNotes = reviewWeights(draws);
 
   return outcomes.map((outcome, j) => {
@@ -60,6 +61,8 @@ export function* conclude(
     const notes = mergeNotes(
       design,
       weightNotes,
+      outcome.interpolates ? {} : reviewOrder(column, mean.influence, draws),
+      copies && { diagnostics: { distinctPoints: draws.n } },
       reviewChains(outcome.averaged ?? column, draws),
       reviewValues(outcome.averaged ?? column, draws),
       // A fit that leaves almost nothing has caught the tail too.
@@ -79,7 +82,7 @@ export function* conclude(
       value: value + 0,
       stdError,
       interval: [Math.min(...ends), Math.max(...ends)],
-      n: draws.n,
+      n: copies?.parts.length ?? draws.n,
       method: outcome.method,
       warnings: notes.warnings,
       diagnostics: notes.diagnostics,

@@ -1,4 +1,5 @@
 // The two views of a sample inside the pipeline: what a sampler produced, and what a method sees.
+import type { Copies } from './copies.js';
 import type { Law } from './distributions/law.js';
 import type { Matrix } from './matrix.js';
 import type { Notes } from './result.js';
@@ -16,6 +17,9 @@ export interface Structure {
   /** Cells along each axis of a fixed grid, with one point in each and the last axis running fastest. */
   grid?: number[];
 }
+
+export const isIndependent = ({ chains, replicates, strata, grid }: Structure) =>
+  !(chains ?? replicates ?? strata ?? grid);
 
 /**
  * A sampler's product. It stands for `volume` × E[factor · g], where the expectation is under `law`, reached through
@@ -59,8 +63,8 @@ export interface Draws extends Structure {
   ownPoints?: boolean;
   /** Where the integrand was evaluated and what it is multiplied by, for a method that treats other functions alike. */
   evaluation: { points?: Matrix; factors?: Float64Array };
-  /** The user's row number of each point, where rows were dropped, and how many rows there were. */
-  origin?: { rows: Int32Array; total: number };
+  /** The user's row number of each point, where rows were dropped or merged, and how many rows there were. */
+  origin?: { rows: Int32Array; total: number; copies?: Copies };
   /** For methods that need random numbers of their own. */
   seed: number;
 }

@@ -1,4 +1,5 @@
 // From a design to what methods work on: points of positive weight, with weights that sum to 1.
+import { averageCopies, mergeCopies } from './copies.js';
 import type { Design, Draws } from './draws.js';
 import { LowvarError } from './errors.js';
 import { requireFinite } from './input/arrays.js';
@@ -72,7 +73,7 @@ export function prepare(design: Design, seed: number): Draws {
   if (logWeights) weights = normalizeLogWeights(logWeights);
   else weights = replicates ? weightsByReplicateSize(replicates) : new Float64Array(n).fill(1 / n);
 
-  return {
+  return mergeCopies({
     n,
     weights,
     weighted,
@@ -89,23 +90,28 @@ export function prepare(design: Design, seed: number): Draws {
     grid: design.grid?.reduce((cells, side) => cells * side) === n ? design.grid : undefined,
     origin: kept && { rows: kept, total: design.n },
     seed,
-  };
+  });
 }
 
 /** The rows of a user's per-point table that the draws kept, checked, each multiplied by its point's factor. */
 export function alignValues(table: Matrix, { origin, evaluation: { factors } }: Draws, name: string): Matrix {
-  const kept = origin ? selectRows(table, origin.rows) : table;
-  if (!factors) return requireFinite(kept, name, origin?.rows);
+  const { rows } = origin?.copies ?? origin ?? {};
+  const kept = rows ? selectRows(table, rows) : table;
+  if (origin?.copies) return averageCopies(requireFinite(kept, name, rows), origin.copies);
+  if (!factors) return requireFinite(kept, name, rows);
   const { columns } = kept;
   const data = kept.data.map((value, i) => {
     const factor = factors[Math.floor(i / columns)];
     return factor === 0 ? 0 : value * factor;
   });
-  return requireFinite({ ...kept, data }, name, origin?.rows);
+  return requireFinite({ ...kept, data }, name, rows);
 }
 
 /** A rule's weights as the user sees them: one for each of their rows, with factors and volume folded in. */
 export function publicWeights(weights: Float64Array, { origin, evaluation }: Draws, volume = 1): Float64Array {
-  const folded = weights.map((weight, i) => weight * (evaluation.factors?.[i] ?? 1) * volume);
-  return origin ? spreadRows(asColumn(folded), origin.rows, origin.total).data : folded;
+  const copies = origin?.copies;
+  const { rows } = copies ?? origin ?? {};
+  const shared = copies?.parts.map((part, i) => part * weights[copies.siteOf[i]]) ?? weights;
+  const folded = shared.map((weight, i) => weight * (evaluation.factors?.[i] ?? 1) * volume);
+  return origin && rows ? spreadRows(asColumn(folded), rows, origin.total).data : folded;
 }

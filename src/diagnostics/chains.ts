@@ -13,6 +13,8 @@ export interface ChainSummary {
 const MAX_LAG = 512;
 const BATCH = 8;
 const SHORTEST_HALF = 3;
+/** Geyer's sum needs this many states to take in any lag at all. */
+const SHORTEST_SUMMED = 6;
 
 function splitInHalves(series: Float64Array, lengths: number[]): Float64Array[] {
   let start = 0;
@@ -74,5 +76,9 @@ export function summarizeChains(series: Float64Array, lengths: number[]): ChainS
   const { total, within, overall } = parts;
   if (!(overall > 0)) return { effectiveSampleSize: series.length, rhat: 1 };
   const time = Math.max(longRunVariance(halves, parts) / overall, 1 / Math.log10(total));
-  return { effectiveSampleSize: total / time, rhat: Math.min(Math.sqrt(overall / within), Number.MAX_VALUE) };
+  const isSummed = halves.some((half) => half.length >= SHORTEST_SUMMED);
+  return {
+    effectiveSampleSize: isSummed ? total / time : lengths.length,
+    rhat: Math.min(Math.sqrt(overall / within), Number.MAX_VALUE),
+  };
 }

@@ -1,6 +1,7 @@
 // Reasons to distrust an error bar that hold whatever the method.
-import type { Draws } from '../draws.js';
-import { dot, maxOf, norm, scaled } from '../linalg/vectors.js';
+import { type Draws, isIndependent } from '../draws.js';
+import { dot, maxAbs, maxOf, norm, scaled, unitScale } from '../linalg/vectors.js';
+import { columnOf } from '../matrix.js';
 import type { Notes, Warning } from '../result.js';
 import { summarizeChains } from './chains.js';
 import { independent } from './error-bar.js';
@@ -41,6 +42,29 @@ export function reviewChains(values: Float64Array, { chains }: Draws): Notes {
     warnings.unshift({ code: 'CHAINS_DISAGREE', message });
   }
   return { diagnostics: { ...summary }, warnings };
+}
+
+function isSorted(series: Float64Array): boolean {
+  const direction = series[series.length - 1] > series[0] ? 1 : -1;
+  return series.every((value, i) => i === 0 || direction * (value - series[i - 1]) >= 0);
+}
+
+/** Whether rows that are taken as independent look like a chain. `influence` are their contributions to the mean. */
+export function reviewOrder(values: Float64Array, influence: Float64Array, draws: Draws): Notes {
+  if (draws.ownPoints || !isIndependent(draws)) return {};
+  // The weights of merged copies, as a Metropolis chain leaves them, would only blur the pattern.
+  const deviations = draws.weighted ? influence : influence.map((term, i) => term / draws.weights[i]);
+  const terms = scaled(deviations, unitScale(maxAbs(deviations)));
+  const correlation = dot(terms.subarray(1), terms) / dot(terms, terms);
+  // For independent rows its standard deviation is 1/√n. Below 0.1 the error bar is short by at most a tenth.
+  if (!(correlation > Math.max(0.1, 3.5 / Math.sqrt(draws.n))) || isSorted(values)) return {};
+  const { points } = draws;
+  for (let j = 0; points && j < points.columns; j++) {
+    const coordinate = columnOf(points, j);
+    if (coordinate[0] !== coordinate[draws.n - 1] && isSorted(coordinate)) return {};
+  }
+  const message = `Each row is correlated with the one before (${correlation.toFixed(2)}), but the error bar takes them to be independent. If they are from Markov chains, say so with \`chains\`.`;
+  return { warnings: [{ code: 'CORRELATED_ROWS', message }] };
 }
 
 /** With more degrees of freedom than this, so many points share the variance that no tail can dominate. */

@@ -110,16 +110,17 @@ function* failingSteinIdentity({ points, scores }: SteinInputs, draws: Draws): W
 
 const DIFFERENCED_POINTS = 5;
 
-/** Compares the user's gradient with differences of their log density. A single miss may be a kink. */
-function differingGradient({ law, points, gradients, weights }: Draws): string | undefined {
-  if (!(law?.differenceGradients && points && gradients)) return undefined;
+/** Compares the user's gradients with those that the log density implies. A single miss may be a kink. */
+function differingGradient({ law, points, gradients, weights, ownPoints }: Draws): string | undefined {
+  const implied = law?.differenceGradients ?? (ownPoints ? undefined : law?.gradients);
+  if (!(implied && points && gradients)) return undefined;
   const likely = Array.from(weights.keys()).filter((row) => weights[row] >= 0.5 / weights.length);
   const rows = Array.from(
     { length: DIFFERENCED_POINTS },
     (_, i) => likely[Math.floor(((i + 0.5) * likely.length) / DIFFERENCED_POINTS)],
   );
   const [at, given] = [selectRows(points, rows), selectRows(gradients(), rows)];
-  const measured = law.differenceGradients(at);
+  const measured = implied.call(law, at);
   const tolerances = rowOf(at, 0).map((x, j) => {
     const span = maxAbs(columnOf(at, j).map((other) => other - x));
     return 2e-3 * (maxAbs(columnOf(measured, j)) + 1 / span);
@@ -129,7 +130,7 @@ function differingGradient({ law, points, gradients, weights }: Draws): string |
   );
   if (second === undefined) return undefined;
   const [x, theirs, ours] = [at, given, measured].map((matrix) => show(rowOf(matrix, second)));
-  return `At x = ${x} the gradient is ${theirs}, but differences of logDensity give ${ours}. Correct one of the two, or leave the gradient out.`;
+  return `At x = ${x} the gradient is ${theirs}, but the log density implies ${ours}. Correct one of the two, or leave the gradient out.`;
 }
 
 const reviewed = new WeakMap<Draws, Warning[]>();

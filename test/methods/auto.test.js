@@ -138,7 +138,7 @@ describe('falling back', () => {
       points: plane.points,
       distribution: { dimension: 2, logDensity, gradient: (x) => x.map((value) => slope * value) },
     });
-    expect(estimate(values, withSlope(-1.02)).warnings[0].message).toMatch(/differences of logDensity give/);
+    expect(estimate(values, withSlope(-1.02)).warnings[0].message).toMatch(/the log density implies/);
     expect(estimate(values, withSlope(-1)).warnings).toEqual([]);
   });
 

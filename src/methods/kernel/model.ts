@@ -120,7 +120,7 @@ function* systemOf(model: Model, lengthScale: number) {
 }
 
 function* solve(model: Model, system: System, nuggets: number[], values: Matrix, memo?: Memo): Work<Solution[]> {
-  const unit = meanDiagonal(system.kernel, system.points, system.shares) / model.nodes.members.rows.length;
+  const unit = meanDiagonal(system.kernel, system.points, system.shares) / model.nodes.size;
   if (model.centres) {
     if (memo) memo.nystrom ??= [];
     // A ridge far below rounding would only make the posterior variance divide by zero.

@@ -1,7 +1,8 @@
 // The distinct points of a sample, and which of them must be held out together.
 import type { Draws } from '../../draws.js';
 import { maxOf, scaled, sum } from '../../linalg/vectors.js';
-import { type Matrix, selectEntries, zeros } from '../../matrix.js';
+import { type Matrix, rowRange, selectEntries, zeros } from '../../matrix.js';
+import { sitesOf } from '../../spatial/sites.js';
 
 export interface Nodes {
   /** For each node, the first row of the draws that lies there. */
@@ -10,6 +11,8 @@ export interface Nodes {
   members: { rows: Int32Array; nodes: Int32Array; parts: Float64Array };
   /** The plain weights of the nodes. They sum to 1. */
   shares: Float64Array;
+  /** How many draws the nodes stand for. */
+  size: number;
   /** Where nodes depend on each other, where each group of them ends. Groups are consecutive. */
   ends?: number[];
 }
@@ -43,34 +46,17 @@ function groupLabels({ chains, replicates, grid }: Draws, count: number): Int32A
   return labels && maxOf(labels) + 1 >= FEWEST_GROUPS ? labels : undefined;
 }
 
-/** For each of the first `count` rows, the first row equal to it. */
-function firstCopies({ data, columns }: Matrix, count: number): Int32Array {
-  const compare = (a: number, b: number) => {
-    for (let j = 0; j < columns; j++) {
-      const difference = data[a * columns + j] - data[b * columns + j];
-      if (difference !== 0) return difference;
-    }
-    return 0;
-  };
-  const sorted = range(count).sort((a, b) => compare(a, b) || a - b);
-  const firsts = new Int32Array(count);
-  sorted.forEach((row, i) => {
-    firsts[row] = i > 0 && compare(sorted[i - 1], row) === 0 ? firsts[sorted[i - 1]] : row;
-  });
-  return firsts;
-}
-
 /** Merges the equal ones among the first `count` rows of `states`: repeats would make a kernel matrix singular. */
 export function nodesOf(states: Matrix, draws: Draws, count = draws.n): Nodes {
-  const firsts = firstCopies(states, count);
+  const { firstRows, siteOf } = sitesOf(rowRange(states, 0, count));
   const labels = groupLabels(draws, count);
-  const rows = firsts.filter((first, row) => first === row);
+  const rows = firstRows.slice();
   if (labels) rows.sort((a, b) => labels[a] - labels[b] || a - b);
   const nodeAt = new Int32Array(count);
   rows.forEach((row, node) => {
     nodeAt[row] = node;
   });
-  const nodes = firsts.map((first) => nodeAt[first]);
+  const nodes = siteOf.map((site) => nodeAt[firstRows[site]]);
   const weights = draws.weights.subarray(0, count).map((weight) => Math.max(weight, SMALLEST_WEIGHT));
   const totals = new Float64Array(rows.length);
   for (let row = 0; row < count; row++) totals[nodes[row]] += weights[row];
@@ -79,6 +65,7 @@ export function nodesOf(states: Matrix, draws: Draws, count = draws.n): Nodes {
     rows,
     members: { rows: range(count), nodes, parts: weights.map((weight, row) => weight / totals[nodes[row]]) },
     shares: scaled(totals, 1 / sum(totals)),
+    size: (count * (draws.origin?.copies?.parts.length ?? draws.n)) / draws.n,
     ends: ends && ends.length >= (draws.grid ? 2 : FEWEST_GROUPS) ? Array.from(ends) : undefined,
   };
 }
@@ -98,6 +85,7 @@ export function thinNodes(nodes: Nodes, count: number): Nodes {
     rows,
     members: { rows, nodes: range(count), parts: new Float64Array(count).fill(1) },
     shares: scaled(shares, 1 / sum(shares)),
+    size: count,
   };
 }
 

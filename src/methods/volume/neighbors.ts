@@ -1,5 +1,5 @@
 // Control neighbours (Leluc, Portier, Segers and Zhuman): the nearest-neighbour interpolant as a control variate.
-import type { Draws } from '../../draws.js';
+import { type Draws, isIndependent } from '../../draws.js';
 import { boolean, readOptions } from '../../input/options.js';
 import { maxAbs, sum, unitScale } from '../../linalg/vectors.js';
 import { type Matrix, selectRows } from '../../matrix.js';
@@ -95,12 +95,12 @@ export function neighbors(options: NeighborsOptions = {}): Method {
   const { leaveOneOut = false, ...cells } = readOptions(options, { ...CELL_CHECKS, leaveOneOut: boolean }, 'neighbors');
   return {
     *rule(draws) {
-      const { law, seed, origin, chains, replicates, strata, grid } = draws;
+      const { law, seed, origin } = draws;
       const given = pointsOf(draws, 'neighbors');
       const space = spaceOf(given, { standardize: true, ...cells, law, seed }, origin?.rows);
       const points = mapSample(space, given);
       const sites = sitesOf(points);
-      const independent = !(chains || replicates || strata || grid);
+      const independent = isIndependent(draws);
       const found = yield* independent
         ? amongIndependent(sites, space, siteTotals(sites, draws.weights), leaveOneOut)
         : acrossFolds(points, sites, space, draws);
