@@ -15,14 +15,19 @@ import type { Work } from './work.js';
 const DIFFERENCE_ERROR = 3e-9;
 
 /** What rounding in the values, their sum and the gradients can amount to. It is the whole error of an exact rule. */
-function roundingError(values: Float64Array, { weights, law }: Draws, { method, value }: Outcome): number {
+function roundingError(
+  values: Float64Array,
+  { weights, law }: Draws,
+  { method, value }: Outcome,
+  blur?: Float64Array,
+): number {
   let [size, spread] = [0, 0];
   for (let i = 0; i < values.length; i++) {
-    size += weights[i] * Math.abs(values[i]);
+    size += weights[i] * Math.abs(values[i]) * (4 * Number.EPSILON + (blur ? blur[i] : 0));
     spread += weights[i] * Math.abs(values[i] - value);
   }
   const differenced = method !== 'mean' && law?.calls?.differences && !law.calls.gradient;
-  return 4 * Number.EPSILON * size + (differenced ? DIFFERENCE_ERROR * spread : 0);
+  return size + (differenced ? DIFFERENCE_ERROR * spread : 0);
 }
 
 export function requireTwoPoints({ n }: Draws): void {
@@ -45,7 +50,7 @@ export function* conclude(
 
   return outcomes.map((outcome, j) => {
     const column = values.columns === 1 ? values.data : columnOf(values, j);
-    const rounding = roundingError(column, draws, outcome);
+    const rounding = roundingError(column, draws, outcome, design.blur);
     const bar = errorBar(outcome, draws);
     const error = Math.hypot(bar.stdError, rounding);
     const mean = outcome.method === 'mean' ? outcome : meanOutcome(column, draws);

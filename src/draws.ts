@@ -35,6 +35,8 @@ export interface Design extends Structure, Notes {
   basePoints?: Matrix;
   /** A Jacobian or an importance ratio for each point. The integrand is not evaluated where it is 0. */
   factors?: Float64Array;
+  /** The relative error of each value, where a change of variables asks for a point nearer to a bound than doubles go. */
+  blur?: Float64Array;
   /** A constant factor, negative for reversed bounds. */
   volume?: number;
   /** The integrand is not evaluated where a log weight is −Infinity. */

@@ -36,10 +36,32 @@ function subnetFloor(influence: Float64Array, replicates: Int32Array): number {
 function tailFloor(terms: Float64Array): number {
   const rank = Math.min(8, terms.length >> 5);
   if (rank < 3) return 0;
-  const top = largest(terms, 9 * rank);
-  const [outer, inner] = [top[8 * rank] - top[6 * rank], top[6 * rank] - top[0]];
-  // The gaps are equal for an exponential tail, and narrow towards a bound.
-  return inner > 0 && outer > 0.8 * inner ? 8 * outer * Math.min(1, outer / inner - 0.8) : 0;
+  const top = largest(terms, terms.length < 2048 ? 9 * rank : 36 * rank).reverse();
+  const gapsAt = (k: number) => {
+    const [outer, inner] = [top[k - 1] - top[3 * k - 1], top[3 * k - 1] - top[9 * k - 1]];
+    // The gaps are equal for an exponential tail, and narrow towards a bound.
+    return [outer, inner > 0 ? outer / inner : 0];
+  };
+  const floorOf = (gap: number, growth: number) => 8 * gap * Math.max(0, Math.min(1, growth - 0.8));
+  const [gap, growth] = gapsAt(rank);
+  // Ranks four times as deep vary less still. They count unless the first ones show a bound.
+  const [deepGap, deepGrowth] = gapsAt(4 * rank);
+  const predicted = deepGap * Math.min(2, deepGrowth);
+  return Math.max(floorOf(gap, growth), gap > predicted / 2 ? floorOf(predicted, deepGrowth) : 0);
+}
+
+/**
+ * A jump just beside a boundary of the net's cells, such as 1/2, escapes every run alike. It shows as a gap in the sorted
+ * terms, far wider than the gaps around it, and the sliver that no point met may hold a few points' worth of that.
+ */
+export function gapFloor(influence: Float64Array): number {
+  const terms = influence.slice(0, 256).sort();
+  let widest = 0;
+  for (let i = 4; i < terms.length - 3; i++) {
+    const gap = terms[i] - terms[i - 1];
+    if (gap > widest && gap > 0.9 * (terms[i + 3] - terms[i - 4])) widest = gap;
+  }
+  return 1.1 * widest;
 }
 
 /** On a line, one point's worth of the largest step from a stratum to the next. It is negligible for a smooth integrand. */
@@ -54,7 +76,9 @@ function stepFloor(influence: Float64Array, weights: Float64Array, strata: Int32
 }
 
 export function jumpError(influence: Float64Array, { nets, replicates, strata, points, weights }: Draws): number {
-  if (nets && replicates)
-    return Math.max(subnetFloor(influence, replicates), tailFloor(influence), tailFloor(scaled(influence, -1)));
+  if (nets && replicates) {
+    const tails = [influence, scaled(influence, -1)].map(tailFloor);
+    return Math.max(subnetFloor(influence, replicates), gapFloor(influence), ...tails);
+  }
   return strata && points?.columns === 1 ? stepFloor(influence, weights, strata, points.data) : 0;
 }

@@ -101,11 +101,14 @@ export function reviewTail(plain: Float64Array, left: Float64Array, draws: Draws
 /** Whether one value towers over all others that differ from the usual one at all, as on the flank of a narrow peak. */
 function hasLoneSpike(values: Float64Array): boolean {
   const usual = values.slice(0, 15).sort()[7];
-  let [first, second, third] = [0, 0, 0];
+  const top = new Float64Array(16);
   for (let i = 0; i < values.length; i++) {
     const gap = Math.abs(values[i] - usual);
-    if (gap > third) [third, second, first] = [gap, second, first].sort((a, b) => a - b);
+    if (gap > top[0]) top.fill(gap, 0, 1).sort();
   }
+  const [first, second, third] = top.reverse();
+  // Two or three may stand together by chance, as far above the next dozen.
+  if (top[15] > 1e-14 * Math.abs(usual) && first > 1e4 * top[15]) return true;
   // A single hit of ordinary size is a rare event, and its interval is wide.
   const isFaint = first > 1e-14 * Math.abs(usual) && first < (1e-5 * Math.abs(usual) || 1e-20);
   return values.length >= 32 && (second > 0 ? first > 100 * (third || second) : isFaint);

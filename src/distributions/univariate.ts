@@ -7,11 +7,13 @@ import { logGamma } from '../random/special.js';
 import { mapSpecial } from '../wasm/special.js';
 import type { Interval, Law } from './law.js';
 import { publish } from './pointwise.js';
-import { clampInside } from './support.js';
+import { clampInside, interior } from './support.js';
 import { throughCdf, transformed } from './transform.js';
 import type { BuiltInDistribution } from './types.js';
 
 type Batch = (values: Float64Array) => Float64Array;
+
+const MOST_ROUNDED = 1e-5;
 
 interface Formulas {
   support: Interval;
@@ -25,6 +27,9 @@ interface Formulas {
 
 function univariateLaw({ support, mean, variance, logDensity, score, cdf, quantile }: Formulas): Law {
   const [low, high] = support;
+  const [below, within] = cdf(Float64Array.from(interior(support)));
+  // Where much of the mass rounds to an end, the CDF of a draw is not uniform, and polynomials in it are biased.
+  const isResolved = below + (1 - within) < MOST_ROUNDED;
   const column = (value: number) => asColumn(Float64Array.of(value));
   return {
     dimension: 1,
@@ -38,7 +43,7 @@ function univariateLaw({ support, mean, variance, logDensity, score, cdf, quanti
     ...transformed(1, ({ data }) => asColumn(clampInside(quantile(data), support))),
     cdf,
     // On a half-line x is a smooth function of its normal score, but a singular one of its CDF.
-    standardForm: throughCdf(cdf, high === Infinity ? 'hermite' : 'legendre'),
+    standardForm: isResolved ? throughCdf(cdf, high === Infinity ? 'hermite' : 'legendre') : undefined,
   };
 }
 

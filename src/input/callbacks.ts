@@ -31,7 +31,10 @@ function badResult(shape: ResultShape, point: Float64Array, result: unknown): Lo
       : shape.scalar
         ? `a ${numbers}`
         : `an array of ${shape.length} ${numbers}${shape.length > 1 ? 's' : ''}`;
-  const advice = isPromise ? ' Only integrateAsync and expectationAsync wait for an integrand.' : '';
+  let advice = isPromise ? ' Only integrateAsync and expectationAsync wait for an integrand.' : '';
+  if (Number.isNaN(result) && point.some((x) => Math.abs(x) > 700)) {
+    advice = ' If a factor overflows this far out, combine the factors as logarithms.';
+  }
   return new LowvarError(
     'BAD_CALLBACK_RESULT',
     `${shape.name} returned ${show(result)} at x = ${show(point)}; expected ${expected}.${advice}`,

@@ -1,6 +1,17 @@
 import { describe, expect, test } from 'vitest';
 import { cube, genzProblems, paperIntegrands, peak, productOver, sumOver } from '../../bench/problems/cube.js';
-import { draw, estimate, expectation, integrate, integrateAsync, normal, uniform } from '../../src/index.js';
+import {
+  beta,
+  draw,
+  estimate,
+  expectation,
+  integrate,
+  integrateAsync,
+  lognormal,
+  normal,
+  studentT,
+  uniform,
+} from '../../src/index.js';
 import { toRows } from '../../src/matrix.js';
 import { expectClose, list } from '../support/index.js';
 
@@ -75,6 +86,8 @@ test.each([
   ['x^−0.9', (x) => x[0] ** -0.9, cube(1), 10, 1e-3],
   ['1/√(1 − x²), reversed', (x) => (1 - x[0] ** 2) ** -0.5, [[1, -1]], -Math.PI, 1e-7],
   ['1/√(xyz)', (x) => productOver(x, (t) => t ** -0.5), cube(3), 8, 1e-3],
+  ['1/r from a corner', ([x, y]) => 1 / Math.hypot(x, y), cube(2), 2 * Math.asinh(1), 2e-3],
+  ['1/(1 − xy)', ([x, y]) => 1 / (1 - x * y), cube(2), Math.PI ** 2 / 6, 2e-3],
   ['a slow tail', (x) => x[0] ** -1.5, [[1, Infinity]], 2, 1e-10],
 ])('singular ends: %s', (_, g, bounds, truth, tolerance) => {
   expect(expectIntegral(g, { bounds }, truth, tolerance).diagnostics.map).toBe('faces');
@@ -86,6 +99,46 @@ test.each([
   ['(1 − x)^−0.9, whose end doubles cannot resolve', (x) => (1 - x[0]) ** -0.9, [0, 1]],
 ])('%s warns', (_, g, ends) => {
   expect(codes(integrate(g, { bounds: [ends], n: 4096, seed: 7 }))).toContain('NOT_CONVERGED');
+});
+
+test('a singularity that a small budget cannot flatten warns', () => {
+  expect(codes(integrate(([x]) => x ** -0.96, { bounds: cube(1), n: 200, seed: 14 }))).toContain('NOT_CONVERGED');
+});
+
+test.each([
+  ['of a tail beyond 1 − 2⁻⁵³', ([x]) => x * x, studentT({ df: 3 }), 3, 1e-4],
+  ['of a steep lognormal law', ([x]) => x, lognormal({ sigma: 3 }), Math.exp(4.5), 1e-5],
+  ['where draws round to 1', ([x]) => x, beta({ alpha: 0.1, beta: 0.1 }), 0.5, 1e-8],
+  ['from a quantile alone', ([x]) => x, { dimension: 1, quantile: (p) => (1 - p) ** (-1 / 3) }, 1.5, 1e-4],
+  // E X^−0.7 = Γ(0.3).
+  [
+    'from a quantile that is 0 for tiny p',
+    ([x]) => x ** -0.7,
+    { dimension: 1, quantile: (p) => -Math.log(1 - p) },
+    2.991568987687591,
+    1e-3,
+  ],
+])('a moment %s is accurate, and within its bar', (_, g, distribution, truth, tolerance) => {
+  const result = expectation(g, { distribution, seed: 15 });
+  expectClose(result.value, truth, tolerance);
+  expect(Math.abs(result.value - truth)).toBeLessThan(4 * result.stdError);
+  expect(codes(result)).toEqual([]);
+});
+
+test.each(['auto', 'mean'])('a jump that no point tells from 1/2 still has an error under %s', (method) => {
+  const { interval } = integrate(([x]) => Number(x < 0.5001), { bounds: cube(1), n: 1024, seed: 16, method });
+  expect(interval[0]).toBeLessThan(0.5001);
+  expect(interval[1]).toBeGreaterThan(0.5001);
+  expect(interval[1] - interval[0]).toBeLessThan(8 / 1024);
+});
+
+test.each([1e-200, 1e200])('a square of side %s is refused for its volume', (side) => {
+  expect(() => integrate(() => 1 / side, { bounds: list(2, () => [0, side]) })).toThrow(/volume of bounds/);
+});
+
+test('an overflow far out is explained', () => {
+  const g = ([x]) => Math.exp(x) / (1 + Math.exp(x)) ** 2;
+  expect(() => integrate(g, { bounds: [LINE], seed: 17 })).toThrow(/NaN at x = .*logarithms/);
 });
 
 test.each([

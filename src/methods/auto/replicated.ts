@@ -1,5 +1,6 @@
 // Polynomial controls for replicates of an even point set, with the terms chosen for each integrand.
 import { errorBar } from '../../diagnostics/error-bar.js';
+import { gapFloor } from '../../diagnostics/jumps.js';
 import type { Law } from '../../distributions/law.js';
 import type { Draws } from '../../draws.js';
 import { maxAbs } from '../../linalg/vectors.js';
@@ -41,7 +42,7 @@ export function* correctColumns(
     return;
   const { families, apply } = law.standardForm;
   // At a face both fits are often wrong alike. In a normal tail the difference lies far out, and the bound is loose.
-  const margin = families.includes('legendre') ? 4 : 0.7;
+  const margin = families.includes('legendre') ? 6 : 2;
   const standard = apply(points);
   const halves = rows.map((own) => ({ inputs: selectRows(standard, own), weights: selectEntries(weights, own) }));
   const { matrix, means, scales } = standardizeResponse(values, weights);
@@ -72,11 +73,13 @@ function better(plain: Outcome, { values, controls, extraError }: Corrected, dra
   if (controls === 0) return plain;
   const fitted = { ...meanOutcome(values, draws), method: 'polynomial', extraError, diagnostics: { controls } };
   const [before, after] = [plain, fitted].map((outcome) => errorBar(outcome, draws).stdError);
-  if (!(after < before)) return plain;
+  // No polynomial removes a jump, though it hides the gap that shows one.
+  const jump = gapFloor(plain.influence);
+  if (!(Math.max(after, jump) < before)) return plain;
   // The halves share their fits' errors, and the smaller of two spreads is too small. Neither shows in the spread.
   const shared = SHARED_ERROR * after;
   // What a good fit leaves often piles up at a face, where the next point might have been worth several of the largest.
-  const spike = Math.max(0, SPIKE * maxAbs(fitted.influence) - after);
+  const spike = Math.max(0, Math.max(jump, SPIKE * maxAbs(fitted.influence)) - after);
   return { ...fitted, extraError: Math.hypot(extraError, shared, Math.min(spike, before / 2)) };
 }
 

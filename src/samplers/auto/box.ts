@@ -5,7 +5,7 @@ import type { Design } from '../../draws.js';
 import { columnOf, type Matrix } from '../../matrix.js';
 import { mergeNotes, type Notes } from '../../result.js';
 import type { Work } from '../../work.js';
-import { type Domain, domainOf, isFiniteBox, unitFrame, weightedValues } from '../points/domain.js';
+import { type Domain, domainOf, isFiniteBox, onCube, unitFrame, weightedValues } from '../points/domain.js';
 import { designBuilder } from '../points/point-set.js';
 import { random } from '../points/random.js';
 import { replicatedPoints } from '../points/replicates.js';
@@ -15,7 +15,7 @@ import { diagnose, isConcentrated, type Pilot, quantileOf } from './box/diagnose
 import { betterFrame } from './box/frame.js';
 import { findPeaks, weightedNets } from './box/peaks.js';
 import { Survey, sightingOf } from './box/survey.js';
-import { resolutionWarnings, steeper, warped } from './box/warp.js';
+import { OUT_OF_REACH, resolutionWarnings, steeper, warped } from './box/warp.js';
 
 const FEWEST_TO_ADAPT = 128;
 const SMALLEST_PILOT = 64;
@@ -162,6 +162,7 @@ class Adaptation {
     this.integrand.adopt(attempt.pilot.raw);
     const map = attempt === framed ? framed !== first && 'scale' : 'faces';
     const warnings = attempt === framed ? [] : resolutionWarnings(framed.domain, attempt.pilot, powers);
+    if (findings.faces.some((face) => powers[face] > 1)) warnings.push(OUT_OF_REACH);
     return this.#source(attempt.extend, attempt.pilot.design.n, { diagnostics: map ? { map } : {}, warnings });
   }
 
@@ -183,6 +184,10 @@ export const boxSampler: Sampler = {
     if (problem.law && !problem.law.fromUniform) return random().start(run);
     // A method that the user chose gets the points that it expects: those of the problem's own law.
     if (!integrand || wantsWeights || budget < FEWEST_TO_ADAPT) return sobol().start(run);
-    return new Adaptation(run, integrand, domainOf(problem, 'auto')).start();
+    const domain = domainOf(problem, 'auto');
+    const { standardForm, gradients, support } = domain.law;
+    // A law with neither polynomials of its own nor Stein's identity borrows the polynomials of the cube.
+    const hasControls = standardForm || (gradients && support.flat().every((end) => !Number.isFinite(end)));
+    return new Adaptation(run, integrand, hasControls ? domain : onCube(domain)).start();
   },
 };

@@ -3,7 +3,7 @@ import type { Interval, Law } from '../../distributions/law.js';
 import { clampInside, interior } from '../../distributions/support.js';
 import { uniformLaw } from '../../distributions/uniform.js';
 import { LowvarError } from '../../errors.js';
-import { asColumn, type Matrix, stackRows, zeros } from '../../matrix.js';
+import { joinVectors, type Matrix, stackRows, zeros } from '../../matrix.js';
 import type { Problem } from '../sampler.js';
 
 /** The per-point fields of a design. */
@@ -11,6 +11,7 @@ export interface Placed {
   points: Matrix;
   basePoints?: Matrix;
   factors?: Float64Array;
+  blur?: Float64Array;
 }
 
 export interface Domain {
@@ -43,7 +44,7 @@ export function isFiniteBox(bounds: Interval[]): boolean {
 const FARTHEST = 1e-60;
 const NEAREST = 1e-100;
 /** A law's map sees only u, and a heavy tail would overflow much nearer to 0. */
-const LAW_RESOLUTION = [1e-30, Number.EPSILON];
+const LEAST_UNIFORM = 1e-30;
 
 function resolutionOf([low, high]: Interval, scale = 1): number[] {
   const width = Number.isFinite(high - low) ? high - low : scale;
@@ -93,6 +94,11 @@ function placeInBox(
 
 /** `sampler` names the caller in the error for a law that is no image of the cube. */
 export function domainOf({ bounds, law }: Problem, sampler: string, frame?: Frame): Domain {
+  const volume = bounds?.reduce((size, [low, high]) => size * (high - low), 1);
+  if (bounds?.flat().every(Number.isFinite) && (volume === 0 || volume === Infinity)) {
+    const message = `The volume of bounds rounds to ${volume}. Rescale the coordinates, or take the expectation under uniform(bounds).`;
+    throw new LowvarError('NOT_FINITE', message);
+  }
   if (bounds && !isFiniteBox(bounds)) {
     const dimension = bounds.length;
     const resolution = bounds.flatMap((ends, j) => resolutionOf(ends, frame?.[j].scale));
@@ -113,27 +119,39 @@ export function domainOf({ bounds, law }: Problem, sampler: string, frame?: Fram
     );
   }
   const box = source.uniform ? source.support : undefined;
+  // The user's own map may well take 1 − u.
+  const least = source.calls ? Number.EPSILON : LEAST_UNIFORM;
   return {
     dimension: map.dimension,
     law: source,
-    volume: bounds?.reduce((volume, [low, high]) => volume * (high - low), 1),
+    volume,
     resolution: box
       ? box.flatMap((ends) => resolutionOf(ends))
-      : Array.from({ length: map.dimension }, () => LAW_RESOLUTION).flat(),
+      : Array.from({ length: map.dimension }, () => [least, Number.EPSILON]).flat(),
     place(uniforms, complements) {
       if (!complements) return { points: map.apply(uniforms) };
       if (box) return { points: placeInBox(box, uniforms, complements).points };
-      return { points: map.apply({ ...uniforms, data: clampInside(uniforms.data.slice(), [LAW_RESOLUTION[0], 1]) }) };
+      return { points: map.apply({ ...uniforms, data: clampInside(uniforms.data.slice(), [least, 1]) }) };
     },
   };
 }
 
+/** The same points, with the integrand seen as a function of the uniforms behind them. */
+export function onCube(domain: Domain): Domain {
+  const place: Domain['place'] = (basePoints, complements) => ({
+    ...domain.place(basePoints, complements),
+    basePoints,
+  });
+  return { ...domain, law: unitCubeLaw(domain.dimension), place };
+}
+
 export function joinPlaced(blocks: Placed[]): Placed {
-  const [{ basePoints, factors }] = blocks;
+  const [{ basePoints, factors, blur }] = blocks;
   return {
     points: stackRows(blocks.map((block) => block.points)),
     basePoints: basePoints && stackRows(blocks.map((block) => block.basePoints as Matrix)),
-    factors: factors && stackRows(blocks.map((block) => asColumn(block.factors as Float64Array))).data,
+    factors: factors && joinVectors(blocks.map((block) => block.factors as Float64Array)),
+    blur: blur && joinVectors(blocks.map((block) => block.blur as Float64Array)),
   };
 }
 

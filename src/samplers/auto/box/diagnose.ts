@@ -1,6 +1,7 @@
 // What a pilot shows about each output of an integrand.
+import { largest } from '../../../diagnostics/pareto.js';
 import type { Design } from '../../../draws.js';
-import { dot, maxAbs, scaled, sum, unitScale } from '../../../linalg/vectors.js';
+import { dot, maxAbs, maxOf, scaled, sum, unitScale } from '../../../linalg/vectors.js';
 import { columnOf, type Matrix, selectColumns } from '../../../matrix.js';
 import { correctColumns } from '../../../methods/auto/replicated.js';
 import type { Work } from '../../../work.js';
@@ -25,12 +26,16 @@ const CONCENTRATION = 10;
 /** Shares of the variance left by polynomials, below which they need no help with a peak, or with a face. */
 const PEAK_RESOLVED = 1e-3;
 const FACE_RESOLVED = 1e-11;
+/** For a pilot of 1,024 points. A smaller one leaves more of a tail that the whole sample will resolve. */
+const TAIL_RESOLVED = 1e-7;
 /** Counts of the points nearest to a face. */
 const NEAREST = 4;
 const INNER_RING = 8;
 const OUTER_RING = 128;
 /** At a singular face the nearest residuals are this many times the upper quartile of all. */
 const SINGULAR = 6;
+/** The boxes at singular corners that hold the eight highest points hold fewer than this in all. */
+const CORNER = 48;
 
 export function quantileOf(values: Float64Array, p: number): number {
   return values.slice().sort()[Math.floor(p * values.length)];
@@ -74,30 +79,55 @@ function typicalAt(sizes: Float64Array, rows: number[]): number {
 }
 
 /** Whether the sizes at the inner ring of a face exceed those at the outer one by a factor that chance does not explain. */
-function risesTowards(sizes: Float64Array, rows: number[]): boolean {
+function risesTowards(sizes: Float64Array, rows: number[], faces: number): boolean {
   const logs = rows.map((row) => Math.log(sizes[row])).filter(Number.isFinite);
   const meanOf = (ring: number[]) => sum(ring) / ring.length;
   const [inner, outer] = [meanOf(logs.slice(0, INNER_RING)), logs.slice(INNER_RING)];
   const mean = meanOf(outer);
   const noise = Math.sqrt(meanOf(outer.map((log) => (log - mean) ** 2)) / INNER_RING);
   // A smooth rise levels off near the face.
-  return inner - mean > Math.max(0.5, 3 * noise) && inner - meanOf(outer.slice(0, 2 * INNER_RING)) > 0.3;
+  return (
+    inner - mean > Math.max(0.5, (2.6 + 0.4 * Math.log(faces)) * noise) &&
+    inner - meanOf(outer.slice(0, 2 * INNER_RING)) > 0.3
+  );
+}
+
+/**
+ * The faces that meet where the deviations grow without bound, as those of 1/r do at a corner. Such a pole leaves most
+ * points near each face alone, so no one face shows it.
+ */
+function singularCorner(deviations: Float64Array, { data, rows, columns }: Matrix): number[] {
+  const top = largest(deviations, 32);
+  const highest = Array.from(deviations.keys()).filter((i) => deviations[i] >= top[24]);
+  const faces: number[] = [];
+  let [axes, held] = [0, rows];
+  for (let j = 0; j < columns; j++) {
+    const places = highest.map((i) => data[i * columns + j]);
+    const sides = new Set(places.map((u) => 2 * j + Number(u > 0.5)));
+    const share = sides.size * maxOf(places.map((u) => Math.min(u, 1 - u)));
+    if (share > 0.45) continue;
+    faces.push(...sides);
+    [axes, held] = [axes + 1, held * share];
+  }
+  // The gaps between the 2nd, 8th and 32nd largest narrow towards a bound.
+  return axes > 1 && held < CORNER && top[30] - top[24] > top[24] - top[0] ? faces : [];
 }
 
 /** `powers` are those of the warp already in place; a face is warped again only if the values still rise towards it. */
 export function* diagnose({ design, uniforms, values }: Pilot, powers: number[]): Work<Findings> {
   const { law, replicates, n } = design;
-  // Hermite polynomials follow growth in the tails better than a warp would.
-  const canWarp = law?.standardForm?.families.every((family) => family === 'legendre');
-  const near = canWarp ? rowsNear(uniforms, Math.min(OUTER_RING, n / 4)) : [];
+  const families = law?.standardForm?.families;
+  const near = families ? rowsNear(uniforms, Math.min(OUTER_RING, n / 4)) : [];
+  const isBounded = !families?.includes('hermite');
   const suspects = Array.from({ length: values.columns }, (_, output) => {
     const column = columnOf(values, output);
     const deviations = deviationsOf(column, quantileOf(column, 0.5));
-    const largest = maxAbs(deviations);
-    const atFace =
-      largest > 0 && near.some((rows) => rows.slice(0, INNER_RING).some((row) => deviations[row] === largest));
-    return { output, sizes: column.map(Math.abs), atFace, peaked: isConcentrated(deviations) };
-  }).filter(({ atFace, peaked }) => atFace || peaked);
+    const most = maxAbs(deviations);
+    const atFace = most > 0 && near.some((rows) => rows.slice(0, INNER_RING).some((row) => deviations[row] === most));
+    const corner =
+      isBounded && most > 0 && powers.every((power) => power === 1) ? singularCorner(deviations, uniforms) : [];
+    return { output, sizes: column.map(Math.abs), atFace, corner, peaked: isConcentrated(deviations) };
+  }).filter(({ atFace, corner, peaked }) => atFace || peaked || corner.length > 0);
 
   const faces = new Set<number>();
   if (suspects.length === 0) return { faces: [], peaked: [] };
@@ -107,7 +137,9 @@ export function* diagnose({ design, uniforms, values }: Pilot, powers: number[])
   yield* correctColumns(draws, selectColumns(values, outputs), ({ values: left, unexplained }, k) => {
     const suspect = suspects[k];
     suspect.peaked &&= unexplained > PEAK_RESOLVED;
-    if (unexplained < FACE_RESOLVED) return;
+    if (unexplained > PEAK_RESOLVED) for (const face of suspect.corner) faces.add(face);
+    // Hermite polynomials follow moderate growth in the tails better than a warp would.
+    if (unexplained < (isBounded ? FACE_RESOLVED : TAIL_RESOLVED * (1024 / n) ** 3)) return;
     const residuals = deviationsOf(left, quantileOf(left, 0.5));
     const usual = quantileOf(residuals, 0.75);
     const { sizes } = suspect;
@@ -116,7 +148,9 @@ export function* diagnose({ design, uniforms, values }: Pilot, powers: number[])
       const residual = typicalAt(residuals, rows);
       // A fit also swings at a face where the integrand is flat.
       const strays = residual > SINGULAR * usual && Math.max(...nearest) - Math.min(...nearest) > residual;
-      if (risesTowards(sizes, rows) || (strays && powers[face] === 1)) faces.add(face);
+      // Under a warp a bounded integrand falls to zero at the face, so only one that still climbs needs another.
+      const climbs = powers[face] === 1 || Math.min(...nearest.slice(0, 2)) > 1.1 * Math.max(...nearest.slice(-3));
+      if (risesTowards(sizes, rows, near.length) || (strays && isBounded && climbs)) faces.add(face);
     });
   });
   return { faces: [...faces], peaked: suspects.filter(({ peaked }) => peaked).map(({ output }) => output) };

@@ -10,7 +10,7 @@ import { type Component, evened, lawOf, widened, withTotalWeight } from '../../w
 import { logRatios } from '../../weighted/weights.js';
 import { climb, scouts } from './climb.js';
 import { inCube, mapOf, type Survey, sphere } from './survey.js';
-import { unresolvedMass } from './warp.js';
+import { placeFinely, unresolvedMass } from './warp.js';
 
 const MOST_STAGES = 40;
 const SCOUTING_SHARE = 0.4;
@@ -67,7 +67,7 @@ export function weightedNets({ domain, own }: Survey, fit: Component[], share: n
   return (total: number) => {
     const { uniforms, ...structure } = nets.extend(total);
     const z = map.apply(uniforms);
-    placed = appendPlaced(placed, domain.place(...inCube(z)));
+    placed = appendPlaced(placed, placeFinely(domain, ...inCube(z)));
     ratios = joinVectors([ratios, logRatios(own.logDensities(z), proposal.logDensities(z))]);
     // As for unweighted nets, a short replicate counts for less.
     const { replicates } = structure;

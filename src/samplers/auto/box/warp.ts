@@ -3,11 +3,17 @@
 import { maxAbs, product } from '../../../linalg/vectors.js';
 import { columnOf, type Matrix, zeros } from '../../../matrix.js';
 import type { Warning } from '../../../result.js';
-import { type Domain, unitCubeLaw } from '../../points/domain.js';
+import { type Domain, type Placed, unitCubeLaw } from '../../points/domain.js';
 import type { Pilot } from './diagnose.js';
 
 /** A share of the integral this large, this near to the last place that doubles resolve, suggests more beyond it. */
-const UNRESOLVED = { share: 1e-4, power: 0.8 };
+const UNRESOLVED = { share: 2e-3, power: 0.8 };
+
+export const OUT_OF_REACH: Warning = {
+  code: 'NOT_CONVERGED',
+  message:
+    'Part of the integral lies closer to a bound, or further out, than the points reach, and it may diverge. Check that it is finite; if so, raise n or substitute so that the singular end is at 0.',
+};
 
 /** Even powers, so that square roots stay analytic. */
 export function steeper(powers: number[], faces: number[]): number[] {
@@ -37,6 +43,18 @@ function warp({ data, rows, columns }: Matrix, powers: number[]) {
   return { uniforms, complements, jacobians };
 }
 
+/** Places points that may lie very near a face, and says how far rounding may have changed the value at each. */
+export function placeFinely({ place, resolution, dimension }: Domain, uniforms: Matrix, complements: Matrix): Placed {
+  const blur = new Float64Array(uniforms.rows);
+  resolution.forEach((least, face) => {
+    const gaps = (face & 1 ? complements : uniforms).data;
+    // Past the last place a singular integrand goes on rising. The deeper that place, the steeper a rise matters.
+    const rise = -Math.log(least) / 20;
+    for (let i = 0; i < blur.length; i++) blur[i] += rise * Math.min(1, least / gaps[i * dimension + (face >> 1)]) ** 2;
+  });
+  return { ...place(uniforms, complements), blur };
+}
+
 /** `powers` has one entry for each face. */
 export function warped(domain: Domain, powers: number[]): Domain {
   return {
@@ -44,8 +62,8 @@ export function warped(domain: Domain, powers: number[]): Domain {
     law: unitCubeLaw(domain.dimension),
     place(basePoints) {
       const { uniforms, complements, jacobians } = warp(basePoints, powers);
-      const { points, factors } = domain.place(uniforms, complements);
-      return { points, basePoints, factors: factors ? product(factors, jacobians) : jacobians };
+      const { factors, ...placed } = placeFinely(domain, uniforms, complements);
+      return { ...placed, basePoints, factors: factors ? product(factors, jacobians) : jacobians };
     },
   };
 }
@@ -60,10 +78,7 @@ export function unresolvedMass(domain: Domain, uniforms: Matrix, complements: Ma
     total += Math.abs(sizes[i]) / scale;
     if (resolution.some((least, face) => gaps(face) < least ** UNRESOLVED.power)) beyond += Math.abs(sizes[i]) / scale;
   }
-  if (!(beyond > UNRESOLVED.share * total)) return [];
-  const message =
-    'Part of the integral lies closer to a bound, or further out, than can be sampled, and it may diverge. Check that it is finite; if so, substitute so that the singular end is at 0.';
-  return [{ code: 'NOT_CONVERGED', message }];
+  return beyond > UNRESOLVED.share * total ? [OUT_OF_REACH] : [];
 }
 
 export function resolutionWarnings(domain: Domain, { uniforms: base, values }: Pilot, powers: number[]): Warning[] {
