@@ -29,7 +29,7 @@ function constant(index: i32): v128 {
   return v128.load64_splat(at(TABLE, index));
 }
 
-function multiplyAdd(a: v128, b: v128, c: v128): v128 {
+export function multiplyAdd(a: v128, b: v128, c: v128): v128 {
   return f64x2.add(f64x2.mul(a, b), c);
 }
 

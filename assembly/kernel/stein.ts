@@ -3,7 +3,7 @@
 import { ENTRY_BYTES, padded, panelAt } from '../linalg/pack';
 import { trianglePanel } from '../linalg/triangle';
 import { at } from '../memory';
-import { expPair } from './exp';
+import { expPair, multiplyAdd } from './exp';
 
 enum Profile {
   Gaussian,
@@ -12,80 +12,81 @@ enum Profile {
   Matern,
 }
 
-function times(a: v128, factor: f64): v128 {
-  return f64x2.mul(a, f64x2.splat(factor));
+// Engines rebuild a vector literal at every use, so a load is cheaper.
+const WHOLE_NUMBERS = memory.data<f64>([0, 1, 2, 3, 4, 5, 6, 7, 8, 9]);
+/** −φ′, φ″, … of Matérn's kernels are e⁻ᵗ times these times monic polynomials in t; for order 1, φ comes first. */
+const MATERN_FIRST = memory.data<f64>([1.0 / 3, 5.0 / 6, 25.0 / 12]);
+const MATERN_SECOND = memory.data<f64>([4.5 / 105, 4.5 ** 2 / 105, 4.5 ** 3 / 105, 4.5 ** 4 / 105]);
+/** Products of entries below e⁻¹⁵⁰ would be subnormal, which slows a factorisation many times. */
+const LEAST_EXPONENT = memory.data<f64>([-150]);
+
+const CENTRES_AT_ONCE = 32;
+/** For each of those centres and each pair of points, four sums. */
+const SUMS = memory.data(CENTRES_AT_ONCE * 128, 16);
+
+function entry(table: usize, index: i32): v128 {
+  return v128.load64_splat(at(table, index));
 }
 
-/** a · b + constant. */
-function horner(a: v128, b: v128, constant: f64): v128 {
-  return f64x2.add(f64x2.mul(a, b), f64x2.splat(constant));
+function whole(value: i32): v128 {
+  return entry(WHOLE_NUMBERS, value);
 }
 
-/** e⁻ˣ, held above e⁻¹⁵⁰: products of smaller entries would be subnormal, which slows a factorisation many times. */
-function decay(x: v128): v128 {
-  return expPair(f64x2.neg(f64x2.pmin(x, f64x2.splat(150))));
+function twice(a: v128): v128 {
+  return f64x2.add(a, a);
 }
 
-/** ∇ₓ·∇ᵧk + u·∇ᵧk + v·∇ₓk + (u·v)k, where gap = (u − v)·(x − y) and p0, p1, p2 are φ, −φ′, φ″. */
-function firstOrder(profile: Profile, d: f64, z: v128, gap: v128, uv: v128): v128 {
-  const slope = times(f64x2.add(gap, f64x2.splat(d)), 2);
-  if (profile === Profile.Gaussian) return f64x2.mul(decay(z), f64x2.sub(f64x2.add(slope, uv), times(z, 4)));
-  const one = f64x2.splat(1);
-  let common: v128;
-  let p0 = one;
-  let p1: v128;
-  let p2: v128;
+/** t² + 3t + 3. */
+function quadratic(t: v128): v128 {
+  return multiplyAdd(f64x2.add(t, whole(3)), t, whole(3));
+}
+
+/** ∇ₓ·∇ᵧk + u·∇ᵧk + v·∇ₓk + (u·v)k = φ · u·v − 2φ′ · (d + gap) − 4φ″z, where gap = (u − v)·(x − y). */
+function firstOrder(profile: Profile, d: v128, z: v128, t: v128, gap: v128, uv: v128): v128 {
+  let slope = f64x2.add(gap, d);
   if (profile === Profile.RationalQuadratic) {
-    common = f64x2.div(one, f64x2.add(one, z));
-    p1 = common;
-    p2 = times(f64x2.mul(common, common), 2);
-  } else {
-    const t = f64x2.sqrt(times(z, 5));
-    common = decay(t);
-    p0 = horner(horner(t, f64x2.splat(1.0 / 3), 1), t, 1);
-    p1 = times(f64x2.add(t, one), 5.0 / 6);
-    p2 = f64x2.splat(25.0 / 12);
+    slope = f64x2.mul(slope, t);
+    z = f64x2.mul(z, twice(f64x2.mul(t, t)));
+  } else if (profile === Profile.Matern) {
+    uv = f64x2.mul(f64x2.mul(uv, entry(MATERN_FIRST, 0)), quadratic(t));
+    slope = f64x2.mul(f64x2.mul(slope, entry(MATERN_FIRST, 1)), f64x2.add(t, whole(1)));
+    z = f64x2.mul(z, entry(MATERN_FIRST, 2));
   }
-  const total = f64x2.add(f64x2.mul(p0, uv), f64x2.mul(p1, slope));
-  return f64x2.mul(common, f64x2.sub(total, f64x2.mul(p2, times(z, 4))));
+  return f64x2.add(uv, twice(f64x2.sub(slope, twice(z))));
 }
 
 /** Δ + u·∇ in x and Δ + v·∇ in y, where a = u·(x − y), b = v·(x − y) and p1, …, p4 are −φ′, φ″, −φ‴, φ⁗. */
-function secondOrder(profile: Profile, d: f64, z: v128, a: v128, b: v128, uv: v128): v128 {
-  const one = f64x2.splat(1);
-  let common: v128;
-  let p1 = one;
-  let p2 = one;
-  let p3 = one;
-  let p4 = one;
-  if (profile === Profile.Gaussian) common = decay(z);
-  else if (profile === Profile.RationalQuadratic) {
-    const q = f64x2.div(one, f64x2.add(one, z));
-    common = f64x2.mul(q, q);
-    p2 = times(q, 2);
-    p3 = times(common, 6);
-    p4 = times(f64x2.mul(common, q), 24);
-  } else {
-    const t = times(f64x2.sqrt(z), 3);
-    common = times(decay(t), 4.5 / 105);
-    p1 = horner(horner(f64x2.add(t, f64x2.splat(6)), t, 15), t, 15);
-    p2 = times(horner(f64x2.add(t, f64x2.splat(3)), t, 3), 4.5);
-    p3 = times(f64x2.add(t, one), 4.5 * 4.5);
-    p4 = f64x2.splat(4.5 * 4.5 * 4.5);
+function secondOrder(profile: Profile, d: v128, z: v128, t: v128, a: v128, b: v128, uv: v128): v128 {
+  let p1 = whole(1);
+  let p2 = p1;
+  let p3 = p1;
+  let p4 = p1;
+  if (profile === Profile.RationalQuadratic) {
+    p1 = t;
+    p2 = twice(f64x2.mul(t, t));
+    p3 = f64x2.mul(p2, f64x2.mul(t, whole(3)));
+    p4 = f64x2.mul(p3, f64x2.mul(t, whole(4)));
+  } else if (profile === Profile.Matern) {
+    p3 = f64x2.add(t, p1);
+    p2 = quadratic(t);
+    // t³ + 6t² + 15t + 15, by the recurrence of these Bessel polynomials.
+    p1 = f64x2.mul(multiplyAdd(f64x2.mul(t, t), p3, f64x2.mul(p2, whole(5))), entry(MATERN_SECOND, 0));
+    p2 = f64x2.mul(p2, entry(MATERN_SECOND, 1));
+    p3 = f64x2.mul(p3, entry(MATERN_SECOND, 2));
+    p4 = entry(MATERN_SECOND, 3);
   }
-  // The first two derivatives in z of the Laplacian of φ.
-  const z4 = times(z, 4);
-  const slope = f64x2.sub(times(p2, 2 * d + 4), f64x2.mul(z4, p3));
-  const bend = f64x2.sub(f64x2.mul(z4, p4), times(p3, 2 * d + 8));
-  const doubled = f64x2.add(f64x2.mul(slope, f64x2.add(f64x2.sub(a, b), f64x2.splat(d))), f64x2.mul(p1, uv));
-  const rest = f64x2.sub(f64x2.mul(z4, bend), times(f64x2.mul(p2, f64x2.mul(a, b)), 4));
-  return f64x2.mul(common, f64x2.add(times(doubled, 2), rest));
+  // Half the first two derivatives in z of the Laplacian of φ.
+  const z2 = twice(z);
+  const slope = f64x2.sub(f64x2.mul(p2, f64x2.add(d, whole(2))), f64x2.mul(z2, p3));
+  const bend = f64x2.sub(f64x2.mul(z2, p4), f64x2.mul(p3, f64x2.add(d, whole(4))));
+  const cross = f64x2.sub(f64x2.mul(slope, f64x2.add(f64x2.sub(a, b), d)), f64x2.mul(p2, f64x2.mul(a, b)));
+  return twice(multiplyAdd(p1, uv, twice(multiplyAdd(z2, bend, cross))));
 }
 
-/** Writes the kernel between the four points of a packed panel and each of `count` centres, as a packed panel. */
-function fillPanel(profile: Profile, order: i32, d: i32, panel: usize, centres: usize, count: i32, out: usize): void {
+/** Writes z, u·(x − y), v·(x − y) and u·v to `SUMS`, and the products of the amplitudes to `out`. */
+function sumAxes(d: i32, panel: usize, centres: usize, pairs: i32, out: usize): void {
   const scores = <usize>d * ENTRY_BYTES;
-  for (let pair = 0; pair < 2 * count; pair++) {
+  for (let pair = 0; pair < pairs; pair++) {
     let y = at(centres, (pair >> 1) * (2 * d + 1));
     let x = panel + ((<usize>(pair & 1)) << 4);
     let z = f64x2.splat(0);
@@ -95,17 +96,54 @@ function fillPanel(profile: Profile, order: i32, d: i32, panel: usize, centres: 
     for (const end = at(y, d); y < end; y += 8, x += ENTRY_BYTES) {
       const delta = f64x2.sub(v128.load(x), v128.load64_splat(y));
       const u = v128.load(x + scores);
-      const v = v128.load64_splat(at(y, d));
-      z = f64x2.add(z, f64x2.mul(delta, delta));
-      a = f64x2.add(a, f64x2.mul(u, delta));
-      b = f64x2.add(b, f64x2.mul(v, delta));
-      uv = f64x2.add(uv, f64x2.mul(u, v));
+      const v = entry(y, d);
+      z = multiplyAdd(delta, delta, z);
+      a = multiplyAdd(u, delta, a);
+      b = multiplyAdd(v, delta, b);
+      uv = multiplyAdd(u, v, uv);
     }
-    const amplitude = f64x2.mul(v128.load(x + scores), v128.load64_splat(at(y, d)));
-    let value: v128;
-    if (order === 1) value = firstOrder(profile, d, z, f64x2.sub(a, b), uv);
-    else value = order === 2 ? secondOrder(profile, d, z, a, b, uv) : decay(z);
-    v128.store(at(out, pair << 1), f64x2.mul(value, amplitude));
+    const sums = at(SUMS, pair << 3);
+    v128.store(sums, z);
+    v128.store(sums, a, 16);
+    v128.store(sums, b, 32);
+    v128.store(sums, uv, 48);
+    v128.store(at(out, pair << 1), f64x2.mul(v128.load(x + scores), entry(y, d)));
+  }
+}
+
+/** Multiplies `out` by the operator's factor, and replaces each z by t: the exponent, or else 1 / (1 + z). */
+function applyOperator(profile: Profile, order: i32, d: v128, pairs: i32, out: usize): void {
+  for (let sums = SUMS; sums < at(SUMS, pairs << 3); sums += 64, out += 16) {
+    const z = v128.load(sums);
+    let t = z;
+    if (profile === Profile.Matern) t = f64x2.sqrt(f64x2.mul(z, whole(1 + 4 * order)));
+    else if (profile === Profile.RationalQuadratic) t = f64x2.div(whole(1), f64x2.add(whole(1), z));
+    const a = v128.load(sums, 16);
+    const b = v128.load(sums, 32);
+    const uv = v128.load(sums, 48);
+    const factor =
+      order === 1 ? firstOrder(profile, d, z, t, f64x2.sub(a, b), uv) : secondOrder(profile, d, z, t, a, b, uv);
+    v128.store(sums, t);
+    v128.store(out, f64x2.mul(v128.load(out), factor));
+  }
+}
+
+/**
+ * Writes the kernel between the four points of a packed panel and each of `count` centres, as a packed panel. In one
+ * loop, the chain from coordinates to exponential would be too long for the processor to overlap with the next.
+ */
+function fillPanel(profile: Profile, order: i32, d: i32, panel: usize, centres: usize, count: i32, out: usize): void {
+  for (let first = 0; first < count; first += CENTRES_AT_ONCE) {
+    const pairs = 2 * min(CENTRES_AT_ONCE, count - first);
+    sumAxes(d, panel, at(centres, first * (2 * d + 1)), pairs, out);
+    if (order > 0) applyOperator(profile, order, f64x2.splat(d), pairs, out);
+    for (let sums = SUMS; sums < at(SUMS, pairs << 3); sums += 64, out += 16) {
+      let common = v128.load(sums);
+      if (profile !== Profile.RationalQuadratic) {
+        common = inline.always(expPair(f64x2.pmax(f64x2.neg(common), entry(LEAST_EXPONENT, 0))));
+      }
+      v128.store(out, f64x2.mul(v128.load(out), common));
+    }
   }
 }
 
