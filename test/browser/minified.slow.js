@@ -9,7 +9,8 @@ const FOLDER = 'bench/calibration/problems';
 
 /** The problems of `file`, with 'lowvar' standing for dist/`library`. */
 async function problemsOf(file, library) {
-  const outfile = resolve(`build/problems/${library}/${file}`);
+  // Two folders deep, as the modules that read fixtures are.
+  const outfile = resolve(`build/problems/${library}-${file}`);
   const path = pathToFileURL(`dist/${library}`).href;
   const setup = (bundler) => bundler.onResolve({ filter: /^lowvar$/ }, () => ({ path, external: true }));
   const plugins = [{ name: 'library', setup }];
@@ -19,5 +20,8 @@ async function problemsOf(file, library) {
 
 test.each(readdirSync(FOLDER))('the single file gives the results of the package: %s', async (file) => {
   const [plain, minified] = [await problemsOf(file, 'index.js'), await problemsOf(file, 'lowvar.min.js')];
-  for (const [i, { name, run }] of plain.entries()) expect(minified[i].run(1), name).toEqual(run(1));
+  // A problem with no randomness leaves its seed to be drawn.
+  const seedless = (result) => ({ ...result, diagnostics: { ...result.diagnostics, seed: 0 } });
+  for (const [i, { name, run }] of plain.entries())
+    expect(seedless(minified[i].run(1)), name).toEqual(seedless(run(1)));
 });
