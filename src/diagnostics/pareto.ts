@@ -13,17 +13,16 @@ export interface TailFit {
 
 const SHORTEST_TAIL = 5;
 
-/** The `count` largest values, ascending. A strided look finds a threshold, which spares sorting them all. */
+/** The `count` largest values, ascending. The pool's upper half holds the best so far, and its lower half newcomers. */
 export function largest(values: Float64Array, count: number): Float64Array {
-  const stride = Math.floor(count / 16);
-  if (stride > 1 && values.length > 4096) {
-    const look = new Float64Array(Math.floor(values.length / stride)).map((_, i) => values[i * stride]).sort();
-    const threshold = look[Math.max(0, look.length - 48)];
-    const above: number[] = [];
-    for (let i = 0; i < values.length; i++) if (values[i] >= threshold) above.push(values[i]);
-    if (above.length >= count) return Float64Array.from(above).sort().subarray(-count);
+  const pool = values.slice(0, 2 * count).sort();
+  for (let i = pool.length, filled = 0; i < values.length; i++) {
+    if (values[i] <= pool[count]) continue;
+    pool[filled] = values[i];
+    filled = (filled + 1) % count;
+    if (filled === 0) pool.sort();
   }
-  return values.toSorted().subarray(-count);
+  return pool.sort().subarray(-count);
 }
 
 /** Hill's estimate of the tail index from the `count` largest values, or Infinity if fewer than that are positive. */
