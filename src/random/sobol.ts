@@ -62,9 +62,13 @@ export interface SobolRange {
   start?: number;
 }
 
-/** `n` Sobol points in Gray-code order. Each aligned run of 2ᵐ is a net. Scrambled coordinates are never 0 or 1. */
-export function sobolPoints(n: number, dimension: number, { seed, start = 0 }: SobolRange = {}): Matrix {
+/** Sobol points in Gray-code order. Each aligned run of 2ᵐ is a net. Scrambled coordinates are never 0 or 1. */
+export function fillSobolPoints(points: Matrix, { seed, start = 0 }: SobolRange = {}): void {
+  fillSobol(points, directions(points.columns), start, seed);
+}
+
+export function sobolPoints(n: number, dimension: number, range?: SobolRange): Matrix {
   const points = zeros(n, dimension);
-  fillSobol(points, directions(dimension), start, seed);
+  fillSobolPoints(points, range);
   return points;
 }

@@ -94,7 +94,7 @@ function* scoutsAt(surface: Surface, mode: Summit, points: Matrix): Work<Scout[]
     .map((i) => {
       const reach = Math.log(Math.sqrt(radii[i] / points.columns) / NEAREST) / Math.log(FURTHEST / NEAREST);
       const shell = Math.max(0, Math.min(SHELLS - 1, Math.floor(SHELLS * reach)));
-      return { ...mode, mean: rowOf(points, i), level: levels[i], shell, surprise: Infinity };
+      return { factor: mode.factor, mean: rowOf(points, i), level: levels[i], shell, surprise: Infinity };
     });
 }
 

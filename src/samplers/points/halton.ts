@@ -1,6 +1,6 @@
 import { readOptions } from '../../input/options.js';
 import { LIMITS } from '../../limits.js';
-import { type Matrix, zeros } from '../../matrix.js';
+import type { Matrix } from '../../matrix.js';
 import { Random } from '../../random/random.js';
 import type { Sampler } from '../sampler.js';
 import { cubeSampler, insideCube } from './point-set.js';
@@ -55,11 +55,10 @@ function fillRadicalInverses(
   }
 }
 
-const scrambledHalton: Sequence = (n, dimension, { seed, start }) => {
-  const points = zeros(n, dimension);
+const scrambledHalton: Sequence = (points, { seed, start }) => {
   const next = new Random(seed).oneAtATime();
-  for (const [j, base] of firstPrimes(dimension).entries()) fillRadicalInverses(points, j, base, start, next);
-  return insideCube(points);
+  for (const [j, base] of firstPrimes(points.columns).entries()) fillRadicalInverses(points, j, base, start, next);
+  insideCube(points);
 };
 
 /** Independently scrambled Halton sequences. */

@@ -1,4 +1,3 @@
-import { uniformPoints } from '../../distributions/transform.js';
 import { readOptions } from '../../input/options.js';
 import { sum } from '../../linalg/vectors.js';
 import { Random } from '../../random/random.js';
@@ -7,14 +6,15 @@ import { cubeSampler, insideCube } from './point-set.js';
 import { equalShares, type Layout, replicatedPoints, type Sequence } from './replicates.js';
 
 /** A hypercube cannot be continued, so a replicate grows by a new one. */
-const hypercube: Sequence = (n, dimension, { seed, start }) => {
+const hypercube: Sequence = (points, { seed, start }) => {
+  const { data, rows: n, columns: dimension } = points;
   const random = new Random(seed + start);
-  const points = uniformPoints(random, n, dimension);
+  data.set(random.uniforms(data.length));
   for (let j = 0; j < dimension; j++) {
     const slabs = random.permutation(n);
-    for (let i = 0, k = j; i < n; i++, k += dimension) points.data[k] = (slabs[i] + points.data[k]) / n;
+    for (let i = 0, k = j; i < n; i++, k += dimension) data[k] = (slabs[i] + data[k]) / n;
   }
-  return insideCube(points);
+  insideCube(points);
 };
 
 /** Sizes that differ, so that the replicates' slabs do not line up and a jump cannot hide from them all at once. */

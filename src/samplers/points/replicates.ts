@@ -1,15 +1,15 @@
 // Independent randomisations of one low-discrepancy sequence. Their spread is the error bar.
 import { sum } from '../../linalg/vectors.js';
-import { type Matrix, stackRows, zeros } from '../../matrix.js';
+import { type Matrix, rowRange, zeros } from '../../matrix.js';
 import type { Random } from '../../random/random.js';
-import { sobolPoints } from '../../random/sobol.js';
+import { fillSobolPoints } from '../../random/sobol.js';
 import type { Extension } from './point-set.js';
 
 /** Fewer would give a more accurate mean but an interval that rests on too little. */
 export const FEWEST_REPLICATES = 8;
 
-/** `n` points from index `start` of the randomisation that `seed` picks. */
-export type Sequence = (n: number, dimension: number, range: { seed: number; start: number }) => Matrix;
+/** Fills `points` from index `start` of the randomisation that `seed` picks. */
+export type Sequence = (points: Matrix, range: { seed: number; start: number }) => void;
 
 /** The sizes of the replicates when they have grown from `sizes` to `total` points in all. */
 export type Layout = (total: number, sizes: readonly number[]) => number[];
@@ -42,7 +42,7 @@ export function replicatedPoints(
   dimension: number,
   random: Random,
   layout: Layout = wholeNets,
-  sequence: Sequence = sobolPoints,
+  sequence: Sequence = fillSobolPoints,
 ) {
   const seeds: number[] = [];
   let sizes: number[] = [];
@@ -52,16 +52,18 @@ export function replicatedPoints(
       const grown = layout(total, sizes);
       const replicates = new Int32Array(sum(grown));
       replicates.set(labels);
-      let row = labels.length;
-      const blocks = grown.map((size, r) => {
+      const uniforms = zeros(replicates.length - labels.length, dimension);
+      let row = 0;
+      grown.forEach((size, r) => {
         const start = sizes[r] ?? 0;
+        const end = row + size - start;
         seeds[r] ??= random.drawSeed();
-        replicates.fill(r, row, row + size - start);
-        row += size - start;
-        return size > start ? sequence(size - start, dimension, { seed: seeds[r], start }) : zeros(0, dimension);
+        replicates.fill(r, labels.length + row, labels.length + end);
+        if (end > row) sequence(rowRange(uniforms, row, end), { seed: seeds[r], start });
+        row = end;
       });
       [sizes, labels] = [grown, replicates];
-      return { uniforms: stackRows(blocks), replicates, nets: true, diagnostics: { replicates: sizes.length } };
+      return { uniforms, replicates, nets: true, diagnostics: { replicates: sizes.length } };
     },
   };
 }
