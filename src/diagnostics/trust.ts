@@ -3,7 +3,7 @@ import type { Draws } from '../draws.js';
 import { show } from '../errors.js';
 import { columnSpreads, shiftColumns } from '../linalg/moments.js';
 import { type Basis, columnBasis, predict, weightedSums } from '../linalg/streamed.js';
-import { dot, maxAbs, product } from '../linalg/vectors.js';
+import { dot, maxAbs, maxOf, product } from '../linalg/vectors.js';
 import { columnOf, type Matrix, rowOf, selectColumns, selectRows, zeros } from '../matrix.js';
 import { meanOutcome } from '../methods/mean.js';
 import type { SteinInputs } from '../methods/stein-inputs.js';
@@ -119,14 +119,29 @@ function differingGradient({ law, points, gradients, weights, ownPoints }: Draws
     { length: DIFFERENCED_POINTS },
     (_, i) => likely[Math.floor(((i + 0.5) * likely.length) / DIFFERENCED_POINTS)],
   );
+  // A gradient may also be wrong only far out, where it was clipped or a term takes over.
+  const { means, deviations } = columnSpreads(points, weights);
+  const distances = weights.map((weight, i) => {
+    let squares = 0;
+    for (let j = 0; j < means.length; j++)
+      squares += ((points.data[i * means.length + j] - means[j]) / deviations[j]) ** 2;
+    return weight * weights.length > 0.01 ? squares : 0;
+  });
+  for (let k = 0; k < DIFFERENCED_POINTS && maxOf(distances) > 0; k++) {
+    const row = distances.indexOf(maxOf(distances));
+    distances[row] = 0;
+    if (!rows.includes(row)) rows.push(row);
+  }
   const [at, given] = [selectRows(points, rows), selectRows(gradients(), rows)];
   const measured = implied.call(law, at);
   const tolerances = rowOf(at, 0).map((x, j) => {
     const span = maxAbs(columnOf(at, j).map((other) => other - x));
-    return 2e-3 * (maxAbs(columnOf(measured, j)) + 1 / span);
+    return 2e-3 * (maxAbs(columnOf(measured, j).subarray(0, DIFFERENCED_POINTS)) + 1 / span);
   });
   const [, second] = Array.from(rows.keys()).filter((i) =>
-    rowOf(given, i).some((entry, j) => Math.abs(entry - rowOf(measured, i)[j]) > tolerances[j]),
+    rowOf(given, i).some(
+      (entry, j) => Math.abs(entry - rowOf(measured, i)[j]) > tolerances[j] + 2e-3 * Math.abs(entry),
+    ),
   );
   if (second === undefined) return undefined;
   const [x, theirs, ours] = [at, given, measured].map((matrix) => show(rowOf(matrix, second)));

@@ -3,7 +3,7 @@
 import { LowvarError, show } from '../errors.js';
 import { type Matrix, rowOf, selectRows, zeros } from '../matrix.js';
 
-const ROUNDS = 10;
+const ROUNDS = 30;
 const LARGEST_RESIZE = 1e4;
 const FIRST_STEP = 3e-5;
 
@@ -33,7 +33,7 @@ function review(search: Search, near: number, far: number, level: number): { slo
   if (lastChange !== undefined && lastResize < 1 && lastChange < 0.01 && change > lastChange / 2) return { done: true };
   // Here rounding error and truncation error are about equal.
   const ideal = 5 * Math.cbrt(Number.EPSILON * Math.max(1, Math.abs(level)));
-  if (change > ideal / 30 && change < ideal * 10) return { slope, done: true };
+  if (change > ideal / 30 && change < ideal * 2) return { slope, done: true };
   const resize = Math.min(LARGEST_RESIZE, Math.max(1 / LARGEST_RESIZE, ideal / change));
   Object.assign(search, { change, resize, step: step * resize, side: resize < 1 ? 0 : side });
   return { slope, done: change === 0 && lastChange === 0 };
@@ -41,13 +41,18 @@ function review(search: Search, near: number, far: number, level: number): { slo
 
 /** `logDensities` must give −Infinity outside the support. About 2d + 1 values are spent on each point. */
 export function differenceGradients(logDensities: (points: Matrix) => Float64Array): (points: Matrix) => Matrix {
-  // The step that last suited each coordinate is the best first guess for the next points.
+  // The step that was first to suit a point of the last block is the best guess for the next. Outliers finish late.
   const steps: number[] = [];
 
   function differentiate(points: Matrix, levels: Float64Array, j: number, rows: number[], result: Matrix): void {
     const { data, columns: d } = points;
-    const firstStep = (row: number) => steps[j] ?? FIRST_STEP * (Math.abs(data[row * d + j]) || 1);
+    const firstStep = (row: number) => {
+      const size = Math.abs(data[row * d + j]);
+      // A search for modes may have left a step that suits a place absurdly far out.
+      return Math.min(steps[j] ?? FIRST_STEP * (size || 1), LARGEST_RESIZE * (size + 1));
+    };
     let open = rows.map((row): Search => ({ row, step: firstStep(row), side: 0 }));
+    let suited: number | undefined;
     for (let round = 0; round < ROUNDS && open.length > 0; round++) {
       const shifted = selectRows(
         points,
@@ -66,10 +71,11 @@ export function differenceGradients(logDensities: (points: Matrix) => Float64Arr
         const level = levels[search.row];
         const { slope, done } = review(search, logs[2 * i] - level, logs[2 * i + 1] - level, level);
         if (slope !== undefined) result.data[search.row * d + j] = slope;
-        if (done && slope) steps[j] = search.step;
+        if (done && slope) suited ??= search.step;
         return !done;
       });
     }
+    if (suited) steps[j] = suited;
   }
 
   return (points) => {

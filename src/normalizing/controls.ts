@@ -1,13 +1,18 @@
 // Control variates for the mean of importance weights f/q. For any density p and any polynomial h with mean zero under
 // it, p/q − 1 and h · p/q have mean zero under q. With p close to f they explain nearly all of the weights' variation,
 // and since q has the heavier tails they are bounded. Neither gradients nor a vanishing edge are needed.
+import { indexRange } from '../distributions/parts.js';
+import { diagonalMatrix } from '../distributions/support.js';
+import { predict } from '../linalg/streamed.js';
 import { sum } from '../linalg/vectors.js';
-import { asColumn, joinColumns, type Matrix, zeros } from '../matrix.js';
+import { asColumn, joinColumns, type Matrix, selectColumns } from '../matrix.js';
 import { countTerms, listTerms, recurrence } from '../methods/regression/terms.js';
 import { type Component, lawOf } from '../samplers/weighted/components.js';
 import type { Learned } from '../samplers/weighted/learn/index.js';
 import type { LearnedDraws } from '../samplers/weighted/learn/source.js';
+import { warp } from '../samplers/weighted/warp/warp.js';
 import { whiten } from '../wasm/elliptical.js';
+import { runSync } from '../work.js';
 
 const HIGHEST_DEGREE = 6;
 const MOST_CONTROLS = 300;
@@ -22,32 +27,23 @@ const limitsOf = (dimension: number, degree: number) => ({
   interactions: degree,
 });
 
-/** ratio − 1, then ratio times each Hermite polynomial of `whitened`, up to a total degree. */
+/** The ratio times each Hermite polynomial of `whitened` but the constant, up to a total degree. */
 function hermiteControls(ratios: Float64Array, whitened: Matrix, degree: number): Matrix {
-  const { rows, columns: d } = whitened;
-  const { parents, factors } = listTerms(limitsOf(d, degree));
-  const steps = recurrence('hermite', degree);
-  const controls = zeros(rows, parents.length);
-  const powers = new Float64Array(d * (degree + 1)).fill(1);
-  for (let i = 0, row = 0; i < rows; i++, row += parents.length) {
-    // Where the ratio has underflowed, the polynomials may overflow.
-    for (let j = 0; j < d && ratios[i] > 0; j++) {
-      for (let k = 0, at = j * (degree + 1); k < degree; k++, at++) {
-        const older = k > 0 ? steps[2 * k + 1] * powers[at - 1] : 0;
-        powers[at + 1] = steps[2 * k] * whitened.data[i * d + j] * powers[at] - older;
-      }
-    }
-    controls.data[row] = ratios[i];
-    for (let t = 1; t < parents.length; t++)
-      controls.data[row + t] = controls.data[row + parents[t]] * powers[factors[t]];
-    controls.data[row] -= 1;
-  }
-  return controls;
+  const d = whitened.columns;
+  const terms = listTerms(limitsOf(d, degree));
+  const recurrences = Float64Array.from(indexRange(0, d).flatMap(() => recurrence('hermite', degree)));
+  // Where the ratio has underflowed, the polynomials may overflow.
+  const data = whitened.data.map((z) => (Math.abs(z) < 1e3 ? z : 0));
+  const inputs = joinColumns([{ ...whitened, data }, asColumn(ratios)]);
+  const count = terms.parents.length;
+  const picks = selectColumns(diagonalMatrix(new Float64Array(count).fill(1)), indexRange(1, count - 1));
+  return runSync(predict({ recipe: { kind: 'orthogonal', terms, recurrences }, inputs }, picks)).fitted;
 }
 
 /** Ever larger sets of controls, each with the degree of its polynomials. */
-export function* weightControls(learned: Learned, { warped, logProposals }: LearnedDraws) {
+export function* weightControls(learned: Learned, { free, logProposals }: LearnedDraws) {
   const { components, summits, steps } = learned;
+  const { points: warped, logs } = warp(steps, free);
   const { rows: n, columns: d } = warped;
   const room = Math.min(MOST_CONTROLS, n / POINTS_PER_CONTROL, MOST_ENTRIES / n);
   // A density that the points have hardly met would be extrapolated.
@@ -55,19 +51,21 @@ export function* weightControls(learned: Learned, { warped, logProposals }: Lear
     shapes.slice(0, room / 3).flatMap((shape) => {
       const ratios = lawOf([shape])
         .logDensities(warped)
-        .map((log, i) => Math.exp(log - logProposals[i]) || 0);
+        .map((log, i) => Math.exp(log + logs[i] - logProposals[i]) || 0);
       return Math.abs(sum(ratios) / n - 1) < 0.25 ? [{ shape, ratios }] : [];
     });
   const normals = ratiosOf(components.map((part) => ({ ...part, df: Infinity })));
   const laplace = steps.length > 0 ? [] : summits.map((summit) => ({ ...summit, df: Infinity, weight: 1 }));
-  const others = [...ratiosOf(components), ...ratiosOf(laplace)].map(({ ratios }) =>
+  const others = [...normals, ...ratiosOf(components), ...ratiosOf(laplace)].map(({ ratios }) =>
     asColumn(ratios.map((ratio) => ratio - 1)),
   );
-  if (normals.length + others.length === 0) return;
-  const fits = (degree: number) => normals.length * (1 + countTerms(limitsOf(d, degree))) + others.length <= room;
+  if (others.length === 0) return;
+  const fits = (degree: number) => normals.length * countTerms(limitsOf(d, degree)) + others.length <= room;
   const highest = [HIGHEST_DEGREE, 4, 3, 2, 1].find(fits) ?? 0;
   for (const degree of new Set([0, Math.min(2, highest), highest])) {
-    const blocks = normals.map(({ shape, ratios }) => hermiteControls(ratios, whiten(shape, warped), degree));
+    const blocks = (degree > 0 ? normals : []).map(({ shape, ratios }) =>
+      hermiteControls(ratios, whiten(shape, warped), degree),
+    );
     yield { degree, controls: joinColumns([...blocks, ...others]) };
   }
 }

@@ -7,7 +7,7 @@ import { normalQuantile } from '../random/special.js';
 import { logSumExp } from '../samplers/weighted/weights.js';
 import { Pool } from './pool.js';
 import { bestShares, overAnchors, overRegions } from './proposals.js';
-import { type Fit, fitRegions, isotropic, type Proposal } from './regions.js';
+import { type Elite, fitRegion, fitRegions, isotropic, type Proposal, type Region } from './regions.js';
 import { type Scorer, searchRegions } from './search.js';
 
 export interface Adaptation {
@@ -37,11 +37,15 @@ function stageSizes(n: number, d: number): { stage: number; elite: number } {
   return { stage, elite: Math.ceil(Math.max(8, 0.1 * stage, Math.min(0.3 * stage, 6 * d))) };
 }
 
-const centresOf = (fit?: Fit) => fit?.regions.map(({ centre }) => centre) ?? [];
+/** A law for each region, and one for the whole event. */
+type Fit = [regions: Region[], whole: Region[]];
 
-/** A law for each region, a law for the whole event, and laws at the anchors if there are any. */
+const centresOf = (fit?: Fit) => fit?.[0].map(({ centre }) => centre) ?? [];
+const fitOf = (elite: Elite, known: Float64Array[]): Fit => [fitRegions(elite, known), [fitRegion(elite)]];
+
+/** The fit's two laws, and laws at the anchors if there are any. */
 function kindsOf(fit: Fit | undefined, anchors: Float64Array[], evenness: number): Proposal[] {
-  const fitted = fit ? [fit.regions, [fit.whole]].map((regions) => overRegions(regions, evenness)) : [];
+  const fitted = fit?.map((regions) => overRegions(regions, evenness)) ?? [];
   return anchors.length > 0 ? [...fitted, overAnchors(anchors)] : fitted;
 }
 
@@ -61,7 +65,7 @@ function climb(pool: Pool, scorer: Scorer, n: number, random: Random) {
       pool.raise(level);
       levels.push(level);
       const elite = pool.elite();
-      fit = fitRegions(elite, centresOf(fit));
+      fit = fitOf(elite, centresOf(fit));
       proposal = mixtureLaw(kindsOf(fit, [], EXPLORING.evenness), EXPLORING.shares);
       logMass = logSumExp(elite.logWeights);
     }
@@ -112,7 +116,7 @@ export function adapt(scorer: Scorer, n: number, random: Random): Adaptation {
       points: rowRange(elite.points, first, end),
       logWeights: elite.logWeights.subarray(first),
     });
-    fit = fitRegions(elite, [...anchors, ...centresOf(fit)]);
+    fit = fitOf(elite, [...anchors, ...centresOf(fit)]);
   }
   return {
     proposal: blend(kindsOf(fit, anchors, 0.1)),

@@ -1,14 +1,12 @@
 // The cross-entropy update: normal laws fitted to weighted points of an event, one for each of its regions. In normal
 // space most directions of a region are still standard normal, so only what stands out from noise is fitted.
 import { normalLaw } from '../distributions/elliptical.js';
-import { mixtureLaw } from '../distributions/mixture.js';
 import { indexRange } from '../distributions/parts.js';
-import { diagonalMatrix } from '../distributions/support.js';
-import { columnMeans, shiftColumns, weightedMoments } from '../linalg/moments.js';
+import { columnMeans, shiftColumns } from '../linalg/moments.js';
 import { dot, maxOf, norm, scaled, sum } from '../linalg/vectors.js';
-import { type Matrix, rowOf, selectEntries, selectRows } from '../matrix.js';
+import { asColumn, asRow, type Matrix, rowOf, selectEntries, selectRows } from '../matrix.js';
 import { effectiveSize, logSumExp, temperedWeights } from '../samplers/weighted/weights.js';
-import { symmetricEigen } from '../wasm/linalg.js';
+import { multiply } from '../wasm/linalg.js';
 
 export type Proposal = ReturnType<typeof normalLaw>;
 
@@ -23,10 +21,8 @@ export interface Region {
   /** Its share of the event's probability. */
   share: number;
   fitted: Proposal;
-  /** At least as wide as the standard normal law in all directions, which bounds the weights. */
+  /** Wider than the standard normal law in all directions, which bounds the weights and reaches nearby regions. */
   wide: Proposal;
-  /** By how much the fit overstates its own mean log density. */
-  optimism: number;
 }
 
 export function isotropic(centre: Float64Array, variance = 1): Proposal {
@@ -50,76 +46,40 @@ function denoised(mean: Float64Array, size: number): Float64Array {
 /** Weights are flattened until they are worth this many points, or one for each coordinate. */
 const FEWEST_EFFECTIVE = 10;
 
-export function centreOf({ points, logWeights }: Elite, rows: number[]) {
+function centreOf({ points, logWeights }: Elite, rows: number[]) {
   const members = selectRows(points, rows);
   const { weights } = temperedWeights(selectEntries(logWeights, rows), Math.max(FEWEST_EFFECTIVE, points.columns));
   const [mean, size] = [columnMeans(members, weights), effectiveSize(weights)];
   return { members, weights, size, mean, centre: denoised(mean, size) };
 }
 
-interface Axis {
-  direction: Float64Array;
-  variance: number;
-}
-
-const MOST_ROTATED_COORDINATES = 50;
-
-/** The principal axes whose variance lies outside the band in which `size` points would scatter equal ones. */
-function outstandingAxes(residuals: Matrix, weights: Float64Array, size: number, radial?: Axis): Axis[] {
-  const d = residuals.columns;
-  if (d > MOST_ROTATED_COORDINATES || size < 2 * d) return [];
-  const { values, vectors } = symmetricEigen(weightedMoments(residuals, weights).covariance);
-  const axes = Array.from(values, (variance, k) => ({ variance, direction: rowOf(vectors, k) }))
-    .filter(({ direction }) => !radial || Math.abs(dot(direction, radial.direction)) < 0.5)
-    .sort((a, b) => a.variance - b.variance);
-  const typical = axes[axes.length >> 1]?.variance;
-  const band = (1 + 1.5 * Math.sqrt(d / size)) ** 2;
-  return axes.filter(({ variance }) => variance > band * typical || variance * band ** 1.5 < typical);
-}
-
 /** Across a boundary the event's tail is exponential, which a normal law of the same variance would undersample. */
-const padded = (variance: number, size: number) =>
-  variance >= 1 ? variance : Math.max(1e-12, Math.min(1, variance * (1.5 + 10 / size)));
+function padded(variance: number, size: number): number {
+  if (size < 5) return 1;
+  return variance >= 1 ? variance : Math.max(1e-12, Math.min(1, variance * (1.5 + 10 / size)));
+}
 
-function fitRegion(elite: Elite, rows: number[]): Region {
+/** The fitted law has one variance along the way from the origin to its centre, and another across it. */
+export function fitRegion(elite: Elite, rows = indexRange(0, elite.points.rows)): Region {
   const { members, weights, size, centre } = centreOf(elite, rows);
   const d = centre.length;
   const share = Math.exp(logSumExp(selectEntries(elite.logWeights, rows)) - logSumExp(elite.logWeights));
-  const located = sum(centre.map((x) => Number(x !== 0)));
-  if (size < 5) return { centre, share, fitted: isotropic(centre), wide: isotropic(centre), optimism: d / size };
-
-  const residuals = shiftColumns(members, centre);
   const radius = norm(centre);
-  const radial = radius > 0.5 ? { direction: scaled(centre, 1 / radius), variance: 0 } : undefined;
-  let rest = 0;
-  for (let i = 0; i < residuals.rows; i++) {
+  const direction = scaled(centre, radius > 0.5 ? 1 / radius : 0);
+  const residuals = shiftColumns(members, centre);
+  let [along, total] = [0, 0];
+  for (const [i, weight] of weights.entries()) {
     const row = rowOf(residuals, i);
-    if (radial) {
-      const along = dot(row, radial.direction);
-      radial.variance += weights[i] * along * along;
-      for (let j = 0; j < d; j++) row[j] -= along * radial.direction[j];
-    }
-    rest += weights[i] * dot(row, row);
+    along += weight * dot(row, direction) ** 2;
+    total += weight * dot(row, row);
   }
-  const others = outstandingAxes(residuals, weights, size, radial);
-  const axes = radial ? [radial, ...others] : others;
-  const free = d - axes.length;
-  const measured = (rest - sum(others.map(({ variance }) => variance))) / free;
-  const bulk = free > 0 && Math.abs(measured - 1) > 2.5 * Math.sqrt(2 / (free * size)) ? padded(measured, size) : 1;
-
-  const covariance = diagonalMatrix(new Float64Array(d).fill(bulk));
-  for (const { direction, variance } of axes) {
-    const change = padded(variance, size) - bulk;
-    for (let i = 0; i < d; i++)
-      for (let j = 0; j < d; j++) covariance.data[i * d + j] += change * direction[i] * direction[j];
-  }
-  return {
-    centre,
-    share,
-    fitted: normalLaw(centre, covariance),
-    wide: isotropic(centre, Math.max(1, bulk)),
-    optimism: (Math.min(d, 2 * located) + 2 + d * others.length) / size,
-  };
+  const free = radius > 0.5 ? d - 1 : d;
+  const measured = (total - along) / free;
+  const across = Math.abs(measured - 1) > 2.5 * Math.sqrt(2 / (free * size)) ? padded(measured, size) : 1;
+  const change = padded(along, size) - across;
+  const covariance = multiply(asColumn(scaled(direction, change)), asRow(direction));
+  for (let j = 0; j < d; j++) covariance.data[j * (d + 1)] += across;
+  return { centre, share, fitted: normalLaw(centre, covariance), wide: isotropic(centre, Math.max(1 + 4 / d, across)) };
 }
 
 export const MOST_REGIONS = 64;
@@ -172,32 +132,8 @@ function partition({ points }: Elite, centres: Float64Array[]): number[][] {
   return groups.filter((rows) => rows.length >= FEWEST_MEMBERS);
 }
 
-/** The cross-entropy objective, as new points would score it. */
-function merit(regions: Region[], points: Matrix, weights: Float64Array): number {
-  const law = mixtureLaw(
-    regions.flatMap(({ fitted, wide }) => [fitted, wide]),
-    regions.flatMap(({ share }) => [3 * share, share]),
-  );
-  return dot(weights, law.logDensities(points)) - sum(regions.map(({ share, optimism }) => share * optimism));
-}
-
-export interface Fit {
-  /** One law for the entire event. */
-  whole: Region;
-  /** That alone, unless several fit better. */
-  regions: Region[];
-}
-
-export function fitRegions(elite: Elite, known: Float64Array[]): Fit {
-  const whole = fitRegion(elite, indexRange(0, elite.points.rows));
-  const first = partition(elite, cover(elite, known));
-  const groups = partition(
-    elite,
-    first.map((rows) => centreOf(elite, rows).centre),
-  );
-  if (groups.length < 2) return { whole, regions: [whole] };
-  const regions = groups.map((rows) => fitRegion(elite, rows));
-  const { weights } = temperedWeights(elite.logWeights, FEWEST_EFFECTIVE);
-  const [apart, together] = [regions, [whole]].map((fit) => merit(fit, elite.points, weights));
-  return { whole, regions: apart > together ? regions : [whole] };
+export function fitRegions(elite: Elite, known: Float64Array[]): Region[] {
+  const centres = partition(elite, cover(elite, known)).map((rows) => centreOf(elite, rows).centre);
+  const groups = partition(elite, centres);
+  return groups.length < 2 ? [fitRegion(elite)] : groups.map((rows) => fitRegion(elite, rows));
 }

@@ -158,3 +158,8 @@ test.each([
 ])('refuses bad settings %#', (options, code, message) => {
   expectRefusal(() => draw({ target, sampler: using(options), n: 100 }), code, message);
 });
+
+test('polynomials on an infinite box are refused in the terms of the call', () => {
+  const options = { bounds: [[0, Infinity]], sampler: 'adaptive', method: 'polynomial', n: 1000, seed: 1 };
+  expectRefusal(() => integrate(([x]) => Math.exp(-x), options), 'UNSUPPORTED', /infinite box/);
+});

@@ -37,6 +37,13 @@ describe('one mode', () => {
     expectCovered(run(first, target, { method: 'mean' }), 30, 0.02);
   });
 
+  test('a gradient that is wrong only in the tails is caught', () => {
+    const target = { ...tiltedNormal([0], [1]), gradient: ([x]) => -Math.max(-2, Math.min(2, x)) };
+    const { value, stdError, warnings } = run(([x]) => x * x, target, { method: 'auto' });
+    expect(warnings.map(({ code }) => code)).toEqual(['GRADIENT_MISMATCH']);
+    expect(Math.abs(value - 1)).toBeLessThan(5 * stdError);
+  });
+
   test('a formula that gives NaN far away is no error, but one that does so where there is mass is', () => {
     const breaking = (limit) => ({ dimension: 1, logDensity: ([x]) => (Math.abs(x) > limit ? NaN : (-x * x) / 2) });
     expectClose(run(([x]) => x * x, breaking(9)).value, 1, 1e-8);
@@ -133,6 +140,36 @@ describe('undeclared edges', () => {
     const result = run(first, halfPlane, { sampler });
     expectCovered(result, 1 / Math.sqrt(Math.PI), 0.04);
     expect(result).toMatchObject({ method: 'mean', diagnostics: { truncated: true } });
+  });
+
+  test.each(['auto', 'mcmc'])('a step between two positive levels is an edge too, and a kink is not: %s', (sampler) => {
+    const raised = (rise) => ({ dimension: 1, logDensity: ([x]) => rise(x) - (x * x) / 2, gradient: ([x]) => -x });
+    // The mean is the jump in the density over its mass.
+    const truth = (0.1 * Math.exp(-0.5)) / Math.sqrt(2 * Math.PI) / (1 + 0.1 * 0.15865525393145707);
+    const result = run(
+      first,
+      raised((x) => (x > 1 ? Math.log(1.1) : 0)),
+      { sampler },
+    );
+    expectCovered(result, truth, 0.05);
+    expect(result).toMatchObject({ method: 'mean', diagnostics: { truncated: true } });
+    expect(run(first, withoutGradient(raised((x) => -Math.abs(x - 1))), { sampler }).method).toBe('stein');
+  });
+
+  test('points go deep into a face that has little mass near it, so that controls cannot ignore it', () => {
+    const target = { dimension: 1, logDensity: ([x]) => (x < 3 ? (-x * x) / 2 : -Infinity) };
+    const { points } = draw({ target, n: 1024, seed: 1 });
+    // Exact draws would come this close once in 200 runs.
+    expect(points.data.filter((x) => x > 2.999).length).toBeGreaterThan(3);
+  });
+
+  test('differences are right for points that span many orders of magnitude', () => {
+    const target = { dimension: 1, logDensity: ([x]) => (x > 0 ? -Math.log(x) - Math.log(x) ** 2 / 2 : -Infinity) };
+    for (let seed = 0; seed < 8; seed++) {
+      const { points, gradients, logWeights } = draw({ target, n: 256, seed });
+      const errors = points.data.map((x, i) => (logWeights[i] > -50 ? x * gradients.data[i] + 1 + Math.log(x) : 0));
+      expect(Math.hypot(...errors)).toBeLessThan(1e-4);
+    }
   });
 
   test('a saved sample remembers it', () => {

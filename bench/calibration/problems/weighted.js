@@ -35,6 +35,7 @@ const skewed = (dimension) => ({
 const DIGAMMA_OF_2 = 0.42278433509846713;
 const disc = { dimension: 2, logDensity: (x) => (dot(x, x) < 1 ? 0 : -Infinity) };
 const halfNormal = { dimension: 1, logDensity: ([x]) => (x < 0 ? -Infinity : (-x * x) / 2) };
+const cutAtThree = { dimension: 2, logDensity: (x) => (x[0] < 3 ? -dot(x, x) / 2 : -Infinity) };
 const paper = paperMixture('anisotropic', 4);
 const importance = (options) => ({ type: 'importance', ...options });
 const adaptive = (options) => ({ type: 'adaptive', ...options });
@@ -160,6 +161,8 @@ const defaultProblems = [
     n: 1000,
   }),
   problem('target: undeclared face', first, Math.sqrt(2 / Math.PI), { target: halfNormal, method: 'stein', n: 500 }),
+  problem('target: half-normal, 200 points', first, Math.sqrt(2 / Math.PI), { target: halfNormal, n: 200 }),
+  problem('target: a face three deviations out', first, -0.004437839042125664, { target: cutAtThree, n: 1000 }),
   problem('target: disc', (x) => dot(x, x), 0.5, { target: disc, n: 1000 }, wellBehaved),
 ];
 

@@ -59,6 +59,11 @@ export function polynomialFamily(limits: Omit<TermLimits, 'dimension'>, basis?: 
     count: (dimension) => countTerms({ ...limits, dimension }),
     build(draws) {
       const points = pointsOf(draws, 'polynomial');
+      if (!draws.law && draws.ownPoints && draws.evaluation.factors) {
+        const message =
+          "On an infinite box this sampler has no law to take polynomials from. Use the default sampler, or the method 'mean'.";
+        throw new LowvarError('UNSUPPORTED', message);
+      }
       const target = required(draws.law, 'sample.distribution', "by the method 'polynomial'");
       const { standardForm, dimension } = basis ?? target;
       requireSame(

@@ -11,7 +11,7 @@ import { learnedSource } from '../weighted/learn/source.js';
 /** Beyond this a dense Hessian and covariance cost more than chains do. */
 const MOST_WEIGHTED_DIMENSIONS = 256;
 /** Chains are commonly worth more than this share of their length. */
-const LEAST_EFFICIENCY = 0.05;
+const LEAST_EFFICIENCY = 0.2;
 
 function* chainsInstead(law: DensityLaw, run: Run, fallback: string): Work<Source> {
   const chains = yield* mcmc().start({ ...run, problem: { law, isTarget: true } });

@@ -120,8 +120,7 @@ export function inspectEdges(given: DensityLaw, { points, logDensities, logWeigh
       (end, side) => findFace(given, anchors, j, end[j], end[j] - ends[1 - side][j], floor) ?? given.support[j][side],
     ),
   ) as Interval[];
-  const isNarrowed = `${support}` !== `${given.support}`;
-  const law = isNarrowed ? { ...given, support } : given;
+  const law = `${support}` === `${given.support}` ? given : { ...given, support };
 
   // The points may have stopped short of an edge, so look past the outermost ones too.
   const outermost = fewOf(extremes.flatMap((ends, j) => (j % 2 ? ends.toReversed() : ends)));
@@ -140,7 +139,7 @@ export function inspectEdges(given: DensityLaw, { points, logDensities, logWeigh
       hasStep(free, release(anchor(k)), release(outermost[k % outermost.length]), lowest),
     );
   // JSON has no infinity.
-  const faces = isNarrowed && {
+  const faces = support.flat().some(Number.isFinite) && {
     support: support.map((ends) => ends.map((end) => (Number.isFinite(end) ? end : null))),
   };
   return { law, ...(truncated && { truncated }), diagnostics: { ...faces, ...(truncated && { truncated }) } };

@@ -127,6 +127,9 @@ export function distanceTo(mode: Summit, { mean }: Summit): number {
   return Math.sqrt(squaredRadii(mode, asRow(mean))[0]);
 }
 
+export const nearestTo = (point: Summit, modes: Summit[]): Summit =>
+  modes.reduce((a, b) => (distanceTo(b, point) < distanceTo(a, point) ? b : a));
+
 /** The mode that a climb from `scout` ends at, unless it is one of `modes`. */
 function* explore(surface: Surface, scout: Summit, modes: Summit[], trail: Summit[]): Work<Summit | undefined> {
   const isKnown = (point: Summit) =>
@@ -136,7 +139,7 @@ function* explore(surface: Surface, scout: Summit, modes: Summit[], trail: Summi
     return isKnown(point);
   });
   if (!end) return undefined;
-  const nearest = modes.toSorted((a, b) => distanceTo(a, end) - distanceTo(b, end))[0];
+  const nearest = nearestTo(end, modes);
   if (end.level < nearest.level + 0.1 && !(yield* hasValley(surface, nearest, end))) return undefined;
   const summit = yield* settle(surface, end);
   if (isKnown(summit)) return undefined;

@@ -4,7 +4,6 @@ import { normalLaw, studentLaw } from '../../distributions/elliptical.js';
 import type { Law } from '../../distributions/law.js';
 import { mixtureLaw } from '../../distributions/mixture.js';
 import { indexRange } from '../../distributions/parts.js';
-import type { DensityLaw } from '../../distributions/pointwise.js';
 import { diagonalMatrix, unbounded } from '../../distributions/support.js';
 import { cholesky } from '../../linalg/cholesky.js';
 import { diagonalOf } from '../../linalg/moments.js';
@@ -25,7 +24,7 @@ export interface Component extends Ellipsoid {
 }
 
 /** A law that can be sampled and has a normalised density. */
-export type Proposal = DensityLaw & Required<Pick<Law, 'draw'>>;
+export type Proposal = Law & Required<Pick<Law, 'draw' | 'logDensities'>>;
 
 export function factorOf({ mean, factor }: Ellipsoid): Matrix {
   return { data: factor, rows: mean.length, columns: mean.length };

@@ -9,6 +9,7 @@ import type { Warning } from '../../../result.js';
 import type { Work } from '../../../work.js';
 import { inspectEdges } from '../../explore/edges.js';
 import type { Summit } from '../../explore/surface.js';
+import { lawOf, type Proposal } from '../components.js';
 import { fitMixture } from '../em.js';
 import { modesOfDensity, tooManyModes } from '../laplace.js';
 import { describeStage, MOST_DESCRIBED, type Pool, type StageSummary } from '../pool.js';
@@ -24,6 +25,8 @@ export interface Learned extends Judged {
   law: DensityLaw;
   /** The coordinates that the warp starts from. */
   space: Unconstrained;
+  /** In those coordinates. */
+  proposal: Proposal;
   /** A point in the bulk of the target. */
   typical: Float64Array;
   summits: Summit[];
@@ -77,9 +80,9 @@ export function* learnProposal(law: DensityLaw, budget: number, random: Random, 
   const modes = yield* modesOfDensity(space.law, budget, random);
   const { summits, surface, start } = modes;
   let first = firstFit(summits, start);
-  const pilots = new Pilots(surface, stageSize(budget, law.dimension), random);
+  const pilots = new Pilots(surface, law.support, stageSize(budget, law.dimension), random);
   const { pool } = pilots;
-  yield* pilots.draw([], yield* firstProposal(first, modes));
+  yield* pilots.draw(lawOf(firstProposal(first)));
 
   const outside = pool.logDensities.filter((log) => log === -Infinity).length / pilots.size;
   const walkers = outside > MOSTLY_OUTSIDE ? yield* walkAround(surface, summits[0], start, random) : undefined;
@@ -92,7 +95,7 @@ export function* learnProposal(law: DensityLaw, budget: number, random: Random, 
   }
   if (walkers && summits.length === 1) {
     first = yield* fitMixture([{ ...walkers.frame, df: NEARLY_NORMAL, weight: 1 }], walkers, { iterations: 2 });
-    yield* pilots.draw([], safeguarded(first));
+    yield* pilots.draw(lawOf(safeguarded(first)));
   }
 
   const best = yield* pilots.improve(first, summits.length === 1 ? summits[0] : undefined);
@@ -102,9 +105,10 @@ export function* learnProposal(law: DensityLaw, budget: number, random: Random, 
       : (walkers?.points ?? asRow(start.mean));
   const turns = best.steps.length === 0 && law.dimension > 1 && law.dimension <= MOST_ORIENTED_DIMENSIONS;
   const gradients = turns && surface.gradients?.(typical);
+  const components = gradients ? yield* oriented(best.components, typical, gradients) : best.components;
   return {
     ...best,
-    components: gradients ? yield* oriented(best.components, typical, gradients) : best.components,
+    proposal: pilots.proposalOf({ ...best, components }),
     law,
     space,
     typical: space.constrain(asRow(rowOf(typical, typical.rows >> 1))).points.data,

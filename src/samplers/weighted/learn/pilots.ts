@@ -1,18 +1,22 @@
 // Pilot stages: draws from the best proposal so far, pooled to fit a better one and to judge between the two.
+
+import type { Interval } from '../../../distributions/law.js';
+import { mixtureLaw } from '../../../distributions/mixture.js';
 import { maxOf, scaled, sum } from '../../../linalg/vectors.js';
-import { asRow, type Matrix, selectEntries, selectRows, stackRows } from '../../../matrix.js';
+import { type Matrix, selectEntries, selectRows } from '../../../matrix.js';
 import type { Random } from '../../../random/random.js';
 import { sobolPoints } from '../../../random/sobol.js';
 import type { Work } from '../../../work.js';
 import { principalAxes } from '../../explore/frame.js';
-import type { Summit, Surface } from '../../explore/surface.js';
+import { fromRows, type Summit, type Surface } from '../../explore/surface.js';
 import { type Component, lawOf, type Proposal, widened } from '../components.js';
 import { addComponents, type Cloud, fitMixture } from '../em.js';
 import { Pool } from '../pool.js';
 import { fewestToFit } from '../updates.js';
 import { fitWarp } from '../warp/fit.js';
-import { unwarp, type Warp, warp, warpedDensity } from '../warp/warp.js';
+import { type Warp, warp, warpedLaw } from '../warp/warp.js';
 import { clippedWeights, effectiveSize, logSumExp, typicalRows } from '../weights.js';
+import { spikedLaw } from './spikes.js';
 import { fitTails, NEARLY_NORMAL, safeguarded } from './tails.js';
 
 /** A model of the target: a mixture, after a change of variables. `safeguarded` makes the mixture fit to sample from. */
@@ -35,6 +39,7 @@ const POOR_EFFICIENCY = 0.3;
 const LOG_WORST_RATIO = Math.log(3000);
 const MOST_STAGES = { warp: 10, mixture: 8 };
 const MOST_ADDED_COMPONENTS = 11;
+const SPIKED_SHARE = 1 / 16;
 /** Beyond this the search for a warp costs more than it is likely to save. */
 const MOST_WARPED_DIMENSIONS = 50;
 const FITTED_POINTS = { least: 2048, perDimension: 128 };
@@ -42,29 +47,35 @@ const FITTED_POINTS = { least: 2048, perDimension: 128 };
 export class Pilots {
   readonly pool: Pool;
   #isCalm = false;
+  /** Around the heaviest mode, once that has been fitted. */
+  #spikes?: Proposal;
 
   constructor(
     private readonly surface: Surface,
+    /** Of the target, before it was sent to the whole space. */
+    private readonly support: Interval[],
     readonly size: number,
     private readonly random: Random,
   ) {
     this.pool = new Pool(surface.dimension, 'mixture');
   }
 
-  *draw(steps: Warp, components: Component[]): Work<void> {
-    const law = lawOf(components);
-    const map = law.fromUniform as NonNullable<Proposal['fromUniform']>;
-    const { points } = unwarp(
-      steps,
-      map.apply(sobolPoints(this.size, map.dimension, { seed: this.random.drawSeed() })),
-    );
-    this.pool.add(warpedDensity(steps, law), points, yield* this.surface.levels(points));
+  /** The fit, made safe to sample from. */
+  proposalOf({ steps, components }: Fit): Proposal {
+    const fitted = warpedLaw(steps, lawOf(safeguarded(components)));
+    return this.#spikes ? mixtureLaw([fitted, this.#spikes], [1 - SPIKED_SHARE, SPIKED_SHARE]) : fitted;
+  }
+
+  *draw(proposal: Proposal): Work<void> {
+    const map = proposal.fromUniform as NonNullable<Proposal['fromUniform']>;
+    const points = map.apply(sobolPoints(this.size, map.dimension, { seed: this.random.drawSeed() }));
+    this.pool.add(proposal, points, yield* this.surface.levels(points));
   }
 
   /** 1 / E_f[f/q] is estimated from all the pilots, and so also from places that the proposal q itself would miss. */
   #judge({ steps, components }: Fit): Judged {
     const { points, logDensities, logWeights } = this.pool;
-    const own = warpedDensity(steps, lawOf(safeguarded(components))).logDensities(points);
+    const own = this.proposalOf({ steps, components }).logDensities(points);
     const logMass = logSumExp(logWeights);
     const logEvidence = logMass - Math.log(points.rows);
     let cost = 0;
@@ -134,8 +145,9 @@ export class Pilots {
     const places = [...summits, ...landmarks];
     const { logWeights } = this.pool;
     const logEvidence = logSumExp(logWeights) - Math.log(logWeights.length);
-    const proposal = warpedDensity(fit.steps, lawOf(safeguarded(fit.components)));
-    const reaches = proposal.logDensities(stackRows(places.map(({ mean }) => asRow(mean))));
+    const reaches = warpedLaw(fit.steps, lawOf(safeguarded(fit.components))).logDensities(
+      fromRows(places.map(({ mean }) => mean)),
+    );
     const missed = places.map(({ level }, k) => level - logEvidence - reaches[k] > LOG_WORST_RATIO);
     const followsNeck = missed[0] && fit.steps.length > 0 && fit.components.length === 1 && this.#isGood(fit);
     return missed.includes(true) && !followsNeck;
@@ -148,7 +160,8 @@ export class Pilots {
     for (let stage = 0, stalls = 0; stage < stages && !this.#isGood(best); stage++) {
       last = yield* refit(last);
       if (!last) break;
-      yield* this.draw(last.steps, safeguarded(last.components));
+      this.#spikes ??= spikedLaw(last.components[0], this.support);
+      yield* this.draw(this.proposalOf(last));
       const [old, next] = [this.#judge(best), this.#judge(last)];
       this.#isCalm = best.steps.length > 0 && old.efficiency > CALM * best.efficiency;
       best = next.efficiency > old.efficiency ? next : old;

@@ -11,48 +11,49 @@ import { solveTransposed } from '../../../wasm/linalg.js';
 import { probeDensity } from '../../explore/surface.js';
 import { wholeNets } from '../../points/replicates.js';
 import type { Source } from '../../sampler.js';
-import { entanglements, factorOf, lawOf, squaredRadii } from '../components.js';
+import { entanglements, factorOf, squaredRadii } from '../components.js';
 import { appendWeighted, selfNormalizedDesign, type WeightedPoints } from '../measure.js';
 import { describeStage } from '../pool.js';
 import { pointStream } from '../stream.js';
-import { unwarp } from '../warp/warp.js';
+import { warp } from '../warp/warp.js';
 import { logRatios } from '../weights.js';
 import type { Learned } from './index.js';
-import { safeguarded } from './tails.js';
 
 export interface LearnedDraws extends WeightedPoints {
-  /** The new points in the coordinates of the mixture, and the proposal's log density there. */
-  warped: Matrix;
+  /** The new points in the free coordinates, and the proposal's log density there. */
+  free: Matrix;
   logProposals: Float64Array;
 }
 
 /** Points with a log weight this far below the largest cannot matter, and the integrand may overflow at them. */
-const HOPELESS = 1500;
+const HOPELESS = 300;
 
 /** Each call draws `n` more points. */
-export function learnedDrawer({ law, space, steps, components }: Learned, random: Random): (n: number) => LearnedDraws {
-  const proposal = lawOf(safeguarded(components));
+export function learnedDrawer(
+  { law, space, steps, components, proposal }: Learned,
+  random: Random,
+): (n: number) => LearnedDraws {
   const stream = pointStream('sobol', proposal, random, wholeNets);
   const remote = (6 + Math.sqrt(law.dimension)) ** 2;
   let heaviest = -Infinity;
   return (n) => {
-    const warped = stream.next(proposal, n);
-    const free = unwarp(steps, warped);
-    const { points, logJacobians } = space.constrain(free.points);
+    const free = stream.next(proposal, n);
+    const { points, logJacobians } = space.constrain(free);
     const logDensities = probeDensity(law, points).map((log, i) => {
       if (log < Infinity) return log;
       // A formula may break down where only our own caution has led. Anywhere else, the call is repeated for its error.
-      const isRemote = components.every((part) => squaredRadii(part, rowRange(warped, i, i + 1))[0] > remote);
+      const warped = warp(steps, rowRange(free, i, i + 1)).points;
+      const isRemote = !components.some((part) => squaredRadii(part, warped)[0] < remote);
       return isRemote ? -Infinity : law.logDensities(rowRange(points, i, i + 1))[0];
     });
-    const logProposals = proposal.logDensities(warped);
+    const logProposals = proposal.logDensities(free);
     const ratios = logRatios(
-      logDensities.map((log, i) => log + logJacobians[i] - free.logs[i]),
+      logDensities.map((log, i) => log + logJacobians[i]),
       logProposals,
     );
     heaviest = Math.max(heaviest, maxOf(ratios));
     const logWeights = ratios.map((log) => (log > heaviest - HOPELESS ? log : -Infinity));
-    return { points, logDensities, logWeights, replicates: stream.replicates, nets: true, warped, logProposals };
+    return { points, logDensities, logWeights, replicates: stream.replicates, nets: true, free, logProposals };
   };
 }
 

@@ -1,13 +1,9 @@
-// How heavy a target's tails are, and a proposal that is safely heavier than a fit.
-import type { Law } from '../../../distributions/law.js';
-import { cholesky } from '../../../linalg/cholesky.js';
 import { maxOf } from '../../../linalg/vectors.js';
 import {
   axisAligned,
   type Component,
   cautiousDegrees,
   evened,
-  lawOf,
   logPeak,
   squaredRadii,
   widened,
@@ -59,26 +55,17 @@ export function fitTails(components: Component[], cloud: Cloud): Component[] {
   return components.map((component) => ({ ...widened(component, components.length > 1 ? 1 : Math.sqrt(scale)), df }));
 }
 
-const WIDE_SHARE = 1 / 16;
+/** A sixteenth once the spikes have theirs, so that each part gets a whole number of the points of a net. */
+const WIDE_SHARE = 1 / 15;
 
-/** One component that spans them all, unless they lie too far apart for one shape to hold. */
-function envelopeOf(components: Component[]): Component[] {
-  if (components.length === 1) return [];
-  const { mean, covariance } = lawOf(components.map((part) => ({ ...part, df: Infinity }))).moments as NonNullable<
-    Law['moments']
-  >;
-  const lower = covariance.data.every(Number.isFinite) && cholesky(covariance);
-  return lower ? [{ mean, factor: lower.data, df: components[0].df, weight: 1 }] : [];
-}
-
-/** A fit made safe to sample from: heavier tails throughout, and a share for wider copies of its parts and its whole. */
+/** A fit made safe to sample from: heavier tails throughout, and a share for wider copies of its parts. */
 export function safeguarded(fit: Component[]): Component[] {
   const d = fit[0].mean.length;
   const core = evened(fit).map((part) => ({
     ...widened(part, 1 + 0.2 / Math.sqrt(d)),
     df: Math.min(0.7 * part.df, 2 * cautiousDegrees(d)),
   }));
-  const wide = [...core, ...envelopeOf(core)].map((part) => ({
+  const wide = core.map((part) => ({
     ...widened(part, 1 + 1.5 / Math.sqrt(d)),
     df: Math.min(5, 0.5 * part.df),
   }));

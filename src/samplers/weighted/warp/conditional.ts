@@ -136,17 +136,14 @@ export function conditionalStep({ points, weights }: Cloud, { target, bend, flar
   }
   const logSpread = Math.log(dot(precisions(), product(residuals, residuals))) / 2;
 
-  const by =
-    (forward: boolean) =>
-    ({ data, rows }: Matrix, logs: Float64Array) => {
-      for (let i = 0, row = 0; i < rows; i++, row += d) {
-        let centre = bend === undefined ? 0 : coefficients[d] * data[row + bend] ** 2;
-        for (let j = 0; j < d; j++) centre += coefficients[j] * (j === target ? 1 : data[row + j]);
-        const log = logSpread + (flare === undefined ? 0 : rate * limited(data[row + flare]));
-        const y = data[row + target];
-        data[row + target] = forward ? (y - centre) * Math.exp(-log) : centre + y * Math.exp(log);
-        logs[i] -= log;
-      }
-    };
-  return { forward: by(true), backward: by(false) };
+  return ({ data, rows }, logs, forward) => {
+    for (let i = 0, row = 0; i < rows; i++, row += d) {
+      let centre = bend === undefined ? 0 : coefficients[d] * data[row + bend] ** 2;
+      for (let j = 0; j < d; j++) centre += coefficients[j] * (j === target ? 1 : data[row + j]);
+      const log = logSpread + (flare === undefined ? 0 : rate * limited(data[row + flare]));
+      const y = data[row + target];
+      data[row + target] = forward ? (y - centre) * Math.exp(-log) : centre + y * Math.exp(log);
+      logs[i] -= log;
+    }
+  };
 }

@@ -1,7 +1,7 @@
 // A step that makes one coordinate's own law normal: Yeo and Johnson's transformation, with a free power on each side,
 // so that it undoes both skew and heavy tails.
 import { dot } from '../../../linalg/vectors.js';
-import { columnOf, type Matrix } from '../../../matrix.js';
+import { columnOf } from '../../../matrix.js';
 import type { Cloud } from '../em.js';
 import type { Step } from './warp.js';
 
@@ -45,16 +45,14 @@ export function marginalStep({ points, weights }: Cloud, j: number): { step: Ste
     }
   }
   const logUnit = Math.log(unit);
-  const by =
-    (forward: boolean) =>
-    ({ data, rows, columns }: Matrix, logs: Float64Array) => {
-      for (let i = 0, k = j; i < rows; i++, k += columns) {
-        const given = forward ? (data[k] - centre) / unit : data[k];
-        const [sign, power] = given < 0 ? [-1, best.powers[0]] : [1, best.powers[1]];
-        const log = forward ? Math.log1p(sign * given) : Math.log1p(power * sign * given) / power;
-        data[k] = forward ? (sign * Math.expm1(power * log)) / power : centre + unit * sign * Math.expm1(log);
-        logs[i] += (power - 1) * log - logUnit;
-      }
-    };
-  return { step: { forward: by(true), backward: by(false) }, gain: best.gain };
+  const step: Step = ({ data, rows, columns }, logs, forward) => {
+    for (let i = 0, k = j; i < rows; i++, k += columns) {
+      const given = forward ? (data[k] - centre) / unit : data[k];
+      const [sign, power] = given < 0 ? [-1, best.powers[0]] : [1, best.powers[1]];
+      const log = forward ? Math.log1p(sign * given) : Math.log1p(power * sign * given) / power;
+      data[k] = forward ? (sign * Math.expm1(power * log)) / power : centre + unit * sign * Math.expm1(log);
+      logs[i] += (power - 1) * log - logUnit;
+    }
+  };
+  return { step, gain: best.gain };
 }

@@ -1,0 +1,57 @@
+// Real targets have their heavy tails along single coordinates: a scale, an outlier, the log distance to a bound. An
+// elliptical proposal hardly goes there, and controls fitted without those tails extrapolate, under a bar that is too narrow.
+import type { Interval } from '../../../distributions/law.js';
+import { indexRange } from '../../../distributions/parts.js';
+import { unbounded } from '../../../distributions/support.js';
+import { mapEntries, transformed } from '../../../distributions/transform.js';
+import { diagonalOf } from '../../../linalg/moments.js';
+import { maxAbs } from '../../../linalg/vectors.js';
+import { rowOf, selectColumns } from '../../../matrix.js';
+import { color, type Ellipsoid, whiten } from '../../../wasm/elliptical.js';
+import { factorOf, logPeak, type Proposal } from '../components.js';
+import { logSumExp } from '../weights.js';
+
+/** A spike's scale is this many deviations. Towards a bound it is at least so many e-folds of the distance. */
+const REACH = { deviations: 3, bounded: 6 };
+
+/** A normal law but for one axis, picked at random, which follows a wide Student law with two degrees of freedom. */
+export function spikedLaw(shape: Ellipsoid, support: Interval[]): Proposal {
+  const d = support.length;
+  const scales = diagonalOf(factorOf(shape)).map((width, j) =>
+    Math.max(REACH.deviations, support[j].some(Number.isFinite) ? REACH.bounded / width : 0),
+  );
+  const peak = logPeak({ ...shape, df: Infinity, weight: 1 }) + Math.log(Math.sqrt(Math.PI / 2) / d);
+  const logScales = scales.map(Math.log);
+  const terms = new Float64Array(d);
+  return {
+    dimension: d,
+    support: unbounded(d),
+    normalized: true,
+    logDensities(points) {
+      const whitened = whiten(shape, points);
+      return new Float64Array(points.rows).map((_, i) => {
+        const z = rowOf(whitened, i);
+        // The largest square is kept out of the sum, where it could drown the rest.
+        const top = maxAbs(z) ** 2;
+        let rest = 0;
+        for (let j = 0, isSkipped = false; j < d; j++) {
+          const square = z[j] * z[j];
+          if (isSkipped || square < top) rest += square;
+          else isSkipped = true;
+          terms[j] = (square - top) / 2 - 1.5 * Math.log(1 + square / scales[j] ** 2) - logScales[j];
+        }
+        return peak + logSumExp(terms) - rest / 2;
+      });
+    },
+    ...transformed(d + 1, (uniforms) => {
+      const normals = mapEntries('normalQuantile', selectColumns(uniforms, indexRange(1, d)));
+      for (let i = 0; i < normals.rows; i++) {
+        // The first coordinate picks the axis, and then the place along it.
+        const place = uniforms.data[i * (d + 1)] * d;
+        const [j, u] = [Math.floor(place), place % 1 || 0.5];
+        normals.data[i * d + j] = (scales[j] * (u - 0.5)) / Math.sqrt(u * (1 - u));
+      }
+      return color(shape, normals);
+    }),
+  };
+}
