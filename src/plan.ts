@@ -87,6 +87,14 @@ function problemOf({ bounds, distribution, target }: Settings, choices: string):
   const law = distribution ?? target;
   if (law) return { problem: { law, isTarget: law === target }, orientation: 1 };
   if (!bounds) throw new LowvarError('MISSING_INPUT', `The options need ${choices}.`);
+  const sides = bounds.filter((ends) => ends.every(Number.isFinite)).map(([from, to]) => Math.abs(to - from));
+  const volume = sides.reduce((product, side) => product * side, 1);
+  if (!sides.includes(0) && !(volume > 1e-307 && volume < Infinity)) {
+    throw new LowvarError(
+      'NOT_FINITE',
+      `The volume of bounds rounds to ${volume}. Rescale the variables, and write Infinity for an open end.`,
+    );
+  }
   return {
     problem: { bounds: bounds.map(([from, to]) => [Math.min(from, to), Math.max(from, to)]) },
     orientation: bounds.reduce((sign, [from, to]) => (from === to ? 0 : from < to ? sign : -sign), 1),

@@ -140,6 +140,12 @@ function agreedRows(design: Omit<Design, 'n'>, other?: RowCount): number {
 export function readSample(input: Sample | undefined, other?: RowCount): Design {
   // JSON from Python or R has null for what is absent.
   input ??= undefined;
+  if (typeof input === 'string' || ['method', 'type', 'level', 'seed'].some((key) => key in Object(input))) {
+    throw new LowvarError(
+      'UNKNOWN_OPTION',
+      'The sample holds only data: call estimate(values, sample, method, { level, seed }).',
+    );
+  }
   if (isRecord(input)) input = Object.fromEntries(Object.entries(input).filter(([, field]) => field !== null));
   if (isRecord(input) && input.version !== undefined) {
     readVersion(input.version, 'sample.version');

@@ -41,6 +41,7 @@ function copyNumbers(source: ArrayLike<unknown>, target: Float64Array, offset: n
 /** Reads a list of numbers, which may be NaN or infinite. The result may be the caller's own array: never write to it. */
 export function readRawVector(input: unknown, name: string): Float64Array {
   if (input instanceof Float64Array) return input;
+  if (isRecord(input) && input.columns === 1) return readRawMatrix(input, name).data;
   const list = reviveTypedArray(input);
   if (!isArrayLike(list)) throw new LowvarError('INVALID_INPUT', `${name} is ${show(input)}; expected an array.`);
   const { data } = zeros(list.length, 1);

@@ -95,3 +95,19 @@ test('names the cause of bad input', () => {
   expectRefusal(() => onBox(() => 1, cube(50), { degree: 10 }), 'LIMIT_EXCEEDED', /number of controls/);
   expectRefusal(() => onBox(() => 1, cube(3), { degree: 1e9 }), 'LIMIT_EXCEEDED', /number of controls/);
 });
+
+test('on Sobol points the interval allows for a high Hermite degree that extrapolates', () => {
+  const method = { type: 'polynomial', degree: 8 };
+  const covered = list(40, (seed) => {
+    const { interval } = expectation(([x]) => Math.abs(x), {
+      distribution: normal(),
+      n: 500,
+      sampler: 'sobol',
+      method,
+      seed,
+    });
+    return interval[0] < Math.sqrt(2 / Math.PI) && Math.sqrt(2 / Math.PI) < interval[1];
+  });
+  // At a coverage of 90%, fewer than 30 has a chance of 0.15%.
+  expect(covered.filter(Boolean).length).toBeGreaterThanOrEqual(30);
+});

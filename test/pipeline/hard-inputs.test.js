@@ -222,3 +222,29 @@ describe('a sample as other programs write it', () => {
     expectRefusal(() => estimate([1, 2], { weights: [1, 3] }), 'UNKNOWN_OPTION', /Did you mean 'logWeights'/);
   });
 });
+
+test('a volume that no double can hold is refused, not rounded', () => {
+  const run = (bounds) => () => integrate(() => 1e300, { bounds });
+  expectRefusal(run(list(40, () => [0, 1e-10])), 'NOT_FINITE', /volume of bounds rounds to 0/);
+  expectRefusal(run([[-1e308, 1e308]]), 'NOT_FINITE', /write Infinity/);
+});
+
+test('a method or level inside the sample is refused with the right call', () => {
+  for (const sample of ['mean', { method: 'mean' }, { level: 0.9 }]) {
+    expectRefusal(() => estimate([1, 2, 3], sample), 'UNKNOWN_OPTION', /estimate\(values, sample, method/);
+  }
+});
+
+test('a matrix of one column serves as a vector', () => {
+  const logWeights = { data: [0, Math.log(3)], rows: 2, columns: 1 };
+  expectClose(estimate([0, 1], { logWeights }).value, 0.75, 1e-15);
+});
+
+test('a rule survives the reuse of the buffer that held its controls', () => {
+  const data = Float64Array.from(list(50, generator(1).normal));
+  const values = data.map(Math.exp);
+  const rule = quadratureRule({}, { type: 'controls', values: data });
+  const before = rule.estimate(values);
+  data.fill(1);
+  expect(rule.estimate(values)).toEqual(before);
+});

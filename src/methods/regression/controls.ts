@@ -35,14 +35,18 @@ export function controls(options: ControlsOptions): Method {
   const source = required(values, 'controls.values');
   const family: ControlFamily = {
     count: () => (typeof source === 'object' ? source.columns : (means?.length ?? 1)),
-    build(draws) {
+    build(draws, lasting) {
       const table = source === 'weights' ? ratiosOf(draws) : tableOf(source, draws, 'controls.values');
       const shifts = means ?? new Float64Array(table.columns).fill(Number(source === 'weights'));
       const got = `controls.means has ${shifts.length} entries`;
       requireSame(shifts.length, table.columns, got, `controls.values has ${table.columns} columns`);
       // A column that equals its mean but for rounding is a constant, not a signal to be magnified.
       const scales = columnScales(table, shifts).map((scale, j) => (scale * Math.abs(shifts[j]) > 2 ** 50 ? 0 : scale));
-      const basis = columnBasis(table, { shifts, scales, constant: true });
+      const basis = columnBasis(lasting ? structuredClone(table) : table, {
+        shifts: shifts.slice(),
+        scales,
+        constant: true,
+      });
       return {
         method: 'controls',
         basis,

@@ -21,7 +21,8 @@ export const REGRESSION_CHECKS = { penalty: oneOf('lasso', 'ridge') };
 /** A family of controls. `count` is cheap, so an impossible request is refused before anything is built. */
 export interface ControlFamily {
   count(dimension: number): number;
-  build(draws: Draws): Controls;
+  /** `lasting` controls outlive the call, so they must not read the user's arrays. */
+  build(draws: Draws, lasting?: boolean): Controls;
 }
 
 function requireRoom(count: number, n: number, penalty?: Penalty): void {
@@ -60,15 +61,15 @@ export function unlessCollapsed(method: Untuned, family: ControlFamily): Method 
 
 export function regressionMethod(family: ControlFamily, penalty?: Penalty): Method {
   const checkSize = (n: number, dimension: number) => requireRoom(family.count(dimension), n, penalty);
-  const build = (draws: Draws) => {
+  const build = (draws: Draws, lasting?: boolean) => {
     // Without points it is for the family to say that it needs them.
     checkSize(draws.n, draws.points?.columns ?? 0);
-    return family.build(draws);
+    return family.build(draws, lasting);
   };
   if (penalty) return { checkSize, fit: (draws, values) => penalizedFit(build(draws), penalty, draws, values) };
   const method: Untuned = {
     checkSize,
-    rule: (draws) => regressionRule(build(draws), draws),
+    rule: (draws) => regressionRule(build(draws, true), draws),
     fit: (draws, values) => directFit(build(draws), draws, values),
   };
   return unlessCollapsed(method, family);

@@ -5,7 +5,7 @@ import { LowvarError } from '../../errors.js';
 import { DEPENDENCE_TOLERANCE, pivotedCholesky, solveFactored } from '../../linalg/cholesky.js';
 import { columnMeans, columnScales, diagonalOf, shiftColumns } from '../../linalg/moments.js';
 import { type Basis, predict, type SumsOptions, weightedSums } from '../../linalg/streamed.js';
-import { dot, maxOf, product } from '../../linalg/vectors.js';
+import { dot, maxOf, product, sum } from '../../linalg/vectors.js';
 import { asColumn, columnOf, difference, joinColumns, type Matrix, rowOf, selectEntries, zeros } from '../../matrix.js';
 import type { Warning } from '../../result.js';
 import type { Sums } from '../../wasm/least-squares.js';
@@ -85,23 +85,17 @@ export function unitVector(size: number): Matrix {
   return vector;
 }
 
-/** Replicates measure the error by their spread, so with few controls the average leverage spares half the work. */
-function needsLeverages({ replicates, n }: Draws, factor: Factor): boolean {
-  return !replicates || factor.order.length > n / 20;
-}
-
 /** One pass gives the weights, the leverages and, in columns 1 onwards, the fitted values. */
 function* project({ basis, review }: Controls, draws: Draws, { gram, cross }: Sums) {
   const factor = factorWithConstant(gram);
   const coefficients = solveFactored(factor, cross);
   const dual = solveFactored(factor, unitVector(gram.rows));
-  const exact = needsLeverages(draws, factor);
-  const { fitted, norms } = yield* predict(basis, joinColumns([dual, coefficients]), exact ? factor : undefined);
+  const { fitted, norms } = yield* predict(basis, joinColumns([dual, coefficients]), factor);
   const projection: Projection = {
     factor,
     controls: gram.rows - 1,
     weights: product(draws.weights, columnOf(fitted, 0)),
-    leverages: exact ? product(draws.weights, norms) : new Float64Array(0),
+    leverages: product(draws.weights, norms),
     warnings: review ? yield* review(gram) : [],
   };
   return { projection, coefficients, fitted };
@@ -117,14 +111,9 @@ export function residualsOf({ matrix, scales }: Response, fitted: Matrix, j: num
 }
 
 /** The jackknife: the change in the estimate from leaving out each point. */
-function leaveOneOut({ weights, leverages, factor }: Projection, residuals: Float64Array): Float64Array {
-  const influence = new Float64Array(weights.length);
-  const average = factor.order.length / weights.length;
-  for (let i = 0; i < weights.length; i++) {
-    const leverage = leverages.length > 0 ? leverages[i] : average;
-    influence[i] = (weights[i] * residuals[i]) / Math.max(1 - leverage, 1e-6);
-  }
-  return influence;
+function leaveOneOut({ weights, leverages }: Projection, residuals: Float64Array): Float64Array {
+  for (let i = 0; i < weights.length; i++) residuals[i] *= weights[i] / Math.max(1 - leverages[i], 1e-6);
+  return residuals;
 }
 
 /** Residuals of the fitted points understate the error, and held-out ones overstate it, though by less for a flexible fit. */
@@ -140,23 +129,28 @@ interface Fit {
   heldOut?: Matrix;
 }
 
-function outcomes(method: string, response: Response, { projection, coefficients, fitted, heldOut }: Fit): Outcome[] {
+function outcomes(method: string, response: Response, fit: Fit, { replicates, strata }: Draws): Outcome[] {
+  const { projection, coefficients, fitted, heldOut } = fit;
   const { weights, leverages, factor, controls, warnings } = projection;
   const parameters = factor.order.length - 1;
   const diagnostics = {
     controls: parameters,
     droppedControls: controls - parameters,
-    ...(leverages.length > 0 && { maxLeverage: Math.min(1, maxOf(leverages)) }),
+    maxLeverage: Math.min(1, maxOf(leverages)),
   };
   return Array.from(response.means, (mean, j) => {
     const residuals = residualsOf(response, fitted, j);
+    // The weighted residuals sum to zero but for rounding, so adding them is a step of iterative refinement.
+    const value = mean + coefficients.data[j] / response.scales[j] + dot(weights, residuals);
+    const influence = heldOut
+      ? leaveRunsOut(projection, residuals, residualsOf(response, heldOut, j))
+      : leaveOneOut(projection, residuals);
     return {
       method,
-      // The weighted residuals sum to zero but for rounding, so adding them is a step of iterative refinement.
-      value: mean + coefficients.data[j] / response.scales[j] + dot(weights, residuals),
-      influence: heldOut
-        ? leaveRunsOut(projection, residuals, residualsOf(response, heldOut, j))
-        : leaveOneOut(projection, residuals),
+      value,
+      influence,
+      // The jackknife's bias. Even point sets all lack the same tail, so their spread does not show it.
+      extraError: (replicates ?? strata) ? Math.abs(sum(influence)) : 0,
       parameters,
       diagnostics,
       warnings,
@@ -188,7 +182,7 @@ export function* directFit(controls: Controls, draws: Draws, values: Matrix): Wo
   const { whole, folds } = yield* gather(controls.basis, draws, { response: response.matrix, gram: true });
   const fit = yield* project(controls, draws, whole);
   const heldOut = yield* predictRuns(whole, folds, factorsWithout(whole, folds));
-  return outcomes(controls.method, response, { ...fit, heldOut });
+  return outcomes(controls.method, response, { ...fit, heldOut }, draws);
 }
 
 /** The paper's Algorithm 2: weights from one regression that serves every integrand. */
@@ -213,7 +207,7 @@ export function* regressionRule(controls: Controls, draws: Draws): Work<Rule> {
       const coefficients = solveFactored(factor, whole.cross);
       const { fitted } = yield* predict(basis, coefficients);
       const heldOut = yield* predictRuns(whole, folds, factors);
-      return outcomes(method, response, { projection, coefficients, fitted, heldOut });
+      return outcomes(method, response, { projection, coefficients, fitted, heldOut }, draws);
     },
   };
 }
