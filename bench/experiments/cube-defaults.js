@@ -29,6 +29,8 @@ function peakTable(seeds) {
   const cases = [
     ['centred', () => [0.5, 0.5, 0.5, 0.5, 0.5], 1],
     ['anywhere', anywhere, 1],
+    // One width from a face, which leaves Φ(1) of the mass inside.
+    ['near a face', (seed) => anywhere(seed).with(seed % 5, 0.02), 0.8413447460685429],
     ['in a corner', () => [0, 1, 0, 0, 1], 1 / 32],
   ];
   const rows = cases.map(([place, centre, truth]) => {
@@ -42,5 +44,5 @@ function peakTable(seeds) {
 export default {
   title: 'Default settings on the unit cube',
   source: 'Leluc, Portier, Zhuman and Segers (2022), section 6.1',
-  run: ({ quick }) => [paperTable(quick ? SIZES.slice(0, 2) : SIZES, quick ? 3 : 18), peakTable(quick ? 1 : 12)],
+  run: ({ quick }) => [paperTable(quick ? SIZES.slice(0, 2) : SIZES, quick ? 3 : 18), peakTable(quick ? 1 : 40)],
 };
