@@ -23,19 +23,20 @@ export interface Findings {
 
 /** An output is peaked if its variation is worth less than one point in this many. */
 const CONCENTRATION = 10;
-/** Shares of the variance left by polynomials, below which they need no help with a peak, or with a face. */
+/** Shares of the variance left by polynomials, below which they need no help with a peak, a corner or a face. */
 const PEAK_RESOLVED = 1e-3;
+const CORNER_RESOLVED = 1e-2;
 const FACE_RESOLVED = 1e-11;
 /** For a pilot of 1,024 points. A smaller one leaves more of a tail that the whole sample will resolve. */
-const TAIL_RESOLVED = 1e-7;
+const TAIL_RESOLVED = 5e-7;
 /** Counts of the points nearest to a face. */
 const NEAREST = 4;
 const INNER_RING = 8;
 const OUTER_RING = 128;
 /** At a singular face the nearest residuals are this many times the upper quartile of all. */
 const SINGULAR = 6;
-/** The boxes at singular corners that hold the eight highest points hold fewer than this in all. */
-const CORNER = 48;
+/** The box at a singular corner that holds the eight highest points holds fewer than this; twice as many for several. */
+const CORNER = 14;
 
 export function quantileOf(values: Float64Array, p: number): number {
   return values.slice().sort()[Math.floor(p * values.length)];
@@ -110,7 +111,7 @@ function singularCorner(deviations: Float64Array, { data, rows, columns }: Matri
     [axes, held] = [axes + 1, held * share];
   }
   // The gaps between the 2nd, 8th and 32nd largest narrow towards a bound.
-  return axes > 1 && held < CORNER && top[30] - top[24] > top[24] - top[0] ? faces : [];
+  return axes > 1 && held < (CORNER * faces.length) / axes && top[30] - top[24] > top[24] - top[0] ? faces : [];
 }
 
 /** `powers` are those of the warp already in place; a face is warped again only if the values still rise towards it. */
@@ -137,7 +138,7 @@ export function* diagnose({ design, uniforms, values }: Pilot, powers: number[])
   yield* correctColumns(draws, selectColumns(values, outputs), ({ values: left, unexplained }, k) => {
     const suspect = suspects[k];
     suspect.peaked &&= unexplained > PEAK_RESOLVED;
-    if (unexplained > PEAK_RESOLVED) for (const face of suspect.corner) faces.add(face);
+    if (unexplained > CORNER_RESOLVED) for (const face of suspect.corner) faces.add(face);
     // Hermite polynomials follow moderate growth in the tails better than a warp would.
     if (unexplained < (isBounded ? FACE_RESOLVED : TAIL_RESOLVED * (1024 / n) ** 3)) return;
     const residuals = deviationsOf(left, quantileOf(left, 0.5));
