@@ -14,6 +14,7 @@ import { prepare } from '../prepare.js';
 import { Random } from '../random/random.js';
 import { type Estimate, mergeNotes, type Notes } from '../result.js';
 import { startSampling } from '../run.js';
+import { inspectEdges } from '../samplers/explore/edges.js';
 import { entanglements } from '../samplers/weighted/components.js';
 import { learnProposal } from '../samplers/weighted/learn/index.js';
 import { learnedDrawer, learnedNotes } from '../samplers/weighted/learn/source.js';
@@ -27,6 +28,8 @@ interface Ratios extends Notes {
   nets?: boolean;
   /** How many times rounding is magnified in the proposal's density. */
   conditioning: number;
+  /** The share of the mass that an edge which no point crossed may hide. */
+  unseen?: number;
   controls: Iterable<{ degree: number; controls: Matrix }>;
 }
 
@@ -35,7 +38,15 @@ function* fromLearnedProposal(law: DensityLaw, { n, seed }: Plan): Work<Ratios> 
   const learned = yield* learnProposal(law, n, random);
   const draws = learnedDrawer(learned, random)(n);
   const conditioning = sum(entanglements(learned.summits[0]));
-  return { ...draws, ...learnedNotes(learned, draws.points), conditioning, controls: weightControls(learned, draws) };
+  const edges = inspectEdges(learned.law, draws);
+  const unseen = edges.truncated || edges.law !== learned.law ? 0.5 / n : 0;
+  return {
+    ...draws,
+    unseen,
+    ...learnedNotes(learned, draws.points),
+    conditioning,
+    controls: weightControls(learned, draws),
+  };
 }
 
 function* fromChosenSampler(plan: Plan): Work<Ratios> {
@@ -81,7 +92,7 @@ export function* logEvidenceOf(plan: Plan, chosen: boolean): Work<Estimate> {
 
   const value = shift + Math.log(mean.value);
   // The log densities were themselves rounded.
-  const rounding = 4 * Number.EPSILON * (Math.abs(value) + ratios.conditioning);
+  const rounding = 4 * Number.EPSILON * (Math.abs(value) + ratios.conditioning) + (ratios.unseen ?? 0);
   const [below, above] = mean.interval.map((end) => Math.hypot(end / mean.value - 1, 2 * rounding));
   const { logEvidence: _, ...diagnostics } = mean.diagnostics;
   return {

@@ -1,14 +1,13 @@
 // The estimate itself: importance sampling from a proposal that no longer changes, so that it is unbiased.
 import { errorBar, reachOf } from '../diagnostics/error-bar.js';
 import { indexRange } from '../distributions/parts.js';
-import { mapEntries } from '../distributions/transform.js';
-import { dot, maxOf, normalizeLogWeights, sum } from '../linalg/vectors.js';
+import { maxOf, normalizeLogWeights, sum } from '../linalg/vectors.js';
 import { rowOf, selectRows } from '../matrix.js';
 import { meanOutcome } from '../methods/mean.js';
 import { prepare } from '../prepare.js';
 import type { Random } from '../random/random.js';
 import { sobolPoints } from '../random/sobol.js';
-import { logRatios } from '../samplers/weighted/weights.js';
+import { effectiveSize, logRatios } from '../samplers/weighted/weights.js';
 import { isotropic, type Proposal } from './regions.js';
 import type { Scorer } from './search.js';
 
@@ -50,7 +49,7 @@ export function sampleFinal(
     tally.replicates.fill(r, first, first + size);
     for (let start = 0; start < size; start += blockRows) {
       const uniforms = sobolPoints(Math.min(blockRows, size - start), d, { seed, start });
-      const points = proposal?.fromUniform.apply(uniforms) ?? mapEntries('normalQuantile', uniforms);
+      const points = (proposal ?? standard).fromUniform.apply(uniforms);
       const scores = scorer.at(points);
       tally.scores.set(scores, first + start);
       const rows = indexRange(0, points.rows).filter((i) => scores[i] > floor);
@@ -77,7 +76,6 @@ export function averageRatios({ logRatios, replicates }: Tally, level: number) {
   // The replicates of a net can agree by chance on a step function, yet one point more or less is always possible.
   const bar = errorBar({ ...outcome, extraError: 1 / n }, draws);
   const [below, above] = reachOf(bar, level).map((reach) => reach * bar.stdError);
-  const weights = normalizeLogWeights(logRatios);
   return {
     logScale,
     ratios,
@@ -85,6 +83,6 @@ export function averageRatios({ logRatios, replicates }: Tally, level: number) {
     stdError: bar.stdError,
     below,
     above,
-    effectiveSampleSize: 1 / dot(weights, weights),
+    effectiveSampleSize: effectiveSize(normalizeLogWeights(logRatios)),
   };
 }

@@ -1,19 +1,28 @@
 // Any distribution that can be sampled, as a function of independent standard normal variables. The way through
 // u = Φ(z) loses the upper tail, since 1 − u cannot be below 1e-16, so built-in laws work from the nearer end.
-import type { Law } from '../distributions/law.js';
+import type { Interval } from '../distributions/law.js';
 import { indexRange, scatterRows } from '../distributions/parts.js';
 import { mixture, readLaw } from '../distributions/read-law.js';
 import { clampInside } from '../distributions/support.js';
 import type { CustomDistribution, Distribution, DistributionData } from '../distributions/types.js';
-import { readMatrix } from '../input/arrays.js';
 import { callAtRows } from '../input/callbacks.js';
 import { required } from '../input/options.js';
 import { checkLimit, LIMITS } from '../limits.js';
-import { cholesky } from '../linalg/cholesky.js';
 import { scaled, sum } from '../linalg/vectors.js';
-import { asColumn, columnOf, joinColumns, type Matrix, rowOf, selectColumns, selectRows, zeros } from '../matrix.js';
+import {
+  asColumn,
+  columnOf,
+  joinColumns,
+  type Matrix,
+  rowOf,
+  selectColumns,
+  selectEntries,
+  selectRows,
+  zeros,
+} from '../matrix.js';
 import type { Random } from '../random/random.js';
-import { color } from '../wasm/elliptical.js';
+import { ellipsoidOf } from '../samplers/weighted/components.js';
+import { color, type Ellipsoid } from '../wasm/elliptical.js';
 import { mapSpecial } from '../wasm/special.js';
 
 export interface NormalSpace {
@@ -26,55 +35,38 @@ export interface NormalSpace {
 const uniformsOf = (z: Float64Array) => clampInside(mapSpecial('normalCdf', z), [0, 1]);
 const columns = (matrix: Matrix, start: number, count: number) => selectColumns(matrix, indexRange(start, count));
 
-type Quantile = (tails: Float64Array) => Float64Array;
+/** Quantiles of the mass below a point, if `sign` is 1, or of the mass above it, if −1. */
+type Quantile = (tails: Float64Array, sign: number) => Float64Array;
 
-/** From the quantile functions of the mass below and of the mass above. */
-function twoSided(z: Float64Array, below: Quantile, above: Quantile): Float64Array {
+function twoSided(z: Float64Array, quantile: Quantile): Float64Array {
   const x = new Float64Array(z.length);
-  for (const [sign, quantile] of [
-    [1, below],
-    [-1, above],
-  ] as const) {
+  for (const sign of [1, -1]) {
     const rows = indexRange(0, z.length).filter((i) => z[i] < 0 === sign > 0);
-    const values = quantile(uniformsOf(Float64Array.from(rows, (i) => sign * z[i])));
-    scatterRows(asColumn(x), rows, asColumn(values));
+    scatterRows(asColumn(x), rows, asColumn(quantile(uniformsOf(scaled(selectEntries(z, rows), sign)), sign)));
   }
   return x;
 }
 
-function gammaOf(z: Float64Array, shape: number): Float64Array {
-  return twoSided(
-    z,
-    (p) => mapSpecial('gammaQuantile', p, shape),
-    (p) => mapSpecial('gammaUpperQuantile', p, shape),
-  );
+const gammaOf =
+  (shape: number, scale: number): Quantile =>
+  (p, sign) =>
+    scaled(mapSpecial(sign > 0 ? 'gammaQuantile' : 'gammaUpperQuantile', p, shape), scale);
+
+function univariate(support: Interval, quantile: Quantile): NormalSpace {
+  return { dimension: 1, apply: ({ data }) => asColumn(clampInside(twoSided(data, quantile), support)), coarse: [] };
 }
 
-function univariate(law: Law, map: (z: Float64Array) => Float64Array): NormalSpace {
-  return { dimension: 1, apply: ({ data }) => asColumn(clampInside(map(data), law.support[0])), coarse: [] };
-}
-
-function elliptical(mean: number[], spread: number[] | number[][], df = Infinity): NormalSpace {
-  const d = mean.length;
-  const given = readMatrix(spread, 'distribution');
-  const factor = given.columns === 1 ? given.data.map(Math.sqrt) : (cholesky(given) as Matrix).data;
+function elliptical(shape: Ellipsoid, df = Infinity): NormalSpace {
+  const d = shape.mean.length;
+  const hasRadius = df < Infinity && d > 1;
   const standard = (normals: Matrix): Matrix => {
     if (df === Infinity) return normals;
-    if (d === 1) {
-      const quantile = (p: Float64Array) => mapSpecial('studentQuantile', p, df);
-      return asColumn(twoSided(normals.data, quantile, (p) => scaled(quantile(p), -1)));
-    }
-    const [z, gammas] = [columns(normals, 0, d), gammaOf(columnOf(normals, d), df / 2)];
-    return {
-      ...z,
-      data: z.data.map((entry, k) => entry * Math.sqrt(df / 2 / Math.max(gammas[Math.floor(k / d)], 1e-300))),
-    };
+    if (d === 1)
+      return asColumn(twoSided(normals.data, (p, sign) => scaled(mapSpecial('studentQuantile', p, df), sign)));
+    const [z, gammas] = [columns(normals, 0, d), twoSided(columnOf(normals, d), gammaOf(df / 2, 2 / df))];
+    return { ...z, data: z.data.map((entry, k) => entry / Math.sqrt(Math.max(gammas[Math.floor(k / d)], 1e-300))) };
   };
-  return {
-    dimension: df < Infinity && d > 1 ? d + 1 : d,
-    apply: (normals) => color({ mean: Float64Array.from(mean), factor }, standard(normals)),
-    coarse: [],
-  };
+  return { dimension: d + Number(hasRadius), apply: (normals) => color(shape, standard(normals)), coarse: [] };
 }
 
 /** Where the coordinates of each part begin, when they follow one another from `first`. */
@@ -144,40 +136,33 @@ function spaceOf(distribution: Distribution, random: Random): NormalSpace {
   // A mixture or product with parts of the user's own has no spec, but its other parts keep their precision.
   const data = (law.spec ??
     ('components' in distribution && 'type' in distribution ? distribution : {})) as DistributionData;
+  const [support] = law.support;
   const partsOf = (components: Distribution[]) => components.map((component) => spaceOf(component, random));
   switch (data.type) {
     case 'normal':
-      return elliptical(data.mean, data.covariance);
+      return elliptical(ellipsoidOf(data.mean, data.covariance));
     case 'studentT':
-      return elliptical(data.mean, data.scale, data.df);
+      return elliptical(ellipsoidOf(data.mean, data.scale), data.df);
     case 'lognormal':
-      return univariate(law, (z) =>
+      return univariate(support, (p, sign) =>
         mapSpecial(
           'exp',
-          z.map((entry) => data.mu + data.sigma * entry),
+          mapSpecial('normalQuantile', p).map((z) => data.mu + sign * data.sigma * z),
         ),
       );
     case 'gamma':
     case 'exponential':
-      return univariate(law, (z) => scaled(gammaOf(z, data.type === 'gamma' ? data.shape : 1), data.scale));
+      return univariate(support, gammaOf(data.type === 'gamma' ? data.shape : 1, data.scale));
     case 'beta':
-      return univariate(law, (z) =>
-        twoSided(
-          z,
-          (p) => mapSpecial('betaQuantile', p, data.alpha, data.beta),
-          (p) => mapSpecial('betaQuantile', p, data.beta, data.alpha).map((x) => 1 - x),
-        ),
+      return univariate(support, (p, sign) =>
+        sign > 0
+          ? mapSpecial('betaQuantile', p, data.alpha, data.beta)
+          : mapSpecial('betaQuantile', p, data.beta, data.alpha).map((x) => 1 - x),
       );
     case 'uniform':
       return sideBySide(
         data.bounds.map(([low, high]) =>
-          univariate({ ...law, support: [[low, high]] }, (z) =>
-            twoSided(
-              z,
-              (p) => p.map((u) => low + (high - low) * u),
-              (p) => p.map((u) => high - (high - low) * u),
-            ),
-          ),
+          univariate([low, high], (p, sign) => p.map((u) => (sign > 0 ? low : high) + sign * (high - low) * u)),
         ),
       );
     case 'independent':

@@ -1,10 +1,11 @@
 // A search for regions of the event that the levels missed: there were too many, or the score only rises close to them.
 // Points from a much wider law land in all regions alike; each that is new is then pulled in towards the origin.
 import { indexRange } from '../distributions/parts.js';
-import { dot, norm, scaled, sum } from '../linalg/vectors.js';
-import { asRow, type Matrix, stackRows } from '../matrix.js';
+import { addMultiple, dot, norm, scaled, sum } from '../linalg/vectors.js';
+import { asRow, type Matrix } from '../matrix.js';
 import type { Random } from '../random/random.js';
 import { normalCdf } from '../random/special.js';
+import { between, fromRows } from '../samplers/explore/surface.js';
 import { MOST_REGIONS } from './regions.js';
 
 /** The score in normal space. */
@@ -35,7 +36,7 @@ class Puller {
   /** By bisection, the point of the event on the way from `point` to `goal` that is nearest the goal. */
   #slide(point: Float64Array, goal: Float64Array): Float64Array {
     while (norm(point.map((x, j) => x - goal[j])) > 0.2) {
-      const middle = point.map((x, j) => (x + goal[j]) / 2);
+      const middle = between(point, goal, 0.5);
       if (this.inEvent(middle)) point = middle;
       else goal = middle;
     }
@@ -56,12 +57,12 @@ class Puller {
   #alongGradient(point: Float64Array): Float64Array | undefined {
     const d = point.length;
     if (d === 1 || !this.affords(d + 2)) return undefined;
-    const shifted = indexRange(0, d).map((j) => asRow(point.with(j, point[j] + 0.01)));
-    const scores = this.scorer.at(stackRows([...shifted, asRow(point)]), true);
+    const shifted = indexRange(0, d).map((j) => point.with(j, point[j] + 0.01));
+    const scores = this.scorer.at(fromRows([...shifted, point]), true);
     const gradient = scores.slice(0, d).map((score) => score - scores[d]);
     const aim = scaled(gradient, norm(point) / norm(gradient));
     if (!aim.every(Number.isFinite)) return undefined;
-    const turned = [1, 0.5].map((share) => point.map((x, j) => x + share * (aim[j] - x))).find((z) => this.inEvent(z));
+    const turned = [1, 0.5].map((share) => between(point, aim, share)).find((z) => this.inEvent(z));
     return turned && this.#slide(turned, new Float64Array(d));
   }
 
@@ -89,11 +90,11 @@ class Puller {
   }
 }
 
-/** Whether the point lies in, or nearly in, the half-space that begins at `centre`. */
-function isBeyond(point: Float64Array, centre: Float64Array): boolean {
-  const radius = norm(centre);
-  return radius > 1 && dot(point, centre) > radius * Math.max(radius - 0.7, 0.75 * radius);
-}
+/** How far along the way to `centre` its half-space may be taken to begin. */
+const brinkOf = (centre: Float64Array) => Math.max(1 - 0.7 / norm(centre), 0.75);
+
+const isBeyond = (point: Float64Array, centre: Float64Array) =>
+  norm(centre) > 1 && dot(point, centre) > dot(centre, centre) * brinkOf(centre);
 
 /** A point of the wide law, moved out of the half-spaces that are known, so that no call is spent on those. */
 function widePoint(spread: number, reach: number, known: Float64Array[], d: number, random: Random): Float64Array {
@@ -101,8 +102,9 @@ function widePoint(spread: number, reach: number, known: Float64Array[], d: numb
   const point = random.normals(d).map((z) => reach * Math.tanh((spread * z) / reach));
   for (const centre of known) {
     if (!isBeyond(point, centre)) continue;
-    const excess = dot(point, centre) / dot(centre, centre) - 0.5;
-    for (let j = 0; j < d; j++) point[j] -= excess * centre[j];
+    // Just short of a known region lie its neighbours, which are the easiest to mistake for it.
+    const share = brinkOf(centre) * (1 - random.uniforms(1)[0] ** 2 / 2);
+    addMultiple(point, share - dot(point, centre) / dot(centre, centre), centre);
   }
   return point;
 }

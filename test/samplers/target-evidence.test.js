@@ -25,6 +25,12 @@ test.each([
   ['two modes', normalMixture(bumps([2, [0, 0]], [5, [9, 9], 0.5])), Math.log(7), 1e-6],
   ['a banana', banana(2, 5, 0.2), LOG_TWO_PI + Math.log(5), 2e-3],
   ['a Cauchy law', student([3], 1), Math.log(Math.PI), 2e-3],
+  [
+    'a slanted edge that hardly a point crosses',
+    { dimension: 2, logDensity: ([x, y]) => (x + y < 4.5 * Math.SQRT2 ? -(x * x + y * y) / 2 : -Infinity) },
+    LOG_TWO_PI + Math.log1p(-3.3976731247e-6),
+    2e-3,
+  ],
   ['a disc', { dimension: 2, logDensity: ([x, y]) => (x * x + y * y < 1 ? 0 : -Infinity) }, Math.log(Math.PI), 0.02],
   [
     'a bounded support',

@@ -71,9 +71,11 @@ function* curvatures(surface: Surface, summit: Summit, step: number): Work<Matri
   return result;
 }
 
-function inverseOf(curvature: Matrix): Matrix | undefined {
+/** The frame in which the curvature is 1 throughout, if it is positive. */
+function laplaceFrame(summit: Summit, curvature: Matrix): Summit | undefined {
   const lower = cholesky(curvature);
-  return lower && solveCholesky(lower, diagonalMatrix(new Float64Array(lower.rows).fill(1)));
+  const zeroes = new Float64Array(curvature.rows);
+  return lower && reshaped(summit, zeroes, solveCholesky(lower, diagonalMatrix(zeroes.map(() => 1))));
 }
 
 /**
@@ -84,8 +86,7 @@ export function* reframed(surface: Surface, summit: Summit): Work<Summit> {
   const d = surface.dimension;
   const curvature = yield* curvatures(surface, summit, HESSIAN_STEP);
   const origin = new Float64Array(d);
-  const inverse = inverseOf(curvature);
-  const laplace = inverse && reshaped(summit, origin, inverse);
+  const laplace = laplaceFrame(summit, curvature);
   const agrees = (width: number) => width > 2 / 3 && width < 1.5;
   if (laplace && (yield* widthsAlong(surface, laplace, axesOf(laplace))).every(agrees)) return laplace;
 
@@ -99,7 +100,6 @@ export function* reframed(surface: Surface, summit: Summit): Work<Summit> {
 
 /** The eigenvectors of the Hessian at the very point, as rows. */
 export function* principalAxes(surface: Surface, summit: Summit): Work<Matrix> {
-  const inverse = inverseOf(yield* curvatures(surface, summit, HESSIAN_STEP / 50));
-  const laplace = inverse && reshaped(summit, new Float64Array(surface.dimension), inverse);
+  const laplace = laplaceFrame(summit, yield* curvatures(surface, summit, HESSIAN_STEP / 50));
   return symmetricEigen(scaleOf(laplace ?? summit)).vectors;
 }

@@ -1,4 +1,5 @@
 // Adaptive importance sampling in stages, each drawn from a proposal fitted to those before it.
+import { mixtureLaw } from '../../distributions/mixture.js';
 import type { Distribution } from '../../distributions/types.js';
 import { isArrayLike } from '../../input/arrays.js';
 import {
@@ -35,8 +36,8 @@ import {
   requireDimension,
   selfNormalizedDesign,
 } from './measure.js';
-import { applyRule, componentsOf, defended, type UpdateRule } from './policy.js';
-import { describeStage, MOST_DESCRIBED, Pool, type Weighting } from './pool.js';
+import { applyRule, componentsOf, type UpdateRule } from './policy.js';
+import { describeStages, Pool, type Weighting } from './pool.js';
 import { type PointKind, pointStream, readPointKind } from './stream.js';
 import { aimsAtIntegrand, UPDATES, type UpdateName, updated } from './updates.js';
 
@@ -187,7 +188,8 @@ function* stagedSource(settings: Settings, measure: Measure, run: Run): Work<Sou
       while (pool.points.rows < total - spent) {
         if (pool.points.rows === ends[stage]) {
           stage++;
-          proposal = defended(yield* adapt(), initial, defensive);
+          // With a share of the first proposal mixed in, no weight is more than 1/share times what it would have been.
+          proposal = mixtureLaw([yield* adapt(), initial], [1 - defensive, defensive]);
         }
         const points = stream.next(proposal, Math.min(ends[stage], total - spent) - pool.points.rows);
         pool.add(proposal, points, measure.logDensities(points));
@@ -196,20 +198,10 @@ function* stagedSource(settings: Settings, measure: Measure, run: Run): Work<Sou
       const { points, logDensities, logWeights } = pool;
       const sample = { points, logDensities, logWeights, replicates: stream.replicates };
       const design = selfNormalized ? selfNormalizedDesign(measure, sample) : plainDesign(measure, sample);
-      const diagnostics = { sampler: 'adaptive', stages: stage + 1, ...describeStages(pool) };
+      const diagnostics = { sampler: 'adaptive', stages: stage + 1, ...describeStages(points, pool.stages) };
       return { ...design, ...mergeNotes({ diagnostics }, beginning, coverage, design) };
     },
   };
-}
-
-function describeStages({ points, stages }: Pool) {
-  if (points.columns > MOST_DESCRIBED.dimensions || stages.length > MOST_DESCRIBED.stages) return {};
-  let end = 0;
-  const proposals = stages.map(({ proposal, n }) => {
-    end += n;
-    return describeStage(rowRange(points, end - n, end), proposal.moments);
-  });
-  return { proposals };
 }
 
 /** With no options and a target, it learns a proposal before it draws, as the default sampler does. */

@@ -5,6 +5,7 @@ import type { Law } from '../../distributions/law.js';
 import { mixtureLaw } from '../../distributions/mixture.js';
 import { indexRange } from '../../distributions/parts.js';
 import { diagonalMatrix, unbounded } from '../../distributions/support.js';
+import { isVector, readMatrix } from '../../input/arrays.js';
 import { cholesky } from '../../linalg/cholesky.js';
 import { diagonalOf } from '../../linalg/moments.js';
 import { norm, scaled, sum } from '../../linalg/vectors.js';
@@ -41,6 +42,13 @@ export function logVolume(ellipsoid: Ellipsoid): number {
 
 export function axisAligned(mean: Float64Array, widths: ArrayLike<number>): Ellipsoid {
   return { mean, factor: diagonalMatrix(widths).data };
+}
+
+/** From a covariance or scale matrix as a built-in distribution lists it. */
+export function ellipsoidOf(mean: number[], spread: number[] | number[][]): Ellipsoid {
+  const scale = isVector(spread) ? diagonalMatrix(spread) : readMatrix(spread, 'scale');
+  const lower = cholesky(scale) ?? diagonalMatrix(diagonalOf(scale).map((variance) => Math.sqrt(variance) || 1));
+  return { mean: Float64Array.from(mean), factor: lower.data };
 }
 
 export function widened<Shape extends Ellipsoid>(shape: Shape, ratio: number): Shape {

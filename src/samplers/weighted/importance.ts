@@ -26,7 +26,7 @@ import {
   selfNormalizedDesign,
   type WeightedPoints,
 } from './measure.js';
-import { describeStage, MOST_DESCRIBED } from './pool.js';
+import { describeStages } from './pool.js';
 import { type PointKind, pointStream, readPointKind } from './stream.js';
 import { tiltedProposal } from './tilt.js';
 import { logRatios } from './weights.js';
@@ -172,8 +172,8 @@ export function importance(options: ImportanceOptions): Sampler {
           const logWeights = logRatios(logDensities, logProposals);
           sample = appendWeighted(sample, { points, logDensities, logWeights, replicates, nets: replicates && true });
           const design = selfNormalized ? selfNormalizedDesign(measure, sample) : plainDesign(measure, sample, law);
-          const proposals = law.dimension <= MOST_DESCRIBED.dimensions && [describeStage(sample.points, law.moments)];
-          const diagnostics = { sampler: 'importance', ...(proposals && { proposals }) };
+          const stages = [{ n: design.n, proposal: law }];
+          const diagnostics = { sampler: 'importance', ...describeStages(sample.points, stages) };
           return { ...design, ...mergeNotes({ diagnostics, warnings }, notes, design) };
         },
       };

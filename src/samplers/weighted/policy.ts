@@ -1,18 +1,13 @@
-// The adaptive sampler's sequence of proposals: where it starts, and what each stage's points make of it.
-import { mixtureLaw } from '../../distributions/mixture.js';
 import { readLaw } from '../../distributions/read-law.js';
-import { diagonalMatrix } from '../../distributions/support.js';
 import type { Distribution, DistributionData } from '../../distributions/types.js';
 import { LowvarError, messageOf } from '../../errors.js';
-import { isVector, readMatrix } from '../../input/arrays.js';
-import { cholesky } from '../../linalg/cholesky.js';
-import { diagonalOf, weightedMoments } from '../../linalg/moments.js';
+import { weightedMoments } from '../../linalg/moments.js';
 import { maxOf, normalizeLogWeights } from '../../linalg/vectors.js';
 import { type Matrix, toRows } from '../../matrix.js';
 import type { Random } from '../../random/random.js';
-import { axisAligned, type Component, type Proposal } from './components.js';
+import { type Component, ellipsoidOf, type Proposal } from './components.js';
 import { readProposal } from './measure.js';
-import type { Pool } from './pool.js';
+import { describeStage, type Pool } from './pool.js';
 
 /** What a rule of your own is given after each stage but the last. The arrays are its own. */
 export interface AdaptiveState {
@@ -53,21 +48,13 @@ export function applyRule(rule: UpdateRule, stage: number, { points, logWeights 
   return readProposal(result, `The result of adaptive.update after stage ${stage}`);
 }
 
-function componentAt(mean: ArrayLike<number>, scale: Matrix, df: number): Component {
-  const centre = Float64Array.from(mean);
-  const widths = diagonalOf(scale).map((variance) => Math.sqrt(variance) || 1);
-  return { mean: centre, factor: cholesky(scale)?.data ?? axisAligned(centre, widths).factor, df, weight: 1 };
-}
-
 const MOMENT_DRAWS = 1024;
 
 /** A proposal as components that can be refitted: itself if it is one, or else a Student law with its moments. */
 export function componentsOf(law: Proposal, df: number, random: Random): Component[] {
   const spec = law.spec as DistributionData | undefined;
-  const matrixOf = (spread: number[] | number[][]) =>
-    isVector(spread) ? diagonalMatrix(spread) : readMatrix(spread, 'scale');
-  if (spec?.type === 'normal') return [componentAt(spec.mean, matrixOf(spec.covariance), Infinity)];
-  if (spec?.type === 'studentT') return [componentAt(spec.mean, matrixOf(spec.scale), spec.df)];
+  if (spec?.type === 'normal') return [{ ...ellipsoidOf(spec.mean, spec.covariance), df: Infinity, weight: 1 }];
+  if (spec?.type === 'studentT') return [{ ...ellipsoidOf(spec.mean, spec.scale), df: spec.df, weight: 1 }];
   if (spec?.type === 'mixture') {
     return spec.components.flatMap((part, c) =>
       componentsOf(readLaw(part, 'adaptive.initial') as Proposal, df, random)
@@ -75,13 +62,6 @@ export function componentsOf(law: Proposal, df: number, random: Random): Compone
         .filter(({ weight }) => weight > 0),
     );
   }
-  const { mean, covariance } =
-    law.moments ??
-    weightedMoments(law.draw(random, MOMENT_DRAWS), new Float64Array(MOMENT_DRAWS).fill(1 / MOMENT_DRAWS));
-  return [componentAt(mean, covariance, df)];
-}
-
-/** With a share of the first proposal mixed in, no weight is more than 1/share times what it would have been. */
-export function defended(adapted: Proposal, initial: Proposal, share: number): Proposal {
-  return mixtureLaw([adapted, initial], [1 - share, share]);
+  const { mean, covariance } = describeStage(law.draw(random, MOMENT_DRAWS), law.moments);
+  return [{ ...ellipsoidOf(mean, covariance), df, weight: 1 }];
 }

@@ -1,8 +1,8 @@
 // The points of all stages so far, and their importance weights.
 import { weightedMoments } from '../../linalg/moments.js';
-import { joinVectors, type Matrix, stackRows, toRows, zeros } from '../../matrix.js';
+import { joinVectors, type Matrix, rowRange, stackRows, toRows, zeros } from '../../matrix.js';
 import type { Proposal } from './components.js';
-import { logRatios } from './weights.js';
+import { evenWeights, logRatios } from './weights.js';
 
 /** Each point is weighed against the proposal that it came from, or against the mixture of all proposals so far. */
 export type Weighting = 'stage' | 'mixture';
@@ -58,9 +58,9 @@ export class Pool {
 }
 
 /** `diagnostics.proposals` would otherwise outweigh the rest of an estimate. */
-export const MOST_DESCRIBED = { dimensions: 8, stages: 100 };
+const MOST_DESCRIBED = { dimensions: 8, stages: 100 };
 
-export interface StageSummary {
+interface StageSummary {
   n: number;
   mean: number[];
   covariance: number[][];
@@ -68,6 +68,20 @@ export interface StageSummary {
 
 /** A stage as plain data. Where its proposal has no known moments, those of its points stand in. */
 export function describeStage(points: Matrix, moments?: Proposal['moments']): StageSummary {
-  const { mean, covariance } = moments ?? weightedMoments(points, new Float64Array(points.rows).fill(1 / points.rows));
+  const { mean, covariance } = moments ?? weightedMoments(points, evenWeights(points.rows));
   return { n: points.rows, mean: Array.from(mean), covariance: toRows(covariance) };
+}
+
+/** The diagnostic `proposals`, for stages whose points follow one another. */
+export function describeStages(
+  points: Matrix,
+  stages: { n: number; proposal?: Stage }[],
+): { proposals?: StageSummary[] } {
+  if (points.columns > MOST_DESCRIBED.dimensions || stages.length > MOST_DESCRIBED.stages) return {};
+  let end = 0;
+  const proposals = stages.map(({ proposal, n }) => {
+    end += n;
+    return describeStage(rowRange(points, end - n, end), proposal?.moments);
+  });
+  return { proposals };
 }

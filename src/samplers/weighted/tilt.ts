@@ -1,20 +1,19 @@
-// Exponential tilting: the law with density proportional to exp(θ · x) f(x), for the families where it has a closed form.
-import { normalLaw } from '../../distributions/elliptical.js';
 import { independentLaw } from '../../distributions/independent.js';
 import type { Interval, Law } from '../../distributions/law.js';
 import { mixtureLaw } from '../../distributions/mixture.js';
 import { readLaw } from '../../distributions/read-law.js';
-import { clampInside, diagonalMatrix } from '../../distributions/support.js';
+import { clampInside } from '../../distributions/support.js';
 import { transformed } from '../../distributions/transform.js';
 import type { DistributionData } from '../../distributions/types.js';
 import { uniformLaw } from '../../distributions/uniform.js';
 import { LowvarError } from '../../errors.js';
-import { isVector, readMatrix, requireSame } from '../../input/arrays.js';
+import { requireSame } from '../../input/arrays.js';
 import { invalid } from '../../input/options.js';
-import { addInto, dot, normalizeLogWeights } from '../../linalg/vectors.js';
+import { dot, normalizeLogWeights } from '../../linalg/vectors.js';
 import { asColumn, asRow } from '../../matrix.js';
+import { color } from '../../wasm/elliptical.js';
 import { multiply } from '../../wasm/linalg.js';
-import type { Proposal } from './components.js';
+import { ellipsoidOf, factorOf, type Proposal } from './components.js';
 import type { Measure } from './measure.js';
 
 const NAME = 'importance.tilt';
@@ -55,11 +54,9 @@ function tiltedLaw(law: Law, theta: Float64Array): Law {
     case 'uniform':
       return tiltedBox(spec.bounds, theta);
     case 'normal': {
-      const given = spec.covariance;
-      const covariance = isVector(given) ? diagonalMatrix(given) : readMatrix(given, 'covariance');
-      const mean = Float64Array.from(spec.mean);
-      addInto(mean, multiply(covariance, asColumn(theta)).data);
-      return normalLaw(mean, covariance);
+      const shape = ellipsoidOf(spec.mean, spec.covariance);
+      const mean = color(shape, multiply(asRow(theta), factorOf(shape))).data;
+      return readLaw({ ...spec, mean }, 'distribution');
     }
     case 'gamma':
     case 'exponential': {

@@ -3,7 +3,7 @@
 import type { DensityLaw } from '../../../distributions/pointwise.js';
 import { type Unconstrained, unconstrained } from '../../../distributions/unconstrained.js';
 import { maxOf, normalizeLogWeights } from '../../../linalg/vectors.js';
-import { asRow, joinVectors, rowOf, rowRange, selectRows, stackRows } from '../../../matrix.js';
+import { asRow, joinVectors, rowOf, selectRows, stackRows } from '../../../matrix.js';
 import type { Random } from '../../../random/random.js';
 import type { Warning } from '../../../result.js';
 import type { Work } from '../../../work.js';
@@ -12,7 +12,7 @@ import type { Summit } from '../../explore/surface.js';
 import { lawOf, type Proposal } from '../components.js';
 import { fitMixture } from '../em.js';
 import { modesOfDensity, tooManyModes } from '../laplace.js';
-import { describeStage, MOST_DESCRIBED, type Pool, type StageSummary } from '../pool.js';
+import { describeStages, type Pool } from '../pool.js';
 import { typicalRows } from '../weights.js';
 import { firstFit, firstProposal, landmarks } from './first.js';
 import { oriented } from './orient.js';
@@ -31,7 +31,8 @@ export interface Learned extends Judged {
   typical: Float64Array;
   summits: Summit[];
   pilotPoints: number;
-  pilots?: StageSummary[];
+  /** For up to a few dimensions, the moments of each pilot. */
+  pilots?: ReturnType<typeof describeStages>['proposals'];
   warnings: Warning[];
 }
 
@@ -49,11 +50,6 @@ const UNREACHED: Warning = {
 
 function stageSize(budget: number, dimension: number): number {
   return 2 ** Math.ceil(Math.log2(Math.max(512, Math.min(2048, budget / 10), 12 * dimension)));
-}
-
-function describePilots({ points, stages }: Pool, { constrain }: Unconstrained): StageSummary[] | undefined {
-  if (points.columns > MOST_DESCRIBED.dimensions) return undefined;
-  return stages.map(({ n }, stage) => describeStage(constrain(rowRange(points, stage * n, (stage + 1) * n)).points));
 }
 
 /** The law with the faces that the first pilot and the walkers show its support to have, if there are any. */
@@ -114,7 +110,10 @@ export function* learnProposal(law: DensityLaw, budget: number, random: Random, 
     typical: space.constrain(asRow(rowOf(typical, typical.rows >> 1))).points.data,
     summits,
     pilotPoints: pool.points.rows,
-    pilots: describePilots(pool, space),
+    pilots: describeStages(
+      space.constrain(pool.points).points,
+      pool.stages.map(({ n }) => ({ n })),
+    ).proposals,
     warnings: [
       ...tooManyModes(modes),
       ...(pilots.misses(best, summits, landmarks(modes, MISSED_FALL)) ? [UNREACHED] : []),

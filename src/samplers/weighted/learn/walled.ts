@@ -9,6 +9,7 @@ import type { Work } from '../../../work.js';
 import type { Summit, Surface } from '../../explore/surface.js';
 import { axisAligned, factorOf } from '../components.js';
 import type { Cloud } from '../em.js';
+import { evenWeights } from '../weights.js';
 
 const WALKERS = 64;
 const SWEEPS = 12;
@@ -42,6 +43,6 @@ export function* walkAround(surface: Surface, summit: Summit, start: Summit, ran
     points,
     levels,
     frame: axisAligned(summit.mean, spreads),
-    weights: new Float64Array(WALKERS).fill(1 / WALKERS),
+    weights: evenWeights(WALKERS),
   };
 }
