@@ -11,6 +11,7 @@ import { studentQuantile } from '../random/special.js';
 import type { Warning } from '../result.js';
 import { STEIN_TESTS, steinTests } from '../wasm/stein-tests.js';
 import { runSync, type Work } from '../work.js';
+import { abruptEnd } from './edges.js';
 import { type ErrorBar, errorBar, reachOf } from './error-bar.js';
 
 /** The chance of a false alarm in a family of tests. Little can be wrong with points that lowvar drew itself. */
@@ -157,7 +158,7 @@ export function* reviewScores(inputs: SteinInputs, draws: Draws): Work<Warning[]
   let message = draws.truncated
     ? "The density does not vanish at the edge of its support, which Stein methods need. Declare the target's support, or use the method 'auto'."
     : differingGradient(draws);
-  const where = message ? undefined : yield* failingSteinIdentity(inputs, draws);
+  const where = message ? undefined : ((yield* failingSteinIdentity(inputs, draws)) ?? abruptEnd(inputs, draws));
   if (where) {
     message = `Stein's identity fails for ${where}. Check the sign and scale of the gradients, that they are of the log density that the points come from, and that this density vanishes at the edge of its support.`;
   }

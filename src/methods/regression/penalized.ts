@@ -10,7 +10,14 @@ import type { Outcome } from '../method.js';
 import { corePath } from './core-path.js';
 import { heldOutFit, sumsByFold } from './held-out.js';
 import { lassoPath, type Path, ridgePath } from './paths.js';
-import { type Controls, requireFiniteGram, residualsOf, standardizeResponse, unitVector } from './regression.js';
+import {
+  type Controls,
+  requireFiniteGram,
+  residualsOf,
+  sharedBias,
+  standardizeResponse,
+  unitVector,
+} from './regression.js';
 
 export type Penalty = 'lasso' | 'ridge';
 
@@ -131,10 +138,12 @@ export function* penalizedFit(
   const { fitted: leans } = yield* predict(basis, asColumns(duals));
   return chosen.map((coefficients, j) => {
     const controls = coefficients.subarray(1).filter((coefficient) => coefficient !== 0).length;
+    const influence = product(product(draws.weights, columnOf(leans, j)), residualsOf(response, heldOut, j));
     return {
       method,
       value: means[j] + coefficients[0] / scales[j],
-      influence: product(product(draws.weights, columnOf(leans, j)), residualsOf(response, heldOut, j)),
+      influence,
+      extraError: sharedBias(influence, draws),
       warnings,
       diagnostics: {
         controls,

@@ -121,6 +121,11 @@ function leaveRunsOut({ weights }: Projection, residuals: Float64Array, heldOut:
   return heldOut.map((residual, i) => (weights[i] * (3 * residual + residuals[i])) / 4);
 }
 
+/** The jackknife's bias. Even point sets all lack the same tail, so their spread does not show it. */
+export function sharedBias(influence: Float64Array, { nets, strata }: Draws): number {
+  return nets || strata ? Math.abs(sum(influence)) : 0;
+}
+
 interface Fit {
   projection: Projection;
   coefficients: Matrix;
@@ -129,7 +134,7 @@ interface Fit {
   heldOut?: Matrix;
 }
 
-function outcomes(method: string, response: Response, fit: Fit, { replicates, strata }: Draws): Outcome[] {
+function outcomes(method: string, response: Response, fit: Fit, draws: Draws): Outcome[] {
   const { projection, coefficients, fitted, heldOut } = fit;
   const { weights, leverages, factor, controls, warnings } = projection;
   const parameters = factor.order.length - 1;
@@ -149,8 +154,7 @@ function outcomes(method: string, response: Response, fit: Fit, { replicates, st
       method,
       value,
       influence,
-      // The jackknife's bias. Even point sets all lack the same tail, so their spread does not show it.
-      extraError: (replicates ?? strata) ? Math.abs(sum(influence)) : 0,
+      extraError: sharedBias(influence, draws),
       parameters,
       diagnostics,
       warnings,
@@ -159,11 +163,13 @@ function outcomes(method: string, response: Response, fit: Fit, { replicates, st
 }
 
 /**
- * A state of a chain has neighbours so like it that leaving it out alone hides overfitting, so there whole runs are
- * left out, and the sums are kept by fold.
+ * A state of a chain has neighbours so like it that leaving it out alone hides overfitting, and so has an
+ * antithetic point. There whole runs or replicates are left out, and the sums are kept by fold.
  */
 function* gather(basis: Basis, draws: Draws, options: SumsOptions): Work<{ whole: Sums; folds: Fold[] }> {
-  if (draws.chains && draws.n >= FEWEST_POINTS_TO_VALIDATE) return yield* sumsByFold(basis, draws, options);
+  const isPaired = draws.replicates && !draws.nets && !draws.weighted;
+  if ((draws.chains || isPaired) && draws.n >= FEWEST_POINTS_TO_VALIDATE)
+    return yield* sumsByFold(basis, draws, options);
   return { whole: yield* weightedSums(basis, draws.weights, options), folds: [] };
 }
 

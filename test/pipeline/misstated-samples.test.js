@@ -1,4 +1,4 @@
-// Samples whose rows are not what the simplest reading takes them for.
+// Samples that are not what their description takes them for.
 import { describe, expect, test } from 'vitest';
 import { estimate, normal, quadratureRule } from '../../src/index.js';
 import { expectClose, expectRefusal, generator, list, mean, table } from '../support/index.js';
@@ -104,4 +104,19 @@ test.each(['lasso', 'ridge'])('a light %s penalty has about the error bar of non
     return Math.log(error({ penalty }) / error({}));
   });
   expect(Math.exp(mean(ratios))).toBeGreaterThan(0.7);
+});
+
+test('a normal law cut off at −2 is caught by its outermost points', () => {
+  const { normal } = generator(6);
+  const whole = list(1500, () => [normal(), normal()]);
+  const run = (points) =>
+    estimate(
+      points.map(([x]) => x),
+      withScores(points),
+    );
+  expect(codes(run(whole))).toEqual([]);
+  const { value, stdError, warnings, method } = run(whole.filter(([x]) => x > -2));
+  expect([method, warnings[0].code]).toEqual(['mean', 'GRADIENT_MISMATCH']);
+  // φ(2) / Φ(2), where Stein controls would give exactly 0.
+  expect(Math.abs(value - 0.0552479)).toBeLessThan(4 * stdError);
 });
