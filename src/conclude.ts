@@ -4,7 +4,7 @@ import { reviewChains, reviewOrder, reviewTail, reviewValues, reviewWeights } fr
 import { contradictsMean } from './diagnostics/trust.js';
 import type { Design, Draws } from './draws.js';
 import { LowvarError } from './errors.js';
-import { columnOf, type Matrix } from './matrix.js';
+import { type Matrix, readColumn } from './matrix.js';
 import { meanOutcome } from './methods/mean.js';
 import type { Outcome } from './methods/method.js';
 import { alignValues } from './prepare.js';
@@ -49,7 +49,7 @@ export function* conclude(
   const weightNotes = reviewWeights(draws);
 
   return outcomes.map((outcome, j) => {
-    const column = values.columns === 1 ? values.data : columnOf(values, j);
+    const column = readColumn(values, j);
     const rounding = roundingError(column, draws, outcome, design.blur);
     const bar = errorBar(outcome, draws);
     const error = Math.hypot(bar.stdError, rounding);

@@ -42,6 +42,11 @@ export function columnOf({ data, rows, columns }: Matrix, j: number): Float64Arr
   return column;
 }
 
+/** Column `j`, not to be changed: an only column is not copied. */
+export function readColumn(matrix: Matrix, j: number): Float64Array {
+  return matrix.columns === 1 ? matrix.data : columnOf(matrix, j);
+}
+
 export function selectRows({ data, columns }: Matrix, rows: ArrayLike<number>): Matrix {
   const result = zeros(rows.length, columns);
   const selected = result.data;

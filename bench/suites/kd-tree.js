@@ -19,7 +19,7 @@ function timeStaticKdTree(points, queries) {
 
 for (const [n, counts] of [
   [5000, { 2: 100_000, 4: 100_000, 8: 20_000 }],
-  [1_000_000, { 2: 1_000_000, 4: 1_000_000, 8: 200_000 }],
+  [1_000_000, { 2: 1_000_000, 4: 1_000_000, 8: 50_000 }],
 ]) {
   for (const d of [2, 4, 8]) {
     const job = { n, d, count: counts[d], k: 1 };

@@ -1,7 +1,7 @@
 // An even point set has only a few points in the cell where the integrand jumps. When they all fall on one side of the
 // jump, they agree and are wrong together. These floors for the standard error look at another scale.
 import type { Draws } from '../draws.js';
-import { norm, scaled, sum, totalsByLabel } from '../linalg/vectors.js';
+import { norm, sum, totalsByLabel } from '../linalg/vectors.js';
 import { largest } from './pareto.js';
 
 /** Each replicate is cut into this many runs, which are nets too, and then into a quarter as many. */
@@ -33,10 +33,10 @@ function subnetFloor(influence: Float64Array, replicates: Int32Array): number {
  * Where the integrand is unbounded, each replicate's error is that of its one outermost point, and eight such points
  * often happen to be mild. The 8th, 24th and 72nd largest terms hardly vary, and their gaps predict that error.
  */
-function tailFloor(terms: Float64Array): number {
+function tailFloor(terms: Float64Array, sign: number): number {
   const rank = Math.min(8, terms.length >> 5);
   if (rank < 3) return 0;
-  const top = largest(terms, terms.length < 2048 ? 9 * rank : 36 * rank).reverse();
+  const top = largest(terms, terms.length < 2048 ? 9 * rank : 36 * rank, sign).reverse();
   const gapsAt = (k: number) => {
     const [outer, inner] = [top[k - 1] - top[3 * k - 1], top[3 * k - 1] - top[9 * k - 1]];
     // The gaps are equal for an exponential tail, and narrow towards a bound.
@@ -77,7 +77,7 @@ function stepFloor(influence: Float64Array, weights: Float64Array, strata: Int32
 
 export function jumpError(influence: Float64Array, { nets, replicates, strata, points, weights }: Draws): number {
   if (nets && replicates) {
-    const tails = [influence, scaled(influence, -1)].map(tailFloor);
+    const tails = [1, -1].map((sign) => tailFloor(influence, sign));
     return Math.max(subnetFloor(influence, replicates), gapFloor(influence), ...tails);
   }
   return strata && points?.columns === 1 ? stepFloor(influence, weights, strata, points.data) : 0;

@@ -13,12 +13,12 @@ export interface TailFit {
 
 const SHORTEST_TAIL = 5;
 
-/** The `count` largest values, ascending. The pool's upper half holds the best so far, and its lower half newcomers. */
-export function largest(values: Float64Array, count: number): Float64Array {
-  const pool = values.slice(0, 2 * count).sort();
+/** The `count` largest of sign · values, ascending. The pool's upper half holds the best so far, the lower newcomers. */
+export function largest(values: Float64Array, count: number, sign = 1): Float64Array {
+  const pool = scaled(values.subarray(0, 2 * count), sign).sort();
   for (let i = pool.length, filled = 0; i < values.length; i++) {
-    if (values[i] <= pool[count]) continue;
-    pool[filled] = values[i];
+    if (sign * values[i] <= pool[count]) continue;
+    pool[filled] = sign * values[i];
     filled = (filled + 1) % count;
     if (filled === 0) pool.sort();
   }

@@ -32,7 +32,11 @@ export interface Law {
   calls?: { logDensity: number; gradient: number; differences: number };
   draw?(random: Random, n: number): Matrix;
   /** Maps points uniform in the open unit cube of `dimension` coordinates to draws from the law. */
-  fromUniform?: { dimension: number; apply(uniforms: Matrix): Matrix };
+  fromUniform?: {
+    dimension: number;
+    /** It may overwrite `uniforms` if they are `spare`. */
+    apply(uniforms: Matrix, spare?: boolean): Matrix;
+  };
   /** Of a one-dimensional law. */
   cdf?(x: Float64Array): Float64Array;
   /** A map to independent coordinates, each uniform on [−1, 1] (Legendre) or standard normal (Hermite). */

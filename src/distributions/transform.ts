@@ -15,9 +15,9 @@ export function mapEntries(name: SpecialFunction, matrix: Matrix): Matrix {
 /** Both ways of sampling, from a map of the unit cube. */
 export function transformed(
   dimension: number,
-  apply: (uniforms: Matrix) => Matrix,
+  apply: (uniforms: Matrix, spare?: boolean) => Matrix,
 ): Required<Pick<Law, 'fromUniform' | 'draw'>> {
-  return { fromUniform: { dimension, apply }, draw: (random, n) => apply(uniformPoints(random, n, dimension)) };
+  return { fromUniform: { dimension, apply }, draw: (random, n) => apply(uniformPoints(random, n, dimension), true) };
 }
 
 /** The standard form of a continuous law on the line, whose CDF makes it uniform. */

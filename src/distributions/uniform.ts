@@ -7,8 +7,9 @@ import { diagonalMatrix, interior, isInside, readBox } from './support.js';
 import { transformed } from './transform.js';
 import type { BuiltInDistribution } from './types.js';
 
-function scaleToBox(bounds: Interval[], { data, rows, columns }: Matrix): Matrix {
-  const points = zeros(rows, columns);
+function scaleToBox(bounds: Interval[], uniforms: Matrix, spare?: boolean): Matrix {
+  const { data, rows, columns } = uniforms;
+  const points = spare ? uniforms : zeros(rows, columns);
   const lows = Float64Array.from(bounds, ([low]) => low);
   const widths = Float64Array.from(bounds, ([low, high]) => high - low);
   const limits = Float64Array.from(bounds.flatMap(interior));
@@ -45,7 +46,7 @@ export function uniformLaw(bounds: Interval[]): DensityLaw & ReturnType<typeof t
     logDensities: (points) =>
       new Float64Array(points.rows).map((_, i) => (isInside(bounds, points, i) ? 0 - logVolume : -Infinity)),
     gradients: ({ rows }) => zeros(rows, dimension),
-    ...transformed(dimension, (uniforms) => scaleToBox(bounds, uniforms)),
+    ...transformed(dimension, (uniforms, spare) => scaleToBox(bounds, uniforms, spare)),
     cdf: dimension > 1 ? undefined : (xs) => xs.map((x) => Math.min(1, Math.max(0, (x - bounds[0][0]) / widths[0]))),
     standardForm: {
       families: bounds.map(() => 'legendre'),

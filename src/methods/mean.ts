@@ -2,7 +2,7 @@ import { smoothWeights } from '../diagnostics/pareto.js';
 import type { Draws } from '../draws.js';
 import { boolean, readOptions } from '../input/options.js';
 import { columnMeans } from '../linalg/moments.js';
-import { asColumn, columnOf } from '../matrix.js';
+import { asColumn, readColumn } from '../matrix.js';
 import type { Outcome, Untuned } from './method.js';
 
 export interface MeanOptions {
@@ -33,7 +33,7 @@ export function mean(options: MeanOptions = {}): Untuned {
       return {
         weights,
         *apply(values) {
-          return Array.from({ length: values.columns }, (_, j) => meanOutcome(columnOf(values, j), draws, weights));
+          return Array.from({ length: values.columns }, (_, j) => meanOutcome(readColumn(values, j), draws, weights));
         },
       };
     },

@@ -21,8 +21,11 @@ export interface Domain {
   volume?: number;
   /** For each face, low and high by turns: the least distance from it, in the cube, that a point can really have. */
   resolution: number[];
-  /** `complements` holds 1 − u to full precision. With it, points may lie as near to a face as `resolution` allows. */
-  place(uniforms: Matrix, complements?: Matrix): Placed;
+  /**
+   * `complements` holds 1 − u to full precision. With it, points may lie as near to a face as `resolution` allows.
+   * Uniforms that are `spare` may be overwritten.
+   */
+  place(uniforms: Matrix, complements?: Matrix, spare?: boolean): Placed;
 }
 
 /** For each axis, the middle and the scale of its map if it is infinite. A half-line has only a scale. */
@@ -128,8 +131,8 @@ export function domainOf({ bounds, law }: Problem, sampler: string, frame?: Fram
     resolution: box
       ? box.flatMap((ends) => resolutionOf(ends))
       : Array.from({ length: map.dimension }, () => [least, Number.EPSILON]).flat(),
-    place(uniforms, complements) {
-      if (!complements) return { points: map.apply(uniforms) };
+    place(uniforms, complements, spare) {
+      if (!complements) return { points: map.apply(uniforms, spare) };
       if (box) return { points: placeInBox(box, uniforms, complements).points };
       return { points: map.apply({ ...uniforms, data: clampInside(uniforms.data.slice(), [least, 1]) }) };
     },

@@ -39,7 +39,7 @@ export function cubeSampler(name: string, create: (dimension: number, random: Ra
     *start({ problem, random }) {
       const domain = domainOf(problem, name);
       const set = create(domain.dimension, random);
-      const build = designBuilder(name, domain);
+      const build = designBuilder(name, { ...domain, place: (uniforms) => domain.place(uniforms, undefined, true) });
       return {
         *grow(total) {
           return build(set.extend(total));

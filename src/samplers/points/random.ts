@@ -9,7 +9,7 @@ function drawerOf(problem: Problem, stream: Random) {
   const { law } = problem;
   if (!law) {
     const { dimension, place, law, volume } = domainOf(problem, 'random');
-    return { law, volume, draw: (n: number) => place(uniformPoints(stream, n, dimension)) };
+    return { law, volume, draw: (n: number) => place(uniformPoints(stream, n, dimension), undefined, true) };
   }
   const { draw } = law;
   if (draw) return { law, draw: (n: number): Placed => ({ points: draw(stream, n) }) };
