@@ -43,8 +43,9 @@ const fewOf = <T>(items: T[]) => items.filter((_, k) => k % Math.ceil(items.leng
 
 /** Closes in on the edge between two points. The way may lead through a valley, so only a very deep one ends the search. */
 function bisect(law: DensityLaw, inside: Float64Array, outside: Float64Array, steps: number, floor: number) {
-  let level = Infinity;
-  for (let step = 0; step < steps && level > floor - 600; step++) {
+  // If no point on the way is inside, the far end has merely overflowed.
+  let level = NaN;
+  for (let step = 0; step < steps && !(level < floor - 600); step++) {
     const middle = between(inside, outside, 0.5);
     const [found] = levelsAt(law, [middle]);
     if (found > -Infinity) [inside, level] = [middle, found];
