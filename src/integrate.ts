@@ -22,14 +22,6 @@ export type Integrand<Value extends number | ArrayLike<number> = number | ArrayL
 /** One estimate for a number, and one for each entry of an array. */
 export type EstimatesOf<Value> = Value extends number ? Estimate : Estimate[];
 
-export function planIntegral(options: IntegrateOptions): Plan {
-  return makePlan(readOptions(options, { ...BOX_CHECKS, ...RUN_CHECKS }, ''), 'bounds');
-}
-
-export function planExpectation(options: ExpectationOptions): Plan {
-  return makePlan(readOptions(options, { ...MEASURE_CHECKS, ...RUN_CHECKS }, ''), 'distribution or target');
-}
-
 function runHere<Value>(integrand: unknown, plan: Plan): EstimatesOf<Value> {
   const g = callback(integrand, 'The integrand');
   const shape: ResultShape = { name: 'The integrand' };
@@ -41,7 +33,7 @@ export function integrate<Value extends number | ArrayLike<number>>(
   integrand: Integrand<Value>,
   options: IntegrateOptions,
 ): EstimatesOf<Value> {
-  return runHere(integrand, planIntegral(options));
+  return runHere(integrand, makePlan(readOptions(options, { ...BOX_CHECKS, ...RUN_CHECKS }, ''), 'bounds'));
 }
 
 /** The expectation of `integrand` under a distribution, or under a target density known up to a constant. */
@@ -49,5 +41,6 @@ export function expectation<Value extends number | ArrayLike<number>>(
   integrand: Integrand<Value>,
   options: ExpectationOptions,
 ): EstimatesOf<Value> {
-  return runHere(integrand, planExpectation(options));
+  const settings = readOptions(options, { ...MEASURE_CHECKS, ...RUN_CHECKS }, '');
+  return runHere(integrand, makePlan(settings, 'distribution or target'));
 }

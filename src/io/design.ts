@@ -77,7 +77,7 @@ export function readDesignHeader(file: string, line: string): DesignHeader | und
   return sound ? (header as unknown as DesignHeader) : undefined;
 }
 
-export function reorder(column: Column, order: Int32Array): Column {
+function reorder(column: Column, order: Int32Array): Column {
   return {
     ...column,
     values: new Float64Array(order.length).map((_, i) => column.values[order[i]]),

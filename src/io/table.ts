@@ -117,7 +117,7 @@ export class ColumnBuilder {
 }
 
 /** The line of each row, stored only where it is not the line after the previous row's. */
-export class LineIndex {
+class LineIndex {
   rows = 0;
   #jumps: [row: number, line: number][] = [];
   #next = -1;

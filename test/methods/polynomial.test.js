@@ -85,7 +85,7 @@ test("another law's polynomials are reweighted by f*/f", () => {
 test('names the cause of bad input', () => {
   const sample = { points: list(20, (i) => i / 18), distribution: uniform([[0, 1]]) };
   const g = list(20, Math.sin);
-  expectRefusal(() => estimate(g, sample, 'polynomial'), 'OUTSIDE_SUPPORT', /row 19/);
+  expectRefusal(() => estimate(g, sample, 'polynomial'), 'OUTSIDE_SUPPORT', /Row 19/);
   expectRefusal(() => estimate(g, { points: sample.points }, 'polynomial'), 'MISSING_INPUT', /sample.distribution/);
   expectRefusal(
     () => onBox(() => 1, cube(1), { basis: uniform([[0, 2]]) }),

@@ -9,6 +9,7 @@ import { integer, readOptions, required } from '../../input/options.js';
 import type { Basis } from '../../linalg/streamed.js';
 import { maxOf } from '../../linalg/vectors.js';
 import { asColumn, joinColumns, type Matrix } from '../../matrix.js';
+import { requireSupport } from '../../spatial/space.js';
 import { type Method, pointsOf } from '../method.js';
 import { type ControlFamily, REGRESSION_CHECKS, type RegressionOptions, regressionMethod } from './method.js';
 import { countTerms, listTerms, recurrence, type TermLimits } from './terms.js';
@@ -42,18 +43,7 @@ function densityRatios(basis: Law, target: Law, points: Matrix): Float64Array {
   return logRatios.map((logRatio) => Math.exp(logRatio - largest));
 }
 
-function requireInside({ data, columns }: Matrix, { support }: Law, { origin }: Draws): void {
-  if (!support.flat().some(Number.isFinite)) return;
-  const bad = data.findIndex((x, i) => x < support[i % columns][0] || x > support[i % columns][1]);
-  if (bad < 0) return;
-  const [row, column] = [Math.floor(bad / columns), bad % columns];
-  throw new LowvarError(
-    'OUTSIDE_SUPPORT',
-    `The point at row ${origin?.rows[row] ?? row} has ${data[bad]} in column ${column}, outside the distribution's range of ${support[column].join(' to ')}.`,
-  );
-}
-
-export function polynomialFamily(limits: Omit<TermLimits, 'dimension'>, basis?: Law): ControlFamily {
+function polynomialFamily(limits: Omit<TermLimits, 'dimension'>, basis?: Law): ControlFamily {
   const limitsFor = (draws: Draws) => ({ ...limits, dimension: pointsOf(draws, 'polynomial').columns });
   return {
     count: (dimension) => countTerms({ ...limits, dimension }),
@@ -78,7 +68,9 @@ export function polynomialFamily(limits: Omit<TermLimits, 'dimension'>, basis?: 
           "No orthogonal polynomials are known for this law. Give polynomial.basis a uniform or normal law close to it, or use the method 'stein'.",
         );
       }
-      requireInside(points, target, draws);
+      // The bounds are all that matters here, and the density may be costly.
+      if (target.support.flat().some(Number.isFinite))
+        requireSupport(points, { ...target, logDensities: undefined }, draws.origin?.rows);
       let inputs = standardForm.apply(points);
       if (basis) {
         const ratios = densityRatios(basis, target, points);
