@@ -49,7 +49,7 @@ export function placeFinely({ place, resolution, dimension }: Domain, uniforms: 
   resolution.forEach((least, face) => {
     const gaps = (face & 1 ? complements : uniforms).data;
     // Past the last place a singular integrand goes on rising. The deeper that place, the steeper a rise matters.
-    const rise = -Math.log(least) / 20;
+    const rise = Math.max(1, (-Math.log(least) - 15) / 12);
     for (let i = 0; i < blur.length; i++) blur[i] += rise * Math.min(1, least / gaps[i * dimension + (face >> 1)]) ** 2;
   });
   return { ...place(uniforms, complements), blur };
