@@ -42,7 +42,7 @@ export function* correctColumns(
     return;
   const { families, apply } = law.standardForm;
   // At a face both fits are often wrong alike. In a normal tail the difference lies far out, and the bound is loose.
-  const margin = families.includes('legendre') ? 6 : 2;
+  const margin = families.includes('legendre') ? 6 : 1.6;
   const standard = apply(points);
   const halves = rows.map((own) => ({ inputs: selectRows(standard, own), weights: selectEntries(weights, own) }));
   const { matrix, means, scales } = standardizeResponse(values, weights);
