@@ -1,5 +1,5 @@
-import { probability } from 'lowvar';
-import { EVENTS } from '../../rare-events.js';
+import { mixture, normal, probability } from 'lowvar';
+import { EVENTS, normalTail } from '../../rare-events.js';
 
 const problem = ({ name, score, distribution, threshold, truth }, n, wellBehaved) => ({
   name: `probability: ${name}, n = ${n}`,
@@ -8,7 +8,17 @@ const problem = ({ name, score, distribution, threshold, truth }, n, wellBehaved
   run: (seed) => probability(score, { distribution, threshold, n, seed }),
 });
 
+/** The rare component's tenth of the probability lies just beside the main region. */
+const contaminated = {
+  name: 'a contaminated normal > 5',
+  score: ([x]) => x,
+  distribution: mixture([normal(), normal({ mean: 3, sd: 0.5 })], [0.999, 0.001]),
+  threshold: 5,
+  truth: 0.999 * normalTail(5) + 0.001 * normalTail(4),
+};
+
 export default [
+  problem(contaminated, 3000),
   problem(EVENTS.min, 10_000, true),
   problem(EVENTS.max, 5000, true),
   problem(EVENTS.max, 500),
