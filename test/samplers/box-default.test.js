@@ -28,6 +28,20 @@ function expectIntegral(g, options, truth, tolerance) {
   return result;
 }
 
+test('x²⁰ · exp(−x) is not evaluated so far out that it overflows', () => {
+  const factorial = list(20, (k) => k + 1).reduce((product, k) => product * k);
+  const g = ([x]) => x ** 20 * Math.exp(-x);
+  for (let seed = 1; seed <= 10; seed++) expectIntegral(g, { bounds: [[0, Infinity]], seed }, factorial, 1e-5);
+});
+
+test('a bounded product that peaks at a corner is not treated as a pole', () => {
+  const g = (x) => x.reduce((product, t, j) => (product * (Math.abs(t - 0.3) / 0.29 + j + 1)) / (j + 2), 1);
+  const rmse = (options) =>
+    Math.hypot(...list(30, (seed) => integrate(g, { bounds: cube(5), n: 4096, seed, ...options }).value - 1));
+  // Equal errors pass a ratio of 2 with 30 seeds once in 10,000 times, by the F law.
+  expect(rmse({})).toBeLessThan(2 * rmse({ sampler: 'sobol', method: 'mean' }));
+});
+
 describe('polynomial controls', () => {
   test('are exact on a polynomial with no terms of low degree', () => {
     const g = (x) => 1 + (x[0] - 0.5) * (x[2] - 0.5) * (x[4] - 0.5) + x[1] ** 6;

@@ -11,8 +11,8 @@ import { random } from '../points/random.js';
 import { replicatedPoints } from '../points/replicates.js';
 import { sobol } from '../points/sobol.js';
 import type { IntegrandAccess, Run, Sampler, Source } from '../sampler.js';
-import { diagnose, isConcentrated, type Pilot, quantileOf } from './box/diagnose.js';
-import { betterFrame } from './box/frame.js';
+import { confirmsPole, diagnose, isConcentrated, type Pilot, quantileOf } from './box/diagnose.js';
+import { betterFrame, vanishesFarOut } from './box/frame.js';
 import { findPeaks, weightedNets } from './box/peaks.js';
 import { Survey, sightingOf } from './box/survey.js';
 import { OUT_OF_REACH, resolutionWarnings, steeper, warped } from './box/warp.js';
@@ -117,13 +117,15 @@ class Adaptation {
     let [attempt, frame] = [start, unitFrame(start.domain.dimension)];
     for (let round = 0; round < MOST_FRAMES && this.#hasRoom(3); round++) {
       const faint = yield* this.#faintPeaks(attempt);
-      const { values } = attempt.pilot;
+      const { values, design } = attempt.pilot;
       const columns = Array.from({ length: values.columns }, (_, j) => columnOf(values, j).map(Math.abs));
       const shown = Array.from(columns.keys()).filter((j) => faint.includes(j) || columns[j].some((size) => size > 0));
       const isAstray = (j: number) => round > 0 || faint.includes(j) || isConcentrated(columns[j]);
       if (shown.length === 0 || !shown.every(isAstray)) break;
       const survey = this.#surveyOf(attempt);
-      if (round === 0 && !this.#searched) yield* survey.search(this.#size);
+      // Far beyond where it has died out, an integrand such as x²⁰ · exp(−x) can only overflow.
+      const diesOut = shown.every((j) => !faint.includes(j) && vanishesFarOut(design.points as Matrix, columns[j]));
+      if (round === 0 && !this.#searched) yield* survey.search(this.#size, diesOut);
       const next = betterFrame(problem.bounds, frame, survey, shown);
       if (!next) break;
       frame = next;
@@ -145,7 +147,12 @@ class Adaptation {
       // The pilot of the last warp is kept, so it needs no room of its own.
       if (!this.#hasRoom(0) || this.#size > budget / 2) break;
       powers = steeper(powers, findings.faces);
-      attempt = yield* this.#attempt(warped(framed.domain, powers));
+      const next = yield* this.#attempt(warped(framed.domain, powers));
+      if (findings.cornerOnly && !confirmsPole(attempt.pilot.raw, next.pilot.raw)) {
+        findings.faces = [];
+        break;
+      }
+      attempt = next;
       findings = yield* diagnose(attempt.pilot, powers);
     }
 

@@ -17,6 +17,8 @@ export interface Pilot {
 export interface Findings {
   /** Faces of the cube at which an output is singular: 2j for the low end of coordinate j, 2j + 1 for the high end. */
   faces: number[];
+  /** They were only seen to meet at a peak, which a bounded product has too. */
+  cornerOnly?: boolean;
   /** Outputs whose variation lies in a small part of the cube. */
   peaked: number[];
 }
@@ -37,6 +39,7 @@ const OUTER_RING = 128;
 const SINGULAR = 6;
 /** The box at a singular corner that holds the eight highest points holds fewer than this; twice as many for several. */
 const CORNER = 14;
+const POLE_GROWTH = 1.5;
 
 export function quantileOf(values: Float64Array, p: number): number {
   return values.slice().sort()[Math.floor(p * values.length)];
@@ -130,7 +133,7 @@ export function* diagnose({ design, uniforms, values }: Pilot, powers: number[])
     return { output, sizes: column.map(Math.abs), atFace, corner, peaked: isConcentrated(deviations) };
   }).filter(({ atFace, corner, peaked }) => atFace || peaked || corner.length > 0);
 
-  const faces = new Set<number>();
+  const [faces, corners] = [new Set<number>(), new Set<number>()];
   if (suspects.length === 0) return { faces: [], peaked: [] };
   const points = design.basePoints ?? (design.points as Matrix);
   const draws = { points, law, replicates, weights: new Float64Array(n).fill(1 / n) };
@@ -138,7 +141,7 @@ export function* diagnose({ design, uniforms, values }: Pilot, powers: number[])
   yield* correctColumns(draws, selectColumns(values, outputs), ({ values: left, unexplained }, k) => {
     const suspect = suspects[k];
     suspect.peaked &&= unexplained > PEAK_RESOLVED;
-    if (unexplained > CORNER_RESOLVED) for (const face of suspect.corner) faces.add(face);
+    if (unexplained > CORNER_RESOLVED) for (const face of suspect.corner) corners.add(face);
     // Hermite polynomials follow moderate growth in the tails better than a warp would.
     if (unexplained < (isBounded ? FACE_RESOLVED : TAIL_RESOLVED * (1024 / n) ** 3)) return;
     const residuals = deviationsOf(left, quantileOf(left, 0.5));
@@ -154,5 +157,18 @@ export function* diagnose({ design, uniforms, values }: Pilot, powers: number[])
       if (risesTowards(sizes, rows, near.length) || (strays && isBounded && climbs)) faces.add(face);
     });
   });
-  return { faces: [...faces], peaked: suspects.filter(({ peaked }) => peaked).map(({ output }) => output) };
+  return {
+    faces: [...new Set([...faces, ...corners])],
+    cornerOnly: faces.size === 0,
+    peaked: suspects.filter(({ peaked }) => peaked).map(({ output }) => output),
+  };
+}
+
+/** Whether a pilot that went nearer to a corner met values so much larger that there must be a pole. */
+export function confirmsPole(before: Matrix, after: Matrix): boolean {
+  return Array.from({ length: before.columns }).some((_, j) => {
+    const usual = quantileOf(columnOf(before, j), 0.5);
+    const [far, near] = [before, after].map((raw) => largest(deviationsOf(columnOf(raw, j), usual), 3));
+    return near.some((value, rank) => value > POLE_GROWTH * far[rank]);
+  });
 }

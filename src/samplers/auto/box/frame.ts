@@ -30,6 +30,12 @@ function gapAround({ data, rows, columns }: Matrix, row: number, axes: number[])
   return gaps.sort()[2];
 }
 
+/** Whether the size of an output is negligible at the point that lies farthest out. */
+export function vanishesFarOut({ data, columns }: Matrix, sizes: Float64Array): boolean {
+  const distances = data.map(Math.abs);
+  return sizes[Math.floor(distances.indexOf(maxOf(distances)) / columns)] < 1e-10 * maxOf(sizes);
+}
+
 /** A frame nearer to the mass of these outputs, or undefined if `frame` will do. Each must have been seen somewhere. */
 export function betterFrame(bounds: Interval[], frame: Frame, survey: Survey, outputs: number[]): Frame | undefined {
   const { points } = survey.domain.place(...inCube(survey.pool.points));

@@ -77,9 +77,11 @@ export class Survey {
     this.pool.add(proposal, z, this.own.logDensities(z));
   }
 
-  search(size: number): Work<void> {
+  /** `nearby` keeps it within about 10⁸ scales of the centre. */
+  search(size: number, nearby = false): Work<void> {
     const origin = new Float64Array(this.domain.dimension);
-    this.#ladder ??= lawOf(SEARCH.map(([width, share]) => sphere(origin, width, share)));
+    const spheres = SEARCH.map(([width, share]) => sphere(origin, nearby ? Math.min(width, 1.2) : width, share));
+    this.#ladder ??= lawOf(spheres);
     return this.explore(this.#ladder, size);
   }
 
