@@ -121,9 +121,12 @@ function leaveRunsOut({ weights }: Projection, residuals: Float64Array, heldOut:
   return heldOut.map((residual, i) => (weights[i] * (3 * residual + residuals[i])) / 4);
 }
 
+/** The jackknife looks only as far as the last point, and a polynomial goes on straying beyond it. */
+const BEYOND_LAST_POINT = 3;
+
 /** The jackknife's bias. Even point sets all lack the same tail, so their spread does not show it. */
-export function sharedBias(influence: Float64Array, { nets, strata }: Draws): number {
-  return nets || strata ? Math.abs(sum(influence)) : 0;
+export function sharedBias(influence: Float64Array, { replicates, strata }: Draws): number {
+  return replicates || strata ? BEYOND_LAST_POINT * Math.abs(sum(influence)) : 0;
 }
 
 interface Fit {
