@@ -107,9 +107,13 @@ describe('controls', () => {
     });
   });
 
-  test('a control that is constant 1 leaves the estimate undefined', () => {
+  test.each([undefined, 'lasso'])('a control that is constant 1 leaves the estimate undefined: %s', (penalty) => {
     const values = x.map((value) => [value - 3, 1]);
-    expectRefusal(() => estimate(g, {}, { type: 'controls', values }), 'UNDEFINED_ESTIMATE', /undefined/);
+    expectRefusal(
+      () => estimate(g, {}, { type: 'controls', values, penalty }),
+      'UNDEFINED_ESTIMATE',
+      /Control 1.*undefined/,
+    );
   });
 
   test.each([1e-1, 1e-2, 3e-3, 1e-3, 3e-4, 1e-4, 1e-5])(

@@ -1,5 +1,6 @@
 import { failingControl } from '../../diagnostics/trust.js';
 import type { Draws } from '../../draws.js';
+import { LowvarError } from '../../errors.js';
 import { type MatrixInput, readVector, requireSame } from '../../input/arrays.js';
 import { type Check, oneOf, readOptions, required } from '../../input/options.js';
 import { columnScales } from '../../linalg/moments.js';
@@ -28,6 +29,14 @@ function ratiosOf({ evaluation }: Draws): Matrix {
   return asColumn(required(evaluation.factors, 'sample.factors', why));
 }
 
+/** A penalty would pass over a constant with the wrong mean. Zeros are let through: they may be a rare event that never came. */
+function refuseConstant({ data, rows, columns }: Matrix, j: number, mean: number): void {
+  if (data[j] === mean || data[j] === 0) return;
+  for (let row = 1; row < rows; row++) if (data[row * columns + j] !== data[j]) return;
+  const message = `Control ${j} is ${data[j]} at every point, but its stated mean is ${mean}, so the estimate is undefined.`;
+  throw new LowvarError('UNDEFINED_ESTIMATE', message);
+}
+
 /** The user's own control variates. */
 export function controls(options: ControlsOptions): Method {
   const checks = { values: readValues, means: readMeans, ...REGRESSION_CHECKS };
@@ -42,6 +51,7 @@ export function controls(options: ControlsOptions): Method {
       requireSame(shifts.length, table.columns, got, `controls.values has ${table.columns} columns`);
       // A column that equals its mean but for rounding is a constant, not a signal to be magnified.
       const scales = columnScales(table, shifts).map((scale, j) => (scale * Math.abs(shifts[j]) > 2 ** 50 ? 0 : scale));
+      for (let j = 0; j < table.columns; j++) if (scales[j] > 0) refuseConstant(table, j, shifts[j]);
       const basis = columnBasis(lasting ? structuredClone(table) : table, {
         shifts: shifts.slice(),
         scales,
