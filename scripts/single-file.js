@@ -6,7 +6,6 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import swc from '@swc/core';
 import { build } from 'esbuild';
 import { minifySync } from 'vite';
-import { shortenProperties } from './shorten-properties.js';
 import { START_WORKER } from './worker-script.js';
 
 const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
@@ -69,7 +68,7 @@ export async function buildSingleFile(names) {
   });
   const core = respell(strings.CORE_BASE64);
   const source = `
-    function library(STRINGS, WORKER_SCRIPT) { let EXPORTS; ${await shortenProperties(outputFiles[0].text)}; return EXPORTS; }
+    function library(STRINGS, WORKER_SCRIPT) { let EXPORTS; ${outputFiles[0].text}; return EXPORTS; }
     const strings = { CORE_BASE64: (${toBase64})(${JSON.stringify(core)}), PACKED_DIRECTIONS: '${strings.PACKED_DIRECTIONS}' };
     export const { ${names} } = library(strings, \`'use strict';(\${library})(\${JSON.stringify(strings)}).${START_WORKER}\`);`;
   // SWC inlines best, and Vite's minifier picks names that gzip likes. Together they gain 5 kB on esbuild.
