@@ -17,8 +17,8 @@ export interface Pilot {
 export interface Findings {
   /** Faces of the cube at which an output is singular: 2j for the low end of coordinate j, 2j + 1 for the high end. */
   faces: number[];
-  /** They were only seen to meet at a peak, which a bounded product has too. */
-  cornerOnly?: boolean;
+  /** The values were only seen to rise there, as a bounded integrand's may in a small pilot. */
+  unconfirmed?: boolean;
   /** Outputs whose variation lies in a small part of the cube. */
   peaked: number[];
 }
@@ -133,7 +133,9 @@ export function* diagnose({ design, uniforms, values }: Pilot, powers: number[])
     return { output, sizes: column.map(Math.abs), atFace, corner, peaked: isConcentrated(deviations) };
   }).filter(({ atFace, corner, peaked }) => atFace || peaked || corner.length > 0);
 
-  const [faces, corners] = [new Set<number>(), new Set<number>()];
+  const faces = new Set<number>();
+  // With factors, what the integrand returns nearer to a face says nothing.
+  let unconfirmed = isBounded && !design.factors;
   if (suspects.length === 0) return { faces: [], peaked: [] };
   const points = design.basePoints ?? (design.points as Matrix);
   const draws = { points, law, replicates, weights: new Float64Array(n).fill(1 / n) };
@@ -141,7 +143,7 @@ export function* diagnose({ design, uniforms, values }: Pilot, powers: number[])
   yield* correctColumns(draws, selectColumns(values, outputs), ({ values: left, unexplained }, k) => {
     const suspect = suspects[k];
     suspect.peaked &&= unexplained > PEAK_RESOLVED;
-    if (unexplained > CORNER_RESOLVED) for (const face of suspect.corner) corners.add(face);
+    if (unexplained > CORNER_RESOLVED) for (const face of suspect.corner) faces.add(face);
     // Hermite polynomials follow moderate growth in the tails better than a warp would.
     if (unexplained < (isBounded ? FACE_RESOLVED : TAIL_RESOLVED * (1024 / n) ** 3)) return;
     const residuals = deviationsOf(left, quantileOf(left, 0.5));
@@ -154,17 +156,19 @@ export function* diagnose({ design, uniforms, values }: Pilot, powers: number[])
       const strays = residual > SINGULAR * usual && Math.max(...nearest) - Math.min(...nearest) > residual;
       // Under a warp a bounded integrand falls to zero at the face, so only one that still climbs needs another.
       const climbs = powers[face] === 1 || Math.min(...nearest.slice(0, 2)) > 1.1 * Math.max(...nearest.slice(-3));
-      if (risesTowards(sizes, rows, near.length) || (strays && isBounded && climbs)) faces.add(face);
+      const isSteep = strays && isBounded && climbs;
+      if (isSteep) unconfirmed = false;
+      if (isSteep || risesTowards(sizes, rows, near.length)) faces.add(face);
     });
   });
   return {
-    faces: [...new Set([...faces, ...corners])],
-    cornerOnly: faces.size === 0,
+    faces: [...faces],
+    unconfirmed,
     peaked: suspects.filter(({ peaked }) => peaked).map(({ output }) => output),
   };
 }
 
-/** Whether a pilot that went nearer to a corner met values so much larger that there must be a pole. */
+/** Whether a pilot that went nearer to the faces met values so much larger that there must be a pole. */
 export function confirmsPole(before: Matrix, after: Matrix): boolean {
   return Array.from({ length: before.columns }).some((_, j) => {
     const usual = quantileOf(columnOf(before, j), 0.5);
