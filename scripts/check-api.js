@@ -9,8 +9,10 @@ const silent = { default: { logLevel: 'none' } };
 
 // The tables of methods and samplers are public for their options. What they build is internal, and free to change.
 cpSync('dist/types', 'build/api/types', { recursive: true });
-writeFileSync('build/api/types/methods/method.d.ts', 'export type Method = unknown;');
-writeFileSync('build/api/types/samplers/sampler.d.ts', 'export type Sampler = unknown;');
+for (const path of ['build/api/types/methods/method.d.ts', 'build/api/types/samplers/sampler.d.ts']) {
+  const types = readFileSync(path, 'utf8').matchAll(/^export (?:type|interface) (\w+)/gm);
+  writeFileSync(path, Array.from(types, ([, name]) => `export type ${name} = unknown;\n`).join(''));
+}
 
 function typesMatch(name, entry) {
   const configObject = {
