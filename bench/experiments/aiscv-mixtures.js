@@ -54,7 +54,7 @@ export default {
     return [
       {
         title: `The paper's policy at n = ${N}, ${runs} runs: mean squared error, to be at most twice the published one`,
-        rows: atN.map((row) => (quick ? row : { ...row, met: row.timesLower >= 0.5 })),
+        rows: atN,
       },
       {
         title: `The defaults at n = ${N}, ${defaultRuns} runs: mean squared error, to be 15 times below the published aiscv2`,

@@ -16,13 +16,13 @@ export function squaredErrors(runs, truths, run) {
   );
 }
 
-/** A row that compares mean squared errors. `needed` is how many times lower ours must be, where there is a target. */
-export function comparison(labels, ours, published, needed) {
+/** A row that compares mean squared errors. `needed` is how many times lower ours must be. */
+export function comparison(labels, ours, published, needed = 0.5) {
   return {
     ...labels,
     ours,
     published,
     timesLower: published / ours,
-    ...(needed && { met: published / ours >= needed }),
+    ...(published && { met: published / ours >= needed }),
   };
 }
