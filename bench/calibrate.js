@@ -1,16 +1,14 @@
 // Checks error bars on problems with known answers. Arguments select problems by file or by part of their name.
 import { readdirSync } from 'node:fs';
 import { parseArgs } from 'node:util';
-import { faults, MOST_SILENT_MISSES_OVERALL, measure, withNoise } from './calibration/judge.js';
+import { FULL_RUNS, faults, MOST_SILENT_MISSES_OVERALL, measure } from './calibration/judge.js';
 
 const { values: flags, positionals: filters } = parseArgs({
   options: { quick: { type: 'boolean' }, seeds: { type: 'string' }, first: { type: 'string', default: '1' } },
   allowPositionals: true,
 });
-const count = Number(flags.seeds ?? (flags.quick ? 40 : 200));
+const count = Number(flags.seeds ?? (flags.quick ? 40 : FULL_RUNS));
 const seeds = Array.from({ length: count }, (_, i) => Number(flags.first) + i);
-// Few seeds cannot tell 10% from 15%, so they fail only on what chance does not explain.
-const allow = (limit) => (count < 200 ? withNoise(limit, count) : limit);
 const percent = (share) => `${(100 * share).toFixed(1)}%`;
 const printRow = (...cells) => console.log(`| ${cells.join(' | ')} |`);
 
@@ -18,9 +16,11 @@ const folder = new URL('calibration/problems/', import.meta.url);
 const silentShares = [];
 const failures = [];
 const header = ['Problem', 'Well-behaved', 'Covered', 'Warned', 'Silent miss', 'Width', 'RMSE', 'ms a run'];
-for (const file of readdirSync(folder)) {
+const files = readdirSync(folder);
+for (const file of files) {
   const { default: problems } = await import(new URL(file, folder));
-  const isChosen = ({ name }) => filters.some((filter) => file === `${filter}.js` || name.includes(filter));
+  const isChosen = ({ name }) =>
+    filters.some((filter) => (files.includes(`${filter}.js`) ? file === `${filter}.js` : name.includes(filter)));
   const chosen = filters.length > 0 ? problems.filter(isChosen) : problems;
   if (chosen.length === 0) continue;
   console.log(`\n## ${file.slice(0, -3)}\n`);
@@ -34,7 +34,7 @@ for (const file of readdirSync(folder)) {
     const sizes = [exact ? 'exact' : width.toPrecision(2), rmse.toExponential(1), milliseconds.toFixed(0)];
     printRow(name.replaceAll('|', '\\|'), wellBehaved ? 'yes' : '', ...shares, ...sizes);
     silentShares.push(silent);
-    const found = faults(problem, figures, allow);
+    const found = faults(problem, figures, count);
     if (found.length > 0) failures.push(`${name}: ${found.join(', ')} (warnings: ${codes.join(', ') || 'none'})`);
   }
 }

@@ -3,6 +3,7 @@ export const MOST_SILENT_MISSES = 0.1;
 export const MOST_SILENT_MISSES_OVERALL = 0.06;
 const MOST_WARNINGS = 0.05;
 const WIDEST = 3;
+export const FULL_RUNS = 200;
 
 const quantile = (values, p) => values.toSorted((a, b) => a - b)[Math.ceil(p * values.length) - 1];
 
@@ -35,11 +36,15 @@ export function withNoise(limit, runs) {
   return count / runs;
 }
 
-/** What is wrong with a problem's figures. `allow` turns a limit on a share into the one that is enforced. */
-export function faults({ wellBehaved, exact }, { silent, warned, width }, allow) {
+/** What is wrong with a problem's figures. Few runs cannot tell 10% from 15%, so they fail only on what chance does not explain. */
+export function faults({ wellBehaved, exact }, { silent, warned, width }, runs) {
+  const isFew = runs < FULL_RUNS;
+  const allow = (limit) => (isFew ? withNoise(limit, runs) : limit);
+  // Once in a thousand, the 95th percentile of 40 normal errors is 1.7 times too small; with long tails it is worse.
+  const widest = isFew ? 2 * WIDEST : WIDEST;
   return [
     silent > allow(MOST_SILENT_MISSES) && 'misses silently',
     wellBehaved && warned > allow(MOST_WARNINGS) && 'warns too often',
-    wellBehaved && !exact && !(width <= WIDEST) && 'too wide',
+    wellBehaved && !exact && !(width <= widest) && 'too wide',
   ].filter(Boolean);
 }
