@@ -43,6 +43,6 @@ function peakTable(seeds) {
 
 export default {
   title: 'Default settings on the unit cube',
-  source: 'Leluc, Portier, Zhuman and Segers (2022), section 6.1',
+  source: 'Leluc, Portier, Segers and Zhuman (2022), section 6.1',
   run: ({ quick }) => [paperTable(quick ? SIZES.slice(0, 2) : SIZES, quick ? 3 : 18), peakTable(quick ? 1 : 40)],
 };

@@ -222,7 +222,7 @@ test('chains take over when the weights collapse', () => {
     gradient: (x) => x.map((z) => 1 - Math.exp(z)),
   };
   const result = run(([x]) => Math.exp(x), skewed, { n: 200, method: 'mean' });
-  expect(result.diagnostics).toMatchObject({ sampler: 'mcmc', fallback: 'importance weights collapsed' });
+  expect(result.diagnostics).toMatchObject({ sampler: 'mcmc', samplerFallback: 'importance weights collapsed' });
   expect(Math.abs(result.value - 1)).toBeLessThan(5 * result.stdError);
 });
 

@@ -1,5 +1,5 @@
 // Regression control variates: the estimate is the intercept of a weighted least-squares fit of the integrand on
-// controls of mean zero. With importance weights this is AISCV (Leluc, Portier, Zhuman and Segers, 2022).
+// controls of mean zero. With importance weights this is AISCV (Leluc, Portier, Segers and Zhuman, 2022).
 import type { Draws } from '../../draws.js';
 import { LowvarError } from '../../errors.js';
 import { DEPENDENCE_TOLERANCE, pivotedCholesky, solveFactored } from '../../linalg/cholesky.js';

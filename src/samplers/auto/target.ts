@@ -13,12 +13,12 @@ const MOST_WEIGHTED_DIMENSIONS = 256;
 /** Chains are commonly worth more than this share of their length. */
 const LEAST_EFFICIENCY = 0.2;
 
-function* chainsInstead(law: DensityLaw, run: Run, fallback: string): Work<Source> {
+function* chainsInstead(law: DensityLaw, run: Run, samplerFallback: string): Work<Source> {
   const chains = yield* mcmc().start({ ...run, problem: { law, isTarget: true } });
   return {
     *grow(total) {
       const design = yield* chains.grow(total);
-      return { ...design, ...mergeNotes(design, { diagnostics: { fallback } }) };
+      return { ...design, ...mergeNotes(design, { diagnostics: { samplerFallback } }) };
     },
   };
 }
