@@ -3,7 +3,7 @@ import { averageCopies, mergeCopies } from './copies.js';
 import type { Design, Draws } from './draws.js';
 import { LowvarError } from './errors.js';
 import { requireFinite } from './input/arrays.js';
-import { dot, normalizeLogWeights, scaled, totalsByLabel } from './linalg/vectors.js';
+import { dot, evenWeights, normalizeLogWeights, scaled, totalsByLabel } from './linalg/vectors.js';
 import { asColumn, type Matrix, rowOf, selectEntries, selectRows, zeros } from './matrix.js';
 import { compactLabels } from './sample.js';
 
@@ -71,7 +71,7 @@ export function prepare(design: Design, seed: number): Draws {
 
   let weights: Float64Array;
   if (logWeights) weights = normalizeLogWeights(logWeights);
-  else weights = replicates ? weightsByReplicateSize(replicates) : new Float64Array(n).fill(1 / n);
+  else weights = replicates ? weightsByReplicateSize(replicates) : evenWeights(n);
 
   return mergeCopies({
     n,

@@ -1,6 +1,6 @@
 // Reasons to distrust an error bar that hold whatever the method.
 import { type Draws, isIndependent } from '../draws.js';
-import { dot, maxAbs, maxOf, norm, scaled, unitScale } from '../linalg/vectors.js';
+import { dot, effectiveSize, maxAbs, maxOf, norm, scaled, unitScale } from '../linalg/vectors.js';
 import { columnOf } from '../matrix.js';
 import type { Notes, Warning } from '../result.js';
 import { summarizeChains } from './chains.js';
@@ -21,7 +21,7 @@ function fewPoints(effective: number, remedy: string): Warning[] {
 export function reviewWeights({ weights, weighted }: Pick<Draws, 'weights' | 'weighted'>): Notes {
   if (!weighted) return {};
   const remedy = 'Use a proposal that is closer to the target and has heavier tails.';
-  const effectiveSampleSize = 1 / dot(weights, weights);
+  const effectiveSampleSize = effectiveSize(weights);
   const paretoK = fitTail(weights)?.shape;
   const warnings = fewPoints(effectiveSampleSize, remedy);
   if (paretoK === undefined) return { diagnostics: { effectiveSampleSize }, warnings };

@@ -86,6 +86,13 @@ export function totalsByLabel(terms: Float64Array | undefined, labels: Int32Arra
   return new Float64Array(totals);
 }
 
+export const evenWeights = (n: number): Float64Array => new Float64Array(n).fill(1 / n);
+
+/** Of weights that sum to 1. */
+export function effectiveSize(weights: Float64Array): number {
+  return 1 / dot(weights, weights);
+}
+
 /** Weights that sum to 1, from logarithms of any size. At least one must be finite. */
 export function normalizeLogWeights(logWeights: Float64Array): Float64Array {
   const largest = maxOf(logWeights);

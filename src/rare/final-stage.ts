@@ -1,13 +1,13 @@
 // The estimate itself: importance sampling from a proposal that no longer changes, so that it is unbiased.
 import { errorBar, reachOf } from '../diagnostics/error-bar.js';
 import { indexRange } from '../distributions/parts.js';
-import { maxOf, normalizeLogWeights, sum } from '../linalg/vectors.js';
+import { effectiveSize, maxOf, normalizeLogWeights, sum } from '../linalg/vectors.js';
 import { rowOf, selectRows } from '../matrix.js';
 import { meanOutcome } from '../methods/mean.js';
 import { prepare } from '../prepare.js';
 import type { Random } from '../random/random.js';
 import { sobolPoints } from '../random/sobol.js';
-import { effectiveSize, logRatios } from '../samplers/weighted/weights.js';
+import { logRatios } from '../samplers/weighted/weights.js';
 import { isotropic, type Proposal } from './regions.js';
 import type { Scorer } from './search.js';
 

@@ -1,6 +1,6 @@
 // Three kinds of proposal, each good where another fails, and the proportions in which to blend them.
 import { mixtureLaw } from '../distributions/mixture.js';
-import { addInto, dot, norm, normalizeLogWeights, scaled, sum } from '../linalg/vectors.js';
+import { addInto, dot, evenWeights, norm, normalizeLogWeights, scaled, sum } from '../linalg/vectors.js';
 import { normalCdf } from '../random/special.js';
 import { type Elite, isotropic, type Proposal, type Region } from './regions.js';
 
@@ -35,7 +35,7 @@ export function bestShares(laws: Proposal[], standard: Proposal, { points, logWe
   const tops = logWeights.map((_, i) => Math.max(...logs.map((log) => log[i])));
   const densities = logs.map((log) => log.map((entry, i) => Math.exp(entry - tops[i])));
   const costs = normalizeLogWeights(standard.logDensities(points).map((log, i) => log + logWeights[i] - tops[i]));
-  let shares: Float64Array = new Float64Array(laws.length).fill(1 / laws.length);
+  let shares = evenWeights(laws.length);
   for (let iteration = 0; iteration < ITERATIONS; iteration++) {
     const blended = new Float64Array(points.rows);
     for (const [k, share] of shares.entries()) addInto(blended, scaled(densities[k], share));

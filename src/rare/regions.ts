@@ -3,9 +3,9 @@
 import { normalLaw } from '../distributions/elliptical.js';
 import { indexRange } from '../distributions/parts.js';
 import { columnMeans, shiftColumns } from '../linalg/moments.js';
-import { dot, maxOf, norm, scaled, sum } from '../linalg/vectors.js';
+import { dot, effectiveSize, maxOf, norm, scaled, sum } from '../linalg/vectors.js';
 import { asColumn, asRow, type Matrix, rowOf, selectEntries, selectRows } from '../matrix.js';
-import { effectiveSize, logSumExp, temperedWeights } from '../samplers/weighted/weights.js';
+import { logSumExp, temperedWeights } from '../samplers/weighted/weights.js';
 import { multiply } from '../wasm/linalg.js';
 
 export type Proposal = ReturnType<typeof normalLaw>;

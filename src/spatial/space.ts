@@ -6,7 +6,7 @@ import { type MatrixInput, readMatrix, requireSame } from '../input/arrays.js';
 import { boolean, type Check, integer, required } from '../input/options.js';
 import { checkLimit } from '../limits.js';
 import { columnMeans, diagonalOf, shiftColumns } from '../linalg/moments.js';
-import { maxAbs, unitScale } from '../linalg/vectors.js';
+import { evenWeights, maxAbs, unitScale } from '../linalg/vectors.js';
 import { columnOf, type Matrix, rowOf, rowRange } from '../matrix.js';
 import { Random } from '../random/random.js';
 import type { Metric } from '../wasm/spatial.js';
@@ -123,7 +123,7 @@ export function spaceOf(points: Matrix, settings: SpaceSettings, rowNumbers?: In
   if (standardize && d > 1) {
     const spreads =
       widths ?? (law?.moments ? diagonalOf(law.moments.covariance).map(Math.sqrt) : spreadsOf(probe ?? points));
-    shifts.set(law?.moments?.mean ?? columnMeans(points, new Float64Array(points.rows).fill(1 / points.rows)));
+    shifts.set(law?.moments?.mean ?? columnMeans(points, evenWeights(points.rows)));
     scales.set(spreads.map((spread) => (spread > 0 ? 1 / spread : 1)));
   }
   return { ...settings, seed, metric, exact, atoms, probe, shifts, scales };

@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest';
+import { effectiveSize } from '../../src/linalg/vectors.js';
 import { axisAligned, lawOf, scaleOf } from '../../src/samplers/weighted/components.js';
 import { addComponents, fitMixture } from '../../src/samplers/weighted/em.js';
-import { effectiveSize, temperedWeights } from '../../src/samplers/weighted/weights.js';
+import { temperedWeights } from '../../src/samplers/weighted/weights.js';
 import { runSync } from '../../src/work.js';
 import { expectClose, generator, list, table } from '../support/index.js';
 

@@ -1,6 +1,6 @@
 // What `auto` may try on a sample, at a bounded cost.
 import type { Draws } from '../../draws.js';
-import { dot } from '../../linalg/vectors.js';
+import { effectiveSize } from '../../linalg/vectors.js';
 import { kernelCandidate } from '../kernel/candidate.js';
 import type { Method } from '../method.js';
 import { polynomial } from '../regression/polynomial.js';
@@ -34,7 +34,7 @@ const MOST_NEIGHBOR_COORDINATES = 6;
 const MOST_LOCAL_POINTS = 100_000;
 
 function degrees(draws: Draws, dimension: number, make: (degree: number, penalty?: 'lasso') => Method): Ladder {
-  const effective = draws.weighted ? 1 / dot(draws.weights, draws.weights) : draws.n;
+  const effective = draws.weighted ? effectiveSize(draws.weights) : draws.n;
   const ladder: Ladder = [];
   for (let degree = 1; degree <= HIGHEST_DEGREE; degree++) {
     const controls = countTerms({ dimension, degree, totalDegree: degree, interactions: degree });

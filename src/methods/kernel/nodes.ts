@@ -1,6 +1,6 @@
 // The distinct points of a sample, and which of them must be held out together.
 import type { Draws } from '../../draws.js';
-import { maxOf, scaled, sum } from '../../linalg/vectors.js';
+import { maxOf, scaled, sum, totalsByLabel } from '../../linalg/vectors.js';
 import { type Matrix, rowRange, selectEntries, zeros } from '../../matrix.js';
 import { sitesOf } from '../../spatial/sites.js';
 
@@ -58,8 +58,7 @@ export function nodesOf(states: Matrix, draws: Draws, count = draws.n): Nodes {
   });
   const nodes = siteOf.map((site) => nodeAt[firstRows[site]]);
   const weights = draws.weights.subarray(0, count).map((weight) => Math.max(weight, SMALLEST_WEIGHT));
-  const totals = new Float64Array(rows.length);
-  for (let row = 0; row < count; row++) totals[nodes[row]] += weights[row];
+  const totals = totalsByLabel(weights, nodes);
   const ends = labels && range(rows.length + 1).filter((i) => i > 0 && labels[rows[i]] !== labels[rows[i - 1]]);
   return {
     rows,

@@ -1,7 +1,7 @@
 // The coordinates in which a Stein kernel measures distance. `weights` cover the first rows, those that are fitted.
 import { cholesky } from '../../linalg/cholesky.js';
 import { columnSpreads, shiftColumns, weightedMoments } from '../../linalg/moments.js';
-import { dot, norm } from '../../linalg/vectors.js';
+import { effectiveSize, norm } from '../../linalg/vectors.js';
 import { joinColumns, type Matrix, rowRange, transpose } from '../../matrix.js';
 import { multiply, solveLower } from '../../wasm/linalg.js';
 import type { SteinInputs } from '../stein-inputs.js';
@@ -31,7 +31,7 @@ export function standardized(inputs: SteinInputs, weights: Float64Array): Geomet
   const inverses = units.map((unit) => 1 / unit);
   const points = shiftColumns(inputs.points, means, inverses);
   const scores = shiftColumns(inputs.scores, centre, units);
-  const enough = 1 / dot(weights, weights) >= POINTS_TO_DECORRELATE * centre.length - 0.5;
+  const enough = effectiveSize(weights) >= POINTS_TO_DECORRELATE * centre.length - 0.5;
   const lower = enough && cholesky(weightedMoments(rowRange(points, 0, weights.length), weights).covariance);
   const blocks = lower ? [transpose(solveLower(lower, transpose(points))), multiply(scores, lower)] : [points, scores];
   return { states: joinColumns(blocks), centre, spread: Math.sqrt(centre.length) };

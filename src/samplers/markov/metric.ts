@@ -2,11 +2,10 @@
 import { diagonalMatrix } from '../../distributions/support.js';
 import { cholesky } from '../../linalg/cholesky.js';
 import { columnMeans, columnSpreads, diagonalOf, shiftColumns, weightedMoments } from '../../linalg/moments.js';
-import { sum } from '../../linalg/vectors.js';
+import { evenWeights, sum } from '../../linalg/vectors.js';
 import { type Matrix, stackRows, transpose } from '../../matrix.js';
 import { whiten } from '../../wasm/elliptical.js';
 import { multiply, solveTransposed, symmetricEigen } from '../../wasm/linalg.js';
-import { evenWeights } from '../weighted/weights.js';
 
 /** Beyond this a dense metric costs more than it saves. */
 export const MOST_DENSE_COORDINATES = 100;

@@ -1,13 +1,12 @@
 // Fitting a mixture to weighted points by expectation-maximisation (Cappé, Douc, Guillin, Marin and Robert, 2008), with
 // each component shrunk towards its old shape by as much of the change as noise can explain.
 import { diagonalOf, weightedMoments } from '../../linalg/moments.js';
-import { dot, maxOf, normalizeLogWeights, product, scaled, sum } from '../../linalg/vectors.js';
+import { dot, effectiveSize, maxOf, normalizeLogWeights, product, scaled, sum } from '../../linalg/vectors.js';
 import { asRow, type Matrix, rowOf, selectEntries, selectRows } from '../../matrix.js';
 import { rowsWhere } from '../../prepare.js';
 import { type Ellipsoid, whiten } from '../../wasm/elliptical.js';
 import { pause, type Work } from '../../work.js';
 import { type Component, lawOf, logPeak, reshaped, squaredRadii, widened, withTotalWeight } from './components.js';
-import { effectiveSize } from './weights.js';
 
 /** Points with weights that sum to 1. */
 export interface Cloud {

@@ -1,8 +1,9 @@
 // The points of all stages so far, and their importance weights.
 import { weightedMoments } from '../../linalg/moments.js';
+import { evenWeights } from '../../linalg/vectors.js';
 import { joinVectors, type Matrix, rowRange, stackRows, toRows, zeros } from '../../matrix.js';
 import type { Proposal } from './components.js';
-import { evenWeights, logRatios } from './weights.js';
+import { logRatios } from './weights.js';
 
 /** Each point is weighed against the proposal that it came from, or against the mixture of all proposals so far. */
 export type Weighting = 'stage' | 'mixture';

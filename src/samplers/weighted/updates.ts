@@ -1,12 +1,12 @@
 // How the adaptive sampler's proposal moves from one stage to the next.
 import { columnMeans, columnScales, shiftColumns } from '../../linalg/moments.js';
-import { addInto, maxOf, norm, normalizeLogWeights, scaled } from '../../linalg/vectors.js';
+import { addInto, effectiveSize, maxOf, norm, normalizeLogWeights, scaled } from '../../linalg/vectors.js';
 import { type Matrix, rowOf } from '../../matrix.js';
 import type { Work } from '../../work.js';
 import { type Component, evened, lawOf, widened } from './components.js';
 import { addComponents, fitMixture } from './em.js';
 import type { Pool } from './pool.js';
-import { effectiveSize, logRatios, temperedWeights } from './weights.js';
+import { logRatios, temperedWeights } from './weights.js';
 
 export const UPDATES = ['mean', 'covariance', 'mixture', 'crossEntropy', 'variance'] as const;
 

@@ -1,5 +1,5 @@
 // Arithmetic on importance weights, which stay logarithms until they are normalised.
-import { dot, maxOf, normalizeLogWeights, scaled } from '../../linalg/vectors.js';
+import { effectiveSize, maxOf, normalizeLogWeights, scaled } from '../../linalg/vectors.js';
 
 /** log(a / b) from the two logarithms. It is −Infinity wherever a is zero, even if b is. */
 export function logRatios(above: Float64Array, below: Float64Array): Float64Array {
@@ -17,13 +17,6 @@ export function logSumExp(logs: Float64Array): number {
   let total = 0;
   for (let i = 0; i < logs.length; i++) total += Math.exp(logs[i] - largest);
   return largest + Math.log(total);
-}
-
-export const evenWeights = (n: number): Float64Array => new Float64Array(n).fill(1 / n);
-
-/** Of weights that sum to 1. */
-export function effectiveSize(weights: Float64Array): number {
-  return 1 / dot(weights, weights);
 }
 
 /**

@@ -1,6 +1,6 @@
 // A least-squares polynomial that grows by the terms that its residuals call for.
 import type { PolynomialFamily } from '../../../distributions/law.js';
-import { addMultiple, dot, scaled, sum } from '../../../linalg/vectors.js';
+import { addMultiple, dot, effectiveSize, scaled, sum } from '../../../linalg/vectors.js';
 import type { Matrix } from '../../../matrix.js';
 import { type SparseBasis, sweep } from '../../../wasm/sweep.js';
 import { withCandidates } from './candidates.js';
@@ -64,7 +64,7 @@ function solve(fit: Polynomial, { inputs, weights }: Observations, residuals: Fl
 /** Values should be centred and of size about 1. Each call of `grow` tries `count` candidates and refits. */
 export function growingFit(observations: Observations, families: PolynomialFamily[]) {
   const data = { ...observations, weights: scaled(observations.weights, 1 / sum(observations.weights)) };
-  const size = 1 / dot(data.weights, data.weights);
+  const size = effectiveSize(data.weights);
   const room = size / POINTS_PER_TERM;
   const limits = {
     dimension: families.length,

@@ -1,11 +1,11 @@
 // Fitting a normal mixture to where an integrand is large. Tempered weights climb from the far tail of a peak to its
 // top in a few stages.
-import { addMultiple, dot, maxOf, norm, scaled, sum } from '../../../linalg/vectors.js';
+import { addMultiple, dot, effectiveSize, maxOf, norm, scaled, sum } from '../../../linalg/vectors.js';
 import { columnOf, rowOf, selectEntries, selectRows } from '../../../matrix.js';
 import { KdTree } from '../../../spatial/kd-tree.js';
 import { type Component, factorOf, lawOf, squaredRadii } from '../../weighted/components.js';
 import { addComponents, type Cloud } from '../../weighted/em.js';
-import { effectiveSize, temperedWeights } from '../../weighted/weights.js';
+import { temperedWeights } from '../../weighted/weights.js';
 import { refit } from './refit.js';
 import { type Survey, sphere } from './survey.js';
 

@@ -1,7 +1,7 @@
 // What a pilot shows about each output of an integrand.
 import { largest } from '../../../diagnostics/pareto.js';
 import type { Design } from '../../../draws.js';
-import { dot, maxAbs, maxOf, scaled, sum, unitScale } from '../../../linalg/vectors.js';
+import { dot, evenWeights, maxAbs, maxOf, scaled, sum, unitScale } from '../../../linalg/vectors.js';
 import { columnOf, type Matrix, selectColumns } from '../../../matrix.js';
 import { correctColumns } from '../../../methods/auto/replicated.js';
 import type { Work } from '../../../work.js';
@@ -138,7 +138,7 @@ export function* diagnose({ design, uniforms, values }: Pilot, powers: number[])
   let unconfirmed = isBounded && !design.factors;
   if (suspects.length === 0) return { faces: [], peaked: [] };
   const points = design.basePoints ?? (design.points as Matrix);
-  const draws = { points, law, replicates, weights: new Float64Array(n).fill(1 / n) };
+  const draws = { points, law, replicates, weights: evenWeights(n) };
   const outputs = suspects.map(({ output }) => output);
   yield* correctColumns(draws, selectColumns(values, outputs), ({ values: left, unexplained }, k) => {
     const suspect = suspects[k];

@@ -1,6 +1,6 @@
 // Importance sampling of the cube for an integrand that is large only in a small part of it. The pilots that find that
 // part are no part of the sample, whose error bar therefore owes nothing to them.
-import { normalizeLogWeights } from '../../../linalg/vectors.js';
+import { normalizeLogWeights, totalsByLabel } from '../../../linalg/vectors.js';
 import { joinVectors } from '../../../matrix.js';
 import type { Random } from '../../../random/random.js';
 import type { Notes, Warning } from '../../../result.js';
@@ -71,8 +71,7 @@ export function weightedNets({ domain, own }: Survey, fit: Component[], share: n
     ratios = joinVectors([ratios, logRatios(own.logDensities(z), proposal.logDensities(z))]);
     // As for unweighted nets, a short replicate counts for less.
     const { replicates } = structure;
-    const sizes = new Float64Array(replicates.length);
-    for (let i = 0; i < replicates.length; i++) sizes[replicates[i]]++;
+    const sizes = totalsByLabel(undefined, replicates);
     const logWeights = ratios.map((ratio, i) => ratio + Math.log(sizes[replicates[i]]));
     return { n: total, ...placed, ...structure, logWeights, law: domain.law, volume: domain.volume };
   };

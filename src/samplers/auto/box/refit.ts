@@ -3,11 +3,10 @@
 import { diagonalMatrix } from '../../../distributions/support.js';
 import { cholesky } from '../../../linalg/cholesky.js';
 import { diagonalOf, weightedMoments } from '../../../linalg/moments.js';
-import { product, scaled, sum } from '../../../linalg/vectors.js';
+import { effectiveSize, product, scaled, sum } from '../../../linalg/vectors.js';
 import type { Matrix } from '../../../matrix.js';
 import { type Component, squaredRadii, widened } from '../../weighted/components.js';
 import { type Cloud, responsibilities } from '../../weighted/em.js';
-import { effectiveSize } from '../../weighted/weights.js';
 
 /** The χ² on two degrees of freedom below which an axis keeps the cube's own law. */
 const INSIGNIFICANT = 8;

@@ -2,7 +2,7 @@
 
 import type { Interval } from '../../../distributions/law.js';
 import { mixtureLaw } from '../../../distributions/mixture.js';
-import { maxOf, scaled, sum } from '../../../linalg/vectors.js';
+import { effectiveSize, maxOf, scaled, sum } from '../../../linalg/vectors.js';
 import { type Matrix, selectEntries, selectRows } from '../../../matrix.js';
 import type { Random } from '../../../random/random.js';
 import { sobolPoints } from '../../../random/sobol.js';
@@ -15,7 +15,7 @@ import { Pool } from '../pool.js';
 import { fewestToFit } from '../updates.js';
 import { fitWarp } from '../warp/fit.js';
 import { type Warp, warp, warpedLaw } from '../warp/warp.js';
-import { clippedWeights, effectiveSize, logSumExp, typicalRows } from '../weights.js';
+import { clippedWeights, logSumExp, typicalRows } from '../weights.js';
 import { spikedLaw } from './spikes.js';
 import { fitTails, NEARLY_NORMAL, safeguarded } from './tails.js';
 

@@ -1,7 +1,7 @@
 // A support with walls, such as an orthant or a simplex in many dimensions, which hardly any draw of a proposal hits.
 // Walkers that move one coordinate at a time stay inside it, and show its faces and its shape.
 import { diagonalOf } from '../../../linalg/moments.js';
-import { norm } from '../../../linalg/vectors.js';
+import { evenWeights, norm } from '../../../linalg/vectors.js';
 import { asRow, columnOf, stackRows } from '../../../matrix.js';
 import type { Random } from '../../../random/random.js';
 import type { Ellipsoid } from '../../../wasm/elliptical.js';
@@ -9,7 +9,6 @@ import type { Work } from '../../../work.js';
 import type { Summit, Surface } from '../../explore/surface.js';
 import { axisAligned, factorOf } from '../components.js';
 import type { Cloud } from '../em.js';
-import { evenWeights } from '../weights.js';
 
 const WALKERS = 64;
 const SWEEPS = 12;

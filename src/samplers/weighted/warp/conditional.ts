@@ -5,7 +5,7 @@ import { diagonalMatrix } from '../../../distributions/support.js';
 import { cholesky, pivotedCholesky, solveCholesky, solveFactored } from '../../../linalg/cholesky.js';
 import { columnMeans, diagonalOf, shiftColumns, weightedMoments } from '../../../linalg/moments.js';
 import { columnBasis, weightedSums } from '../../../linalg/streamed.js';
-import { dot, maxOf, product } from '../../../linalg/vectors.js';
+import { dot, effectiveSize, maxOf, product } from '../../../linalg/vectors.js';
 import {
   asColumn,
   columnOf,
@@ -19,7 +19,6 @@ import {
 import { multiply } from '../../../wasm/linalg.js';
 import { runSync } from '../../../work.js';
 import type { Cloud } from '../em.js';
-import { effectiveSize } from '../weights.js';
 import type { Step } from './warp.js';
 
 /** A step worth trying. Gains are in log likelihood for each point. */

@@ -1,13 +1,12 @@
 // Choosing a warp for a cloud of points, a step at a time, by the likelihood of a normal law after it.
 import { cholesky } from '../../../linalg/cholesky.js';
 import { diagonalOf, weightedMoments } from '../../../linalg/moments.js';
-import { dot } from '../../../linalg/vectors.js';
+import { dot, effectiveSize } from '../../../linalg/vectors.js';
 import type { Matrix } from '../../../matrix.js';
 import type { Ellipsoid } from '../../../wasm/elliptical.js';
 import { pause, type Work } from '../../../work.js';
 import { axisAligned, logVolume } from '../components.js';
 import type { Cloud } from '../em.js';
-import { effectiveSize } from '../weights.js';
 import { conditionalStep, findLeads } from './conditional.js';
 import { marginalStep } from './marginal.js';
 import { rotation, type Step, type Warp, warp, whitening } from './warp.js';
