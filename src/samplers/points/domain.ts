@@ -97,11 +97,6 @@ function placeInBox(
 
 /** `sampler` names the caller in the error for a law that is no image of the cube. */
 export function domainOf({ bounds, law }: Problem, sampler: string, frame?: Frame): Domain {
-  const volume = bounds?.reduce((size, [low, high]) => size * (high - low), 1);
-  if (bounds?.flat().every(Number.isFinite) && (volume === 0 || volume === Infinity)) {
-    const message = `The volume of bounds rounds to ${volume}. Rescale the coordinates, or take the expectation under uniform(bounds).`;
-    throw new LowvarError('NOT_FINITE', message);
-  }
   if (bounds && !isFiniteBox(bounds)) {
     const dimension = bounds.length;
     const resolution = bounds.flatMap((ends, j) => resolutionOf(ends, frame?.[j].scale));
@@ -127,7 +122,7 @@ export function domainOf({ bounds, law }: Problem, sampler: string, frame?: Fram
   return {
     dimension: map.dimension,
     law: source,
-    volume,
+    volume: bounds?.reduce((volume, [low, high]) => volume * (high - low), 1),
     resolution: box
       ? box.flatMap((ends) => resolutionOf(ends))
       : Array.from({ length: map.dimension }, () => [least, Number.EPSILON]).flat(),
