@@ -124,8 +124,8 @@ class Adaptation {
       if (shown.length === 0 || !shown.every(isAstray)) break;
       const survey = this.#surveyOf(attempt);
       // Far beyond where it has died out, an integrand such as x²⁰ · exp(−x) can only overflow.
-      const diesOut = shown.every((j) => !faint.includes(j) && vanishesFarOut(design.points as Matrix, columns[j]));
-      if (round === 0 && !this.#searched) yield* survey.search(this.#size, diesOut);
+      const diesOut = (j: number) => !faint.includes(j) && vanishesFarOut(design.points as Matrix, columns[j]);
+      if (round === 0 && !this.#searched) yield* survey.search(this.#size, shown.every(diesOut));
       const next = betterFrame(problem.bounds, frame, survey, shown);
       if (!next) break;
       frame = next;

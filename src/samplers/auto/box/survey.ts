@@ -21,6 +21,10 @@ export function sphere(mean: Float64Array, width: number, weight = 1): Component
   return { ...axisAligned(mean, new Float64Array(mean.length).fill(width)), weight, df: Infinity };
 }
 
+function searchLaw(dimension: number, widest = Infinity): Proposal {
+  return lawOf(SEARCH.map(([width, share]) => sphere(new Float64Array(dimension), Math.min(width, widest), share)));
+}
+
 export const mapOf = (proposal: Proposal) => proposal.fromUniform as NonNullable<Proposal['fromUniform']>;
 
 /** A point too far out to have any weight is pulled in, where a product of singular factors does not overflow. */
@@ -79,9 +83,9 @@ export class Survey {
 
   /** `nearby` keeps it within about 10⁸ scales of the centre. */
   search(size: number, nearby = false): Work<void> {
-    const origin = new Float64Array(this.domain.dimension);
-    const spheres = SEARCH.map(([width, share]) => sphere(origin, nearby ? Math.min(width, 1.2) : width, share));
-    this.#ladder ??= lawOf(spheres);
+    const { dimension } = this.domain;
+    if (nearby) return this.explore(searchLaw(dimension, 1.2), size);
+    this.#ladder ??= searchLaw(dimension);
     return this.explore(this.#ladder, size);
   }
 
