@@ -15,12 +15,7 @@ import type { Work } from './work.js';
 const DIFFERENCE_ERROR = 3e-9;
 
 /** What rounding in the values, their sum and the gradients can amount to. It is the whole error of an exact rule. */
-function roundingError(
-  values: Float64Array,
-  { weights, law }: Draws,
-  { method, value }: Outcome,
-  blur?: Float64Array,
-): number {
+function roundingError(values: Float64Array, { weights, law, blur }: Draws, { method, value }: Outcome): number {
   let [size, spread] = [0, 0];
   for (let i = 0; i < values.length; i++) {
     size += weights[i] * Math.abs(values[i]) * (4 * Number.EPSILON + (blur ? blur[i] : 0));
@@ -50,7 +45,7 @@ export function* conclude(
 
   return outcomes.map((outcome, j) => {
     const column = readColumn(values, j);
-    const rounding = roundingError(column, draws, outcome, design.blur);
+    const rounding = roundingError(column, draws, outcome);
     const bar = errorBar(outcome, draws);
     const error = Math.hypot(bar.stdError, rounding);
     const mean = outcome.method === 'mean' ? outcome : meanOutcome(column, draws);

@@ -65,6 +65,8 @@ export interface Draws extends Structure {
   ownPoints?: boolean;
   /** Where the integrand was evaluated and what it is multiplied by, for a method that treats other functions alike. */
   evaluation: { points?: Matrix; factors?: Float64Array };
+  /** As in `Design`. */
+  blur?: Float64Array;
   /** The user's row number of each point, where rows were dropped or merged, and how many rows there were. */
   origin?: { rows: Int32Array; total: number; copies?: Copies };
   /** For methods that need random numbers of their own. */
