@@ -62,7 +62,7 @@ export function unconstrained(law: DensityLaw): Unconstrained {
   }
 
   function constrain(free: Matrix) {
-    const data = free.data.slice();
+    const data = axes.length > 0 ? free.data.slice() : free.data;
     const logJacobians = new Float64Array(free.rows);
     for (const { index, bounded, logSlope } of axes) {
       for (let i = 0, k = index; i < free.rows; i++, k += d) {

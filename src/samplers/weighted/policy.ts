@@ -1,3 +1,4 @@
+// The adaptive sampler's sequence of proposals: where it starts, and what each stage's points make of it.
 import { readLaw } from '../../distributions/read-law.js';
 import type { Distribution, DistributionData } from '../../distributions/types.js';
 import { LowvarError, messageOf } from '../../errors.js';

@@ -1,3 +1,4 @@
+// Exponential tilting: the law with density proportional to exp(θ · x) f(x), for the families where it has a closed form.
 import { independentLaw } from '../../distributions/independent.js';
 import type { Interval, Law } from '../../distributions/law.js';
 import { mixtureLaw } from '../../distributions/mixture.js';

@@ -1,3 +1,4 @@
+// How heavy a target's tails are, and a proposal that is safely heavier than a fit.
 import { maxOf } from '../../../linalg/vectors.js';
 import {
   axisAligned,
