@@ -20,8 +20,5 @@ async function problemsOf(file, library) {
 
 test.each(readdirSync(FOLDER))('the single file gives the results of the package: %s', async (file) => {
   const [plain, minified] = [await problemsOf(file, 'index.js'), await problemsOf(file, 'lowvar.min.js')];
-  // A problem with no randomness leaves its seed to be drawn.
-  const seedless = (result) => ({ ...result, diagnostics: { ...result.diagnostics, seed: 0 } });
-  for (const [i, { name, run }] of plain.entries())
-    expect(seedless(minified[i].run(1)), name).toEqual(seedless(run(1)));
+  for (const [i, { name, run }] of plain.entries()) expect(minified[i].run(1), name).toEqual(run(1));
 });

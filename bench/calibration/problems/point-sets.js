@@ -34,7 +34,7 @@ const randomized = Object.entries(SAMPLERS).flatMap(([label, sampler]) =>
 /** A grid has no randomness, so the seed varies the size of the grid and the place of the feature instead. */
 function onGrids(name, d, shape, wellBehaved) {
   const run = (seed) => {
-    const options = { bounds: cube(d), n: 900 + (seed % 200), sampler: 'midpoint', method: 'mean' };
+    const options = { bounds: cube(d), n: 900 + (seed % 200), sampler: 'midpoint', method: 'mean', seed };
     return integrate(shape(0.2 + 0.6 * ((seed * Math.SQRT2) % 1)), options);
   };
   return { name: `midpoint: ${name}`, truth: 1, wellBehaved, run };
