@@ -2,8 +2,8 @@
 // The integrands cost next to nothing, so the time is lowvar's own.
 import { estimate, evidence, expectation, integrate, normal, probability, uniform } from 'lowvar';
 import { generator, list } from '../test/support/numbers.js';
+import { cube } from './problems/cube.js';
 
-const cube = (d) => list(d, () => [0, 1]);
 const standard = (d) => normal({ mean: list(d, () => 0), covariance: list(d, (i) => list(d, (j) => +(i === j))) });
 const smooth = (x) => Math.exp(x[0] * x[1] - x[2] + x[3] * x[4]);
 const wave = (x) => Math.sin(x[0] + x[1] / 2);

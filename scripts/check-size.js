@@ -7,7 +7,8 @@ const TARGET = 120_000;
 const CEILING = 132_000;
 
 const gzipped = (text) => gzipSync(text).length;
-const total = gzipped(readFileSync('dist/lowvar.min.js'));
+const file = readFileSync('dist/lowvar.min.js');
+const total = gzipped(file);
 const { data, inputs } = JSON.parse(readFileSync('build/single-file.json', 'utf8'));
 const parts = Object.fromEntries(Object.entries(data).map(([name, text]) => [name, gzipped(text)]));
 
@@ -23,7 +24,7 @@ for (const [path, { bytesInOutput }] of sources) {
 const line = (name, bytes) => console.log(`${name.padEnd(26)}${(bytes / 1000).toFixed(1).padStart(6)} kB`);
 for (const part of Object.entries(parts).sort((a, b) => b[1] - a[1])) line(...part);
 line('lowvar.min.js, gzipped', total);
-line('with Brotli', brotliCompressSync(readFileSync('dist/lowvar.min.js')).length);
+line('with Brotli', brotliCompressSync(file).length);
 if (total > TARGET) console.log(`Gzipped, it misses its target of ${TARGET / 1000} kB.`);
 if (total > CEILING) {
   console.error(`It has grown past its ceiling of ${CEILING / 1000} kB.`);

@@ -1,12 +1,9 @@
 // Every experiment on control neighbours: the table in two dimensions, the figures in 4, 6 and 8, and the rates.
-import { readFileSync } from 'node:fs';
 import { draw, estimate, normal, uniform } from 'lowvar';
 import { dot, list, mean, sum } from '../../test/support/numbers.js';
-import { cube as box, paperIntegrands as INTEGRANDS } from '../problems/cube.js';
+import { cube as box, fixture, paperIntegrands as INTEGRANDS } from '../problems/cube.js';
 
-const { neighbors: PUBLISHED_LAWS } = JSON.parse(
-  readFileSync(new URL('../../test/fixtures/published-mse.json', import.meta.url), 'utf8'),
-);
+const { neighbors: PUBLISHED_LAWS } = fixture('published-mse');
 
 const METRICS = ['euclidean', 'manhattan', 'chebyshev'];
 const SIZES = [500, 1000, 2000, 3000, 5000];
