@@ -29,12 +29,13 @@ function axisOf([low, high]: Interval, index: number): Axis {
     };
   }
   const width = high - low;
+  const logWidth = Math.log(width);
   return {
     index,
     free: (x) => Math.log((x - low) / (high - x)),
     bounded: (y) => inside(y < 0 ? low + width / (1 + Math.exp(-y)) : high - width / (1 + Math.exp(y))),
     slope: (x) => (x - low) * ((high - x) / width),
-    logSlope: (y) => -Math.abs(y) - 2 * Math.log1p(Math.exp(-Math.abs(y))),
+    logSlope: (y) => logWidth - Math.abs(y) - 2 * Math.log1p(Math.exp(-Math.abs(y))),
     logSlopeDerivative: (y) => -Math.tanh(y / 2),
   };
 }
