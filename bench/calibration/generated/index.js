@@ -1,0 +1,21 @@
+// Problems drawn at random from families with closed forms, after Lyness and Kaganove. A number fixes a problem.
+import boxes from './boxes.js';
+import chains from './chains.js';
+import { choices } from './choices.js';
+import draws from './draws.js';
+import evidence from './evidence.js';
+import laws from './laws.js';
+import rareEvents from './rare-events.js';
+import targets from './targets.js';
+
+const KINDS = { boxes, laws, targets, evidence, 'rare events': rareEvents, chains, draws };
+
+/** Consecutive numbers take the families in turn. */
+export const FAMILIES = Object.entries(KINDS).flatMap(([kind, families]) =>
+  Object.entries(families).map(([name, pose]) => ({ kind, name: `${kind}: ${name}`, pose })),
+);
+
+export const familyOf = (number) => FAMILIES[number % FAMILIES.length];
+
+/** `{ truth, run(seed) }`, with `options` and perhaps a `note` that describe it. */
+export const generatedProblem = (number) => familyOf(number).pose(choices(number));

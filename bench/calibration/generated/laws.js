@@ -1,0 +1,89 @@
+// Expectations under the built-in distributions.
+import gammainc from '@stdlib/math-base-special-gammainc';
+import gammaln from '@stdlib/math-base-special-gammaln';
+import { beta, expectation, gamma, independent, lognormal, mixture, normal, studentT } from 'lowvar';
+import { dot, list, sum } from '../../../test/support/numbers.js';
+import { correlatedFrame, normalCdf, product } from './choices.js';
+import { CAPPED_FUNCTIONS, NORMAL_FUNCTIONS, normalFunction } from './normal-functions.js';
+
+function problem(random, { distribution, g, mean, size = 1 }) {
+  const { unit, report } = random.units(size);
+  const options = { distribution, ...random.budget(unit * size) };
+  return { truth: report(mean), options, run: (seed) => expectation((x) => report(g(x)), { ...options, seed }) };
+}
+
+const normalRidge = (table) => (random) => {
+  const dimension = random.count(1, 20);
+  const { mean, covariance, whiten } = correlatedFrame(random, dimension);
+  const [along, direction] = [normalFunction(random, table), random.direction(dimension)];
+  const g = (x) => along.g(dot(whiten(x), direction));
+  return { note: along.name, ...problem(random, { distribution: normal({ mean, covariance }), g, mean: along.mean }) };
+};
+
+/** Each gives a law on the line and a positive function with its mean. */
+const FACTORS = [
+  (random) => {
+    const [shape, scale, power] = [random.logBetween(0.3, 50), random.axis().width, random.between(0.2, 2)];
+    const mean = Math.exp(gammaln(shape + power) - gammaln(shape));
+    return { law: gamma({ shape, scale }), g: (x) => (x / scale) ** power, mean };
+  },
+  (random) => {
+    const [shape, scale] = [random.logBetween(0.5, 20), random.axis().width];
+    const cap = shape + random.between(0, 6) * Math.sqrt(shape);
+    const mean = shape * gammainc(cap, shape + 1) + cap * gammainc(cap, shape, true, true);
+    return { law: gamma({ shape, scale }), g: (x) => Math.min(x / scale, cap), mean };
+  },
+  (random) => {
+    const [a, b] = list(2, () => random.logBetween(0.5, 50));
+    return { law: beta({ alpha: a, beta: b }), g: (x) => x * (1 - x), mean: (a * b) / (a + b) / (a + b + 1) };
+  },
+  (random) => {
+    const [mu, sigma] = [random.between(-8, 8), random.between(0.1, 1)];
+    return { law: lognormal({ mu, sigma }), g: (x) => x, mean: Math.exp(mu + sigma ** 2 / 2) };
+  },
+];
+
+function independentFactors(random) {
+  const factors = list(random.count(1, 4), () => random.pick(FACTORS)(random));
+  const g = (x) => product(factors.map((factor, j) => factor.g(x[j]) / factor.mean));
+  return problem(random, { distribution: independent(factors.map(({ law }) => law)), g, mean: 1 });
+}
+
+function student(random) {
+  const dimension = random.count(1, 5);
+  const { mean, covariance, whiten } = correlatedFrame(random, dimension);
+  const [df, power, direction] = [random.logBetween(3, 30), random.between(0.5, 2), random.direction(dimension)];
+  const logMoment = (power / 2) * Math.log(df) + gammaln((power + 1) / 2) + gammaln((df - power) / 2) - gammaln(df / 2);
+  return problem(random, {
+    distribution: studentT({ mean, scale: covariance, df }),
+    g: (x) => Math.abs(dot(whiten(x), direction)) ** power,
+    mean: Math.exp(logMoment) / Math.sqrt(Math.PI),
+  });
+}
+
+function normalMixture(random) {
+  const dimension = random.count(1, 4);
+  const { origin, width } = random.axis();
+  const parts = list(random.count(2, 4), () => ({
+    weight: random.between(0.1, 1),
+    centre: list(dimension, () => 3 * random.normal()),
+    sd: random.logBetween(0.3, 2),
+  }));
+  const laws = parts.map(({ centre, sd }) => normal({ mean: centre.map((c) => origin + width * c), sd: width * sd }));
+  const weights = parts.map(({ weight }) => weight);
+  const [g, meanOf] = random.pick([
+    [(t) => t * t, (c, sd) => c * c + sd * sd],
+    [Math.cos, (c, sd) => Math.cos(c) * Math.exp((-sd * sd) / 2)],
+    [(t) => Number(t < parts[0].centre[0]), (c, sd) => normalCdf((parts[0].centre[0] - c) / sd)],
+  ]);
+  const mean = sum(parts.map(({ weight, centre, sd }) => weight * meanOf(centre[0], sd))) / sum(weights);
+  return problem(random, { distribution: mixture(laws, weights), g: ([x]) => g((x - origin) / width), mean });
+}
+
+export default {
+  normal: normalRidge(NORMAL_FUNCTIONS),
+  'normal, capped': normalRidge(CAPPED_FUNCTIONS),
+  'gamma, beta and lognormal': independentFactors,
+  Student: student,
+  mixture: normalMixture,
+};
