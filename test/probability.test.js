@@ -13,12 +13,11 @@ import {
   studentT,
   uniform,
 } from '../src/index.js';
-import { expectRefusal, list, sum } from './support/index.js';
+import { codes, expectRefusal, list, sum } from './support/index.js';
 
 const tail = (z) => erfc(z / Math.SQRT2) / 2;
 const standard = (d) => normal({ mean: list(d, () => 0) });
 const first = (x) => x[0];
-const codes = ({ warnings }) => warnings.map(({ code }) => code);
 const ownExponential = { dimension: 1, quantile: (u) => -Math.log1p(-u) };
 const boxMuller = {
   dimension: 1,

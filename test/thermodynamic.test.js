@@ -1,13 +1,12 @@
 import { expect, test } from 'vitest';
 import { drawRungs, evidence, exponential, normal } from '../src/index.js';
-import { expectClose, expectRefusal, generator, list, mean } from './support/index.js';
+import { codes, expectClose, expectRefusal, generator, list, mean } from './support/index.js';
 
 // A standard normal prior, and one observation Y with precision PRECISION.
 const [Y, PRECISION] = [1, 100];
 const logLikelihood = (x) => 0.5 * Math.log(PRECISION / (2 * Math.PI)) - (PRECISION * (x - Y) ** 2) / 2;
 const TRUTH = -0.5 * Math.log(2 * Math.PI * (1 + 1 / PRECISION)) - (Y * Y) / 2 / (1 + 1 / PRECISION);
 const powers = (count) => list(count, (i) => (i / (count - 1)) ** 4);
-const codes = ({ warnings }) => warnings.map(({ code }) => code);
 
 function posteriorAt(t) {
   const variance = 1 / (1 + t * PRECISION);

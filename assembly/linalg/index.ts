@@ -1,8 +1,10 @@
+export { laggedProducts } from './autocovariance';
 export { choleskyScratch, factorCholesky, mirrorUpper } from './cholesky';
 export { diagonalize } from './eigen';
 export { multiplyPacked } from './gram';
 export { descendLasso } from './lasso';
 export { pack, selectPacked, squaredNormsPacked, transposePacked, unpack } from './pack';
+export { sortWithRows } from './sort';
 export {
   factorTriangle,
   quadraticForm,

@@ -4,11 +4,6 @@ import { shiftColumns } from '../linalg/moments.js';
 import { dot, maxAbs, scaled, sum, unitScale } from '../linalg/vectors.js';
 import { asColumn } from '../matrix.js';
 
-export interface ChainSummary {
-  effectiveSampleSize: number;
-  rhat: number;
-}
-
 /** Past this lag the series is averaged in batches, which bounds the cost for very sticky chains. */
 const MAX_LAG = 512;
 const BATCH = 8;
@@ -68,17 +63,26 @@ function longRunVariance(halves: Float64Array[], { autocovariance, within, overa
   }
 }
 
-export function summarizeChains(series: Float64Array, lengths: number[]): ChainSummary {
-  const halves = splitInHalves(scaled(series, unitScale(maxAbs(series))), lengths);
+function halvesOf(series: Float64Array, lengths: number[]): Float64Array[] {
+  return splitInHalves(scaled(series, unitScale(maxAbs(series))), lengths);
+}
+
+/** The effective sample size for the mean of `series`. */
+export function effectiveLength(series: Float64Array, lengths: number[]): number {
+  const halves = halvesOf(series, lengths);
   // Chains too short to show their autocorrelation are worth one draw each.
-  if (halves.length === 0) return { effectiveSampleSize: lengths.length, rhat: 1 };
+  if (halves.length === 0) return lengths.length;
   const parts = decompose(halves);
-  const { total, within, overall } = parts;
-  if (!(overall > 0)) return { effectiveSampleSize: series.length, rhat: 1 };
-  const time = Math.max(longRunVariance(halves, parts) / overall, 1 / Math.log10(total));
-  const isSummed = halves.some((half) => half.length >= SHORTEST_SUMMED);
-  return {
-    effectiveSampleSize: isSummed ? total / time : lengths.length,
-    rhat: Math.min(Math.sqrt(overall / within), Number.MAX_VALUE),
-  };
+  const { total, overall } = parts;
+  if (!(overall > 0)) return series.length;
+  if (halves.every((half) => half.length < SHORTEST_SUMMED)) return lengths.length;
+  return total / Math.max(longRunVariance(halves, parts) / overall, 1 / Math.log10(total));
+}
+
+/** It compares the halves' means only. `rhatOf` is the diagnostic to report. */
+export function splitRhat(series: Float64Array, lengths: number[]): number {
+  const halves = halvesOf(series, lengths);
+  if (halves.length === 0) return 1;
+  const { within, overall } = decompose(halves);
+  return overall > 0 ? Math.min(Math.sqrt(overall / within), Number.MAX_VALUE) : 1;
 }

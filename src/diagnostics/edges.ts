@@ -4,7 +4,7 @@ import type { Draws } from '../draws.js';
 import { scaled } from '../linalg/vectors.js';
 import { columnOf } from '../matrix.js';
 import type { SteinInputs } from '../methods/stein-inputs.js';
-import { summarizeChains } from './chains.js';
+import { effectiveLength } from './chains.js';
 import { largest } from './pareto.js';
 
 const OUTERMOST = 30;
@@ -30,7 +30,7 @@ export function abruptEnd({ points, scores }: SteinInputs, { chains, weighted, o
       const scoreAt = (row: number) => side * scores.data[row * scores.columns + j];
       if (!endsAbruptly(x, scoreAt)) continue;
       // A chain visits a tail in runs, so the finding must hold for states that are as good as independent.
-      const step = chains ? Math.ceil(x.length / summarizeChains(x, chains).effectiveSampleSize) : 1;
+      const step = chains ? Math.ceil(x.length / effectiveLength(x, chains)) : 1;
       const thinned = x.filter((_, row) => row % step === 0);
       if (endsAbruptly(thinned, (row) => scoreAt(row * step)))
         return `the ${side > 0 ? 'upper' : 'lower'} end of coordinate ${j}`;

@@ -3,7 +3,7 @@ import type { Draws } from '../draws.js';
 import { dot, maxAbs, maxOf, norm, sum, totalsByLabel, unitScale } from '../linalg/vectors.js';
 import type { Outcome } from '../methods/method.js';
 import { studentQuantile } from '../random/special.js';
-import { summarizeChains } from './chains.js';
+import { effectiveLength } from './chains.js';
 import { gridError } from './grid.js';
 import { jumpError } from './jumps.js';
 
@@ -68,7 +68,7 @@ function withinStrata(influence: Float64Array, labels: Int32Array): ErrorBar {
 
 function alongChains(influence: Float64Array, lengths: number[], freedom: number): ErrorBar {
   const { stdError, degreesOfFreedom, skewness } = independent(influence, freedom);
-  const time = influence.length / summarizeChains(influence, lengths).effectiveSampleSize;
+  const time = influence.length / effectiveLength(influence, lengths);
   // Summing autocorrelations over a window costs about as many draws for each degree of freedom as the window is long.
   const thinned = (degrees: number) => Math.max(Math.min(2, freedom), degrees / Math.max(1, 2 * time - 1));
   return {

@@ -1,9 +1,9 @@
 // Reasons to distrust an error bar that hold whatever the method.
-import { type Draws, isIndependent } from '../draws.js';
-import { dot, effectiveSize, maxAbs, maxOf, norm, scaled, unitScale } from '../linalg/vectors.js';
-import { columnOf } from '../matrix.js';
+import type { Draws } from '../draws.js';
+import { effectiveSize, maxOf, norm, scaled } from '../linalg/vectors.js';
 import type { Notes, Warning } from '../result.js';
-import { summarizeChains } from './chains.js';
+import { effectiveLength } from './chains.js';
+import { convergenceOf } from './convergence.js';
 import { independent } from './error-bar.js';
 import { fitTail, hillIndex } from './pareto.js';
 
@@ -35,36 +35,18 @@ export function reviewWeights({ weights, weighted }: Pick<Draws, 'weights' | 'we
 
 export function reviewChains(values: Float64Array, { chains }: Draws): Notes {
   if (!chains) return {};
-  const summary = summarizeChains(values, chains);
-  const warnings = fewPoints(summary.effectiveSampleSize, 'Run the chains for longer.');
+  const summary = { effectiveSampleSize: effectiveLength(values, chains), ...convergenceOf(values, chains) };
+  const fewest = Math.min(
+    summary.effectiveSampleSize,
+    summary.bulkEffectiveSampleSize,
+    summary.tailEffectiveSampleSize,
+  );
+  const warnings = fewPoints(fewest, 'Run the chains for longer.');
   if (summary.rhat > LARGEST_RHAT) {
     const message = `The chains, or their halves, disagree (R-hat = ${summary.rhat.toPrecision(3)}). Run them for longer, or look for separate modes.`;
     warnings.unshift({ code: 'CHAINS_DISAGREE', message });
   }
-  return { diagnostics: { ...summary }, warnings };
-}
-
-function isSorted(series: Float64Array): boolean {
-  const direction = series[series.length - 1] > series[0] ? 1 : -1;
-  return series.every((value, i) => i === 0 || direction * (value - series[i - 1]) >= 0);
-}
-
-/** Whether rows that are taken as independent look like a chain. `influence` are their contributions to the mean. */
-export function reviewOrder(values: Float64Array, influence: Float64Array, draws: Draws): Notes {
-  if (draws.ownPoints || !isIndependent(draws)) return {};
-  // The weights of merged copies, as a Metropolis chain leaves them, would only blur the pattern.
-  const deviations = draws.weighted ? influence : influence.map((term, i) => term / draws.weights[i]);
-  const terms = scaled(deviations, unitScale(maxAbs(deviations)));
-  const correlation = dot(terms.subarray(1), terms) / dot(terms, terms);
-  // For independent rows its standard deviation is 1/√n. Below 0.1 the error bar is short by at most a tenth.
-  if (!(correlation > Math.max(0.1, 3.5 / Math.sqrt(draws.n))) || isSorted(values)) return {};
-  const { points } = draws;
-  for (let j = 0; points && j < points.columns; j++) {
-    const coordinate = columnOf(points, j);
-    if (coordinate[0] !== coordinate[draws.n - 1] && isSorted(coordinate)) return {};
-  }
-  const message = `Each row is correlated with the one before (${correlation.toFixed(2)}), but the error bar takes them to be independent. If they are from Markov chains, say so with \`chains\`.`;
-  return { warnings: [{ code: 'CORRELATED_ROWS', message }] };
+  return { diagnostics: summary, warnings };
 }
 
 /** With more degrees of freedom than this, so many points share the variance that no tail can dominate. */

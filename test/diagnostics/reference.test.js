@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
+import { splitRhat } from '../../src/diagnostics/chains.js';
 import { estimate, quadratureRule } from '../../src/index.js';
-import { expectClose, fixture, generator, list } from '../support/index.js';
+import { autoregression, expectClose, fixture, generator, list } from '../support/index.js';
 
 const reference = fixture('diagnostics');
 
@@ -13,25 +14,31 @@ test.each(reference.pareto)(
 );
 
 test.each(reference.chains)(
-  'effective sample size $ess, its error and R-hat match posterior',
+  'effective sample size $ess, its error and the basic R-hat match posterior',
   ({ chains, ess, stdError, rhat }) => {
-    const result = estimate(chains.flat(), { chains: chains.map((chain) => chain.length) }, 'mean');
+    const lengths = chains.map((chain) => chain.length);
+    const result = estimate(chains.flat(), { chains: lengths }, 'mean');
     expectClose(result.diagnostics.effectiveSampleSize, ess, 1e-9);
     expectClose(result.stdError, stdError, 1e-9);
-    expectClose(result.diagnostics.rhat, rhat, 1e-9);
+    expectClose(splitRhat(Float64Array.from(chains.flat()), lengths), rhat, 1e-9);
+  },
+);
+
+test.each(fixture('convergence').cases)(
+  'R-hat and the bulk and tail sample sizes match posterior: $name',
+  ({ chains, rhat, bulk, tail }) => {
+    const { diagnostics, warnings } = estimate(chains.flat(), { chains: chains.map((chain) => chain.length) });
+    expectClose(diagnostics.rhat, rhat, 1e-9);
+    expectClose(diagnostics.bulkEffectiveSampleSize, bulk, 1e-9);
+    expectClose(diagnostics.tailEffectiveSampleSize, tail, 1e-9);
+    expect(warnings.some(({ code }) => code === 'CHAINS_DISAGREE')).toBe(rhat > 1.05);
   },
 );
 
 test.each([0.9, 0.998])('unequal AR(1) chains with correlation %f get the error of theory', (rho) => {
   const { normal } = generator(1);
   const lengths = [300_000, 100_001];
-  const values = lengths.flatMap((length) => {
-    let x = normal();
-    return list(length, () => {
-      x = rho * x + Math.sqrt(1 - rho * rho) * normal();
-      return x;
-    });
-  });
+  const values = lengths.flatMap((length) => autoregression(length, rho, normal));
   const time = (1 + rho) / (1 - rho);
   // A window of about 3τ estimates the variance to √(12τ/n), so the error to half that; allow three deviations.
   const tolerance = 1.5 * Math.sqrt((12 * time) / values.length);

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { estimate, expectation, gamma, normal, quadratureRule } from '../../src/index.js';
-import { dot, expectClose, expectCovered, expectRefusal, generator, list, mean, sum } from '../support/index.js';
+import { codes, dot, expectClose, expectCovered, expectRefusal, generator, list, mean, sum } from '../support/index.js';
 import {
   cosine,
   E_COSINE,
@@ -15,7 +15,6 @@ import {
 const functional = (options) => ({ type: 'functional', ...options });
 const RAW = { kernel: 'gaussian', lengthScale: 1.3, nugget: 0.01, standardize: false };
 const FIXED = { lengthScale: 3, nugget: 1e-4 };
-const codes = ({ warnings }) => warnings.map(({ code }) => code);
 
 describe('against the definitions', () => {
   const n = 24;

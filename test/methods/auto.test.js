@@ -7,9 +7,8 @@ import {
   weightedDraws,
 } from '../../bench/calibration/samples.js';
 import { estimate, quadratureRule, uniform } from '../../src/index.js';
-import { expectClose, expectRefusal, generator, list, mean, table } from '../support/index.js';
+import { codes, expectClose, expectRefusal, generator, list, mean, table } from '../support/index.js';
 
-const codes = ({ warnings }) => warnings.map(({ code }) => code);
 const plane = independentDraws(standardNormal(2), 1000)(1);
 
 describe('accuracy', () => {

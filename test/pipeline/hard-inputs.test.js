@@ -1,10 +1,9 @@
 import { describe, expect, test } from 'vitest';
 import { independentDraws, logistic } from '../../bench/calibration/samples.js';
 import { estimate, expectation, integrate, normal, quadratureRule } from '../../src/index.js';
-import { expectClose, expectRefusal, generator, list, mean, table } from '../support/index.js';
+import { codes, expectClose, expectRefusal, generator, list, mean, table } from '../support/index.js';
 
 const unit = (d) => list(d, () => [0, 1]);
-const codes = ({ warnings }) => warnings.map(({ code }) => code);
 const seed = 1;
 
 describe('scales', () => {

@@ -1,20 +1,11 @@
 // Samples that are not what their description takes them for.
 import { describe, expect, test } from 'vitest';
 import { estimate, normal, quadratureRule } from '../../src/index.js';
-import { expectClose, expectRefusal, generator, list, mean, table } from '../support/index.js';
+import { autoregression, codes, expectClose, expectRefusal, generator, list, mean, table } from '../support/index.js';
 
-const codes = ({ warnings }) => warnings.map(({ code }) => code);
 const withScores = (points) => ({ points, gradients: points.map((x) => x.map((v) => -v)) });
 const g = ([x, y]) => Math.cos(x + y);
 const distribution = normal({ mean: [0, 0], covariance: [1, 1] });
-
-function autoregressive({ normal }, n, correlation) {
-  let state = normal();
-  return list(n, () => {
-    state = correlation * state + Math.sqrt(1 - correlation ** 2) * normal();
-    return state;
-  });
-}
 
 describe('repeated points', () => {
   const points = table(80, 2, generator(1).normal);
@@ -57,7 +48,7 @@ describe('repeated points', () => {
 
 test('a chain without `chains` warns, and sorted independent draws do not', () => {
   const random = generator(2);
-  const chain = autoregressive(random, 1000, 0.6);
+  const chain = autoregression(1000, 0.6, random.normal);
   expect(codes(estimate(chain))).toEqual(['CORRELATED_ROWS']);
   expect(codes(estimate(chain, { chains: [1000] }))).toEqual([]);
   const sorted = list(1000, random.normal).sort((a, b) => a - b);
@@ -67,7 +58,7 @@ test('a chain without `chains` warns, and sorted independent draws do not', () =
 
 test('chains too short to show their autocorrelation do not get the bar of independent draws', () => {
   const random = generator(3);
-  const { stdError } = estimate(list(200, () => autoregressive(random, 10, 0.99)).flat(), {
+  const { stdError } = estimate(list(200, () => autoregression(10, 0.99, random.normal)).flat(), {
     chains: list(200, () => 10),
   });
   // Each chain is all but one draw. Its variance is known to about 10%.

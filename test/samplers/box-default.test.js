@@ -13,10 +13,9 @@ import {
   uniform,
 } from '../../src/index.js';
 import { toRows } from '../../src/matrix.js';
-import { expectClose, list } from '../support/index.js';
+import { codes, expectClose, list } from '../support/index.js';
 
 const LINE = [-Infinity, Infinity];
-const codes = ({ warnings }) => warnings.map(({ code }) => code);
 
 /** Integrates, checks the count of evaluations, and expects the truth within `tolerance` with no warning. */
 function expectIntegral(g, options, truth, tolerance) {

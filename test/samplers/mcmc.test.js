@@ -5,7 +5,7 @@ import { prepare } from '../../src/prepare.js';
 import { Random } from '../../src/random/random.js';
 import { mcmc } from '../../src/samplers/markov/mcmc.js';
 import { runSync } from '../../src/work.js';
-import { dot, expectClose, expectRefusal, table } from '../support/index.js';
+import { codes, dot, expectClose, expectRefusal, table } from '../support/index.js';
 
 const standard = (dimension) => ({
   dimension,
@@ -14,7 +14,6 @@ const standard = (dimension) => ({
 });
 const run = (g, target, { n = 2000, ...options } = {}) =>
   expectation(g, { target, n, seed: 1, method: 'mean', sampler: { type: 'mcmc', ...options } });
-const codes = ({ warnings }) => warnings.map(({ code }) => code);
 
 function expectCovers(estimates, truths) {
   estimates.forEach(({ value, stdError, warnings }, j) => {

@@ -2,10 +2,9 @@ import { expect, test } from 'vitest';
 import { estimate, exponential, normal, quadratureRule, uniform } from '../../src/index.js';
 import { smoothingTask } from '../../src/wasm/smoothing.js';
 import { buildTree } from '../../src/wasm/spatial.js';
-import { dot, expectClose, expectRefusal, generator, list, mean, sum, table } from '../support/index.js';
+import { codes, dot, expectClose, expectRefusal, generator, list, mean, sum, table } from '../support/index.js';
 import { cube, randomRows } from './brute-force.js';
 
-const codes = ({ warnings }) => warnings.map(({ code }) => code);
 const bell = { dimension: 1, logDensity: ([x]) => 1e5 - (x * x) / 2 };
 
 test('a Riemann sum on an interval is the trapezoid rule with flat ends, whatever the order and repeats', () => {

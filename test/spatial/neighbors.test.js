@@ -11,12 +11,22 @@ import {
   uniform,
   voronoiVolumes,
 } from '../../src/index.js';
-import { dot, expectClose, expectRefusal, fixture, generator, list, mean, sum, table } from '../support/index.js';
+import {
+  codes,
+  dot,
+  expectClose,
+  expectRefusal,
+  fixture,
+  generator,
+  list,
+  mean,
+  sum,
+  table,
+} from '../support/index.js';
 import { bruteNearest, cube, METRICS, randomRows } from './brute-force.js';
 
 /** It integrates to 1 over the unit cube. */
 const decay = (x) => x.reduce((product, value) => product * Math.LN2 * 2 ** (1 - value), 1);
-const codes = ({ warnings }) => warnings.map(({ code }) => code);
 const LEAVE_ONE_OUT = { type: 'neighbors', leaveOneOut: true };
 
 test.each(fixture('neighbors').cases)('both sets of weights match Qhull, case %#', (expected) => {

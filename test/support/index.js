@@ -8,6 +8,8 @@ export function fixture(name) {
   return JSON.parse(readFileSync(new URL(`../fixtures/${name}.json`, import.meta.url), 'utf8'));
 }
 
+export const codes = ({ warnings }) => warnings.map(({ code }) => code);
+
 /** Every entry is within `tolerance`, relative to the largest expected entry. */
 export function expectClose(actual, expected, tolerance) {
   const [got, wanted] = [actual, expected].map((x) => (typeof x === 'number' ? [x] : Array.from(x).flat()));

@@ -18,3 +18,12 @@ export const table = (rows, columns, entry) => list(rows, (i) => list(columns, (
 export const sum = (values) => values.reduce((total, value) => total + value, 0);
 export const mean = (values) => sum(values) / values.length;
 export const dot = (a, b) => a.reduce((total, value, i) => total + value * b[i], 0);
+
+/** A stationary AR(1) chain of standard normal states. */
+export function autoregression(length, correlation, normal) {
+  let state = normal();
+  return list(length, () => {
+    state = correlation * state + Math.sqrt(1 - correlation * correlation) * normal();
+    return state;
+  });
+}

@@ -1,5 +1,5 @@
 // Tries the methods that a sample allows, and gives each integrand the one with the narrowest interval.
-import { summarizeChains } from '../../diagnostics/chains.js';
+import { rhatOf } from '../../diagnostics/convergence.js';
 import { reviewWeights } from '../../diagnostics/review.js';
 import { reviewScores } from '../../diagnostics/trust.js';
 import type { Draws } from '../../draws.js';
@@ -70,7 +70,7 @@ function* fit(draws: Draws, values: Matrix): Work<Outcome[]> {
   const contests = Array.from({ length: values.columns }, (_, j) => {
     const column = columnOf(values, j);
     if (collapsed) doubts[j] = 'HEAVY_TAILED_WEIGHTS';
-    else if (chains && summarizeChains(column, chains).rhat > DISAGREEING_RHAT) doubts[j] = 'CHAINS_DISAGREE';
+    else if (chains && rhatOf(column, chains) > DISAGREEING_RHAT) doubts[j] = 'CHAINS_DISAGREE';
     return new Contest(column, draws, doubts[j] ? OVERWHELMING_GAIN : CLEAR_GAIN);
   });
   for (const ladder of laddersFor(draws, distrust?.length === 0)) yield* climb(ladder, contests, draws, values);

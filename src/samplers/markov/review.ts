@@ -1,5 +1,5 @@
 // What the chains themselves say about the run, whatever the integrand.
-import { summarizeChains } from '../../diagnostics/chains.js';
+import { rhatOf } from '../../diagnostics/convergence.js';
 import { maxOf, sum } from '../../linalg/vectors.js';
 import { columnOf, type Matrix, selectEntries } from '../../matrix.js';
 import type { Notes, Warning } from '../../result.js';
@@ -14,7 +14,7 @@ const TOLERATED_MISHAPS = 1e-3;
 export function reviewMixing(points: Matrix, levels: Float64Array, order: Int32Array, chains: number[]): Notes {
   const rhats = Array.from({ length: points.columns + 1 }, (_, j) => {
     const series = j < points.columns ? columnOf(points, j) : levels;
-    return summarizeChains(selectEntries(series, order), chains).rhat;
+    return rhatOf(selectEntries(series, order), chains);
   });
   const targetRhat = maxOf(rhats);
   if (targetRhat <= LARGEST_OF_MANY_RHATS) return { diagnostics: { targetRhat } };
