@@ -1,6 +1,7 @@
 // The last step of the pipeline: from a method's outcomes to estimates with intervals, diagnostics and warnings.
 import { errorBar, reachOf } from './diagnostics/error-bar.js';
-import { reviewChains, reviewTail, reviewValues, reviewWeights } from './diagnostics/review.js';
+import { reviewTail } from './diagnostics/heavy-tails.js';
+import { reviewChains, reviewValues, reviewWeights } from './diagnostics/review.js';
 import { reviewOrder } from './diagnostics/serial-correlation.js';
 import { contradictsMean } from './diagnostics/trust.js';
 import type { Design, Draws } from './draws.js';

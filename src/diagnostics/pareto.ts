@@ -9,8 +9,12 @@ export interface TailFit {
   /** The fit describes the `length` values above `cutoff`. */
   cutoff: number;
   length: number;
+  /** The Cramér–von Mises distance of those values from the fitted law. */
+  misfit: number;
 }
 
+/** Above this shape, a mean converges too slowly to be of use (Vehtari and others). */
+export const LARGEST_PARETO_K = 0.7;
 const SHORTEST_TAIL = 5;
 
 /** The `count` largest of sign · values, ascending. The pool's upper half holds the best so far, the lower newcomers. */
@@ -37,13 +41,22 @@ function meanLog(excesses: Float64Array, theta: number): number {
   return total / excesses.length;
 }
 
+function misfitOf(excesses: Float64Array, theta: number, shape: number): number {
+  const { length } = excesses;
+  const gaps = excesses.map((excess, i) => -Math.expm1(-Math.log1p(-theta * excess) / shape) - (i + 0.5) / length);
+  return dot(gaps, gaps) + 1 / (12 * length);
+}
+
+/** How many of `count` values Pareto smoothing takes for their tail. */
+export const usualTailLength = (count: number) => Math.min(0.2 * count, 3 * Math.sqrt(count));
+
 /**
  * Undefined when there are too few values, or too many ties among the largest, for a tail to be seen. `extent`
  * multiplies the usual length of the tail, by 2.5 at most.
  */
 export function fitTail(values: Float64Array, extent = 1): TailFit | undefined {
-  const length = Math.ceil(extent * Math.min(0.2 * values.length, 3 * Math.sqrt(values.length)));
-  if (length < extent * SHORTEST_TAIL) return undefined;
+  const length = Math.ceil(extent * usualTailLength(values.length));
+  if (length < Math.max(1, extent) * SHORTEST_TAIL) return undefined;
   const top = largest(values, length + 1);
   const cutoff = top[0];
   const excesses = top.slice(1).map((value) => value - cutoff);
@@ -61,7 +74,8 @@ export function fitTail(values: Float64Array, extent = 1): TailFit | undefined {
   const theta = dot(thetas, normalizeLogWeights(profile));
   const shape = meanLog(excesses, theta);
   if (!Number.isFinite(shape)) return undefined;
-  return { shape: (shape * length + 5) / (length + 10), scale: -shape / theta, cutoff, length };
+  const misfit = misfitOf(excesses, theta, shape);
+  return { shape: (shape * length + 5) / (length + 10), scale: -shape / theta, cutoff, length, misfit };
 }
 
 /** Replaces the largest weights by the quantiles of the tail fitted to them. The result sums to 1. */

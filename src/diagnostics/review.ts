@@ -1,14 +1,12 @@
 // Reasons to distrust an error bar that hold whatever the method.
 import type { Draws } from '../draws.js';
-import { effectiveSize, maxOf, norm, scaled } from '../linalg/vectors.js';
+import { effectiveSize, maxOf } from '../linalg/vectors.js';
 import type { Notes, Warning } from '../result.js';
 import { effectiveLength } from './chains.js';
 import { convergenceOf } from './convergence.js';
-import { independent } from './error-bar.js';
-import { fitTail, hillIndex } from './pareto.js';
+import { fitTail, LARGEST_PARETO_K } from './pareto.js';
 
 export const FEWEST_EFFECTIVE_POINTS = 30;
-const LARGEST_PARETO_K = 0.7;
 const LARGEST_RHAT = 1.05;
 
 function fewPoints(effective: number, remedy: string): Warning[] {
@@ -49,37 +47,6 @@ export function reviewChains(values: Float64Array, { chains }: Draws): Notes {
   return { diagnostics: summary, warnings };
 }
 
-/** With more degrees of freedom than this, so many points share the variance that no tail can dominate. */
-const DOMINATED_BELOW = 50;
-
-/** The tail index of contributions to a sum, if it says that their variance is infinite or as good as infinite. */
-function heavyTail(terms: Float64Array, limit = 0.5): number | undefined {
-  const { degreesOfFreedom, skewness } = independent(terms, Infinity);
-  if (degreesOfFreedom > DOMINATED_BELOW) return undefined;
-  const upwards = skewness < 0 ? scaled(terms, -1) : terms;
-  // A few hits of a bounded function stand far above the rest, but close to each other.
-  if (hillIndex(upwards, Math.min(10, terms.length >> 3)) < 0.25) return undefined;
-  // The longer tail measures more precisely; the shorter one shows whether the weight persists to the end.
-  const shape = fitTail(upwards, 2.5)?.shape ?? 0;
-  return shape > limit && (fitTail(upwards)?.shape ?? 0) > limit - 0.1 ? shape : undefined;
-}
-
-/** `plain` are the contributions to the plain mean, and `left` what the method leaves of them. */
-export function reviewTail(plain: Float64Array, left: Float64Array, draws: Draws): Notes {
-  // An even point set removes the error of the bulk, so a lighter tail is enough to dominate what is left.
-  const isFitted = norm(left) < norm(plain) / 4;
-  const limit = !isFitted && !draws.weighted && (draws.replicates ?? draws.strata) ? 0.45 : 0.5;
-  const shape = heavyTail(plain, limit);
-  const tamed = () => isFitted && heavyTail(left) === undefined;
-  if (shape === undefined || tamed()) return {};
-  const found = `A few points carry most of the variance, and the tail (Pareto k = ${shape.toFixed(2)}) suggests larger ones unseen.`;
-  const warning: Warning =
-    draws.weighted && heavyTail(draws.weights.map((weight) => weight - 1 / draws.n))
-      ? { code: 'HEAVY_TAILED_WEIGHTS', message: `${found} Use a proposal with heavier tails.` }
-      : { code: 'HEAVY_TAILED_VALUES', message: `${found} Aim more points at where the integrand is largest.` };
-  return { warnings: [warning] };
-}
-
 /** Whether one value towers over all others that differ from the usual one at all, as on the flank of a narrow peak. */
 function hasLoneSpike(values: Float64Array): boolean {
   const usual = values.slice(0, 15).sort()[7];
@@ -91,9 +58,8 @@ function hasLoneSpike(values: Float64Array): boolean {
   const [first, second, third] = top.reverse();
   // Two or three may stand together by chance, as far above the next dozen.
   if (top[15] > 1e-14 * Math.abs(usual) && first > 1e4 * top[15]) return true;
-  // A single hit of ordinary size is a rare event, and its interval is wide.
-  const isFaint = first > 1e-14 * Math.abs(usual) && first < (1e-5 * Math.abs(usual) || 1e-20);
-  return values.length >= 32 && (second > 0 ? first > 100 * (third || second) : isFaint);
+  // One hit alone may be a rare event or the foot of a peak. Only its size could tell, and that has units.
+  return values.length >= 32 && first > Math.max(100 * (third || second), 1e-14 * Math.abs(usual));
 }
 
 export function reviewValues(values: Float64Array, { weighted }: Draws): Notes {

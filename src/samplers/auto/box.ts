@@ -86,9 +86,13 @@ class Adaptation {
       const column = columnOf(raw, j);
       const usual = quantileOf(column, 0.5);
       return { j, usual, sighting: sightingOf(column, usual) };
-    }).filter(({ usual, sighting }) => sighting !== 'plain' && (usual === 0 || sighting === 'tail'));
+    }).filter(({ usual, sighting }) =>
+      usual === 0 ? sighting !== 'plain' : sighting === 'tail' || sighting === 'unclear',
+    );
     if (faint.length === 0) return [];
     const survey = this.#surveyOf(attempt);
+    const outputs = faint.map(({ j }) => j);
+    yield* survey.inspect(outputs);
     const isLost = () => faint.some(({ j }) => survey.sighting(j) !== 'tail');
     // On a finite box an empty output is more often a rare event, or plain zero, than a peak: the search is brief there.
     if (bounds && !this.#searched && (faint.length === raw.columns || !isFiniteBox(bounds))) {
@@ -104,9 +108,9 @@ class Adaptation {
           ),
         );
         this.#searched = true;
+        yield* survey.inspect(outputs);
       }
     }
-    const outputs = faint.map(({ j }) => j);
     return outputs.filter((j) => survey.sighting(j) === 'tail');
   }
 
@@ -158,18 +162,19 @@ class Adaptation {
 
     const canClimb = () => first.domain.dimension <= MOST_PEAK_DIMENSIONS && this.#hasRoom(2);
     const peaked = canClimb() ? [...new Set([...findings.peaked, ...(yield* this.#faintPeaks(framed))])] : [];
-    if (peaked.length > 0) {
-      const survey = this.#surveyOf(framed);
-      const { fit, notes } = yield* findPeaks(survey, peaked, this.#size, () => this.#hasRoom());
+    const survey = peaked.length > 0 && this.#surveyOf(framed);
+    const peaks = survey && (yield* findPeaks(survey, peaked, this.#size, () => this.#hasRoom()));
+    if (peaks && peaks.fit.length > 0) {
       // Outputs without a peak are best served by the cube's own law.
       const ownShare = peaked.length < first.pilot.raw.columns ? 1 / 2 : 1 / 8;
-      return this.#source(weightedNets(survey, fit, ownShare, this.run.random), 0, notes);
+      return this.#source(weightedNets(survey, peaks.fit, ownShare, this.run.random), 0, peaks.notes);
     }
 
     this.integrand.adopt(attempt.pilot.raw);
     const map = attempt === framed ? framed !== first && 'scale' : 'faces';
     const warnings = attempt === framed ? [] : resolutionWarnings(framed.domain, attempt.pilot, powers);
     if (findings.faces.some((face) => powers[face] > 1)) warnings.push(OUT_OF_REACH);
+    if (peaks) warnings.push(...(peaks.notes.warnings ?? []));
     return this.#source(attempt.extend, attempt.pilot.design.n, { diagnostics: map ? { map } : {}, warnings });
   }
 

@@ -1,16 +1,17 @@
 // Importance sampling of the cube for an integrand that is large only in a small part of it. The pilots that find that
 // part are no part of the sample, whose error bar therefore owes nothing to them.
+import { diagonalOf } from '../../../linalg/moments.js';
 import { normalizeLogWeights, totalsByLabel } from '../../../linalg/vectors.js';
 import { joinVectors } from '../../../matrix.js';
 import type { Random } from '../../../random/random.js';
 import type { Notes, Warning } from '../../../result.js';
 import { appendPlaced, type Placed } from '../../points/domain.js';
 import { replicatedPoints } from '../../points/replicates.js';
-import { type Component, evened, lawOf, widened, withTotalWeight } from '../../weighted/components.js';
+import { type Component, evened, factorOf, lawOf, widened, withTotalWeight } from '../../weighted/components.js';
 import { logRatios } from '../../weighted/weights.js';
 import { climb, scouts } from './climb.js';
 import { inCube, mapOf, type Survey, sphere } from './survey.js';
-import { placeFinely, unresolvedMass } from './warp.js';
+import { isUnresolved, placeFinely, unresolvedMass } from './warp.js';
 
 const MOST_STAGES = 40;
 const SCOUTING_SHARE = 0.4;
@@ -21,6 +22,12 @@ const UNFINISHED: Warning = {
     'The integrand has a narrow peak whose top the pilots did not reach. Raise n, or narrow the bounds around it.',
 };
 
+const TOO_NARROW: Warning = {
+  code: 'NOT_CONVERGED',
+  message:
+    'The integrand has a peak nearly as narrow as the spacing of floating-point numbers. If that is a pole, the integral may diverge.',
+};
+
 /** The fit a little widened, a copy with heavy tails, and `share` of the cube's own law, which bounds every weight. */
 function guarded(fit: Component[], dimension: number, share: number): Component[] {
   const core = evened(fit).map((part) => widened(part, 1 + 0.25 / dimension));
@@ -29,7 +36,10 @@ function guarded(fit: Component[], dimension: number, share: number): Component[
   return [own, ...withTotalWeight(tails, 1 / 8), ...withTotalWeight(core, 7 / 8 - share)];
 }
 
-/** Runs stages of `size` points while `hasRoom`, until the mixture has reached the top of every peak that shows. */
+/**
+ * Runs stages of `size` points while `hasRoom`, until the mixture has reached the top of every peak that shows. The fit
+ * is empty if the points show no way up.
+ */
 export function* findPeaks(survey: Survey, outputs: number[], size: number, hasRoom: () => boolean) {
   const { domain, pool } = survey;
   const d = domain.dimension;
@@ -41,7 +51,7 @@ export function* findPeaks(survey: Survey, outputs: number[], size: number, hasR
     const isRising = levels.some((level, k) => !(level < heights[k] + 1));
     [fit, heights] = [next.fit, levels];
     if (next.arrived) arrivals++;
-    if ((arrivals > 2 && !isRising) || stage === MOST_STAGES || !hasRoom()) {
+    if ((arrivals > 2 && !isRising) || fit.length + parts.length === 0 || stage === MOST_STAGES || !hasRoom()) {
       if (fit.length === 0) fit = parts;
       break;
     }
@@ -50,6 +60,7 @@ export function* findPeaks(survey: Survey, outputs: number[], size: number, hasR
   }
   const cube = inCube(pool.points);
   const warnings = outputs.flatMap((j) => unresolvedMass(domain, ...cube, normalizeLogWeights(survey.logWeights(j))));
+  if (fit.some((part) => isUnresolved(domain, diagonalOf(factorOf(part))))) warnings.push(TOO_NARROW);
   const notes: Notes = {
     diagnostics: { map: 'peaks', components: fit.length },
     warnings: arrivals > 0 ? warnings : [...warnings, UNFINISHED],

@@ -16,6 +16,9 @@ const FARTHEST_SQUARE = 600;
 const SEARCH = [[3, 0.6], [1.5, 0.1], ...[1e-1, 1e-2, 1e-4, 1e-6, 1e-8, 1e-10].map((width) => [width, 0.05])];
 /** An output that differs from its usual value at fewer points than this has hardly been seen. */
 const FEWEST_HITS = 32;
+const FEWEST_TO_COMPARE = 8;
+/** A look around a hit: its points, its widths as shares of the distance to the next point, and how many a run affords. */
+const CLOSE_LOOK = { points: 32, widths: Array.from({ length: 8 }, (_, k) => 4 ** -k), most: 4 };
 
 export function sphere(mean: Float64Array, width: number, weight = 1): Component {
   return { ...axisAligned(mean, new Float64Array(mean.length).fill(width)), weight, df: Infinity };
@@ -37,18 +40,19 @@ export function inCube(points: Matrix): [uniforms: Matrix, complements: Matrix] 
 }
 
 /**
- * 'tail': a few values that are tiny, or differ by orders of magnitude, as around a peak that underflows elsewhere.
- * 'sparse': a few of ordinary size, as of a rare event.
+ * 'tail': a few values that differ by orders of magnitude, as around a peak that underflows elsewhere. 'sparse': a few of
+ * like size, as of a rare event. 'unclear': too few to tell which. Their size has units, so it cannot decide.
  */
-export type Sighting = 'plain' | 'tail' | 'sparse' | 'none';
+export type Sighting = 'plain' | 'tail' | 'sparse' | 'unclear' | 'none';
 
 export function sightingOf(raw: Float64Array, usual: number, enough = Math.min(FEWEST_HITS, raw.length / 4)): Sighting {
   const hits = deviationsOf(raw, usual).filter((deviation) => deviation > 0);
   if (hits.length === 0) return 'none';
-  const largest = maxAbs(hits);
   if (hits.length >= enough) return 'plain';
-  const isTail = largest < (1e-5 * Math.abs(usual) || 1e-20) || hits.some((hit) => hit < 1e-5 * largest);
-  return isTail ? 'tail' : 'sparse';
+  const largest = maxAbs(hits);
+  if (hits.some((hit) => hit < 1e-5 * largest)) return 'tail';
+  const isFlat = hits.filter((hit) => hit === largest).length > 1;
+  return isFlat || hits.length >= FEWEST_TO_COMPARE ? 'sparse' : 'unclear';
 }
 
 export class Survey {
@@ -57,6 +61,7 @@ export class Survey {
   #raw: Matrix;
   #values: Matrix;
   #ladder?: Proposal;
+  readonly #inspected = new Set<number>();
 
   constructor(
     readonly domain: Domain,
@@ -92,6 +97,21 @@ export class Survey {
   /** A search may hit a small region many times, so here no number of hits is enough to call an output plain. */
   sighting(output: number): Sighting {
     return sightingOf(columnOf(this.#raw, output), quantileOf(columnOf(this.pilot.raw, output), 0.5), Infinity);
+  }
+
+  /** Settles unclear sightings by more points around the largest hit: a plateau stays level there, and a tail does not. */
+  *inspect(outputs: number[]): Work<void> {
+    for (const output of outputs) {
+      if (this.#inspected.size === CLOSE_LOOK.most) return;
+      if (this.#inspected.has(output) || this.sighting(output) !== 'unclear') continue;
+      this.#inspected.add(output);
+      const { points } = this.pool;
+      const sizes = deviationsOf(columnOf(this.#raw, output), quantileOf(columnOf(this.pilot.raw, output), 0.5));
+      const hit = rowOf(points, sizes.indexOf(maxAbs(sizes))).slice();
+      const spacing = Math.sqrt(squaredRadii(sphere(hit, 1), points).sort()[1] / points.columns) || 1;
+      const spheres = CLOSE_LOOK.widths.map((width) => sphere(hit, width * spacing));
+      yield* this.explore(lawOf(spheres), CLOSE_LOOK.points);
+    }
   }
 
   /** At each point, the logarithm of an output's distance from its usual value. */

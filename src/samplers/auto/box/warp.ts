@@ -81,6 +81,12 @@ export function unresolvedMass(domain: Domain, uniforms: Matrix, complements: Ma
   return beyond > UNRESOLVED.share * total ? [OUT_OF_REACH] : [];
 }
 
+/** Whether a peak with these widths inside the cube spans too few floating-point numbers along some axis. */
+export function isUnresolved({ resolution }: Domain, widths: Float64Array): boolean {
+  const spacing = (j: number) => Math.max(Number.EPSILON, resolution[2 * j], resolution[2 * j + 1]);
+  return widths.some((width, j) => width < spacing(j) ** UNRESOLVED.power);
+}
+
 export function resolutionWarnings(domain: Domain, { uniforms: base, values }: Pilot, powers: number[]): Warning[] {
   const { uniforms, complements } = warp(base, powers);
   const outputs = Array.from({ length: values.columns }, (_, j) => columnOf(values, j));
