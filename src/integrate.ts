@@ -25,7 +25,9 @@ export type EstimatesOf<Value> = Value extends number ? Estimate : Estimate[];
 function runHere<Value>(integrand: unknown, plan: Plan): EstimatesOf<Value> {
   const g = callback(integrand, 'The integrand');
   const shape: ResultShape = { name: 'The integrand' };
-  return runSync(run(plan, shape), (points) => callAtRows(g, points, shape)) as EstimatesOf<Value>;
+  return runSync(run(plan, shape), ({ points, isOutlying }) =>
+    callAtRows(g, points, shape, isOutlying),
+  ) as EstimatesOf<Value>;
 }
 
 /** The integral of `integrand` over a box. */

@@ -3,6 +3,7 @@ import { averageCopies, mergeCopies } from './copies.js';
 import type { Design, Draws } from './draws.js';
 import { LowvarError } from './errors.js';
 import { requireFinite } from './input/arrays.js';
+import { once } from './lazy.js';
 import { dot, evenWeights, normalizeLogWeights, scaled, totalsByLabel } from './linalg/vectors.js';
 import { asColumn, type Matrix, rowOf, selectEntries, selectRows, zeros } from './matrix.js';
 import { compactLabels } from './sample.js';
@@ -38,14 +39,6 @@ export function keptChains(chains: number[], kept: Int32Array): number[] {
 function weightsByReplicateSize(replicates: Int32Array): Float64Array {
   const sizes = totalsByLabel(undefined, replicates);
   return selectEntries(scaled(sizes, 1 / dot(sizes, sizes)), replicates);
-}
-
-function once<T>(compute: () => T): () => T {
-  let result: T | undefined;
-  return () => {
-    result ??= compute();
-    return result;
-  };
 }
 
 export function prepare(design: Design, seed: number): Draws {

@@ -32,14 +32,22 @@ export interface Milestone {
   estimates?: Estimate[];
 }
 
-export type Step = { job: Job } | { evaluate: Matrix; whole?: WholeDesign } | { pause: Milestone };
+/** Points at which the integrand is wanted. */
+export interface Request {
+  points: Matrix;
+  whole?: WholeDesign;
+  /** Whether a non-finite value at a row is to be handed back, not refused. */
+  isOutlying?: (row: number) => boolean;
+}
+
+export type Step = { job: Job } | { evaluate: Request } | { pause: Milestone };
 
 /** A computation that ends in a `T`. Compose with `yield*`. */
 export type Work<T> = Generator<Step, T, Matrix | undefined>;
 
-/** The integrand at each row of `points`. */
-export function* evaluateIntegrand(points: Matrix, whole?: WholeDesign): Work<Matrix> {
-  return (yield { evaluate: points, whole }) as Matrix;
+/** The integrand at each row of the request's points. */
+export function* evaluateIntegrand(request: Request): Work<Matrix> {
+  return (yield { evaluate: request }) as Matrix;
 }
 
 /** Lets an asynchronous driver serve the event loop and notice an abort. Long loops call it every few milliseconds. */
@@ -71,7 +79,7 @@ export function runJob(job: Job): void {
 }
 
 /** Drives `work` to its end on this thread. `evaluate` is needed only by work that calls the integrand. */
-export function runSync<T>(work: Work<T>, evaluate?: (points: Matrix) => Matrix): T {
+export function runSync<T>(work: Work<T>, evaluate?: (request: Request) => Matrix): T {
   let next = work.next();
   while (!next.done) {
     const step = next.value;

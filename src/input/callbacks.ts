@@ -20,7 +20,7 @@ export function callbackFailed({ name }: ResultShape, point: Float64Array, cause
   return new LowvarError('CALLBACK_FAILED', `${name} threw at x = ${show(point)}: ${messageOf(cause)}`, { cause });
 }
 
-function badResult(shape: ResultShape, point: Float64Array, result: unknown): LowvarError {
+export function badResult(shape: ResultShape, point: Float64Array, result: unknown): LowvarError {
   const isPromise = result instanceof Promise;
   // The error below reports it; an unhandled rejection would take the process down as well.
   if (isPromise) result.catch(() => {});
@@ -43,11 +43,14 @@ function badResult(shape: ResultShape, point: Float64Array, result: unknown): Lo
 
 /** Gathers the results of a function at the rows of `points`, in any order. */
 export class ResultTable {
+  hasNonFinite = false;
   #values: Matrix | undefined;
 
+  /** Non-finite numbers are accepted at rows that pass `isOutlying`. */
   constructor(
     private readonly shape: ResultShape,
     private readonly points: Matrix,
+    private readonly isOutlying?: (row: number) => boolean,
   ) {}
 
   get values(): Matrix {
@@ -60,14 +63,14 @@ export class ResultTable {
     if (shape.length === undefined) this.#adoptShape(row, result);
     const { data, columns } = this.#values ?? this.values;
     if (typeof result === 'number') {
-      if (columns !== 1 || shape.scalar === false || !this.#accepts(result)) throw this.#refuse(row, result);
+      if (columns !== 1 || shape.scalar === false || !this.#accepts(result, row)) throw this.#refuse(row, result);
       data[row] = result;
       return;
     }
     if (shape.scalar || !isArrayLike(result) || result.length !== columns) throw this.#refuse(row, result);
     for (let j = 0; j < columns; j++) {
       const entry = result[j];
-      if (typeof entry !== 'number' || !this.#accepts(entry)) throw this.#refuse(row, result);
+      if (typeof entry !== 'number' || !this.#accepts(entry, row)) throw this.#refuse(row, result);
       data[row * columns + j] = entry;
     }
   }
@@ -79,8 +82,10 @@ export class ResultTable {
     this.shape.length = scalar ? 1 : result.length;
   }
 
-  #accepts(value: number): boolean {
-    return Number.isFinite(value) || (value === -Infinity && this.shape.allowMinusInfinity === true);
+  #accepts(value: number, row: number): boolean {
+    if (Number.isFinite(value)) return true;
+    this.hasNonFinite = true;
+    return (value === -Infinity && this.shape.allowMinusInfinity === true) || this.isOutlying?.(row) === true;
   }
 
   #refuse(row: number, result: unknown): LowvarError {
@@ -91,9 +96,14 @@ export class ResultTable {
 const COPIED_ROWS = 1024;
 
 /** Calls `f` at each row of `points`. It sees views of a copy that is never reused, so it may keep or change them. */
-export function callAtRows(f: PointFunction, points: Matrix, shape: ResultShape): Matrix {
+export function callAtRows(
+  f: PointFunction,
+  points: Matrix,
+  shape: ResultShape,
+  isOutlying?: (row: number) => boolean,
+): Matrix {
   const { data, rows, columns } = points;
-  const table = new ResultTable(shape, points);
+  const table = new ResultTable(shape, points, isOutlying);
   for (let start = 0; start < rows; start += COPIED_ROWS) {
     const end = Math.min(rows, start + COPIED_ROWS);
     const { buffer } = data.slice(start * columns, end * columns);

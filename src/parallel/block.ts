@@ -1,5 +1,6 @@
 import { type ResultShape, ResultTable } from '../input/callbacks.js';
-import type { Matrix } from '../matrix.js';
+import { type Matrix, rowOf } from '../matrix.js';
+import type { Request } from '../work.js';
 
 /** The points of one request for evaluations: which are yet to be handed out, and the results that have come in. */
 export class Block {
@@ -16,10 +17,10 @@ export class Block {
   #halted = false;
 
   /** Rows are handed out in `order`, or else from first to last. */
-  constructor(points: Matrix, shape: ResultShape, order?: Int32Array) {
+  constructor({ points, isOutlying }: Request, shape: ResultShape, order?: Int32Array) {
     this.points = points;
     this.done = new Uint8Array(points.rows);
-    this.#table = new ResultTable(shape, points);
+    this.#table = new ResultTable(shape, points, isOutlying);
     this.#order = order;
   }
 
@@ -30,6 +31,11 @@ export class Block {
   /** Only rows that are `done` mean anything. */
   get values(): Matrix {
     return this.#table.values;
+  }
+
+  /** Whether a row is done, with finite values. */
+  isUsable(row: number): boolean {
+    return this.done[row] === 1 && (!this.#table.hasNonFinite || rowOf(this.values, row).every(Number.isFinite));
   }
 
   /** A row to evaluate, or −1 if there are no more. */
@@ -86,6 +92,7 @@ export class Block {
   settledRows(): Int32Array {
     const order = this.#order ?? new Int32Array(0);
     while (this.#settled < order.length && this.done[order[this.#settled]]) this.#settled++;
-    return order.subarray(0, this.#settled);
+    const settled = order.subarray(0, this.#settled);
+    return this.#table.hasNonFinite ? settled.filter((row) => this.isUsable(row)) : settled;
   }
 }

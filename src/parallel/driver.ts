@@ -2,7 +2,7 @@
 import { LowvarError, messageOf } from '../errors.js';
 import { type Check, type Checked, invalid } from '../input/options.js';
 import type { Matrix } from '../matrix.js';
-import type { Job, Milestone, WholeDesign, Work } from '../work.js';
+import type { Job, Milestone, Request, Work } from '../work.js';
 import { inLanes, Pacer } from './pacer.js';
 import { Pool, readWorkers, type WorkerPool } from './pool.js';
 import { TASKS } from './tasks.js';
@@ -26,7 +26,7 @@ export const DRIVER_CHECKS = { signal: readSignal, workers: readWorkers };
 
 /** The steps that only work with an integrand has. */
 export interface Evaluator {
-  evaluate(points: Matrix, whole?: WholeDesign): Promise<Matrix>;
+  evaluate(request: Request): Promise<Matrix>;
   reached(milestone: Milestone): void;
 }
 
@@ -89,7 +89,7 @@ export class Driver {
       try {
         this.#requireRunning();
         if ('job' in step) await this.#runJob(step.job);
-        else if ('evaluate' in step) answer = await evaluator?.evaluate(step.evaluate, step.whole);
+        else if ('evaluate' in step) answer = await evaluator?.evaluate(step.evaluate);
         this.#requireRunning();
       } catch (error) {
         // An integrand that watches the same signal fails because of the abort.

@@ -10,9 +10,10 @@ export interface Evaluated {
   values: Matrix;
 }
 
-/** Rows of a block that this run evaluated itself. */
-function freshRows({ points, values, done }: Block, restored?: Uint8Array): Evaluated {
-  const rows = rowsWhere(points.rows, (row) => done[row] === 1 && !restored?.[row]);
+/** Rows of a block that this run evaluated itself. Non-finite values are not kept, so a resumed run asks again. */
+function freshRows(block: Block, restored?: Uint8Array): Evaluated {
+  const { points, values } = block;
+  const rows = rowsWhere(points.rows, (row) => block.isUsable(row) && !restored?.[row]);
   // Copies even of whole blocks, since the sampler may reuse what it passed and change what it got.
   const copy = (matrix: Matrix) => (rows ? selectRows(matrix, rows) : { ...matrix, data: matrix.data.slice() });
   return { points: copy(points), values: copy(values) };

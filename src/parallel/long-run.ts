@@ -13,7 +13,7 @@ import { Random } from '../random/random.js';
 import type { Estimate } from '../result.js';
 import { run } from '../run.js';
 import { readSample } from '../sample.js';
-import type { Milestone, WholeDesign } from '../work.js';
+import type { Milestone, Request } from '../work.js';
 import { Block } from './block.js';
 import type { Driver, Evaluator } from './driver.js';
 import { describeDensity, describeOptions, mismatch, requireSameRun } from './identity.js';
@@ -116,15 +116,16 @@ export class LongRun implements Evaluator {
     if (this.#setup.onProgress) this.#setup.driver.pacer.hurry();
   }
 
-  async evaluate(points: Matrix, whole?: WholeDesign): Promise<Matrix> {
+  async evaluate(request: Request): Promise<Matrix> {
+    const { points, whole, isOutlying } = request;
     const { plan, shape, integrand, driver, watched, onProgress } = this.#setup;
     const tracker = this.#tracker;
     // The first rows of a design may all lie in one corner. Taken in random order, any number of them stand for it.
     const order =
       whole && watched ? new Random(plan.seed + (plan.seed > 0 ? -1 : 1)).permutation(points.rows) : undefined;
-    const block = new Block(points, shape, order);
+    const block = new Block(request, shape, order);
     this.#journal.open(block, shape);
-    if (block.missing > 0 && this.#journal.unused > 0) {
+    if (this.#journal.unused > 0 && block.done.some((done, row) => !done && !isOutlying?.(row))) {
       throw mismatch(
         'the same options now lead to other points. Either a function among them has changed, or the sampler has: resume with the release that saved the run.',
       );

@@ -15,7 +15,7 @@ export type Problem = ({ bounds: Interval[]; law?: undefined } | { law: Law; bou
 export interface IntegrandAccess {
   /** Values at the next rows of the design, which the pipeline will then not evaluate again: zeros but at `rows`. */
   evaluate(points: Matrix, rows?: Int32Array): Work<Matrix>;
-  /** Values at pilot points that will not be part of the design. */
+  /** Values at pilot points that will not be part of the design. At outlying ones, they may be stand-ins. */
   probe(points: Matrix): Work<Matrix>;
   /** Offers the rows evaluated so far as a design of their own, for a running estimate and for a saved run. */
   interim(design: Design, values: Matrix): Work<void>;

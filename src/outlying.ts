@@ -1,0 +1,164 @@
+// Points so near an end, or so far out, that a sound formula may round or overflow to a non-finite value there, as
+// −log(1 − cos x) does below 1e-8. The user did not ask for them, so their neighbours' values stand in.
+import type { Interval } from './distributions/law.js';
+import { indexRange } from './distributions/parts.js';
+import type { Design } from './draws.js';
+import { once } from './lazy.js';
+import { evenWeights, normalizeLogWeights, product, scaled, sum } from './linalg/vectors.js';
+import { columnOf, type Matrix, rowOf, selectRows } from './matrix.js';
+import type { Notes } from './result.js';
+import type { Problem } from './samplers/sampler.js';
+import { boundsOf } from './spatial/sites.js';
+
+export type RowTest = (row: number) => boolean;
+
+/** As a share of an axis. A difference that vanishes like x³ rounds to 0 within ε^(1/3), or 6e-6. */
+const VERY_NEAR = 1e-5;
+/** A point with less than this share of the mean weight is where the law itself would seldom have gone. */
+const SLIGHT_WEIGHT = 1e-2;
+const NEIGHBOURS = 4;
+/** Shares of the integral that stand-ins may hold: far out in a box, or it is an error; elsewhere, or it warns. */
+const MOST_SHARE = { far: 1e-6, other: 1e-3 };
+
+const boxOf = ({ bounds, law }: Problem) => bounds ?? (law.uniform ? law.support : undefined);
+
+function quartilesOf(values: Float64Array): number[] {
+  const sorted = values.toSorted();
+  return [1, 2, 3].map((k) => sorted[(k * sorted.length) >> 2]);
+}
+
+const axesOf = (points: Matrix) => Array.from({ length: points.columns }, (_, j) => quartilesOf(columnOf(points, j)));
+
+function isVeryNear(x: number, [low, high]: Interval, median: number): boolean {
+  const width = Number.isFinite(high - low) ? high - low : Math.min(median - low, high - median);
+  return Math.min(x - low, high - x) < VERY_NEAR * width;
+}
+
+/** Each row's weight in the design's mean, if they differ. */
+function weightsOf({ logWeights, factors }: Design): Float64Array | undefined {
+  const weights = logWeights && normalizeLogWeights(logWeights);
+  return weights && factors ? product(weights, factors) : (weights ?? (factors && scaled(factors, 1 / factors.length)));
+}
+
+/** Rows of slight weight that lie outside the range of all the others. */
+function outlyingUnderLaw(design: Design): RowTest {
+  const points = design.points as Matrix;
+  const bulk = once(() => {
+    const weights = weightsOf(design) ?? evenWeights(design.n);
+    const least = (SLIGHT_WEIGHT * sum(weights)) / design.n;
+    return boundsOf(
+      selectRows(
+        points,
+        indexRange(0, design.n).filter((row) => weights[row] >= least),
+      ),
+    );
+  });
+  return (row) => rowOf(points, row).some((x, j) => x < bulk()[j][0] || x > bulk()[j][1]);
+}
+
+/**
+ * The rows of `points` at which a non-finite value is let through for now: very near a finite end of a box, or beyond
+ * the quartiles of `reference` towards any other end. `reviewStandIns` decides on those that enter the estimate.
+ */
+export function outlyingRows(problem: Problem, points: Matrix, reference = points): RowTest {
+  const box = boxOf(problem);
+  const axes = once(() => axesOf(reference));
+  return (row) =>
+    rowOf(points, row).some((x, j) => {
+      const [lower, median, upper] = axes()[j];
+      const [low, high] = box?.[j] ?? [-Infinity, Infinity];
+      return isVeryNear(x, [low, high], median) || (low === -Infinity && x < lower) || (high === Infinity && x > upper);
+    });
+}
+
+/** The same for the rows of a design, whose weights tell at once how a law sees them. */
+export function outlyingInDesign(problem: Problem, design: Design): RowTest {
+  return boxOf(problem) ? outlyingRows(problem, design.points as Matrix) : outlyingUnderLaw(design);
+}
+
+export interface StandIn {
+  row: number;
+  /** What the integrand returned. */
+  result: Float64Array;
+  /** A bound on the relative error of the values that replace it. */
+  blur: number;
+  /** The row lies towards an infinite end of a box. */
+  isFar: boolean;
+}
+
+/** The usable rows in order from each end of each axis inwards, with their coordinates signed so that they ascend. */
+function facesOf(points: Matrix, usable: number[]) {
+  return indexRange(0, 2 * points.columns).map((face) => {
+    const [axis, sign] = [face >> 1, face & 1 ? -1 : 1];
+    const depthOf = (row: number) => sign * points.data[row * points.columns + axis];
+    return { face, axis, depthOf, rows: usable.toSorted((a, b) => depthOf(a) - depthOf(b)) };
+  });
+}
+
+/**
+ * Replaces each non-finite entry of `values` by the mean at the next usable points inwards. Along the infinite axes of a
+ * box that falls as 1/x², the slowest decay that its map keeps bounded. Rows are left as they are if none is usable.
+ */
+export function standIn(problem: Problem, points: Matrix, values: Matrix): StandIn[] {
+  if (Number.isFinite(sum(values.data))) return [];
+  const isUsable = (row: number) => rowOf(values, row).every(Number.isFinite);
+  const usable = indexRange(0, values.rows).filter(isUsable);
+  const unusable = indexRange(0, values.rows).filter((row) => !isUsable(row));
+  const [box, axes, faces] = [boxOf(problem), axesOf(points), facesOf(points, usable)];
+  const support = problem.bounds ?? problem.law.support;
+  const infinite = indexRange(0, points.columns).filter((j) => box && !Number.isFinite(box[j][1] - box[j][0]));
+  const reachOf = (row: number, j: number) => Math.abs(rowOf(points, row)[j] - axes[j][1]) + axes[j][2] - axes[j][0];
+  const usual = axesOf(selectRows(values, usable)).map(([, median]) => (infinite.length > 0 ? 0 : median));
+
+  return unusable.map((row) => {
+    const ranked = faces.map((face) => {
+      const beyond = face.rows.findIndex((other) => face.depthOf(other) >= face.depthOf(row));
+      return { ...face, beyond: beyond < 0 ? usable.length : beyond };
+    });
+    const { face, axis, rows, beyond } = ranked.reduce((best, next) => (next.beyond < best.beyond ? next : best));
+    const neighbours = rows.slice(beyond, beyond + NEIGHBOURS);
+    const decays = neighbours.map((other) =>
+      infinite.reduce((decay, j) => decay * Math.min(1, reachOf(other, j) / reachOf(row, j)) ** 2, 1),
+    );
+    const own = rowOf(values, row);
+    const result = own.slice();
+    let variation = 0;
+    own.forEach((value, k) => {
+      if (Number.isFinite(value)) return;
+      own[k] = sum(neighbours.map((other, i) => decays[i] * rowOf(values, other)[k])) / neighbours.length;
+      variation = Math.max(variation, Math.min(1, Math.abs(1 - usual[k] / own[k]) || 0));
+    });
+    // Towards a finite end the values may go on rising, as 1/√distance does.
+    const end = support[axis][face & 1];
+    const gapOf = (other: number) => Math.abs(rowOf(points, other)[axis] - end);
+    const rise = neighbours.length > 0 && Math.sqrt(gapOf(neighbours[neighbours.length - 1]) / gapOf(row));
+    const blur = 2 * variation * (Number.isFinite(rise) ? Number(rise) : 1);
+    return { row, result, blur, isFar: infinite.includes(axis) && !Number.isFinite(end) };
+  });
+}
+
+/** Either a stand-in that cannot be accepted, or what the design must say of them all. */
+export function reviewStandIns(
+  problem: Problem,
+  design: Design,
+  values: Matrix,
+  standIns: StandIn[],
+): { refused: StandIn } | ({ refused?: undefined; blur: Float64Array } & Notes) {
+  const isOutlying = boxOf(problem) ? () => true : outlyingUnderLaw(design);
+  const inside = standIns.find(({ row }) => !isOutlying(row));
+  if (inside) return { refused: inside };
+  const weights = weightsOf(design) ?? evenWeights(design.n);
+  const sizes = indexRange(0, values.columns).map((k) => product(weights, columnOf(values, k)).map(Math.abs));
+  const holdMore = (some: StandIn[], share: number) =>
+    sizes.some((own) => sum(some.map(({ row, blur }) => own[row] * blur)) > share * sum(own));
+  const far = standIns.filter(({ isFar }) => isFar);
+  if (holdMore(far, MOST_SHARE.far)) return { refused: far[0] };
+  const blur = design.blur?.slice() ?? new Float64Array(design.n);
+  for (const each of standIns) blur[each.row] += each.blur;
+  const message = `The integrand was not finite at ${standIns.length} outlying points, where part of the integral may lie. Check that it converges, and rewrite the formula so that it does not round or overflow there.`;
+  return {
+    blur,
+    diagnostics: { nonFinitePoints: standIns.length },
+    warnings: holdMore(standIns, MOST_SHARE.other) ? [{ code: 'NOT_CONVERGED', message }] : [],
+  };
+}
