@@ -4,27 +4,40 @@ import { reviewTail } from './diagnostics/heavy-tails.js';
 import { reviewChains, reviewValues, reviewWeights } from './diagnostics/review.js';
 import { reviewOrder } from './diagnostics/serial-correlation.js';
 import { contradictsMean } from './diagnostics/trust.js';
+import { LOOKS_EXACT, tailAllowance } from './diagnostics/unseen-tails.js';
 import type { Design, Draws } from './draws.js';
 import { LowvarError } from './errors.js';
-import { type Matrix, readColumn } from './matrix.js';
+import { maxOf } from './linalg/vectors.js';
+import { asRow, type Matrix, readColumn, rowOf } from './matrix.js';
 import { meanOutcome } from './methods/mean.js';
 import type { Outcome } from './methods/method.js';
 import { alignValues } from './prepare.js';
 import { type Estimate, mergeNotes } from './result.js';
 import type { Work } from './work.js';
 
-/** The relative error of a gradient by central differences. It is smooth, so no residual shows it. */
-const DIFFERENCE_ERROR = 3e-9;
+/**
+ * The relative error of gradients by central differences, or 0 if there are none. It is smooth, so no residual shows it.
+ * The best step, and with it the error, grows with the size of the log density, which is taken at the heaviest point.
+ */
+function differenceError({ law, points, weights }: Draws): number {
+  if (!points || !law?.calls?.differences || law.calls.gradient) return 0;
+  const level = law.differenced?.(asRow(rowOf(points, weights.indexOf(maxOf(weights)))))[0] ?? 0;
+  return Math.max(3e-9, 6e-10 * Math.cbrt(level * level));
+}
 
 /** What rounding in the values, their sum and the gradients can amount to. It is the whole error of an exact rule. */
-function roundingError(values: Float64Array, { weights, law, blur }: Draws, { method, value }: Outcome): number {
+function roundingError(
+  values: Float64Array,
+  { weights, blur }: Draws,
+  { method, value }: Outcome,
+  gradientError: number,
+): number {
   let [size, spread] = [0, 0];
   for (let i = 0; i < values.length; i++) {
     size += weights[i] * Math.abs(values[i]) * (4 * Number.EPSILON + (blur ? blur[i] : 0));
     spread += weights[i] * Math.abs(values[i] - value);
   }
-  const differenced = method !== 'mean' && law?.calls?.differences && !law.calls.gradient;
-  return size + (differenced ? DIFFERENCE_ERROR * spread : 0);
+  return size + (method === 'mean' ? 0 : gradientError * spread);
 }
 
 export function requireTwoPoints({ n }: Draws): void {
@@ -44,10 +57,11 @@ export function* conclude(
   const volume = design.volume ?? 1;
   const copies = draws.origin?.copies;
   const weightNotes = reviewWeights(draws);
+  const gradientError = outcomes.some(({ method }) => method !== 'mean') ? differenceError(draws) : 0;
 
   return outcomes.map((outcome, j) => {
     const column = readColumn(values, j);
-    const rounding = roundingError(column, draws, outcome);
+    const rounding = roundingError(column, draws, outcome, gradientError);
     const bar = errorBar(outcome, draws);
     const error = Math.hypot(bar.stdError, rounding);
     const mean = outcome.method === 'mean' ? outcome : meanOutcome(column, draws);
@@ -55,7 +69,10 @@ export function* conclude(
     const varianceReduction = error > 0 ? (Math.hypot(plain.stdError, rounding) / error) ** 2 : 1;
     const value = outcome.value * volume;
     const stdError = error * Math.abs(volume);
-    const [below, above] = reachOf(bar, level).map((reach) => reach * error);
+    const isUntested =
+      varianceReduction > LOOKS_EXACT && !(outcome.sawTails || outcome.averaged || outcome.interpolates);
+    const allowance = isUntested ? tailAllowance(column, draws, level) : 0;
+    const [below, above] = reachOf(bar, level).map((reach) => reach * error + allowance);
     const ends = [outcome.value - below, outcome.value + above].map((end) => end * volume + 0);
     if (!ends.every(Number.isFinite)) {
       throw new LowvarError('NOT_FINITE', `The estimate of output ${j} overflows. Divide the integrand by a constant.`);
@@ -73,6 +90,7 @@ export function* conclude(
         : {},
       outcome,
       { diagnostics: { degreesOfFreedom: bar.degreesOfFreedom, varianceReduction } },
+      allowance > 0 ? { diagnostics: { tailAllowance: allowance * Math.abs(volume) } } : {},
     );
     const trusted = notes.warnings.length === 0 && !outcome.averaged && !outcome.interpolates;
     if (trusted && contradictsMean(outcome.value - mean.value, plain, Math.hypot(error, 1e3 * rounding), draws)) {

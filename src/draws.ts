@@ -21,6 +21,14 @@ export interface Structure {
 export const isIndependent = ({ chains, replicates, strata, grid }: Structure) =>
   !(chains ?? replicates ?? strata ?? grid);
 
+/** Values far out in the tails of a law. They test a fit, and are no part of the sample. */
+export interface TailProbes {
+  points: Matrix;
+  values: Matrix;
+  /** The probability that each point stands for. */
+  masses: Float64Array;
+}
+
 /**
  * A sampler's product. It stands for `volume` × E[factor · g], where the expectation is under `law`, reached through
  * the self-normalised `logWeights` where there are any.
@@ -47,6 +55,7 @@ export interface Design extends Structure, Notes {
   law?: Law;
   /** The sampler met an edge of the support that `law.support` does not declare, so Stein's identity may fail. */
   truncated?: boolean;
+  tailProbes?: TailProbes;
 }
 
 /** A method's view of a design: only the points of positive weight, in base coordinates, with factors left aside. */
@@ -67,6 +76,7 @@ export interface Draws extends Structure {
   evaluation: { points?: Matrix; factors?: Float64Array };
   /** As in `Design`. */
   blur?: Float64Array;
+  tailProbes?: TailProbes;
   /** The user's row number of each point, where rows were dropped or merged, and how many rows there were. */
   origin?: { rows: Int32Array; total: number; copies?: Copies };
   /** For methods that need random numbers of their own. */

@@ -77,6 +77,7 @@ export function prepare(design: Design, seed: number): Draws {
     gradients: given ? () => given : fromLaw && once(fromLaw),
     evaluation,
     blur: keepEntries(design.blur),
+    tailProbes: design.tailProbes,
     chains: design.chains && weighty ? keptChains(design.chains, weighty) : design.chains,
     replicates,
     nets: design.nets,

@@ -40,6 +40,8 @@ export interface Diagnostics {
   maxLeverage?: number;
   /** The tail index of the importance weights. Their variance is infinite above 0.5. */
   paretoK?: number;
+  /** What was added to each end of the interval, because the fit looks exact but was not tested in the tails. */
+  tailAllowance?: number;
   /** Of Markov chains: the larger of the rank-normalised and the folded split R-hat. Near 1 they agree. */
   rhat?: number;
   /** Of Markov chains: the effective sample size of the values' ranks, and the smaller of those at their 5 and 95% quantiles. */

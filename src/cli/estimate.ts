@@ -15,7 +15,7 @@ import { DRIVER_CHECKS, Driver } from '../parallel/driver.js';
 import type { Sample } from '../sample.js';
 import { distributionOf, methodOf } from './choices.js';
 import { checkOutputs, inputFile, writeLines } from './files.js';
-import { csvLines, sayWarnings, tableLines } from './report.js';
+import { csvLines, sayTailAllowances, sayWarnings, tableLines } from './report.js';
 import { readSpec } from './spec.js';
 import type { Terminal } from './terminal.js';
 import {
@@ -180,6 +180,7 @@ async function run(given: string[], flags: Flags, terminal: Terminal): Promise<v
   };
   await writeLines(formats[formatOf(flags) ?? 'table'](), terminal, output, force);
   for (const note of draws.notes) terminal.say(`Note: ${note}`);
+  sayTailAllowances(rows, terminal);
   sayWarnings(rows, terminal);
 }
 

@@ -43,8 +43,8 @@ export function tableLines(estimates: Row[], level?: number): string[] {
   const rows = estimates.map(tidyConstant);
   const compared = rows.every(({ plain }) => plain) && rows.some(({ value, plain }) => value !== plain?.value);
   const column = (heading: string, cell: (row: Row) => string) => [heading, ...rows.map(cell)];
-  const interval = ({ interval: ends, stdError }: Row) =>
-    ends.map((end) => roundToError(end, stdError).value).join(' to ');
+  const interval = ({ interval: ends, stdError, diagnostics: { tailAllowance = 0 } }: Row) =>
+    ends.map((end) => roundToError(end, Math.max(stdError, tailAllowance / 2)).value).join(' to ');
   const percent = Number((100 * (level ?? DEFAULT_LEVEL)).toPrecision(12));
   const columns = [
     column('quantity', ({ name }) => name),
@@ -85,6 +85,16 @@ export function csvLines(rows: Row[]): string[] {
   );
   // A name such as =A1 gets an apostrophe, so that a spreadsheet takes it for text.
   return [Papa.unparse(records, { escapeFormulae: /^\s*[=+\-@]/, newline: '\n' })];
+}
+
+/** A standard error leaves out what the interval allows for tails that no point has tested. */
+export function sayTailAllowances(rows: Row[], terminal: Terminal): void {
+  const untested = rows.filter(({ stdError, diagnostics: { tailAllowance = 0 } }) => tailAllowance > stdError);
+  if (untested.length === 0) return;
+  const [{ name, diagnostics }] = untested;
+  terminal.say(
+    `Note: the fit for ${listNames(untested.map((row) => row.name))} looks exact, but no point tests it in the tails. The interval allows for another formula there (±${diagnostics.tailAllowance?.toPrecision(2)} for ${name}); --level shows it.`,
+  );
 }
 
 /** Each kind of warning once, with the quantities that it concerns. */

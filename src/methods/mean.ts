@@ -1,5 +1,5 @@
 import { smoothWeights } from '../diagnostics/pareto.js';
-import type { Draws } from '../draws.js';
+import type { Draws, Structure } from '../draws.js';
 import { boolean, readOptions } from '../input/options.js';
 import { columnMeans } from '../linalg/moments.js';
 import { asColumn, readColumn } from '../matrix.js';
@@ -10,7 +10,11 @@ export interface MeanOptions {
   paretoSmoothing?: boolean;
 }
 
-export function meanOutcome(values: Float64Array, draws: Draws, weights = draws.weights): Outcome {
+export function meanOutcome(
+  values: Float64Array,
+  draws: Structure & Pick<Draws, 'weights'>,
+  weights = draws.weights,
+): Outcome {
   const [value] = columnMeans(asColumn(values), weights);
   const influence = new Float64Array(values.length);
   // With equal weights the root is Bessel's correction. Groups of points get theirs from the error bar.

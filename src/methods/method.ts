@@ -23,6 +23,8 @@ export interface Outcome extends Notes {
   parameters?: number;
   /** The method interpolates: it has no residuals, and as the points need not follow the law, the mean is no check. */
   interpolates?: boolean;
+  /** The fit was tested in the law's tails, and `extraError` holds what that showed. */
+  sawTails?: boolean;
 }
 
 /** Weights that do not depend on the integrand. */

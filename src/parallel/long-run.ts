@@ -46,10 +46,12 @@ export interface Setup {
   watched: boolean;
 }
 
-/** A plan whose sampler gives the saved design, if that is sure to stand for the same problem. */
+/** A plan that makes the most of a saved run whose replay strayed, if that is sure to stand for the same problem. */
 function planToFinish({ sample, logDensities }: Resumed, plan: Plan): Plan | undefined {
   const { law } = plan.problem;
-  if (!sample || (law && !law.spec && !logDensities)) return undefined;
+  if (law && !law.spec && !logDensities) return undefined;
+  // A run that was still in its pilots has no design. It starts again, and uses the saved values where points agree.
+  if (!sample) return plan;
   const design = readSample(sample);
   if (!design.factors && !design.basePoints) design.law ??= law;
   design.diagnostics = { ...design.diagnostics, finishedSavedSample: true };

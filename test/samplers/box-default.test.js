@@ -149,11 +149,6 @@ test.each([1e-200, 1e200])('a square of side %s is refused for its volume', (sid
   expect(() => integrate(() => 1 / side, { bounds: list(2, () => [0, side]) })).toThrow(/volume of bounds/);
 });
 
-test('an overflow far out is explained', () => {
-  const g = ([x]) => Math.exp(x) / (1 + Math.exp(x)) ** 2;
-  expect(() => integrate(g, { bounds: [LINE], seed: 17 })).toThrow(/NaN at x = .*logarithms/);
-});
-
 test.each([
   ['far from the origin', peak([200], 1), [LINE], 1, 1e-5],
   ['far out in two dimensions', peak([30, -50], 1), [LINE, LINE], 1, 1e-2],

@@ -1,9 +1,10 @@
 // Polynomial controls for replicates of an even point set, with the terms chosen for each integrand.
 import { errorBar } from '../../diagnostics/error-bar.js';
 import { gapFloor } from '../../diagnostics/jumps.js';
+import { LOOKS_EXACT } from '../../diagnostics/unseen-tails.js';
 import type { Law } from '../../distributions/law.js';
 import type { Draws } from '../../draws.js';
-import { maxAbs } from '../../linalg/vectors.js';
+import { maxAbs, norm, sum } from '../../linalg/vectors.js';
 import { columnOf, type Matrix, selectEntries, selectRows } from '../../matrix.js';
 import type { Job, Work } from '../../work.js';
 import { meanOutcome } from '../mean.js';
@@ -23,20 +24,31 @@ function halvesOf(replicates: Int32Array): Int32Array[] {
   return halves.map((rows, h) => rows.subarray(0, sizes[h]));
 }
 
-export interface Corrected extends Omit<CrossFit, 'corrected' | 'unseen'> {
+export interface Corrected extends Omit<CrossFit, 'corrected' | 'unseen' | 'probeResiduals'> {
+  /** What the residuals at the tail probes, if there are any, would add to the mean. */
+  tailError?: number;
   /** A bound on the share of the mean that the residuals may hide beyond the outermost points. */
   extraError: number;
   /** The column, less a control of mean zero that was fitted without the point's own replicate. */
   values: Float64Array;
 }
 
+/**
+ * The probes' quadrature of the mean residual of the two fits, and the size of its terms in case they cancel by chance.
+ * Where a probe stands for more than one point of the sample, the sample's own residuals tell.
+ */
+function tailErrorOf(residuals: Float64Array[], masses: Float64Array, n: number): number {
+  const terms = masses.map((mass, i) => (Math.min(mass, 1 / n) * sum(residuals.map((own) => own[i]))) / 2);
+  return Math.hypot(sum(terms), norm(terms));
+}
+
 /** Hands each column of `values`, corrected, to `collect`; none if the sample is too small or has no standard form. */
 export function* correctColumns(
-  draws: Pick<Draws, 'weights' | 'replicates'> & { points: Matrix; law?: Law },
+  draws: Pick<Draws, 'weights' | 'replicates' | 'tailProbes'> & { points: Matrix; law?: Law },
   values: Matrix,
   collect: (corrected: Corrected, column: number) => void,
 ): Work<void> {
-  const { points, weights, replicates, law } = draws;
+  const { points, weights, replicates, law, tailProbes } = draws;
   const rows = replicates && halvesOf(replicates);
   if (!law?.standardForm || !rows || rows.some(({ length }) => 2 * length < Math.max(FEWEST_POINTS, points.columns)))
     return;
@@ -51,15 +63,25 @@ export function* correctColumns(
     count: values.columns,
     input(j) {
       const column = columnOf(matrix, j);
-      return { families, halves: halves.map((half, h) => ({ ...half, values: selectEntries(column, rows[h]) })) };
+      const probes = tailProbes && {
+        inputs: apply(tailProbes.points),
+        values: columnOf(tailProbes.values, j).map((value) => (value - means[j]) * scales[j]),
+      };
+      return {
+        families,
+        probes,
+        halves: halves.map((half, h) => ({ ...half, values: selectEntries(column, rows[h]) })),
+      };
     },
-    collect({ corrected, unseen, ...facts }, j) {
+    collect({ corrected, unseen, probeResiduals, ...facts }, j) {
       const column = new Float64Array(values.rows);
       rows.forEach((own, h) => {
         for (let i = 0; i < own.length; i++) column[own[i]] = means[j] + corrected[h][i] / scales[j];
       });
       // Cauchy–Schwarz over a region of probability 1/n.
-      collect({ values: column, extraError: (margin * Math.sqrt(unseen / values.rows)) / scales[j], ...facts }, j);
+      const extraError = (margin * Math.sqrt(unseen / values.rows)) / scales[j];
+      const tailError = tailProbes && tailErrorOf(probeResiduals, tailProbes.masses, values.rows) / scales[j];
+      collect({ values: column, extraError, tailError, ...facts }, j);
     },
   };
   yield { job };
@@ -69,8 +91,12 @@ export function* correctColumns(
  * Nets already integrate much of what a polynomial explains, so a better fit need not be a better estimate: the spread
  * of the replicates decides.
  */
-function better(plain: Outcome, { values, controls, extraError }: Corrected, draws: Draws): Outcome {
+function better(plain: Outcome, corrected: Corrected, draws: Draws): Outcome {
+  const { values, controls, unexplained, tailError } = corrected;
   if (controls === 0) return plain;
+  // A looser fit shows its error at the sample's own points, and swings so widely beyond them that probes overstate it.
+  const sawTails = tailError !== undefined && unexplained < 1 / LOOKS_EXACT;
+  const extraError = Math.max(corrected.extraError, sawTails ? tailError : 0);
   const fitted = { ...meanOutcome(values, draws), method: 'polynomial', extraError, diagnostics: { controls } };
   const [before, after] = [plain, fitted].map((outcome) => errorBar(outcome, draws).stdError);
   // No polynomial removes a jump, though it hides the gap that shows one.
@@ -80,7 +106,11 @@ function better(plain: Outcome, { values, controls, extraError }: Corrected, dra
   const shared = SHARED_ERROR * after;
   // What a good fit leaves often piles up at a face, where the next point might have been worth several of the largest.
   const spike = Math.max(0, Math.max(jump, SPIKE * maxAbs(fitted.influence)) - after);
-  return { ...fitted, extraError: Math.hypot(extraError, shared, Math.min(spike, before / 2)) };
+  return {
+    ...fitted,
+    sawTails,
+    extraError: Math.hypot(extraError, shared, Math.min(spike, before / 2)),
+  };
 }
 
 /** For replicates of a law with orthogonal polynomials. */

@@ -1,20 +1,21 @@
 // The default for a box, and for a distribution that can be sampled: Sobol replicates, whose first points serve as a
 // pilot. They stay in the sample unless they call for a change of variables: a new centre and scale for infinite axes,
-// a warp for singular faces, or a mixture for narrow peaks.
-import type { Design } from '../../draws.js';
+// a warp for singular faces, a mixture for narrow peaks, or a wider law for tails that a fit does not foresee.
+import type { Design, TailProbes } from '../../draws.js';
 import { columnOf, type Matrix } from '../../matrix.js';
 import { mergeNotes, type Notes } from '../../result.js';
 import type { Work } from '../../work.js';
 import { type Domain, domainOf, isFiniteBox, onCube, unitFrame, weightedValues } from '../points/domain.js';
 import { designBuilder } from '../points/point-set.js';
 import { random } from '../points/random.js';
-import { replicatedPoints } from '../points/replicates.js';
+import { type Layout, replicatedPoints, wholeNets } from '../points/replicates.js';
 import { sobol } from '../points/sobol.js';
 import type { IntegrandAccess, Run, Sampler, Source } from '../sampler.js';
 import { confirmsPole, diagnose, isConcentrated, type Pilot, quantileOf } from './box/diagnose.js';
 import { betterFrame, vanishesFarOut } from './box/frame.js';
 import { findPeaks, weightedNets } from './box/peaks.js';
-import { Survey, sightingOf } from './box/survey.js';
+import { Survey, sightingOf, sphere } from './box/survey.js';
+import { probeTails, straysInTails } from './box/tail-probes.js';
 import { OUT_OF_REACH, resolutionWarnings, steeper, warped } from './box/warp.js';
 
 const FEWEST_TO_ADAPT = 128;
@@ -27,6 +28,9 @@ const MOST_FRAMES = 6;
 const MOST_WARPS = 4;
 /** Beyond this a pilot cannot fit a mixture. */
 const MOST_PEAK_DIMENSIONS = 32;
+const [FEWEST_PROBES, MOST_PROBES] = [16, 512];
+/** A normal law twice as wide keeps two thirds of its points' worth in each dimension. */
+const WIDENED = { width: 2, dimensions: 4 };
 
 /** Replicates on a domain, with their first points evaluated. */
 interface Attempt {
@@ -42,6 +46,7 @@ class Adaptation {
   readonly #size: number;
   #survey?: Survey;
   #searched = false;
+  #tailProbes?: TailProbes;
 
   constructor(
     private readonly run: Run,
@@ -64,7 +69,9 @@ class Adaptation {
   }
 
   *#attempt(domain: Domain, size = this.#size): Work<Attempt> {
-    const nets = replicatedPoints(domain.dimension, this.run.random);
+    // A few tail probes should not halve the size of every net.
+    const layout: Layout = (total, sizes) => wholeNets(total, sizes, this.#tailProbes ? 1 / 2 : 0);
+    const nets = replicatedPoints(domain.dimension, this.run.random, layout);
     const build = designBuilder('sobol', domain);
     const first = nets.extend(size);
     const design = build(first);
@@ -138,6 +145,21 @@ class Adaptation {
     return attempt;
   }
 
+  /** Probes the tails of a normal law, and where they hold a surprise, samples them if there are few dimensions. */
+  *#lookAtTails(attempt: Attempt): Work<Source | undefined> {
+    const { domain, pilot } = attempt;
+    const most = Math.max(FEWEST_PROBES, pilot.design.n / 4);
+    const probes = yield* probeTails(domain, pilot, this.integrand, Math.min(MOST_PROBES, most));
+    const canWiden = probes && domain.dimension <= WIDENED.dimensions && this.#hasRoom(0);
+    if (canWiden && (yield* straysInTails(pilot, probes))) {
+      const wide = [sphere(new Float64Array(domain.dimension), WIDENED.width)];
+      const nets = weightedNets(this.#surveyOf(attempt), wide, 1 / 2, this.run.random);
+      return this.#source(nets, 0, { diagnostics: { map: 'tails' } });
+    }
+    this.#tailProbes = probes;
+    return undefined;
+  }
+
   *start(): Work<Source> {
     const { budget, incremental } = this.run;
     const share = Math.max(SMALLEST_PILOT, incremental ? 0 : budget / 8, Math.min(INCREMENTAL_PILOT, budget / 4));
@@ -170,6 +192,9 @@ class Adaptation {
       return this.#source(weightedNets(survey, peaks.fit, ownShare, this.run.random), 0, peaks.notes);
     }
 
+    const widened = yield* this.#lookAtTails(attempt);
+    if (widened) return widened;
+
     this.integrand.adopt(attempt.pilot.raw);
     const map = attempt === framed ? framed !== first && 'scale' : 'faces';
     const warnings = attempt === framed ? [] : resolutionWarnings(framed.domain, attempt.pilot, powers);
@@ -181,10 +206,11 @@ class Adaptation {
   #source(extend: Attempt['extend'], kept: number, notes: Notes): Source {
     const pilotPoints = this.integrand.spent - kept;
     const diagnostics = { sampler: 'sobol', ...(pilotPoints > 0 && { pilotPoints }) };
+    const tailProbes = this.#tailProbes;
     return {
       *grow(total) {
         const design = extend(total - pilotPoints);
-        return { ...design, ...mergeNotes({ diagnostics }, design, notes) };
+        return { ...design, tailProbes, ...mergeNotes({ diagnostics }, design, notes) };
       },
     };
   }

@@ -16,12 +16,12 @@ export type Layout = (total: number, sizes: readonly number[]) => number[];
 
 /**
  * Powers of two, so that each replicate is a whole net: 8 to 15 of the largest size that fits, and the binary digits of
- * what is left as smaller ones.
+ * what is left as smaller ones. The eighth may lack the share `shortfall` of its size.
  */
-export const wholeNets: Layout = (total, sizes) => {
+export const wholeNets = (total: number, sizes: readonly number[], shortfall = 0): number[] => {
   const grown = [...sizes];
   let spare = total - sum(sizes);
-  const costOf = (size: number) => FEWEST_REPLICATES * size - sum(sizes.slice(0, FEWEST_REPLICATES));
+  const costOf = (size: number) => (FEWEST_REPLICATES - shortfall) * size - sum(sizes.slice(0, FEWEST_REPLICATES));
   let size = sizes[0] ?? 1;
   while (costOf(2 * size) <= spare) size *= 2;
   for (let r = 0; spare > 0; r++) {

@@ -11,6 +11,8 @@ import { differenceOf } from './term-tree.js';
 export interface CrossFitInput {
   halves: Observations[];
   families: PolynomialFamily[];
+  /** Further points, at which the fits are only tested. */
+  probes?: Omit<Observations, 'weights'>;
 }
 
 export interface CrossFit {
@@ -25,6 +27,8 @@ export interface CrossFit {
   unseen: number;
   /** The share of the variance that is left. */
   unexplained: number;
+  /** For each half's polynomial, its residuals at the probes. */
+  probeResiduals: Float64Array[];
 }
 
 /** Of a half. More would improve the coefficients little, and a long run should not take longer to fit than to sample. */
@@ -51,7 +55,7 @@ function variance(values: Float64Array, weights: Float64Array): number {
   return weightedSquares(values, weights, dot(values, weights) / sum(weights));
 }
 
-function crossFit({ halves, families }: CrossFitInput): CrossFit {
+function crossFit({ halves, families, probes }: CrossFitInput): CrossFit {
   const parts = halves.map(leading);
   const growers = parts.map((part) => growingFit(part, families));
   const lossOf = (corrected: Float64Array[]) => sum(parts.map(({ weights }, h) => variance(corrected[h], weights)));
@@ -82,6 +86,7 @@ function crossFit({ halves, families }: CrossFitInput): CrossFit {
     controls: Math.max(0, ...fits.map(({ coefficients }) => coefficients.length - 1)),
     unseen: best.unseen,
     unexplained: total > 0 ? best.loss / total : 1,
+    probeResiduals: probes ? fits.map(({ basis, coefficients }) => sweep(basis, coefficients, probes).residuals) : [],
   };
 }
 

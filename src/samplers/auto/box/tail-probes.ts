@@ -1,0 +1,77 @@
+// A polynomial that fits every point of a sample says nothing of the tails of a normal law, where the integrand may be
+// capped or may change its formula. A few points along rays into the tails show whether the fit still holds there.
+
+import { indexRange } from '../../../distributions/parts.js';
+import { mapEntries } from '../../../distributions/transform.js';
+import type { TailProbes } from '../../../draws.js';
+import { type ErrorCode, LowvarError } from '../../../errors.js';
+import { evenWeights, maxAbs, norm, scaled } from '../../../linalg/vectors.js';
+import { asRow, columnOf, type Matrix, rowOf, stackRows } from '../../../matrix.js';
+import { correctColumns } from '../../../methods/auto/replicated.js';
+import { meanOutcome } from '../../../methods/mean.js';
+import { normalQuantile } from '../../../random/special.js';
+import type { Work } from '../../../work.js';
+import type { Domain } from '../../points/domain.js';
+import type { IntegrandAccess } from '../../sampler.js';
+import type { Pilot } from './diagnose.js';
+import { inCube } from './survey.js';
+
+/** The places along each ray, in standard deviations: from where 1 point in 300 lies to where doubles end, at 1e-14. */
+const STEP = 0.7;
+const LEVELS = Array.from({ length: 8 }, (_, k) => 2.7 + k * STEP);
+/** The rank of the pilot's point that gives a ray its direction. Its level is then known to about 0.1. */
+const RANK = 8;
+/** The probes hold a surprise if their error is this many times that of the pilot's own points. */
+const SURPRISE = 10;
+const REFUSALS: ErrorCode[] = ['CALLBACK_FAILED', 'BAD_CALLBACK_RESULT'];
+
+/** Steps of one standard deviation: towards the high and the low values of each output, then along each unbounded axis. */
+function raysOf({ uniforms, values }: Pilot, outputs: number[], axes: number[]): Float64Array[] {
+  const z = mapEntries('normalQuantile', uniforms);
+  const level = -normalQuantile((RANK - 0.5) / z.rows);
+  const towardsValues = (z.columns > 1 ? outputs : []).flatMap((output) => {
+    const column = columnOf(values, output);
+    const rows = Array.from(column.keys()).sort((a, b) => column[a] - column[b]);
+    return [rows[z.rows - RANK], rows[RANK - 1]].map((row) => scaled(rowOf(z, row), 1 / level));
+  });
+  const alongAxes = axes.flatMap((j) => [1, -1].map((sign) => new Float64Array(z.columns).fill(sign, j, j + 1)));
+  return [...towardsValues, ...alongAxes];
+}
+
+/** Spends at most `most` evaluations. Undefined if the law has no normal tails. */
+export function* probeTails(
+  domain: Domain,
+  pilot: Pilot,
+  integrand: IntegrandAccess,
+  most: number,
+): Work<TailProbes | undefined> {
+  const families = domain.law.standardForm?.families ?? [];
+  const axes = Array.from(families.keys()).filter((j) => families[j] === 'hermite');
+  if (axes.length === 0) return undefined;
+  const count = Math.floor(most / LEVELS.length);
+  const outputs = indexRange(0, Math.min(pilot.values.columns, Math.ceil(count / 4)));
+  const rays = raysOf(pilot, outputs, axes).slice(0, count);
+  const z = stackRows(rays.flatMap((ray) => LEVELS.map((level) => asRow(scaled(ray, level)))));
+  const { points } = domain.place(...inCube(z));
+  const own = LEVELS.map((level) => (STEP * Math.exp((-level * level) / 2)) / Math.sqrt(2 * Math.PI));
+  try {
+    return { points, masses: Float64Array.from(rays.flatMap(() => own)), values: yield* integrand.probe(points) };
+  } catch (error) {
+    // A model may refuse inputs this far out. Its tails then stay unseen.
+    if (error instanceof LowvarError && REFUSALS.includes(error.code)) return undefined;
+    throw error;
+  }
+}
+
+/** Whether the probes stray from the pilot's polynomials by far more than its own points lead one to expect. */
+export function* straysInTails({ design, values }: Pilot, tailProbes: TailProbes): Work<boolean> {
+  const { points, law, replicates, n } = design;
+  const draws = { points: points as Matrix, law, replicates, weights: evenWeights(n), tailProbes };
+  let strays = false;
+  yield* correctColumns(draws, values, ({ values: left, extraError, tailError = 0 }) => {
+    const residualError = norm(meanOutcome(left, draws).influence);
+    const rounding = Number.EPSILON * maxAbs(left);
+    strays ||= tailError > SURPRISE * Math.hypot(residualError, extraError, rounding);
+  });
+  return strays;
+}
