@@ -39,7 +39,9 @@ export class Ledger implements IntegrandAccess {
 
   *probe(points: Matrix, extras?: Extras): Work<Matrix> {
     const { problem } = this.plan;
-    const isOutlying = this.#outlyingRows(points);
+    // A run's first points under a law are ordinary ones.
+    const isOutlying = problem.law && !this.#firstPoints ? undefined : outlyingRows(problem, points, this.#firstPoints);
+    this.#firstPoints ??= points;
     this.spent += points.rows;
     const values = yield* evaluateIntegrand({ points, isOutlying, ...extras });
     const standIns = standIn(problem, points, values);
@@ -70,7 +72,7 @@ export class Ledger implements IntegrandAccess {
       // What is left of a net after its pilot stands for the problem as well as the whole does.
       const isFirst = done === 0 || (design.nets && !this.#completed);
       const whole = done === 0 ? design : { ...design, n: rest.rows, factors: factors?.subarray(done) };
-      const isOutlying = outlyingInDesign(this.plan.problem, design);
+      const isOutlying = outlyingInDesign(this.plan.problem, design, this.#firstPoints);
       yield* this.evaluate(rest, needed, {
         whole: isFirst ? { design: whole, rows: needed } : undefined,
         isOutlying: (row) => isOutlying(done + (needed?.[row] ?? row)),
@@ -92,17 +94,6 @@ export class Ledger implements IntegrandAccess {
     this.#rows += values.rows;
     this.#blocks.push(values);
     return values;
-  }
-
-  /** By the quartiles of these points or of the run's first, since a search spreads far wider than the integrand does. */
-  #outlyingRows(points: Matrix): Request['isOutlying'] {
-    const { problem } = this.plan;
-    const isFirst = this.#firstPoints === undefined;
-    this.#firstPoints ??= points;
-    // A run's first points under a law are ordinary ones.
-    if (isFirst && problem.law) return undefined;
-    const tests = [points, this.#firstPoints].map((reference) => outlyingRows(problem, points, reference));
-    return (row) => tests.some((test) => test(row));
   }
 
   #moved(values: Matrix, place: (row: number) => number): StandIn[] | undefined {

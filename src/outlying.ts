@@ -4,7 +4,7 @@ import type { Interval } from './distributions/law.js';
 import { indexRange } from './distributions/parts.js';
 import type { Design } from './draws.js';
 import { once } from './lazy.js';
-import { evenWeights, normalizeLogWeights, product, scaled, sum } from './linalg/vectors.js';
+import { addMultiple, evenWeights, maxAbs, norm, normalizeLogWeights, product, scaled, sum } from './linalg/vectors.js';
 import { columnOf, type Matrix, rowOf, selectRows } from './matrix.js';
 import type { Notes } from './result.js';
 import type { Problem } from './samplers/sampler.js';
@@ -58,22 +58,23 @@ function outlyingUnderLaw(design: Design): RowTest {
 
 /**
  * The rows of `points` at which a non-finite value is let through for now: very near a finite end of a box, or beyond
- * the quartiles of `reference` towards any other end. `reviewStandIns` decides on those that enter the estimate.
+ * the quartiles towards any other end. The quartiles of the run's `first` points count too, since a search spreads far
+ * wider than the integrand does. `reviewStandIns` decides on the rows that enter the estimate.
  */
-export function outlyingRows(problem: Problem, points: Matrix, reference = points): RowTest {
+export function outlyingRows(problem: Problem, points: Matrix, first = points): RowTest {
   const box = boxOf(problem);
-  const axes = once(() => axesOf(reference));
+  const references = once(() => [points, first].map(axesOf));
+  const isOutlying = (x: number, [low, high]: Interval, [lower, median, upper]: number[]) =>
+    isVeryNear(x, [low, high], median) || (low === -Infinity && x < lower) || (high === Infinity && x > upper);
   return (row) =>
-    rowOf(points, row).some((x, j) => {
-      const [lower, median, upper] = axes()[j];
-      const [low, high] = box?.[j] ?? [-Infinity, Infinity];
-      return isVeryNear(x, [low, high], median) || (low === -Infinity && x < lower) || (high === Infinity && x > upper);
-    });
+    rowOf(points, row).some((x, j) =>
+      references().some((axes) => isOutlying(x, box?.[j] ?? [-Infinity, Infinity], axes[j])),
+    );
 }
 
 /** The same for the rows of a design, whose weights tell at once how a law sees them. */
-export function outlyingInDesign(problem: Problem, design: Design): RowTest {
-  return boxOf(problem) ? outlyingRows(problem, design.points as Matrix) : outlyingUnderLaw(design);
+export function outlyingInDesign(problem: Problem, design: Design, first?: Matrix): RowTest {
+  return boxOf(problem) ? outlyingRows(problem, design.points as Matrix, first) : outlyingUnderLaw(design);
 }
 
 export interface StandIn {
@@ -86,13 +87,34 @@ export interface StandIn {
   isFar: boolean;
 }
 
-/** The usable rows in order from each end of each axis inwards, with their coordinates signed so that they ascend. */
+/** For each end of each axis, the usable rows in order from it inwards, and how many lie beyond a given row. */
 function facesOf(points: Matrix, usable: number[]) {
   return indexRange(0, 2 * points.columns).map((face) => {
     const [axis, sign] = [face >> 1, face & 1 ? -1 : 1];
     const depthOf = (row: number) => sign * points.data[row * points.columns + axis];
-    return { face, axis, depthOf, rows: usable.toSorted((a, b) => depthOf(a) - depthOf(b)) };
+    const rows = usable.toSorted((a, b) => depthOf(a) - depthOf(b));
+    const countBeyond = (row: number) => {
+      let [low, high] = [0, rows.length];
+      while (low < high) {
+        const middle = (low + high) >> 1;
+        if (depthOf(rows[middle]) < depthOf(row)) low = middle + 1;
+        else high = middle;
+      }
+      return low;
+    };
+    return { face, axis, rows, countBeyond };
   });
+}
+
+/** How far the values would rise from the first rows of `inwards` to `row`, if they follow a power of the gap to an end. */
+function riseTo(row: number, inwards: number[], gapOf: (row: number) => number, sizeOf: (row: number) => number) {
+  const [near, far] = [inwards.slice(0, NEIGHBOURS), inwards.slice(4 * NEIGHBOURS)].map((rows) => ({
+    logGap: sum(rows.map((other) => Math.log(gapOf(other)))) / rows.length,
+    logSize: Math.log(sum(rows.map(sizeOf)) / rows.length),
+  }));
+  // A power beyond 1 would not be integrable.
+  const power = Math.min(1, (near.logSize - far.logSize) / (far.logGap - near.logGap));
+  return power > 0 ? Math.exp(power * (near.logGap - Math.log(gapOf(row)))) : 1;
 }
 
 /**
@@ -110,29 +132,38 @@ export function standIn(problem: Problem, points: Matrix, values: Matrix): Stand
   const reachOf = (row: number, j: number) => Math.abs(rowOf(points, row)[j] - axes[j][1]) + axes[j][2] - axes[j][0];
   const usual = axesOf(selectRows(values, usable)).map(([, median]) => (infinite.length > 0 ? 0 : median));
 
+  const meanAt = (row: number, neighbours: number[]) => {
+    const mean = new Float64Array(values.columns).fill(neighbours.length > 0 ? 0 : Number.NaN);
+    for (const other of neighbours) {
+      const decay = infinite.reduce((total, j) => total * Math.min(1, reachOf(other, j) / reachOf(row, j)) ** 2, 1);
+      addMultiple(mean, decay / neighbours.length, rowOf(values, other));
+    }
+    return mean;
+  };
+
   return unusable.map((row) => {
-    const ranked = faces.map((face) => {
-      const beyond = face.rows.findIndex((other) => face.depthOf(other) >= face.depthOf(row));
-      return { ...face, beyond: beyond < 0 ? usable.length : beyond };
-    });
-    const { face, axis, rows, beyond } = ranked.reduce((best, next) => (next.beyond < best.beyond ? next : best));
-    const neighbours = rows.slice(beyond, beyond + NEIGHBOURS);
-    const decays = neighbours.map((other) =>
-      infinite.reduce((decay, j) => decay * Math.min(1, reachOf(other, j) / reachOf(row, j)) ** 2, 1),
-    );
+    // The end to blame has the fewest usable points beyond this one. Of several, it is where the values have fallen most.
+    const [{ face, axis, rows, beyond, mean }] = faces
+      .map((face) => {
+        const beyond = face.countBeyond(row);
+        return { ...face, beyond, mean: meanAt(row, face.rows.slice(beyond, beyond + NEIGHBOURS)) };
+      })
+      .sort((a, b) => a.beyond - b.beyond || maxAbs(a.mean) - maxAbs(b.mean));
     const own = rowOf(values, row);
     const result = own.slice();
     let variation = 0;
-    own.forEach((value, k) => {
+    result.forEach((value, k) => {
       if (Number.isFinite(value)) return;
-      own[k] = sum(neighbours.map((other, i) => decays[i] * rowOf(values, other)[k])) / neighbours.length;
-      variation = Math.max(variation, Math.min(1, Math.abs(1 - usual[k] / own[k]) || 0));
+      own[k] = mean[k];
+      variation = Math.max(variation, Math.min(1, Math.abs(1 - usual[k] / mean[k]) || 0));
     });
-    // Towards a finite end the values may go on rising, as 1/√distance does.
     const end = support[axis][face & 1];
     const gapOf = (other: number) => Math.abs(rowOf(points, other)[axis] - end);
-    const rise = neighbours.length > 0 && Math.sqrt(gapOf(neighbours[neighbours.length - 1]) / gapOf(row));
-    const blur = 2 * variation * (Number.isFinite(rise) ? Number(rise) : 1);
+    const sizeOf = (other: number) => norm(rowOf(values, other).map((value, k) => value - usual[k]));
+    const blur =
+      2 *
+      variation *
+      (Number.isFinite(end) ? riseTo(row, rows.slice(beyond, beyond + 8 * NEIGHBOURS), gapOf, sizeOf) : 1);
     return { row, result, blur, isFar: infinite.includes(axis) && !Number.isFinite(end) };
   });
 }

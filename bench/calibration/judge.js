@@ -3,6 +3,8 @@ export const MOST_SILENT_MISSES = 0.1;
 export const MOST_SILENT_MISSES_OVERALL = 0.06;
 const MOST_WARNINGS = 0.05;
 const WIDEST = 3;
+/** A problem that is marked `exact` may have any width, so its relative error must be that of rounding in a solve. */
+const EXACT_WITHIN = 1e-9;
 export const FULL_RUNS = 200;
 
 const quantile = (values, p) => values.toSorted((a, b) => a - b)[Math.ceil(p * values.length) - 1];
@@ -37,7 +39,7 @@ export function withNoise(limit, runs) {
 }
 
 /** What is wrong with a problem's figures. Few runs cannot tell 10% from 15%, so they fail only on what chance does not explain. */
-export function faults({ wellBehaved, exact }, { silent, warned, width }, runs) {
+export function faults({ truth, wellBehaved, exact }, { silent, warned, width, rmse }, runs) {
   const isFew = runs < FULL_RUNS;
   const allow = (limit) => (isFew ? withNoise(limit, runs) : limit);
   // Once in a thousand, the 95th percentile of 40 normal errors is 1.7 times too small; with long tails it is worse.
@@ -45,6 +47,7 @@ export function faults({ wellBehaved, exact }, { silent, warned, width }, runs) 
   return [
     silent > allow(MOST_SILENT_MISSES) && 'misses silently',
     wellBehaved && warned > allow(MOST_WARNINGS) && 'warns too often',
+    exact && !(rmse <= EXACT_WITHIN * Math.abs(truth)) && 'is not exact',
     wellBehaved && !exact && !(width <= widest) && 'too wide',
   ].filter(Boolean);
 }

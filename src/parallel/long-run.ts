@@ -127,7 +127,9 @@ export class LongRun implements Evaluator {
       whole && watched ? new Random(plan.seed + (plan.seed > 0 ? -1 : 1)).permutation(points.rows) : undefined;
     const block = new Block(request, shape, order);
     this.#journal.open(block, shape);
-    if (this.#journal.unused > 0 && block.done.some((done, row) => !done && !isOutlying?.(row))) {
+    // Non-finite values at outlying points were not saved, so a faithful replay may lack those.
+    const lacks = (done: number, row: number) => !done && !(block.stored > 0 && isOutlying?.(row));
+    if (this.#journal.unused > 0 && block.done.some(lacks)) {
       throw mismatch(
         'the same options now lead to other points. Either a function among them has changed, or the sampler has: resume with the release that saved the run.',
       );
