@@ -17,8 +17,8 @@ const VERY_NEAR = 1e-5;
 /** A point with less than this share of the mean weight is where the law itself would seldom have gone. */
 const SLIGHT_WEIGHT = 1e-2;
 const NEIGHBOURS = 4;
-/** Shares of the integral that stand-ins may hold: far out in a box, or it is an error; elsewhere, or it warns. */
-const MOST_SHARE = { far: 1e-6, other: 1e-3 };
+/** Stand-ins may hold this share of the integral. Far out in a box more is an error, and a thousandth of it warns. */
+const MOST_SHARE = 1e-3;
 
 const boxOf = ({ bounds, law }: Problem) => bounds ?? (law.uniform ? law.support : undefined);
 
@@ -183,13 +183,14 @@ export function reviewStandIns(
   const holdMore = (some: StandIn[], share: number) =>
     sizes.some((own) => sum(some.map(({ row, blur }) => own[row] * blur)) > share * sum(own));
   const far = standIns.filter(({ isFar }) => isFar);
-  if (holdMore(far, MOST_SHARE.far)) return { refused: far[0] };
+  if (holdMore(far, MOST_SHARE)) return { refused: far[0] };
   const blur = design.blur?.slice() ?? new Float64Array(design.n);
   for (const each of standIns) blur[each.row] += each.blur;
   const message = `The integrand was not finite at ${standIns.length} outlying points, where part of the integral may lie. Check that it converges, and rewrite the formula so that it does not round or overflow there.`;
   return {
     blur,
     diagnostics: { nonFinitePoints: standIns.length },
-    warnings: holdMore(standIns, MOST_SHARE.other) ? [{ code: 'NOT_CONVERGED', message }] : [],
+    warnings:
+      holdMore(standIns, MOST_SHARE) || holdMore(far, MOST_SHARE / 1000) ? [{ code: 'NOT_CONVERGED', message }] : [],
   };
 }

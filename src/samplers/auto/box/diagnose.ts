@@ -130,7 +130,7 @@ export function* diagnose({ design, uniforms, values }: Pilot, powers: number[])
     const atFace = most > 0 && near.some((rows) => rows.slice(0, INNER_RING).some((row) => deviations[row] === most));
     const corner =
       isBounded && most > 0 && powers.every((power) => power === 1) ? singularCorner(deviations, uniforms) : [];
-    return { output, sizes: column.map(Math.abs), atFace, corner, peaked: isConcentrated(deviations) };
+    return { output, sizes: design.factors ? column.map(Math.abs) : deviations, atFace, corner, peaked: isConcentrated(deviations) };
   }).filter(({ atFace, corner, peaked }) => atFace || peaked || corner.length > 0);
 
   const faces = new Set<number>();
