@@ -69,9 +69,8 @@ export function* conclude(
     const varianceReduction = error > 0 ? (Math.hypot(plain.stdError, rounding) / error) ** 2 : 1;
     const value = outcome.value * volume;
     const stdError = error * Math.abs(volume);
-    const isUntested =
-      varianceReduction > LOOKS_EXACT && !(outcome.sawTails || outcome.averaged || outcome.interpolates);
-    const allowance = isUntested ? tailAllowance(column, draws, level) : 0;
+    const isExempt = outcome.sawTails || design.knownInTails?.[j] || outcome.averaged || outcome.interpolates;
+    const allowance = varianceReduction > LOOKS_EXACT && !isExempt ? tailAllowance(column, draws, level) : 0;
     const [below, above] = reachOf(bar, level).map((reach) => reach * error + allowance);
     const ends = [outcome.value - below, outcome.value + above].map((end) => end * volume + 0);
     if (!ends.every(Number.isFinite)) {

@@ -56,6 +56,8 @@ export interface Design extends Structure, Notes {
   /** The sampler met an edge of the support that `law.support` does not declare, so Stein's identity may fail. */
   truncated?: boolean;
   tailProbes?: TailProbes;
+  /** For each output, whether it is a parameter of the model, and so cannot follow another formula in the tails. */
+  knownInTails?: boolean[];
 }
 
 /** A method's view of a design: only the points of positive weight, in base coordinates, with factors left aside. */

@@ -36,6 +36,7 @@ export function* estimateWork(
   sample?: Sample,
   method: MethodInput = 'auto',
   options?: EstimateOptions,
+  knownInTails?: boolean[],
 ): Work<Estimate | Estimate[]> {
   const { level, seed } = readEstimateOptions(options);
   const chosen = readMethod(method, 'method');
@@ -43,7 +44,13 @@ export function* estimateWork(
   const design = readSample(sample, { name: 'values', rows: table.rows });
   const draws = prepare(design, seed);
   requireTwoPoints(draws);
-  const estimates = yield* conclude(design, draws, table, (aligned) => applyMethod(chosen, draws, aligned), level);
+  const estimates = yield* conclude(
+    { ...design, knownInTails },
+    draws,
+    table,
+    (aligned) => applyMethod(chosen, draws, aligned),
+    level,
+  );
   return isVector(values) ? estimates[0] : estimates;
 }
 

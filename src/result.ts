@@ -44,8 +44,9 @@ export interface Diagnostics {
   tailAllowance?: number;
   /** Of Markov chains: the larger of the rank-normalised and the folded split R-hat. Near 1 they agree. */
   rhat?: number;
-  /** Of Markov chains: the effective sample size of the values' ranks, and the smaller of those at their 5 and 95% quantiles. */
+  /** Of Markov chains: the effective sample size of the values' ranks. */
   bulkEffectiveSampleSize?: number;
+  /** Of Markov chains: the smaller of the effective sample sizes at the 5 and 95% quantiles. */
   tailEffectiveSampleSize?: number;
   [fact: string]: unknown;
 }

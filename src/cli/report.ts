@@ -93,7 +93,7 @@ export function sayTailAllowances(rows: Row[], terminal: Terminal): void {
   if (untested.length === 0) return;
   const [{ name, diagnostics }] = untested;
   terminal.say(
-    `Note: the fit for ${listNames(untested.map((row) => row.name))} looks exact, but no point tests it in the tails. The interval allows for another formula there (±${diagnostics.tailAllowance?.toPrecision(2)} for ${name}); --level shows it.`,
+    `Note: the fit for ${listNames(untested.map((row) => row.name))} looks exact, but no draw tests it in the tails. The interval allows for another formula there (±${diagnostics.tailAllowance?.toPrecision(2)} for ${name}); --level shows it.`,
   );
 }
 

@@ -12,6 +12,10 @@ const LARGEST_MISFIT = 0.124;
 /** Below this length the prior of the fit outweighs the values. */
 const SHORTEST_FIT = 10;
 
+/** Whether the terms below `cutoff` are as good as tied: they hold under a tenth of the variance. */
+const standsAlone = (terms: Float64Array, cutoff: number) =>
+  (norm(terms.filter((term) => term <= cutoff)) / norm(terms)) ** 2 < 0.1;
+
 /**
  * The shape of the upper tail, if it is above `limit`. While the Pareto law does not fit, as when the tail reaches down
  * into a mass of ties, the threshold is raised, as Choulakian and Stephens do.
@@ -22,7 +26,7 @@ function shapeAbove(terms: Float64Array, limit: number): number | undefined {
     const long = fitTail(terms, 2.5 * extent);
     const fits = long && long.misfit < LARGEST_MISFIT;
     const isHeavy = long && long.shape > limit && (fitTail(terms, extent)?.shape ?? 0) > limit - 0.1;
-    if (isHeavy && (fits || extent === 1)) return long.shape;
+    if (isHeavy && (extent === 1 || (fits && standsAlone(terms, long.cutoff)))) return long.shape;
     if (fits || (extent / 2) * usualTailLength(terms.length) < SHORTEST_FIT) return undefined;
   }
 }

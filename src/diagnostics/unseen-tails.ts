@@ -1,12 +1,14 @@
 // A fit that looks exact has a bar near zero, yet under an unbounded law it has not seen the tails.
 import type { Draws } from '../draws.js';
-import { sum } from '../linalg/vectors.js';
+import { scaled, sum } from '../linalg/vectors.js';
 import { effectiveLength } from './chains.js';
-import { largest } from './pareto.js';
+import { fitTail, largest } from './pareto.js';
 
-/** A variance reduction above this leaves residuals under a thousandth of the spread. */
-export const LOOKS_EXACT = 1e6;
+/** A variance reduction above this leaves residuals under 3e-4 of the spread. */
+export const LOOKS_EXACT = 1e7;
 const EXCESSES = 10;
+/** Values with a lower Pareto shape have reached a bound of their own: normal ones give about −0.2, uniform ones −1. */
+const BOUNDED_BELOW = -0.5;
 
 /**
  * What the mean would lose if the integrand stopped rising, or falling, just beyond the sample. The chance of lying
@@ -17,6 +19,7 @@ export function tailAllowance(values: Float64Array, { weights, chains, law, ownP
   if (!mayBeUnbounded) return 0;
   const count = Math.min(EXCESSES, values.length >> 1);
   const losses = [1, -1].map((sign) => {
+    if ((fitTail(scaled(values, sign))?.shape ?? 0) < BOUNDED_BELOW) return 0;
     const [cutoff, ...top] = largest(values, count + 1, sign);
     const outermost = values.indexOf(sign * top[count - 1]);
     return (weights[outermost] * sum(top.map((value) => value - cutoff))) / count;

@@ -28,7 +28,9 @@ export function* estimateColumnsWork(
   if (!isRecord(draws) || !Array.isArray(draws.names))
     throw invalid('draws', draws, 'the result of readDraws, awaited');
   const { names, values, sample } = draws;
-  const estimates = (yield* estimateWork(values, sample, method, options)) as Estimate[];
+  const parameters = new Set(draws.parameters);
+  const knownInTails = names.map((name) => parameters.has(name));
+  const estimates = (yield* estimateWork(values, sample, method, options, knownInTails)) as Estimate[];
   const isPlain = estimates.every((estimate) => estimate.method === 'mean') && !isRecord(method);
   const plain = isPlain ? estimates : ((yield* estimateWork(values, sample, 'mean', options)) as Estimate[]);
   return estimates.map((estimate, j) => ({

@@ -26,6 +26,8 @@ export interface FileDraws {
   values: Matrix;
   /** With the warnings that the files give cause for, such as divergences. */
   sample: Sample;
+  /** The names that are also those of coordinates of the points, as Stan's parameters are. */
+  parameters?: string[];
   /** The columns chosen as `controls`. */
   controls?: Matrix;
   /** Where interleaved chains were brought together: the row of the files (from 0) behind each row here. */
@@ -181,8 +183,12 @@ export async function readDraws(files: ArrayLike<FileInput>, options?: ReadOptio
     if (!(cause instanceof LowvarError) || cause.code === 'UNKNOWN_VERSION') throw cause;
     throw badFile(`${table.source}: ${cause.message}`, cause);
   }
+  const names = values.map(({ name }) => name);
+  const coordinates = new Set(roles.fields.points?.map(({ name }) => name));
+  const parameters = names.filter((name) => coordinates.has(name));
   return {
-    names: values.map(({ name }) => name),
+    names,
+    ...(parameters.length > 0 && { parameters }),
     values: toMatrix(values, order),
     sample,
     ...(roles.controls && { controls: toMatrix(roles.controls, order) }),

@@ -10,6 +10,15 @@ const xs = list(80, () => 1 + 2 * normal());
 const stdin = `x,g,f,c\n${xs.map((x, i) => [x, (1 - x) / 4, x * x, i % 2]).join('\n')}`;
 
 describe('lowvar estimate', () => {
+  test('an exact fit gets a note on the tails, unless the quantity is a parameter', async () => {
+    const flags = ['estimate', '-', '--points', 'x', '--gradients', 'g', '--values', 'x,f'];
+    const { err } = await lowvar(flags, { stdin });
+    expect(err).toMatch(/the fit for f looks exact/);
+    const [x, f] = await json(flags, { stdin });
+    expect(x.interval[1] - x.interval[0]).toBeLessThan(1e-12);
+    expect(f.interval[1] - f.value).toBeGreaterThanOrEqual(f.diagnostics.tailAllowance);
+  });
+
   test('prints a table for Stan files, and its remarks on standard error', async () => {
     const { write } = scratch();
     const files = [1, 2].flatMap((id) => {

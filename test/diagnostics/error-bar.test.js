@@ -5,7 +5,7 @@ import { gapFloor, jumpError } from '../../src/diagnostics/jumps.js';
 import { tailAllowance } from '../../src/diagnostics/unseen-tails.js';
 import { estimate, expectation, integrate, normal, probability } from '../../src/index.js';
 import { averageRatios } from '../../src/rare/final-stage.js';
-import { autoregression, expectClose, generator, list, mean, sum } from '../support/index.js';
+import { autoregression, expectClose, generator, list, mean } from '../support/index.js';
 
 const Z = 1.959963984540054;
 /** Student's 97.5% points. */
@@ -142,9 +142,10 @@ describe('the bar of a rare event', () => {
   });
 });
 
-test('the allowance for unseen tails is the rule of three times the mean excess at each end', () => {
-  const values = vector(list(100, (i) => i));
-  const excess = sum(list(10, (k) => k + 1)) / 10;
-  expectClose(tailAllowance(values, evenDraws(100), 0.95), (Math.log(20) / 100) * 2 * excess, 1e-14);
-  expect(tailAllowance(values, evenDraws(100, { law: { support: [[0, 99]] } }), 0.95)).toBe(0);
+test('the allowance for unseen tails is the rule of three times the mean excess, at an end that has no bound', () => {
+  // The quantiles of an exponential law.
+  const values = vector(list(1000, (i) => -Math.log((i + 0.5) / 1000)));
+  const excess = mean(list(10, (i) => values[i] - values[10]));
+  expectClose(tailAllowance(values, evenDraws(1000), 0.95), (Math.log(20) / 1000) * excess, 1e-14);
+  expect(tailAllowance(values, evenDraws(1000, { law: { support: [[0, 99]] } }), 0.95)).toBe(0);
 });

@@ -1,7 +1,6 @@
 // Polynomial controls for replicates of an even point set, with the terms chosen for each integrand.
 import { errorBar } from '../../diagnostics/error-bar.js';
 import { gapFloor } from '../../diagnostics/jumps.js';
-import { LOOKS_EXACT } from '../../diagnostics/unseen-tails.js';
 import type { Law } from '../../distributions/law.js';
 import type { Draws } from '../../draws.js';
 import { maxAbs, norm, sum } from '../../linalg/vectors.js';
@@ -15,6 +14,8 @@ import { type CrossFit, type CrossFitInput, crossFitTask } from './sparse/cross-
 const FEWEST_POINTS = 16;
 const SHARED_ERROR = 0.6;
 const SPIKE = 2;
+/** A fit that leaves more of the variance shows its error in the sample, and tail probes then overstate it about twofold. */
+const TESTED_BELOW = 1e-6;
 
 /** The rows of the even replicates, and those of the odd ones. */
 function halvesOf(replicates: Int32Array): Int32Array[] {
@@ -94,8 +95,7 @@ export function* correctColumns(
 function better(plain: Outcome, corrected: Corrected, draws: Draws): Outcome {
   const { values, controls, unexplained, tailError } = corrected;
   if (controls === 0) return plain;
-  // A looser fit shows its error at the sample's own points, and swings so widely beyond them that probes overstate it.
-  const sawTails = tailError !== undefined && unexplained < 1 / LOOKS_EXACT;
+  const sawTails = tailError !== undefined && unexplained < TESTED_BELOW;
   const extraError = Math.max(corrected.extraError, sawTails ? tailError : 0);
   const fitted = { ...meanOutcome(values, draws), method: 'polynomial', extraError, diagnostics: { controls } };
   const [before, after] = [plain, fitted].map((outcome) => errorBar(outcome, draws).stdError);

@@ -174,7 +174,7 @@ class Adaptation {
       if (!this.#hasRoom(0) || this.#size > budget / 2) break;
       powers = steeper(powers, findings.faces);
       const next = yield* this.#attempt(warped(framed.domain, powers));
-      if (findings.unconfirmed && !confirmsPole(attempt.pilot.raw, next.pilot.raw)) {
+      if (findings.unconfirmed && !confirmsPole(attempt.pilot, next.pilot)) {
         findings.faces = [];
         break;
       }

@@ -130,7 +130,13 @@ export function* diagnose({ design, uniforms, values }: Pilot, powers: number[])
     const atFace = most > 0 && near.some((rows) => rows.slice(0, INNER_RING).some((row) => deviations[row] === most));
     const corner =
       isBounded && most > 0 && powers.every((power) => power === 1) ? singularCorner(deviations, uniforms) : [];
-    return { output, sizes: design.factors ? column.map(Math.abs) : deviations, atFace, corner, peaked: isConcentrated(deviations) };
+    return {
+      output,
+      sizes: design.factors ? column.map(Math.abs) : deviations,
+      atFace,
+      corner,
+      peaked: isConcentrated(deviations),
+    };
   }).filter(({ atFace, corner, peaked }) => atFace || peaked || corner.length > 0);
 
   const faces = new Set<number>();
@@ -168,11 +174,13 @@ export function* diagnose({ design, uniforms, values }: Pilot, powers: number[])
   };
 }
 
-/** Whether a pilot that went nearer to the faces met values so much larger that there must be a pole. */
-export function confirmsPole(before: Matrix, after: Matrix): boolean {
-  return Array.from({ length: before.columns }).some((_, j) => {
-    const usual = quantileOf(columnOf(before, j), 0.5);
-    const [far, near] = [before, after].map((raw) => largest(deviationsOf(columnOf(raw, j), usual), 3));
+/** Whether a warped pilot met values so much larger, where its points crowd towards the faces, that a pole must be there. */
+export function confirmsPole(before: Pilot, after: Pilot): boolean {
+  const factors = after.design.factors as Float64Array;
+  return Array.from({ length: before.raw.columns }).some((_, j) => {
+    const usual = quantileOf(columnOf(before.raw, j), 0.5);
+    const crowded = columnOf(after.raw, j).filter((_, row) => factors[row] < 1);
+    const [far, near] = [columnOf(before.raw, j), crowded].map((raw) => largest(deviationsOf(raw, usual), 3));
     return near.some((value, rank) => value > POLE_GROWTH * far[rank]);
   });
 }
