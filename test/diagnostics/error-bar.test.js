@@ -3,8 +3,13 @@ import { describe, expect, test } from 'vitest';
 import { errorBar, independent, reachOf } from '../../src/diagnostics/error-bar.js';
 import { gapFloor, jumpError } from '../../src/diagnostics/jumps.js';
 import { tailAllowance } from '../../src/diagnostics/unseen-tails.js';
-import { estimate, expectation, integrate, normal, probability } from '../../src/index.js';
+import { draw, estimate, expectation, integrate, normal, probability } from '../../src/index.js';
+import { asColumn, rowOf } from '../../src/matrix.js';
+import { replicatedPolynomial } from '../../src/methods/auto/replicated.js';
+import { prepare } from '../../src/prepare.js';
 import { averageRatios } from '../../src/rare/final-stage.js';
+import { readSample } from '../../src/sample.js';
+import { runSync } from '../../src/work.js';
 import { autoregression, expectClose, generator, list, mean } from '../support/index.js';
 
 const Z = 1.959963984540054;
@@ -62,6 +67,12 @@ test('replicates and strata give the degrees of freedom of their designs', () =>
   expect(errorBar({ influence }, evenDraws(32, { strata: labels })).degreesOfFreedom).toBe(24);
 });
 
+test('a lone replicate, or strata of one point, fall back on the bar of independent points', () => {
+  const influence = vector([3, -4, 0, 0]);
+  expect(errorBar({ influence }, evenDraws(4, { replicates: new Int32Array(4) })).stdError).toBe(5);
+  expect(errorBar({ influence }, evenDraws(4, { strata: Int32Array.of(0, 1, 2, 3) })).stdError).toBe(5);
+});
+
 test('a chain thins the degrees of freedom and raises the skewness by its autocorrelation time', () => {
   const values = autoregression(4000, 0.8, generator(1).normal).map((z) => z + (z * z) / 4);
   const centre = mean(values);
@@ -91,6 +102,20 @@ describe('floors for what replicates miss together', () => {
     expectClose(jumpError(influence, nets(1024)), (0.8 * quarters) / 2, 1e-12);
   });
 
+  test.each([1, -1])('an unbounded tail counts by the gap between its 8th and 24th terms (sign %i)', (sign) => {
+    // Terms 1/√rank, whose gaps grow by √3 towards the top. Neighbouring rows cancel, so no run shows them.
+    const tail = (rank) => 1 / Math.sqrt(rank);
+    const influence = vector(list(1024, (i) => sign * (i % 8 === 0 ? tail(i / 8 + 1) : -tail((i >> 3) + 1) / 7)));
+    expectClose(jumpError(influence, nets(1024)), 8 * (tail(8) - tail(24)) * (Math.sqrt(3) - 0.8), 1e-12);
+  });
+
+  test('a floor that binds leaves the skewed part of the interval as long as it was', () => {
+    const influence = vector(list(1024, (i) => (-1) ** i + (i < 128 ? 1e-3 : 0)));
+    const [floored, plain] = [true, false].map((isNet) => errorBar({ influence }, { ...nets(1024), nets: isNet }));
+    expect(floored.stdError).toBeGreaterThan(2 * plain.stdError);
+    expectClose(floored.skewness * floored.stdError, plain.skewness * plain.stdError, 1e-12);
+  });
+
   test.each([
     ['a jump beside a cell boundary', ([x]) => Number(x < 0.5003), 0.5003, {}],
     ['a jump between strata', ([x]) => x + (x < 0.5003), 1.0003, { sampler: 'stratified', method: 'mean' }],
@@ -116,6 +141,40 @@ test.each([
 ])('the bar of cross-fitted polynomials allows for the error that the halves share: %s', (_, g, truth, problem) => {
   const results = list(300, (seed) => expectation(g, { ...problem, sampler: 'sobol', n: 128, seed }));
   expect(silentShare(results, truth)).toBeLessThan(0.05 + 3 * Math.sqrt(0.05 / 300));
+});
+
+test.each([
+  ['a share of their spread', ([x, y]) => Math.abs(x - y), (spread) => 0.6 * spread],
+  ['twice their largest term', ([x, y]) => 9 * x * y + (x * y) ** 0.2, (spread, largest) => 2 * largest - spread],
+])('cross-fitted polynomials add at least %s to the bar of the residuals', (_, g, floorOf) => {
+  for (let seed = 1; seed <= 10; seed++) {
+    const sample = draw({ bounds: list(2, () => [0, 1]), sampler: 'sobol', n: 256, seed });
+    const draws = prepare(readSample(sample), 0);
+    const values = asColumn(vector(list(256, (i) => g(rowOf(sample.points, i)))));
+    const [{ method, influence, extraError }] = runSync(replicatedPolynomial.fit(draws, values));
+    const floor = floorOf(errorBar({ influence }, draws).stdError, Math.max(...influence.map(Math.abs)));
+    expect(method === 'mean' || extraError >= floor).toBe(true);
+  }
+});
+
+describe('the bar of an exact fit', () => {
+  test('holds the rounding of the values', () => {
+    const { stdError } = integrate(([x]) => 1e6 + x, { bounds: [[0, 1]], n: 256, seed: 1 });
+    expect(stdError).toBeGreaterThan(1e6 * Number.EPSILON);
+  });
+
+  test('holds what lies nearer to an end than doubles go', () => {
+    // The last 1e-16 holds 0.04% of the integral.
+    const { value, stdError } = integrate(([x]) => (1 - x) ** -0.79, { bounds: [[0, 1]], seed: 1 });
+    expect(Math.abs(value - 1 / 0.21)).toBeLessThan(3 * stdError);
+  });
+
+  test.each([0, 1e4])('holds the error of differences of a log density near %s', (constant) => {
+    const target = { dimension: 1, support: [[0, Infinity]], logDensity: ([x]) => constant + 2 * Math.log(x) - x };
+    const { value, stdError } = expectation(([x]) => x, { target, n: 512, seed: 1 });
+    expect(Math.abs(value - 3)).toBeLessThan(3 * stdError);
+    expect(stdError).toBeLessThan(1e-5);
+  });
 });
 
 describe('the bar of a rare event', () => {
