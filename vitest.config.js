@@ -3,5 +3,5 @@ import { workerDefinition } from './scripts/worker-script.js';
 
 export default defineConfig({
   define: await workerDefinition(),
-  test: { include: ['test/**/*.test.js'], testTimeout: 120_000, isolate: false },
+  test: { include: ['test/**/*.test.js'], testTimeout: 120_000, isolate: false, maxWorkers: '100%' },
 });

@@ -25,8 +25,10 @@ export const isIndependent = ({ chains, replicates, strata, grid }: Structure) =
 export interface TailProbes {
   points: Matrix;
   values: Matrix;
-  /** The probability that each point stands for. */
+  /** The first points lie along rays, and stand for these probabilities. */
   masses: Float64Array;
+  /** The others follow the law with its normal coordinates stretched by this factor. */
+  stretch: number;
 }
 
 /**

@@ -39,8 +39,7 @@ export class Ledger implements IntegrandAccess {
 
   *probe(points: Matrix, extras?: Extras): Work<Matrix> {
     const { problem } = this.plan;
-    // A run's first points under a law are ordinary ones.
-    const isOutlying = problem.law && !this.#firstPoints ? undefined : outlyingRows(problem, points, this.#firstPoints);
+    const isOutlying = outlyingRows(problem, points, this.#firstPoints);
     this.#firstPoints ??= points;
     this.spent += points.rows;
     const values = yield* evaluateIntegrand({ points, isOutlying, ...extras });

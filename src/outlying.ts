@@ -20,6 +20,7 @@ const NEIGHBOURS = 4;
 /** Stand-ins may hold this share of the integral. Far out in a box more is an error, and a thousandth of it warns. */
 const MOST_SHARE = 1e-3;
 
+const supportOf = ({ bounds, law }: Problem) => bounds ?? law.support;
 const boxOf = ({ bounds, law }: Problem) => bounds ?? (law.uniform ? law.support : undefined);
 
 function quartilesOf(values: Float64Array): number[] {
@@ -40,8 +41,8 @@ function weightsOf({ logWeights, factors }: Design): Float64Array | undefined {
   return weights && factors ? product(weights, factors) : (weights ?? (factors && scaled(factors, 1 / factors.length)));
 }
 
-/** Rows of slight weight that lie outside the range of all the others. */
-function outlyingUnderLaw(design: Design): RowTest {
+/** Rows very near an end of the support, and rows of slight weight that lie outside the range of all the others. */
+function outlyingUnderLaw(support: Interval[], design: Design): RowTest {
   const points = design.points as Matrix;
   const bulk = once(() => {
     const weights = weightsOf(design) ?? evenWeights(design.n);
@@ -53,7 +54,9 @@ function outlyingUnderLaw(design: Design): RowTest {
       ),
     );
   });
-  return (row) => rowOf(points, row).some((x, j) => x < bulk()[j][0] || x > bulk()[j][1]);
+  const axes = once(() => axesOf(points));
+  return (row) =>
+    rowOf(points, row).some((x, j) => x < bulk()[j][0] || x > bulk()[j][1] || isVeryNear(x, support[j], axes()[j][1]));
 }
 
 /**
@@ -61,20 +64,21 @@ function outlyingUnderLaw(design: Design): RowTest {
  * the quartiles towards any other end. The quartiles of the run's `first` points count too, since a search spreads far
  * wider than the integrand does. `reviewStandIns` decides on the rows that enter the estimate.
  */
-export function outlyingRows(problem: Problem, points: Matrix, first = points): RowTest {
-  const box = boxOf(problem);
-  const references = once(() => [points, first].map(axesOf));
+export function outlyingRows(problem: Problem, points: Matrix, first?: Matrix): RowTest {
+  const [box, support] = [boxOf(problem), supportOf(problem)];
+  const references = once(() => [points, first ?? points].map(axesOf));
+  // A run's first points under a law are ordinary ones, however far out.
+  const isOpen = (end: number) => (box ? !Number.isFinite(end) : first !== undefined);
   const isOutlying = (x: number, [low, high]: Interval, [lower, median, upper]: number[]) =>
-    isVeryNear(x, [low, high], median) || (low === -Infinity && x < lower) || (high === Infinity && x > upper);
-  return (row) =>
-    rowOf(points, row).some((x, j) =>
-      references().some((axes) => isOutlying(x, box?.[j] ?? [-Infinity, Infinity], axes[j])),
-    );
+    isVeryNear(x, [low, high], median) || (isOpen(low) && x < lower) || (isOpen(high) && x > upper);
+  return (row) => rowOf(points, row).some((x, j) => references().some((axes) => isOutlying(x, support[j], axes[j])));
 }
 
 /** The same for the rows of a design, whose weights tell at once how a law sees them. */
 export function outlyingInDesign(problem: Problem, design: Design, first?: Matrix): RowTest {
-  return boxOf(problem) ? outlyingRows(problem, design.points as Matrix, first) : outlyingUnderLaw(design);
+  return boxOf(problem)
+    ? outlyingRows(problem, design.points as Matrix, first)
+    : outlyingUnderLaw(supportOf(problem), design);
 }
 
 export interface StandIn {
@@ -127,7 +131,7 @@ export function standIn(problem: Problem, points: Matrix, values: Matrix): Stand
   const usable = indexRange(0, values.rows).filter(isUsable);
   const unusable = indexRange(0, values.rows).filter((row) => !isUsable(row));
   const [box, axes, faces] = [boxOf(problem), axesOf(points), facesOf(points, usable)];
-  const support = problem.bounds ?? problem.law.support;
+  const support = supportOf(problem);
   const infinite = indexRange(0, points.columns).filter((j) => box && !Number.isFinite(box[j][1] - box[j][0]));
   const reachOf = (row: number, j: number) => Math.abs(rowOf(points, row)[j] - axes[j][1]) + axes[j][2] - axes[j][0];
   const usual = axesOf(selectRows(values, usable)).map(([, median]) => (infinite.length > 0 ? 0 : median));
@@ -175,7 +179,7 @@ export function reviewStandIns(
   values: Matrix,
   standIns: StandIn[],
 ): { refused: StandIn } | ({ refused?: undefined; blur: Float64Array } & Notes) {
-  const isOutlying = boxOf(problem) ? () => true : outlyingUnderLaw(design);
+  const isOutlying = boxOf(problem) ? () => true : outlyingUnderLaw(supportOf(problem), design);
   const inside = standIns.find(({ row }) => !isOutlying(row));
   if (inside) return { refused: inside };
   const weights = weightsOf(design) ?? evenWeights(design.n);

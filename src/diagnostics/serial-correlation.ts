@@ -55,15 +55,15 @@ function correlatedLag(all: Float64Array, time: number, isChain: boolean) {
   return normalCdf(-z) < falseAlarmsOf(lag) ? { lag, correlation: products[lag] / products[0] } : undefined;
 }
 
-/** A length of batch whose totals vary more than independent rows allow. It shows weak correlation at many lags. */
-function correlatedBatch(terms: Float64Array) {
+/** A length of batch whose totals vary more than the bar's autocorrelation `time` allows. It shows weak correlation at many lags. */
+function correlatedBatch(terms: Float64Array, time: number) {
   const squares = product(terms, terms);
   const variance = sum(squares);
   const contributors = variance ** 2 / dot(squares, squares);
   let totals = terms;
   for (let test = 1; totals.length >= BATCH_GROWTH * FEWEST_BATCHES; test++) {
     totals = batchTotals(totals, BATCH_GROWTH);
-    const ratio = dot(totals, totals) / variance;
+    const ratio = dot(totals, totals) / variance / time;
     // The ratio is about χ²/freedom, with no more freedom than there are terms that matter.
     const shape = Math.min(totals.length, contributors) / 2;
     const [limit] = mapSpecial('gammaUpperQuantile', [falseAlarmsOf(test)], shape);
@@ -97,10 +97,11 @@ function describeCorrelation(terms: Float64Array, chains?: number[]): string | u
         : `If they are ${lag} chains or walkers interleaved step by step, list each one's rows together and give \`chains\`.`;
     return `Each row is correlated with the one ${lag === 1 ? '' : `${lag} `}before (${correlation.toFixed(2)}), which the error bar does not allow for. ${remedy}`;
   }
-  const batch = chains ? undefined : correlatedBatch(terms);
+  const batch = correlatedBatch(terms, time);
+  const remedy = chains ? 'Run the chains for longer.' : 'If they are from Markov chains, say so with `chains`.';
   return (
     batch &&
-    `Runs of ${batch.length} rows vary ${batch.ratio.toPrecision(2)} times as much as independent rows would. If they are from Markov chains, say so with \`chains\`.`
+    `Runs of ${batch.length} rows vary ${batch.ratio.toPrecision(2)} times as much as the error bar allows for. ${remedy}`
   );
 }
 

@@ -26,6 +26,13 @@ test('weak correlation at many lags warns', () => {
   expect(codes(estimate(drift.map((level) => 0.2 * level + normal())))).toEqual(['CORRELATED_ROWS']);
 });
 
+test('a slow part that the sum of autocorrelations stops short of warns', () => {
+  // Each lag has a correlation of 0.0025, about its own noise, and together they make the variance six times as large.
+  const { normal } = generator(1);
+  const values = autoregression(200_000, 0.999, normal).map((level) => 0.05 * level + normal());
+  expect(codes(estimate(values, { chains: [values.length] }))).toEqual(['CORRELATED_ROWS']);
+});
+
 test('independent rows, antithetic pairs and declared chains do not warn', () => {
   for (let seed = 0; seed < 20; seed++) {
     const { normal } = generator(seed);

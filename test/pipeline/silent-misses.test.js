@@ -73,6 +73,16 @@ describe('a fit that looks exact', () => {
     );
   });
 
+  test('is tested in directions that its values do not point to', () => {
+    const distribution = normal({ mean: list(5, () => 0), covariance: list(5, () => 1) });
+    const g = (x) => x[0] ** 2 + Math.max((x[1] - x[2]) / Math.SQRT2, -3.5);
+    // 1 + φ(3.5) − 3.5 Φ(−3.5).
+    expectHonest(
+      overSeeds(20, (seed) => expectation(g, { distribution, relTol: 1e-3, seed })),
+      1.0000584809184214,
+    );
+  });
+
   test('keeps its narrow interval if it holds there', () => {
     const { interval, n } = expectation(([z]) => z * z, { distribution: normal(), relTol: 1e-12, seed: 1 });
     expect(interval[1] - interval[0]).toBeLessThan(1e-13);
@@ -144,6 +154,13 @@ describe('a non-finite value', () => {
     ["Planck's law", ([x]) => (x ** 3 * Math.exp(x)) / Math.expm1(x) / Math.exp(x), [[0, Infinity]], Math.PI ** 4 / 15],
   ])('far out is handled: %s', (_, g, bounds, truth) => {
     for (const result of overSeeds(5, (seed) => integrate(g, { bounds, seed }))) expectCovered(result, truth, 1e-4);
+  });
+
+  test("very near the end of a law's support is handled", () => {
+    const distribution = { type: 'beta', alpha: 0.5, beta: 1 };
+    const result = expectation(([x]) => (x < 1e-8 ? Number.NaN : 1 + x), { distribution, n: 2 ** 15, seed: 1 });
+    expect(result.diagnostics.nonFinitePoints).toBeGreaterThan(0);
+    expectCovered(result, 4 / 3, 1e-3);
   });
 
   test('at a point of slight weight is handled', () => {

@@ -1,9 +1,10 @@
 // Polynomial controls for replicates of an even point set, with the terms chosen for each integrand.
 import { errorBar } from '../../diagnostics/error-bar.js';
 import { gapFloor } from '../../diagnostics/jumps.js';
+import { probedError } from '../../diagnostics/unseen-tails.js';
 import type { Law } from '../../distributions/law.js';
 import type { Draws } from '../../draws.js';
-import { maxAbs, norm, sum } from '../../linalg/vectors.js';
+import { maxAbs } from '../../linalg/vectors.js';
 import { columnOf, type Matrix, selectEntries, selectRows } from '../../matrix.js';
 import type { Job, Work } from '../../work.js';
 import { meanOutcome } from '../mean.js';
@@ -32,15 +33,6 @@ export interface Corrected extends Omit<CrossFit, 'corrected' | 'unseen' | 'prob
   extraError: number;
   /** The column, less a control of mean zero that was fitted without the point's own replicate. */
   values: Float64Array;
-}
-
-/**
- * The probes' quadrature of the mean residual of the two fits, and the size of its terms in case they cancel by chance.
- * Where a probe stands for more than one point of the sample, the sample's own residuals tell.
- */
-function tailErrorOf(residuals: Float64Array[], masses: Float64Array, n: number): number {
-  const terms = masses.map((mass, i) => (Math.min(mass, 1 / n) * sum(residuals.map((own) => own[i]))) / 2);
-  return Math.hypot(sum(terms), norm(terms));
 }
 
 /** Hands each column of `values`, corrected, to `collect`; none if the sample is too small or has no standard form. */
@@ -81,7 +73,8 @@ export function* correctColumns(
       });
       // Cauchy–Schwarz over a region of probability 1/n.
       const extraError = (margin * Math.sqrt(unseen / values.rows)) / scales[j];
-      const tailError = tailProbes && tailErrorOf(probeResiduals, tailProbes.masses, values.rows) / scales[j];
+      const tailError =
+        tailProbes && probedError(probeResiduals, tailProbes, facts.unexplained, values.rows) / scales[j];
       collect({ values: column, extraError, tailError, ...facts }, j);
     },
   };

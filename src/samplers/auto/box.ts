@@ -28,7 +28,8 @@ const MOST_FRAMES = 6;
 const MOST_WARPS = 4;
 /** Beyond this a pilot cannot fit a mixture. */
 const MOST_PEAK_DIMENSIONS = 32;
-const [FEWEST_PROBES, MOST_PROBES] = [16, 512];
+/** Each kind of tail probe gets an eighth of the pilot's size, but at least these numbers and at most `most`. */
+const PROBES = { alongRays: 16, stretched: 48, most: 256 };
 /** A normal law twice as wide keeps two thirds of its points' worth in each dimension. */
 const WIDENED = { width: 2, dimensions: 4 };
 
@@ -148,8 +149,14 @@ class Adaptation {
   /** Probes the tails of a normal law, and where they hold a surprise, samples them if there are few dimensions. */
   *#lookAtTails(attempt: Attempt): Work<Source | undefined> {
     const { domain, pilot } = attempt;
-    const most = Math.max(FEWEST_PROBES, pilot.design.n / 4);
-    const probes = yield* probeTails(domain, pilot, this.integrand, Math.min(MOST_PROBES, most));
+    const { budget, random } = this.run;
+    const share = Math.min(PROBES.most, pilot.design.n / 8);
+    if (!domain.law.standardForm?.families.includes('hermite')) return undefined;
+    const probes = yield* probeTails(domain, pilot, this.integrand, {
+      alongRays: Math.max(PROBES.alongRays, share),
+      stretched: Math.max(Math.min(PROBES.stretched, budget >> 4), share),
+      seed: random.fork().drawSeed(),
+    });
     const canWiden = probes && domain.dimension <= WIDENED.dimensions && this.#hasRoom(0);
     if (canWiden && (yield* straysInTails(pilot, probes))) {
       const wide = [sphere(new Float64Array(domain.dimension), WIDENED.width)];

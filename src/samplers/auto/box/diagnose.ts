@@ -64,6 +64,13 @@ export function isConcentrated(deviations: Float64Array): boolean {
   return hits * dot(sizes, sizes) > CONCENTRATION * sum(sizes) ** 2;
 }
 
+/** The sizes of the values. A constant that outweighs every deviation would hide their rise, so it is cut to a typical one. */
+function withoutOffset(values: Float64Array, deviations: Float64Array): Float64Array {
+  if (Math.abs(quantileOf(values, 0.5)) < 2 * maxAbs(deviations)) return values.map(Math.abs);
+  const typical = quantileOf(deviations, 0.5);
+  return deviations.map((deviation) => deviation + typical);
+}
+
 /** For each face, the rows within count/n of it. In a net there are exactly `count`, for a multiple of 8. */
 function rowsNear({ data, rows, columns }: Matrix, count: number): number[][] {
   const faces = Array.from({ length: 2 * columns }, (): number[] => []);
@@ -127,12 +134,13 @@ export function* diagnose({ design, uniforms, values }: Pilot, powers: number[])
     const column = columnOf(values, output);
     const deviations = deviationsOf(column, quantileOf(column, 0.5));
     const most = maxAbs(deviations);
+    const sizes = isBounded && !design.factors ? withoutOffset(column, deviations) : column.map(Math.abs);
     const atFace = most > 0 && near.some((rows) => rows.slice(0, INNER_RING).some((row) => deviations[row] === most));
     const corner =
       isBounded && most > 0 && powers.every((power) => power === 1) ? singularCorner(deviations, uniforms) : [];
     return {
       output,
-      sizes: design.factors ? column.map(Math.abs) : deviations,
+      sizes,
       atFace,
       corner,
       peaked: isConcentrated(deviations),

@@ -50,7 +50,7 @@ export function sightingOf(raw: Float64Array, usual: number, enough = Math.min(F
   if (hits.length === 0) return 'none';
   if (hits.length >= enough) return 'plain';
   const largest = maxAbs(hits);
-  if (hits.some((hit) => hit < 1e-5 * largest)) return 'tail';
+  if (hits.some((hit) => hit < 1e-3 * largest)) return 'tail';
   const isFlat = hits.filter((hit) => hit === largest).length > 1;
   return isFlat || hits.length >= FEWEST_TO_COMPARE ? 'sparse' : 'unclear';
 }

@@ -1,5 +1,5 @@
 // A polynomial that fits every point of a sample says nothing of the tails of a normal law, where the integrand may be
-// capped or may change its formula. A few points along rays into the tails show whether the fit still holds there.
+// capped or may change its formula. Points along rays, and from a wider law, show whether the fit still holds there.
 
 import { indexRange } from '../../../distributions/parts.js';
 import { mapEntries } from '../../../distributions/transform.js';
@@ -9,6 +9,7 @@ import { evenWeights, maxAbs, norm, scaled } from '../../../linalg/vectors.js';
 import { asRow, columnOf, type Matrix, rowOf, stackRows } from '../../../matrix.js';
 import { correctColumns } from '../../../methods/auto/replicated.js';
 import { meanOutcome } from '../../../methods/mean.js';
+import { sobolPoints } from '../../../random/sobol.js';
 import { normalQuantile } from '../../../random/special.js';
 import type { Work } from '../../../work.js';
 import type { Domain } from '../../points/domain.js';
@@ -21,9 +22,14 @@ const STEP = 0.7;
 const LEVELS = Array.from({ length: 8 }, (_, k) => 2.7 + k * STEP);
 /** The rank of the pilot's point that gives a ray its direction. Its level is then known to about 0.1. */
 const RANK = 8;
+/** One point in twenty then lies beyond any half-space at 5 standard deviations, in any number of dimensions. */
+const STRETCH = 3;
 /** The probes hold a surprise if their error is this many times that of the pilot's own points. */
 const SURPRISE = 10;
 const REFUSALS: ErrorCode[] = ['CALLBACK_FAILED', 'BAD_CALLBACK_RESULT'];
+
+const FARTHEST = LEVELS[LEVELS.length - 1];
+const clamped = (z: number) => Math.max(-FARTHEST, Math.min(FARTHEST, z));
 
 /** Steps of one standard deviation: towards the high and the low values of each output, then along each unbounded axis. */
 function raysOf({ uniforms, values }: Pilot, outputs: number[], axes: number[]): Float64Array[] {
@@ -38,24 +44,30 @@ function raysOf({ uniforms, values }: Pilot, outputs: number[], axes: number[]):
   return [...towardsValues, ...alongAxes];
 }
 
-/** Spends at most `most` evaluations. Undefined if the law has no normal tails. */
+/** Spends at most `alongRays` + `stretched` evaluations. Undefined if the integrand refuses them. */
 export function* probeTails(
   domain: Domain,
   pilot: Pilot,
   integrand: IntegrandAccess,
-  most: number,
+  { alongRays, stretched, seed }: { alongRays: number; stretched: number; seed: number },
 ): Work<TailProbes | undefined> {
   const families = domain.law.standardForm?.families ?? [];
   const axes = Array.from(families.keys()).filter((j) => families[j] === 'hermite');
-  if (axes.length === 0) return undefined;
-  const count = Math.floor(most / LEVELS.length);
+  const count = Math.floor(alongRays / LEVELS.length);
   const outputs = indexRange(0, Math.min(pilot.values.columns, Math.ceil(count / 4)));
   const rays = raysOf(pilot, outputs, axes).slice(0, count);
-  const z = stackRows(rays.flatMap((ray) => LEVELS.map((level) => asRow(scaled(ray, level)))));
+  const wide = mapEntries('normalQuantile', sobolPoints(stretched, domain.dimension, { seed }));
+  wide.data = wide.data.map((z, k) => (families[k % wide.columns] === 'hermite' ? clamped(STRETCH * z) : z));
+  const z = stackRows([...rays.flatMap((ray) => LEVELS.map((level) => asRow(scaled(ray, level)))), wide]);
   const { points } = domain.place(...inCube(z));
   const own = LEVELS.map((level) => (STEP * Math.exp((-level * level) / 2)) / Math.sqrt(2 * Math.PI));
   try {
-    return { points, masses: Float64Array.from(rays.flatMap(() => own)), values: yield* integrand.probe(points) };
+    return {
+      points,
+      masses: Float64Array.from(rays.flatMap(() => own)),
+      stretch: STRETCH,
+      values: yield* integrand.probe(points),
+    };
   } catch (error) {
     // A model may refuse inputs this far out. Its tails then stay unseen.
     if (error instanceof LowvarError && REFUSALS.includes(error.code)) return undefined;
