@@ -32,7 +32,7 @@ for (const page of pages) {
   }
 }
 
-for (const [, code] of (read('src/errors.ts') + read('src/result.ts')).matchAll(/\| '([A-Z_]+)'/g)) {
+for (const [, code] of (read('src/core/errors.ts') + read('src/core/result.ts')).matchAll(/\| '([A-Z_]+)'/g)) {
   if (!read('docs/errors.md').includes(`\`${code}\``)) problems.push(`docs/errors.md does not explain ${code}`);
 }
 

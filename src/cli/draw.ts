@@ -1,10 +1,10 @@
 // lowvar draw: points for a simulator in any language.
 import type { Command } from 'commander';
-import { type DrawnSample, draw } from '../draw.js';
-import { isRecord } from '../input/arrays.js';
+import { type DrawnSample, draw } from '../api/draw.js';
+import { isRecord } from '../core/input/arrays.js';
+import { type Matrix, rowOf } from '../core/matrix.js';
 import { designLines } from '../io/design.js';
 import { plural } from '../io/table.js';
-import { type Matrix, rowOf } from '../matrix.js';
 import { checkOutputs, writeLines } from './files.js';
 import {
   addSamplingFlags,

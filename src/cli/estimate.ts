@@ -1,18 +1,18 @@
 // lowvar estimate: better estimates from draws in files.
 import { resolve } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { quadratureRule } from '../estimate.js';
-import { isRecord } from '../input/arrays.js';
-import { readOptions } from '../input/options.js';
+import { quadratureRule } from '../api/estimate.js';
+import { isRecord } from '../core/input/arrays.js';
+import { readOptions } from '../core/input/options.js';
+import type { Matrix } from '../core/matrix.js';
 import { DELIMITERS } from '../io/csv/records.js';
 import { estimateColumnsWork } from '../io/estimate-columns.js';
 import { arrayName, NPY_SUFFIX } from '../io/npy.js';
 import { type FileDraws, type ReadOptions, readDraws } from '../io/read-draws.js';
 import { plural } from '../io/table.js';
-import type { Matrix } from '../matrix.js';
 import { type MethodInput, readMethod } from '../methods/index.js';
 import { DRIVER_CHECKS, Driver } from '../parallel/driver.js';
-import type { Sample } from '../sample.js';
+import type { Sample } from '../pipeline/sample.js';
 import { distributionOf, methodOf } from './choices.js';
 import { checkOutputs, inputFile, writeLines } from './files.js';
 import { csvLines, sayTailAllowances, sayWarnings, tableLines } from './report.js';

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import * as fs from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { getSystemErrorMap } from 'node:util';
-import { messageOf } from '../errors.js';
+import { messageOf } from '../core/errors.js';
 import { badFile, type FileInput } from '../io/bytes.js';
 import type { Terminal } from './terminal.js';
 import { usage } from './usage.js';

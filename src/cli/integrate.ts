@@ -1,11 +1,11 @@
 // lowvar integrate: the integral or expectation of a formula or of a JavaScript function.
 import type { Command } from 'commander';
+import type { Estimate } from '../core/result.js';
 import { badFile } from '../io/bytes.js';
 import { compileExpression } from '../io/expression/compile.js';
 import { roundToError } from '../io/round.js';
 import { cleanName, plural } from '../io/table.js';
 import { expectationAsync, integrateAsync, type Progress } from '../parallel/index.js';
-import type { Estimate } from '../result.js';
 import { methodOf } from './choices.js';
 import { checkOutputs, writeLines } from './files.js';
 import {

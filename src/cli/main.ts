@@ -1,7 +1,7 @@
 // The program: its commands, and how every failure becomes one message and an exit code.
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
-import { messageOf } from '../errors.js';
+import { messageOf } from '../core/errors.js';
 import { addDraw } from './draw.js';
 import { addEstimate } from './estimate.js';
 import { addIntegrate } from './integrate.js';

@@ -2,9 +2,9 @@
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Command } from 'commander';
+import type { DrawOptions } from '../api/draw.js';
+import { messageOf, show } from '../core/errors.js';
 import { independent } from '../distributions/index.js';
-import type { DrawOptions } from '../draw.js';
-import { messageOf, show } from '../errors.js';
 import { badFile } from '../io/bytes.js';
 import { compileExpression, constantOf, isVariableName } from '../io/expression/compile.js';
 import { parse } from '../io/expression/syntax.js';

@@ -1,10 +1,10 @@
 // Estimates as a table for people, or as JSON or CSV for programs.
 import Papa from 'papaparse';
-import { DEFAULT_LEVEL } from '../estimate.js';
+import type { Estimate, WarningCode } from '../core/result.js';
 import type { ColumnEstimate } from '../io/estimate-columns.js';
 import { roundToError } from '../io/round.js';
 import { listNames } from '../io/table.js';
-import type { Estimate, WarningCode } from '../result.js';
+import { DEFAULT_LEVEL } from '../pipeline/conclude.js';
 import type { Terminal } from './terminal.js';
 
 export type Row = Estimate & { name: string; plain?: ColumnEstimate['plain'] };

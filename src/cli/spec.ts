@@ -1,7 +1,7 @@
 // Methods, samplers and distributions as they are typed: a name, name(option=value, …), or JSON. They become the
 // library's plain data, which the library checks, so a new method or option needs nothing here.
-import { messageOf } from '../errors.js';
-import { isRecord } from '../input/arrays.js';
+import { messageOf } from '../core/errors.js';
+import { isRecord } from '../core/input/arrays.js';
 import { constantOf } from '../io/expression/compile.js';
 import { CONSTANTS, FUNCTION_NAMES } from '../io/expression/functions.js';
 import { badExpression, type Node, parse } from '../io/expression/syntax.js';

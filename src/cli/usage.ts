@@ -1,6 +1,6 @@
 // Faults in the command line, as opposed to the data, and the flags that several commands share.
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { type ErrorCode, LowvarError } from '../errors.js';
+import { type ErrorCode, LowvarError } from '../core/errors.js';
 import { readSpec } from './spec.js';
 
 const USAGE_CODES: ErrorCode[] = [

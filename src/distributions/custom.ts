@@ -1,14 +1,13 @@
 // A law made of the user's own functions.
 import { distance } from 'fastest-levenshtein';
-import { LowvarError } from '../errors.js';
-import { readVector, requireSame } from '../input/arrays.js';
-import { callAtRows, type PointFunction } from '../input/callbacks.js';
-import { type Check, callback, integer, invalid, readOptions, required } from '../input/options.js';
-import { checkLimit } from '../limits.js';
-import { asColumn, type Matrix, selectRows, zeros } from '../matrix.js';
+import { LowvarError } from '../core/errors.js';
+import { readVector, requireSame } from '../core/input/arrays.js';
+import { callAtRows, type PointFunction } from '../core/input/callbacks.js';
+import { type Check, callback, integer, invalid, readOptions, required } from '../core/input/options.js';
+import type { Interval, Law } from '../core/law.js';
+import { checkLimit } from '../core/limits.js';
+import { asColumn, type Matrix, scatterRows, selectRows, zeros } from '../core/matrix.js';
 import { differenceGradients } from './differences.js';
-import type { Interval, Law } from './law.js';
-import { scatterRows } from './parts.js';
 import { lawBehind } from './pointwise.js';
 import { isInside, readBox, unbounded } from './support.js';
 import { throughCdf, transformed } from './transform.js';

@@ -1,7 +1,7 @@
 // Gradients by differences, for a log density whose length scales are unknown. A log density has no units, so how much
 // it changes over a step tells the step's size relative to the local scale, and the step is adjusted until that is right.
-import { LowvarError, show } from '../errors.js';
-import { type Matrix, rowOf, selectRows, zeros } from '../matrix.js';
+import { LowvarError, show } from '../core/errors.js';
+import { type Matrix, rowOf, selectRows, zeros } from '../core/matrix.js';
 
 const ROUNDS = 30;
 const LARGEST_RESIZE = 1e4;

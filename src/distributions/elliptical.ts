@@ -1,16 +1,16 @@
 // The normal and Student laws.
-import { LowvarError } from '../errors.js';
-import { isVector, type MatrixInput, readMatrix, readVector, requireSame } from '../input/arrays.js';
-import { type Check, finite, invalid, listOf, positive, readOptions, required } from '../input/options.js';
+import { LowvarError } from '../core/errors.js';
+import { isVector, type MatrixInput, readMatrix, readVector, requireSame } from '../core/input/arrays.js';
+import { type Check, finite, invalid, listOf, positive, readOptions, required } from '../core/input/options.js';
+import { columnOf, diagonalMatrix, type Matrix, selectColumns, toRows } from '../core/matrix.js';
 import { cholesky } from '../linalg/cholesky.js';
 import { diagonalOf } from '../linalg/moments.js';
 import { scaled, sum } from '../linalg/vectors.js';
-import { columnOf, type Matrix, selectColumns, toRows } from '../matrix.js';
 import { logGamma } from '../random/special.js';
 import { color, type Ellipsoid, ellipticalGradients, ellipticalLogs, whiten } from '../wasm/elliptical.js';
 import { mapSpecial } from '../wasm/special.js';
 import { type DensityLaw, publish } from './pointwise.js';
-import { diagonalMatrix, unbounded } from './support.js';
+import { unbounded } from './support.js';
 import { mapEntries, throughCdf, transformed, uniformPoints } from './transform.js';
 import type { BuiltInDistribution } from './types.js';
 

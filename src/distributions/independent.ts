@@ -1,7 +1,7 @@
+import type { Law } from '../core/law.js';
+import { indexRange, joinColumns, joinVectors, type Matrix, rowOf, selectColumns, zeros } from '../core/matrix.js';
 import { addInto, sum } from '../linalg/vectors.js';
-import { joinColumns, joinVectors, type Matrix, rowOf, selectColumns, zeros } from '../matrix.js';
-import type { Law } from './law.js';
-import { fromAll, indexRange, totalCalls } from './parts.js';
+import { fromAll, totalCalls } from './parts.js';
 
 function splitColumns(matrix: Matrix, widths: number[]): Matrix[] {
   let end = 0;

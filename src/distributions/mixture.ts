@@ -1,8 +1,7 @@
+import type { Interval, Law, Variates } from '../core/law.js';
+import { columnOf, indexRange, type Matrix, scatterRows, selectColumns, selectRows, zeros } from '../core/matrix.js';
 import { addInto, scaled, sum } from '../linalg/vectors.js';
-import { columnOf, type Matrix, selectColumns, selectRows, zeros } from '../matrix.js';
-import type { Random } from '../random/random.js';
-import type { Interval, Law } from './law.js';
-import { fromAll, indexRange, scatterRows, totalCalls } from './parts.js';
+import { fromAll, totalCalls } from './parts.js';
 import { type DensityLaw, hasDensity } from './pointwise.js';
 import { clampInside } from './support.js';
 import { throughCdf } from './transform.js';
@@ -137,7 +136,7 @@ export function mixtureLaw<Part extends Law>(components: Part[], shares: ArrayLi
     calls: totalCalls(laws),
     draw:
       draws &&
-      ((random: Random, n) =>
+      ((random: Variates, n) =>
         byComponent(weights, random.uniforms(n), dimension, (c, rows) => draws[c](random, rows.length))),
     fromUniform: maps && mixedTransform(maps, weights, dimension),
     cdf,

@@ -1,6 +1,4 @@
-// What mixtures and products share.
-import type { Matrix } from '../matrix.js';
-import type { Law } from './law.js';
+import type { Law } from '../core/law.js';
 
 /** The entry `key` of every law, or undefined if one lacks it. */
 export function fromAll<Key extends keyof Law>(laws: Law[], key: Key): NonNullable<Law[Key]>[] | undefined {
@@ -17,15 +15,4 @@ export function totalCalls(laws: Law[]): Law['calls'] {
   });
   const counters = { logDensity: total('logDensity'), gradient: total('gradient'), differences: total('differences') };
   return Object.defineProperties({}, counters) as Law['calls'];
-}
-
-export function indexRange(start: number, length: number): number[] {
-  return Array.from({ length }, (_, i) => start + i);
-}
-
-/** Copies row i of `block` to row `rows[i]` of `target`. */
-export function scatterRows(target: Matrix, rows: ArrayLike<number>, { data, columns }: Matrix): void {
-  for (let i = 0; i < rows.length; i++) {
-    for (let j = 0; j < columns; j++) target.data[rows[i] * columns + j] = data[i * columns + j];
-  }
 }

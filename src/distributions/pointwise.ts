@@ -1,8 +1,8 @@
 // The bridge between a law's batch operations and the functions of one point that users see.
-import { readRawVector, requireSame } from '../input/arrays.js';
-import { required } from '../input/options.js';
-import type { Matrix } from '../matrix.js';
-import type { Law } from './law.js';
+import { readRawVector, requireSame } from '../core/input/arrays.js';
+import { required } from '../core/input/options.js';
+import type { Law } from '../core/law.js';
+import type { Matrix } from '../core/matrix.js';
 import type { BuiltInDistribution, DataOf, Density, DistributionData } from './types.js';
 
 /** A law that has a density. */

@@ -1,11 +1,11 @@
 // From what users pass to a `Law`. Mixtures and products are here because they read their components the same way.
-import { isRecord, readVector, requireSame } from '../input/arrays.js';
-import { type Check, choose, invalid, listOf, nonNegative, required } from '../input/options.js';
+import { isRecord, readVector, requireSame } from '../core/input/arrays.js';
+import { type Check, choose, invalid, listOf, nonNegative, required } from '../core/input/options.js';
+import type { Law } from '../core/law.js';
 import { sum } from '../linalg/vectors.js';
 import { customLaw } from './custom.js';
 import { normal, studentT } from './elliptical.js';
 import { independentLaw } from './independent.js';
-import type { Law } from './law.js';
 import { mixtureLaw } from './mixture.js';
 import { type DensityLaw, lawBehind, publish } from './pointwise.js';
 import type { BuiltInDistribution, DataOf, Density, Distribution } from './types.js';

@@ -1,7 +1,7 @@
-import { isArrayLike } from '../input/arrays.js';
-import { type Check, invalid, listOf } from '../input/options.js';
-import { type Matrix, zeros } from '../matrix.js';
-import type { Interval } from './law.js';
+import { isArrayLike } from '../core/input/arrays.js';
+import { type Check, invalid, listOf } from '../core/input/options.js';
+import type { Interval } from '../core/law.js';
+import type { Matrix } from '../core/matrix.js';
 
 const interval: Check<Interval> = (value, name) => {
   const [low, high] = isArrayLike(value) && value.length === 2 ? Array.from(value) : [];
@@ -38,10 +38,4 @@ export function clampInside(values: Float64Array, range: Interval): Float64Array
   const [first, last] = interior(range);
   for (let i = 0; i < values.length; i++) values[i] = Math.min(last, Math.max(first, values[i]));
   return values;
-}
-
-export function diagonalMatrix(diagonal: ArrayLike<number>): Matrix {
-  const matrix = zeros(diagonal.length, diagonal.length);
-  for (let j = 0; j < diagonal.length; j++) matrix.data[j * (diagonal.length + 1)] = diagonal[j];
-  return matrix;
 }

@@ -1,10 +1,9 @@
-import { asColumn, type Matrix } from '../matrix.js';
-import type { Random } from '../random/random.js';
+import type { Law, PolynomialFamily, Variates } from '../core/law.js';
+import { asColumn, type Matrix } from '../core/matrix.js';
 import { mapSpecial, type SpecialFunction } from '../wasm/special.js';
-import type { Law, PolynomialFamily } from './law.js';
 import { clampInside } from './support.js';
 
-export function uniformPoints(random: Random, rows: number, columns: number): Matrix {
+export function uniformPoints(random: Variates, rows: number, columns: number): Matrix {
   return { data: random.uniforms(rows * columns), rows, columns };
 }
 

@@ -1,4 +1,4 @@
-import type { Interval } from './law.js';
+import type { Interval } from '../core/law.js';
 
 /** A density known up to a constant. */
 export interface Target {

@@ -1,6 +1,7 @@
 // A law on a box, moved to the whole space by a log or logit map of each bounded coordinate.
-import type { Matrix } from '../matrix.js';
-import type { Interval } from './law.js';
+
+import type { Interval } from '../core/law.js';
+import type { Matrix } from '../core/matrix.js';
 import type { DensityLaw } from './pointwise.js';
 import { interior, unbounded } from './support.js';
 

@@ -1,9 +1,9 @@
-import { invalid } from '../input/options.js';
-import { type Matrix, zeros } from '../matrix.js';
+import { invalid } from '../core/input/options.js';
+import type { Interval } from '../core/law.js';
+import { diagonalMatrix, type Matrix, zeros } from '../core/matrix.js';
 import { mapSpecial } from '../wasm/special.js';
-import type { Interval } from './law.js';
 import { type DensityLaw, publish } from './pointwise.js';
-import { diagonalMatrix, interior, isInside, readBox } from './support.js';
+import { interior, isInside, readBox } from './support.js';
 import { transformed } from './transform.js';
 import type { BuiltInDistribution } from './types.js';
 

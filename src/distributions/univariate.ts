@@ -1,11 +1,11 @@
 // Laws on a half-line or an interval. `independent` joins them into several dimensions.
-import { LowvarError } from '../errors.js';
-import { finite, numberWhere, positive, readOptions, required } from '../input/options.js';
+import { LowvarError } from '../core/errors.js';
+import { finite, numberWhere, positive, readOptions, required } from '../core/input/options.js';
+import type { Interval, Law } from '../core/law.js';
+import { asColumn } from '../core/matrix.js';
 import { scaled } from '../linalg/vectors.js';
-import { asColumn } from '../matrix.js';
 import { logGamma } from '../random/special.js';
 import { mapSpecial } from '../wasm/special.js';
-import type { Interval, Law } from './law.js';
 import { publish } from './pointwise.js';
 import { clampInside, interior } from './support.js';
 import { throughCdf, transformed } from './transform.js';

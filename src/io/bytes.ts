@@ -1,7 +1,7 @@
 // From anything that holds a file to its bytes, a chunk at a time.
-import { LowvarError, messageOf } from '../errors.js';
-import { isRecord } from '../input/arrays.js';
-import { type Check, invalid } from '../input/options.js';
+import { LowvarError, messageOf } from '../core/errors.js';
+import { isRecord } from '../core/input/arrays.js';
+import { type Check, invalid } from '../core/input/options.js';
 
 /** A browser's `File`, or a name with the contents. A Node read stream is an async iterable. */
 export type FileInput =

@@ -1,5 +1,5 @@
 // Several files as one table: one below another if they have the same columns, and otherwise side by side.
-import { asColumn, stackRows } from '../matrix.js';
+import { asColumn, stackRows } from '../core/matrix.js';
 import { badFile } from './bytes.js';
 import { ID_COLUMN, inDesignOrder } from './design.js';
 import { nameKey } from './patterns.js';

@@ -1,9 +1,9 @@
 // The CSV form of a sample from `draw`: a comment line of JSON, then a row for each point. docs/files.md specifies it.
-import type { DrawnSample } from '../draw.js';
-import { LowvarError, show } from '../errors.js';
-import { isRecord } from '../input/arrays.js';
-import { asColumn, type Matrix, rowOf } from '../matrix.js';
-import { SAMPLE_VERSION } from '../sample.js';
+import type { DrawnSample } from '../api/draw.js';
+import { LowvarError, show } from '../core/errors.js';
+import { isRecord } from '../core/input/arrays.js';
+import { asColumn, type Matrix, rowOf } from '../core/matrix.js';
+import { SAMPLE_VERSION } from '../pipeline/sample.js';
 import { badFile } from './bytes.js';
 import { nameKey } from './patterns.js';
 import type { Column, Table } from './table.js';

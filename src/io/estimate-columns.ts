@@ -1,10 +1,10 @@
 // Named estimates for what `readDraws` found, each beside the plain mean that it improves on.
-import { type EstimateOptions, estimateWork } from '../estimate.js';
-import { isRecord } from '../input/arrays.js';
-import { invalid } from '../input/options.js';
+import { type EstimateOptions, estimateWork } from '../api/estimate.js';
+import { isRecord } from '../core/input/arrays.js';
+import { invalid } from '../core/input/options.js';
+import type { Estimate, Warning } from '../core/result.js';
+import { runSync, type Work } from '../core/work.js';
 import type { MethodInput } from '../methods/index.js';
-import type { Estimate, Warning } from '../result.js';
-import { runSync, type Work } from '../work.js';
 import type { FileDraws } from './read-draws.js';
 
 export interface ColumnEstimate extends Estimate {

@@ -1,7 +1,7 @@
 // JSON: a list of numbers, rows or records; an object of columns; or a `Sample`, perhaps with its values.
-import { messageOf, show } from '../errors.js';
-import { isRecord } from '../input/arrays.js';
-import type { Sample } from '../sample.js';
+import { messageOf, show } from '../core/errors.js';
+import { isRecord } from '../core/input/arrays.js';
+import type { Sample } from '../pipeline/sample.js';
 import { badFile, type OpenFile } from './bytes.js';
 import { checkVersion } from './design.js';
 import { NumberReader } from './numbers.js';

@@ -1,5 +1,5 @@
 // NumPy's .npy format: a signature, a Python dictionary with the type, order and shape, then the numbers.
-import { checkLimit, LIMITS } from '../limits.js';
+import { checkLimit, LIMITS } from '../core/limits.js';
 import { badFile, joinBytes, type OpenFile } from './bytes.js';
 import { type Column, cleanName, complaint, plural, type Table, type Wanted } from './table.js';
 

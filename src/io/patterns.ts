@@ -1,6 +1,6 @@
 // Choosing columns by name or pattern.
 import { closest } from 'fastest-levenshtein';
-import { LowvarError, show } from '../errors.js';
+import { LowvarError, show } from '../core/errors.js';
 import { cleanName, listNames } from './table.js';
 
 /** Stan's files write theta.1.2 where its interfaces show theta[1,2]. */

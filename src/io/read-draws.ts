@@ -1,8 +1,8 @@
 // From files of any supported format to the arguments of `estimate`.
-import { LowvarError } from '../errors.js';
-import { boolean, type Check, integer, invalid, listOf, oneOf, readOptions } from '../input/options.js';
-import type { Matrix } from '../matrix.js';
-import { readSample, type Sample } from '../sample.js';
+import { LowvarError } from '../core/errors.js';
+import { boolean, type Check, integer, invalid, listOf, oneOf, readOptions } from '../core/input/options.js';
+import type { Matrix } from '../core/matrix.js';
+import { readSample, type Sample } from '../pipeline/sample.js';
 import { badFile, type FileInput, openFile, readFileInput } from './bytes.js';
 import { combine } from './combine.js';
 import type { CsvOptions } from './csv/read-csv.js';

@@ -1,8 +1,8 @@
 // From a table to values and a sample: which column plays which part, and whether its cells will do.
-import { LowvarError } from '../errors.js';
-import { requireSame } from '../input/arrays.js';
-import { type Matrix, zeros } from '../matrix.js';
-import { compactLabels } from '../sample.js';
+import { LowvarError } from '../core/errors.js';
+import { requireSame } from '../core/input/arrays.js';
+import { type Matrix, zeros } from '../core/matrix.js';
+import { compactLabels } from '../pipeline/sample.js';
 import { badFile } from './bytes.js';
 import { inOrderOf, select } from './patterns.js';
 import { type Column, listNames, plural, type Table } from './table.js';

@@ -1,4 +1,4 @@
-import { finite, nonNegative } from '../input/options.js';
+import { finite, nonNegative } from '../core/input/options.js';
 
 const ERROR_DIGITS = 2;
 const MOST_DIGITS = 15;

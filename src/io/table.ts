@@ -1,8 +1,8 @@
 // What every reader produces: named columns that can say where each of their cells came from.
-import { show } from '../errors.js';
-import { zeros } from '../matrix.js';
-import type { Warning } from '../result.js';
-import type { Sample } from '../sample.js';
+import { show } from '../core/errors.js';
+import { zeros } from '../core/matrix.js';
+import type { Warning } from '../core/result.js';
+import type { Sample } from '../pipeline/sample.js';
 import { isMeantAsNumber, isMissing, isNumber, type NumberReader } from './numbers.js';
 
 export interface Column {

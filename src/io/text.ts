@@ -1,5 +1,5 @@
 // From bytes to lines, whatever the encoding and the line ends.
-import { checkLimit, LIMITS } from '../limits.js';
+import { checkLimit, LIMITS } from '../core/limits.js';
 import { joinBytes, type OpenFile, startsWith } from './bytes.js';
 
 /** By the byte-order mark or, without one, by the zero half of each ASCII character. */

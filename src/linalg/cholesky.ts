@@ -1,4 +1,4 @@
-import { type Matrix, rowOf, selectColumns, selectRows, zeros } from '../matrix.js';
+import { type Matrix, rowOf, selectColumns, selectRows, zeros } from '../core/matrix.js';
 import { type Factor, factorize, solveLower, solveTransposed } from '../wasm/linalg.js';
 
 /** A column counts as dependent when the others leave less than this share of its square: rounding in a Gram matrix. */

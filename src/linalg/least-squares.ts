@@ -1,4 +1,4 @@
-import { LowvarError } from '../errors.js';
+import { LowvarError } from '../core/errors.js';
 import {
   isVector,
   type MatrixInput,
@@ -8,10 +8,10 @@ import {
   requireFinite,
   requireSame,
   type TableInput,
-} from '../input/arrays.js';
-import { checkLimit, LIMITS } from '../limits.js';
-import { type Matrix, rowOf } from '../matrix.js';
-import { runSync, type Work } from '../work.js';
+} from '../core/input/arrays.js';
+import { checkLimit, LIMITS } from '../core/limits.js';
+import { type Matrix, rowOf } from '../core/matrix.js';
+import { runSync, type Work } from '../core/work.js';
 import { pivotedCholesky, solveFactored } from './cholesky.js';
 import { columnScales, diagonalOf } from './moments.js';
 import { columnBasis, weightedSums } from './streamed.js';

@@ -1,5 +1,5 @@
-import { type Matrix, rowOf, zeros } from '../matrix.js';
-import { runSync } from '../work.js';
+import { type Matrix, rowOf, zeros } from '../core/matrix.js';
+import { runSync } from '../core/work.js';
 import { columnBasis, weightedSums } from './streamed.js';
 import { maxOf, SUMMED_AT_ONCE, unitScale } from './vectors.js';
 
@@ -74,4 +74,17 @@ export function weightedMoments(points: Matrix, weights: Float64Array): { mean: 
 
 export function diagonalOf({ data, rows }: Matrix): Float64Array {
   return Float64Array.from({ length: rows }, (_, i) => data[i * rows + i]);
+}
+
+/** The integrands, centred and scaled so that no offset or magnitude costs accuracy. */
+export interface Response {
+  matrix: Matrix;
+  means: Float64Array;
+  scales: Float64Array;
+}
+
+export function standardizeResponse(values: Matrix, weights: Float64Array): Response {
+  const means = columnMeans(values, weights);
+  const scales = columnScales(values, means);
+  return { matrix: shiftColumns(values, means, scales), means, scales };
 }

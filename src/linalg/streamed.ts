@@ -1,9 +1,9 @@
 // Least squares over features that are built a block at a time: memory is O(n·d + m²), never n·m.
-import { type Matrix, rowRange, zeros } from '../matrix.js';
+import { type Matrix, rowRange, zeros } from '../core/matrix.js';
+import { inChunks, type Work } from '../core/work.js';
 import { type Recipe, widthOf } from '../wasm/basis.js';
 import { type Prediction, predictionTask, type Sums, sumsTask } from '../wasm/least-squares.js';
 import type { Factor } from '../wasm/linalg.js';
-import { inChunks, type Work } from '../work.js';
 import { addInto } from './vectors.js';
 
 /** A design matrix that is never stored: `recipe` makes each of its rows from a row of `inputs`. */

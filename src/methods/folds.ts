@@ -1,4 +1,4 @@
-import type { Draws } from '../draws.js';
+import type { Draws } from '../core/draws.js';
 import { maxOf } from '../linalg/vectors.js';
 
 const FOLDS = 5;

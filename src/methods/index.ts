@@ -1,4 +1,4 @@
-import { type Choice, choose } from '../input/options.js';
+import { type Choice, choose } from '../core/input/options.js';
 import { auto } from './auto/index.js';
 import { kernelMethods } from './kernel/index.js';
 import { mean } from './mean.js';

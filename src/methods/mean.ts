@@ -1,8 +1,8 @@
-import { smoothWeights } from '../diagnostics/pareto.js';
-import type { Draws, Structure } from '../draws.js';
-import { boolean, readOptions } from '../input/options.js';
-import { columnMeans } from '../linalg/moments.js';
-import { asColumn, readColumn } from '../matrix.js';
+import type { Draws } from '../core/draws.js';
+import { boolean, readOptions } from '../core/input/options.js';
+import { readColumn } from '../core/matrix.js';
+import { plainMean } from '../uncertainty/contributions.js';
+import { smoothWeights } from '../uncertainty/pareto.js';
 import type { Outcome, Untuned } from './method.js';
 
 export interface MeanOptions {
@@ -10,21 +10,8 @@ export interface MeanOptions {
   paretoSmoothing?: boolean;
 }
 
-export function meanOutcome(
-  values: Float64Array,
-  draws: Structure & Pick<Draws, 'weights'>,
-  weights = draws.weights,
-): Outcome {
-  const [value] = columnMeans(asColumn(values), weights);
-  const influence = new Float64Array(values.length);
-  // With equal weights the root is Bessel's correction. Groups of points get theirs from the error bar.
-  const grouped = draws.replicates ?? draws.strata ?? draws.grid;
-  for (let i = 0, weight = 0, root = 1; i < values.length; i++) {
-    if (!grouped && weights[i] !== weight) root = Math.sqrt(Math.max(1 - weights[i], Number.EPSILON));
-    weight = weights[i];
-    influence[i] = (weight * (values[i] - value)) / root;
-  }
-  return { method: 'mean', value, influence };
+export function meanOutcome(values: Float64Array, draws: Draws, weights = draws.weights): Outcome {
+  return { method: 'mean', ...plainMean(values, draws, weights) };
 }
 
 /** The plain average, self-normalised where there are weights. */

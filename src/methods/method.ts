@@ -1,30 +1,21 @@
 // The contract between a method and the pipeline.
-import type { Draws } from '../draws.js';
-import { required } from '../input/options.js';
-import type { Matrix } from '../matrix.js';
-import type { Notes } from '../result.js';
-import type { Work } from '../work.js';
+
+import type { Draws } from '../core/draws.js';
+import { required } from '../core/input/options.js';
+import type { Matrix } from '../core/matrix.js';
+import type { Notes } from '../core/result.js';
+import type { Work } from '../core/work.js';
+import type { Contributions } from '../uncertainty/contributions.js';
 
 /** A method's answer for one integrand. The pipeline turns it into an `Estimate`. */
-export interface Outcome extends Notes {
+export interface Outcome extends Contributions, Notes {
   /** The name of the method that really ran. */
   method: string;
   value: number;
-  /**
-   * Each point's estimated share of the error, such as weight × held-out residual. Their sum is taken to vary as the
-   * estimate does; the pipeline allows for chains, replicates and strata.
-   */
-  influence: Float64Array;
-  /** A standard error from any other source, added in quadrature. */
-  extraError?: number;
   /** What was averaged in place of the integrand's values. The checks on values then apply to it. */
   averaged?: Float64Array;
-  /** Parameters fitted besides the mean; each costs a degree of freedom. */
-  parameters?: number;
   /** The method interpolates: it has no residuals, and as the points need not follow the law, the mean is no check. */
   interpolates?: boolean;
-  /** The fit was tested in the law's tails, and `extraError` holds what that showed. */
-  sawTails?: boolean;
 }
 
 /** Weights that do not depend on the integrand. */

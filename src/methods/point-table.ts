@@ -1,10 +1,11 @@
 // Numbers of the user's for each point, given as a table or as a function of the point.
-import type { Draws } from '../draws.js';
-import { readRawMatrix, requireSame } from '../input/arrays.js';
-import { callAtRows } from '../input/callbacks.js';
-import { type Check, callback, required } from '../input/options.js';
-import type { Matrix } from '../matrix.js';
-import { alignValues } from '../prepare.js';
+
+import { alignValues } from '../core/align.js';
+import type { Draws } from '../core/draws.js';
+import { readRawMatrix, requireSame } from '../core/input/arrays.js';
+import { callAtRows } from '../core/input/callbacks.js';
+import { type Check, callback, required } from '../core/input/options.js';
+import type { Matrix } from '../core/matrix.js';
 
 type Source = Matrix | ReturnType<typeof callback>;
 

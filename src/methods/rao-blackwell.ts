@@ -1,12 +1,13 @@
 // Rao–Blackwellisation: E[g(X, Y) | Y] has the mean of g, and a variance no larger.
-import { errorBar } from '../diagnostics/error-bar.js';
-import { FALSE_ALARMS, isImplausible } from '../diagnostics/trust.js';
-import type { Draws } from '../draws.js';
-import { type MatrixInput, requireSame } from '../input/arrays.js';
-import { readOptions, required } from '../input/options.js';
+
+import type { Draws } from '../core/draws.js';
+import { type MatrixInput, requireSame } from '../core/input/arrays.js';
+import { readOptions, required } from '../core/input/options.js';
+import { columnOf } from '../core/matrix.js';
+import type { Warning } from '../core/result.js';
 import { maxAbs } from '../linalg/vectors.js';
-import { columnOf } from '../matrix.js';
-import type { Warning } from '../result.js';
+import { FALSE_ALARMS, isImplausible } from '../uncertainty/checks/trust.js';
+import { errorBar } from '../uncertainty/error-bar.js';
 import { meanOutcome } from './mean.js';
 import type { Method } from './method.js';
 import { readSource, tableOf } from './point-table.js';

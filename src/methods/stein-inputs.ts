@@ -1,15 +1,9 @@
-import type { Interval } from '../distributions/law.js';
-import type { Draws } from '../draws.js';
-import { LowvarError } from '../errors.js';
-import { type Matrix, zeros } from '../matrix.js';
+import type { Draws, SteinInputs } from '../core/draws.js';
+import { LowvarError } from '../core/errors.js';
+import type { Interval } from '../core/law.js';
+import { zeros } from '../core/matrix.js';
 import { mean } from './mean.js';
 import { applyMethod, gradientsOf, type Method, pointsOf } from './method.js';
-
-export interface SteinInputs {
-  points: Matrix;
-  /** Gradients of the log density of `points`. */
-  scores: Matrix;
-}
 
 /** A coordinate and its score after the log or logit map that sends its finite bounds to infinity. */
 function unbounded(x: number, score: number, [low, high]: Interval): [x: number, score: number] {

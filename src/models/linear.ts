@@ -1,11 +1,11 @@
-import { positive, readOptions, required } from '../input/options.js';
+import { positive, readOptions, required } from '../core/input/options.js';
+import { asColumn, type Matrix } from '../core/matrix.js';
+import { runSync } from '../core/work.js';
 import { weightedLeastSquares } from '../linalg/least-squares.js';
 import { shiftColumns } from '../linalg/moments.js';
 import { columnBasis, weightedSums } from '../linalg/streamed.js';
 import { dot, scaled } from '../linalg/vectors.js';
-import { asColumn, type Matrix } from '../matrix.js';
 import { multiply } from '../wasm/linalg.js';
-import { runSync } from '../work.js';
 import { type Posterior, posterior, REGRESSION_CHECKS, type RegressionOptions, readRegression } from './posterior.js';
 
 export interface LinearRegressionOptions extends RegressionOptions {

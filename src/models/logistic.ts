@@ -1,5 +1,5 @@
-import { invalid, readOptions } from '../input/options.js';
-import type { Matrix } from '../matrix.js';
+import { invalid, readOptions } from '../core/input/options.js';
+import type { Matrix } from '../core/matrix.js';
 import { logisticSums } from '../wasm/logistic.js';
 import { type Posterior, posterior, REGRESSION_CHECKS, type RegressionOptions, readRegression } from './posterior.js';
 

@@ -1,13 +1,14 @@
 // What the regression models share: reading the data, and joining a likelihood to a prior.
+
+import { type MatrixInput, readMatrix, readVector, requireSame } from '../core/input/arrays.js';
+import { type Checked, required } from '../core/input/options.js';
+import type { Interval } from '../core/law.js';
+import { asColumn, type Matrix, stackRows } from '../core/matrix.js';
 import { independentLaw } from '../distributions/independent.js';
-import type { Interval } from '../distributions/law.js';
 import { type DensityLaw, densityOf } from '../distributions/pointwise.js';
 import { readTarget } from '../distributions/read-law.js';
 import type { Density, Distribution } from '../distributions/types.js';
-import { type MatrixInput, readMatrix, readVector, requireSame } from '../input/arrays.js';
-import { type Checked, required } from '../input/options.js';
 import { addInto } from '../linalg/vectors.js';
-import { asColumn, type Matrix, stackRows } from '../matrix.js';
 
 export interface RegressionOptions {
   /** One row for each observation. No intercept is added: for one, include a column of ones. */

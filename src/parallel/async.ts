@@ -1,10 +1,12 @@
 // The asynchronous entry points. They run the same `Work` as the synchronous ones, under another driver.
+
+import { ESTIMATE_CHECKS, type EstimateOptions, estimateWork } from '../api/estimate.js';
+import type { EstimatesOf } from '../api/integrate.js';
+import type { MatrixInput, TableInput } from '../core/input/arrays.js';
+import type { ResultShape } from '../core/input/callbacks.js';
+import { type Checked, callback, integer, readOptions } from '../core/input/options.js';
+import type { Estimate } from '../core/result.js';
 import { readLaw } from '../distributions/read-law.js';
-import { ESTIMATE_CHECKS, type EstimateOptions, estimateWork } from '../estimate.js';
-import type { MatrixInput, TableInput } from '../input/arrays.js';
-import type { ResultShape } from '../input/callbacks.js';
-import { type Checked, callback, integer, readOptions } from '../input/options.js';
-import type { EstimatesOf } from '../integrate.js';
 import type { MethodInput } from '../methods/index.js';
 import {
   BOX_CHECKS,
@@ -13,9 +15,8 @@ import {
   MEASURE_CHECKS,
   makePlan,
   RUN_CHECKS,
-} from '../plan.js';
-import type { Estimate } from '../result.js';
-import type { Sample } from '../sample.js';
+} from '../pipeline/plan.js';
+import type { Sample } from '../pipeline/sample.js';
 import { DRIVER_CHECKS, Driver, type DriverOptions } from './driver.js';
 import { type AsyncIntegrand, type BatchIntegrand, type ModuleIntegrand, readIntegrand } from './integrands.js';
 import { LongRun } from './long-run.js';

@@ -1,6 +1,6 @@
-import { type ResultShape, ResultTable } from '../input/callbacks.js';
-import { type Matrix, rowOf } from '../matrix.js';
-import type { Request } from '../work.js';
+import { type ResultShape, ResultTable } from '../core/input/callbacks.js';
+import { type Matrix, rowOf } from '../core/matrix.js';
+import type { Request } from '../core/work.js';
 
 /** The points of one request for evaluations: which are yet to be handed out, and the results that have come in. */
 export class Block {

@@ -1,8 +1,8 @@
 // The asynchronous driver of `Work`: it rests between steps, shares jobs among workers, and obeys an abort.
-import { LowvarError, messageOf } from '../errors.js';
-import { type Check, type Checked, invalid } from '../input/options.js';
-import type { Matrix } from '../matrix.js';
-import type { Job, Milestone, Request, Work } from '../work.js';
+import { LowvarError, messageOf } from '../core/errors.js';
+import { type Check, type Checked, invalid } from '../core/input/options.js';
+import type { Matrix } from '../core/matrix.js';
+import type { Job, Milestone, Request, Work } from '../core/work.js';
 import { inLanes, Pacer } from './pacer.js';
 import { Pool, readWorkers, type WorkerPool } from './pool.js';
 import { TASKS } from './tasks.js';

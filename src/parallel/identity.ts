@@ -1,9 +1,10 @@
 // What makes a run the same run: its options, and the density of a law that is the user's own code.
 // Saved runs hold these descriptions, so they must not change within a format version.
-import type { Law } from '../distributions/law.js';
-import { LowvarError } from '../errors.js';
-import { isArrayLike } from '../input/arrays.js';
-import { type Matrix, selectRows } from '../matrix.js';
+
+import { LowvarError } from '../core/errors.js';
+import { isArrayLike } from '../core/input/arrays.js';
+import type { Law } from '../core/law.js';
+import { type Matrix, selectRows } from '../core/matrix.js';
 import { plainNumbers, type Resumed } from './saved-run.js';
 
 const LONGEST_DESCRIPTION = 200;

@@ -1,9 +1,9 @@
 // The three forms of an asynchronous integrand, and how each works through a block of points.
-import { LowvarError, messageOf, show } from '../errors.js';
-import { isArrayLike, isRecord, readRawMatrix, type TableInput } from '../input/arrays.js';
-import { callbackFailed, type ResultShape } from '../input/callbacks.js';
-import { type Check, callback, invalid, readOptions, required } from '../input/options.js';
-import { type Matrix, rowOf, selectRows, toRows } from '../matrix.js';
+import { LowvarError, messageOf, show } from '../core/errors.js';
+import { isArrayLike, isRecord, readRawMatrix, type TableInput } from '../core/input/arrays.js';
+import { callbackFailed, type ResultShape } from '../core/input/callbacks.js';
+import { type Check, callback, invalid, readOptions, required } from '../core/input/options.js';
+import { type Matrix, rowOf, selectRows, toRows } from '../core/matrix.js';
 import type { Block } from './block.js';
 import type { Driver } from './driver.js';
 import type { Evaluations, ModuleAddress } from './messages.js';

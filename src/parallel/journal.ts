@@ -1,7 +1,6 @@
 // Every evaluation of a run, kept so that the run can be saved, and served again when a saved run is replayed.
-import type { ResultShape } from '../input/callbacks.js';
-import { type Matrix, rowOf, selectRows, stackRows, zeros } from '../matrix.js';
-import { rowsWhere } from '../prepare.js';
+import type { ResultShape } from '../core/input/callbacks.js';
+import { type Matrix, rowOf, rowsWhere, selectRows, stackRows, zeros } from '../core/matrix.js';
 import type { Block } from './block.js';
 import { PointIndex } from './point-index.js';
 

@@ -3,17 +3,18 @@
 // A seed determines a run, so resuming is replaying it with the saved values served in place of the integrand. They are
 // found by their exact points, and so can never be applied to other points. A faithful replay uses them all before it
 // needs a new one. If it does not, the sampler has changed since the run was saved, and the saved design is finished.
-import type { Law } from '../distributions/law.js';
-import type { Design } from '../draws.js';
-import { LowvarError } from '../errors.js';
-import type { ResultShape } from '../input/callbacks.js';
-import type { Matrix } from '../matrix.js';
-import type { Plan } from '../plan.js';
+
+import type { Design } from '../core/draws.js';
+import { LowvarError } from '../core/errors.js';
+import type { ResultShape } from '../core/input/callbacks.js';
+import type { Law } from '../core/law.js';
+import type { Matrix } from '../core/matrix.js';
+import type { Estimate } from '../core/result.js';
+import type { Milestone, Request } from '../core/work.js';
+import type { Plan } from '../pipeline/plan.js';
+import { run } from '../pipeline/run.js';
+import { readSample } from '../pipeline/sample.js';
 import { Random } from '../random/random.js';
-import type { Estimate } from '../result.js';
-import { run } from '../run.js';
-import { readSample } from '../sample.js';
-import type { Milestone, Request } from '../work.js';
 import { Block } from './block.js';
 import type { Driver, Evaluator } from './driver.js';
 import { describeDensity, describeOptions, mismatch, requireSameRun } from './identity.js';

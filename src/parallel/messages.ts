@@ -1,6 +1,6 @@
 // What a pool and its workers say to each other.
-import type { ErrorCode } from '../errors.js';
-import type { Matrix } from '../matrix.js';
+import type { ErrorCode } from '../core/errors.js';
+import type { Matrix } from '../core/matrix.js';
 
 export interface ModuleAddress {
   url: string;

@@ -1,4 +1,4 @@
-import { type Matrix, rowOf } from '../matrix.js';
+import { type Matrix, rowOf } from '../core/matrix.js';
 
 const number = new Float64Array(1);
 const words = new Int32Array(number.buffer);

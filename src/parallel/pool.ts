@@ -1,7 +1,7 @@
 // Workers that start when first needed, are replaced when they die, and never keep a process alive while idle.
-import { LowvarError, messageOf } from '../errors.js';
-import { type Check, integer, invalid } from '../input/options.js';
-import { checkLimit, LIMITS } from '../limits.js';
+import { LowvarError, messageOf } from '../core/errors.js';
+import { type Check, integer, invalid } from '../core/input/options.js';
+import { checkLimit, LIMITS } from '../core/limits.js';
 import { compiledCore } from '../wasm/core.js';
 import { detach, type MarkedReply, type ModuleAddress, type Reply, type Request } from './messages.js';
 import { countCores, startThread, type Thread } from './platform.js';

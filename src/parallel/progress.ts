@@ -1,8 +1,8 @@
 // When to tell the user how a run is going, and what to say.
-import { LowvarError, messageOf } from '../errors.js';
-import type { Matrix } from '../matrix.js';
-import type { Estimate } from '../result.js';
-import type { WholeDesign } from '../work.js';
+import { LowvarError, messageOf } from '../core/errors.js';
+import type { Matrix } from '../core/matrix.js';
+import type { Estimate } from '../core/result.js';
+import type { WholeDesign } from '../core/work.js';
 import { FEWEST_POINTS, runningEstimates } from './running-estimate.js';
 import type { SavedRun } from './saved-run.js';
 

@@ -1,13 +1,13 @@
-import { conclude } from '../conclude.js';
-import type { Design } from '../draws.js';
-import { LowvarError } from '../errors.js';
+import type { Design } from '../core/draws.js';
+import { LowvarError } from '../core/errors.js';
+import { type Matrix, selectEntries, selectRows } from '../core/matrix.js';
+import type { Estimate } from '../core/result.js';
+import { runSync, type WholeDesign } from '../core/work.js';
 import { normalizeLogWeights, sum } from '../linalg/vectors.js';
-import { type Matrix, selectEntries, selectRows } from '../matrix.js';
 import { mean } from '../methods/mean.js';
 import { applyMethod } from '../methods/method.js';
-import { keptChains, prepare } from '../prepare.js';
-import type { Estimate } from '../result.js';
-import { runSync, type WholeDesign } from '../work.js';
+import { conclude } from '../pipeline/conclude.js';
+import { keptChains, prepare } from '../pipeline/prepare.js';
 
 /** Fewer points than this give an error bar that means little. */
 export const FEWEST_POINTS = 8;

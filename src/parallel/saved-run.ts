@@ -1,11 +1,12 @@
 // The stored form of an unfinished run. docs/async.md describes it; test/fixtures/saved-run-v1.json freezes it.
-import type { Law } from '../distributions/law.js';
-import type { Design } from '../draws.js';
-import { LowvarError } from '../errors.js';
-import { isRecord, readMatrix, requireSame } from '../input/arrays.js';
-import { boolean, type Check, integer, invalid, required } from '../input/options.js';
-import { type Matrix, selectEntries, selectRows } from '../matrix.js';
-import { SAMPLE_VERSION, type Sample } from '../sample.js';
+
+import type { Design } from '../core/draws.js';
+import { LowvarError } from '../core/errors.js';
+import { isRecord, readMatrix, requireSame } from '../core/input/arrays.js';
+import { boolean, type Check, integer, invalid, required } from '../core/input/options.js';
+import type { Law } from '../core/law.js';
+import { type Matrix, selectEntries, selectRows } from '../core/matrix.js';
+import { SAMPLE_VERSION, type Sample } from '../pipeline/sample.js';
 
 export const SAVED_RUN_VERSION = 1;
 

@@ -1,7 +1,7 @@
 // What a worker does. scripts/worker-script.js bundles it into a string that the library carries.
-import { LowvarError, messageOf, show } from '../errors.js';
-import { isArrayLike } from '../input/arrays.js';
-import { type Matrix, rowOf } from '../matrix.js';
+import { LowvarError, messageOf, show } from '../core/errors.js';
+import { isArrayLike } from '../core/input/arrays.js';
+import { type Matrix, rowOf } from '../core/matrix.js';
 import { adoptCore } from '../wasm/core.js';
 import { detach, type Envelope, type Evaluations, type ModuleAddress, type Reply } from './messages.js';
 import { joinOwner } from './platform.js';

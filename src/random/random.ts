@@ -1,3 +1,4 @@
+import type { Variates } from '../core/law.js';
 import { drawVariates, forkedState, type GeneratorState, seededState } from '../wasm/random.js';
 import { mapSpecial } from '../wasm/special.js';
 
@@ -7,7 +8,7 @@ export function drawSeed(): number {
 }
 
 /** A stream of random numbers, the same on every engine. Each call crosses into the core, so ask for many at once. */
-export class Random {
+export class Random implements Variates {
   readonly #state: GeneratorState;
 
   /** `seed` is a safe integer that is not negative. */
@@ -25,12 +26,10 @@ export class Random {
     return Math.floor(this.uniforms(1)[0] * 2 ** 52);
   }
 
-  /** Strictly between 0 and 1. */
   uniforms(n: number): Float64Array {
     return drawVariates(this.#state, n);
   }
 
-  /** A function that gives one number a call. It draws ahead, so the stream skips what it leaves unused. */
   oneAtATime(kind: 'uniforms' | 'normals' = 'uniforms'): () => number {
     let numbers: Float64Array = new Float64Array(0);
     let used = 0;
@@ -44,7 +43,6 @@ export class Random {
     return mapSpecial('normalQuantile', this.uniforms(n));
   }
 
-  /** At unit scale. */
   gammas(n: number, shape: number): Float64Array {
     return drawVariates(this.#state, n, shape);
   }

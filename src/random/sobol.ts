@@ -1,4 +1,4 @@
-import { type Matrix, zeros } from '../matrix.js';
+import { type Matrix, zeros } from '../core/matrix.js';
 import { decodeBase64 } from '../wasm/core.js';
 import { fillSobol } from '../wasm/random.js';
 import { PACKED_DIRECTIONS, TABULATED_DIMENSIONS } from './sobol-table.js';

@@ -1,13 +1,13 @@
 // The estimate itself: importance sampling from a proposal that no longer changes, so that it is unbiased.
-import { errorBar, reachOf } from '../diagnostics/error-bar.js';
-import { indexRange } from '../distributions/parts.js';
+
+import { indexRange, rowOf, selectRows } from '../core/matrix.js';
 import { effectiveSize, maxOf, normalizeLogWeights, sum } from '../linalg/vectors.js';
-import { rowOf, selectRows } from '../matrix.js';
-import { meanOutcome } from '../methods/mean.js';
-import { prepare } from '../prepare.js';
+import { logRatios } from '../linalg/weights.js';
+import { prepare } from '../pipeline/prepare.js';
 import type { Random } from '../random/random.js';
 import { sobolPoints } from '../random/sobol.js';
-import { logRatios } from '../samplers/weighted/weights.js';
+import { plainMean } from '../uncertainty/contributions.js';
+import { errorBar, reachOf } from '../uncertainty/error-bar.js';
 import { isotropic, type Proposal } from './regions.js';
 import type { Scorer } from './search.js';
 
@@ -72,7 +72,7 @@ export function averageRatios({ logRatios, replicates }: Tally, level: number) {
   const logScale = maxOf(logRatios);
   const ratios = logRatios.map((log) => Math.exp(log - logScale));
   const draws = prepare({ n, replicates }, 0);
-  const outcome = meanOutcome(ratios, draws);
+  const outcome = plainMean(ratios, draws);
   // The replicates of a net can agree by chance on a step function, yet one point more or less is always possible.
   const bar = errorBar({ ...outcome, extraError: 1 / n }, draws);
   const [below, above] = reachOf(bar, level).map((reach) => reach * bar.stdError);

@@ -1,11 +1,12 @@
 // Multilevel cross-entropy (Rubinstein, 1997): each stage fits a proposal to the highest scores so far, until those
 // pass the threshold. Then come a search for other regions of the event, and two stages that refine the fit.
+
+import { rowRange } from '../core/matrix.js';
 import { mixtureLaw } from '../distributions/mixture.js';
-import { rowRange } from '../matrix.js';
+import { logSumExp } from '../linalg/weights.js';
 import type { Random } from '../random/random.js';
 import { normalQuantile } from '../random/special.js';
-import { logSumExp } from '../samplers/weighted/weights.js';
-import { Pool } from './pool.js';
+import { Pool } from './elite-points.js';
 import { bestShares, overAnchors, overRegions } from './proposals.js';
 import { type Elite, fitRegion, fitRegions, isotropic, type Proposal, type Region } from './regions.js';
 import { type Scorer, searchRegions } from './search.js';

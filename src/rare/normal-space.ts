@@ -1,27 +1,29 @@
 // Any distribution that can be sampled, as a function of independent standard normal variables. The way through
 // u = Φ(z) loses the upper tail, since 1 − u cannot be below 1e-16, so built-in laws work from the nearer end.
-import type { Interval } from '../distributions/law.js';
-import { indexRange, scatterRows } from '../distributions/parts.js';
-import { mixture, readLaw } from '../distributions/read-law.js';
-import { clampInside } from '../distributions/support.js';
-import type { CustomDistribution, Distribution, DistributionData } from '../distributions/types.js';
-import { callAtRows } from '../input/callbacks.js';
-import { required } from '../input/options.js';
-import { checkLimit, LIMITS } from '../limits.js';
-import { scaled, sum } from '../linalg/vectors.js';
+
+import { callAtRows } from '../core/input/callbacks.js';
+import { required } from '../core/input/options.js';
+import type { Interval } from '../core/law.js';
+import { checkLimit, LIMITS } from '../core/limits.js';
 import {
   asColumn,
   columnOf,
+  indexRange,
   joinColumns,
   type Matrix,
   rowOf,
+  scatterRows,
   selectColumns,
   selectEntries,
   selectRows,
   zeros,
-} from '../matrix.js';
+} from '../core/matrix.js';
+import { mixture, readLaw } from '../distributions/read-law.js';
+import { clampInside } from '../distributions/support.js';
+import type { CustomDistribution, Distribution, DistributionData } from '../distributions/types.js';
+import { ellipsoidOf } from '../linalg/ellipsoid.js';
+import { scaled, sum } from '../linalg/vectors.js';
 import type { Random } from '../random/random.js';
-import { ellipsoidOf } from '../samplers/weighted/components.js';
 import { color, type Ellipsoid } from '../wasm/elliptical.js';
 import { mapSpecial } from '../wasm/special.js';
 

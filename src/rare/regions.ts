@@ -1,11 +1,11 @@
 // The cross-entropy update: normal laws fitted to weighted points of an event, one for each of its regions. In normal
 // space most directions of a region are still standard normal, so only what stands out from noise is fitted.
+
+import { asColumn, asRow, indexRange, type Matrix, rowOf, selectEntries, selectRows } from '../core/matrix.js';
 import { normalLaw } from '../distributions/elliptical.js';
-import { indexRange } from '../distributions/parts.js';
 import { columnMeans, shiftColumns } from '../linalg/moments.js';
 import { dot, effectiveSize, maxOf, norm, scaled, sum } from '../linalg/vectors.js';
-import { asColumn, asRow, type Matrix, rowOf, selectEntries, selectRows } from '../matrix.js';
-import { logSumExp, temperedWeights } from '../samplers/weighted/weights.js';
+import { logSumExp, temperedWeights } from '../linalg/weights.js';
 import { multiply } from '../wasm/linalg.js';
 
 export type Proposal = ReturnType<typeof normalLaw>;

@@ -1,11 +1,10 @@
 // A search for regions of the event that the levels missed: there were too many, or the score only rises close to them.
 // Points from a much wider law land in all regions alike; each that is new is then pulled in towards the origin.
-import { indexRange } from '../distributions/parts.js';
+import { asRow, indexRange, type Matrix } from '../core/matrix.js';
 import { addMultiple, dot, norm, scaled, sum } from '../linalg/vectors.js';
-import { asRow, type Matrix } from '../matrix.js';
+import { between, fromRows } from '../optimize/surface.js';
 import type { Random } from '../random/random.js';
 import { normalCdf } from '../random/special.js';
-import { between, fromRows } from '../samplers/explore/surface.js';
 import { MOST_REGIONS } from './regions.js';
 
 /** The score in normal space. */

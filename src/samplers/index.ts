@@ -1,4 +1,4 @@
-import { type Choice, choose } from '../input/options.js';
+import { type Choice, choose } from '../core/input/options.js';
 import { auto } from './auto/index.js';
 import { markovSamplers } from './markov/index.js';
 import { pointSamplers } from './points/index.js';

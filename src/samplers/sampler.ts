@@ -1,9 +1,10 @@
 // The contract between a sampler and the pipeline.
-import type { Interval, Law } from '../distributions/law.js';
-import type { Design } from '../draws.js';
-import type { Matrix } from '../matrix.js';
+
+import type { Design } from '../core/draws.js';
+import type { Interval, Law } from '../core/law.js';
+import type { Matrix } from '../core/matrix.js';
+import type { Work } from '../core/work.js';
 import type { Random } from '../random/random.js';
-import type { Work } from '../work.js';
 
 /** ∫ g over a box (each low < high, perhaps infinite), or E[g] under a distribution or an unnormalised target. */
 export type Problem = ({ bounds: Interval[]; law?: undefined } | { law: Law; bounds?: undefined }) & {

@@ -1,11 +1,12 @@
 // Cells that can be measured exactly: on the line by the CDF, and in a box by clipping.
-import type { Law } from '../distributions/law.js';
-import { LowvarError } from '../errors.js';
+
+import { LowvarError } from '../core/errors.js';
+import type { Law } from '../core/law.js';
+import type { Matrix } from '../core/matrix.js';
+import { inChunks, type Work } from '../core/work.js';
 import { addInto, scaled } from '../linalg/vectors.js';
-import type { Matrix } from '../matrix.js';
 import { buildTree, LEAF_POINTS } from '../wasm/spatial.js';
 import { cellsTask } from '../wasm/voronoi.js';
-import { inChunks, type Work } from '../work.js';
 import { queriesPerChunk } from './nearest.js';
 import { ascendingRows } from './sites.js';
 import type { Space } from './space.js';

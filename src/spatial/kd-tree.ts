@@ -1,7 +1,7 @@
-import { LowvarError } from '../errors.js';
-import { isVector, type MatrixInput, readMatrix, requireSame } from '../input/arrays.js';
-import { integer, invalid, oneOf, readOptions } from '../input/options.js';
-import type { Matrix } from '../matrix.js';
+import { LowvarError } from '../core/errors.js';
+import { isVector, type MatrixInput, readMatrix, requireSame } from '../core/input/arrays.js';
+import { integer, invalid, oneOf, readOptions } from '../core/input/options.js';
+import type { Matrix } from '../core/matrix.js';
 import { keepTree, METRICS, type Metric, type Neighbors } from '../wasm/spatial.js';
 
 export interface KdTreeOptions {
@@ -12,7 +12,7 @@ export interface KdTreeOptions {
 export const metricCheck = oneOf(...METRICS);
 
 /** A power of two to divide by, exactly, so that squared distances neither overflow nor vanish. Nearly always 1. */
-export function safeUnit(data: Float64Array): number {
+function safeUnit(data: Float64Array): number {
   let largest = 0;
   for (let i = 0; i < data.length; i++) if (Math.abs(data[i]) > largest) largest = Math.abs(data[i]);
   const extreme = largest > 1e50 || (largest > 0 && largest < 1e-50);

@@ -1,11 +1,11 @@
 // The reciprocal of a leave-one-out density estimate, with a product Epanechnikov kernel 1 − u².
-import type { Interval } from '../distributions/law.js';
+import type { Interval } from '../core/law.js';
+import { type Matrix, rowOf, rowRange } from '../core/matrix.js';
+import { inChunks, type Work } from '../core/work.js';
 import { shiftColumns } from '../linalg/moments.js';
 import { sum } from '../linalg/vectors.js';
-import { type Matrix, rowOf, rowRange } from '../matrix.js';
 import { smoothingTask } from '../wasm/smoothing.js';
 import { buildTree, type Tree } from '../wasm/spatial.js';
-import { inChunks, type Work } from '../work.js';
 import { queriesPerChunk } from './nearest.js';
 import { boundsOf } from './sites.js';
 

@@ -1,8 +1,10 @@
 // What becomes of the Voronoi cells when each point is left out in turn. It takes one tessellation, not n.
-import type { Work } from '../work.js';
+
+import type { Sites } from '../core/draws.js';
+import type { Work } from '../core/work.js';
 import { type MeasuredMasses, massesOf } from './masses.js';
 import { type TwoNearest, twoNearest } from './nearest.js';
-import { type Sites, siteTotals } from './sites.js';
+import { siteTotals } from './sites.js';
 import type { Space } from './space.js';
 
 export interface LeftOut extends TwoNearest {

@@ -1,12 +1,12 @@
 // The masses of Voronoi cells, exact where possible and otherwise counted with auxiliary points.
-import type { Law } from '../distributions/law.js';
-import { checkLimit, LIMITS } from '../limits.js';
+import type { Law } from '../core/law.js';
+import { checkLimit, LIMITS } from '../core/limits.js';
+import { type Matrix, rowRange } from '../core/matrix.js';
+import { inChunks, type Work } from '../core/work.js';
 import { dot, norm, scaled, sum } from '../linalg/vectors.js';
-import { type Matrix, rowRange } from '../matrix.js';
 import { Random } from '../random/random.js';
 import { sobolPoints } from '../random/sobol.js';
 import { buildTree, LEAF_POINTS, nearestTask } from '../wasm/spatial.js';
-import { inChunks, type Work } from '../work.js';
 import { boxMasses, lineMasses, type Masses } from './exact.js';
 import { queriesPerChunk } from './nearest.js';
 import { mapInto, type Space, spreadsOf } from './space.js';

@@ -1,8 +1,8 @@
 // Neighbour queries as work that can be shared out.
-import { type Matrix, rowRange } from '../matrix.js';
+import { type Matrix, rowRange } from '../core/matrix.js';
+import { inChunks, type Work } from '../core/work.js';
 import { Random } from '../random/random.js';
 import { buildTree, type Metric, nearestTask, type Tree } from '../wasm/spatial.js';
-import { inChunks, type Work } from '../work.js';
 import { boundsOf } from './sites.js';
 
 /** Each chunk copies the tree, so chunks grow with it. */

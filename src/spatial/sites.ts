@@ -1,14 +1,6 @@
-import type { Interval } from '../distributions/law.js';
-import { type Matrix, selectRows } from '../matrix.js';
-
-/** The distinct points of a sample, in order of first appearance. */
-export interface Sites {
-  points: Matrix;
-  /** The first row of each site. */
-  firstRows: Int32Array;
-  /** The site of each row. */
-  siteOf: Int32Array;
-}
+import type { Sites } from '../core/draws.js';
+import type { Interval } from '../core/law.js';
+import { type Matrix, selectRows } from '../core/matrix.js';
 
 export function sitesOf(points: Matrix): Sites {
   const { data, rows, columns } = points;

@@ -1,13 +1,14 @@
 // What cells are measured in: a metric, the units of each coordinate, and a measure given by a law or by points.
-import type { Law } from '../distributions/law.js';
+
+import { LowvarError, show } from '../core/errors.js';
+import { type MatrixInput, readMatrix, requireSame } from '../core/input/arrays.js';
+import { boolean, type Check, integer, required } from '../core/input/options.js';
+import type { Law } from '../core/law.js';
+import { checkLimit } from '../core/limits.js';
+import { columnOf, type Matrix, rowOf, rowRange } from '../core/matrix.js';
 import { isInside } from '../distributions/support.js';
-import { LowvarError, show } from '../errors.js';
-import { type MatrixInput, readMatrix, requireSame } from '../input/arrays.js';
-import { boolean, type Check, integer, required } from '../input/options.js';
-import { checkLimit } from '../limits.js';
 import { columnMeans, diagonalOf, shiftColumns } from '../linalg/moments.js';
 import { evenWeights, maxAbs, unitScale } from '../linalg/vectors.js';
-import { columnOf, type Matrix, rowOf, rowRange } from '../matrix.js';
 import { Random } from '../random/random.js';
 import type { Metric } from '../wasm/spatial.js';
 import { metricCheck } from './kd-tree.js';

@@ -1,10 +1,10 @@
+import { LowvarError } from '../core/errors.js';
+import { type MatrixInput, readMatrix } from '../core/input/arrays.js';
+import { integer, readOptions } from '../core/input/options.js';
+import { runSync } from '../core/work.js';
 import type { Distribution } from '../distributions/index.js';
 import { readLaw } from '../distributions/read-law.js';
-import { LowvarError } from '../errors.js';
-import { type MatrixInput, readMatrix } from '../input/arrays.js';
-import { integer, readOptions } from '../input/options.js';
 import { scaled } from '../linalg/vectors.js';
-import { runSync } from '../work.js';
 import { leaveEachOut } from './left-out.js';
 import { massesOf } from './masses.js';
 import { shareAmongRows, sitesOf, siteTotals } from './sites.js';

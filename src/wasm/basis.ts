@@ -1,5 +1,5 @@
 // Builds the features of a block of rows inside the core, from a recipe that is plain data.
-import type { Matrix } from '../matrix.js';
+import type { Matrix } from '../core/matrix.js';
 import type { Arena, Pointer } from './core.js';
 import { bindKernelFeatures, type KernelRecipe } from './kernel.js';
 import { BLOCK_ROWS, padded } from './layout.js';

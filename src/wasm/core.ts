@@ -1,6 +1,6 @@
 // Instantiation and memory. Nothing outside src/wasm/ sees a pointer.
 import { instantiateSync } from '@assemblyscript/loader';
-import { LowvarError, messageOf } from '../errors.js';
+import { LowvarError, messageOf } from '../core/errors.js';
 import { CORE_BASE64 } from './generated/binary.js';
 import type { instantiate } from './generated/exports.js';
 

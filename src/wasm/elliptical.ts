@@ -1,4 +1,4 @@
-import { type Matrix, zeros } from '../matrix.js';
+import { type Matrix, zeros } from '../core/matrix.js';
 import { type Kernels, type Pointer, withArena } from './core.js';
 
 /** A centre and the lower Cholesky factor of a scale matrix: d × d and row-major, or only its d diagonal entries. */

@@ -1,6 +1,6 @@
 // A kernel matrix, built and factored inside the core. It is too large to copy about, so work on it runs in a scope.
-import { LowvarError } from '../errors.js';
-import type { Matrix } from '../matrix.js';
+import { LowvarError } from '../core/errors.js';
+import type { Matrix } from '../core/matrix.js';
 import { type Arena, type Pointer, withArena } from './core.js';
 import { describeKernel, type Kernel } from './kernel.js';
 import { padded, putPacked, takeStrided } from './layout.js';

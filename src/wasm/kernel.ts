@@ -1,5 +1,5 @@
 // Kernels as features for streamed least squares.
-import type { Matrix } from '../matrix.js';
+import type { Matrix } from '../core/matrix.js';
 import type { Arena, Pointer } from './core.js';
 import { BLOCK_ROWS, padded } from './layout.js';
 

@@ -1,4 +1,4 @@
-import { columnOf, type Matrix } from '../matrix.js';
+import { columnOf, type Matrix } from '../core/matrix.js';
 import { withArena } from './core.js';
 
 /** Only the set of selected variables is used, and it settles long before their coefficients do. */

@@ -1,5 +1,5 @@
 // Moving matrices between the host's tight row-major form and the core's padded one.
-import { type Matrix, zeros } from '../matrix.js';
+import { type Matrix, zeros } from '../core/matrix.js';
 import type { Arena, Pointer } from './core.js';
 
 /** Rows handled at a time by every streamed kernel. It is also the depth of the Gram microkernel's loop. */

@@ -1,6 +1,6 @@
 // The two passes of streamed least squares. Features exist one block of rows at a time and never leave the core.
-import { type Matrix, rowRange, zeros } from '../matrix.js';
-import type { Task } from '../work.js';
+import { type Matrix, rowRange, zeros } from '../core/matrix.js';
+import type { Task } from '../core/work.js';
 import { featureBuilder, type Recipe, widthOf } from './basis.js';
 import { withArena } from './core.js';
 import { BLOCK_ROWS, forEachBlock, padded, putPacked, readStrided, takeStrided, writeStrided } from './layout.js';

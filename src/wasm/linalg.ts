@@ -1,5 +1,5 @@
 // Dense linear algebra on whole matrices.
-import { type Matrix, rowRange, zeros } from '../matrix.js';
+import { type Matrix, rowRange, zeros } from '../core/matrix.js';
 import { withArena } from './core.js';
 import { BLOCK_ROWS, forEachBlock, padded, putPacked, readStrided, takeStrided, writeStrided } from './layout.js';
 

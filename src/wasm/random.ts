@@ -1,4 +1,4 @@
-import { type Matrix, zeros } from '../matrix.js';
+import { type Matrix, zeros } from '../core/matrix.js';
 import { withArena } from './core.js';
 
 /** The generator's 256 bits. */

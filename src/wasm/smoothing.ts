@@ -1,5 +1,5 @@
-import type { Matrix } from '../matrix.js';
-import type { Task } from '../work.js';
+import type { Matrix } from '../core/matrix.js';
+import type { Task } from '../core/work.js';
 import { withArena } from './core.js';
 import { LEAF_POINTS, type Tree } from './spatial.js';
 

@@ -1,5 +1,5 @@
-import { type Matrix, rowRange, zeros } from '../matrix.js';
-import type { Task } from '../work.js';
+import { type Matrix, rowRange, zeros } from '../core/matrix.js';
+import type { Task } from '../core/work.js';
 import { Arena, type Pointer, withArena } from './core.js';
 
 /** In the order of the core's numbering. */

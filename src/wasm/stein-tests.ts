@@ -1,4 +1,4 @@
-import { type Matrix, rowRange, zeros } from '../matrix.js';
+import { type Matrix, rowRange, zeros } from '../core/matrix.js';
 import { withArena } from './core.js';
 import { BLOCK_ROWS, forEachBlock } from './layout.js';
 

@@ -1,4 +1,4 @@
-import type { Matrix } from '../matrix.js';
+import type { Matrix } from '../core/matrix.js';
 import { withArena } from './core.js';
 
 /** Any set of products of orthonormal polynomials, as `sweepPolynomial` in assembly/basis/sweep.ts describes it. */

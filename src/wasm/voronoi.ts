@@ -1,4 +1,4 @@
-import type { Task } from '../work.js';
+import type { Task } from '../core/work.js';
 import { withArena } from './core.js';
 import { LEAF_POINTS, type Tree } from './spatial.js';
 

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
+import { toRows } from '../../src/core/matrix.js';
 import { draw, estimate, independent, normal, uniform } from '../../src/index.js';
-import { toRows } from '../../src/matrix.js';
 import { expectFailure, json, lowvar, scratch } from './support.js';
 
 const f = ([x, y]) => Math.cos(x) * Math.exp(-y * y);

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
+import { readMatrix } from '../../src/core/input/arrays.js';
 import { readLaw, readTarget } from '../../src/distributions/read-law.js';
 import { independent, mixture, normal } from '../../src/index.js';
-import { readMatrix } from '../../src/input/arrays.js';
 import { Random } from '../../src/random/random.js';
 
 test.each([

@@ -1,5 +1,7 @@
 import { Matrix } from 'ml-matrix';
 import { describe, expect, test } from 'vitest';
+import { toRows } from '../../src/core/matrix.js';
+import { pause } from '../../src/core/work.js';
 import {
   estimate,
   estimateAsync,
@@ -9,9 +11,7 @@ import {
   integrateAsync,
   normal,
 } from '../../src/index.js';
-import { toRows } from '../../src/matrix.js';
 import { Driver } from '../../src/parallel/driver.js';
-import { pause } from '../../src/work.js';
 import { generator, list } from '../support/index.js';
 import { abortedAt, bump, counted, pair, rejection, SQUARE, sleep } from './support.js';
 

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import gammainc from '@stdlib/math-base-special-gammainc';
 import { expect, test } from 'vitest';
-import { columnOf } from '../../src/matrix.js';
+import { columnOf } from '../../src/core/matrix.js';
 import { Random } from '../../src/random/random.js';
 import { sobolPoints } from '../../src/random/sobol.js';
 import { normalCdf } from '../../src/random/special.js';

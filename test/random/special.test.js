@@ -5,7 +5,7 @@ import gammainc from '@stdlib/math-base-special-gammainc';
 import gammaincinv from '@stdlib/math-base-special-gammaincinv';
 import gammaln from '@stdlib/math-base-special-gammaln';
 import { expect, test } from 'vitest';
-import { logGamma, normalCdf, normalQuantile, studentCdf, studentQuantile } from '../../src/random/special.js';
+import { logGamma, normalCdf, normalQuantile, studentQuantile } from '../../src/random/special.js';
 import { mapSpecial } from '../../src/wasm/special.js';
 
 const LEVELS = [1e-30, 1e-16, 1e-6, 0.01, 0.2, 0.5, 0.7, 0.975, 1 - 1e-9];
@@ -67,7 +67,7 @@ test('the Student law', () => {
     for (const df of [0.9, 2, 7.3, 100, 9e5, 2e6]) {
       const t = studentQuantile(p, df);
       expectNear(betainc(df / (df + t * t), df / 2, 0.5) / 2, p, 1e-8, `${p}, ${df}`);
-      expectNear(studentCdf(t, df), p, 1e-9, `${p}, ${df}`);
+      expectNear(mapSpecial('studentCdf', [t], df)[0], p, 1e-9, `${p}, ${df}`);
     }
   }
   expect([0, 0.5, 1].map((p) => studentQuantile(p, 3))).toEqual([-Infinity, 0, Infinity]);

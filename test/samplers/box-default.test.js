@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { cube, genzProblems, paperIntegrands, peak, productOver, sumOver } from '../../bench/problems/cube.js';
+import { toRows } from '../../src/core/matrix.js';
 import {
   beta,
   draw,
@@ -12,7 +13,6 @@ import {
   studentT,
   uniform,
 } from '../../src/index.js';
-import { toRows } from '../../src/matrix.js';
 import { codes, expectClose, list } from '../support/index.js';
 
 const LINE = [-Infinity, Infinity];

@@ -1,10 +1,10 @@
 import { describe, expect, test } from 'vitest';
+import { runSync } from '../../src/core/work.js';
 import { readTarget } from '../../src/distributions/read-law.js';
 import { beta, draw, estimate, expectation, gamma, independent, integrate, normal } from '../../src/index.js';
-import { prepare } from '../../src/prepare.js';
+import { prepare } from '../../src/pipeline/prepare.js';
 import { Random } from '../../src/random/random.js';
 import { mcmc } from '../../src/samplers/markov/mcmc.js';
-import { runSync } from '../../src/work.js';
 import { codes, dot, expectClose, expectRefusal, table } from '../support/index.js';
 
 const standard = (dimension) => ({

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
+import { toRows } from '../../src/core/matrix.js';
 import { draw, estimate, expectation, integrate, normal } from '../../src/index.js';
-import { toRows } from '../../src/matrix.js';
 import { wholeNets } from '../../src/samplers/points/replicates.js';
 import { expectClose, expectRefusal, list, mean, sum } from '../support/index.js';
 

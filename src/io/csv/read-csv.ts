@@ -1,5 +1,5 @@
 // Delimited text. The first lines are held back to learn the layout; the rest pass through one at a time.
-import { show } from '../../errors.js';
+import { show } from '../../core/errors.js';
 import { badFile, type OpenFile } from '../bytes.js';
 import { type DecimalMark, isNumber, NumberReader } from '../numbers.js';
 import { plural, RowCollector, type Table, type Wanted } from '../table.js';

@@ -1,7 +1,7 @@
 // From a syntax tree to nested closures. No text is ever run as code.
 import { closest } from 'fastest-levenshtein';
-import { show } from '../../errors.js';
-import { invalid } from '../../input/options.js';
+import { show } from '../../core/errors.js';
+import { invalid } from '../../core/input/options.js';
 import { BINARY_FUNCTIONS, CONSTANTS, FOLDED_FUNCTIONS, FUNCTION_NAMES, UNARY_FUNCTIONS } from './functions.js';
 import { badExpression, type Node, parse } from './syntax.js';
 

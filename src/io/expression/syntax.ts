@@ -1,8 +1,8 @@
 // jsep's JavaScript grammar, read the way mathematics is written.
 import * as jsep from 'jsep';
-import { LowvarError, messageOf, show } from '../../errors.js';
-import { invalid } from '../../input/options.js';
-import { checkLimit, LIMITS } from '../../limits.js';
+import { LowvarError, messageOf, show } from '../../core/errors.js';
+import { invalid } from '../../core/input/options.js';
+import { checkLimit, LIMITS } from '../../core/limits.js';
 
 export type Node = { grouped?: boolean } & (
   | { type: 'Literal'; value: unknown }

@@ -1,5 +1,5 @@
 // One Stan CSV file: one chain's output or diagnostics, with its warm-up dropped.
-import { show } from '../../errors.js';
+import { show } from '../../core/errors.js';
 import { badFile, type OpenFile } from '../bytes.js';
 import { NumberReader } from '../numbers.js';
 import { type Column, cleanName, plural, RowCollector, type Wanted } from '../table.js';

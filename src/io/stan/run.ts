@@ -1,6 +1,7 @@
 // The files of one Stan run, in any order, as one table of draws with their gradients.
+
+import type { Warning } from '../../core/result.js';
 import { sum } from '../../linalg/vectors.js';
-import type { Warning } from '../../result.js';
 import { badFile } from '../bytes.js';
 import { stackColumns } from '../combine.js';
 import { type Column, listNames, plural, type Table } from '../table.js';

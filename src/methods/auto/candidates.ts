@@ -1,5 +1,5 @@
 // What `auto` may try on a sample, at a bounded cost.
-import type { Draws } from '../../draws.js';
+import type { Draws } from '../../core/draws.js';
 import { effectiveSize } from '../../linalg/vectors.js';
 import { kernelCandidate } from '../kernel/candidate.js';
 import type { Method } from '../method.js';

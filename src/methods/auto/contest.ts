@@ -1,9 +1,10 @@
 // The choice among methods for one integrand.
-import { type ErrorBar, errorBar, reachOf } from '../../diagnostics/error-bar.js';
-import { contradictsMean } from '../../diagnostics/trust.js';
-import type { Draws } from '../../draws.js';
+
+import type { Draws } from '../../core/draws.js';
+import type { Warning } from '../../core/result.js';
 import { addInto, dot, norm, product, scaled, sum } from '../../linalg/vectors.js';
-import type { Warning } from '../../result.js';
+import { contradictsMean } from '../../uncertainty/checks/trust.js';
+import { type ErrorBar, errorBar, reachOf } from '../../uncertainty/error-bar.js';
 import { meanOutcome } from '../mean.js';
 import type { Outcome } from '../method.js';
 import type { Candidate } from './candidates.js';

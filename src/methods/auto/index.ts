@@ -1,13 +1,14 @@
 // Tries the methods that a sample allows, and gives each integrand the one with the narrowest interval.
-import { rhatOf } from '../../diagnostics/convergence.js';
-import { reviewWeights } from '../../diagnostics/review.js';
-import { reviewScores } from '../../diagnostics/trust.js';
-import type { Draws } from '../../draws.js';
-import { type ErrorCode, LowvarError } from '../../errors.js';
-import { readOptions } from '../../input/options.js';
-import { columnOf, type Matrix, selectColumns } from '../../matrix.js';
-import { mergeNotes, type Warning } from '../../result.js';
-import type { Work } from '../../work.js';
+
+import type { Draws } from '../../core/draws.js';
+import { type ErrorCode, LowvarError } from '../../core/errors.js';
+import { readOptions } from '../../core/input/options.js';
+import { columnOf, type Matrix, selectColumns } from '../../core/matrix.js';
+import { mergeNotes, type Warning } from '../../core/result.js';
+import type { Work } from '../../core/work.js';
+import { rhatOf } from '../../uncertainty/checks/convergence.js';
+import { reviewWeights } from '../../uncertainty/checks/review.js';
+import { reviewScores } from '../../uncertainty/checks/trust.js';
 import { applyMethod, type Method, type Outcome } from '../method.js';
 import { steinInputs } from '../stein-inputs.js';
 import { type Ladder, laddersFor } from './candidates.js';

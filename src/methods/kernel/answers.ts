@@ -1,9 +1,10 @@
 // Each integrand's estimate and error from a kernel model: simplified or split, at one setting or tuned.
-import { errorBar } from '../../diagnostics/error-bar.js';
-import type { Draws } from '../../draws.js';
+
+import type { Draws } from '../../core/draws.js';
+import { columnOf, type Matrix, selectColumns, selectEntries } from '../../core/matrix.js';
+import type { Work } from '../../core/work.js';
 import { dot, scaled } from '../../linalg/vectors.js';
-import { columnOf, type Matrix, selectColumns, selectEntries } from '../../matrix.js';
-import type { Work } from '../../work.js';
+import { errorBar } from '../../uncertainty/error-bar.js';
 import { type Fit, fitModel, type Memo, type Model, type Rest } from './model.js';
 import { scatter } from './nodes.js';
 import { blend, type Grid, record, type Search, type Setting, searchGrid, type Trial } from './tuning.js';

@@ -1,7 +1,8 @@
 // How wrong a kernel estimate may be, judged from held-out residuals e. Leaving out a group of nodes moves the estimate
 // by exactly Σ weight · e over the group, so these terms are a jackknife that refits, at no cost.
+
+import { columnOf } from '../../core/matrix.js';
 import { dot, product, sum } from '../../linalg/vectors.js';
-import { columnOf } from '../../matrix.js';
 import type { Fit } from './model.js';
 import type { Nodes } from './nodes.js';
 

@@ -1,12 +1,13 @@
 // Bayesian Monte Carlo (Rasmussen and Ghahramani, 2003): the integral of a Gaussian process fitted to the values.
-import type { PolynomialFamily } from '../../distributions/law.js';
-import type { Draws } from '../../draws.js';
-import { LowvarError } from '../../errors.js';
-import { readOptions, required } from '../../input/options.js';
+
+import type { Draws } from '../../core/draws.js';
+import { LowvarError } from '../../core/errors.js';
+import { readOptions, required } from '../../core/input/options.js';
+import type { PolynomialFamily } from '../../core/law.js';
+import { columnOf, joinColumns, type Matrix, zeros } from '../../core/matrix.js';
 import { shiftColumns } from '../../linalg/moments.js';
 import { columnBasis } from '../../linalg/streamed.js';
 import { product } from '../../linalg/vectors.js';
-import { columnOf, joinColumns, type Matrix, zeros } from '../../matrix.js';
 import { normalCdf } from '../../random/special.js';
 import { mapSpecial } from '../../wasm/special.js';
 import { type Method, pointsOf } from '../method.js';

@@ -1,6 +1,6 @@
 // The kernel fit that `auto` tries: semi-exact control functionals at a bounded cost.
-import type { Draws } from '../../draws.js';
-import { LIMITS } from '../../limits.js';
+import type { Draws } from '../../core/draws.js';
+import { LIMITS } from '../../core/limits.js';
 import { applyMethod, type Method } from '../method.js';
 import { steinFamily } from '../regression/stein.js';
 import { functionalMethod } from './functional.js';

@@ -1,8 +1,9 @@
 // A smooth kernel carries a fit calmly across the gap between the last point and the edge of a box. If the integrand is
 // singular at that edge, no residual shows it; but the values of the nearest points then follow the log of their distance.
+
+import { columnOf, type Matrix, selectEntries } from '../../core/matrix.js';
+import type { Warning } from '../../core/result.js';
 import { dot, maxAbs, scaled, sum, unitScale } from '../../linalg/vectors.js';
-import { columnOf, type Matrix, selectEntries } from '../../matrix.js';
-import type { Warning } from '../../result.js';
 
 const NEAREST = 8;
 /** Of their variance, by the log. Unrelated values fit so well about once in 1,000 times. */

@@ -1,12 +1,13 @@
 // The solver with every node as a centre. With K = L · Lᵀ (noise included) and A = L⁻¹ · trend, the coefficients are
 // α = Q · values, where Q = L⁻ᵀ (I − A(AᵀA)⁻¹Aᵀ) L⁻¹, and the residuals of a fit without the nodes B are (Q_BB)⁻¹ α_B.
+
+import { asColumn, difference, type Matrix, rowRange, selectRows, stackRows, transpose } from '../../core/matrix.js';
+import type { Task } from '../../core/work.js';
 import { pivotedCholesky, solveFactored } from '../../linalg/cholesky.js';
 import { addInto, dot, scaled } from '../../linalg/vectors.js';
-import { asColumn, difference, type Matrix, rowRange, selectRows, stackRows, transpose } from '../../matrix.js';
 import { Random } from '../../random/random.js';
 import { type KernelFactor, withKernelFactor, withSavedFactor } from '../../wasm/kernel-factor.js';
 import { type Factor, multiply, solveLower } from '../../wasm/linalg.js';
-import type { Task } from '../../work.js';
 import { addOuterProduct, columnSquares, combineRows, type Solution, type System, scaleRows } from './system.js';
 
 /** Past this many nodes the diagonal of Q is sampled, which costs a tenth of the factorisation instead of as much again. */

@@ -1,7 +1,7 @@
 // Control functionals (Oates, Girolami and Chopin, 2017) and their semi-exact form (South et al., 2022).
-import { reviewScores } from '../../diagnostics/trust.js';
-import type { Draws } from '../../draws.js';
-import { LowvarError } from '../../errors.js';
+
+import type { Draws, SteinInputs } from '../../core/draws.js';
+import { LowvarError } from '../../core/errors.js';
 import {
   boolean,
   type Check,
@@ -11,16 +11,17 @@ import {
   oneOf,
   positive,
   readOptions,
-} from '../../input/options.js';
-import { checkLimit, LIMITS } from '../../limits.js';
+} from '../../core/input/options.js';
+import { checkLimit, LIMITS } from '../../core/limits.js';
+import { joinColumns, zeros } from '../../core/matrix.js';
 import { columnBasis } from '../../linalg/streamed.js';
 import { scaled, sum } from '../../linalg/vectors.js';
-import { joinColumns, zeros } from '../../matrix.js';
+import { reviewScores } from '../../uncertainty/checks/trust.js';
 import type { Profile } from '../../wasm/kernel.js';
 import type { Method } from '../method.js';
 import { unlessCollapsed } from '../regression/method.js';
 import { steinBasis, steinFamily } from '../regression/stein.js';
-import { type SteinInputs, steinInputs, unlessTruncated } from '../stein-inputs.js';
+import { steinInputs, unlessTruncated } from '../stein-inputs.js';
 import { KERNEL_CHECKS, type KernelMethod, type KernelOptions, kernelMethod } from './method.js';
 import { buildModel, checkLandmarks, requireNodes } from './model.js';
 import { nodesOf, range } from './nodes.js';

@@ -1,15 +1,15 @@
 // From a kernel model to a method: a rule for one setting, or a fit tuned for each integrand.
-import { errorBar } from '../../diagnostics/error-bar.js';
-import type { Draws } from '../../draws.js';
-import { integer, nonNegative, positive } from '../../input/options.js';
-import { shiftColumns } from '../../linalg/moments.js';
+
+import type { Draws } from '../../core/draws.js';
+import { integer, nonNegative, positive } from '../../core/input/options.js';
+import { columnOf, type Matrix, zeros } from '../../core/matrix.js';
+import type { Diagnostics, Warning } from '../../core/result.js';
+import type { Work } from '../../core/work.js';
+import { shiftColumns, standardizeResponse } from '../../linalg/moments.js';
 import { norm, scaled } from '../../linalg/vectors.js';
-import { columnOf, type Matrix, zeros } from '../../matrix.js';
-import type { Diagnostics, Warning } from '../../result.js';
-import type { Work } from '../../work.js';
+import { errorBar } from '../../uncertainty/error-bar.js';
 import { meanOutcome } from '../mean.js';
 import type { Outcome, Untuned } from '../method.js';
-import { standardizeResponse } from '../regression/regression.js';
 import { type Answer, fixedAnswers, tunedAnswers } from './answers.js';
 import { fitModel, type Memo, type Model } from './model.js';
 import { scatter } from './nodes.js';

@@ -1,11 +1,11 @@
 // A kernel model on some nodes: it fits values for any length scale and nugget, with whichever solver suits its size.
-import { LowvarError } from '../../errors.js';
-import { checkLimit, LIMITS } from '../../limits.js';
+import { LowvarError } from '../../core/errors.js';
+import { checkLimit, LIMITS } from '../../core/limits.js';
+import { asColumn, difference, type Matrix, rowOf, rowRange, selectRows, transpose, zeros } from '../../core/matrix.js';
+import type { Work } from '../../core/work.js';
 import { predict, weightedSums } from '../../linalg/streamed.js';
 import { addInto, product } from '../../linalg/vectors.js';
-import { asColumn, difference, type Matrix, rowOf, rowRange, selectRows, transpose, zeros } from '../../matrix.js';
 import { multiply, solveTransposed } from '../../wasm/linalg.js';
-import type { Work } from '../../work.js';
 import { factorWithConstant } from '../regression/regression.js';
 import { type ExactMemo, exactTask } from './exact.js';
 import { gatherValues, type Nodes } from './nodes.js';

@@ -1,7 +1,7 @@
 // The distinct points of a sample, and which of them must be held out together.
-import type { Draws } from '../../draws.js';
+import type { Draws } from '../../core/draws.js';
+import { type Matrix, rowRange, selectEntries, zeros } from '../../core/matrix.js';
 import { maxOf, scaled, sum, totalsByLabel } from '../../linalg/vectors.js';
-import { type Matrix, rowRange, selectEntries, zeros } from '../../matrix.js';
 import { sitesOf } from '../../spatial/sites.js';
 
 export interface Nodes {

@@ -1,7 +1,6 @@
 // The solver with a few landmarks as centres. Whitened by the landmarks' own kernel matrix, the kernels become features
 // for streamed ridge regression, so memory is O(n·d + m²). Residuals are held out in five folds.
-import { type Basis, predict, weightedSums } from '../../linalg/streamed.js';
-import { addInto, dot, norm, product } from '../../linalg/vectors.js';
+
 import {
   asColumn,
   columnOf,
@@ -14,10 +13,12 @@ import {
   selectRows,
   stackRows,
   zeros,
-} from '../../matrix.js';
+} from '../../core/matrix.js';
+import { pause, type Work } from '../../core/work.js';
+import { type Basis, predict, weightedSums } from '../../linalg/streamed.js';
+import { addInto, dot, norm, product } from '../../linalg/vectors.js';
 import { solveRidge, withKernelFactor, withSavedFactor } from '../../wasm/kernel-factor.js';
 import type { Sums } from '../../wasm/least-squares.js';
-import { pause, type Work } from '../../work.js';
 import { range, spreadOut } from './nodes.js';
 import { addOuterProduct, basisAt, columnSquares, combineRows, type Solution, type System } from './system.js';
 

@@ -1,6 +1,7 @@
 // What a kernel method knows of the draws: where they are, which kernel compares them, and which functions it fits freely.
+
+import { type Matrix, zeros } from '../../core/matrix.js';
 import type { Basis } from '../../linalg/streamed.js';
-import { type Matrix, zeros } from '../../matrix.js';
 import type { Kernel } from '../../wasm/kernel.js';
 
 export interface Space {

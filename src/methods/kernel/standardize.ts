@@ -1,10 +1,11 @@
 // The coordinates in which a Stein kernel measures distance. `weights` cover the first rows, those that are fitted.
+
+import type { SteinInputs } from '../../core/draws.js';
+import { joinColumns, type Matrix, rowRange, transpose } from '../../core/matrix.js';
 import { cholesky } from '../../linalg/cholesky.js';
 import { columnSpreads, shiftColumns, weightedMoments } from '../../linalg/moments.js';
 import { effectiveSize, norm } from '../../linalg/vectors.js';
-import { joinColumns, type Matrix, rowRange, transpose } from '../../matrix.js';
 import { multiply, solveLower } from '../../wasm/linalg.js';
-import type { SteinInputs } from '../stein-inputs.js';
 import type { Space } from './space.js';
 
 type Geometry = Pick<Space, 'states' | 'centre' | 'spread'>;

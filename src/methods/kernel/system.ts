@@ -1,7 +1,8 @@
 // The contract between a kernel model and its two solvers. Both fit values ≈ Σ α · kernel(centre, ·) + trend · β by
 // kernel ridge regression, with the trend unpenalised, and return one linear functional of the fit.
+
+import { joinColumns, type Matrix, zeros } from '../../core/matrix.js';
 import type { Basis } from '../../linalg/streamed.js';
-import { joinColumns, type Matrix, zeros } from '../../matrix.js';
 import type { Kernel } from '../../wasm/kernel.js';
 import { multiply } from '../../wasm/linalg.js';
 

@@ -1,8 +1,9 @@
 // Choosing the length scale and the nugget for each integrand. Taking the one setting with the smallest estimated error
 // would reward luck, so the good settings are averaged and their disagreement counts as error.
+
+import { type Matrix, selectColumns } from '../../core/matrix.js';
+import type { Work } from '../../core/work.js';
 import { sum } from '../../linalg/vectors.js';
-import { type Matrix, selectColumns } from '../../matrix.js';
-import type { Work } from '../../work.js';
 import { type Assessment, assess } from './assess.js';
 import { buildModel, type Fit, fitModel, type Model } from './model.js';
 import { thinNodes } from './nodes.js';

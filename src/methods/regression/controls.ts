@@ -1,11 +1,11 @@
-import { failingControl } from '../../diagnostics/trust.js';
-import type { Draws } from '../../draws.js';
-import { LowvarError } from '../../errors.js';
-import { type MatrixInput, readVector, requireSame } from '../../input/arrays.js';
-import { type Check, oneOf, readOptions, required } from '../../input/options.js';
+import type { Draws } from '../../core/draws.js';
+import { LowvarError } from '../../core/errors.js';
+import { type MatrixInput, readVector, requireSame } from '../../core/input/arrays.js';
+import { type Check, oneOf, readOptions, required } from '../../core/input/options.js';
+import { asColumn, type Matrix } from '../../core/matrix.js';
 import { columnScales } from '../../linalg/moments.js';
 import { columnBasis } from '../../linalg/streamed.js';
-import { asColumn, type Matrix } from '../../matrix.js';
+import { failingControl } from '../../uncertainty/checks/trust.js';
 import type { Method } from '../method.js';
 import { readSource, tableOf } from '../point-table.js';
 import { type ControlFamily, REGRESSION_CHECKS, type RegressionOptions, regressionMethod } from './method.js';

@@ -1,8 +1,9 @@
 // A path that leaves the first controls unpenalised. Fitting the others to what those leave over gives the same
 // coefficients as a joint fit (Frisch, Waugh and Lovell), so any path can run on the reduced sums.
+
+import { difference, rowOf, selectColumns, selectRows, transpose } from '../../core/matrix.js';
 import { pivotedCholesky, solveFactored } from '../../linalg/cholesky.js';
 import { dot } from '../../linalg/vectors.js';
-import { difference, rowOf, selectColumns, selectRows, transpose } from '../../matrix.js';
 import type { Sums } from '../../wasm/least-squares.js';
 import { multiply } from '../../wasm/linalg.js';
 import type { Path } from './paths.js';

@@ -1,10 +1,10 @@
 // Regression without one fold of the points at a time.
-import type { Draws } from '../../draws.js';
+import type { Draws } from '../../core/draws.js';
+import { type Matrix, selectEntries, selectRows, zeros } from '../../core/matrix.js';
+import type { Work } from '../../core/work.js';
 import { type Basis, predict, weightedSums } from '../../linalg/streamed.js';
 import { addInto } from '../../linalg/vectors.js';
-import { type Matrix, selectEntries, selectRows, zeros } from '../../matrix.js';
 import type { Sums } from '../../wasm/least-squares.js';
-import type { Work } from '../../work.js';
 import { foldsOf } from '../folds.js';
 
 export interface Fold {

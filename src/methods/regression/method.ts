@@ -1,10 +1,10 @@
-import { FEWEST_EFFECTIVE_POINTS } from '../../diagnostics/review.js';
-import type { Draws } from '../../draws.js';
-import { LowvarError } from '../../errors.js';
-import { oneOf } from '../../input/options.js';
-import { checkLimit, LIMITS } from '../../limits.js';
+import type { Draws } from '../../core/draws.js';
+import { LowvarError } from '../../core/errors.js';
+import { oneOf } from '../../core/input/options.js';
+import { checkLimit, LIMITS } from '../../core/limits.js';
+import type { Work } from '../../core/work.js';
 import { dot } from '../../linalg/vectors.js';
-import type { Work } from '../../work.js';
+import { FEWEST_EFFECTIVE_POINTS } from '../../uncertainty/checks/review.js';
 import { FEWEST_POINTS_TO_VALIDATE } from '../folds.js';
 import { mean } from '../mean.js';
 import { applyMethod, type Method, type Untuned } from '../method.js';

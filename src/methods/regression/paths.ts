@@ -1,7 +1,8 @@
 // Penalised fits from a Gram matrix, from the heaviest penalty to the lightest. Feature 0, the constant, is never penalised.
+
+import { asColumn, columnOf, type Matrix, rowOf, zeros } from '../../core/matrix.js';
 import { cholesky, pivotedCholesky, solveCholesky, solveFactored } from '../../linalg/cholesky.js';
 import { dot, maxAbs } from '../../linalg/vectors.js';
-import { asColumn, columnOf, type Matrix, rowOf, zeros } from '../../matrix.js';
 import { walkLassoPaths } from '../../wasm/lasso.js';
 import type { Sums } from '../../wasm/least-squares.js';
 

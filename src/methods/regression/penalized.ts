@@ -1,23 +1,27 @@
 // Lasso and ridge control variates, with the penalty chosen for each integrand by cross-validation.
-import type { Draws } from '../../draws.js';
+import type { Draws } from '../../core/draws.js';
+import {
+  columnOf,
+  difference,
+  type Matrix,
+  rowOf,
+  selectEntries,
+  selectRows,
+  transpose,
+  zeros,
+} from '../../core/matrix.js';
+import type { Work } from '../../core/work.js';
 import { pivotedCholesky, solveFactored } from '../../linalg/cholesky.js';
+import { standardizeResponse } from '../../linalg/moments.js';
 import { predict } from '../../linalg/streamed.js';
 import { dot, product, sum } from '../../linalg/vectors.js';
-import { columnOf, difference, type Matrix, rowOf, selectEntries, selectRows, transpose, zeros } from '../../matrix.js';
+import { sharedBias } from '../../uncertainty/allowances/jackknife.js';
 import type { Sums } from '../../wasm/least-squares.js';
-import type { Work } from '../../work.js';
 import type { Outcome } from '../method.js';
 import { corePath } from './core-path.js';
 import { heldOutFit, sumsByFold } from './held-out.js';
 import { lassoPath, type Path, ridgePath } from './paths.js';
-import {
-  type Controls,
-  requireFiniteGram,
-  residualsOf,
-  sharedBias,
-  standardizeResponse,
-  unitVector,
-} from './regression.js';
+import { type Controls, requireFiniteGram, residualsOf, unitVector } from './regression.js';
 
 export type Penalty = 'lasso' | 'ridge';
 

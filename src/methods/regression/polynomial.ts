@@ -1,18 +1,19 @@
-import { failingControl } from '../../diagnostics/trust.js';
+import type { Draws } from '../../core/draws.js';
+import { LowvarError } from '../../core/errors.js';
+import { requireSame } from '../../core/input/arrays.js';
+import { integer, readOptions, required } from '../../core/input/options.js';
+import type { Law } from '../../core/law.js';
+import { asColumn, joinColumns, type Matrix } from '../../core/matrix.js';
 import type { Distribution } from '../../distributions/index.js';
-import type { Law } from '../../distributions/law.js';
 import { readLaw } from '../../distributions/read-law.js';
-import type { Draws } from '../../draws.js';
-import { LowvarError } from '../../errors.js';
-import { requireSame } from '../../input/arrays.js';
-import { integer, readOptions, required } from '../../input/options.js';
 import type { Basis } from '../../linalg/streamed.js';
 import { maxOf } from '../../linalg/vectors.js';
-import { asColumn, joinColumns, type Matrix } from '../../matrix.js';
 import { requireSupport } from '../../spatial/space.js';
+import { recurrence } from '../../surrogates/polynomial/recurrence.js';
+import { failingControl } from '../../uncertainty/checks/trust.js';
 import { type Method, pointsOf } from '../method.js';
 import { type ControlFamily, REGRESSION_CHECKS, type RegressionOptions, regressionMethod } from './method.js';
-import { countTerms, listTerms, recurrence, type TermLimits } from './terms.js';
+import { countTerms, listTerms, type TermLimits } from './terms.js';
 
 export interface PolynomialOptions extends RegressionOptions {
   /** The highest degree in each coordinate. Alone, it gives the full tensor product. */

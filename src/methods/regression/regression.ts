@@ -1,16 +1,27 @@
 // Regression control variates: the estimate is the intercept of a weighted least-squares fit of the integrand on
 // controls of mean zero. With importance weights this is AISCV (Leluc, Portier, Segers and Zhuman, 2022).
-import type { Draws } from '../../draws.js';
-import { LowvarError } from '../../errors.js';
+
+import type { Draws } from '../../core/draws.js';
+import { LowvarError } from '../../core/errors.js';
+import {
+  asColumn,
+  columnOf,
+  difference,
+  joinColumns,
+  type Matrix,
+  rowOf,
+  selectEntries,
+  zeros,
+} from '../../core/matrix.js';
+import type { Warning } from '../../core/result.js';
+import type { Work } from '../../core/work.js';
 import { DEPENDENCE_TOLERANCE, pivotedCholesky, solveFactored } from '../../linalg/cholesky.js';
-import { columnMeans, columnScales, diagonalOf, shiftColumns } from '../../linalg/moments.js';
+import { diagonalOf, type Response, standardizeResponse } from '../../linalg/moments.js';
 import { type Basis, predict, type SumsOptions, weightedSums } from '../../linalg/streamed.js';
-import { dot, maxOf, product, sum } from '../../linalg/vectors.js';
-import { asColumn, columnOf, difference, joinColumns, type Matrix, rowOf, selectEntries, zeros } from '../../matrix.js';
-import type { Warning } from '../../result.js';
+import { dot, maxOf, product } from '../../linalg/vectors.js';
+import { sharedBias } from '../../uncertainty/allowances/jackknife.js';
 import type { Sums } from '../../wasm/least-squares.js';
 import { type Factor, solveLower, solveTransposed } from '../../wasm/linalg.js';
-import type { Work } from '../../work.js';
 import { FEWEST_POINTS_TO_VALIDATE } from '../folds.js';
 import type { Outcome, Rule } from '../method.js';
 import { type Fold, heldOutFit, sumsByFold } from './held-out.js';
@@ -33,19 +44,6 @@ interface Projection {
   weights: Float64Array;
   leverages: Float64Array;
   warnings: Warning[];
-}
-
-/** The integrands, centred and scaled so that no offset or magnitude costs accuracy. */
-export interface Response {
-  matrix: Matrix;
-  means: Float64Array;
-  scales: Float64Array;
-}
-
-export function standardizeResponse(values: Matrix, weights: Float64Array): Response {
-  const means = columnMeans(values, weights);
-  const scales = columnScales(values, means);
-  return { matrix: shiftColumns(values, means, scales), means, scales };
 }
 
 export function requireFiniteGram(gram: Matrix): void {
@@ -119,14 +117,6 @@ function leaveOneOut({ weights, leverages }: Projection, residuals: Float64Array
 /** Residuals of the fitted points understate the error, and held-out ones overstate it, though by less for a flexible fit. */
 function leaveRunsOut({ weights }: Projection, residuals: Float64Array, heldOut: Float64Array): Float64Array {
   return heldOut.map((residual, i) => (weights[i] * (3 * residual + residuals[i])) / 4);
-}
-
-/** The jackknife looks only as far as the last point, and a polynomial goes on straying beyond it. */
-const BEYOND_LAST_POINT = 3;
-
-/** The jackknife's bias. Even point sets all lack the same tail, so their spread does not show it. */
-export function sharedBias(influence: Float64Array, { replicates, strata }: Draws): number {
-  return replicates || strata ? BEYOND_LAST_POINT * Math.abs(sum(influence)) : 0;
 }
 
 interface Fit {

@@ -1,15 +1,17 @@
-import { reviewScores } from '../../diagnostics/trust.js';
-import { boolean, integer, invalid, listOf, readOptions } from '../../input/options.js';
+import type { SteinInputs } from '../../core/draws.js';
+import { boolean, integer, invalid, listOf, readOptions } from '../../core/input/options.js';
+import { joinColumns, type Matrix, selectColumns, transpose } from '../../core/matrix.js';
+import { runSync } from '../../core/work.js';
 import { diagonalOf, shiftColumns, weightedMoments } from '../../linalg/moments.js';
 import { type Basis, columnBasis, predict } from '../../linalg/streamed.js';
 import { maxOf } from '../../linalg/vectors.js';
-import { joinColumns, type Matrix, selectColumns, transpose } from '../../matrix.js';
+import { recurrence } from '../../surrogates/polynomial/recurrence.js';
+import { reviewScores } from '../../uncertainty/checks/trust.js';
 import { symmetricEigen } from '../../wasm/linalg.js';
-import { runSync } from '../../work.js';
 import type { Method } from '../method.js';
-import { type SteinInputs, steinInputs, unlessTruncated } from '../stein-inputs.js';
+import { steinInputs, unlessTruncated } from '../stein-inputs.js';
 import { type ControlFamily, REGRESSION_CHECKS, type RegressionOptions, regressionMethod } from './method.js';
-import { countTerms, listTerms, recurrence } from './terms.js';
+import { countTerms, listTerms } from './terms.js';
 
 export interface SteinOptions extends RegressionOptions {
   /** The total degree of the polynomials that the operator is applied to. Default 2. */

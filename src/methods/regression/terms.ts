@@ -1,5 +1,3 @@
-// Which products of one-dimensional polynomials a basis holds.
-import type { PolynomialFamily } from '../../distributions/law.js';
 import type { Terms } from '../../wasm/basis.js';
 
 export interface TermLimits {
@@ -54,11 +52,4 @@ export function listTerms({ dimension, degree, interactions, totalDegree }: Term
     parents: Int32Array.from(terms, ({ parent }) => parent),
     factors: Int32Array.from(terms, ({ coordinate, power }) => Math.max(0, coordinate * (highest + 1) + power)),
   };
-}
-
-/** a₀, b₀, a₁, b₁, … in p₍ₖ₊₁₎ = aₖ · x · pₖ − bₖ · p₍ₖ₋₁₎, for the orthonormal polynomials of a family. */
-export function recurrence(family: PolynomialFamily, degree: number): number[] {
-  // The off-diagonal of the family's Jacobi matrix.
-  const coupling = (k: number) => (family === 'hermite' ? Math.sqrt(k) : k / Math.sqrt(Math.abs(4 * k * k - 1)));
-  return Array.from({ length: degree }, (_, k) => [1 / coupling(k + 1), coupling(k) / coupling(k + 1)]).flat();
 }

@@ -1,9 +1,8 @@
-import type { Law } from '../../distributions/law.js';
-import type { Draws } from '../../draws.js';
-import { LowvarError, show } from '../../errors.js';
-import { required } from '../../input/options.js';
-import { rowOf } from '../../matrix.js';
-import type { Sites } from '../../spatial/sites.js';
+import type { Draws, Sites } from '../../core/draws.js';
+import { LowvarError, show } from '../../core/errors.js';
+import { required } from '../../core/input/options.js';
+import type { Law } from '../../core/law.js';
+import { rowOf } from '../../core/matrix.js';
 import { requireSupport } from '../../spatial/space.js';
 
 /** The log density at each site, for a rule that multiplies by the density. */

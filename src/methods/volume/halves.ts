@@ -1,17 +1,18 @@
 // The error bar of a rule that interpolates. It has no residuals, and its error is mostly bias, so the rule is rebuilt on
 // halves of the sample: their spread shows the noise, and their drift from the whole shows the bias.
-import { independent } from '../../diagnostics/error-bar.js';
-import type { Draws } from '../../draws.js';
+
+import type { Draws, Sites } from '../../core/draws.js';
+import { asColumn, columnOf, type Matrix, selectEntries, selectRows } from '../../core/matrix.js';
+import { mergeNotes, type Notes } from '../../core/result.js';
+import { pause, type Work } from '../../core/work.js';
 import { columnMeans } from '../../linalg/moments.js';
 import { dot, norm, product, sum } from '../../linalg/vectors.js';
-import { asColumn, columnOf, type Matrix, selectEntries, selectRows } from '../../matrix.js';
 import { Random } from '../../random/random.js';
 import { studentQuantile } from '../../random/special.js';
-import { mergeNotes, type Notes } from '../../result.js';
-import { type Sites, shareAmongRows, siteMeans, siteTotals } from '../../spatial/sites.js';
-import { pause, type Work } from '../../work.js';
+import { shareAmongRows, siteMeans, siteTotals } from '../../spatial/sites.js';
+import type { HiddenError } from '../../uncertainty/allowances/line.js';
+import { independent } from '../../uncertainty/error-bar.js';
 import type { Outcome, Rule } from '../method.js';
-import type { HiddenError } from './line.js';
 import { reviewCoverage, reviewDistinct } from './review.js';
 
 /** The rule on some of the sites. Complementary halves come one after the other. */

@@ -1,18 +1,18 @@
 // Control neighbours (Leluc, Portier, Segers and Zhuman): the nearest-neighbour interpolant as a control variate.
-import { type Draws, isIndependent } from '../../draws.js';
-import { boolean, readOptions } from '../../input/options.js';
+import { type Draws, isIndependent, type Sites } from '../../core/draws.js';
+import { boolean, readOptions } from '../../core/input/options.js';
+import { type Matrix, selectRows } from '../../core/matrix.js';
+import { mergeNotes } from '../../core/result.js';
+import type { Work } from '../../core/work.js';
 import { maxAbs, sum, unitScale } from '../../linalg/vectors.js';
-import { type Matrix, selectRows } from '../../matrix.js';
 import { Random } from '../../random/random.js';
-import { mergeNotes } from '../../result.js';
 import { leaveEachOut } from '../../spatial/left-out.js';
 import { massesOf } from '../../spatial/masses.js';
 import { type TwoNearest, twoNearest } from '../../spatial/nearest.js';
-import { type Sites, sitesOf, siteTotals } from '../../spatial/sites.js';
+import { sitesOf, siteTotals } from '../../spatial/sites.js';
 import { CELL_CHECKS, type CellOptions, mapSample, type Space, spaceOf } from '../../spatial/space.js';
-import type { Work } from '../../work.js';
+import { hiddenErrorOf } from '../../uncertainty/allowances/cells.js';
 import { type Method, pointsOf } from '../method.js';
-import { hiddenErrorOf } from './hidden-error.js';
 import { independentFolds, type PiecewiseFit, piecewiseRule } from './piecewise.js';
 import { reviewDistinct } from './review.js';
 

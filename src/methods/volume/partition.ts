@@ -1,17 +1,18 @@
 // The partitioning estimate: a function that is constant on the cells of a regular grid, as a control variate.
-import type { Law } from '../../distributions/law.js';
-import { LowvarError } from '../../errors.js';
-import { integer, invalid, readOptions, required } from '../../input/options.js';
-import { columnOf, type Matrix, selectRows, zeros } from '../../matrix.js';
-import { mergeNotes } from '../../result.js';
+
+import { LowvarError } from '../../core/errors.js';
+import { integer, invalid, readOptions, required } from '../../core/input/options.js';
+import type { Law } from '../../core/law.js';
+import { columnOf, type Matrix, selectRows, zeros } from '../../core/matrix.js';
+import { mergeNotes } from '../../core/result.js';
+import type { Work } from '../../core/work.js';
 import { nearestRows } from '../../spatial/nearest.js';
 import { sitesOf } from '../../spatial/sites.js';
 import { requireSupport } from '../../spatial/space.js';
+import { hiddenErrorOf } from '../../uncertainty/allowances/cells.js';
 import { buildTree } from '../../wasm/spatial.js';
 import { mapSpecial } from '../../wasm/special.js';
-import type { Work } from '../../work.js';
 import { type Method, pointsOf } from '../method.js';
-import { hiddenErrorOf } from './hidden-error.js';
 import { type Fold, independentFolds, type PiecewiseFit, piecewiseRule } from './piecewise.js';
 import { reviewDistinct } from './review.js';
 

@@ -1,15 +1,14 @@
 // A piecewise constant fit as a control variate: its integral, plus the mean residual at points that it has not seen.
-import type { Draws } from '../../draws.js';
-import { LowvarError } from '../../errors.js';
+import type { Draws } from '../../core/draws.js';
+import { LowvarError } from '../../core/errors.js';
+import { asColumn, columnOf, rowsWhere } from '../../core/matrix.js';
+import { mergeNotes, type Notes } from '../../core/result.js';
 import { columnMeans } from '../../linalg/moments.js';
 import { dot, maxOf, scaled, sum } from '../../linalg/vectors.js';
-import { asColumn, columnOf } from '../../matrix.js';
-import { rowsWhere } from '../../prepare.js';
-import { mergeNotes, type Notes } from '../../result.js';
+import type { HiddenError } from '../../uncertainty/allowances/line.js';
 import { foldsOf } from '../folds.js';
 import { meanOutcome } from '../mean.js';
 import type { Outcome, Rule } from '../method.js';
-import type { HiddenError } from './line.js';
 
 export interface Fold {
   seen: Int32Array;

@@ -1,6 +1,7 @@
 // Reasons to distrust a rule that is built on the positions of the points.
+
+import type { Notes } from '../../core/result.js';
 import { dot, maxOf, sum } from '../../linalg/vectors.js';
-import type { Notes } from '../../result.js';
 
 const FEWEST_DISTINCT_POINTS = 20;
 

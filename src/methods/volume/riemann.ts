@@ -1,15 +1,16 @@
 // Riemann sums of integrand × density over sorted points, divided by the same sum of the density alone.
-import type { Interval } from '../../distributions/law.js';
-import { LowvarError } from '../../errors.js';
-import { readOptions, required } from '../../input/options.js';
+
+import { LowvarError } from '../../core/errors.js';
+import { readOptions, required } from '../../core/input/options.js';
+import type { Interval } from '../../core/law.js';
+import { type Matrix, selectEntries } from '../../core/matrix.js';
+import { mergeNotes } from '../../core/result.js';
 import { maxOf, sum } from '../../linalg/vectors.js';
-import { type Matrix, selectEntries } from '../../matrix.js';
-import { mergeNotes } from '../../result.js';
 import { ascendingRows, sitesOf } from '../../spatial/sites.js';
+import { lineError } from '../../uncertainty/allowances/line.js';
 import { type Method, pointsOf } from '../method.js';
 import { logDensitiesAt, massIsKnown } from './density.js';
 import { ruleWithHalves } from './halves.js';
-import { lineError } from './line.js';
 import { plausibleGap, UNCOVERED } from './review.js';
 
 const TAIL_UNCERTAINTY = 0.125;

@@ -1,20 +1,22 @@
 // Integration by kernel smoothing (Delyon and Portier, 2016): importance sampling against a leave-one-out estimate of
 // the points' own density.
-import { LowvarError } from '../../errors.js';
-import { isArrayLike, requireSame } from '../../input/arrays.js';
-import { type Check, listOf, positive, readOptions } from '../../input/options.js';
-import { checkLimit, LIMITS } from '../../limits.js';
+
+import type { Sites } from '../../core/draws.js';
+import { LowvarError } from '../../core/errors.js';
+import { isArrayLike, requireSame } from '../../core/input/arrays.js';
+import { type Check, listOf, positive, readOptions } from '../../core/input/options.js';
+import { checkLimit, LIMITS } from '../../core/limits.js';
+import { columnOf, type Matrix, selectEntries } from '../../core/matrix.js';
+import { mergeNotes } from '../../core/result.js';
+import type { Work } from '../../core/work.js';
 import { dot, normalizeLogWeights, scaled, sum } from '../../linalg/vectors.js';
-import { columnOf, type Matrix, selectEntries } from '../../matrix.js';
-import { mergeNotes } from '../../result.js';
 import { volumesAround } from '../../spatial/kernel-density.js';
-import { type Sites, siteMeans, sitesOf } from '../../spatial/sites.js';
+import { siteMeans, sitesOf } from '../../spatial/sites.js';
 import { spreadsOf } from '../../spatial/space.js';
-import type { Work } from '../../work.js';
+import { hiddenErrorOf } from '../../uncertainty/allowances/cells.js';
 import { type Method, pointsOf } from '../method.js';
 import { logDensitiesAt, massIsKnown } from './density.js';
 import { ruleWithHalves } from './halves.js';
-import { hiddenErrorOf } from './hidden-error.js';
 import { UNCOVERED, unreliable } from './review.js';
 
 export interface KernelSmoothingOptions {

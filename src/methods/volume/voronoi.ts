@@ -1,15 +1,15 @@
 // The Voronoi rule: each point is weighted by the mass of its cell.
-import { readOptions } from '../../input/options.js';
+import { readOptions } from '../../core/input/options.js';
+import { type Matrix, selectEntries, selectRows } from '../../core/matrix.js';
+import type { Work } from '../../core/work.js';
 import { scaled, sum } from '../../linalg/vectors.js';
-import { type Matrix, selectEntries, selectRows } from '../../matrix.js';
 import { drawAuxiliary, FEWEST_AUXILIARY_POINTS, massesOf } from '../../spatial/masses.js';
 import { twoNearest } from '../../spatial/nearest.js';
 import { sitesOf, siteTotals } from '../../spatial/sites.js';
 import { CELL_CHECKS, type CellOptions, mapSample, type Space, spaceOf } from '../../spatial/space.js';
-import type { Work } from '../../work.js';
+import { hiddenErrorOf } from '../../uncertainty/allowances/cells.js';
 import { type Method, pointsOf } from '../method.js';
 import { type Half, ruleWithHalves } from './halves.js';
-import { hiddenErrorOf } from './hidden-error.js';
 
 /** Halves are measured with one set of points, whose noise then cancels in their differences, so a few will do. */
 function withCommonPoints(space: Space, sites: number): Space {

@@ -1,10 +1,10 @@
 // The default for a box, and for a distribution that can be sampled: Sobol replicates, whose first points serve as a
 // pilot. They stay in the sample unless they call for a change of variables: a new centre and scale for infinite axes,
 // a warp for singular faces, a mixture for narrow peaks, or a wider law for tails that a fit does not foresee.
-import type { Design, TailProbes } from '../../draws.js';
-import { columnOf, type Matrix } from '../../matrix.js';
-import { mergeNotes, type Notes } from '../../result.js';
-import type { Work } from '../../work.js';
+import type { Design, TailProbes } from '../../core/draws.js';
+import { columnOf, type Matrix } from '../../core/matrix.js';
+import { mergeNotes, type Notes } from '../../core/result.js';
+import type { Work } from '../../core/work.js';
 import { type Domain, domainOf, isFiniteBox, onCube, unitFrame, weightedValues } from '../points/domain.js';
 import { designBuilder } from '../points/point-set.js';
 import { random } from '../points/random.js';

@@ -1,5 +1,5 @@
+import { readOptions } from '../../core/input/options.js';
 import { hasDensity } from '../../distributions/pointwise.js';
-import { readOptions } from '../../input/options.js';
 import type { Sampler } from '../sampler.js';
 import { boxSampler } from './box.js';
 import { targetSource } from './target.js';

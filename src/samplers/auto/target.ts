@@ -1,8 +1,9 @@
 // The default for a density that cannot be sampled directly: importance sampling from a learned proposal, or Markov
 // chains where its weights collapse.
+
+import { mergeNotes } from '../../core/result.js';
+import type { Work } from '../../core/work.js';
 import type { DensityLaw } from '../../distributions/pointwise.js';
-import { mergeNotes } from '../../result.js';
-import type { Work } from '../../work.js';
 import { mcmc } from '../markov/mcmc.js';
 import type { Run, Source } from '../sampler.js';
 import { learnProposal } from '../weighted/learn/index.js';

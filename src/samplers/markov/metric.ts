@@ -1,9 +1,8 @@
 // The linear map under which the target looks like a standard normal law, and its estimate from a window of draws.
-import { diagonalMatrix } from '../../distributions/support.js';
+import { diagonalMatrix, type Matrix, stackRows, transpose } from '../../core/matrix.js';
 import { cholesky } from '../../linalg/cholesky.js';
 import { columnMeans, columnSpreads, diagonalOf, shiftColumns, weightedMoments } from '../../linalg/moments.js';
 import { evenWeights, sum } from '../../linalg/vectors.js';
-import { type Matrix, stackRows, transpose } from '../../matrix.js';
 import { whiten } from '../../wasm/elliptical.js';
 import { multiply, solveTransposed, symmetricEigen } from '../../wasm/linalg.js';
 

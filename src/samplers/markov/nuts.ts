@@ -1,7 +1,8 @@
 // The No-U-Turn sampler (Hoffman and Gelman, 2014) with multinomial sampling (Betancourt, 2017), without recursion.
 // Momenta are in whitened coordinates, where the kinetic energy is half the squared length.
+
+import { copySpot, spotAt } from './chain-state.js';
 import { move, push } from './metric.js';
-import { copySpot, spotAt } from './spot.js';
 import type { Kernel, Transition, Walker } from './walker.js';
 
 /** A trajectory has at most 2¹⁰ states. */

@@ -1,6 +1,7 @@
 // Random-walk Metropolis with normal proposals shaped by the metric.
+
+import { copySpot, spotAt } from './chain-state.js';
 import { move } from './metric.js';
-import { copySpot, spotAt } from './spot.js';
 import type { Kernel } from './walker.js';
 
 export function randomWalk(d: number): Kernel {

@@ -1,8 +1,9 @@
 // What the chains themselves say about the run, whatever the integrand.
-import { rhatOf } from '../../diagnostics/convergence.js';
+
+import { columnOf, type Matrix, selectEntries } from '../../core/matrix.js';
+import type { Notes, Warning } from '../../core/result.js';
 import { maxOf, sum } from '../../linalg/vectors.js';
-import { columnOf, type Matrix, selectEntries } from '../../matrix.js';
-import type { Notes, Warning } from '../../result.js';
+import { rhatOf } from '../../uncertainty/checks/convergence.js';
 import { type Team, tallyOf } from './walker.js';
 
 /** Looser than the limit for the integrand, since the largest of many R-hats is tested. */

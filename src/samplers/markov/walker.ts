@@ -1,9 +1,10 @@
 // One chain's state, and the loop that moves several chains together so that the target is called in batches.
+
+import { pause, type Work } from '../../core/work.js';
+import type { Density, Summit } from '../../optimize/surface.js';
 import type { Random } from '../../random/random.js';
-import { pause, type Work } from '../../work.js';
-import type { Density, Summit } from '../explore/surface.js';
+import { copySpot, measure, type Spot, spotAt } from './chain-state.js';
 import type { Metric } from './metric.js';
-import { copySpot, measure, type Spot, spotAt } from './spot.js';
 
 /** One transition. It yields each spot that it needs measured, and returns its mean acceptance probability. */
 export type Transition = (metric: Metric, step: number) => Generator<Spot, number, void>;

@@ -1,15 +1,15 @@
 // Warm-up in three parts: travel to where the mass is, send out scouts for other modes, then tune metric and step.
 
+import { asRow, type Matrix, rowOf, zeros } from '../../core/matrix.js';
+import type { Work } from '../../core/work.js';
 import { shiftColumns } from '../../linalg/moments.js';
 import { maxOf, norm, sum } from '../../linalg/vectors.js';
-import { asRow, type Matrix, rowOf, zeros } from '../../matrix.js';
+import { improper } from '../../optimize/start.js';
+import type { Density, Summit } from '../../optimize/surface.js';
 import type { Random } from '../../random/random.js';
-import type { Work } from '../../work.js';
-import { improper } from '../explore/start.js';
-import type { Density, Summit } from '../explore/surface.js';
+import { measure, positionsOf, type Spot, spotAt } from './chain-state.js';
 import { logVolumeOf, MOST_DENSE_COORDINATES, move, refitted, whitened } from './metric.js';
 import { DEEPEST_TREE } from './nuts.js';
-import { measure, positionsOf, type Spot, spotAt } from './spot.js';
 import { advance, type Kernel, type Team, tallyOf, Walker } from './walker.js';
 
 const TRAVEL_WINDOW = 10;

@@ -1,5 +1,5 @@
-import { readOptions } from '../../input/options.js';
-import { zeros } from '../../matrix.js';
+import { readOptions } from '../../core/input/options.js';
+import { zeros } from '../../core/matrix.js';
 import type { Random } from '../../random/random.js';
 import type { Sampler } from '../sampler.js';
 import { cubeSampler, type PointSet } from './point-set.js';

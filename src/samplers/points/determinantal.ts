@@ -1,10 +1,10 @@
 // The orthogonal polynomial ensemble of Bardenet and Hardy (2020) for the uniform law: N points that repel each other,
 // with the unbiased estimate Σ g(xᵢ)/K(xᵢ, xᵢ), whose variance falls like N^−(1 + 1/d).
-import { readOptions } from '../../input/options.js';
+import { readOptions } from '../../core/input/options.js';
+import { type Matrix, rowOf, zeros } from '../../core/matrix.js';
+import { pause } from '../../core/work.js';
 import { addMultiple, dot, product, sum } from '../../linalg/vectors.js';
-import { type Matrix, rowOf, zeros } from '../../matrix.js';
-import { recurrence } from '../../methods/regression/terms.js';
-import { pause } from '../../work.js';
+import { recurrence } from '../../surrogates/polynomial/recurrence.js';
 import type { Sampler } from '../sampler.js';
 import { domainOf, joinPlaced, type Placed } from './domain.js';
 import { insideCube } from './point-set.js';

@@ -1,9 +1,10 @@
 // How points of the unit cube become points of a problem.
-import type { Interval, Law } from '../../distributions/law.js';
+
+import { LowvarError } from '../../core/errors.js';
+import type { Interval, Law } from '../../core/law.js';
+import { joinVectors, type Matrix, stackRows, zeros } from '../../core/matrix.js';
 import { clampInside, interior } from '../../distributions/support.js';
 import { uniformLaw } from '../../distributions/uniform.js';
-import { LowvarError } from '../../errors.js';
-import { joinVectors, type Matrix, stackRows, zeros } from '../../matrix.js';
 import type { Problem } from '../sampler.js';
 
 /** The per-point fields of a design. */

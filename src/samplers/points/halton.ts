@@ -1,6 +1,6 @@
-import { readOptions } from '../../input/options.js';
-import { LIMITS } from '../../limits.js';
-import type { Matrix } from '../../matrix.js';
+import { readOptions } from '../../core/input/options.js';
+import { LIMITS } from '../../core/limits.js';
+import type { Matrix } from '../../core/matrix.js';
 import { Random } from '../../random/random.js';
 import type { Sampler } from '../sampler.js';
 import { cubeSampler, insideCube } from './point-set.js';

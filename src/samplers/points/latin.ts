@@ -1,4 +1,4 @@
-import { readOptions } from '../../input/options.js';
+import { readOptions } from '../../core/input/options.js';
 import { sum } from '../../linalg/vectors.js';
 import { Random } from '../../random/random.js';
 import type { Sampler } from '../sampler.js';

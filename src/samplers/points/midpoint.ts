@@ -1,7 +1,7 @@
-import { FEWEST_CELLS } from '../../diagnostics/grid.js';
-import { readOptions } from '../../input/options.js';
-import { zeros } from '../../matrix.js';
-import type { Warning } from '../../result.js';
+import { readOptions } from '../../core/input/options.js';
+import { zeros } from '../../core/matrix.js';
+import type { Warning } from '../../core/result.js';
+import { FEWEST_CELLS } from '../../uncertainty/allowances/grid.js';
 import type { Sampler } from '../sampler.js';
 import { cubeSampler, type PointSet } from './point-set.js';
 

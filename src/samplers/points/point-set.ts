@@ -1,9 +1,10 @@
 // What the samplers that start from points of the unit cube share.
+
+import type { Design, Structure } from '../../core/draws.js';
+import type { Matrix } from '../../core/matrix.js';
+import type { Notes } from '../../core/result.js';
 import { clampInside } from '../../distributions/support.js';
-import type { Design, Structure } from '../../draws.js';
-import type { Matrix } from '../../matrix.js';
 import type { Random } from '../../random/random.js';
-import type { Notes } from '../../result.js';
 import type { Sampler } from '../sampler.js';
 import { appendPlaced, type Domain, domainOf, type Placed } from './domain.js';
 

@@ -1,6 +1,6 @@
+import { LowvarError } from '../../core/errors.js';
+import { readOptions } from '../../core/input/options.js';
 import { uniformPoints } from '../../distributions/transform.js';
-import { LowvarError } from '../../errors.js';
-import { readOptions } from '../../input/options.js';
 import type { Random } from '../../random/random.js';
 import type { Problem, Sampler } from '../sampler.js';
 import { appendPlaced, domainOf, type Placed } from './domain.js';

@@ -1,6 +1,7 @@
 // Independent randomisations of one low-discrepancy sequence. Their spread is the error bar.
+
+import { type Matrix, rowRange, zeros } from '../../core/matrix.js';
 import { sum } from '../../linalg/vectors.js';
-import { type Matrix, rowRange, zeros } from '../../matrix.js';
 import type { Random } from '../../random/random.js';
 import { fillSobolPoints } from '../../random/sobol.js';
 import type { Extension } from './point-set.js';

@@ -1,4 +1,4 @@
-import { readOptions } from '../../input/options.js';
+import { readOptions } from '../../core/input/options.js';
 import type { Sampler } from '../sampler.js';
 import { cubeSampler } from './point-set.js';
 import { replicatedPoints } from './replicates.js';

@@ -1,11 +1,11 @@
+import { LowvarError } from '../../core/errors.js';
+import { integer, oneOf, readOptions } from '../../core/input/options.js';
+import { type Matrix, rowOf } from '../../core/matrix.js';
+import type { Work } from '../../core/work.js';
 import { uniformPoints } from '../../distributions/transform.js';
-import { LowvarError } from '../../errors.js';
-import { integer, oneOf, readOptions } from '../../input/options.js';
 import { columnScales } from '../../linalg/moments.js';
 import { sum } from '../../linalg/vectors.js';
-import { type Matrix, rowOf } from '../../matrix.js';
 import type { Random } from '../../random/random.js';
-import type { Work } from '../../work.js';
 import type { Run, Sampler, Source } from '../sampler.js';
 import { domainOf, weightedValues } from './domain.js';
 import { cubeSampler, designBuilder, insideCube, type PointSet } from './point-set.js';

@@ -1,7 +1,6 @@
 // Adaptive importance sampling in stages, each drawn from a proposal fitted to those before it.
-import { mixtureLaw } from '../../distributions/mixture.js';
-import type { Distribution } from '../../distributions/types.js';
-import { isArrayLike } from '../../input/arrays.js';
+
+import { isArrayLike } from '../../core/input/arrays.js';
 import {
   boolean,
   type Check,
@@ -13,16 +12,18 @@ import {
   oneOf,
   positive,
   readOptions,
-} from '../../input/options.js';
+} from '../../core/input/options.js';
+import { type Matrix, rowRange, rowsWhere, stackRows } from '../../core/matrix.js';
+import { mergeNotes, type Warning } from '../../core/result.js';
+import { pause, type Work } from '../../core/work.js';
+import { mixtureLaw } from '../../distributions/mixture.js';
+import type { Distribution } from '../../distributions/types.js';
 import { sum } from '../../linalg/vectors.js';
-import { type Matrix, rowRange, stackRows } from '../../matrix.js';
-import { rowsWhere } from '../../prepare.js';
-import { mergeNotes, type Warning } from '../../result.js';
+import { type Component, cautiousDegrees, lawOf, type Proposal } from '../../proposals/components.js';
+import { describeStages, Pool, type Weighting } from '../../proposals/population.js';
 import { mapSpecial } from '../../wasm/special.js';
-import { pause, type Work } from '../../work.js';
 import { equalShares } from '../points/replicates.js';
 import type { IntegrandAccess, Run, Sampler, Source } from '../sampler.js';
-import { type Component, cautiousDegrees, lawOf, type Proposal } from './components.js';
 import { reviewCoverage } from './coverage.js';
 import { fitLaplace, integrandFor } from './laplace.js';
 import { learnProposal } from './learn/index.js';
@@ -37,7 +38,6 @@ import {
   selfNormalizedDesign,
 } from './measure.js';
 import { applyRule, componentsOf, type UpdateRule } from './policy.js';
-import { describeStages, Pool, type Weighting } from './pool.js';
 import { type PointKind, pointStream, readPointKind } from './stream.js';
 import { aimsAtIntegrand, UPDATES, type UpdateName, updated } from './updates.js';
 

@@ -1,14 +1,14 @@
 // A proposal with a bounded support cannot show what lies outside it, and nothing in its weights betrays the loss.
-import { indexRange } from '../../distributions/parts.js';
-import { show } from '../../errors.js';
+
+import { show } from '../../core/errors.js';
+import { asRow, indexRange, rowOf, selectRows, stackRows } from '../../core/matrix.js';
+import type { Warning } from '../../core/result.js';
+import type { Work } from '../../core/work.js';
 import { maxOf } from '../../linalg/vectors.js';
-import { asRow, rowOf, selectRows, stackRows } from '../../matrix.js';
+import { probeDensity } from '../../optimize/surface.js';
+import type { Proposal } from '../../proposals/components.js';
 import type { Random } from '../../random/random.js';
-import type { Warning } from '../../result.js';
-import type { Work } from '../../work.js';
-import { probeDensity } from '../explore/surface.js';
 import type { IntegrandAccess, Run } from '../sampler.js';
-import type { Proposal } from './components.js';
 import type { Measure } from './measure.js';
 
 const MIRRORED = 16;

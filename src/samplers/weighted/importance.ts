@@ -1,18 +1,28 @@
 // Importance sampling from a proposal that stays fixed.
 
-import type { Interval } from '../../distributions/law.js';
+import { LowvarError } from '../../core/errors.js';
+import { isRecord, readVector } from '../../core/input/arrays.js';
+import {
+  boolean,
+  type Check,
+  type Checked,
+  numberWhere,
+  oneOf,
+  readOptions,
+  required,
+} from '../../core/input/options.js';
+import type { Interval } from '../../core/law.js';
+import type { Matrix } from '../../core/matrix.js';
+import { mergeNotes, type Notes } from '../../core/result.js';
 import { byComponent } from '../../distributions/mixture.js';
 import { mixture } from '../../distributions/read-law.js';
 import type { DataOf, Distribution } from '../../distributions/types.js';
-import { LowvarError } from '../../errors.js';
-import { isRecord, readVector } from '../../input/arrays.js';
-import { boolean, type Check, type Checked, numberWhere, oneOf, readOptions, required } from '../../input/options.js';
-import type { Matrix } from '../../matrix.js';
+import { logRatios } from '../../linalg/weights.js';
+import { cautiousDegrees, lawOf, type Proposal } from '../../proposals/components.js';
+import { describeStages } from '../../proposals/population.js';
 import type { Random } from '../../random/random.js';
-import { mergeNotes, type Notes } from '../../result.js';
 import { wholeNets } from '../points/replicates.js';
 import type { Run, Sampler } from '../sampler.js';
-import { cautiousDegrees, lawOf, type Proposal } from './components.js';
 import { reviewCoverage } from './coverage.js';
 import { fitLaplace } from './laplace.js';
 import {
@@ -26,10 +36,8 @@ import {
   selfNormalizedDesign,
   type WeightedPoints,
 } from './measure.js';
-import { describeStages } from './pool.js';
 import { type PointKind, pointStream, readPointKind } from './stream.js';
 import { tiltedProposal } from './tilt.js';
-import { logRatios } from './weights.js';
 
 /** A Student law at each mode, with the inverse Hessian as its scale. */
 export interface LaplaceProposal {

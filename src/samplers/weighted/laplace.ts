@@ -1,16 +1,16 @@
 // Proposals from the modes and Hessians of the density f, or of its product with the integrand.
-import { indexRange } from '../../distributions/parts.js';
-import { LowvarError } from '../../errors.js';
-import { norm } from '../../linalg/vectors.js';
-import { rowOf, selectRows } from '../../matrix.js';
+
+import { LowvarError } from '../../core/errors.js';
+import { indexRange, rowOf, selectRows } from '../../core/matrix.js';
+import type { Warning } from '../../core/result.js';
+import type { Work } from '../../core/work.js';
+import { norm, normalizeLogWeights } from '../../linalg/vectors.js';
+import { findModes, logMass, MOST_MODES, type Modes } from '../../optimize/modes.js';
+import { findStart, startOf } from '../../optimize/start.js';
+import { type Summit, type Surface, surfaceOf } from '../../optimize/surface.js';
+import { type Component, evened } from '../../proposals/components.js';
 import type { Random } from '../../random/random.js';
-import type { Warning } from '../../result.js';
-import type { Work } from '../../work.js';
-import { findModes, laplaceMixture, MOST_MODES, type Modes } from '../explore/modes.js';
-import { findStart, startOf } from '../explore/start.js';
-import { type Surface, surfaceOf } from '../explore/surface.js';
 import type { IntegrandAccess, Run } from '../sampler.js';
-import { type Component, evened } from './components.js';
 import type { Measure } from './measure.js';
 
 export function integrandFor({ integrand }: Run, what: string): IntegrandAccess {
@@ -85,4 +85,10 @@ export function* fitLaplace(
     ? yield* modesOfProduct(measure, run, name)
     : { ...(yield* modesOfDensity(measure, run.budget, run.random)), spent: 0 };
   return { components: evened(laplaceMixture(modes.summits, df)), spent: modes.spent, warnings: tooManyModes(modes) };
+}
+
+/** Laplace's approximation: a component at each mode, weighted by the mass under its parabola. */
+export function laplaceMixture(summits: Summit[], df: number): Component[] {
+  const weights = normalizeLogWeights(Float64Array.from(summits, logMass));
+  return summits.map(({ mean, factor }, m) => ({ mean, factor, df, weight: weights[m] }));
 }

@@ -1,21 +1,22 @@
 // What importance weights are taken against, and the design that weighted points make.
-import { reviewWeights } from '../../diagnostics/review.js';
-import type { Law } from '../../distributions/law.js';
+
+import type { Design } from '../../core/draws.js';
+import { LowvarError } from '../../core/errors.js';
+import { type Check, invalid } from '../../core/input/options.js';
+import type { Law } from '../../core/law.js';
+import { joinVectors, type Matrix, stackRows } from '../../core/matrix.js';
 import { type DensityLaw, hasDensity } from '../../distributions/pointwise.js';
 import { readLaw } from '../../distributions/read-law.js';
 import { isInside } from '../../distributions/support.js';
 import { uniformLaw } from '../../distributions/uniform.js';
-import type { Design } from '../../draws.js';
-import { LowvarError } from '../../errors.js';
-import { type Check, invalid } from '../../input/options.js';
 import { normalizeLogWeights } from '../../linalg/vectors.js';
-import { joinVectors, type Matrix, stackRows } from '../../matrix.js';
+import { logSumExp } from '../../linalg/weights.js';
+import { inspectEdges } from '../../optimize/support.js';
+import type { Proposal } from '../../proposals/components.js';
+import { reviewWeights } from '../../uncertainty/checks/review.js';
 import { mapSpecial } from '../../wasm/special.js';
-import { inspectEdges } from '../explore/edges.js';
 import { isFiniteBox } from '../points/domain.js';
 import type { Problem, Run } from '../sampler.js';
-import type { Proposal } from './components.js';
-import { logSumExp } from './weights.js';
 
 /** A law, or the flat measure on an infinite box, which is none. */
 export interface Measure extends Pick<Law, 'dimension' | 'support' | 'normalized' | 'start' | 'gradients'> {

@@ -1,14 +1,16 @@
 // The adaptive sampler's sequence of proposals: where it starts, and what each stage's points make of it.
+
+import { LowvarError, messageOf } from '../../core/errors.js';
+import { type Matrix, toRows } from '../../core/matrix.js';
 import { readLaw } from '../../distributions/read-law.js';
 import type { Distribution, DistributionData } from '../../distributions/types.js';
-import { LowvarError, messageOf } from '../../errors.js';
+import { ellipsoidOf } from '../../linalg/ellipsoid.js';
 import { weightedMoments } from '../../linalg/moments.js';
 import { maxOf, normalizeLogWeights } from '../../linalg/vectors.js';
-import { type Matrix, toRows } from '../../matrix.js';
+import type { Component, Proposal } from '../../proposals/components.js';
+import { describeStage, type Pool } from '../../proposals/population.js';
 import type { Random } from '../../random/random.js';
-import { type Component, ellipsoidOf, type Proposal } from './components.js';
 import { readProposal } from './measure.js';
-import { describeStage, type Pool } from './pool.js';
 
 /** What a rule of your own is given after each stage but the last. The arrays are its own. */
 export interface AdaptiveState {

@@ -1,18 +1,27 @@
 // Rejection sampling. Casella and Robert (1996) replace each verdict by its expectation given all the proposals, so
 // that the rejected ones count too.
-import { indexRange } from '../../distributions/parts.js';
+
+import { LowvarError, show } from '../../core/errors.js';
+import { boolean, finite, readOptions, required } from '../../core/input/options.js';
+import {
+  indexRange,
+  joinVectors,
+  type Matrix,
+  rowOf,
+  rowRange,
+  selectEntries,
+  selectRows,
+  stackRows,
+} from '../../core/matrix.js';
+import { pause, type Work } from '../../core/work.js';
 import type { Distribution } from '../../distributions/types.js';
-import { LowvarError, show } from '../../errors.js';
-import { boolean, finite, readOptions, required } from '../../input/options.js';
-import { joinVectors, type Matrix, rowOf, rowRange, selectEntries, selectRows, stackRows } from '../../matrix.js';
+import { logRatios } from '../../linalg/weights.js';
+import type { Proposal } from '../../proposals/components.js';
 import type { Random } from '../../random/random.js';
-import { pause, type Work } from '../../work.js';
 import type { Sampler } from '../sampler.js';
-import type { Proposal } from './components.js';
 import { conditionalChances } from './conditional-bernoulli.js';
 import { reviewCoverage } from './coverage.js';
 import { type Measure, measureOf, readProposal, requireDimension, selfNormalizedDesign } from './measure.js';
-import { logRatios } from './weights.js';
 
 export interface RejectionOptions {
   /** The distribution to draw from. */

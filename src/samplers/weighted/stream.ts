@@ -1,11 +1,11 @@
 // Points from proposals that may change as a run goes on.
-import { indexRange } from '../../distributions/parts.js';
-import { LowvarError } from '../../errors.js';
-import { oneOf } from '../../input/options.js';
-import { type Matrix, selectColumns } from '../../matrix.js';
+
+import { LowvarError } from '../../core/errors.js';
+import { oneOf } from '../../core/input/options.js';
+import { indexRange, type Matrix, selectColumns } from '../../core/matrix.js';
+import type { Proposal } from '../../proposals/components.js';
 import type { Random } from '../../random/random.js';
 import { type Layout, replicatedPoints } from '../points/replicates.js';
-import type { Proposal } from './components.js';
 
 export type PointKind = 'random' | 'sobol';
 

@@ -1,20 +1,22 @@
 // Exponential tilting: the law with density proportional to exp(θ · x) f(x), for the families where it has a closed form.
+
+import { LowvarError } from '../../core/errors.js';
+import { requireSame } from '../../core/input/arrays.js';
+import { invalid } from '../../core/input/options.js';
+import type { Interval, Law } from '../../core/law.js';
+import { asColumn, asRow } from '../../core/matrix.js';
 import { independentLaw } from '../../distributions/independent.js';
-import type { Interval, Law } from '../../distributions/law.js';
 import { mixtureLaw } from '../../distributions/mixture.js';
 import { readLaw } from '../../distributions/read-law.js';
 import { clampInside } from '../../distributions/support.js';
 import { transformed } from '../../distributions/transform.js';
 import type { DistributionData } from '../../distributions/types.js';
 import { uniformLaw } from '../../distributions/uniform.js';
-import { LowvarError } from '../../errors.js';
-import { requireSame } from '../../input/arrays.js';
-import { invalid } from '../../input/options.js';
+import { ellipsoidOf, factorOf } from '../../linalg/ellipsoid.js';
 import { dot, normalizeLogWeights } from '../../linalg/vectors.js';
-import { asColumn, asRow } from '../../matrix.js';
+import type { Proposal } from '../../proposals/components.js';
 import { color } from '../../wasm/elliptical.js';
 import { multiply } from '../../wasm/linalg.js';
-import { ellipsoidOf, factorOf, type Proposal } from './components.js';
 import type { Measure } from './measure.js';
 
 const NAME = 'importance.tilt';

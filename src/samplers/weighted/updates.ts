@@ -1,12 +1,14 @@
 // How the adaptive sampler's proposal moves from one stage to the next.
+
+import { type Matrix, rowOf } from '../../core/matrix.js';
+import type { Work } from '../../core/work.js';
+import { widened } from '../../linalg/ellipsoid.js';
 import { columnMeans, columnScales, shiftColumns } from '../../linalg/moments.js';
 import { addInto, effectiveSize, maxOf, norm, normalizeLogWeights, scaled } from '../../linalg/vectors.js';
-import { type Matrix, rowOf } from '../../matrix.js';
-import type { Work } from '../../work.js';
-import { type Component, evened, lawOf, widened } from './components.js';
-import { addComponents, fitMixture } from './em.js';
-import type { Pool } from './pool.js';
-import { logRatios, temperedWeights } from './weights.js';
+import { logRatios, temperedWeights } from '../../linalg/weights.js';
+import { type Component, evened, lawOf } from '../../proposals/components.js';
+import { addComponents, fitMixture } from '../../proposals/em.js';
+import type { Pool } from '../../proposals/population.js';
 
 export const UPDATES = ['mean', 'covariance', 'mixture', 'crossEntropy', 'variance'] as const;
 

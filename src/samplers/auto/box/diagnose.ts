@@ -1,10 +1,11 @@
 // What a pilot shows about each output of an integrand.
-import { largest } from '../../../diagnostics/pareto.js';
-import type { Design } from '../../../draws.js';
+
+import type { Design } from '../../../core/draws.js';
+import { columnOf, type Matrix, selectColumns } from '../../../core/matrix.js';
+import type { Work } from '../../../core/work.js';
 import { dot, evenWeights, maxAbs, maxOf, scaled, sum, unitScale } from '../../../linalg/vectors.js';
-import { columnOf, type Matrix, selectColumns } from '../../../matrix.js';
-import { correctColumns } from '../../../methods/auto/replicated.js';
-import type { Work } from '../../../work.js';
+import { correctColumns } from '../../../surrogates/polynomial/correct.js';
+import { largest } from '../../../uncertainty/pareto.js';
 
 export interface Pilot {
   design: Design;

@@ -1,9 +1,9 @@
 // Where along its infinite axes an integrand lives, and on what scale.
-import type { Interval } from '../../../distributions/law.js';
+import type { Interval } from '../../../core/law.js';
+import { columnOf, type Matrix } from '../../../core/matrix.js';
 import { addMultiple, effectiveSize, maxOf } from '../../../linalg/vectors.js';
-import { columnOf, type Matrix } from '../../../matrix.js';
+import { temperedWeights } from '../../../linalg/weights.js';
 import type { Frame } from '../../points/domain.js';
-import { temperedWeights } from '../../weighted/weights.js';
 import { inCube, type Survey } from './survey.js';
 
 /** A frame that is within this factor of the best one is left alone. */

@@ -1,16 +1,18 @@
 // Importance sampling of the cube for an integrand that is large only in a small part of it. The pilots that find that
 // part are no part of the sample, whose error bar therefore owes nothing to them.
+
+import { joinVectors } from '../../../core/matrix.js';
+import type { Notes, Warning } from '../../../core/result.js';
+import { factorOf, widened } from '../../../linalg/ellipsoid.js';
 import { diagonalOf } from '../../../linalg/moments.js';
 import { normalizeLogWeights, totalsByLabel } from '../../../linalg/vectors.js';
-import { joinVectors } from '../../../matrix.js';
+import { logRatios } from '../../../linalg/weights.js';
+import { type Component, evened, lawOf, withTotalWeight } from '../../../proposals/components.js';
 import type { Random } from '../../../random/random.js';
-import type { Notes, Warning } from '../../../result.js';
 import { appendPlaced, type Placed } from '../../points/domain.js';
 import { replicatedPoints } from '../../points/replicates.js';
-import { type Component, evened, factorOf, lawOf, widened, withTotalWeight } from '../../weighted/components.js';
-import { logRatios } from '../../weighted/weights.js';
-import { climb, scouts } from './climb.js';
 import { inCube, mapOf, type Survey, sphere } from './survey.js';
+import { climb, scouts } from './tempering.js';
 import { isUnresolved, placeFinely, unresolvedMass } from './warp.js';
 
 const MOST_STAGES = 40;

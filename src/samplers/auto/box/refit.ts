@@ -1,12 +1,14 @@
 // Expectation-maximisation for a few dozen weighted points. It differs from the fit of a target's proposal in what it
 // shrinks towards: independent axes, each with the cube's own law, since a peak often involves only a few of them.
-import { diagonalMatrix } from '../../../distributions/support.js';
+
+import type { Matrix } from '../../../core/matrix.js';
+import { diagonalMatrix } from '../../../core/matrix.js';
 import { cholesky } from '../../../linalg/cholesky.js';
+import { squaredRadii, widened } from '../../../linalg/ellipsoid.js';
 import { diagonalOf, weightedMoments } from '../../../linalg/moments.js';
 import { effectiveSize, product, scaled, sum } from '../../../linalg/vectors.js';
-import type { Matrix } from '../../../matrix.js';
-import { type Component, squaredRadii, widened } from '../../weighted/components.js';
-import { type Cloud, responsibilities } from '../../weighted/em.js';
+import type { Component } from '../../../proposals/components.js';
+import { type Cloud, responsibilities } from '../../../proposals/em.js';
 
 /** The χ² on two degrees of freedom below which an axis keeps the cube's own law. */
 const INSIGNIFICANT = 8;

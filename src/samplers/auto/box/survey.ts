@@ -1,14 +1,16 @@
 // Pilot points in the coordinates z = Φ⁻¹(u), where the cube's own law is standard normal and its faces are far away.
+
+import { columnOf, type Matrix, rowOf, stackRows } from '../../../core/matrix.js';
+import type { Work } from '../../../core/work.js';
 import { mapEntries } from '../../../distributions/transform.js';
+import { axisAligned, squaredRadii } from '../../../linalg/ellipsoid.js';
 import { maxAbs, scaled } from '../../../linalg/vectors.js';
-import { columnOf, type Matrix, rowOf, stackRows } from '../../../matrix.js';
+import { type Component, lawOf, type Proposal } from '../../../proposals/components.js';
+import { Pool } from '../../../proposals/population.js';
 import type { Random } from '../../../random/random.js';
 import { sobolPoints } from '../../../random/sobol.js';
-import type { Work } from '../../../work.js';
 import { type Domain, weightedValues } from '../../points/domain.js';
 import type { IntegrandAccess } from '../../sampler.js';
-import { axisAligned, type Component, lawOf, type Proposal, squaredRadii } from '../../weighted/components.js';
-import { Pool } from '../../weighted/pool.js';
 import { deviationsOf, type Pilot, quantileOf } from './diagnose.js';
 
 const FARTHEST_SQUARE = 600;

@@ -1,17 +1,16 @@
 // A polynomial that fits every point of a sample says nothing of the tails of a normal law, where the integrand may be
 // capped or may change its formula. Points along rays, and from a wider law, show whether the fit still holds there.
 
-import { indexRange } from '../../../distributions/parts.js';
+import type { TailProbes } from '../../../core/draws.js';
+import { type ErrorCode, LowvarError } from '../../../core/errors.js';
+import { asRow, columnOf, indexRange, type Matrix, rowOf, stackRows } from '../../../core/matrix.js';
+import type { Work } from '../../../core/work.js';
 import { mapEntries } from '../../../distributions/transform.js';
-import type { TailProbes } from '../../../draws.js';
-import { type ErrorCode, LowvarError } from '../../../errors.js';
 import { evenWeights, maxAbs, norm, scaled } from '../../../linalg/vectors.js';
-import { asRow, columnOf, type Matrix, rowOf, stackRows } from '../../../matrix.js';
-import { correctColumns } from '../../../methods/auto/replicated.js';
-import { meanOutcome } from '../../../methods/mean.js';
 import { sobolPoints } from '../../../random/sobol.js';
 import { normalQuantile } from '../../../random/special.js';
-import type { Work } from '../../../work.js';
+import { correctColumns } from '../../../surrogates/polynomial/correct.js';
+import { plainMean } from '../../../uncertainty/contributions.js';
 import type { Domain } from '../../points/domain.js';
 import type { IntegrandAccess } from '../../sampler.js';
 import type { Pilot } from './diagnose.js';
@@ -81,7 +80,7 @@ export function* straysInTails({ design, values }: Pilot, tailProbes: TailProbes
   const draws = { points: points as Matrix, law, replicates, weights: evenWeights(n), tailProbes };
   let strays = false;
   yield* correctColumns(draws, values, ({ values: left, extraError, tailError = 0 }) => {
-    const residualError = norm(meanOutcome(left, draws).influence);
+    const residualError = norm(plainMean(left, draws).influence);
     const rounding = Number.EPSILON * maxAbs(left);
     strays ||= tailError > SURPRISE * Math.hypot(residualError, extraError, rounding);
   });

@@ -1,8 +1,9 @@
 // A change of variables that flattens singular faces: u = wᵃ/(wᵃ + (1 − w)ᵇ) in each coordinate. With a = 2 it makes
 // 1/√u analytic and log u bounded, and its Jacobian is bounded, so no part of the cube is starved.
+
+import { columnOf, type Matrix, zeros } from '../../../core/matrix.js';
+import type { Warning } from '../../../core/result.js';
 import { maxAbs, product } from '../../../linalg/vectors.js';
-import { columnOf, type Matrix, zeros } from '../../../matrix.js';
-import type { Warning } from '../../../result.js';
 import { type Domain, type Placed, unitCubeLaw } from '../../points/domain.js';
 import type { Pilot } from './diagnose.js';
 

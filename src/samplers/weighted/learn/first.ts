@@ -1,8 +1,11 @@
 // The first pilot: the modes, and every other place where there is reason to think that mass may lie.
+
+import { widened } from '../../../linalg/ellipsoid.js';
 import { maxOf } from '../../../linalg/vectors.js';
-import { distanceTo, laplaceMixture, type Modes, nearestTo } from '../../explore/modes.js';
-import type { Summit } from '../../explore/surface.js';
-import { type Component, evened, widened, withTotalWeight } from '../components.js';
+import { distanceTo, type Modes, nearestTo } from '../../../optimize/modes.js';
+import type { Summit } from '../../../optimize/surface.js';
+import { type Component, evened, withTotalWeight } from '../../../proposals/components.js';
+import { laplaceMixture } from '../laplace.js';
 import { NEARLY_NORMAL, safeguarded } from './tails.js';
 
 /** Mass that has no mode of its own, such as a slab under a spike, shows only to much wider proposals. */

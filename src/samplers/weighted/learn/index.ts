@@ -1,19 +1,20 @@
 // Learning a proposal for a target from the target alone: its modes, then pilot stages that refit a Student mixture.
 // The pilots never call the integrand and are no part of the sample, whose error bar therefore owes nothing to them.
+
+import { asRow, joinVectors, rowOf, selectRows, stackRows } from '../../../core/matrix.js';
+import type { Warning } from '../../../core/result.js';
+import type { Work } from '../../../core/work.js';
 import type { DensityLaw } from '../../../distributions/pointwise.js';
 import { type Unconstrained, unconstrained } from '../../../distributions/unconstrained.js';
 import { maxOf, normalizeLogWeights } from '../../../linalg/vectors.js';
-import { asRow, joinVectors, rowOf, selectRows, stackRows } from '../../../matrix.js';
+import { typicalRows } from '../../../linalg/weights.js';
+import { inspectEdges } from '../../../optimize/support.js';
+import type { Summit } from '../../../optimize/surface.js';
+import { lawOf, type Proposal } from '../../../proposals/components.js';
+import { fitMixture } from '../../../proposals/em.js';
+import { describeStages, type Pool } from '../../../proposals/population.js';
 import type { Random } from '../../../random/random.js';
-import type { Warning } from '../../../result.js';
-import type { Work } from '../../../work.js';
-import { inspectEdges } from '../../explore/edges.js';
-import type { Summit } from '../../explore/surface.js';
-import { lawOf, type Proposal } from '../components.js';
-import { fitMixture } from '../em.js';
 import { modesOfDensity, tooManyModes } from '../laplace.js';
-import { describeStages, type Pool } from '../pool.js';
-import { typicalRows } from '../weights.js';
 import { firstFit, firstProposal, landmarks } from './first.js';
 import { oriented } from './orient.js';
 import { type Judged, Pilots } from './pilots.js';

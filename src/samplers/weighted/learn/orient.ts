@@ -1,15 +1,15 @@
 // A net is most even in its first coordinates, and an integrand that varies along a few of them is the easiest. So each
 // component's axes are turned to where the target differs most from it: the eigenvectors of E[δ δᵀ], where δ is the
 // difference of their scores.
-import { indexRange } from '../../../distributions/parts.js';
+import { indexRange, type Matrix, rowOf, selectRows } from '../../../core/matrix.js';
+import type { Work } from '../../../core/work.js';
+import { factorOf, squaredRadii } from '../../../linalg/ellipsoid.js';
 import { columnBasis, weightedSums } from '../../../linalg/streamed.js';
 import { addInto } from '../../../linalg/vectors.js';
-import { type Matrix, rowOf, selectRows } from '../../../matrix.js';
+import type { Component } from '../../../proposals/components.js';
+import { responsibilities } from '../../../proposals/em.js';
 import { whiten } from '../../../wasm/elliptical.js';
 import { multiply, symmetricEigen } from '../../../wasm/linalg.js';
-import type { Work } from '../../../work.js';
-import { type Component, factorOf, squaredRadii } from '../components.js';
-import { responsibilities } from '../em.js';
 
 /** `points` are typical of the target, and `gradients` its scores there; rows that are not finite are ignored. */
 export function* oriented(fit: Component[], allPoints: Matrix, allGradients: Matrix): Work<Component[]> {

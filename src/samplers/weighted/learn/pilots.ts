@@ -1,21 +1,22 @@
 // Pilot stages: draws from the best proposal so far, pooled to fit a better one and to judge between the two.
 
-import type { Interval } from '../../../distributions/law.js';
+import type { Interval } from '../../../core/law.js';
+import { type Matrix, selectEntries, selectRows } from '../../../core/matrix.js';
+import type { Work } from '../../../core/work.js';
 import { mixtureLaw } from '../../../distributions/mixture.js';
+import { widened } from '../../../linalg/ellipsoid.js';
 import { effectiveSize, maxOf, scaled, sum } from '../../../linalg/vectors.js';
-import { type Matrix, selectEntries, selectRows } from '../../../matrix.js';
+import { clippedWeights, logSumExp, typicalRows } from '../../../linalg/weights.js';
+import { principalAxes } from '../../../optimize/frame.js';
+import { fromRows, type Summit, type Surface } from '../../../optimize/surface.js';
+import { type Component, lawOf, type Proposal } from '../../../proposals/components.js';
+import { addComponents, type Cloud, fitMixture } from '../../../proposals/em.js';
+import { Pool } from '../../../proposals/population.js';
+import { fitWarp } from '../../../proposals/transport/fit.js';
+import { type Warp, warp, warpedLaw } from '../../../proposals/transport/map.js';
 import type { Random } from '../../../random/random.js';
 import { sobolPoints } from '../../../random/sobol.js';
-import type { Work } from '../../../work.js';
-import { principalAxes } from '../../explore/frame.js';
-import { fromRows, type Summit, type Surface } from '../../explore/surface.js';
-import { type Component, lawOf, type Proposal, widened } from '../components.js';
-import { addComponents, type Cloud, fitMixture } from '../em.js';
-import { Pool } from '../pool.js';
 import { fewestToFit } from '../updates.js';
-import { fitWarp } from '../warp/fit.js';
-import { type Warp, warp, warpedLaw } from '../warp/warp.js';
-import { clippedWeights, logSumExp, typicalRows } from '../weights.js';
 import { spikedLaw } from './spikes.js';
 import { fitTails, NEARLY_NORMAL, safeguarded } from './tails.js';
 

@@ -1,22 +1,22 @@
 // Sampling from a learned proposal, in Sobol replicates.
 
+import { type Matrix, rowRange, transpose } from '../../../core/matrix.js';
+import { mergeNotes, type Notes } from '../../../core/result.js';
 import { differenceGradients } from '../../../distributions/differences.js';
 import type { DensityLaw } from '../../../distributions/pointwise.js';
+import { entanglements, factorOf, squaredRadii } from '../../../linalg/ellipsoid.js';
 import { maxOf } from '../../../linalg/vectors.js';
-import { type Matrix, rowRange, transpose } from '../../../matrix.js';
+import { logRatios } from '../../../linalg/weights.js';
+import { probeDensity } from '../../../optimize/surface.js';
+import { describeStage } from '../../../proposals/population.js';
+import { warp } from '../../../proposals/transport/map.js';
 import type { Random } from '../../../random/random.js';
-import { mergeNotes, type Notes } from '../../../result.js';
 import { color, whiten } from '../../../wasm/elliptical.js';
 import { solveTransposed } from '../../../wasm/linalg.js';
-import { probeDensity } from '../../explore/surface.js';
 import { wholeNets } from '../../points/replicates.js';
 import type { Source } from '../../sampler.js';
-import { entanglements, factorOf, squaredRadii } from '../components.js';
 import { appendWeighted, selfNormalizedDesign, type WeightedPoints } from '../measure.js';
-import { describeStage } from '../pool.js';
 import { pointStream } from '../stream.js';
-import { warp } from '../warp/warp.js';
-import { logRatios } from '../weights.js';
 import type { Learned } from './index.js';
 
 export interface LearnedDraws extends WeightedPoints {

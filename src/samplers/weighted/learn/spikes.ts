@@ -1,15 +1,15 @@
 // Real targets have their heavy tails along single coordinates: a scale, an outlier, the log distance to a bound. An
 // elliptical proposal hardly goes there, and controls fitted without those tails extrapolate, under a bar that is too narrow.
-import type { Interval } from '../../../distributions/law.js';
-import { indexRange } from '../../../distributions/parts.js';
+import type { Interval } from '../../../core/law.js';
+import { indexRange, rowOf, selectColumns } from '../../../core/matrix.js';
 import { unbounded } from '../../../distributions/support.js';
 import { mapEntries, transformed } from '../../../distributions/transform.js';
+import { factorOf } from '../../../linalg/ellipsoid.js';
 import { diagonalOf } from '../../../linalg/moments.js';
 import { maxAbs } from '../../../linalg/vectors.js';
-import { rowOf, selectColumns } from '../../../matrix.js';
+import { logSumExp } from '../../../linalg/weights.js';
+import { logPeak, type Proposal } from '../../../proposals/components.js';
 import { color, type Ellipsoid, whiten } from '../../../wasm/elliptical.js';
-import { factorOf, logPeak, type Proposal } from '../components.js';
-import { logSumExp } from '../weights.js';
 
 /** A spike's scale is this many deviations. Towards a bound it is at least so many e-folds of the distance. */
 const REACH = { deviations: 3, bounded: 6 };

@@ -1,16 +1,9 @@
 // How heavy a target's tails are, and a proposal that is safely heavier than a fit.
+
+import { axisAligned, squaredRadii, widened } from '../../../linalg/ellipsoid.js';
 import { maxOf } from '../../../linalg/vectors.js';
-import {
-  axisAligned,
-  type Component,
-  cautiousDegrees,
-  evened,
-  logPeak,
-  squaredRadii,
-  widened,
-  withTotalWeight,
-} from '../components.js';
-import { type Cloud, pruned, responsibilities } from '../em.js';
+import { type Component, cautiousDegrees, evened, logPeak, withTotalWeight } from '../../../proposals/components.js';
+import { type Cloud, pruned, responsibilities } from '../../../proposals/em.js';
 
 /** Degrees of freedom that stand for a normal law. */
 export const NEARLY_NORMAL = 200;

@@ -1,14 +1,15 @@
 // A support with walls, such as an orthant or a simplex in many dimensions, which hardly any draw of a proposal hits.
 // Walkers that move one coordinate at a time stay inside it, and show its faces and its shape.
+
+import { asRow, columnOf, stackRows } from '../../../core/matrix.js';
+import type { Work } from '../../../core/work.js';
+import { axisAligned, factorOf } from '../../../linalg/ellipsoid.js';
 import { diagonalOf } from '../../../linalg/moments.js';
 import { evenWeights, norm } from '../../../linalg/vectors.js';
-import { asRow, columnOf, stackRows } from '../../../matrix.js';
+import type { Summit, Surface } from '../../../optimize/surface.js';
+import type { Cloud } from '../../../proposals/em.js';
 import type { Random } from '../../../random/random.js';
 import type { Ellipsoid } from '../../../wasm/elliptical.js';
-import type { Work } from '../../../work.js';
-import type { Summit, Surface } from '../../explore/surface.js';
-import { axisAligned, factorOf } from '../components.js';
-import type { Cloud } from '../em.js';
 
 const WALKERS = 64;
 const SWEEPS = 12;

@@ -1,0 +1,64 @@
+import type { Design } from '../core/draws.js';
+import { LowvarError } from '../core/errors.js';
+import { readOptions } from '../core/input/options.js';
+import type { Matrix } from '../core/matrix.js';
+import { spreadRows } from '../core/matrix.js';
+import { runSync } from '../core/work.js';
+import type { Distribution } from '../distributions/index.js';
+import {
+  BOX_CHECKS,
+  type Bounds,
+  MEASURE_CHECKS,
+  type Measure,
+  makePlan,
+  SAMPLING_CHECKS,
+  type SamplingOptions,
+} from '../pipeline/plan.js';
+import { prepare } from '../pipeline/prepare.js';
+import { startSampling } from '../pipeline/run.js';
+import { SAMPLE_VERSION, type Sample } from '../pipeline/sample.js';
+
+export type DrawOptions = SamplingOptions & ({ bounds: Bounds } | Measure);
+
+/** Plain data that survives JSON and `structuredClone`. Evaluate at `points`, then pass it all to `estimate`. */
+export interface DrawnSample extends Sample {
+  version: number;
+  points: Matrix;
+  gradients?: Matrix;
+  basePoints?: Matrix;
+  logWeights?: Float64Array;
+  factors?: Float64Array;
+  chains?: number[];
+}
+
+/** The user's own law cannot be stored, so its gradients travel in its place. */
+function portableGradients(design: Design): Matrix | undefined {
+  if (design.gradients || design.law?.spec || design.truncated) return design.gradients;
+  const { gradients, origin } = prepare(design, 0);
+  return gradients && origin ? spreadRows(gradients(), origin.rows, origin.total) : gradients?.();
+}
+
+/** Chooses the points of a run without evaluating anything, for an integrand that lives elsewhere. */
+export function draw(options: DrawOptions): DrawnSample {
+  const settings = readOptions(options, { ...BOX_CHECKS, ...MEASURE_CHECKS, ...SAMPLING_CHECKS }, '');
+  const plan = makePlan(settings, 'bounds, distribution or target');
+  if (plan.orientation === 0) {
+    throw new LowvarError(
+      'INVALID_INPUT',
+      'Two bounds are equal, so the box has no points and any integral over it is 0.',
+    );
+  }
+  const design = runSync(runSync(startSampling(plan)).grow(plan.n));
+  const { n: _, law, ...fields } = design;
+  const lostEdges = law && !law.spec && law.support.flat().some(Number.isFinite);
+  const sample = {
+    version: SAMPLE_VERSION,
+    ...fields,
+    gradients: portableGradients(design),
+    distribution: law?.spec as Distribution | undefined,
+    truncated: design.truncated || lostEdges || undefined,
+  };
+  return Object.fromEntries(
+    Object.entries(sample).filter(([, value]) => value !== undefined),
+  ) as unknown as DrawnSample;
+}

@@ -1,0 +1,65 @@
+// The entry point for log normalising constants.
+
+import { isRecord } from '../core/input/arrays.js';
+import { fraction, integer, invalid, oneOf, readOptions, required } from '../core/input/options.js';
+import type { Estimate } from '../core/result.js';
+import { runSync } from '../core/work.js';
+import type { Target } from '../distributions/index.js';
+import { readTarget } from '../distributions/read-law.js';
+import { logEvidenceOf } from '../evidence/from-target.js';
+import { thermodynamicIntegral } from '../evidence/thermodynamic/integral.js';
+import { type Rung, readRungs } from '../evidence/thermodynamic/rungs.js';
+import { type MethodInput, readMethod } from '../methods/index.js';
+import { DEFAULT_LEVEL } from '../pipeline/conclude.js';
+import { makePlan, SAMPLING_CHECKS } from '../pipeline/plan.js';
+import type { SamplerInput } from '../samplers/index.js';
+
+export interface RungEvidenceOptions {
+  /** Draws from power posteriors, as from `drawRungs`. Their temperatures must include 0 and 1. */
+  rungs: ArrayLike<Rung>;
+  /** Applied on each rung. Default 'auto'. */
+  method?: MethodInput;
+  /** 1 for the trapezoid rule; 2, the default, corrects it with each rung's variance. */
+  order?: 1 | 2;
+  /** Of the interval. Default 0.95. */
+  level?: number;
+  /** For methods that use random numbers of their own. The default is fixed. */
+  seed?: number;
+}
+
+export interface TargetEvidenceOptions {
+  /** Its log density must keep every constant that is to count. */
+  target: Target;
+  /** Weighted points, besides those spent on learning a proposal. Default 8,192. */
+  n?: number;
+  /** 'importance' or 'adaptive', with options. By default a proposal is learned, and control variates come with it. */
+  sampler?: SamplerInput;
+  /** Of the interval. Default 0.95. */
+  level?: number;
+  /** With none, one is drawn and reported in `diagnostics.seed`. */
+  seed?: number;
+}
+
+export type EvidenceOptions = TargetEvidenceOptions | RungEvidenceOptions;
+
+function fromTarget(options: TargetEvidenceOptions): Estimate {
+  const read = readOptions(options, { target: readTarget, ...SAMPLING_CHECKS, level: fraction }, '');
+  const { type, ...settings } = isRecord(options.sampler) ? options.sampler : { type: options.sampler ?? 'auto' };
+  const learns = (type === 'auto' || type === 'adaptive') && Object.keys(settings).length === 0;
+  return runSync(logEvidenceOf(makePlan(read, 'target or rungs'), !learns));
+}
+
+function fromRungs(options: RungEvidenceOptions): Estimate {
+  const checks = { rungs: readRungs, method: readMethod, order: oneOf(1, 2), level: fraction, seed: integer(0) };
+  const read = readOptions(options, checks, '');
+  const { rungs, method = readMethod('auto', 'method'), order = 2, level = DEFAULT_LEVEL, seed = 0 } = read;
+  return runSync(thermodynamicIntegral(required(rungs, 'rungs'), { method, order, level, seed }));
+}
+
+/** The logarithm of a normalising constant, such as a model's marginal likelihood. */
+export function evidence(options: EvidenceOptions): Estimate {
+  if (!isRecord(options)) throw invalid('options', options, '{ target } or { rungs }');
+  return options.rungs === undefined
+    ? fromTarget(options as TargetEvidenceOptions)
+    : fromRungs(options as RungEvidenceOptions);
+}

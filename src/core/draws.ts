@@ -1,0 +1,109 @@
+// The two views of a sample inside the pipeline: what a sampler produced, and what a method sees.
+import type { Law } from './law.js';
+import type { Matrix } from './matrix.js';
+import type { Notes } from './result.js';
+
+/** How the points depend on each other. With none of these they are independent. At most one is present. */
+export interface Structure {
+  /** Lengths of consecutive Markov chains. */
+  chains?: number[];
+  /** For each point, its replicate (0, 1, …): replicates are independent, and each could stand alone as a sample. */
+  replicates?: Int32Array;
+  /** With `replicates`: each is a low-discrepancy sequence in its own order, so its runs are even too. */
+  nets?: boolean;
+  /** For each point, its stratum (0, 1, …): points are independent, each confined to its stratum. */
+  strata?: Int32Array;
+  /** Cells along each axis of a fixed grid, with one point in each and the last axis running fastest. */
+  grid?: number[];
+}
+
+export const isIndependent = ({ chains, replicates, strata, grid }: Structure) =>
+  !(chains ?? replicates ?? strata ?? grid);
+
+/** Values far out in the tails of a law. They test a fit, and are no part of the sample. */
+export interface TailProbes {
+  points: Matrix;
+  values: Matrix;
+  /** The first points lie along rays, and stand for these probabilities. */
+  masses: Float64Array;
+  /** The others follow the law with its normal coordinates stretched by this factor. */
+  stretch: number;
+}
+
+/**
+ * A sampler's product. It stands for `volume` × E[factor · g], where the expectation is under `law`, reached through
+ * the self-normalised `logWeights` where there are any.
+ */
+export interface Design extends Structure, Notes {
+  n: number;
+  /** Where chains have grown in turns: the rows chain by chain, which is how `chains` counts them. No `logWeights`. */
+  order?: Int32Array;
+  /** Where the integrand is evaluated. */
+  points?: Matrix;
+  /** The same points before a change of variables. `law`, `gradients` and `logWeights` then refer to these. */
+  basePoints?: Matrix;
+  /** A Jacobian or an importance ratio for each point. The integrand is not evaluated where it is 0. */
+  factors?: Float64Array;
+  /** The relative error of each value, where a change of variables asks for a point nearer to a bound than doubles go. */
+  blur?: Float64Array;
+  /** A constant factor, negative for reversed bounds. */
+  volume?: number;
+  /** The integrand is not evaluated where a log weight is −Infinity. */
+  logWeights?: Float64Array;
+  /** Of the log target. If absent, they come from `law` when a method asks. */
+  gradients?: Matrix;
+  /** The law that the weighted points represent; it may be an unnormalised target. */
+  law?: Law;
+  /** The sampler met an edge of the support that `law.support` does not declare, so Stein's identity may fail. */
+  truncated?: boolean;
+  tailProbes?: TailProbes;
+  /** For each output, whether it is a parameter of the model, and so cannot follow another formula in the tails. */
+  knownInTails?: boolean[];
+}
+
+/** A method's view of a design: only the points of positive weight, in base coordinates, with factors left aside. */
+export interface Draws extends Structure {
+  n: number;
+  /** Positive, summing to 1: the plain estimate is Σ weights · values. */
+  weights: Float64Array;
+  /** The weights are importance weights: the points were drawn from another law than `law`. */
+  weighted: boolean;
+  points?: Matrix;
+  law?: Law;
+  /** Computes them on first use, since they may be costly. Absent if they cannot be had. */
+  gradients?(): Matrix;
+  truncated?: boolean;
+  /** One of lowvar's samplers drew the points, so they do follow `law`. */
+  ownPoints?: boolean;
+  /** Where the integrand was evaluated and what it is multiplied by, for a method that treats other functions alike. */
+  evaluation: { points?: Matrix; factors?: Float64Array };
+  /** As in `Design`. */
+  blur?: Float64Array;
+  tailProbes?: TailProbes;
+  /** The user's row number of each point, where rows were dropped or merged, and how many rows there were. */
+  origin?: { rows: Int32Array; total: number; copies?: Copies };
+  /** For methods that need random numbers of their own. */
+  seed: number;
+}
+
+export interface SteinInputs {
+  points: Matrix;
+  /** Gradients of the log density of `points`. */
+  scores: Matrix;
+}
+
+/** The distinct points of a sample, in order of first appearance. */
+export interface Sites {
+  points: Matrix;
+  /** The first row of each site. */
+  firstRows: Int32Array;
+  /** The site of each row. */
+  siteOf: Int32Array;
+}
+
+export interface Copies extends Sites {
+  /** The user's row number of each copy, where rows were dropped. */
+  rows?: Int32Array;
+  /** Each copy's part of the weight of its site. */
+  parts: Float64Array;
+}

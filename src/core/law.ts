@@ -1,0 +1,56 @@
+// What the rest of the library knows about a distribution or a target, built in or the user's own: batch operations,
+// each present only where the law has it.
+
+import type { Matrix } from './matrix.js';
+
+export type Interval = [low: number, high: number];
+
+export type PolynomialFamily = 'legendre' | 'hermite';
+
+/** What a law needs of a random number generator. */
+export interface Variates {
+  /** Strictly between 0 and 1. */
+  uniforms(n: number): Float64Array;
+  /** At unit scale. */
+  gammas(n: number, shape: number): Float64Array;
+  normals(n: number): Float64Array;
+  students(n: number, df: number): Float64Array;
+  /** A function that gives one number a call. It draws ahead, so the stream skips what it leaves unused. */
+  oneAtATime(kind?: 'uniforms' | 'normals'): () => number;
+}
+
+export interface Law {
+  dimension: number;
+  /** Plain data from which `readLaw` rebuilds it. The user's own laws have none. */
+  spec?: { type: string };
+  /** A box that holds the support, with infinite ends where it is unbounded or unknown. */
+  support: Interval[];
+  /** The density is constant on `support`. */
+  uniform?: boolean;
+  /** `logDensities` includes the normalising constant. */
+  normalized: boolean;
+  /** A point where the density is positive. */
+  start?: Float64Array;
+  moments?: { mean: Float64Array; covariance: Matrix };
+  /** −Infinity outside the support. */
+  logDensities?(points: Matrix): Float64Array;
+  /** Of the log density, at points inside the support. Present whenever `logDensities` is. */
+  gradients?(points: Matrix): Matrix;
+  /** By differences of the log density, where `gradients` is the user's own and so may be wrong. */
+  differenceGradients?(points: Matrix): Matrix;
+  /** Where `gradients` are by differences, the log densities that they difference. */
+  differenced?(points: Matrix): Float64Array;
+  /** Calls of the user's functions so far; `differences` are the log densities spent on central differences. */
+  calls?: { logDensity: number; gradient: number; differences: number };
+  draw?(random: Variates, n: number): Matrix;
+  /** Maps points uniform in the open unit cube of `dimension` coordinates to draws from the law. */
+  fromUniform?: {
+    dimension: number;
+    /** It may overwrite `uniforms` if they are `spare`. */
+    apply(uniforms: Matrix, spare?: boolean): Matrix;
+  };
+  /** Of a one-dimensional law. */
+  cdf?(x: Float64Array): Float64Array;
+  /** A map to independent coordinates, each uniform on [−1, 1] (Legendre) or standard normal (Hermite). */
+  standardForm?: { families: PolynomialFamily[]; apply(points: Matrix): Matrix };
+}

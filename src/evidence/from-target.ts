@@ -1,0 +1,108 @@
+// A target's normalising constant is the mean of its importance weights.
+
+import type { Design, Draws } from '../core/draws.js';
+import { LowvarError } from '../core/errors.js';
+import { asColumn, type Matrix } from '../core/matrix.js';
+import { type Estimate, mergeNotes, type Notes } from '../core/result.js';
+import type { Work } from '../core/work.js';
+import type { DensityLaw } from '../distributions/pointwise.js';
+import { entanglements } from '../linalg/ellipsoid.js';
+import { columnBasis } from '../linalg/streamed.js';
+import { maxOf, normalizeLogWeights, sum } from '../linalg/vectors.js';
+import { CLEAR_GAIN, Contest } from '../methods/auto/contest.js';
+import { directFit } from '../methods/regression/regression.js';
+import { inspectEdges } from '../optimize/support.js';
+import { conclude } from '../pipeline/conclude.js';
+import type { Plan } from '../pipeline/plan.js';
+import { prepare } from '../pipeline/prepare.js';
+import { startSampling } from '../pipeline/run.js';
+import { Random } from '../random/random.js';
+import { learnProposal } from '../samplers/weighted/learn/index.js';
+import { learnedDrawer, learnedNotes } from '../samplers/weighted/learn/source.js';
+import { reviewWeights } from '../uncertainty/checks/review.js';
+import { weightControls } from './controls.js';
+
+interface Ratios extends Notes {
+  /** log(f/q), with no constant left out. */
+  logWeights: Float64Array;
+  replicates?: Int32Array;
+  nets?: boolean;
+  /** How many times rounding is magnified in the proposal's density. */
+  conditioning: number;
+  /** The share of the mass that an edge which no point crossed may hide. */
+  unseen?: number;
+  controls: Iterable<{ degree: number; controls: Matrix }>;
+}
+
+function* fromLearnedProposal(law: DensityLaw, { n, seed }: Plan): Work<Ratios> {
+  const random = new Random(seed);
+  const learned = yield* learnProposal(law, n, random);
+  const draws = learnedDrawer(learned, random)(n);
+  const conditioning = sum(entanglements(learned.summits[0]));
+  const edges = inspectEdges(learned.law, draws);
+  const unseen = edges.truncated || edges.law !== learned.law ? 0.5 / n : 0;
+  return {
+    ...draws,
+    unseen,
+    ...learnedNotes(learned, draws.points),
+    conditioning,
+    controls: weightControls(learned, draws),
+  };
+}
+
+function* fromChosenSampler(plan: Plan): Work<Ratios> {
+  const { logWeights, replicates, nets, diagnostics, warnings, law } = yield* (yield* startSampling(plan)).grow(plan.n);
+  if (logWeights && diagnostics?.selfNormalized) {
+    return { logWeights, replicates, nets, diagnostics, warnings, conditioning: law?.dimension ?? 1, controls: [] };
+  }
+  throw new LowvarError(
+    'UNSUPPORTED',
+    `evidence needs the self-normalised weights of 'importance' or 'adaptive', not the sampler '${diagnostics?.sampler}'. For Markov chains, pass rungs from drawRungs.`,
+  );
+}
+
+function* bestFit(draws: Draws, values: Matrix, candidates: Ratios['controls']) {
+  const contest = new Contest(values.data, draws, CLEAR_GAIN);
+  for (const { degree, controls } of candidates) {
+    const basis = columnBasis(controls, { constant: true });
+    try {
+      contest.offer((yield* directFit({ method: 'controls', basis }, draws, values))[0], { degree });
+    } catch (error) {
+      if (!(error instanceof LowvarError && error.code === 'UNDEFINED_ESTIMATE')) throw error;
+    }
+    if (contest.isSettled()) break;
+  }
+  const { result } = contest;
+  return [result.value > 0 ? result : new Contest(values.data, draws, CLEAR_GAIN).result];
+}
+
+/** `chosen` says that the plan's sampler is the user's choice. */
+export function* logEvidenceOf(plan: Plan, chosen: boolean): Work<Estimate> {
+  const law = plan.problem.law as DensityLaw;
+  const ratios = yield* chosen ? fromChosenSampler(plan) : fromLearnedProposal(law, plan);
+  const { logWeights, replicates, nets } = ratios;
+  const shift = maxOf(logWeights);
+  if (shift === -Infinity) {
+    throw new LowvarError('ZERO_WEIGHTS', `All ${plan.n} weights are zero: no point fell where the target has mass.`);
+  }
+  const weightNotes = reviewWeights({ weights: normalizeLogWeights(logWeights), weighted: true });
+  const design: Design = { n: logWeights.length, replicates, nets, ...mergeNotes(ratios, weightNotes) };
+  const draws = prepare(design, plan.seed);
+  const values = asColumn(logWeights.map((log) => Math.exp(log - shift)));
+  const [mean] = yield* conclude(design, draws, values, () => bestFit(draws, values, ratios.controls), plan.level);
+
+  const value = shift + Math.log(mean.value);
+  // The log densities were themselves rounded.
+  const rounding = 4 * Number.EPSILON * (Math.abs(value) + ratios.conditioning) + (ratios.unseen ?? 0);
+  const [below, above] = mean.interval.map((end) => Math.hypot(end / mean.value - 1, 2 * rounding));
+  const { logEvidence: _, ...diagnostics } = mean.diagnostics;
+  return {
+    ...mean,
+    value,
+    stdError: Math.hypot(mean.stdError / mean.value, rounding),
+    interval: [value - below, value + above],
+    // Equal weights mean a perfect proposal.
+    warnings: mean.warnings.filter(({ code }) => code !== 'NO_VARIATION'),
+    diagnostics: { ...diagnostics, seed: plan.seed, ...(law.calls && { targetCalls: { ...law.calls } }) },
+  };
+}

@@ -1,0 +1,138 @@
+// Where a search for modes, or a chain, begins: a point of positive density, and the scale of each coordinate there.
+
+import { LowvarError, show } from '../core/errors.js';
+import type { Interval } from '../core/law.js';
+import { asRow, type Matrix, rowOf } from '../core/matrix.js';
+import type { Work } from '../core/work.js';
+import { entanglements } from '../linalg/ellipsoid.js';
+import { dot, maxAbs, maxOf, norm, product } from '../linalg/vectors.js';
+import type { Random } from '../random/random.js';
+import { color } from '../wasm/elliptical.js';
+import { widthsAlong } from './frame.js';
+import { axesOf, bothWays, type Density, type Summit, type Surface, surfaceOf } from './surface.js';
+
+const GUESSED_SCALES = [1, 3, 0.3, 10, 0.03, 30, 100, 1e3, 1e-3, 1e4, 1e6];
+/** The search for a width gives up a little beyond this factor. */
+const ENDLESS = 1e55;
+const GUESSES_A_SCALE = 48;
+
+/** The middle of a box, or a unit away from its only face. */
+function middleOf(support: Interval[]): Float64Array {
+  return Float64Array.from(support, ([low, high]) => {
+    if (low === -Infinity) return high === Infinity ? 0 : high - 1;
+    return high === Infinity ? low + 1 : low / 2 + high / 2;
+  });
+}
+
+/** Points around `centre`. Supports are often positive or ordered, so a third lie above it, and a third rise as well. */
+function guessesAround(centre: Float64Array, scale: number, random: Random): Matrix {
+  const d = centre.length;
+  const guesses = { data: random.normals(GUESSES_A_SCALE * d), rows: GUESSES_A_SCALE, columns: d };
+  for (let i = 0; i < guesses.rows; i++) {
+    const row = rowOf(guesses, i);
+    if (i % 3 > 0) row.set(row.map(Math.abs));
+    if (i % 3 > 1) row.sort();
+    row.set(row.map((z, j) => centre[j] + scale * z));
+  }
+  return guesses;
+}
+
+interface Whereabouts {
+  support: Interval[];
+  start?: Float64Array;
+}
+
+/** Its `factor` is diagonal, and holds only the widths. Undefined if no point is found. */
+export function* findStart(
+  surface: Surface,
+  { start, support }: Whereabouts,
+  random: Random,
+): Work<Summit | undefined> {
+  const guess = start ?? middleOf(support);
+  let cornered: Summit | undefined;
+  for (const scale of [0, ...GUESSED_SCALES]) {
+    const guesses = scale === 0 ? asRow(guess) : guessesAround(guess, scale, random);
+    const levels = yield* surface.levels(guesses);
+    const level = maxOf(levels);
+    if (level === -Infinity) continue;
+    const mean = rowOf(guesses, levels.indexOf(level)).slice();
+    const factor = mean.map((x) => Math.max(1, 1e-8 * Math.abs(x)));
+    const found = { mean, factor, level };
+    let hasRoom = true;
+    for (const [j, unit] of factor.entries()) {
+      const [width] = yield* widthsAlong(surface, found, asRow(new Float64Array(mean.length).with(j, unit)));
+      if (width > ENDLESS) throw improper(mean, j);
+      // In a sharp corner, such as where ordered coordinates are all equal, there is no room to move.
+      hasRoom &&= width > 1 / ENDLESS;
+      factor[j] *= width;
+    }
+    if (hasRoom) return found;
+    cornered ??= found;
+  }
+  return cornered;
+}
+
+export function* startOf(density: Density & Whereabouts, random: Random): Work<Summit> {
+  const { start } = density;
+  if (start && density.logDensities(asRow(start))[0] === -Infinity) {
+    throw new LowvarError(
+      'OUTSIDE_SUPPORT',
+      `logDensity is -Infinity at target.start = ${show(start)}. Start where it is finite.`,
+    );
+  }
+  const found = yield* findStart(surfaceOf(density), density, random);
+  if (found) return found;
+  // If the function returns no number at all, this says so.
+  density.logDensities(asRow(middleOf(density.support)));
+  throw new LowvarError('SAMPLER_FAILED', 'logDensity is -Infinity wherever it was tried. Give target.start.');
+}
+
+export function improper(point: Float64Array, coordinate?: number): LowvarError {
+  const where = coordinate === undefined ? 'in some direction' : `along coordinate ${coordinate}`;
+  const message = `The density does not fall off ${where} from x = ${show(point)}, so it seems to have no finite integral. Add a prior, or give target.support.`;
+  return new LowvarError('SAMPLER_FAILED', message);
+}
+
+/** Throws if a climb ran off to infinity, or ended on a ridge or plateau that goes on for ever. */
+export function* requireProper(surface: Surface, summit: Summit): Work<void> {
+  const { mean, level } = summit;
+  const axes = axesOf(summit);
+  const carriesOn = function* (reach: number) {
+    const step = (a: number) => reach * Math.max(1, 1 / norm(rowOf(axes, a)));
+    return maxOf(yield* surface.levels(bothWays(mean, axes, step))) > level - 2;
+  };
+  // A ridge is seen to be flat only until rounding bends it.
+  const isRidge = maxOf(entanglements(summit)) > 1e13 && maxAbs(axes.data) > 1e6;
+  const hasFled = !(level < 1e100 && maxAbs(mean) < 1e150);
+  if (hasFled || isRidge || ((yield* carriesOn(1e3)) && (yield* carriesOn(1e6)))) {
+    throw improper(mean);
+  }
+}
+
+/** A point a little way off, since a start is often a centre of symmetry, where the slope is zero without a mode. */
+export function* nudged(surface: Surface, start: Summit, random: Random): Work<Summit> {
+  const point = color(start, asRow(random.normals(surface.dimension).map((z) => z / 8)));
+  const [level] = yield* surface.levels(point);
+  return level > -Infinity ? { ...start, mean: point.data, level } : start;
+}
+
+const DIFFERENCE_STEP = 1e-3;
+const GRADIENT_TESTS = 5;
+
+/** Whether the gradient contradicts the log density at most of a few points near the start, along a random line at each. */
+export function* gradientIsWrong(surface: Surface, start: Summit, random: Random): Work<boolean> {
+  let votes = 0;
+  for (let test = 0; test < GRADIENT_TESTS && surface.gradients; test++) {
+    const { mean, level } = yield* nudged(surface, start, random);
+    const line = asRow(product(random.normals(mean.length), start.factor));
+    const ends = bothWays(mean, line, () => DIFFERENCE_STEP);
+    const [high, low] = yield* surface.levels(ends);
+    const claimed = dot(
+      surface.gradients(asRow(mean)).data,
+      mean.map((_, j) => ends.data[j] - ends.data[mean.length + j]),
+    );
+    const slack = 0.05 * (Math.abs(claimed) + DIFFERENCE_STEP) + 100 * Number.EPSILON * Math.abs(level);
+    if (high + low > -Infinity) votes += Math.abs(high - low - claimed) <= slack ? -1 : 1;
+  }
+  return votes > 0;
+}

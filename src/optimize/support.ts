@@ -1,0 +1,146 @@
+// Jumps in a target's density that nobody declared. Stein's identity fails at one, unless it is a face of a box, which a
+// change of variables can send to infinity.
+import type { Interval } from '../core/law.js';
+import { indexRange, type Matrix, rowOf } from '../core/matrix.js';
+import type { DensityLaw } from '../distributions/pointwise.js';
+import { isInside } from '../distributions/support.js';
+import { unconstrained } from '../distributions/unconstrained.js';
+import { maxOf, sum } from '../linalg/vectors.js';
+import { temperedWeights, typicalRows } from '../linalg/weights.js';
+import { between, fromRows, probeDensity } from './surface.js';
+
+/** Points with the target's log density and their log importance weights. */
+export interface Survey {
+  points: Matrix;
+  logDensities: Float64Array;
+  logWeights: Float64Array;
+}
+
+export interface Edges {
+  /** The law itself, unless faces were found that narrow its support. */
+  law: DensityLaw;
+  /** The density jumps somewhere inside that support. */
+  truncated?: boolean;
+  diagnostics?: { support?: (number | null)[][]; truncated?: boolean };
+}
+
+const ANCHORS = 32;
+/** Of each kind of line that is searched for a jump. */
+const MOST_LINES = 24;
+/** A jump from this far below the typical log density is lost in rounding. */
+const NEGLIGIBLE_FALL = 30;
+/** After the first, a density that vanishes like distance^1.7 or slower is still not negligible, and counts as a jump. */
+const BISECTIONS = { jump: 26, face: 60 };
+/** Past the last point that was sampled, in multiples of the range of the points. */
+const REACHES = [0.1, 0.5, 2];
+const CUTS = 8;
+const ZOOMS = 20;
+const LEAST_STEP = 1e-3;
+
+const levelsAt = (law: DensityLaw, points: Float64Array[]) => probeDensity(law, fromRows(points));
+const fewOf = <T>(items: T[]) => items.filter((_, k) => k % Math.ceil(items.length / MOST_LINES) === 0);
+
+/** Closes in on the edge between two points. The way may lead through a valley, so only a very deep one ends the search. */
+function bisect(law: DensityLaw, inside: Float64Array, outside: Float64Array, steps: number, floor: number) {
+  // If no point on the way is inside, the far end has merely overflowed.
+  let level = NaN;
+  for (let step = 0; step < steps && !(level < floor - 600); step++) {
+    const middle = between(inside, outside, 0.5);
+    const [found] = levelsAt(law, [middle]);
+    if (found > -Infinity) [inside, level] = [middle, found];
+    else outside = middle;
+  }
+  return { inside, outside, level };
+}
+
+/** Whether the log density has a step between two points: a third difference that does not fade as the line is cut finer. */
+function hasStep(law: DensityLaw, from: Float64Array, to: Float64Array, floor: number): boolean {
+  for (let zoom = 0; zoom < ZOOMS; zoom++) {
+    const way = indexRange(0, CUTS + 1).map((k) => between(from, to, k / CUTS));
+    const levels = levelsAt(law, way).map((level) => (level > floor ? level : NaN));
+    const jolts = levels.subarray(3).map((last, k) => Math.abs(last - levels[k] - 3 * (levels[k + 2] - levels[k + 1])));
+    if (maxOf(jolts) < LEAST_STEP + 1e-12 * Math.abs(floor)) return false;
+    const k = jolts.indexOf(maxOf(jolts));
+    [from, to] = [way[k], way[k + 3]];
+  }
+  return true;
+}
+
+/** The number with the fewest digits between two that are close, since a bound is usually one that somebody typed. */
+function roundest(a: number, b: number): number {
+  if (a * b <= 0) return 0;
+  const candidates = indexRange(1, 17).map((digits) => Number(b.toPrecision(digits)));
+  return candidates.find((x) => (x - a) * (x - b) <= 0) ?? b;
+}
+
+/** The bound on coordinate `j` just past `last`, if the support of every anchor ends there and none resumes beyond. */
+function findFace(law: DensityLaw, anchors: Float64Array[], j: number, last: number, span: number, floor: number) {
+  const [origin] = anchors;
+  const declared = law.support[j][Number(span > 0)];
+  const outside = REACHES.map((reach) => origin.with(j, last + reach * span)).find(
+    (point) => (declared - point[j]) * span > 0 && levelsAt(law, [point])[0] === -Infinity,
+  );
+  if (!outside) return undefined;
+  const edge = bisect(law, origin, outside, BISECTIONS.face, floor);
+  const face = roundest(edge.inside[j], edge.outside[j]);
+  const past = (offset: number, growth = 1) =>
+    levelsAt(
+      law,
+      anchors.map((anchor, k) => anchor.with(j, face + offset * growth ** k * span)),
+    );
+  const tiny = Math.max(1e-12, Math.abs((8 * Number.EPSILON * face) / span));
+  const isFace =
+    (face - last) * span >= 0 &&
+    // A density that fades faster than the cube of the distance needs no face.
+    maxOf(past(-1e-4)) > floor &&
+    past(-tiny).every(Number.isFinite) &&
+    [...past(tiny), ...past(0.005, 1.3)].every((level) => level === -Infinity);
+  return isFace ? face : undefined;
+}
+
+export function inspectEdges(given: DensityLaw, { points, logDensities, logWeights }: Survey): Edges {
+  if (given.uniform || maxOf(logWeights) === -Infinity) return { law: given };
+  const { data, columns: d } = points;
+  const typical = typicalRows(temperedWeights(logWeights, ANCHORS).weights, ANCHORS);
+  const anchors = typical.map((i) => rowOf(points, i));
+  const anchor = (k: number) => anchors[k % anchors.length];
+  const floor = sum(typical.map((i) => logDensities[i])) / typical.length - NEGLIGIBLE_FALL;
+  const all = indexRange(0, points.rows);
+  const dense = all.filter((i) => logDensities[i] > floor);
+  const extremes = indexRange(0, d).map((j) =>
+    [-1, 1].map((sign) =>
+      rowOf(
+        points,
+        dense.reduce((a, b) => (sign * data[b * d + j] > sign * data[a * d + j] ? b : a)),
+      ),
+    ),
+  );
+  const support = extremes.map((ends, j) =>
+    ends.map(
+      (end, side) => findFace(given, anchors, j, end[j], end[j] - ends[1 - side][j], floor) ?? given.support[j][side],
+    ),
+  ) as Interval[];
+  const law = `${support}` === `${given.support}` ? given : { ...given, support };
+
+  // The points may have stopped short of an edge, so look past the outermost ones too.
+  const outermost = fewOf(extremes.flatMap((ends, j) => (j % 2 ? ends.toReversed() : ends)));
+  const further = fromRows(outermost.flatMap((end, k) => [2, 4].map((reach) => between(anchor(k), end, reach))));
+  const crossings = (from: Matrix, levels: Float64Array) =>
+    fewOf(indexRange(0, from.rows).filter((i) => !(levels[i] > -Infinity) && isInside(support, from, i))).map((i) =>
+      rowOf(from, i),
+    );
+  const outside = [...crossings(points, logDensities), ...crossings(further, probeDensity(law, further))];
+  // A pole at a face is no step.
+  const { law: free, release } = unconstrained(law);
+  const lowest = maxOf(levelsAt(free, anchors.map(release))) - NEGLIGIBLE_FALL - d;
+  const truncated =
+    outside.some((point, k) => bisect(law, anchor(k), point, BISECTIONS.jump, floor).level > floor) ||
+    indexRange(0, MOST_LINES).some((k) =>
+      hasStep(free, release(anchor(k)), release(outermost[k % outermost.length]), lowest),
+    );
+  // JSON has no infinity.
+  const faces = support.flat().some(Number.isFinite) && {
+    support: support.map((ends) => ends.map((end) => (Number.isFinite(end) ? end : null))),
+  };
+  return { law, ...(truncated && { truncated }), diagnostics: { ...faces, ...(truncated && { truncated }) } };
+}

@@ -1,0 +1,118 @@
+// A log density as a search sees it: something to be probed in unlikely places, where its formula may break down.
+
+import { LowvarError } from '../core/errors.js';
+import { asRow, joinVectors, type Matrix, rowOf, rowRange, stackRows, transpose, zeros } from '../core/matrix.js';
+import { pause, type Work } from '../core/work.js';
+import type { DensityLaw } from '../distributions/pointwise.js';
+import { factorOf } from '../linalg/ellipsoid.js';
+import type { Ellipsoid } from '../wasm/elliptical.js';
+import { multiply } from '../wasm/linalg.js';
+
+export interface Surface {
+  dimension: number;
+  /** −Infinity wherever there is no usable value. */
+  levels(points: Matrix): Work<Float64Array>;
+  /** NaN wherever there is no usable value. Without it, differences are taken. */
+  gradients?(points: Matrix): Matrix;
+}
+
+/** A frame, and the height of the surface at its centre. */
+export interface Summit extends Ellipsoid {
+  level: number;
+}
+
+export interface Density {
+  dimension: number;
+  logDensities(points: Matrix): Float64Array;
+  gradients?(points: Matrix): Matrix;
+  /** The latest time that a probe got no usable number. */
+  failure?: LowvarError;
+}
+
+const UNUSABLE = ['BAD_CALLBACK_RESULT', 'OUTSIDE_SUPPORT'];
+const TRIED_AT_ONCE = 32;
+
+/** `compute` at each row, with NaN for the rows where it has no valid result. A callback that throws is still an error. */
+function orNaN(
+  density: Density,
+  compute: (points: Matrix) => Float64Array,
+  points: Matrix,
+  width: number,
+): Float64Array {
+  try {
+    return compute(points);
+  } catch (error) {
+    if (!(error instanceof LowvarError && UNUSABLE.includes(error.code))) throw error;
+    density.failure = error;
+    if (points.rows === 1) return new Float64Array(width).fill(NaN);
+    const size = points.rows > TRIED_AT_ONCE ? TRIED_AT_ONCE : 1;
+    const blocks = Array.from({ length: Math.ceil(points.rows / size) }, (_, b) =>
+      orNaN(density, compute, rowRange(points, b * size, Math.min(points.rows, (b + 1) * size)), width),
+    );
+    return joinVectors(blocks);
+  }
+}
+
+/** Log densities, with NaN where the user's function returned something that is not one. */
+export function probeDensity(density: Density, points: Matrix): Float64Array {
+  return orNaN(density, density.logDensities, points, 1);
+}
+
+export function probeGradients(density: Density, points: Matrix): Matrix {
+  const compute = (block: Matrix) => (density as DensityLaw).gradients(block).data;
+  return { ...points, data: orNaN(density, compute, points, points.columns) };
+}
+
+export function surfaceOf(density: Density): Surface {
+  return {
+    dimension: density.dimension,
+    *levels(points) {
+      yield* pause();
+      return probeDensity(density, points).map((level) => (level < Infinity ? level : -Infinity));
+    },
+    gradients: density.gradients && ((points) => probeGradients(density, points)),
+  };
+}
+
+export const fromRows = (rows: Float64Array[]): Matrix => stackRows(rows.map(asRow));
+
+/** The point that lies a share `t` of the way from one to the other. */
+export function between(from: Float64Array, to: Float64Array, t: number): Float64Array {
+  return from.map((x, j) => x + t * (to[j] - x));
+}
+
+/** The columns of the frame's factor, as rows. */
+export function axesOf(frame: Ellipsoid): Matrix {
+  return transpose(factorOf(frame));
+}
+
+/** centre + step · axis and centre − step · axis, for each row of `axes` in turn. */
+export function bothWays(centre: Float64Array, axes: Matrix, stepOf: (axis: number) => number): Matrix {
+  const d = centre.length;
+  const points = zeros(2 * axes.rows, d);
+  for (let a = 0; a < axes.rows; a++) {
+    const step = stepOf(a);
+    for (let j = 0; j < d; j++) {
+      points.data[2 * a * d + j] = centre[j] + step * axes.data[a * d + j];
+      points.data[(2 * a + 1) * d + j] = centre[j] - step * axes.data[a * d + j];
+    }
+  }
+  return points;
+}
+
+/** The slopes along the frame's axes at each point, whose levels are given. Differences are one-sided at an edge. */
+export function* slopesAt(surface: Surface, frame: Ellipsoid, points: Matrix, levels: ArrayLike<number>): Work<Matrix> {
+  if (surface.gradients) return multiply(surface.gradients(points), factorOf(frame));
+  const axes = axesOf(frame);
+  const slopes = zeros(points.rows, points.columns);
+  for (let i = 0; i < points.rows; i++) {
+    const level = levels[i];
+    const step = Math.max(1e-4, 1e-7 * Math.sqrt(Math.abs(level)));
+    const around = yield* surface.levels(bothWays(rowOf(points, i), axes, () => step));
+    for (let a = 0; a < axes.rows; a++) {
+      const sides = [around[2 * a] - level, level - around[2 * a + 1]].filter(Number.isFinite);
+      slopes.data[i * axes.rows + a] = sides.reduce((total, rise) => total + rise / sides.length / step, 0);
+    }
+  }
+  return slopes;
+}

@@ -1,0 +1,88 @@
+// The last step of the pipeline: from a method's outcomes to estimates with intervals, diagnostics and warnings.
+
+import { alignValues } from '../core/align.js';
+import type { Design, Draws } from '../core/draws.js';
+import { LowvarError } from '../core/errors.js';
+import { type Matrix, readColumn } from '../core/matrix.js';
+import { type Estimate, mergeNotes } from '../core/result.js';
+import type { Work } from '../core/work.js';
+import { meanOutcome } from '../methods/mean.js';
+import type { Outcome } from '../methods/method.js';
+import { differenceError, roundingError } from '../uncertainty/allowances/rounding.js';
+import { LOOKS_EXACT, tailAllowance } from '../uncertainty/allowances/unseen-tails.js';
+import { reviewTail } from '../uncertainty/checks/heavy-tails.js';
+import { reviewChains, reviewValues, reviewWeights } from '../uncertainty/checks/review.js';
+import { reviewOrder } from '../uncertainty/checks/serial-correlation.js';
+import { contradictsMean } from '../uncertainty/checks/trust.js';
+import { errorBar, reachOf } from '../uncertainty/error-bar.js';
+
+export function requireTwoPoints({ n }: Draws): void {
+  if (n < 2) throw new LowvarError('TOO_FEW_POINTS', `An error bar needs at least 2 points with weight; got ${n}.`);
+}
+
+/** Applies `fit` to the values, which have a row for each point of the design, and gives each column its estimate. */
+export function* conclude(
+  design: Design,
+  draws: Draws,
+  rawValues: Matrix,
+  fit: (values: Matrix) => Work<Outcome[]>,
+  level: number,
+): Work<Estimate[]> {
+  const values = alignValues(rawValues, draws, 'values');
+  const outcomes = yield* fit(values);
+  const volume = design.volume ?? 1;
+  const copies = draws.origin?.copies;
+  const weightNotes = reviewWeights(draws);
+  const gradientError = outcomes.some(({ method }) => method !== 'mean') ? differenceError(draws) : 0;
+
+  return outcomes.map((outcome, j) => {
+    const column = readColumn(values, j);
+    const rounding = roundingError(column, draws, outcome, gradientError);
+    const bar = errorBar(outcome, draws);
+    const error = Math.hypot(bar.stdError, rounding);
+    const mean = outcome.method === 'mean' ? outcome : meanOutcome(column, draws);
+    const plain = mean === outcome ? bar : errorBar(mean, draws);
+    const varianceReduction = error > 0 ? (Math.hypot(plain.stdError, rounding) / error) ** 2 : 1;
+    const value = outcome.value * volume;
+    const stdError = error * Math.abs(volume);
+    const isExempt = outcome.sawTails || design.knownInTails?.[j] || outcome.averaged || outcome.interpolates;
+    const allowance = varianceReduction > LOOKS_EXACT && !isExempt ? tailAllowance(column, draws, level) : 0;
+    const [below, above] = reachOf(bar, level).map((reach) => reach * error + allowance);
+    const ends = [outcome.value - below, outcome.value + above].map((end) => end * volume + 0);
+    if (!ends.every(Number.isFinite)) {
+      throw new LowvarError('NOT_FINITE', `The estimate of output ${j} overflows. Divide the integrand by a constant.`);
+    }
+    const notes = mergeNotes(
+      design,
+      weightNotes,
+      outcome.interpolates ? {} : reviewOrder(column, mean.influence, draws),
+      copies && { diagnostics: { distinctPoints: draws.n } },
+      reviewChains(outcome.averaged ?? column, draws),
+      reviewValues(outcome.averaged ?? column, draws),
+      // A fit that leaves almost nothing has caught the tail too.
+      varianceReduction < 1e8
+        ? reviewTail(mean.influence, (outcome.interpolates ? mean : outcome).influence, draws)
+        : {},
+      outcome,
+      { diagnostics: { degreesOfFreedom: bar.degreesOfFreedom, varianceReduction } },
+      allowance > 0 ? { diagnostics: { tailAllowance: allowance * Math.abs(volume) } } : {},
+    );
+    const trusted = notes.warnings.length === 0 && !outcome.averaged && !outcome.interpolates;
+    if (trusted && contradictsMean(outcome.value - mean.value, plain, Math.hypot(error, 1e3 * rounding), draws)) {
+      const message = `The estimate is too far from the plain mean, ${mean.value * volume}, for both to be right. Check what the method takes on trust (the distribution, gradients or means of controls), or use a simpler one.`;
+      notes.warnings.push({ code: 'UNRELIABLE_FIT', message });
+    }
+    return {
+      // Adding zero turns the −0 of reversed bounds into 0.
+      value: value + 0,
+      stdError,
+      interval: [Math.min(...ends), Math.max(...ends)],
+      n: copies?.parts.length ?? draws.n,
+      method: outcome.method,
+      warnings: notes.warnings,
+      diagnostics: notes.diagnostics,
+    };
+  });
+}
+
+export const DEFAULT_LEVEL = 0.95;

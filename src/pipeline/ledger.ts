@@ -1,0 +1,111 @@
+// The evaluations of one run: what they have cost, and which of them belong to the rows of its design.
+import type { Design } from '../core/draws.js';
+import { LowvarError } from '../core/errors.js';
+import { badResult, type ResultShape } from '../core/input/callbacks.js';
+import { type Matrix, rowOf, rowRange, rowsWhere, selectRows, spreadRows, stackRows, zeros } from '../core/matrix.js';
+import { mergeNotes } from '../core/result.js';
+import { evaluateIntegrand, pause, type Request, type Work } from '../core/work.js';
+import type { IntegrandAccess } from '../samplers/sampler.js';
+import { outlyingInDesign, outlyingRows, reviewStandIns, type StandIn, standIn } from './outlying.js';
+import type { Plan } from './plan.js';
+
+/** A sampler's design with the sign of the bounds and the seed. */
+export function stamped(design: Design, { orientation, seed }: Plan): Design {
+  const volume = orientation < 0 ? -(design.volume ?? 1) : design.volume;
+  return { ...design, volume, diagnostics: { ...design.diagnostics, seed } };
+}
+
+type Extras = Omit<Request, 'points'>;
+
+export class Ledger implements IntegrandAccess {
+  spent = 0;
+  #rows = 0;
+  #completed = false;
+  #firstPoints?: Matrix;
+  #blocks: Matrix[] = [];
+  /** Of the design's rows, and of blocks of values that it may yet adopt. */
+  #standIns: StandIn[] = [];
+  readonly #standInsOf = new WeakMap<Matrix, StandIn[]>();
+
+  constructor(
+    private readonly plan: Plan,
+    private readonly shape: ResultShape,
+  ) {}
+
+  interim(design: Design, values: Matrix): Work<void> {
+    return pause({ design: stamped(design, this.plan), values });
+  }
+
+  *probe(points: Matrix, extras?: Extras): Work<Matrix> {
+    const { problem } = this.plan;
+    const isOutlying = outlyingRows(problem, points, this.#firstPoints);
+    this.#firstPoints ??= points;
+    this.spent += points.rows;
+    const values = yield* evaluateIntegrand({ points, isOutlying, ...extras });
+    const standIns = standIn(problem, points, values);
+    const alone = standIns.find(({ row }) => !rowOf(values, row).every(Number.isFinite));
+    if (alone) throw this.#refusal(points, alone);
+    this.#standInsOf.set(values, standIns);
+    return values;
+  }
+
+  *evaluate(points: Matrix, rows?: Int32Array, extras?: Extras): Work<Matrix> {
+    if (!rows) return this.adopt(yield* this.probe(points, extras));
+    const values = yield* this.probe(selectRows(points, rows), extras);
+    return this.adopt(
+      spreadRows(values, rows, points.rows),
+      this.#moved(values, (row) => rows[row]),
+    );
+  }
+
+  /** A row of values for every row of the design: zeros where a point counts for nothing. */
+  *complete(design: Design): Work<{ design: Design; values: Matrix }> {
+    yield* pause({ design });
+    const { points, logWeights, factors, n } = design;
+    const done = this.#rows;
+    if (done < n) {
+      const rest = rowRange(points as Matrix, done, n);
+      const counts = (i: number) => logWeights?.[done + i] !== -Infinity && factors?.[done + i] !== 0;
+      const needed = (logWeights || factors) && rowsWhere(rest.rows, counts);
+      // What is left of a net after its pilot stands for the problem as well as the whole does.
+      const isFirst = done === 0 || (design.nets && !this.#completed);
+      const whole = done === 0 ? design : { ...design, n: rest.rows, factors: factors?.subarray(done) };
+      const isOutlying = outlyingInDesign(this.plan.problem, design, this.#firstPoints);
+      yield* this.evaluate(rest, needed, {
+        whole: isFirst ? { design: whole, rows: needed } : undefined,
+        isOutlying: (row) => isOutlying(done + (needed?.[row] ?? row)),
+      });
+    }
+    this.#completed = true;
+    if (this.spent === 0) {
+      throw new LowvarError('ZERO_WEIGHTS', `All ${n} weights are zero: no point fell where the target has mass.`);
+    }
+    // A block in which nothing was evaluated may predate the first result, and so not know the number of outputs.
+    const outputs = Math.max(...this.#blocks.map((block) => block.columns));
+    const values = stackRows(this.#blocks.map((block) => (block.columns ? block : zeros(block.rows, outputs))));
+    this.#blocks = [values];
+    return { design: this.#withStandIns(design, values), values };
+  }
+
+  adopt(values: Matrix, standIns = this.#standInsOf.get(values) ?? []): Matrix {
+    this.#standIns = this.#standIns.concat(standIns.map((each) => ({ ...each, row: this.#rows + each.row })));
+    this.#rows += values.rows;
+    this.#blocks.push(values);
+    return values;
+  }
+
+  #moved(values: Matrix, place: (row: number) => number): StandIn[] | undefined {
+    return this.#standInsOf.get(values)?.map((each) => ({ ...each, row: place(each.row) }));
+  }
+
+  #withStandIns(design: Design, values: Matrix): Design {
+    if (this.#standIns.length === 0) return design;
+    const review = reviewStandIns(this.plan.problem, design, values, this.#standIns);
+    if (review.refused) throw this.#refusal(design.points as Matrix, review.refused);
+    return { ...design, blur: review.blur, ...mergeNotes(design, review) };
+  }
+
+  #refusal(points: Matrix, { row, result }: StandIn): LowvarError {
+    return badResult(this.shape, rowOf(points, row), this.shape.scalar ? result[0] : result);
+  }
+}

@@ -1,0 +1,93 @@
+// The pipeline: sample, evaluate, estimate, and with a tolerance go round again.
+
+import { LowvarError } from '../core/errors.js';
+import type { ResultShape } from '../core/input/callbacks.js';
+import type { Interval } from '../core/law.js';
+import { asRow } from '../core/matrix.js';
+import type { Estimate } from '../core/result.js';
+import { evaluateIntegrand, pause, type Work } from '../core/work.js';
+import { applyMethod } from '../methods/method.js';
+import { Random } from '../random/random.js';
+import type { IntegrandAccess, Source } from '../samplers/sampler.js';
+import { conclude, requireTwoPoints } from './conclude.js';
+import { Ledger, stamped } from './ledger.js';
+import type { Plan } from './plan.js';
+import { prepare } from './prepare.js';
+import { isSettled, requireToleranceFits, toleranceWarnings } from './tolerance.js';
+
+const FIRST_ROUND = 512;
+
+/** Starts the plan's sampler. Its designs carry the seed, the sign of the bounds and the cost in calls of the target. */
+export function* startSampling(plan: Plan, integrand?: IntegrandAccess): Work<Source> {
+  const { problem, n: budget, seed } = plan;
+  const incremental = plan.tolerance !== undefined;
+  const wantsWeights = !plan.method.takesRatios;
+  const random = new Random(seed);
+  const source = yield* plan.sampler.start({ problem, budget, incremental, random, integrand, wantsWeights });
+  return {
+    *grow(total) {
+      return stamped(yield* source.grow(total), plan);
+    },
+  };
+}
+
+/** An empty box has integral 0. One call of the integrand, whose value does not matter, tells how many zeros. */
+function* integrateNothing(bounds: Interval[], shape: ResultShape, seed: number): Work<Estimate[]> {
+  const point = Float64Array.from(bounds, (ends) => ends.find(Number.isFinite) ?? 0);
+  try {
+    yield* evaluateIntegrand({ points: asRow(point) });
+  } catch (error) {
+    if (!(error instanceof LowvarError && error.code === 'BAD_CALLBACK_RESULT' && shape.length)) throw error;
+  }
+  return Array.from({ length: shape.length ?? 1 }, () => ({
+    value: 0,
+    stdError: 0,
+    interval: [0, 0],
+    n: 1,
+    method: 'mean',
+    warnings: [],
+    diagnostics: { seed },
+  }));
+}
+
+function* refine(plan: Plan, shape: ResultShape): Work<Estimate[]> {
+  const { tolerance, method, level, seed } = plan;
+  const ledger = new Ledger(plan, shape);
+  const source = yield* startSampling(plan, ledger);
+  for (let total = tolerance ? FIRST_ROUND : plan.n; ; total *= 2) {
+    // A sampler may have spent more than a round on pilots.
+    if (total < 1.5 * ledger.spent && total < plan.n) continue;
+    const last = total >= plan.n;
+    const { design, values } = yield* ledger.complete(yield* source.grow(Math.min(total, plan.n)));
+    if (tolerance) requireToleranceFits(tolerance, values.columns);
+    let estimates: Estimate[];
+    try {
+      const draws = prepare(design, seed);
+      requireTwoPoints(draws);
+      estimates = yield* conclude(design, draws, values, (aligned) => applyMethod(method, draws, aligned), level);
+    } catch (error) {
+      if (!last && error instanceof LowvarError && error.code === 'TOO_FEW_POINTS') continue;
+      throw error;
+    }
+    if (tolerance && !last && !estimates.every((estimate, j) => isSettled(estimate, tolerance, j))) {
+      yield* pause({ estimates: estimates.map((estimate) => ({ ...estimate, n: ledger.spent })) });
+      continue;
+    }
+    const calls = plan.problem.law?.calls;
+    return estimates.map((estimate, j) => ({
+      ...estimate,
+      n: ledger.spent,
+      warnings: [...estimate.warnings, ...(tolerance ? toleranceWarnings(estimate, tolerance, j) : [])],
+      diagnostics: { ...estimate.diagnostics, ...(calls && { targetCalls: { ...calls } }) },
+    }));
+  }
+}
+
+/** Runs a plan. `shape` is the one that the driver fills in from the integrand's first result. */
+export function* run(plan: Plan, shape: ResultShape): Work<Estimate | Estimate[]> {
+  const { bounds } = plan.problem;
+  const estimates = yield* bounds && plan.orientation === 0
+    ? integrateNothing(bounds, shape, plan.seed)
+    : refine(plan, shape);
+  return shape.scalar ? estimates[0] : estimates;
+}

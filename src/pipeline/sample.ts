@@ -1,0 +1,169 @@
+// The public, storable form of a sample, and its translation to and from the pipeline's `Design`.
+
+import type { Design } from '../core/draws.js';
+import { LowvarError } from '../core/errors.js';
+import {
+  isArrayLike,
+  isRecord,
+  type MatrixInput,
+  readRawMatrix,
+  readRawVector,
+  readVector,
+  requireSame,
+} from '../core/input/arrays.js';
+import { boolean, type Check, finite, integer, invalid, listOf, readOptions } from '../core/input/options.js';
+import type { Diagnostics, Warning } from '../core/result.js';
+import type { Distribution } from '../distributions/index.js';
+import { readLaw } from '../distributions/read-law.js';
+import { sum } from '../linalg/vectors.js';
+
+export const SAMPLE_VERSION = 1;
+
+/** Draws that already exist. Give what you have: each method says what it needs. */
+export interface Sample {
+  points?: MatrixInput;
+  /** Of the log target density, one row for each point. */
+  gradients?: MatrixInput;
+  /** Logarithms of importance weights, up to a constant. A point with −Infinity is dropped. */
+  logWeights?: ArrayLike<number>;
+  /** Lengths of consecutive Markov chains. */
+  chains?: ArrayLike<number>;
+  /** The law of the points or, with `logWeights`, the law that the weighted points stand for. */
+  distribution?: Distribution;
+  /** A label for each point. Points that share one form a replicate, such as one scrambling of a Sobol net. */
+  replicates?: ArrayLike<number>;
+  /** Each replicate is a low-discrepancy sequence in its own order, which lets the error bar look at its parts. */
+  nets?: boolean;
+  /** A label for each point of a stratified sample. */
+  strata?: ArrayLike<number>;
+  /** Cells along each axis of a midpoint grid, the last axis running fastest. */
+  grid?: ArrayLike<number>;
+  /** Each value is multiplied by its point's factor: a Jacobian, or an importance ratio that is not self-normalised. */
+  factors?: ArrayLike<number>;
+  /** The points before a change of variables; `distribution` and `gradients` then refer to these. */
+  basePoints?: MatrixInput;
+  /** The estimate is multiplied by it. */
+  volume?: number;
+  /** The target's density jumps to zero somewhere, so Stein methods do not apply. */
+  truncated?: boolean;
+  /** Written by `draw`: the format's version, and what the sampler had to report. */
+  version?: number;
+  diagnostics?: Diagnostics;
+  warnings?: Warning[];
+}
+
+const readVersion: Check<number> = (value, name) => {
+  const version = integer(1)(value, name);
+  if (version <= SAMPLE_VERSION) return version;
+  throw new LowvarError('UNKNOWN_VERSION', `The sample has format version ${version}; update lowvar to read it.`);
+};
+
+/** Renumbers labels 0, 1, … in order of first appearance. */
+export function compactLabels(labels: ArrayLike<number>): Int32Array {
+  const numbers = new Map<number, number>();
+  return Int32Array.from(labels, (label) => {
+    if (!numbers.has(label)) numbers.set(label, numbers.size);
+    return numbers.get(label) as number;
+  });
+}
+
+const readLabels: Check<Int32Array> = (value, name) => compactLabels(readVector(value, name));
+
+/** JSON has no −Infinity and writes null. Only a sample from `draw` is trusted to mean that by it. */
+function restoreMinusInfinity(logWeights: unknown): unknown {
+  if (typeof logWeights !== 'object' || logWeights === null || ArrayBuffer.isView(logWeights)) return logWeights;
+  return Object.values(logWeights).map((entry) => entry ?? -Infinity);
+}
+
+const readLogWeights: Check<Float64Array> = (value, name) => {
+  const logWeights = readRawVector(value, name);
+  const bad = logWeights.findIndex((entry) => !(entry < Infinity));
+  if (bad < 0) return logWeights;
+  throw new LowvarError('NOT_FINITE', `${name} has ${logWeights[bad]} at row ${bad}; expected a number or -Infinity.`);
+};
+
+const readDiagnostics: Check<Diagnostics> = (value, name) => {
+  if (!isRecord(value)) throw invalid(name, value, 'an object');
+  return value;
+};
+
+const readWarnings: Check<Warning[]> = (value, name) => {
+  const isWarning = (entry: unknown) => isRecord(entry) && typeof entry.code === 'string';
+  if (!isArrayLike(value) || !Array.from(value).every(isWarning)) throw invalid(name, value, 'a list of warnings');
+  return value as Warning[];
+};
+
+const SAMPLE_CHECKS = {
+  version: readVersion,
+  points: readRawMatrix,
+  gradients: readRawMatrix,
+  logWeights: readLogWeights,
+  chains: listOf(integer(1)),
+  distribution: readLaw,
+  replicates: readLabels,
+  nets: boolean,
+  strata: readLabels,
+  grid: listOf(integer(1)),
+  factors: readVector,
+  basePoints: readRawMatrix,
+  volume: finite,
+  truncated: boolean,
+  diagnostics: readDiagnostics,
+  warnings: readWarnings,
+};
+
+/** Something else that has one row for each point, such as the values. */
+export interface RowCount {
+  name: string;
+  rows: number;
+}
+
+function agreedRows(design: Omit<Design, 'n'>, other?: RowCount): number {
+  const counts: [description: string, rows: number | undefined][] = [
+    [`${other?.name} has`, other?.rows],
+    ['sample.points has', design.points?.rows],
+    ['sample.basePoints has', design.basePoints?.rows],
+    ['sample.gradients has', design.gradients?.rows],
+    ['sample.logWeights has', design.logWeights?.length],
+    ['sample.factors has', design.factors?.length],
+    ['sample.replicates has', design.replicates?.length],
+    ['sample.strata has', design.strata?.length],
+    ['sample.chains adds up to', design.chains && sum(design.chains)],
+    ['sample.grid makes', design.grid?.reduce((cells, side) => cells * side)],
+  ];
+  const [first, ...rest] = counts.filter((entry): entry is [string, number] => entry[1] !== undefined);
+  if (!first) throw new LowvarError('MISSING_INPUT', 'The sample is empty: give its points, weights or chains.');
+  for (const [what, rows] of rest) requireSame(rows, first[1], `${what} ${rows} rows`, `${first[0]} ${first[1]}`);
+  return first[1];
+}
+
+/** Checks shapes. Entries are checked later, once the rows of zero weight, which may hold anything, are gone. */
+export function readSample(input: Sample | undefined, other?: RowCount): Design {
+  // JSON from Python or R has null for what is absent.
+  input ??= undefined;
+  if (typeof input === 'string' || ['method', 'type', 'level', 'seed'].some((key) => key in Object(input))) {
+    throw new LowvarError(
+      'UNKNOWN_OPTION',
+      'The sample holds only data: call estimate(values, sample, method, { level, seed }).',
+    );
+  }
+  if (isRecord(input)) input = Object.fromEntries(Object.entries(input).filter(([, field]) => field !== null));
+  if (isRecord(input) && input.version !== undefined) {
+    readVersion(input.version, 'sample.version');
+    input = { ...input, logWeights: restoreMinusInfinity(input.logWeights) as Sample['logWeights'] };
+  }
+  const { version: _, distribution: law, ...fields } = readOptions(input, SAMPLE_CHECKS, 'sample');
+  const structures = (['chains', 'replicates', 'strata', 'grid'] as const).filter((key) => fields[key]);
+  if (structures.length > 1) {
+    throw new LowvarError('INVALID_INPUT', `The sample has ${structures.join(' and ')}; give only one of them.`);
+  }
+  const columns = (fields.basePoints ?? fields.points)?.columns;
+  if (columns !== undefined) {
+    const expected = `the points have ${columns}`;
+    const { gradients } = fields;
+    if (gradients)
+      requireSame(gradients.columns, columns, `sample.gradients has ${gradients.columns} columns`, expected);
+    if (law) requireSame(law.dimension, columns, `sample.distribution has ${law.dimension} dimensions`, expected);
+  }
+  return { ...fields, law, n: agreedRows(fields, other) };
+}

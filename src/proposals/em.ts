@@ -1,0 +1,151 @@
+// Fitting a mixture to weighted points by expectation-maximisation (Cappé, Douc, Guillin, Marin and Robert, 2008), with
+// each component shrunk towards its old shape by as much of the change as noise can explain.
+
+import { asRow, type Matrix, rowOf, rowsWhere, selectEntries, selectRows } from '../core/matrix.js';
+import { pause, type Work } from '../core/work.js';
+import { reshaped, squaredRadii, widened } from '../linalg/ellipsoid.js';
+import { diagonalOf, weightedMoments } from '../linalg/moments.js';
+import { dot, effectiveSize, maxOf, normalizeLogWeights, product, scaled, sum } from '../linalg/vectors.js';
+import { type Ellipsoid, whiten } from '../wasm/elliptical.js';
+import { type Component, lawOf, logPeak, withTotalWeight } from './components.js';
+
+/** Points with weights that sum to 1. */
+export interface Cloud {
+  points: Matrix;
+  weights: Float64Array;
+}
+
+export interface FitOptions {
+  iterations?: number;
+  /** Fit the shapes as well as the centres. Default true. */
+  shapes?: boolean;
+  /** Stretch each shape along the move of its centre, which speeds up a long journey. */
+  stretch?: boolean;
+}
+
+/** Without the points that are too light to matter, which may be far enough away to overflow. */
+export function pruned({ points, weights }: Cloud): Cloud {
+  const least = 1e-9 * maxOf(weights);
+  const rows = rowsWhere(weights.length, (i) => weights[i] > least);
+  if (!rows) return { points, weights };
+  const kept = selectEntries(weights, rows);
+  return { points: selectRows(points, rows), weights: scaled(kept, 1 / sum(kept)) };
+}
+
+/** For each component, the chance that each point came from it, given the points' squared distances from each. */
+export function responsibilities(components: Component[], radii: Float64Array[]): Float64Array[] {
+  const n = radii[0].length;
+  if (components.length === 1) return [new Float64Array(n).fill(1)];
+  const largest = new Float64Array(n).fill(-Infinity);
+  const logs = components.map((component, c) => {
+    const { df, mean, weight } = component;
+    const peak = logPeak(component) + Math.log(weight);
+    const [squares, own] = [radii[c], new Float64Array(n)];
+    for (let i = 0; i < n; i++) {
+      own[i] = peak - (df === Infinity ? squares[i] : (df + mean.length) * Math.log(1 + squares[i] / df)) / 2;
+      if (own[i] > largest[i]) largest[i] = own[i];
+    }
+    return own;
+  });
+  const totals = new Float64Array(n);
+  for (const own of logs) {
+    for (let i = 0; i < n; i++) {
+      own[i] = Math.exp(own[i] - largest[i]);
+      totals[i] += own[i];
+    }
+  }
+  for (const own of logs) for (let i = 0; i < n; i++) own[i] /= totals[i];
+  return logs;
+}
+
+/**
+ * Moments in the old component's whitened coordinates, worth `size` points, pulled towards no change of centre and
+ * towards a mere change of size: always enough to keep the shape regular and, if `denoise`, by the James–Stein amount.
+ */
+function shrunk(centre: Float64Array, scale: Matrix, size: number, denoise: boolean) {
+  const d = centre.length;
+  const trace = sum(diagonalOf(scale));
+  const squares = dot(scale.data, scale.data);
+  const explained = (noise: number, change: number) => (denoise && noise > 0 ? noise / Math.max(noise, change) : 0);
+  const pull = Math.max(d / (d + size), explained((trace ** 2 + squares) / size, squares - trace ** 2 / d));
+  const level = (size * (trace / d) + 1) / (size + 1);
+  const data = scaled(scale.data, 1 - pull);
+  for (let j = 0; j < d; j++) data[j * (d + 1)] += pull * level;
+  return { centre: scaled(centre, 1 - explained(trace / size, dot(centre, centre))), scale: { ...scale, data } };
+}
+
+/** A Student law is fitted by counting far points for less. */
+function discounted(shares: Float64Array, radii: Float64Array, df: number): Float64Array {
+  const weights = shares.slice();
+  if (df < Infinity) for (let i = 0; i < weights.length; i++) weights[i] /= df + radii[i];
+  return scaled(weights, 1 / sum(weights));
+}
+
+function addOuterProduct({ data, rows }: Matrix, vector: Float64Array): void {
+  for (let k = 0; k < data.length; k++) data[k] += vector[Math.floor(k / rows)] * vector[k % rows];
+}
+
+/** The mixture refitted to the cloud, with weights that sum to 1. Components that account for no point are dropped. */
+export function* fitMixture(start: Component[], cloud: Cloud, options: FitOptions = {}): Work<Component[]> {
+  const { iterations = 5, shapes = true, stretch = false } = options;
+  const { points, weights } = pruned(cloud);
+  let fits = start.map((anchor) => ({ anchor, whitened: whiten(anchor, points), component: anchor }));
+  for (let left = iterations - 1; left >= 0; left--) {
+    const components = fits.map(({ component }) => component);
+    const radii = components.map((component) => squaredRadii(component, points));
+    const chances = responsibilities(components, radii);
+    fits = fits.flatMap((fit, c) => {
+      const { anchor, whitened } = fit;
+      const shares = product(weights, chances[c]);
+      const weight = sum(shares);
+      if (!(weight > 1e-12)) return [];
+      const { mean, covariance } = weightedMoments(whitened, discounted(shares, radii[c], anchor.df));
+      const { centre, scale } = shrunk(mean, covariance, effectiveSize(scaled(shares, 1 / weight)), left === 0);
+      if (stretch && left === 0) addOuterProduct(scale, centre);
+      const moved = reshaped(anchor, centre, scale) ?? anchor;
+      return [{ ...fit, component: { ...moved, factor: (shapes ? moved : anchor).factor, weight } }];
+    });
+    if (fits.length === 0) return withTotalWeight(start, 1);
+    yield* pause();
+  }
+  return withTotalWeight(
+    fits.map(({ component }) => component),
+    1,
+  );
+}
+
+/** The radius about the centre of `shape` that holds `share` of the cloud's weight, or ten points if that is more. */
+function radiusHolding(shape: Ellipsoid, { points, weights }: Cloud, share: number): number {
+  const radii = squaredRadii(shape, points);
+  const order = new Int32Array(radii.length).map((_, i) => i).sort((a, b) => radii[a] - radii[b]);
+  const cap = share / 10;
+  let held = 0;
+  const last = order.find((i) => {
+    held += Math.min(cap, weights[i]);
+    return held >= share;
+  });
+  return Math.sqrt(radii[last ?? order[order.length - 1]]);
+}
+
+/**
+ * The mixture with `count` more components, each centred on the point where it falls furthest short of the density that
+ * the cloud stands for. `logDensities` is that density at the points, up to a constant. Refit afterwards.
+ */
+export function addComponents(start: Component[], cloud: Cloud, logDensities: Float64Array, count: number) {
+  const { points, weights } = cloud;
+  let components = withTotalWeight(start, 1);
+  for (let added = 0; added < count; added++) {
+    const covered = lawOf(components).logDensities(points);
+    const shortfall = normalizeLogWeights(
+      weights.map((weight, i) => (weight > 0 ? Math.log(weight) + logDensities[i] - covered[i] : -Infinity)),
+    );
+    const mean = rowOf(points, shortfall.indexOf(maxOf(shortfall))).slice();
+    const distances = components.map((component) => squaredRadii(component, asRow(mean)));
+    const chances = responsibilities(components, distances).map(([chance]) => chance);
+    const parent = { ...components[Math.max(0, chances.indexOf(maxOf(chances)))], mean };
+    const width = radiusHolding(parent, pruned(cloud), 0.05) / Math.sqrt(mean.length);
+    const weight = 0.5 / components.length;
+    components = withTotalWeight([...components, { ...widened(parent, width || 1), weight }], 1);
+  }
+  return components;
+}

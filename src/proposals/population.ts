@@ -1,0 +1,89 @@
+// The points of all stages so far, and their importance weights.
+
+import { joinVectors, type Matrix, rowRange, stackRows, toRows, zeros } from '../core/matrix.js';
+import { weightedMoments } from '../linalg/moments.js';
+import { evenWeights } from '../linalg/vectors.js';
+import { logRatios } from '../linalg/weights.js';
+import type { Proposal } from './components.js';
+
+/** Each point is weighed against the proposal that it came from, or against the mixture of all proposals so far. */
+export type Weighting = 'stage' | 'mixture';
+
+/** logs ← log(exp(logs) + count · exp(more)). */
+function accumulate(logs: Float64Array, more: Float64Array, count: number): void {
+  const logCount = Math.log(count);
+  for (let i = 0; i < logs.length; i++) {
+    const term = more[i] + logCount;
+    const [low, high] = term < logs[i] ? [term, logs[i]] : [logs[i], term];
+    logs[i] = low > high - 40 ? high + Math.log1p(Math.exp(low - high)) : high;
+  }
+}
+
+/** Only a stage's density is needed again. */
+type Stage = Pick<Proposal, 'logDensities' | 'moments'>;
+
+export class Pool {
+  points: Matrix;
+  /** Of the measure. */
+  logDensities: Float64Array = new Float64Array(0);
+  logWeights: Float64Array = new Float64Array(0);
+  readonly stages: { proposal: Stage; n: number }[] = [];
+  /** log Σ nₛ qₛ(x), over the stages s. */
+  #logCoverage: Float64Array = new Float64Array(0);
+
+  constructor(
+    dimension: number,
+    private readonly weighting: Weighting,
+  ) {
+    this.points = zeros(0, dimension);
+  }
+
+  add(proposal: Stage, points: Matrix, logDensities: Float64Array): void {
+    const last = this.stages.at(-1);
+    if (last?.proposal === proposal) last.n += points.rows;
+    else this.stages.push({ proposal, n: points.rows });
+    const earlier = this.points;
+    this.points = stackRows([earlier, points]);
+    this.logDensities = joinVectors([this.logDensities, logDensities]);
+    if (this.weighting === 'stage') {
+      this.logWeights = joinVectors([this.logWeights, logRatios(logDensities, proposal.logDensities(points))]);
+      return;
+    }
+    if (earlier.rows > 0) accumulate(this.#logCoverage, proposal.logDensities(earlier), points.rows);
+    const coverage = new Float64Array(points.rows).fill(-Infinity);
+    for (const stage of this.stages) accumulate(coverage, stage.proposal.logDensities(points), stage.n);
+    this.#logCoverage = joinVectors([this.#logCoverage, coverage]);
+    const logTotal = Math.log(this.points.rows);
+    this.logWeights = logRatios(this.logDensities, this.#logCoverage);
+    for (let i = 0; i < this.logWeights.length; i++) this.logWeights[i] += logTotal;
+  }
+}
+
+/** `diagnostics.proposals` would otherwise outweigh the rest of an estimate. */
+const MOST_DESCRIBED = { dimensions: 8, stages: 100 };
+
+interface StageSummary {
+  n: number;
+  mean: number[];
+  covariance: number[][];
+}
+
+/** A stage as plain data. Where its proposal has no known moments, those of its points stand in. */
+export function describeStage(points: Matrix, moments?: Proposal['moments']): StageSummary {
+  const { mean, covariance } = moments ?? weightedMoments(points, evenWeights(points.rows));
+  return { n: points.rows, mean: Array.from(mean), covariance: toRows(covariance) };
+}
+
+/** The diagnostic `proposals`, for stages whose points follow one another. */
+export function describeStages(
+  points: Matrix,
+  stages: { n: number; proposal?: Stage }[],
+): { proposals?: StageSummary[] } {
+  if (points.columns > MOST_DESCRIBED.dimensions || stages.length > MOST_DESCRIBED.stages) return {};
+  let end = 0;
+  const proposals = stages.map(({ proposal, n }) => {
+    end += n;
+    return describeStage(rowRange(points, end - n, end), proposal?.moments);
+  });
+  return { proposals };
+}

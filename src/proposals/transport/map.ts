@@ -1,0 +1,59 @@
+// Changes of variables that make a target look normal, built from steps that each have a closed-form inverse.
+
+import { type Matrix, transpose } from '../../core/matrix.js';
+import { transformed } from '../../distributions/transform.js';
+import { logVolume } from '../../linalg/ellipsoid.js';
+import { addInto } from '../../linalg/vectors.js';
+import { color, type Ellipsoid, whiten } from '../../wasm/elliptical.js';
+import { multiply } from '../../wasm/linalg.js';
+import type { Proposal } from '../components.js';
+
+/** It works in place, either way, and adds to `logs` the log determinant of the forward map, towards the normal. */
+export type Step = (points: Matrix, logs: Float64Array, forward: boolean) => void;
+
+export type Warp = Step[];
+
+export interface Warped {
+  points: Matrix;
+  /** The log density before the warp, less that after it. */
+  logs: Float64Array;
+}
+
+export function warp(steps: Warp, given: Matrix, forward = true): Warped {
+  const points = steps.length > 0 ? { ...given, data: given.data.slice() } : given;
+  const logs = new Float64Array(points.rows);
+  for (const step of steps) step(points, logs, forward);
+  return { points, logs };
+}
+
+/** To the whitened coordinates of a frame. */
+export function whitening(frame: Ellipsoid): Step {
+  const logDeterminant = -logVolume(frame);
+  return (points, logs, forward) => {
+    points.data.set((forward ? whiten : color)(frame, points).data);
+    addInto(logs, new Float64Array(points.rows).fill(logDeterminant));
+  };
+}
+
+/** To the coordinates along the orthonormal rows of `axes`. */
+export function rotation(axes: Matrix): Step {
+  return (points, _, forward) => points.data.set(multiply(points, forward ? transpose(axes) : axes).data);
+}
+
+/** The law of points whose warp follows `law`. */
+export function warpedLaw(steps: Warp, law: Proposal): Proposal {
+  if (steps.length === 0) return law;
+  const { dimension, apply } = law.fromUniform as NonNullable<Proposal['fromUniform']>;
+  return {
+    dimension: law.dimension,
+    support: law.support,
+    normalized: true,
+    logDensities(given) {
+      const { points, logs } = warp(steps, given);
+      addInto(logs, law.logDensities(points));
+      // A point that overflows on the way is out of the law's reach.
+      return logs.map((log) => (log < Infinity ? log : -Infinity));
+    },
+    ...transformed(dimension, (uniforms) => warp(steps.toReversed(), apply(uniforms), false).points),
+  };
+}

@@ -1,0 +1,107 @@
+// Fitting a normal mixture to where an integrand is large. Tempered weights climb from the far tail of a peak to its
+// top in a few stages.
+
+import { columnOf, rowOf, selectEntries, selectRows } from '../../../core/matrix.js';
+import { factorOf, squaredRadii } from '../../../linalg/ellipsoid.js';
+import { addMultiple, dot, effectiveSize, maxOf, norm, scaled, sum } from '../../../linalg/vectors.js';
+import { temperedWeights } from '../../../linalg/weights.js';
+import { type Component, lawOf } from '../../../proposals/components.js';
+import { addComponents, type Cloud } from '../../../proposals/em.js';
+import { KdTree } from '../../../spatial/kd-tree.js';
+import { refit } from './refit.js';
+import { type Survey, sphere } from './survey.js';
+
+const MOST_COMPONENTS = 8;
+const FEWEST_POINTS_A_COMPONENT = 5;
+const MOST_SCOUTS = 4;
+const SCOUTED = { points: 256, dimensions: 10 };
+/** In log likelihood for each point. Each component cuts the nets into smaller parts, so it must earn its place. */
+const LEAST_GAIN = 0.15;
+
+/** The mixture with its longest component cut in two across its longest column, as if it straddled two peaks. */
+function halved(fit: Component[]): Component[] {
+  const axes = fit.flatMap((part) => Array.from(part.mean, (_, j) => ({ part, axis: columnOf(factorOf(part), j) })));
+  const lengths = axes.map(({ part, axis }) => part.weight * norm(axis));
+  const { part, axis } = axes[lengths.indexOf(maxOf(lengths))];
+  const halves = [-1, 1].map((side) => ({
+    ...part,
+    mean: part.mean.map((x, j) => x + side * axis[j]),
+    weight: part.weight / 2,
+  }));
+  return [...fit.filter((other) => other !== part), ...halves];
+}
+
+/** Refits, drops a component that is not needed, and adds others while each is worth its parameters. */
+function refined(start: Component[], cloud: Cloud, logDensities: Float64Array): Component[] {
+  const size = effectiveSize(cloud.weights);
+  const cost = 2 * cloud.points.columns + 4;
+  const score = (fit: Component[]) =>
+    dot(lawOf(fit).logDensities(cloud.points), cloud.weights) - fit.length * Math.max(LEAST_GAIN, cost / size);
+  let fit = refit(start, cloud);
+  while (fit.length > 1) {
+    const options = fit.map((_, c) => fit.toSpliced(c, 1));
+    const scores = options.map(score);
+    const fewer = refit(options[Math.max(0, scores.indexOf(maxOf(scores)))], cloud);
+    if (!(score(fewer) > score(fit))) break;
+    fit = fewer;
+  }
+  while (fit.length < Math.min(MOST_COMPONENTS, size / FEWEST_POINTS_A_COMPONENT)) {
+    const [added, cut] = [addComponents(fit, cloud, logDensities, 1), halved(fit)].map((parts) => refit(parts, cloud));
+    const more = score(added) > score(cut) ? added : cut;
+    if (!(score(more) > score(fit)) || more.length <= fit.length) break;
+    fit = more;
+  }
+  return fit;
+}
+
+/** The next mixture, in which every output has an equal say. It has `arrived` if none needed its weights tempered. */
+export function climb(fit: Component[], survey: Survey, outputs: number[], fewest: number) {
+  const { points, logDensities, logWeights } = survey.pool;
+  const total = new Float64Array(points.rows);
+  let arrived = true;
+  for (const output of outputs) {
+    const own = survey.logWeights(output);
+    const isSeen = own.filter((log) => log > -Infinity).length >= fewest / 2;
+    const tempered = isSeen ? temperedWeights(own, fewest) : undefined;
+    if (tempered) addMultiple(total, 1, tempered.weights);
+    arrived &&= tempered?.power === 1;
+  }
+  const least = 1e-3 * maxOf(total);
+  const rows = Array.from(total.keys()).filter((i) => total[i] > least);
+  if (rows.length === 0) return { fit: [], arrived };
+  const kept = selectEntries(total, rows);
+  const cloud = { points: selectRows(points, rows), weights: scaled(kept, 1 / sum(kept)) };
+  const logCloud = kept.map((weight, k) => Math.log(weight) + logDensities[rows[k]] - logWeights[rows[k]]);
+  const start = fit.length > 0 ? fit : [sphere(new Float64Array(points.columns), 1)];
+  return { fit: refined(start, cloud, logCloud), arrived };
+}
+
+/**
+ * Small components around the points that top their neighbours yet lie far from the fit. Weights alone would lose a
+ * peak of which only the foot has been seen as soon as another peak's top was found.
+ */
+export function scouts(fit: Component[], survey: Survey, outputs: number[]): { parts: Component[]; levels: number[] } {
+  const { points } = survey.pool;
+  const d = points.columns;
+  if (d > SCOUTED.dimensions && fit.length > 0) return { parts: [], levels: [] };
+  const radii = fit.map((part) => squaredRadii(part, points));
+  const far = Array.from({ length: points.rows }, (_, i) => i).filter((i) => radii.every((own) => own[i] > 16 + 2 * d));
+  const tree = new KdTree(points);
+  const k = 3 * d + 5;
+  const summits = outputs.flatMap((output) => {
+    const levels = survey.levels(output);
+    const seen = far.filter((i) => levels[i] > -Infinity).sort((a, b) => levels[b] - levels[a]);
+    const rows = seen.slice(0, SCOUTED.points);
+    if (rows.length === 0) return [];
+    const { indices, distances } = tree.nearest(selectRows(points, rows), k);
+    return rows
+      .map((row, q) => ({ row, q, level: levels[row], width: distances[q * k + 2] / Math.sqrt(d) }))
+      .filter(({ row, q, level }) => indices.subarray(q * k, (q + 1) * k).every((i) => i === row || levels[i] < level))
+      .slice(0, Math.ceil(MOST_SCOUTS / outputs.length));
+  });
+  const chosen = summits.slice(0, MOST_COMPONENTS);
+  return {
+    parts: chosen.map(({ row, width }) => sphere(rowOf(points, row).slice(), width || 1e-12)),
+    levels: chosen.map(({ level }) => level),
+  };
+}

@@ -1,0 +1,71 @@
+// Values at the replicates of a point set, less a polynomial of mean zero that was fitted to other replicates.
+
+import type { Draws } from '../../core/draws.js';
+import type { Law } from '../../core/law.js';
+import { columnOf, type Matrix, selectEntries, selectRows } from '../../core/matrix.js';
+import type { Job, Work } from '../../core/work.js';
+import { standardizeResponse } from '../../linalg/moments.js';
+import type { FitBounds } from '../../uncertainty/allowances/cross-fit.js';
+import { probedError } from '../../uncertainty/allowances/unseen-tails.js';
+import { type CrossFit, type CrossFitInput, crossFitTask } from './cross-fit.js';
+
+const FEWEST_POINTS = 16;
+
+/** The rows of the even replicates, and those of the odd ones. */
+function halvesOf(replicates: Int32Array): Int32Array[] {
+  const halves = [new Int32Array(replicates.length), new Int32Array(replicates.length)];
+  const sizes = [0, 0];
+  for (let i = 0; i < replicates.length; i++) halves[replicates[i] & 1][sizes[replicates[i] & 1]++] = i;
+  return halves.map((rows, h) => rows.subarray(0, sizes[h]));
+}
+
+export interface Corrected extends FitBounds, Pick<CrossFit, 'controls'> {
+  /** The column, less a control of mean zero that was fitted without the point's own replicate. */
+  values: Float64Array;
+}
+
+/** Hands each column of `values`, corrected, to `collect`; none if the sample is too small or has no standard form. */
+export function* correctColumns(
+  draws: Pick<Draws, 'weights' | 'replicates' | 'tailProbes'> & { points: Matrix; law?: Law },
+  values: Matrix,
+  collect: (corrected: Corrected, column: number) => void,
+): Work<void> {
+  const { points, weights, replicates, law, tailProbes } = draws;
+  const rows = replicates && halvesOf(replicates);
+  if (!law?.standardForm || !rows || rows.some(({ length }) => 2 * length < Math.max(FEWEST_POINTS, points.columns)))
+    return;
+  const { families, apply } = law.standardForm;
+  // At a face both fits are often wrong alike. In a normal tail the difference lies far out, and the bound is loose.
+  const margin = families.includes('legendre') ? 6 : 1.6;
+  const standard = apply(points);
+  const halves = rows.map((own) => ({ inputs: selectRows(standard, own), weights: selectEntries(weights, own) }));
+  const { matrix, means, scales } = standardizeResponse(values, weights);
+  const job: Job<CrossFitInput, CrossFit> = {
+    task: crossFitTask,
+    count: values.columns,
+    input(j) {
+      const column = columnOf(matrix, j);
+      const probes = tailProbes && {
+        inputs: apply(tailProbes.points),
+        values: columnOf(tailProbes.values, j).map((value) => (value - means[j]) * scales[j]),
+      };
+      return {
+        families,
+        probes,
+        halves: halves.map((half, h) => ({ ...half, values: selectEntries(column, rows[h]) })),
+      };
+    },
+    collect({ corrected, unseen, probeResiduals, ...facts }, j) {
+      const column = new Float64Array(values.rows);
+      rows.forEach((own, h) => {
+        for (let i = 0; i < own.length; i++) column[own[i]] = means[j] + corrected[h][i] / scales[j];
+      });
+      // Cauchy–Schwarz over a region of probability 1/n.
+      const extraError = (margin * Math.sqrt(unseen / values.rows)) / scales[j];
+      const tailError =
+        tailProbes && probedError(probeResiduals, tailProbes, facts.unexplained, values.rows) / scales[j];
+      collect({ values: column, extraError, tailError, ...facts }, j);
+    },
+  };
+  yield { job };
+}

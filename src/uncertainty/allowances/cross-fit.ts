@@ -1,0 +1,42 @@
+// What the spread of replicates does not show, once each half has been corrected by a polynomial fitted to the other.
+import type { Draws } from '../../core/draws.js';
+import { maxAbs } from '../../linalg/vectors.js';
+import type { Contributions } from '../contributions.js';
+import { errorBar } from '../error-bar.js';
+import { gapFloor } from './jumps.js';
+
+/** The halves share their fits' errors, and the smaller of two spreads is too small. As a share of the spread. */
+const SHARED_ERROR = 0.6;
+/** Residuals often pile up at a face, where the next point might have been worth this many of the largest. */
+const SPIKE = 2;
+/** A fit that leaves more of the variance shows its error in the sample, and tail probes then overstate it about twofold. */
+const TESTED_BELOW = 1e-6;
+
+export interface FitBounds {
+  /** The share of the variance that the fit leaves. */
+  unexplained: number;
+  /** A bound on the share of the mean that the residuals may hide beyond the outermost points. */
+  extraError: number;
+  /** What the residuals at the tail probes, if there are any, would add to the mean. */
+  tailError?: number;
+}
+
+/**
+ * Undefined if the fit is no better than the plain mean. Nets already integrate much of what a polynomial explains, so a
+ * closer fit need not be a better estimate: the spread of the replicates decides.
+ */
+export function crossFitAllowance(
+  plain: Contributions,
+  fitted: Contributions,
+  { unexplained, extraError, tailError }: FitBounds,
+  draws: Draws,
+): Pick<Contributions, 'extraError' | 'sawTails'> | undefined {
+  const sawTails = tailError !== undefined && unexplained < TESTED_BELOW;
+  const beyond = Math.max(extraError, sawTails ? tailError : 0);
+  const [before, after] = [plain, { ...fitted, extraError: beyond }].map((own) => errorBar(own, draws).stdError);
+  // No polynomial removes a jump, though it hides the gap that shows one.
+  const jump = gapFloor(plain.influence);
+  if (!(Math.max(after, jump) < before)) return undefined;
+  const spike = Math.max(0, Math.max(jump, SPIKE * maxAbs(fitted.influence)) - after);
+  return { sawTails, extraError: Math.hypot(beyond, SHARED_ERROR * after, Math.min(spike, before / 2)) };
+}

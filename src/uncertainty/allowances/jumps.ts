@@ -1,0 +1,84 @@
+// An even point set has only a few points in the cell where the integrand jumps. When they all fall on one side of the
+// jump, they agree and are wrong together. These floors for the standard error look at another scale.
+import type { Draws } from '../../core/draws.js';
+import { norm, sum, totalsByLabel } from '../../linalg/vectors.js';
+import { largest } from '../pareto.js';
+
+/** Each replicate is cut into this many runs, which are nets too, and then into a quarter as many. */
+const RUNS = 16;
+/** Room for chance, so that the floor seldom binds on a smooth integrand. */
+const ALLOWANCE = 0.8;
+
+/** The error of a scrambled net falls no faster than size^−3/2, so k times as many nets are at most k times worse. */
+function subnetFloor(influence: Float64Array, replicates: Int32Array): number {
+  const sizes = totalsByLabel(undefined, replicates);
+  const seen = new Int32Array(sizes.length);
+  const fine = new Float64Array(RUNS * sizes.length);
+  for (let i = 0; i < replicates.length; ) {
+    const [r, start] = [replicates[i], i];
+    const run = Math.floor((RUNS * seen[r]) / sizes[r]);
+    const end = Math.min(replicates.length, i + Math.ceil(((run + 1) * sizes[r]) / RUNS) - seen[r]);
+    let total = 0;
+    while (i < end && replicates[i] === r) total += influence[i++];
+    fine[r * RUNS + run] += total;
+    seen[r] += i - start;
+  }
+  const coarse = new Float64Array(fine.length / 4).map((_, k) => sum(fine.subarray(4 * k, 4 * k + 4)));
+  // From the fine runs to the coarse ones the error falls by 4 if the integrand is smooth, and by 2 if it jumps.
+  const fall = Math.min(4, Math.max(2, norm(fine) / norm(coarse) || 4));
+  return ALLOWANCE * Math.max(norm(fine) / RUNS, norm(coarse) / fall);
+}
+
+/**
+ * Where the integrand is unbounded, each replicate's error is that of its one outermost point, and eight such points
+ * often happen to be mild. The 8th, 24th and 72nd largest terms hardly vary, and their gaps predict that error.
+ */
+function tailFloor(terms: Float64Array, sign: number): number {
+  const rank = Math.min(8, terms.length >> 5);
+  if (rank < 3) return 0;
+  const top = largest(terms, terms.length < 2048 ? 9 * rank : 36 * rank, sign).reverse();
+  const gapsAt = (k: number) => {
+    const [outer, inner] = [top[k - 1] - top[3 * k - 1], top[3 * k - 1] - top[9 * k - 1]];
+    // The gaps are equal for an exponential tail, and narrow towards a bound.
+    return [outer, inner > 0 ? outer / inner : 0];
+  };
+  const floorOf = (gap: number, growth: number) => 8 * gap * Math.max(0, Math.min(1, growth - 0.8));
+  const [gap, growth] = gapsAt(rank);
+  // Ranks four times as deep vary less still. They count unless the first ones show a bound.
+  const [deepGap, deepGrowth] = gapsAt(4 * rank);
+  const predicted = deepGap * Math.min(2, deepGrowth);
+  return Math.max(floorOf(gap, growth), gap > predicted / 2 ? floorOf(predicted, deepGrowth) : 0);
+}
+
+/**
+ * A jump just beside a boundary of the net's cells, such as 1/2, escapes every run alike. It shows as a gap in the sorted
+ * terms, far wider than the gaps around it, and the sliver that no point met may hold a few points' worth of that.
+ */
+export function gapFloor(influence: Float64Array): number {
+  const terms = influence.slice(0, 256).sort();
+  let widest = 0;
+  for (let i = 4; i < terms.length - 3; i++) {
+    const gap = terms[i] - terms[i - 1];
+    if (gap > widest && gap > 0.9 * (terms[i + 3] - terms[i - 4])) widest = gap;
+  }
+  return 1.1 * widest;
+}
+
+/** On a line, one point's worth of the largest step from a stratum to the next. It is negligible for a smooth integrand. */
+function stepFloor(influence: Float64Array, weights: Float64Array, strata: Int32Array, places: Float64Array): number {
+  let largest = 0;
+  for (let i = 1; i < strata.length; i++) {
+    if (strata[i] !== strata[i - 1] + 1 || places[i] < places[i - 1]) continue;
+    const step = influence[i] / weights[i] - influence[i - 1] / weights[i - 1];
+    largest = Math.max(largest, Math.abs(step) * Math.min(weights[i], weights[i - 1]));
+  }
+  return largest;
+}
+
+export function jumpError(influence: Float64Array, { nets, replicates, strata, points, weights }: Draws): number {
+  if (nets && replicates) {
+    const tails = [1, -1].map((sign) => tailFloor(influence, sign));
+    return Math.max(subnetFloor(influence, replicates), gapFloor(influence), ...tails);
+  }
+  return strata && points?.columns === 1 ? stepFloor(influence, weights, strata, points.data) : 0;
+}

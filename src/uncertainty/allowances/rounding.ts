@@ -1,0 +1,29 @@
+// The errors of arithmetic, which are all that an exact rule has.
+import type { Draws } from '../../core/draws.js';
+import { asRow, rowOf } from '../../core/matrix.js';
+import { maxOf } from '../../linalg/vectors.js';
+
+/**
+ * The relative error of gradients by central differences, or 0 if there are none. It is smooth, so no residual shows it.
+ * The best step, and with it the error, grows with the size of the log density, which is taken at the heaviest point.
+ */
+export function differenceError({ law, points, weights }: Draws): number {
+  if (!points || !law?.calls?.differences || law.calls.gradient) return 0;
+  const level = law.differenced?.(asRow(rowOf(points, weights.indexOf(maxOf(weights)))))[0] ?? 0;
+  return Math.max(3e-9, 6e-10 * Math.cbrt(level * level));
+}
+
+/** What rounding in the values, their sum and the gradients can amount to. It is the whole error of an exact rule. */
+export function roundingError(
+  values: Float64Array,
+  { weights, blur }: Draws,
+  { method, value }: { method: string; value: number },
+  gradientError: number,
+): number {
+  let [size, spread] = [0, 0];
+  for (let i = 0; i < values.length; i++) {
+    size += weights[i] * Math.abs(values[i]) * (4 * Number.EPSILON + (blur ? blur[i] : 0));
+    spread += weights[i] * Math.abs(values[i] - value);
+  }
+  return size + (method === 'mean' ? 0 : gradientError * spread);
+}

@@ -1,0 +1,63 @@
+// A fit that looks exact has a bar near zero, yet under an unbounded law it has not seen the tails.
+import type { Draws, TailProbes } from '../../core/draws.js';
+import { norm, scaled, sum } from '../../linalg/vectors.js';
+import { normalCdf, normalQuantile } from '../../random/special.js';
+import { effectiveLength } from '../chains.js';
+import { fitTail, largest } from '../pareto.js';
+
+/** A variance reduction above this leaves residuals under 3e-4 of the spread. */
+export const LOOKS_EXACT = 1e7;
+const EXCESSES = 10;
+/** Values with a lower Pareto shape have reached a bound of their own: normal ones give about −0.2, uniform ones −1. */
+const BOUNDED_BELOW = -0.5;
+
+/**
+ * What the mean would lose if the integrand stopped rising, or falling, just beyond the sample. The chance of lying
+ * beyond it is at most −log(1 − level) times the weight of the outermost point, which at 95% is the rule of three.
+ */
+export function tailAllowance(values: Float64Array, { weights, chains, law, ownPoints }: Draws, level: number): number {
+  const mayBeUnbounded = law ? !law.support.flat().every(Number.isFinite) : !ownPoints;
+  if (!mayBeUnbounded) return 0;
+  const count = Math.min(EXCESSES, values.length >> 1);
+  const losses = [1, -1].map((sign) => {
+    if ((fitTail(scaled(values, sign))?.shape ?? 0) < BOUNDED_BELOW) return 0;
+    const [cutoff, ...top] = largest(values, count + 1, sign);
+    const outermost = values.indexOf(sign * top[count - 1]);
+    return (weights[outermost] * sum(top.map((value) => value - cutoff))) / count;
+  });
+  const time = chains ? Math.max(1, values.length / effectiveLength(values, chains)) : 1;
+  return -Math.log1p(-level) * time * sum(losses);
+}
+
+/** A share of the variance that only rounding leaves. Any looser polynomial runs wild at a stretched point. */
+const EXACT_BELOW = 1e-20;
+
+/**
+ * The mean size of residuals under a normal law, from their sizes under one that is `stretch` times as wide. If they
+ * pass a size on a half-space of probability p there, they pass it with probability Φ(stretch · Φ⁻¹(p)) here. Each rank
+ * is taken one standard deviation high.
+ */
+function unstretchedMean(sizes: Float64Array, stretch: number, mostMass: number): number {
+  let [total, mass] = [0, 0];
+  for (const [k, size] of sizes.toSorted().reverse().entries()) {
+    const share = Math.min(0.5, (k + 1 + Math.sqrt(k + 1)) / sizes.length);
+    const next = Math.min(mostMass, normalCdf(stretch * normalQuantile(share)));
+    total += size * (next - mass);
+    mass = next;
+  }
+  return total;
+}
+
+/**
+ * What the residuals of some fits at the tail probes would add to a mean of `n` points. No probe counts for more than
+ * one point, since there the sample's own residuals tell. `unexplained` is the share of the variance that the fits leave.
+ */
+export function probedError(fits: Float64Array[], { masses, stretch }: TailProbes, unexplained: number, n: number) {
+  if (fits.length === 0) return 0;
+  const residuals = fits[0].map((_, i) => sum(fits.map((own) => own[i])) / fits.length);
+  const terms = masses.map((mass, i) => Math.min(mass, 1 / n) * residuals[i]);
+  const sizes = residuals.subarray(masses.length).map(Math.abs);
+  // The rays' quadrature, and the size of its terms in case they cancel by chance.
+  const alongRays = Math.hypot(sum(terms), norm(terms));
+  return Math.max(alongRays, unexplained < EXACT_BELOW ? unstretchedMean(sizes, stretch, 1 / n) : 0);
+}

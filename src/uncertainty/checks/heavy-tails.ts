@@ -1,0 +1,99 @@
+// Whether the largest values of a sample point to larger ones that it has not met, so that no error bar holds.
+import type { Draws } from '../../core/draws.js';
+import type { Notes, Warning } from '../../core/result.js';
+import { maxOf, norm, scaled, sum } from '../../linalg/vectors.js';
+import { independent } from '../error-bar.js';
+import { fitTail, hillIndex, LARGEST_PARETO_K, largest, usualTailLength } from '../pareto.js';
+
+/** With more degrees of freedom than this, so many points share the variance that no tail can dominate. */
+const DOMINATED_BELOW = 50;
+/** About the 5% point of the Cramér–von Mises test for a shape of 0.5 (Choulakian and Stephens, 2001). */
+const LARGEST_MISFIT = 0.124;
+/** Below this length the prior of the fit outweighs the values. */
+const SHORTEST_FIT = 10;
+
+/** Whether the terms below `cutoff` are as good as tied: they hold under a tenth of the variance. */
+const standsAlone = (terms: Float64Array, cutoff: number) =>
+  (norm(terms.filter((term) => term <= cutoff)) / norm(terms)) ** 2 < 0.1;
+
+/**
+ * The shape of the upper tail, if it is above `limit`. While the Pareto law does not fit, as when the tail reaches down
+ * into a mass of ties, the threshold is raised, as Choulakian and Stephens do.
+ */
+function shapeAbove(terms: Float64Array, limit: number): number | undefined {
+  for (let extent = 1; ; extent /= 2) {
+    // The longer tail measures more precisely; the shorter one shows whether the weight persists to the end.
+    const long = fitTail(terms, 2.5 * extent);
+    const fits = long && long.misfit < LARGEST_MISFIT;
+    const isHeavy = long && long.shape > limit && (fitTail(terms, extent)?.shape ?? 0) > limit - 0.1;
+    if (isHeavy && (extent === 1 || (fits && standsAlone(terms, long.cutoff)))) return long.shape;
+    if (fits || (extent / 2) * usualTailLength(terms.length) < SHORTEST_FIT) return undefined;
+  }
+}
+
+/** The tail index of contributions to a sum, if it says that their variance is infinite or as good as infinite. */
+function heavyTail(terms: Float64Array, limit = 0.5): number | undefined {
+  const { degreesOfFreedom, skewness } = independent(terms, Infinity);
+  if (degreesOfFreedom > DOMINATED_BELOW) return undefined;
+  const upwards = skewness < 0 ? scaled(terms, -1) : terms;
+  // A few hits of a bounded function stand far above the rest, but close to each other.
+  if (hillIndex(upwards, Math.min(10, terms.length >> 3)) < 0.25) return undefined;
+  return shapeAbove(upwards, limit);
+}
+
+const MOST_OUTERMOST = 64;
+const FEWEST_OUTERMOST = 8;
+/** At a pole each decade of values holds the same part of the integral, and doubles have 16 decades. */
+const LEAST_SHARE = 1 / 16;
+
+/**
+ * Hill's estimate of the tail index of the values themselves, under the weights, if it says that they have a pole. Unlike
+ * that of the contributions, it does not depend on how well a proposal follows the pole.
+ */
+function poleIndex(terms: Float64Array, weights: Float64Array): number | undefined {
+  const count = Math.min(MOST_OUTERMOST, terms.length >> 4);
+  if (count < FEWEST_OUTERMOST) return undefined;
+  const sizes = terms.map((term, i) => Math.abs(term) / weights[i] || 0);
+  const [cutoff] = largest(sizes, count + 1);
+  const rows: number[] = [];
+  let [total, outer] = [0, 0];
+  for (let i = 0; i < terms.length; i++) {
+    total += Math.abs(terms[i]);
+    if (sizes[i] > cutoff) rows.push(i);
+  }
+  if (rows.length < count) return undefined;
+  rows.sort((a, b) => sizes[b] - sizes[a]);
+  let mass = 0;
+  const steps = rows.map((row, rank) => {
+    mass += weights[row];
+    outer += Math.abs(terms[row]);
+    return mass * Math.log(sizes[row] / (sizes[rows[rank + 1]] ?? cutoff));
+  });
+  // The largest step is left out, since it may be a jump.
+  const index = (sum(steps) - maxOf(steps)) / mass;
+  return index > LARGEST_PARETO_K && outer > LEAST_SHARE * total ? index : undefined;
+}
+
+function tailShape(plain: Float64Array, left: Float64Array, draws: Draws): number | undefined {
+  // An even point set removes the error of the bulk, so a lighter tail is enough to dominate what is left.
+  const isFitted = norm(left) < norm(plain) / 4;
+  const limit = !isFitted && !draws.weighted && (draws.replicates ?? draws.strata) ? 0.45 : 0.5;
+  const shape = heavyTail(plain, limit);
+  if (!isFitted) return shape ?? (draws.nets ? poleIndex(plain, draws.weights) : undefined);
+  return shape !== undefined && heavyTail(left) !== undefined ? shape : undefined;
+}
+
+/** `plain` are the contributions to the plain mean, and `left` what the method leaves of them. */
+export function reviewTail(plain: Float64Array, left: Float64Array, draws: Draws): Notes {
+  const shape = tailShape(plain, left, draws);
+  if (shape === undefined) return {};
+  const found = `A few points carry most of the variance, and the tail (Pareto k = ${shape.toFixed(2)}) suggests larger ones unseen.`;
+  const warning: Warning =
+    draws.weighted && heavyTail(draws.weights.map((weight) => weight - 1 / draws.n))
+      ? { code: 'HEAVY_TAILED_WEIGHTS', message: `${found} Use a proposal with heavier tails.` }
+      : {
+          code: 'HEAVY_TAILED_VALUES',
+          message: `${found} Check that the integral is finite, and aim more points at where the integrand is largest.`,
+        };
+  return { warnings: [warning] };
+}

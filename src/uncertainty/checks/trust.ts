@@ -1,0 +1,174 @@
+// Tests of what a method takes on trust: that gradients belong to the points' density, and that controls have mean zero.
+import type { Draws, SteinInputs } from '../../core/draws.js';
+import { show } from '../../core/errors.js';
+import { columnOf, type Matrix, rowOf, selectColumns, selectRows, zeros } from '../../core/matrix.js';
+import type { Warning } from '../../core/result.js';
+import { runSync, type Work } from '../../core/work.js';
+import { columnSpreads, shiftColumns } from '../../linalg/moments.js';
+import { type Basis, columnBasis, predict, weightedSums } from '../../linalg/streamed.js';
+import { dot, maxAbs, maxOf, product } from '../../linalg/vectors.js';
+import { studentQuantile } from '../../random/special.js';
+import { STEIN_TESTS, steinTests } from '../../wasm/stein-tests.js';
+import { plainMean } from '../contributions.js';
+import { type ErrorBar, errorBar, reachOf } from '../error-bar.js';
+import { abruptEnd } from './cut-tails.js';
+
+/** The chance of a false alarm in a family of tests. Little can be wrong with points that lowvar drew itself. */
+export const FALSE_ALARMS = { usersInput: 3e-4, ownPoints: 1e-8 };
+/** A few replicates of a balanced point set can be far from normal in ways that they do not show. */
+const BALANCED_SLACK = 3;
+/** The statistics of a family are screened as if the points were independent, and only the worst few are tested. */
+const SUSPECTS = 4;
+
+const isBalanced = ({ replicates, strata, grid }: Draws) => Boolean(replicates ?? strata ?? grid);
+
+/** Whether an estimate that is `offset` above what it should be is beyond chance. */
+export function isImplausible(offset: number, bar: ErrorBar, draws: Draws, falseAlarms: number): boolean {
+  const distance = Math.abs(offset) / bar.stdError / (isBalanced(draws) ? BALANCED_SLACK : 1);
+  // A tail that the sample lacks can explain an offset on one side only. On the other, Hall's (1992) transformation applies.
+  if (offset * bar.skewness <= 0) return distance > reachOf(bar, 1 - falseAlarms)[offset > 0 ? 0 : 1];
+  const bend = (Math.abs(bar.skewness) * distance) / 3;
+  return distance * (1 + bend + bend ** 2 / 3) > studentQuantile(1 - falseAlarms / 2, bar.freedom);
+}
+
+/** A function of the point whose mean should be zero. `score` is roughly its mean over its standard deviation. */
+interface Statistic {
+  name: string;
+  score: number;
+  values(): Float64Array;
+}
+
+function firstFailure(statistics: Statistic[], count: number, draws: Draws, falseAlarms: number): string | undefined {
+  const floor = isBalanced(draws) ? 0 : 2.5 / Math.sqrt(draws.n);
+  const suspects = statistics.filter(({ score }) => Math.abs(score) > floor);
+  suspects.sort((a, b) => Math.abs(b.score) - Math.abs(a.score));
+  return suspects.slice(0, SUSPECTS).find((suspect) => {
+    const values = suspect.values();
+    const outcome = plainMean(values, draws);
+    // A balanced point set may integrate a statistic exactly, and then only rounding is left.
+    const bar = errorBar({ ...outcome, extraError: 1e-9 * maxAbs(values) }, draws);
+    return isImplausible(outcome.value, bar, draws, falseAlarms / count);
+  })?.name;
+}
+
+/** Tests the first `count` controls of a basis, given its Gram matrix. Returns the name of one whose mean is not zero. */
+export function failingControl(basis: Basis, gram: Matrix, count: number, draws: Draws): string | undefined {
+  const statistics = Array.from({ length: count }, (_, index): Statistic => {
+    const j = index + 1;
+    return {
+      name: `control ${index}`,
+      score: gram.data[j] / Math.sqrt(gram.data[j * gram.columns + j]),
+      values() {
+        const unit = zeros(gram.rows, 1);
+        unit.data[j] = 1;
+        return runSync(predict(basis, unit)).fitted.data;
+      },
+    };
+  });
+  return firstFailure(statistics, count, draws, FALSE_ALARMS.usersInput);
+}
+
+/** Past this the pairs of coordinates are too many to screen. */
+const MOST_PAIRED_COORDINATES = 500;
+
+function* failingSteinIdentity({ points, scores }: SteinInputs, draws: Draws): Work<string | undefined> {
+  const { weights } = draws;
+  const d = points.columns;
+  const { means, deviations } = columnSpreads(points, weights);
+  const { sums, squares, divergence } = steinTests({ points, scores, weights, means, deviations });
+  const coordinate = (j: number) => ({
+    points: selectColumns(points, [j]),
+    scores: selectColumns(scores, [j]),
+    weights,
+    means: means.subarray(j, j + 1),
+    deviations: deviations.subarray(j, j + 1),
+  });
+  const statistics = Array.from(sums, (total, entry): Statistic => {
+    const j = Math.floor(entry / STEIN_TESTS);
+    return {
+      name: `coordinate ${j}`,
+      score: total / Math.sqrt(squares[entry]),
+      values: () => columnOf(steinTests(coordinate(j), true).values, entry % STEIN_TESTS),
+    };
+  });
+  const score = dot(divergence, weights) / Math.sqrt(dot(product(divergence, weights), divergence));
+  statistics.push({ name: 'all coordinates together', score, values: () => divergence });
+  if (d <= MOST_PAIRED_COORDINATES) {
+    const { cross } = yield* weightedSums(columnBasis(points, { shifts: means }), weights, { response: scores });
+    cross.data.forEach((mean, entry) => {
+      const [i, j] = [Math.floor(entry / d), entry % d];
+      // The first test function of a coordinate is its score, in units of its deviation.
+      const score = (mean * deviations[j]) / deviations[i] / Math.sqrt(squares[j * STEIN_TESTS]);
+      const values = () =>
+        product(shiftColumns(selectColumns(points, [i]), means.subarray(i)).data, columnOf(scores, j));
+      if (i !== j) statistics.push({ name: `coordinates ${i} and ${j}`, score, values });
+    });
+  }
+  const falseAlarms = FALSE_ALARMS[draws.ownPoints ? 'ownPoints' : 'usersInput'];
+  return firstFailure(statistics, statistics.length, draws, falseAlarms);
+}
+
+const DIFFERENCED_POINTS = 5;
+
+/** Compares the user's gradients with those that the log density implies. A single miss may be a kink. */
+function differingGradient({ law, points, gradients, weights, ownPoints }: Draws): string | undefined {
+  const implied = law?.differenceGradients ?? (ownPoints ? undefined : law?.gradients);
+  if (!(implied && points && gradients)) return undefined;
+  const likely = Array.from(weights.keys()).filter((row) => weights[row] >= 0.5 / weights.length);
+  const rows = Array.from(
+    { length: DIFFERENCED_POINTS },
+    (_, i) => likely[Math.floor(((i + 0.5) * likely.length) / DIFFERENCED_POINTS)],
+  );
+  // A gradient may also be wrong only far out, where it was clipped or a term takes over.
+  const { means, deviations } = columnSpreads(points, weights);
+  const distances = weights.map((weight, i) => {
+    let squares = 0;
+    for (let j = 0; j < means.length; j++)
+      squares += ((points.data[i * means.length + j] - means[j]) / deviations[j]) ** 2;
+    return weight * weights.length > 0.01 ? squares : 0;
+  });
+  for (let k = 0; k < DIFFERENCED_POINTS && maxOf(distances) > 0; k++) {
+    const row = distances.indexOf(maxOf(distances));
+    distances[row] = 0;
+    if (!rows.includes(row)) rows.push(row);
+  }
+  const [at, given] = [selectRows(points, rows), selectRows(gradients(), rows)];
+  const measured = implied.call(law, at);
+  const tolerances = rowOf(at, 0).map((x, j) => {
+    const span = maxAbs(columnOf(at, j).map((other) => other - x));
+    return 2e-3 * (maxAbs(columnOf(measured, j).subarray(0, DIFFERENCED_POINTS)) + 1 / span);
+  });
+  const [, second] = Array.from(rows.keys()).filter((i) =>
+    rowOf(given, i).some(
+      (entry, j) => Math.abs(entry - rowOf(measured, i)[j]) > tolerances[j] + 2e-3 * Math.abs(entry),
+    ),
+  );
+  if (second === undefined) return undefined;
+  const [x, theirs, ours] = [at, given, measured].map((matrix) => show(rowOf(matrix, second)));
+  return `At x = ${x} the gradient is ${theirs}, but the log density implies ${ours}. Correct one of the two, or leave the gradient out.`;
+}
+
+const reviewed = new WeakMap<Draws, Warning[]>();
+
+/** Whether Stein methods can be trusted on these draws. `inputs` are those of `steinInputs`. */
+export function* reviewScores(inputs: SteinInputs, draws: Draws): Work<Warning[]> {
+  let warnings = reviewed.get(draws);
+  if (warnings) return warnings;
+  let message = draws.truncated
+    ? "The density does not vanish at the edge of its support, which Stein methods need. Declare the target's support, or use the method 'auto'."
+    : differingGradient(draws);
+  const where = message ? undefined : ((yield* failingSteinIdentity(inputs, draws)) ?? abruptEnd(inputs, draws));
+  if (where) {
+    message = `Stein's identity fails for ${where}. Check the sign and scale of the gradients, that they are of the log density that the points come from, and that this density vanishes at the edge of its support.`;
+  }
+  warnings = message ? [{ code: 'GRADIENT_MISMATCH', message }] : [];
+  reviewed.set(draws, warnings);
+  return warnings;
+}
+
+/** Whether an improved estimate is further from the plain mean than both their errors allow. */
+export function contradictsMean(difference: number, plain: ErrorBar, error: number, draws: Draws): boolean {
+  const bar = { ...plain, stdError: Math.hypot(plain.stdError, error) };
+  // This is a last resort, asked of every output, so it is stricter than the tests of the inputs.
+  return isImplausible(-difference, bar, draws, FALSE_ALARMS.usersInput / 30);
+}
