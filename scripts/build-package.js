@@ -1,11 +1,13 @@
-// Bundles src/ into dist/. Importing it costs the time to find and parse its files, so they are few and minified.
+// Builds dist/. Node pays for each file that it finds and parses, so it gets a few minified ones. Bundlers get a module
+// for each source file, which lets them drop what a program does not use.
 import { execSync } from 'node:child_process';
-import { rmSync } from 'node:fs';
+import { readdirSync, rmSync } from 'node:fs';
 import { build } from 'esbuild';
 import { buildSingleFile } from './single-file.js';
 import { workerDefinition } from './worker-script.js';
 
 rmSync('dist', { recursive: true, force: true });
+const define = await workerDefinition();
 const { metafile } = await build({
   entryPoints: { index: 'src/index.ts', io: 'src/io/index.ts', cli: 'src/cli/bin.ts' },
   outdir: 'dist',
@@ -21,8 +23,19 @@ const { metafile } = await build({
   lineLimit: 120,
   sourcemap: true,
   target: 'es2022',
-  define: await workerDefinition(),
+  define,
   metafile: true,
+});
+
+const sources = readdirSync('src', { recursive: true }).filter(
+  (path) => path.endsWith('.ts') && !path.startsWith('cli'),
+);
+await build({
+  entryPoints: sources.map((path) => `src/${path}`),
+  outdir: 'dist/modules',
+  format: 'esm',
+  target: 'es2022',
+  define,
 });
 
 await buildSingleFile(metafile.outputs['dist/index.js'].exports);

@@ -1,3 +1,5 @@
+import type { Diagnostics } from './diagnostics.js';
+
 /** Stable names for the reasons to distrust an error bar. docs/errors.md says what to do about each. */
 export type WarningCode =
   | 'FEW_EFFECTIVE_POINTS'
@@ -21,35 +23,20 @@ export interface Warning {
   message: string;
 }
 
-/** Routine facts about a run, as plain data. Each sampler and method adds its own: see its page in docs/. */
-export interface Diagnostics {
-  /** Passing it as `seed` repeats the run. */
-  seed?: number;
-  /** The sampler that really ran. */
-  sampler?: string;
-  /** The number of independent, equally weighted points that the sample is worth. */
-  effectiveSampleSize?: number;
-  /** Of the Student law behind `interval`. */
-  degreesOfFreedom?: number;
-  /** The plain mean's estimated variance over this estimate's: how many times more points it would have needed. */
-  varianceReduction?: number;
-  /** Control variates fitted, and those left out because the others span them. */
-  controls?: number;
-  droppedControls?: number;
-  /** Near 1, a single point decides part of the fit. */
-  maxLeverage?: number;
-  /** The tail index of the importance weights. Their variance is infinite above 0.5. */
-  paretoK?: number;
-  /** What was added to each end of the interval, because the fit looks exact but was not tested in the tails. */
-  tailAllowance?: number;
-  /** Of Markov chains: the larger of the rank-normalised and the folded split R-hat. Near 1 they agree. */
-  rhat?: number;
-  /** Of Markov chains: the effective sample size of the values' ranks. */
-  bulkEffectiveSampleSize?: number;
-  /** Of Markov chains: the smaller of the effective sample sizes at the 5 and 95% quantiles. */
-  tailEffectiveSampleSize?: number;
-  [fact: string]: unknown;
-}
+/** The methods that a result can name. */
+export type MethodName =
+  | 'mean'
+  | 'controls'
+  | 'polynomial'
+  | 'stein'
+  | 'functional'
+  | 'bayesian'
+  | 'neighbors'
+  | 'partition'
+  | 'voronoi'
+  | 'riemann'
+  | 'kernelSmoothing'
+  | 'raoBlackwell';
 
 export interface Estimate {
   value: number;
@@ -58,8 +45,8 @@ export interface Estimate {
   interval: [low: number, high: number];
   /** Evaluations of the integrand behind it. */
   n: number;
-  /** The method that really ran. */
-  method: string;
+  /** The method that really ran. Evidence from rungs may join several with '+'. */
+  method: MethodName | (string & {});
   warnings: Warning[];
   diagnostics: Diagnostics;
 }

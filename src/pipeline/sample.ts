@@ -1,5 +1,6 @@
 // The public, storable form of a sample, and its translation to and from the pipeline's `Design`.
 
+import type { Diagnostics } from '../core/diagnostics.js';
 import type { Design } from '../core/draws.js';
 import { LowvarError } from '../core/errors.js';
 import {
@@ -12,7 +13,7 @@ import {
   requireSame,
 } from '../core/input/arrays.js';
 import { boolean, type Check, finite, integer, invalid, listOf, readOptions } from '../core/input/options.js';
-import type { Diagnostics, Warning } from '../core/result.js';
+import type { Warning } from '../core/result.js';
 import type { Distribution } from '../distributions/index.js';
 import { readLaw } from '../distributions/read-law.js';
 import { sum } from '../linalg/vectors.js';

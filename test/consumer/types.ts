@@ -1,5 +1,15 @@
 // Compiled by scripts/check-install.js against the installed package's declarations.
-import { type Estimate, estimate, expectation, integrate, normal, quadratureRule, weightedLeastSquares } from 'lowvar';
+import {
+  type Estimate,
+  estimate,
+  expectation,
+  integrate,
+  type MethodInput,
+  normal,
+  quadratureRule,
+  type SteinOptions,
+  weightedLeastSquares,
+} from 'lowvar';
 import { compileExpression, estimateColumns, readDraws } from 'lowvar/io';
 
 const bounds = [[0, 1]];
@@ -13,6 +23,12 @@ export const columns: Estimate[] = quadratureRule({ points: [[1], [2]] }, 'mean'
 export const coefficients: Float64Array = weightedLeastSquares([[1], [2]], [1, 2]).coefficients;
 export const named: string = estimateColumns(await readDraws([new File([], 'a.csv')], { values: 'x' }))[0].name;
 export const typed: Estimate | Estimate[] = integrate(compileExpression('x^2', ['x']), { bounds });
+
+const settings: SteinOptions = { degree: 2 };
+export const tuned: MethodInput = { type: 'stein', ...settings };
+export const components: number | undefined = one.diagnostics.components;
+export const anyFact: unknown = one.diagnostics.notYetKnown;
+export const renamed: Estimate = { ...one, method: 'a name of my own' };
 
 // @ts-expect-error A misspelt option is a type error.
 estimate([1, 2, 3], {}, { type: 'stein', degre: 2 });

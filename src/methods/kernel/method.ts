@@ -1,9 +1,10 @@
 // From a kernel model to a method: a rule for one setting, or a fit tuned for each integrand.
 
+import type { Diagnostics } from '../../core/diagnostics.js';
 import type { Draws } from '../../core/draws.js';
 import { integer, nonNegative, positive } from '../../core/input/options.js';
 import { columnOf, type Matrix, zeros } from '../../core/matrix.js';
-import type { Diagnostics, Warning } from '../../core/result.js';
+import type { Warning } from '../../core/result.js';
 import type { Work } from '../../core/work.js';
 import { shiftColumns, standardizeResponse } from '../../linalg/moments.js';
 import { norm, scaled } from '../../linalg/vectors.js';

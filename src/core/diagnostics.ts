@@ -1,0 +1,127 @@
+// Routine facts about a run, as plain data. Each is present only where it applies; the manual's pages say more.
+
+/** Of the error bar, whatever the sampler and the method. */
+interface UncertaintyFacts {
+  /** The number of independent, equally weighted points that the sample is worth. */
+  effectiveSampleSize?: number;
+  /** Of the Student law behind `interval`. */
+  degreesOfFreedom?: number;
+  /** The plain mean's estimated variance over this estimate's: how many times more points it would have needed. */
+  varianceReduction?: number;
+  /** The tail index of the importance weights. Their variance is infinite above 0.5. */
+  paretoK?: number;
+  /** What was added to each end of the interval, because the fit looks exact but was not tested in the tails. */
+  tailAllowance?: number;
+  /** What is left once repeated points are merged. */
+  distinctPoints?: number;
+  /** Outlying points at which the integrand was not finite. */
+  nonFinitePoints?: number;
+}
+
+interface SamplerFacts {
+  /** Passing it as `seed` repeats the run. */
+  seed?: number;
+  /** The sampler that really ran. */
+  sampler?: string;
+  /** Why the default for a target gave up importance sampling. */
+  samplerFallback?: string;
+  replicates?: number;
+  strata?: number;
+  /** Points that guided the sampler and are no part of the sample. */
+  pilotPoints?: number;
+  /** The default's change of variables. */
+  map?: 'scale' | 'faces' | 'peaks' | 'tails';
+  /** Calls of the user's log density and gradient, and log densities spent on differences. */
+  targetCalls?: { logDensity: number; gradient: number; differences: number };
+  /** Bounds of the target that were found and not declared, with null for an infinite end. */
+  support?: (number | null)[][];
+  /** The density jumps to zero at an edge that is no such bound. */
+  truncated?: boolean;
+  /** A resumed run could not be replayed, and finished its saved sample. */
+  finishedSavedSample?: boolean;
+}
+
+interface ProposalFacts {
+  selfNormalized?: boolean;
+  /** The log of the target's normalising constant, from the weights. */
+  logEvidence?: number;
+  modes?: number;
+  /** Of the mixture that was fitted. */
+  components?: number;
+  /** The proposal includes a transport map. */
+  warped?: boolean;
+  stages?: number;
+  /** The moments of each stage's proposal; for rejection sampling, the number of trials. */
+  proposals?: { n: number; mean: number[]; covariance: number[][] }[] | number;
+}
+
+interface ChainFacts {
+  chains?: number;
+  algorithm?: string;
+  thin?: number;
+  stepSize?: number;
+  acceptance?: number;
+  divergences?: number;
+  /** The larger of the rank-normalised and the folded split R-hat. Near 1 the chains agree. */
+  rhat?: number;
+  /** The largest R-hat among the coordinates and the log density. */
+  targetRhat?: number;
+  /** The effective sample size of the values' ranks. */
+  bulkEffectiveSampleSize?: number;
+  /** The smaller of the effective sample sizes at the 5 and 95% quantiles. */
+  tailEffectiveSampleSize?: number;
+}
+
+interface MethodFacts {
+  /** Control variates fitted. */
+  controls?: number;
+  /** Those left out because the others span them. */
+  droppedControls?: number;
+  /** Near 1, a single point decides part of the fit. */
+  maxLeverage?: number;
+  degree?: number;
+  penalty?: string;
+  penaltyStrength?: number;
+  /** What `auto` compared, with each candidate's settings and its share of the result. */
+  tried?: { method: string; varianceReduction: number; share?: number; [setting: string]: unknown }[];
+  /** Why `auto` kept to a simpler method: a warning's code. */
+  fallback?: string;
+  kernel?: string;
+  lengthScale?: number;
+  nugget?: number;
+  landmarks?: number;
+  kernelSteinDiscrepancy?: number;
+  posteriorStdDev?: number;
+  /** Points that measured the cells, or 0 where they are exact. */
+  auxiliaryPoints?: number;
+  /** Of a partition, along each axis. */
+  cells?: number[];
+  bandwidth?: number[];
+  /** The log of the mass that a Riemann sum covers. */
+  logMass?: number;
+}
+
+interface RareEventFacts {
+  /** The scores passed on the way to the threshold. */
+  levels?: number[];
+  regions?: number;
+  logProbability?: number;
+}
+
+interface RungFacts {
+  order?: number;
+  samplingError?: number;
+  discretizationError?: number;
+  rungs?: { temperature: number; mean: number; variance: number; method: string; stdError: number }[];
+}
+
+export interface Diagnostics
+  extends UncertaintyFacts,
+    SamplerFacts,
+    ProposalFacts,
+    ChainFacts,
+    MethodFacts,
+    RareEventFacts,
+    RungFacts {
+  [fact: string]: unknown;
+}
