@@ -10,7 +10,7 @@ import { maxOf, sum } from '../linalg/vectors.js';
 import { DEFAULT_LEVEL } from '../pipeline/conclude.js';
 import { drawSeed, Random } from '../random/random.js';
 import { averageRatios, sampleFinal, type Tally } from '../rare/final-stage.js';
-import { type Adaptation, adapt } from '../rare/levels.js';
+import { type AdaptedProposal, adapt } from '../rare/levels.js';
 import { type NormalSpace, normalSpaceOf } from '../rare/normal-space.js';
 import type { Scorer } from '../rare/search.js';
 import { fitTail } from '../uncertainty/pareto.js';
@@ -51,7 +51,7 @@ function scorerOf(score: PointFunction, space: NormalSpace, threshold: number): 
 type Answer = Pick<Estimate, 'value' | 'stdError' | 'interval' | 'warnings' | 'diagnostics'>;
 
 /** The probability of passing a level below the threshold, where points did land, bounds the event's. */
-function unreached(tally: Tally, { proposal }: Adaptation, space: NormalSpace, level: number): Answer {
+function unreached(tally: Tally, { proposal }: AdaptedProposal, space: NormalSpace, level: number): Answer {
   let bound = -Math.expm1(Math.log((1 - level) / 2) / tally.scores.length);
   if (proposal) {
     bound = 1;
@@ -76,7 +76,7 @@ const FEWEST_HITS = { plain: 10, weighted: 50 };
 /** With fewer than this, so few weights carry the variance that the shape of their tail matters. */
 const TAIL_MATTERS_BELOW = 300;
 
-function reached(tally: Tally, { proposal, unexplored }: Adaptation, level: number): Answer {
+function reached(tally: Tally, { proposal, unexplored }: AdaptedProposal, level: number): Answer {
   const { logScale, ratios, mean, stdError, below, above, effectiveSampleSize } = averageRatios(tally, level);
   const absolute = (relative: number) => Math.min(1, Math.exp(logScale) * Math.max(0, relative));
   const hits = ratios.filter((ratio) => ratio > 0);

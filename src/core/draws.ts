@@ -45,7 +45,7 @@ export interface Design extends Structure, Notes {
   /** A Jacobian or an importance ratio for each point. The integrand is not evaluated where it is 0. */
   factors?: Float64Array;
   /** The relative error of each value, where a change of variables asks for a point nearer to a bound than doubles go. */
-  blur?: Float64Array;
+  relativeErrors?: Float64Array;
   /** A constant factor, negative for reversed bounds. */
   volume?: number;
   /** The integrand is not evaluated where a log weight is −Infinity. */
@@ -78,7 +78,7 @@ export interface Draws extends Structure {
   /** Where the integrand was evaluated and what it is multiplied by, for a method that treats other functions alike. */
   evaluation: { points?: Matrix; factors?: Float64Array };
   /** As in `Design`. */
-  blur?: Float64Array;
+  relativeErrors?: Float64Array;
   tailProbes?: TailProbes;
   /** The user's row number of each point, where rows were dropped or merged, and how many rows there were. */
   origin?: { rows: Int32Array; total: number; copies?: Copies };

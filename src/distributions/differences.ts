@@ -19,7 +19,7 @@ interface Search {
 }
 
 /** Takes in the rises of the log density at the two offsets. Returns a slope if they give one, and whether to stop. */
-function review(search: Search, near: number, far: number, level: number): { slope?: number; done?: boolean } {
+function review(search: Search, near: number, far: number, logp: number): { slope?: number; done?: boolean } {
   const { step, side, change: lastChange, resize: lastResize = 1 } = search;
   if (near === -Infinity || far === -Infinity) {
     if (lastResize > 1) return { done: true };
@@ -32,7 +32,7 @@ function review(search: Search, near: number, far: number, level: number): { slo
   // A shorter step that changes as much as the longer one did is measuring noise.
   if (lastChange !== undefined && lastResize < 1 && lastChange < 0.01 && change > lastChange / 2) return { done: true };
   // Here rounding error and truncation error are about equal.
-  const ideal = 5 * Math.cbrt(Number.EPSILON * Math.max(1, Math.abs(level)));
+  const ideal = 5 * Math.cbrt(Number.EPSILON * Math.max(1, Math.abs(logp)));
   if (change > ideal / 30 && change < ideal * 2) return { slope, done: true };
   const resize = Math.min(LARGEST_RESIZE, Math.max(1 / LARGEST_RESIZE, ideal / change));
   Object.assign(search, { change, resize, step: step * resize, side: resize < 1 ? 0 : side });
@@ -44,7 +44,7 @@ export function differenceGradients(logDensities: (points: Matrix) => Float64Arr
   // The step that was first to suit a point of the last block is the best guess for the next. Outliers finish late.
   const steps: number[] = [];
 
-  function differentiate(points: Matrix, levels: Float64Array, j: number, rows: number[], result: Matrix): void {
+  function differentiate(points: Matrix, logps: Float64Array, j: number, rows: number[], result: Matrix): void {
     const { data, columns: d } = points;
     const firstStep = (row: number) => {
       const size = Math.abs(data[row * d + j]);
@@ -68,8 +68,8 @@ export function differenceGradients(logDensities: (points: Matrix) => Float64Arr
       });
       const logs = logDensities(shifted);
       open = open.filter((search, i) => {
-        const level = levels[search.row];
-        const { slope, done } = review(search, logs[2 * i] - level, logs[2 * i + 1] - level, level);
+        const logp = logps[search.row];
+        const { slope, done } = review(search, logs[2 * i] - logp, logs[2 * i + 1] - logp, logp);
         if (slope !== undefined) result.data[search.row * d + j] = slope;
         if (done && slope) suited ??= search.step;
         return !done;
@@ -79,15 +79,15 @@ export function differenceGradients(logDensities: (points: Matrix) => Float64Arr
   }
 
   return (points) => {
-    const levels = logDensities(points);
+    const logps = logDensities(points);
     const result = zeros(points.rows, points.columns);
     result.data.fill(NaN);
-    const rows = Array.from(levels.keys()).filter((row) => levels[row] > -Infinity);
+    const rows = Array.from(logps.keys()).filter((row) => logps[row] > -Infinity);
     for (let j = 0; j < points.columns; j++) {
       // One point finds the scale for the rest; blocks keep the shifted copies small.
       for (let start = 0; start < rows.length; ) {
         const end = start + (start === 0 && steps[j] === undefined ? 1 : 1024);
-        differentiate(points, levels, j, rows.slice(start, end), result);
+        differentiate(points, logps, j, rows.slice(start, end), result);
         start = end;
       }
     }

@@ -7,7 +7,7 @@ import { predict } from '../linalg/streamed.js';
 import { sum } from '../linalg/vectors.js';
 import { countTerms, listTerms } from '../methods/regression/terms.js';
 import { type Component, lawOf } from '../proposals/components.js';
-import { warp } from '../proposals/transport/map.js';
+import { transport } from '../proposals/transport/map.js';
 import type { Learned } from '../samplers/weighted/learn/index.js';
 import type { LearnedDraws } from '../samplers/weighted/learn/source.js';
 import { recurrence } from '../surrogates/polynomial/recurrence.js';
@@ -41,8 +41,8 @@ function hermiteControls(ratios: Float64Array, whitened: Matrix, degree: number)
 
 /** Ever larger sets of controls, each with the degree of its polynomials. */
 export function* weightControls(learned: Learned, { free, logProposals }: LearnedDraws) {
-  const { components, summits, steps } = learned;
-  const { points: warped, logs } = warp(steps, free);
+  const { components, modes, steps } = learned;
+  const { points: warped, logs } = transport(steps, free);
   const { rows: n, columns: d } = warped;
   const room = Math.min(MOST_CONTROLS, n / POINTS_PER_CONTROL, MOST_ENTRIES / n);
   // A density that the points have hardly met would be extrapolated.
@@ -54,7 +54,7 @@ export function* weightControls(learned: Learned, { free, logProposals }: Learne
       return Math.abs(sum(ratios) / n - 1) < 0.25 ? [{ shape, ratios }] : [];
     });
   const normals = ratiosOf(components.map((part) => ({ ...part, df: Infinity })));
-  const laplace = steps.length > 0 ? [] : summits.map((summit) => ({ ...summit, df: Infinity, weight: 1 }));
+  const laplace = steps.length > 0 ? [] : modes.map((mode) => ({ ...mode, df: Infinity, weight: 1 }));
   const others = [...normals, ...ratiosOf(components), ...ratiosOf(laplace)].map(({ ratios }) =>
     asColumn(ratios.map((ratio) => ratio - 1)),
   );

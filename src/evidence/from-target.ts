@@ -38,7 +38,7 @@ function* fromLearnedProposal(law: DensityLaw, { n, seed }: Plan): Work<Ratios> 
   const random = new Random(seed);
   const learned = yield* learnProposal(law, n, random);
   const draws = learnedDrawer(learned, random)(n);
-  const conditioning = sum(entanglements(learned.summits[0]));
+  const conditioning = sum(entanglements(learned.modes[0]));
   const edges = inspectEdges(learned.law, draws);
   const unseen = edges.truncated || edges.law !== learned.law ? 0.5 / n : 0;
   return {

@@ -123,7 +123,7 @@ function describeAside(aside: Column[]): string[] {
 }
 
 /** Signs that the user meant something other than what the defaults do. */
-function doubts(values: Column[], { rows, fields, notes }: Table, roles: Roles, chains?: number[]): string[] {
+function likelyMistakes(values: Column[], { rows, fields, notes }: Table, roles: Roles, chains?: number[]): string[] {
   const named = (pattern: RegExp) => values.find(({ name }) => pattern.test(name))?.name;
   const chain = !chains && named(/^chains?$/i);
   const weight = !roles.fields.logWeights && named(/^(log[_. ]?)?weights?$/i);
@@ -168,7 +168,7 @@ export async function readDraws(files: ArrayLike<FileInput>, options?: ReadOptio
       "The columns are Stan's but its comments are gone, so no warm-up was dropped and no gradients were read.",
     );
   }
-  notes.push(...doubts(values, table, roles, chains));
+  notes.push(...likelyMistakes(values, table, roles, chains));
 
   const sample: Record<string, unknown> = { ...table.sample, ...(chains && { chains }) };
   for (const [field, columns] of Object.entries(roles.fields)) {

@@ -1,10 +1,10 @@
-// Climbing a log density: BFGS in the coordinates of a frame, and the frame renewed from the Hessian until both settle.
+// Maximising a log density: BFGS in the coordinates of a frame, and the frame renewed from the Hessian until both settle.
 import { asRow, diagonalMatrix, type Matrix, rowOf } from '../core/matrix.js';
 import type { Work } from '../core/work.js';
 import { factorOf, logVolume } from '../linalg/ellipsoid.js';
 import { dot, scaled } from '../linalg/vectors.js';
 import { reframed, rescaled } from './frame.js';
-import { type Summit, type Surface, slopesAt } from './surface.js';
+import { type Mode, type Surface, slopesAt } from './surface.js';
 
 const NEGLIGIBLE_GAIN = 1e-4;
 const MOST_TRIALS = 30;
@@ -16,17 +16,17 @@ function times(matrix: Matrix, vector: Float64Array): Float64Array {
 }
 
 /** A step along `direction` that rises, near the best on the line. `slope` is the rate of rise at the start. */
-function* lineSearch(surface: Surface, from: Summit, direction: Float64Array, slope: number) {
-  let best = { step: 0, mean: from.mean, level: from.level };
+function* lineSearch(surface: Surface, from: Mode, direction: Float64Array, slope: number) {
+  let best = { step: 0, mean: from.mean, logp: from.logp };
   let step = 1;
   for (let trial = 0; trial < MOST_TRIALS; trial++) {
     const mean = from.mean.map((x, j) => x + step * direction[j]);
-    const [level] = mean.every(Number.isFinite) ? yield* surface.levels(asRow(mean)) : [-Infinity];
-    const improved = level > best.level;
-    if (improved) best = { step, mean, level };
+    const [logp] = mean.every(Number.isFinite) ? yield* surface.logps(asRow(mean)) : [-Infinity];
+    const improved = logp > best.logp;
+    if (improved) best = { step, mean, logp };
     else if (best.step > 0) break;
     // Where the parabola through what is known peaks, as a multiple of this step.
-    const shortfall = 1 - (level - from.level) / (slope * step);
+    const shortfall = 1 - (logp - from.logp) / (slope * step);
     const ratio = shortfall > 0 ? 0.5 / shortfall : Infinity;
     if (improved && ratio > 0.8 && ratio < 1.25) break;
     step *= Math.min(8, Math.max(0.1, ratio));
@@ -48,19 +48,15 @@ function learnCurvature(inverse: Matrix, move: Float64Array, fall: Float64Array)
   }
 }
 
-/** Climbs from the centre of the frame, which it keeps. Undefined as soon as it comes to a point that `isKnown`. */
-export function* ascend(
-  surface: Surface,
-  start: Summit,
-  isKnown?: (point: Summit) => boolean,
-): Work<Summit | undefined> {
+/** Ascends from the centre of the frame, which it keeps. Undefined as soon as it comes to a point that `isKnown`. */
+export function* ascend(surface: Surface, start: Mode, isKnown?: (point: Mode) => boolean): Work<Mode | undefined> {
   const d = surface.dimension;
   const inverse = diagonalMatrix(new Float64Array(d).fill(1));
   let here = start;
   let last: { move: Float64Array; slopes: Float64Array } | undefined;
   for (let iteration = 0, stalls = 0; iteration < 60 + 6 * d && stalls < 3; iteration++) {
     if (isKnown?.(here)) return undefined;
-    const { data: slopes } = yield* slopesAt(surface, start, asRow(here.mean), [here.level]);
+    const { data: slopes } = yield* slopesAt(surface, start, asRow(here.mean), [here.logp]);
     if (last) {
       const fall = last.slopes.map((slope, j) => slope - slopes[j]);
       learnCurvature(inverse, last.move, fall);
@@ -68,25 +64,25 @@ export function* ascend(
     const heading = times(inverse, slopes);
     const slope = dot(heading, slopes);
     if (!(slope > 1e-12 && slope < Infinity)) break;
-    const { step, mean, level } = yield* lineSearch(surface, here, times(factorOf(start), heading), slope);
+    const { step, mean, logp } = yield* lineSearch(surface, here, times(factorOf(start), heading), slope);
     if (step === 0) break;
-    stalls = level - here.level < NEGLIGIBLE_GAIN ? stalls + 1 : 0;
-    here = { ...here, mean, level };
+    stalls = logp - here.logp < NEGLIGIBLE_GAIN ? stalls + 1 : 0;
+    here = { ...here, mean, logp };
     last = { move: scaled(heading, step), slopes };
   }
   return isKnown?.(here) ? undefined : here;
 }
 
 /** From a point near a mode to the mode, with the frame of its Hessian. */
-export function* settle(surface: Surface, start: Summit): Work<Summit> {
-  let summit = start;
+export function* settle(surface: Surface, start: Mode): Work<Mode> {
+  let mode = start;
   for (let round = 0; round < MOST_FRAMES; round++) {
-    const scaledFrame = yield* rescaled(surface, summit);
+    const scaledFrame = yield* rescaled(surface, mode);
     const framed = yield* reframed(surface, scaledFrame);
-    summit = (yield* ascend(surface, framed)) as Summit;
+    mode = (yield* ascend(surface, framed)) as Mode;
     // A frame that was badly out of shape gave an inexact Hessian.
     const reshaping = Math.abs(logVolume(framed) - logVolume(scaledFrame));
-    if (summit.level - framed.level < 0.01 && (reshaping < 5 || round > 1)) break;
+    if (mode.logp - framed.logp < 0.01 && (reshaping < 5 || round > 1)) break;
   }
-  return summit;
+  return mode;
 }

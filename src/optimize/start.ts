@@ -9,7 +9,7 @@ import { dot, maxAbs, maxOf, norm, product } from '../linalg/vectors.js';
 import type { Random } from '../random/random.js';
 import { color } from '../wasm/elliptical.js';
 import { widthsAlong } from './frame.js';
-import { axesOf, bothWays, type Density, type Summit, type Surface, surfaceOf } from './surface.js';
+import { axesOf, bothWays, type Density, type Mode, type Surface, surfaceOf } from './surface.js';
 
 const GUESSED_SCALES = [1, 3, 0.3, 10, 0.03, 30, 100, 1e3, 1e-3, 1e4, 1e6];
 /** The search for a width gives up a little beyond this factor. */
@@ -43,21 +43,17 @@ interface Whereabouts {
 }
 
 /** Its `factor` is diagonal, and holds only the widths. Undefined if no point is found. */
-export function* findStart(
-  surface: Surface,
-  { start, support }: Whereabouts,
-  random: Random,
-): Work<Summit | undefined> {
+export function* findStart(surface: Surface, { start, support }: Whereabouts, random: Random): Work<Mode | undefined> {
   const guess = start ?? middleOf(support);
-  let cornered: Summit | undefined;
+  let cornered: Mode | undefined;
   for (const scale of [0, ...GUESSED_SCALES]) {
     const guesses = scale === 0 ? asRow(guess) : guessesAround(guess, scale, random);
-    const levels = yield* surface.levels(guesses);
-    const level = maxOf(levels);
-    if (level === -Infinity) continue;
-    const mean = rowOf(guesses, levels.indexOf(level)).slice();
+    const logps = yield* surface.logps(guesses);
+    const logp = maxOf(logps);
+    if (logp === -Infinity) continue;
+    const mean = rowOf(guesses, logps.indexOf(logp)).slice();
     const factor = mean.map((x) => Math.max(1, 1e-8 * Math.abs(x)));
-    const found = { mean, factor, level };
+    const found = { mean, factor, logp };
     let hasRoom = true;
     for (const [j, unit] of factor.entries()) {
       const [width] = yield* widthsAlong(surface, found, asRow(new Float64Array(mean.length).with(j, unit)));
@@ -72,7 +68,7 @@ export function* findStart(
   return cornered;
 }
 
-export function* startOf(density: Density & Whereabouts, random: Random): Work<Summit> {
+export function* startOf(density: Density & Whereabouts, random: Random): Work<Mode> {
   const { start } = density;
   if (start && density.logDensities(asRow(start))[0] === -Infinity) {
     throw new LowvarError(
@@ -93,45 +89,45 @@ export function improper(point: Float64Array, coordinate?: number): LowvarError 
   return new LowvarError('SAMPLER_FAILED', message);
 }
 
-/** Throws if a climb ran off to infinity, or ended on a ridge or plateau that goes on for ever. */
-export function* requireProper(surface: Surface, summit: Summit): Work<void> {
-  const { mean, level } = summit;
-  const axes = axesOf(summit);
+/** Throws if an ascent ran off to infinity, or ended on a ridge or plateau that goes on for ever. */
+export function* requireProper(surface: Surface, mode: Mode): Work<void> {
+  const { mean, logp } = mode;
+  const axes = axesOf(mode);
   const carriesOn = function* (reach: number) {
     const step = (a: number) => reach * Math.max(1, 1 / norm(rowOf(axes, a)));
-    return maxOf(yield* surface.levels(bothWays(mean, axes, step))) > level - 2;
+    return maxOf(yield* surface.logps(bothWays(mean, axes, step))) > logp - 2;
   };
   // A ridge is seen to be flat only until rounding bends it.
-  const isRidge = maxOf(entanglements(summit)) > 1e13 && maxAbs(axes.data) > 1e6;
-  const hasFled = !(level < 1e100 && maxAbs(mean) < 1e150);
+  const isRidge = maxOf(entanglements(mode)) > 1e13 && maxAbs(axes.data) > 1e6;
+  const hasFled = !(logp < 1e100 && maxAbs(mean) < 1e150);
   if (hasFled || isRidge || ((yield* carriesOn(1e3)) && (yield* carriesOn(1e6)))) {
     throw improper(mean);
   }
 }
 
 /** A point a little way off, since a start is often a centre of symmetry, where the slope is zero without a mode. */
-export function* nudged(surface: Surface, start: Summit, random: Random): Work<Summit> {
+export function* nudged(surface: Surface, start: Mode, random: Random): Work<Mode> {
   const point = color(start, asRow(random.normals(surface.dimension).map((z) => z / 8)));
-  const [level] = yield* surface.levels(point);
-  return level > -Infinity ? { ...start, mean: point.data, level } : start;
+  const [logp] = yield* surface.logps(point);
+  return logp > -Infinity ? { ...start, mean: point.data, logp } : start;
 }
 
 const DIFFERENCE_STEP = 1e-3;
 const GRADIENT_TESTS = 5;
 
 /** Whether the gradient contradicts the log density at most of a few points near the start, along a random line at each. */
-export function* gradientIsWrong(surface: Surface, start: Summit, random: Random): Work<boolean> {
+export function* gradientIsWrong(surface: Surface, start: Mode, random: Random): Work<boolean> {
   let votes = 0;
   for (let test = 0; test < GRADIENT_TESTS && surface.gradients; test++) {
-    const { mean, level } = yield* nudged(surface, start, random);
+    const { mean, logp } = yield* nudged(surface, start, random);
     const line = asRow(product(random.normals(mean.length), start.factor));
     const ends = bothWays(mean, line, () => DIFFERENCE_STEP);
-    const [high, low] = yield* surface.levels(ends);
+    const [high, low] = yield* surface.logps(ends);
     const claimed = dot(
       surface.gradients(asRow(mean)).data,
       mean.map((_, j) => ends.data[j] - ends.data[mean.length + j]),
     );
-    const slack = 0.05 * (Math.abs(claimed) + DIFFERENCE_STEP) + 100 * Number.EPSILON * Math.abs(level);
+    const slack = 0.05 * (Math.abs(claimed) + DIFFERENCE_STEP) + 100 * Number.EPSILON * Math.abs(logp);
     if (high + low > -Infinity) votes += Math.abs(high - low - claimed) <= slack ? -1 : 1;
   }
   return votes > 0;

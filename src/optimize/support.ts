@@ -10,7 +10,7 @@ import { temperedWeights, typicalRows } from '../linalg/weights.js';
 import { between, fromRows, probeDensity } from './surface.js';
 
 /** Points with the target's log density and their log importance weights. */
-export interface Survey {
+export interface EvaluatedPoints {
   points: Matrix;
   logDensities: Float64Array;
   logWeights: Float64Array;
@@ -43,22 +43,22 @@ const fewOf = <T>(items: T[]) => items.filter((_, k) => k % Math.ceil(items.leng
 /** Closes in on the edge between two points. The way may lead through a valley, so only a very deep one ends the search. */
 function bisect(law: DensityLaw, inside: Float64Array, outside: Float64Array, steps: number, floor: number) {
   // If no point on the way is inside, the far end has merely overflowed.
-  let level = NaN;
-  for (let step = 0; step < steps && !(level < floor - 600); step++) {
+  let logp = NaN;
+  for (let step = 0; step < steps && !(logp < floor - 600); step++) {
     const middle = between(inside, outside, 0.5);
     const [found] = levelsAt(law, [middle]);
-    if (found > -Infinity) [inside, level] = [middle, found];
+    if (found > -Infinity) [inside, logp] = [middle, found];
     else outside = middle;
   }
-  return { inside, outside, level };
+  return { inside, outside, logp };
 }
 
 /** Whether the log density has a step between two points: a third difference that does not fade as the line is cut finer. */
 function hasStep(law: DensityLaw, from: Float64Array, to: Float64Array, floor: number): boolean {
   for (let zoom = 0; zoom < ZOOMS; zoom++) {
     const way = indexRange(0, CUTS + 1).map((k) => between(from, to, k / CUTS));
-    const levels = levelsAt(law, way).map((level) => (level > floor ? level : NaN));
-    const jolts = levels.subarray(3).map((last, k) => Math.abs(last - levels[k] - 3 * (levels[k + 2] - levels[k + 1])));
+    const logps = levelsAt(law, way).map((logp) => (logp > floor ? logp : NaN));
+    const jolts = logps.subarray(3).map((last, k) => Math.abs(last - logps[k] - 3 * (logps[k + 2] - logps[k + 1])));
     if (maxOf(jolts) < LEAST_STEP + 1e-12 * Math.abs(floor)) return false;
     const k = jolts.indexOf(maxOf(jolts));
     [from, to] = [way[k], way[k + 3]];
@@ -94,11 +94,11 @@ function findFace(law: DensityLaw, anchors: Float64Array[], j: number, last: num
     // A density that fades faster than the cube of the distance needs no face.
     maxOf(past(-1e-4)) > floor &&
     past(-tiny).every(Number.isFinite) &&
-    [...past(tiny), ...past(0.005, 1.3)].every((level) => level === -Infinity);
+    [...past(tiny), ...past(0.005, 1.3)].every((logp) => logp === -Infinity);
   return isFace ? face : undefined;
 }
 
-export function inspectEdges(given: DensityLaw, { points, logDensities, logWeights }: Survey): Edges {
+export function inspectEdges(given: DensityLaw, { points, logDensities, logWeights }: EvaluatedPoints): Edges {
   if (given.uniform || maxOf(logWeights) === -Infinity) return { law: given };
   const { data, columns: d } = points;
   const typical = typicalRows(temperedWeights(logWeights, ANCHORS).weights, ANCHORS);
@@ -125,8 +125,8 @@ export function inspectEdges(given: DensityLaw, { points, logDensities, logWeigh
   // The points may have stopped short of an edge, so look past the outermost ones too.
   const outermost = fewOf(extremes.flatMap((ends, j) => (j % 2 ? ends.toReversed() : ends)));
   const further = fromRows(outermost.flatMap((end, k) => [2, 4].map((reach) => between(anchor(k), end, reach))));
-  const crossings = (from: Matrix, levels: Float64Array) =>
-    fewOf(indexRange(0, from.rows).filter((i) => !(levels[i] > -Infinity) && isInside(support, from, i))).map((i) =>
+  const crossings = (from: Matrix, logps: Float64Array) =>
+    fewOf(indexRange(0, from.rows).filter((i) => !(logps[i] > -Infinity) && isInside(support, from, i))).map((i) =>
       rowOf(from, i),
     );
   const outside = [...crossings(points, logDensities), ...crossings(further, probeDensity(law, further))];
@@ -134,7 +134,7 @@ export function inspectEdges(given: DensityLaw, { points, logDensities, logWeigh
   const { law: free, release } = unconstrained(law);
   const lowest = maxOf(levelsAt(free, anchors.map(release))) - NEGLIGIBLE_FALL - d;
   const truncated =
-    outside.some((point, k) => bisect(law, anchor(k), point, BISECTIONS.jump, floor).level > floor) ||
+    outside.some((point, k) => bisect(law, anchor(k), point, BISECTIONS.jump, floor).logp > floor) ||
     indexRange(0, MOST_LINES).some((k) =>
       hasStep(free, release(anchor(k)), release(outermost[k % outermost.length]), lowest),
     );

@@ -11,14 +11,14 @@ import { multiply } from '../wasm/linalg.js';
 export interface Surface {
   dimension: number;
   /** −Infinity wherever there is no usable value. */
-  levels(points: Matrix): Work<Float64Array>;
+  logps(points: Matrix): Work<Float64Array>;
   /** NaN wherever there is no usable value. Without it, differences are taken. */
   gradients?(points: Matrix): Matrix;
 }
 
-/** A frame, and the height of the surface at its centre. */
-export interface Summit extends Ellipsoid {
-  level: number;
+/** A mode, or a point on the way to one: its local normal approximation, and the log density at its centre. */
+export interface Mode extends Ellipsoid {
+  logp: number;
 }
 
 export interface Density {
@@ -66,9 +66,9 @@ export function probeGradients(density: Density, points: Matrix): Matrix {
 export function surfaceOf(density: Density): Surface {
   return {
     dimension: density.dimension,
-    *levels(points) {
+    *logps(points) {
       yield* pause();
-      return probeDensity(density, points).map((level) => (level < Infinity ? level : -Infinity));
+      return probeDensity(density, points).map((logp) => (logp < Infinity ? logp : -Infinity));
     },
     gradients: density.gradients && ((points) => probeGradients(density, points)),
   };
@@ -101,16 +101,16 @@ export function bothWays(centre: Float64Array, axes: Matrix, stepOf: (axis: numb
 }
 
 /** The slopes along the frame's axes at each point, whose levels are given. Differences are one-sided at an edge. */
-export function* slopesAt(surface: Surface, frame: Ellipsoid, points: Matrix, levels: ArrayLike<number>): Work<Matrix> {
+export function* slopesAt(surface: Surface, frame: Ellipsoid, points: Matrix, logps: ArrayLike<number>): Work<Matrix> {
   if (surface.gradients) return multiply(surface.gradients(points), factorOf(frame));
   const axes = axesOf(frame);
   const slopes = zeros(points.rows, points.columns);
   for (let i = 0; i < points.rows; i++) {
-    const level = levels[i];
-    const step = Math.max(1e-4, 1e-7 * Math.sqrt(Math.abs(level)));
-    const around = yield* surface.levels(bothWays(rowOf(points, i), axes, () => step));
+    const logp = logps[i];
+    const step = Math.max(1e-4, 1e-7 * Math.sqrt(Math.abs(logp)));
+    const around = yield* surface.logps(bothWays(rowOf(points, i), axes, () => step));
     for (let a = 0; a < axes.rows; a++) {
-      const sides = [around[2 * a] - level, level - around[2 * a + 1]].filter(Number.isFinite);
+      const sides = [around[2 * a] - logp, logp - around[2 * a + 1]].filter(Number.isFinite);
       slopes.data[i * axes.rows + a] = sides.reduce((total, rise) => total + rise / sides.length / step, 0);
     }
   }

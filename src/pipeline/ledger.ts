@@ -102,7 +102,7 @@ export class Ledger implements IntegrandAccess {
     if (this.#standIns.length === 0) return design;
     const review = reviewStandIns(this.plan.problem, design, values, this.#standIns);
     if (review.refused) throw this.#refusal(design.points as Matrix, review.refused);
-    return { ...design, blur: review.blur, ...mergeNotes(design, review) };
+    return { ...design, relativeErrors: review.relativeErrors, ...mergeNotes(design, review) };
   }
 
   #refusal(points: Matrix, { row, result }: StandIn): LowvarError {

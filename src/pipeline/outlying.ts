@@ -95,7 +95,7 @@ export interface StandIn {
   /** What the integrand returned. */
   result: Float64Array;
   /** A bound on the relative error of the values that replace it. */
-  blur: number;
+  relativeError: number;
   /** The row lies towards an infinite end of a box. */
   isFar: boolean;
 }
@@ -173,11 +173,11 @@ export function standIn(problem: Problem, points: Matrix, values: Matrix): Stand
     const end = support[axis][face & 1];
     const gapOf = (other: number) => Math.abs(rowOf(points, other)[axis] - end);
     const sizeOf = (other: number) => norm(rowOf(values, other).map((value, k) => value - usual[k]));
-    const blur =
+    const relativeError =
       2 *
       variation *
       (Number.isFinite(end) ? riseTo(row, rows.slice(beyond, beyond + 8 * NEIGHBOURS), gapOf, sizeOf) : 1);
-    return { row, result, blur, isFar: infinite.includes(axis) && !Number.isFinite(end) };
+    return { row, result, relativeError, isFar: infinite.includes(axis) && !Number.isFinite(end) };
   });
 }
 
@@ -187,21 +187,21 @@ export function reviewStandIns(
   design: Design,
   values: Matrix,
   standIns: StandIn[],
-): { refused: StandIn } | ({ refused?: undefined; blur: Float64Array } & Notes) {
+): { refused: StandIn } | ({ refused?: undefined; relativeErrors: Float64Array } & Notes) {
   const isOutlying = boxOf(problem) ? () => true : outlyingUnderLaw(supportOf(problem), design);
   const inside = standIns.find(({ row }) => !isOutlying(row));
   if (inside) return { refused: inside };
   const weights = weightsOf(design) ?? evenWeights(design.n);
   const sizes = indexRange(0, values.columns).map((k) => product(weights, columnOf(values, k)).map(Math.abs));
   const holdMore = (some: StandIn[], share: number) =>
-    sizes.some((own) => sum(some.map(({ row, blur }) => own[row] * blur)) > share * sum(own));
+    sizes.some((own) => sum(some.map(({ row, relativeError }) => own[row] * relativeError)) > share * sum(own));
   const far = standIns.filter(({ isFar }) => isFar);
   if (holdMore(far, MOST_SHARE)) return { refused: far[0] };
-  const blur = design.blur?.slice() ?? new Float64Array(design.n);
-  for (const each of standIns) blur[each.row] += each.blur;
+  const relativeErrors = design.relativeErrors?.slice() ?? new Float64Array(design.n);
+  for (const each of standIns) relativeErrors[each.row] += each.relativeError;
   const message = `The integrand was not finite at ${standIns.length} outlying points, where part of the integral may lie. Check that it converges, and rewrite the formula so that it does not round or overflow there.`;
   return {
-    blur,
+    relativeErrors,
     diagnostics: { nonFinitePoints: standIns.length },
     warnings:
       holdMore(standIns, MOST_SHARE) || holdMore(far, MOST_SHARE / 1000) ? [{ code: 'NOT_CONVERGED', message }] : [],

@@ -62,7 +62,7 @@ export function prepare(design: Design, seed: number): Draws {
     ownPoints: design.diagnostics?.sampler !== undefined,
     gradients: given ? () => given : fromLaw && once(fromLaw),
     evaluation,
-    blur: keepEntries(design.blur),
+    relativeErrors: keepEntries(design.relativeErrors),
     tailProbes: design.tailProbes,
     chains: design.chains && weighty ? keptChains(design.chains, weighty) : design.chains,
     replicates,

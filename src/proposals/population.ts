@@ -22,7 +22,7 @@ function accumulate(logs: Float64Array, more: Float64Array, count: number): void
 /** Only a stage's density is needed again. */
 type Stage = Pick<Proposal, 'logDensities' | 'moments'>;
 
-export class Pool {
+export class Population {
   points: Matrix;
   /** Of the measure. */
   logDensities: Float64Array = new Float64Array(0);

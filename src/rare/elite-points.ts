@@ -9,7 +9,7 @@ import type { Elite, Proposal } from './regions.js';
 import type { Scorer } from './search.js';
 
 /** The points above the current level. */
-export class Pool {
+export class ElitePoints {
   level = -Infinity;
   points: Matrix;
   scores: Float64Array = new Float64Array(0);

@@ -6,12 +6,12 @@ import { mixtureLaw } from '../distributions/mixture.js';
 import { logSumExp } from '../linalg/weights.js';
 import type { Random } from '../random/random.js';
 import { normalQuantile } from '../random/special.js';
-import { Pool } from './elite-points.js';
+import { ElitePoints } from './elite-points.js';
 import { bestShares, overAnchors, overRegions } from './proposals.js';
 import { type Elite, fitRegion, fitRegions, isotropic, type Proposal, type Region } from './regions.js';
 import { type Scorer, searchRegions } from './search.js';
 
-export interface Adaptation {
+export interface AdaptedProposal {
   /** Absent if the event is common enough for the distribution itself. */
   proposal?: Proposal;
   /** The levels passed on the way. The last is the threshold, if it was reached. */
@@ -52,20 +52,20 @@ function kindsOf(fit: Fit | undefined, anchors: Float64Array[], evenness: number
 
 const EXPLORING = { evenness: 0.3, shares: [0.85, 0.15] };
 
-/** Raises the pool's level until it reaches the threshold, stalls, or has used its share of the calls. */
-function climb(pool: Pool, scorer: Scorer, n: number, random: Random) {
+/** Raises the sample's level until it reaches the threshold, stalls, or has used its share of the calls. */
+function raiseLevels(sample: ElitePoints, scorer: Scorer, n: number, random: Random) {
   const { stage, elite: count } = stageSizes(n, scorer.dimension);
   const levels: number[] = [];
   let fit: Fit | undefined;
   let proposal: Proposal | undefined;
   let logMass = 0;
   for (let stalls = 0; ; ) {
-    const level = pool.nextLevel(count);
-    stalls = level > pool.level ? 0 : stalls + 1;
+    const level = sample.nextLevel(count);
+    stalls = level > sample.level ? 0 : stalls + 1;
     if (stalls === 0) {
-      pool.raise(level);
+      sample.raise(level);
       levels.push(level);
-      const elite = pool.elite();
+      const elite = sample.elite();
       fit = fitOf(elite, centresOf(fit));
       proposal = mixtureLaw(kindsOf(fit, [], EXPLORING.evenness), EXPLORING.shares);
       logMass = logSumExp(elite.logWeights);
@@ -80,38 +80,38 @@ function climb(pool: Pool, scorer: Scorer, n: number, random: Random) {
     }
     // On a plateau the scores show no way up, so look further afield.
     const wider = isotropic(new Float64Array(scorer.dimension), (1 + stalls) ** 2);
-    pool.add(proposal ? mixtureLaw([proposal, wider], [1, stalls > 0 ? 2 : 0]) : wider, stage, random);
+    sample.add(proposal ? mixtureLaw([proposal, wider], [1, stalls > 0 ? 2 : 0]) : wider, stage, random);
   }
 }
 
 /** Spends at most four fifths of `n` calls on finding a proposal for the event. */
-export function adapt(scorer: Scorer, n: number, random: Random): Adaptation {
+export function adapt(scorer: Scorer, n: number, random: Random): AdaptedProposal {
   const { dimension: d, threshold } = scorer;
   const plain = { levels: [threshold], regions: 1, unexplored: 0 };
   if (n < LEAST_BUDGET) return plain;
   const { stage } = stageSizes(n, d);
   const standard = isotropic(new Float64Array(d));
-  const pool = new Pool(scorer, standard);
-  const hits = () => pool.scores.filter((score) => score > threshold).length;
-  pool.add(standard, stage, random);
+  const sample = new ElitePoints(scorer, standard);
+  const hits = () => sample.scores.filter((score) => score > threshold).length;
+  sample.add(standard, stage, random);
   if (hits() >= COMMON * stage) return plain;
 
-  let { levels, fit, proposal, distance } = climb(pool, scorer, n, random);
-  const reached = pool.level === threshold;
+  let { levels, fit, proposal, distance } = raiseLevels(sample, scorer, n, random);
+  const reached = sample.level === threshold;
   if (!reached) distance = Math.max(distance + 1, UNKNOWN_DISTANCE);
   const budget = Math.floor(Math.min(SEARCH * n, 10 * stage));
   const { anchors, unexplored } = searchRegions(scorer, reached ? centresOf(fit) : [], distance, budget, random);
   if (anchors.length === 0 && (hits() === 0 || !fit)) return { ...plain, proposal, levels };
 
   if (!reached) levels = [...levels, threshold];
-  pool.raise(threshold);
+  sample.raise(threshold);
   let shares: ArrayLike<number> = [];
   const blend = (kinds: Proposal[]) => mixtureLaw(kinds, kinds.length === shares.length ? shares : kinds.map(() => 1));
   for (let round = 0; round < 2; round++) {
     const kinds = kindsOf(fit, anchors, EXPLORING.evenness);
-    const fresh = pool.add(blend(kinds), Math.floor(Math.min(REFINEMENT * n, 3 * stage)), random);
+    const fresh = sample.add(blend(kinds), Math.floor(Math.min(REFINEMENT * n, 3 * stage)), random);
     if (fresh === 0) continue;
-    const elite = pool.elite();
+    const elite = sample.elite();
     const [first, end] = [elite.points.rows - fresh, elite.points.rows];
     shares = bestShares(kinds, standard, {
       points: rowRange(elite.points, first, end),

@@ -36,9 +36,9 @@ export function lineMasses(sites: Matrix, law: Law, { scales }: Space, weights?:
       law,
       new Float64Array(Math.max(0, n - step)).map((_, i) => (data[order[i]] + data[order[i + step]]) / 2 / scales[0]),
     );
-  const edges = levelsBetween(1);
+  const boundaries = levelsBetween(1);
   const volumes = new Float64Array(n);
-  for (let i = 0; i < n; i++) volumes[order[i]] = Math.max(0, (edges[i] ?? 1) - (edges[i - 1] ?? 0));
+  for (let i = 0; i < n; i++) volumes[order[i]] = Math.max(0, (boundaries[i] ?? 1) - (boundaries[i - 1] ?? 0));
   if (!weights) return { volumes };
 
   // Inside a cell, the second nearest site changes halfway between the two that flank it.
@@ -46,7 +46,7 @@ export function lineMasses(sites: Matrix, law: Law, { scales }: Space, weights?:
   const seconds = new Float64Array(n);
   for (let i = 0; i < n; i++) {
     const volume = volumes[order[i]];
-    const left = i === 0 ? 0 : i === n - 1 ? volume : changes[i - 1] - edges[i - 1];
+    const left = i === 0 ? 0 : i === n - 1 ? volume : changes[i - 1] - boundaries[i - 1];
     if (i > 0) seconds[order[i - 1]] += weights[order[i]] * left;
     if (i < n - 1) seconds[order[i + 1]] += weights[order[i]] * (volume - left);
   }

@@ -131,7 +131,7 @@ export function drawRungs(options: DrawRungsOptions): DrawnRung[] {
     checkLimit('The size of the rungs', 3 * count * n * prior.dimension, LIMITS.matrixEntries, 'Lower n.');
     const below = rungs.at(-1);
     const law = below ? powerPosterior(prior, likelihood, t, below) : prior;
-    // Scouts start from the rung below, so a mode that is separating from the others keeps a chain.
+    // The dispersed walkers start from the rung below, so a mode that is separating from the others keeps a chain.
     const design = runSync(runSync(chainSource(law, mcmc, random.fork(), below?.points)).grow(n));
     const points = design.points as Matrix;
     rungs.push({

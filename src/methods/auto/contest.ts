@@ -25,12 +25,12 @@ interface Entry {
   value: number;
   bar: ErrorBar;
   /** What entries are compared by: the standard error, raised where it is itself uncertain. */
-  doubt: number;
+  penalizedError: number;
   /** Kept only while the entry is a peer of the leader, since it is as long as the sample. */
   outcome?: Outcome;
 }
 
-function doubtOf(bar: ErrorBar): number {
+function penalizedErrorOf(bar: ErrorBar): number {
   return bar.stdError * Math.sqrt(sum(reachOf(bar, 0.95)) / 4);
 }
 
@@ -55,8 +55,8 @@ export class Contest {
 
   /** Whether the error is below `share` of the plain mean's, or nothing more can be gained. */
   isSettled(share = 1e-12): boolean {
-    const floor = Math.max(this.#rounding, share * this.#entries[0].doubt);
-    return this.#leader.doubt <= floor || this.#warnings.length > 0;
+    const floor = Math.max(this.#rounding, share * this.#entries[0].penalizedError);
+    return this.#leader.penalizedError <= floor || this.#warnings.length > 0;
   }
 
   /** Returns whether the outcome took the lead. */
@@ -71,9 +71,11 @@ export class Contest {
     this.#entries.push(entry);
     const leader = this.#leader;
     // A method that strays far from the leader is more likely extrapolating than right, unless it gains a great deal.
-    entry.doubt *= Math.max(1, Math.abs(entry.value - leader.value) / leader.bar.stdError / STRAY);
-    if (entry.doubt < (leader === plain ? this.gain : CLEAR_GAIN) * leader.doubt) this.#leader = entry;
-    for (const other of this.#entries) if (other.doubt > PEERS_WITHIN * this.#leader.doubt) other.outcome = undefined;
+    entry.penalizedError *= Math.max(1, Math.abs(entry.value - leader.value) / leader.bar.stdError / STRAY);
+    if (entry.penalizedError < (leader === plain ? this.gain : CLEAR_GAIN) * leader.penalizedError)
+      this.#leader = entry;
+    for (const other of this.#entries)
+      if (other.penalizedError > PEERS_WITHIN * this.#leader.penalizedError) other.outcome = undefined;
     return this.#leader === entry;
   }
 
@@ -94,7 +96,7 @@ export class Contest {
     }
     const merits = Float64Array.from(entries, (entry, i) => {
       if (entry === leader) return 1;
-      return i > 0 && entry.outcome ? (leader.doubt / entry.doubt) ** 4 : 0;
+      return i > 0 && entry.outcome ? (leader.penalizedError / entry.penalizedError) ** 4 : 0;
     });
     const shares = scaled(merits, 1 / sum(merits));
     const gaps = Float64Array.from(entries, ({ value }) => value - leader.value);
@@ -115,12 +117,12 @@ export class Contest {
     return { ...outcome, value: leader.value + shift, influence, extraError, diagnostics };
   }
 
-  /** No bar sees past the last point. By how much the runners-up's prove too short, if the leader is right. */
+  /** The factor by which the runners-up's bars are too short, if the leader is right. Its own is likely to be as short. */
   #shortfall(): number {
     const leader = this.#leader;
     const gaps = this.#entries
       .filter((entry) => entry !== leader && entry.method === leader.method && entry.bar.stdError > this.#rounding)
-      .sort((a, b) => a.doubt - b.doubt)
+      .sort((a, b) => a.penalizedError - b.penalizedError)
       .slice(0, RUNNERS_UP)
       .map(({ value, bar }) => (value - leader.value) / bar.stdError);
     return Math.max(1, Math.hypot(...gaps) / Math.sqrt(gaps.length || 1) / TOLERATED_GAP);
@@ -129,8 +131,9 @@ export class Contest {
   #enter(outcome: Outcome, settings: Candidate['settings']): Entry {
     const bar = errorBar(outcome, this.draws);
     // A few replicates give so noisy a bar that the luckiest method would win. The bar of independent points steadies it.
-    const steady = this.draws.replicates && doubtOf(errorBar(outcome, { ...this.draws, replicates: undefined }));
-    const doubt = steady ? Math.sqrt(steady) * Math.sqrt(doubtOf(bar)) : doubtOf(bar);
-    return { method: outcome.method, settings, value: outcome.value, bar, doubt, outcome };
+    const steady =
+      this.draws.replicates && penalizedErrorOf(errorBar(outcome, { ...this.draws, replicates: undefined }));
+    const penalizedError = steady ? Math.sqrt(steady) * Math.sqrt(penalizedErrorOf(bar)) : penalizedErrorOf(bar);
+    return { method: outcome.method, settings, value: outcome.value, bar, penalizedError, outcome };
   }
 }

@@ -23,7 +23,7 @@ const DISAGREEING_RHAT = 1.1;
 /** A candidate that fails in one of these ways does not suit the sample. */
 const UNSUITED: ErrorCode[] = ['UNDEFINED_ESTIMATE', 'TOO_FEW_POINTS', 'NOT_FINITE', 'UNSUPPORTED', 'LIMIT_EXCEEDED'];
 
-function* climb(ladder: Ladder, contests: Contest[], draws: Draws, values: Matrix): Work<void> {
+function* offerCandidates(ladder: Ladder, contests: Contest[], draws: Draws, values: Matrix): Work<void> {
   const stale = contests.map(() => 0);
   for (const { method, settings, cheap, until } of ladder) {
     const open = Array.from(contests.keys()).filter(
@@ -67,16 +67,18 @@ function* fit(draws: Draws, values: Matrix): Work<Outcome[]> {
   const distrust = yield* gradientWarnings(draws);
   const warnings = distrust?.map(({ code, message }) => ({ code, message: `${message} The gradients were not used.` }));
   const collapsed = hasCollapsedWeights(draws);
-  const doubts: (string | undefined)[] = [];
+  const distrustCodes: (string | undefined)[] = [];
   const contests = Array.from({ length: values.columns }, (_, j) => {
     const column = columnOf(values, j);
-    if (collapsed) doubts[j] = 'HEAVY_TAILED_WEIGHTS';
-    else if (chains && rhatOf(column, chains) > DISAGREEING_RHAT) doubts[j] = 'CHAINS_DISAGREE';
-    return new Contest(column, draws, doubts[j] ? OVERWHELMING_GAIN : CLEAR_GAIN);
+    if (collapsed) distrustCodes[j] = 'HEAVY_TAILED_WEIGHTS';
+    else if (chains && rhatOf(column, chains) > DISAGREEING_RHAT) distrustCodes[j] = 'CHAINS_DISAGREE';
+    return new Contest(column, draws, distrustCodes[j] ? OVERWHELMING_GAIN : CLEAR_GAIN);
   });
-  for (const ladder of laddersFor(draws, distrust?.length === 0)) yield* climb(ladder, contests, draws, values);
+  for (const ladder of laddersFor(draws, distrust?.length === 0))
+    yield* offerCandidates(ladder, contests, draws, values);
   return contests.map(({ result }, j) => {
-    const fallback = warnings?.[0]?.code ?? result.warnings?.[0]?.code ?? (result.method === 'mean' && doubts[j]);
+    const fallback =
+      warnings?.[0]?.code ?? result.warnings?.[0]?.code ?? (result.method === 'mean' && distrustCodes[j]);
     return { ...result, ...mergeNotes({ warnings }, result, fallback ? { diagnostics: { fallback } } : {}) };
   });
 }

@@ -29,7 +29,10 @@ function ratiosOf({ evaluation }: Draws): Matrix {
   return asColumn(required(evaluation.factors, 'sample.factors', why));
 }
 
-/** A penalty would pass over a constant with the wrong mean. Zeros are let through: they may be a rare event that never came. */
+/**
+ * A penalty would pass over a constant with the wrong mean. Zeros are let through: they may be a rare event that never
+ * came.
+ */
 function refuseConstant({ data, rows, columns }: Matrix, j: number, mean: number): void {
   if (data[j] === mean || data[j] === 0) return;
   for (let row = 1; row < rows; row++) if (data[row * columns + j] !== data[j]) return;

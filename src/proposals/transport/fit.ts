@@ -1,4 +1,4 @@
-// Choosing a warp for a cloud of points, a step at a time, by the likelihood of a normal law after it.
+// Choosing a transport map for a cloud of points, a step at a time, by the likelihood of a normal law after it.
 
 import type { Matrix } from '../../core/matrix.js';
 import { pause, type Work } from '../../core/work.js';
@@ -9,16 +9,16 @@ import { dot, effectiveSize } from '../../linalg/vectors.js';
 import type { Ellipsoid } from '../../wasm/elliptical.js';
 import type { Cloud } from '../em.js';
 import { conditionalStep, findLeads } from './conditional.js';
-import { rotation, type Step, type Warp, warp, whitening } from './map.js';
+import { rotation, type Step, type TransportMap, transport, whitening } from './map.js';
 import { marginalStep } from './marginal.js';
 
-export interface WarpFit {
-  steps: Warp;
-  /** The normal law of the warped points. */
+export interface TransportFit {
+  steps: TransportMap;
+  /** The normal law of the transported points. */
   normal: Ellipsoid;
   /** The mean log density of the cloud, up to a constant. */
   likelihood: number;
-  /** The cloud's points after the warp. */
+  /** The cloud's points after the transport map. */
   points: Matrix;
 }
 
@@ -29,11 +29,11 @@ const LEAST_GAIN = 0.004;
 
 /** `fit` with more steps, if the points still have a normal law after them. */
 function extended(
-  fit: Omit<WarpFit, 'normal'> & { normal?: Ellipsoid },
+  fit: Omit<TransportFit, 'normal'> & { normal?: Ellipsoid },
   steps: Step[],
   weights: Float64Array,
-): WarpFit | undefined {
-  const { points, logs } = warp(steps, fit.points);
+): TransportFit | undefined {
+  const { points, logs } = transport(steps, fit.points);
   const { mean, covariance } = weightedMoments(points, weights);
   const lower = covariance.data.every(Number.isFinite) && cholesky(covariance);
   if (!lower) return undefined;
@@ -42,12 +42,12 @@ function extended(
   return { steps: [...fit.steps, ...steps], normal, likelihood, points };
 }
 
-/** A warp along the coordinates, or along the rows of `axes`. Undefined if no step is worth taking. */
-export function* fitWarp(cloud: Cloud, axes?: Matrix): Work<WarpFit | undefined> {
+/** A transport map along the coordinates, or along the rows of `axes`. Undefined if no step is worth taking. */
+export function* fitTransport(cloud: Cloud, axes?: Matrix): Work<TransportFit | undefined> {
   const { weights } = cloud;
   const least = Math.max(LEAST_GAIN, SIGNIFICANT_GAIN / effectiveSize(weights));
   const turn = axes ? [rotation(axes)] : [];
-  const { mean, covariance } = weightedMoments(warp(turn, cloud.points).points, weights);
+  const { mean, covariance } = weightedMoments(transport(turn, cloud.points).points, weights);
   const standardize = whitening(axisAligned(mean, diagonalOf(covariance).map(Math.sqrt)));
   const plain = extended({ steps: [], likelihood: 0, points: cloud.points }, [...turn, standardize], weights);
   if (!plain) return undefined;

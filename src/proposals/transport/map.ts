@@ -11,15 +11,15 @@ import type { Proposal } from '../components.js';
 /** It works in place, either way, and adds to `logs` the log determinant of the forward map, towards the normal. */
 export type Step = (points: Matrix, logs: Float64Array, forward: boolean) => void;
 
-export type Warp = Step[];
+export type TransportMap = Step[];
 
-export interface Warped {
+export interface Transported {
   points: Matrix;
-  /** The log density before the warp, less that after it. */
+  /** The log density before the transport map, less that after it. */
   logs: Float64Array;
 }
 
-export function warp(steps: Warp, given: Matrix, forward = true): Warped {
+export function transport(steps: TransportMap, given: Matrix, forward = true): Transported {
   const points = steps.length > 0 ? { ...given, data: given.data.slice() } : given;
   const logs = new Float64Array(points.rows);
   for (const step of steps) step(points, logs, forward);
@@ -40,8 +40,8 @@ export function rotation(axes: Matrix): Step {
   return (points, _, forward) => points.data.set(multiply(points, forward ? transpose(axes) : axes).data);
 }
 
-/** The law of points whose warp follows `law`. */
-export function warpedLaw(steps: Warp, law: Proposal): Proposal {
+/** The law of points whose transport map follows `law`. */
+export function transportedLaw(steps: TransportMap, law: Proposal): Proposal {
   if (steps.length === 0) return law;
   const { dimension, apply } = law.fromUniform as NonNullable<Proposal['fromUniform']>;
   return {
@@ -49,11 +49,11 @@ export function warpedLaw(steps: Warp, law: Proposal): Proposal {
     support: law.support,
     normalized: true,
     logDensities(given) {
-      const { points, logs } = warp(steps, given);
+      const { points, logs } = transport(steps, given);
       addInto(logs, law.logDensities(points));
       // A point that overflows on the way is out of the law's reach.
       return logs.map((log) => (log < Infinity ? log : -Infinity));
     },
-    ...transformed(dimension, (uniforms) => warp(steps.toReversed(), apply(uniforms), false).points),
+    ...transformed(dimension, (uniforms) => transport(steps.toReversed(), apply(uniforms), false).points),
   };
 }

@@ -14,7 +14,7 @@ import type { IntegrandAccess, Run, Sampler, Source } from '../sampler.js';
 import { confirmsPole, diagnose, isConcentrated, type Pilot, quantileOf } from './box/diagnose.js';
 import { betterFrame, vanishesFarOut } from './box/frame.js';
 import { findPeaks, weightedNets } from './box/peaks.js';
-import { Survey, sightingOf, sphere } from './box/survey.js';
+import { hitPatternOf, PilotStages, sphere } from './box/pilot-stages.js';
 import { probeTails, straysInTails } from './box/tail-probes.js';
 import { OUT_OF_REACH, resolutionWarnings, steeper, warped } from './box/warp.js';
 
@@ -42,10 +42,10 @@ interface Attempt {
 
 const powerOfTwoBelow = (x: number) => 2 ** Math.floor(Math.log2(x));
 
-class Adaptation {
+class BoxPlanner {
   /** Of every pilot but the first. */
   readonly #size: number;
-  #survey?: Survey;
+  #pilots?: PilotStages;
   #searched = false;
   #tailProbes?: TailProbes;
 
@@ -81,9 +81,9 @@ class Adaptation {
     return { domain, pilot, extend: (total) => build(nets.extend(total)) };
   }
 
-  #surveyOf({ domain, pilot }: Attempt): Survey {
-    if (this.#survey?.domain !== domain) this.#survey = new Survey(domain, pilot, this.integrand, this.run.random);
-    return this.#survey;
+  #pilotsOf({ domain, pilot }: Attempt): PilotStages {
+    if (this.#pilots?.domain !== domain) this.#pilots = new PilotStages(domain, pilot, this.integrand, this.run.random);
+    return this.#pilots;
   }
 
   /** The outputs of which only the tail of a peak has been seen, after a search for those that are nearly all zero. */
@@ -93,33 +93,33 @@ class Adaptation {
     const faint = Array.from({ length: raw.columns }, (_, j) => {
       const column = columnOf(raw, j);
       const usual = quantileOf(column, 0.5);
-      return { j, usual, sighting: sightingOf(column, usual) };
-    }).filter(({ usual, sighting }) =>
-      usual === 0 ? sighting !== 'plain' : sighting === 'tail' || sighting === 'unclear',
+      return { j, usual, hitPattern: hitPatternOf(column, usual) };
+    }).filter(({ usual, hitPattern }) =>
+      usual === 0 ? hitPattern !== 'plain' : hitPattern === 'tail' || hitPattern === 'unclear',
     );
     if (faint.length === 0) return [];
-    const survey = this.#surveyOf(attempt);
+    const pilots = this.#pilotsOf(attempt);
     const outputs = faint.map(({ j }) => j);
-    yield* survey.inspect(outputs);
-    const isLost = () => faint.some(({ j }) => survey.sighting(j) !== 'tail');
+    yield* pilots.inspect(outputs);
+    const isLost = () => faint.some(({ j }) => pilots.hitPattern(j) !== 'tail');
     // On a finite box an empty output is more often a rare event, or plain zero, than a peak: the search is brief there.
     if (bounds && !this.#searched && (faint.length === raw.columns || !isFiniteBox(bounds))) {
       const end = this.integrand.spent + Math.min(MOST_SEARCH_POINTS, this.run.budget / (isFiniteBox(bounds) ? 16 : 4));
       while (this.integrand.spent < end && this.#hasRoom(3) && isLost()) {
         // Later stages are larger, since each costs a pass over all the earlier ones.
-        yield* survey.search(
+        yield* pilots.search(
           powerOfTwoBelow(
             Math.max(
               this.#size,
-              Math.min(survey.pool.points.rows / 2, end - this.integrand.spent, this.run.budget / 16),
+              Math.min(pilots.population.points.rows / 2, end - this.integrand.spent, this.run.budget / 16),
             ),
           ),
         );
         this.#searched = true;
-        yield* survey.inspect(outputs);
+        yield* pilots.inspect(outputs);
       }
     }
-    return outputs.filter((j) => survey.sighting(j) === 'tail');
+    return outputs.filter((j) => pilots.hitPattern(j) === 'tail');
   }
 
   /** Moves and scales the infinite axes until they settle, if every output that shows at all is concentrated. */
@@ -134,11 +134,11 @@ class Adaptation {
       const shown = Array.from(columns.keys()).filter((j) => faint.includes(j) || columns[j].some((size) => size > 0));
       const isAstray = (j: number) => round > 0 || faint.includes(j) || isConcentrated(columns[j]);
       if (shown.length === 0 || !shown.every(isAstray)) break;
-      const survey = this.#surveyOf(attempt);
+      const pilots = this.#pilotsOf(attempt);
       // Far beyond where it has died out, an integrand such as x²⁰ · exp(−x) can only overflow.
       const diesOut = (j: number) => !faint.includes(j) && vanishesFarOut(design.points as Matrix, columns[j]);
-      if (round === 0 && !this.#searched) yield* survey.search(this.#size, shown.every(diesOut));
-      const next = betterFrame(problem.bounds, frame, survey, shown);
+      if (round === 0 && !this.#searched) yield* pilots.search(this.#size, shown.every(diesOut));
+      const next = betterFrame(problem.bounds, frame, pilots, shown);
       if (!next) break;
       frame = next;
       attempt = yield* this.#attempt(domainOf(problem, 'auto', frame));
@@ -160,7 +160,7 @@ class Adaptation {
     const canWiden = probes && domain.dimension <= WIDENED.dimensions && this.#hasRoom(0);
     if (canWiden && (yield* straysInTails(pilot, probes))) {
       const wide = [sphere(new Float64Array(domain.dimension), WIDENED.width)];
-      const nets = weightedNets(this.#surveyOf(attempt), wide, 1 / 2, this.run.random);
+      const nets = weightedNets(this.#pilotsOf(attempt), wide, 1 / 2, this.run.random);
       return this.#source(nets, 0, { diagnostics: { map: 'tails' } });
     }
     this.#tailProbes = probes;
@@ -189,14 +189,14 @@ class Adaptation {
       findings = yield* diagnose(attempt.pilot, powers);
     }
 
-    const canClimb = () => first.domain.dimension <= MOST_PEAK_DIMENSIONS && this.#hasRoom(2);
-    const peaked = canClimb() ? [...new Set([...findings.peaked, ...(yield* this.#faintPeaks(framed))])] : [];
-    const survey = peaked.length > 0 && this.#surveyOf(framed);
-    const peaks = survey && (yield* findPeaks(survey, peaked, this.#size, () => this.#hasRoom()));
+    const canFitPeaks = () => first.domain.dimension <= MOST_PEAK_DIMENSIONS && this.#hasRoom(2);
+    const peaked = canFitPeaks() ? [...new Set([...findings.peaked, ...(yield* this.#faintPeaks(framed))])] : [];
+    const pilots = peaked.length > 0 && this.#pilotsOf(framed);
+    const peaks = pilots && (yield* findPeaks(pilots, peaked, this.#size, () => this.#hasRoom()));
     if (peaks && peaks.fit.length > 0) {
       // Outputs without a peak are best served by the cube's own law.
       const ownShare = peaked.length < first.pilot.raw.columns ? 1 / 2 : 1 / 8;
-      return this.#source(weightedNets(survey, peaks.fit, ownShare, this.run.random), 0, peaks.notes);
+      return this.#source(weightedNets(pilots, peaks.fit, ownShare, this.run.random), 0, peaks.notes);
     }
 
     const widened = yield* this.#lookAtTails(attempt);
@@ -233,6 +233,6 @@ export const boxSampler: Sampler = {
     const { standardForm, gradients, support } = domain.law;
     // A law with neither polynomials of its own nor Stein's identity borrows the polynomials of the cube.
     const hasControls = standardForm || (gradients && support.flat().every((end) => !Number.isFinite(end)));
-    return new Adaptation(run, integrand, hasControls ? domain : onCube(domain)).start();
+    return new BoxPlanner(run, integrand, hasControls ? domain : onCube(domain)).start();
   },
 };

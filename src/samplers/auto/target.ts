@@ -28,6 +28,6 @@ export function* targetSource(law: DensityLaw, run: Run): Work<Source> {
   if (law.dimension > MOST_WEIGHTED_DIMENSIONS) return yield* chainsInstead(law, run, 'too many dimensions');
   const learned = yield* learnProposal(law, run.budget, run.random);
   // Chains would give each mode the share of them that happened to start there. Poor weights are honest, and warn.
-  if (learned.efficiency >= LEAST_EFFICIENCY || learned.summits.length > 1) return learnedSource(learned, run.random);
+  if (learned.efficiency >= LEAST_EFFICIENCY || learned.modes.length > 1) return learnedSource(learned, run.random);
   return yield* chainsInstead({ ...learned.law, start: learned.typical }, run, 'importance weights collapsed');
 }

@@ -97,10 +97,10 @@ export function* chainSource(law: DensityLaw, settings: McmcOptions, random: Ran
   /** Each chain's rows. Every round appends some for each chain in turn. */
   const rows = walkers.map((): number[] => []);
   let positions = zeros(0, law.dimension);
-  let levels: Float64Array = new Float64Array(0);
+  let logps: Float64Array = new Float64Array(0);
   return {
     *grow(total) {
-      const first = levels.length;
+      const first = logps.length;
       let end = first;
       const fresh = rows.map((own, chain) => {
         const added = indexRange(end, Math.ceil((total - chain) / rows.length) - own.length);
@@ -109,18 +109,18 @@ export function* chainSource(law: DensityLaw, settings: McmcOptions, random: Ran
         return added;
       });
       positions = stackRows([positions, zeros(total - first, law.dimension)]);
-      levels = joinVectors([levels, new Float64Array(total - first)]);
+      logps = joinVectors([logps, new Float64Array(total - first)]);
       yield* advance(team, { draws: fresh.map(({ length }) => length), tuning: false }, (chain, draw) => {
-        const [{ position, level }, row] = [walkers[chain].spot, fresh[chain][draw]];
+        const [{ position, logp }, row] = [walkers[chain].state, fresh[chain][draw]];
         rowOf(positions, row).set(position);
-        levels[row] = level;
+        logps[row] = logp;
       });
       const { points, logJacobians } = space.constrain(positions);
       const chains = rows.map(({ length }) => length).filter(Boolean);
       const order = Int32Array.from(rows.flat());
       const edges = inspectEdges(law, {
         points,
-        logDensities: levels.map((level, i) => level - logJacobians[i]),
+        logDensities: logps.map((logp, i) => logp - logJacobians[i]),
         logWeights: new Float64Array(total),
       });
       return {
@@ -134,7 +134,7 @@ export function* chainSource(law: DensityLaw, settings: McmcOptions, random: Ran
         ...mergeNotes(
           { diagnostics: { sampler: 'mcmc', chains: chains.length, truncated: false }, warnings },
           edges,
-          reviewMixing(points, levels, order, chains),
+          reviewMixing(points, logps, order, chains),
           reviewTransitions(team),
         ),
       };

@@ -1,7 +1,7 @@
 // The No-U-Turn sampler (Hoffman and Gelman, 2014) with multinomial sampling (Betancourt, 2017), without recursion.
 // Momenta are in whitened coordinates, where the kinetic energy is half the squared length.
 
-import { copySpot, spotAt } from './chain-state.js';
+import { copyState, stateAt } from './chain-state.js';
 import { move, push } from './metric.js';
 import type { Kernel, Transition, Walker } from './walker.js';
 
@@ -44,11 +44,11 @@ function halfHasTurned(opening: Opening, middle: Opening, last: Float64Array, to
 }
 
 function bind(walker: Walker): Transition {
-  const { spot, uniform, normal } = walker;
-  const d = spot.position.length;
+  const { state, uniform, normal } = walker;
+  const d = state.position.length;
   const vector = () => new Float64Array(d);
-  const ends = [-1, 1].map((sign) => ({ sign, tip: spotAt(vector()), momentum: vector() }));
-  const candidate = spotAt(vector());
+  const ends = [-1, 1].map((sign) => ({ sign, tip: stateAt(vector()), momentum: vector() }));
+  const candidate = stateAt(vector());
   const total = vector();
   const previous = vector();
   // Entry k is for the unfinished subtree of 2ᵏ states.
@@ -75,8 +75,8 @@ function bind(walker: Walker): Transition {
 
   return function* (metric, length) {
     for (let j = 0; j < d; j++) total[j] = ends[0].momentum[j] = ends[1].momentum[j] = normal();
-    for (const { tip } of ends) copySpot(spot, tip);
-    const [startLevel, startKinetic] = [spot.level, kineticEnergy(total)];
+    for (const { tip } of ends) copyState(state, tip);
+    const [startLevel, startKinetic] = [state.logp, kineticEnergy(total)];
     // Weights are exp(−energy) over exp(`reference`), which follows the largest so that none overflows.
     let reference = 0;
     let treeWeight = 1;
@@ -93,12 +93,12 @@ function bind(walker: Walker): Transition {
         move(metric, tip.position, push(metric, momentum, tip.gradient, step / 2), step);
         yield tip;
         steps++;
-        if (!(tip.level > -Infinity)) {
+        if (!(tip.logp > -Infinity)) {
           walker.blockedAt(tip);
           return accepted / steps;
         }
         const gain =
-          tip.level - startLevel + (startKinetic - kineticEnergy(push(metric, momentum, tip.gradient, step / 2)));
+          tip.logp - startLevel + (startKinetic - kineticEnergy(push(metric, momentum, tip.gradient, step / 2)));
         if (!(gain > -DIVERGENT_ENERGY)) {
           walker.tally.divergences++;
           return accepted / steps;
@@ -112,11 +112,11 @@ function bind(walker: Walker): Transition {
         }
         const weight = Math.exp(gain - reference);
         branchWeight += weight;
-        if (uniform() * branchWeight <= weight) copySpot(tip, candidate);
+        if (uniform() * branchWeight <= weight) copyState(tip, candidate);
         if (closesTurn(momentum, index, depth)) return accepted / steps;
       }
       // Favouring the new branch keeps the target invariant and moves further.
-      if (uniform() * treeWeight < branchWeight) copySpot(candidate, spot);
+      if (uniform() * treeWeight < branchWeight) copyState(candidate, state);
       treeWeight += branchWeight;
       if (turned(whole, depth + 1, momentum)) break;
     }

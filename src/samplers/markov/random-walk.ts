@@ -1,6 +1,6 @@
 // Random-walk Metropolis with normal proposals shaped by the metric.
 
-import { copySpot, spotAt } from './chain-state.js';
+import { copyState, stateAt } from './chain-state.js';
 import { move } from './metric.js';
 import type { Kernel } from './walker.js';
 
@@ -14,16 +14,16 @@ export function randomWalk(d: number): Kernel {
     thin: 2 * d + 2,
     step: 2.38 / Math.sqrt(d),
     bind(walker) {
-      const { spot, normal, uniform } = walker;
-      const proposal = spotAt(new Float64Array(d));
+      const { state, normal, uniform } = walker;
+      const proposal = stateAt(new Float64Array(d));
       const direction = new Float64Array(d);
       return function* (metric, step) {
         for (let j = 0; j < d; j++) direction[j] = normal();
-        move(metric, copySpot(spot, proposal).position, direction, step);
+        move(metric, copyState(state, proposal).position, direction, step);
         yield proposal;
-        if (!(proposal.level > -Infinity)) walker.blockedAt(proposal);
-        const acceptance = Math.min(1, Math.exp(proposal.level - spot.level)) || 0;
-        if (uniform() < acceptance) copySpot(proposal, spot);
+        if (!(proposal.logp > -Infinity)) walker.blockedAt(proposal);
+        const acceptance = Math.min(1, Math.exp(proposal.logp - state.logp)) || 0;
+        if (uniform() < acceptance) copyState(proposal, state);
         return acceptance;
       };
     },

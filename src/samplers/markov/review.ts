@@ -12,9 +12,9 @@ export const LARGEST_OF_MANY_RHATS = 1.1;
 const TOLERATED_MISHAPS = 1e-3;
 
 /** `order` lists the rows chain by chain. */
-export function reviewMixing(points: Matrix, levels: Float64Array, order: Int32Array, chains: number[]): Notes {
+export function reviewMixing(points: Matrix, logps: Float64Array, order: Int32Array, chains: number[]): Notes {
   const rhats = Array.from({ length: points.columns + 1 }, (_, j) => {
-    const series = j < points.columns ? columnOf(points, j) : levels;
+    const series = j < points.columns ? columnOf(points, j) : logps;
     return rhatOf(selectEntries(series, order), chains);
   });
   const targetRhat = maxOf(rhats);

@@ -1,13 +1,13 @@
 // One chain's state, and the loop that moves several chains together so that the target is called in batches.
 
 import { pause, type Work } from '../../core/work.js';
-import type { Density, Summit } from '../../optimize/surface.js';
+import type { Density, Mode } from '../../optimize/surface.js';
 import type { Random } from '../../random/random.js';
-import { copySpot, measure, type Spot, spotAt } from './chain-state.js';
+import { type ChainState, copyState, measure, stateAt } from './chain-state.js';
 import type { Metric } from './metric.js';
 
-/** One transition. It yields each spot that it needs measured, and returns its mean acceptance probability. */
-export type Transition = (metric: Metric, step: number) => Generator<Spot, number, void>;
+/** One transition. It yields each state that it needs measured, and returns its mean acceptance probability. */
+export type Transition = (metric: Metric, step: number) => Generator<ChainState, number, void>;
 
 export interface Kernel {
   name: 'nuts' | 'randomWalk';
@@ -25,7 +25,7 @@ export interface Kernel {
 const emptyTally = () => ({ transitions: 0, acceptance: 0, divergences: 0, blocked: 0, failures: 0 });
 
 export class Walker {
-  readonly spot: Spot;
+  readonly state: ChainState;
   readonly uniform: () => number;
   readonly normal: () => number;
   readonly transition: Transition;
@@ -36,8 +36,8 @@ export class Walker {
   #reversals = 0;
   #lastError = 0;
 
-  constructor(start: Spot, kernel: Kernel, random: Random) {
-    this.spot = copySpot(start, spotAt(start.position.slice()));
+  constructor(start: ChainState, kernel: Kernel, random: Random) {
+    this.state = copyState(start, stateAt(start.position.slice()));
     this.uniform = random.oneAtATime();
     this.normal = random.oneAtATime('normals');
     this.transition = kernel.bind(this);
@@ -45,9 +45,9 @@ export class Walker {
   }
 
   /** Notes a proposal that has no finite log density. */
-  blockedAt({ level }: Spot): void {
+  blockedAt({ logp }: ChainState): void {
     this.tally.blocked++;
-    if (Number.isNaN(level)) this.tally.failures++;
+    if (Number.isNaN(logp)) this.tally.failures++;
   }
 
   /** Stochastic approximation with Kesten's rule: the gain falls only when the error changes sign. */
@@ -69,7 +69,7 @@ export interface Team {
   kernel: Kernel;
   metric: Metric;
   /** Where the run began, with the scale of each coordinate there. */
-  origin: Summit;
+  origin: Mode;
   walkers: Walker[];
 }
 
@@ -96,7 +96,7 @@ export function* advance(
   }
   const walks = walkers.map(walk);
   for (;;) {
-    const requests: Spot[] = [];
+    const requests: ChainState[] = [];
     for (const each of walks) {
       const { value } = each.next();
       if (value) requests.push(value);

@@ -1,13 +1,14 @@
-// Warm-up in three parts: travel to where the mass is, send out scouts for other modes, then tune metric and step.
+// Warm-up in three parts: travel to where the mass is, start dispersed walkers to look for other modes, then tune
+// metric and step.
 
 import { asRow, type Matrix, rowOf, zeros } from '../../core/matrix.js';
 import type { Work } from '../../core/work.js';
 import { shiftColumns } from '../../linalg/moments.js';
 import { maxOf, norm, sum } from '../../linalg/vectors.js';
 import { improper } from '../../optimize/start.js';
-import type { Density, Summit } from '../../optimize/surface.js';
+import type { Density, Mode } from '../../optimize/surface.js';
 import type { Random } from '../../random/random.js';
-import { measure, positionsOf, type Spot, spotAt } from './chain-state.js';
+import { type ChainState, measure, positionsOf, stateAt } from './chain-state.js';
 import { logVolumeOf, MOST_DENSE_COORDINATES, move, refitted, whitened } from './metric.js';
 import { DEEPEST_TREE } from './nuts.js';
 import { advance, type Kernel, type Team, tallyOf, Walker } from './walker.js';
@@ -15,7 +16,7 @@ import { advance, type Kernel, type Team, tallyOf, Walker } from './walker.js';
 const TRAVEL_WINDOW = 10;
 const MOST_TRAVEL_WINDOWS = 50;
 const SCOUT_RADII = [3, 6, 9, 12, 18, 27];
-const SCOUT_DRAWS = 20;
+const DISPERSED_DRAWS = 20;
 /** Shares of the warm-up after which the metric is refitted. The rest tunes the step alone. */
 const METRIC_WINDOWS = [0.1, 0.2, 0.4];
 
@@ -30,7 +31,7 @@ interface Trace {
   positions: Matrix;
   gradients: Matrix;
   /** The mean log density and log step over the second half. */
-  level: number;
+  logp: number;
   logStep: number;
 }
 
@@ -39,21 +40,21 @@ function* runWindow(team: Team, length: number): Work<Trace[]> {
   const d = team.density.dimension;
   const traces = team.walkers.map((walker): Trace => {
     walker.restart();
-    return { walker, positions: zeros(length, d), gradients: zeros(length, d), level: 0, logStep: 0 };
+    return { walker, positions: zeros(length, d), gradients: zeros(length, d), logp: 0, logStep: 0 };
   });
   const half = Math.ceil(length / 2);
   yield* advance(team, { draws: traces.map(() => length), tuning: true }, (chain, draw) => {
     const trace = traces[chain];
-    const { spot, logStep } = trace.walker;
-    trace.positions.data.set(spot.position, draw * d);
-    trace.gradients.data.set(spot.gradient, draw * d);
+    const { state, logStep } = trace.walker;
+    trace.positions.data.set(state.position, draw * d);
+    trace.gradients.data.set(state.gradient, draw * d);
     if (draw < length - half) return;
-    trace.level += spot.level / half;
+    trace.logp += state.logp / half;
     trace.logStep += logStep / half;
   });
   const { mean, factor } = team.origin;
-  for (const { spot } of team.walkers) {
-    const strayed = spot.position.findIndex((y, j) => Math.abs(y - mean[j]) > LONGEST_TETHER * factor[j]);
+  for (const { state } of team.walkers) {
+    const strayed = state.position.findIndex((y, j) => Math.abs(y - mean[j]) > LONGEST_TETHER * factor[j]);
     if (strayed >= 0) throw improper(mean, strayed);
   }
   return traces;
@@ -72,59 +73,59 @@ function refit(team: Team, traces: Trace[]): void {
   for (const walker of walkers) walker.logStep = Math.log(kernel.step);
 }
 
-/** Repeats short windows until the log density has stopped climbing and the metric has stopped growing. */
+/** Repeats short windows until the log density has stopped rising and the metric has stopped growing. */
 function* travel(team: Team): Work<Trace[]> {
   const d = team.density.dimension;
   const length = d > MOST_DENSE_COORDINATES ? TRAVEL_WINDOW : Math.max(TRAVEL_WINDOW, d);
   let best = -Infinity;
   for (let window = 1; ; window++) {
-    const traces = (yield* runWindow(team, length)).sort((a, b) => b.level - a.level);
+    const traces = (yield* runWindow(team, length)).sort((a, b) => b.logp - a.logp);
     const before = logVolumeOf(team.metric);
     refit(team, traces);
-    const settled = traces[0].level < best + 1 + Math.sqrt(d) && logVolumeOf(team.metric) < before + Math.sqrt(d) / 2;
+    const settled = traces[0].logp < best + 1 + Math.sqrt(d) && logVolumeOf(team.metric) < before + Math.sqrt(d) / 2;
     if (settled || window === MOST_TRAVEL_WINDOWS) return traces;
-    best = traces[0].level;
+    best = traces[0].logp;
   }
 }
 
 /**
- * `count` spots as far from each other as can be, so that each mode that was found gets a chain. Walkers too far below
+ * `count` states as far from each other as can be, so that each mode that was found gets a chain. Walkers too far below
  * the best are left out: their mode would have to be 20 times wider along every axis to hold any mass.
  */
-function spreadOut({ metric }: Team, traces: Trace[], count: number): Spot[] {
-  const lowest = maxOf(traces.map(({ level }) => level)) - 10 - 3 * metric.columns;
-  const spots = traces
-    .filter(({ level }) => level >= lowest)
-    .sort((a, b) => b.level - a.level)
-    .map(({ walker }) => walker.spot);
-  const places = whitened(metric, positionsOf(spots));
-  const gaps = spots.map(() => Infinity);
+function spreadOut({ metric }: Team, traces: Trace[], count: number): ChainState[] {
+  const lowest = maxOf(traces.map(({ logp }) => logp)) - 10 - 3 * metric.columns;
+  const states = traces
+    .filter(({ logp }) => logp >= lowest)
+    .sort((a, b) => b.logp - a.logp)
+    .map(({ walker }) => walker.state);
+  const places = whitened(metric, positionsOf(states));
+  const gaps = states.map(() => Infinity);
   return Array.from({ length: count }, (_, chain) => {
-    const chosen = chain < spots.length ? gaps.indexOf(maxOf(gaps)) : chain % spots.length;
+    const chosen = chain < states.length ? gaps.indexOf(maxOf(gaps)) : chain % states.length;
     const offsets = shiftColumns(places, rowOf(places, chosen));
     for (const [i, gap] of gaps.entries()) gaps[i] = Math.min(gap, norm(rowOf(offsets, i)));
-    return spots[chosen];
+    return states[chosen];
   });
 }
 
-/** For each radius, in standard deviations per coordinate, two spots on opposite sides of `centre`. */
+/** For each radius, in standard deviations per coordinate, two states on opposite sides of `centre`. */
 function scatter(
   { density, metric }: Team,
   centre: Float64Array,
-  level: number,
+  logp: number,
   radii: number[],
   random: Random,
-): Spot[] {
+): ChainState[] {
   const d = density.dimension;
   return radii.flatMap((radius) => {
     const direction = random.normals(d);
     return [1, -1].map((sign) => {
       for (let reach = radius; reach > radius / 100; reach /= 2) {
-        const spot = spotAt(move(metric, centre.slice(), direction, (sign * reach * Math.sqrt(d)) / norm(direction)));
-        measure(density, [spot], false);
-        if (spot.level > level - DEEPEST_FALL_PER_AXIS * d) return spot;
+        const state = stateAt(move(metric, centre.slice(), direction, (sign * reach * Math.sqrt(d)) / norm(direction)));
+        measure(density, [state], false);
+        if (state.logp > logp - DEEPEST_FALL_PER_AXIS * d) return state;
       }
-      return spotAt(centre.slice());
+      return stateAt(centre.slice());
     });
   });
 }
@@ -137,33 +138,33 @@ interface Plan {
   chains: number;
   /** The draws that each chain spends on tuning. */
   length: number;
-  /** Gives that many places for scouts to start from, where the modes are known. */
+  /** Gives that many places for dispersed walkers to start from, where the modes are known. */
   nearby?: (count: number) => Float64Array[];
 }
 
 /** Tuned chains of the kernel. */
 export function* warmUp(
   density: Density,
-  origin: Summit,
+  origin: Mode,
   kernel: Kernel,
   { chains, length, nearby }: Plan,
   random: Random,
 ): Work<Team> {
   const travellers: Team = { density, origin, kernel, metric: asRow(origin.factor), walkers: [] };
-  const teamAt = (spots: Spot[]): Team => {
-    const walkers = measure(density, spots, kernel.usesGradients).map(
-      (spot) => new Walker(spot, kernel, random.fork()),
+  const teamAt = (states: ChainState[]): Team => {
+    const walkers = measure(density, states, kernel.usesGradients).map(
+      (state) => new Walker(state, kernel, random.fork()),
     );
     if (walkers.length === 0) throw density.failure;
     return { ...travellers, walkers };
   };
-  travellers.walkers = teamAt(scatter(travellers, origin.mean, origin.level, [1, 2], random)).walkers;
+  travellers.walkers = teamAt(scatter(travellers, origin.mean, origin.logp, [1, 2], random)).walkers;
   const arrived = yield* travel(travellers);
-  const { position, level } = arrived[0].walker.spot;
-  const scouts =
-    nearby?.(2 * SCOUT_RADII.length).map(spotAt) ?? scatter(travellers, position, level, SCOUT_RADII, random);
-  const scouted = yield* runWindow(teamAt(scouts), SCOUT_DRAWS);
-  const team = teamAt(spreadOut(travellers, [...arrived, ...scouted], chains));
+  const { position, logp } = arrived[0].walker.state;
+  const dispersed =
+    nearby?.(2 * SCOUT_RADII.length).map(stateAt) ?? scatter(travellers, position, logp, SCOUT_RADII, random);
+  const afterDispersal = yield* runWindow(teamAt(dispersed), DISPERSED_DRAWS);
+  const team = teamAt(spreadOut(travellers, [...arrived, ...afterDispersal], chains));
 
   for (const share of METRIC_WINDOWS) {
     refit(team, yield* runWindow(team, Math.ceil(share * length)));

@@ -12,7 +12,7 @@ export interface Placed {
   points: Matrix;
   basePoints?: Matrix;
   factors?: Float64Array;
-  blur?: Float64Array;
+  relativeErrors?: Float64Array;
 }
 
 export interface Domain {
@@ -145,12 +145,12 @@ export function onCube(domain: Domain): Domain {
 }
 
 export function joinPlaced(blocks: Placed[]): Placed {
-  const [{ basePoints, factors, blur }] = blocks;
+  const [{ basePoints, factors, relativeErrors }] = blocks;
   return {
     points: stackRows(blocks.map((block) => block.points)),
     basePoints: basePoints && stackRows(blocks.map((block) => block.basePoints as Matrix)),
     factors: factors && joinVectors(blocks.map((block) => block.factors as Float64Array)),
-    blur: blur && joinVectors(blocks.map((block) => block.blur as Float64Array)),
+    relativeErrors: relativeErrors && joinVectors(blocks.map((block) => block.relativeErrors as Float64Array)),
   };
 }
 

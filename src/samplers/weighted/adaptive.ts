@@ -20,7 +20,7 @@ import { mixtureLaw } from '../../distributions/mixture.js';
 import type { Distribution } from '../../distributions/types.js';
 import { sum } from '../../linalg/vectors.js';
 import { type Component, cautiousDegrees, lawOf, type Proposal } from '../../proposals/components.js';
-import { describeStages, Pool, type Weighting } from '../../proposals/population.js';
+import { describeStages, Population, type Weighting } from '../../proposals/population.js';
 import { mapSpecial } from '../../wasm/special.js';
 import { equalShares } from '../points/replicates.js';
 import type { IntegrandAccess, Run, Sampler, Source } from '../sampler.js';
@@ -120,8 +120,8 @@ function* begin(given: Proposal | undefined, measure: Measure, run: Run): Work<B
   return { initial, components: componentsOf(initial, df, run.random), spent: 0, warnings: [] };
 }
 
-/** The integrand at all the pool's points, given it at the first of them. Undefined while none has any weight. */
-function* valuesAt({ points, logWeights }: Pool, known: Matrix | undefined, integrand: IntegrandAccess) {
+/** The integrand at all the population's points, given it at the first of them. Undefined while none has any weight. */
+function* valuesAt({ points, logWeights }: Population, known: Matrix | undefined, integrand: IntegrandAccess) {
   const done = known?.rows ?? 0;
   const needed = rowsWhere(points.rows - done, (i) => logWeights[done + i] > -Infinity);
   if (!known && needed?.length === 0) return undefined;
@@ -157,14 +157,14 @@ function* stagedSource(settings: Settings, measure: Measure, run: Run): Work<Sou
     run.random,
     equalShares,
   );
-  const pool = new Pool(measure.dimension, weighting);
+  const population = new Population(measure.dimension, weighting);
   let [stage, proposal] = [0, initial];
   let values: Matrix | undefined;
 
   function* adapt(): Work<Proposal> {
-    if (evaluator) values = yield* valuesAt(pool, values, evaluator);
+    if (evaluator) values = yield* valuesAt(population, values, evaluator);
     if (evaluator && values) {
-      const { points, logWeights } = pool;
+      const { points, logWeights } = population;
       const weights = selfNormalized ? { logWeights } : { factors: mapSpecial('exp', logWeights) };
       const notes = mergeNotes({ diagnostics: { sampler: 'adaptive', stages: stage } }, beginning, coverage);
       // Its edges have not been inspected, so Stein's identity is not to be relied on.
@@ -174,31 +174,31 @@ function* stagedSource(settings: Settings, measure: Measure, run: Run): Work<Sou
       );
     }
     if (typeof update === 'function') {
-      const next = applyRule(update, stage, pool, values);
+      const next = applyRule(update, stage, population, values);
       requireDimension(next, measure, 'The result of adaptive.update');
       return next;
     }
     const most = settings.components ?? (update === 'mixture' ? 4 : 1);
-    components = yield* updated(update, components, { pool, values, selfNormalized, components: most });
+    components = yield* updated(update, components, { population, values, selfNormalized, components: most });
     return lawOf(components);
   }
 
   return {
     *grow(total) {
-      while (pool.points.rows < total - spent) {
-        if (pool.points.rows === ends[stage]) {
+      while (population.points.rows < total - spent) {
+        if (population.points.rows === ends[stage]) {
           stage++;
           // With a share of the first proposal mixed in, no weight is more than 1/share times what it would have been.
           proposal = mixtureLaw([yield* adapt(), initial], [1 - defensive, defensive]);
         }
-        const points = stream.next(proposal, Math.min(ends[stage], total - spent) - pool.points.rows);
-        pool.add(proposal, points, measure.logDensities(points));
+        const points = stream.next(proposal, Math.min(ends[stage], total - spent) - population.points.rows);
+        population.add(proposal, points, measure.logDensities(points));
         yield* pause();
       }
-      const { points, logDensities, logWeights } = pool;
+      const { points, logDensities, logWeights } = population;
       const sample = { points, logDensities, logWeights, replicates: stream.replicates };
       const design = selfNormalized ? selfNormalizedDesign(measure, sample) : plainDesign(measure, sample);
-      const diagnostics = { sampler: 'adaptive', stages: stage + 1, ...describeStages(points, pool.stages) };
+      const diagnostics = { sampler: 'adaptive', stages: stage + 1, ...describeStages(points, population.stages) };
       return { ...design, ...mergeNotes({ diagnostics }, beginning, coverage, design) };
     },
   };

@@ -38,9 +38,9 @@ function* checkCoverage(
     }),
   );
   const floor = maxOf(probeDensity(measure, draws)) - NEGLIGIBLE_FALL;
-  const levels = probeDensity(measure, images);
+  const logps = probeDensity(measure, images);
   let missed = indexRange(0, images.rows)
-    .filter((i) => levels[i] > floor)
+    .filter((i) => logps[i] > floor)
     .slice(0, MIRRORED);
   const spent = integrand ? missed.length : 0;
   if (integrand && spent > 0) {

@@ -5,9 +5,9 @@ import { indexRange, rowOf, selectRows } from '../../core/matrix.js';
 import type { Warning } from '../../core/result.js';
 import type { Work } from '../../core/work.js';
 import { norm, normalizeLogWeights } from '../../linalg/vectors.js';
-import { findModes, logMass, MOST_MODES, type Modes } from '../../optimize/modes.js';
+import { findModes, logMass, MOST_MODES, type ModeSearch } from '../../optimize/modes.js';
 import { findStart, startOf } from '../../optimize/start.js';
-import { type Summit, type Surface, surfaceOf } from '../../optimize/surface.js';
+import { type Mode, type Surface, surfaceOf } from '../../optimize/surface.js';
 import { type Component, evened } from '../../proposals/components.js';
 import type { Random } from '../../random/random.js';
 import type { IntegrandAccess, Run } from '../sampler.js';
@@ -19,25 +19,25 @@ export function integrandFor({ integrand }: Run, what: string): IntegrandAccess 
 }
 
 /** The modes of a density. Its calls do not count against the budget. */
-export function* modesOfDensity(measure: Measure, budget: number, random: Random): Work<Modes> {
+export function* modesOfDensity(measure: Measure, budget: number, random: Random): Work<ModeSearch> {
   const start = yield* startOf(measure, random);
-  const scouts = Math.min(4096, Math.max(1536, Math.floor(budget / 3)));
-  return yield* findModes(surfaceOf(measure), start, { scouts, patience: 8 }, random);
+  const trials = Math.min(4096, Math.max(1536, Math.floor(budget / 3)));
+  return yield* findModes(surfaceOf(measure), start, { trials, patience: 8 }, random);
 }
 
 /** The modes of |g| · f. The search may spend half of the budget. */
-function* modesOfProduct(measure: Measure, run: Run, name: string): Work<Modes & { spent: number }> {
+function* modesOfProduct(measure: Measure, run: Run, name: string): Work<ModeSearch & { spent: number }> {
   const integrand = integrandFor(run, name);
   const density = surfaceOf(measure);
   const allowance = Math.floor(run.budget / 2);
   let spent = 0;
   const surface: Surface = {
     dimension: measure.dimension,
-    *levels(points) {
-      const levels = yield* density.levels(points);
+    *logps(points) {
+      const logps = yield* density.logps(points);
       // The integrand is not asked about places that cannot matter, where it may overflow, nor about a face of its box.
       const usable = (i: number) =>
-        levels[i] > (measure.normalized ? -1000 : -Infinity) &&
+        logps[i] > (measure.normalized ? -1000 : -Infinity) &&
         rowOf(points, i).every((x, j) => x > measure.support[j][0] && x < measure.support[j][1]);
       const rows = indexRange(0, points.rows).filter(usable);
       const products = new Float64Array(points.rows).fill(-Infinity);
@@ -48,7 +48,7 @@ function* modesOfProduct(measure: Measure, run: Run, name: string): Work<Modes &
       }
       spent += rows.length;
       const values = yield* integrand.probe(selectRows(points, rows));
-      for (const [k, i] of rows.entries()) products[i] = levels[i] + Math.log(norm(rowOf(values, k)));
+      for (const [k, i] of rows.entries()) products[i] = logps[i] + Math.log(norm(rowOf(values, k)));
       return products;
     },
   };
@@ -56,13 +56,13 @@ function* modesOfProduct(measure: Measure, run: Run, name: string): Work<Modes &
   if (!start) {
     throw new LowvarError('SAMPLER_FAILED', `${name} found no point where the integrand is not 0. Give a proposal.`);
   }
-  const scouts = Math.min(256, run.budget >> 6);
+  const trials = Math.min(256, run.budget >> 6);
   const canGoOn = () => spent < allowance / 3;
-  const modes = yield* findModes(surface, start, { scouts, patience: 3, canGoOn }, run.random);
-  return { ...modes, spent };
+  const search = yield* findModes(surface, start, { trials, patience: 3, canGoOn }, run.random);
+  return { ...search, spent };
 }
 
-export function tooManyModes({ complete }: Modes): Warning[] {
+export function tooManyModes({ complete }: ModeSearch): Warning[] {
   const message = `The search stopped at ${MOST_MODES} modes, and there may be more. Give a proposal that covers them all.`;
   return complete ? [] : [{ code: 'NOT_CONVERGED', message }];
 }
@@ -81,14 +81,14 @@ export function* fitLaplace(
   df: number,
   name: string,
 ): Work<LaplaceFit> {
-  const modes = ofProduct
+  const search = ofProduct
     ? yield* modesOfProduct(measure, run, name)
     : { ...(yield* modesOfDensity(measure, run.budget, run.random)), spent: 0 };
-  return { components: evened(laplaceMixture(modes.summits, df)), spent: modes.spent, warnings: tooManyModes(modes) };
+  return { components: evened(laplaceMixture(search.modes, df)), spent: search.spent, warnings: tooManyModes(search) };
 }
 
 /** Laplace's approximation: a component at each mode, weighted by the mass under its parabola. */
-export function laplaceMixture(summits: Summit[], df: number): Component[] {
-  const weights = normalizeLogWeights(Float64Array.from(summits, logMass));
-  return summits.map(({ mean, factor }, m) => ({ mean, factor, df, weight: weights[m] }));
+export function laplaceMixture(modes: Mode[], df: number): Component[] {
+  const weights = normalizeLogWeights(Float64Array.from(modes, logMass));
+  return modes.map(({ mean, factor }, m) => ({ mean, factor, df, weight: weights[m] }));
 }

@@ -8,7 +8,7 @@ import { ellipsoidOf } from '../../linalg/ellipsoid.js';
 import { weightedMoments } from '../../linalg/moments.js';
 import { maxOf, normalizeLogWeights } from '../../linalg/vectors.js';
 import type { Component, Proposal } from '../../proposals/components.js';
-import { describeStage, type Pool } from '../../proposals/population.js';
+import { describeStage, type Population } from '../../proposals/population.js';
 import type { Random } from '../../random/random.js';
 import { readProposal } from './measure.js';
 
@@ -31,7 +31,12 @@ export type UpdateRule = (state: AdaptiveState) => Distribution;
 
 const copied = (matrix: Matrix): Matrix => ({ ...matrix, data: matrix.data.slice() });
 
-export function applyRule(rule: UpdateRule, stage: number, { points, logWeights }: Pool, values?: Matrix): Proposal {
+export function applyRule(
+  rule: UpdateRule,
+  stage: number,
+  { points, logWeights }: Population,
+  values?: Matrix,
+): Proposal {
   const logs = maxOf(logWeights) > -Infinity ? logWeights : new Float64Array(points.rows);
   const { mean, covariance } = weightedMoments(points, normalizeLogWeights(logs));
   let result: unknown;

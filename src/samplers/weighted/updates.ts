@@ -8,7 +8,7 @@ import { addInto, effectiveSize, maxOf, norm, normalizeLogWeights, scaled } from
 import { logRatios, temperedWeights } from '../../linalg/weights.js';
 import { type Component, evened, lawOf } from '../../proposals/components.js';
 import { addComponents, fitMixture } from '../../proposals/em.js';
-import type { Pool } from '../../proposals/population.js';
+import type { Population } from '../../proposals/population.js';
 
 export const UPDATES = ['mean', 'covariance', 'mixture', 'crossEntropy', 'variance'] as const;
 
@@ -19,8 +19,8 @@ export function aimsAtIntegrand(update: unknown): boolean {
 }
 
 export interface Progress {
-  pool: Pool;
-  /** The integrand at the pool's points, for an update that aims at it. */
+  population: Population;
+  /** The integrand at the population's points, for an update that aims at it. */
   values?: Matrix;
   selfNormalized: boolean;
   /** How many components the mixture should grow to. */
@@ -66,9 +66,9 @@ function* minimizeVariance(start: Component[], points: Matrix, logAims: Float64A
 }
 
 export function* updated(update: UpdateName, current: Component[], progress: Progress): Work<Component[]> {
-  const { pool, values, selfNormalized } = progress;
-  const { points } = pool;
-  const [logAims, logWeights] = [pool.logDensities.slice(), pool.logWeights.slice()];
+  const { population, values, selfNormalized } = progress;
+  const { points } = population;
+  const [logAims, logWeights] = [population.logDensities.slice(), population.logWeights.slice()];
   if (values && maxOf(logWeights) > -Infinity) {
     const logSizes = logImportance(values, logWeights, selfNormalized);
     addInto(logAims, logSizes);

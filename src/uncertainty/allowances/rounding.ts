@@ -9,20 +9,20 @@ import { maxOf } from '../../linalg/vectors.js';
  */
 export function differenceError({ law, points, weights }: Draws): number {
   if (!points || !law?.calls?.differences || law.calls.gradient) return 0;
-  const level = law.differenced?.(asRow(rowOf(points, weights.indexOf(maxOf(weights)))))[0] ?? 0;
-  return Math.max(3e-9, 6e-10 * Math.cbrt(level * level));
+  const logp = law.differenced?.(asRow(rowOf(points, weights.indexOf(maxOf(weights)))))[0] ?? 0;
+  return Math.max(3e-9, 6e-10 * Math.cbrt(logp * logp));
 }
 
 /** What rounding in the values, their sum and the gradients can amount to. It is the whole error of an exact rule. */
 export function roundingError(
   values: Float64Array,
-  { weights, blur }: Draws,
+  { weights, relativeErrors }: Draws,
   { method, value }: { method: string; value: number },
   gradientError: number,
 ): number {
   let [size, spread] = [0, 0];
   for (let i = 0; i < values.length; i++) {
-    size += weights[i] * Math.abs(values[i]) * (4 * Number.EPSILON + (blur ? blur[i] : 0));
+    size += weights[i] * Math.abs(values[i]) * (4 * Number.EPSILON + (relativeErrors ? relativeErrors[i] : 0));
     spread += weights[i] * Math.abs(values[i] - value);
   }
   return size + (method === 'mean' ? 0 : gradientError * spread);

@@ -55,7 +55,10 @@ function correlatedLag(all: Float64Array, time: number, isChain: boolean) {
   return normalCdf(-z) < falseAlarmsOf(lag) ? { lag, correlation: products[lag] / products[0] } : undefined;
 }
 
-/** A length of batch whose totals vary more than the bar's autocorrelation `time` allows. It shows weak correlation at many lags. */
+/**
+ * A length of batch whose totals vary more than the bar's autocorrelation `time` allows. It shows weak correlation at
+ * many lags.
+ */
 function correlatedBatch(terms: Float64Array, time: number) {
   const squares = product(terms, terms);
   const variance = sum(squares);

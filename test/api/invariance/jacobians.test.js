@@ -5,8 +5,8 @@ import { asRow } from '../../../src/core/matrix.js';
 import { runSync } from '../../../src/core/work.js';
 import { unconstrained } from '../../../src/distributions/unconstrained.js';
 import { steinInputs } from '../../../src/methods/stein-inputs.js';
-import { fitWarp } from '../../../src/proposals/transport/fit.js';
-import { warp } from '../../../src/proposals/transport/map.js';
+import { fitTransport } from '../../../src/proposals/transport/fit.js';
+import { transport } from '../../../src/proposals/transport/map.js';
 import { warped } from '../../../src/samplers/auto/box/warp.js';
 import { domainOf } from '../../../src/samplers/points/domain.js';
 import { expectClose, generator, list } from '../../support/index.js';
@@ -102,18 +102,18 @@ test.each([
   ['a banana', (a, b) => [a, b + a * a]],
   ['a funnel', (a, b) => [a, b * Math.exp(a / 2)]],
   ['skewed margins', (a, b) => [Math.exp(a / 2), 3 * Math.sinh(b)]],
-])('the warp that is learned for %s, and its inverse', (_, shape) => {
+])('the transport map that is learned for %s, and its inverse', (_, shape) => {
   const { normal } = generator(1);
   const points = list(2000, () => shape(normal(), normal()));
   const cloud = {
     points: { ...row(points.flat()), rows: 2000, columns: 2 },
     weights: new Float64Array(2000).fill(1 / 2000),
   };
-  const { steps } = runSync(fitWarp(cloud));
+  const { steps } = runSync(fitTransport(cloud));
   for (const x of points.slice(0, RUNS)) {
-    const image = warp(steps, row(x));
-    const change = volumeChange((point) => warp(steps, row(point)).points.data, x);
+    const image = transport(steps, row(x));
+    const change = volumeChange((point) => transport(steps, row(point)).points.data, x);
     expectClose(Math.exp(image.logs[0]), change, TOLERANCE);
-    expectClose(warp(steps.toReversed(), image.points, false).points.data, x, 1e-9);
+    expectClose(transport(steps.toReversed(), image.points, false).points.data, x, 1e-9);
   }
 });

@@ -169,9 +169,9 @@ export function* diagnose({ design, uniforms, values }: Pilot, powers: number[])
       const residual = typicalAt(residuals, rows);
       // A fit also swings at a face where the integrand is flat.
       const strays = residual > SINGULAR * usual && Math.max(...nearest) - Math.min(...nearest) > residual;
-      // Under a warp a bounded integrand falls to zero at the face, so only one that still climbs needs another.
-      const climbs = powers[face] === 1 || Math.min(...nearest.slice(0, 2)) > 1.1 * Math.max(...nearest.slice(-3));
-      const isSteep = strays && isBounded && climbs;
+      // Under a warp a bounded integrand falls to zero at the face, so only one that still rises needs another.
+      const rises = powers[face] === 1 || Math.min(...nearest.slice(0, 2)) > 1.1 * Math.max(...nearest.slice(-3));
+      const isSteep = strays && isBounded && rises;
       if (isSteep) unconfirmed = false;
       if (isSteep || risesTowards(sizes, rows, near.length)) faces.add(face);
     });

@@ -4,7 +4,7 @@ import { columnOf, type Matrix } from '../../../core/matrix.js';
 import { addMultiple, effectiveSize, maxOf } from '../../../linalg/vectors.js';
 import { temperedWeights } from '../../../linalg/weights.js';
 import type { Frame } from '../../points/domain.js';
-import { inCube, type Survey } from './survey.js';
+import { inCube, type PilotStages } from './pilot-stages.js';
 
 /** A frame that is within this factor of the best one is left alone. */
 const NEAR_ENOUGH = 3;
@@ -37,12 +37,17 @@ export function vanishesFarOut({ data, columns }: Matrix, sizes: Float64Array): 
 }
 
 /** A frame nearer to the mass of these outputs, or undefined if `frame` will do. Each must have been seen somewhere. */
-export function betterFrame(bounds: Interval[], frame: Frame, survey: Survey, outputs: number[]): Frame | undefined {
-  const { points } = survey.domain.place(...inCube(survey.pool.points));
+export function betterFrame(
+  bounds: Interval[],
+  frame: Frame,
+  pilots: PilotStages,
+  outputs: number[],
+): Frame | undefined {
+  const { points } = pilots.domain.place(...inCube(pilots.population.points));
   const fewest = 6 + 2 * bounds.length;
   const weights = new Float64Array(points.rows);
   for (const j of outputs)
-    addMultiple(weights, 1 / outputs.length, temperedWeights(survey.logWeights(j), fewest).weights);
+    addMultiple(weights, 1 / outputs.length, temperedWeights(pilots.logWeights(j), fewest).weights);
   const axes = Array.from(bounds.keys()).filter((j) => !bounds[j].every(Number.isFinite));
   // A point or two say where the mass is, but not how wide.
   const least = effectiveSize(weights) < 3 ? gapAround(points, weights.indexOf(maxOf(weights)), axes) / 2 : 0;

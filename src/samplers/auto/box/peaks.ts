@@ -11,12 +11,12 @@ import { type Component, evened, lawOf, withTotalWeight } from '../../../proposa
 import type { Random } from '../../../random/random.js';
 import { appendPlaced, type Placed } from '../../points/domain.js';
 import { replicatedPoints } from '../../points/replicates.js';
-import { inCube, mapOf, type Survey, sphere } from './survey.js';
-import { climb, scouts } from './tempering.js';
+import { inCube, mapOf, type PilotStages, sphere } from './pilot-stages.js';
+import { distantMaxima, temperedRefit } from './tempering.js';
 import { isUnresolved, placeFinely, unresolvedMass } from './warp.js';
 
 const MOST_STAGES = 40;
-const SCOUTING_SHARE = 0.4;
+const MAXIMA_SHARE = 0.4;
 
 const UNFINISHED: Warning = {
   code: 'NOT_CONVERGED',
@@ -42,26 +42,26 @@ function guarded(fit: Component[], dimension: number, share: number): Component[
  * Runs stages of `size` points while `hasRoom`, until the mixture has reached the top of every peak that shows. The fit
  * is empty if the points show no way up.
  */
-export function* findPeaks(survey: Survey, outputs: number[], size: number, hasRoom: () => boolean) {
-  const { domain, pool } = survey;
+export function* findPeaks(pilots: PilotStages, outputs: number[], size: number, hasRoom: () => boolean) {
+  const { domain, population } = pilots;
   const d = domain.dimension;
   const fewest = Math.max(size / 12, 3 * d + 8);
   let [fit, arrivals, heights]: [Component[], number, number[]] = [[], 0, []];
   for (let stage = 0; ; stage++) {
-    const next = climb(fit, survey, outputs, arrivals > 0 ? 2 * fewest : fewest);
-    const { parts, levels } = scouts(next.fit, survey, outputs);
-    const isRising = levels.some((level, k) => !(level < heights[k] + 1));
-    [fit, heights] = [next.fit, levels];
+    const next = temperedRefit(fit, pilots, outputs, arrivals > 0 ? 2 * fewest : fewest);
+    const { parts, logps } = distantMaxima(next.fit, pilots, outputs);
+    const isRising = logps.some((logp, k) => !(logp < heights[k] + 1));
+    [fit, heights] = [next.fit, logps];
     if (next.arrived) arrivals++;
     if ((arrivals > 2 && !isRising) || fit.length + parts.length === 0 || stage === MOST_STAGES || !hasRoom()) {
       if (fit.length === 0) fit = parts;
       break;
     }
     const main = fit.length > 0 ? guarded(fit, d, 1 / 32) : [];
-    yield* survey.explore(lawOf([...main, ...withTotalWeight(parts, SCOUTING_SHARE / (1 - SCOUTING_SHARE))]), size);
+    yield* pilots.explore(lawOf([...main, ...withTotalWeight(parts, MAXIMA_SHARE / (1 - MAXIMA_SHARE))]), size);
   }
-  const cube = inCube(pool.points);
-  const warnings = outputs.flatMap((j) => unresolvedMass(domain, ...cube, normalizeLogWeights(survey.logWeights(j))));
+  const cube = inCube(population.points);
+  const warnings = outputs.flatMap((j) => unresolvedMass(domain, ...cube, normalizeLogWeights(pilots.logWeights(j))));
   if (fit.some((part) => isUnresolved(domain, diagonalOf(factorOf(part))))) warnings.push(TOO_NARROW);
   const notes: Notes = {
     diagnostics: { map: 'peaks', components: fit.length },
@@ -71,7 +71,7 @@ export function* findPeaks(survey: Survey, outputs: number[], size: number, hasR
 }
 
 /** Sobol replicates from the fit and `share` of the cube's own law, weighted to stand for that law. */
-export function weightedNets({ domain, own }: Survey, fit: Component[], share: number, random: Random) {
+export function weightedNets({ domain, own }: PilotStages, fit: Component[], share: number, random: Random) {
   const proposal = lawOf(guarded(fit, domain.dimension, share));
   const map = mapOf(proposal);
   const nets = replicatedPoints(map.dimension, random);

@@ -14,7 +14,7 @@ import { plainMean } from '../../../uncertainty/contributions.js';
 import type { Domain } from '../../points/domain.js';
 import type { IntegrandAccess } from '../../sampler.js';
 import type { Pilot } from './diagnose.js';
-import { inCube } from './survey.js';
+import { inCube } from './pilot-stages.js';
 
 /** The places along each ray, in standard deviations: from where 1 point in 300 lies to where doubles end, at 1e-14. */
 const STEP = 0.7;

@@ -1,4 +1,4 @@
-// Fitting a normal mixture to where an integrand is large. Tempered weights climb from the far tail of a peak to its
+// Fitting a normal mixture to where an integrand is large. Tempered weights lead from the far tail of a peak to its
 // top in a few stages.
 
 import { columnOf, rowOf, selectEntries, selectRows } from '../../../core/matrix.js';
@@ -8,13 +8,13 @@ import { temperedWeights } from '../../../linalg/weights.js';
 import { type Component, lawOf } from '../../../proposals/components.js';
 import { addComponents, type Cloud } from '../../../proposals/em.js';
 import { KdTree } from '../../../spatial/kd-tree.js';
+import { type PilotStages, sphere } from './pilot-stages.js';
 import { refit } from './refit.js';
-import { type Survey, sphere } from './survey.js';
 
 const MOST_COMPONENTS = 8;
 const FEWEST_POINTS_A_COMPONENT = 5;
-const MOST_SCOUTS = 4;
-const SCOUTED = { points: 256, dimensions: 10 };
+const MOST_MAXIMA = 4;
+const SEARCHED = { points: 256, dimensions: 10 };
 /** In log likelihood for each point. Each component cuts the nets into smaller parts, so it must earn its place. */
 const LEAST_GAIN = 0.15;
 
@@ -55,12 +55,12 @@ function refined(start: Component[], cloud: Cloud, logDensities: Float64Array): 
 }
 
 /** The next mixture, in which every output has an equal say. It has `arrived` if none needed its weights tempered. */
-export function climb(fit: Component[], survey: Survey, outputs: number[], fewest: number) {
-  const { points, logDensities, logWeights } = survey.pool;
+export function temperedRefit(fit: Component[], pilots: PilotStages, outputs: number[], fewest: number) {
+  const { points, logDensities, logWeights } = pilots.population;
   const total = new Float64Array(points.rows);
   let arrived = true;
   for (const output of outputs) {
-    const own = survey.logWeights(output);
+    const own = pilots.logWeights(output);
     const isSeen = own.filter((log) => log > -Infinity).length >= fewest / 2;
     const tempered = isSeen ? temperedWeights(own, fewest) : undefined;
     if (tempered) addMultiple(total, 1, tempered.weights);
@@ -80,28 +80,32 @@ export function climb(fit: Component[], survey: Survey, outputs: number[], fewes
  * Small components around the points that top their neighbours yet lie far from the fit. Weights alone would lose a
  * peak of which only the foot has been seen as soon as another peak's top was found.
  */
-export function scouts(fit: Component[], survey: Survey, outputs: number[]): { parts: Component[]; levels: number[] } {
-  const { points } = survey.pool;
+export function distantMaxima(
+  fit: Component[],
+  pilots: PilotStages,
+  outputs: number[],
+): { parts: Component[]; logps: number[] } {
+  const { points } = pilots.population;
   const d = points.columns;
-  if (d > SCOUTED.dimensions && fit.length > 0) return { parts: [], levels: [] };
+  if (d > SEARCHED.dimensions && fit.length > 0) return { parts: [], logps: [] };
   const radii = fit.map((part) => squaredRadii(part, points));
   const far = Array.from({ length: points.rows }, (_, i) => i).filter((i) => radii.every((own) => own[i] > 16 + 2 * d));
   const tree = new KdTree(points);
   const k = 3 * d + 5;
-  const summits = outputs.flatMap((output) => {
-    const levels = survey.levels(output);
-    const seen = far.filter((i) => levels[i] > -Infinity).sort((a, b) => levels[b] - levels[a]);
-    const rows = seen.slice(0, SCOUTED.points);
+  const modes = outputs.flatMap((output) => {
+    const logps = pilots.logps(output);
+    const seen = far.filter((i) => logps[i] > -Infinity).sort((a, b) => logps[b] - logps[a]);
+    const rows = seen.slice(0, SEARCHED.points);
     if (rows.length === 0) return [];
     const { indices, distances } = tree.nearest(selectRows(points, rows), k);
     return rows
-      .map((row, q) => ({ row, q, level: levels[row], width: distances[q * k + 2] / Math.sqrt(d) }))
-      .filter(({ row, q, level }) => indices.subarray(q * k, (q + 1) * k).every((i) => i === row || levels[i] < level))
-      .slice(0, Math.ceil(MOST_SCOUTS / outputs.length));
+      .map((row, q) => ({ row, q, logp: logps[row], width: distances[q * k + 2] / Math.sqrt(d) }))
+      .filter(({ row, q, logp }) => indices.subarray(q * k, (q + 1) * k).every((i) => i === row || logps[i] < logp))
+      .slice(0, Math.ceil(MOST_MAXIMA / outputs.length));
   });
-  const chosen = summits.slice(0, MOST_COMPONENTS);
+  const chosen = modes.slice(0, MOST_COMPONENTS);
   return {
     parts: chosen.map(({ row, width }) => sphere(rowOf(points, row).slice(), width || 1e-12)),
-    levels: chosen.map(({ level }) => level),
+    logps: chosen.map(({ logp }) => logp),
   };
 }

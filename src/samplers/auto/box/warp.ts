@@ -46,14 +46,15 @@ function warp({ data, rows, columns }: Matrix, powers: number[]) {
 
 /** Places points that may lie very near a face, and says how far rounding may have changed the value at each. */
 export function placeFinely({ place, resolution, dimension }: Domain, uniforms: Matrix, complements: Matrix): Placed {
-  const blur = new Float64Array(uniforms.rows);
+  const relativeErrors = new Float64Array(uniforms.rows);
   resolution.forEach((least, face) => {
     const gaps = (face & 1 ? complements : uniforms).data;
     // Past the last place a singular integrand goes on rising. The deeper that place, the steeper a rise matters.
     const rise = Math.max(1, (-Math.log(least) - 15) / 12);
-    for (let i = 0; i < blur.length; i++) blur[i] += rise * Math.min(1, least / gaps[i * dimension + (face >> 1)]) ** 2;
+    for (let i = 0; i < relativeErrors.length; i++)
+      relativeErrors[i] += rise * Math.min(1, least / gaps[i * dimension + (face >> 1)]) ** 2;
   });
-  return { ...place(uniforms, complements), blur };
+  return { ...place(uniforms, complements), relativeErrors };
 }
 
 /** `powers` has one entry for each face. */

@@ -2,8 +2,8 @@
 
 import { widened } from '../../../linalg/ellipsoid.js';
 import { maxOf } from '../../../linalg/vectors.js';
-import { distanceTo, type Modes, nearestTo } from '../../../optimize/modes.js';
-import type { Summit } from '../../../optimize/surface.js';
+import { distanceTo, type ModeSearch, nearestTo } from '../../../optimize/modes.js';
+import type { Mode } from '../../../optimize/surface.js';
 import { type Component, evened, withTotalWeight } from '../../../proposals/components.js';
 import { laplaceMixture } from '../laplace.js';
 import { NEARLY_NORMAL, safeguarded } from './tails.js';
@@ -12,19 +12,19 @@ import { NEARLY_NORMAL, safeguarded } from './tails.js';
 const SURROUNDINGS = { widths: [3, 12, 50], share: 0.25 };
 
 /** The mode of a funnel lies far from its mass, so the place where the search began gets a component too. */
-export function firstFit(summits: Summit[], start: Summit): Component[] {
-  const fit = laplaceMixture(summits, NEARLY_NORMAL);
+export function firstFit(modes: Mode[], start: Mode): Component[] {
+  const fit = laplaceMixture(modes, NEARLY_NORMAL);
   const d = start.mean.length;
-  const isApart = summits.every((mode) => distanceTo(mode, start) ** 2 > 10 + 2 * d);
-  const isPlausible = start.level > maxOf(summits.map(({ level }) => level)) - 100 * d;
+  const isApart = modes.every((mode) => distanceTo(mode, start) ** 2 > 10 + 2 * d);
+  const isPlausible = start.logp > maxOf(modes.map(({ logp }) => logp)) - 100 * d;
   const { mean, factor } = start;
   return isApart && isPlausible ? [...fit, { mean, factor, df: NEARLY_NORMAL, weight: 0.03 }] : fit;
 }
 
-/** The points that climbs passed through within `fall` of the top, and of the level of the mode that they are nearest to. */
-export function landmarks({ trail, summits }: Modes, fall: number): Summit[] {
-  const high = trail.filter(({ level }) => level > summits[0].level - fall);
-  return high.filter((point) => point.level > nearestTo(point, summits).level - fall);
+/** The points that ascents passed through within `fall` of the top, and of the level of the mode that they are nearest to. */
+export function landmarks({ trail, modes }: ModeSearch, fall: number): Mode[] {
+  const high = trail.filter(({ logp }) => logp > modes[0].logp - fall);
+  return high.filter((point) => point.logp > nearestTo(point, modes).logp - fall);
 }
 
 export function firstProposal(fit: Component[]): Component[] {

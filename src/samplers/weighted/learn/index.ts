@@ -9,10 +9,10 @@ import { type Unconstrained, unconstrained } from '../../../distributions/uncons
 import { maxOf, normalizeLogWeights } from '../../../linalg/vectors.js';
 import { typicalRows } from '../../../linalg/weights.js';
 import { inspectEdges } from '../../../optimize/support.js';
-import type { Summit } from '../../../optimize/surface.js';
+import type { Mode } from '../../../optimize/surface.js';
 import { lawOf, type Proposal } from '../../../proposals/components.js';
 import { fitMixture } from '../../../proposals/em.js';
-import { describeStages, type Pool } from '../../../proposals/population.js';
+import { describeStages, type Population } from '../../../proposals/population.js';
 import type { Random } from '../../../random/random.js';
 import { modesOfDensity, tooManyModes } from '../laplace.js';
 import { firstFit, firstProposal, landmarks } from './first.js';
@@ -24,13 +24,13 @@ import { type Walkers, walkAround } from './walled.js';
 export interface Learned extends Judged {
   /** The target, with any faces of its support that were found. */
   law: DensityLaw;
-  /** The coordinates that the warp starts from. */
+  /** The coordinates that the transport map starts from. */
   space: Unconstrained;
   /** In those coordinates. */
   proposal: Proposal;
   /** A point in the bulk of the target. */
   typical: Float64Array;
-  summits: Summit[];
+  modes: Mode[];
   pilotPoints: number;
   /** For up to a few dimensions, the moments of each pilot. */
   pilots?: ReturnType<typeof describeStages>['proposals'];
@@ -57,15 +57,19 @@ function stageSize(budget: number, dimension: number): number {
 function withFaces(
   law: DensityLaw,
   { constrain }: Unconstrained,
-  pool: Pool,
+  population: Population,
   walkers?: Walkers,
 ): DensityLaw | undefined {
-  const { points, logJacobians } = constrain(walkers ? stackRows([pool.points, walkers.points]) : pool.points);
-  const levels = walkers ? joinVectors([pool.logDensities, walkers.levels]) : pool.logDensities;
-  const logWeights = walkers ? levels.map((_, i) => (i < pool.points.rows ? -Infinity : 0)) : pool.logWeights;
+  const { points, logJacobians } = constrain(
+    walkers ? stackRows([population.points, walkers.points]) : population.points,
+  );
+  const logps = walkers ? joinVectors([population.logDensities, walkers.logps]) : population.logDensities;
+  const logWeights = walkers
+    ? logps.map((_, i) => (i < population.points.rows ? -Infinity : 0))
+    : population.logWeights;
   const { law: narrowed } = inspectEdges(law, {
     points,
-    logDensities: levels.map((log, i) => log - logJacobians[i]),
+    logDensities: logps.map((log, i) => log - logJacobians[i]),
     logWeights,
   });
   if (narrowed === law) return undefined;
@@ -74,31 +78,31 @@ function withFaces(
 
 export function* learnProposal(law: DensityLaw, budget: number, random: Random, findsFaces = true): Work<Learned> {
   const space = unconstrained(law);
-  const modes = yield* modesOfDensity(space.law, budget, random);
-  const { summits, surface, start } = modes;
-  let first = firstFit(summits, start);
+  const search = yield* modesOfDensity(space.law, budget, random);
+  const { modes, surface, start } = search;
+  let first = firstFit(modes, start);
   const pilots = new Pilots(surface, law.support, stageSize(budget, law.dimension), random);
-  const { pool } = pilots;
+  const { population } = pilots;
   yield* pilots.draw(lawOf(firstProposal(first)));
 
-  const outside = pool.logDensities.filter((log) => log === -Infinity).length / pilots.size;
-  const walkers = outside > MOSTLY_OUTSIDE ? yield* walkAround(surface, summits[0], start, random) : undefined;
+  const outside = population.logDensities.filter((log) => log === -Infinity).length / pilots.size;
+  const walkers = outside > MOSTLY_OUTSIDE ? yield* walkAround(surface, modes[0], start, random) : undefined;
   if (findsFaces && outside > 0) {
-    const narrowed = withFaces(law, space, pool, walkers);
+    const narrowed = withFaces(law, space, population, walkers);
     if (narrowed) {
       const learned = yield* learnProposal(narrowed, budget, random, false);
       return { ...learned, pilotPoints: learned.pilotPoints + pilots.size };
     }
   }
-  if (walkers && summits.length === 1) {
+  if (walkers && modes.length === 1) {
     first = yield* fitMixture([{ ...walkers.frame, df: NEARLY_NORMAL, weight: 1 }], walkers, { iterations: 2 });
     yield* pilots.draw(lawOf(safeguarded(first)));
   }
 
-  const best = yield* pilots.improve(first, summits.length === 1 ? summits[0] : undefined);
+  const best = yield* pilots.improve(first, modes.length === 1 ? modes[0] : undefined);
   const typical =
-    maxOf(pool.logWeights) > -Infinity
-      ? selectRows(pool.points, typicalRows(normalizeLogWeights(pool.logWeights), 32 + 4 * law.dimension))
+    maxOf(population.logWeights) > -Infinity
+      ? selectRows(population.points, typicalRows(normalizeLogWeights(population.logWeights), 32 + 4 * law.dimension))
       : (walkers?.points ?? asRow(start.mean));
   const turns = best.steps.length === 0 && law.dimension > 1 && law.dimension <= MOST_ORIENTED_DIMENSIONS;
   const gradients = turns && surface.gradients?.(typical);
@@ -109,15 +113,15 @@ export function* learnProposal(law: DensityLaw, budget: number, random: Random, 
     law,
     space,
     typical: space.constrain(asRow(rowOf(typical, typical.rows >> 1))).points.data,
-    summits,
-    pilotPoints: pool.points.rows,
+    modes,
+    pilotPoints: population.points.rows,
     pilots: describeStages(
-      space.constrain(pool.points).points,
-      pool.stages.map(({ n }) => ({ n })),
+      space.constrain(population.points).points,
+      population.stages.map(({ n }) => ({ n })),
     ).proposals,
     warnings: [
-      ...tooManyModes(modes),
-      ...(pilots.misses(best, summits, landmarks(modes, MISSED_FALL)) ? [UNREACHED] : []),
+      ...tooManyModes(search),
+      ...(pilots.misses(best, modes, landmarks(search, MISSED_FALL)) ? [UNREACHED] : []),
     ],
   };
 }

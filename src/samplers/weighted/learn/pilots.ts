@@ -8,12 +8,12 @@ import { widened } from '../../../linalg/ellipsoid.js';
 import { effectiveSize, maxOf, scaled, sum } from '../../../linalg/vectors.js';
 import { clippedWeights, logSumExp, typicalRows } from '../../../linalg/weights.js';
 import { principalAxes } from '../../../optimize/frame.js';
-import { fromRows, type Summit, type Surface } from '../../../optimize/surface.js';
+import { fromRows, type Mode, type Surface } from '../../../optimize/surface.js';
 import { type Component, lawOf, type Proposal } from '../../../proposals/components.js';
 import { addComponents, type Cloud, fitMixture } from '../../../proposals/em.js';
-import { Pool } from '../../../proposals/population.js';
-import { fitWarp } from '../../../proposals/transport/fit.js';
-import { type Warp, warp, warpedLaw } from '../../../proposals/transport/map.js';
+import { Population } from '../../../proposals/population.js';
+import { fitTransport } from '../../../proposals/transport/fit.js';
+import { type TransportMap, transport, transportedLaw } from '../../../proposals/transport/map.js';
 import type { Random } from '../../../random/random.js';
 import { sobolPoints } from '../../../random/sobol.js';
 import { fewestToFit } from '../updates.js';
@@ -22,7 +22,7 @@ import { fitTails, NEARLY_NORMAL, safeguarded } from './tails.js';
 
 /** A model of the target: a mixture, after a change of variables. `safeguarded` makes the mixture fit to sample from. */
 export interface Fit {
-  steps: Warp;
+  steps: TransportMap;
   components: Component[];
 }
 
@@ -38,15 +38,15 @@ const CALM = 0.9;
 const POOR_EFFICIENCY = 0.3;
 /** Mass that a proposal cannot reach costs as if its weights were this large, and so a speck of it costs little. */
 const LOG_WORST_RATIO = Math.log(3000);
-const MOST_STAGES = { warp: 10, mixture: 8 };
+const MOST_STAGES = { transport: 10, mixture: 8 };
 const MOST_ADDED_COMPONENTS = 11;
 const SPIKED_SHARE = 1 / 16;
-/** Beyond this the search for a warp costs more than it is likely to save. */
-const MOST_WARPED_DIMENSIONS = 50;
+/** Beyond this the search for a transport map costs more than it is likely to save. */
+const MOST_TRANSPORT_DIMENSIONS = 50;
 const FITTED_POINTS = { least: 2048, perDimension: 128 };
 
 export class Pilots {
-  readonly pool: Pool;
+  readonly population: Population;
   #isCalm = false;
   /** Around the heaviest mode, once that has been fitted. */
   #spikes?: Proposal;
@@ -58,24 +58,24 @@ export class Pilots {
     readonly size: number,
     private readonly random: Random,
   ) {
-    this.pool = new Pool(surface.dimension, 'mixture');
+    this.population = new Population(surface.dimension, 'mixture');
   }
 
   /** The fit, made safe to sample from. */
   proposalOf({ steps, components }: Fit): Proposal {
-    const fitted = warpedLaw(steps, lawOf(safeguarded(components)));
+    const fitted = transportedLaw(steps, lawOf(safeguarded(components)));
     return this.#spikes ? mixtureLaw([fitted, this.#spikes], [1 - SPIKED_SHARE, SPIKED_SHARE]) : fitted;
   }
 
   *draw(proposal: Proposal): Work<void> {
     const map = proposal.fromUniform as NonNullable<Proposal['fromUniform']>;
     const points = map.apply(sobolPoints(this.size, map.dimension, { seed: this.random.drawSeed() }));
-    this.pool.add(proposal, points, yield* this.surface.levels(points));
+    this.population.add(proposal, points, yield* this.surface.logps(points));
   }
 
   /** 1 / E_f[f/q] is estimated from all the pilots, and so also from places that the proposal q itself would miss. */
   #judge({ steps, components }: Fit): Judged {
-    const { points, logDensities, logWeights } = this.pool;
+    const { points, logDensities, logWeights } = this.population;
     const own = this.proposalOf({ steps, components }).logDensities(points);
     const logMass = logSumExp(logWeights);
     const logEvidence = logMass - Math.log(points.rows);
@@ -88,9 +88,9 @@ export class Pilots {
     return { steps, components, efficiency };
   }
 
-  /** The pool, clipped if need be, and thinned by a resampling that keeps the weights of the heavy points. */
+  /** The population, clipped if need be, and thinned by a resampling that keeps the weights of the heavy points. */
   #cloud(): Cloud & { logDensities: Float64Array; clipped: boolean } {
-    const { points, logDensities, logWeights } = this.pool;
+    const { points, logDensities, logWeights } = this.population;
     const { weights, clipped } = clippedWeights(logWeights, fewestToFit(points.columns));
     const count = Math.max(FITTED_POINTS.least, FITTED_POINTS.perDimension * points.columns);
     const rows = typicalRows(weights, count);
@@ -103,13 +103,13 @@ export class Pilots {
     };
   }
 
-  /** The mixture refitted after the same warp, with up to `room` more components. */
+  /** The mixture refitted after the same transport map, with up to `room` more components. */
   *#refitted({ steps, components }: Fit, room: number): Work<Fit> {
-    if (maxOf(this.pool.logWeights) === -Infinity) {
+    if (maxOf(this.population.logWeights) === -Infinity) {
       return { steps, components: components.map((part) => widened(part, 0.25)) };
     }
     const { weights, clipped, ...original } = this.#cloud();
-    const { points, logs } = warp(steps, original.points);
+    const { points, logs } = transport(steps, original.points);
     const cloud = { points, weights };
     const affordable = Math.floor(effectiveSize(weights) / (fewestToFit(points.columns) / 2)) - components.length;
     const added = Math.min(room, affordable, Math.max(1, components.length >> 1));
@@ -119,11 +119,11 @@ export class Pilots {
     return { steps, components: clipped ? fitted : fitTails(fitted, cloud) };
   }
 
-  /** One component after a new warp, along the coordinates or along `axes`, whichever fits better. */
-  *#rewarped(last: Fit, axes: Matrix): Work<Fit | undefined> {
-    if (maxOf(this.pool.logWeights) === -Infinity) return undefined;
+  /** One component after a new transport map, along the coordinates or along `axes`, whichever fits better. */
+  *#retransported(last: Fit, axes: Matrix): Work<Fit | undefined> {
+    if (maxOf(this.population.logWeights) === -Infinity) return undefined;
     const cloud = this.#cloud();
-    const [straight, turned] = [yield* fitWarp(cloud), yield* fitWarp(cloud, axes)];
+    const [straight, turned] = [yield* fitTransport(cloud), yield* fitTransport(cloud, axes)];
     const best = turned && (!straight || turned.likelihood > straight.likelihood + 0.02) ? turned : straight;
     // A poor sample shows no shape yet, but the next may.
     const isPoor = effectiveSize(cloud.weights) < 10 * fewestToFit(this.surface.dimension);
@@ -132,24 +132,24 @@ export class Pilots {
     return { steps: best.steps, components: fitTails(components, { points: best.points, weights: cloud.weights }) };
   }
 
-  /** A warp reaches into places that no pilot has seen, so it is not trusted while they still hold surprises. */
+  /** A transport map reaches into places that no pilot has seen, so it is not trusted while they still hold surprises. */
   #isGood({ efficiency, steps }: Judged): boolean {
     return efficiency >= GOOD_EFFICIENCY && (steps.length === 0 || this.#isCalm);
   }
 
   /**
    * Whether the fit fails to reach one of some points of high density. The mass along a neck or a curved ridge lies too
-   * thinly for stray draws to find it, so the weights look sound without it. A single warped component that has proved
+   * thinly for stray draws to find it, so the weights look sound without it. A single transported component that has proved
    * good is trusted to follow a neck as far as there is mass, though not to the mode at its end.
    */
-  misses(fit: Judged, summits: Summit[], landmarks: Summit[]): boolean {
-    const places = [...summits, ...landmarks];
-    const { logWeights } = this.pool;
+  misses(fit: Judged, modes: Mode[], landmarks: Mode[]): boolean {
+    const places = [...modes, ...landmarks];
+    const { logWeights } = this.population;
     const logEvidence = logSumExp(logWeights) - Math.log(logWeights.length);
-    const reaches = warpedLaw(fit.steps, lawOf(safeguarded(fit.components))).logDensities(
+    const reaches = transportedLaw(fit.steps, lawOf(safeguarded(fit.components))).logDensities(
       fromRows(places.map(({ mean }) => mean)),
     );
-    const missed = places.map(({ level }, k) => level - logEvidence - reaches[k] > LOG_WORST_RATIO);
+    const missed = places.map(({ logp }, k) => logp - logEvidence - reaches[k] > LOG_WORST_RATIO);
     const followsNeck = missed[0] && fit.steps.length > 0 && fit.components.length === 1 && this.#isGood(fit);
     return missed.includes(true) && !followsNeck;
   }
@@ -173,15 +173,15 @@ export class Pilots {
   }
 
   /**
-   * The best fit that pilots can make of `components`, once a first has been drawn: refitted as they are, then warped,
-   * then with more components. One warp cannot suit several modes.
+   * The best fit that pilots can make of `components`, once a first has been drawn: refitted as they are, then transported,
+   * then with more components. One transport map cannot suit several modes.
    */
-  *improve(components: Component[], onlyMode?: Summit): Work<Judged> {
+  *improve(components: Component[], onlyMode?: Mode): Work<Judged> {
     const first = { steps: [], components, efficiency: 0 };
     let best = yield* this.#iterate(first, 1, (last) => this.#refitted(last, 0));
-    if (onlyMode && !this.#isGood(best) && this.surface.dimension <= MOST_WARPED_DIMENSIONS) {
+    if (onlyMode && !this.#isGood(best) && this.surface.dimension <= MOST_TRANSPORT_DIMENSIONS) {
       const axes = yield* principalAxes(this.surface, onlyMode);
-      best = yield* this.#iterate(best, MOST_STAGES.warp, (last) => this.#rewarped(last, axes));
+      best = yield* this.#iterate(best, MOST_STAGES.transport, (last) => this.#retransported(last, axes));
     }
     const most = components.length + MOST_ADDED_COMPONENTS;
     return yield* this.#iterate(best, MOST_STAGES.mixture, (last) =>

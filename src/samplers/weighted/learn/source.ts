@@ -9,7 +9,7 @@ import { maxOf } from '../../../linalg/vectors.js';
 import { logRatios } from '../../../linalg/weights.js';
 import { probeDensity } from '../../../optimize/surface.js';
 import { describeStage } from '../../../proposals/population.js';
-import { warp } from '../../../proposals/transport/map.js';
+import { transport } from '../../../proposals/transport/map.js';
 import type { Random } from '../../../random/random.js';
 import { color, whiten } from '../../../wasm/elliptical.js';
 import { solveTransposed } from '../../../wasm/linalg.js';
@@ -42,7 +42,7 @@ export function learnedDrawer(
     const logDensities = probeDensity(law, points).map((log, i) => {
       if (log < Infinity) return log;
       // A formula may break down where only our own caution has led. Anywhere else, the call is repeated for its error.
-      const warped = warp(steps, rowRange(free, i, i + 1)).points;
+      const warped = transport(steps, rowRange(free, i, i + 1)).points;
       const isRemote = !components.some((part) => squaredRadii(part, warped)[0] < remote);
       return isRemote ? -Infinity : law.logDensities(rowRange(points, i, i + 1))[0];
     });
@@ -58,12 +58,12 @@ export function learnedDrawer(
 }
 
 export function learnedNotes(
-  { summits, components, steps, pilotPoints, pilots, warnings }: Learned,
+  { modes, components, steps, pilotPoints, pilots, warnings }: Learned,
   points: Matrix,
 ): Notes {
   const diagnostics = {
     sampler: 'adaptive',
-    modes: summits.length,
+    modes: modes.length,
     components: components.length,
     warped: steps.length > 0,
     pilotPoints,
@@ -75,10 +75,10 @@ export function learnedNotes(
 const ENTANGLED = 10;
 
 /** Across a thin ridge, differences along the coordinates lose the small slope along it. Along the mode's axes they do not. */
-function withAlignedDifferences({ law, space, steps, summits }: Learned): DensityLaw {
+function withAlignedDifferences({ law, space, steps, modes }: Learned): DensityLaw {
   const { differenced } = law;
-  const [frame] = summits;
-  const isPlain = space.law === law && steps.length === 0 && summits.length === 1;
+  const [frame] = modes;
+  const isPlain = space.law === law && steps.length === 0 && modes.length === 1;
   if (!differenced || !isPlain || maxOf(entanglements(frame)) < ENTANGLED) return law;
   const slopes = differenceGradients((whitened) => differenced(color(frame, whitened)));
   const gradients = (points: Matrix) =>

@@ -6,7 +6,7 @@ import type { Work } from '../../../core/work.js';
 import { axisAligned, factorOf } from '../../../linalg/ellipsoid.js';
 import { diagonalOf } from '../../../linalg/moments.js';
 import { evenWeights, norm } from '../../../linalg/vectors.js';
-import type { Summit, Surface } from '../../../optimize/surface.js';
+import type { Mode, Surface } from '../../../optimize/surface.js';
 import type { Cloud } from '../../../proposals/em.js';
 import type { Random } from '../../../random/random.js';
 import type { Ellipsoid } from '../../../wasm/elliptical.js';
@@ -15,34 +15,34 @@ const WALKERS = 64;
 const SWEEPS = 12;
 
 export interface Walkers extends Cloud {
-  levels: Float64Array;
-  /** At the summit, with the walkers' distances from it along each coordinate. */
+  logps: Float64Array;
+  /** At the mode, with the walkers' distances from it along each coordinate. */
   frame: Ellipsoid;
 }
 
-/** A summit in a corner may have no width at all, so the strides take turns among its widths, the start's and their own. */
-export function* walkAround(surface: Surface, summit: Summit, start: Summit, random: Random): Work<Walkers> {
+/** A mode in a corner may have no width at all, so the strides take turns among its widths, the start's and their own. */
+export function* walkAround(surface: Surface, mode: Mode, start: Mode, random: Random): Work<Walkers> {
   const d = surface.dimension;
-  const points = stackRows(new Array(WALKERS).fill(asRow(summit.mean)));
-  const levels = new Float64Array(WALKERS).fill(summit.level);
-  const spreads = diagonalOf(factorOf(summit));
+  const points = stackRows(new Array(WALKERS).fill(asRow(mode.mean)));
+  const logps = new Float64Array(WALKERS).fill(mode.logp);
+  const spreads = diagonalOf(factorOf(mode));
   const strides = [diagonalOf(factorOf(start)), spreads.slice(), spreads, spreads];
   for (let sweep = 0; sweep < SWEEPS; sweep++) {
     for (let j = 0; j < d; j++) {
       const moved = { ...points, data: points.data.slice() };
       for (const [i, z] of random.normals(WALKERS).entries()) moved.data[i * d + j] += strides[(i + sweep) % 4][j] * z;
-      const reached = yield* surface.levels(moved);
+      const reached = yield* surface.logps(moved);
       for (const [i, u] of random.uniforms(WALKERS).entries()) {
-        if (Math.log(u) < reached[i] - levels[i])
-          [points.data[i * d + j], levels[i]] = [moved.data[i * d + j], reached[i]];
+        if (Math.log(u) < reached[i] - logps[i])
+          [points.data[i * d + j], logps[i]] = [moved.data[i * d + j], reached[i]];
       }
-      spreads[j] = norm(columnOf(points, j).map((x) => x - summit.mean[j])) / Math.sqrt(WALKERS) || spreads[j];
+      spreads[j] = norm(columnOf(points, j).map((x) => x - mode.mean[j])) / Math.sqrt(WALKERS) || spreads[j];
     }
   }
   return {
     points,
-    levels,
-    frame: axisAligned(summit.mean, spreads),
+    logps,
+    frame: axisAligned(mode.mean, spreads),
     weights: evenWeights(WALKERS),
   };
 }

@@ -6,7 +6,7 @@ import { mapEntries } from '../../../distributions/transform.js';
 import { axisAligned, squaredRadii } from '../../../linalg/ellipsoid.js';
 import { maxAbs, scaled } from '../../../linalg/vectors.js';
 import { type Component, lawOf, type Proposal } from '../../../proposals/components.js';
-import { Pool } from '../../../proposals/population.js';
+import { Population } from '../../../proposals/population.js';
 import type { Random } from '../../../random/random.js';
 import { sobolPoints } from '../../../random/sobol.js';
 import { type Domain, weightedValues } from '../../points/domain.js';
@@ -45,9 +45,13 @@ export function inCube(points: Matrix): [uniforms: Matrix, complements: Matrix] 
  * 'tail': a few values that differ by orders of magnitude, as around a peak that underflows elsewhere. 'sparse': a few of
  * like size, as of a rare event. 'unclear': too few to tell which. Their size has units, so it cannot decide.
  */
-export type Sighting = 'plain' | 'tail' | 'sparse' | 'unclear' | 'none';
+export type HitPattern = 'plain' | 'tail' | 'sparse' | 'unclear' | 'none';
 
-export function sightingOf(raw: Float64Array, usual: number, enough = Math.min(FEWEST_HITS, raw.length / 4)): Sighting {
+export function hitPatternOf(
+  raw: Float64Array,
+  usual: number,
+  enough = Math.min(FEWEST_HITS, raw.length / 4),
+): HitPattern {
   const hits = deviationsOf(raw, usual).filter((deviation) => deviation > 0);
   if (hits.length === 0) return 'none';
   if (hits.length >= enough) return 'plain';
@@ -57,8 +61,8 @@ export function sightingOf(raw: Float64Array, usual: number, enough = Math.min(F
   return isFlat || hits.length >= FEWEST_TO_COMPARE ? 'sparse' : 'unclear';
 }
 
-export class Survey {
-  readonly pool: Pool;
+export class PilotStages {
+  readonly population: Population;
   readonly own: Proposal;
   #raw: Matrix;
   #values: Matrix;
@@ -72,9 +76,9 @@ export class Survey {
     private readonly random: Random,
   ) {
     this.own = lawOf([sphere(new Float64Array(domain.dimension), 1)]);
-    this.pool = new Pool(domain.dimension, 'mixture');
+    this.population = new Population(domain.dimension, 'mixture');
     const first = mapEntries('normalQuantile', pilot.uniforms);
-    this.pool.add(this.own, first, this.own.logDensities(first));
+    this.population.add(this.own, first, this.own.logDensities(first));
     [this.#raw, this.#values] = [pilot.raw, pilot.values];
   }
 
@@ -85,7 +89,7 @@ export class Survey {
     const raw = yield* this.integrand.probe(points);
     this.#raw = stackRows([this.#raw, raw]);
     this.#values = stackRows([this.#values, weightedValues(raw, factors)]);
-    this.pool.add(proposal, z, this.own.logDensities(z));
+    this.population.add(proposal, z, this.own.logDensities(z));
   }
 
   /** `nearby` keeps it within about 10⁸ scales of the centre. */
@@ -97,17 +101,17 @@ export class Survey {
   }
 
   /** A search may hit a small region many times, so here no number of hits is enough to call an output plain. */
-  sighting(output: number): Sighting {
-    return sightingOf(columnOf(this.#raw, output), quantileOf(columnOf(this.pilot.raw, output), 0.5), Infinity);
+  hitPattern(output: number): HitPattern {
+    return hitPatternOf(columnOf(this.#raw, output), quantileOf(columnOf(this.pilot.raw, output), 0.5), Infinity);
   }
 
-  /** Settles unclear sightings by more points around the largest hit: a plateau stays level there, and a tail does not. */
+  /** Settles unclear patterns by more points around the largest hit: a plateau stays level there, and a tail does not. */
   *inspect(outputs: number[]): Work<void> {
     for (const output of outputs) {
       if (this.#inspected.size === CLOSE_LOOK.most) return;
-      if (this.#inspected.has(output) || this.sighting(output) !== 'unclear') continue;
+      if (this.#inspected.has(output) || this.hitPattern(output) !== 'unclear') continue;
       this.#inspected.add(output);
-      const { points } = this.pool;
+      const { points } = this.population;
       const sizes = deviationsOf(columnOf(this.#raw, output), quantileOf(columnOf(this.pilot.raw, output), 0.5));
       const hit = rowOf(points, sizes.indexOf(maxAbs(sizes))).slice();
       const spacing = Math.sqrt(squaredRadii(sphere(hit, 1), points).sort()[1] / points.columns) || 1;
@@ -117,13 +121,13 @@ export class Survey {
   }
 
   /** At each point, the logarithm of an output's distance from its usual value. */
-  levels(output: number): Float64Array {
+  logps(output: number): Float64Array {
     const usual = quantileOf(columnOf(this.pilot.values, output), 0.5);
     return deviationsOf(columnOf(this.#values, output), usual).map(Math.log);
   }
 
   /** Of the law whose density follows those distances. */
   logWeights(output: number): Float64Array {
-    return this.levels(output).map((level, i) => level + this.pool.logWeights[i]);
+    return this.logps(output).map((logp, i) => logp + this.population.logWeights[i]);
   }
 }
