@@ -4,6 +4,7 @@ import { callAtRows, type PointFunction } from '../core/input/callbacks.js';
 import { callback, finite, fraction, integer, readOptions, required } from '../core/input/options.js';
 import { checkLimit, LIMITS } from '../core/limits.js';
 import type { Estimate, Warning } from '../core/result.js';
+import { runSync } from '../core/work.js';
 import type { Distribution } from '../distributions/index.js';
 import { readLaw } from '../distributions/read-law.js';
 import { maxOf, sum } from '../linalg/vectors.js';
@@ -128,7 +129,7 @@ export function probability(score: (x: Float64Array) => number, options: Probabi
   const random = new Random(seed);
   const space = normalSpaceOf(options.distribution, random.fork());
   const scorer = scorerOf(f, space, threshold);
-  const adaptation = adapt(scorer, n, random);
+  const adaptation = runSync(adapt(scorer, n, random));
   const { proposal, levels, regions } = adaptation;
   const floor = proposal ? (levels.at(-1) ?? threshold) : threshold;
   const tally = sampleFinal(scorer, proposal, n - scorer.spent, floor, space.coarse, random);

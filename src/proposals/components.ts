@@ -5,7 +5,7 @@ import { indexRange, type Matrix, selectColumns, zeros } from '../core/matrix.js
 import { normalLaw, studentLaw } from '../distributions/elliptical.js';
 import { mixtureLaw } from '../distributions/mixture.js';
 import { unbounded } from '../distributions/support.js';
-import { logVolume, scaleOf, widened } from '../linalg/ellipsoid.js';
+import { axisAligned, logVolume, scaleOf, widened } from '../linalg/ellipsoid.js';
 import { sum } from '../linalg/vectors.js';
 import { color, type Ellipsoid, ellipticalGradients, ellipticalLogs } from '../wasm/elliptical.js';
 import { multiply } from '../wasm/linalg.js';
@@ -95,4 +95,10 @@ export function evened(components: Component[]): Component[] {
 /** Student tails cost more of the effective sample size as the dimension grows, and are needed less. */
 export function cautiousDegrees(dimension: number): number {
   return Math.max(8, dimension);
+}
+
+export const mapOf = (proposal: Proposal) => proposal.fromUniform as NonNullable<Proposal['fromUniform']>;
+
+export function sphere(mean: Float64Array, width: number, weight = 1): Component {
+  return { ...axisAligned(mean, new Float64Array(mean.length).fill(width)), weight, df: Infinity };
 }

@@ -1,8 +1,20 @@
 // The points of all stages so far, and their importance weights.
 
-import { joinVectors, type Matrix, rowRange, stackRows, toRows, zeros } from '../core/matrix.js';
+import {
+  asColumn,
+  indexRange,
+  joinVectors,
+  type Matrix,
+  rowRange,
+  scatterRows,
+  selectEntries,
+  selectRows,
+  stackRows,
+  toRows,
+  zeros,
+} from '../core/matrix.js';
 import { weightedMoments } from '../linalg/moments.js';
-import { evenWeights } from '../linalg/vectors.js';
+import { evenWeights, sum } from '../linalg/vectors.js';
 import { logRatios } from '../linalg/weights.js';
 import type { Proposal } from './components.js';
 
@@ -50,12 +62,33 @@ export class Population {
       return;
     }
     if (earlier.rows > 0) accumulate(this.#logCoverage, proposal.logDensities(earlier), points.rows);
-    const coverage = new Float64Array(points.rows).fill(-Infinity);
-    for (const stage of this.stages) accumulate(coverage, stage.proposal.logDensities(points), stage.n);
-    this.#logCoverage = joinVectors([this.#logCoverage, coverage]);
-    const logTotal = Math.log(this.points.rows);
-    this.logWeights = logRatios(this.logDensities, this.#logCoverage);
-    for (let i = 0; i < this.logWeights.length; i++) this.logWeights[i] += logTotal;
+    this.#logCoverage = joinVectors([this.#logCoverage, this.#coverageAt(points, logDensities)]);
+    const logDrawn = Math.log(this.drawn);
+    this.logWeights = logRatios(this.logDensities, this.#logCoverage).map((log) => log + logDrawn);
+  }
+
+  /** Over all stages, whether or not they were kept. */
+  get drawn(): number {
+    return sum(this.stages.map(({ n }) => n));
+  }
+
+  /** Drops the other points, where the density has become zero. The weights of these stay right. */
+  keep(rows: number[]): void {
+    this.points = selectRows(this.points, rows);
+    this.logDensities = selectEntries(this.logDensities, rows);
+    this.logWeights = selectEntries(this.logWeights, rows);
+    this.#logCoverage = selectEntries(this.#logCoverage, rows);
+  }
+
+  /** It is left at −Infinity where the density is zero, which is most of a rare event's points. */
+  #coverageAt(points: Matrix, logDensities: Float64Array): Float64Array {
+    const rows = indexRange(0, points.rows).filter((row) => logDensities[row] > -Infinity);
+    const [needed, coverage] = [rows.length, points.rows].map((length) => new Float64Array(length).fill(-Infinity));
+    if (rows.length === 0) return coverage;
+    const positive = selectRows(points, rows);
+    for (const { proposal, n } of this.stages) accumulate(needed, proposal.logDensities(positive), n);
+    scatterRows(asColumn(coverage), rows, asColumn(needed));
+    return coverage;
   }
 }
 

@@ -1,48 +1,42 @@
-// The points of all stages, weighted against the mixture of all their proposals.
-
-import { asColumn, indexRange, type Matrix, selectEntries, selectRows, stackRows, zeros } from '../core/matrix.js';
-import { mixtureLaw } from '../distributions/mixture.js';
-import { sum } from '../linalg/vectors.js';
-import { logRatios } from '../linalg/weights.js';
+// A rare event's density is the standard normal one above a level of the score. Raising the level is its tempering rule.
+import { indexRange, joinVectors, type Matrix, selectEntries } from '../core/matrix.js';
+import type { Work } from '../core/work.js';
+import { AdaptiveSampler } from '../proposals/adaptive-sampler.js';
 import type { Random } from '../random/random.js';
 import type { Elite, Proposal } from './regions.js';
 import type { Scorer } from './search.js';
 
-/** The points above the current level. */
 export class ElitePoints {
+  readonly sampler: AdaptiveSampler;
   level = -Infinity;
-  points: Matrix;
-  scores: Float64Array = new Float64Array(0);
-  readonly #proposals: Proposal[] = [];
-  readonly #counts: number[] = [];
+  /** One for each point of the population. */
+  #scores: Float64Array = new Float64Array(0);
 
   constructor(
     private readonly scorer: Scorer,
     private readonly standard: Proposal,
+    random: Random,
   ) {
-    this.points = zeros(0, scorer.dimension);
+    this.sampler = new AdaptiveSampler(scorer.dimension, (points) => this.#evaluate(points), random);
   }
 
-  /** Returns how many of the new points are above the level. They are the last rows. */
-  add(proposal: Proposal, count: number, random: Random): number {
-    const before = this.points.rows;
-    const points = proposal.draw(random, count);
-    this.#proposals.push(proposal);
-    this.#counts.push(count);
-    this.points = stackRows([this.points, points]);
-    this.scores = stackRows([this.scores, this.scorer.at(points)].map(asColumn)).data;
-    this.raise(this.level);
-    return this.points.rows - before;
+  *#evaluate(points: Matrix): Work<Float64Array> {
+    const scores = this.scorer.at(points);
+    this.#scores = joinVectors([this.#scores, scores]);
+    return this.standard.logDensities(points).map((log, i) => (scores[i] > this.level ? log : -Infinity));
   }
 
-  raise(level: number): void {
-    const rows = indexRange(0, this.scores.length).filter((i) => this.scores[i] > level);
-    [this.level, this.points, this.scores] = [level, selectRows(this.points, rows), selectEntries(this.scores, rows)];
+  /** How many of the points lie above the threshold. */
+  get hits(): number {
+    return this.#scores.filter((score) => score > this.scorer.threshold).length;
   }
 
   /** The highest level, up to the threshold, with about `count` points above it. It is the old one on a plateau. */
   nextLevel(count: number): number {
-    const sorted = this.scores.toSorted().reverse();
+    const sorted = this.#scores
+      .filter((score) => score > this.level)
+      .sort()
+      .reverse();
     const { threshold } = this.scorer;
     if (sorted[Math.ceil(count / 2)] > threshold) return threshold;
     const cut = sorted[Math.min(count, sorted.length - 1)];
@@ -51,11 +45,13 @@ export class ElitePoints {
     return Math.min(threshold, level ?? this.level);
   }
 
-  /** The weights add up to the probability of passing the level. */
-  elite(): Elite {
-    const logTotal = Math.log(sum(this.#counts));
-    const mixed = mixtureLaw(this.#proposals, this.#counts).logDensities(this.points);
-    const logWeights = logRatios(this.standard.logDensities(this.points), mixed).map((log) => log - logTotal);
-    return { points: this.points, logWeights };
+  /** The points above `level`, in the order drawn. The others are dropped. The weights add up to its probability. */
+  above(level: number): Elite {
+    const { population } = this.sampler;
+    const rows = indexRange(0, this.#scores.length).filter((i) => this.#scores[i] > level);
+    population.keep(rows);
+    [this.level, this.#scores] = [level, selectEntries(this.#scores, rows)];
+    const logDrawn = Math.log(population.drawn);
+    return { points: population.points, logWeights: population.logWeights.map((log) => log - logDrawn) };
   }
 }

@@ -2,6 +2,7 @@
 // pass the threshold. Then come a search for other regions of the event, and two stages that refine the fit.
 
 import { rowRange } from '../core/matrix.js';
+import type { Work } from '../core/work.js';
 import { mixtureLaw } from '../distributions/mixture.js';
 import { logSumExp } from '../linalg/weights.js';
 import type { Random } from '../random/random.js';
@@ -53,66 +54,64 @@ function kindsOf(fit: Fit | undefined, anchors: Float64Array[], evenness: number
 const EXPLORING = { evenness: 0.3, shares: [0.85, 0.15] };
 
 /** Raises the sample's level until it reaches the threshold, stalls, or has used its share of the calls. */
-function raiseLevels(sample: ElitePoints, scorer: Scorer, n: number, random: Random) {
-  const { stage, elite: count } = stageSizes(n, scorer.dimension);
+function* raiseLevels(sample: ElitePoints, scorer: Scorer, n: number) {
+  const { stage: size, elite: count } = stageSizes(n, scorer.dimension);
   const levels: number[] = [];
   let fit: Fit | undefined;
   let proposal: Proposal | undefined;
-  let logMass = 0;
-  for (let stalls = 0; ; ) {
-    const level = sample.nextLevel(count);
-    stalls = level > sample.level ? 0 : stalls + 1;
-    if (stalls === 0) {
-      sample.raise(level);
-      levels.push(level);
-      const elite = sample.elite();
-      fit = fitOf(elite, centresOf(fit));
-      proposal = mixtureLaw(kindsOf(fit, [], EXPLORING.evenness), EXPLORING.shares);
-      logMass = logSumExp(elite.logWeights);
-    }
-    if (level === scorer.threshold || stalls > 3 || logMass < LEAST_LOG_MASS || scorer.spent + stage > LEVELS * n) {
-      return {
-        levels,
-        fit,
-        proposal,
-        distance: -normalQuantile(Math.min(0.5, Math.exp(Math.max(logMass, LEAST_LOG_MASS)))),
-      };
-    }
-    // On a plateau the scores show no way up, so look further afield.
-    const wider = isotropic(new Float64Array(scorer.dimension), (1 + stalls) ** 2);
-    sample.add(proposal ? mixtureLaw([proposal, wider], [1, stalls > 0 ? 2 : 0]) : wider, stage, random);
-  }
+  let [logMass, stalls] = [0, 0];
+  yield* sample.sampler.adapt({
+    size,
+    *refit() {
+      const level = sample.nextLevel(count);
+      stalls = level > sample.level ? 0 : stalls + 1;
+      if (stalls === 0) {
+        levels.push(level);
+        const elite = sample.above(level);
+        fit = fitOf(elite, centresOf(fit));
+        proposal = mixtureLaw(kindsOf(fit, [], EXPLORING.evenness), EXPLORING.shares);
+        logMass = logSumExp(elite.logWeights);
+      }
+      const isStuck = stalls > 3 || logMass < LEAST_LOG_MASS || scorer.spent + size > LEVELS * n;
+      if (level === scorer.threshold || isStuck) return undefined;
+      // On a plateau the scores show no way up, so look further afield.
+      const wider = isotropic(new Float64Array(scorer.dimension), (1 + stalls) ** 2);
+      return proposal ? mixtureLaw([proposal, wider], [1, stalls > 0 ? 2 : 0]) : wider;
+    },
+  });
+  const distance = -normalQuantile(Math.min(0.5, Math.exp(Math.max(logMass, LEAST_LOG_MASS))));
+  return { levels, fit, proposal, distance };
 }
 
 /** Spends at most four fifths of `n` calls on finding a proposal for the event. */
-export function adapt(scorer: Scorer, n: number, random: Random): AdaptedProposal {
+export function* adapt(scorer: Scorer, n: number, random: Random): Work<AdaptedProposal> {
   const { dimension: d, threshold } = scorer;
   const plain = { levels: [threshold], regions: 1, unexplored: 0 };
   if (n < LEAST_BUDGET) return plain;
   const { stage } = stageSizes(n, d);
   const standard = isotropic(new Float64Array(d));
-  const sample = new ElitePoints(scorer, standard);
-  const hits = () => sample.scores.filter((score) => score > threshold).length;
-  sample.add(standard, stage, random);
-  if (hits() >= COMMON * stage) return plain;
+  const sample = new ElitePoints(scorer, standard, random);
+  yield* sample.sampler.draw(standard, stage);
+  if (sample.hits >= COMMON * stage) return plain;
 
-  let { levels, fit, proposal, distance } = raiseLevels(sample, scorer, n, random);
+  let { levels, fit, proposal, distance } = yield* raiseLevels(sample, scorer, n);
   const reached = sample.level === threshold;
   if (!reached) distance = Math.max(distance + 1, UNKNOWN_DISTANCE);
   const budget = Math.floor(Math.min(SEARCH * n, 10 * stage));
   const { anchors, unexplored } = searchRegions(scorer, reached ? centresOf(fit) : [], distance, budget, random);
-  if (anchors.length === 0 && (hits() === 0 || !fit)) return { ...plain, proposal, levels };
+  if (anchors.length === 0 && (sample.hits === 0 || !fit)) return { ...plain, proposal, levels };
 
   if (!reached) levels = [...levels, threshold];
-  sample.raise(threshold);
+  let elite = sample.above(threshold);
   let shares: ArrayLike<number> = [];
   const blend = (kinds: Proposal[]) => mixtureLaw(kinds, kinds.length === shares.length ? shares : kinds.map(() => 1));
   for (let round = 0; round < 2; round++) {
     const kinds = kindsOf(fit, anchors, EXPLORING.evenness);
-    const fresh = sample.add(blend(kinds), Math.floor(Math.min(REFINEMENT * n, 3 * stage)), random);
-    if (fresh === 0) continue;
-    const elite = sample.elite();
-    const [first, end] = [elite.points.rows - fresh, elite.points.rows];
+    const first = elite.points.rows;
+    yield* sample.sampler.draw(blend(kinds), Math.floor(Math.min(REFINEMENT * n, 3 * stage)));
+    elite = sample.above(threshold);
+    const end = elite.points.rows;
+    if (end === first) continue;
     shares = bestShares(kinds, standard, {
       points: rowRange(elite.points, first, end),
       logWeights: elite.logWeights.subarray(first),

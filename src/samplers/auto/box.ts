@@ -5,6 +5,7 @@ import type { Design, TailProbes } from '../../core/draws.js';
 import { columnOf, type Matrix } from '../../core/matrix.js';
 import { mergeNotes, type Notes } from '../../core/result.js';
 import type { Work } from '../../core/work.js';
+import { sphere } from '../../proposals/components.js';
 import { type Domain, domainOf, isFiniteBox, onCube, unitFrame, weightedValues } from '../points/domain.js';
 import { designBuilder } from '../points/point-set.js';
 import { random } from '../points/random.js';
@@ -14,7 +15,7 @@ import type { IntegrandAccess, Run, Sampler, Source } from '../sampler.js';
 import { confirmsPole, diagnose, isConcentrated, type Pilot, quantileOf } from './box/diagnose.js';
 import { betterFrame, vanishesFarOut } from './box/frame.js';
 import { findPeaks, weightedNets } from './box/peaks.js';
-import { hitPatternOf, PilotStages, sphere } from './box/pilot-stages.js';
+import { hitPatternOf, PilotStages } from './box/pilot-stages.js';
 import { probeTails, straysInTails } from './box/tail-probes.js';
 import { OUT_OF_REACH, resolutionWarnings, steeper, warped } from './box/warp.js';
 

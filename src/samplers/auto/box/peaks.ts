@@ -7,11 +7,11 @@ import { factorOf, widened } from '../../../linalg/ellipsoid.js';
 import { diagonalOf } from '../../../linalg/moments.js';
 import { normalizeLogWeights, totalsByLabel } from '../../../linalg/vectors.js';
 import { logRatios } from '../../../linalg/weights.js';
-import { type Component, evened, lawOf, withTotalWeight } from '../../../proposals/components.js';
+import { type Component, evened, lawOf, mapOf, sphere, withTotalWeight } from '../../../proposals/components.js';
 import type { Random } from '../../../random/random.js';
 import { appendPlaced, type Placed } from '../../points/domain.js';
 import { replicatedPoints } from '../../points/replicates.js';
-import { inCube, mapOf, type PilotStages, sphere } from './pilot-stages.js';
+import { inCube, type PilotStages } from './pilot-stages.js';
 import { distantMaxima, temperedRefit } from './tempering.js';
 import { isUnresolved, placeFinely, unresolvedMass } from './warp.js';
 
@@ -47,19 +47,22 @@ export function* findPeaks(pilots: PilotStages, outputs: number[], size: number,
   const d = domain.dimension;
   const fewest = Math.max(size / 12, 3 * d + 8);
   let [fit, arrivals, heights]: [Component[], number, number[]] = [[], 0, []];
-  for (let stage = 0; ; stage++) {
-    const next = temperedRefit(fit, pilots, outputs, arrivals > 0 ? 2 * fewest : fewest);
-    const { parts, logps } = distantMaxima(next.fit, pilots, outputs);
-    const isRising = logps.some((logp, k) => !(logp < heights[k] + 1));
-    [fit, heights] = [next.fit, logps];
-    if (next.arrived) arrivals++;
-    if ((arrivals > 2 && !isRising) || fit.length + parts.length === 0 || stage === MOST_STAGES || !hasRoom()) {
-      if (fit.length === 0) fit = parts;
-      break;
-    }
-    const main = fit.length > 0 ? guarded(fit, d, 1 / 32) : [];
-    yield* pilots.explore(lawOf([...main, ...withTotalWeight(parts, MAXIMA_SHARE / (1 - MAXIMA_SHARE))]), size);
-  }
+  yield* pilots.sampler.adapt({
+    size,
+    *refit(stage) {
+      const next = temperedRefit(fit, pilots, outputs, arrivals > 0 ? 2 * fewest : fewest);
+      const { parts, logps } = distantMaxima(next.fit, pilots, outputs);
+      const isRising = logps.some((logp, k) => !(logp < heights[k] + 1));
+      [fit, heights] = [next.fit, logps];
+      if (next.arrived) arrivals++;
+      if ((arrivals > 2 && !isRising) || fit.length + parts.length === 0 || stage === MOST_STAGES || !hasRoom()) {
+        if (fit.length === 0) fit = parts;
+        return undefined;
+      }
+      const main = fit.length > 0 ? guarded(fit, d, 1 / 32) : [];
+      return lawOf([...main, ...withTotalWeight(parts, MAXIMA_SHARE / (1 - MAXIMA_SHARE))]);
+    },
+  });
   const cube = inCube(population.points);
   const warnings = outputs.flatMap((j) => unresolvedMass(domain, ...cube, normalizeLogWeights(pilots.logWeights(j))));
   if (fit.some((part) => isUnresolved(domain, diagonalOf(factorOf(part))))) warnings.push(TOO_NARROW);

@@ -3,12 +3,12 @@
 import { columnOf, type Matrix, rowOf, stackRows } from '../../../core/matrix.js';
 import type { Work } from '../../../core/work.js';
 import { mapEntries } from '../../../distributions/transform.js';
-import { axisAligned, squaredRadii } from '../../../linalg/ellipsoid.js';
+import { squaredRadii } from '../../../linalg/ellipsoid.js';
 import { maxAbs, scaled } from '../../../linalg/vectors.js';
-import { type Component, lawOf, type Proposal } from '../../../proposals/components.js';
-import { Population } from '../../../proposals/population.js';
+import { AdaptiveSampler } from '../../../proposals/adaptive-sampler.js';
+import { lawOf, type Proposal, sphere } from '../../../proposals/components.js';
+import type { Population } from '../../../proposals/population.js';
 import type { Random } from '../../../random/random.js';
-import { sobolPoints } from '../../../random/sobol.js';
 import { type Domain, weightedValues } from '../../points/domain.js';
 import type { IntegrandAccess } from '../../sampler.js';
 import { deviationsOf, type Pilot, quantileOf } from './diagnose.js';
@@ -22,15 +22,9 @@ const FEWEST_TO_COMPARE = 8;
 /** A look around a hit: its points, its widths as shares of the distance to the next point, and how many a run affords. */
 const CLOSE_LOOK = { points: 32, widths: Array.from({ length: 8 }, (_, k) => 4 ** -k), most: 4 };
 
-export function sphere(mean: Float64Array, width: number, weight = 1): Component {
-  return { ...axisAligned(mean, new Float64Array(mean.length).fill(width)), weight, df: Infinity };
-}
-
 function searchLaw(dimension: number, widest = Infinity): Proposal {
   return lawOf(SEARCH.map(([width, share]) => sphere(new Float64Array(dimension), Math.min(width, widest), share)));
 }
-
-export const mapOf = (proposal: Proposal) => proposal.fromUniform as NonNullable<Proposal['fromUniform']>;
 
 /** A point too far out to have any weight is pulled in, where a product of singular factors does not overflow. */
 export function inCube(points: Matrix): [uniforms: Matrix, complements: Matrix] {
@@ -61,7 +55,9 @@ export function hitPatternOf(
   return isFlat || hits.length >= FEWEST_TO_COMPARE ? 'sparse' : 'unclear';
 }
 
+/** Its density is the cube's own law. Each output brings its values as a further factor. */
 export class PilotStages {
+  readonly sampler: AdaptiveSampler;
   readonly population: Population;
   readonly own: Proposal;
   #raw: Matrix;
@@ -73,31 +69,30 @@ export class PilotStages {
     readonly domain: Domain,
     private readonly pilot: Pilot,
     private readonly integrand: IntegrandAccess,
-    private readonly random: Random,
+    random: Random,
   ) {
     this.own = lawOf([sphere(new Float64Array(domain.dimension), 1)]);
-    this.population = new Population(domain.dimension, 'mixture');
+    this.sampler = new AdaptiveSampler(domain.dimension, (z) => this.#evaluate(z), random);
+    this.population = this.sampler.population;
     const first = mapEntries('normalQuantile', pilot.uniforms);
     this.population.add(this.own, first, this.own.logDensities(first));
     [this.#raw, this.#values] = [pilot.raw, pilot.values];
   }
 
-  *explore(proposal: Proposal, size: number): Work<void> {
-    const map = mapOf(proposal);
-    const z = map.apply(sobolPoints(size, map.dimension, { seed: this.random.drawSeed() }));
+  *#evaluate(z: Matrix): Work<Float64Array> {
     const { points, factors } = this.domain.place(...inCube(z));
     const raw = yield* this.integrand.probe(points);
     this.#raw = stackRows([this.#raw, raw]);
     this.#values = stackRows([this.#values, weightedValues(raw, factors)]);
-    this.population.add(proposal, z, this.own.logDensities(z));
+    return this.own.logDensities(z);
   }
 
   /** `nearby` keeps it within about 10⁸ scales of the centre. */
   search(size: number, nearby = false): Work<void> {
     const { dimension } = this.domain;
-    if (nearby) return this.explore(searchLaw(dimension, 1.2), size);
+    if (nearby) return this.sampler.draw(searchLaw(dimension, 1.2), size);
     this.#ladder ??= searchLaw(dimension);
-    return this.explore(this.#ladder, size);
+    return this.sampler.draw(this.#ladder, size);
   }
 
   /** A search may hit a small region many times, so here no number of hits is enough to call an output plain. */
@@ -116,7 +111,7 @@ export class PilotStages {
       const hit = rowOf(points, sizes.indexOf(maxAbs(sizes))).slice();
       const spacing = Math.sqrt(squaredRadii(sphere(hit, 1), points).sort()[1] / points.columns) || 1;
       const spheres = CLOSE_LOOK.widths.map((width) => sphere(hit, width * spacing));
-      yield* this.explore(lawOf(spheres), CLOSE_LOOK.points);
+      yield* this.sampler.draw(lawOf(spheres), CLOSE_LOOK.points);
     }
   }
 

@@ -5,10 +5,10 @@ import { columnOf, rowOf, selectEntries, selectRows } from '../../../core/matrix
 import { factorOf, squaredRadii } from '../../../linalg/ellipsoid.js';
 import { addMultiple, dot, effectiveSize, maxOf, norm, scaled, sum } from '../../../linalg/vectors.js';
 import { temperedWeights } from '../../../linalg/weights.js';
-import { type Component, lawOf } from '../../../proposals/components.js';
+import { type Component, lawOf, sphere } from '../../../proposals/components.js';
 import { addComponents, type Cloud } from '../../../proposals/em.js';
 import { KdTree } from '../../../spatial/kd-tree.js';
-import { type PilotStages, sphere } from './pilot-stages.js';
+import type { PilotStages } from './pilot-stages.js';
 import { refit } from './refit.js';
 
 const MOST_COMPONENTS = 8;

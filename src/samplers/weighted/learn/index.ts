@@ -83,7 +83,7 @@ export function* learnProposal(law: DensityLaw, budget: number, random: Random, 
   let first = firstFit(modes, start);
   const pilots = new Pilots(surface, law.support, stageSize(budget, law.dimension), random);
   const { population } = pilots;
-  yield* pilots.draw(lawOf(firstProposal(first)));
+  yield* pilots.sampler.draw(lawOf(firstProposal(first)), pilots.size);
 
   const outside = population.logDensities.filter((log) => log === -Infinity).length / pilots.size;
   const walkers = outside > MOSTLY_OUTSIDE ? yield* walkAround(surface, modes[0], start, random) : undefined;
@@ -96,7 +96,7 @@ export function* learnProposal(law: DensityLaw, budget: number, random: Random, 
   }
   if (walkers && modes.length === 1) {
     first = yield* fitMixture([{ ...walkers.frame, df: NEARLY_NORMAL, weight: 1 }], walkers, { iterations: 2 });
-    yield* pilots.draw(lawOf(safeguarded(first)));
+    yield* pilots.sampler.draw(lawOf(safeguarded(first)), pilots.size);
   }
 
   const best = yield* pilots.improve(first, modes.length === 1 ? modes[0] : undefined);

@@ -9,13 +9,13 @@ import { effectiveSize, maxOf, scaled, sum } from '../../../linalg/vectors.js';
 import { clippedWeights, logSumExp, typicalRows } from '../../../linalg/weights.js';
 import { principalAxes } from '../../../optimize/frame.js';
 import { fromRows, type Mode, type Surface } from '../../../optimize/surface.js';
+import { AdaptiveSampler } from '../../../proposals/adaptive-sampler.js';
 import { type Component, lawOf, type Proposal } from '../../../proposals/components.js';
 import { addComponents, type Cloud, fitMixture } from '../../../proposals/em.js';
-import { Population } from '../../../proposals/population.js';
+import type { Population } from '../../../proposals/population.js';
 import { fitTransport } from '../../../proposals/transport/fit.js';
 import { type TransportMap, transport, transportedLaw } from '../../../proposals/transport/map.js';
 import type { Random } from '../../../random/random.js';
-import { sobolPoints } from '../../../random/sobol.js';
 import { fewestToFit } from '../updates.js';
 import { spikedLaw } from './spikes.js';
 import { fitTails, NEARLY_NORMAL, safeguarded } from './tails.js';
@@ -29,6 +29,15 @@ export interface Fit {
 export interface Judged extends Fit {
   /** The expected effective sample size, as a share of n. */
   efficiency: number;
+}
+
+type Refit = (last: Fit) => Work<Fit | undefined>;
+
+interface Search {
+  best: Judged;
+  last: Fit;
+  /** Stages in a row that gained less than 5%. */
+  stalls: number;
 }
 
 /** A proposal whose draws are worth this share of as many exact ones is left alone. */
@@ -46,6 +55,7 @@ const MOST_TRANSPORT_DIMENSIONS = 50;
 const FITTED_POINTS = { least: 2048, perDimension: 128 };
 
 export class Pilots {
+  readonly sampler: AdaptiveSampler;
   readonly population: Population;
   #isCalm = false;
   /** Around the heaviest mode, once that has been fitted. */
@@ -56,21 +66,16 @@ export class Pilots {
     /** Of the target, before it was sent to the whole space. */
     private readonly support: Interval[],
     readonly size: number,
-    private readonly random: Random,
+    random: Random,
   ) {
-    this.population = new Population(surface.dimension, 'mixture');
+    this.sampler = new AdaptiveSampler(surface.dimension, (points) => surface.logps(points), random);
+    this.population = this.sampler.population;
   }
 
   /** The fit, made safe to sample from. */
   proposalOf({ steps, components }: Fit): Proposal {
     const fitted = transportedLaw(steps, lawOf(safeguarded(components)));
     return this.#spikes ? mixtureLaw([fitted, this.#spikes], [1 - SPIKED_SHARE, SPIKED_SHARE]) : fitted;
-  }
-
-  *draw(proposal: Proposal): Work<void> {
-    const map = proposal.fromUniform as NonNullable<Proposal['fromUniform']>;
-    const points = map.apply(sobolPoints(this.size, map.dimension, { seed: this.random.drawSeed() }));
-    this.population.add(proposal, points, yield* this.surface.logps(points));
   }
 
   /** 1 / E_f[f/q] is estimated from all the pilots, and so also from places that the proposal q itself would miss. */
@@ -155,21 +160,28 @@ export class Pilots {
   }
 
   /** Stages from one way of refitting, until the best fit is good or has stopped improving. */
-  *#iterate(start: Judged, stages: number, refit: (last: Fit) => Work<Fit | undefined>): Work<Judged> {
-    let best = start;
-    let last: Fit | undefined = start;
-    for (let stage = 0, stalls = 0; stage < stages && !this.#isGood(best); stage++) {
-      last = yield* refit(last);
-      if (!last) break;
-      this.#spikes ??= spikedLaw(last.components[0], this.support);
-      yield* this.draw(this.proposalOf(last));
-      const [old, next] = [this.#judge(best), this.#judge(last)];
-      this.#isCalm = best.steps.length > 0 && old.efficiency > CALM * best.efficiency;
-      best = next.efficiency > old.efficiency ? next : old;
-      stalls = next.efficiency > 1.05 * old.efficiency ? 0 : stalls + 1;
-      if (stalls >= (best.efficiency < POOR_EFFICIENCY ? 4 : 2)) break;
+  *#iterate(start: Judged, stages: number, refit: Refit): Work<Judged> {
+    const search: Search = { best: start, last: start, stalls: 0 };
+    yield* this.sampler.adapt({ size: this.size, refit: (stage) => this.#next(search, stage, stages, refit) });
+    return search.best;
+  }
+
+  /** Judges the fit behind the last stage against the best so far, and refits unless that settles it. */
+  *#next(search: Search, stage: number, stages: number, refit: Refit): Work<Proposal | undefined> {
+    if (stage > 0) {
+      const [old, next] = [this.#judge(search.best), this.#judge(search.last)];
+      this.#isCalm = old.steps.length > 0 && old.efficiency > CALM * search.best.efficiency;
+      search.best = next.efficiency > old.efficiency ? next : old;
+      search.stalls = next.efficiency > 1.05 * old.efficiency ? 0 : search.stalls + 1;
     }
-    return best;
+    const { best, stalls } = search;
+    if (stage === stages || this.#isGood(best) || stalls >= (best.efficiency < POOR_EFFICIENCY ? 4 : 2))
+      return undefined;
+    const fit = yield* refit(search.last);
+    if (!fit) return undefined;
+    search.last = fit;
+    this.#spikes ??= spikedLaw(fit.components[0], this.support);
+    return this.proposalOf(fit);
   }
 
   /**
