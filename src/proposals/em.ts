@@ -85,33 +85,48 @@ function addOuterProduct({ data, rows }: Matrix, vector: Float64Array): void {
   for (let k = 0; k < data.length; k++) data[k] += vector[Math.floor(k / rows)] * vector[k % rows];
 }
 
-/** The mixture refitted to the cloud, with weights that sum to 1. Components that account for no point are dropped. */
-export function* fitMixture(start: Component[], cloud: Cloud, options: FitOptions = {}): Work<Component[]> {
-  const { iterations = 5, shapes = true, stretch = false } = options;
-  const { points, weights } = pruned(cloud);
-  let fits = start.map((anchor) => ({ anchor, whitened: whiten(anchor, points), component: anchor }));
+/** One component's next estimate, from each point's share of its weight. Undefined drops it. */
+export type Update = (shares: Float64Array, radii: Float64Array, isLast: boolean) => Component | undefined;
+
+/** `updateOf` gives the M-step of each component of `start`. If a step would drop them all, it is not taken. */
+export function* expectationMaximization(
+  start: Component[],
+  { points, weights }: Cloud,
+  iterations: number,
+  updateOf: (first: Component) => Update,
+): Work<Component[]> {
+  let fits = start.map((component) => ({ component, update: updateOf(component) }));
   for (let left = iterations - 1; left >= 0; left--) {
     const components = fits.map(({ component }) => component);
     const radii = components.map((component) => squaredRadii(component, points));
     const chances = responsibilities(components, radii);
-    fits = fits.flatMap((fit, c) => {
-      const { anchor, whitened } = fit;
-      const shares = product(weights, chances[c]);
-      const weight = sum(shares);
-      if (!(weight > 1e-12)) return [];
-      const { mean, covariance } = weightedMoments(whitened, discounted(shares, radii[c], anchor.df));
-      const { centre, scale } = shrunk(mean, covariance, effectiveSize(scaled(shares, 1 / weight)), left === 0);
-      if (stretch && left === 0) addOuterProduct(scale, centre);
-      const moved = reshaped(anchor, centre, scale) ?? anchor;
-      return [{ ...fit, component: { ...moved, factor: (shapes ? moved : anchor).factor, weight } }];
+    const next = fits.flatMap(({ update }, c) => {
+      const component = update(product(weights, chances[c]), radii[c], left === 0);
+      return component ? [{ component, update }] : [];
     });
-    if (fits.length === 0) return withTotalWeight(start, 1);
+    if (next.length > 0) fits = next;
     yield* pause();
   }
-  return withTotalWeight(
-    fits.map(({ component }) => component),
-    1,
-  );
+  return fits.map(({ component }) => component);
+}
+
+/** The mixture refitted to the cloud, with weights that sum to 1. Components that account for no point are dropped. */
+export function* fitMixture(start: Component[], whole: Cloud, options: FitOptions = {}): Work<Component[]> {
+  const { iterations = 5, shapes = true, stretch = false } = options;
+  const cloud = pruned(whole);
+  const fit = yield* expectationMaximization(start, cloud, iterations, (anchor) => {
+    const whitened = whiten(anchor, cloud.points);
+    return (shares, radii, isLast) => {
+      const weight = sum(shares);
+      if (!(weight > 1e-12)) return undefined;
+      const { mean, covariance } = weightedMoments(whitened, discounted(shares, radii, anchor.df));
+      const { centre, scale } = shrunk(mean, covariance, effectiveSize(scaled(shares, 1 / weight)), isLast);
+      if (stretch && isLast) addOuterProduct(scale, centre);
+      const moved = reshaped(anchor, centre, scale) ?? anchor;
+      return { ...moved, factor: (shapes ? moved : anchor).factor, weight };
+    };
+  });
+  return withTotalWeight(fit, 1);
 }
 
 /** The radius about the centre of `shape` that holds `share` of the cloud's weight, or ten points if that is more. */

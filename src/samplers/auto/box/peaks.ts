@@ -3,11 +3,12 @@
 
 import { joinVectors } from '../../../core/matrix.js';
 import type { Notes, Warning } from '../../../core/result.js';
-import { factorOf, widened } from '../../../linalg/ellipsoid.js';
+import { factorOf } from '../../../linalg/ellipsoid.js';
 import { diagonalOf } from '../../../linalg/moments.js';
 import { normalizeLogWeights, totalsByLabel } from '../../../linalg/vectors.js';
 import { logRatios } from '../../../linalg/weights.js';
-import { type Component, evened, lawOf, mapOf, sphere, withTotalWeight } from '../../../proposals/components.js';
+import { type Component, lawOf, mapOf, withTotalWeight } from '../../../proposals/components.js';
+import { safeguardedByStandard } from '../../../proposals/defensive.js';
 import type { Random } from '../../../random/random.js';
 import { appendPlaced, type Placed } from '../../points/domain.js';
 import { replicatedPoints } from '../../points/replicates.js';
@@ -30,14 +31,6 @@ const TOO_NARROW: Warning = {
     'The integrand has a peak nearly as narrow as the spacing of floating-point numbers. If that is a pole, the integral may diverge.',
 };
 
-/** The fit a little widened, a copy with heavy tails, and `share` of the cube's own law, which bounds every weight. */
-function guarded(fit: Component[], dimension: number, share: number): Component[] {
-  const core = evened(fit).map((part) => widened(part, 1 + 0.25 / dimension));
-  const tails = core.map((part) => ({ ...widened(part, 1.2), df: 3 }));
-  const own = sphere(new Float64Array(dimension), 1, share);
-  return [own, ...withTotalWeight(tails, 1 / 8), ...withTotalWeight(core, 7 / 8 - share)];
-}
-
 /**
  * Runs stages of `size` points while `hasRoom`, until the mixture has reached the top of every peak that shows. The fit
  * is empty if the points show no way up.
@@ -59,7 +52,7 @@ export function* findPeaks(pilots: PilotStages, outputs: number[], size: number,
         if (fit.length === 0) fit = parts;
         return undefined;
       }
-      const main = fit.length > 0 ? guarded(fit, d, 1 / 32) : [];
+      const main = fit.length > 0 ? safeguardedByStandard(fit, 1 / 32) : [];
       return lawOf([...main, ...withTotalWeight(parts, MAXIMA_SHARE / (1 - MAXIMA_SHARE))]);
     },
   });
@@ -75,7 +68,7 @@ export function* findPeaks(pilots: PilotStages, outputs: number[], size: number,
 
 /** Sobol replicates from the fit and `share` of the cube's own law, weighted to stand for that law. */
 export function weightedNets({ domain, own }: PilotStages, fit: Component[], share: number, random: Random) {
-  const proposal = lawOf(guarded(fit, domain.dimension, share));
+  const proposal = lawOf(safeguardedByStandard(fit, share));
   const map = mapOf(proposal);
   const nets = replicatedPoints(map.dimension, random);
   let placed: Placed | undefined;

@@ -7,9 +7,9 @@ import { addMultiple, dot, effectiveSize, maxOf, norm, scaled, sum } from '../..
 import { temperedWeights } from '../../../linalg/weights.js';
 import { type Component, lawOf, sphere } from '../../../proposals/components.js';
 import { addComponents, type Cloud } from '../../../proposals/em.js';
+import { fitSparseMixture } from '../../../proposals/sparse-mixture.js';
 import { KdTree } from '../../../spatial/kd-tree.js';
 import type { PilotStages } from './pilot-stages.js';
-import { refit } from './refit.js';
 
 const MOST_COMPONENTS = 8;
 const FEWEST_POINTS_A_COMPONENT = 5;
@@ -37,16 +37,18 @@ function refined(start: Component[], cloud: Cloud, logDensities: Float64Array): 
   const cost = 2 * cloud.points.columns + 4;
   const score = (fit: Component[]) =>
     dot(lawOf(fit).logDensities(cloud.points), cloud.weights) - fit.length * Math.max(LEAST_GAIN, cost / size);
-  let fit = refit(start, cloud);
+  let fit = fitSparseMixture(start, cloud);
   while (fit.length > 1) {
     const options = fit.map((_, c) => fit.toSpliced(c, 1));
     const scores = options.map(score);
-    const fewer = refit(options[Math.max(0, scores.indexOf(maxOf(scores)))], cloud);
+    const fewer = fitSparseMixture(options[Math.max(0, scores.indexOf(maxOf(scores)))], cloud);
     if (!(score(fewer) > score(fit))) break;
     fit = fewer;
   }
   while (fit.length < Math.min(MOST_COMPONENTS, size / FEWEST_POINTS_A_COMPONENT)) {
-    const [added, cut] = [addComponents(fit, cloud, logDensities, 1), halved(fit)].map((parts) => refit(parts, cloud));
+    const [added, cut] = [addComponents(fit, cloud, logDensities, 1), halved(fit)].map((parts) =>
+      fitSparseMixture(parts, cloud),
+    );
     const more = score(added) > score(cut) ? added : cut;
     if (!(score(more) > score(fit)) || more.length <= fit.length) break;
     fit = more;

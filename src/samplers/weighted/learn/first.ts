@@ -5,8 +5,9 @@ import { maxOf } from '../../../linalg/vectors.js';
 import { distanceTo, type ModeSearch, nearestTo } from '../../../optimize/modes.js';
 import type { Mode } from '../../../optimize/surface.js';
 import { type Component, evened, withTotalWeight } from '../../../proposals/components.js';
+import { safeguarded } from '../../../proposals/defensive.js';
 import { laplaceMixture } from '../laplace.js';
-import { NEARLY_NORMAL, safeguarded } from './tails.js';
+import { NEARLY_NORMAL } from './tails.js';
 
 /** Mass that has no mode of its own, such as a slab under a spike, shows only to much wider proposals. */
 const SURROUNDINGS = { widths: [3, 12, 50], share: 0.25 };

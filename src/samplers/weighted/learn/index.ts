@@ -11,6 +11,7 @@ import { typicalRows } from '../../../linalg/weights.js';
 import { inspectEdges } from '../../../optimize/support.js';
 import type { Mode } from '../../../optimize/surface.js';
 import { lawOf, type Proposal } from '../../../proposals/components.js';
+import { safeguarded } from '../../../proposals/defensive.js';
 import { fitMixture } from '../../../proposals/em.js';
 import { describeStages, type Population } from '../../../proposals/population.js';
 import type { Random } from '../../../random/random.js';
@@ -18,7 +19,7 @@ import { modesOfDensity, tooManyModes } from '../laplace.js';
 import { firstFit, firstProposal, landmarks } from './first.js';
 import { oriented } from './orient.js';
 import { type Judged, Pilots } from './pilots.js';
-import { NEARLY_NORMAL, safeguarded } from './tails.js';
+import { NEARLY_NORMAL } from './tails.js';
 import { type Walkers, walkAround } from './walled.js';
 
 export interface Learned extends Judged {

@@ -11,6 +11,7 @@ import { principalAxes } from '../../../optimize/frame.js';
 import { fromRows, type Mode, type Surface } from '../../../optimize/surface.js';
 import { AdaptiveSampler } from '../../../proposals/adaptive-sampler.js';
 import { type Component, lawOf, type Proposal } from '../../../proposals/components.js';
+import { safeguarded } from '../../../proposals/defensive.js';
 import { addComponents, type Cloud, fitMixture } from '../../../proposals/em.js';
 import type { Population } from '../../../proposals/population.js';
 import { fitTransport } from '../../../proposals/transport/fit.js';
@@ -18,7 +19,7 @@ import { type TransportMap, transport, transportedLaw } from '../../../proposals
 import type { Random } from '../../../random/random.js';
 import { fewestToFit } from '../updates.js';
 import { spikedLaw } from './spikes.js';
-import { fitTails, NEARLY_NORMAL, safeguarded } from './tails.js';
+import { fitTails, NEARLY_NORMAL } from './tails.js';
 
 /** A model of the target: a mixture, after a change of variables. `safeguarded` makes the mixture fit to sample from. */
 export interface Fit {

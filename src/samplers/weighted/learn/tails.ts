@@ -1,8 +1,8 @@
-// How heavy a target's tails are, and a proposal that is safely heavier than a fit.
+// How heavy a target's tails are.
 
 import { axisAligned, squaredRadii, widened } from '../../../linalg/ellipsoid.js';
 import { maxOf } from '../../../linalg/vectors.js';
-import { type Component, cautiousDegrees, evened, logPeak, withTotalWeight } from '../../../proposals/components.js';
+import { type Component, logPeak } from '../../../proposals/components.js';
 import { type Cloud, pruned, responsibilities } from '../../../proposals/em.js';
 
 /** Degrees of freedom that stand for a normal law. */
@@ -47,21 +47,4 @@ export function fitTails(components: Component[], cloud: Cloud): Component[] {
   if (!(scale > 0 && scale < Infinity)) return components;
   // An owner's points are its nearest, so among several components the scale that they suggest is too small.
   return components.map((component) => ({ ...widened(component, components.length > 1 ? 1 : Math.sqrt(scale)), df }));
-}
-
-/** A sixteenth once the spikes have theirs, so that each part gets a whole number of the points of a net. */
-const WIDE_SHARE = 1 / 15;
-
-/** A fit made safe to sample from: heavier tails throughout, and a share for wider copies of its parts. */
-export function safeguarded(fit: Component[]): Component[] {
-  const d = fit[0].mean.length;
-  const core = evened(fit).map((part) => ({
-    ...widened(part, 1 + 0.2 / Math.sqrt(d)),
-    df: Math.min(0.7 * part.df, 2 * cautiousDegrees(d)),
-  }));
-  const wide = core.map((part) => ({
-    ...widened(part, 1 + 1.5 / Math.sqrt(d)),
-    df: Math.min(5, 0.5 * part.df),
-  }));
-  return [...withTotalWeight(core, 1 - WIDE_SHARE), ...withTotalWeight(wide, WIDE_SHARE)];
 }

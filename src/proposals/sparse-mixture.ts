@@ -1,14 +1,15 @@
-// Expectation-maximisation for a few dozen weighted points. It differs from the fit of a target's proposal in what it
-// shrinks towards: independent axes, each with the cube's own law, since a peak often involves only a few of them.
-
-import type { Matrix } from '../../../core/matrix.js';
-import { diagonalMatrix } from '../../../core/matrix.js';
-import { cholesky } from '../../../linalg/cholesky.js';
-import { squaredRadii, widened } from '../../../linalg/ellipsoid.js';
-import { diagonalOf, weightedMoments } from '../../../linalg/moments.js';
-import { effectiveSize, product, scaled, sum } from '../../../linalg/vectors.js';
-import type { Component } from '../../../proposals/components.js';
-import { type Cloud, responsibilities } from '../../../proposals/em.js';
+// A mixture for a peak under the standard normal law, from a few dozen weighted points. Its M-step shrinks towards that
+// law, axis by axis, since a peak often involves only a few of them. With that of `fitMixture` in its place, the bar for
+// a peak in 3 of 24 dimensions is 40 times as wide.
+import type { Matrix } from '../core/matrix.js';
+import { diagonalMatrix } from '../core/matrix.js';
+import { runSync } from '../core/work.js';
+import { cholesky } from '../linalg/cholesky.js';
+import { widened } from '../linalg/ellipsoid.js';
+import { diagonalOf, weightedMoments } from '../linalg/moments.js';
+import { effectiveSize, scaled, sum } from '../linalg/vectors.js';
+import type { Component } from './components.js';
+import { type Cloud, expectationMaximization } from './em.js';
 
 /** The χ² on two degrees of freedom below which an axis keeps the cube's own law. */
 const INSIGNIFICANT = 8;
@@ -48,19 +49,7 @@ function fitted(points: Matrix, shares: Float64Array, start: Component): Compone
 }
 
 /** Components that account for almost no weight are dropped, unless all of them do. */
-export function refit(start: Component[], { points, weights }: Cloud): Component[] {
-  let fits = start.map((first) => ({ first, part: first }));
-  for (let left = start.length > 1 ? 6 : 1; left > 0; left--) {
-    const parts = fits.map(({ part }) => part);
-    const chances = responsibilities(
-      parts,
-      parts.map((part) => squaredRadii(part, points)),
-    );
-    const next = fits.flatMap(({ first }, c) => {
-      const part = fitted(points, product(weights, chances[c]), first);
-      return part ? [{ first, part }] : [];
-    });
-    if (next.length > 0) fits = next;
-  }
-  return fits.map(({ part }) => part);
+export function fitSparseMixture(start: Component[], cloud: Cloud): Component[] {
+  const updateOf = (first: Component) => (shares: Float64Array) => fitted(cloud.points, shares, first);
+  return runSync(expectationMaximization(start, cloud, start.length > 1 ? 6 : 1, updateOf));
 }
