@@ -46,12 +46,13 @@ const centresOf = (fit?: Fit) => fit?.[0].map(({ centre }) => centre) ?? [];
 const fitOf = (elite: Elite, known: Float64Array[]): Fit => [fitRegions(elite, known), [fitRegion(elite)]];
 
 /** The fit's two laws, and laws at the anchors if there are any. */
-function kindsOf(fit: Fit | undefined, anchors: Float64Array[], evenness: number): Proposal[] {
-  const fitted = fit?.map((regions) => overRegions(regions, evenness)) ?? [];
+function kindsOf(fit: Fit | undefined, anchors: Float64Array[]): Proposal[] {
+  const fitted = fit?.map(overRegions) ?? [];
   return anchors.length > 0 ? [...fitted, overAnchors(anchors)] : fitted;
 }
 
-const EXPLORING = { evenness: 0.3, shares: [0.85, 0.15] };
+/** Of the two laws of a fit, while the level is still rising. */
+const RISING_SHARES = [0.85, 0.15];
 
 /** Raises the sample's level until it reaches the threshold, stalls, or has used its share of the calls. */
 function* raiseLevels(sample: ElitePoints, scorer: Scorer, n: number) {
@@ -69,7 +70,7 @@ function* raiseLevels(sample: ElitePoints, scorer: Scorer, n: number) {
         levels.push(level);
         const elite = sample.above(level);
         fit = fitOf(elite, centresOf(fit));
-        proposal = mixtureLaw(kindsOf(fit, [], EXPLORING.evenness), EXPLORING.shares);
+        proposal = mixtureLaw(kindsOf(fit, []), RISING_SHARES);
         logMass = logSumExp(elite.logWeights);
       }
       const isStuck = stalls > 3 || logMass < LEAST_LOG_MASS || scorer.spent + size > LEVELS * n;
@@ -106,7 +107,7 @@ export function* adapt(scorer: Scorer, n: number, random: Random): Work<AdaptedP
   let shares: ArrayLike<number> = [];
   const blend = (kinds: Proposal[]) => mixtureLaw(kinds, kinds.length === shares.length ? shares : kinds.map(() => 1));
   for (let round = 0; round < 2; round++) {
-    const kinds = kindsOf(fit, anchors, EXPLORING.evenness);
+    const kinds = kindsOf(fit, anchors);
     const first = elite.points.rows;
     yield* sample.sampler.draw(blend(kinds), Math.floor(Math.min(REFINEMENT * n, 3 * stage)));
     elite = sample.above(threshold);
@@ -119,7 +120,7 @@ export function* adapt(scorer: Scorer, n: number, random: Random): Work<AdaptedP
     fit = fitOf(elite, [...anchors, ...centresOf(fit)]);
   }
   return {
-    proposal: blend(kindsOf(fit, anchors, 0.1)),
+    proposal: blend(kindsOf(fit, anchors)),
     levels,
     regions: Math.max(1, centresOf(fit).length),
     unexplored,

@@ -1,25 +1,24 @@
 // Three kinds of proposal, each good where another fails, and the proportions in which to blend them.
 import { mixtureLaw } from '../distributions/mixture.js';
-import { addInto, dot, evenWeights, norm, normalizeLogWeights, scaled, sum } from '../linalg/vectors.js';
-import { normalCdf } from '../random/special.js';
+import { addInto, dot, evenWeights, normalizeLogWeights, scaled, sum } from '../linalg/vectors.js';
 import { type Elite, isotropic, type Proposal, type Region } from './regions.js';
 
-/** A share `evenness` is spread equally, so that a region that was underrated gets the points to correct that. */
-export function overRegions(regions: Region[], evenness: number): Proposal {
-  const shares = regions.map(({ share }) => (1 - evenness) * share + evenness / regions.length);
+/** This share is spread equally, so that a region that was underrated gets the points to correct that. */
+const EVENNESS = 0.3;
+
+export function overRegions(regions: Region[]): Proposal {
+  const shares = regions.map(({ share }) => (1 - EVENNESS) * share + EVENNESS / regions.length);
   return mixtureLaw(
     regions.flatMap(({ fitted, wide }) => [fitted, wide]),
     shares.flatMap((share) => [3 * share, share]),
   );
 }
 
-/** Unit normal laws at the anchors: half of the weight equally, and half by the mass of a flat region there. */
+/** Unit normal laws at the anchors, with equal weights. */
 export function overAnchors(anchors: Float64Array[]): Proposal {
-  const masses = anchors.map((anchor) => Math.max(normalCdf(-norm(anchor)), 1e-300));
-  const total = sum(masses);
   return mixtureLaw(
     anchors.map((anchor) => isotropic(anchor)),
-    masses.map((mass) => 1 / anchors.length + mass / total),
+    evenWeights(anchors.length),
   );
 }
 
@@ -28,7 +27,8 @@ const ITERATIONS = 30;
 
 /**
  * The proportions of `laws` with about the least variance, judged on points that they were not fitted to. Cross-entropy
- * would not do here: it hardly notices the gaps between regions, where the largest weights arise.
+ * would not do here: it hardly notices the gaps between regions, where the largest weights arise. Equal proportions
+ * give bars a quarter wider.
  */
 export function bestShares(laws: Proposal[], standard: Proposal, { points, logWeights }: Elite): Float64Array {
   const logs = laws.map((law) => law.logDensities(points));

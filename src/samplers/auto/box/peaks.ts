@@ -43,7 +43,7 @@ export function* findPeaks(pilots: PilotStages, outputs: number[], size: number,
   yield* pilots.sampler.adapt({
     size,
     *refit(stage) {
-      const next = temperedRefit(fit, pilots, outputs, arrivals > 0 ? 2 * fewest : fewest);
+      const next = temperedRefit(fit, pilots, outputs, fewest);
       const { parts, logps } = distantMaxima(next.fit, pilots, outputs);
       const isRising = logps.some((logp, k) => !(logp < heights[k] + 1));
       [fit, heights] = [next.fit, logps];
