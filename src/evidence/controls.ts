@@ -42,14 +42,14 @@ function hermiteControls(ratios: Float64Array, whitened: Matrix, degree: number)
 /** Ever larger sets of controls, each with the degree of its polynomials. */
 export function* weightControls(learned: Learned, { free, logProposals }: LearnedDraws) {
   const { components, modes, steps } = learned;
-  const { points: warped, logs } = transport(steps, free);
-  const { rows: n, columns: d } = warped;
+  const { points: transported, logs } = transport(steps, free);
+  const { rows: n, columns: d } = transported;
   const room = Math.min(MOST_CONTROLS, n / POINTS_PER_CONTROL, MOST_ENTRIES / n);
   // A density that the points have hardly met would be extrapolated.
   const ratiosOf = (shapes: Component[]) =>
     shapes.slice(0, room / 3).flatMap((shape) => {
       const ratios = lawOf([shape])
-        .logDensities(warped)
+        .logDensities(transported)
         .map((log, i) => Math.exp(log + logs[i] - logProposals[i]) || 0);
       return Math.abs(sum(ratios) / n - 1) < 0.25 ? [{ shape, ratios }] : [];
     });
@@ -63,7 +63,7 @@ export function* weightControls(learned: Learned, { free, logProposals }: Learne
   const highest = [HIGHEST_DEGREE, 4, 3, 2, 1].find(fits) ?? 0;
   for (const degree of new Set([0, Math.min(2, highest), highest])) {
     const blocks = (degree > 0 ? normals : []).map(({ shape, ratios }) =>
-      hermiteControls(ratios, whiten(shape, warped), degree),
+      hermiteControls(ratios, whiten(shape, transported), degree),
     );
     yield { degree, controls: joinColumns([...blocks, ...others]) };
   }

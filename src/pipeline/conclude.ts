@@ -16,6 +16,8 @@ import { reviewOrder } from '../uncertainty/checks/serial-correlation.js';
 import { contradictsMean } from '../uncertainty/checks/trust.js';
 import { errorBar, reachOf } from '../uncertainty/error-bar.js';
 
+export const DEFAULT_LEVEL = 0.95;
+
 export function requireTwoPoints({ n }: Draws): void {
   if (n < 2) throw new LowvarError('TOO_FEW_POINTS', `An error bar needs at least 2 points with weight; got ${n}.`);
 }
@@ -84,5 +86,3 @@ export function* conclude(
     };
   });
 }
-
-export const DEFAULT_LEVEL = 0.95;

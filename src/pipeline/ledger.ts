@@ -6,8 +6,9 @@ import { type Matrix, rowOf, rowRange, rowsWhere, selectRows, spreadRows, stackR
 import { mergeNotes } from '../core/result.js';
 import { evaluateIntegrand, pause, type Request, type Work } from '../core/work.js';
 import type { IntegrandAccess } from '../samplers/sampler.js';
-import { outlyingInDesign, outlyingRows, reviewStandIns, type StandIn, standIn } from './outlying.js';
+import { outlyingInDesign, outlyingRows } from './outlying.js';
 import type { Plan } from './plan.js';
+import { reviewStandIns, type StandIn, standIn } from './stand-ins.js';
 
 /** A sampler's design with the sign of the bounds and the seed. */
 export function stamped(design: Design, { orientation, seed }: Plan): Design {

@@ -1,60 +1,49 @@
 // Points so near an end, or so far out, that a sound formula may round or overflow to a non-finite value there, as
-// −log(1 − cos x) does below 1e-8. The user did not ask for them, so their neighbours' values stand in.
+// −log(1 − cos x) does below 1e-8. The user did not ask for them, so there such a value is no error.
 
 import type { Design } from '../core/draws.js';
 import type { Interval } from '../core/law.js';
 import { once } from '../core/lazy.js';
 import { columnOf, indexRange, type Matrix, rowOf, selectRows } from '../core/matrix.js';
-import type { Notes } from '../core/result.js';
-import {
-  addMultiple,
-  evenWeights,
-  maxAbs,
-  norm,
-  normalizeLogWeights,
-  product,
-  scaled,
-  sum,
-} from '../linalg/vectors.js';
+import { evenWeights, normalizeLogWeights, product, sum } from '../linalg/vectors.js';
 import type { Problem } from '../samplers/sampler.js';
 import { boundsOf } from '../spatial/sites.js';
 
-export type RowTest = (row: number) => boolean;
+type RowTest = (row: number) => boolean;
 
 /** As a share of an axis. A difference that vanishes like x³ rounds to 0 within ε^(1/3), or 6e-6. */
 const VERY_NEAR = 1e-5;
 /** A point with less than this share of the mean weight is where the law itself would seldom have gone. */
 const SLIGHT_WEIGHT = 1e-2;
-const NEIGHBOURS = 4;
-/** Stand-ins may hold this share of the integral. Far out in a box more is an error, and a thousandth of it warns. */
-const MOST_SHARE = 1e-3;
 
-const supportOf = ({ bounds, law }: Problem) => bounds ?? law.support;
-const boxOf = ({ bounds, law }: Problem) => bounds ?? (law.uniform ? law.support : undefined);
+export const supportOf = ({ bounds, law }: Problem) => bounds ?? law.support;
+export const boxOf = ({ bounds, law }: Problem) => bounds ?? (law.uniform ? law.support : undefined);
 
 function quartilesOf(values: Float64Array): number[] {
   const sorted = values.toSorted();
   return [1, 2, 3].map((k) => sorted[(k * sorted.length) >> 2]);
 }
 
-const axesOf = (points: Matrix) => Array.from({ length: points.columns }, (_, j) => quartilesOf(columnOf(points, j)));
+/** The quartiles of each column. */
+export const axesOf = (points: Matrix) =>
+  Array.from({ length: points.columns }, (_, j) => quartilesOf(columnOf(points, j)));
 
 function isVeryNear(x: number, [low, high]: Interval, median: number): boolean {
   const width = Number.isFinite(high - low) ? high - low : Math.min(median - low, high - median);
   return Math.min(x - low, high - x) < VERY_NEAR * width;
 }
 
-/** Each row's weight in the design's mean, if they differ. */
-function weightsOf({ logWeights, factors }: Design): Float64Array | undefined {
-  const weights = logWeights && normalizeLogWeights(logWeights);
-  return weights && factors ? product(weights, factors) : (weights ?? (factors && scaled(factors, 1 / factors.length)));
+/** Each row's weight in the design's mean. */
+export function weightsOf({ logWeights, factors, n }: Design): Float64Array {
+  const weights = logWeights ? normalizeLogWeights(logWeights) : evenWeights(n);
+  return factors ? product(weights, factors) : weights;
 }
 
 /** Rows very near an end of the support, and rows of slight weight that lie outside the range of all the others. */
-function outlyingUnderLaw(support: Interval[], design: Design): RowTest {
+export function outlyingUnderLaw(support: Interval[], design: Design): RowTest {
   const points = design.points as Matrix;
   const bulk = once(() => {
-    const weights = weightsOf(design) ?? evenWeights(design.n);
+    const weights = weightsOf(design);
     const least = (SLIGHT_WEIGHT * sum(weights)) / design.n;
     return boundsOf(
       selectRows(
@@ -69,7 +58,7 @@ function outlyingUnderLaw(support: Interval[], design: Design): RowTest {
 }
 
 /**
- * The rows of `points` at which a non-finite value is let through for now: very near a finite end of a box, or beyond
+ * The rows of `points` at which a non-finite value is let through for now: very near a finite end, or beyond
  * the quartiles towards any other end. The quartiles of the run's `first` points count too, since a search spreads far
  * wider than the integrand does. `reviewStandIns` decides on the rows that enter the estimate.
  */
@@ -88,122 +77,4 @@ export function outlyingInDesign(problem: Problem, design: Design, first?: Matri
   return boxOf(problem)
     ? outlyingRows(problem, design.points as Matrix, first)
     : outlyingUnderLaw(supportOf(problem), design);
-}
-
-export interface StandIn {
-  row: number;
-  /** What the integrand returned. */
-  result: Float64Array;
-  /** A bound on the relative error of the values that replace it. */
-  relativeError: number;
-  /** The row lies towards an infinite end of a box. */
-  isFar: boolean;
-}
-
-/** For each end of each axis, the usable rows in order from it inwards, and how many lie beyond a given row. */
-function facesOf(points: Matrix, usable: number[]) {
-  return indexRange(0, 2 * points.columns).map((face) => {
-    const [axis, sign] = [face >> 1, face & 1 ? -1 : 1];
-    const depthOf = (row: number) => sign * points.data[row * points.columns + axis];
-    const rows = usable.toSorted((a, b) => depthOf(a) - depthOf(b));
-    const countBeyond = (row: number) => {
-      let [low, high] = [0, rows.length];
-      while (low < high) {
-        const middle = (low + high) >> 1;
-        if (depthOf(rows[middle]) < depthOf(row)) low = middle + 1;
-        else high = middle;
-      }
-      return low;
-    };
-    return { face, axis, rows, countBeyond };
-  });
-}
-
-/** How far the values would rise from the first rows of `inwards` to `row`, if they follow a power of the gap to an end. */
-function riseTo(row: number, inwards: number[], gapOf: (row: number) => number, sizeOf: (row: number) => number) {
-  const [near, far] = [inwards.slice(0, NEIGHBOURS), inwards.slice(4 * NEIGHBOURS)].map((rows) => ({
-    logGap: sum(rows.map((other) => Math.log(gapOf(other)))) / rows.length,
-    logSize: Math.log(sum(rows.map(sizeOf)) / rows.length),
-  }));
-  // A power beyond 1 would not be integrable.
-  const power = Math.min(1, (near.logSize - far.logSize) / (far.logGap - near.logGap));
-  return power > 0 ? Math.exp(power * (near.logGap - Math.log(gapOf(row)))) : 1;
-}
-
-/**
- * Replaces each non-finite entry of `values` by the mean at the next usable points inwards. Along the infinite axes of a
- * box that falls as 1/x², the slowest decay that its map keeps bounded. Rows are left as they are if none is usable.
- */
-export function standIn(problem: Problem, points: Matrix, values: Matrix): StandIn[] {
-  if (Number.isFinite(sum(values.data))) return [];
-  const isUsable = (row: number) => rowOf(values, row).every(Number.isFinite);
-  const usable = indexRange(0, values.rows).filter(isUsable);
-  const unusable = indexRange(0, values.rows).filter((row) => !isUsable(row));
-  const [box, axes, faces] = [boxOf(problem), axesOf(points), facesOf(points, usable)];
-  const support = supportOf(problem);
-  const infinite = indexRange(0, points.columns).filter((j) => box && !Number.isFinite(box[j][1] - box[j][0]));
-  const reachOf = (row: number, j: number) => Math.abs(rowOf(points, row)[j] - axes[j][1]) + axes[j][2] - axes[j][0];
-  const usual = axesOf(selectRows(values, usable)).map(([, median]) => (infinite.length > 0 ? 0 : median));
-
-  const meanAt = (row: number, neighbours: number[]) => {
-    const mean = new Float64Array(values.columns).fill(neighbours.length > 0 ? 0 : Number.NaN);
-    for (const other of neighbours) {
-      const decay = infinite.reduce((total, j) => total * Math.min(1, reachOf(other, j) / reachOf(row, j)) ** 2, 1);
-      addMultiple(mean, decay / neighbours.length, rowOf(values, other));
-    }
-    return mean;
-  };
-
-  return unusable.map((row) => {
-    // The end to blame has the fewest usable points beyond this one. Of several, it is where the values have fallen most.
-    const [{ face, axis, rows, beyond, mean }] = faces
-      .map((face) => {
-        const beyond = face.countBeyond(row);
-        return { ...face, beyond, mean: meanAt(row, face.rows.slice(beyond, beyond + NEIGHBOURS)) };
-      })
-      .sort((a, b) => a.beyond - b.beyond || maxAbs(a.mean) - maxAbs(b.mean));
-    const own = rowOf(values, row);
-    const result = own.slice();
-    let variation = 0;
-    result.forEach((value, k) => {
-      if (Number.isFinite(value)) return;
-      own[k] = mean[k];
-      variation = Math.max(variation, Math.min(1, Math.abs(1 - usual[k] / mean[k]) || 0));
-    });
-    const end = support[axis][face & 1];
-    const gapOf = (other: number) => Math.abs(rowOf(points, other)[axis] - end);
-    const sizeOf = (other: number) => norm(rowOf(values, other).map((value, k) => value - usual[k]));
-    const relativeError =
-      2 *
-      variation *
-      (Number.isFinite(end) ? riseTo(row, rows.slice(beyond, beyond + 8 * NEIGHBOURS), gapOf, sizeOf) : 1);
-    return { row, result, relativeError, isFar: infinite.includes(axis) && !Number.isFinite(end) };
-  });
-}
-
-/** Either a stand-in that cannot be accepted, or what the design must say of them all. */
-export function reviewStandIns(
-  problem: Problem,
-  design: Design,
-  values: Matrix,
-  standIns: StandIn[],
-): { refused: StandIn } | ({ refused?: undefined; relativeErrors: Float64Array } & Notes) {
-  const isOutlying = boxOf(problem) ? () => true : outlyingUnderLaw(supportOf(problem), design);
-  const inside = standIns.find(({ row }) => !isOutlying(row));
-  if (inside) return { refused: inside };
-  const weights = weightsOf(design) ?? evenWeights(design.n);
-  const sizes = indexRange(0, values.columns).map((k) => product(weights, columnOf(values, k)).map(Math.abs));
-  const holdMore = (some: StandIn[], share: number) =>
-    sizes.some((own) => sum(some.map(({ row, relativeError }) => own[row] * relativeError)) > share * sum(own));
-  const far = standIns.filter(({ isFar }) => isFar);
-  if (holdMore(far, MOST_SHARE)) return { refused: far[0] };
-  const relativeErrors = design.relativeErrors?.slice() ?? new Float64Array(design.n);
-  for (const each of standIns) relativeErrors[each.row] += each.relativeError;
-  const message = `The integrand was not finite at ${standIns.length} outlying points, where part of the integral may lie. Check that it converges, and rewrite the formula so that it does not round or overflow there.`;
-  return {
-    relativeErrors,
-    diagnostics: { nonFinitePoints: standIns.length },
-    warnings:
-      holdMore(standIns, MOST_SHARE) || holdMore(far, MOST_SHARE / 1000) ? [{ code: 'NOT_CONVERGED', message }] : [],
-  };
 }

@@ -55,7 +55,7 @@ function* refine(plan: Plan, shape: ResultShape): Work<Estimate[]> {
   const ledger = new Ledger(plan, shape);
   const source = yield* startSampling(plan, ledger);
   for (let total = tolerance ? FIRST_ROUND : plan.n; ; total *= 2) {
-    // A sampler may have spent more than a round on pilots.
+    // A sampler may have spent more than a round on pilots. A round must add at least half as many points again.
     if (total < 1.5 * ledger.spent && total < plan.n) continue;
     const last = total >= plan.n;
     const { design, values } = yield* ledger.complete(yield* source.grow(Math.min(total, plan.n)));

@@ -150,9 +150,9 @@ class BoxPlanner {
   /** Probes the tails of a normal law, and where they hold a surprise, samples them if there are few dimensions. */
   *#lookAtTails(attempt: Attempt): Work<Source | undefined> {
     const { domain, pilot } = attempt;
+    if (!domain.law.standardForm?.families.includes('hermite')) return undefined;
     const { budget, random } = this.run;
     const share = Math.min(PROBES.most, pilot.design.n / 8);
-    if (!domain.law.standardForm?.families.includes('hermite')) return undefined;
     const probes = yield* probeTails(domain, pilot, this.integrand, {
       alongRays: Math.max(PROBES.alongRays, share),
       stretched: Math.max(Math.min(PROBES.stretched, budget >> 4), share),

@@ -45,6 +45,29 @@ test('evidence and integrate agree, whether the edges are declared or found', ()
     }
   }));
 
+test('n is never exceeded, whatever the pilots and probes do', () =>
+  holds(
+    {
+      budget: decades(1.5, 3.3).map(Math.round),
+      edge: between(1, 4),
+      absTol: fc.option(decades(-9, -2), { freq: 2, nil: undefined }),
+    },
+    ({ budget, edge, absTol, seed }) => {
+      for (const g of [
+        (z) => Number(z > edge),
+        (z) => Math.min(z * z, edge * edge),
+        (z) => Math.exp(-1e4 * (z - edge) ** 2),
+      ]) {
+        let calls = 0;
+        const counted = ([z]) => ++calls && g(z);
+        const result = expectation(counted, { distribution: normalIn(UNCHANGED.frame), n: budget, absTol, seed });
+        expect(calls).toBe(result.n);
+        expect(calls).toBeLessThanOrEqual(budget);
+      }
+    },
+    30,
+  ));
+
 test('a law gives one mean as a distribution and as a target', () =>
   holds({ frame: frames(3), shape: between(1, 8) }, ({ frame, shape, seed }) => {
     for (const role of ['distribution', 'target']) {

@@ -32,7 +32,7 @@ export const frames = (mostDecades) =>
 
 export const halfWidth = ({ interval: [low, high] }) => (high - low) / 2;
 
-/** Three half-widths are about six standard errors. A warning is no excuse on these easy problems. */
+/** Three half-widths are about six standard errors. */
 export function expectNear(result, truth) {
   expect(Math.abs(result.value - truth)).toBeLessThanOrEqual(3 * halfWidth(result));
 }

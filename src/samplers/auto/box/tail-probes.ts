@@ -18,8 +18,8 @@ import { inCube } from './pilot-stages.js';
 
 /** The places along each ray, in standard deviations: from where 1 point in 300 lies to where doubles end, at 1e-14. */
 const STEP = 0.7;
-const LEVELS = Array.from({ length: 8 }, (_, k) => 2.7 + k * STEP);
-/** The rank of the pilot's point that gives a ray its direction. Its level is then known to about 0.1. */
+const DISTANCES = Array.from({ length: 8 }, (_, k) => 2.7 + k * STEP);
+/** The rank of the pilot's point that gives a ray its direction. Its distance is then known to about 0.1. */
 const RANK = 8;
 /** One point in twenty then lies beyond any half-space at 5 standard deviations, in any number of dimensions. */
 const STRETCH = 3;
@@ -27,17 +27,17 @@ const STRETCH = 3;
 const SURPRISE = 10;
 const REFUSALS: ErrorCode[] = ['CALLBACK_FAILED', 'BAD_CALLBACK_RESULT'];
 
-const FARTHEST = LEVELS[LEVELS.length - 1];
+const FARTHEST = DISTANCES[DISTANCES.length - 1];
 const clamped = (z: number) => Math.max(-FARTHEST, Math.min(FARTHEST, z));
 
 /** Steps of one standard deviation: towards the high and the low values of each output, then along each unbounded axis. */
 function raysOf({ uniforms, values }: Pilot, outputs: number[], axes: number[]): Float64Array[] {
   const z = mapEntries('normalQuantile', uniforms);
-  const level = -normalQuantile((RANK - 0.5) / z.rows);
+  const distance = -normalQuantile((RANK - 0.5) / z.rows);
   const towardsValues = (z.columns > 1 ? outputs : []).flatMap((output) => {
     const column = columnOf(values, output);
     const rows = Array.from(column.keys()).sort((a, b) => column[a] - column[b]);
-    return [rows[z.rows - RANK], rows[RANK - 1]].map((row) => scaled(rowOf(z, row), 1 / level));
+    return [rows[z.rows - RANK], rows[RANK - 1]].map((row) => scaled(rowOf(z, row), 1 / distance));
   });
   const alongAxes = axes.flatMap((j) => [1, -1].map((sign) => new Float64Array(z.columns).fill(sign, j, j + 1)));
   return [...towardsValues, ...alongAxes];
@@ -52,14 +52,14 @@ export function* probeTails(
 ): Work<TailProbes | undefined> {
   const families = domain.law.standardForm?.families ?? [];
   const axes = Array.from(families.keys()).filter((j) => families[j] === 'hermite');
-  const count = Math.floor(alongRays / LEVELS.length);
+  const count = Math.floor(alongRays / DISTANCES.length);
   const outputs = indexRange(0, Math.min(pilot.values.columns, Math.ceil(count / 4)));
   const rays = raysOf(pilot, outputs, axes).slice(0, count);
   const wide = mapEntries('normalQuantile', sobolPoints(stretched, domain.dimension, { seed }));
   wide.data = wide.data.map((z, k) => (families[k % wide.columns] === 'hermite' ? clamped(STRETCH * z) : z));
-  const z = stackRows([...rays.flatMap((ray) => LEVELS.map((level) => asRow(scaled(ray, level)))), wide]);
+  const z = stackRows([...rays.flatMap((ray) => DISTANCES.map((distance) => asRow(scaled(ray, distance)))), wide]);
   const { points } = domain.place(...inCube(z));
-  const own = LEVELS.map((level) => (STEP * Math.exp((-level * level) / 2)) / Math.sqrt(2 * Math.PI));
+  const own = DISTANCES.map((distance) => (STEP * Math.exp((-distance * distance) / 2)) / Math.sqrt(2 * Math.PI));
   try {
     return {
       points,

@@ -22,7 +22,7 @@ export function firstFit(modes: Mode[], start: Mode): Component[] {
   return isApart && isPlausible ? [...fit, { mean, factor, df: NEARLY_NORMAL, weight: 0.03 }] : fit;
 }
 
-/** The points that ascents passed through within `fall` of the top, and of the level of the mode that they are nearest to. */
+/** The points that ascents passed through within `fall` of the top, and of the height of the mode that they are nearest to. */
 export function landmarks({ trail, modes }: ModeSearch, fall: number): Mode[] {
   const high = trail.filter(({ logp }) => logp > modes[0].logp - fall);
   return high.filter((point) => point.logp > nearestTo(point, modes).logp - fall);

@@ -42,8 +42,8 @@ export function learnedDrawer(
     const logDensities = probeDensity(law, points).map((log, i) => {
       if (log < Infinity) return log;
       // A formula may break down where only our own caution has led. Anywhere else, the call is repeated for its error.
-      const warped = transport(steps, rowRange(free, i, i + 1)).points;
-      const isRemote = !components.some((part) => squaredRadii(part, warped)[0] < remote);
+      const transported = transport(steps, rowRange(free, i, i + 1)).points;
+      const isRemote = !components.some((part) => squaredRadii(part, transported)[0] < remote);
       return isRemote ? -Infinity : law.logDensities(rowRange(points, i, i + 1))[0];
     });
     const logProposals = proposal.logDensities(free);
