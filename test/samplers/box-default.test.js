@@ -151,7 +151,8 @@ test.each([1e-200, 1e200])('a square of side %s is refused for its volume', (sid
 
 test.each([
   ['far from the origin', peak([200], 1), [LINE], 1, 1e-5],
-  ['far out in two dimensions', peak([30, -50], 1), [LINE, LINE], 1, 1e-2],
+  // The search takes half of n, and leaves a standard error of 0.005.
+  ['far out in two dimensions', peak([30, -50], 1), [LINE, LINE], 1, 5 * 0.005],
   ['on a tiny scale', peak([0], 1e-7), [LINE], 1, 1e-5],
   ['on a huge scale', peak([0, 0], 1e5), [LINE, LINE], 1, 1e-2],
   ['on a slow half-line', (x) => Math.exp(x[0] / 1e6), [[-Infinity, 0]], 1e6, 1e-5],
