@@ -80,6 +80,11 @@ export function effectiveLength(series: Float64Array, lengths: number[]): number
   return total / Math.max(longRunVariance(halves, parts) / overall, 1 / Math.log10(total));
 }
 
+/** How many rows are worth one independent draw, and never under 1. It is 1 without `chains`. */
+export function rowsPerDraw(series: Float64Array, chains?: number[]): number {
+  return chains ? Math.max(1, series.length / effectiveLength(series, chains)) : 1;
+}
+
 /** It compares the halves' means only. `rhatOf` is the diagnostic to report. */
 export function splitRhat(series: Float64Array, lengths: number[]): number {
   const halves = halvesOf(series, lengths);

@@ -6,7 +6,7 @@ import { logVolume } from '../../linalg/ellipsoid.js';
 import { addInto } from '../../linalg/vectors.js';
 import { color, type Ellipsoid, whiten } from '../../wasm/elliptical.js';
 import { multiply } from '../../wasm/linalg.js';
-import type { Proposal } from '../components.js';
+import { mapOf, type Proposal } from '../components.js';
 
 /** It works in place, either way, and adds to `logs` the log determinant of the forward map, towards the normal. */
 export type Step = (points: Matrix, logs: Float64Array, forward: boolean) => void;
@@ -43,7 +43,7 @@ export function rotation(axes: Matrix): Step {
 /** The law of points whose transport map follows `law`. */
 export function transportedLaw(steps: TransportMap, law: Proposal): Proposal {
   if (steps.length === 0) return law;
-  const { dimension, apply } = law.fromUniform as NonNullable<Proposal['fromUniform']>;
+  const { dimension, apply } = mapOf(law);
   return {
     dimension: law.dimension,
     support: law.support,

@@ -38,6 +38,7 @@ export function* correctColumns(
   // At a face both fits are often wrong alike. In a normal tail the difference lies far out, and the bound is loose.
   const margin = families.includes('legendre') ? 6 : 1.6;
   const standard = apply(points);
+  const standardProbes = tailProbes && { ...tailProbes, points: apply(tailProbes.points) };
   const halves = rows.map((own) => ({ inputs: selectRows(standard, own), weights: selectEntries(weights, own) }));
   const { matrix, means, scales } = standardizeResponse(values, weights);
   const job: Job<CrossFitInput, CrossFit> = {
@@ -45,9 +46,9 @@ export function* correctColumns(
     count: values.columns,
     input(j) {
       const column = columnOf(matrix, j);
-      const probes = tailProbes && {
-        inputs: apply(tailProbes.points),
-        values: columnOf(tailProbes.values, j).map((value) => (value - means[j]) * scales[j]),
+      const probes = standardProbes && {
+        inputs: standardProbes.points,
+        values: columnOf(standardProbes.values, j).map((value) => (value - means[j]) * scales[j]),
       };
       return {
         families,

@@ -7,13 +7,12 @@ import { maxOf, scaled } from '../../linalg/vectors.js';
 import { cdfOf } from '../../spatial/exact.js';
 import { ascendingRows, boundsOf, sitesOf, siteTotals } from '../../spatial/sites.js';
 import { independent } from '../error-bar.js';
-import { fitTail } from '../pareto.js';
+import { fitTail, LARGEST_PARETO_K } from '../pareto.js';
 import { type HiddenError, lineError } from './line.js';
 
 const BUCKETS = 64;
 /** Tails with a Pareto index below the first are light enough to ignore, and count in full from the second on. */
 const [LIGHT_TAIL, HEAVY_TAIL] = [0.1, 0.35];
-const HEAVIEST_TAIL = 0.7;
 /** A sample in the 5% that fall furthest short lacks about this many of the points that should be its largest. */
 const MISSING_POINTS = 3;
 
@@ -25,7 +24,7 @@ function missingPeak(values: Float64Array, weights: Float64Array): number {
   const tail = fitTail(upwards, 2.5);
   if (!tail || tail.shape < LIGHT_TAIL) return 0;
   // The flanks of a bounded peak look heavy too, but its top does not.
-  const shape = Math.min(tail.shape, HEAVIEST_TAIL);
+  const shape = Math.min(tail.shape, LARGEST_PARETO_K);
   const persistent = Math.min(shape, (fitTail(upwards, 0.5)?.shape ?? 0) + HEAVY_TAIL);
   const share = Math.max(0, Math.min(1, (persistent - LIGHT_TAIL) / (HEAVY_TAIL - LIGHT_TAIL)));
   const largest = maxOf(upwards);

@@ -2,11 +2,12 @@
 import type { Draws, TailProbes } from '../../core/draws.js';
 import { norm, scaled, sum } from '../../linalg/vectors.js';
 import { normalCdf, normalQuantile } from '../../random/special.js';
-import { effectiveLength } from '../chains.js';
+import { rowsPerDraw } from '../chains.js';
 import { fitTail, largest } from '../pareto.js';
 
 /** A variance reduction above this leaves residuals under 3e-4 of the spread. */
 export const LOOKS_EXACT = 1e7;
+/** The mean of this many exponential excesses is known to about a third. */
 const EXCESSES = 10;
 /** Values with a lower Pareto shape have reached a bound of their own: normal ones give about −0.2, uniform ones −1. */
 const BOUNDED_BELOW = -0.5;
@@ -25,7 +26,7 @@ export function tailAllowance(values: Float64Array, { weights, chains, law, ownP
     const outermost = values.indexOf(sign * top[count - 1]);
     return (weights[outermost] * sum(top.map((value) => value - cutoff))) / count;
   });
-  const time = chains ? Math.max(1, values.length / effectiveLength(values, chains)) : 1;
+  const time = rowsPerDraw(values, chains);
   return -Math.log1p(-level) * time * sum(losses);
 }
 

@@ -3,7 +3,7 @@
 import type { Draws, SteinInputs } from '../../core/draws.js';
 import { columnOf } from '../../core/matrix.js';
 import { scaled } from '../../linalg/vectors.js';
-import { effectiveLength } from '../chains.js';
+import { rowsPerDraw } from '../chains.js';
 import { largest } from '../pareto.js';
 
 const OUTERMOST = 30;
@@ -29,7 +29,7 @@ export function abruptEnd({ points, scores }: SteinInputs, { chains, weighted, o
       const scoreAt = (row: number) => side * scores.data[row * scores.columns + j];
       if (!endsAbruptly(x, scoreAt)) continue;
       // A chain visits a tail in runs, so the finding must hold for states that are as good as independent.
-      const step = chains ? Math.ceil(x.length / effectiveLength(x, chains)) : 1;
+      const step = Math.ceil(rowsPerDraw(x, chains));
       const thinned = x.filter((_, row) => row % step === 0);
       if (endsAbruptly(thinned, (row) => scoreAt(row * step)))
         return `the ${side > 0 ? 'upper' : 'lower'} end of coordinate ${j}`;

@@ -41,6 +41,7 @@ function heavyTail(terms: Float64Array, limit = 0.5): number | undefined {
   return shapeAbove(upwards, limit);
 }
 
+/** Hill's estimate rests on the top sixteenth of the values, within these counts. Its standard error is k/√count. */
 const MOST_OUTERMOST = 64;
 const FEWEST_OUTERMOST = 8;
 /** At a pole each decade of values holds the same part of the integral, and doubles have 16 decades. */

@@ -7,7 +7,7 @@ import { dot, maxAbs, norm, product, scaled, sum, unitScale } from '../../linalg
 import { normalCdf } from '../../random/special.js';
 import { laggedProducts } from '../../wasm/autocovariance.js';
 import { mapSpecial } from '../../wasm/special.js';
-import { effectiveLength } from '../chains.js';
+import { rowsPerDraw } from '../chains.js';
 import { FALSE_ALARMS } from './trust.js';
 
 /** A variance that is short by less than this share leaves the error bar short by less than a tenth. */
@@ -90,7 +90,7 @@ function wasSorted(values: Float64Array, { points, n }: Draws): boolean {
 }
 
 function describeCorrelation(terms: Float64Array, chains?: number[]): string | undefined {
-  const time = chains ? Math.max(1, terms.length / effectiveLength(terms, chains)) : 1;
+  const time = rowsPerDraw(terms, chains);
   const found = correlatedLag(terms, time, chains !== undefined);
   if (found) {
     const { lag, correlation } = found;

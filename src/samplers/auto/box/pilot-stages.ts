@@ -95,9 +95,13 @@ export class PilotStages {
     return this.sampler.draw(this.#ladder, size);
   }
 
+  #usual(output: number): number {
+    return quantileOf(columnOf(this.pilot.raw, output), 0.5);
+  }
+
   /** A search may hit a small region many times, so here no number of hits is enough to call an output plain. */
   hitPattern(output: number): HitPattern {
-    return hitPatternOf(columnOf(this.#raw, output), quantileOf(columnOf(this.pilot.raw, output), 0.5), Infinity);
+    return hitPatternOf(columnOf(this.#raw, output), this.#usual(output), Infinity);
   }
 
   /** Settles unclear patterns by more points around the largest hit: a plateau stays level there, and a tail does not. */
@@ -107,7 +111,7 @@ export class PilotStages {
       if (this.#inspected.has(output) || this.hitPattern(output) !== 'unclear') continue;
       this.#inspected.add(output);
       const { points } = this.population;
-      const sizes = deviationsOf(columnOf(this.#raw, output), quantileOf(columnOf(this.pilot.raw, output), 0.5));
+      const sizes = deviationsOf(columnOf(this.#raw, output), this.#usual(output));
       const hit = rowOf(points, sizes.indexOf(maxAbs(sizes))).slice();
       const spacing = Math.sqrt(squaredRadii(sphere(hit, 1), points).sort()[1] / points.columns) || 1;
       const spheres = CLOSE_LOOK.widths.map((width) => sphere(hit, width * spacing));
