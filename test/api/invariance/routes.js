@@ -89,6 +89,13 @@ function byRule({ frame, report, seed }) {
   return quadratureRule(sample, 'stein').estimate(points.map((x) => report(wave(frame.toProblem(x)))));
 }
 
+/** It applies in one dimension only. */
+function byRiemannSum({ frame, report, seed }) {
+  const [mean, sd] = [frame.place([0, 0])[0], Math.sqrt(frame.variances[0])];
+  const options = { distribution: normal({ mean, sd }), sampler: 'random', method: 'riemann', n: 256, seed };
+  return expectation(([x]) => report(Math.cos((x - mean) / sd + 1)), options);
+}
+
 const POINT_SETS = ['random', 'antithetic', 'stratified', 'latin', 'midpoint', 'sobol', 'halton'];
 const BOX_METHODS = ['mean', 'polynomial', 'neighbors', 'partition', 'voronoi', 'kernelSmoothing', 'bayesian'];
 const known = (_, __, frame) => ({ distribution: normalIn(frame) });
@@ -108,6 +115,11 @@ export const ROUTES = [
     distribution: normalIn(frame),
     sampler: { type: 'rejection', proposal: wideIn(frame), logBound: 0.5 },
   })),
+  underNormal('controls', (frame) => ({
+    distribution: normalIn(frame),
+    sampler: 'random',
+    method: { type: 'controls', values: frame.toProblem },
+  })),
   underNormal('a conditional expectation', (frame, _, report) => ({
     distribution: normalIn(frame),
     method: {
@@ -122,5 +134,6 @@ export const ROUTES = [
   ...['polynomial', 'neighbors'].map((method) => fromDraws('a known law', method, known)),
   fromDraws('weighted', 'auto', weightedSample),
   fromDraws('chains', 'auto', chainSample),
+  { name: 'expectation, riemann', truth: Math.cos(1) * Math.exp(-1 / 2), run: byRiemannSum },
   { name: 'draw and quadratureRule', truth: WAVE_MEAN, run: byRule },
 ];
