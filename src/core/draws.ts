@@ -30,6 +30,15 @@ export interface TailProbes {
   stretch: number;
 }
 
+/** An interpolant of factor · g with a known mean, to serve as a control variate. No point of the design shaped it. */
+export interface SurrogateControl {
+  /** A row for each point of the design, and a column for each output. */
+  values: Matrix;
+  means: Float64Array;
+  /** For each output, a standard error that the residuals cannot show. */
+  extraErrors: Float64Array;
+}
+
 /**
  * A sampler's product. It stands for `volume` × E[factor · g], where the expectation is under `law`, reached through
  * the self-normalised `logWeights` where there are any.
@@ -57,6 +66,7 @@ export interface Design extends Structure, Notes {
   /** The sampler met an edge of the support that `law.support` does not declare, so Stein's identity may fail. */
   truncated?: boolean;
   tailProbes?: TailProbes;
+  surrogate?: SurrogateControl;
   /** For each output, whether it is a parameter of the model, and so cannot follow another formula in the tails. */
   knownInTails?: boolean[];
 }
@@ -80,6 +90,7 @@ export interface Draws extends Structure {
   /** As in `Design`. */
   relativeErrors?: Float64Array;
   tailProbes?: TailProbes;
+  surrogate?: SurrogateControl;
   /** The user's row number of each point, where rows were dropped or merged, and how many rows there were. */
   origin?: { rows: Int32Array; total: number; copies?: Copies };
   /** For methods that need random numbers of their own. */

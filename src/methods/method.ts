@@ -34,6 +34,8 @@ export type Method = (
   rows?: number;
   /** It does as well on plain importance ratios as on self-normalised weights. */
   takesRatios?: boolean;
+  /** It uses the surrogate that a sampler may build as a control variate. */
+  takesSurrogate?: boolean;
   /** Refuses sizes that cannot work, so that a run fails before it spends any evaluations. */
   checkSize?(n: number, dimension: number): void;
 };

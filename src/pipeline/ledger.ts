@@ -50,6 +50,15 @@ export class Ledger implements IntegrandAccess {
     return values;
   }
 
+  *atNodes(points: Matrix): Work<Matrix> {
+    this.spent += points.rows;
+    return yield* evaluateIntegrand({ points, isOutlying: () => true });
+  }
+
+  discard(): void {
+    [this.#rows, this.#blocks, this.#standIns] = [0, [], []];
+  }
+
   *evaluate(points: Matrix, rows?: Int32Array, extras?: Extras): Work<Matrix> {
     if (!rows) return this.adopt(yield* this.probe(points, extras));
     const values = yield* this.probe(selectRows(points, rows), extras);

@@ -64,6 +64,7 @@ export function prepare(design: Design, seed: number): Draws {
     evaluation,
     relativeErrors: keepEntries(design.relativeErrors),
     tailProbes: design.tailProbes,
+    surrogate: design.surrogate,
     chains: design.chains && weighty ? keptChains(design.chains, weighty) : design.chains,
     replicates,
     nets: design.nets,

@@ -13,17 +13,23 @@ import { conclude, requireTwoPoints } from './conclude.js';
 import { Ledger, stamped } from './ledger.js';
 import type { Plan } from './plan.js';
 import { prepare } from './prepare.js';
-import { isSettled, requireToleranceFits, toleranceWarnings } from './tolerance.js';
+import { allowedError, isSettled, requireToleranceFits, toleranceWarnings } from './tolerance.js';
 
 const FIRST_ROUND = 512;
 
 /** Starts the plan's sampler. Its designs carry the seed, the sign of the bounds and the cost in calls of the target. */
 export function* startSampling(plan: Plan, integrand?: IntegrandAccess): Work<Source> {
-  const { problem, n: budget, seed } = plan;
-  const incremental = plan.tolerance !== undefined;
-  const wantsWeights = !plan.method.takesRatios;
-  const random = new Random(seed);
-  const source = yield* plan.sampler.start({ problem, budget, incremental, random, integrand, wantsWeights });
+  const { problem, tolerance } = plan;
+  const source = yield* plan.sampler.start({
+    problem,
+    budget: plan.n,
+    incremental: tolerance !== undefined,
+    allowedError: tolerance && ((value, output) => allowedError(tolerance, value, output)),
+    random: new Random(plan.seed),
+    integrand,
+    wantsWeights: !plan.method.takesRatios,
+    takesSurrogate: plan.method.takesSurrogate,
+  });
   return {
     *grow(total) {
       return stamped(yield* source.grow(total), plan);

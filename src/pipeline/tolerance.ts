@@ -16,10 +16,15 @@ export function requireToleranceFits({ relative, absolute }: Tolerance, outputs:
   }
 }
 
-function widths({ value, interval }: Estimate, { relative, absolute }: Tolerance, output: number) {
+/** The half-width at which an output with this value has met the tolerance. */
+export function allowedError({ relative, absolute }: Tolerance, value: number, output: number): number {
+  return Math.max(absolute[output] ?? absolute[0], (relative[output] ?? relative[0]) * Math.abs(value));
+}
+
+function widths({ value, interval }: Estimate, tolerance: Tolerance, output: number) {
   return {
     reached: Math.max(interval[1] - value, value - interval[0]),
-    wanted: Math.max(absolute[output] ?? absolute[0], (relative[output] ?? relative[0]) * Math.abs(value)),
+    wanted: allowedError(tolerance, value, output),
   };
 }
 

@@ -10,6 +10,8 @@ import type { Random } from '../random/random.js';
 export type Problem = ({ bounds: Interval[]; law?: undefined } | { law: Law; bounds?: undefined }) & {
   /** The law was given as `target`. */
   isTarget?: boolean;
+  /** For each coordinate, where the integrand jumps, kinks or has a pole: rising, and strictly inside the support. */
+  breaks?: number[][];
 };
 
 /** The integrand, for samplers that adapt to it. Every call counts against the budget. */
@@ -18,6 +20,10 @@ export interface IntegrandAccess {
   evaluate(points: Matrix, rows?: Int32Array): Work<Matrix>;
   /** Values at pilot points that will not be part of the design. At outlying ones, they may be stand-ins. */
   probe(points: Matrix): Work<Matrix>;
+  /** Values at the nodes of an interpolant, which may lie on a pole: non-finite ones are handed back as they are. */
+  atNodes(points: Matrix): Work<Matrix>;
+  /** Drops the design's rows so far, so that the next design may start afresh. */
+  discard(): void;
   /** Offers the rows evaluated so far as a design of their own, for a running estimate and for a saved run. */
   interim(design: Design, values: Matrix): Work<void>;
   /** Makes values from `probe` those of the design's next rows after all. */
@@ -32,17 +38,21 @@ export interface Run {
   budget: number;
   /** The run has a tolerance, so `grow` is called with rising totals. Otherwise it is called once. */
   incremental: boolean;
+  /** With a tolerance: the half-width at which the run stops, for an output that has about this value. */
+  allowedError?(value: number, output: number): number;
   random: Random;
   /** Absent in `draw`, which has no integrand. */
   integrand?: IntegrandAccess;
   /** The method needs weighted points that stand for the law, so importance ratios should be self-normalised. */
   wantsWeights?: boolean;
+  /** The method would use `Design.surrogate`. */
+  takesSurrogate?: boolean;
 }
 
 export interface Source {
   /**
    * The whole design after spending `total` of the budget (never more), pilots included. Rows from earlier calls keep
-   * their places, points and factors, though their weights may change. `diagnostics.sampler` names the sampler.
+   * their places, points and factors, though their weights may change, unless they were discarded. `diagnostics.sampler` names the sampler.
    */
   grow(total: number): Work<Design>;
 }
