@@ -7,7 +7,7 @@ import { runSync } from '../core/work.js';
 import type { Distribution } from '../distributions/index.js';
 import {
   BOX_CHECKS,
-  type Bounds,
+  BREAK_CHECKS,
   MEASURE_CHECKS,
   type Measure,
   makePlan,
@@ -15,10 +15,12 @@ import {
   type SamplingOptions,
 } from '../pipeline/plan.js';
 import { prepare } from '../pipeline/prepare.js';
+import type { Bounds, RegionBounds } from '../pipeline/region/bounds.js';
+import { designInRegion } from '../pipeline/region/pull-back.js';
 import { startSampling } from '../pipeline/run.js';
 import { SAMPLE_VERSION, type Sample } from '../pipeline/sample.js';
 
-export type DrawOptions = SamplingOptions & ({ bounds: Bounds } | Measure);
+export type DrawOptions<Ends extends RegionBounds = Bounds> = SamplingOptions & ({ bounds: Ends } | Measure);
 
 /** Plain data that survives JSON and `structuredClone`. Evaluate at `points`, then pass it all to `estimate`. */
 export interface DrawnSample extends Sample {
@@ -39,8 +41,8 @@ function portableGradients(design: Design): Matrix | undefined {
 }
 
 /** Chooses the points of a run without evaluating anything, for an integrand that lives elsewhere. */
-export function draw(options: DrawOptions): DrawnSample {
-  const settings = readOptions(options, { ...BOX_CHECKS, ...MEASURE_CHECKS, ...SAMPLING_CHECKS }, '');
+export function draw(options: DrawOptions<RegionBounds>): DrawnSample {
+  const settings = readOptions(options, { ...BOX_CHECKS, ...MEASURE_CHECKS, ...SAMPLING_CHECKS, ...BREAK_CHECKS }, '');
   const plan = makePlan(settings, 'bounds, distribution or target');
   if (plan.orientation === 0) {
     throw new LowvarError(
@@ -48,7 +50,8 @@ export function draw(options: DrawOptions): DrawnSample {
       'Two bounds are equal, so the box has no points and any integral over it is 0.',
     );
   }
-  const design = runSync(runSync(startSampling(plan)).grow(plan.n));
+  const drawn = runSync(runSync(startSampling(plan)).grow(plan.n));
+  const design = plan.region ? runSync(designInRegion(plan.region, drawn)) : drawn;
   const { n: _, law, ...fields } = design;
   const lostEdges = law && !law.spec && law.support.flat().some(Number.isFinite);
   const sample = {

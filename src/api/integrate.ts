@@ -12,6 +12,7 @@ import {
   type Plan,
   RUN_CHECKS,
 } from '../pipeline/plan.js';
+import type { RegionBounds } from '../pipeline/region/bounds.js';
 import { run } from '../pipeline/run.js';
 
 /** A function of one point. It may keep or change `x`. */
@@ -30,10 +31,10 @@ function runHere<Value>(integrand: unknown, plan: Plan): EstimatesOf<Value> {
   ) as EstimatesOf<Value>;
 }
 
-/** The integral of `integrand` over a box. */
+/** The integral of `integrand` over a box, or over a region whose bounds depend on earlier coordinates. */
 export function integrate<Value extends number | ArrayLike<number>>(
   integrand: Integrand<Value>,
-  options: IntegrateOptions,
+  options: IntegrateOptions<RegionBounds>,
 ): EstimatesOf<Value> {
   return runHere(integrand, makePlan(readOptions(options, { ...BOX_CHECKS, ...RUN_CHECKS }, ''), 'bounds'));
 }

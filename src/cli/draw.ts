@@ -10,6 +10,7 @@ import {
   addSamplingFlags,
   isModulePath,
   loadModule,
+  numberedNames,
   readProblem,
   type SamplingFlags,
   VARIABLES_HELP,
@@ -58,7 +59,7 @@ async function run(given: string[], flags: SamplingFlags & OutputFlags, terminal
   terminal.progress('Choosing points', true);
   const sample = draw(options);
   const { points, diagnostics, warnings = [] } = sample;
-  const columns = names ?? Array.from({ length: points.columns }, (_, j) => `x${j + 1}`);
+  const columns = names ?? numberedNames(points.columns);
   await writeLines(
     formatOf(flags) === 'json' ? jsonLines(sample) : designLines(sample, columns),
     terminal,

@@ -42,6 +42,8 @@ A module's default export takes the point as an array, and may be async.
 Examples:
   lowvar integrate "exp(-x^2*y - y)" x=0..1 y=0..inf
   lowvar integrate "x^2 + y^2 < 1" x,y=-1..1 --rel-tol 1e-3
+  lowvar integrate "exp(-x^2 - y^2)" x=0..inf y=0..x
+  lowvar integrate "abs(x - 1/3)" x=0..1 --breaks x=1/3
   lowvar integrate "max(exp(z) - 1, 0)" "z~normal(0, 0.2)" --seed 1 --json
   lowvar integrate "x^2" x=-inf..inf --log-density "-x^4"
   lowvar integrate ./model.mjs a,b=0..1 -n 1e5 --workers 4`;

@@ -8,6 +8,8 @@ import { independent } from '../distributions/index.js';
 import { badFile } from '../io/bytes.js';
 import { compileExpression, constantOf, isVariableName } from '../io/expression/compile.js';
 import { parse } from '../io/expression/syntax.js';
+import type { BoundFunction } from '../pipeline/region/bounds.js';
+import { breaksOf } from './breaks.js';
 import { distributionOf } from './choices.js';
 import { statOf } from './files.js';
 import { readChoice } from './spec.js';
@@ -18,6 +20,7 @@ export interface SamplingFlags {
   seed?: number;
   sampler?: string;
   logDensity?: string;
+  breaks?: string[];
 }
 
 export function addSamplingFlags(command: Command, n: string): Command {
@@ -26,15 +29,24 @@ export function addSamplingFlags(command: Command, n: string): Command {
     .option('-n, --n <count>', n, wholeNumber(2))
     .option('--seed <n>', 'to repeat a run (default: drawn and reported)', wholeNumber(0))
     .option('--sampler <sampler>', 'such as sobol, latin or "mcmc(chains=8)" (default: auto)')
-    .option('--log-density <formula>', 'of the variables within their ranges, up to a constant');
+    .option('--log-density <formula>', 'of the variables within their ranges, up to a constant')
+    .option(
+      '--breaks <x=a,b>',
+      'known jumps, kinks and poles; repeat for each variable',
+      (text, earlier: string[] = []) => [...earlier, text],
+    );
 }
 
 export const VARIABLES_HELP = `Variables:
   x=0..1  y=0..inf  t=-pi..pi     a range
+  x=0..1  y=0..x                  its ends may depend on earlier variables
   "x~normal(0, 2)"                a distribution: normal(mean, sd), lognormal(mu, sigma),
                                   uniform(a, b), beta(a, b), studentT(df),
                                   gamma(shape=2, rate=1) and exponential(rate=2)
   x,y,z=0..1                      several at once`;
+
+/** The names of a module's coordinates. */
+export const numberedNames = (length: number) => Array.from({ length }, (_, j) => `x${j + 1}`);
 
 export type Exports = Record<string, unknown>;
 
@@ -50,7 +62,18 @@ export async function loadModule(path: string): Promise<Exports> {
   }
 }
 
-function readVariable(argument: string) {
+/** A formula that is a constant stays one, even if a variable is called e or pi. */
+function readEnd(text: string, earlier: string[]): number | BoundFunction {
+  const node = parse(text);
+  try {
+    return constantOf(node, text);
+  } catch (error) {
+    if (earlier.length === 0 || node.type === 'ArrayExpression') throw error;
+    return compileExpression(text, earlier) as BoundFunction;
+  }
+}
+
+function readVariable(argument: string, earlier: string[]) {
   const [, left, sign, right] = /^([^=~]+)([=~])(.+)$/s.exec(argument) ?? [];
   const names = left?.split(',').map((name) => name.trim());
   const ends = right?.split('..');
@@ -64,14 +87,19 @@ function readVariable(argument: string) {
   }
   if (sign === '~') return { names, law: distributionOf(right.trim(), names.length) };
   if (right.includes('...')) throw usage(`${show(argument)} has three dots. Write a range as 0..1 or 0..0.5.`);
-  return { names, range: ends.map((end) => constantOf(parse(end), end)) };
+  return { names, range: ends.map((end) => readEnd(end, earlier)) };
 }
 
 function fromVariables(variables: string[], logDensity?: string) {
-  const read = variables.map(readVariable);
-  const names = read.flatMap((variable) => variable.names);
-  const twice = names.find((name, i) => names.indexOf(name) < i);
-  if (twice) throw usage(`The variable ${twice} is given twice.`);
+  const names: string[] = [];
+  const read = variables.map((argument) => {
+    const variable = readVariable(argument, [...names]);
+    for (const name of variable.names) {
+      if (names.includes(name)) throw usage(`The variable ${name} is given twice.`);
+      names.push(name);
+    }
+    return variable;
+  });
   const laws = read.flatMap(({ law }) => law ?? []);
   const bounds = read.flatMap(({ names, range }) => (range ? names.map(() => range) : []));
   if (laws.length > 0) {
@@ -81,11 +109,16 @@ function fromVariables(variables: string[], logDensity?: string) {
     return { names, domain: { distribution: laws.length === 1 ? laws[0] : independent(laws) } };
   }
   if (logDensity === undefined) return { names, domain: { bounds } };
+  if (bounds.flat().some((end) => typeof end === 'function')) {
+    throw usage(
+      'With --log-density, a range cannot depend on other variables. Make the density -inf outside the region.',
+    );
+  }
   const target = { dimension: names.length, logDensity: compileExpression(logDensity, names), support: bounds };
   return { names, domain: { target } };
 }
 
-/** Variables on the command line take the place of the module's `bounds`, `distribution` or `target`. */
+/** Variables on the command line take the place of the module's `bounds`, `distribution` or `target`, and its `breaks`. */
 export function readProblem(
   variables: string[],
   flags: SamplingFlags,
@@ -95,7 +128,7 @@ export function readProblem(
   const sampling = { n, seed, sampler: sampler === undefined ? undefined : readChoice(sampler) };
   if (variables.length > 0) {
     const { names, domain } = fromVariables(variables, logDensity);
-    return { names, options: { ...domain, ...sampling } as DrawOptions };
+    return { names, options: { ...domain, ...sampling, breaks: breaksOf(flags.breaks, names) } as DrawOptions };
   }
   const exported = ['bounds', 'distribution', 'target'].filter((name) => module[name] !== undefined);
   if (exported.length !== 1 || logDensity !== undefined) {
@@ -103,5 +136,7 @@ export function readProblem(
       'Give each variable a range, such as x=0..1, or a distribution, such as "x~normal(0, 1)". A module may instead export one of bounds, distribution and target.',
     );
   }
-  return { options: { [exported[0]]: module[exported[0]], ...sampling } as DrawOptions };
+  const domain = module[exported[0]] as { length?: number; dimension?: number } | null;
+  const breaks = breaksOf(flags.breaks, numberedNames(domain?.dimension ?? domain?.length ?? 0)) ?? module.breaks;
+  return { options: { [exported[0]]: domain, ...sampling, breaks } as DrawOptions };
 }

@@ -16,6 +16,7 @@ import {
   makePlan,
   RUN_CHECKS,
 } from '../pipeline/plan.js';
+import type { RegionBounds } from '../pipeline/region/bounds.js';
 import type { Sample } from '../pipeline/sample.js';
 import { DRIVER_CHECKS, Driver, type DriverOptions } from './driver.js';
 import { type AsyncIntegrand, type BatchIntegrand, type ModuleIntegrand, readIntegrand } from './integrands.js';
@@ -81,10 +82,10 @@ function start(given: unknown, options: object, settings: Settings, choices: str
 }
 
 /** As `integrate`, with the same result for the same seed, but it leaves the event loop free and can use workers. */
-export const integrateAsync = (async (integrand: unknown, options: IntegrateOptions & AsyncOptions) => {
+export const integrateAsync = (async (integrand: unknown, options: IntegrateOptions<RegionBounds> & AsyncOptions) => {
   const settings = readOptions(options, { ...BOX_CHECKS, ...RUN_CHECKS, ...ASYNC_CHECKS }, '');
   return start(integrand, options, settings, 'bounds');
-}) as AsyncRun<IntegrateOptions>;
+}) as AsyncRun<IntegrateOptions<RegionBounds>>;
 
 /** As `expectation`, with the same result for the same seed, but it leaves the event loop free and can use workers. */
 export const expectationAsync = (async (integrand: unknown, options: ExpectationOptions & AsyncOptions) => {

@@ -7,7 +7,9 @@ import { mergeNotes } from '../core/result.js';
 import { evaluateIntegrand, pause, type Request, type Work } from '../core/work.js';
 import type { IntegrandAccess } from '../samplers/sampler.js';
 import { outlyingInDesign, outlyingRows } from './outlying.js';
+import { countOutputs } from './outputs.js';
 import type { Plan } from './plan.js';
+import { countsIn, pullBack, pushForward } from './region/pull-back.js';
 import { reviewStandIns, type StandIn, standIn } from './stand-ins.js';
 
 /** A sampler's design with the sign of the bounds and the seed. */
@@ -20,6 +22,8 @@ type Extras = Omit<Request, 'points'>;
 
 export class Ledger implements IntegrandAccess {
   spent = 0;
+  /** Calls of the integrand: fewer than `spent` where a region is empty at some points. */
+  evaluations = 0;
   #rows = 0;
   #completed = false;
   #firstPoints?: Matrix;
@@ -41,18 +45,16 @@ export class Ledger implements IntegrandAccess {
     const { problem } = this.plan;
     const isOutlying = outlyingRows(problem, points, this.#firstPoints);
     this.#firstPoints ??= points;
-    this.spent += points.rows;
-    const values = yield* evaluateIntegrand({ points, isOutlying, ...extras });
+    const values = yield* this.#valuesAt({ points, isOutlying, ...extras });
     const standIns = standIn(problem, points, values);
     const alone = standIns.find(({ row }) => !rowOf(values, row).every(Number.isFinite));
-    if (alone) throw this.#refusal(points, alone);
+    if (alone) throw yield* this.#refusal(points, alone);
     this.#standInsOf.set(values, standIns);
     return values;
   }
 
-  *atNodes(points: Matrix): Work<Matrix> {
-    this.spent += points.rows;
-    return yield* evaluateIntegrand({ points, isOutlying: () => true });
+  atNodes(points: Matrix): Work<Matrix> {
+    return this.#valuesAt({ points, isOutlying: () => true });
   }
 
   discard(): void {
@@ -68,15 +70,15 @@ export class Ledger implements IntegrandAccess {
     );
   }
 
-  /** A row of values for every row of the design: zeros where a point counts for nothing. */
+  /** A row of values for every row of the design: zeros where a point counts for nothing. On a region, both move into it. */
   *complete(design: Design): Work<{ design: Design; values: Matrix }> {
     yield* pause({ design });
     const { points, logWeights, factors, n } = design;
     const done = this.#rows;
     if (done < n) {
       const rest = rowRange(points as Matrix, done, n);
-      const counts = (i: number) => logWeights?.[done + i] !== -Infinity && factors?.[done + i] !== 0;
-      const needed = (logWeights || factors) && rowsWhere(rest.rows, counts);
+      const counts = countsIn(design);
+      const needed = (logWeights || factors) && rowsWhere(rest.rows, (i) => counts(done + i));
       // What is left of a net after its pilot stands for the problem as well as the whole does.
       const isFirst = done === 0 || (design.nets && !this.#completed);
       const whole = done === 0 ? design : { ...design, n: rest.rows, factors: factors?.subarray(done) };
@@ -94,7 +96,9 @@ export class Ledger implements IntegrandAccess {
     const outputs = Math.max(...this.#blocks.map((block) => block.columns));
     const values = stackRows(this.#blocks.map((block) => (block.columns ? block : zeros(block.rows, outputs))));
     this.#blocks = [values];
-    return { design: this.#withStandIns(design, values), values };
+    const reviewed = yield* this.#withStandIns(design, values);
+    const { region } = this.plan;
+    return region ? yield* pushForward(region, reviewed, values) : { design: reviewed, values };
   }
 
   adopt(values: Matrix, standIns = this.#standInsOf.get(values) ?? []): Matrix {
@@ -104,18 +108,40 @@ export class Ledger implements IntegrandAccess {
     return values;
   }
 
+  /** Every evaluation passes through here. On a region, the values are those of the pulled-back integrand. */
+  *#valuesAt(request: Request): Work<Matrix> {
+    const { points } = request;
+    const { region } = this.plan;
+    this.spent += points.rows;
+    if (!region) {
+      this.evaluations += points.rows;
+      return yield* evaluateIntegrand(request);
+    }
+    const { values, evaluations } = yield* pullBack(region, request);
+    this.evaluations += evaluations;
+    if (values.columns > 0 || points.rows === 0) return values;
+    this.evaluations++;
+    return zeros(points.rows, yield* countOutputs(yield* this.#evaluatedAt(points, 0), this.shape));
+  }
+
+  *#evaluatedAt(points: Matrix, row: number): Work<Float64Array> {
+    const point = rowRange(points, row, row + 1);
+    const { region } = this.plan;
+    return (region ? (yield* region.imageOf(point)).points : point).data;
+  }
+
   #moved(values: Matrix, place: (row: number) => number): StandIn[] | undefined {
     return this.#standInsOf.get(values)?.map((each) => ({ ...each, row: place(each.row) }));
   }
 
-  #withStandIns(design: Design, values: Matrix): Design {
+  *#withStandIns(design: Design, values: Matrix): Work<Design> {
     if (this.#standIns.length === 0) return design;
     const review = reviewStandIns(this.plan.problem, design, values, this.#standIns);
-    if (review.refused) throw this.#refusal(design.points as Matrix, review.refused);
+    if (review.refused) throw yield* this.#refusal(design.points as Matrix, review.refused);
     return { ...design, relativeErrors: review.relativeErrors, ...mergeNotes(design, review) };
   }
 
-  #refusal(points: Matrix, { row, result }: StandIn): LowvarError {
-    return badResult(this.shape, rowOf(points, row), this.shape.scalar ? result[0] : result);
+  *#refusal(points: Matrix, { row, result }: StandIn): Work<LowvarError> {
+    return badResult(this.shape, yield* this.#evaluatedAt(points, row), this.shape.scalar ? result[0] : result);
   }
 }

@@ -2,7 +2,7 @@
 
 import { LowvarError } from '../core/errors.js';
 import { isArrayLike } from '../core/input/arrays.js';
-import { type Check, type Checked, fraction, integer, invalid, listOf, nonNegative } from '../core/input/options.js';
+import { type Check, type Checked, fraction, integer, listOf, nonNegative } from '../core/input/options.js';
 import type { Interval } from '../core/law.js';
 import { checkLimit, LIMITS } from '../core/limits.js';
 import type { Distribution, Target } from '../distributions/index.js';
@@ -13,10 +13,18 @@ import { drawSeed } from '../random/random.js';
 import { readSampler, type SamplerInput } from '../samplers/index.js';
 import type { Problem, Sampler } from '../samplers/sampler.js';
 import { DEFAULT_LEVEL } from './conclude.js';
+import {
+  type Bounds,
+  type Breaks,
+  breaksInside,
+  isConstant,
+  type RegionBounds,
+  readBounds,
+  readBreaks,
+  requireBreaksFit,
+} from './region/bounds.js';
+import { Region } from './region/region.js';
 import type { Tolerance } from './tolerance.js';
-
-/** One `[from, to]` for each coordinate. Ends may be infinite or reversed. */
-export type Bounds = ArrayLike<ArrayLike<number>>;
 
 /** A distribution that can be sampled, or a log density known up to a constant. */
 export type Measure = { distribution: Distribution; target?: undefined } | { target: Target; distribution?: undefined };
@@ -28,6 +36,8 @@ export interface SamplingOptions {
   seed?: number;
   /** Default 'auto'. */
   sampler?: SamplerInput;
+  /** For each coordinate, a list of the points where the integrand jumps, kinks or has a pole. Not for a target. */
+  breaks?: Breaks;
 }
 
 export interface RunOptions extends SamplingOptions {
@@ -40,13 +50,16 @@ export interface RunOptions extends SamplingOptions {
   level?: number;
 }
 
-export type IntegrateOptions = RunOptions & { bounds: Bounds };
+/** Write `IntegrateOptions<RegionBounds>` for bounds that include functions. */
+export type IntegrateOptions<Ends extends RegionBounds = Bounds> = RunOptions & { bounds: Ends };
 export type ExpectationOptions = RunOptions & Measure;
 
 export interface Plan {
   problem: Problem;
   /** −1 for an odd number of reversed bounds, 0 for an empty box, otherwise 1. */
   orientation: number;
+  /** Where bounds are functions: the map from `problem.bounds` to the region that they enclose. */
+  region?: Region;
   n: number;
   seed: number;
   sampler: Sampler;
@@ -58,22 +71,16 @@ export interface Plan {
 const DEFAULT_POINTS = 8192;
 const DEFAULT_CAP = 2 ** 20;
 
-const readInterval: Check<Interval> = (value, name) => {
-  const ends = isArrayLike(value) ? Array.from(value) : [];
-  if (ends.length !== 2 || !ends.every((end) => typeof end === 'number' && !Number.isNaN(end))) {
-    throw invalid(name, value, 'a pair [from, to], as in bounds: [[0, 1], [0, Infinity]]');
-  }
-  return ends as Interval;
-};
-
 const readTolerance: Check<number[]> = (value, name) =>
   isArrayLike(value) ? listOf(nonNegative)(value, name) : [nonNegative(value, name)];
 
-export const BOX_CHECKS = { bounds: listOf(readInterval) };
+export const BOX_CHECKS = { bounds: readBounds };
 export const MEASURE_CHECKS = { distribution: readLaw, target: readTarget };
 export const SAMPLING_CHECKS = { n: integer(2), seed: integer(0), sampler: readSampler };
+export const BREAK_CHECKS = { breaks: readBreaks };
 export const RUN_CHECKS = {
   ...SAMPLING_CHECKS,
+  ...BREAK_CHECKS,
   method: readMethod,
   relTol: readTolerance,
   absTol: readTolerance,
@@ -82,12 +89,9 @@ export const RUN_CHECKS = {
 
 type Settings = Checked<typeof BOX_CHECKS & typeof MEASURE_CHECKS & typeof RUN_CHECKS>;
 
-function problemOf({ bounds, distribution, target }: Settings, choices: string): Pick<Plan, 'problem' | 'orientation'> {
-  const given = [bounds, distribution, target].filter(Boolean).length;
-  if (given > 1) throw new LowvarError('INVALID_INPUT', `Give only one of ${choices}.`);
-  const law = distribution ?? target;
-  if (law) return { problem: { law, isTarget: law === target }, orientation: 1 };
-  if (!bounds) throw new LowvarError('MISSING_INPUT', `The options need ${choices}.`);
+type Stated = Pick<Plan, 'problem' | 'orientation' | 'region'>;
+
+function boxProblem(bounds: Interval[], breaks?: number[][]): Stated {
   const sides = bounds.filter((ends) => ends.every(Number.isFinite)).map(([from, to]) => Math.abs(to - from));
   const volume = sides.reduce((product, side) => product * side, 1);
   if (!sides.includes(0) && !(volume > 1e-307 && volume < Infinity)) {
@@ -96,10 +100,29 @@ function problemOf({ bounds, distribution, target }: Settings, choices: string):
       `The volume of bounds rounds to ${volume}. Rescale the variables, and write Infinity for an open end.`,
     );
   }
+  const box = bounds.map(([from, to]): Interval => [Math.min(from, to), Math.max(from, to)]);
   return {
-    problem: { bounds: bounds.map(([from, to]) => [Math.min(from, to), Math.max(from, to)]) },
+    problem: { bounds: box, breaks: breaksInside(breaks, box) },
     orientation: bounds.reduce((sign, [from, to]) => (from === to ? 0 : from < to ? sign : -sign), 1),
   };
+}
+
+function problemOf({ bounds, distribution, target, breaks }: Settings, choices: string): Stated {
+  const given = [bounds, distribution, target].filter(Boolean).length;
+  if (given > 1) throw new LowvarError('INVALID_INPUT', `Give only one of ${choices}.`);
+  if (breaks && target) {
+    throw new LowvarError('UNSUPPORTED', 'breaks are for bounds or a distribution. Leave them out with a target.');
+  }
+  const law = distribution ?? target;
+  if (law) {
+    if (breaks) requireBreaksFit(breaks, law.dimension);
+    return { problem: { law, isTarget: law === target, breaks: breaksInside(breaks, law.support) }, orientation: 1 };
+  }
+  if (!bounds) throw new LowvarError('MISSING_INPUT', `The options need ${choices}.`);
+  if (breaks) requireBreaksFit(breaks, bounds.length);
+  if (bounds.every(isConstant)) return boxProblem(bounds, breaks);
+  const region = new Region(bounds, breaks);
+  return { ...boxProblem(region.bounds, region.breaks), region };
 }
 
 /** `choices` names the ways of stating the problem that the caller accepts. */
@@ -107,7 +130,7 @@ export function makePlan(settings: Settings, choices: string): Plan {
   const { relTol, absTol, seed = drawSeed(), level = DEFAULT_LEVEL } = settings;
   const tolerance = (relTol ?? absTol) && { relative: relTol ?? [0], absolute: absTol ?? [0] };
   const n = settings.n ?? (tolerance ? DEFAULT_CAP : DEFAULT_POINTS);
-  const { problem, orientation } = problemOf(settings, choices);
+  const { problem, orientation, region } = problemOf(settings, choices);
   const dimension = problem.bounds?.length ?? problem.law?.dimension ?? 0;
   const remedy = 'Average several smaller runs with different seeds.';
   checkLimit('n', n, LIMITS.points, remedy);
@@ -115,5 +138,5 @@ export function makePlan(settings: Settings, choices: string): Plan {
   const sampler = settings.sampler ?? readSampler('auto', 'sampler');
   const method = settings.method ?? readMethod('auto', 'method');
   method.checkSize?.(n, dimension);
-  return { problem, orientation, n, seed, sampler, method, level, tolerance };
+  return { problem, orientation, region, n, seed, sampler, method, level, tolerance };
 }

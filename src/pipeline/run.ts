@@ -3,14 +3,14 @@
 import { LowvarError } from '../core/errors.js';
 import type { ResultShape } from '../core/input/callbacks.js';
 import type { Interval } from '../core/law.js';
-import { asRow } from '../core/matrix.js';
 import type { Estimate } from '../core/result.js';
-import { evaluateIntegrand, pause, type Work } from '../core/work.js';
+import { pause, type Work } from '../core/work.js';
 import { applyMethod } from '../methods/method.js';
 import { Random } from '../random/random.js';
 import type { IntegrandAccess, Source } from '../samplers/sampler.js';
 import { conclude, requireTwoPoints } from './conclude.js';
 import { Ledger, stamped } from './ledger.js';
+import { countOutputs } from './outputs.js';
 import type { Plan } from './plan.js';
 import { prepare } from './prepare.js';
 import { allowedError, isSettled, requireToleranceFits, toleranceWarnings } from './tolerance.js';
@@ -37,15 +37,10 @@ export function* startSampling(plan: Plan, integrand?: IntegrandAccess): Work<So
   };
 }
 
-/** An empty box has integral 0. One call of the integrand, whose value does not matter, tells how many zeros. */
+/** An empty box has integral 0. */
 function* integrateNothing(bounds: Interval[], shape: ResultShape, seed: number): Work<Estimate[]> {
   const point = Float64Array.from(bounds, (ends) => ends.find(Number.isFinite) ?? 0);
-  try {
-    yield* evaluateIntegrand({ points: asRow(point) });
-  } catch (error) {
-    if (!(error instanceof LowvarError && error.code === 'BAD_CALLBACK_RESULT' && shape.length)) throw error;
-  }
-  return Array.from({ length: shape.length ?? 1 }, () => ({
+  return Array.from({ length: yield* countOutputs(point, shape) }, () => ({
     value: 0,
     stdError: 0,
     interval: [0, 0],
@@ -76,13 +71,13 @@ function* refine(plan: Plan, shape: ResultShape): Work<Estimate[]> {
       throw error;
     }
     if (tolerance && !last && !estimates.every((estimate, j) => isSettled(estimate, tolerance, j))) {
-      yield* pause({ estimates: estimates.map((estimate) => ({ ...estimate, n: ledger.spent })) });
+      yield* pause({ estimates: estimates.map((estimate) => ({ ...estimate, n: ledger.evaluations })) });
       continue;
     }
     const calls = plan.problem.law?.calls;
     return estimates.map((estimate, j) => ({
       ...estimate,
-      n: ledger.spent,
+      n: ledger.evaluations,
       warnings: [...estimate.warnings, ...(tolerance ? toleranceWarnings(estimate, tolerance, j) : [])],
       diagnostics: { ...estimate.diagnostics, ...(calls && { targetCalls: { ...calls } }) },
     }));
