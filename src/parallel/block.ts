@@ -33,6 +33,10 @@ export class Block {
     return this.#table.values;
   }
 
+  get hasNonFinite(): boolean {
+    return this.#table.hasNonFinite;
+  }
+
   /** Whether a row is done, with finite values. */
   isUsable(row: number): boolean {
     return this.done[row] === 1 && (!this.#table.hasNonFinite || rowOf(this.values, row).every(Number.isFinite));

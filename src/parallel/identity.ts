@@ -1,15 +1,22 @@
-// What makes a run the same run: its options, and the density of a law that is the user's own code.
+// What makes a run the same run: its options, and the values of a law or of bounds that are the user's own code.
 // Saved runs hold these descriptions, so they must not change within a format version.
 
 import { LowvarError } from '../core/errors.js';
 import { isArrayLike } from '../core/input/arrays.js';
 import type { Law } from '../core/law.js';
-import { type Matrix, selectRows } from '../core/matrix.js';
+import { indexRange, type Matrix, rowOf, selectRows, zeros } from '../core/matrix.js';
+import type { Region } from '../pipeline/region/region.js';
 import { plainNumbers, type Resumed } from './saved-run.js';
 
 const LONGEST_DESCRIPTION = 200;
 const CHECKED_POINTS = 64;
 const LAW_FUNCTIONS = ['logDensity', 'gradient', 'fromUniform', 'sample', 'quantile'];
+
+/** The parts of a problem that may be functions, which its options cannot describe. */
+export interface OwnCode {
+  law?: Law;
+  region?: Region;
+}
 
 function describe(value: unknown, ancestors: unknown[]): string {
   if (typeof value === 'function') return 'function';
@@ -57,12 +64,37 @@ export function describeDensity(law: Law | undefined, points: Matrix | undefined
   return plainNumbers(law.logDensities(selectRows(points, rows)));
 }
 
+/** A sum of positive terms for each of up to `CHECKED_POINTS` runs of rows. A change in any number shows in one. */
+function sums(rows: number, numbersAt: (row: number) => ArrayLike<number>): number[] {
+  const stride = Math.ceil(rows / CHECKED_POINTS);
+  const totals = new Array<number>(Math.ceil(rows / stride)).fill(0);
+  for (let row = 0; row < rows; row++) {
+    Array.from(numbersAt(row)).forEach((x, j) => {
+      const size = Math.asinh(Math.cbrt(Math.min(Math.abs(x) || 0, Number.MAX_VALUE)));
+      totals[Math.floor(row / stride)] += (j + 1) * (x < 0 ? 2 : 1) * size;
+    });
+  }
+  return totals;
+}
+
+/** Of a region's bounds at `points`, or else of the map of a law with no density at as many points of a fixed lattice. */
+export function digestOf({ law, region }: OwnCode, points: Matrix | undefined): number[] | undefined {
+  if (!points?.rows) return undefined;
+  if (region) return sums(points.rows, (row) => region.endsAt(rowOf(points, row)));
+  if (!law?.fromUniform || law.spec || law.logDensities) return undefined;
+  const lattice = zeros(Math.max(CHECKED_POINTS, points.rows), law.fromUniform.dimension);
+  const steps = indexRange(0, lattice.columns).map((j) => Math.sqrt(4 * j + 2));
+  for (let i = 0; i < lattice.rows; i++) rowOf(lattice, i).set(steps.map((step) => ((i + 1) * step) % 1 || 0.5));
+  const mapped = law.fromUniform.apply(lattice);
+  return sums(mapped.rows, (row) => rowOf(mapped, row));
+}
+
 export function mismatch(difference: string): LowvarError {
   return new LowvarError('SAVED_RUN_MISMATCH', `The saved run cannot be resumed: ${difference}`);
 }
 
 /** `options` come from `describeOptions`. A module's settings are compared only if both runs used a module. */
-export function requireSameRun(saved: Resumed, seed: number, options: Record<string, string>, law?: Law): void {
+export function requireSameRun(saved: Resumed, seed: number, options: Record<string, string>, code: OwnCode): void {
   const advice = 'Repeat its options, or leave out resume to start afresh.';
   if (saved.seed !== seed) throw mismatch(`its seed was ${saved.seed}, and is now ${seed}. ${advice}`);
   for (const key of Object.keys({ ...saved.options, ...options })) {
@@ -70,12 +102,17 @@ export function requireSameRun(saved: Resumed, seed: number, options: Record<str
     if (before === now || (key === 'integrand' && !(before && now))) continue;
     throw mismatch(`its option ${key} was ${before ?? 'not given'}, and is now ${now ?? 'not given'}. ${advice}`);
   }
-  const { logDensities } = saved;
-  if (!logDensities) return;
+  const { logDensities, digest } = saved;
   // Engines differ in the last bits of exp and log.
   const differs = (now: number | null, before: number | null) =>
     now === null || before === null ? now !== before : !(Math.abs(now - before) <= 1e-10 * (1 + Math.abs(before)));
-  if (describeDensity(law, saved.points)?.some((now, i) => differs(now, logDensities[i])) ?? true) {
+  const changed = (now: (number | null)[] | undefined, before: (number | null)[]) =>
+    now?.some((entry, i) => differs(entry, before[i])) ?? true;
+  if (digest && changed(digestOf(code, saved.points), digest)) {
+    const what = code.region ? 'a function in bounds gives other ends' : 'the distribution maps to other points';
+    throw mismatch(`${what} than it did. ${advice}`);
+  }
+  if (logDensities && changed(describeDensity(code.law, saved.points), logDensities)) {
     throw mismatch(`the log density at its points is not what it was. ${advice}`);
   }
 }

@@ -1,6 +1,7 @@
 // Every evaluation of a run, kept so that the run can be saved, and served again when a saved run is replayed.
 import type { ResultShape } from '../core/input/callbacks.js';
 import { type Matrix, rowOf, rowsWhere, selectRows, stackRows, zeros } from '../core/matrix.js';
+import type { Request } from '../core/work.js';
 import type { Block } from './block.js';
 import { PointIndex } from './point-index.js';
 
@@ -9,68 +10,101 @@ export interface Evaluated {
   values: Matrix;
 }
 
-/** Rows of a block that this run evaluated itself. Non-finite values are not kept, so a resumed run asks again. */
-function freshRows(block: Block, restored?: Uint8Array): Evaluated {
-  const { points, values } = block;
-  const rows = rowsWhere(points.rows, (row) => block.isUsable(row) && !restored?.[row]);
-  // Copies even of whole blocks, since the sampler may reuse what it passed and change what it got.
-  const copy = (matrix: Matrix) => (rows ? selectRows(matrix, rows) : { ...matrix, data: matrix.data.slice() });
-  return { points: copy(points), values: copy(values) };
+function joined(blocks: Matrix[]): Matrix {
+  const filled = blocks.filter(({ rows }) => rows > 0);
+  return filled.length > 0 ? stackRows(filled) : zeros(0, 0);
 }
 
+const joinEvaluated = (parts: Evaluated[]): Evaluated => ({
+  points: joined(parts.map(({ points }) => points)),
+  values: joined(parts.map(({ values }) => values)),
+});
+
 export class Journal {
-  readonly #earlier?: Evaluated;
-  readonly #closed: Evaluated[] = [];
-  #index?: PointIndex;
-  #salvaging = false;
-  #open?: { block: Block; restored?: Uint8Array };
+  readonly #finite: Evaluated[] = [];
+  /** These values are not saved, so a resumed run asks for them again, but only once. */
+  readonly #nonFinite: Evaluated[] = [];
+  readonly #savedNonFinite?: { points: Matrix; index: PointIndex };
+  #closedRows = 0;
+  #served?: { values: Matrix; index: PointIndex };
+  #open?: { block: Block; restored?: Uint8Array; restoredRows: number };
 
-  /** `earlier` holds the evaluations of the run that this one resumes. */
-  constructor(earlier?: Evaluated) {
-    this.#earlier = earlier;
-    if (earlier) this.#closed.push(earlier);
-    this.#index = earlier && new PointIndex(earlier.points);
+  /** `earlier` holds the evaluations of the run that this one resumes, and `nonFinite` the points that it left out. */
+  constructor(earlier?: Evaluated, nonFinite?: Matrix) {
+    if (earlier) this.#finite.push(earlier);
+    this.#closedRows = earlier?.points.rows ?? 0;
+    this.#savedNonFinite = nonFinite && { points: nonFinite, index: new PointIndex(nonFinite) };
   }
 
-  /** Earlier evaluations that a faithful replay has yet to ask for. */
+  /** Saved evaluations and new ones. */
+  get evaluations(): number {
+    return this.#closedRows + (this.#open ? this.#open.block.stored - this.#open.restoredRows : 0);
+  }
+
+  /** Evaluations from before the last `rewind` that have not been asked for since. */
   get unused(): number {
-    return this.#salvaging ? 0 : (this.#index?.unclaimed ?? 0);
+    return this.#served?.index.unclaimed ?? this.#closedRows;
   }
 
-  /** Makes all the earlier evaluations available again, to a run that need not use them all. */
-  salvage(): void {
-    this.#salvaging = true;
-    this.#index = this.#earlier && new PointIndex(this.#earlier.points);
+  /** Starts a replay, to which every evaluation so far is available. */
+  rewind(): void {
+    this.close();
+    const { points, values } = joinEvaluated([...this.#finite, ...this.#nonFinite]);
+    this.#served = { values, index: new PointIndex(points) };
   }
 
   /** Fills in the rows of `block` at which an earlier evaluation was made, and follows the rest. */
   open(block: Block, { scalar }: ResultShape): void {
-    this.#open = { block };
-    if (!this.#earlier || !this.#index?.unclaimed) return;
-    const { values } = this.#earlier;
-    for (let row = 0; row < block.points.rows; row++) {
-      const found = this.#index.claim(rowOf(block.points, row));
-      if (found >= 0) block.store(row, scalar ? values.data[found] : rowOf(values, found));
+    this.close();
+    if (this.#served?.index.unclaimed) {
+      const { values, index } = this.#served;
+      for (let row = 0; row < block.points.rows; row++) {
+        const found = index.claim(rowOf(block.points, row));
+        if (found >= 0) block.store(row, scalar ? values.data[found] : rowOf(values, found));
+      }
     }
-    this.#open.restored = block.done.slice();
+    this.#open = { block, restored: block.stored > 0 ? block.done.slice() : undefined, restoredRows: block.stored };
   }
 
-  /** Ends a block that is complete. One that is not stays open, and results that come late still count. */
+  /** Whether all that a block just opened lacks are values that the saved run left out for not being finite. */
+  lacksOnlyNonFinite(block: Block, { isOutlying }: Request): boolean {
+    const listed = this.#savedNonFinite?.index;
+    // Where a saved run has no list, they are taken to be the outlying points of a block that it knows in part.
+    const wasLeftOut = (row: number) =>
+      listed ? listed.has(rowOf(block.points, row)) : block.stored > 0 && isOutlying?.(row);
+    return block.done.every((done, row) => done || wasLeftOut(row));
+  }
+
+  /** Ends the open block. Until then, results that come late still count. */
   close(): void {
-    this.#closed.push(...this.#fresh());
+    this.#finite.push(...this.#fresh(true));
+    this.#nonFinite.push(...this.#fresh(false));
+    this.#closedRows = this.evaluations;
     this.#open = undefined;
   }
 
+  /** The evaluations with finite values. */
   all(): Evaluated {
-    const parts = [...this.#closed, ...this.#fresh()].filter(({ points }) => points.rows > 0);
-    if (parts.length === 0) return { points: zeros(0, 0), values: zeros(0, 0) };
-    return {
-      points: stackRows(parts.map(({ points }) => points)),
-      values: stackRows(parts.map(({ values }) => values)),
-    };
+    return joinEvaluated([...this.#finite, ...this.#fresh(true)]);
   }
 
-  #fresh(): Evaluated[] {
-    return this.#open?.block.stored ? [freshRows(this.#open.block, this.#open.restored)] : [];
+  nonFinitePoints(): Matrix {
+    const points = joined([...this.#nonFinite, ...this.#fresh(false)].map((part) => part.points));
+    if (!this.#savedNonFinite) return points;
+    const { points: saved, index } = this.#savedNonFinite;
+    const rows = rowsWhere(points.rows, (row) => !index.has(rowOf(points, row)));
+    return joined([saved, rows ? selectRows(points, rows) : points]);
+  }
+
+  /** Rows of the open block that this run evaluated itself: those with finite values, or the others. */
+  #fresh(finite: boolean): Evaluated[] {
+    if (!this.#open || this.#open.block.stored === this.#open.restoredRows) return [];
+    const { block, restored } = this.#open;
+    if (!finite && !block.hasNonFinite) return [];
+    const { points, values, done } = block;
+    const rows = rowsWhere(points.rows, (row) => done[row] === 1 && !restored?.[row] && block.isUsable(row) === finite);
+    // Copies even of whole blocks, since the sampler may reuse what it passed and change what it got.
+    const copy = (matrix: Matrix) => (rows ? selectRows(matrix, rows) : { ...matrix, data: matrix.data.slice() });
+    return [{ points: copy(points), values: copy(values) }];
   }
 }

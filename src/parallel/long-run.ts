@@ -1,27 +1,22 @@
 // A run that can be watched, stopped, saved and resumed.
-//
-// A seed determines a run, so resuming is replaying it with the saved values served in place of the integrand. They are
-// found by their exact points, and so can never be applied to other points. A faithful replay uses them all before it
-// needs a new one. If it does not, the sampler has changed since the run was saved, and the saved design is finished.
 
 import type { Design } from '../core/draws.js';
-import { LowvarError } from '../core/errors.js';
+import { type ErrorCode, LowvarError } from '../core/errors.js';
 import type { ResultShape } from '../core/input/callbacks.js';
 import type { Law } from '../core/law.js';
 import type { Matrix } from '../core/matrix.js';
 import type { Estimate } from '../core/result.js';
 import type { Milestone, Request } from '../core/work.js';
 import type { Plan } from '../pipeline/plan.js';
-import { run } from '../pipeline/run.js';
-import { readSample } from '../pipeline/sample.js';
 import { Random } from '../random/random.js';
 import { Block } from './block.js';
 import type { Driver, Evaluator } from './driver.js';
-import { describeDensity, describeOptions, mismatch, requireSameRun } from './identity.js';
+import { describeDensity, describeOptions, digestOf, mismatch, requireSameRun } from './identity.js';
 import type { Lanes } from './integrands.js';
 import { Journal } from './journal.js';
 import { inLanes } from './pacer.js';
 import { type Progress, Tracker, tell } from './progress.js';
+import { type Attempt, attempts } from './resume.js';
 import { plainMatrix, plainSample, type Resumed, SAVED_RUN_VERSION, type SavedRun } from './saved-run.js';
 
 /** What `integrateAsync` and `expectationAsync` reject with once their options have been accepted. */
@@ -47,55 +42,45 @@ export interface Setup {
   watched: boolean;
 }
 
-/** A plan that makes the most of a saved run whose replay strayed, if that is sure to stand for the same problem. */
-function planToFinish({ sample, logDensities }: Resumed, plan: Plan): Plan | undefined {
-  const { law } = plan.problem;
-  if (law && !law.spec && !logDensities) return undefined;
-  // A run that was still in its pilots has no design. It starts again, and uses the saved values where points agree.
-  if (!sample) return plan;
-  const design = readSample(sample);
-  if (!design.factors && !design.basePoints) design.law ??= law;
-  design.diagnostics = { ...design.diagnostics, finishedSavedSample: true };
-  const source = {
-    *grow() {
-      return design;
-    },
-  };
-  const sampler = {
-    *start() {
-      return source;
-    },
-  };
-  // The design's volume already has the sign of the bounds.
-  return { ...plan, sampler, n: design.n, orientation: 1 };
+/** How an attempt fails if its sampler or method does not suit it, as when its budget is too small for them. */
+const UNSUITED: ErrorCode[] = ['TOO_FEW_POINTS', 'ZERO_WEIGHTS', 'INVALID_INPUT', 'UNSUPPORTED'];
+
+/** The user's code may be what broke the run. The evaluations are still worth having. */
+function unlessItThrows<T>(describe: () => T): T | undefined {
+  try {
+    return describe();
+  } catch {
+    return undefined;
+  }
 }
 
 export class LongRun implements Evaluator {
   readonly #setup: Setup;
   readonly #journal: Journal;
   #tracker: Tracker;
+  #attempt?: Attempt;
   #design?: Design;
 
   constructor(setup: Setup) {
     const { plan, shape, resume, options, law } = setup;
     this.#setup = setup;
     this.#tracker = new Tracker(plan.n, plan.level);
-    if (resume) requireSameRun(resume, plan.seed, describeOptions(options), law);
+    if (resume) requireSameRun(resume, plan.seed, describeOptions(options), { law, region: plan.region });
     const earlier = resume?.points && resume.values && { points: resume.points, values: resume.values };
     if (earlier) Object.assign(shape, { scalar: resume.scalar, length: earlier.values.columns });
-    this.#journal = new Journal(earlier);
+    this.#journal = new Journal(earlier, resume?.nonFinite);
   }
 
   async finish(): Promise<Estimate | Estimate[]> {
     const { driver, onProgress } = this.#setup;
     const report = (estimate?: Estimate | Estimate[]) => {
-      const progress = { evaluations: this.#tracker.evaluations, n: this.#setup.plan.n, save: () => this.#save() };
+      const progress = { evaluations: this.#journal.evaluations, n: this.#setup.plan.n, save: () => this.#save() };
       return onProgress && tell(onProgress, { ...progress, estimate });
     };
     if (onProgress) driver.pacer.beforeRest = () => this.#tracker.claimReport() && report(this.#estimate(false));
     try {
       return await driver.supervise(async () => {
-        const result = await this.#replayOrFinish();
+        const result = await this.#firstThatFits();
         await report(result);
         return result;
       });
@@ -120,22 +105,20 @@ export class LongRun implements Evaluator {
   }
 
   async evaluate(request: Request): Promise<Matrix> {
-    const { points, whole, isOutlying } = request;
+    const { points, whole } = request;
     const { plan, shape, integrand, driver, watched, onProgress } = this.#setup;
     const tracker = this.#tracker;
     // The first rows of a design may all lie in one corner. Taken in random order, any number of them stand for it.
     const order =
       whole && watched ? new Random(plan.seed + (plan.seed > 0 ? -1 : 1)).permutation(points.rows) : undefined;
     const block = new Block(request, shape, order);
-    this.#journal.open(block, shape);
-    // Non-finite values at outlying points were not saved, so a faithful replay may lack those.
-    const lacks = (done: number, row: number) => !done && !(block.stored > 0 && isOutlying?.(row));
-    if (this.#journal.unused > 0 && block.done.some(lacks)) {
-      throw mismatch(
-        'the same options now lead to other points. Either a function among them has changed, or the sampler has: resume with the release that saved the run.',
-      );
+    const journal = this.#journal;
+    journal.open(block, shape);
+    if (block.missing > 0 && !this.#fits) {
+      const isRepeat = journal.lacksOnlyNonFinite(block, request) && journal.evaluations + block.missing <= plan.n;
+      if (!isRepeat) throw mismatch('the same options now lead to other points.');
     }
-    tracker.evaluations += block.stored;
+    tracker.evaluations = journal.evaluations;
     if (whole && order) tracker.follow({ whole, values: () => block.values, subset: () => block.settledRows() });
     block.onStore = () => {
       tracker.evaluations++;
@@ -147,22 +130,51 @@ export class LongRun implements Evaluator {
       () => integrand.drain(block),
       () => block.halt(),
     );
-    if (block.missing === 0) this.#journal.close();
+    if (block.missing === 0) journal.close();
     return block.values;
   }
 
-  async #replayOrFinish(): Promise<Estimate | Estimate[]> {
+  /** Whether the attempt under way has used so many of the saved evaluations that it will stay within n. */
+  get #fits(): boolean {
+    const { n } = this.#setup.plan;
+    return this.#journal.unused <= n - (this.#attempt?.budget ?? n);
+  }
+
+  async #firstThatFits(): Promise<Estimate | Estimate[]> {
     const { plan, shape, driver, resume } = this.#setup;
-    try {
-      return await driver.run(run(plan, shape), this);
-    } catch (error) {
-      const strayed = error instanceof LowvarError && error.code === 'SAVED_RUN_MISMATCH';
-      const saved = strayed && resume && planToFinish(resume, plan);
-      if (!saved) throw error;
-      this.#journal.salvage();
-      this.#tracker = new Tracker(saved.n, plan.level);
-      return driver.run(run(saved, shape), this);
+    let failure: unknown;
+    for (const attempt of attempts(plan, shape, this.#journal, resume)) {
+      this.#journal.rewind();
+      [this.#attempt, this.#design, this.#tracker] = [attempt, undefined, new Tracker(plan.n, plan.level)];
+      try {
+        const result = await driver.run(attempt.work, this);
+        return resume ? this.#counted(result, attempt) : result;
+      } catch (error) {
+        if (!resume || !this.#callsForAnother(error, attempt)) throw error;
+        failure = error;
+      }
     }
+    throw failure;
+  }
+
+  #callsForAnother(error: unknown, attempt: Attempt): boolean {
+    if (!(error instanceof LowvarError)) return false;
+    if (error.code === 'SAVED_RUN_MISMATCH') return true;
+    return UNSUITED.includes(error.code) && (!this.#fits || this.#isRestart(attempt));
+  }
+
+  #isRestart({ kind, budget }: Attempt): boolean {
+    return kind === 'replay' && budget < this.#setup.plan.n;
+  }
+
+  /** Saved evaluations count whether or not they were used. */
+  #counted(result: Estimate | Estimate[], attempt: Attempt): Estimate | Estimate[] {
+    const count = (estimate: Estimate) => ({
+      ...estimate,
+      n: Math.max(estimate.n, this.#journal.evaluations),
+      diagnostics: { ...estimate.diagnostics, ...(this.#isRestart(attempt) && { restarted: true }) },
+    });
+    return Array.isArray(result) ? result.map(count) : count(result);
   }
 
   #estimate(latest: boolean): Estimate | Estimate[] | undefined {
@@ -170,18 +182,24 @@ export class LongRun implements Evaluator {
     return this.#setup.shape.scalar ? estimates?.[0] : estimates;
   }
 
+  #sample(): SavedRun['sample'] {
+    const { n, problem } = this.#setup.plan;
+    const design = this.#design;
+    // A surrogate is not saved. Without it a design is worth less than a fresh start with more points.
+    if (!design || (design.surrogate && n - this.#journal.evaluations > design.n)) return undefined;
+    return plainSample(design, problem.law);
+  }
+
   #save(): SavedRun {
     const { plan, shape, options, law, resume } = this.#setup;
     const { points, values } = this.#journal.all();
-    // While saved evaluations wait to be used, the saved design is the one that they belong to.
-    const sample =
-      this.#journal.unused > 0 ? resume?.sample : this.#design && plainSample(this.#design, plan.problem.law);
-    let logDensities: SavedRun['logDensities'];
-    try {
-      logDensities = describeDensity(law, points);
-    } catch {
-      // The density may be what broke the run. The evaluations are still worth having.
-    }
+    // Until an attempt fits, the saved evaluations belong to the run as it was saved.
+    const attempt = this.#fits ? this.#attempt : undefined;
+    const sample = attempt ? this.#sample() : resume?.sample;
+    const budget = attempt && this.#isRestart(attempt) ? attempt.budget : resume?.budget;
+    const listsNonFinite = this.#fits || resume?.nonFinite;
+    const logDensities = unlessItThrows(() => describeDensity(law, points));
+    const digest = unlessItThrows(() => digestOf({ law, region: plan.region }, points));
     return {
       version: SAVED_RUN_VERSION,
       seed: plan.seed,
@@ -190,6 +208,9 @@ export class LongRun implements Evaluator {
       values: plainMatrix(values),
       scalar: shape.scalar ?? false,
       ...(logDensities && { logDensities }),
+      ...(digest && { digest }),
+      ...(listsNonFinite && { nonFinite: plainMatrix(this.#journal.nonFinitePoints()) }),
+      ...(budget && { budget }),
       ...(sample && { sample }),
     };
   }

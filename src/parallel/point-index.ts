@@ -37,16 +37,28 @@ export class PointIndex {
 
   /** The first unclaimed row that equals `point`, or −1. */
   claim(point: Float64Array): number {
-    const { data, columns } = this.#points;
     const slot = this.#slotOf(point);
     for (let row = this.#heads[slot], before = -1; row >= 0; before = row, row = this.#links[row]) {
-      if (!point.every((x, j) => x === data[row * columns + j])) continue;
+      if (!this.#equals(row, point)) continue;
       if (before < 0) this.#heads[slot] = this.#links[row];
       else this.#links[before] = this.#links[row];
       this.unclaimed--;
       return row;
     }
     return -1;
+  }
+
+  /** Whether an unclaimed row equals `point`. */
+  has(point: Float64Array): boolean {
+    for (let row = this.#heads[this.#slotOf(point)]; row >= 0; row = this.#links[row]) {
+      if (this.#equals(row, point)) return true;
+    }
+    return false;
+  }
+
+  #equals(row: number, point: Float64Array): boolean {
+    const { data, columns } = this.#points;
+    return point.every((x, j) => x === data[row * columns + j]);
   }
 
   #slotOf(point: Float64Array): number {

@@ -3,9 +3,9 @@
 import type { Design } from '../core/draws.js';
 import { LowvarError } from '../core/errors.js';
 import { isRecord, readMatrix, requireSame } from '../core/input/arrays.js';
-import { boolean, type Check, integer, invalid, required } from '../core/input/options.js';
+import { boolean, type Check, finite, integer, invalid, listOf, required } from '../core/input/options.js';
 import type { Law } from '../core/law.js';
-import { type Matrix, selectEntries, selectRows } from '../core/matrix.js';
+import { type Matrix, selectEntries, selectRows, zeros } from '../core/matrix.js';
 import { SAMPLE_VERSION, type Sample } from '../pipeline/sample.js';
 
 export const SAVED_RUN_VERSION = 1;
@@ -29,12 +29,19 @@ export interface SavedRun {
   scalar: boolean;
   /** For a law of the user's own: its log density at evenly spaced rows of `points`, with null for −Infinity. */
   logDensities?: (number | null)[];
+  /** Sums over the values of bounds that are functions, or of the map of a law of the user's own that has no density. */
+  digest?: number[];
+  /** The points at which a value was not finite. They are not among `points`. */
+  nonFinite?: PlainMatrix;
+  /** For a run that had to start again: the part of `n` that the fresh start has. */
+  budget?: number;
   /** The points and weights that the run was working through, in the format of `draw`. */
   sample?: Sample;
 }
 
 /** A saved run, checked. One with no evaluations has no matrices. */
-export interface Resumed extends Omit<SavedRun, 'points' | 'values'> {
+export interface Resumed extends Omit<SavedRun, 'points' | 'values' | 'nonFinite'> {
+  nonFinite?: Matrix;
   points?: Matrix;
   values?: Matrix;
 }
@@ -71,6 +78,9 @@ export function plainSample(
   return Object.fromEntries(fields.flatMap(([key, value]) => (value === undefined ? [] : [[key, plain(value)]])));
 }
 
+const readRows: Check<Matrix | undefined> = (value, name) =>
+  isRecord(value) && value.rows === 0 ? undefined : readMatrix(value, name);
+
 export const readSavedRun: Check<Resumed> = (saved, name) => {
   if (!isRecord(saved) || saved.version === undefined) {
     throw invalid(name, saved, "a saved run: an error's saved, or the result of save() in onProgress");
@@ -81,13 +91,24 @@ export const readSavedRun: Check<Resumed> = (saved, name) => {
     throw new LowvarError('UNKNOWN_VERSION', `The saved run has format version ${version}; update lowvar to read it.`);
   }
   if (!isRecord(saved.options)) throw invalid(`${name}.options`, saved.options, 'an object');
-  const [points, values] = ['points', 'values'].map((key) =>
-    field(key, (value, label) => (isRecord(value) && value.rows === 0 ? undefined : readMatrix(value, label))),
-  );
+  const optional = <T>(key: string, check: Check<T>) => (saved[key] === undefined ? undefined : field(key, check));
+  const [points, values] = ['points', 'values'].map((key) => field(key, readRows));
   const [rows, valueRows] = [points?.rows ?? 0, values?.rows ?? 0];
   requireSame(valueRows, rows, `${name}.values has ${valueRows} rows`, `${name}.points has ${rows}`);
   const scalar = field('scalar', boolean);
   if (scalar && values) requireSame(values.columns, 1, `${name}.values has ${values.columns} columns`, 'it is scalar');
   const { options, logDensities, sample } = saved as unknown as SavedRun;
-  return { version, seed: field('seed', integer(0)), options, points, values, scalar, logDensities, sample };
+  return {
+    version,
+    seed: field('seed', integer(0)),
+    options,
+    points,
+    values,
+    scalar,
+    logDensities,
+    digest: optional('digest', listOf(finite)),
+    nonFinite: optional('nonFinite', (value, label) => readRows(value, label) ?? zeros(0, 0)),
+    budget: optional('budget', integer(2)),
+    sample,
+  };
 };

@@ -6,10 +6,10 @@ import { type Matrix, rowOf, rowRange, rowsWhere, selectRows, spreadRows, stackR
 import { mergeNotes } from '../core/result.js';
 import { evaluateIntegrand, pause, type Request, type Work } from '../core/work.js';
 import type { IntegrandAccess } from '../samplers/sampler.js';
-import { outlyingInDesign, outlyingRows } from './outlying.js';
+import { countsIn, outlyingInDesign, outlyingRows } from './outlying.js';
 import { countOutputs } from './outputs.js';
 import type { Plan } from './plan.js';
-import { countsIn, pullBack, pushForward } from './region/pull-back.js';
+import { pullBack, pushForward } from './region/pull-back.js';
 import { reviewStandIns, type StandIn, standIn } from './stand-ins.js';
 
 /** A sampler's design with the sign of the bounds and the seed. */

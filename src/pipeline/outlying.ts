@@ -33,6 +33,12 @@ function isVeryNear(x: number, [low, high]: Interval, median: number): boolean {
   return Math.min(x - low, high - x) < VERY_NEAR * width;
 }
 
+/** Whether a row of a design is to be evaluated. */
+export const countsIn =
+  ({ logWeights, factors }: Design) =>
+  (row: number) =>
+    logWeights?.[row] !== -Infinity && factors?.[row] !== 0;
+
 /** Each row's weight in the design's mean. */
 export function weightsOf({ logWeights, factors, n }: Design): Float64Array {
   const weights = logWeights ? normalizeLogWeights(logWeights) : evenWeights(n);

@@ -45,15 +45,12 @@ export const RELEASED_RUNS = {
     start: expectationAsync,
     g: ([z]) => Math.cos(z),
     truth: Math.exp(-0.5),
-    reused: 250,
     options: { distribution: normal(), n: 256, seed: 1 },
   },
   'in its pilots': {
     start: integrateAsync,
     g: ([x]) => 1e-25 * (x < 0.008),
     truth: 8e-28,
-    // Of 200 evaluations, those of the first pilot.
-    reused: 128,
     options: { bounds: [[0, 1]], n: 1000, seed: 1 },
   },
 };

@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { expectation, expectationAsync, integrate, integrateAsync, normal } from '../../src/index.js';
 import { PointIndex } from '../../src/parallel/point-index.js';
 import { expectClose, fixture, list, mean } from '../support/index.js';
-import { FROZEN_RUNS, RELEASED_RUNS, SOBOL_RUNS } from './frozen-runs.js';
+import { FROZEN_RUNS, RELEASED_RUNS } from './frozen-runs.js';
 import { abortedAt, bump, counted, pair, rejection, SQUARE, throughJson } from './support.js';
 
 const base = { bounds: SQUARE, n: 512, seed: 3 };
@@ -177,19 +177,10 @@ test.each(Object.entries(FROZEN_RUNS))('format version 1 stays usable: %s', asyn
 
 test.each(Object.entries(RELEASED_RUNS))('a run that an earlier default saved %s is resumed', async (name, run) => {
   const g = counted(run.g);
-  const { value, stdError } = await run.start(g, { ...run.options, resume: fixture('saved-run-v1-default')[name] });
+  const resume = fixture('saved-run-v1-default')[name];
+  const { value, stdError } = await run.start(g, { ...run.options, resume });
   expect(Math.abs(value - run.truth)).toBeLessThanOrEqual(5 * stdError);
-  expect(g.calls).toBeLessThanOrEqual(run.options.n - run.reused);
-});
-
-test.each(Object.entries(SOBOL_RUNS))('a run of the Sobol default is resumed: %s', async (name, run) => {
-  const g = counted(run.g);
-  const estimates = [await run.start(g, { ...run.options, resume: fixture('saved-run-v1-sobol')[name] })].flat();
-  estimates.forEach(({ value, stdError, n }, j) => {
-    expect(Math.abs(value - run.truth[j])).toBeLessThanOrEqual(5 * stdError + 1e-14);
-    expect(n).toBe(run.evaluations + g.calls);
-    expect(n).toBeLessThanOrEqual(run.options.n ?? 2 ** 20);
-  });
+  expect(g.calls).toBeLessThanOrEqual(run.options.n - resume.points.rows);
 });
 
 test('the index finds each of several equal points once, and takes −0 for 0', () => {

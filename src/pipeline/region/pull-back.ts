@@ -5,7 +5,7 @@ import { columnOf, indexRange, type Matrix, rowsWhere, selectRows, spreadRows } 
 import { mergeNotes, type Warning } from '../../core/result.js';
 import { evaluateIntegrand, type Request, type WholeDesign, type Work } from '../../core/work.js';
 import { product, sum } from '../../linalg/vectors.js';
-import { weightsOf } from '../outlying.js';
+import { countsIn, weightsOf } from '../outlying.js';
 import { finiteProduct, type Image, type Region } from './region.js';
 
 /** This share of the integral, at points with this much rounding, suggests more where doubles do not reach. */
@@ -16,12 +16,6 @@ const OUT_OF_REACH: Warning = {
   message:
     'Part of the integral lies closer to a bound or a break than doubles resolve, and it may diverge. Check that it is finite; if so, substitute so that the singular end is at 0.',
 };
-
-/** Whether a row of a design is to be evaluated. */
-export const countsIn =
-  ({ logWeights, factors }: Design) =>
-  (row: number) =>
-    logWeights?.[row] !== -Infinity && factors?.[row] !== 0;
 
 /** Applies `operation` to each value and its row's Jacobian. Zeros stay zeros. */
 function byRow(
