@@ -11,6 +11,11 @@ test.each([
   [['-x^2', 'x=0..3', '--degree', '2'], -9, 1e-10],
   [['sin(t)^2', 't=pi..-pi'], -Math.PI, 1e-3],
   [['x*y', 'x,y=0.5..1.5', '--method', 'mean', '--sampler', 'random'], 1, 0.06],
+  [['exp(-x^2 - y^2)', 'x=0..inf', 'y=0..x'], Math.PI / 8, 1e-3],
+  [['1', 'x=0..1', 'y,z=-x..x'], 4 / 3, 1e-3],
+  [['1', 'e=0..1', 'y=0..e'], Math.E, 1e-10],
+  [['y > 1/2', 'x=0..1', 'y=0..x', '--breaks', 'y=1/2', '--breaks', 'x=0.5,min(2, 3)'], 1 / 8, 1e-3],
+  [['abs(x)', 'x=-1..2', '--breaks', '-0.5,0'], 2.5, 1e-2],
   [['x*y', 'x~Normal(2, 0.5)', 'y~gamma(shape=3, rate=2)'], 3, 0.01],
   [['x*y', 'x,y~normal(mean=[0, 0], covariance=[[1, 0.5], [0.5, 1]])'], 0.5, 0.01],
   [['x', 'x~mixture([uniform(0, 2), exponential(rate=1/3)], [1, 3])'], 2.5, 0.1],
@@ -43,6 +48,17 @@ test('a module may be async, bring its own bounds, and run in workers', async ()
   expectNear(await run(module, 'x=0..1'), Math.expm1(1), 1e-3);
 });
 
+test('a module may bring a region and its breaks, which flags replace', async () => {
+  const module = scratch().write(
+    'f.mjs',
+    'export const bounds = [[0, 1], [0, ([x]) => x]], breaks = [[], [0.5]]; export default ([, y]) => +(y > 0.5);',
+  );
+  const here = await run(module);
+  expectNear(here, 1 / 8, 1e-3);
+  expect(await run(module, '--workers', '2', '--breaks', 'x2=0.5')).toEqual(here);
+  expect(await run(module, '--breaks', 'x2=0.25')).not.toEqual(here);
+});
+
 test('a faulty module is bad data', async () => {
   const { write } = scratch();
   const fails = (name, text, message) => expectFailure(['integrate', write(name, text), 'x=0..1'], 1, message);
@@ -61,7 +77,13 @@ test.each([
   [['x', 'x=0...5'], 2, /three dots/],
   [['x', 'x=0..1', 'x=0..2'], 2, /given twice/],
   [['x', 'x=0..1', 'y~normal'], 2, /every variable a range/],
-  [['x*y', 'x=0..1', 'y=0..x'], 2, /x is unknown; expected a number/],
+  [['x*y', 'y=0..x', 'x=0..1'], 2, /x is unknown; expected a number/],
+  [['x*y', 'x=0..1', 'y=0..y'], 2, /y is unknown; the variables are x\./],
+  [['x*y', 'x=0..1', 'y=0..x', '--log-density', 'x'], 2, /cannot depend on other variables/],
+  [['1', 'x=0..2', 'y=0..sqrt(1 - x)'], 1, /bounds\[1\]\[1\] returned NaN at x = \[1\./],
+  [['x*y', 'x,y=0..1', '--breaks', '0.5'], 2, /names no variable/],
+  [['x*y', 'x,y=0..1', '--breaks', 'z=0.5'], 2, /the variables are x, y/],
+  [['x', 'x=0..1', '--breaks', 'x='], 2, /expected numbers/],
   [['x', 'x~gamma(2, 1)'], 2, /gamma\(shape=2, rate=1\)/],
   [['x', 'x~normal(0, -1)'], 2, /sd/],
   [['process.exit(3)', 'x=0..1'], 2, /plain names/],

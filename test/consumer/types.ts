@@ -1,12 +1,18 @@
 // Compiled by scripts/check-install.js against the installed package's declarations.
 import {
+  type Bounds,
+  type DrawOptions,
+  draw,
   type Estimate,
   estimate,
   expectation,
+  type IntegrateOptions,
   integrate,
+  integrateAsync,
   type MethodInput,
   normal,
   quadratureRule,
+  type RegionBounds,
   type SteinOptions,
   weightedLeastSquares,
 } from 'lowvar';
@@ -23,6 +29,35 @@ export const columns: Estimate[] = quadratureRule({ points: [[1], [2]] }, 'mean'
 export const coefficients: Float64Array = weightedLeastSquares([[1], [2]], [1, 2]).coefficients;
 export const named: string = estimateColumns(await readDraws([new File([], 'a.csv')], { values: 'x' }))[0].name;
 export const typed: Estimate | Estimate[] = integrate(compileExpression('x^2', ['x']), { bounds });
+
+export const triangle: Estimate = integrate(([x, y]) => x * y, {
+  bounds: [
+    [0, 1],
+    [0, ([x]) => 1 - x],
+  ],
+  breaks: [[0.5], []],
+});
+export const later: Promise<Estimate> = integrateAsync(([x]) => x, {
+  bounds: [
+    [0, 1],
+    [([x]) => x, Infinity],
+  ],
+});
+export const drawn: number = draw({
+  bounds: [
+    [0, 1],
+    [0, ([x]) => x],
+  ],
+}).points.rows;
+export const region: IntegrateOptions<RegionBounds> = {
+  bounds: [
+    [0, 1],
+    [0, ([x]) => x],
+  ],
+};
+// Ends are numbers unless a program asks for more.
+export const width = (box: Bounds, options: IntegrateOptions, design: DrawOptions): number =>
+  box[0][1] - options.bounds[0][0] + ('bounds' in design ? design.bounds[0][0] : 0);
 
 const settings: SteinOptions = { degree: 2 };
 export const tuned: MethodInput = { type: 'stein', ...settings };
