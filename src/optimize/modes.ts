@@ -41,7 +41,7 @@ export interface ModeSearch {
 
 interface TrialPoint extends Mode {
   shell: number;
-  /** How far its level is above the highest of the known modes' parabolas. */
+  /** How far its log density is above the highest of the known modes' parabolas. */
   surprise: number;
 }
 

@@ -37,7 +37,7 @@ const CUTS = 8;
 const ZOOMS = 20;
 const LEAST_STEP = 1e-3;
 
-const levelsAt = (law: DensityLaw, points: Float64Array[]) => probeDensity(law, fromRows(points));
+const logpsAt = (law: DensityLaw, points: Float64Array[]) => probeDensity(law, fromRows(points));
 const fewOf = <T>(items: T[]) => items.filter((_, k) => k % Math.ceil(items.length / MOST_LINES) === 0);
 
 /** Closes in on the edge between two points. The way may lead through a valley, so only a very deep one ends the search. */
@@ -46,7 +46,7 @@ function bisect(law: DensityLaw, inside: Float64Array, outside: Float64Array, st
   let logp = NaN;
   for (let step = 0; step < steps && !(logp < floor - 600); step++) {
     const middle = between(inside, outside, 0.5);
-    const [found] = levelsAt(law, [middle]);
+    const [found] = logpsAt(law, [middle]);
     if (found > -Infinity) [inside, logp] = [middle, found];
     else outside = middle;
   }
@@ -57,7 +57,7 @@ function bisect(law: DensityLaw, inside: Float64Array, outside: Float64Array, st
 function hasStep(law: DensityLaw, from: Float64Array, to: Float64Array, floor: number): boolean {
   for (let zoom = 0; zoom < ZOOMS; zoom++) {
     const way = indexRange(0, CUTS + 1).map((k) => between(from, to, k / CUTS));
-    const logps = levelsAt(law, way).map((logp) => (logp > floor ? logp : NaN));
+    const logps = logpsAt(law, way).map((logp) => (logp > floor ? logp : NaN));
     const jolts = logps.subarray(3).map((last, k) => Math.abs(last - logps[k] - 3 * (logps[k + 2] - logps[k + 1])));
     if (maxOf(jolts) < LEAST_STEP + 1e-12 * Math.abs(floor)) return false;
     const k = jolts.indexOf(maxOf(jolts));
@@ -78,13 +78,13 @@ function findFace(law: DensityLaw, anchors: Float64Array[], j: number, last: num
   const [origin] = anchors;
   const declared = law.support[j][Number(span > 0)];
   const outside = REACHES.map((reach) => origin.with(j, last + reach * span)).find(
-    (point) => (declared - point[j]) * span > 0 && levelsAt(law, [point])[0] === -Infinity,
+    (point) => (declared - point[j]) * span > 0 && logpsAt(law, [point])[0] === -Infinity,
   );
   if (!outside) return undefined;
   const edge = bisect(law, origin, outside, BISECTIONS.face, floor);
   const face = roundest(edge.inside[j], edge.outside[j]);
   const past = (offset: number, growth = 1) =>
-    levelsAt(
+    logpsAt(
       law,
       anchors.map((anchor, k) => anchor.with(j, face + offset * growth ** k * span)),
     );
@@ -132,7 +132,7 @@ export function inspectEdges(given: DensityLaw, { points, logDensities, logWeigh
   const outside = [...crossings(points, logDensities), ...crossings(further, probeDensity(law, further))];
   // A pole at a face is no step.
   const { law: free, release } = unconstrained(law);
-  const lowest = maxOf(levelsAt(free, anchors.map(release))) - NEGLIGIBLE_FALL - d;
+  const lowest = maxOf(logpsAt(free, anchors.map(release))) - NEGLIGIBLE_FALL - d;
   const truncated =
     outside.some((point, k) => bisect(law, anchor(k), point, BISECTIONS.jump, floor).logp > floor) ||
     indexRange(0, MOST_LINES).some((k) =>

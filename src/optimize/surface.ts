@@ -100,7 +100,7 @@ export function bothWays(centre: Float64Array, axes: Matrix, stepOf: (axis: numb
   return points;
 }
 
-/** The slopes along the frame's axes at each point, whose levels are given. Differences are one-sided at an edge. */
+/** The slopes along the frame's axes at each point, whose log densities are given. Differences are one-sided at an edge. */
 export function* slopesAt(surface: Surface, frame: Ellipsoid, points: Matrix, logps: ArrayLike<number>): Work<Matrix> {
   if (surface.gradients) return multiply(surface.gradients(points), factorOf(frame));
   const axes = axesOf(frame);

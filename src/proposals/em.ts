@@ -68,9 +68,9 @@ function shrunk(centre: Float64Array, scale: Matrix, size: number, denoise: bool
   const squares = dot(scale.data, scale.data);
   const explained = (noise: number, change: number) => (denoise && noise > 0 ? noise / Math.max(noise, change) : 0);
   const pull = Math.max(d / (d + size), explained((trace ** 2 + squares) / size, squares - trace ** 2 / d));
-  const level = (size * (trace / d) + 1) / (size + 1);
+  const variance = (size * (trace / d) + 1) / (size + 1);
   const data = scaled(scale.data, 1 - pull);
-  for (let j = 0; j < d; j++) data[j * (d + 1)] += pull * level;
+  for (let j = 0; j < d; j++) data[j * (d + 1)] += pull * variance;
   return { centre: scaled(centre, 1 - explained(trace / size, dot(centre, centre))), scale: { ...scale, data } };
 }
 

@@ -21,28 +21,30 @@ export interface Masses {
 /** At ascending `xs`. */
 export function cdfOf(law: Law, xs: Float64Array): Float64Array {
   const [[low, high]] = law.support;
-  const levels = law.cdf?.(xs) ?? xs.map((x) => (x - low) / (high - low));
-  const bad = levels.findIndex((level, i) => !(level >= (levels[i - 1] ?? 0) - 1e-6 && level <= 1 + 1e-6));
-  if (bad < 0) return levels;
-  const found = `distribution.cdf returned ${levels[bad]} at x = ${xs[bad]}`;
+  const probabilities = law.cdf?.(xs) ?? xs.map((x) => (x - low) / (high - low));
+  const bad = probabilities.findIndex(
+    (probability, i) => !(probability >= (probabilities[i - 1] ?? 0) - 1e-6 && probability <= 1 + 1e-6),
+  );
+  if (bad < 0) return probabilities;
+  const found = `distribution.cdf returned ${probabilities[bad]} at x = ${xs[bad]}`;
   throw new LowvarError('BAD_CALLBACK_RESULT', `${found}; expected it to rise from 0 to 1.`);
 }
 
 export function lineMasses(sites: Matrix, law: Law, { scales }: Space, weights?: Float64Array): Masses {
   const { data, rows: n } = sites;
   const order = ascendingRows(sites);
-  const levelsBetween = (step: number) =>
+  const cdfBetween = (step: number) =>
     cdfOf(
       law,
       new Float64Array(Math.max(0, n - step)).map((_, i) => (data[order[i]] + data[order[i + step]]) / 2 / scales[0]),
     );
-  const boundaries = levelsBetween(1);
+  const boundaries = cdfBetween(1);
   const volumes = new Float64Array(n);
   for (let i = 0; i < n; i++) volumes[order[i]] = Math.max(0, (boundaries[i] ?? 1) - (boundaries[i - 1] ?? 0));
   if (!weights) return { volumes };
 
   // Inside a cell, the second nearest site changes halfway between the two that flank it.
-  const changes = levelsBetween(2);
+  const changes = cdfBetween(2);
   const seconds = new Float64Array(n);
   for (let i = 0; i < n; i++) {
     const volume = volumes[order[i]];

@@ -14,8 +14,8 @@ import { mapInto, type Space, spreadsOf } from './space.js';
 export interface MeasuredMasses extends Masses {
   /** 0 where the masses are exact. */
   auxiliaryPoints: number;
-  /** The standard error of Σ volumes · levels that comes from the auxiliary points. */
-  errorOf(levels: Float64Array): number;
+  /** The standard error of Σ volumes · heights that comes from the auxiliary points. */
+  errorOf(heights: Float64Array): number;
 }
 
 export interface MassRequest {
@@ -65,13 +65,14 @@ function batchesFor(sites: Matrix, space: Space, parts: number) {
   };
 }
 
-/** From the spread of several batches' counts or, with a single batch of independent points, from that of the levels. */
-function countingError(batches: Uint32Array[], size: number, volumes: Float64Array, levels: Float64Array): number {
-  const mean = dot(volumes, levels);
-  if (batches.length === 1) return norm(levels.map((level, site) => (level - mean) * Math.sqrt(volumes[site] / size)));
+/** From the spread of several batches' counts or, with a single batch of independent points, from that of the heights. */
+function countingError(batches: Uint32Array[], size: number, volumes: Float64Array, heights: Float64Array): number {
+  const mean = dot(volumes, heights);
+  if (batches.length === 1)
+    return norm(heights.map((height, site) => (height - mean) * Math.sqrt(volumes[site] / size)));
   const deviations = Float64Array.from(batches, (counts) => {
     let total = 0;
-    for (let site = 0; site < counts.length; site++) total += (counts[site] / size) * (levels[site] - mean);
+    for (let site = 0; site < counts.length; site++) total += (counts[site] / size) * (heights[site] - mean);
     return total;
   });
   return (STUDENT_WIDENING * norm(deviations)) / Math.sqrt(batches.length * (batches.length - 1));
@@ -107,7 +108,7 @@ function* countedMasses(sites: Matrix, space: Space, { weights, parts = 1 }: Mas
     volumes,
     seconds: seconds && scaled(seconds, 1 / total),
     auxiliaryPoints: total,
-    errorOf: (levels) => countingError(batches, size, volumes, levels),
+    errorOf: (heights) => countingError(batches, size, volumes, heights),
   };
 }
 

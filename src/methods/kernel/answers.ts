@@ -4,10 +4,11 @@ import type { Draws } from '../../core/draws.js';
 import { columnOf, type Matrix, selectColumns, selectEntries } from '../../core/matrix.js';
 import type { Work } from '../../core/work.js';
 import { dot, scaled } from '../../linalg/vectors.js';
+import { blend } from '../../uncertainty/allowances/kernel.js';
 import { errorBar } from '../../uncertainty/error-bar.js';
 import { type Fit, fitModel, type Memo, type Model, type Rest } from './model.js';
 import { scatter } from './nodes.js';
-import { blend, type Grid, record, type Search, type Setting, searchGrid, type Trial } from './tuning.js';
+import { type Grid, record, type Search, type Setting, searchGrid, type Trial } from './tuning.js';
 
 export interface Answer {
   value: number;

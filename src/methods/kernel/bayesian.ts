@@ -9,12 +9,12 @@ import { shiftColumns } from '../../linalg/moments.js';
 import { columnBasis } from '../../linalg/streamed.js';
 import { product } from '../../linalg/vectors.js';
 import { normalCdf } from '../../random/special.js';
+import { facesOf, reviewFaces } from '../../uncertainty/checks/singular-faces.js';
 import { mapSpecial } from '../../wasm/special.js';
 import { type Method, pointsOf } from '../method.js';
 import { KERNEL_CHECKS, type KernelOptions, kernelMethod } from './method.js';
 import { buildModel, requireNodes } from './model.js';
 import { nodesOf } from './nodes.js';
-import { facesOf, reviewFaces } from './singular-faces.js';
 import type { Space } from './space.js';
 
 export type BayesianOptions = KernelOptions;

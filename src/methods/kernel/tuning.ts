@@ -1,10 +1,9 @@
 // Choosing the length scale and the nugget for each integrand. Taking the one setting with the smallest estimated error
 // would reward luck, so the good settings are averaged and their disagreement counts as error.
 
-import { type Matrix, selectColumns } from '../../core/matrix.js';
+import { columnOf, type Matrix, selectColumns } from '../../core/matrix.js';
 import type { Work } from '../../core/work.js';
-import { sum } from '../../linalg/vectors.js';
-import { type Assessment, assess } from './assess.js';
+import { type Assessment, assess } from '../../uncertainty/allowances/kernel.js';
 import { buildModel, type Fit, fitModel, type Model } from './model.js';
 import { thinNodes } from './nodes.js';
 
@@ -47,7 +46,7 @@ const MOST_STEPS = 3;
 const CLEAR_GAIN = 1.5;
 
 export function record(search: Search | undefined, fit: Fit, output: number, model: Model, setting: Setting): Search {
-  const { terms, ...assessment } = assess(fit, output, model.nodes);
+  const { terms, ...assessment } = assess(fit.weights, columnOf(fit.residuals, output), model.nodes);
   const { variance, amplitudes } = fit.posterior;
   const trial: Trial = {
     ...setting,
@@ -116,13 +115,4 @@ export function* searchGrid(model: Model, grid: Grid, values: Matrix): Work<Sear
     });
   }
   return searches;
-}
-
-/** The average of the trials, weighted by 1/score², and its expected squared error. */
-export function blend({ trials, best }: Search): { value: number; variance: number } {
-  const weights = trials.map(({ score }) => (score > best.score ? (best.score / score) ** 2 : 1));
-  const average = (of: (trial: Trial) => number) =>
-    sum(trials.map((trial, i) => weights[i] * of(trial))) / sum(weights);
-  const value = best.value + average((trial) => trial.value - best.value);
-  return { value, variance: average((trial) => trial.variance + (trial.value - value) ** 2) };
 }

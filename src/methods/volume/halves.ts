@@ -1,17 +1,15 @@
-// The error bar of a rule that interpolates. It has no residuals, and its error is mostly bias, so the rule is rebuilt on
-// halves of the sample: their spread shows the noise, and their drift from the whole shows the bias.
+// A rule that interpolates has no residuals, and its error is mostly bias, so it is rebuilt on halves of the sample.
 
 import type { Draws, Sites } from '../../core/draws.js';
 import { asColumn, columnOf, type Matrix, selectEntries, selectRows } from '../../core/matrix.js';
 import { mergeNotes, type Notes } from '../../core/result.js';
 import { pause, type Work } from '../../core/work.js';
 import { columnMeans } from '../../linalg/moments.js';
-import { dot, norm, product, sum } from '../../linalg/vectors.js';
+import { dot, product } from '../../linalg/vectors.js';
 import { Random } from '../../random/random.js';
-import { studentQuantile } from '../../random/special.js';
 import { shareAmongRows, siteMeans, siteTotals } from '../../spatial/sites.js';
+import { halvesError, widening } from '../../uncertainty/allowances/halves.js';
 import type { HiddenError } from '../../uncertainty/allowances/line.js';
-import { independent } from '../../uncertainty/error-bar.js';
 import type { Outcome, Rule } from '../method.js';
 import { reviewCoverage, reviewDistinct } from './review.js';
 
@@ -37,15 +35,13 @@ export interface Interpolation extends Notes {
   /** The bias falls at least as fast as n to the minus this power. */
   biasRate: number;
   /** A standard error from inexact weights. */
-  errorOf?(levels: Float64Array): number;
+  errorOf?(heights: Float64Array): number;
   hiddenError: HiddenError;
   /** Weights without the rule's bias, however noisy, for where `biasRate` may not yet have set in. */
   unbiased?(halves: Half[]): Work<Float64Array>;
 }
 
 const GROUPS = 8;
-/** Two fewer than the seven splits, which gives the deviation of Student's law and so allows for their being few. */
-const NOISE_DIVISOR = 5;
 
 function parity(bits: number): number {
   return bits === 0 ? 0 : (bits & 1) ^ parity(bits >> 1);
@@ -73,11 +69,6 @@ function halvesOf(sites: Sites, draws: Draws): Int32Array[] {
   }).flat();
 }
 
-/** An error that rests on a few of the terms is poorly known. This is Student's 95% quantile for it, over the normal one. */
-function widening(terms: Float64Array): number {
-  return studentQuantile(0.975, independent(terms, Infinity).degreesOfFreedom) / 1.96;
-}
-
 export function* ruleWithHalves(rule: Interpolation, draws: Draws): Work<Rule> {
   const { method, sites, baseline = rule.weights } = rule;
   const halves: Half[] = [];
@@ -95,22 +86,18 @@ export function* ruleWithHalves(rule: Interpolation, draws: Draws): Work<Rule> {
   const outcomeOf = (values: Float64Array): Outcome => {
     const offset = rule.normalized ? columnMeans(asColumn(values), draws.weights)[0] : 0;
     const centred = values.map((value) => value - offset);
-    const levels = siteMeans(sites, centred);
-    const whole = dot(baseline, levels);
-    const drifts = halves.map((half) => dot(half.weights, selectEntries(levels, half.rows)) - whole);
-    const pairs = drifts.length / 2 || 1;
-    const extrapolated = sum(drifts) / (2 * pairs) / (2 ** rule.biasRate - 1);
-    const bias = Math.max(Math.abs(extrapolated), Math.abs(whole - dot(unbiased, levels)));
-    const gaps = new Float64Array(drifts.length / 2).map((_, pair) => (drifts[2 * pair] - drifts[2 * pair + 1]) / 2);
-    const seen = Math.hypot(bias, norm(gaps) / Math.sqrt(NOISE_DIVISOR));
+    const heights = siteMeans(sites, centred);
+    const whole = dot(baseline, heights);
+    const drifts = halves.map((half) => dot(half.weights, selectEntries(heights, half.rows)) - whole);
+    const seen = halvesError(drifts, rule.biasRate, whole - dot(unbiased, heights));
     // On the line the two are estimates of the same error.
     const error = (sites.points.columns > 1 ? Math.hypot : Math.max)(seen, rule.hiddenError(values));
     return {
       method,
-      value: offset + dot(rule.weights, levels),
+      value: offset + dot(rule.weights, heights),
       // Zero, unless the values differ between repeats of a point.
-      influence: centred.map((value, row) => weights[row] * (value - levels[sites.siteOf[row]])),
-      extraError: widening(product(rule.weights, levels)) * Math.hypot(error, rule.errorOf?.(levels) ?? 0),
+      influence: centred.map((value, row) => weights[row] * (value - heights[sites.siteOf[row]])),
+      extraError: widening(product(rule.weights, heights)) * Math.hypot(error, rule.errorOf?.(heights) ?? 0),
       interpolates: true,
       ...notes,
     };

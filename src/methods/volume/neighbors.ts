@@ -4,7 +4,7 @@ import { boolean, readOptions } from '../../core/input/options.js';
 import { type Matrix, selectRows } from '../../core/matrix.js';
 import { mergeNotes } from '../../core/result.js';
 import type { Work } from '../../core/work.js';
-import { maxAbs, sum, unitScale } from '../../linalg/vectors.js';
+import { sum } from '../../linalg/vectors.js';
 import { Random } from '../../random/random.js';
 import { leaveEachOut } from '../../spatial/left-out.js';
 import { massesOf } from '../../spatial/masses.js';
@@ -12,6 +12,7 @@ import { type TwoNearest, twoNearest } from '../../spatial/nearest.js';
 import { sitesOf, siteTotals } from '../../spatial/sites.js';
 import { CELL_CHECKS, type CellOptions, mapSample, type Space, spaceOf } from '../../spatial/space.js';
 import { hiddenErrorOf } from '../../uncertainty/allowances/cells.js';
+import { neighborInflation } from '../../uncertainty/allowances/inflation.js';
 import { type Method, pointsOf } from '../method.js';
 import { independentFolds, type PiecewiseFit, piecewiseRule } from './piecewise.js';
 import { reviewDistinct } from './review.js';
@@ -59,38 +60,6 @@ function* acrossFolds(points: Matrix, sites: Sites, space: Space, draws: Draws):
   return { first, second, fits, auxiliaryPoints: typeof space.auxiliary === 'object' ? counts[0] : sum(counts) };
 }
 
-/**
- * Two residuals are correlated only through the change that each point makes to the other's prediction, and both
- * changes happen only if each is the other's nearest neighbour. Summing their products estimates the covariances.
- * `merged` allows for repeats of one draw, which the error bar would take for independent points.
- */
-function inflationOf(sites: Sites, { first, second }: TwoNearest, draws: Draws, merged: boolean) {
-  const shares = siteTotals(sites, draws.weights);
-  const squaredShares = siteTotals(
-    sites,
-    draws.weights.map((weight) => weight * weight),
-  );
-  // A chain moves in runs, and two runs can be each other's neighbours though few of their points are.
-  const least = draws.chains ? 0.5 : 0;
-  return (values: Float64Array) => {
-    const scale = unitScale(maxAbs(values));
-    const at = (site: number) => values[sites.firstRows[site]] * scale;
-    let [bySite, byRow, products] = [0, 0, 0];
-    for (let a = 0; a < shares.length; a++) {
-      const b = first[a];
-      const square = (at(a) - at(b)) ** 2;
-      bySite += shares[a] ** 2 * square;
-      byRow += squaredShares[a] * square;
-      if (a !== b && first[b] === a) {
-        products += shares[a] * shares[b] * (at(b) - at(second[a])) * (at(a) - at(second[b]));
-      }
-    }
-    if (!(byRow > 0)) return 1;
-    // The covariances cannot exceed the variances, and are negative only by chance.
-    return (bySite + Math.min(bySite, Math.max(least * bySite, products))) / (merged ? byRow : bySite);
-  };
-}
-
 export function neighbors(options: NeighborsOptions = {}): Method {
   const { leaveOneOut = false, ...cells } = readOptions(options, { ...CELL_CHECKS, leaveOneOut: boolean }, 'neighbors');
   return {
@@ -109,7 +78,7 @@ export function neighbors(options: NeighborsOptions = {}): Method {
         method: 'neighbors',
         fits,
         sharedError: typeof space.auxiliary === 'object',
-        inflation: inflationOf(sites, found, draws, independent),
+        inflation: neighborInflation(sites, found, draws, independent),
         hiddenError: hiddenErrorOf(given, draws),
         ...mergeNotes(reviewDistinct(sites.points.rows), { diagnostics: { auxiliaryPoints } }),
       };

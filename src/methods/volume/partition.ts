@@ -10,6 +10,7 @@ import { nearestRows } from '../../spatial/nearest.js';
 import { sitesOf } from '../../spatial/sites.js';
 import { requireSupport } from '../../spatial/space.js';
 import { hiddenErrorOf } from '../../uncertainty/allowances/cells.js';
+import { partitionInflation } from '../../uncertainty/allowances/inflation.js';
 import { buildTree } from '../../wasm/spatial.js';
 import { mapSpecial } from '../../wasm/special.js';
 import { type Method, pointsOf } from '../method.js';
@@ -43,8 +44,8 @@ function onGrid(points: Matrix, law: Law, sides: number[]): Matrix {
   const placed = zeros(points.rows, sides.length);
   law.standardForm.families.forEach((family, j) => {
     const column = columnOf(standard, j);
-    const levels = family === 'hermite' ? mapSpecial('normalCdf', column) : column.map((x) => (x + 1) / 2);
-    for (let i = 0; i < levels.length; i++) placed.data[i * sides.length + j] = levels[i] * sides[j];
+    const uniforms = family === 'hermite' ? mapSpecial('normalCdf', column) : column.map((x) => (x + 1) / 2);
+    for (let i = 0; i < uniforms.length; i++) placed.data[i * sides.length + j] = uniforms[i] * sides[j];
   });
   return placed;
 }
@@ -99,9 +100,7 @@ export function partition(options: PartitionOptions = {}): Method {
       const fits: PiecewiseFit[] = [];
       for (const fold of independentFolds(draws, 'partition')) fits.push(yield* fitCells(fold, points, cells, sides));
       // A cell's mean of m points is in each of their residuals, which adds about 1/(m + 1) to their variance.
-      const perCell = distinct / fits[0].masses.length;
-      const repeats = draws.chains || draws.replicates ? 1 : n / distinct;
-      const inflation = () => repeats * (1 + 1 / (perCell + 1));
+      const inflation = () => partitionInflation(distinct, fits[0].masses.length, draws);
       const hiddenError = hiddenErrorOf(given, draws);
       const notes = mergeNotes(reviewDistinct(distinct), { diagnostics: { cells: sides } });
       return piecewiseRule({ method: 'partition', fits, inflation, hiddenError, ...notes }, draws);

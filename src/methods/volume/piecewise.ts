@@ -15,15 +15,15 @@ export interface Fold {
   held: Int32Array;
 }
 
-/** A function whose level on each piece is the mean of the `seen` rows in it. */
+/** A function whose height on each piece is the mean of the `seen` rows in it. */
 export interface PiecewiseFit extends Fold {
   seenPieces: Int32Array;
   /** The piece that predicts each `held` row. Every row is held by exactly one fit. */
   heldPieces: Int32Array;
   /** The probability of each piece. One that holds no seen row has none. */
   masses: Float64Array;
-  /** The standard error of Σ masses · levels, if the masses are not exact. */
-  errorOf?(levels: Float64Array): number;
+  /** The standard error of Σ masses · heights, if the masses are not exact. */
+  errorOf?(heights: Float64Array): number;
 }
 
 export interface PiecewiseControl extends Notes {
@@ -85,14 +85,14 @@ function outcomeOf(control: PiecewiseControl, draws: Draws, values: Float64Array
   const errors = fits.map((fit) => {
     const { seen, seenPieces, held, heldPieces, masses } = fit;
     const sizes = sizesOf(fit);
-    // Levels are measured from the plain mean, so that a large offset costs no accuracy.
-    const levels = new Float64Array(masses.length);
+    // Heights are measured from the plain mean, so that a large offset costs no accuracy.
+    const heights = new Float64Array(masses.length);
     for (let k = 0; k < seen.length; k++) {
-      levels[seenPieces[k]] += (values[seen[k]] - mean) / sizes[seenPieces[k]];
+      heights[seenPieces[k]] += (values[seen[k]] - mean) / sizes[seenPieces[k]];
     }
-    const integral = dot(masses, levels);
-    for (let k = 0; k < held.length; k++) corrected[held[k]] = values[held[k]] - levels[heldPieces[k]] + integral;
-    return shareOf(fit, draws.weights) * (fit.errorOf?.(levels) ?? 0);
+    const integral = dot(masses, heights);
+    for (let k = 0; k < held.length; k++) corrected[held[k]] = values[held[k]] - heights[heldPieces[k]] + integral;
+    return shareOf(fit, draws.weights) * (fit.errorOf?.(heights) ?? 0);
   });
   const { value, influence } = meanOutcome(corrected, draws);
   const extraError = Math.hypot(...(sharedError ? [sum(errors)] : errors), control.hiddenError(values));

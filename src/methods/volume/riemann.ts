@@ -7,13 +7,11 @@ import { type Matrix, selectEntries } from '../../core/matrix.js';
 import { mergeNotes } from '../../core/result.js';
 import { maxOf, sum } from '../../linalg/vectors.js';
 import { ascendingRows, sitesOf } from '../../spatial/sites.js';
-import { lineError } from '../../uncertainty/allowances/line.js';
+import { endlessTailError, lineError } from '../../uncertainty/allowances/line.js';
 import { type Method, pointsOf } from '../method.js';
 import { logDensitiesAt, massIsKnown } from './density.js';
 import { ruleWithHalves } from './halves.js';
 import { plausibleGap, UNCOVERED } from './review.js';
-
-const TAIL_UNCERTAINTY = 0.125;
 
 /** The mass beyond an end point over its density, if the log density goes on falling at `slope` for the whole `gap`. */
 function tailLength(slope: number, gap: number): number {
@@ -58,12 +56,10 @@ function riemannSum(points: Matrix, logDensities: Float64Array, [low, high]: Int
     order,
     below: below.map((inner) => (before + inner) / mass),
     logMass: peak + Math.log(mass),
-    // An endless tail is taken to be exponential. A heavier one holds more.
-    errorOf: (levels: Float64Array) =>
-      TAIL_UNCERTAINTY *
-      Math.hypot(
-        low === -Infinity ? (before / mass) * levels[order[0]] || 0 : 0,
-        high === Infinity ? (after / mass) * levels[order[last]] || 0 : 0,
+    errorOf: (heights: Float64Array) =>
+      endlessTailError(
+        low === -Infinity ? (before / mass) * heights[order[0]] || 0 : 0,
+        high === Infinity ? (after / mass) * heights[order[last]] || 0 : 0,
       ),
     openEnded: tails.includes(undefined),
   };

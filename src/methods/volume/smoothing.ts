@@ -13,7 +13,7 @@ import { dot, normalizeLogWeights, scaled, sum } from '../../linalg/vectors.js';
 import { volumesAround } from '../../spatial/kernel-density.js';
 import { siteMeans, sitesOf } from '../../spatial/sites.js';
 import { spreadsOf } from '../../spatial/space.js';
-import { hiddenErrorOf } from '../../uncertainty/allowances/cells.js';
+import { hiddenErrorOf, sparseError } from '../../uncertainty/allowances/cells.js';
 import { type Method, pointsOf } from '../method.js';
 import { logDensitiesAt, massIsKnown } from './density.js';
 import { ruleWithHalves } from './halves.js';
@@ -27,8 +27,6 @@ export interface KernelSmoothingOptions {
 const BANDWIDTH_FACTOR = 3;
 /** Past this share of the integral, points that are nearly alone in their window decide too much. */
 const MOST_SPARSE = 0.1;
-/** Beyond the last points lies a few times as much of the integral as at those that are nearly alone. */
-const UNSEEN_PER_SPARSE = 3;
 const MOST_MISSING_MASS = 0.15;
 
 /** In spreads. Any wider window sees the same points, so halving the sample no longer shows the bias. */
@@ -92,9 +90,8 @@ export function kernelSmoothing(options: KernelSmoothingOptions = {}): Method {
         },
         biasRate: 2 / (points.columns + 2),
         hiddenError(values: Float64Array) {
-          const levels = siteMeans(sites, values);
-          const atSparse = dot(sparse, levels) - (law ? sum(sparse) * dot(siteWeights, levels) : 0);
-          return Math.hypot(UNSEEN_PER_SPARSE * atSparse, unseen?.(values) ?? 0);
+          const beyond = sparseError(sparse, siteMeans(sites, values), law && siteWeights);
+          return Math.hypot(beyond, unseen?.(values) ?? 0);
         },
         ...mergeNotes(tooWide ? TOO_WIDE : {}, missing ? UNCOVERED : {}, {
           diagnostics: { bandwidth: Array.from(widths) },

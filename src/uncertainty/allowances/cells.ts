@@ -3,7 +3,7 @@
 import type { Draws } from '../../core/draws.js';
 import { asColumn, type Matrix, selectEntries } from '../../core/matrix.js';
 import { columnMeans } from '../../linalg/moments.js';
-import { maxOf, scaled } from '../../linalg/vectors.js';
+import { dot, maxOf, scaled, sum } from '../../linalg/vectors.js';
 import { cdfOf } from '../../spatial/exact.js';
 import { ascendingRows, boundsOf, sitesOf, siteTotals } from '../../spatial/sites.js';
 import { independent } from '../error-bar.js';
@@ -15,6 +15,8 @@ const BUCKETS = 64;
 const [LIGHT_TAIL, HEAVY_TAIL] = [0.1, 0.35];
 /** A sample in the 5% that fall furthest short lacks about this many of the points that should be its largest. */
 const MISSING_POINTS = 3;
+/** Beyond the last points lies a few times as much of the integral as at those that are nearly alone. */
+const UNSEEN_PER_SPARSE = 3;
 
 /** What the missing points would have added, by a Pareto fit to the longer tail of the values. */
 function missingPeak(values: Float64Array, weights: Float64Array): number {
@@ -49,6 +51,14 @@ function largestJump(values: Float64Array, weights: Float64Array): number {
     previous = bucket;
   }
   return largest;
+}
+
+/**
+ * For kernel smoothing. `sparse` is the weight that each site holds while nearly alone in its window. A rule whose weights
+ * are normalised gives them all, since only departures from its mean then count.
+ */
+export function sparseError(sparse: Float64Array, heights: Float64Array, normalized?: Float64Array): number {
+  return UNSEEN_PER_SPARSE * (dot(sparse, heights) - (normalized ? sum(sparse) * dot(normalized, heights) : 0));
 }
 
 export function hiddenErrorOf(points: Matrix, { law, weights }: Draws): HiddenError {

@@ -13,12 +13,12 @@ export interface Convergence {
 /** Φ⁻¹((rank − 3/8)/(n + 1/4)) for each row, where ties share their average rank. */
 function normalScores({ values, rows }: Sorted): Float64Array {
   const n = values.length;
-  const levels = new Float64Array(n);
+  const probabilities = new Float64Array(n);
   for (let first = 0, end = 1; first < n; first = end++) {
     while (end < n && values[end] === values[first]) end++;
-    for (let k = first; k < end; k++) levels[rows[k]] = ((first + 1 + end) / 2 - 3 / 8) / (n + 1 / 4);
+    for (let k = first; k < end; k++) probabilities[rows[k]] = ((first + 1 + end) / 2 - 3 / 8) / (n + 1 / 4);
   }
-  return mapSpecial('normalQuantile', levels);
+  return mapSpecial('normalQuantile', probabilities);
 }
 
 /** The distances from the median, which turn a difference in spread into one in location. The largest are at the ends. */

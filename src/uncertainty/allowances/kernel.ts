@@ -1,10 +1,13 @@
 // How wrong a kernel estimate may be, judged from held-out residuals e. Leaving out a group of nodes moves the estimate
 // by exactly Σ weight · e over the group, so these terms are a jackknife that refits, at no cost.
 
-import { columnOf } from '../../core/matrix.js';
 import { dot, product, sum } from '../../linalg/vectors.js';
-import type { Fit } from './model.js';
-import type { Nodes } from './nodes.js';
+
+/** The plain weights of the nodes and, where nodes depend on each other, where each group of them ends. */
+interface Groups {
+  shares: Float64Array;
+  ends?: number[];
+}
 
 export interface Assessment {
   /** The expected squared error. */
@@ -15,10 +18,10 @@ export interface Assessment {
   terms: Float64Array;
 }
 
-/** (t / z)² ≈ 1 + DOUBT / df for Student's and the normal 95% quantiles, at the few degrees of freedom that matter. */
-const DOUBT = 8;
+/** (t / z)² ≈ 1 + STUDENT_EXCESS / df for Student's and the normal 95% quantiles, at the few degrees of freedom that matter. */
+const STUDENT_EXCESS = 8;
 
-function groupTotals(terms: Float64Array, { ends }: Nodes): Float64Array {
+function groupTotals(terms: Float64Array, { ends }: Groups): Float64Array {
   return ends ? Float64Array.from(ends, (end, g) => sum(terms.subarray(ends[g - 1] ?? 0, end))) : terms;
 }
 
@@ -27,9 +30,8 @@ function groupTotals(terms: Float64Array, { ends }: Nodes): Float64Array {
  * which shrinks as points are added, so it shows in the sum of the terms and in the mean residual. The square of a sum
  * already holds the variance of its terms, so the measures are rivals, and the largest counts.
  */
-export function assess(fit: Fit, output: number, nodes: Nodes): Assessment {
-  const residuals = columnOf(fit.residuals, output);
-  const terms = product(fit.weights, residuals);
+export function assess(weights: Float64Array, residuals: Float64Array, nodes: Groups): Assessment {
+  const terms = product(weights, residuals);
   const totals = groupTotals(terms, nodes);
   const squares = product(totals, totals);
   const jackknife = sum(squares);
@@ -37,5 +39,16 @@ export function assess(fit: Fit, output: number, nodes: Nodes): Assessment {
   const variance = Math.max(jackknife, sum(totals) ** 2, dot(plain, plain), sum(plain) ** 2);
   // Satterthwaite's degrees of freedom, inverted.
   const concentration = jackknife > 1e-140 ? (dot(squares, squares) / jackknife ** 2 - 1 / totals.length) / 2 : 0;
-  return { variance, score: variance * (1 + DOUBT * concentration), terms };
+  return { variance, score: variance * (1 + STUDENT_EXCESS * concentration), terms };
+}
+
+type Trial = Omit<Assessment, 'terms'> & { value: number };
+
+/** The average of the trials, weighted by 1/score², and its expected squared error. */
+export function blend({ trials, best }: { trials: Trial[]; best: Trial }): { value: number; variance: number } {
+  const weights = trials.map(({ score }) => (score > best.score ? (best.score / score) ** 2 : 1));
+  const average = (of: (trial: Trial) => number) =>
+    sum(trials.map((trial, i) => weights[i] * of(trial))) / sum(weights);
+  const value = best.value + average((trial) => trial.value - best.value);
+  return { value, variance: average((trial) => trial.variance + (trial.value - value) ** 2) };
 }
