@@ -2,8 +2,9 @@
 import { indexRange, joinVectors, type Matrix, selectEntries } from '../core/matrix.js';
 import type { Work } from '../core/work.js';
 import { AdaptiveSampler } from '../proposals/adaptive-sampler.js';
+import type { Proposal } from '../proposals/components.js';
 import type { Random } from '../random/random.js';
-import type { Elite, Proposal } from './regions.js';
+import type { Elite } from './regions.js';
 import type { Scorer } from './search.js';
 
 export class ElitePoints {

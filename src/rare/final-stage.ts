@@ -4,11 +4,12 @@ import { indexRange, rowOf, selectRows } from '../core/matrix.js';
 import { effectiveSize, maxOf, normalizeLogWeights, sum } from '../linalg/vectors.js';
 import { logRatios } from '../linalg/weights.js';
 import { prepare } from '../pipeline/prepare.js';
+import { mapOf, type Proposal } from '../proposals/components.js';
 import type { Random } from '../random/random.js';
 import { sobolPoints } from '../random/sobol.js';
 import { plainMean } from '../uncertainty/contributions.js';
 import { errorBar, reachOf } from '../uncertainty/error-bar.js';
-import { isotropic, type Proposal } from './regions.js';
+import { isotropic } from './regions.js';
 import type { Scorer } from './search.js';
 
 const REPLICATES = 16;
@@ -36,6 +37,7 @@ export function sampleFinal(
 ): Tally {
   const d = scorer.dimension;
   const standard = isotropic(new Float64Array(d));
+  const map = mapOf(proposal ?? standard);
   const tally: Tally = {
     scores: new Float64Array(n),
     logRatios: new Float64Array(n).fill(-Infinity),
@@ -48,8 +50,8 @@ export function sampleFinal(
     const [size, seed] = [Math.ceil((n - r) / count), random.drawSeed()];
     tally.replicates.fill(r, first, first + size);
     for (let start = 0; start < size; start += blockRows) {
-      const uniforms = sobolPoints(Math.min(blockRows, size - start), d, { seed, start });
-      const points = (proposal ?? standard).fromUniform.apply(uniforms);
+      const uniforms = sobolPoints(Math.min(blockRows, size - start), map.dimension, { seed, start });
+      const points = map.apply(uniforms);
       const scores = scorer.at(points);
       tally.scores.set(scores, first + start);
       const rows = indexRange(0, points.rows).filter((i) => scores[i] > floor);

@@ -5,11 +5,12 @@ import { rowRange } from '../core/matrix.js';
 import type { Work } from '../core/work.js';
 import { mixtureLaw } from '../distributions/mixture.js';
 import { logSumExp } from '../linalg/weights.js';
+import type { Component, Proposal } from '../proposals/components.js';
 import type { Random } from '../random/random.js';
 import { normalQuantile } from '../random/special.js';
 import { ElitePoints } from './elite-points.js';
 import { bestShares, overAnchors, overRegions } from './proposals.js';
-import { type Elite, fitRegion, fitRegions, isotropic, type Proposal, type Region } from './regions.js';
+import { type Elite, fitRegion, fitRegions, isotropic } from './regions.js';
 import { type Scorer, searchRegions } from './search.js';
 
 export interface AdaptedProposal {
@@ -34,15 +35,16 @@ const LEAST_LOG_MASS = -600;
 /** The search has to assume some distance when no level has reached the event: that of a probability of 1e-12. */
 const UNKNOWN_DISTANCE = 7;
 
+/** Stages of n/20 points, with a fifth of them as the elite, would give bars a fifth wider and twice the warnings. */
 function stageSizes(n: number, d: number): { stage: number; elite: number } {
   const stage = Math.floor(Math.min(Math.max(n / 32, Math.min(Math.max(60, 20 * d), n / 14), 20), 2000 + 100 * d));
   return { stage, elite: Math.ceil(Math.max(8, 0.1 * stage, Math.min(0.3 * stage, 6 * d))) };
 }
 
 /** A law for each region, and one for the whole event. */
-type Fit = [regions: Region[], whole: Region[]];
+type Fit = [regions: Component[], whole: Component[]];
 
-const centresOf = (fit?: Fit) => fit?.[0].map(({ centre }) => centre) ?? [];
+const centresOf = (fit?: Fit) => fit?.[0].map(({ mean }) => mean) ?? [];
 const fitOf = (elite: Elite, known: Float64Array[]): Fit => [fitRegions(elite, known), [fitRegion(elite)]];
 
 /** The fit's two laws, and laws at the anchors if there are any. */
@@ -50,9 +52,6 @@ function kindsOf(fit: Fit | undefined, anchors: Float64Array[]): Proposal[] {
   const fitted = fit?.map(overRegions) ?? [];
   return anchors.length > 0 ? [...fitted, overAnchors(anchors)] : fitted;
 }
-
-/** Of the two laws of a fit, while the level is still rising. */
-const RISING_SHARES = [0.85, 0.15];
 
 /** Raises the sample's level until it reaches the threshold, stalls, or has used its share of the calls. */
 function* raiseLevels(sample: ElitePoints, scorer: Scorer, n: number) {
@@ -70,7 +69,7 @@ function* raiseLevels(sample: ElitePoints, scorer: Scorer, n: number) {
         levels.push(level);
         const elite = sample.above(level);
         fit = fitOf(elite, centresOf(fit));
-        proposal = mixtureLaw(kindsOf(fit, []), RISING_SHARES);
+        proposal = overRegions(fit[0]);
         logMass = logSumExp(elite.logWeights);
       }
       const isStuck = stalls > 3 || logMass < LEAST_LOG_MASS || scorer.spent + size > LEVELS * n;

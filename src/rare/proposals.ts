@@ -1,18 +1,11 @@
 // Three kinds of proposal, each good where another fails, and the proportions in which to blend them.
 import { mixtureLaw } from '../distributions/mixture.js';
 import { addInto, dot, evenWeights, normalizeLogWeights, scaled, sum } from '../linalg/vectors.js';
-import { type Elite, isotropic, type Proposal, type Region } from './regions.js';
+import { type Component, lawOf, type Proposal } from '../proposals/components.js';
+import { safeguarded } from '../proposals/defensive.js';
+import { type Elite, isotropic } from './regions.js';
 
-/** This share is spread equally, so that a region that was underrated gets the points to correct that. */
-const EVENNESS = 0.3;
-
-export function overRegions(regions: Region[]): Proposal {
-  const shares = regions.map(({ share }) => (1 - EVENNESS) * share + EVENNESS / regions.length);
-  return mixtureLaw(
-    regions.flatMap(({ fitted, wide }) => [fitted, wide]),
-    shares.flatMap((share) => [3 * share, share]),
-  );
-}
+export const overRegions = (regions: Component[]): Proposal => lawOf(safeguarded(regions));
 
 /** Unit normal laws at the anchors, with equal weights. */
 export function overAnchors(anchors: Float64Array[]): Proposal {

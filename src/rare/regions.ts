@@ -3,26 +3,17 @@
 
 import { asColumn, asRow, indexRange, type Matrix, rowOf, selectEntries, selectRows } from '../core/matrix.js';
 import { normalLaw } from '../distributions/elliptical.js';
+import { cholesky } from '../linalg/cholesky.js';
 import { columnMeans, shiftColumns } from '../linalg/moments.js';
 import { dot, effectiveSize, maxOf, norm, scaled, sum } from '../linalg/vectors.js';
 import { logSumExp, temperedWeights } from '../linalg/weights.js';
+import { type Component, type Proposal, sphere } from '../proposals/components.js';
 import { multiply } from '../wasm/linalg.js';
-
-export type Proposal = ReturnType<typeof normalLaw>;
 
 /** Points of the event, with the logarithms of their importance weights. */
 export interface Elite {
   points: Matrix;
   logWeights: Float64Array;
-}
-
-export interface Region {
-  centre: Float64Array;
-  /** Its share of the event's probability. */
-  share: number;
-  fitted: Proposal;
-  /** Wider than the standard normal law in all directions, which bounds the weights and reaches nearby regions. */
-  wide: Proposal;
 }
 
 export function isotropic(centre: Float64Array, variance = 1): Proposal {
@@ -31,7 +22,10 @@ export function isotropic(centre: Float64Array, variance = 1): Proposal {
 
 const THRESHOLDS = [1, 2, 3, 4];
 
-/** The mean of `size` points, its small coordinates cut by the non-negative garrote with the least estimated risk. */
+/**
+ * The mean of `size` points, its small coordinates cut by the non-negative garrote with the least estimated risk. Without
+ * it, the bar for an event in 1 of 100 inputs is about 1.8 times as wide.
+ */
 function denoised(mean: Float64Array, size: number): Float64Array {
   // Stein's unbiased estimate of the risk, in units of the noise.
   const risks = THRESHOLDS.map((t) =>
@@ -59,27 +53,32 @@ function padded(variance: number, size: number): number {
   return variance >= 1 ? variance : Math.max(1e-12, Math.min(1, variance * (1.5 + 10 / size)));
 }
 
-/** The fitted law has one variance along the way from the origin to its centre, and another across it. */
-export function fitRegion(elite: Elite, rows = indexRange(0, elite.points.rows)): Region {
+/**
+ * The fitted law has one variance along the way from the origin to its centre, and another across it. Its weight is its
+ * share of the event. The full shapes of `fitMixture` give bars 14% wider, and `fitSparseMixture` half as many warnings again.
+ */
+export function fitRegion(elite: Elite, rows = indexRange(0, elite.points.rows)): Component {
   const { members, weights, size, centre } = centreOf(elite, rows);
   const d = centre.length;
-  const share = Math.exp(logSumExp(selectEntries(elite.logWeights, rows)) - logSumExp(elite.logWeights));
+  const weight = Math.exp(logSumExp(selectEntries(elite.logWeights, rows)) - logSumExp(elite.logWeights));
   const radius = norm(centre);
   const direction = scaled(centre, radius > 0.5 ? 1 / radius : 0);
   const residuals = shiftColumns(members, centre);
   let [along, total] = [0, 0];
-  for (const [i, weight] of weights.entries()) {
+  for (const [i, share] of weights.entries()) {
     const row = rowOf(residuals, i);
-    along += weight * dot(row, direction) ** 2;
-    total += weight * dot(row, row);
+    along += share * dot(row, direction) ** 2;
+    total += share * dot(row, row);
   }
   const free = radius > 0.5 ? d - 1 : d;
   const measured = (total - along) / free;
+  // With a variance of 1 across it always, errors are 60% larger.
   const across = Math.abs(measured - 1) > 2.5 * Math.sqrt(2 / (free * size)) ? padded(measured, size) : 1;
   const change = padded(along, size) - across;
   const covariance = multiply(asColumn(scaled(direction, change)), asRow(direction));
   for (let j = 0; j < d; j++) covariance.data[j * (d + 1)] += across;
-  return { centre, share, fitted: normalLaw(centre, covariance), wide: isotropic(centre, Math.max(1 + 4 / d, across)) };
+  const lower = cholesky(covariance);
+  return lower ? { mean: centre, factor: lower.data, weight, df: Infinity } : sphere(centre, 1, weight);
 }
 
 export const MOST_REGIONS = 64;
@@ -118,22 +117,19 @@ function cover(elite: Elite, known: Float64Array[]): Float64Array[] {
   return centres;
 }
 
-/** The rows nearest to each centre. Of two centres closer than a standard deviation or two, the later is dropped. */
+/** The rows nearest to each centre. */
 function partition({ points }: Elite, centres: Float64Array[]): number[][] {
-  const apart = (a: Float64Array, b: Float64Array) => norm(a.map((x, j) => x - b[j])) > 1.5;
-  const kept = centres.filter((centre, k) => centres.slice(0, k).every((earlier) => apart(centre, earlier)));
-  const halves = kept.map((centre) => dot(centre, centre) / 2);
-  const groups = kept.map((): number[] => []);
+  const halves = centres.map((centre) => dot(centre, centre) / 2);
+  const groups = centres.map((): number[] => []);
   for (let i = 0; i < points.rows; i++) {
     const row = rowOf(points, i);
-    const nearness = kept.map((centre, k) => dot(row, centre) - halves[k]);
+    const nearness = centres.map((centre, k) => dot(row, centre) - halves[k]);
     groups[nearness.indexOf(maxOf(nearness))]?.push(i);
   }
   return groups.filter((rows) => rows.length >= FEWEST_MEMBERS);
 }
 
-export function fitRegions(elite: Elite, known: Float64Array[]): Region[] {
-  const centres = partition(elite, cover(elite, known)).map((rows) => centreOf(elite, rows).centre);
-  const groups = partition(elite, centres);
+export function fitRegions(elite: Elite, known: Float64Array[]): Component[] {
+  const groups = partition(elite, cover(elite, known));
   return groups.length < 2 ? [fitRegion(elite)] : groups.map((rows) => fitRegion(elite, rows));
 }

@@ -60,9 +60,7 @@ class Puller {
     const scores = this.scorer.at(fromRows([...shifted, point]), true);
     const gradient = scores.slice(0, d).map((score) => score - scores[d]);
     const aim = scaled(gradient, norm(point) / norm(gradient));
-    if (!aim.every(Number.isFinite)) return undefined;
-    const turned = [1, 0.5].map((share) => between(point, aim, share)).find((z) => this.inEvent(z));
-    return turned && this.#slide(turned, new Float64Array(d));
+    return aim.every(Number.isFinite) && this.inEvent(aim) ? this.#slide(aim, new Float64Array(d)) : undefined;
   }
 
   /** For corners and flat scores, where the gradient is no guide. */
@@ -81,9 +79,7 @@ class Puller {
     for (let step = 0; step < 4 && norm(point) > near; step++) {
       const next = this.#alongGradient(point);
       if (!next) return this.#oneAtATime(point);
-      const gain = norm(point) - norm(next);
       point = next;
-      if (gain < 0.2) break;
     }
     return point;
   }
@@ -115,8 +111,6 @@ export interface Findings {
   unexplored: number;
 }
 
-/** The spread of the wide law, as multiples of the event's distance. The wider hits more, the narrower nearer. */
-const SPREADS = [1.2, 0.7];
 /** A flat region is hit by about one wide point in ten, and a corner by one in a hundred. */
 const QUIET = { unsure: 30, done: 400 };
 
@@ -139,7 +133,7 @@ export function searchRegions(
   for (let quiet = 0; quiet < QUIET.done && anchors.length < MOST_REGIONS && puller.affords(8); attempt++, quiet++) {
     // Known regions get an anchor too, in case their fit is poor, but new ones have the first call on the budget.
     const avoided = attempt < QUIET.unsure || attempt % 2 === 0 ? [...known, ...anchors] : anchors;
-    const spread = Math.max(1.5, distance * SPREADS[(attempt >> 1) % SPREADS.length]);
+    const spread = Math.max(1.5, distance);
     const point = widePoint(spread, 1.5 * distance + 2, avoided, scorer.dimension, random);
     if (!(puller.inEvent(point) && isNew(point, anchors))) continue;
     const anchor = puller.pull(point, distance + 1);
