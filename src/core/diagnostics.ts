@@ -29,6 +29,12 @@ interface SamplerFacts {
   strata?: number;
   /** Points that guided the sampler and are no part of the sample. */
   pilotPoints?: number;
+  /** The interpolant that was built as a control variate. Its nodes count among `pilotPoints`. */
+  surrogate?: 'piecewise' | 'sparse' | 'tensorTrain';
+  /** Of a piecewise interpolant. */
+  pieces?: number;
+  /** Evaluations spent on an interpolant that was given up, since the integrand is noisy or rough. */
+  abandonedNodes?: number;
   /** The default's change of variables. */
   map?: 'scale' | 'faces' | 'peaks' | 'tails';
   /** Calls of the user's log density and gradient, and log densities spent on differences. */

@@ -1,7 +1,7 @@
 // The two views of a sample inside the pipeline: what a sampler produced, and what a method sees.
 import type { Law } from './law.js';
 import type { Matrix } from './matrix.js';
-import type { Notes } from './result.js';
+import type { Notes, SurrogateKind } from './result.js';
 
 /** How the points depend on each other. With none of these they are independent. At most one is present. */
 export interface Structure {
@@ -30,6 +30,9 @@ export interface TailProbes {
   stretch: number;
 }
 
+/** True leaves it to the sampler whether to build a surrogate. Anything else demands one. */
+export type SurrogateWish = boolean | 'any' | SurrogateKind;
+
 /** An interpolant of factor · g with a known mean, to serve as a control variate. No point of the design shaped it. */
 export interface SurrogateControl {
   /** A row for each point of the design, and a column for each output. */
@@ -37,6 +40,8 @@ export interface SurrogateControl {
   means: Float64Array;
   /** For each output, a standard error that the residuals cannot show. */
   extraErrors: Float64Array;
+  /** It was tested in the law's tails, and `extraErrors` hold what that showed. */
+  sawTails?: boolean;
 }
 
 /**

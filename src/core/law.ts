@@ -7,6 +7,12 @@ export type Interval = [low: number, high: number];
 
 export type PolynomialFamily = 'legendre' | 'hermite';
 
+/** A standard law on the line, by the name of its orthogonal polynomials: uniform, normal, gamma or beta. */
+export type Marginal =
+  | { family: PolynomialFamily }
+  | { family: 'laguerre'; shape: number }
+  | { family: 'jacobi'; alpha: number; beta: number };
+
 /** What a law needs of a random number generator. */
 export interface Variates {
   /** Strictly between 0 and 1. */
@@ -46,6 +52,8 @@ export interface Law {
   /** Maps points uniform in the open unit cube of `dimension` coordinates to draws from the law. */
   fromUniform?: {
     dimension: number;
+    /** For each coordinate of the cube, the law whose quantile makes the map smooth. Uniform if absent. */
+    marginals?: Marginal[];
     /** It may overwrite `uniforms` if they are `spare`. */
     apply(uniforms: Matrix, spare?: boolean): Matrix;
   };

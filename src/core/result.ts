@@ -28,6 +28,7 @@ export type MethodName =
   | 'mean'
   | 'controls'
   | 'polynomial'
+  | 'surrogate'
   | 'stein'
   | 'functional'
   | 'bayesian'
@@ -37,6 +38,8 @@ export type MethodName =
   | 'riemann'
   | 'kernelSmoothing'
   | 'raoBlackwell';
+
+export type SurrogateKind = 'piecewise' | 'sparse' | 'tensorTrain';
 
 export interface Estimate {
   value: number;

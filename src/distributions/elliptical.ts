@@ -73,7 +73,11 @@ export function normalLaw(mean: Float64Array, covariance: Spread): EllipticalLaw
   const ellipsoid = { mean, factor: factorize(covariance, 'normal.covariance') };
   return {
     ...ellipticalParts(ellipsoid, covariance, Infinity),
-    ...transformed(mean.length, (uniforms) => color(ellipsoid, mapEntries('normalQuantile', uniforms))),
+    ...transformed(
+      mean.length,
+      (uniforms) => color(ellipsoid, mapEntries('normalQuantile', uniforms)),
+      Array.from(mean, () => ({ family: 'hermite' })),
+    ),
     standardForm: { families: Array.from(mean, () => 'hermite'), apply: (points) => whiten(ellipsoid, points) },
   };
 }

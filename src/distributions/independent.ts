@@ -2,6 +2,7 @@ import type { Law } from '../core/law.js';
 import { indexRange, joinColumns, joinVectors, type Matrix, rowOf, selectColumns, zeros } from '../core/matrix.js';
 import { addInto, sum } from '../linalg/vectors.js';
 import { fromAll, totalCalls } from './parts.js';
+import { marginalsOf } from './transform.js';
 
 function splitColumns(matrix: Matrix, widths: number[]): Matrix[] {
   let end = 0;
@@ -64,6 +65,7 @@ export function independentLaw(laws: Law[]): Law {
     draw: draws && ((random, n) => joinColumns(draws.map((draw) => draw(random, n)))),
     fromUniform: maps && {
       dimension: sum(maps.map((map) => map.dimension)),
+      marginals: maps.flatMap(marginalsOf),
       apply: sideBySide(
         maps.map((map) => map.apply),
         maps.map((map) => map.dimension),

@@ -1,4 +1,4 @@
-import type { Law, PolynomialFamily, Variates } from '../core/law.js';
+import type { Law, Marginal, PolynomialFamily, Variates } from '../core/law.js';
 import { asColumn, type Matrix } from '../core/matrix.js';
 import { mapSpecial, type SpecialFunction } from '../wasm/special.js';
 import { clampInside } from './support.js';
@@ -15,8 +15,16 @@ export function mapEntries(name: SpecialFunction, matrix: Matrix): Matrix {
 export function transformed(
   dimension: number,
   apply: (uniforms: Matrix, spare?: boolean) => Matrix,
+  marginals?: Marginal[],
 ): Required<Pick<Law, 'fromUniform' | 'draw'>> {
-  return { fromUniform: { dimension, apply }, draw: (random, n) => apply(uniformPoints(random, n, dimension), true) };
+  return {
+    fromUniform: { dimension, marginals, apply },
+    draw: (random, n) => apply(uniformPoints(random, n, dimension), true),
+  };
+}
+
+export function marginalsOf({ dimension, marginals }: { dimension: number; marginals?: Marginal[] }): Marginal[] {
+  return marginals ?? new Array(dimension).fill({ family: 'legendre' });
 }
 
 /** The standard form of a continuous law on the line, whose CDF makes it uniform. */

@@ -1,7 +1,7 @@
 // Laws on a half-line or an interval. `independent` joins them into several dimensions.
 import { LowvarError } from '../core/errors.js';
 import { finite, numberWhere, positive, readOptions, required } from '../core/input/options.js';
-import type { Interval, Law } from '../core/law.js';
+import type { Interval, Law, Marginal } from '../core/law.js';
 import { asColumn } from '../core/matrix.js';
 import { scaled } from '../linalg/vectors.js';
 import { logGamma } from '../random/special.js';
@@ -23,9 +23,10 @@ interface Formulas {
   score(x: number): number;
   cdf: Batch;
   quantile: Batch;
+  marginal: Marginal;
 }
 
-function univariateLaw({ support, mean, variance, logDensity, score, cdf, quantile }: Formulas): Law {
+function univariateLaw({ support, mean, variance, logDensity, score, cdf, quantile, marginal }: Formulas): Law {
   const [low, high] = support;
   const [below, within] = cdf(Float64Array.from(interior(support)));
   // Where much of the mass rounds to an end, the CDF of a draw is not uniform, and polynomials in it are biased.
@@ -40,7 +41,7 @@ function univariateLaw({ support, mean, variance, logDensity, score, cdf, quanti
     moments: Number.isFinite(variance) ? { mean: Float64Array.of(mean), covariance: column(variance) } : undefined,
     logDensities: ({ data }) => data.map((x) => (x >= low && x <= high && x < Infinity ? logDensity(x) : -Infinity)),
     gradients: ({ data }) => asColumn(data.map(score)),
-    ...transformed(1, ({ data }) => asColumn(clampInside(quantile(data), support))),
+    ...transformed(1, ({ data }) => asColumn(clampInside(quantile(data), support)), [marginal]),
     cdf,
     // On a half-line x is a smooth function of its normal score, but a singular one of its CDF.
     standardForm: isResolved ? throughCdf(cdf, high === Infinity ? 'hermite' : 'legendre') : undefined,
@@ -76,6 +77,7 @@ export function lognormal(options?: LognormalOptions): BuiltInDistribution<'logn
         'exp',
         mapSpecial('normalQuantile', ps).map((z) => mu + sigma * z),
       ),
+    marginal: { family: 'hermite' },
   });
   law.standardForm = { families: ['hermite'], apply: ({ data }) => asColumn(standardize(data)) };
   return publish({ type: 'lognormal', dimension: 1, mu, sigma }, law);
@@ -91,6 +93,7 @@ function gammaLaw(shape: number, scale: number): Law {
     score: (x) => powerScore(shape - 1, x) - 1 / scale,
     cdf: (xs) => mapSpecial('gammaCdf', scaled(xs, 1 / scale), shape),
     quantile: (ps) => scaled(mapSpecial('gammaQuantile', ps, shape), scale),
+    marginal: { family: 'laguerre', shape },
   });
 }
 
@@ -144,6 +147,7 @@ export function beta(options: BetaOptions): BuiltInDistribution<'beta'> {
     score: (x) => powerScore(a - 1, x) - powerScore(b - 1, 1 - x),
     cdf: (xs) => mapSpecial('betaCdf', xs, a, b),
     quantile: (ps) => mapSpecial('betaQuantile', ps, a, b),
+    marginal: { family: 'jacobi', alpha: a, beta: b },
   });
   return publish({ type: 'beta', dimension: 1, alpha: a, beta: b }, law);
 }

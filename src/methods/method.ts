@@ -1,6 +1,6 @@
 // The contract between a method and the pipeline.
 
-import type { Draws } from '../core/draws.js';
+import type { Draws, SurrogateWish } from '../core/draws.js';
 import { required } from '../core/input/options.js';
 import type { Matrix } from '../core/matrix.js';
 import type { Notes } from '../core/result.js';
@@ -16,6 +16,8 @@ export interface Outcome extends Contributions, Notes {
   averaged?: Float64Array;
   /** The method interpolates: it has no residuals, and as the points need not follow the law, the mean is no check. */
   interpolates?: boolean;
+  /** The sampler has checked the residuals, and the values themselves do not bear on the error. */
+  isReviewed?: boolean;
 }
 
 /** Weights that do not depend on the integrand. */
@@ -35,7 +37,7 @@ export type Method = (
   /** It does as well on plain importance ratios as on self-normalised weights. */
   takesRatios?: boolean;
   /** It uses the surrogate that a sampler may build as a control variate. */
-  takesSurrogate?: boolean;
+  takesSurrogate?: SurrogateWish;
   /** Refuses sizes that cannot work, so that a run fails before it spends any evaluations. */
   checkSize?(n: number, dimension: number): void;
 };

@@ -60,16 +60,16 @@ export function* conclude(
       outcome.interpolates ? {} : reviewOrder(column, mean.influence, draws),
       copies && { diagnostics: { distinctPoints: draws.n } },
       reviewChains(outcome.averaged ?? column, draws),
-      reviewValues(outcome.averaged ?? column, draws),
+      outcome.isReviewed ? {} : reviewValues(outcome.averaged ?? column, draws),
       // A fit that leaves almost nothing has caught the tail too.
-      varianceReduction < 1e8
+      varianceReduction < 1e8 && !(outcome.isReviewed && !draws.nets)
         ? reviewTail(mean.influence, (outcome.interpolates ? mean : outcome).influence, draws)
         : {},
       outcome,
       { diagnostics: { degreesOfFreedom: bar.degreesOfFreedom, varianceReduction } },
       allowance > 0 ? { diagnostics: { tailAllowance: allowance * Math.abs(volume) } } : {},
     );
-    const trusted = notes.warnings.length === 0 && !outcome.averaged && !outcome.interpolates;
+    const trusted = notes.warnings.length === 0 && !outcome.averaged && !outcome.interpolates && !outcome.isReviewed;
     if (trusted && contradictsMean(outcome.value - mean.value, plain, Math.hypot(error, 1e3 * rounding), draws)) {
       const message = `The estimate is too far from the plain mean, ${mean.value * volume}, for both to be right. Check what the method takes on trust (the distribution, gradients or means of controls), or use a simpler one.`;
       notes.warnings.push({ code: 'UNRELIABLE_FIT', message });

@@ -31,6 +31,7 @@ export function* startSampling(plan: Plan, integrand?: IntegrandAccess): Work<So
     takesSurrogate: plan.method.takesSurrogate,
   });
   return {
+    paced: source.paced,
     *grow(total) {
       return stamped(yield* source.grow(total), plan);
     },
@@ -55,11 +56,11 @@ function* refine(plan: Plan, shape: ResultShape): Work<Estimate[]> {
   const { tolerance, method, level, seed } = plan;
   const ledger = new Ledger(plan, shape);
   const source = yield* startSampling(plan, ledger);
-  for (let total = tolerance ? FIRST_ROUND : plan.n; ; total *= 2) {
+  for (let total = tolerance && !source.paced ? FIRST_ROUND : plan.n; ; total *= 2) {
     // A sampler may have spent more than a round on pilots. A round must add at least half as many points again.
     if (total < 1.5 * ledger.spent && total < plan.n) continue;
-    const last = total >= plan.n;
     const { design, values } = yield* ledger.complete(yield* source.grow(Math.min(total, plan.n)));
+    const last = source.paced ? ledger.spent >= plan.n || !tolerance : total >= plan.n;
     if (tolerance) requireToleranceFits(tolerance, values.columns);
     let estimates: Estimate[];
     try {

@@ -1,6 +1,6 @@
 // The contract between a sampler and the pipeline.
 
-import type { Design } from '../core/draws.js';
+import type { Design, SurrogateWish } from '../core/draws.js';
 import type { Interval, Law } from '../core/law.js';
 import type { Matrix } from '../core/matrix.js';
 import type { Work } from '../core/work.js';
@@ -46,10 +46,12 @@ export interface Run {
   /** The method needs weighted points that stand for the law, so importance ratios should be self-normalised. */
   wantsWeights?: boolean;
   /** The method would use `Design.surrogate`. */
-  takesSurrogate?: boolean;
+  takesSurrogate?: SurrogateWish;
 }
 
 export interface Source {
+  /** With a tolerance it picks the size of each round itself, so `total` is always the whole budget. */
+  paced?: boolean;
   /**
    * The whole design after spending `total` of the budget (never more), pilots included. Rows from earlier calls keep
    * their places, points and factors, though their weights may change, unless they were discarded. `diagnostics.sampler` names the sampler.
