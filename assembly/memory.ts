@@ -4,6 +4,11 @@ export function at(array: usize, index: i32): usize {
   return array + ((<usize>index) << 3);
 }
 
+/** One function at eight points. */
+export function octet(array: usize, index: i32): usize {
+  return array + ((<usize>index) << 6);
+}
+
 export function get(array: usize, index: i32): f64 {
   return load<f64>(at(array, index));
 }

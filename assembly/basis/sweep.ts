@@ -1,12 +1,7 @@
 // One fused pass of a polynomial fit over eight points at a time: terms, residuals and their inner products. It costs
 // O(terms) a point, where a Gram matrix costs O(terms²).
-import { at, get, getInt } from '../memory';
+import { at, get, getInt, octet } from '../memory';
 import { loadPair } from './entries';
-
-/** One function at eight points. */
-function octet(array: usize, index: i32): usize {
-  return array + ((<usize>index) << 6);
-}
 
 function accumulate(pair: usize, a: v128, b: v128, c: v128, d: v128): void {
   v128.store(pair, f64x2.add(v128.load(pair), f64x2.add(f64x2.add(a, b), f64x2.add(c, d))));

@@ -40,8 +40,6 @@ export interface SurrogateControl {
   means: Float64Array;
   /** For each output, a standard error that the residuals cannot show. */
   extraErrors: Float64Array;
-  /** It was tested in the law's tails, and `extraErrors` hold what that showed. */
-  sawTails?: boolean;
 }
 
 /**

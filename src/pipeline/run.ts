@@ -7,7 +7,7 @@ import type { Estimate } from '../core/result.js';
 import { pause, type Work } from '../core/work.js';
 import { applyMethod } from '../methods/method.js';
 import { Random } from '../random/random.js';
-import type { IntegrandAccess, Source } from '../samplers/sampler.js';
+import { demandsSurrogate, FIRST_ROUND, type IntegrandAccess, type Source } from '../samplers/sampler.js';
 import { conclude, requireTwoPoints } from './conclude.js';
 import { Ledger, stamped } from './ledger.js';
 import { countOutputs } from './outputs.js';
@@ -15,11 +15,14 @@ import type { Plan } from './plan.js';
 import { prepare } from './prepare.js';
 import { allowedError, isSettled, requireToleranceFits, toleranceWarnings } from './tolerance.js';
 
-const FIRST_ROUND = 512;
-
 /** Starts the plan's sampler. Its designs carry the seed, the sign of the bounds and the cost in calls of the target. */
 export function* startSampling(plan: Plan, integrand?: IntegrandAccess): Work<Source> {
   const { problem, tolerance } = plan;
+  if (demandsSurrogate(plan.method) && !plan.sampler.buildsSurrogate?.(problem)) {
+    const message =
+      "The method 'surrogate' needs the sampler 'auto', and bounds or a distribution with a map from the unit cube.";
+    throw new LowvarError('UNSUPPORTED', message);
+  }
   const source = yield* plan.sampler.start({
     problem,
     budget: plan.n,

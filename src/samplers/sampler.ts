@@ -49,6 +49,11 @@ export interface Run {
   takesSurrogate?: SurrogateWish;
 }
 
+export const demandsSurrogate = ({ takesSurrogate }: Pick<Run, 'takesSurrogate'>) => typeof takesSurrogate === 'string';
+
+/** With a tolerance, the total of the first round. */
+export const FIRST_ROUND = 512;
+
 export interface Source {
   /** With a tolerance it picks the size of each round itself, so `total` is always the whole budget. */
   paced?: boolean;
@@ -61,5 +66,7 @@ export interface Source {
 
 /** A sampler with its options read. */
 export interface Sampler {
+  /** Whether it can give this problem a `Design.surrogate`. */
+  buildsSurrogate?(problem: Problem): boolean;
   start(run: Run): Work<Source>;
 }

@@ -2,15 +2,17 @@
 
 import type { Draws } from '../../core/draws.js';
 import { type ErrorCode, LowvarError } from '../../core/errors.js';
-import { readOptions } from '../../core/input/options.js';
-import { columnOf, type Matrix, selectColumns } from '../../core/matrix.js';
+import { boolean, readOptions } from '../../core/input/options.js';
+import { columnOf, indexRange, type Matrix, selectColumns } from '../../core/matrix.js';
 import { mergeNotes, type Warning } from '../../core/result.js';
 import type { Work } from '../../core/work.js';
 import { rhatOf } from '../../uncertainty/checks/convergence.js';
 import { reviewWeights } from '../../uncertainty/checks/review.js';
 import { reviewScores } from '../../uncertainty/checks/trust.js';
+import { errorBar } from '../../uncertainty/error-bar.js';
 import { applyMethod, type Method, type Outcome } from '../method.js';
 import { steinInputs } from '../stein-inputs.js';
+import { surrogateOutcome } from '../surrogate.js';
 import { type Ladder, laddersFor } from './candidates.js';
 import { CLEAR_GAIN, Contest } from './contest.js';
 import { replicatedPolynomial } from './replicated.js';
@@ -83,8 +85,30 @@ function* fit(draws: Draws, values: Matrix): Work<Outcome[]> {
   });
 }
 
+/** The surrogate's outcome for each output, unless controls that are fitted to the same points do better. */
+function* fitWithSurrogate(draws: Draws, values: Matrix): Work<Outcome[]> {
+  const control = draws.surrogate;
+  if (!control) return yield* fit(draws, values);
+  const outcomes = indexRange(0, values.columns).map((j) => surrogateOutcome(control, draws, values, j));
+  if (!draws.nets) return outcomes;
+  const errorOf = (outcome: Outcome) => errorBar(outcome, draws).stdError;
+  const open = indexRange(0, values.columns).filter(
+    (j) => errorOf(outcomes[j]) > Number.EPSILON * Math.abs(outcomes[j].value),
+  );
+  if (open.length === 0) return outcomes;
+  for (const [i, rival] of (yield* fit(draws, selectColumns(values, open))).entries()) {
+    if (errorOf(rival) < errorOf(outcomes[open[i]])) outcomes[open[i]] = rival;
+  }
+  return outcomes;
+}
+
+export interface AutoOptions {
+  /** Whether the default sampler may build an interpolant as a control variate. Default true. */
+  surrogate?: boolean;
+}
+
 /** The best of what the sample allows. */
-export function auto(options: object = {}): Method {
-  readOptions(options, {}, 'auto');
-  return { fit, takesRatios: true };
+export function auto(options: AutoOptions = {}): Method {
+  const { surrogate = true } = readOptions(options, { surrogate: boolean }, 'auto');
+  return { fit: fitWithSurrogate, takesRatios: true, takesSurrogate: surrogate };
 }

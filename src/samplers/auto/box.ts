@@ -1,36 +1,35 @@
-// The default for a box, and for a distribution that can be sampled: Sobol replicates, whose first points serve as a
-// pilot. They stay in the sample unless they call for a change of variables: a new centre and scale for infinite axes,
-// a warp for singular faces, a mixture for narrow peaks, or a wider law for tails that a fit does not foresee.
+// Sobol replicates, whose first points serve as a pilot. They stay in the sample unless they call for a surrogate or a
+// change of variables: a new centre and scale for infinite axes, a warp for singular faces, a mixture for narrow peaks,
+// or a wider law for tails that a fit does not foresee.
 import type { Design, TailProbes } from '../../core/draws.js';
 import { columnOf, type Matrix } from '../../core/matrix.js';
 import { mergeNotes, type Notes } from '../../core/result.js';
 import type { Work } from '../../core/work.js';
 import { sphere } from '../../proposals/components.js';
-import { type Domain, domainOf, isFiniteBox, onCube, unitFrame, weightedValues } from '../points/domain.js';
+import { type Domain, domainOf, isFiniteBox, unitFrame, weightedValues } from '../points/domain.js';
 import { designBuilder } from '../points/point-set.js';
-import { random } from '../points/random.js';
 import { type Layout, replicatedPoints, wholeNets } from '../points/replicates.js';
-import { sobol } from '../points/sobol.js';
-import type { IntegrandAccess, Run, Sampler, Source } from '../sampler.js';
-import { confirmsPole, diagnose, isConcentrated, type Pilot, quantileOf } from './box/diagnose.js';
+import type { IntegrandAccess, Run, Source } from '../sampler.js';
+import { confirmsPole, diagnose, type Findings, isConcentrated, type Pilot, quantileOf } from './box/diagnose.js';
 import { betterFrame, vanishesFarOut } from './box/frame.js';
 import { findPeaks, weightedNets } from './box/peaks.js';
 import { hitPatternOf, PilotStages } from './box/pilot-stages.js';
+import { findSurrogate } from './box/surrogate/find.js';
+import { residualSource } from './box/surrogate/residuals.js';
 import { probeTails, straysInTails } from './box/tail-probes.js';
 import { OUT_OF_REACH, resolutionWarnings, steeper, warped } from './box/warp.js';
 
-const FEWEST_TO_ADAPT = 128;
 const SMALLEST_PILOT = 64;
 const LARGEST_PILOT = 16_384;
 /** A run with a tolerance may need few points, whatever its cap. */
 const INCREMENTAL_PILOT = 256;
 const MOST_SEARCH_POINTS = 32_768;
+/** The share of a run that may go to a surrogate which is then given up, and half as much again after a warp. */
+const TRIAL_SHARE = 1 / 8;
 const MOST_FRAMES = 6;
 const MOST_WARPS = 4;
 /** Beyond this a pilot cannot fit a mixture. */
 const MOST_PEAK_DIMENSIONS = 32;
-/** Each kind of tail probe gets an eighth of the pilot's size, but at least these numbers and at most `most`. */
-const PROBES = { alongRays: 16, stretched: 48, most: 256 };
 /** A normal law twice as wide keeps two thirds of its points' worth in each dimension. */
 const WIDENED = { width: 2, dimensions: 4 };
 
@@ -43,11 +42,13 @@ interface Attempt {
 
 const powerOfTwoBelow = (x: number) => 2 ** Math.floor(Math.log2(x));
 
-class BoxPlanner {
+export class BoxPlanner {
   /** Of every pilot but the first. */
   readonly #size: number;
   #pilots?: PilotStages;
   #searched = false;
+  /** Evaluations spent on surrogates that were given up. */
+  #abandoned: number;
   #tailProbes?: TailProbes;
 
   constructor(
@@ -55,6 +56,7 @@ class BoxPlanner {
     private readonly integrand: IntegrandAccess,
     private readonly first: Domain,
   ) {
+    this.#abandoned = integrand.spent;
     const wanted = Math.min(run.budget / 32, run.incremental ? INCREMENTAL_PILOT : 1024);
     this.#size = powerOfTwoBelow(
       Math.max(
@@ -71,8 +73,9 @@ class BoxPlanner {
   }
 
   *#attempt(domain: Domain, size = this.#size): Work<Attempt> {
-    // A few tail probes should not halve the size of every net.
-    const layout: Layout = (total, sizes) => wholeNets(total, sizes, this.#tailProbes ? 1 / 2 : 0);
+    // A few tail probes or abandoned nodes should not halve the size of every net.
+    const layout: Layout = (total, sizes) =>
+      wholeNets(total, sizes, this.#abandoned ? 1 : this.#tailProbes ? 1 / 2 : 0);
     const nets = replicatedPoints(domain.dimension, this.run.random, layout);
     const build = designBuilder('sobol', domain);
     const first = nets.extend(size);
@@ -150,14 +153,7 @@ class BoxPlanner {
   /** Probes the tails of a normal law, and where they hold a surprise, samples them if there are few dimensions. */
   *#lookAtTails(attempt: Attempt): Work<Source | undefined> {
     const { domain, pilot } = attempt;
-    if (!domain.law.standardForm?.families.includes('hermite')) return undefined;
-    const { budget, random } = this.run;
-    const share = Math.min(PROBES.most, pilot.design.n / 8);
-    const probes = yield* probeTails(domain, pilot, this.integrand, {
-      alongRays: Math.max(PROBES.alongRays, share),
-      stretched: Math.max(Math.min(PROBES.stretched, budget >> 4), share),
-      seed: random.fork().drawSeed(),
-    });
+    const probes = yield* probeTails(domain, pilot, this.integrand, this.run);
     const canWiden = probes && domain.dimension <= WIDENED.dimensions && this.#hasRoom(0);
     if (canWiden && (yield* straysInTails(pilot, probes))) {
       const wide = [sphere(new Float64Array(domain.dimension), WIDENED.width)];
@@ -165,6 +161,16 @@ class BoxPlanner {
       return this.#source(nets, 0, { diagnostics: { map: 'tails' } });
     }
     this.#tailProbes = probes;
+    return undefined;
+  }
+
+  *#trySurrogate({ domain, pilot }: Attempt, findings: Findings, trialShare: number): Work<Source | undefined> {
+    const { run, integrand } = this;
+    if (!run.takesSurrogate) return undefined;
+    const before = integrand.spent;
+    const surrogate = yield* findSurrogate(run, integrand, { domain, pilot, findings, trialShare });
+    if (surrogate) return residualSource(run, integrand, domain, surrogate);
+    this.#abandoned += integrand.spent - before;
     return undefined;
   }
 
@@ -177,6 +183,8 @@ class BoxPlanner {
     let attempt = framed;
     let powers: number[] = new Array(2 * first.domain.dimension).fill(1);
     let findings = yield* diagnose(attempt.pilot, powers);
+    const unwarped = yield* this.#trySurrogate(attempt, findings, TRIAL_SHARE);
+    if (unwarped) return unwarped;
     for (let warps = 0; findings.faces.length > 0 && warps < MOST_WARPS; warps++) {
       // The pilot of the last warp is kept, so it needs no room of its own.
       if (!this.#hasRoom(0) || this.#size > budget / 2) break;
@@ -189,6 +197,12 @@ class BoxPlanner {
       attempt = next;
       findings = yield* diagnose(attempt.pilot, powers);
     }
+
+    const afterWarp =
+      attempt !== framed &&
+      findings.faces.length === 0 &&
+      (yield* this.#trySurrogate(attempt, findings, TRIAL_SHARE / 2));
+    if (afterWarp) return afterWarp;
 
     const canFitPeaks = () => first.domain.dimension <= MOST_PEAK_DIMENSIONS && this.#hasRoom(2);
     const peaked = canFitPeaks() ? [...new Set([...findings.peaked, ...(yield* this.#faintPeaks(framed))])] : [];
@@ -213,7 +227,11 @@ class BoxPlanner {
 
   #source(extend: Attempt['extend'], kept: number, notes: Notes): Source {
     const pilotPoints = this.integrand.spent - kept;
-    const diagnostics = { sampler: 'sobol', ...(pilotPoints > 0 && { pilotPoints }) };
+    const diagnostics = {
+      sampler: 'sobol',
+      ...(pilotPoints > 0 && { pilotPoints }),
+      ...(this.#abandoned > 0 && { abandonedNodes: this.#abandoned }),
+    };
     const tailProbes = this.#tailProbes;
     return {
       *grow(total) {
@@ -223,17 +241,3 @@ class BoxPlanner {
     };
   }
 }
-
-export const boxSampler: Sampler = {
-  start(run) {
-    const { problem, integrand, wantsWeights, budget } = run;
-    if (problem.law && !problem.law.fromUniform) return random().start(run);
-    // A method that the user chose gets the points that it expects: those of the problem's own law.
-    if (!integrand || wantsWeights || budget < FEWEST_TO_ADAPT) return sobol().start(run);
-    const domain = domainOf(problem, 'auto');
-    const { standardForm, gradients, support } = domain.law;
-    // A law with neither polynomials of its own nor Stein's identity borrows the polynomials of the cube.
-    const hasControls = standardForm || (gradients && support.flat().every((end) => !Number.isFinite(end)));
-    return new BoxPlanner(run, integrand, hasControls ? domain : onCube(domain)).start();
-  },
-};

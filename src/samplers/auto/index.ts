@@ -1,16 +1,21 @@
 import { readOptions } from '../../core/input/options.js';
 import { hasDensity } from '../../distributions/pointwise.js';
-import type { Sampler } from '../sampler.js';
-import { boxSampler } from './box.js';
+import { random } from '../points/random.js';
+import type { Problem, Sampler } from '../sampler.js';
+import { cubeSource } from './cube.js';
 import { targetSource } from './target.js';
+
+const isImageOfCube = ({ law }: Problem) => !law || law.fromUniform !== undefined;
 
 /** The sampler that suits the problem. */
 export function auto(options: object = {}): Sampler {
   readOptions(options, {}, 'auto');
   return {
+    buildsSurrogate: isImageOfCube,
     start(run) {
       const { law } = run.problem;
-      return law && !law.draw && hasDensity(law) ? targetSource(law, run) : boxSampler.start(run);
+      if (law && !law.draw && hasDensity(law)) return targetSource(law, run);
+      return isImageOfCube(run.problem) ? cubeSource(run) : random().start(run);
     },
   };
 }

@@ -144,6 +144,24 @@ export function onCube(domain: Domain): Domain {
   return { ...domain, law: unitCubeLaw(domain.dimension), place };
 }
 
+/** Where the domain's map reaches `places[j]` along each axis j, by bisection to the last bit. */
+export function uniformsAt({ place, dimension }: Domain, places: number[][]): number[][] {
+  const rows = Math.max(...places.map(({ length }) => length));
+  const uniforms = { ...zeros(rows, dimension), data: new Float64Array(rows * dimension).fill(0.5) };
+  for (let step = 0.25; rows > 0 && step > Number.EPSILON / 8; step /= 2) {
+    const { points } = place(uniforms);
+    uniforms.data = uniforms.data.map((u, k) => {
+      const [i, j] = [Math.floor(k / dimension), k % dimension];
+      const wanted = places[j]?.[i];
+      return wanted === undefined ? u : u + step * Math.sign(wanted - points.data[i * points.columns + j]);
+    });
+  }
+  // Breaks too far out to be told from a face, or from each other, are dropped.
+  return places.map((own, j) =>
+    [...new Set(own.map((_, i) => uniforms.data[i * dimension + j]))].filter((u) => u * (1 - u) > Number.EPSILON),
+  );
+}
+
 export function joinPlaced(blocks: Placed[]): Placed {
   const [{ basePoints, factors, relativeErrors }] = blocks;
   return {

@@ -73,7 +73,7 @@ function appendLabels(earlier: Int32Array, counts: Float64Array, first: number):
 }
 
 /** The boxes are cut to suit their counts, so all points weigh the same for any n. Growth adds a new set of boxes. */
-function proportional(dimension: number, random: Random, wanted = Infinity): PointSet {
+export function proportionalStrata(dimension: number, random: Random, wanted = Infinity): PointSet {
   let strata: Int32Array = new Int32Array(0);
   return {
     extend(total) {
@@ -137,5 +137,5 @@ export function stratified(options: StratifiedOptions = {}): Sampler {
   const checks = { strata: integer(1), allocation: oneOf('proportional', 'optimal') };
   const { strata, allocation } = readOptions(options, checks, 'stratified');
   if (allocation === 'optimal') return { start: (run) => optimal(run, strata) };
-  return cubeSampler('stratified', (dimension, random) => proportional(dimension, random, strata));
+  return cubeSampler('stratified', (dimension, random) => proportionalStrata(dimension, random, strata));
 }

@@ -12,10 +12,12 @@ import { normalQuantile } from '../../../random/special.js';
 import { correctColumns } from '../../../surrogates/polynomial/correct.js';
 import { plainMean } from '../../../uncertainty/contributions.js';
 import type { Domain } from '../../points/domain.js';
-import type { IntegrandAccess } from '../../sampler.js';
+import type { IntegrandAccess, Run } from '../../sampler.js';
 import type { Pilot } from './diagnose.js';
 import { inCube } from './pilot-stages.js';
 
+/** Each kind of probe gets an eighth of the pilot's size, but at least these numbers and at most `most`. */
+const PROBES = { alongRays: 16, stretched: 48, most: 256 };
 /** The places along each ray, in standard deviations: from where 1 point in 300 lies to where doubles end, at 1e-14. */
 const STEP = 0.7;
 const DISTANCES = Array.from({ length: 8 }, (_, k) => 2.7 + k * STEP);
@@ -43,26 +45,45 @@ function raysOf({ uniforms, values }: Pilot, outputs: number[], axes: number[]):
   return [...towardsValues, ...alongAxes];
 }
 
-/** Spends at most `alongRays` + `stretched` evaluations. Undefined if the integrand refuses them. */
+function sizesOf({ design }: Pilot, budget: number) {
+  const share = Math.min(PROBES.most, design.n / 8);
+  return {
+    alongRays: Math.max(PROBES.alongRays, share),
+    stretched: Math.max(Math.min(PROBES.stretched, budget >> 4), share),
+  };
+}
+
+/** The most that `probeTails` spends. */
+export function probeCount({ law }: Domain, pilot: Pilot, budget: number): number {
+  const { alongRays, stretched } = sizesOf(pilot, budget);
+  return law.standardForm?.families.includes('hermite') ? alongRays + stretched : 0;
+}
+
+/** Undefined if the law has no normal tails, or the integrand refuses the points. */
 export function* probeTails(
   domain: Domain,
   pilot: Pilot,
   integrand: IntegrandAccess,
-  { alongRays, stretched, seed }: { alongRays: number; stretched: number; seed: number },
-): Work<TailProbes | undefined> {
+  { budget, random }: Run,
+): Work<(TailProbes & { uniforms: Matrix }) | undefined> {
   const families = domain.law.standardForm?.families ?? [];
   const axes = Array.from(families.keys()).filter((j) => families[j] === 'hermite');
+  if (axes.length === 0) return undefined;
+  const { alongRays, stretched } = sizesOf(pilot, budget);
+  const seed = random.fork().drawSeed();
   const count = Math.floor(alongRays / DISTANCES.length);
   const outputs = indexRange(0, Math.min(pilot.values.columns, Math.ceil(count / 4)));
   const rays = raysOf(pilot, outputs, axes).slice(0, count);
   const wide = mapEntries('normalQuantile', sobolPoints(stretched, domain.dimension, { seed }));
   wide.data = wide.data.map((z, k) => (families[k % wide.columns] === 'hermite' ? clamped(STRETCH * z) : z));
   const z = stackRows([...rays.flatMap((ray) => DISTANCES.map((distance) => asRow(scaled(ray, distance)))), wide]);
-  const { points } = domain.place(...inCube(z));
+  const [uniforms, complements] = inCube(z);
+  const { points } = domain.place(uniforms, complements);
   const own = DISTANCES.map((distance) => (STEP * Math.exp((-distance * distance) / 2)) / Math.sqrt(2 * Math.PI));
   try {
     return {
       points,
+      uniforms,
       masses: Float64Array.from(rays.flatMap(() => own)),
       stretch: STRETCH,
       values: yield* integrand.probe(points),

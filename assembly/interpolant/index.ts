@@ -1,0 +1,2 @@
+export { sparseInterpolant } from './sparse';
+export { tensorTrain } from './tensor-train';

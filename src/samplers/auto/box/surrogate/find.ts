@@ -1,0 +1,129 @@
+// A surrogate on the cube: an interpolant that beats the polynomial controls of the pilot, judged at the pilot's points.
+import {
+  asColumn,
+  columnOf,
+  difference,
+  indexRange,
+  joinColumns,
+  type Matrix,
+  rowRange,
+} from '../../../../core/matrix.js';
+import type { SurrogateKind } from '../../../../core/result.js';
+import type { Work } from '../../../../core/work.js';
+import { norm, sum } from '../../../../linalg/vectors.js';
+import { type Interpolant, ROUNDING } from '../../../../surrogates/grid/grid.js';
+import { race } from '../../../../surrogates/grid/race.js';
+import type { Axis } from '../../../../surrogates/leja/axis.js';
+import { probedError } from '../../../../uncertainty/allowances/unseen-tails.js';
+import type { Domain } from '../../../points/domain.js';
+import { demandsSurrogate, type IntegrandAccess, type Run } from '../../../sampler.js';
+import type { Findings, Pilot } from '../diagnose.js';
+import { probeCount, probeTails } from '../tail-probes.js';
+import { rivalOf } from './rival.js';
+import { interpolatorsOn, startGrid } from './start.js';
+
+/** An interpolant of factor · g on the unit cube. */
+export interface CubeSurrogate {
+  name: SurrogateKind;
+  means: Float64Array;
+  extraErrors: Float64Array;
+  at(uniforms: Matrix): Matrix;
+}
+
+/** The share of the budget that is kept for residuals, and their least number: enough to be worth 30 once weighted. */
+const RESIDUAL_SHARE = 1 / 8;
+const FEWEST_RESIDUALS = 48;
+/** With a tolerance, residuals are first taken at this many points. */
+export const FIRST_RESIDUALS = 128;
+/** Each residual costs as many operations as there are nodes and outputs. */
+const MOST_NODES = 32_768;
+const MOST_OUTPUTS = 64;
+const MOST_DIMENSIONS = 128;
+/** A trial with fewer nodes than this for each dimension shows no rate of convergence. */
+const FEWEST_NODES_AN_AXIS = 6;
+/** The race judges on this many of the pilot's points, unless a few of them hold its variation. */
+const HELD_OUT = 256;
+/** A plateau holds more than this share of the pilot. */
+const PLATEAU = 1 / 32;
+
+/** An analytic function that is not constant has no ties, so they show a plateau, and a jump or a kink at its edge. */
+function hasPlateau(values: Float64Array): boolean {
+  const sorted = values.toSorted();
+  const span = 1 + Math.floor(PLATEAU * sorted.length);
+  return sorted[0] !== sorted[sorted.length - 1] && sorted.some((value, i) => value === sorted[i + span]);
+}
+
+function suitsSurrogate({ raw, uniforms }: Pilot, { problem }: Run): boolean {
+  if (raw.columns > MOST_OUTPUTS || uniforms.columns > MOST_DIMENSIONS) return false;
+  return problem.breaks !== undefined || !indexRange(0, raw.columns).some((j) => hasPlateau(columnOf(raw, j)));
+}
+
+function spreadOf(values: Float64Array): number {
+  const mean = sum(values) / values.length;
+  return norm(values.map((value) => value - mean)) / Math.sqrt(values.length);
+}
+
+const placesOf = (axes: Axis[], uniforms: Matrix): Matrix =>
+  axes.every((axis) => axis.sequence.family === 'legendre')
+    ? uniforms
+    : joinColumns(axes.map((axis, j) => asColumn(axis.sequence.formulas.quantile(columnOf(uniforms, j)))));
+
+interface Setting {
+  domain: Domain;
+  pilot: Pilot;
+  findings: Findings;
+  /** The share of the run that may be spent on nodes with nothing to show for them. */
+  trialShare: number;
+}
+
+/** Undefined if no interpolant promises a smaller error than the rest of the budget would give without one. */
+export function* findSurrogate(
+  run: Run,
+  integrand: IntegrandAccess,
+  { domain, pilot, findings, trialShare }: Setting,
+): Work<CubeSurrogate | undefined> {
+  const isDemanded = demandsSurrogate(run);
+  if (!isDemanded && !suitsSurrogate(pilot, run)) return undefined;
+  const { sizes, goals, errors, open, horizon } = yield* rivalOf(run, pilot, findings);
+  if (open.length === 0) return undefined;
+  const left = run.budget - integrand.spent - probeCount(domain, pilot, run.budget);
+  const mostNodes = Math.min(MOST_NODES, left - Math.max(FEWEST_RESIDUALS, Math.ceil(RESIDUAL_SHARE * run.budget)));
+  const trial = isDemanded ? mostNodes : Math.min(mostNodes, trialShare * Math.min(horizon, MOST_NODES));
+  if (trial < (isDemanded ? 1 : FEWEST_NODES_AN_AXIS) * domain.dimension) return undefined;
+  const grid = yield* startGrid(run, integrand, { domain, sizes, faces: findings.faces, trial });
+  if (!grid) return undefined;
+
+  const places = placesOf(grid.axes, pilot.uniforms);
+  const spreadsOf = ({ at }: Interpolant, rows: number) => {
+    const residuals = difference(rowRange(pilot.values, 0, rows), at(rowRange(places, 0, rows)));
+    return sizes.map((_, j) => spreadOf(columnOf(residuals, j)));
+  };
+  const overRival = (own: ArrayLike<number>) => Math.max(...open.map((j) => own[j] / errors[j]));
+  const heldOut = findings.peaked.length > 0 ? places.rows : Math.min(places.rows, HELD_OUT);
+  const enough = Math.min(
+    ...open.map((j) => Math.max(goals[j] * Math.sqrt(FIRST_RESIDUALS), ROUNDING * sizes[j]) / errors[j]),
+  );
+  const budget = Math.min(left, horizon);
+  const best = yield* race(grid, yield* interpolatorsOn(grid, pilot, run), {
+    spread: (interpolant) => overRival(spreadsOf(interpolant, heldOut)),
+    budget,
+    mostNodes,
+    trial,
+    enough,
+  });
+  if (!best) return undefined;
+  const residuals = Math.max(budget - grid.spent, RESIDUAL_SHARE * budget);
+  const spreads = spreadsOf(best.interpolant, places.rows);
+  if (!isDemanded && !(overRival(spreads) < Math.sqrt(residuals))) return undefined;
+
+  const at = (uniforms: Matrix) => best.interpolant.at(placesOf(grid.axes, uniforms));
+  const probes = yield* probeTails(domain, pilot, integrand, run);
+  const inTails = probes && difference(probes.values, at(probes.uniforms));
+  const n = run.incremental ? FIRST_RESIDUALS : residuals;
+  const tailErrors = sizes.map((size, j) =>
+    inTails ? probedError([columnOf(inTails, j)], probes, (spreads[j] / size) ** 2, n) : 0,
+  );
+  if (!isDemanded && !(overRival(tailErrors) < 1)) return undefined;
+  const extraErrors = Float64Array.from(sizes, (size, j) => Math.hypot(ROUNDING * size, tailErrors[j]));
+  return { name: best.name, means: best.interpolant.means, extraErrors, at };
+}

@@ -1,0 +1,59 @@
+// What a surrogate has to beat: the error that the pilot's nets, with polynomial controls, promise for the whole run.
+import { columnOf, indexRange, type Matrix } from '../../../../core/matrix.js';
+import type { Work } from '../../../../core/work.js';
+import { evenWeights, maxOf, norm, sum } from '../../../../linalg/vectors.js';
+import { ROUNDING } from '../../../../surrogates/grid/grid.js';
+import { correctColumns } from '../../../../surrogates/polynomial/correct.js';
+import { plainMean } from '../../../../uncertainty/contributions.js';
+import { errorBar } from '../../../../uncertainty/error-bar.js';
+import { demandsSurrogate, type Run } from '../../../sampler.js';
+import type { Findings, Pilot } from '../diagnose.js';
+
+/** What a fitted mixture or a warp typically leaves of the pilot's error, beyond what more points would. */
+const ADAPTED = 1 / 32;
+/** A standard error must be this far below a tolerance, which an interval has to meet. */
+const SAFETY = 4;
+
+export interface Rival {
+  /** By output: the root mean square of the values, the standard error that would meet a tolerance, and that to beat. */
+  sizes: number[];
+  goals: number[];
+  errors: number[];
+  /** The outputs that the pilot has not settled already. */
+  open: number[];
+  /** The evaluations that the run would take. */
+  horizon: number;
+}
+
+/** For each output, the standard error of the pilot with or without polynomial controls, whichever is less. */
+function* pilotErrors({ design, values }: Pilot): Work<number[]> {
+  const { law, replicates, n } = design;
+  const points = design.basePoints ?? (design.points as Matrix);
+  const draws = { n, points, law, replicates, weights: evenWeights(n) };
+  const errorOf = (column: Float64Array) =>
+    errorBar(plainMean(column, draws), { ...draws, weighted: false, evaluation: {}, seed: 0 }).stdError;
+  const errors = indexRange(0, values.columns).map((j) => errorOf(columnOf(values, j)));
+  yield* correctColumns(draws, values, (corrected, j) => {
+    errors[j] = Math.min(errors[j], errorOf(corrected.values));
+  });
+  return errors;
+}
+
+/** The error of nets with controls is taken to fall as 1/n. If a surrogate is demanded, every output is open. */
+export function* rivalOf(run: Run, pilot: Pilot, findings: Findings): Work<Rival> {
+  const { allowedError, budget } = run;
+  const { n, volume = 1 } = pilot.design;
+  const outputs = indexRange(0, pilot.values.columns);
+  const columns = outputs.map((j) => columnOf(pilot.values, j));
+  const sizes = columns.map((column) => norm(column) / Math.sqrt(n) || 1);
+  const goals = columns.map((column, j) => (allowedError?.((volume * sum(column)) / n, j) ?? 0) / volume / SAFETY);
+  const gain = findings.faces.length + findings.peaked.length > 0 ? ADAPTED : 1;
+  const now = (yield* pilotErrors(pilot)).map((error) => gain * error);
+  const isDemanded = demandsSurrogate(run);
+  const open = outputs.filter((j) => isDemanded || now[j] > Math.max(goals[j], ROUNDING * sizes[j]));
+  const horizon = isDemanded ? budget : Math.min(budget, n * maxOf(open.map((j) => now[j] / goals[j])));
+  const errors = outputs.map((j) =>
+    Math.max((now[j] * n) / horizon, goals[j], (ROUNDING * sizes[j]) / Math.sqrt(horizon)),
+  );
+  return { sizes, goals, errors, open, horizon };
+}

@@ -1,0 +1,81 @@
+// The grid of a surrogate on the cube, and the interpolators that will race on it.
+import { rowOf } from '../../../../core/matrix.js';
+import type { Work } from '../../../../core/work.js';
+import { marginalsOf } from '../../../../distributions/transform.js';
+import { maxOf } from '../../../../linalg/vectors.js';
+import { AXIS_TEST_COST, axisOf, chooseAxis } from '../../../../surrogates/grid/choose-axes.js';
+import { Grid, type Interpolator } from '../../../../surrogates/grid/grid.js';
+import { SparseInterpolator } from '../../../../surrogates/grid/sparse.js';
+import { TensorTrainInterpolator } from '../../../../surrogates/grid/tensor-train.js';
+import { type Domain, uniformsAt, weightedValues } from '../../../points/domain.js';
+import { demandsSurrogate, type IntegrandAccess, type Run } from '../../../sampler.js';
+import type { Pilot } from '../diagnose.js';
+
+/** A tensor train divides by its first pivot. The anchor serves unless it is below this share of the usual value. */
+const LEAST_PIVOT = 1 / 16;
+/** Any other first pivot is among this many nodes of each segment. */
+const EARLY_NODES = 8;
+
+interface GridPlan {
+  domain: Domain;
+  /** The usual size of each output. */
+  sizes: number[];
+  /** Faces at which the pilot seemed singular. */
+  faces: number[];
+  /** The most that testing the axes may spend. */
+  trial: number;
+}
+
+/** Undefined if a suspect axis suits no polynomials, unless a surrogate is demanded. */
+export function* startGrid(
+  run: Run,
+  integrand: IntegrandAccess,
+  { domain, sizes, faces, trial }: GridPlan,
+): Work<Grid | undefined> {
+  const marginals = marginalsOf(domain.law.fromUniform ?? domain);
+  const breaks = run.problem.breaks && uniformsAt(domain, run.problem.breaks);
+  const grid = new Grid(
+    marginals.map((marginal, j) => axisOf(marginal, breaks?.[j])),
+    function* (nodes) {
+      const { points, factors } = domain.place(nodes);
+      return weightedValues(yield* integrand.atNodes(points), factors);
+    },
+    Float64Array.from(sizes, (size) => 1 / size),
+  );
+  const suspects = new Set(faces.map((face) => face >> 1));
+  for (const j of AXIS_TEST_COST * marginals.length <= trial ? marginals.keys() : suspects) {
+    const isSmooth = grid.spent + AXIS_TEST_COST <= trial && (yield* chooseAxis(grid, j, marginals[j]));
+    if (!isSmooth && suspects.has(j) && !demandsSurrogate(run)) return undefined;
+  }
+  return grid;
+}
+
+/** The anchor, unless the integrand is far larger at a point of the pilot: then the nearest early nodes to that. */
+function* firstPivot(grid: Grid, { uniforms, values }: Pilot): Work<{ index: string; output: number }> {
+  const { scales, anchor } = grid;
+  const sizes = values.data.map((value, k) => Math.abs(value) * scales[k % values.columns]);
+  const largest = sizes.indexOf(maxOf(sizes));
+  const output = largest % values.columns;
+  const [atAnchor] = yield* grid.values([anchor]);
+  if (Math.abs(atAnchor[output]) * scales[output] > LEAST_PIVOT) return { index: anchor, output };
+  const nodes = Array.from(rowOf(uniforms, Math.floor(largest / values.columns)), (u, j) => {
+    const axis = grid.axes[j];
+    const count = EARLY_NODES * axis.segments;
+    axis.has(count);
+    const gaps = axis.nodes.slice(0, count).map(({ uniform }) => Math.abs(uniform - u));
+    return gaps.indexOf(Math.min(...gaps));
+  });
+  return { index: String.fromCharCode(...nodes), output };
+}
+
+export function* interpolatorsOn(
+  grid: Grid,
+  pilot: Pilot,
+  { takesSurrogate: wish, random }: Run,
+): Work<Interpolator[]> {
+  const interpolators: Interpolator[] = wish === 'tensorTrain' ? [] : [new SparseInterpolator(grid)];
+  if (wish === 'tensorTrain' || (wish !== 'sparse' && grid.axes.length > 1)) {
+    interpolators.push(new TensorTrainInterpolator(grid, yield* firstPivot(grid, pilot), random.fork().oneAtATime()));
+  }
+  return interpolators;
+}

@@ -1,0 +1,66 @@
+// The default for a box, and for a distribution with a map from the unit cube: which planner gets the problem.
+import { LowvarError } from '../../core/errors.js';
+import type { Work } from '../../core/work.js';
+import { type Domain, domainOf, onCube } from '../points/domain.js';
+import { sobol } from '../points/sobol.js';
+import { stratified } from '../points/stratified.js';
+import { demandsSurrogate, type IntegrandAccess, type Run, type Sampler, type Source } from '../sampler.js';
+import { BoxPlanner } from './box.js';
+import { LineSource } from './line.js';
+
+const FEWEST_TO_ADAPT = 128;
+/** Pieces need some hundreds of nodes for the two tails of a law. With fewer, its own polynomials do better. */
+const FEWEST_FOR_TAILS = 1024;
+
+/** A law with neither polynomials of its own nor Stein's identity borrows the polynomials of the cube. */
+function withControls(domain: Domain): Domain {
+  const { standardForm, gradients, support } = domain.law;
+  return standardForm || (gradients && support.flat().every((end) => !Number.isFinite(end))) ? domain : onCube(domain);
+}
+
+/** A sampler that does not adapt, on what is left of the budget. */
+function* startFixed(sampler: Sampler, run: Run, { spent }: IntegrandAccess): Work<Source> {
+  const source = yield* sampler.start(run);
+  if (spent === 0) return source;
+  return {
+    *grow(total) {
+      const design = yield* source.grow(total - spent);
+      return { ...design, diagnostics: { ...design.diagnostics, pilotPoints: spent, abandonedNodes: spent } };
+    },
+  };
+}
+
+function startNets(run: Run, integrand: IntegrandAccess, domain: Domain): Work<Source> {
+  return run.budget - integrand.spent >= FEWEST_TO_ADAPT
+    ? new BoxPlanner(run, integrand, withControls(domain)).start()
+    : startFixed(sobol(), run, integrand);
+}
+
+function suitsPieces({ problem, budget, takesSurrogate: wish }: Run, { dimension, law }: Domain): boolean {
+  if (wish === 'piecewise' && dimension > 1) {
+    const message = `The interpolant 'piecewise' needs one dimension; got ${dimension}. Use 'sparse' or 'tensorTrain'.`;
+    throw new LowvarError('UNSUPPORTED', message);
+  }
+  if (dimension > 1 || !wish || wish === 'sparse' || wish === 'tensorTrain') return false;
+  return wish !== true || !!law.uniform || problem.breaks !== undefined || budget >= FEWEST_FOR_TAILS;
+}
+
+export function* cubeSource(run: Run): Work<Source> {
+  const { problem, integrand, wantsWeights, budget } = run;
+  // A method that the user chose gets the points that it expects: those of the problem's own law.
+  if (!integrand || wantsWeights) return yield* sobol().start(run);
+  const domain = domainOf(problem, 'auto');
+  if (suitsPieces(run, domain)) {
+    // Against noise, one stratified sample of a line beats eight nets.
+    return new LineSource(run, integrand, domain, (isNoisy) =>
+      isNoisy
+        ? startFixed(stratified(), run, integrand)
+        : startNets({ ...run, takesSurrogate: false }, integrand, domain),
+    );
+  }
+  if (demandsSurrogate(run) && budget < FEWEST_TO_ADAPT) {
+    const message = `The method 'surrogate' needs n of at least ${FEWEST_TO_ADAPT} here; got ${budget}.`;
+    throw new LowvarError('TOO_FEW_POINTS', message);
+  }
+  return yield* startNets(run, integrand, domain);
+}

@@ -1,0 +1,116 @@
+// The default in one dimension: a piecewise polynomial, and a stratified sample of what it leaves. A sample that comes
+// before the last is a test, and the polynomial is mended wherever that finds a fault.
+import type { Design } from '../../core/draws.js';
+import type { Matrix } from '../../core/matrix.js';
+import type { Work } from '../../core/work.js';
+import { type Limits, Piecewise } from '../../surrogates/piecewise/piecewise.js';
+import type { Domain } from '../points/domain.js';
+import { demandsSurrogate, FIRST_ROUND, type IntegrandAccess, type Run, type Source } from '../sampler.js';
+import { lineFunction } from './line/nodes.js';
+import { sampleResiduals } from './line/residuals.js';
+import { segmentsOf } from './line/segments.js';
+
+/** The last sample has an eighth of the budget, or of a small one a quarter, up to `fewest` points. */
+const RESIDUALS = { share: 1 / 8, fewest: 16 };
+/**
+ * With a tolerance, the first sample has half as many points as there are nodes, and at least this many. They are all
+ * that stands between a smooth integrand and an unseen narrow peak.
+ */
+const FEWEST_TESTS = 64;
+/** Pieces aim this far below the tolerance, which an interval of a few standard errors must meet. */
+const SAFETY = 4;
+/** The share of the evaluations that may go to an integrand that turns out to be noisy. */
+const PATIENCE = 1 / 8;
+const MOST_NODES = 2 ** 17;
+
+const varies = ({ data, columns }: Matrix) => data.some((value, k) => value !== data[k % columns]);
+
+export class LineSource implements Source {
+  readonly paced = true;
+  readonly #piecewise: Piecewise;
+  /** Evaluations that nodes may not take. */
+  readonly #reserve: number;
+  readonly #isDemanded: boolean;
+  #varies = false;
+  #isNoisy = false;
+  #round = 0;
+  #fallback?: Source;
+
+  /** `startPlain` starts the sampler that takes over if the interpolant is given up. */
+  constructor(
+    private readonly run: Run,
+    private readonly integrand: IntegrandAccess,
+    domain: Domain,
+    private readonly startPlain: (isNoisy: boolean) => Work<Source>,
+  ) {
+    const { budget, problem } = run;
+    const f = lineFunction(integrand, (raw) => {
+      this.#varies ||= varies(raw);
+    });
+    this.#piecewise = new Piecewise(segmentsOf(problem, domain), f);
+    this.#reserve = Math.ceil(Math.max(RESIDUALS.share * budget, Math.min(budget / 4, RESIDUALS.fewest)));
+    this.#isDemanded = demandsSurrogate(run);
+  }
+
+  *grow(): Work<Design> {
+    const { run, integrand } = this;
+    if (!this.#fallback) {
+      integrand.discard();
+      const design = yield* this.#withSurrogate();
+      if (design) return design;
+      this.#fallback = yield* this.startPlain(this.#isNoisy);
+    }
+    const total = run.incremental ? Math.max(FIRST_ROUND, 2 * integrand.spent) : Infinity;
+    return yield* this.#fallback.grow(Math.min(run.budget, total));
+  }
+
+  *#withSurrogate(): Work<Design | undefined> {
+    const { run, integrand } = this;
+    const piecewise = this.#piecewise;
+    if (this.#round === 0 && !(yield* this.#start())) return undefined;
+    for (;;) {
+      const limits = this.#limits();
+      const ending = yield* piecewise.refine(limits);
+      const left = run.budget - integrand.spent;
+      // Strata alone leave an error of about 1/n, even at a jump.
+      this.#isNoisy = ending === 'stalled' && piecewise.relativeError * left > 1;
+      if (ending === 'failed' || (this.#isNoisy && !this.#isDemanded && this.#round === 0)) return undefined;
+      const wanted = Math.ceil(
+        run.incremental ? Math.max(FEWEST_TESTS * 2 ** this.#round, piecewise.spent / 2) : left / 2,
+      );
+      const isLast = run.incremental ? left < 2 * wanted : left - wanted < this.#reserve || ending !== 'converged';
+      this.#round++;
+      const request = { n: isLast ? left : wanted, goals: piecewise.goals(limits), random: run.random };
+      const { design, raw } = yield* sampleResiduals(piecewise, integrand, request);
+      if (run.incremental || isLast) {
+        integrand.adopt(raw);
+        return design;
+      }
+      yield* integrand.interim(design, raw);
+    }
+  }
+
+  /** False if there is no room, or if the first nodes and then a sample show nothing but a constant. */
+  *#start(): Work<boolean> {
+    const { budget, random } = this.run;
+    const piecewise = this.#piecewise;
+    if (Piecewise.cost(piecewise.pieces.length) > budget - this.#reserve || !(yield* piecewise.start())) return false;
+    if (this.#isDemanded || this.#varies) return true;
+    const n = Math.floor(Math.min(FIRST_ROUND, PATIENCE * budget - piecewise.spent));
+    if (n < 2) return false;
+    const request = { n, goals: piecewise.goals(this.#limits()), random };
+    return varies((yield* sampleResiduals(piecewise, this.integrand, request)).raw);
+  }
+
+  #limits(): Limits {
+    const { budget, allowedError } = this.run;
+    const most = Math.min(MOST_NODES, this.#piecewise.spent + budget - this.#reserve - this.integrand.spent);
+    return {
+      most,
+      goal: (value, j) => (allowedError?.(value, j) ?? 0) / SAFETY / 4 ** this.#round,
+      // If the error is noise, a plain mean meets the goal with about excess² points.
+      patience: (excess) =>
+        this.#isDemanded ? most : PATIENCE * Math.min(budget, MOST_NODES, Math.max(FIRST_ROUND, excess ** 2)),
+    };
+  }
+}

@@ -1,0 +1,132 @@
+// A stratified sample of a line, at which a piecewise polynomial's residuals are averaged, and which tests it.
+import type { Design } from '../../../core/draws.js';
+import { asColumn, joinVectors, type Matrix, stackRows } from '../../../core/matrix.js';
+import type { Warning } from '../../../core/result.js';
+import type { Work } from '../../../core/work.js';
+import { maxOf, norm, product, scaled, sum } from '../../../linalg/vectors.js';
+import type { Random } from '../../../random/random.js';
+import { distanceAt, isPointlike } from '../../../surrogates/piecewise/chart.js';
+import { type Piece, ROUNDINGS } from '../../../surrogates/piecewise/piece.js';
+import type { Piecewise } from '../../../surrogates/piecewise/piecewise.js';
+import { massAtPole, type PieceFigures, unseenInPiece } from '../../../uncertainty/allowances/pieces.js';
+import { proportionalStrata } from '../../points/stratified.js';
+import type { IntegrandAccess } from '../../sampler.js';
+import { OUT_OF_REACH } from '../box/warp.js';
+import { outputsOf, placeBatches, pointsOf } from './nodes.js';
+
+const UNEXPLAINED: Warning = {
+  code: 'HEAVY_TAILED_VALUES',
+  message:
+    'The last points met a narrow feature that the interpolant had missed, too late to resolve it. Raise n, or name its place in breaks.',
+};
+/** The sample has met such a feature if it raises the pieces' guess at their error by this factor. */
+const SURPRISING = 4;
+const UNRESOLVED: Warning = {
+  code: 'NOT_CONVERGED',
+  message:
+    'The integrand has a narrow peak that the evaluations did not resolve. Raise n, or narrow the bounds around it.',
+};
+/** A peak is unresolved if its error is this share of the integral. That of a jump is below a sixth of its piece's. */
+const UNRESOLVED_SHARE = 1 / 8;
+/** A pole steeper than |x|^−0.8 is out of reach if it hides more than this share of the integral. */
+const STEEP = { shrinking: 0.2, share: 1e-4 };
+
+const figuresOf = (piece: Piece, j: number): PieceFigures => ({
+  error: Math.max(piece.errors[j], piece.floors[j] / ROUNDINGS),
+  mass: piece.masses[j],
+  shrinking: piece.shrinking(j),
+});
+
+/**
+ * The points are spread evenly, to find what was missed. If a part of the line fell short of `goals`, half of them go instead
+ * where the errors are thought to be, though not where they could hit a pole.
+ */
+function sharesOf(pieces: Piece[], goals?: number[]): Float64Array {
+  const widths = Float64Array.from(pieces, ({ width }) => width);
+  const excesses = Float64Array.from(pieces, ({ chart, errors, floors, isSplittable }) =>
+    goals && isSplittable && !isPointlike(chart)
+      ? maxOf(errors.map((error, j) => (error > floors[j] ? error / goals[j] : 0)))
+      : 0,
+  );
+  const [width, excess] = [sum(widths), sum(excesses)];
+  return widths.map((own, p) =>
+    excess > 1 && excess < Infinity ? (own / width + excesses[p] / excess) / 2 : own / width,
+  );
+}
+
+/** Rising places in the unit interval, cut into runs by the pieces' shares of it. */
+function batchesOf(pieces: Piece[], shares: Float64Array, places: Float64Array) {
+  let [row, before] = [0, 0];
+  return pieces.map((piece, p) => {
+    const [first, start, share] = [row, before, shares[p]];
+    before += share;
+    while (row < places.length && (places[row] < before || p === pieces.length - 1)) row++;
+    const distances = places.slice(first, row);
+    for (let i = 0; i < distances.length; i++) {
+      distances[i] = distanceAt(piece.chart, Math.min(1, (distances[i] - start) / share));
+    }
+    return { piece, distances, share };
+  });
+}
+
+interface Request {
+  n: number;
+  /** For each output, the error that it may keep. */
+  goals: number[];
+  random: Random;
+}
+
+/** The pieces learn from the values, so that they can be mended wherever those surprise them. */
+export function* sampleResiduals(
+  { pieces, means, sizes, isErrorLocal }: Piecewise,
+  integrand: IntegrandAccess,
+  { n, goals, random }: Request,
+): Work<{ design: Design; raw: Matrix }> {
+  const { uniforms, strata } = proportionalStrata(1, random).extend(n);
+  // Within a stratum the order does not matter.
+  const places = uniforms.data.sort();
+  const all = batchesOf(pieces, sharesOf(pieces, isErrorLocal ? goals : undefined), places);
+  const batches = all.filter(({ distances }) => distances.length > 0);
+  const placed = placeBatches(batches);
+  const points = pointsOf(placed);
+  const raw = yield* integrand.probe(points);
+
+  const figures = goals.map((_, j) => pieces.map((piece) => figuresOf(piece, j)));
+  const extraErrors = Float64Array.from(figures, (own) =>
+    norm(Float64Array.from(own, (each, p) => unseenInPiece(each, all[p].distances.length))),
+  );
+  const parts = outputsOf(placed, raw).map((outputs, b) => {
+    const { piece, share } = batches[b];
+    const { fitted, slopes, surprises } = piece.compare(placed[b].distances, outputs);
+    for (const value of surprises) piece.checks.push(value);
+    const factors = scaled(product(placed[b].factors, slopes), 1 / share);
+    return { factors, fitted: { ...fitted, data: scaled(fitted.data, 1 / share) } };
+  });
+  const warnings = figures.flatMap((own, j) => {
+    const expected = sum(own.map(({ error }) => error));
+    const isSurprised = sum(pieces.map(({ errors }) => errors[j])) > SURPRISING * expected;
+    const least = Math.max(goals[j], STEEP.share * sizes[j], expected);
+    const isBeyondReach = own.some((each) => each.shrinking < STEEP.shrinking && massAtPole(each) > least);
+    const isUnresolved = isErrorLocal && expected > UNRESOLVED_SHARE * sizes[j];
+    return [isSurprised && UNEXPLAINED, isBeyondReach && OUT_OF_REACH, isUnresolved && UNRESOLVED].filter(
+      (each) => each !== false,
+    );
+  });
+  const values = stackRows(parts.map(({ fitted }) => fitted));
+  const design: Design = {
+    n,
+    points,
+    basePoints: asColumn(places),
+    factors: joinVectors(parts.map(({ factors }) => factors)),
+    strata,
+    surrogate: { values, means: Float64Array.from(means), extraErrors },
+    diagnostics: {
+      sampler: 'stratified',
+      surrogate: 'piecewise',
+      pieces: pieces.length,
+      pilotPoints: integrand.spent - n,
+    },
+    warnings,
+  };
+  return { design, raw };
+}

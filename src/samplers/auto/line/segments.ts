@@ -1,0 +1,59 @@
+// A one-dimensional problem, cut at its breaks into segments.
+import type { Interval } from '../../../core/law.js';
+import { asColumn } from '../../../core/matrix.js';
+import { scaled } from '../../../linalg/vectors.js';
+import type { Segment } from '../../../surrogates/piecewise/chart.js';
+import { type Domain, domainOf, uniformsAt } from '../../points/domain.js';
+import type { Problem } from '../../sampler.js';
+
+const between = (edges: number[]): Interval[] => edges.slice(1).map((high, i) => [edges[i], high]);
+
+function intervalSegment(ends: Interval): Segment {
+  const { place, resolution, volume = 1 } = domainOf({ bounds: [ends] }, 'auto');
+  return {
+    resolution,
+    isInfinite: ends.map((end) => !Number.isFinite(end)),
+    place(side, asked) {
+      const gaps = [asColumn(asked), asColumn(asked.map((distance) => 1 - distance))];
+      const { points, factors = new Float64Array(asked.length).fill(volume) } = place(gaps[side], gaps[1 - side]);
+      // Rounding may have moved a point near a finite end by much of its distance from it.
+      const [end, width] = [ends[side], ends[1] - ends[0]];
+      const distances = asked.slice();
+      for (let i = 0; i < asked.length && Number.isFinite(end); i++) {
+        const gap = Math.abs(points.data[i] - end);
+        distances[i] = gap / (Number.isFinite(width) ? width : 1 + gap);
+      }
+      return { points: points.data, factors, distances };
+    },
+  };
+}
+
+/** A range of probabilities, under the law's quantile function. */
+function lawSegment(domain: Domain, range: Interval): Segment {
+  const inner = intervalSegment(range);
+  const width = range[1] - range[0];
+  return {
+    resolution: inner.resolution.map((least, side) =>
+      Math.max(least, range[side] === side ? domain.resolution[side] / width : 0),
+    ),
+    isInfinite: domain.law.support[0].map((end, side) => range[side] === side && !Number.isFinite(end)),
+    place(side, distances) {
+      const placed = inner.place(side, distances);
+      return { ...placed, points: domain.place(asColumn(placed.points)).points.data };
+    },
+  };
+}
+
+export function segmentsOf({ bounds, law, breaks }: Problem, domain: Domain): Segment[] {
+  const cuts = breaks?.[0] ?? [];
+  if (bounds) return between([bounds[0][0], ...cuts, bounds[0][1]]).map(intervalSegment);
+  if (!law.uniform) return between([0, ...uniformsAt(domain, [cuts])[0], 1]).map((range) => lawSegment(domain, range));
+  const [low, high] = law.support[0];
+  return segmentsOf({ bounds: law.support, breaks }, domain).map((segment) => ({
+    ...segment,
+    place(side, distances) {
+      const placed = segment.place(side, distances);
+      return { ...placed, factors: scaled(placed.factors, 1 / (high - low)) };
+    },
+  }));
+}

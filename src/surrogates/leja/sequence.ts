@@ -1,0 +1,105 @@
+// Weighted Leja nodes (Narayan and Jakeman, 2014), and the Newton polynomials on them. Each new node maximises
+// a weight × the last polynomial, so the nodes are nested and interpolation on any number of them is stable.
+import type { Marginal } from '../../core/law.js';
+import { maxOf, norm } from '../../linalg/vectors.js';
+import { normalQuantile } from '../../random/special.js';
+import { mapSpecial } from '../../wasm/special.js';
+import { type Formulas, formulasOf } from './marginals.js';
+
+/** A node, and the Newton polynomial that is 1 there and 0 at the earlier ones. */
+export interface LejaNode {
+  /** The node's place in the unit interval, and under the law. */
+  uniform: number;
+  place: number;
+  /** The root of the law's envelope at the node, relative to its largest. */
+  weight: number;
+  /** The polynomial is the one before it times (t − the place before) · scale. */
+  scale: number;
+  /** Its mean and its root mean square under the law. */
+  mean: number;
+  norm: number;
+}
+
+const CANDIDATES = 2048;
+const MOST_NODES = 128;
+/** Off centre, so that no surplus vanishes by symmetry and no node is a round number, where poles tend to lie. */
+const FIRST_UNIFORM = 0.53;
+/** A polynomial this much larger in the mean than on the candidates has its mass beyond them, where no node can go. */
+const MOST_GROWTH = 100;
+
+export class LejaSequence {
+  readonly family: Marginal['family'];
+  readonly formulas: Formulas;
+  readonly #nodes: LejaNode[] = [];
+  readonly #uniforms: Float64Array;
+  readonly #places: Float64Array;
+  readonly #weights: Float64Array;
+  /** The last polynomial at the candidates, and in the law's orthonormal basis. */
+  readonly #values = new Float64Array(CANDIDATES).fill(1);
+  #coefficients = Float64Array.of(1);
+  #isComplete = false;
+
+  /** The law has probability `margin` beyond the outermost node that may be chosen. */
+  constructor(marginal: Marginal, margin: number) {
+    const reach = -normalQuantile(margin);
+    const scores = this.#values.map((_, i) => reach * ((2 * i) / (CANDIDATES - 1) - 1));
+    this.family = marginal.family;
+    this.formulas = formulasOf(marginal);
+    this.#uniforms = mapSpecial('normalCdf', scores);
+    this.#places = this.formulas.quantile(this.#uniforms);
+    const logs = this.formulas.logEnvelope(this.#places).map((log) => (Number.isNaN(log) ? -Infinity : log));
+    const highest = maxOf(logs);
+    this.#weights = mapSpecial(
+      'exp',
+      logs.map((log) => (log - highest) / 2),
+    );
+    this.#add(
+      this.#uniforms.findIndex((u) => u > FIRST_UNIFORM),
+      1,
+    );
+  }
+
+  /** Undefined beyond the last node. */
+  node(k: number): LejaNode | undefined {
+    while (k >= this.#nodes.length && !this.#isComplete) this.#extend();
+    return this.#nodes[k];
+  }
+
+  #extend(): void {
+    const [values, weights] = [this.#values, this.#weights];
+    const root = this.#nodes[this.#nodes.length - 1].place;
+    let best = 0;
+    for (let i = 0; i < CANDIDATES; i++) {
+      values[i] *= this.#places[i] - root;
+      if (Math.abs(values[i]) * weights[i] > Math.abs(values[best]) * weights[best]) best = i;
+    }
+    const scale = 1 / values[best];
+    for (let i = 0; i < CANDIDATES; i++) values[i] *= scale;
+    // Multiplying by t applies the Jacobi matrix to the coefficients.
+    const before = this.#coefficients;
+    const { recurrence } = this.formulas;
+    this.#coefficients = Float64Array.from({ length: before.length + 1 }, (_, k) => {
+      const [diagonal, square] = recurrence(k);
+      const neighbors =
+        Math.sqrt(square) * (before[k - 1] ?? 0) + Math.sqrt(recurrence(k + 1)[1]) * (before[k + 1] ?? 0);
+      return scale * ((diagonal - root) * (before[k] ?? 0) + neighbors);
+    });
+    this.#isComplete = this.#nodes.length === MOST_NODES || !(norm(this.#coefficients) < MOST_GROWTH * weights[best]);
+    if (!this.#isComplete) this.#add(best, scale);
+  }
+
+  #add(i: number, scale: number): void {
+    const [uniform, place, weight] = [this.#uniforms[i], this.#places[i], this.#weights[i]];
+    this.#nodes.push({ uniform, place, weight, scale, mean: this.#coefficients[0], norm: norm(this.#coefficients) });
+  }
+}
+
+const shared = new Map<string, LejaSequence>();
+
+/** Sequences without parameters are computed once. */
+export function lejaSequence(marginal: Marginal, margin: number): LejaSequence {
+  if (marginal.family === 'laguerre' || marginal.family === 'jacobi') return new LejaSequence(marginal, margin);
+  const key = `${marginal.family} ${margin}`;
+  if (!shared.has(key)) shared.set(key, new LejaSequence(marginal, margin));
+  return shared.get(key) as LejaSequence;
+}

@@ -1,0 +1,81 @@
+// Coordinates on a line. It is cut at its breaks into segments, each an image of the unit interval. A place in a segment
+// is its distance from one of the two ends, so that it can lie very near to either.
+
+export type Side = 0 | 1;
+
+export interface Placed {
+  points: Float64Array;
+  factors: Float64Array;
+  distances: Float64Array;
+}
+
+export interface Segment {
+  /** For each end, the least distance from it that a point can really have. */
+  resolution: number[];
+  isInfinite: boolean[];
+  /** The points at these distances from an end, the Jacobians there, and the distances of the points once rounded. */
+  place(side: Side, distances: Float64Array): Placed;
+}
+
+/**
+ * A stretch of a segment as an image of the unit interval: the distance from end `side` is scale · w^power, where w runs
+ * from `from` to `to`. A power of 2 makes a square root at that end analytic, and higher ones tame any integrable pole.
+ */
+export interface Chart {
+  segment: Segment;
+  side: Side;
+  scale: number;
+  /** A power of 2, so that products and square roots suffice, which every engine rounds alike. */
+  power: number;
+  from: number;
+  to: number;
+}
+
+const FEW_DOUBLES = 2 ** 30;
+
+export const wholeChart = (segment: Segment): Chart => ({ segment, side: 0, scale: 1, power: 1, from: 0, to: 1 });
+
+export function distanceAt({ scale, power, from, to }: Chart, t: number): number {
+  let w = from + t * (to - from);
+  for (let reached = 1; reached < power; reached *= 2) w *= w;
+  return scale * w;
+}
+
+/** The chart's coordinate of a place, and the derivative there of the distance from the end. */
+export function locate({ scale, power, from, to }: Chart, distance: number): { t: number; slope: number } {
+  let w = distance / scale;
+  for (let reached = 1; reached < power; reached *= 2) w = Math.sqrt(w);
+  return { t: (w - from) / (to - from), slope: (power === 1 ? scale : (power * distance) / w) * (to - from) };
+}
+
+export const widthOf = (chart: Chart): number => distanceAt(chart, 1) - distanceAt(chart, 0);
+
+/** How far rounding may have moved a place. */
+export function roundingAt({ segment: { resolution }, side }: Chart, distance: number): number {
+  return resolution[side] + distance * (Number.EPSILON + resolution[1 - side] * distance);
+}
+
+/** Whether the chart has closed in on a point inside its segment: so few doubles lie in it that a pole could be hit. */
+export const isPointlike = (chart: Chart): boolean =>
+  chart.from > 0 && widthOf(chart) < FEW_DOUBLES * roundingAt(chart, distanceAt(chart, 0));
+
+/**
+ * The two parts of a chart on either side of `t`, or undefined if the place `nearest` of the first cannot be told from the
+ * segment's end. With `grades`, a part that touches the end gets twice the power, so that the parts shrink doubly
+ * exponentially towards it, as the nodes of Takahasi and Mori (1974) do.
+ */
+export function splitChart(chart: Chart, t: number, nearest: number, grades: boolean): [Chart, Chart] | undefined {
+  const { segment, side, power, from, to } = chart;
+  const middle = from + t * (to - from);
+  if (widthOf(chart) === 1) {
+    return [
+      { ...chart, to: middle },
+      { ...chart, side: 1, to: 1 - middle },
+    ];
+  }
+  const outer = { ...chart, from: middle };
+  if (from > 0) return [{ ...chart, to: middle }, outer];
+  const inner = { ...chart, scale: distanceAt(chart, t), power: grades ? 2 * power : power, to: 1 };
+  while (inner.power >= 1 && distanceAt(inner, nearest) < 2 * segment.resolution[side]) inner.power /= 2;
+  return inner.power >= 1 ? [inner, outer] : undefined;
+}

@@ -1,0 +1,204 @@
+// One polynomial of a piecewise interpolant. On its chart's unit interval it follows the integrand times the chart's slope,
+// so its mean is its part of the integral.
+import { once } from '../../core/lazy.js';
+import { asColumn, asRow, indexRange, type Matrix, rowOf, stackRows, zeros } from '../../core/matrix.js';
+import { sum } from '../../linalg/vectors.js';
+import { sparseValues } from '../../wasm/interpolant.js';
+import { Axis, newtonTable } from '../leja/axis.js';
+import { lejaSequence } from '../leja/sequence.js';
+import { type Chart, distanceAt, locate, roundingAt, widthOf } from './chart.js';
+
+/** The integrand's outputs at a place, each times the Jacobian of the segment. */
+export interface Value {
+  /** From the end of the segment that the piece's chart starts at. */
+  distance: number;
+  outputs: Float64Array;
+}
+
+/** No node is nearer to an end of its piece than this share of it. */
+export const MARGIN = 2 ** -10;
+/** The numbers of nodes that a piece has as it grows. */
+const COUNTS = [4, 8, 12, 16, 20, 26, 32, 40];
+/** A piece needs this many nodes before it can be called rough, and starts with as many if it has no parent. */
+export const JUDGED = 8;
+/** Terms that shrink by this factor with each degree are converging geometrically. At a jump or a kink they tend to 1. */
+const GEOMETRIC = 1.3;
+/** Terms within this many units of rounding say nothing. */
+export const ROUNDINGS = 8;
+/** Residuals are largest at the ends, and there a few times the last terms. One this many times larger is a surprise. */
+const SURPRISE = 16;
+/** Divided differences of this order show x^α at the end for any α below it. */
+const BEND_ORDER = 4;
+/** A polynomial that has its piece's mass to this share has no pole in it. */
+const RESOLVED = 1e-3;
+/** A pole is looked for in a piece this many times narrower than its segment, against an ancestor this much wider. */
+const NARROW = 2 ** 4;
+const ANCESTOR = 2 ** 20;
+
+const axis = once(() => {
+  const own = new Axis(lejaSequence({ family: 'legendre' }, MARGIN));
+  own.has(Math.max(...COUNTS));
+  return own;
+});
+
+/** For each number of terms, the kernel's description of the polynomial, and the nodes in order of place. */
+const layouts = once(() =>
+  COUNTS.map((count) => ({
+    table: newtonTable([axis()], [count]),
+    parents: new Int32Array(count),
+    factors: Int32Array.from(indexRange(0, count)),
+    order: indexRange(0, count).sort((a, b) => axis().nodes[a].place - axis().nodes[b].place),
+  })),
+);
+const layoutOf = (count: number) => layouts()[COUNTS.indexOf(count)];
+
+/** Rounding moves the nodes nearest an end a long way on a graded chart. This interpolates back to their proper places. */
+function atNominalNodes(values: number[], located: { t: number }[]): number[] {
+  const differences = [...values];
+  for (let order = 1; order < values.length; order++) {
+    for (let k = values.length - 1; k >= order; k--) {
+      differences[k] = (differences[k] - differences[k - 1]) / (located[k].t - located[k - order].t);
+    }
+  }
+  const at = (t: number) => differences.reduceRight((total, each, k) => each + (t - located[k].t) * total, 0);
+  return values.map((value, k) => value + (at(axis().nodes[k].place) - at(located[k].t)));
+}
+
+/** Where a piece is split: at its first node, which both parts then have as a check on their ends. */
+export const splitPlace = () => axis().nodes[0].place;
+
+export class Piece {
+  /** By output: the piece's part of the integral, a guess at its error, and what rounding alone would make of that. */
+  means: number[] = [];
+  errors: number[] = [];
+  floors: number[] = [];
+  /** The median size on the chart, which a pole between the nodes does not sway. */
+  masses: number[] = [];
+  /** By output, whether the error is falling too slowly for a higher degree to help. */
+  isRough: boolean[] = [];
+  /** By output, whether the error could be rounding at the node nearest an end, which a smaller piece would magnify. */
+  isAtResolution: boolean[] = [];
+  isSplittable = true;
+  readonly nodes: Value[] = [];
+  /** A row for each node, and a column for each output. */
+  #surpluses = zeros(0, 0);
+
+  /** `checks` are known values in the piece that are no nodes of it. */
+  constructor(
+    readonly chart: Chart,
+    readonly checks: Value[],
+    readonly parent?: Piece,
+  ) {}
+
+  get width(): number {
+    return widthOf(this.chart);
+  }
+
+  isResolved(j: number): boolean {
+    return Math.max(this.errors[j], this.floors[j]) <= RESOLVED * this.masses[j];
+  }
+
+  /** Whether more nodes would serve output j better than a split. */
+  shouldGrow(j: number): boolean {
+    return this.nodes.length < Math.max(...COUNTS) && (this.nodes.length < JUDGED || !this.isRough[j]);
+  }
+
+  /** The places of the next nodes: at least up to `least` in all. */
+  nextNodes(least = 0): number[] {
+    const had = this.nodes.length;
+    const count = COUNTS.find((each) => each > had && each >= least) as number;
+    return axis()
+      .nodes.slice(had, count)
+      .map(({ place }) => distanceAt(this.chart, place));
+  }
+
+  addNodes(added: Value[]): void {
+    const count = this.nodes.push(...added);
+    const { nodes } = axis();
+    const { order } = layoutOf(count);
+    const located = this.nodes.map(({ distance }) => locate(this.chart, distance));
+    const roundings = this.nodes.map(({ distance }) => roundingAt(this.chart, distance));
+    const outputs = added[0].outputs.length;
+    this.#surpluses = zeros(count, outputs);
+    const { data } = this.#surpluses;
+    for (let j = 0; j < outputs; j++) {
+      const raw = this.nodes.map((node) => node.outputs[j]);
+      const rounded = raw.map((output, k) => output * located[k].slope);
+      const values = this.chart.power > 1 ? atNominalNodes(rounded, located) : rounded;
+      for (let k = 0; k < count; k++) data[k * outputs + j] = axis().surplus(k, values[k], data, j, outputs);
+      const term = (k: number) => Math.abs(data[k * outputs + j]) * nodes[k].norm;
+      const lastTerms = (end: number) => Math.max(term(end - 1), term(end - 2));
+      // Rounding x changes the integral by at most the variation of the integrand times that rounding.
+      const moves = order.slice(1).map((k, i) => Math.abs(raw[k] - raw[order[i]]) * roundings[order[i]]);
+      const sizes = Float64Array.from(values, Math.abs).sort();
+      const [half, first] = [count >> 1, order[0]];
+      this.means[j] = values.reduceRight((mean, _, k) => mean + data[k * outputs + j] * nodes[k].mean, 0);
+      this.masses[j] = sizes[half];
+      this.floors[j] = ROUNDINGS * (Number.EPSILON * sizes[count - 1] + sum(moves));
+      this.errors[j] = lastTerms(count);
+      this.isRough[j] = this.errors[j] > Math.max(this.floors[j], lastTerms(half) / GEOMETRIC ** half);
+      const noise = (moves[0] * located[first].slope) / this.nodes[first].distance;
+      this.isAtResolution[j] = this.errors[j] < noise && this.isResolved(j);
+    }
+    if (this.checks.length === 0) return;
+    const distances = Float64Array.from(this.checks, ({ distance }) => distance);
+    this.compare(distances, stackRows(this.checks.map(({ outputs }) => asRow(outputs))));
+  }
+
+  /**
+   * The polynomial and the chart's slope at values that it has not seen, and those of them that contradict its guess at
+   * its error. Each of these stands for the stretch to the nearest node, and raises the guess to that.
+   */
+  compare(distances: Float64Array, outputs: Matrix): { fitted: Matrix; slopes: Float64Array; surprises: Value[] } {
+    const { rows, columns } = outputs;
+    const [places, slopes] = [new Float64Array(rows), new Float64Array(rows)];
+    for (let i = 0; i < rows; i++) ({ t: places[i], slope: slopes[i] } = locate(this.chart, distances[i]));
+    const { table, parents, factors } = layoutOf(this.nodes.length);
+    const fitted = sparseValues(table, { parents, factors, surpluses: this.#surpluses }, asColumn(places));
+    const expected = this.errors.map((error, j) => SURPRISE * Math.max(error, this.floors[j]));
+    const surprises: Value[] = [];
+    for (let i = 0; i < rows; i++) {
+      let reach = 0;
+      for (let j = 0; j < columns; j++) {
+        const residual = Math.abs(outputs.data[i * columns + j] * slopes[i] - fitted.data[i * columns + j]);
+        if (!(residual > expected[j])) continue;
+        reach ||= 2 * Math.min(...this.nodes.map((_, k) => Math.abs(places[i] - axis().nodes[k].place)));
+        if (reach * residual <= this.errors[j]) continue;
+        [this.errors[j], this.isRough[j], this.isAtResolution[j]] = [reach * residual, true, false];
+      }
+      if (reach > 0) surprises.push({ distance: distances[i], outputs: rowOf(outputs, i).slice() });
+    }
+    return { fitted, slopes, surprises };
+  }
+
+  /** The power of the width by which output j's mass shrinks as the piece does. It is below 1 only at a pole. */
+  shrinking(j: number): number {
+    if (this.isResolved(j)) return 1;
+    let power: number;
+    if (this.chart.from === 0) {
+      const [near, next] = layoutOf(this.nodes.length).order.map((k) => this.nodes[k]);
+      power = 1 + Math.log(Math.abs(next.outputs[j] / near.outputs[j])) / Math.log(next.distance / near.distance);
+    } else {
+      let [wider, largest]: [Piece, number] = [this, this.masses[j]];
+      while (wider.parent && wider.width < ANCESTOR * this.width) {
+        wider = wider.parent;
+        largest = Math.max(largest, wider.masses[j]);
+      }
+      power = Math.log(largest / this.masses[j]) / Math.log(wider.width / this.width);
+    }
+    // In a wide piece, the flank of a peak looks the same.
+    return this.width * NARROW < 1 && power < 1 ? Math.max(0, power) : 1;
+  }
+
+  /** Whether output j bends most sharply at the chart's start, as it does at a singular end. */
+  bendsAtStart(j: number): boolean {
+    const rows = layoutOf(this.nodes.length).order;
+    const places = rows.map((k) => axis().nodes[k].place);
+    let differences = rows.map((k) => this.nodes[k].outputs[j] * locate(this.chart, this.nodes[k].distance).slope);
+    for (let order = 1; order <= BEND_ORDER; order++) {
+      const before = differences;
+      differences = before.slice(1).map((value, i) => (value - before[i]) / (places[i + order] - places[i]));
+    }
+    return differences.every((difference) => Math.abs(difference) <= Math.abs(differences[0]));
+  }
+}

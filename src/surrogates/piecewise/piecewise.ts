@@ -1,0 +1,186 @@
+// An adaptive piecewise polynomial on a line, after Gonnet (2010). The pieces with the largest errors get more nodes while
+// they converge geometrically, and are otherwise split. Every earlier value stays as a check, so nothing seen is lost.
+import { indexRange } from '../../core/matrix.js';
+import { pause, type Work } from '../../core/work.js';
+import { maxOf, sum } from '../../linalg/vectors.js';
+import { locate, type Segment, splitChart, wholeChart } from './chart.js';
+import { JUDGED, MARGIN, Piece, splitPlace, type Value } from './piece.js';
+
+/** Places in one piece. */
+export interface Batch {
+  piece: Piece;
+  distances: ArrayLike<number>;
+}
+
+/** The values for each batch, or undefined if the integrand has none where they matter. */
+export type LineFunction = (batches: Batch[]) => Work<Value[][] | undefined>;
+
+export interface Limits {
+  /** The most evaluations in all. */
+  most: number;
+  /** The evaluations after which an error that does not fall ends the refinement, if it is this many times its goal. */
+  patience(excess: number): number;
+  /** The error that output j may keep, given its value. */
+  goal(value: number, j: number): number;
+}
+
+/** Why refinement ended. It has 'stalled' if its error is everywhere and does not fall, as that of noise. */
+export type Ending = 'converged' | 'exhausted' | 'stalled' | 'failed';
+
+/** The ends of a segment are checked this near, which is closer than any node and short of where 1 − cos x is all noise. */
+const END_CHECK = 2 ** -16;
+/** A step refines every piece whose error is within this factor of the largest. */
+const SPREAD = 8;
+/** A rough piece's error is a poor guess, and may be the foot of a peak, so it counts for this much more. */
+const ROUGH_MARGIN = 16;
+/** An error is local if it lies in less than this width, as in one part after a first split. It gets more patience. */
+const LOCAL = { width: 2 / 3, patience: 4 };
+const NEGLIGIBLE = 16;
+
+export class Piecewise {
+  pieces: Piece[];
+  spent = 0;
+  /** After each step, the least relative error so far and the error's width. */
+  readonly #history: { spent: number; error: number; width: number }[] = [];
+
+  constructor(
+    private readonly segments: Segment[],
+    private readonly f: LineFunction,
+  ) {
+    this.pieces = segments.map((segment) => new Piece(wholeChart(segment), []));
+  }
+
+  /** What `start` spends. */
+  static cost(segments: number): number {
+    return segments * (JUDGED + 2);
+  }
+
+  get means(): number[] {
+    return this.#totals((piece) => piece.means);
+  }
+
+  /** For each output, about the integral of its absolute value. */
+  get sizes(): number[] {
+    return this.#totals((piece) => piece.means.map(Math.abs).map((mean, j) => Math.max(mean, piece.masses[j])));
+  }
+
+  /** The largest error of an output, relative to its size. */
+  get relativeError(): number {
+    const { sizes } = this;
+    return Math.max(...this.#totals((piece) => piece.errors).map((error, j) => error && error / sizes[j]));
+  }
+
+  /** The share of the line on which the error is not negligible beside its mean. */
+  get errorWidth(): number {
+    const { sizes, pieces, segments } = this;
+    const errors = pieces.map((piece) => maxOf(piece.errors.map((error, j) => error && error / sizes[j])));
+    const least = sum(errors) / segments.length / NEGLIGIBLE;
+    return sum(pieces.map(({ width }, p) => (errors[p] >= least * width ? width : 0))) / segments.length;
+  }
+
+  /** Whether the error lies in a part of the line, as that of a jump or a peak does and that of noise seldom does. */
+  get isErrorLocal(): boolean {
+    return this.errorWidth < LOCAL.width;
+  }
+
+  *start(): Work<boolean> {
+    const values = yield* this.#evaluate(
+      this.pieces.map((piece) => ({ piece, distances: [...piece.nextNodes(JUDGED), END_CHECK, 1 - END_CHECK] })),
+    );
+    values?.forEach((own, i) => {
+      this.pieces[i].checks.push(...own.slice(JUDGED));
+      this.pieces[i].addNodes(own.slice(0, JUDGED));
+    });
+    return values !== undefined;
+  }
+
+  /** For each output, the error that it may keep. */
+  goals({ goal }: Pick<Limits, 'goal'>): number[] {
+    const { sizes } = this;
+    return this.means.map((mean, j) => Math.max(goal(mean, j), Number.EPSILON * sizes[j], Number.MIN_VALUE));
+  }
+
+  *refine(limits: Limits): Work<Ending> {
+    for (;;) {
+      const goals = this.goals(limits);
+      const open = this.pieces
+        .map((piece) => ({ piece, ...excessOf(piece, goals) }))
+        .filter(({ excess }) => excess > 0);
+      if (sum(open.map(({ excess }) => excess * excess)) <= 1) {
+        this.#history.length = 0;
+        return 'converged';
+      }
+      open.sort((a, b) => b.excess - a.excess);
+      const total = sum(open.map(({ excess }) => excess));
+      const usual = limits.patience(total / ROUGH_MARGIN);
+      const patience = this.isErrorLocal ? LOCAL.patience * Math.max(usual, 2 * JUDGED) : usual;
+      if (this.#hasStalled() && this.spent >= patience) return 'stalled';
+      // The first step past the patience is no larger than it must be.
+      const allowed = this.spent < patience ? Math.max(JUDGED, patience - this.spent) : this.spent;
+      let cost = 0;
+      const steps: { piece: Piece; parts: Piece[]; batches: Batch[] }[] = [];
+      for (const { piece, excess, output } of open) {
+        if (SPREAD * excess < open[0].excess) break;
+        const parts = partsOf(piece, output);
+        // Parts of a piece that was nearly done start near its degree, or the split would undo its accuracy.
+        const least = piece.isResolved(output) ? piece.nodes.length / 2 : 0;
+        const batches = parts.map((part) => ({ piece: part, distances: part.nextNodes(least) }));
+        cost += sum(batches.map(({ distances }) => distances.length));
+        if (this.spent + cost > limits.most || (cost > allowed && steps.length > 0)) break;
+        steps.push({ piece, parts, batches });
+      }
+      if (steps.length === 0) return 'exhausted';
+      const batches = steps.flatMap((step) => step.batches);
+      const values = yield* this.#evaluate(batches);
+      if (!values) return 'failed';
+      for (const [i, { piece }] of batches.entries()) piece.addNodes(values[i]);
+      const replaced = new Map(steps.filter(({ parts }) => parts.length > 0).map(({ piece, parts }) => [piece, parts]));
+      this.pieces = this.pieces.flatMap((piece) => replaced.get(piece) ?? piece);
+      yield* pause();
+    }
+  }
+
+  /** Whether the error has failed to halve, in size or in width, while the evaluations doubled. */
+  #hasStalled(): boolean {
+    const error = Math.min(this.relativeError, this.#history.at(-1)?.error ?? Infinity);
+    const now = { spent: this.spent, error, width: this.errorWidth };
+    const then = this.#history.findLast(({ spent }) => 2 * spent <= now.spent) ?? this.#history[0];
+    this.#history.push(now);
+    return then !== undefined && 2 * now.error > then.error && 2 * now.width > then.width;
+  }
+
+  #totals(valuesOf: (piece: Piece) => number[]): number[] {
+    const rows = this.pieces.map(valuesOf);
+    return indexRange(0, rows[0].length).map((j) => sum(rows.map((row) => row[j])));
+  }
+
+  *#evaluate(batches: Batch[]): Work<Value[][] | undefined> {
+    const count = sum(batches.map(({ distances }) => distances.length));
+    this.spent += count;
+    return count > 0 ? yield* this.f(batches) : [];
+  }
+}
+
+/** The output whose error is furthest above its goal, and by what factor: 0 if refining cannot help. */
+function excessOf(piece: Piece, goals: number[]): { excess: number; output: number } {
+  const { errors, floors, isRough, isSplittable, isAtResolution } = piece;
+  const canImprove = (j: number) =>
+    errors[j] > floors[j] && (piece.shouldGrow(j) || (isSplittable && !isAtResolution[j]));
+  const excesses = errors.map((error, j) => (canImprove(j) ? ((isRough[j] ? ROUGH_MARGIN : 1) * error) / goals[j] : 0));
+  const excess = Math.max(...excesses);
+  return { excess, output: excesses.indexOf(excess) };
+}
+
+/** The pieces that get the next nodes: the piece itself, or its two parts, or none if it is too near an end to split. */
+function partsOf(piece: Piece, output: number): Piece[] {
+  if (piece.shouldGrow(output)) return [piece];
+  const charts = splitChart(piece.chart, splitPlace(), MARGIN, piece.chart.from === 0 && piece.bendsAtStart(output));
+  piece.isSplittable = charts !== undefined;
+  const [middle, ...known] = [...piece.nodes, ...piece.checks];
+  const sideOf = ({ distance }: Value) => Number(locate(piece.chart, distance).t > splitPlace());
+  return (charts ?? []).map((chart, side) => {
+    const own = [middle, ...known.filter((value) => sideOf(value) === side)];
+    const isTurned = chart.side !== piece.chart.side;
+    return new Piece(chart, isTurned ? own.map((value) => ({ ...value, distance: 1 - value.distance })) : own, piece);
+  });
+}
