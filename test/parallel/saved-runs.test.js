@@ -138,7 +138,7 @@ describe('when the sampler has changed since the run was saved', () => {
   const fromElsewhere = (saved) => ({ ...saved, seed: saved.seed + 1 });
 
   test.each([
-    [integrate, integrateAsync, { bounds: [[Infinity, 0]], n: 256 }],
+    [integrate, integrateAsync, { bounds: [[Infinity, 0]], n: 256, method: { type: 'auto', surrogate: false } }],
     [expectation, expectationAsync, { distribution: ownLaw(2), n: 256, method: 'stein' }],
   ])('the saved sample is finished (%#)', async (direct, start, options) => {
     const g = (x) => Math.exp(-(x[0] ** 2));

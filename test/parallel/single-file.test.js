@@ -6,7 +6,7 @@ import { bump, SQUARE } from './support.js';
 
 test('the single file exports what the root entry does, and imports nothing', () => {
   expect(Object.keys(single).sort()).toEqual(Object.keys(source).sort());
-  expect(readFileSync('dist/lowvar.min.js', 'utf8')).not.toMatch(/\bfrom\s*["'`]|node:\w/);
+  expect(readFileSync('dist/lowvar.min.js', 'utf8')).not.toMatch(/\bfrom\s*["'`]|["'`]node:\w/);
 });
 
 test('its workers run its own text', async () => {

@@ -15,6 +15,7 @@ import {
 } from '../../src/index.js';
 import { codes, expectClose, list } from '../support/index.js';
 
+const NO_SURROGATE = { type: 'auto', surrogate: false };
 const LINE = [-Infinity, Infinity];
 
 /** Integrates, checks the count of evaluations, and expects the truth within `tolerance` with no warning. */
@@ -74,7 +75,7 @@ describe('polynomial controls', () => {
 
   test('give each output what it would get alone, whatever its scale', () => {
     const outputs = [() => 1, (x) => 1e60 * paperIntegrands.g1(x), (x) => 1e-60 * paperIntegrands.g3(x)];
-    const options = { bounds: cube(3), n: 1024, seed: 4 };
+    const options = { bounds: cube(3), n: 1024, seed: 4, method: NO_SURROGATE };
     const together = integrate((x) => outputs.map((g) => g(x)), options);
     expect(together.map(({ interval }) => interval)).toEqual(outputs.map((g) => integrate(g, options).interval));
   });
@@ -83,7 +84,7 @@ describe('polynomial controls', () => {
 test('an easy integrand loses no point to the pilot: draw and estimate give the same answer', () => {
   const options = { bounds: cube(3), n: 2048, seed: 5 };
   const sample = draw(options);
-  const direct = integrate(paperIntegrands.g3, options);
+  const direct = integrate(paperIntegrands.g3, { ...options, method: NO_SURROGATE });
   expect(direct.diagnostics.pilotPoints).toBeUndefined();
   expectClose(estimate(toRows(sample.points).map(paperIntegrands.g3), sample).value, direct.value, 1e-10);
 });
@@ -103,7 +104,8 @@ test.each([
   ['1/(1 − xy)', ([x, y]) => 1 / (1 - x * y), cube(2), Math.PI ** 2 / 6, 2e-3],
   ['a slow tail', (x) => x[0] ** -1.5, [[1, Infinity]], 2, 1e-10],
 ])('singular ends: %s', (_, g, bounds, truth, tolerance) => {
-  expect(expectIntegral(g, { bounds }, truth, tolerance).diagnostics.map).toBe('faces');
+  expectIntegral(g, { bounds }, truth, tolerance);
+  expect(expectIntegral(g, { bounds, method: NO_SURROGATE }, truth, tolerance).diagnostics.map).toBe('faces');
 });
 
 test.each([

@@ -14,8 +14,7 @@ import { confirmsPole, diagnose, type Findings, isConcentrated, type Pilot, quan
 import { betterFrame, vanishesFarOut } from './box/frame.js';
 import { findPeaks, weightedNets } from './box/peaks.js';
 import { hitPatternOf, PilotStages } from './box/pilot-stages.js';
-import { findSurrogate } from './box/surrogate/find.js';
-import { residualSource } from './box/surrogate/residuals.js';
+import { surrogateSource } from './box/surrogate/index.js';
 import { probeTails, straysInTails } from './box/tail-probes.js';
 import { OUT_OF_REACH, resolutionWarnings, steeper, warped } from './box/warp.js';
 
@@ -55,6 +54,7 @@ export class BoxPlanner {
     private readonly run: Run,
     private readonly integrand: IntegrandAccess,
     private readonly first: Domain,
+    private readonly startPieces?: () => Source,
   ) {
     this.#abandoned = integrand.spent;
     const wanted = Math.min(run.budget / 32, run.incremental ? INCREMENTAL_PILOT : 1024);
@@ -67,9 +67,9 @@ export class BoxPlanner {
     );
   }
 
-  /** Pilots may take half of the budget. */
+  /** Pilots may take half of what surrogates left of the budget. */
   #hasRoom(stages = 1): boolean {
-    return this.integrand.spent + stages * this.#size <= this.run.budget / 2;
+    return this.integrand.spent + stages * this.#size <= (this.run.budget + this.#abandoned) / 2;
   }
 
   *#attempt(domain: Domain, size = this.#size): Work<Attempt> {
@@ -166,12 +166,10 @@ export class BoxPlanner {
 
   *#trySurrogate({ domain, pilot }: Attempt, findings: Findings, trialShare: number): Work<Source | undefined> {
     const { run, integrand } = this;
-    if (!run.takesSurrogate) return undefined;
     const before = integrand.spent;
-    const surrogate = yield* findSurrogate(run, integrand, { domain, pilot, findings, trialShare });
-    if (surrogate) return residualSource(run, integrand, domain, surrogate);
+    const source = yield* surrogateSource(run, integrand, { domain, pilot, findings, trialShare }, this.startPieces);
     this.#abandoned += integrand.spent - before;
-    return undefined;
+    return source;
   }
 
   *start(): Work<Source> {

@@ -9,7 +9,7 @@ import { BoxPlanner } from './box.js';
 import { LineSource } from './line.js';
 
 const FEWEST_TO_ADAPT = 128;
-/** Pieces need some hundreds of nodes for the two tails of a law. With fewer, its own polynomials do better. */
+/** Pieces need some hundreds of nodes for the two tails of a law.  */
 const FEWEST_FOR_TAILS = 1024;
 
 /** A law with neither polynomials of its own nor Stein's identity borrows the polynomials of the cube. */
@@ -30,33 +30,35 @@ function* startFixed(sampler: Sampler, run: Run, { spent }: IntegrandAccess): Wo
   };
 }
 
-function startNets(run: Run, integrand: IntegrandAccess, domain: Domain): Work<Source> {
+function startNets(run: Run, integrand: IntegrandAccess, domain: Domain, pieces?: () => Source): Work<Source> {
   return run.budget - integrand.spent >= FEWEST_TO_ADAPT
-    ? new BoxPlanner(run, integrand, withControls(domain)).start()
+    ? new BoxPlanner(run, integrand, withControls(domain), pieces).start()
     : startFixed(sobol(), run, integrand);
 }
 
-function suitsPieces({ problem, budget, takesSurrogate: wish }: Run, { dimension, law }: Domain): boolean {
-  if (wish === 'piecewise' && dimension > 1) {
-    const message = `The interpolant 'piecewise' needs one dimension; got ${dimension}. Use 'sparse' or 'tensorTrain'.`;
-    throw new LowvarError('UNSUPPORTED', message);
-  }
-  if (dimension > 1 || !wish || wish === 'sparse' || wish === 'tensorTrain') return false;
-  return wish !== true || !!law.uniform || problem.breaks !== undefined || budget >= FEWEST_FOR_TAILS;
+/** If the pieces fail, nets take over. Against noise, one stratified sample of a line beats them. */
+function startPieces(run: Run, integrand: IntegrandAccess, domain: Domain): Source {
+  return new LineSource(run, integrand, domain, (isNoisy) =>
+    isNoisy
+      ? startFixed(stratified(), run, integrand)
+      : startNets({ ...run, takesSurrogate: false }, integrand, domain),
+  );
 }
 
 export function* cubeSource(run: Run): Work<Source> {
-  const { problem, integrand, wantsWeights, budget } = run;
+  const { problem, integrand, wantsWeights, budget, takesSurrogate: wish } = run;
   // A method that the user chose gets the points that it expects: those of the problem's own law.
   if (!integrand || wantsWeights) return yield* sobol().start(run);
   const domain = domainOf(problem, 'auto');
-  if (suitsPieces(run, domain)) {
-    // Against noise, one stratified sample of a line beats eight nets.
-    return new LineSource(run, integrand, domain, (isNoisy) =>
-      isNoisy
-        ? startFixed(stratified(), run, integrand)
-        : startNets({ ...run, takesSurrogate: false }, integrand, domain),
-    );
+  if (domain.dimension === 1 && (wish === true || wish === 'any' || wish === 'piecewise')) {
+    const pieces = () => startPieces(run, integrand, domain);
+    if (wish !== true || problem.bounds || problem.law.uniform || problem.breaks) return pieces();
+    // The polynomials of a law come first.
+    return yield* startNets(run, integrand, domain, budget >= FEWEST_FOR_TAILS ? pieces : undefined);
+  }
+  if (wish === 'piecewise') {
+    const message = `The interpolant 'piecewise' needs one dimension; got ${domain.dimension}. Use 'sparse' or 'tensorTrain'.`;
+    throw new LowvarError('UNSUPPORTED', message);
   }
   if (demandsSurrogate(run) && budget < FEWEST_TO_ADAPT) {
     const message = `The method 'surrogate' needs n of at least ${FEWEST_TO_ADAPT} here; got ${budget}.`;

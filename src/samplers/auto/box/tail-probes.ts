@@ -2,7 +2,6 @@
 // capped or may change its formula. Points along rays, and from a wider law, show whether the fit still holds there.
 
 import type { TailProbes } from '../../../core/draws.js';
-import { type ErrorCode, LowvarError } from '../../../core/errors.js';
 import { asRow, columnOf, indexRange, type Matrix, rowOf, stackRows } from '../../../core/matrix.js';
 import type { Work } from '../../../core/work.js';
 import { mapEntries } from '../../../distributions/transform.js';
@@ -13,6 +12,7 @@ import { correctColumns } from '../../../surrogates/polynomial/correct.js';
 import { plainMean } from '../../../uncertainty/contributions.js';
 import type { Domain } from '../../points/domain.js';
 import type { IntegrandAccess, Run } from '../../sampler.js';
+import { unlessRefused } from '../far-points.js';
 import type { Pilot } from './diagnose.js';
 import { inCube } from './pilot-stages.js';
 
@@ -27,7 +27,6 @@ const RANK = 8;
 const STRETCH = 3;
 /** The probes hold a surprise if their error is this many times that of the pilot's own points. */
 const SURPRISE = 10;
-const REFUSALS: ErrorCode[] = ['CALLBACK_FAILED', 'BAD_CALLBACK_RESULT'];
 
 const FARTHEST = DISTANCES[DISTANCES.length - 1];
 const clamped = (z: number) => Math.max(-FARTHEST, Math.min(FARTHEST, z));
@@ -80,19 +79,8 @@ export function* probeTails(
   const [uniforms, complements] = inCube(z);
   const { points } = domain.place(uniforms, complements);
   const own = DISTANCES.map((distance) => (STEP * Math.exp((-distance * distance) / 2)) / Math.sqrt(2 * Math.PI));
-  try {
-    return {
-      points,
-      uniforms,
-      masses: Float64Array.from(rays.flatMap(() => own)),
-      stretch: STRETCH,
-      values: yield* integrand.probe(points),
-    };
-  } catch (error) {
-    // A model may refuse inputs this far out. Its tails then stay unseen.
-    if (error instanceof LowvarError && REFUSALS.includes(error.code)) return undefined;
-    throw error;
-  }
+  const values = yield* unlessRefused(integrand.probe(points));
+  return values && { points, uniforms, masses: Float64Array.from(rays.flatMap(() => own)), stretch: STRETCH, values };
 }
 
 /** Whether the probes stray from the pilot's polynomials by far more than its own points lead one to expect. */

@@ -7,6 +7,7 @@ import type { Value } from '../../../surrogates/piecewise/piece.js';
 import type { Batch, LineFunction } from '../../../surrogates/piecewise/piecewise.js';
 import { weightedValues } from '../../points/domain.js';
 import type { IntegrandAccess } from '../../sampler.js';
+import { isFarOut, unlessRefused } from '../far-points.js';
 
 export const placeBatches = (batches: Batch[]): Placed[] =>
   batches.map(({ piece: { chart }, distances }) => chart.segment.place(chart.side, Float64Array.from(distances)));
@@ -30,7 +31,9 @@ export function lineFunction(integrand: IntegrandAccess, onValues: (raw: Matrix)
   let largest = 0;
   return function* (batches): Work<Value[][] | undefined> {
     const placed = placeBatches(batches);
-    const raw = yield* integrand.atNodes(pointsOf(placed));
+    const areFarOut = placed.some(({ distances }) => distances.some(isFarOut));
+    const raw = yield* unlessRefused(integrand.atNodes(pointsOf(placed)), areFarOut);
+    if (!raw) return undefined;
     onValues(raw);
     const values = outputsOf(placed, raw).map((outputs, b) =>
       Array.from(placed[b].distances, (distance, i) => ({ distance, outputs: rowOf(outputs, i) })),

@@ -1,13 +1,5 @@
 // A surrogate on the cube: an interpolant that beats the polynomial controls of the pilot, judged at the pilot's points.
-import {
-  asColumn,
-  columnOf,
-  difference,
-  indexRange,
-  joinColumns,
-  type Matrix,
-  rowRange,
-} from '../../../../core/matrix.js';
+import { asColumn, columnOf, difference, joinColumns, type Matrix, rowRange } from '../../../../core/matrix.js';
 import type { SurrogateKind } from '../../../../core/result.js';
 import type { Work } from '../../../../core/work.js';
 import { norm, sum } from '../../../../linalg/vectors.js';
@@ -19,7 +11,7 @@ import type { Domain } from '../../../points/domain.js';
 import { demandsSurrogate, type IntegrandAccess, type Run } from '../../../sampler.js';
 import type { Findings, Pilot } from '../diagnose.js';
 import { probeCount, probeTails } from '../tail-probes.js';
-import { rivalOf } from './rival.js';
+import type { Rival } from './rival.js';
 import { interpolatorsOn, startGrid } from './start.js';
 
 /** An interpolant of factor · g on the unit cube. */
@@ -27,6 +19,8 @@ export interface CubeSurrogate {
   name: SurrogateKind;
   means: Float64Array;
   extraErrors: Float64Array;
+  /** It meets the tolerance, or is exact to rounding. */
+  isEnough: boolean;
   at(uniforms: Matrix): Matrix;
 }
 
@@ -35,28 +29,12 @@ const RESIDUAL_SHARE = 1 / 8;
 const FEWEST_RESIDUALS = 48;
 /** With a tolerance, residuals are first taken at this many points. */
 export const FIRST_RESIDUALS = 128;
-/** Each residual costs as many operations as there are nodes and outputs. */
+/** Each residual costs as many operations as there are nodes. */
 const MOST_NODES = 32_768;
-const MOST_OUTPUTS = 64;
-const MOST_DIMENSIONS = 128;
 /** A trial with fewer nodes than this for each dimension shows no rate of convergence. */
 const FEWEST_NODES_AN_AXIS = 6;
 /** The race judges on this many of the pilot's points, unless a few of them hold its variation. */
 const HELD_OUT = 256;
-/** A plateau holds more than this share of the pilot. */
-const PLATEAU = 1 / 32;
-
-/** An analytic function that is not constant has no ties, so they show a plateau, and a jump or a kink at its edge. */
-function hasPlateau(values: Float64Array): boolean {
-  const sorted = values.toSorted();
-  const span = 1 + Math.floor(PLATEAU * sorted.length);
-  return sorted[0] !== sorted[sorted.length - 1] && sorted.some((value, i) => value === sorted[i + span]);
-}
-
-function suitsSurrogate({ raw, uniforms }: Pilot, { problem }: Run): boolean {
-  if (raw.columns > MOST_OUTPUTS || uniforms.columns > MOST_DIMENSIONS) return false;
-  return problem.breaks !== undefined || !indexRange(0, raw.columns).some((j) => hasPlateau(columnOf(raw, j)));
-}
 
 function spreadOf(values: Float64Array): number {
   const mean = sum(values) / values.length;
@@ -68,7 +46,7 @@ const placesOf = (axes: Axis[], uniforms: Matrix): Matrix =>
     ? uniforms
     : joinColumns(axes.map((axis, j) => asColumn(axis.sequence.formulas.quantile(columnOf(uniforms, j)))));
 
-interface Setting {
+export interface Setting {
   domain: Domain;
   pilot: Pilot;
   findings: Findings;
@@ -81,14 +59,12 @@ export function* findSurrogate(
   run: Run,
   integrand: IntegrandAccess,
   { domain, pilot, findings, trialShare }: Setting,
+  { sizes, goals, errors, open, horizon }: Rival,
 ): Work<CubeSurrogate | undefined> {
   const isDemanded = demandsSurrogate(run);
-  if (!isDemanded && !suitsSurrogate(pilot, run)) return undefined;
-  const { sizes, goals, errors, open, horizon } = yield* rivalOf(run, pilot, findings);
-  if (open.length === 0) return undefined;
   const left = run.budget - integrand.spent - probeCount(domain, pilot, run.budget);
   const mostNodes = Math.min(MOST_NODES, left - Math.max(FEWEST_RESIDUALS, Math.ceil(RESIDUAL_SHARE * run.budget)));
-  const trial = isDemanded ? mostNodes : Math.min(mostNodes, trialShare * Math.min(horizon, MOST_NODES));
+  const trial = isDemanded ? mostNodes : Math.min(mostNodes, Math.floor(trialShare * Math.min(horizon, MOST_NODES)));
   if (trial < (isDemanded ? 1 : FEWEST_NODES_AN_AXIS) * domain.dimension) return undefined;
   const grid = yield* startGrid(run, integrand, { domain, sizes, faces: findings.faces, trial });
   if (!grid) return undefined;
@@ -125,5 +101,5 @@ export function* findSurrogate(
   );
   if (!isDemanded && !(overRival(tailErrors) < 1)) return undefined;
   const extraErrors = Float64Array.from(sizes, (size, j) => Math.hypot(ROUNDING * size, tailErrors[j]));
-  return { name: best.name, means: best.interpolant.means, extraErrors, at };
+  return { name: best.name, means: best.interpolant.means, extraErrors, isEnough: best.spread <= enough, at };
 }

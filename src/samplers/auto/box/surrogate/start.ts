@@ -9,6 +9,7 @@ import { SparseInterpolator } from '../../../../surrogates/grid/sparse.js';
 import { TensorTrainInterpolator } from '../../../../surrogates/grid/tensor-train.js';
 import { type Domain, uniformsAt, weightedValues } from '../../../points/domain.js';
 import { demandsSurrogate, type IntegrandAccess, type Run } from '../../../sampler.js';
+import { isFarOut, unlessRefused } from '../../far-points.js';
 import type { Pilot } from '../diagnose.js';
 
 /** A tensor train divides by its first pivot. The anchor serves unless it is below this share of the usual value. */
@@ -38,7 +39,14 @@ export function* startGrid(
     marginals.map((marginal, j) => axisOf(marginal, breaks?.[j])),
     function* (nodes) {
       const { points, factors } = domain.place(nodes);
-      return weightedValues(yield* integrand.atNodes(points), factors);
+      const raw = yield* unlessRefused(integrand.atNodes(points), nodes.data.some(isFarOut));
+      return raw
+        ? weightedValues(raw, factors)
+        : {
+            rows: nodes.rows,
+            columns: sizes.length,
+            data: new Float64Array(nodes.rows * sizes.length).fill(Number.NaN),
+          };
     },
     Float64Array.from(sizes, (size) => 1 / size),
   );
