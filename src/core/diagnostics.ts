@@ -36,7 +36,7 @@ interface SamplerFacts {
   /** Evaluations spent on an interpolant that was given up, since the integrand is noisy or rough. */
   abandonedNodes?: number;
   /** The default's change of variables. */
-  map?: 'scale' | 'faces' | 'peaks' | 'tails';
+  map?: 'scale' | 'rotation' | 'faces' | 'peaks' | 'tails';
   /** Calls of the user's log density and gradient, and log densities spent on differences. */
   targetCalls?: { logDensity: number; gradient: number; differences: number };
   /** Bounds of the target that were found and not declared, with null for an infinite end. */

@@ -54,6 +54,8 @@ export interface Law {
     dimension: number;
     /** For each coordinate of the cube, the law whose quantile makes the map smooth. Uniform if absent. */
     marginals?: Marginal[];
+    /** Where the map jumps along the first coordinate of the cube, as a mixture's does between its components. */
+    seams?: number[];
     /** It may overwrite `uniforms` if they are `spare`. */
     apply(uniforms: Matrix, spare?: boolean): Matrix;
   };

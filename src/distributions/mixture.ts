@@ -90,6 +90,9 @@ export function byComponent(
 function mixedTransform(maps: NonNullable<Law['fromUniform']>[], weights: number[], d: number): Law['fromUniform'] {
   return {
     dimension: maps.reduce((most, map) => Math.max(most, map.dimension), 0),
+    seams: maps
+      .flatMap(({ seams = [] }, c) => [0, ...seams].map((seam) => sum(weights.slice(0, c)) + seam * weights[c]))
+      .slice(1),
     apply: (uniforms) =>
       byComponent(weights, columnOf(uniforms, 0), d, (c, rows, places) => {
         const { dimension, apply } = maps[c];

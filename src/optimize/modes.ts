@@ -116,7 +116,7 @@ function unexplained(trials: TrialPoint[], modes: Mode[]): TrialPoint[] {
 const PLACES = [0, 1 / 256, 1 / 32, 1 / 8, 0.3, 0.5, 0.7, 7 / 8, 31 / 32, 255 / 256, 1];
 
 /** Whether the density falls and rises again on the straight way from one point to the other. */
-function* hasValley(surface: Surface, from: Mode, to: Mode): Work<boolean> {
+export function* hasValley(surface: Surface, from: Mode, to: Mode): Work<boolean> {
   const path = fromRows(PLACES.map((t) => between(from.mean, to.mean, t)));
   const logps = yield* surface.logps(path);
   const shoulder = (i: number) => Math.min(maxOf(logps.subarray(0, i)), maxOf(logps.subarray(i + 1)));

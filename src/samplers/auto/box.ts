@@ -10,10 +10,11 @@ import { type Domain, domainOf, isFiniteBox, unitFrame, weightedValues } from '.
 import { designBuilder } from '../points/point-set.js';
 import { type Layout, replicatedPoints, wholeNets } from '../points/replicates.js';
 import type { IntegrandAccess, Run, Source } from '../sampler.js';
-import { confirmsPole, diagnose, type Findings, isConcentrated, type Pilot, quantileOf } from './box/diagnose.js';
+import { confirmsPole, diagnose, type Findings, isConcentrated, type Pilot } from './box/diagnose.js';
 import { betterFrame, vanishesFarOut } from './box/frame.js';
-import { findPeaks, weightedNets } from './box/peaks.js';
-import { hitPatternOf, PilotStages } from './box/pilot-stages.js';
+import { MOST_PEAK_DIMENSIONS, PeakSearch, powerOfTwoBelow } from './box/peak-search.js';
+import { weightedNets } from './box/peaks.js';
+import { earnsItsPlace, proposeRotation } from './box/rotation/propose.js';
 import { surrogateSource } from './box/surrogate/index.js';
 import { probeTails, straysInTails } from './box/tail-probes.js';
 import { OUT_OF_REACH, resolutionWarnings, steeper, warped } from './box/warp.js';
@@ -22,13 +23,12 @@ const SMALLEST_PILOT = 64;
 const LARGEST_PILOT = 16_384;
 /** A run with a tolerance may need few points, whatever its cap. */
 const INCREMENTAL_PILOT = 256;
-const MOST_SEARCH_POINTS = 32_768;
 /** The share of a run that may go to a surrogate which is then given up, and half as much again after a warp. */
 const TRIAL_SHARE = 1 / 8;
 const MOST_FRAMES = 6;
 const MOST_WARPS = 4;
-/** Beyond this a pilot cannot fit a mixture. */
-const MOST_PEAK_DIMENSIONS = 32;
+/** Points spent on these may leave the sample so many nets short of eight, rather than halve the size of every net. */
+const SHORTFALL = { probes: 1 / 2, surrogate: 1, rotation: 3 / 2 };
 /** A normal law twice as wide keeps two thirds of its points' worth in each dimension. */
 const WIDENED = { width: 2, dimensions: 4 };
 
@@ -39,15 +39,13 @@ interface Attempt {
   extend(total: number): Design;
 }
 
-const powerOfTwoBelow = (x: number) => 2 ** Math.floor(Math.log2(x));
-
 export class BoxPlanner {
   /** Of every pilot but the first. */
   readonly #size: number;
-  #pilots?: PilotStages;
-  #searched = false;
+  readonly #peaks: PeakSearch;
   /** Evaluations spent on surrogates that were given up. */
-  #abandoned: number;
+  #abandoned = 0;
+  #shortfall = 0;
   #tailProbes?: TailProbes;
 
   constructor(
@@ -56,7 +54,7 @@ export class BoxPlanner {
     private readonly first: Domain,
     private readonly startPieces?: () => Source,
   ) {
-    this.#abandoned = integrand.spent;
+    this.#abandon(integrand.spent);
     const wanted = Math.min(run.budget / 32, run.incremental ? INCREMENTAL_PILOT : 1024);
     this.#size = powerOfTwoBelow(
       Math.max(
@@ -65,6 +63,12 @@ export class BoxPlanner {
         wanted,
       ),
     );
+    this.#peaks = new PeakSearch(run, integrand, this.#size, (stages) => this.#hasRoom(stages));
+  }
+
+  #abandon(nodes: number): void {
+    if (nodes > 0 && this.#abandoned === 0) this.#shortfall += SHORTFALL.surrogate;
+    this.#abandoned += nodes;
   }
 
   /** Pilots may take half of what surrogates left of the budget. */
@@ -73,9 +77,7 @@ export class BoxPlanner {
   }
 
   *#attempt(domain: Domain, size = this.#size): Work<Attempt> {
-    // A few tail probes or abandoned nodes should not halve the size of every net.
-    const layout: Layout = (total, sizes) =>
-      wholeNets(total, sizes, this.#abandoned ? 1 : this.#tailProbes ? 1 / 2 : 0);
+    const layout: Layout = (total, sizes) => wholeNets(total, sizes, this.#shortfall);
     const nets = replicatedPoints(domain.dimension, this.run.random, layout);
     const build = designBuilder('sobol', domain);
     const first = nets.extend(size);
@@ -85,63 +87,22 @@ export class BoxPlanner {
     return { domain, pilot, extend: (total) => build(nets.extend(total)) };
   }
 
-  #pilotsOf({ domain, pilot }: Attempt): PilotStages {
-    if (this.#pilots?.domain !== domain) this.#pilots = new PilotStages(domain, pilot, this.integrand, this.run.random);
-    return this.#pilots;
-  }
-
-  /** The outputs of which only the tail of a peak has been seen, after a search for those that are nearly all zero. */
-  *#faintPeaks(attempt: Attempt): Work<number[]> {
-    const { raw } = attempt.pilot;
-    const { bounds } = this.run.problem;
-    const faint = Array.from({ length: raw.columns }, (_, j) => {
-      const column = columnOf(raw, j);
-      const usual = quantileOf(column, 0.5);
-      return { j, usual, hitPattern: hitPatternOf(column, usual) };
-    }).filter(({ usual, hitPattern }) =>
-      usual === 0 ? hitPattern !== 'plain' : hitPattern === 'tail' || hitPattern === 'unclear',
-    );
-    if (faint.length === 0) return [];
-    const pilots = this.#pilotsOf(attempt);
-    const outputs = faint.map(({ j }) => j);
-    yield* pilots.inspect(outputs);
-    const isLost = () => faint.some(({ j }) => pilots.hitPattern(j) !== 'tail');
-    // On a finite box an empty output is more often a rare event, or plain zero, than a peak: the search is brief there.
-    if (bounds && !this.#searched && (faint.length === raw.columns || !isFiniteBox(bounds))) {
-      const end = this.integrand.spent + Math.min(MOST_SEARCH_POINTS, this.run.budget / (isFiniteBox(bounds) ? 16 : 4));
-      while (this.integrand.spent < end && this.#hasRoom(3) && isLost()) {
-        // Later stages are larger, since each costs a pass over all the earlier ones.
-        yield* pilots.search(
-          powerOfTwoBelow(
-            Math.max(
-              this.#size,
-              Math.min(pilots.population.points.rows / 2, end - this.integrand.spent, this.run.budget / 16),
-            ),
-          ),
-        );
-        this.#searched = true;
-        yield* pilots.inspect(outputs);
-      }
-    }
-    return outputs.filter((j) => pilots.hitPattern(j) === 'tail');
-  }
-
   /** Moves and scales the infinite axes until they settle, if every output that shows at all is concentrated. */
   *#reframe(start: Attempt): Work<Attempt> {
     const { problem } = this.run;
     if (!problem.bounds || isFiniteBox(problem.bounds)) return start;
     let [attempt, frame] = [start, unitFrame(start.domain.dimension)];
     for (let round = 0; round < MOST_FRAMES && this.#hasRoom(3); round++) {
-      const faint = yield* this.#faintPeaks(attempt);
+      const faint = yield* this.#peaks.faintPeaks(attempt);
       const { values, design } = attempt.pilot;
       const columns = Array.from({ length: values.columns }, (_, j) => columnOf(values, j).map(Math.abs));
       const shown = Array.from(columns.keys()).filter((j) => faint.includes(j) || columns[j].some((size) => size > 0));
       const isAstray = (j: number) => round > 0 || faint.includes(j) || isConcentrated(columns[j]);
       if (shown.length === 0 || !shown.every(isAstray)) break;
-      const pilots = this.#pilotsOf(attempt);
+      const pilots = this.#peaks.pilotsOf(attempt);
       // Far beyond where it has died out, an integrand such as x²⁰ · exp(−x) can only overflow.
       const diesOut = (j: number) => !faint.includes(j) && vanishesFarOut(design.points as Matrix, columns[j]);
-      if (round === 0 && !this.#searched) yield* pilots.search(this.#size, shown.every(diesOut));
+      if (round === 0 && !this.#peaks.hasSearched) yield* pilots.search(this.#size, shown.every(diesOut));
       const next = betterFrame(problem.bounds, frame, pilots, shown);
       if (!next) break;
       frame = next;
@@ -157,10 +118,11 @@ export class BoxPlanner {
     const canWiden = probes && domain.dimension <= WIDENED.dimensions && this.#hasRoom(0);
     if (canWiden && (yield* straysInTails(pilot, probes))) {
       const wide = [sphere(new Float64Array(domain.dimension), WIDENED.width)];
-      const nets = weightedNets(this.#pilotsOf(attempt), wide, 1 / 2, this.run.random);
+      const nets = weightedNets(this.#peaks.pilotsOf(attempt), wide, 1 / 2, this.run.random);
       return this.#source(nets, 0, { diagnostics: { map: 'tails' } });
     }
     this.#tailProbes = probes;
+    if (probes) this.#shortfall += SHORTFALL.probes;
     return undefined;
   }
 
@@ -168,21 +130,36 @@ export class BoxPlanner {
     const { run, integrand } = this;
     const before = integrand.spent;
     const source = yield* surrogateSource(run, integrand, { domain, pilot, findings, trialShare }, this.startPieces);
-    this.#abandoned += integrand.spent - before;
+    this.#abandon(integrand.spent - before);
     return source;
+  }
+
+  /** The attempt in rotated coordinates, if that does better. */
+  *#tryRotation(plain: Attempt): Work<Attempt | undefined> {
+    const { run, integrand } = this;
+    const before = integrand.spent;
+    const { n } = plain.pilot.design;
+    if (before + n > (run.budget + this.#abandoned) / 2) return undefined;
+    const domain = yield* proposeRotation(plain.domain, plain.pilot, integrand, run.budget);
+    const rotated = domain && (yield* this.#attempt(domain, n));
+    if (integrand.spent > before) this.#shortfall += SHORTFALL.rotation;
+    return rotated && (yield* earnsItsPlace(rotated.pilot, plain.pilot)) ? rotated : undefined;
   }
 
   *start(): Work<Source> {
     const { budget, incremental } = this.run;
     const share = Math.max(SMALLEST_PILOT, incremental ? 0 : budget / 8, Math.min(INCREMENTAL_PILOT, budget / 4));
     const first = yield* this.#attempt(this.first, Math.min(LARGEST_PILOT, powerOfTwoBelow(share)));
-    const framed = yield* this.#reframe(first);
+    let framed = yield* this.#reframe(first);
+    let powers: number[] = new Array(2 * first.domain.dimension).fill(1);
+    let findings = yield* diagnose(framed.pilot, powers);
+    const unwarped = yield* this.#trySurrogate(framed, findings, TRIAL_SHARE);
+    if (unwarped) return unwarped;
+
+    const rotated = yield* this.#tryRotation(framed);
+    if (rotated) [framed, findings] = [rotated, yield* diagnose(rotated.pilot, powers)];
 
     let attempt = framed;
-    let powers: number[] = new Array(2 * first.domain.dimension).fill(1);
-    let findings = yield* diagnose(attempt.pilot, powers);
-    const unwarped = yield* this.#trySurrogate(attempt, findings, TRIAL_SHARE);
-    if (unwarped) return unwarped;
     for (let warps = 0; findings.faces.length > 0 && warps < MOST_WARPS; warps++) {
       // The pilot of the last warp is kept, so it needs no room of its own.
       if (!this.#hasRoom(0) || this.#size > budget / 2) break;
@@ -197,29 +174,22 @@ export class BoxPlanner {
     }
 
     const afterWarp =
-      attempt !== framed &&
+      (attempt !== framed || rotated) &&
       findings.faces.length === 0 &&
       (yield* this.#trySurrogate(attempt, findings, TRIAL_SHARE / 2));
     if (afterWarp) return afterWarp;
 
-    const canFitPeaks = () => first.domain.dimension <= MOST_PEAK_DIMENSIONS && this.#hasRoom(2);
-    const peaked = canFitPeaks() ? [...new Set([...findings.peaked, ...(yield* this.#faintPeaks(framed))])] : [];
-    const pilots = peaked.length > 0 && this.#pilotsOf(framed);
-    const peaks = pilots && (yield* findPeaks(pilots, peaked, this.#size, () => this.#hasRoom()));
-    if (peaks && peaks.fit.length > 0) {
-      // Outputs without a peak are best served by the cube's own law.
-      const ownShare = peaked.length < first.pilot.raw.columns ? 1 / 2 : 1 / 8;
-      return this.#source(weightedNets(pilots, peaks.fit, ownShare, this.run.random), 0, peaks.notes);
-    }
+    const peaks = yield* this.#peaks.aim(framed, findings.peaked);
+    if (peaks?.nets) return this.#source(peaks.nets, 0, peaks.notes);
 
     const widened = yield* this.#lookAtTails(attempt);
     if (widened) return widened;
 
     this.integrand.adopt(attempt.pilot.raw);
-    const map = attempt === framed ? framed !== first && 'scale' : 'faces';
+    const map = attempt === framed ? framed !== first && (rotated ? 'rotation' : 'scale') : 'faces';
     const warnings = attempt === framed ? [] : resolutionWarnings(framed.domain, attempt.pilot, powers);
     if (findings.faces.some((face) => powers[face] > 1)) warnings.push(OUT_OF_REACH);
-    if (peaks) warnings.push(...(peaks.notes.warnings ?? []));
+    if (peaks) warnings.push(...peaks.notes.warnings);
     return this.#source(attempt.extend, attempt.pilot.design.n, { diagnostics: map ? { map } : {}, warnings });
   }
 

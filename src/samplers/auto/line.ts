@@ -94,7 +94,7 @@ export class LineSource implements Source {
   *#start(): Work<boolean> {
     const { budget, random } = this.run;
     const piecewise = this.#piecewise;
-    if (Piecewise.cost(piecewise.pieces.length) > budget - this.#reserve || !(yield* piecewise.start())) return false;
+    if (piecewise.startingCost > budget - this.#reserve || !(yield* piecewise.start())) return false;
     if (this.#isDemanded || this.#varies) return true;
     const n = Math.floor(Math.min(FIRST_ROUND, PATIENCE * budget - piecewise.spent));
     if (n < 2) return false;

@@ -1,6 +1,6 @@
 // Each axis starts with the polynomials of its own law. Where they converge slowly along it, others are tried.
 import type { Marginal } from '../../core/law.js';
-import { indexRange } from '../../core/matrix.js';
+import { asRow, columnOf, indexRange, stackRows } from '../../core/matrix.js';
 import type { Work } from '../../core/work.js';
 import { Axis } from '../leja/axis.js';
 import { lejaSequence } from '../leja/sequence.js';
@@ -62,4 +62,25 @@ export function* chooseAxis(grid: Grid, j: number, marginal: Marginal): Work<boo
   if (second.error < first.error) return second.isAnalytic;
   restore();
   return false;
+}
+
+/** Distances from a face. From one to the next, a smooth function's steps shrink by 32, and those of a logarithm not at all. */
+const APPROACH = [2 ** -6, 2 ** -11, 2 ** -16];
+export const POLE_TEST_COST = 2 * APPROACH.length;
+
+/** Whether the values grow without bound towards a face of a uniform axis. Residuals would seldom show what lies there. */
+export function* hasPole(grid: Grid, j: number): Work<boolean> {
+  const { axes, scales } = grid;
+  if (axes[j].sequence.family !== 'legendre') return false;
+  const anchor = Float64Array.from(axes, ({ nodes }) => nodes[0].uniform);
+  const places = [...APPROACH, ...APPROACH.map((gap) => 1 - gap)];
+  grid.spent += places.length;
+  const values = yield* grid.f(stackRows(places.map((u) => asRow(anchor.with(j, u)))));
+  return [0, APPROACH.length].some((first) =>
+    scales.some((scale, output) => {
+      const [far, near, nearest] = columnOf(values, output).subarray(first);
+      const step = Math.abs(nearest - near);
+      return !(2 * step <= Math.abs(near - far) || scale * step <= Math.sqrt(Number.EPSILON));
+    }),
+  );
 }

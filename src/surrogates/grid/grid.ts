@@ -38,7 +38,7 @@ export class Grid {
   /** Errors of output j are compared after multiplying by `scales[j]`. */
   constructor(
     readonly axes: Axis[],
-    private readonly f: CubeFunction,
+    readonly f: CubeFunction,
     readonly scales: Float64Array,
   ) {}
 

@@ -13,6 +13,8 @@ export interface Segment {
   /** For each end, the least distance from it that a point can really have. */
   resolution: number[];
   isInfinite: boolean[];
+  /** Distances from each end at which the first polynomial is checked. */
+  endChecks: number[];
   /** The points at these distances from an end, the Jacobians there, and the distances of the points once rounded. */
   place(side: Side, distances: Float64Array): Placed;
 }

@@ -27,8 +27,6 @@ export interface Limits {
 /** Why refinement ended. It has 'stalled' if its error is everywhere and does not fall, as that of noise. */
 export type Ending = 'converged' | 'exhausted' | 'stalled' | 'failed';
 
-/** The ends of a segment are checked this near, which is closer than any node and short of where 1 − cos x is all noise. */
-const END_CHECK = 2 ** -16;
 /** A step refines every piece whose error is within this factor of the largest. */
 const SPREAD = 8;
 /** A rough piece's error is a poor guess, and may be the foot of a peak, so it counts for this much more. */
@@ -51,8 +49,8 @@ export class Piecewise {
   }
 
   /** What `start` spends. */
-  static cost(segments: number): number {
-    return segments * (JUDGED + 2);
+  get startingCost(): number {
+    return sum(this.segments.map(({ endChecks }) => JUDGED + 2 * endChecks.length));
   }
 
   get means(): number[] {
@@ -85,7 +83,10 @@ export class Piecewise {
 
   *start(): Work<boolean> {
     const values = yield* this.#evaluate(
-      this.pieces.map((piece) => ({ piece, distances: [...piece.nextNodes(JUDGED), END_CHECK, 1 - END_CHECK] })),
+      this.pieces.map((piece) => ({
+        piece,
+        distances: [...piece.nextNodes(JUDGED), ...piece.chart.segment.endChecks.flatMap((gap) => [gap, 1 - gap])],
+      })),
     );
     values?.forEach((own, i) => {
       this.pieces[i].checks.push(...own.slice(JUDGED));

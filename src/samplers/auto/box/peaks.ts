@@ -1,9 +1,9 @@
 // Importance sampling of the cube for an integrand that is large only in a small part of it. The pilots that find that
 // part are no part of the sample, whose error bar therefore owes nothing to them.
 
-import { joinVectors } from '../../../core/matrix.js';
+import { asRow, joinVectors } from '../../../core/matrix.js';
 import type { Notes, Warning } from '../../../core/result.js';
-import { factorOf } from '../../../linalg/ellipsoid.js';
+import { factorOf, squaredRadii } from '../../../linalg/ellipsoid.js';
 import { diagonalOf } from '../../../linalg/moments.js';
 import { normalizeLogWeights, totalsByLabel } from '../../../linalg/vectors.js';
 import { logRatios } from '../../../linalg/weights.js';
@@ -31,22 +31,36 @@ const TOO_NARROW: Warning = {
     'The integrand has a peak nearly as narrow as the spacing of floating-point numbers. If that is a pole, the integral may diverge.',
 };
 
+interface Stages {
+  size: number;
+  hasRoom(): boolean;
+  /** Modes that are known already. The first stage is drawn from them, and the fit keeps a component at each. */
+  seeds: Component[];
+}
+
+/** The fit, and the seeds that lie outside all its components, with their shares of the mass. */
+function withLostSeeds(fit: Component[], seeds: Component[]): Component[] {
+  const isLost = ({ mean }: Component) => fit.every((part) => squaredRadii(part, asRow(mean))[0] > mean.length);
+  return [...withTotalWeight(fit, 1), ...withTotalWeight(seeds, 1).filter(isLost)];
+}
+
 /**
  * Runs stages of `size` points while `hasRoom`, until the mixture has reached the top of every peak that shows. The fit
  * is empty if the points show no way up.
  */
-export function* findPeaks(pilots: PilotStages, outputs: number[], size: number, hasRoom: () => boolean) {
+export function* findPeaks(pilots: PilotStages, outputs: number[], { size, hasRoom, seeds }: Stages) {
   const { domain, population } = pilots;
   const d = domain.dimension;
   const fewest = Math.max(size / 12, 3 * d + 8);
-  let [fit, arrivals, heights]: [Component[], number, number[]] = [[], 0, []];
+  let [fit, arrivals, heights]: [Component[], number, number[]] = [seeds, 0, []];
+  if (seeds.length > 0) yield* pilots.sampler.draw(lawOf(safeguardedByStandard(seeds, 1 / 32)), size);
   yield* pilots.sampler.adapt({
     size,
     *refit(stage) {
       const next = temperedRefit(fit, pilots, outputs, fewest);
       const { parts, logps } = distantMaxima(next.fit, pilots, outputs);
       const isRising = logps.some((logp, k) => !(logp < heights[k] + 1));
-      [fit, heights] = [next.fit, logps];
+      [fit, heights] = [withLostSeeds(next.fit, seeds), logps];
       if (next.arrived) arrivals++;
       if ((arrivals > 2 && !isRising) || fit.length + parts.length === 0 || stage === MOST_STAGES || !hasRoom()) {
         if (fit.length === 0) fit = parts;

@@ -23,6 +23,8 @@ const STEP = 0.7;
 const DISTANCES = Array.from({ length: 8 }, (_, k) => 2.7 + k * STEP);
 /** The rank of the pilot's point that gives a ray its direction. Its distance is then known to about 0.1. */
 const RANK = 8;
+/** Of a surrogate, whose values are free. */
+const AIMING_POINTS = 4096;
 /** One point in twenty then lies beyond any half-space at 5 standard deviations, in any number of dimensions. */
 const STRETCH = 3;
 /** The probes hold a surprise if their error is this many times that of the pilot's own points. */
@@ -32,7 +34,11 @@ const FARTHEST = DISTANCES[DISTANCES.length - 1];
 const clamped = (z: number) => Math.max(-FARTHEST, Math.min(FARTHEST, z));
 
 /** Steps of one standard deviation: towards the high and the low values of each output, then along each unbounded axis. */
-function raysOf({ uniforms, values }: Pilot, outputs: number[], axes: number[]): Float64Array[] {
+function raysOf(
+  { uniforms, values }: Pick<Pilot, 'uniforms' | 'values'>,
+  outputs: number[],
+  axes: number[],
+): Float64Array[] {
   const z = mapEntries('normalQuantile', uniforms);
   const distance = -normalQuantile((RANK - 0.5) / z.rows);
   const towardsValues = (z.columns > 1 ? outputs : []).flatMap((output) => {
@@ -58,12 +64,13 @@ export function probeCount({ law }: Domain, pilot: Pilot, budget: number): numbe
   return law.standardForm?.families.includes('hermite') ? alongRays + stretched : 0;
 }
 
-/** Undefined if the law has no normal tails, or the integrand refuses the points. */
+/** Undefined if the law has no normal tails, or the integrand refuses the points. A surrogate aims the rays better. */
 export function* probeTails(
   domain: Domain,
   pilot: Pilot,
   integrand: IntegrandAccess,
   { budget, random }: Run,
+  surrogate?: (uniforms: Matrix) => Matrix,
 ): Work<(TailProbes & { uniforms: Matrix }) | undefined> {
   const families = domain.law.standardForm?.families ?? [];
   const axes = Array.from(families.keys()).filter((j) => families[j] === 'hermite');
@@ -72,7 +79,8 @@ export function* probeTails(
   const seed = random.fork().drawSeed();
   const count = Math.floor(alongRays / DISTANCES.length);
   const outputs = indexRange(0, Math.min(pilot.values.columns, Math.ceil(count / 4)));
-  const rays = raysOf(pilot, outputs, axes).slice(0, count);
+  const free = surrogate && sobolPoints(AIMING_POINTS, domain.dimension, { seed });
+  const rays = raysOf(free ? { uniforms: free, values: surrogate(free) } : pilot, outputs, axes).slice(0, count);
   const wide = mapEntries('normalQuantile', sobolPoints(stretched, domain.dimension, { seed }));
   wide.data = wide.data.map((z, k) => (families[k % wide.columns] === 'hermite' ? clamped(STRETCH * z) : z));
   const z = stackRows([...rays.flatMap((ray) => DISTANCES.map((distance) => asRow(scaled(ray, distance)))), wide]);

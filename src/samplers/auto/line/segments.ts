@@ -6,12 +6,18 @@ import type { Segment } from '../../../surrogates/piecewise/chart.js';
 import { type Domain, domainOf, uniformsAt } from '../../points/domain.js';
 import type { Problem } from '../../sampler.js';
 
+/** The ends of an interval are checked nearer than any node, and short of where 1 − cos x is all noise. */
+const END_CHECK = 2 ** -16;
+/** Those of a law are tails, where a formula may change at 5 or 7 standard deviations. */
+const TAIL_CHECKS = [END_CHECK, 2 ** -30, 2 ** -44];
+
 const between = (edges: number[]): Interval[] => edges.slice(1).map((high, i) => [edges[i], high]);
 
 function intervalSegment(ends: Interval): Segment {
   const { place, resolution, volume = 1 } = domainOf({ bounds: [ends] }, 'auto');
   return {
     resolution,
+    endChecks: [END_CHECK],
     isInfinite: ends.map((end) => !Number.isFinite(end)),
     place(side, asked) {
       const gaps = [asColumn(asked), asColumn(asked.map((distance) => 1 - distance))];
@@ -36,6 +42,7 @@ function lawSegment(domain: Domain, range: Interval): Segment {
     resolution: inner.resolution.map((least, side) =>
       Math.max(least, range[side] === side ? domain.resolution[side] / width : 0),
     ),
+    endChecks: TAIL_CHECKS,
     isInfinite: domain.law.support[0].map((end, side) => range[side] === side && !Number.isFinite(end)),
     place(side, distances) {
       const placed = inner.place(side, distances);
@@ -47,7 +54,10 @@ function lawSegment(domain: Domain, range: Interval): Segment {
 export function segmentsOf({ bounds, law, breaks }: Problem, domain: Domain): Segment[] {
   const cuts = breaks?.[0] ?? [];
   if (bounds) return between([bounds[0][0], ...cuts, bounds[0][1]]).map(intervalSegment);
-  if (!law.uniform) return between([0, ...uniformsAt(domain, [cuts])[0], 1]).map((range) => lawSegment(domain, range));
+  if (!law.uniform) {
+    const edges = new Set([0, ...uniformsAt(domain, [cuts])[0], ...(law.fromUniform?.seams ?? []), 1]);
+    return between([...edges].sort((a, b) => a - b)).map((range) => lawSegment(domain, range));
+  }
   const [low, high] = law.support[0];
   return segmentsOf({ bounds: law.support, breaks }, domain).map((segment) => ({
     ...segment,

@@ -2,7 +2,7 @@
 import { asColumn, columnOf, difference, joinColumns, type Matrix, rowRange } from '../../../../core/matrix.js';
 import type { SurrogateKind } from '../../../../core/result.js';
 import type { Work } from '../../../../core/work.js';
-import { norm, sum } from '../../../../linalg/vectors.js';
+import { hasPole, POLE_TEST_COST } from '../../../../surrogates/grid/choose-axes.js';
 import { type Interpolant, ROUNDING } from '../../../../surrogates/grid/grid.js';
 import { race } from '../../../../surrogates/grid/race.js';
 import type { Axis } from '../../../../surrogates/leja/axis.js';
@@ -10,6 +10,7 @@ import { probedError } from '../../../../uncertainty/allowances/unseen-tails.js'
 import type { Domain } from '../../../points/domain.js';
 import { demandsSurrogate, type IntegrandAccess, type Run } from '../../../sampler.js';
 import type { Findings, Pilot } from '../diagnose.js';
+import { spreadOf } from '../pilot-errors.js';
 import { probeCount, probeTails } from '../tail-probes.js';
 import type { Rival } from './rival.js';
 import { interpolatorsOn, startGrid } from './start.js';
@@ -36,10 +37,8 @@ const FEWEST_NODES_AN_AXIS = 6;
 /** The race judges on this many of the pilot's points, unless a few of them hold its variation. */
 const HELD_OUT = 256;
 
-function spreadOf(values: Float64Array): number {
-  const mean = sum(values) / values.length;
-  return norm(values.map((value) => value - mean)) / Math.sqrt(values.length);
-}
+/** A mean this many times the size of the pilot's values lies where the pilot cannot judge the interpolant. */
+const UNSEEN_MASS = 2;
 
 const placesOf = (axes: Axis[], uniforms: Matrix): Matrix =>
   axes.every((axis) => axis.sequence.family === 'legendre')
@@ -90,10 +89,15 @@ export function* findSurrogate(
   if (!best) return undefined;
   const residuals = Math.max(budget - grid.spent, RESIDUAL_SHARE * budget);
   const spreads = spreadsOf(best.interpolant, places.rows);
-  if (!isDemanded && !(overRival(spreads) < Math.sqrt(residuals))) return undefined;
+  const isVouchedFor = best.interpolant.means.every((mean, j) => Math.abs(mean) < UNSEEN_MASS * sizes[j]);
+  if (!isDemanded && !(isVouchedFor && overRival(spreads) < Math.sqrt(residuals))) return undefined;
+  // A short trial leaves the axes untested.
+  if (!isDemanded && POLE_TEST_COST * domain.dimension <= (RESIDUAL_SHARE / 2) * grid.spent) {
+    for (const j of grid.axes.keys()) if (yield* hasPole(grid, j)) return undefined;
+  }
 
   const at = (uniforms: Matrix) => best.interpolant.at(placesOf(grid.axes, uniforms));
-  const probes = yield* probeTails(domain, pilot, integrand, run);
+  const probes = yield* probeTails(domain, pilot, integrand, run, at);
   const inTails = probes && difference(probes.values, at(probes.uniforms));
   const n = run.incremental ? FIRST_RESIDUALS : residuals;
   const tailErrors = sizes.map((size, j) =>

@@ -1,13 +1,11 @@
 // What a surrogate has to beat: the error that the pilot's nets, with polynomial controls, promise for the whole run.
-import { columnOf, indexRange, type Matrix } from '../../../../core/matrix.js';
+import { columnOf, indexRange } from '../../../../core/matrix.js';
 import type { Work } from '../../../../core/work.js';
-import { evenWeights, maxOf, norm, sum } from '../../../../linalg/vectors.js';
+import { maxOf, norm, sum } from '../../../../linalg/vectors.js';
 import { ROUNDING } from '../../../../surrogates/grid/grid.js';
-import { correctColumns } from '../../../../surrogates/polynomial/correct.js';
-import { plainMean } from '../../../../uncertainty/contributions.js';
-import { errorBar } from '../../../../uncertainty/error-bar.js';
 import { demandsSurrogate, type Run } from '../../../sampler.js';
 import type { Findings, Pilot } from '../diagnose.js';
+import { pilotErrors } from '../pilot-errors.js';
 
 /** What a fitted mixture or a warp typically leaves of the pilot's error, beyond what more points would. */
 const ADAPTED = 1 / 32;
@@ -23,20 +21,6 @@ export interface Rival {
   open: number[];
   /** The evaluations that the run would take. */
   horizon: number;
-}
-
-/** For each output, the standard error of the pilot with or without polynomial controls, whichever is less. */
-function* pilotErrors({ design, values }: Pilot): Work<number[]> {
-  const { law, replicates, n } = design;
-  const points = design.basePoints ?? (design.points as Matrix);
-  const draws = { n, points, law, replicates, weights: evenWeights(n) };
-  const errorOf = (column: Float64Array) =>
-    errorBar(plainMean(column, draws), { ...draws, weighted: false, evaluation: {}, seed: 0 }).stdError;
-  const errors = indexRange(0, values.columns).map((j) => errorOf(columnOf(values, j)));
-  yield* correctColumns(draws, values, (corrected, j) => {
-    errors[j] = Math.min(errors[j], errorOf(corrected.values));
-  });
-  return errors;
 }
 
 /** The error of nets with controls is taken to fall as 1/n. If a surrogate is demanded, every output is open. */

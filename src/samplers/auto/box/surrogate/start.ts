@@ -3,7 +3,7 @@ import { rowOf } from '../../../../core/matrix.js';
 import type { Work } from '../../../../core/work.js';
 import { marginalsOf } from '../../../../distributions/transform.js';
 import { maxOf } from '../../../../linalg/vectors.js';
-import { AXIS_TEST_COST, axisOf, chooseAxis } from '../../../../surrogates/grid/choose-axes.js';
+import { AXIS_TEST_COST, axisOf, chooseAxis, hasPole } from '../../../../surrogates/grid/choose-axes.js';
 import { Grid, type Interpolator } from '../../../../surrogates/grid/grid.js';
 import { SparseInterpolator } from '../../../../surrogates/grid/sparse.js';
 import { TensorTrainInterpolator } from '../../../../surrogates/grid/tensor-train.js';
@@ -27,7 +27,7 @@ interface GridPlan {
   trial: number;
 }
 
-/** Undefined if a suspect axis suits no polynomials, unless a surrogate is demanded. */
+/** Undefined if an axis has a singular face that suits no polynomials, unless a surrogate is demanded. */
 export function* startGrid(
   run: Run,
   integrand: IntegrandAccess,
@@ -53,7 +53,7 @@ export function* startGrid(
   const suspects = new Set(faces.map((face) => face >> 1));
   for (const j of AXIS_TEST_COST * marginals.length <= trial ? marginals.keys() : suspects) {
     const isSmooth = grid.spent + AXIS_TEST_COST <= trial && (yield* chooseAxis(grid, j, marginals[j]));
-    if (!isSmooth && suspects.has(j) && !demandsSurrogate(run)) return undefined;
+    if (!isSmooth && !demandsSurrogate(run) && (suspects.has(j) || (yield* hasPole(grid, j)))) return undefined;
   }
   return grid;
 }
