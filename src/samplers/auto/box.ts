@@ -2,7 +2,7 @@
 // change of variables: a new centre and scale for infinite axes, a warp for singular faces, a mixture for narrow peaks,
 // or a wider law for tails that a fit does not foresee.
 import type { Design, TailProbes } from '../../core/draws.js';
-import { columnOf, type Matrix } from '../../core/matrix.js';
+import { columnOf, joinVectors, type Matrix } from '../../core/matrix.js';
 import { mergeNotes, type Notes } from '../../core/result.js';
 import type { Work } from '../../core/work.js';
 import { sphere } from '../../proposals/components.js';
@@ -15,6 +15,7 @@ import { betterFrame, vanishesFarOut } from './box/frame.js';
 import { MOST_PEAK_DIMENSIONS, PeakSearch, powerOfTwoBelow } from './box/peak-search.js';
 import { weightedNets } from './box/peaks.js';
 import { earnsItsPlace, proposeRotation } from './box/rotation/propose.js';
+import { ridgeControl } from './box/rotation/ridge.js';
 import { surrogateSource } from './box/surrogate/index.js';
 import { probeTails, straysInTails } from './box/tail-probes.js';
 import { OUT_OF_REACH, resolutionWarnings, steeper, warped } from './box/warp.js';
@@ -28,7 +29,7 @@ const TRIAL_SHARE = 1 / 8;
 const MOST_FRAMES = 6;
 const MOST_WARPS = 4;
 /** Points spent on these may leave the sample so many nets short of eight, rather than halve the size of every net. */
-const SHORTFALL = { probes: 1 / 2, surrogate: 1, rotation: 3 / 2 };
+const SHORTFALL = { probes: 1 / 2, surrogate: 1, rotation: 7 / 4 };
 /** A normal law twice as wide keeps two thirds of its points' worth in each dimension. */
 const WIDENED = { width: 2, dimensions: 4 };
 
@@ -37,6 +38,8 @@ interface Attempt {
   domain: Domain;
   pilot: Pilot;
   extend(total: number): Design;
+  /** The first coordinate in the cube of every point so far. */
+  places(): Float64Array;
 }
 
 export class BoxPlanner {
@@ -46,7 +49,7 @@ export class BoxPlanner {
   /** Evaluations spent on surrogates that were given up. */
   #abandoned = 0;
   #shortfall = 0;
-  #tailProbes?: TailProbes;
+  #tailProbes?: TailProbes & { uniforms: Matrix };
 
   constructor(
     private readonly run: Run,
@@ -80,11 +83,17 @@ export class BoxPlanner {
     const layout: Layout = (total, sizes) => wholeNets(total, sizes, this.#shortfall);
     const nets = replicatedPoints(domain.dimension, this.run.random, layout);
     const build = designBuilder('sobol', domain);
-    const first = nets.extend(size);
+    const blocks: Float64Array[] = [];
+    const next = (total: number) => {
+      const extension = nets.extend(total);
+      blocks.push(columnOf(extension.uniforms, 0));
+      return extension;
+    };
+    const first = next(size);
     const design = build(first);
     const raw = yield* this.integrand.probe(design.points as Matrix);
     const pilot = { design, uniforms: first.uniforms, raw, values: weightedValues(raw, design.factors) };
-    return { domain, pilot, extend: (total) => build(nets.extend(total)) };
+    return { domain, pilot, extend: (total) => build(next(total)), places: () => joinVectors(blocks) };
   }
 
   /** Moves and scales the infinite axes until they settle, if every output that shows at all is concentrated. */
@@ -146,6 +155,21 @@ export class BoxPlanner {
     return rotated && (yield* earnsItsPlace(rotated.pilot, plain.pilot)) ? rotated : undefined;
   }
 
+  *#withRidge({ domain, pilot, extend, places }: Attempt): Work<Attempt['extend']> {
+    const [{ budget, takesSurrogate }, probes] = [this.run, this.#tailProbes];
+    const control =
+      takesSurrogate && probes && (yield* ridgeControl(domain, pilot, this.integrand, { budget, probes }));
+    if (!control) return extend;
+    return (total) => {
+      const design = extend(total);
+      return {
+        ...design,
+        surrogate: control(places()),
+        diagnostics: { ...design.diagnostics, surrogate: 'piecewise' },
+      };
+    };
+  }
+
   *start(): Work<Source> {
     const { budget, incremental } = this.run;
     const share = Math.max(SMALLEST_PILOT, incremental ? 0 : budget / 8, Math.min(INCREMENTAL_PILOT, budget / 4));
@@ -158,6 +182,8 @@ export class BoxPlanner {
 
     const rotated = yield* this.#tryRotation(framed);
     if (rotated) [framed, findings] = [rotated, yield* diagnose(rotated.pilot, powers)];
+    // Any rising integrand now rises towards the first face. A warp pays only if its variation lies there.
+    if (rotated && findings.peaked.length === 0) findings.faces = [];
 
     let attempt = framed;
     for (let warps = 0; findings.faces.length > 0 && warps < MOST_WARPS; warps++) {
@@ -185,12 +211,13 @@ export class BoxPlanner {
     const widened = yield* this.#lookAtTails(attempt);
     if (widened) return widened;
 
+    const extend = attempt === rotated ? yield* this.#withRidge(attempt) : attempt.extend;
     this.integrand.adopt(attempt.pilot.raw);
     const map = attempt === framed ? framed !== first && (rotated ? 'rotation' : 'scale') : 'faces';
     const warnings = attempt === framed ? [] : resolutionWarnings(framed.domain, attempt.pilot, powers);
     if (findings.faces.some((face) => powers[face] > 1)) warnings.push(OUT_OF_REACH);
     if (peaks) warnings.push(...peaks.notes.warnings);
-    return this.#source(attempt.extend, attempt.pilot.design.n, { diagnostics: map ? { map } : {}, warnings });
+    return this.#source(extend, attempt.pilot.design.n, { diagnostics: map ? { map } : {}, warnings });
   }
 
   #source(extend: Attempt['extend'], kept: number, notes: Notes): Source {

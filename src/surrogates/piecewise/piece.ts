@@ -145,16 +145,22 @@ export class Piece {
     this.compare(distances, stackRows(this.checks.map(({ outputs }) => asRow(outputs))));
   }
 
+  /** The polynomial at these distances, with their places on the chart and its slopes there. */
+  at(distances: Float64Array): { fitted: Matrix; places: Float64Array; slopes: Float64Array } {
+    const [places, slopes] = [distances.slice(), distances.slice()];
+    for (let i = 0; i < places.length; i++) ({ t: places[i], slope: slopes[i] } = locate(this.chart, distances[i]));
+    const { table, parents, factors } = layoutOf(this.nodes.length);
+    const fitted = sparseValues(table, { parents, factors, surpluses: this.#surpluses }, asColumn(places));
+    return { fitted, places, slopes };
+  }
+
   /**
    * The polynomial and the chart's slope at values that it has not seen, and those of them that contradict its guess at
    * its error. Each of these stands for the stretch to the nearest node, and raises the guess to that.
    */
   compare(distances: Float64Array, outputs: Matrix): { fitted: Matrix; slopes: Float64Array; surprises: Value[] } {
     const { rows, columns } = outputs;
-    const [places, slopes] = [new Float64Array(rows), new Float64Array(rows)];
-    for (let i = 0; i < rows; i++) ({ t: places[i], slope: slopes[i] } = locate(this.chart, distances[i]));
-    const { table, parents, factors } = layoutOf(this.nodes.length);
-    const fitted = sparseValues(table, { parents, factors, surpluses: this.#surpluses }, asColumn(places));
+    const { fitted, places, slopes } = this.at(distances);
     const expected = this.errors.map((error, j) => SURPRISE * Math.max(error, this.floors[j]));
     const surprises: Value[] = [];
     for (let i = 0; i < rows; i++) {

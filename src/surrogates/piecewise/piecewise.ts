@@ -1,9 +1,9 @@
 // An adaptive piecewise polynomial on a line, after Gonnet (2010). The pieces with the largest errors get more nodes while
 // they converge geometrically, and are otherwise split. Every earlier value stays as a check, so nothing seen is lost.
-import { indexRange } from '../../core/matrix.js';
+import { indexRange, type Matrix, scatterRows, selectEntries, zeros } from '../../core/matrix.js';
 import { pause, type Work } from '../../core/work.js';
 import { maxOf, sum } from '../../linalg/vectors.js';
-import { locate, type Segment, splitChart, wholeChart } from './chart.js';
+import { distanceAt, locate, type Segment, splitChart, wholeChart } from './chart.js';
 import { JUDGED, MARGIN, Piece, splitPlace, type Value } from './piece.js';
 
 /** Places in one piece. */
@@ -79,6 +79,23 @@ export class Piecewise {
   /** Whether the error lies in a part of the line, as that of a jump or a peak does and that of noise seldom does. */
   get isErrorLocal(): boolean {
     return this.errorWidth < LOCAL.width;
+  }
+
+  /** The interpolant of a single segment, at places in its unit interval. */
+  at(places: Float64Array): Matrix {
+    const values = zeros(places.length, this.pieces[0].means.length);
+    for (const piece of this.pieces) {
+      const distances = piece.chart.side === 0 ? places : places.map((place) => 1 - place);
+      const [low, high] = [0, 1].map((t) => distanceAt(piece.chart, t));
+      const rows = indexRange(0, places.length).filter((i) => distances[i] >= low && distances[i] <= high);
+      if (rows.length === 0) continue;
+      const { fitted, slopes } = piece.at(selectEntries(distances, rows));
+      scatterRows(values, rows, {
+        ...fitted,
+        data: fitted.data.map((value, k) => value / slopes[Math.floor(k / fitted.columns)]),
+      });
+    }
+    return values;
   }
 
   *start(): Work<boolean> {

@@ -99,7 +99,7 @@ export function distantMaxima(
     const { indices, distances } = tree.nearest(selectRows(points, rows), k);
     return rows
       .map((row, q) => ({ row, q, logp: logps[row], width: distances[q * k + 2] / Math.sqrt(d) }))
-      .filter(({ row, q, logp }) => indices.subarray(q * k, (q + 1) * k).every((i) => logps[i] <= logp))
+      .filter(({ q, logp }) => indices.subarray(q * k, (q + 1) * k).every((i) => logps[i] <= logp))
       .slice(0, Math.ceil(MOST_MAXIMA / outputs.length));
   });
   const chosen = modes.slice(0, MOST_COMPONENTS);

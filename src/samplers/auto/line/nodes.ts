@@ -27,14 +27,17 @@ export function outputsOf(placed: Placed[], raw: Matrix): Matrix[] {
  * A non-finite value counts as 0 on a pole, and towards an infinite end beyond where the integrand has died out, as
  * x³⁰ · exp(−x) has before it overflows. Any other ends the interpolation.
  */
-export function lineFunction(integrand: IntegrandAccess, onValues: (raw: Matrix) => void): LineFunction {
+export function lineFunction(
+  integrand: Pick<IntegrandAccess, 'atNodes'>,
+  onValues?: (raw: Matrix) => void,
+): LineFunction {
   let largest = 0;
   return function* (batches): Work<Value[][] | undefined> {
     const placed = placeBatches(batches);
     const areFarOut = placed.some(({ distances }) => distances.some(isFarOut));
     const raw = yield* unlessRefused(integrand.atNodes(pointsOf(placed)), areFarOut);
     if (!raw) return undefined;
-    onValues(raw);
+    onValues?.(raw);
     const values = outputsOf(placed, raw).map((outputs, b) =>
       Array.from(placed[b].distances, (distance, i) => ({ distance, outputs: rowOf(outputs, i) })),
     );

@@ -34,15 +34,24 @@ function intervalSegment(ends: Interval): Segment {
   };
 }
 
-/** A range of probabilities, under the law's quantile function. */
-function lawSegment(domain: Domain, range: Interval): Segment {
+/** A range of probabilities. `resolution` is that of the law's map at 0 and at 1. */
+export function probabilitySegment(range: Interval, resolution: number[]): Segment {
   const inner = intervalSegment(range);
   const width = range[1] - range[0];
   return {
+    ...inner,
     resolution: inner.resolution.map((least, side) =>
-      Math.max(least, range[side] === side ? domain.resolution[side] / width : 0),
+      Math.max(least, range[side] === side ? resolution[side] / width : 0),
     ),
     endChecks: TAIL_CHECKS,
+  };
+}
+
+/** The same under the law's quantile function. */
+function lawSegment(domain: Domain, range: Interval): Segment {
+  const inner = probabilitySegment(range, domain.resolution);
+  return {
+    ...inner,
     isInfinite: domain.law.support[0].map((end, side) => range[side] === side && !Number.isFinite(end)),
     place(side, distances) {
       const placed = inner.place(side, distances);

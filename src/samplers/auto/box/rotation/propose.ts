@@ -22,7 +22,7 @@ const SETTLED = 1e-3;
 /** One direction must leave less than this share of the variance for gradients to be taken, and the second for a trial. */
 const LEFT = { forGradients: 0.8, forTrial: 0.5 };
 /** Rotated nets integrate the first direction almost exactly, and may cut the variance of the rest by this factor. */
-const HOPED_GAIN = 8;
+const HOPED_GAIN = 2;
 const GRADIENTS = { most: 8, share: 1 / 16 };
 
 /** The share of the variance that no function of the place along `direction` explains (Rice, 1984). */
@@ -85,10 +85,6 @@ export function* proposeRotation(
     if (directions) candidates.push({ directions, left: leftBy(directions) });
   }
   const best = candidates.reduce((a, b) => (b.left < a.left ? b : a));
-  console.log(
-    kept,
-    candidates.map((c) => c.left),
-  );
   if (!(best.left < Math.min(LEFT.forTrial, HOPED_GAIN * kept[output]))) return undefined;
   return domainOf({ law: rotatedLaw(law, rotationTo(stackRows([best.directions, components]))) }, 'auto');
 }

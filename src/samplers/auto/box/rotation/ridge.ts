@@ -1,0 +1,47 @@
+// After a rotation most of an integrand may be a function of the first coordinate. A piecewise polynomial along that
+// axis is then a control variate which follows kinks and tails that no global polynomial can.
+import type { SurrogateControl, TailProbes } from '../../../../core/draws.js';
+import { columnOf, difference, type Matrix, zeros } from '../../../../core/matrix.js';
+import type { Work } from '../../../../core/work.js';
+import { Piecewise } from '../../../../surrogates/piecewise/piecewise.js';
+import { probedError } from '../../../../uncertainty/allowances/unseen-tails.js';
+import type { Domain } from '../../../points/domain.js';
+import type { IntegrandAccess } from '../../../sampler.js';
+import { lineFunction } from '../../line/nodes.js';
+import { probabilitySegment } from '../../line/segments.js';
+import type { Pilot } from '../diagnose.js';
+import { spreadOf } from '../pilot-errors.js';
+
+/** With fewer nodes the pieces do not reach the tails, and more are not needed for six digits. */
+const NODES = { fewest: 128, most: 256, share: 1 / 32 };
+
+/** The control at points with these first coordinates in the cube. Undefined if there is no room or no interpolant. */
+export function* ridgeControl(
+  domain: Domain,
+  pilot: Pilot,
+  integrand: IntegrandAccess,
+  { budget, probes }: { budget: number; probes: TailProbes & { uniforms: Matrix } },
+): Work<((places: Float64Array) => SurrogateControl) | undefined> {
+  const most = Math.min(NODES.most, NODES.share * budget);
+  if (most < NODES.fewest) return undefined;
+  const atNodes = ({ data, rows }: Matrix) => {
+    const uniforms = zeros(rows, domain.dimension);
+    uniforms.data.fill(1 / 2);
+    for (let i = 0; i < rows; i++) uniforms.data[i * domain.dimension] = data[i];
+    return integrand.atNodes(domain.place(uniforms).points);
+  };
+  const piecewise = new Piecewise([probabilitySegment([0, 1], domain.resolution)], lineFunction({ atNodes }));
+  if (!(yield* piecewise.start())) return undefined;
+  if ((yield* piecewise.refine({ most, patience: () => most, goal: () => 0 })) === 'failed') return undefined;
+
+  const [inTails, inPilot] = [probes, pilot].map(({ values, uniforms }) =>
+    difference(values, piecewise.at(columnOf(uniforms, 0))),
+  );
+  const means = Float64Array.from(piecewise.means);
+  const unexplained = means.map((_, j) => (spreadOf(columnOf(inPilot, j)) / spreadOf(columnOf(pilot.values, j))) ** 2);
+  return (places) => ({
+    values: piecewise.at(places),
+    means,
+    extraErrors: unexplained.map((share, j) => probedError([columnOf(inTails, j)], probes, share, places.length)),
+  });
+}
