@@ -7,7 +7,7 @@ import { readOptions } from '../core/input/options.js';
 import type { Matrix } from '../core/matrix.js';
 import { DELIMITERS } from '../io/csv/records.js';
 import { estimateColumnsWork } from '../io/estimate-columns.js';
-import { arrayName, NPY_SUFFIX } from '../io/npy.js';
+import { arrayName, NPY_SUFFIX } from '../io/numpy/npy.js';
 import { type FileDraws, type ReadOptions, readDraws } from '../io/read-draws.js';
 import { plural } from '../io/table.js';
 import { type MethodInput, readMethod } from '../methods/index.js';
@@ -50,6 +50,9 @@ stands for theta.1, theta.2 and so on.
 Examples:
   lowvar estimate output_*.csv diagnostic_*.csv        Stan's files, in any order
   lowvar estimate fit*.csv --values mu,theta --json
+  lowvar estimate trace.nc                             PyMC, NumPyro or nutpie, saved by ArviZ
+  lowvar estimate emcee.h5 --burn-in 500
+  lowvar estimate CODA*.txt                            JAGS: the index and the chains
   lowvar estimate results.csv                          the mean of every numeric column
   lowvar estimate draws.csv --chain chain --points a,b --gradients "grad_*"
   lowvar estimate f.npy --points x.npy --distribution "normal(0, 2)"
@@ -92,12 +95,12 @@ function methodFor(flags: Flags, { controls, sample }: Pick<FileDraws, 'controls
   return { ...options, values: controls, means } as MethodInput;
 }
 
-function describe({ values, sample }: FileDraws): string {
+function describe({ values, sample, ensembles }: FileDraws): string {
   const { chains, replicates, logWeights, gradients, version, diagnostics } = sample;
   return [
     plural(values.rows, `${logWeights ? 'weighted ' : ''}${version ? 'point' : 'draw'}`),
     diagnostics?.sampler && ` from the sampler ${diagnostics.sampler}`,
-    chains && ` in ${plural(chains.length, 'chain')}`,
+    chains && (ensembles ? ` from ${plural(chains.length, 'walker')}` : ` in ${plural(chains.length, 'chain')}`),
     replicates && ` in ${plural(new Set(replicates as Float64Array).size, 'replicate')}`,
     !(chains ?? replicates ?? version ?? sample.strata ?? sample.grid) && ', taken as independent',
     gradients && `, with gradients in ${plural((gradients as Matrix).columns, 'dimension')}`,
@@ -106,8 +109,8 @@ function describe({ values, sample }: FileDraws): string {
     .join('');
 }
 
-function* weightLines(weights: Float64Array, order?: Int32Array): Iterable<string> {
-  const inFileOrder = weights.slice();
+function* weightLines(weights: Float64Array, { order, dropped = 0 }: FileDraws): Iterable<string> {
+  const inFileOrder = order ? new Float64Array(weights.length + dropped) : weights;
   for (const [i, row] of order?.entries() ?? []) inFileOrder[row] = weights[i];
   yield 'weight';
   for (const weight of inFileOrder) yield String(weight);
@@ -129,7 +132,7 @@ function checkFlags(paths: string[], flags: Flags): void {
   }
 }
 
-const COLUMN_FLAGS = ['values', 'points', 'gradients', 'controls', 'weights', 'logWeights', 'chain'] as const;
+const COLUMN_FLAGS = ['values', 'points', 'gradients', 'controls', 'weights', 'logWeights', 'chain', 'id'] as const;
 
 /** NumPy users keep an array in each file, and write --points x.npy. That adds the file and chooses its columns. */
 function withArrayFiles(named: string[], flags: Flags): [paths: string[], flags: Flags] {
@@ -170,7 +173,7 @@ async function run(given: string[], flags: Flags, terminal: Terminal): Promise<v
     });
   if (writeWeights !== undefined) {
     const { weights } = quadratureRule(draws.sample, method, { seed });
-    await writeLines(weightLines(weights, draws.order), terminal, writeWeights, force);
+    await writeLines(weightLines(weights, draws), terminal, writeWeights, force);
   }
   for (const row of rows) for (const warning of row.warnings) warning.message = terminal.inFlags(warning.message);
   const formats = {
@@ -187,9 +190,9 @@ async function run(given: string[], flags: Flags, terminal: Terminal): Promise<v
 export function addEstimate(program: Command, terminal: Terminal): void {
   const command = program
     .command('estimate')
-    .summary('better estimates from Stan output, or other draws in files')
+    .summary('better estimates from the draws of Stan, PyMC, emcee, JAGS and others')
     .description(
-      "Estimate the mean of each quantity, with its error. Reads Stan's output and diagnostic files, CSV, TSV, JSON and .npy.",
+      "Estimate the mean of each quantity, with its error. Reads Stan's output and diagnostic files, ArviZ's NetCDF, emcee's HDF5, CODA, CSV, TSV, JSON, .npy and .npz.",
     )
     .argument('[files...]', 'with none, or with -, standard input is read')
     .optionsGroup('Columns:')
@@ -202,8 +205,12 @@ export function addEstimate(program: Command, terminal: Terminal): void {
     .option('--control-means <list>', 'their exact means, or 0 for all')
     .option('--weights <column>', 'importance weights')
     .option('--log-weights <column>', 'their logarithms')
-    .option('--chain <column>', 'the Markov chain of each row')
-    .option('--chains <n>', 'the rows are n consecutive chains', wholeNumber(1));
+    .option('--chain <column>', 'the Markov chain of each row (default: one called chain)')
+    .option('--chains <n>', 'the rows are n consecutive chains', wholeNumber(1))
+    .option('--walkers <n>', "each step has a row for each of n walkers, as in emcee's flat chain", wholeNumber(1))
+    .option('--burn-in <n>', 'drop the first n draws of each chain or walker', wholeNumber(0))
+    .option('--id <column>', "of results: the id of each row's point in the design")
+    .option('--by-position', "the results are in the order of the design's points");
   addMethodFlags(command)
     .option('--seed <n>', 'for methods that use random numbers (default: 0)', wholeNumber(0))
     .optionsGroup('Reading (by default, found from the file):')
@@ -212,7 +219,7 @@ export function addEstimate(program: Command, terminal: Terminal): void {
     .option('--header', 'the first line names the columns')
     .option('--no-header', 'the first line is data')
     .option('--skip <lines>', 'pass over these first', wholeNumber(0))
-    .option('--merge-runs', 'pool Stan chains whose seeds or settings differ');
+    .option('--merge-runs', 'pool Stan chains whose settings differ');
   addOutputFlags(command, 'an array of estimates, with all digits and diagnostics', 'a row for each estimate')
     .option('--write-weights <file>', "the method's quadrature weights, one for each draw")
     .addHelpText('after', EXAMPLES)

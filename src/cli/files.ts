@@ -5,6 +5,7 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { getSystemErrorMap } from 'node:util';
 import { messageOf } from '../core/errors.js';
 import { badFile, type FileInput } from '../io/bytes.js';
+import { isZarrMetadata, zarrRefusal } from '../io/zarr.js';
 import type { Terminal } from './terminal.js';
 import { usage } from './usage.js';
 
@@ -24,12 +25,19 @@ export function statOf(path: string): fs.Stats | undefined {
   }
 }
 
+function folderFault(path: string): Error {
+  const names = fs.readdirSync(path);
+  if (names.some(isZarrMetadata)) return zarrRefusal(path);
+  const pattern = names.some((name) => name.endsWith('.csv')) ? '*.csv' : '*';
+  return usage(`${path} is a folder. Name the files in it, as in ${join(path, pattern)}.`);
+}
+
 /** `-` is standard input. */
 export function inputFile(path: string, terminal: Terminal): FileInput {
   const name = path === '-' ? 'stdin' : path;
   const stats = path === '-' ? undefined : statOf(path);
   if (path !== '-' && !stats) throw badFile(`${path} does not exist.`);
-  if (stats?.isDirectory()) throw usage(`${path} is a folder. Name the files in it, as in ${join(path, '*.csv')}.`);
+  if (stats?.isDirectory()) throw folderFault(path);
   async function* data() {
     let bytes = 0;
     try {

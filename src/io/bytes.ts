@@ -2,6 +2,7 @@
 import { LowvarError, messageOf } from '../core/errors.js';
 import { isRecord } from '../core/input/arrays.js';
 import { type Check, invalid } from '../core/input/options.js';
+import { checkLimit } from '../core/limits.js';
 
 /** A browser's `File`, or a name with the contents. A Node read stream is an async iterable. */
 export type FileInput =
@@ -28,7 +29,7 @@ async function* fromStream(stream: ReadableStream<Uint8Array>): Chunks {
   }
 }
 
-async function* inSlices(bytes: Uint8Array): Chunks {
+export async function* inSlices(bytes: Uint8Array): Chunks {
   for (let start = 0; start < bytes.length; start += SLICE_BYTES) yield bytes.subarray(start, start + SLICE_BYTES);
 }
 
@@ -63,6 +64,28 @@ export interface OpenFile {
   chunks: Chunks;
 }
 
+/** Engines hold no array of bytes much longer. */
+const LARGEST_BINARY = 4_000_000_000;
+
+export function checkBytes(name: string, bytes: number): void {
+  checkLimit(`The size of ${name} in bytes, unpacked,`, bytes, LARGEST_BINARY, 'Save fewer draws or variables.');
+}
+
+/** The whole file. Where its header gives its `size`, reading stops soon after that. */
+export async function readBytes({ name, chunks }: OpenFile, size = Infinity): Promise<Uint8Array> {
+  const parts: Uint8Array[] = [];
+  let length = 0;
+  for await (const chunk of chunks) {
+    parts.push(chunk);
+    length += chunk.length;
+    checkBytes(name, length);
+    if (length > size) break;
+  }
+  return joinBytes(parts);
+}
+
+export const viewOf = (bytes: Uint8Array) => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+
 async function* guarded(name: string, source: Chunks): AsyncGenerator<Uint8Array> {
   try {
     // A Node stream with an encoding yields text.
@@ -72,7 +95,7 @@ async function* guarded(name: string, source: Chunks): AsyncGenerator<Uint8Array
   }
 }
 
-async function peek(name: string, source: Chunks): Promise<OpenFile> {
+export async function peek(name: string, source: Chunks): Promise<OpenFile> {
   const rest = guarded(name, source);
   const parts: Uint8Array[] = [];
   for (let size = 0; size < HEAD_BYTES; ) {
@@ -93,7 +116,7 @@ async function peek(name: string, source: Chunks): Promise<OpenFile> {
   return { name, head: start.subarray(0, HEAD_BYTES), chunks: chunks() };
 }
 
-function gunzip(chunks: Chunks): Chunks {
+export function gunzip(chunks: Chunks): Chunks {
   const iterator = chunks[Symbol.asyncIterator]();
   const packed = new ReadableStream({
     async pull(controller) {

@@ -1,16 +1,20 @@
 // Several files as one table: one below another if they have the same columns, and otherwise side by side.
+import { LowvarError } from '../core/errors.js';
 import { asColumn, stackRows } from '../core/matrix.js';
 import { badFile } from './bytes.js';
-import { ID_COLUMN, inDesignOrder } from './design.js';
+import { ID_COLUMN } from './design/header.js';
+import { matchResults } from './design/match.js';
 import { nameKey } from './patterns.js';
-import { type Column, listNames, plural, type Table } from './table.js';
+import { type Column, listNames, mapFields, plural, type Table } from './table.js';
 
 export function stackColumns(parts: Column[]): Column {
   if (parts.length === 1) return parts[0];
-  const values = stackRows(parts.map((part) => asColumn(part.values))).data;
+  const join = (cells: Float64Array[]) => stackRows(cells.map(asColumn)).data;
   return {
     name: parts[0].name,
-    values,
+    kind: parts[0].kind,
+    values: join(parts.map(({ values }) => values)),
+    labels: parts[0].labels && join(parts.map(({ labels, values }) => labels ?? values)),
     aside: parts.every(({ aside }) => aside) ? parts[0].aside : undefined,
     complain(row, expected) {
       let part = 0;
@@ -26,6 +30,8 @@ const joinNotes = (tables: Table[]) => ({
     2,
   ),
   notes: tables.flatMap(({ notes }) => notes),
+  warnings: tables.flatMap(({ warnings }) => warnings ?? []),
+  advice: tables.find(({ advice }) => advice)?.advice,
 });
 
 const hasSameNumbers = (a: Table, b: Table) =>
@@ -33,10 +39,20 @@ const hasSameNumbers = (a: Table, b: Table) =>
   a.columns.length > 0 &&
   a.columns.every(({ values }, j) => values.every((value, i) => Object.is(value, b.columns[j]?.values[i])));
 
+/** Chains can follow one another with their points and gradients. Weights and designs are each on a scale of their own. */
+function requireStackable({ source, fields, sample }: Table, first: Table): void {
+  if (!fields && !first.fields) return;
+  const isChains = String(Object.keys(sample ?? {})) === 'chains' && !fields?.logWeights && !fields?.factors;
+  const widths = (all = {}) => String(Object.entries<Column[]>(all).map(([field, { length }]) => field + length));
+  if (isChains && widths(fields) === widths(first.fields)) return;
+  throw badFile(`${fields ? source : first.source} holds a whole sample, which cannot be joined to another.`);
+}
+
 function stack(tables: Table[]): Table {
-  if (tables.length === 1) return tables[0];
+  const [first] = tables;
+  if (tables.length === 1) return first;
   for (const [i, table] of tables.entries()) {
-    if (table.fields) throw badFile(`${table.source} holds a whole sample, which cannot be joined to another.`);
+    requireStackable(table, first);
     const twin = tables.slice(0, i).find((other) => hasSameNumbers(other, table));
     if (twin) throw badFile(`${twin.source} and ${table.source} hold the same draws. Give each file once.`);
   }
@@ -53,6 +69,14 @@ function stack(tables: Table[]): Table {
     columns,
     names: tables[0].names,
     parts: tables.flatMap((table) => Array.from(table.sample?.chains ?? [table.rows])),
+    ensembles: tables.every(({ ensembles }) => ensembles)
+      ? tables.flatMap((table) => table.ensembles ?? [])
+      : undefined,
+    fields:
+      first.fields &&
+      mapFields(first.fields, (columns, field) =>
+        columns.map((_, j) => stackColumns(tables.flatMap(({ fields }) => fields?.[field][j] ?? []))),
+      ),
   };
 }
 
@@ -96,10 +120,13 @@ function sideBySide(tables: Table[]): Table {
     }
   }
   const names = [...new Set(tables.flatMap((table) => table.names))];
-  return { ...main, ...joinNotes(tables), columns, names, sample, parts: main.drawn ? undefined : parts };
+  const ensembles = tables.find((table) => table.ensembles)?.ensembles;
+  const joined = { ...main, ...joinNotes(tables), columns, names, sample };
+  return main.drawn ? { ...joined, parts: undefined } : { ...joined, parts, ensembles };
 }
 
-export function combine(tables: Table[]): Table {
+/** `id` is the column of results that holds the ids of a design's points, or false for none. */
+export function combine(tables: Table[], id?: string | false): Table {
   const groups = new Map<string, Table[]>();
   for (const table of tables) {
     const key = `${table.drawn} ${table.names.map(nameKey).sort()}`;
@@ -108,15 +135,17 @@ export function combine(tables: Table[]): Table {
   const stacks = [...groups.values()].map(stack).sort((a, b) => Number(!a.fields) - Number(!b.fields));
   const [main, ...rest] = stacks;
   if (main.drawn)
-    return sideBySide([
-      main,
-      ...rest.map((table) => (table.fields ? table : inDesignOrder(table, main.rows, main.source))),
-    ]);
+    return sideBySide([main, ...rest.map((table) => (table.fields ? table : matchResults(table, main, id)))]);
   const orphan = stacks.find(({ names }) => names.includes(ID_COLUMN));
   if (orphan) {
     throw badFile(
-      `${orphan.source} has the column ${ID_COLUMN} of a design from lowvar draw, but not the first line that describes the design. Give the file that lowvar draw wrote as well.`,
+      `${orphan.source} has the column ${ID_COLUMN} of a design from lowvar draw, but the line that describes the design is gone or damaged. Give the file that lowvar draw wrote as well.`,
     );
   }
-  return sideBySide(stacks);
+  if (id)
+    throw new LowvarError('INVALID_INPUT', '`id` matches results to a design from lowvar draw, and none was given.');
+  const table = sideBySide(stacks);
+  if (rest.length > 0)
+    table.notes.push(`The rows of ${listNames(stacks.map(({ source }) => source))} were matched by position.`);
+  return table;
 }

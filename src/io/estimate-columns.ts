@@ -5,6 +5,7 @@ import { invalid } from '../core/input/options.js';
 import type { Estimate, Warning } from '../core/result.js';
 import { runSync, type Work } from '../core/work.js';
 import type { MethodInput } from '../methods/index.js';
+import { ensembleAllowance } from './ensembles.js';
 import type { FileDraws } from './read-draws.js';
 
 export interface ColumnEstimate extends Estimate {
@@ -13,8 +14,13 @@ export interface ColumnEstimate extends Estimate {
   plain: { value: number; stdError: number };
 }
 
-/** The core speaks of an integrand and of where to aim points, which means nothing to someone with a file. */
+/** The core speaks of an integrand and of where to aim points, and does not know the options for files. */
 function forFiles(warning: Warning): Warning {
+  if (warning.code === 'CORRELATED_ROWS') {
+    const remedy =
+      'If they are $1 walkers or chains interleaved step by step, as in a flat chain of emcee, give $1 as `walkers`.';
+    return { ...warning, message: warning.message.replace(/If they are (\d+) chains or walkers.*/, remedy) };
+  }
   if (warning.code !== 'NO_VARIATION') return warning;
   const message = 'Every draw has the same value. That is exact for a constant, but a rare event may have been missed.';
   return { ...warning, message };
@@ -33,11 +39,12 @@ export function* estimateColumnsWork(
   const estimates = (yield* estimateWork(values, sample, method, options, knownInTails)) as Estimate[];
   const isPlain = estimates.every((estimate) => estimate.method === 'mean') && !isRecord(method);
   const plain = isPlain ? estimates : ((yield* estimateWork(values, sample, 'mean', options)) as Estimate[]);
-  return estimates.map((estimate, j) => ({
+  const widen = draws.ensembles ? yield* ensembleAllowance(draws, plain, options) : (estimate: Estimate) => estimate;
+  return estimates.map(widen).map((estimate, j) => ({
     name: names[j],
     ...estimate,
     warnings: estimate.warnings.map(forFiles),
-    plain: { value: plain[j].value, stdError: plain[j].stdError },
+    plain: { value: plain[j].value, stdError: widen(plain[j], j).stdError },
   }));
 }
 

@@ -3,7 +3,7 @@ import { messageOf, show } from '../core/errors.js';
 import { isRecord } from '../core/input/arrays.js';
 import type { Sample } from '../pipeline/sample.js';
 import { badFile, type OpenFile } from './bytes.js';
-import { checkVersion } from './design.js';
+import { checkVersion } from './design/header.js';
 import { NumberReader } from './numbers.js';
 import { type Column, ColumnBuilder, cleanName, plural, type Table, type Wanted } from './table.js';
 import { readText } from './text.js';
@@ -71,21 +71,20 @@ function flatten(value: unknown, name: string, cells: Map<string, string | numbe
 }
 
 function columnsOf(file: string, key: string, rows: unknown[], wanted: Wanted, stem = key) {
-  const builders = new Map<string, ColumnBuilder | undefined>();
+  const builders = new Map<string, ColumnBuilder>();
   const numbers = new NumberReader('.');
   for (const [i, row] of rows.entries()) {
     const cells = flatten(row, isRecord(row) && !key ? '' : stem, new Map());
     for (const name of cells.keys()) {
       if (builders.has(name)) continue;
       if (i > 0 && !isRecord(row)) throw badFile(`${file}, ${key}[${i}] does not have the shape of ${key}[0].`);
-      const kind = wanted(name);
-      builders.set(name, kind && new ColumnBuilder(name, kind, numbers));
+      builders.set(name, new ColumnBuilder(name, wanted(name), numbers));
       for (let before = 0; before < i; before++) builders.get(name)?.push('');
     }
-    for (const [name, builder] of builders) builder?.push(cells.get(name) ?? '');
+    for (const [name, builder] of builders) builder.push(cells.get(name) ?? '');
   }
-  const columns = [...builders].flatMap(
-    ([name, builder]) => builder?.finish((row) => `${file}, ${key}[${row}], column ${name}`) ?? [],
+  const columns = [...builders].flatMap(([name, builder]) =>
+    builder.abandoned ? [] : builder.finish((row) => `${file}, ${key}[${row}], column ${name}`),
   );
   return { columns, names: [...builders.keys()] };
 }
@@ -146,6 +145,14 @@ function fromObject(file: string, object: Record<string, unknown>, wanted: Wante
   }
   if (ignored.length > 0) table.notes.push(`${file}: left out ${ignored.join(', ')} (not a list of numbers).`);
   return isSample ? { ...table, sample: sample as Sample, fields, drawn } : table;
+}
+
+/** A header such as "[m],[s]" also starts with a bracket. */
+const JSON_START = /^(?:\s|\/\/.*[\r\n]|```.*[\r\n])*(?:\{\s*["}]|\[\s*(?:[-\d[\]{"]|null|NaN|true|false))/;
+
+export function isJson(head: string, name: string): boolean {
+  const extension = /\.(json|jsonl|ndjson|csv|tsv)(?:\.gz)?$/i.exec(name)?.[1].toLowerCase() ?? '';
+  return JSON_START.test(head) ? !extension.endsWith('sv') : extension.includes('json');
 }
 
 export async function readJson(file: OpenFile, wanted: Wanted): Promise<Table> {

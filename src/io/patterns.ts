@@ -5,7 +5,16 @@ import { cleanName, listNames } from './table.js';
 
 /** Stan's files write theta.1.2 where its interfaces show theta[1,2]. */
 const dotted = (name: string) =>
-  name.replace(/\[([\d,*? ]+)\]/g, (_, indices: string) => `.${indices.replaceAll(' ', '').replaceAll(',', '.')}`);
+  name
+    .replace(/\[([\d,*? ]+)\]/g, (_, indices: string) => `.${indices.replaceAll(' ', '').replaceAll(',', '.')}`)
+    .replaceAll(', ', ',');
+
+/** What may follow the name of an array, a tuple or a complex number. */
+const ELEMENT = String.raw`(?:[.:]\d+|\.real|\.imag|\[.*\])*`;
+const ELEMENT_SUFFIX = /(?:\.\d+)+$|\[.*\]$/;
+
+/** The name of the array that a column belongs to. */
+export const arrayOf = (name: string) => name.replace(ELEMENT_SUFFIX, '');
 
 /** Equal for names that differ only in case or in how indices are written. */
 export const nameKey = (name: string) => dotted(cleanName(name)).toLowerCase();
@@ -16,7 +25,7 @@ function toRegExp(pattern: string, flags: string): RegExp {
     .replace(/\*+/g, '.*')
     .replaceAll('?', '.');
   // The name of an array stands for its elements.
-  return new RegExp(`^${body}(?:[.:]\\d+|\\[.*\\])*$`, flags);
+  return new RegExp(`^${body}${ELEMENT}$`, flags);
 }
 
 /** Accepts every name that `select` could return for one of the patterns. */
@@ -46,6 +55,17 @@ export function select<T extends { name: string }>(
     );
   });
   return [...new Set(matches)];
+}
+
+export function selectOne<T extends { name: string }>(
+  table: { source: string; names: string[]; columns: T[] },
+  pattern: string,
+  option: string,
+): T {
+  const found = select(table.columns, [pattern], option, table);
+  if (found.length === 1) return found[0];
+  const names = listNames(found.map(({ name }) => name));
+  throw new LowvarError('INVALID_INPUT', `\`${option}\` must name one column, but it matches ${names}.`);
 }
 
 function withoutSharedEnds(names: string[]): string[] {

@@ -3,22 +3,18 @@ import { LowvarError } from '../core/errors.js';
 import { boolean, type Check, integer, invalid, listOf, oneOf, readOptions } from '../core/input/options.js';
 import type { Matrix } from '../core/matrix.js';
 import { readSample, type Sample } from '../pipeline/sample.js';
-import { badFile, type FileInput, openFile, readFileInput } from './bytes.js';
-import { combine } from './combine.js';
+import { badFile, type FileInput, readFileInput } from './bytes.js';
+import { arrangeChains, CHAIN_NAMES, type ChainOptions, COUNTER_NAMES } from './chains.js';
 import type { CsvOptions } from './csv/read-csv.js';
 import { DELIMITERS } from './csv/records.js';
-import { ID_COLUMN } from './design.js';
+import { isNamedId } from './design/match.js';
 import { looseMatcher } from './patterns.js';
-import { readFile } from './read-file.js';
-import { assignRoles, type ColumnOptions, groupChains, RESERVED, type Roles, requireCells, toMatrix } from './roles.js';
-import type { StanFile } from './stan/file.js';
-import { joinStanFiles, reviewDivergences } from './stan/run.js';
+import { type JoinOptions, readTable } from './read-table.js';
+import { assignRoles, type ColumnOptions, LOG_WEIGHT, type Roles, requireCells, toMatrix } from './roles.js';
+import { isSamplerFlag, reviewDivergences, setAsideStatistics } from './statistics.js';
 import { type Column, listNames, plural, type Table, type Wanted } from './table.js';
 
-export interface ReadOptions extends ColumnOptions, CsvOptions {
-  /** Pool Stan chains whose seeds or settings differ. The model and the data must be the same. */
-  mergeRuns?: boolean;
-}
+export interface ReadOptions extends ColumnOptions, ChainOptions, CsvOptions, JoinOptions {}
 
 export interface FileDraws {
   /** One for each column of `values`. */
@@ -30,8 +26,12 @@ export interface FileDraws {
   parameters?: string[];
   /** The columns chosen as `controls`. */
   controls?: Matrix;
-  /** Where interleaved chains were brought together: the row of the files (from 0) behind each row here. */
+  /** Where rows were sorted into chains or dropped: the row of the files (from 0) behind each row here. */
   order?: Int32Array;
+  /** The number of rows that `order` leaves out. */
+  dropped?: number;
+  /** Where the chains are walkers: how many there are in each ensemble. `estimateColumns` allows for their dependence. */
+  ensembles?: number[];
   /** Sentences for the user on what was left out or assumed. */
   notes: string[];
 }
@@ -52,6 +52,10 @@ const READ_CHECKS = {
   logWeights: pattern,
   chain: pattern,
   chains: integer(1),
+  walkers: integer(1),
+  burnIn: integer(0),
+  id: pattern,
+  byPosition: boolean,
   delimiter: oneOf(...DELIMITERS),
   decimal: oneOf('.', ','),
   header: boolean,
@@ -59,52 +63,34 @@ const READ_CHECKS = {
   mergeRuns: boolean,
 };
 
-function wantedBy({ values, points, gradients, controls, weights, logWeights, chain }: ColumnOptions): Wanted {
-  const others = [points, gradients, controls, weights, logWeights, RESERVED.logWeights, ID_COLUMN, '*divergent__'];
-  const isNumbers = looseMatcher([values ?? '*', ...others].flat().filter((entry) => entry !== undefined));
-  const isLabels = looseMatcher(chain === undefined ? RESERVED.chain : [chain]);
+const RIVAL_OPTIONS = [
+  ['weights', 'logWeights'],
+  ['chain', 'chains'],
+  ['chain', 'walkers'],
+  ['chains', 'walkers'],
+  ['id', 'byPosition'],
+] as const;
+
+/** The names and patterns that the user gave for anything but the chains. */
+const chosenBy = ({ values, points, gradients, controls, weights, logWeights, id }: ReadOptions) =>
+  [values, points, gradients, controls, weights, logWeights, id].flat().filter((entry) => entry !== undefined);
+
+function wantedBy(options: ReadOptions): Wanted {
+  const isChosen = looseMatcher([...(options.values ? [] : ['*']), ...chosenBy(options), LOG_WEIGHT, ...COUNTER_NAMES]);
+  const isLabels = looseMatcher(options.chain === undefined ? CHAIN_NAMES : [options.chain]);
+  const isNumbers = (name: string) => isChosen(name) || isNamedId(name) || isSamplerFlag(name);
   return (name) => (isLabels(name) ? 'labels' : isNumbers(name) ? 'numbers' : undefined);
 }
 
-async function readTable(inputs: unknown, options: ReadOptions): Promise<{ table: Table; fromStan: boolean }> {
-  const chosen = wantedBy(options);
-  const stan: StanFile[] = [];
-  const tables: Table[] = [];
-  const files = listOf(readFileInput)(inputs, 'files');
-  for (const { name, open } of files) {
-    const read = await readFile(await openFile(name, open()), chosen, options);
-    if ('header' in read) stan.push(read);
-    else tables.push(read);
-  }
-  if (stan.length === 0) return { table: combine(tables), fromStan: false };
-  if (tables.length === 0) return { table: joinStanFiles(stan, options.mergeRuns), fromStan: true };
-  throw badFile(`${stan[0].name} holds Stan's draws, but ${tables[0].source} does not. Give Stan's files alone.`);
-}
-
-function findChains(table: Table, { chain }: Roles, count?: number): { chains?: number[]; order?: Int32Array } {
-  const { rows, parts, sample, drawn, names } = table;
-  if (count === sample?.chains?.length) count = undefined;
-  if ((chain || count) && (sample?.chains || drawn)) {
-    throw new LowvarError('INVALID_INPUT', 'The files already say how the rows depend on each other: give no chains.');
-  }
-  if (count) {
-    if (rows % count !== 0) throw badFile(`${plural(rows, 'row')} cannot be ${count} chains of equal length.`);
-    return { chains: new Array<number>(count).fill(rows / count) };
-  }
-  if (chain) return groupChains(chain, parts ?? [rows]);
-  // Taking independent rows for a chain costs little; the opposite mistake gives error bars that are too short.
-  return { chains: (sample?.chains as number[] | undefined) ?? parts ?? (names.includes('lp__') ? [rows] : undefined) };
-}
-
 /** Throws on the first cell that counts and is not a finite number. Returns the values that are fit to average. */
-function checkCells({ fields, values, controls = [] }: Roles, fromStan: boolean, notes: string[]): Column[] {
+function checkCells({ fields, values, controls = [] }: Roles, notes: string[]): Column[] {
   const { logWeights: [logWeights] = [], factors: [factors] = [], ...others } = fields;
   if (logWeights) requireCells(logWeights, (value) => value < Infinity, 'a number or -inf');
   if (factors) requireCells(factors, Number.isFinite);
   const hasNoWeight = (row: number) => logWeights?.values[row] === -Infinity || factors?.values[row] === 0;
   const isUsable = (value: number, row: number) => Number.isFinite(value) || hasNoWeight(row);
   // Generated quantities are often undefined in some draws, which is no reason to withhold the rest.
-  const unfit = new Set(fromStan ? values.filter((column) => !column.values.every(isUsable)) : []);
+  const unfit = new Set(values.filter((column) => column.kind && !column.values.every(isUsable)));
   const fit = unfit.size < values.length ? values.filter((column) => !unfit.has(column)) : values;
   for (const column of [...Object.values(others).flat(), ...controls, ...fit]) requireCells(column, isUsable);
   if (unfit.size > 0) {
@@ -123,13 +109,20 @@ function describeAside(aside: Column[]): string[] {
 }
 
 /** Signs that the user meant something other than what the defaults do. */
-function likelyMistakes(values: Column[], { rows, fields, notes }: Table, roles: Roles, chains?: number[]): string[] {
-  const named = (pattern: RegExp) => values.find(({ name }) => pattern.test(name))?.name;
-  const chain = !chains && named(/^chains?$/i);
+function likelyMistakes(values: Column[], { rows, fields, notes, sample, names }: Table, roles: Roles): string[] {
+  const named = (pattern: RegExp) => values.find(({ name, kind }) => !kind && pattern.test(name))?.name;
+  const chain = !sample?.chains && named(/^chains?$/i);
   const weight = !roles.fields.logWeights && named(/^(log[_. ]?)?weights?$/i);
-  const isWide = !chains && !fields && notes.length === 0 && values.length > Math.max(rows, 50);
+  const gradient = !roles.fields.gradients && named(/^gradients?\b/i);
+  const isWide = !sample?.chains && !fields && notes.length === 0 && values.length > Math.max(rows, 50);
+  const isBareStan =
+    names.includes('lp__') && values.every(({ kind }) => !kind) && !names.some((name) => CHAIN_NAMES.includes(name));
   return [
+    isBareStan &&
+      "The columns are Stan's but its comments are gone, so no warm-up was dropped and no gradients were read.",
     chain && `The column ${chain} was averaged like the others. If it labels Markov chains, name it with \`chain\`.`,
+    gradient &&
+      `The column ${gradient} was averaged like the others. To use gradients, name them with \`gradients\` and \`points\`.`,
     weight &&
       `The column ${weight} was averaged like the others. To weight the rows, name it with \`${/^log/i.test(weight) ? 'logWeights' : 'weights'}\`.`,
     isWide && `Each of the ${plural(rows, 'row')} was taken as a draw. Should the table be transposed?`,
@@ -143,39 +136,32 @@ function requireValues({ values, aside }: Roles, { source, drawn }: Table): void
   throw badFile(`${source} has no column of numbers to average.${example}`);
 }
 
-/** Reads Stan output, CSV, TSV, JSON, .npy or a design with its results. Text is streamed, and unused columns not kept. */
+/** Reads a sampler's output, a table, arrays, or a design with its results. Text is streamed, and unused columns not kept. */
 export async function readDraws(files: ArrayLike<FileInput>, options?: ReadOptions): Promise<FileDraws> {
   const settings = readOptions(options, READ_CHECKS, '');
-  for (const [a, b] of [
-    ['weights', 'logWeights'],
-    ['chain', 'chains'],
-  ] as const) {
+  for (const [a, b] of RIVAL_OPTIONS) {
     if (settings[a] && settings[b]) throw new LowvarError('INVALID_INPUT', `Give \`${a}\` or \`${b}\`, not both.`);
   }
   if (settings.negateGradients && !settings.gradients) {
     throw new LowvarError('MISSING_INPUT', "`negateGradients` needs `gradients`. Stan's own files need neither.");
   }
-  const { table, fromStan } = await readTable(files, settings);
-  // Stan writes only numbers, so none of its columns is text.
-  if (fromStan) for (const column of table.columns) column.aside = undefined;
-  const roles = assignRoles(table, settings);
+  const read = await readTable(listOf(readFileInput)(files, 'files'), wantedBy(settings), settings);
+  const { table: arranged, order, chain } = arrangeChains(read, settings, chosenBy(settings));
+  const table = read.drawn ? arranged : setAsideStatistics(arranged, chain !== undefined);
+  const roles = assignRoles(table, settings, chain);
   requireValues(roles, table);
   const notes = [...table.notes, ...describeAside(roles.aside)];
-  const values = checkCells(roles, fromStan, notes);
-  const { chains, order } = findChains(table, roles, settings.chains);
-  if (!fromStan && table.names.includes('lp__') && !roles.chain) {
-    notes.push(
-      "The columns are Stan's but its comments are gone, so no warm-up was dropped and no gradients were read.",
-    );
-  }
-  notes.push(...likelyMistakes(values, table, roles, chains));
+  const values = checkCells(roles, notes);
+  notes.push(...likelyMistakes(values, table, roles));
+  if (table.advice?.burnIn && settings.burnIn === undefined) notes.push(table.advice.burnIn);
+  if (table.advice?.gradients && !roles.fields.gradients) notes.push(table.advice.gradients);
 
-  const sample: Record<string, unknown> = { ...table.sample, ...(chains && { chains }) };
+  const sample: Record<string, unknown> = { ...table.sample };
   for (const [field, columns] of Object.entries(roles.fields)) {
-    const matrix = toMatrix(columns, order);
+    const matrix = toMatrix(columns);
     sample[field] = /points|gradients/i.test(field) ? matrix : matrix.data;
   }
-  const warnings = table.warnings ?? reviewDivergences(table.columns);
+  const warnings = read.drawn ? [] : [...(table.warnings ?? []), ...reviewDivergences(arranged.columns)];
   if (warnings.length > 0) sample.warnings = warnings;
   try {
     readSample(sample, { name: 'the table', rows: table.rows });
@@ -189,10 +175,12 @@ export async function readDraws(files: ArrayLike<FileInput>, options?: ReadOptio
   return {
     names,
     ...(parameters.length > 0 && { parameters }),
-    values: toMatrix(values, order),
+    values: toMatrix(values),
     sample,
-    ...(roles.controls && { controls: toMatrix(roles.controls, order) }),
+    ...(roles.controls && { controls: toMatrix(roles.controls) }),
     ...(order && { order }),
+    ...(table.rows < read.rows && { dropped: read.rows - table.rows }),
+    ...(table.ensembles && { ensembles: table.ensembles }),
     notes,
   };
 }

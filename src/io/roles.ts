@@ -2,9 +2,8 @@
 import { LowvarError } from '../core/errors.js';
 import { requireSame } from '../core/input/arrays.js';
 import { type Matrix, zeros } from '../core/matrix.js';
-import { compactLabels } from '../pipeline/sample.js';
 import { badFile } from './bytes.js';
-import { inOrderOf, select } from './patterns.js';
+import { arrayOf, inOrderOf, select, selectOne } from './patterns.js';
 import { type Column, listNames, plural, type Table } from './table.js';
 
 /** Names or patterns: `*` and `?` are wildcards, and the name of an array stands for its elements. */
@@ -23,22 +22,16 @@ export interface ColumnOptions {
   /** Importance weights up to a constant, or their logarithms. */
   weights?: string;
   logWeights?: string;
-  /** The column that says which Markov chain each row belongs to. */
-  chain?: string;
-  /** Instead of `chain`: the rows are this many consecutive chains of equal length. */
-  chains?: number;
 }
 
-/** Names that R's posterior package and CmdStanPy reserve, and so cannot be quantities. */
-export const RESERVED = { chain: ['.chain', 'chain__'], logWeights: ['.log_weight'] };
-const BOOKKEEPING = /__$|^\.(iteration|draw)$/;
-const COUNTER = /^(draw|iter|iteration)$/i;
+/** R's posterior package reserves this name. */
+export const LOG_WEIGHT = '.log_weight';
 
-export function toMatrix(columns: Column[], order?: Int32Array): Matrix {
+export function toMatrix(columns: Column[]): Matrix {
   const matrix = zeros(columns[0].values.length, columns.length);
   const { data, rows } = matrix;
   for (const [j, { values }] of columns.entries()) {
-    for (let i = 0; i < rows; i++) data[i * columns.length + j] = values[order ? order[i] : i];
+    for (let i = 0; i < rows; i++) data[i * columns.length + j] = values[i];
   }
   return matrix;
 }
@@ -57,16 +50,6 @@ function pick(table: Table, options: ColumnOptions, option: keyof ColumnOptions)
   return patterns === undefined ? undefined : select(table.columns, [patterns].flat(), option, table);
 }
 
-function pickOne(table: Table, options: ColumnOptions, option: 'chain' | 'weights' | 'logWeights'): Column | undefined {
-  const found = pick(table, options, option);
-  if (found && found.length > 1) {
-    const names = listNames(found.map(({ name }) => name));
-    throw new LowvarError('INVALID_INPUT', `\`${option}\` must name one column, but it matches ${names}.`);
-  }
-  const reserved = option === 'weights' ? [] : RESERVED[option];
-  return found?.[0] ?? table.columns.find(({ name }) => reserved.includes(name));
-}
-
 function logarithms(weights: Column): Column {
   requireCells(weights, (value) => value >= 0 && value < Infinity, 'a finite weight that is not negative');
   return { ...weights, values: weights.values.map(Math.log) };
@@ -77,23 +60,24 @@ export interface Roles {
   fields: Record<string, Column[]>;
   values: Column[];
   controls?: Column[];
-  chain?: Column;
   /** Numeric columns that were left out and why, unless their names say it. */
   aside: Column[];
 }
 
-export function assignRoles(table: Table, options: ColumnOptions): Roles {
-  const chain = pickOne(table, options, 'chain');
-  const weights = pickOne(table, options, 'weights');
-  const logWeights = weights ? logarithms(weights) : pickOne(table, options, 'logWeights');
+/** `chain` is the name of the column that labels the chains. */
+export function assignRoles(table: Table, options: ColumnOptions, chain?: string): Roles {
+  const pickOne = (option: 'weights' | 'logWeights') =>
+    options[option] === undefined ? undefined : selectOne(table, options[option], option);
+  const weights = pickOne('weights');
+  const logWeights = weights
+    ? logarithms(weights)
+    : (pickOne('logWeights') ?? table.columns.find(({ name }) => name === LOG_WEIGHT));
   const controls = pick(table, options, 'controls');
   let gradients = pick(table, options, 'gradients');
   // theta* also matches theta_grad.
   const points = pick(table, options, 'points')?.filter((column) => !gradients?.includes(column));
   if (points?.length === 0) throw new LowvarError('INVALID_INPUT', '`points` and `gradients` name the same columns.');
-  const taken = new Set(
-    [chain, weights, logWeights, controls, gradients, Object.values(table.fields ?? {}).flat()].flat(),
-  );
+  const taken = new Set([weights, logWeights, controls, gradients, Object.values(table.fields ?? {}).flat()].flat());
 
   const fields = { ...table.fields };
   const isPoint = new Set(points ?? fields.points);
@@ -113,33 +97,12 @@ export function assignRoles(table: Table, options: ColumnOptions): Roles {
     fields[field] = columns;
   }
 
-  const named = pick(table, options, 'values')?.filter((column) => column !== chain);
-  if (named) return { fields, values: named, controls, chain, aside: [] };
-  const isBookkeeping = ({ name }: Column) => BOOKKEEPING.test(name) || (chain !== undefined && COUNTER.test(name));
+  const named = pick(table, options, 'values')?.filter(({ name }) => name !== chain);
+  if (named) return { fields, values: named, controls, aside: [] };
+  const isBookkeeping = ({ name, kind }: Column) => kind === 'statistic' || arrayOf(name).endsWith('__');
   const free = table.columns.filter((column) => !taken.has(column) && !isPoint.has(column) && !isBookkeeping(column));
   let values = free.filter(({ aside }) => !aside);
   // With nothing else to average, the means of the points are what is wanted. A design's points only await results.
   if (values.length === 0 && !table.drawn) values = [...isPoint];
-  return { fields, values, controls, chain, aside: free.filter(({ aside }) => aside) };
-}
-
-/** The lengths of the chains and, if their rows are interleaved, the order that brings each together. */
-export function groupChains(column: Column, parts: number[]): { chains: number[]; order?: Int32Array } {
-  requireCells(column, Number.isFinite, 'the label of a chain');
-  const labels = compactLabels(column.values);
-  // Each file has chains of its own, whatever it calls them.
-  let start = 0;
-  for (const [part, rows] of parts.entries()) {
-    for (let i = start; i < start + rows; i++) labels[i] = labels[i] * parts.length + part;
-    start += rows;
-  }
-  const numbers = compactLabels(labels);
-  const chains: number[] = [];
-  for (const number of numbers) chains[number] = (chains[number] ?? 0) + 1;
-  if (2 * chains.length > numbers.length) {
-    const found = `${plural(chains.length, 'label')} in ${plural(numbers.length, 'row')}`;
-    throw badFile(`The column ${column.name} has ${found}, so it does not say which chain each row belongs to.`);
-  }
-  if (numbers.every((number, i) => i === 0 || number >= numbers[i - 1])) return { chains };
-  return { chains, order: numbers.map((_, i) => i).sort((a, b) => numbers[a] - numbers[b] || a - b) };
+  return { fields, values, controls, aside: free.filter(({ aside }) => aside) };
 }

@@ -7,8 +7,12 @@ import { isMeantAsNumber, isMissing, isNumber, type NumberReader } from './numbe
 
 export interface Column {
   name: string;
-  /** NaN where a cell holds no number. Labels are numbered in order of appearance. */
+  /** NaN where a cell holds no number. */
   values: Float64Array;
+  /** Of a column that was read as labels: its cells, numbered in order of appearance. */
+  labels?: Float64Array;
+  /** Where it is known: a quantity of the model, or a sampler's statistic or a counter, which is averaged only by name. */
+  kind?: 'quantity' | 'statistic';
   /** Why the column is not a value unless it is asked for by name, such as "text". */
   aside?: string;
   /** A sentence that gives the place of a cell and says that its content will not do. */
@@ -31,12 +35,32 @@ export interface Table {
   drawn?: boolean;
   /** The rows of each file, where files follow one another. */
   parts?: number[];
+  /** The chains are walkers: how many there are in each ensemble. */
+  ensembles?: number[];
+  /** Notes for when no gradients are found, and for when no burn-in is dropped. */
+  advice?: { gradients?: string; burnIn?: string };
   warnings?: Warning[];
   notes: string[];
 }
 
 /** Which columns to hold in memory, and how. */
 export type Wanted = (name: string) => 'numbers' | 'labels' | undefined;
+
+/** The rows of `order`, in that order. */
+export function pickRows(column: Column, order: Int32Array): Column {
+  const pick = (cells: Float64Array) => new Float64Array(order.length).map((_, i) => cells[order[i]]);
+  const { values, labels, complain } = column;
+  return {
+    ...column,
+    values: pick(values),
+    labels: labels && pick(labels),
+    complain: (row, expected) => complain(order[row], expected),
+  };
+}
+
+export function mapFields(fields: Record<string, Column[]>, change: (columns: Column[], field: string) => Column[]) {
+  return Object.fromEntries(Object.entries(fields).map(([field, columns]) => [field, change(columns, field)]));
+}
 
 export const plural = (count: number, noun: string) =>
   `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
@@ -61,6 +85,8 @@ export function complaint(place: string, cell: string | number, expected = 'a fi
 }
 
 const KEPT_FAULTS = 100;
+/** A column that repeats a number within this many rows is soon known to hold no ids. */
+const EARLY_ROWS = 64;
 
 export class ColumnBuilder {
   #values: Float64Array = new Float64Array(16);
@@ -68,20 +94,24 @@ export class ColumnBuilder {
   #faults = new Map<number, string>();
   #missing = 0;
   #words = 0;
-  #labels: Map<string, number> | undefined;
+  #labels: { numbers: Map<string, number>; cells: number[] } | undefined;
+  /** The column was kept in case it held ids, and does not. */
+  abandoned = false;
 
+  /** Without a `kind` the column is not wanted, but is kept for as long as it may hold the ids of a design's points. */
   constructor(
     readonly name: string,
-    kind: 'numbers' | 'labels',
+    private readonly kind: ReturnType<Wanted>,
     private readonly numbers: NumberReader,
   ) {
-    if (kind === 'labels') this.#labels = new Map();
+    if (kind === 'labels') this.#labels = { numbers: new Map(), cells: [] };
   }
 
   push(cell: string | number): void {
-    let value: number;
-    if (this.#labels) value = this.#label(String(cell).trim(), this.#labels);
-    else value = typeof cell === 'number' ? cell : this.numbers.read(cell);
+    if (!this.kind) this.abandoned ||= !this.#mayBeId(cell);
+    if (this.abandoned) return;
+    this.#labels?.cells.push(this.#label(String(cell).trim(), this.#labels.numbers));
+    const value = typeof cell === 'number' ? cell : this.numbers.read(cell);
     if (Number.isNaN(value)) this.#fault(String(cell));
     if (this.#rows === this.#values.length) {
       const larger = zeros(Math.ceil(1.5 * this.#rows), 1).data;
@@ -99,9 +129,15 @@ export class ColumnBuilder {
     return {
       name: this.name,
       values,
+      labels: this.#labels && Float64Array.from(this.#labels.cells),
       aside: this.#words > numeric ? 'text' : numeric === 0 ? 'no numbers' : undefined,
       complain: (row, expected) => complaint(place(row), faults.get(row) ?? values[row], expected),
     };
+  }
+
+  #mayBeId(cell: string | number): boolean {
+    const id = Number(cell);
+    return Number.isInteger(id) && (this.#rows > EARLY_ROWS || !this.#values.subarray(0, this.#rows).includes(id));
   }
 
   #label(text: string, labels: Map<string, number>): number {
@@ -134,6 +170,8 @@ class LineIndex {
   }
 }
 
+const isAbandoned = ({ builder }: { builder: ColumnBuilder }) => builder.abandoned;
+
 /** Builders for the wanted columns of a file that is read a line at a time. */
 export class RowCollector {
   readonly lines = new LineIndex();
@@ -144,16 +182,18 @@ export class RowCollector {
     names: string[],
     wanted: (name: string, index: number) => ReturnType<Wanted>,
     numbers: NumberReader,
+    keepIds = false,
   ) {
     this.#builders = names.flatMap((name, index) => {
       const kind = wanted(name, index);
-      return kind ? [{ index, builder: new ColumnBuilder(name, kind, numbers) }] : [];
+      return kind || keepIds ? [{ index, builder: new ColumnBuilder(name, kind, numbers) }] : [];
     });
   }
 
   add(cells: string[], line: number): void {
     this.lines.add(line);
     for (const { index, builder } of this.#builders) builder.push(cells[index]);
+    if (this.#builders.some(isAbandoned)) this.#builders = this.#builders.filter((entry) => !isAbandoned(entry));
   }
 
   finish(): (Column & { index: number })[] {

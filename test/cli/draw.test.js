@@ -85,6 +85,6 @@ describe('results', () => {
     await refuses([results(comment, header, rows.with(4, rows[3]))], /line 7, column 3 \(id__\) is 4/);
     await refuses([points, results('x,f', rows.toReversed().map(pointOf).map(String))], /another order/);
     await refuses([results(comment, header.replace('replicate__', 'r'), rows)], /lost the column "replicate__"/);
-    await refuses([results(comment.replace('"format":1', '"format":2'), header, rows)], /version 2; update lowvar/);
+    await refuses([results(comment.replace('format=2', 'format=3'), header, rows)], /version 3; update lowvar/);
   });
 });

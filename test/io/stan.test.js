@@ -66,8 +66,17 @@ describe('a run', () => {
     await expectRejection(read(output, { values: 'bad' }), /line 43, column 11 \(bad\) is "nan"/);
   });
 
-  test('of CmdStan chains started one by one may have several seeds', async () => {
-    expect((await read(filesOf(stanChain(1), stanChain(2, { seed: 8 })))).sample.chains).toEqual([60, 60]);
+  test.each([{}, { id: 1 }, { id: 1, style: 'rstan' }])('of separate commands is pooled, with %o', async (options) => {
+    const chains = [stanChain(1, options), stanChain(2, { ...options, seed: 8 })];
+    const { sample, values, notes } = await read(filesOf(...chains));
+    expect(sample.chains).toEqual([60, 60]);
+    expect(rowsOf(sample.gradients).map(([score]) => score)).toEqual(rowsOf(values).map(([x]) => 3 - x));
+    expect(notes.join()).toMatch(/different seeds \(7, 8\)/);
+  });
+
+  test('has the parts of a complex number under its name', async () => {
+    const extra = Object.fromEntries(['z.real', 'z.imag', 'z.2.real', 'z.realm', 'zz'].map((name) => [name, (i) => i]));
+    expect((await read(stanChain(1, { extra }).output, { values: 'z' })).names).toEqual(['z.real', 'z.imag', 'z.2.real']);
   });
 });
 
@@ -89,11 +98,11 @@ describe('files that do not belong together', () => {
     [{ data: 'other.json' }, /data file differs/],
     [{ draws: 50 }, /number of draws differs \(60 and 50\)/],
     [{ extra: { y: () => 1 } }, /columns differ/],
-    [{ id: 1, seed: 8 }, /seeds differ/],
+    [{ id: 1, seed: 8, data: 'other.json' }, /data file differs/],
   ])('%o', (options, message) => expectRejection(read(filesOf(first, stanChain(2, options))), message));
 
-  test('RStan chains with two seeds are pooled only on request', async () => {
-    const files = filesOf(stanChain(1, { style: 'rstan' }), stanChain(2, { style: 'rstan', seed: 8 }));
+  test('RStan chains whose seeds and log densities differ are pooled only on request', async () => {
+    const files = filesOf(stanChain(1, { style: 'rstan' }), stanChain(2, { style: 'rstan', seed: 8, level: 2 }));
     await expectRejection(read(files), /different runs/);
     expect((await read(files, { mergeRuns: true })).values.rows).toBe(120);
   });

@@ -68,12 +68,12 @@ const HEADERS = {
 export function stanChain(stream, options = {}) {
   const defaults = { id: stream, seed: 7, warmup: 10, draws: 60, thin: 1, saved: true, method: 'sample' };
   const settings = { ...defaults, model: 'm_model', data: 'data.json', ...options };
-  const { style = 'cmdstan', warmup, draws, thin, saved, extra = {}, divergent = -1 } = settings;
+  const { style = 'cmdstan', warmup, draws, thin, saved, extra = {}, divergent = -1, level = 0 } = settings;
   const { uniform, normal } = generator(stream);
   const early = saved ? Math.ceil(warmup / thin) : 0;
   const rows = list(early + Math.ceil(draws / thin), (i) => {
     const [x, u] = [normal() + (i < early ? 100 : 3), normal() / 2];
-    const sampler = [-((x - 3) ** 2) / 2 - 2 * u * u, uniform(), 0.5, 2, 3, +(i === divergent), 5 * uniform()];
+    const sampler = [level - (x - 3) ** 2 / 2 - 2 * u * u, uniform(), 0.5, 2, 3, +(i === divergent), 5 * uniform()];
     const quantities = Object.values(extra).map((quantity) => quantity(i));
     return {
       x,

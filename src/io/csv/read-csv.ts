@@ -125,7 +125,7 @@ class CsvReader {
       ? new NumberReader(decimal, true)
       : NumberReader.fromEvidence(cells, delimiter === ';' ? undefined : '.');
     const names = uniqueNames(given);
-    this.#body = { rows: new RowCollector(this.file, names, this.wanted, numbers), given, names, numbers };
+    this.#body = { rows: new RowCollector(this.file, names, this.wanted, numbers, true), given, names, numbers };
     this.#gaps = this.#gaps.filter((line) => line > data[0]?.line);
     if (titles > 0) this.#note(`passed over ${plural(titles, 'line')} of text above line ${records[titles]?.line}`);
     if (header === undefined && start === titles && data.length > 0 && given.every((name) => name === '')) {
@@ -179,16 +179,16 @@ class CsvReader {
   }
 }
 
+/** `takeLine` sees each line first, and keeps it from the table by returning true. */
 export async function readCsv(
   file: OpenFile,
   wanted: Wanted,
   options: CsvOptions,
-  onFirstLine?: (text: string) => void,
+  takeLine?: (text: string, line: number) => boolean,
 ): Promise<Table> {
   const reader = new CsvReader(file.name, wanted, options);
   await readLines(file, (text, line) => {
-    if (line === 1) onFirstLine?.(text);
-    reader.line(text, line);
+    if (!takeLine?.(text, line)) reader.line(text, line);
   });
   return reader.finish();
 }

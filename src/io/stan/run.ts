@@ -1,7 +1,6 @@
 // The files of one Stan run, in any order, as one table of draws with their gradients.
-
-import type { Warning } from '../../core/result.js';
-import { sum } from '../../linalg/vectors.js';
+import { dot, sum } from '../../linalg/vectors.js';
+import { effectiveLength } from '../../uncertainty/chains.js';
 import { badFile } from '../bytes.js';
 import { stackColumns } from '../combine.js';
 import { type Column, listNames, plural, type Table } from '../table.js';
@@ -34,10 +33,21 @@ function isSameChain(a: StanFile, b: StanFile): boolean {
 /** Under fixed_param the sampler's columns are constant. */
 const varies = (columns: Column[]) => columns.some(({ values }) => values.some((value) => value !== values[0]));
 
+/** Whether the chains' means of lp__ are within four standard errors. A constant lp__ shows nothing. */
+function agreeInDensity(...files: [StanFile, StanFile]): boolean {
+  const [a, b] = files.map(({ sampler, rows }) => {
+    const values = sampler.find(({ name }) => name === 'lp__')?.values ?? new Float64Array(rows);
+    const mean = sum(values) / rows;
+    const deviations = values.map((value) => value - mean);
+    return { mean, variance: dot(deviations, deviations) / rows / effectiveLength(values, [rows]) };
+  });
+  return Math.abs(a.mean - b.mean) < 4 * Math.sqrt(a.variance + b.variance);
+}
+
 function requireOneRun(files: StanFile[], mergeRuns: boolean): void {
   const advice = ' If the model and the data are the same, pool them with `mergeRuns`.';
   for (const [i, file] of files.entries()) {
-    const { model, settings, seed, chain } = file.header;
+    const { model, settings, seed } = file.header;
     const first = files[0];
     if (model !== first.header.model) {
       throw differentRuns(first, file, 'the models differ', [first.header.model ?? 'unnamed', model ?? 'unnamed']);
@@ -60,10 +70,22 @@ function requireOneRun(files: StanFile[], mergeRuns: boolean): void {
       const other = first.header.settings[what];
       if (value !== other) throw differentRuns(first, file, `the ${what} differs`, [other, value], advice);
     }
-    // CmdStan's chains may be started one by one, each with its own id and seed. RStan's share a seed.
-    const rival = alike.find(({ header }) => header.seed !== seed && (!model || header.chain === chain));
-    if (rival) throw differentRuns(rival, file, 'the seeds differ', [rival.header.seed, seed], advice);
+    // RStan records neither the model nor the data, but a change in either moves the log density.
+    const rival = model ? undefined : alike.find((other) => other.header.seed !== seed && !agreeInDensity(other, file));
+    if (rival) {
+      const what = 'nothing in lp__ shows that they share their data, and the seeds differ';
+      throw differentRuns(rival, file, what, [rival.header.seed, seed], advice);
+    }
   }
+}
+
+function describeSeeds(files: StanFile[]): string[] {
+  const seeds = [...new Set(files.map(({ header }) => String(header.seed)))];
+  if (seeds.length === 1) return [];
+  const caveat = files[0].header.model ? 'Stan records only the names of' : 'RStan does not record';
+  return [
+    `Pooled chains with different seeds (${listNames(seeds)}). ${caveat} the model and the data, so be sure that neither changed between the runs.`,
+  ];
 }
 
 /** The diagnostic file of each output file. */
@@ -81,17 +103,14 @@ function pair(outputs: StanFile[], diagnostics: StanFile[]): StanFile[] {
   throw badFile(`${alone.name} has no ${lonely ? 'diagnostic' : 'output'} file. Give both files for every chain.`);
 }
 
-export function reviewDivergences(columns: Column[]): Warning[] {
-  const flags = columns.find(({ name }) => /^(n_)?divergent__$/.test(name))?.values;
-  const count = flags?.filter((flag) => flag > 0).length;
-  if (!count) return [];
-  const message = `${count} of ${flags.length} transitions diverged, so the draws may miss part of the posterior, which no error bar shows. Raise adapt_delta or reparameterise the model.`;
-  return [{ code: 'DIVERGENCES', message }];
-}
-
 function byChain(a: StanFile, b: StanFile): number {
   return Number(a.header.chain) - Number(b.header.chain) || a.name.localeCompare(b.name, 'en', { numeric: true });
 }
+
+/** Stan writes only numbers, so none of its columns is text. */
+const declare =
+  (kind: Column['kind']) =>
+  (column: Column): Column => ({ ...column, kind, aside: undefined });
 
 export function joinStanFiles(given: StanFile[], mergeRuns = false): Table {
   const files = given.toSorted(byChain);
@@ -112,7 +131,7 @@ export function joinStanFiles(given: StanFile[], mergeRuns = false): Table {
   const notes = files.flatMap((file) => file.notes);
   const dropped = sum(main.map((file) => file.dropped));
   if (dropped > 0) notes.push(`Dropped ${plural(dropped, 'warm-up draw')}.`);
-  if (diagnostics.length === 0) notes.push(HOW_TO_GET_GRADIENTS);
+  notes.push(...describeSeeds(main));
   if (outputs.length === 0) notes.push(UNCONSTRAINED);
   const table: Table = {
     source: listNames(
@@ -120,10 +139,10 @@ export function joinStanFiles(given: StanFile[], mergeRuns = false): Table {
       2,
     ),
     rows: sum(chains),
-    columns: [...sampler, ...quantities],
+    columns: [...sampler.map(declare('statistic')), ...quantities.map(declare('quantity'))],
     names: [...main[0].names, ...sampler.map(({ name }) => name)],
     sample: { chains },
-    warnings: reviewDivergences(sampler),
+    advice: { gradients: HOW_TO_GET_GRADIENTS },
     notes,
   };
   if (diagnostics.length === 0) return table;

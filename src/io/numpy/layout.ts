@@ -1,0 +1,49 @@
+// Which axes of NumPy arrays hold the chains and the draws. The files do not say.
+import { arrayColumns, chainsOf, type DrawArray, type Layout } from '../arrays.js';
+import { badFile } from '../bytes.js';
+import type { ChainOptions } from '../chains.js';
+import { plural, type Table, type Wanted } from '../table.js';
+
+const ROWS: Layout = { draw: 0 };
+/** As ArviZ and NumPyro have them. */
+const CHAINS_FIRST: Layout = { chain: 0, draw: 1 };
+/** As CmdStanPy and emcee have them. */
+const DRAWS_FIRST: Layout = { chain: 1, draw: 0 };
+
+const MOST_LIKELY_CHAINS = 16;
+
+/** One layout for arrays whose first axes have one length. `byVariable`: each is likely to be one variable of a model. */
+export function findLayout(
+  file: string,
+  shapes: number[][],
+  { chains, walkers }: ChainOptions,
+  byVariable = false,
+): Layout {
+  const [first, second] = shapes[0];
+  if (shapes.some((shape) => shape.length < 2 || shape[1] !== second)) return ROWS;
+  const isTable = shapes.every((shape) => shape.length === 2);
+  if (second === walkers) return DRAWS_FIRST;
+  const count = chains ?? walkers;
+  if (first === count) return CHAINS_FIRST;
+  if (isTable && (count || !byVariable || first >= second)) return ROWS;
+  if (second === count) return DRAWS_FIRST;
+  if (count && first % count === 0 && first > second) return ROWS;
+  const isLikely = isTable ? first <= MOST_LIKELY_CHAINS && second >= 10 * first : first <= second;
+  if (!count && isLikely) return CHAINS_FIRST;
+  const shape = shapes.reduce((a, b) => (b.length > a.length ? b : a));
+  const question = isTable
+    ? `whether it holds ${first} chains, or 1 with a draw in each row`
+    : `whether it holds ${first} chains or ${second}, or 1 if the first axis holds all the draws. For emcee, give \`walkers\``;
+  throw badFile(`${file} has the shape (${shape.join(', ')}). Say with \`chains\` ${question}.`);
+}
+
+export function arrayTable(file: string, arrays: DrawArray[], layout: Layout, wanted: Wanted): Table {
+  const parts = arrays.map((array) => arrayColumns(array, layout, wanted));
+  const chains = chainsOf(arrays[0], layout);
+  const rows = chains.length * chains[0];
+  const names = parts.flatMap((part) => part.names);
+  const table = { source: file, rows, names, columns: parts.flatMap((part) => part.columns) };
+  if (layout.chain !== undefined) return { ...table, sample: { chains }, notes: [] };
+  const doubt = `${file}: each of its ${plural(rows, 'row')} is a draw. If they are chains, say so with \`chains\`.`;
+  return { ...table, notes: names.length > rows ? [doubt] : [] };
+}

@@ -1,0 +1,69 @@
+// NumPy's .npy format: a signature, a Python dictionary with the type, order and shape, then the numbers.
+import { checkEntries, type DrawArray, product } from '../arrays.js';
+import { badFile, checkBytes, type OpenFile, readBytes, viewOf } from '../bytes.js';
+import type { ChainOptions } from '../chains.js';
+import { cleanName, plural, type Table, type Wanted } from '../table.js';
+import { arrayTable, findLayout } from './layout.js';
+
+export const NPY_SIGNATURE = '\x93NUMPY';
+
+type Getter = (view: DataView, offset: number, littleEndian: boolean) => number;
+
+const GETTERS: Record<string, Getter> = {
+  f8: (view, at, little) => view.getFloat64(at, little),
+  f4: (view, at, little) => view.getFloat32(at, little),
+  i8: (view, at, little) => Number(view.getBigInt64(at, little)),
+  i4: (view, at, little) => view.getInt32(at, little),
+  i2: (view, at, little) => view.getInt16(at, little),
+  i1: (view, at) => view.getInt8(at),
+  u8: (view, at, little) => Number(view.getBigUint64(at, little)),
+  u4: (view, at, little) => view.getUint32(at, little),
+  u2: (view, at, little) => view.getUint16(at, little),
+  u1: (view, at) => view.getUint8(at),
+  b1: (view, at) => view.getUint8(at),
+};
+
+export const NPY_SUFFIX = /\.npy(\.gz)?$/i;
+
+/** An array has no names of its own, so its columns are called after its file. */
+export const arrayName = (file: string) => cleanName(file.replace(/^.*[/\\]/, '').replace(NPY_SUFFIX, ''));
+
+export function readNpyHeader({ name, head }: OpenFile) {
+  const view = viewOf(head);
+  if (head.length < 12) throw badFile(`${name} is cut short within its header.`);
+  const start = head[6] === 1 ? 10 + view.getUint16(8, true) : 12 + view.getUint32(8, true);
+  const text = new TextDecoder().decode(head.subarray(10, start));
+  // Only records have a header that is longer than the head.
+  if (head.length < start && !/'descr':\s*\[/.test(text)) throw badFile(`${name} is cut short within its header.`);
+  const [, order, type = 'records'] = /'descr':\s*'([<>|=])(\w+)/.exec(text) ?? [];
+  const shape = (/'shape':\s*\(([^)]*)\)/.exec(text)?.[1].match(/\d+/g) ?? []).map(Number);
+  let fault: string | undefined;
+  if (!Object.hasOwn(GETTERS, type))
+    fault = `holds the NumPy type ${type}. Save real numbers, as with array.astype('float64')`;
+  else if (shape.length === 0 || shape.includes(0)) fault = `has the shape (${shape.join(', ')}), so it holds no draws`;
+  return { start, type, little: order !== '>', fortran: /'fortran_order':\s*True/.test(text), shape, fault };
+}
+
+/** The size in the header is checked before any number is read or unpacked. */
+export async function readNpyArray(file: OpenFile, name: string): Promise<DrawArray> {
+  const { start, type, little, fortran, shape, fault } = readNpyHeader(file);
+  if (fault) throw badFile(`${file.name} ${fault}.`);
+  const size = Number(type[1]);
+  const needed = product(shape) * size;
+  checkEntries(file.name, product(shape));
+  checkBytes(file.name, needed);
+  const bytes = await readBytes(file, start + needed);
+  const found = bytes.length - start;
+  if (found !== needed) {
+    const has = found > needed ? `more than ${plural(needed, 'byte')}` : plural(found, 'byte');
+    throw badFile(`${file.name} has ${has} of numbers, but its shape (${shape.join(', ')}) needs ${needed}.`);
+  }
+  const [view, get] = [viewOf(bytes), GETTERS[type]];
+  return { name, source: file.name, shape, fortran, load: () => (index) => get(view, start + index * size, little) };
+}
+
+/** The columns of theta.npy are theta.1, theta.2, … */
+export async function readNpy(file: OpenFile, wanted: Wanted, options: ChainOptions): Promise<Table> {
+  const array = await readNpyArray(file, arrayName(file.name));
+  return arrayTable(file.name, [array], findLayout(file.name, [array.shape], options), wanted);
+}
