@@ -10,6 +10,8 @@ export interface StanHeader {
   savedWarmup?: boolean;
   /** Rows after warm-up. */
   drawRows?: number;
+  /** The algorithm is fixed_param. */
+  isFixed: boolean;
   chain?: string;
   seed?: string;
   /** RStan records neither the model nor the data. */
@@ -55,6 +57,7 @@ export function readStanHeader(file: string, comments: string[]): StanHeader {
     warmupRows: algorithm === 'fixed_param' ? 0 : Math.ceil(warmup / thin),
     savedWarmup: saved === undefined ? undefined : /^(1|true)$/i.test(saved),
     drawRows: draws === undefined ? undefined : Math.ceil(draws / thin),
+    isFixed: algorithm === 'fixed_param',
     chain: settings.get('id') ?? settings.get('chain_id'),
     seed: settings.get('seed'),
     model: settings.get('model'),

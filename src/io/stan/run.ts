@@ -10,6 +10,8 @@ const HOW_TO_GET_GRADIENTS =
   'These files have no gradients, so they give only plain means. For better ones, add the diagnostic file of each chain. Stan writes it given ' +
   '"output diagnostic_file=diagnostic.csv" in CmdStan, diagnostic_file = "diagnostic.csv" in RStan, or ' +
   'save_latent_dynamics in CmdStanR and CmdStanPy.';
+const FIXED =
+  'Under fixed_param the parameters keep their initial values and have no gradients, so these are plain means of what was generated.';
 const UNCONSTRAINED =
   'These values are on the unconstrained scale: a positive sigma appears as log(sigma). Give the output files too ' +
   'for the quantities of the model.';
@@ -113,7 +115,9 @@ const declare =
   (column: Column): Column => ({ ...column, kind, aside: undefined });
 
 export function joinStanFiles(given: StanFile[], mergeRuns = false): Table {
-  const files = given.toSorted(byChain);
+  // Under fixed_param a diagnostic file has only the sampler's columns.
+  const files = given.filter(({ names }) => names.length > 0).toSorted(byChain);
+  if (files.length === 0) throw badFile(`${given[0].name} has only the sampler's columns. Give the output files.`);
   requireOneRun(files, mergeRuns);
   const outputs = files.filter((file) => !file.gradients);
   let diagnostics = files.filter((file) => file.gradients);
@@ -142,7 +146,7 @@ export function joinStanFiles(given: StanFile[], mergeRuns = false): Table {
     columns: [...sampler.map(declare('statistic')), ...quantities.map(declare('quantity'))],
     names: [...main[0].names, ...sampler.map(({ name }) => name)],
     sample: { chains },
-    advice: { gradients: HOW_TO_GET_GRADIENTS },
+    advice: { gradients: main[0].header.isFixed ? FIXED : HOW_TO_GET_GRADIENTS },
     notes,
   };
   if (diagnostics.length === 0) return table;
