@@ -82,7 +82,8 @@ function stack(tables: Table[]): Table {
 
 /** A column in two files must be a copy, perhaps with fewer digits. If not, the rows do not belong together. */
 function requireCopy(copy: Column, original: Column, source: string): void {
-  if (copy.aside || original.aside) return;
+  // Programs may cut the long decimals of a design's factors short.
+  if (copy.aside || original.aside || copy.name === 'factor__') return;
   const { values } = original;
   const finite = values.filter(Number.isFinite);
   const typical = finite.reduce((total, value) => total + Math.abs(value - finite[0]), 0) / finite.length;

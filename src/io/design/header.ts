@@ -16,6 +16,8 @@ export interface DesignHeader {
   rows: number;
   points: string[];
   columns: string[];
+  /** The checksum of each column. Version 1 has none. */
+  sums?: number[];
   sample: Record<string, unknown>;
 }
 
@@ -72,7 +74,12 @@ export function readDesignHeader(file: string, lines: string[]): DesignHeader | 
   if (!isRecord(header)) return undefined;
   if (!version) checkVersion(file, header.format, 1);
   const isNames = (list: unknown) => Array.isArray(list) && list.every((name) => typeof name === 'string');
-  const { rows, points, columns, sample } = header;
-  const sound = Number.isInteger(rows) && isNames(points) && isNames(columns) && isRecord(sample);
-  return sound ? ({ rows, points, columns, sample } as DesignHeader) : undefined;
+  const { rows, points, columns, sums, sample } = header;
+  const sound =
+    Number.isInteger(rows) &&
+    isNames(points) &&
+    isNames(columns) &&
+    isRecord(sample) &&
+    (sums === undefined || Array.isArray(sums));
+  return sound ? ({ rows, points, columns, sums, sample } as DesignHeader) : undefined;
 }
