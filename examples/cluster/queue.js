@@ -6,3 +6,14 @@ if (!process.env.REDIS_URL) {
 
 export const QUEUE = 'lowvar-example';
 export const connection = { url: process.env.REDIS_URL };
+
+/** Prints the errors of a queue or worker. While Redis is away they repeat, so each is shown once a minute. */
+export function reportErrors(emitter) {
+  const shown = new Set();
+  setInterval(() => shown.clear(), 60_000).unref();
+  emitter.on('error', ({ message, code }) => {
+    const text = message || code;
+    if (!shown.has(text)) console.error(`Queue: ${text}`);
+    shown.add(text);
+  });
+}

@@ -1,10 +1,12 @@
 // Evaluates batches of points. Start one for each core, on as many machines as you like.
 import { Worker } from 'bullmq';
 import { range } from './problem.js';
-import { connection, QUEUE } from './queue.js';
+import { connection, QUEUE, reportErrors } from './queue.js';
 
 async function evaluate({ id, data, stalledCounter }) {
-  console.log(`batch ${id}${stalledCounter > 0 ? ', which another worker dropped' : ''}`);
+  console.log(
+    `batch ${id} of ${data.points.length} points${stalledCounter > 0 ? ', which another worker dropped' : ''}`,
+  );
   return data.points.map(range);
 }
 
@@ -16,6 +18,6 @@ const worker = new Worker(QUEUE, evaluate, {
   stalledInterval: 1000,
   maxStalledCount: 3,
 });
-worker.on('error', (error) => console.error(error.message));
+reportErrors(worker);
 await worker.waitUntilReady();
 console.log('ready');
