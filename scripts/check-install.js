@@ -16,6 +16,7 @@ function check(name, specifierIn) {
     cpSync(join(root, 'test/consumer'), project, { recursive: true });
     run(project, process.execPath, 'use.js');
     cpSync(join(root, 'examples/stan'), join(project, 'stan'), { recursive: true });
+    cpSync(join(root, 'test/fixtures/samplers/netcdf4.nc'), join(project, 'netcdf4.nc'));
     run(project, process.execPath, 'cli.js');
     run(project, process.execPath, join(root, 'node_modules/typescript/bin/tsc'), '--project', '.');
     console.log(`Installed and used from ${name}.`);

@@ -10,4 +10,10 @@ const contentSecurityPolicy = {
   transformIndexHtml: () => [{ tag: 'meta', attrs: { 'http-equiv': 'Content-Security-Policy', content: POLICY } }],
 };
 
-export default defineConfig({ base: './', worker: { format: 'es' }, plugins: [contentSecurityPolicy] });
+export default defineConfig({
+  base: './',
+  worker: { format: 'es' },
+  plugins: [contentSecurityPolicy],
+  // The HDF5 reader is fetched only for a file that needs it. Found that late, the dev server would reload the page.
+  optimizeDeps: { include: ['h5wasm'] },
+});

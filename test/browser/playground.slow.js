@@ -256,6 +256,26 @@ describe('files', () => {
     await page.reload();
     expect(await field(page, 'Gradients').inputValue()).toBe('score');
   });
+
+  test('NetCDF, emcee and .npz files are read, and the HDF5 reader is fetched only for the first two', async () => {
+    const page = await open(SHORT);
+    const fetched = [];
+    page.context().on('request', (request) => request.url().includes('hdf5') && fetched.push(request.url()));
+    const choose = (name) => page.setInputFiles('#files', `test/fixtures/samplers/${name}`);
+    await choose('deflated.npz');
+    await shows(page, '#draws-status', '5 quantities from 24 draws in 2 chains');
+    expect(fetched).toEqual([]);
+    await choose('netcdf4.nc');
+    await shows(page, '#draws-warnings', '2 of 24 transitions diverged');
+    expect(await page.locator('#quantities .name').allTextContents()).toContain('theta[Åre]');
+    expect(fetched).toHaveLength(1);
+    await choose('emcee.h5');
+    await shows(page, '#draws-status', '40 draws');
+    await page.getByText('Columns', { exact: true }).click();
+    await field(page, 'Burn-in').fill('3');
+    await page.getByRole('button', { name: 'Apply' }).click();
+    await shows(page, '#draws-status', '28 draws');
+  });
 });
 
 describe('text stays text', () => {

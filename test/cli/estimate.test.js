@@ -151,3 +151,17 @@ describe('failures', () => {
     expect((await lowvar(['--version'])).out).toMatch(/^\d+\.\d+\.\d+/);
   });
 });
+
+test('the weights of an ensemble are written in the order of the file, with 0 for burn-in', async () => {
+  const { write, path, read } = scratch();
+  const file = write('flat.csv', 'x\n9\n9\n1\n2\n3\n6\n');
+  const flags = ['--walkers', '2', '--burn-in', '1', '--method', 'mean', '--write-weights', path('w.csv')];
+  expect((await json(['estimate', file, ...flags]))[0].value).toBeCloseTo(3, 12);
+  expect(read('w.csv')).toBe('weight\n0\n0\n0.25\n0.25\n0.25\n0.25\n');
+});
+
+test('a zarr folder is named, with the line that converts it', async () => {
+  const { write, folder } = scratch();
+  write('.zgroup', '{"zarr_format": 2}');
+  await expectFailure(['estimate', folder], 1, /zarr store.*to_netcdf/);
+});

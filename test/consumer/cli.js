@@ -11,6 +11,7 @@ const assertNear = ({ value }, truth, tolerance) => assert.ok(Math.abs(value - t
 
 assert.equal(shell('--version').trim(), JSON.parse(readFileSync('node_modules/lowvar/package.json')).version);
 assert.match(shell('estimate stan/*.csv'), /sigma .* worth .*× more draws/);
+assert.match(shell('estimate netcdf4.nc'), /24 draws in 2 chains, with gradients/);
 assertNear(json('estimate', 'a\n1\n3\n'), 2, 1e-12);
 assertNear(json('integrate "-x^2" x=0..3'), -9, 1e-6);
 

@@ -18,4 +18,29 @@ describe.skipIf(!data)('lowvar estimate on the files of other samplers', () => {
     expect(tau.diagnostics.rhat).toBeCloseTo(1.062, 3);
     expect(codes(tau)).toContain('CHAINS_DISAGREE');
   });
+
+  // The means are h5py's and NumPy's.
+  test.each([
+    ['centered_eight.nc', 6.4600642349116635, ['DIVERGENCES']],
+    ['non_centered_eight.nc', 6.4237932813032295, []],
+  ])('%s has the mean of theta at Choate', async (name, mean, warnings) => {
+    const [theta] = await json(['estimate', path(name), '--values', 'theta[Choate]']);
+    expect([theta.value, theta.n, codes(theta)]).toEqual([expect.closeTo(mean, 10), 2000, warnings]);
+  });
+
+  test.each([
+    [['weighted-design.csv', 'weighted-results-shuffled.csv'], [], [0.054]],
+    [['emcee.h5'], ['--burn-in', '50'], [1, -2]],
+    [['emcee-flat.npy'], ['--walkers', '16', '--burn-in', '100'], [1, -2]],
+    [['jags/CODAchain1.txt', 'jags/CODAchain2.txt', 'jags/CODAindex.txt'], [], [1, 100]],
+    [['turing-like.csv'], [], [1]],
+    [['draws.npz'], [], [1]],
+    [['design-saved-by-libreoffice.csv'], [], [100 / 3]],
+  ])('%j with %j gives the true means', async (names, flags, means) => {
+    const estimates = await json(['estimate', ...names.map(path), ...flags]);
+    expect(estimates).toHaveLength(means.length);
+    for (const [j, { value, stdError }] of estimates.entries()) {
+      expect(Math.abs(value - means[j])).toBeLessThan(Math.min(3 * stdError, 0.1 * Math.abs(means[j])));
+    }
+  });
 });

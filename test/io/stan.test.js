@@ -76,7 +76,11 @@ describe('a run', () => {
 
   test('has the parts of a complex number under its name', async () => {
     const extra = Object.fromEntries(['z.real', 'z.imag', 'z.2.real', 'z.realm', 'zz'].map((name) => [name, (i) => i]));
-    expect((await read(stanChain(1, { extra }).output, { values: 'z' })).names).toEqual(['z.real', 'z.imag', 'z.2.real']);
+    expect((await read(stanChain(1, { extra }).output, { values: 'z' })).names).toEqual([
+      'z.real',
+      'z.imag',
+      'z.2.real',
+    ]);
   });
 });
 

@@ -78,6 +78,9 @@ const CASES = {
   },
 };
 
+CASES['design-v2-box.csv'] = CASES['design-v1-box.csv'];
+CASES['design-v2-weighted.csv'] = CASES['design-v1-weighted.csv'];
+
 describe.each(Object.keys(CASES))('%s', (name) => {
   const text = stored(name);
   const { values, truth, plain } = CASES[name](text);
@@ -89,7 +92,7 @@ describe.each(Object.keys(CASES))('%s', (name) => {
   });
 
   test('is refused with a later version', () =>
-    expectRejection(read({ [name]: text.replace('"version":1', '"version":99') }), /version 99/, 'UNKNOWN_VERSION'));
+    expectRejection(read({ [name]: text.replace(/(version(?:"|%22)):1/, '$1:99') }), /version 99/, 'UNKNOWN_VERSION'));
 
   if (name.endsWith('.csv')) return;
 

@@ -60,7 +60,7 @@ export function showComparison({ quantities, hasGradients, notes }: Comparison):
   const remarks = [
     unchanged &&
       !hasGradients &&
-      'Without gradients there is only the plain mean. Add Stan’s diagnostic files, or name the points and gradients under Columns.',
+      'Without gradients there is only the plain mean. If the files have points and gradients, name them under Columns.',
     quantities.length > MOST_ROWS && `Only the first ${MOST_ROWS} are shown. Choose others under Columns.`,
     ...notes,
   ].filter((remark) => remark !== false);
