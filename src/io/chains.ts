@@ -22,6 +22,9 @@ export interface ChainOptions {
 export const CHAIN_NAMES = ['.chain', 'chain__', 'chain', 'walker'];
 export const COUNTER_NAMES = ['.iteration', 'iter__', 'iteration', 'iter', 'draw', '.draw', 'draw__'];
 
+/** A column with fewer values than this, each as common as the others, is more likely an outcome than a counter. */
+const FEWEST_STEPS = 4;
+
 /** The rows of each chain, in the order of its draws. */
 type Chains = Int32Array[];
 
@@ -87,7 +90,7 @@ function byCounter(counter: Column, rows: Int32Array): { chains: Chains; isEnsem
   if (runs.every((run) => values[run[0]] === values[rows[0]] && advancesEvenly(counter, run))) return { chains: runs };
   const copies = rows.filter((row) => values[row] === values[rows[0]]).length;
   const isRegular =
-    copies < rows.length &&
+    rows.length >= FEWEST_STEPS * copies &&
     rows.length % copies === 0 &&
     sorted.every((row, i) => i === 0 || (values[row] === values[sorted[i - 1]]) === i % copies > 0);
   if (!isRegular || copies === 1) return undefined;
@@ -164,8 +167,9 @@ function findStructure(table: Table, options: ChainOptions, candidates: Column[]
         `The files already say how the rows depend on each other: give no ${refused}.`,
       );
     }
-    // Anything but a list is refused with the rest of the sample.
-    if (!Array.isArray(stated) || sum(stated) !== rows) return {};
+    // Faulty lengths are refused with the rest of the sample.
+    const isSound = Array.isArray(stated) && stated.every((length) => Number.isInteger(length) && length > 0);
+    if (!isSound || sum(stated) !== rows) return {};
     return { chains: consecutive(stated), ensembles: ensembles ?? (options.walkers ? [options.walkers] : undefined) };
   }
   const files = consecutive(parts ?? [rows]);
@@ -214,7 +218,8 @@ export interface Arrangement {
 export function arrangeChains(table: Table, options: ChainOptions, claimed: string[]): Arrangement {
   const keys = claimed.map(nameKey);
   const given = new Set(Object.values(table.fields ?? {}).flat());
-  const candidates = table.columns.filter((column) => {
+  const isDesigned = table.fields?.replicates ?? table.fields?.strata ?? table.sample?.grid;
+  const candidates = (isDesigned || table.names.length === 1 ? [] : table.columns).filter((column) => {
     const key = nameKey(column.name);
     const isNamed = CHAIN_NAMES.includes(key) || COUNTER_NAMES.includes(key);
     const isMeasured = column.values.some((value) => value % 1 !== 0 && Number.isFinite(value));

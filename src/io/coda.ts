@@ -67,9 +67,8 @@ export function withoutIndex({ coda: table }: CodaChain): Table {
   const counts = table.columns[0].values;
   const step = counts[1] - counts[0];
   const restarts = counts.filter((count, i) => i > 0 && count !== counts[i - 1] + step).length;
-  const isCoda =
-    /coda[^/\\]*$/i.test(table.source) ||
-    (restarts > 0 && counts.length >= 10 * restarts && counts.some((count, i) => count < counts[i - 1]));
+  const startsOver = counts.length >= 10 * restarts && new Set(counts).size < counts.length;
+  const isCoda = startsOver || /coda[^/\\]*$/i.test(table.source);
   if (!isCoda) return table;
   throw badFile(
     `${table.source} looks like a chain in CODA format, which has one variable below another. Give its index too, such as CODAindex.txt. If it is an ordinary table, give a space as \`delimiter\`.`,

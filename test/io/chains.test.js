@@ -30,7 +30,7 @@ describe('columns of chains and draws', () => {
       list(6, (i) => [i, 1, i, i % 2]),
     );
     await expectRead(other, { chain: 'run' }, [0, 2, 4, 1, 3, 5], [3, 3]);
-    expect((await read('draw\n3\n1\n2\n', { values: 'draw' })).sample.chains).toBeUndefined();
+    expect((await read('draw,m\n3,0\n1,0\n2,0\n', { values: 'draw' })).sample.chains).toBeUndefined();
   });
 
   test('a counter alone shows the chains where its rows are in some order', async () => {
@@ -51,7 +51,9 @@ describe('columns of chains and draws', () => {
 
   test('measurements with such names are still averaged', async () => {
     await expectRead('draw,chain\n2.5,7\n1.5,9\n', {}, [2.5, 7, 1.5, 9], undefined);
-    await expectRead('iteration\n17\n4\n9\n4\n30\n', {}, [17, 4, 9, 4, 30], undefined);
+    await expectRead('iteration,m\n17,0\n4,0\n9,0\n4,0\n', {}, [17, 0, 4, 0, 9, 0, 4, 0], undefined);
+    await expectRead('draw,m\n1,5\n0,5\n0,5\n1,5\n', {}, [1, 5, 0, 5, 0, 5, 1, 5], undefined);
+    await expectRead('draw\n1\n2\n3\n', {}, [1, 2, 3], undefined);
   });
 
   test('a table in long form is not pooled', () =>

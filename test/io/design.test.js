@@ -42,6 +42,11 @@ describe('results are matched', () => {
   test('by position, with a note', async () => {
     await expectMatched(results('run,f', IDS), {}, /by position/);
     await expectMatched(
+      results('material_id,f', IDS, (id) => id % 3),
+      { values: 'f' },
+      /by position/,
+    );
+    await expectMatched(
       results('rank,f', IDS, (_, i) => SHUFFLED[i]),
       { byPosition: true },
       /by position/,

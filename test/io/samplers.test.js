@@ -42,6 +42,12 @@ describe.each(['h5netcdf.nc', 'netcdf4.nc'])('NetCDF, as in %s,', (name) => {
   });
 });
 
+test('the padding of a run that nutpie did not finish is left out', async () => {
+  const draws = await read(files('stopped.nc'), { values: 'count[10, 0]' });
+  expectColumns(draws, { 'count[10, 0]': expected.netcdf['count[10, 0]'].slice(0, 17) });
+  expect(draws.sample.chains).toEqual([12, 5]);
+});
+
 describe('emcee', () => {
   test('gives the steps that were taken, less the burn-in, with the blobs', async () => {
     const draws = await read(files('emcee.h5'), { burnIn: 3 });
@@ -55,6 +61,12 @@ describe('emcee', () => {
     const draws = await read(files(`${name}.npy`), { walkers: 4, burnIn: 3 });
     expectColumns(draws, { [`${name}.1`]: expected.emcee['theta.1'], [`${name}.2`]: expected.emcee['theta.2'] });
     expect(draws.ensembles).toEqual([4]);
+  });
+
+  test('runs in two files are two ensembles', async () => {
+    const run = (start) => npy([4, 2, 1], (step, walker) => start + 4 * walker + step);
+    const { values, ensembles } = await read({ 'a/x.npy': run(0), 'b/x.npy': run(8) }, { walkers: 2 });
+    expect([[...values.data], ensembles]).toEqual([list(16, (i) => i), [2, 2]]);
   });
 });
 

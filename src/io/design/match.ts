@@ -22,6 +22,12 @@ function numbersEveryRow(column: Column): boolean {
   return inRange && new Set(column.values).size === column.values.length;
 }
 
+/** A constant names the run, and a column such as material_id with few values is an input. */
+function mayBeIds({ name, values }: Column): boolean {
+  if (PLAINLY_ID.test(name)) return values.some((value) => value !== values[0]);
+  return isNamedId(name) && 2 * new Set(values).size > values.length;
+}
+
 function requireRows(table: Table, rows: number, design: string, ids?: Column): void {
   if (table.rows === rows) return;
   const present = new Set(ids?.values);
@@ -72,7 +78,7 @@ export function matchResults(table: Table, design: Table, id?: string | false): 
   // An id__ is always followed: the design has that column too, and the two must agree.
   if (exact) return inOrderOfIds(table, exact, design.rows, design.source);
   const own = table.names.length > 1 ? columns.filter(({ name }) => !design.names.includes(name)) : [];
-  const named = own.filter(({ name, values }) => isNamedId(name) && values.some((value) => value !== values[0]));
+  const named = own.filter(mayBeIds);
   const given = id ? selectOne(table, id, 'id') : undefined;
   requireRows(table, design.rows, design.source, given ?? named.find(({ name }) => PLAINLY_ID.test(name)));
   const numbering = (table.rows < FEWEST_TELLING_ROWS ? named : own).filter(numbersEveryRow);
@@ -80,7 +86,9 @@ export function matchResults(table: Table, design: Table, id?: string | false): 
   const counters = new Set([ids, ...numbering, ...named]);
   const marked = {
     ...table,
-    columns: columns.map((column) => (counters.has(column) ? { ...column, aside: column.aside ?? 'ids' } : column)),
+    columns: columns.map((column) =>
+      counters.has(column) ? { ...column, aside: column.aside ?? 'ids, not results' } : column,
+    ),
   };
   const note = ids
     ? `The rows of ${source} were matched to the points by the column ${ids.name}${firstId(ids) ? '' : ', counted from 0'}.`

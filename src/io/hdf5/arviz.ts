@@ -1,54 +1,16 @@
-// ArviZ's NetCDF file: groups of variables, whose axes are named and labelled by coordinates.
-import { arrayColumns, chainsOf, checkEntries, type DrawArray, type Layout } from '../arrays.js';
+// ArviZ's NetCDF file: the group posterior, with the divergences and gradients of the group sample_stats.
+import { arrayColumns, chainsOf, checkEntries } from '../arrays.js';
 import { badFile } from '../bytes.js';
 import { reviewDivergences } from '../statistics.js';
-import { type Column, cleanName, listNames, type Table, type Wanted } from '../table.js';
-import { asArray, attribute, type Dataset, datasetsOf, entriesOf, type Group, groupsOf, isNumeric } from './file.js';
+import { type Column, listNames, mapFields, pickRows, type Table, type Wanted } from '../table.js';
+import { attribute, datasetsOf, type Group, groupsOf } from './file.js';
+import { drawLabels, type Variable, variablesOf } from './netcdf.js';
 
 const HOW_TO_GET_GRADIENTS =
   'This file has no gradients, so it gives only plain means. For better ones, sample with nutpie.sample(compiled, store_unconstrained=True, store_gradient=True).';
 
 /** nutpie's statistics: the unconstrained position, and the gradient of the log density there. */
 const FIELDS = { points: 'unconstrained_draw', gradients: 'gradient' };
-
-interface Variable {
-  array: DrawArray;
-  layout: Layout;
-}
-
-const lastPart = (path = '') => path.slice(path.lastIndexOf('/') + 1);
-
-/** An axis without coordinates, or with some that repeat, is numbered from 0 as in Python. */
-function labelsOf(file: string, scale: Dataset | undefined, length: number): string[] {
-  const isBare =
-    !scale || scale.shape?.[0] !== length || String(attribute(scale, 'NAME')).startsWith('This is a netCDF dimension');
-  // Dates are stored as counts from an origin, which would mislead.
-  const isDate = scale && / since /.test(String(attribute(scale, 'units')));
-  const labels = isBare || isDate ? [] : Array.from(entriesOf(file, scale), (entry) => cleanName(String(entry)));
-  return new Set(labels).size === length ? labels : Array.from({ length }, (_, i) => String(i));
-}
-
-/** The variables of a group that have draws, and the names of those among them that are not numbers. */
-function variablesOf(file: string, group: Group): { variables: Variable[]; others: string[] } {
-  const variables: Variable[] = [];
-  const others: string[] = [];
-  const datasets = datasetsOf(group);
-  const coordinates = [...datasets.values()].flatMap((dataset) =>
-    String(attribute(dataset, 'coordinates') ?? '').split(' '),
-  );
-  for (const [name, dataset] of datasets) {
-    if (attribute(dataset, 'CLASS') === 'DIMENSION_SCALE' || coordinates.includes(name)) continue;
-    const array = asArray(file, name.replace(/^_nc4_non_coord_/, ''), dataset);
-    const scales = array.shape.map((_, axis) => dataset.get_attached_scales(axis)[0]);
-    const [chain, draw] = ['chain', 'draw'].map((dimension) => scales.map(lastPart).indexOf(dimension));
-    if (draw < 0) continue;
-    const labels = (axis: number) =>
-      labelsOf(file, scales[axis] ? (group.get(scales[axis]) as Dataset) : undefined, array.shape[axis]);
-    if (isNumeric(dataset)) variables.push({ array, layout: { chain: chain < 0 ? undefined : chain, draw, labels } });
-    else others.push(array.name);
-  }
-  return { variables, others };
-}
 
 /** The group posterior, or the whole file if that group alone was saved. */
 export const posteriorOf = (root: Group) =>
@@ -109,21 +71,40 @@ export function readArviz(file: string, root: Group, posterior: Group, wanted: W
     notes,
   };
 
-  const stored = Object.values(FIELDS).map((name) => named(name).filter(fits));
-  if (!statsGroup || stored.some(({ length }) => length === 0)) return table;
-  const [points, gradients] = stored.map((chosen) => read(chosen, 'statistic', () => 'numbers').columns);
-  // Some versions of nutpie fill what was not asked for with NaN.
-  const isFilled = (columns: Column[]) => columns.some(({ values }) => !values.every(Number.isNaN));
-  if (!isFilled(points) || !isFilled(gradients)) return table;
-  const [own, theirs] = [posterior, statsGroup].map((group) => drawLabels(file, group));
-  if (own !== theirs)
-    throw badFile(
-      `${file}: posterior and sample_stats list different chains or draws, so the gradients do not belong to the draws.`,
-    );
-  return { ...table, fields: { points, gradients } };
+  const always = (name: string) => read(named(name).filter(fits), 'statistic', () => 'numbers').columns;
+  const [points, gradients] = [always(FIELDS.points), always(FIELDS.gradients)];
+  if (statsGroup && isFilled(points) && isFilled(gradients)) {
+    if (drawLabels(file, posterior) !== drawLabels(file, statsGroup)) {
+      throw badFile(
+        `${file}: posterior and sample_stats list different chains or draws, so the gradients do not belong to the draws.`,
+      );
+    }
+    table.fields = { points, gradients };
+  }
+  const density = always('logp');
+  return isFilled(density) ? withoutPadding(table, chains, density[0]) : table;
 }
 
-function drawLabels(file: string, group: Group): string {
-  const scales = ['chain', 'draw'].map((name) => datasetsOf(group).get(name));
-  return scales.map((scale) => labelsOf(file, scale, scale?.shape?.[0] ?? 0)).join(';');
+/** Some versions of nutpie fill what was not asked for with NaN. */
+const isFilled = (columns: Column[]) => columns.some(({ values }) => !values.every(Number.isNaN));
+
+/** When nutpie is stopped, it pads the shorter chains: with NaN, but with 0 in a variable of whole numbers. */
+function withoutPadding(table: Table, padded: number[], { values: density }: Column): Table {
+  const [draws] = padded;
+  const lengths = padded.map(
+    (_, c) => density.subarray(c * draws, (c + 1) * draws).findLastIndex((entry) => !Number.isNaN(entry)) + 1,
+  );
+  if (lengths.every((length) => length === draws)) return table;
+  const order = new Int32Array(table.rows)
+    .map((_, row) => row)
+    .filter((row) => row % draws < lengths[Math.floor(row / draws)]);
+  const pick = (columns: Column[]) => columns.map((column) => pickRows(column, order));
+  return {
+    ...table,
+    rows: order.length,
+    columns: pick(table.columns),
+    fields: table.fields && mapFields(table.fields, pick),
+    sample: { chains: lengths.filter((length) => length > 0) },
+    notes: [...table.notes, `${table.source}: the run did not finish. Its chains have ${lengths.join(', ')} draws.`],
+  };
 }

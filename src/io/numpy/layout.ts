@@ -12,13 +12,7 @@ const DRAWS_FIRST: Layout = { chain: 1, draw: 0 };
 
 const MOST_LIKELY_CHAINS = 16;
 
-/** One layout for arrays whose first axes have one length. `byVariable`: each is likely to be one variable of a model. */
-export function findLayout(
-  file: string,
-  shapes: number[][],
-  { chains, walkers }: ChainOptions,
-  byVariable = false,
-): Layout {
+function findLayout(file: string, shapes: number[][], { chains, walkers }: ChainOptions, byVariable: boolean): Layout {
   const [first, second] = shapes[0];
   if (shapes.some((shape) => shape.length < 2 || shape[1] !== second)) return ROWS;
   const isTable = shapes.every((shape) => shape.length === 2);
@@ -27,7 +21,7 @@ export function findLayout(
   if (first === count) return CHAINS_FIRST;
   if (isTable && (count || !byVariable || first >= second)) return ROWS;
   if (second === count) return DRAWS_FIRST;
-  if (count && first % count === 0 && first > second) return ROWS;
+  if (count === 1 || (count && first % count === 0 && first > second)) return ROWS;
   const isLikely = isTable ? first <= MOST_LIKELY_CHAINS && second >= 10 * first : first <= second;
   if (!count && isLikely) return CHAINS_FIRST;
   const shape = shapes.reduce((a, b) => (b.length > a.length ? b : a));
@@ -37,13 +31,32 @@ export function findLayout(
   throw badFile(`${file} has the shape (${shape.join(', ')}). Say with \`chains\` ${question}.`);
 }
 
-export function arrayTable(file: string, arrays: DrawArray[], layout: Layout, wanted: Wanted): Table {
+/** The first axes of the arrays have one length. `byVariable`: each is likely to be one variable of a model. */
+export function arrayTable(
+  file: string,
+  arrays: DrawArray[],
+  wanted: Wanted,
+  options: ChainOptions,
+  byVariable = false,
+): Table {
+  const layout = findLayout(
+    file,
+    arrays.map(({ shape }) => shape),
+    options,
+    byVariable,
+  );
   const parts = arrays.map((array) => arrayColumns(array, layout, wanted));
   const chains = chainsOf(arrays[0], layout);
   const rows = chains.length * chains[0];
   const names = parts.flatMap((part) => part.names);
   const table = { source: file, rows, names, columns: parts.flatMap((part) => part.columns) };
-  if (layout.chain !== undefined) return { ...table, sample: { chains }, notes: [] };
+  if (layout.chain !== undefined) {
+    if (options.walkers) return { ...table, sample: { chains }, ensembles: [chains.length], notes: [] };
+    const axes = [plural(chains.length, 'chain'), plural(chains[0], 'draw')];
+    const note = `${file}: read the first two axes as ${axes[layout.chain]} and ${axes[layout.draw]}.`;
+    const isGuess = layout === DRAWS_FIRST || !options.chains;
+    return { ...table, sample: { chains }, notes: isGuess ? [note] : [] };
+  }
   const doubt = `${file}: each of its ${plural(rows, 'row')} is a draw. If they are chains, say so with \`chains\`.`;
   return { ...table, notes: names.length > rows ? [doubt] : [] };
 }

@@ -3,7 +3,7 @@ import { checkEntries, type DrawArray, product } from '../arrays.js';
 import { badFile, checkBytes, type OpenFile, readBytes, viewOf } from '../bytes.js';
 import type { ChainOptions } from '../chains.js';
 import { cleanName, plural, type Table, type Wanted } from '../table.js';
-import { arrayTable, findLayout } from './layout.js';
+import { arrayTable } from './layout.js';
 
 export const NPY_SIGNATURE = '\x93NUMPY';
 
@@ -65,5 +65,5 @@ export async function readNpyArray(file: OpenFile, name: string): Promise<DrawAr
 /** The columns of theta.npy are theta.1, theta.2, … */
 export async function readNpy(file: OpenFile, wanted: Wanted, options: ChainOptions): Promise<Table> {
   const array = await readNpyArray(file, arrayName(file.name));
-  return arrayTable(file.name, [array], findLayout(file.name, [array.shape], options), wanted);
+  return arrayTable(file.name, [array], wanted, options);
 }

@@ -5,19 +5,19 @@ import { badFile, checkBytes, type OpenFile, peek, readBytes, startsWith } from 
 import type { ChainOptions } from '../chains.js';
 import { arrayOf } from '../patterns.js';
 import type { ColumnOptions } from '../roles.js';
-import { cleanName, listNames, plural, type Table, type Wanted } from '../table.js';
+import { cleanName, listNames, type Table, type Wanted } from '../table.js';
 import { isZarrMetadata, zarrRefusal } from '../zarr.js';
 import { zipMembers } from '../zip.js';
-import { arrayTable, findLayout } from './layout.js';
+import { arrayTable } from './layout.js';
 import { NPY_SIGNATURE, readNpyArray, readNpyHeader } from './npy.js';
 
 /** Arrays with these names take their parts, as in a `Sample`. */
 const FIELDS = ['points', 'gradients'];
 
 async function readArrays(file: OpenFile): Promise<{ arrays: DrawArray[]; others: string[] }> {
-  const all = zipMembers(file.name, await readBytes(file));
+  const all = zipMembers(file.name, await readBytes(file)).filter(({ name }) => !/^__MACOSX\/|\/$/.test(name));
   if (all.some(({ name }) => isZarrMetadata(name))) throw zarrRefusal(file.name);
-  const members = all.filter(({ name }) => name.endsWith('.npy') && !name.startsWith('__MACOSX/'));
+  const members = all.filter(({ name }) => name.endsWith('.npy'));
   if (members.length === 0) {
     throw badFile(
       `${file.name} is a zip archive with no NumPy arrays, such as a workbook. Save the sheet as CSV, or unpack the files.`,
@@ -25,7 +25,7 @@ async function readArrays(file: OpenFile): Promise<{ arrays: DrawArray[]; others
   }
   checkBytes(file.name, sum(members.map(({ size }) => size)));
   const arrays: DrawArray[] = [];
-  const others: string[] = [];
+  const others = all.filter((member) => !members.includes(member)).map(({ name }) => cleanName(name));
   let entries = 0;
   for (const member of members) {
     const name = cleanName(member.name.slice(0, -'.npy'.length));
@@ -58,13 +58,7 @@ export async function readNpz(file: OpenFile, chosen: Wanted, options: ChainOpti
       `The arrays of ${file.name} differ in length: ${shapes}. Name those that hold draws with \`values\`.`,
     );
   }
-  const shapes = arrays.map(({ shape }) => shape);
-  const table = arrayTable(file.name, arrays, findLayout(file.name, shapes, options, true), wanted);
-  const chains = table.sample?.chains;
-  if (chains && !options.chains && !options.walkers) {
-    const axes = `${plural(chains.length, 'chain')} of ${plural(chains[0], 'draw')}`;
-    table.notes.push(`${file.name}: read the first two axes as ${axes}. If that is wrong, give \`chains\`.`);
-  }
+  const table = arrayTable(file.name, arrays, wanted, options, true);
   if (others.length > 0)
     table.notes.push(`${file.name}: left out ${listNames(others)} (not an array of real numbers).`);
   if (!hasFields) return table;
