@@ -1,5 +1,6 @@
 // Delimited text. The first lines are held back to learn the layout; the rest pass through one at a time.
 import { show } from '../../core/errors.js';
+import { checkLimit } from '../../core/limits.js';
 import { badFile, type OpenFile } from '../bytes.js';
 import { type DecimalMark, isNumber, NumberReader } from '../numbers.js';
 import { plural, RowCollector, type Table, type Wanted } from '../table.js';
@@ -21,6 +22,8 @@ export interface CsvOptions {
 const HEAD_LINES = 200;
 const HEAD_CHARACTERS = 1 << 20;
 const LINES_IN_A_CELL = 200;
+/** More than a spreadsheet has rows. Each line without data is remembered, and a small gzipped file can hold billions. */
+const LONGEST_GAP = 2_000_000;
 /** What pandas and readr call a column that had no name when they read it. */
 const UNNAMED = /^(?:|Unnamed: [\d.]+|\.\.\.\d+)$/;
 const SUMMARY = /^(?:(?:grand )?totals?|sum|mean|average):?$/i;
@@ -42,6 +45,7 @@ class CsvReader {
   #split: Splitter = splitter();
   #open: { text: string; line: number } | undefined;
   #afterGap = false;
+  #emptyRun = 0;
   /** Collects records until the layout is known. */
   #records: CsvRecord[] = [];
   #body: { rows: RowCollector; given: string[]; names: string[]; numbers: NumberReader } | undefined;
@@ -56,12 +60,21 @@ class CsvReader {
 
   line(text: string, line: number): void {
     if (line <= (this.options.skip ?? 0)) return;
+    const isEmpty = text.trim() === '' || isComment(text);
+    this.#emptyRun = isEmpty ? this.#emptyRun + 1 : 0;
+    if (isEmpty)
+      checkLimit(
+        `The number of lines in a row without data in ${this.file}`,
+        this.#emptyRun,
+        LONGEST_GAP,
+        'Remove them.',
+      );
     if (!this.#head) {
       this.#assemble(text, line);
       return;
     }
     this.#head.push([text, line]);
-    if (text.trim() === '' || isComment(text)) return;
+    if (isEmpty) return;
     this.#headLength += Math.min(Math.max(text.length, HEAD_CHARACTERS / HEAD_LINES), HEAD_CHARACTERS / 10);
     if (this.#headLength >= HEAD_CHARACTERS) this.#begin(this.#head);
   }
