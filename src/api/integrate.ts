@@ -1,5 +1,5 @@
 // The synchronous entry points that call an integrand.
-import { callAtRows, type ResultShape } from '../core/input/callbacks.js';
+import { callAtRows, inShape, type ResultShape } from '../core/input/callbacks.js';
 import { callback, readOptions } from '../core/input/options.js';
 import type { Estimate } from '../core/result.js';
 import { runSync } from '../core/work.js';
@@ -15,24 +15,33 @@ import {
 import type { RegionBounds } from '../pipeline/region/bounds.js';
 import { run } from '../pipeline/run.js';
 
-/** A function of one point. It may keep or change `x`. */
-export type Integrand<Value extends number | ArrayLike<number> = number | ArrayLike<number>> = (
-  x: Float64Array,
-) => Value;
+/** What an integrand may return: a number, an array of numbers, or an object with a number for each name. */
+export type Outputs<Value> = number | ArrayLike<number> | Record<keyof Value, number>;
 
-/** One estimate for a number, and one for each entry of an array. */
-export type EstimatesOf<Value> = Value extends number ? Estimate : Estimate[];
+/** A function of one point. It may keep or change `x`. */
+export type Integrand<Value extends Outputs<Value> = number | ArrayLike<number>> = (x: Float64Array) => Value;
+
+export type NamedEstimates<Value> = { -readonly [Name in keyof Value]: Estimate };
+
+/** One estimate for a number, one for each entry of an array, and one for each name in an object. */
+export type EstimatesOf<Value> = Value extends number
+  ? Estimate
+  : unknown extends Value
+    ? Estimate[]
+    : // An output may itself be called "length".
+      [Value, 0] extends [ArrayLike<unknown>, keyof Value]
+      ? Estimate[]
+      : NamedEstimates<Value>;
 
 function runHere<Value>(integrand: unknown, plan: Plan): EstimatesOf<Value> {
   const g = callback(integrand, 'The integrand');
-  const shape: ResultShape = { name: 'The integrand' };
-  return runSync(run(plan, shape), ({ points, isOutlying }) =>
-    callAtRows(g, points, shape, isOutlying),
-  ) as EstimatesOf<Value>;
+  const shape: ResultShape = { name: 'The integrand', mayBeNamed: true };
+  const result = runSync(run(plan, shape), ({ points, isOutlying }) => callAtRows(g, points, shape, isOutlying));
+  return inShape(shape, [result].flat()) as EstimatesOf<Value>;
 }
 
 /** The integral of `integrand` over a box, or over a region whose bounds depend on earlier coordinates. */
-export function integrate<Value extends number | ArrayLike<number>>(
+export function integrate<Value extends Outputs<Value>>(
   integrand: Integrand<Value>,
   options: IntegrateOptions<RegionBounds>,
 ): EstimatesOf<Value> {
@@ -40,7 +49,7 @@ export function integrate<Value extends number | ArrayLike<number>>(
 }
 
 /** The expectation of `integrand` under a distribution, or under a target density known up to a constant. */
-export function expectation<Value extends number | ArrayLike<number>>(
+export function expectation<Value extends Outputs<Value>>(
   integrand: Integrand<Value>,
   options: ExpectationOptions,
 ): EstimatesOf<Value> {

@@ -1,7 +1,7 @@
 // The asynchronous entry points. They run the same `Work` as the synchronous ones, under another driver.
 
 import { ESTIMATE_CHECKS, type EstimateOptions, estimateWork } from '../api/estimate.js';
-import type { EstimatesOf } from '../api/integrate.js';
+import type { EstimatesOf, NamedEstimates, Outputs } from '../api/integrate.js';
 import type { MatrixInput, TableInput } from '../core/input/arrays.js';
 import type { ResultShape } from '../core/input/callbacks.js';
 import { type Checked, callback, integer, readOptions } from '../core/input/options.js';
@@ -22,7 +22,8 @@ import { DRIVER_CHECKS, Driver, type DriverOptions } from './driver.js';
 import { type AsyncIntegrand, type BatchIntegrand, type ModuleIntegrand, readIntegrand } from './integrands.js';
 import { LongRun } from './long-run.js';
 import type { Progress } from './progress.js';
-import { readSavedRun, type SavedRun } from './saved-run.js';
+import { readNamedRun } from './saved-names.js';
+import type { SavedRun } from './saved-run.js';
 
 export interface AsyncOptions<Result = Estimate | Estimate[]> extends DriverOptions {
   /** Called now and then, and once at the end. If it returns a promise, the run waits for it. */
@@ -37,14 +38,22 @@ export interface AsyncOptions<Result = Estimate | Estimate[]> extends DriverOpti
 
 /** The forms of `integrateAsync` and `expectationAsync`. */
 export interface AsyncRun<Options> {
-  <Value extends number | ArrayLike<number>>(
+  <Value extends Outputs<Value>>(
     integrand: AsyncIntegrand<Value>,
     options: Options & AsyncOptions<EstimatesOf<Value>>,
   ): Promise<EstimatesOf<Value>>;
   (integrand: BatchIntegrand<ArrayLike<number>>, options: Options & AsyncOptions<Estimate>): Promise<Estimate>;
   (integrand: BatchIntegrand<TableInput>, options: Options & AsyncOptions<Estimate[]>): Promise<Estimate[]>;
-  /** A module's type cannot be seen from here: write `<number[]>` for one that returns an array. */
-  <Value extends number | ArrayLike<number> = number>(
+  <Value extends Record<keyof Value, number>>(
+    integrand: BatchIntegrand<ArrayLike<Value>>,
+    options: Options & AsyncOptions<NamedEstimates<Value>>,
+  ): Promise<NamedEstimates<Value>>;
+  <Columns extends Record<keyof Columns, ArrayLike<number>>>(
+    integrand: BatchIntegrand<Columns>,
+    options: Options & AsyncOptions<NamedEstimates<Columns>>,
+  ): Promise<NamedEstimates<Columns>>;
+  /** A module's type cannot be seen from here: write `<number[]>` or `<{ a: number }>` unless it returns a number. */
+  <Value extends Outputs<Value> = number>(
     integrand: ModuleIntegrand,
     options: Options & AsyncOptions<EstimatesOf<Value>>,
   ): Promise<EstimatesOf<Value>>;
@@ -55,7 +64,7 @@ const ASYNC_CHECKS = {
   onProgress: callback,
   concurrency: integer(1),
   batchSize: integer(1),
-  resume: readSavedRun,
+  resume: readNamedRun,
 };
 
 type Settings = Parameters<typeof makePlan>[0] & Checked<typeof ASYNC_CHECKS>;
@@ -64,7 +73,7 @@ function start(given: unknown, options: object, settings: Settings, choices: str
   const { resume, onProgress, signal } = settings;
   const plan = makePlan({ ...settings, seed: settings.seed ?? resume?.seed }, choices);
   const driver = new Driver(settings);
-  const shape: ResultShape = { name: 'The integrand' };
+  const shape: ResultShape = { name: 'The integrand', mayBeNamed: true };
   const integrand = readIntegrand(given, settings, shape, driver);
   const decisive = Object.entries(options).filter(([key]) => key !== 'seed' && !Object.hasOwn(ASYNC_CHECKS, key));
   const { target, distribution } = options as ExpectationOptions;

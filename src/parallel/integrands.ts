@@ -2,6 +2,7 @@
 import { LowvarError, messageOf, show } from '../core/errors.js';
 import { isArrayLike, isRecord, readRawMatrix, type TableInput } from '../core/input/arrays.js';
 import { callbackFailed, type ResultShape } from '../core/input/callbacks.js';
+import { isNamed } from '../core/input/named.js';
 import { type Check, callback, invalid, readOptions, required } from '../core/input/options.js';
 import { type Matrix, rowOf, selectRows, toRows } from '../core/matrix.js';
 import type { Block } from './block.js';
@@ -13,7 +14,10 @@ import { absoluteUrl } from './platform.js';
 /** A function of one point that may return a promise. */
 export type AsyncIntegrand<Value> = (x: Float64Array) => Value | PromiseLike<Value>;
 
-/** A function of many points, one in each row. A flat array of values gives one estimate, and a table gives several. */
+/**
+ * A function of many points, one in each row. A flat array of values gives one estimate, and a table gives several. An
+ * object of such arrays, or an array with an object for each point, gives named estimates.
+ */
 export interface BatchIntegrand<Values = ArrayLike<number> | TableInput> {
   batch(points: Matrix): Values | PromiseLike<Values>;
 }
@@ -62,15 +66,23 @@ function pointLane(g: (x: Float64Array) => unknown, shape: ResultShape, pacer: P
   };
 }
 
-function batchResults(values: unknown, rows: number): ArrayLike<unknown> {
-  const isMatrix = isRecord(values) && 'rows' in values;
-  const results = isMatrix ? toRows(readRawMatrix(values, "The batch integrand's result")) : values;
+function onePerPoint(results: unknown, rows: number, where = ''): ArrayLike<unknown> {
   if (isArrayLike(results) && results.length === rows) return results;
   const got = isArrayLike(results) ? `${results.length} results` : show(results);
   throw new LowvarError(
     'BAD_CALLBACK_RESULT',
-    `The batch integrand returned ${got} for ${rows} points; expected a number or a row of numbers for each point.`,
+    `The batch integrand returned ${got}${where} for ${rows} points; expected a number or a row of numbers for each point.`,
   );
+}
+
+function batchResults(values: unknown, rows: number): ArrayLike<unknown> {
+  if (!isNamed(values) || Object.keys(values).length === 0) return onePerPoint(values, rows);
+  if (typeof values.rows === 'number')
+    return onePerPoint(toRows(readRawMatrix(values, "The batch integrand's result")), rows);
+  const columns = Object.entries(values).map(
+    ([name, column]) => [name, onePerPoint(column, rows, ` as ${show(name)}`)] as const,
+  );
+  return Array.from({ length: rows }, (_, i) => Object.fromEntries(columns.map(([name, column]) => [name, column[i]])));
 }
 
 function batchLane(batch: (points: Matrix) => unknown, size: number, pacer: Pacer): Lanes['drain'] {

@@ -1,5 +1,5 @@
 // Every evaluation of a run, kept so that the run can be saved, and served again when a saved run is replayed.
-import type { ResultShape } from '../core/input/callbacks.js';
+import { inShape, type ResultShape } from '../core/input/callbacks.js';
 import { type Matrix, rowOf, rowsWhere, selectRows, stackRows, zeros } from '../core/matrix.js';
 import type { Request } from '../core/work.js';
 import type { Block } from './block.js';
@@ -54,13 +54,13 @@ export class Journal {
   }
 
   /** Fills in the rows of `block` at which an earlier evaluation was made, and follows the rest. */
-  open(block: Block, { scalar }: ResultShape): void {
+  open(block: Block, shape: ResultShape): void {
     this.close();
     if (this.#served?.index.unclaimed) {
       const { values, index } = this.#served;
       for (let row = 0; row < block.points.rows; row++) {
         const found = index.claim(rowOf(block.points, row));
-        if (found >= 0) block.store(row, scalar ? values.data[found] : rowOf(values, found));
+        if (found >= 0) block.store(row, shape.scalar ? values.data[found] : inShape(shape, rowOf(values, found)));
       }
     }
     this.#open = { block, restored: block.stored > 0 ? block.done.slice() : undefined, restoredRows: block.stored };

@@ -2,7 +2,7 @@
 
 import type { Design } from '../core/draws.js';
 import { type ErrorCode, LowvarError } from '../core/errors.js';
-import type { ResultShape } from '../core/input/callbacks.js';
+import { inShape, type ResultShape } from '../core/input/callbacks.js';
 import type { Law } from '../core/law.js';
 import type { Matrix } from '../core/matrix.js';
 import type { Estimate } from '../core/result.js';
@@ -17,6 +17,7 @@ import { Journal } from './journal.js';
 import { inLanes } from './pacer.js';
 import { type Progress, Tracker, tell } from './progress.js';
 import { type Attempt, attempts } from './resume.js';
+import type { OutputNames } from './saved-names.js';
 import { plainMatrix, plainSample, type Resumed, SAVED_RUN_VERSION, type SavedRun } from './saved-run.js';
 
 /** What `integrateAsync` and `expectationAsync` reject with once their options have been accepted. */
@@ -27,6 +28,8 @@ export interface RunError<Result = Estimate | Estimate[]> extends LowvarError {
   readonly estimate?: Result;
 }
 
+type Result = Estimate | Estimate[] | Record<string, Estimate>;
+
 export interface Setup {
   plan: Plan;
   driver: Driver;
@@ -36,8 +39,8 @@ export interface Setup {
   options: object;
   /** The plan's law read a second time, so that calling it does not count in the diagnostics. */
   law?: Law;
-  resume?: Resumed;
-  onProgress?: (progress: Progress) => unknown;
+  resume?: Resumed & OutputNames;
+  onProgress?: (progress: Progress<Result>) => unknown;
   /** Someone may want a running estimate. */
   watched: boolean;
 }
@@ -67,20 +70,20 @@ export class LongRun implements Evaluator {
     this.#tracker = new Tracker(plan.n, plan.level);
     if (resume) requireSameRun(resume, plan.seed, describeOptions(options), { law, region: plan.region });
     const earlier = resume?.points && resume.values && { points: resume.points, values: resume.values };
-    if (earlier) Object.assign(shape, { scalar: resume.scalar, length: earlier.values.columns });
+    if (earlier) Object.assign(shape, { scalar: resume.scalar, names: resume.names, length: earlier.values.columns });
     this.#journal = new Journal(earlier, resume?.nonFinite);
   }
 
-  async finish(): Promise<Estimate | Estimate[]> {
+  async finish(): Promise<Result> {
     const { driver, onProgress } = this.#setup;
-    const report = (estimate?: Estimate | Estimate[]) => {
+    const report = (estimate?: Result) => {
       const progress = { evaluations: this.#journal.evaluations, n: this.#setup.plan.n, save: () => this.#save() };
       return onProgress && tell(onProgress, { ...progress, estimate });
     };
     if (onProgress) driver.pacer.beforeRest = () => this.#tracker.claimReport() && report(this.#estimate(false));
     try {
       return await driver.supervise(async () => {
-        const result = await this.#firstThatFits();
+        const result = this.#inShape([await this.#firstThatFits()].flat());
         await report(result);
         return result;
       });
@@ -177,9 +180,13 @@ export class LongRun implements Evaluator {
     return Array.isArray(result) ? result.map(count) : count(result);
   }
 
-  #estimate(latest: boolean): Estimate | Estimate[] | undefined {
+  #inShape(estimates: Estimate[]): Result {
+    return inShape(this.#setup.shape, estimates) as Result;
+  }
+
+  #estimate(latest: boolean): Result | undefined {
     const estimates = this.#tracker.estimates(latest);
-    return this.#setup.shape.scalar ? estimates?.[0] : estimates;
+    return estimates && this.#inShape(estimates);
   }
 
   #sample(): SavedRun['sample'] {
@@ -190,7 +197,7 @@ export class LongRun implements Evaluator {
     return plainSample(design, problem.law);
   }
 
-  #save(): SavedRun {
+  #save(): SavedRun & OutputNames {
     const { plan, shape, options, law, resume } = this.#setup;
     const { points, values } = this.#journal.all();
     // Until an attempt fits, the saved evaluations belong to the run as it was saved.
@@ -207,6 +214,7 @@ export class LongRun implements Evaluator {
       points: plainMatrix(points),
       values: plainMatrix(values),
       scalar: shape.scalar ?? false,
+      ...(shape.names && { names: [...shape.names] }),
       ...(logDensities && { logDensities }),
       ...(digest && { digest }),
       ...(listsNonFinite && { nonFinite: plainMatrix(this.#journal.nonFinitePoints()) }),

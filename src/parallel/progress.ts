@@ -87,7 +87,7 @@ export class Tracker {
   }
 }
 
-export async function tell(onProgress: (progress: Progress) => unknown, progress: Progress): Promise<void> {
+export async function tell<Report>(onProgress: (progress: Report) => unknown, progress: Report): Promise<void> {
   try {
     await onProgress(progress);
   } catch (cause) {

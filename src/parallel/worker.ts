@@ -1,6 +1,7 @@
 // What a worker does. scripts/worker-script.js bundles it into a string that the library carries.
 import { LowvarError, messageOf, show } from '../core/errors.js';
 import { isArrayLike } from '../core/input/arrays.js';
+import { isNamed } from '../core/input/named.js';
 import { type Matrix, rowOf } from '../core/matrix.js';
 import { adoptCore } from '../wasm/core.js';
 import { detach, type Envelope, type Evaluations, type ModuleAddress, type Reply } from './messages.js';
@@ -30,8 +31,9 @@ async function load({ url, name }: ModuleAddress, importModule: Importer): Promi
 
 /** A copy that can be posted, in case the integrand reuses its array. The owner judges it. */
 function snapshot(result: unknown): unknown {
-  if (isArrayLike(result)) return Array.from(result, (entry) => (typeof entry === 'number' ? entry : show(entry)));
-  if (typeof result === 'object' && result !== null) return {};
+  const posted = (entry: unknown) => (typeof entry === 'number' ? entry : show(entry));
+  if (isNamed(result)) return Object.fromEntries(Object.entries(result).map(([name, entry]) => [name, posted(entry)]));
+  if (isArrayLike(result)) return Array.from(result, posted);
   return typeof result === 'function' || typeof result === 'symbol' ? show(result) : result;
 }
 

@@ -1,7 +1,7 @@
 // The evaluations of one run: what they have cost, and which of them belong to the rows of its design.
 import type { Design } from '../core/draws.js';
 import { LowvarError } from '../core/errors.js';
-import { badResult, type ResultShape } from '../core/input/callbacks.js';
+import { badResult, inShape, type ResultShape } from '../core/input/callbacks.js';
 import { type Matrix, rowOf, rowRange, rowsWhere, selectRows, spreadRows, stackRows, zeros } from '../core/matrix.js';
 import { mergeNotes } from '../core/result.js';
 import { evaluateIntegrand, pause, type Request, type Work } from '../core/work.js';
@@ -142,6 +142,6 @@ export class Ledger implements IntegrandAccess {
   }
 
   *#refusal(points: Matrix, { row, result }: StandIn): Work<LowvarError> {
-    return badResult(this.shape, yield* this.#evaluatedAt(points, row), this.shape.scalar ? result[0] : result);
+    return badResult(this.shape, yield* this.#evaluatedAt(points, row), inShape(this.shape, result));
   }
 }

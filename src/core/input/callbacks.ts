@@ -2,6 +2,7 @@
 import { LowvarError, messageOf, show } from '../errors.js';
 import { type Matrix, rowOf, zeros } from '../matrix.js';
 import { isArrayLike } from './arrays.js';
+import { isNamed, showNamed } from './named.js';
 
 export type PointFunction = (x: Float64Array) => unknown;
 
@@ -12,6 +13,9 @@ export interface ResultShape {
   /** A bare number, as opposed to an array. */
   scalar?: boolean;
   length?: number;
+  /** The keys of a result that is an object, in the order of its columns. */
+  names?: string[];
+  mayBeNamed?: boolean;
   /** Log densities may be −Infinity. */
   allowMinusInfinity?: boolean;
 }
@@ -20,24 +24,44 @@ export function callbackFailed({ name }: ResultShape, point: Float64Array, cause
   return new LowvarError('CALLBACK_FAILED', `${name} threw at x = ${show(point)}: ${messageOf(cause)}`, { cause });
 }
 
+/** One entry for each output, arranged as the function's own results are. */
+export function inShape<T>(
+  { scalar, names }: ResultShape,
+  entries: ArrayLike<T>,
+): T | ArrayLike<T> | Record<string, T> {
+  if (names) return Object.fromEntries(names.map((name, j) => [name, entries[j]]));
+  return scalar ? entries[0] : entries;
+}
+
+function describeShape({ length, scalar, names, mayBeNamed, allowMinusInfinity }: ResultShape): string {
+  const numbers = allowMinusInfinity ? 'finite number or -Infinity' : 'finite number';
+  if (length === undefined) return `a ${numbers} or an array of them${mayBeNamed ? ', or an object of them' : ''}`;
+  if (names) return `an object with a ${numbers} for each of ${show(names)} and no other keys`;
+  return scalar ? `a ${numbers}` : `an array of ${length} ${numbers}${length > 1 ? 's' : ''}`;
+}
+
+/** What is wrong with an object that should have the keys `names`. Long lists of them are not shown in full. */
+function namedFault(names: string[], result: Record<string, unknown>): string {
+  const known = new Set(names);
+  const added = Object.keys(result).find((key) => !known.has(key));
+  const missing = names.find((name) => !Object.hasOwn(result, name));
+  if (added ?? missing) return ` The keys have changed: ${show(added ?? missing)} is ${added ? 'new' : 'missing'}.`;
+  const bad = names.find((name) => !Number.isFinite(result[name]));
+  return bad === undefined ? '' : ` The output ${show(bad)} is ${show(result[bad])}.`;
+}
+
 export function badResult(shape: ResultShape, point: Float64Array, result: unknown): LowvarError {
   const isPromise = result instanceof Promise;
   // The error below reports it; an unhandled rejection would take the process down as well.
   if (isPromise) result.catch(() => {});
-  const numbers = shape.allowMinusInfinity ? 'finite number or -Infinity' : 'finite number';
-  const expected =
-    shape.length === undefined
-      ? `a ${numbers} or an array of them`
-      : shape.scalar
-        ? `a ${numbers}`
-        : `an array of ${shape.length} ${numbers}${shape.length > 1 ? 's' : ''}`;
   let advice = isPromise ? ' Only integrateAsync and expectationAsync wait for an integrand.' : '';
   if (Number.isNaN(result) && point.some((x) => Math.abs(x) > 700)) {
     advice = ' If a factor overflows this far out, combine the factors as logarithms.';
   }
+  if (shape.names && isNamed(result)) advice = namedFault(shape.names, result);
   return new LowvarError(
     'BAD_CALLBACK_RESULT',
-    `${shape.name} returned ${show(result)} at x = ${show(point)}; expected ${expected}.${advice}`,
+    `${shape.name} returned ${showNamed(result)} at x = ${show(point)}; expected ${describeShape(shape)}.${advice}`,
   );
 }
 
@@ -62,6 +86,10 @@ export class ResultTable {
     const { shape } = this;
     if (shape.length === undefined) this.#adoptShape(row, result);
     const { data, columns } = this.#values ?? this.values;
+    if (shape.names) {
+      this.#storeNamed(row, result, shape.names);
+      return;
+    }
     if (typeof result === 'number') {
       if (columns !== 1 || shape.scalar === false || !this.#accepts(result, row)) throw this.#refuse(row, result);
       data[row] = result;
@@ -75,7 +103,22 @@ export class ResultTable {
     }
   }
 
+  #storeNamed(row: number, result: unknown, names: string[]): void {
+    if (!isNamed(result) || Object.keys(result).length !== names.length) throw this.#refuse(row, result);
+    const { data } = this.values;
+    for (let j = 0; j < names.length; j++) {
+      const entry = result[names[j]];
+      if (typeof entry !== 'number' || !this.#accepts(entry, row)) throw this.#refuse(row, result);
+      data[row * names.length + j] = entry;
+    }
+  }
+
   #adoptShape(row: number, result: unknown): void {
+    const names = this.shape.mayBeNamed && isNamed(result) ? Object.keys(result) : [];
+    if (names.length > 0) {
+      Object.assign(this.shape, { scalar: false, length: names.length, names });
+      return;
+    }
     const scalar = typeof result === 'number';
     if (!scalar && !(isArrayLike(result) && result.length > 0)) throw this.#refuse(row, result);
     this.shape.scalar = scalar;
