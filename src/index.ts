@@ -1,8 +1,16 @@
+export { derive, type Estimates, errorCovariance, type ValuesOf } from './api/derive.js';
 export { type DrawnSample, type DrawOptions, draw } from './api/draw.js';
 export { type EstimateOptions, estimate, type QuadratureRule, quadratureRule } from './api/estimate.js';
 export type { RungEvidenceOptions, TargetEvidenceOptions } from './api/evidence.js';
 export { type EvidenceOptions, evidence } from './api/evidence.js';
-export { type EstimatesOf, expectation, type Integrand, integrate } from './api/integrate.js';
+export {
+  type EstimatesOf,
+  expectation,
+  type Integrand,
+  integrate,
+  type NamedEstimates,
+  type Outputs,
+} from './api/integrate.js';
 export { type ProbabilityOptions, probability } from './api/probability.js';
 export type { Diagnostics } from './core/diagnostics.js';
 export { type ErrorCode, LowvarError } from './core/errors.js';

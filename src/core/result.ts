@@ -15,6 +15,8 @@ export type WarningCode =
   | 'NO_VARIATION'
   | 'NOT_CONVERGED'
   | 'PRECISION_LOST'
+  | 'NONLINEAR'
+  | 'SHARED_POINTS'
   | 'TOLERANCE_NOT_MET';
 
 /** "Do not trust this error bar, and here is what to do." */

@@ -15,6 +15,8 @@ import { reviewChains, reviewValues, reviewWeights } from '../uncertainty/checks
 import { reviewOrder } from '../uncertainty/checks/serial-correlation.js';
 import { contradictsMean } from '../uncertainty/checks/trust.js';
 import { errorBar, reachOf } from '../uncertainty/error-bar.js';
+import { JointErrors } from '../uncertainty/joint/joint-errors.js';
+import { labelRun } from '../uncertainty/joint/sources.js';
 
 export const DEFAULT_LEVEL = 0.95;
 
@@ -36,8 +38,9 @@ export function* conclude(
   const copies = draws.origin?.copies;
   const weightNotes = reviewWeights(draws);
   const gradientError = outcomes.some(({ method }) => method !== 'mean') ? differenceError(draws) : 0;
+  const joint = new JointErrors(draws, outcomes.length, level);
 
-  return outcomes.map((outcome, j) => {
+  const estimates = outcomes.map((outcome, j): Estimate => {
     const column = readColumn(values, j);
     const rounding = roundingError(column, draws, outcome, gradientError);
     const bar = errorBar(outcome, draws);
@@ -74,6 +77,7 @@ export function* conclude(
       const message = `The estimate is too far from the plain mean, ${mean.value * volume}, for both to be right. Check what the method takes on trust (the distribution, gradients or means of controls), or use a simpler one.`;
       notes.warnings.push({ code: 'UNRELIABLE_FIT', message });
     }
+    joint.add(outcome, Math.sign(volume), error, rounding);
     return {
       // Adding zero turns the −0 of reversed bounds into 0.
       value: value + 0,
@@ -85,4 +89,5 @@ export function* conclude(
       diagnostics: notes.diagnostics,
     };
   });
+  return joint.attach(estimates, labelRun(design, draws, values, estimates));
 }

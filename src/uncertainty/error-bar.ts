@@ -45,24 +45,27 @@ export function independent(terms: Float64Array, freedom: number): ErrorBar {
   };
 }
 
-function acrossReplicates(influence: Float64Array, weights: Float64Array, labels: Int32Array): ErrorBar {
+/** Linear in the contributions, and with squares that add up to their variance; and the degrees of freedom of that sum. */
+type Terms = [terms: Float64Array, freedom: number];
+
+export function acrossReplicates(influence: Float64Array, weights: Float64Array, labels: Int32Array): Terms {
   const totals = totalsByLabel(influence, labels);
   const shares = totalsByLabel(weights, labels);
   // One replicate, or one that holds all the weight, shows no spread. The independent bar is then the cautious one.
-  if (maxOf(shares) > 0.999) return independent(influence, influence.length - 1);
+  if (maxOf(shares) > 0.999) return [influence, influence.length - 1];
   const overall = sum(totals);
   const deviations = totals.map((total, j) => (total - shares[j] * overall) / Math.sqrt(1 - shares[j]));
-  return independent(deviations, 1 / dot(shares, shares) - 1);
+  return [deviations, 1 / dot(shares, shares) - 1];
 }
 
-function withinStrata(influence: Float64Array, labels: Int32Array): ErrorBar {
+export function withinStrata(influence: Float64Array, labels: Int32Array): Terms {
   const totals = totalsByLabel(influence, labels);
   const sizes = totalsByLabel(undefined, labels);
   const deviations = influence.map((term, i) => {
     const size = sizes[labels[i]];
     return size === 1 ? term : (term - totals[labels[i]] / size) * Math.sqrt(size / (size - 1));
   });
-  return independent(deviations, sum(sizes.map((size) => Math.max(1, size - 1))));
+  return [deviations, sum(sizes.map((size) => Math.max(1, size - 1)))];
 }
 
 function alongChains(influence: Float64Array, lengths: number[], freedom: number): ErrorBar {
@@ -87,8 +90,8 @@ function samplingError({ influence, parameters = 0 }: Contributions, draws: Draw
   const freedom = draws.n - 1 - parameters;
   if (draws.chains) return alongChains(influence, draws.chains, freedom);
   if (draws.replicates)
-    return withJumps(acrossReplicates(influence, draws.weights, draws.replicates), influence, draws);
-  if (draws.strata) return withJumps(withinStrata(influence, draws.strata), influence, draws);
+    return withJumps(independent(...acrossReplicates(influence, draws.weights, draws.replicates)), influence, draws);
+  if (draws.strata) return withJumps(independent(...withinStrata(influence, draws.strata)), influence, draws);
   const discretization = draws.grid && gridError(influence, draws.grid);
   return discretization === undefined
     ? independent(influence, freedom)

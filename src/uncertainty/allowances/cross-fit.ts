@@ -33,7 +33,7 @@ export function crossFitAllowance(
   fitted: Contributions,
   { unexplained, extraError, tailError }: FitBounds,
   draws: Draws,
-): Pick<Contributions, 'extraError' | 'sawTails'> | undefined {
+): Pick<Contributions, 'extraError' | 'scalingError' | 'sawTails'> | undefined {
   const sawTails = tailError !== undefined && unexplained < TESTED_BELOW;
   const beyond = Math.max(extraError, sawTails ? tailError : 0);
   const [before, after] = [plain, { ...fitted, extraError: beyond }].map((own) => errorBar(own, draws).stdError);
@@ -41,5 +41,7 @@ export function crossFitAllowance(
   const jump = gapFloor(plain.influence);
   if (!(Math.max(after, jump) < before)) return undefined;
   const spike = Math.max(0, Math.max(jump, SPIKE * maxAbs(fitted.influence)) - after);
-  return { sawTails, extraError: Math.hypot(beyond, SHARED_ERROR * after, Math.min(spike, before / 2)) };
+  const widened = (hidden: number) => Math.hypot(hidden, SHARED_ERROR * after, Math.min(spike, before / 2));
+  // Outputs whose residuals cancel have fits that cancel, between the points too. Only the probes tell of something else.
+  return { sawTails, extraError: widened(beyond), scalingError: widened(extraError) };
 }

@@ -1,0 +1,92 @@
+// How an estimate's error is tied to those of others, as it is stored in `diagnostics.errorSources`. docs/results.md
+// describes the format, and test/fixtures/stored/estimates-v1.json freezes it.
+import type { Design, Draws } from '../../core/draws.js';
+import { LowvarError } from '../../core/errors.js';
+import { isArrayLike, isRecord } from '../../core/input/arrays.js';
+import { type Check, finite, integer, invalid, listOf, nonNegative } from '../../core/input/options.js';
+import type { Matrix } from '../../core/matrix.js';
+import type { Estimate } from '../../core/result.js';
+
+const VERSION = 1;
+
+export interface RunLabel {
+  /** The same for the outputs of one run. */
+  run: string;
+  /** The same for runs that may have used the same points. */
+  points: string;
+}
+
+/** The part of an error that comes from one run. Its sizes are in units of the estimate's standard error. */
+export interface Source extends RunLabel {
+  /** The error is Σ loadings[i] · z[i], for uncorrelated errors z of unit variance that the run's outputs share. */
+  loadings: number[];
+  /** For each z in turn, how far its interval reaches below and above. */
+  reaches?: number[];
+  /** A further error, whose correlation with those of the other outputs is unknown. */
+  unknown: number;
+}
+
+export function withSources(estimate: Estimate, sources: Source[]): Estimate {
+  return { ...estimate, diagnostics: { ...estimate.diagnostics, errorSources: { version: VERSION, sources } } };
+}
+
+const MOST_DIGESTED = 2 ** 16;
+
+/** Two multiplicative hashes of the bits of the first numbers. */
+function digest(...lists: Float64Array[]): string {
+  let [a, b] = [1, 2];
+  for (const list of lists) {
+    const words = new Int32Array(list.buffer, list.byteOffset, 2 * Math.min(list.length, MOST_DIGESTED));
+    for (let i = 0; i < words.length; i++) {
+      a = Math.imul(a ^ (a >>> 15) ^ words[i], 0x85ebca6b);
+      b = Math.imul(b ^ (b >>> 13) ^ words[i], 0x9e3779b1);
+    }
+  }
+  return (a >>> 0).toString(36) + (b >>> 0).toString(36);
+}
+
+const seedLabel = (seed: unknown) => (typeof seed === 'number' ? `seed ${seed}` : undefined);
+
+/** Labels are digests, so that a seed still repeats a result to the last bit. */
+export function labelRun({ diagnostics }: Design, draws: Draws, values: Matrix, estimates: Estimate[]): RunLabel {
+  const figures = Float64Array.from(estimates.flatMap(({ value, stdError }) => [value, stdError]));
+  const draw = draws.points?.data ?? (draws.weighted ? draws.weights : values.data);
+  return { run: digest(values.data, figures), points: seedLabel(diagnostics?.seed) ?? `draws ${digest(draw)}` };
+}
+
+const text: Check<string> = (value, name) => {
+  if (typeof value !== 'string') throw invalid(name, value, 'a string');
+  return value;
+};
+
+const numbers: Check<number[]> = (value, name) =>
+  Array.isArray(value) && value.every(Number.isFinite) ? value : listOf(finite)(value, name);
+
+const readSource: Check<Source> = (value, name) => {
+  if (!isRecord(value)) throw invalid(name, value, 'an object');
+  return {
+    run: text(value.run, `${name}.run`),
+    points: text(value.points, `${name}.points`),
+    loadings: numbers(value.loadings, `${name}.loadings`),
+    reaches: value.reaches === undefined ? undefined : numbers(value.reaches, `${name}.reaches`),
+    unknown: nonNegative(value.unknown, `${name}.unknown`),
+  };
+};
+
+/** An estimate that lists no sources, such as a probability or the user's own, is a run by itself. */
+export function sourcesOf({ value, stdError, diagnostics }: Estimate, owner: string): Source[] {
+  const [stored, name] = [diagnostics.errorSources, `${owner}.diagnostics.errorSources`];
+  if (stored === undefined) {
+    // Only its place tells it from another with the same figures.
+    const run = `${owner} ${digest(Float64Array.of(value, stdError))}`;
+    return [{ run, points: seedLabel(diagnostics.seed) ?? run, loadings: [1], unknown: 0 }];
+  }
+  if (!isRecord(stored)) throw invalid(name, stored, 'an object');
+  const version = integer(1)(stored.version, `${name}.version`);
+  if (version > VERSION) {
+    throw new LowvarError('UNKNOWN_VERSION', `${name} has format version ${version}; update lowvar to read it.`);
+  }
+  return isArrayLike(stored.sources) && stored.sources.length === 0
+    ? []
+    : listOf(readSource)(stored.sources, `${name}.sources`);
+}
