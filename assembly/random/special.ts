@@ -1,6 +1,16 @@
 import { get, set } from '../memory';
 import { normalQuantile } from './normal';
-import { invertTail, logGamma, logistic, logPeak, tail } from './tails';
+import {
+  invertLogTail,
+  invertTail,
+  logComplement,
+  logGamma,
+  logistic,
+  logOfTail,
+  logPeak,
+  softplus,
+  tail,
+} from './tails';
 
 /** In the order of `SPECIAL_FUNCTIONS` in src/wasm/special.ts. */
 enum Special {
@@ -16,6 +26,12 @@ enum Special {
   Exp,
   Log,
   GammaUpperQuantile,
+  LogComplement,
+  Softplus,
+  LogLowerTail,
+  LogUpperTail,
+  InverseLogLowerTail,
+  InverseLogUpperTail,
 }
 
 /** Past this, √((df − ½) log(1 + T²/df)) is normal to more digits than the continued fraction keeps. */
@@ -63,6 +79,11 @@ export function applySpecial(kind: i32, a: f64, b: f64, values: usize, n: i32): 
     else if (kind === Special.StudentQuantile) x = studentQuantile(df, peak, x);
     else if (kind === Special.StudentCdf) x = studentCdf(df, peak, x);
     else if (kind === Special.LogGamma) x = logGamma(x);
+    else if (kind === Special.LogComplement) x = logComplement(x);
+    else if (kind === Special.Softplus) x = softplus(x);
+    else if (kind >= Special.InverseLogLowerTail)
+      x = invertLogTail(a, b, peak, x, kind === Special.InverseLogUpperTail);
+    else if (kind >= Special.LogLowerTail) x = logOfTail(a, b, peak, x, kind === Special.LogUpperTail);
     else x = kind === Special.Exp ? Math.exp(x) : Math.log(x);
     set(values, i, x);
   }

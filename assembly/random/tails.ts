@@ -20,7 +20,7 @@ export function logGamma(x: f64): f64 {
   return (x - 0.5) * Math.log(x) - x + HALF_LOG_TWO_PI + stirlingError(x);
 }
 
-function softplus(t: f64): f64 {
+export function softplus(t: f64): f64 {
   return max(t, 0) + Math.log1p(Math.exp(-abs(t)));
 }
 
@@ -104,23 +104,49 @@ function logTail(a: f64, b: f64, t: f64, logDensity: f64, upper: bool): f64 {
   return fromAbove === upper ? near : Math.log(-Math.expm1(near));
 }
 
+/** log(1 − eˣ) for x ≤ 0 (Mächler, 2012). */
+export function logComplement(x: f64): f64 {
+  return x > -Math.LN2 ? Math.log(-Math.expm1(min(x, 0))) : Math.log1p(-Math.exp(x));
+}
+
+/** The log of `tail`. It keeps its digits where the tail underflows, and where it rounds to 1. */
+export function logOfTail(a: f64, b: f64, peak: f64, t: f64, upper: bool): f64 {
+  const logDensity = peak + logFall(a, b, t);
+  if (!isFinite(logDensity)) return isNaN(t) ? t : t < 0 === upper ? 0 : -Infinity;
+  const mass = logTail(a, b, t, logDensity, upper);
+  return mass > -Math.LN2 ? logComplement(logTail(a, b, t, logDensity, !upper)) : mass;
+}
+
 export function tail(a: f64, b: f64, peak: f64, t: f64, upper: bool): f64 {
   const logDensity = peak + logFall(a, b, t);
   if (!isFinite(logDensity)) return isNaN(t) ? t : <f64>(t < 0 === upper);
   return Math.exp(logTail(a, b, t, logDensity, upper));
 }
 
-/** The t with mass p above or below it. Log tails are concave, so Newton's steps converge; Halley's are taken when safe. */
+/** The t with this mass above or below it. */
 export function invertTail(a: f64, b: f64, peak: f64, mass: f64, above: bool): f64 {
   const upper = mass > 0.5 ? !above : above;
   const p = min(mass, 1 - mass);
   const sign: f64 = upper ? -1 : 1;
   if (!(p > 0)) return p === 0 ? -sign * Infinity : NaN;
-  const z = sign * normalQuantile(p);
+  return solveTail(a, b, peak, Math.log(p), sign * normalQuantile(p), upper);
+}
+
+/** As `invertTail`, from the log of the mass. */
+export function invertLogTail(a: f64, b: f64, peak: f64, logMass: f64, above: bool): f64 {
+  if (logMass > -Math.LN2) return invertTail(a, b, peak, -Math.expm1(logMass), !above);
+  if (!(logMass < -700 && isFinite(logMass))) return invertTail(a, b, peak, Math.exp(logMass), above);
+  // So far out, the normal score would start the gamma law's search well beyond its answer.
+  const z = above && b === 0 ? 3 * sqrt(a) * Math.cbrt(-logMass / a) : Infinity;
+  return solveTail(a, b, peak, logMass, (above ? 1 : -1) * min(z, sqrt(-2 * logMass)), above);
+}
+
+/** Starts from the normal score z. Log tails are concave, so Newton's steps converge; Halley's are taken when safe. */
+function solveTail(a: f64, b: f64, peak: f64, goal: f64, z: f64, upper: bool): f64 {
+  const sign: f64 = upper ? -1 : 1;
   const width = sqrt(b === 0 ? 1 / a : 1 / a + 1 / b);
   // Wilson and Hilferty's cube root for the gamma law, a normal approximation for the beta.
   let t = modeOf(a, b) + (b === 0 ? 3 * Math.log(max(1 - 1 / (9 * a) + (z * width) / 3, 0.1)) : z * min(width, 2));
-  const goal = Math.log(p);
   for (let iteration = 0; iteration < 200; iteration++) {
     const logDensity = peak + logFall(a, b, t);
     const logMass = logTail(a, b, t, logDensity, upper);

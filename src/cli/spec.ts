@@ -13,12 +13,17 @@ const POSITIONAL = new Map([
   ['uniform', ['from', 'to']],
   ['beta', ['alpha', 'beta']],
   ['studentT', ['df']],
+  ['gumbel', ['location', 'scale']],
+  // The other order in use, with the mode last, is refused unless it means the same.
+  ['triangular', ['low', 'mode', 'high']],
+  ['truncated', ['distribution', 'low', 'high']],
   ['mixture', ['components', 'weights']],
   ['independent', ['components']],
 ]);
 const EXAMPLES = new Map([
   ['gamma', 'shape=2, rate=1'],
   ['exponential', 'rate=2'],
+  ['weibull', 'shape=2, scale=1'],
   ['studentT', 'df=4, mean=0, scale=2^2'],
 ]);
 
@@ -26,6 +31,20 @@ const EXAMPLES = new Map([
 function respell(name: string): string {
   const plain = name.toLowerCase().replace('_', '');
   return [...POSITIONAL.keys(), ...EXAMPLES.keys()].find((known) => known.toLowerCase() === plain) ?? name;
+}
+
+/** The ends may come one by one, by name or as a list. */
+function truncatedValue({ distribution, low, high, bounds, ...unknown }: Record<string, unknown>, text: string) {
+  const list = bounds ?? (Array.isArray(low) ? low : undefined);
+  const ends = [bounds, low, high].filter((given) => given !== undefined).length;
+  if (distribution === undefined || ends === 0 || (list && ends > 1) || Object.keys(unknown).length > 0) {
+    throw badExpression(text, 'truncated takes a distribution and its ends, as in truncated(normal(0, 1), 0, inf)');
+  }
+  return {
+    type: 'truncated',
+    distribution: typeof distribution === 'string' ? callValue(distribution, [], text) : distribution,
+    bounds: list ?? [low ?? null, high ?? null],
+  };
 }
 
 function callValue(given: string, nodes: Node[], text: string): Record<string, unknown> {
@@ -41,6 +60,7 @@ function callValue(given: string, nodes: Node[], text: string): Record<string, u
   const twice = entries.find(([name], i) => entries.findIndex(([other]) => other === name) < i);
   if (twice) throw badExpression(text, `${twice[0]} is given twice`);
   const options = Object.fromEntries(entries);
+  if (type === 'truncated') return truncatedValue(options, text);
   if (type !== 'uniform' || options.bounds) return { type, ...options };
   const { from = 0, to = 1, ...unknown } = options;
   if (Object.keys(unknown).length > 0) throw badExpression(text, 'uniform takes its two ends, as in uniform(0, 1)');

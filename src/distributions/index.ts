@@ -1,5 +1,13 @@
 export { type NormalOptions, normal, type StudentTOptions, studentT } from './elliptical.js';
-export { independent, mixture } from './read-law.js';
+export {
+  type GumbelOptions,
+  gumbel,
+  type TriangularOptions,
+  triangular,
+  type WeibullOptions,
+  weibull,
+} from './engineering.js';
+export { independent, mixture, truncated } from './read-law.js';
 export type { BuiltInDistribution, CustomDistribution, Distribution, Target } from './types.js';
 export { uniform } from './uniform.js';
 export {

@@ -1,13 +1,16 @@
-// From what users pass to a `Law`. Mixtures and products are here because they read their components the same way.
+// From what users pass to a `Law`. Mixtures, products and truncations are here because they read their components the same way.
 import { isRecord, readVector, requireSame } from '../core/input/arrays.js';
 import { type Check, choose, invalid, listOf, nonNegative, required } from '../core/input/options.js';
 import type { Law } from '../core/law.js';
 import { sum } from '../linalg/vectors.js';
 import { customLaw } from './custom.js';
 import { normal, studentT } from './elliptical.js';
+import { gumbel, triangular, weibull } from './engineering.js';
 import { independentLaw } from './independent.js';
 import { mixtureLaw } from './mixture.js';
 import { type DensityLaw, lawBehind, publish } from './pointwise.js';
+import { tailsOf } from './tails.js';
+import { readEnds, truncatedLaw } from './truncated.js';
 import type { BuiltInDistribution, DataOf, Density, Distribution } from './types.js';
 import { uniform } from './uniform.js';
 import { beta, exponential, gamma, lognormal } from './univariate.js';
@@ -21,6 +24,10 @@ function rebuild({ dimension: _, ...data }: Record<string, unknown>, name: strin
     gamma,
     exponential,
     beta,
+    gumbel,
+    weibull,
+    triangular,
+    truncated: ({ distribution, bounds }: DataOf<'truncated'>) => truncated(distribution, bounds),
     mixture: ({ components, weights }: DataOf<'mixture'>) => mixture(components, weights),
     independent: ({ components }: DataOf<'independent'>) => independent(components),
   };
@@ -86,4 +93,23 @@ export function independent(components: ArrayLike<Distribution>): BuiltInDistrib
   const { laws, kept, portable } = readComponents(components, 'independent');
   const law = independentLaw(laws);
   return publish({ type: 'independent', dimension: law.dimension, components: kept }, law, portable);
+}
+
+/** A law of one dimension, given that it lies within `bounds`. An open end is ±Infinity or null. */
+export function truncated(
+  distribution: Distribution,
+  bounds: ArrayLike<number | null> | ArrayLike<ArrayLike<number | null>>,
+): BuiltInDistribution<'truncated'> {
+  const name = 'truncated.distribution';
+  const base = readLaw(distribution, name);
+  requireSame(
+    base.dimension,
+    1,
+    `${name} has dimension ${base.dimension}`,
+    'only a law of dimension 1 can be truncated',
+  );
+  const ends = readEnds(bounds, 'truncated.bounds');
+  const law = truncatedLaw(base, tailsOf(distribution, readLaw), ends);
+  const [low, high] = ends.map((end) => (Number.isFinite(end) ? end : null));
+  return publish({ type: 'truncated', dimension: 1, distribution, bounds: [low, high] }, law, Boolean(base.spec));
 }

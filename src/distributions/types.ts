@@ -35,6 +35,11 @@ export type DistributionData = { dimension: number } & (
   | { type: 'gamma'; shape: number; scale: number }
   | { type: 'exponential'; scale: number }
   | { type: 'beta'; alpha: number; beta: number }
+  | { type: 'gumbel'; location: number; scale: number }
+  | { type: 'weibull'; shape: number; scale: number }
+  | { type: 'triangular'; low: number; mode: number; high: number }
+  // JSON has no infinity, so an open end is null.
+  | { type: 'truncated'; distribution: Distribution; bounds: [low: number | null, high: number | null] }
   | { type: 'mixture'; components: Distribution[]; weights: number[] }
   | { type: 'independent'; components: Distribution[] }
 );

@@ -26,7 +26,15 @@ interface Formulas {
   marginal: Marginal;
 }
 
-function univariateLaw({ support, mean, variance, logDensity, score, cdf, quantile, marginal }: Formulas): Law {
+/** All but the density. */
+export function lineLaw({
+  support,
+  mean,
+  variance,
+  cdf,
+  quantile,
+  marginal,
+}: Omit<Formulas, 'logDensity' | 'score'>): Law {
   const [low, high] = support;
   const [below, within] = cdf(Float64Array.from(interior(support)));
   // Where much of the mass rounds to an end, the CDF of a draw is not uniform, and polynomials in it are biased.
@@ -39,18 +47,26 @@ function univariateLaw({ support, mean, variance, logDensity, score, cdf, quanti
     // The mean of a very skewed law is far from its mass, and the median may round to an end.
     start: clampInside(quantile(Float64Array.of(0.5)), support),
     moments: Number.isFinite(variance) ? { mean: Float64Array.of(mean), covariance: column(variance) } : undefined,
-    logDensities: ({ data }) => data.map((x) => (x >= low && x <= high && x < Infinity ? logDensity(x) : -Infinity)),
-    gradients: ({ data }) => asColumn(data.map(score)),
     ...transformed(1, ({ data }) => asColumn(clampInside(quantile(data), support)), [marginal]),
     cdf,
     // On a half-line x is a smooth function of its normal score, but a singular one of its CDF.
-    standardForm: isResolved ? throughCdf(cdf, high === Infinity ? 'hermite' : 'legendre') : undefined,
+    standardForm: isResolved ? throughCdf(cdf, high - low === Infinity ? 'hermite' : 'legendre') : undefined,
+  };
+}
+
+export function univariateLaw({ logDensity, score, ...formulas }: Formulas): Law {
+  const [low, high] = formulas.support;
+  return {
+    ...lineLaw(formulas),
+    logDensities: ({ data }) =>
+      data.map((x) => (x >= low && x <= high && Number.isFinite(x) ? logDensity(x) : -Infinity)),
+    gradients: ({ data }) => asColumn(data.map(score)),
   };
 }
 
 /** The terms of x^power in a log density and its derivative. A power of 0 must vanish at x = 0 too. */
-const logPower = (power: number, log: number) => (power === 0 ? 0 : power * log);
-const powerScore = (power: number, x: number) => (power === 0 ? 0 : power / x);
+export const logPower = (power: number, log: number) => (power === 0 ? 0 : power * log);
+export const powerScore = (power: number, x: number) => (power === 0 ? 0 : power / x);
 
 export interface LognormalOptions {
   /** The mean of log x. Default 0. */

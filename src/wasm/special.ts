@@ -14,6 +14,14 @@ const SPECIAL_FUNCTIONS = [
   'exp',
   'log',
   'gammaUpperQuantile',
+  // log(1 − eˣ) and log(1 + eˣ).
+  'logComplement',
+  'softplus',
+  // Of the log of a gamma variable if b is 0, and otherwise of the log odds of a beta variable.
+  'logLowerTail',
+  'logUpperTail',
+  'inverseLogLowerTail',
+  'inverseLogUpperTail',
 ] as const;
 
 export type SpecialFunction = (typeof SPECIAL_FUNCTIONS)[number];
