@@ -12,6 +12,7 @@ export {
   type Outputs,
 } from './api/integrate.js';
 export { type ProbabilityOptions, probability } from './api/probability.js';
+export { quantiles } from './api/quantiles.js';
 export type { Diagnostics } from './core/diagnostics.js';
 export { type ErrorCode, LowvarError } from './core/errors.js';
 export type { MatrixInput, TableInput } from './core/input/arrays.js';

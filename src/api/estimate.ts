@@ -8,6 +8,7 @@ import { runSync, type Work } from '../core/work.js';
 import { type MethodInput, readMethod } from '../methods/index.js';
 import { applyMethod } from '../methods/method.js';
 import { conclude, DEFAULT_LEVEL, requireTwoPoints } from '../pipeline/conclude.js';
+import type { Drawn } from '../pipeline/drawn.js';
 import { prepare, publicWeights } from '../pipeline/prepare.js';
 import { readSample, type Sample } from '../pipeline/sample.js';
 
@@ -31,19 +32,30 @@ function readEstimateOptions(options?: EstimateOptions): Required<EstimateOption
   return { level: DEFAULT_LEVEL, seed: 0, ...readOptions(options, ESTIMATE_CHECKS, '') };
 }
 
-export function* estimateWork(
+/** The arguments of `estimate`, read and prepared. */
+export function readDrawn(
   values: MatrixInput,
   sample?: Sample,
   method: MethodInput = 'auto',
   options?: EstimateOptions,
-  knownInTails?: boolean[],
-): Work<Estimate | Estimate[]> {
+): Drawn {
   const { level, seed } = readEstimateOptions(options);
   const chosen = readMethod(method, 'method');
   const table = readRawMatrix(values, 'values');
   const design = readSample(sample, { name: 'values', rows: table.rows });
   const draws = prepare(design, seed);
   requireTwoPoints(draws);
+  return { table, design, draws, method: chosen, level };
+}
+
+export function* estimateWork(
+  values: MatrixInput,
+  sample?: Sample,
+  method?: MethodInput,
+  options?: EstimateOptions,
+  knownInTails?: boolean[],
+): Work<Estimate | Estimate[]> {
+  const { table, design, draws, method: chosen, level } = readDrawn(values, sample, method, options);
   const estimates = yield* conclude(
     { ...design, knownInTails },
     draws,

@@ -148,7 +148,7 @@ export class JointErrors {
     const { extraError = 0, scalingError = 0, influence } = contributions;
     this.#factor.add(sign < 0 ? { ...contributions, influence: scaled(influence, -1) } : contributions);
     const unknown = Math.hypot(excess(extraError, scalingError), rounding) / error;
-    this.#unknown.push(unknown < 1 ? unknown : 1);
+    this.#unknown.push(error > 0 ? Math.min(1, unknown) : 1);
   }
 
   attach(estimates: Estimate[], label: RunLabel): Estimate[] {

@@ -1,0 +1,33 @@
+import type { Design, Draws } from '../core/draws.js';
+import { LowvarError } from '../core/errors.js';
+import { type Matrix, rowsWhere, selectEntries } from '../core/matrix.js';
+import { scaled, sum } from '../linalg/vectors.js';
+import type { Method } from '../methods/method.js';
+import { publicWeights } from './prepare.js';
+
+/** Values at the points of a sample, and how to estimate from them. */
+export interface Drawn {
+  /** A row for each point of the design. */
+  table: Matrix;
+  design: Design;
+  draws: Draws;
+  method: Method;
+  level: number;
+}
+
+/** The distribution that the user's rows stand for: those that count, and their weights. `total` is the mean factor. */
+export function massesOf({ draws }: Drawn) {
+  const all = publicWeights(draws.weights, draws);
+  const negative = all.findIndex((weight) => weight < 0);
+  if (negative >= 0) {
+    throw new LowvarError(
+      'INVALID_INPUT',
+      `sample.factors is negative at row ${negative}, so the sample stands for no distribution.`,
+    );
+  }
+  const total = sum(all);
+  if (total === 0) throw new LowvarError('ZERO_WEIGHTS', 'All factors are zero: no point has any weight.');
+  const rows = rowsWhere(all.length, (row) => all[row] > 0);
+  const kept = (vector: Float64Array) => (rows ? selectEntries(vector, rows) : vector);
+  return { kept, total, weights: scaled(kept(all), 1 / total) };
+}
