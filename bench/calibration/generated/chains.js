@@ -20,12 +20,16 @@ function metropolis(random, dimension, length, step) {
 }
 
 /** `kernel` gives a function that runs one chain. */
-const declared = (kernel) => (random) => {
-  const [dimension, length] = [random.count(1, 5), random.count(500, 4000)];
-  const chains = list(random.count(1, 6), () => Math.round(length * (random.chance(0.8) ? 1 : random.between(0.5, 1))));
-  const run = kernel(random, dimension);
-  return normalDrawsProblem(random, chains.flatMap(run), { chains });
-};
+export const declared =
+  (kernel, pose = normalDrawsProblem) =>
+  (random) => {
+    const [dimension, length] = [random.count(1, 5), random.count(500, 4000)];
+    const chains = list(random.count(1, 6), () =>
+      Math.round(length * (random.chance(0.8) ? 1 : random.between(0.5, 1))),
+    );
+    const run = kernel(random, dimension);
+    return pose(random, chains.flatMap(run), { chains });
+  };
 
 /** A quick component hides a slow one that holds a small share of the variance. */
 function twoTimeScales(random, dimension) {
@@ -44,15 +48,19 @@ function misstated(random) {
   return normalDrawsProblem(random, rows, random.chance(0.5) ? { chains: list(count, () => steps) } : {});
 }
 
+export function autoregressive(random, dimension) {
+  const correlation = random.between(-0.5, 0.95);
+  return (length) => autoregression(random, dimension, length, correlation);
+}
+
+export function randomWalk(random, dimension) {
+  const step = random.logBetween(1, 4) / Math.sqrt(dimension);
+  return (length) => metropolis(random, dimension, length, step);
+}
+
 export default {
-  autoregressive: declared((random, dimension) => {
-    const correlation = random.between(-0.5, 0.95);
-    return (length) => autoregression(random, dimension, length, correlation);
-  }),
-  Metropolis: declared((random, dimension) => {
-    const step = random.logBetween(1, 4) / Math.sqrt(dimension);
-    return (length) => metropolis(random, dimension, length, step);
-  }),
+  autoregressive: declared(autoregressive),
+  Metropolis: declared(randomWalk),
   'two time scales': declared(twoTimeScales),
   'interleaved or undeclared': misstated,
 };

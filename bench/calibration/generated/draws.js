@@ -4,23 +4,27 @@ import { dot, list } from '../../../test/support/numbers.js';
 import { normalDrawsProblem } from './normal-draws.js';
 import { CAPPED_FUNCTIONS, NORMAL_FUNCTIONS } from './normal-functions.js';
 
-const plain = (table) => (random) => {
-  const dimension = random.count(1, 8);
-  const points = list(random.count(100, 10_000), () => list(dimension, random.normal));
-  return normalDrawsProblem(random, points, {}, table);
-};
+export const plain =
+  (table, pose = normalDrawsProblem) =>
+  (random) => {
+    const dimension = random.count(1, 8);
+    const points = list(random.count(100, 10_000), () => list(dimension, random.normal));
+    return pose(random, points, {}, table);
+  };
 
 /** From a normal proposal that is shifted, and stretched by a factor between `least` and `most`. */
-const weighted = (least, most) => (random) => {
-  const dimension = random.count(1, 6);
-  const spread = random.between(least, most) ** (1 / Math.sqrt(dimension));
-  const shift = random.direction(dimension).map((entry) => entry * random.uniform());
-  const constant = random.sign() * random.logBetween(1, 1e4);
-  const drawn = list(random.count(300, 10_000), () => list(dimension, random.normal));
-  const points = drawn.map((z) => z.map((entry, j) => shift[j] + spread * entry));
-  const logWeights = points.map((x, i) => constant + (dot(drawn[i], drawn[i]) - dot(x, x)) / 2);
-  return normalDrawsProblem(random, points, { logWeights });
-};
+export const weighted =
+  (least, most, pose = normalDrawsProblem) =>
+  (random) => {
+    const dimension = random.count(1, 6);
+    const spread = random.between(least, most) ** (1 / Math.sqrt(dimension));
+    const shift = random.direction(dimension).map((entry) => entry * random.uniform());
+    const constant = random.sign() * random.logBetween(1, 1e4);
+    const drawn = list(random.count(300, 10_000), () => list(dimension, random.normal));
+    const points = drawn.map((z) => z.map((entry, j) => shift[j] + spread * entry));
+    const logWeights = points.map((x, i) => constant + (dot(drawn[i], drawn[i]) - dot(x, x)) / 2);
+    return pose(random, points, { logWeights });
+  };
 
 /** Losses: a share of them are zero, and `tail` gives the law of the rest. */
 const zeroInflated = (tail) => (random) => {

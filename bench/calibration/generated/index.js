@@ -6,9 +6,21 @@ import draws from './draws.js';
 import evidence from './evidence.js';
 import laws from './laws.js';
 import rareEvents from './rare-events.js';
+import { deviations, quantiles, ratios } from './results.js';
 import targets from './targets.js';
 
-const KINDS = { boxes, laws, targets, evidence, 'rare events': rareEvents, chains, draws };
+const KINDS = {
+  boxes,
+  laws,
+  targets,
+  evidence,
+  'rare events': rareEvents,
+  chains,
+  draws,
+  ratios,
+  deviations,
+  quantiles,
+};
 
 /** Consecutive numbers take the families in turn. */
 export const FAMILIES = Object.entries(KINDS).flatMap(([kind, families]) =>

@@ -28,6 +28,7 @@ export function verdictOf({ truth, run }, seed) {
   return {
     warned,
     silent,
+    halfWidths,
     gross: silent && !(halfWidths <= 3),
     summary: `${method} gave ${value} for ${truth}, off by ${halfWidths.toPrecision(2)} half-widths, with ${codes}`,
   };
@@ -45,3 +46,17 @@ export function generatedFaults(counts) {
     counts[key] / counts.count > allow(limit) ? [fault] : [],
   );
 }
+
+/** The kinds whose intervals must not be padded either. */
+export const JUDGED_BY_WIDTH = ['ratios', 'deviations', 'quantiles'];
+const WIDEST = 3;
+/** With fewer problems, chance moves their 95th percentile too much. */
+const FEWEST_FOR_WIDTH = 100;
+
+/** The half-width over the 95th percentile of the error. Each problem runs once, so its error is in its own half-widths. */
+export function widthOf(verdicts) {
+  const errors = verdicts.flatMap(({ halfWidths, warned, thrown }) => (warned || thrown ? [] : halfWidths));
+  return 1 / errors.sort((a, b) => a - b)[Math.ceil(0.95 * errors.length) - 1];
+}
+
+export const isTooWide = (verdicts) => widthOf(verdicts) > (verdicts.length < FEWEST_FOR_WIDTH ? 2 : 1) * WIDEST;

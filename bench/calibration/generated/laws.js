@@ -1,9 +1,22 @@
 // Expectations under the built-in distributions.
 import gammainc from '@stdlib/math-base-special-gammainc';
 import gammaln from '@stdlib/math-base-special-gammaln';
-import { beta, expectation, gamma, independent, lognormal, mixture, normal, studentT } from 'lowvar';
+import {
+  beta,
+  expectation,
+  gamma,
+  gumbel,
+  independent,
+  lognormal,
+  mixture,
+  normal,
+  studentT,
+  triangular,
+  truncated,
+  weibull,
+} from 'lowvar';
 import { dot, list, sum } from '../../../test/support/numbers.js';
-import { correlatedFrame, normalCdf, product } from './choices.js';
+import { correlatedFrame, normalCdf, normalDensity, product } from './choices.js';
 import { CAPPED_FUNCTIONS, NORMAL_FUNCTIONS, normalFunction } from './normal-functions.js';
 
 function problem(random, { distribution, g, mean, size = 1 }) {
@@ -43,11 +56,39 @@ const FACTORS = [
   },
 ];
 
-function independentFactors(random) {
-  const factors = list(random.count(1, 4), () => random.pick(FACTORS)(random));
+const ENGINEERING_FACTORS = [
+  (random) => {
+    const [{ origin, width }, rate] = [random.axis(), random.between(-1.5, 0.3)];
+    const g = (x) => Math.exp((rate * (x - origin)) / width);
+    return { law: gumbel({ location: origin, scale: width }), g, mean: Math.exp(gammaln(1 - rate)) };
+  },
+  (random) => {
+    const [shape, scale, power] = [random.logBetween(0.7, 20), random.axis().width, random.between(0.2, 2)];
+    return {
+      law: weibull({ shape, scale }),
+      g: (x) => (x / scale) ** power,
+      mean: Math.exp(gammaln(1 + power / shape)),
+    };
+  },
+  (random) => {
+    const [{ origin, width }, mode] = [random.axis(), random.pick([0, 1, random.uniform(), random.uniform()])];
+    const law = triangular({ low: origin, mode: origin + mode * width, high: origin + width });
+    return { law, g: (x) => ((x - origin) / width) ** 2, mean: (1 + mode + mode * mode) / 6 };
+  },
+  (random) => {
+    const [{ origin, width }, low] = [random.axis(), random.between(-3, 20)];
+    const high = random.chance(0.5) ? Infinity : low + random.logBetween(0.5, 6);
+    const law = truncated(normal({ mean: origin, sd: width }), [origin + width * low, origin + width * high]);
+    const mean = (normalDensity(low) - normalDensity(high)) / (normalCdf(-low) - normalCdf(-high)) - low;
+    return { law, g: (x) => (x - origin) / width - low, mean };
+  },
+];
+
+const independentFactors = (table) => (random) => {
+  const factors = list(random.count(1, 4), () => random.pick(table)(random));
   const g = (x) => product(factors.map((factor, j) => factor.g(x[j]) / factor.mean));
   return problem(random, { distribution: independent(factors.map(({ law }) => law)), g, mean: 1 });
-}
+};
 
 function student(random) {
   const dimension = random.count(1, 5);
@@ -83,7 +124,8 @@ function normalMixture(random) {
 export default {
   normal: normalRidge(NORMAL_FUNCTIONS),
   'normal, capped': normalRidge(CAPPED_FUNCTIONS),
-  'gamma, beta and lognormal': independentFactors,
+  'gamma, beta and lognormal': independentFactors(FACTORS),
+  'Gumbel, Weibull, triangular and truncated': independentFactors(ENGINEERING_FACTORS),
   Student: student,
   mixture: normalMixture,
 };
