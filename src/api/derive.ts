@@ -13,9 +13,11 @@ import type { EstimatesOf, Outputs } from './integrate.js';
 export type Estimates = Estimate | readonly Estimates[] | { readonly [name: string]: Estimates };
 
 /** The same shape, with a number in place of each estimate. */
-export type ValuesOf<Given> = Given extends Estimate
-  ? number
-  : { -readonly [Key in keyof Given]: ValuesOf<Given[Key]> };
+export type ValuesOf<Given> = unknown extends Given
+  ? Given
+  : Given extends Estimate
+    ? number
+    : { -readonly [Key in keyof Given]: ValuesOf<Given[Key]> };
 
 const MOST_NESTED = 32;
 

@@ -31,7 +31,10 @@ export type EstimatesOf<Value> = Value extends number
     : // An output may itself be called "length".
       [Value, 0] extends [ArrayLike<unknown>, keyof Value]
       ? Estimate[]
-      : NamedEstimates<Value>;
+      : // This keeps `Value` from being inferred from the type that the result is assigned to.
+        Value extends infer Named
+        ? NamedEstimates<Named>
+        : never;
 
 function runHere<Value>(integrand: unknown, plan: Plan): EstimatesOf<Value> {
   const g = callback(integrand, 'The integrand');

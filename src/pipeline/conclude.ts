@@ -38,7 +38,7 @@ export function* conclude(
   const copies = draws.origin?.copies;
   const weightNotes = reviewWeights(draws);
   const gradientError = outcomes.some(({ method }) => method !== 'mean') ? differenceError(draws) : 0;
-  const joint = new JointErrors(draws, outcomes.length, level);
+  const joint = new JointErrors(draws, outcomes.length, level, Math.sign(volume));
 
   const estimates = outcomes.map((outcome, j): Estimate => {
     const column = readColumn(values, j);
@@ -77,7 +77,7 @@ export function* conclude(
       const message = `The estimate is too far from the plain mean, ${mean.value * volume}, for both to be right. Check what the method takes on trust (the distribution, gradients or means of controls), or use a simpler one.`;
       notes.warnings.push({ code: 'UNRELIABLE_FIT', message });
     }
-    joint.add(outcome, Math.sign(volume), error, rounding);
+    joint.add(outcome, error, rounding);
     return {
       // Adding zero turns the −0 of reversed bounds into 0.
       value: value + 0,
@@ -89,5 +89,8 @@ export function* conclude(
       diagnostics: notes.diagnostics,
     };
   });
+  // Surrogates, tail probes and conditional means belong to the outputs as they are, and serve no combination of them.
+  if (!(draws.surrogate || draws.tailProbes || outcomes.some(({ averaged }) => averaged)))
+    yield* joint.refit(values, outcomes, fit);
   return joint.attach(estimates, labelRun(design, draws, values, estimates));
 }

@@ -125,7 +125,7 @@ export function* quantilesOf(drawn: Drawn, probabilities: number[]): Work<Estima
   const independent = effectiveSize(weights);
   const weightNotes = reviewWeights(draws);
   const distinct = [...new Set(probabilities)];
-  const joint = new JointErrors(draws, table.columns * distinct.length, level);
+  const joint = new JointErrors(draws, table.columns * distinct.length, level, -1);
   const estimates: Estimate[] = [];
 
   function* finish(cuts: Cut[]): Work<void> {
@@ -134,7 +134,7 @@ export function* quantilesOf(drawn: Drawn, probabilities: number[]): Work<Estima
       const { estimate, outcome, error } = answerOf(cut, outcomes[i], drawn, independent);
       // What the residuals do not show includes the way between the two quantiles.
       const remainder = Math.sqrt(Math.max(0, error ** 2 - errorBar(outcome, draws).stdError ** 2));
-      joint.add(outcome, -1, error, remainder);
+      joint.add(outcome, error, remainder);
       estimates.push(estimate);
       yield* pause();
     }

@@ -12,10 +12,10 @@ export interface Contributions {
   /** A standard error that no residual shows, added in quadrature. The folder `allowances` has its formulas. */
   extraError?: number;
   /**
-   * The part of `extraError` that is a multiple of the residuals' size, and so cancels where those of two outputs do.
+   * The share of `extraError`, in quadrature, that cancels where the residuals of two outputs do. Default 0.
    * Nothing is assumed about how the rest is correlated.
    */
-  scalingError?: number;
+  cancelling?: number;
   /** Parameters fitted besides the mean; each costs a degree of freedom. */
   parameters?: number;
   /** The fit was tested in the law's tails, and `extraError` holds what that showed. */

@@ -33,7 +33,7 @@ export function crossFitAllowance(
   fitted: Contributions,
   { unexplained, extraError, tailError }: FitBounds,
   draws: Draws,
-): Pick<Contributions, 'extraError' | 'scalingError' | 'sawTails'> | undefined {
+): Pick<Contributions, 'extraError' | 'cancelling' | 'sawTails'> | undefined {
   const sawTails = tailError !== undefined && unexplained < TESTED_BELOW;
   const beyond = Math.max(extraError, sawTails ? tailError : 0);
   const [before, after] = [plain, { ...fitted, extraError: beyond }].map((own) => errorBar(own, draws).stdError);
@@ -43,5 +43,5 @@ export function crossFitAllowance(
   const spike = Math.max(0, Math.max(jump, SPIKE * maxAbs(fitted.influence)) - after);
   const widened = (hidden: number) => Math.hypot(hidden, SHARED_ERROR * after, Math.min(spike, before / 2));
   // Outputs whose residuals cancel have fits that cancel, between the points too. Only the probes tell of something else.
-  return { sawTails, extraError: widened(beyond), scalingError: widened(extraError) };
+  return { sawTails, extraError: widened(beyond), cancelling: widened(extraError) / widened(beyond) || 0 };
 }
