@@ -89,8 +89,12 @@ export function* conclude(
       diagnostics: notes.diagnostics,
     };
   });
+  const isAveraged = outcomes.some(({ averaged }) => averaged);
   // Surrogates, tail probes and conditional means belong to the outputs as they are, and serve no combination of them.
-  if (!(draws.surrogate || draws.tailProbes || outcomes.some(({ averaged }) => averaged)))
-    yield* joint.refit(values, outcomes, fit);
-  return joint.attach(estimates, labelRun(design, draws, values, estimates));
+  if (!(draws.surrogate || draws.tailProbes || isAveraged)) yield* joint.refit(values, outcomes, fit);
+  // A conditional mean gives the same result from a table as from the points, so they are left out of its label.
+  return joint.attach(
+    estimates,
+    labelRun(design, isAveraged ? { ...draws, points: undefined } : draws, values, estimates),
+  );
 }

@@ -176,12 +176,11 @@ describe('derive', () => {
       });
       return derive(outputs, ([mass, first]) => first / mass);
     });
+    const error = Math.sqrt(mean(ratios.map(({ value }) => (value - 10.5) ** 2)));
+    const bars = ratios.map(({ stdError }) => stdError).sort((a, b) => a - b);
+    expect(error / Math.sqrt(dot(bars, bars) / runs)).toBeLessThan(1 + 3 / Math.sqrt(2 * runs));
     // Separate bars would be 300 times too wide.
-    const size = Math.sqrt(
-      sum(ratios.map(({ value }) => (value - 10.5) ** 2)) / sum(ratios.map(({ stdError }) => stdError ** 2)),
-    );
-    expect(size).toBeLessThan(1 + 3 / Math.sqrt(2 * runs));
-    expect(size).toBeGreaterThan(0.1);
+    expect(bars[runs >> 1] / error).toBeLessThan(6);
   });
 
   test('adds errors of unknown correlation at their worst', () => {
