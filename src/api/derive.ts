@@ -40,7 +40,11 @@ function flatten(given: unknown) {
   const estimates: Estimate[] = [];
   const names: string[] = [];
   function visit(entry: unknown, name: string, depth: number): (x: Float64Array) => unknown {
-    if (isNamed(entry) && ('value' in entry || 'stdError' in entry) && !isRecord(entry.value ?? entry.stdError)) {
+    if (
+      isNamed(entry) &&
+      ('value' in entry || 'stdError' in entry) &&
+      typeof (entry.value ?? entry.stdError ?? 0) !== 'object'
+    ) {
       const j = estimates.push(readEstimate(entry, name)) - 1;
       names.push(name);
       return (x) => x[j];

@@ -6,9 +6,10 @@ import { type Draws, isIndependent } from '../core/draws.js';
 import { asColumn, columnOf, indexRange, joinColumns, readColumn } from '../core/matrix.js';
 import { type Estimate, mergeNotes, type Notes } from '../core/result.js';
 import { pause, type Work } from '../core/work.js';
-import { effectiveSize } from '../linalg/vectors.js';
+import { effectiveSize, sum } from '../linalg/vectors.js';
 import { meanOutcome } from '../methods/mean.js';
 import { applyMethod, type Outcome } from '../methods/method.js';
+import { normalQuantile } from '../random/special.js';
 import { reviewTail } from '../uncertainty/checks/heavy-tails.js';
 import { reviewChains, reviewValues, reviewWeights } from '../uncertainty/checks/review.js';
 import { reviewOrder } from '../uncertainty/checks/serial-correlation.js';
@@ -17,11 +18,15 @@ import { EmpiricalLaw } from '../uncertainty/empirical-law.js';
 import { type ErrorBar, errorBar, reachOf } from '../uncertainty/error-bar.js';
 import { JointErrors } from '../uncertainty/joint/joint-errors.js';
 import { labelRun } from '../uncertainty/joint/sources.js';
-import { quantileBar } from '../uncertainty/quantile-bar.js';
+import { type QuantileBar, quantileBar } from '../uncertainty/quantile-bar.js';
 import { type Drawn, massesOf } from './drawn.js';
 
 /** With fewer effective draws beyond a quantile, a fit to their indicator is not trusted: the usual rule n · p ≥ 10. */
 const FEWEST_BEYOND = 10;
+/** An interval that is wider than the plain one by more has met a real gap in the values. */
+const WIDER_BY_CHANCE = 2;
+/** Keeps rounding from lengthening an interval. */
+const JUST_UNDER = 1 - 2 ** -20;
 /** Indicators are fitted in groups of about this many numbers. */
 const FITTED_AT_ONCE = 2 ** 23;
 
@@ -47,59 +52,87 @@ function cutAt(law: EmpiricalLaw, p: number, column: Float64Array, total: number
   return { p, law, mass, indicator: alignValues(asColumn(indicator), draws, 'values').data };
 }
 
-type Answer = { estimate: Estimate; outcome: Outcome; error: number };
+/** An estimate of the probability of a cut, and the quantile that follows from it. */
+interface Answer extends QuantileBar {
+  outcome: Outcome;
+  /** Of the probability: the standard error, and the part of it that the outcome does not show. */
+  error: number;
+  remainder: number;
+  /** The length of the probability's interval. */
+  span: number;
+}
 
-function answerOf(cut: Cut, fitted: Outcome, { design, draws, level }: Drawn, independent: number): Answer {
-  const { p, law, mass, indicator } = cut;
-  const plain = meanOutcome(indicator, draws);
-  const plainBar = errorBar(plain, draws);
-  // The bar has Bessel's correction, which the count of draws does not.
-  const worth = (error: number) =>
-    mass < 1 ? (mass * (1 - mass) * draws.n) / (draws.n - 1) / error ** 2 : independent;
-  const answer = (outcome: Outcome, bar: ErrorBar, error: number, at: number): Answer => {
-    // The beta law holds all the skewness and kurtosis of an unweighted indicator.
-    const isBinomial = outcome === plain && !draws.weighted && !draws.evaluation.factors;
-    const freedom = isIndependent(draws) ? Infinity : bar.freedom;
-    const reach = reachOf(isBinomial ? { ...bar, skewness: 0, degreesOfFreedom: freedom } : bar, level);
-    const effective = worth(error);
-    const figures = quantileBar(law, at, { effective, reach });
-    const varianceReduction = (plainBar.stdError / error) ** 2 || 1;
-    const diagnostics = {
-      probability: p,
-      varianceReduction,
-      effectiveSampleSize: Math.min(effective, Number.MAX_VALUE),
-    };
-    const n = draws.origin?.copies?.parts.length ?? draws.n;
-    return { estimate: { ...figures, n, method: outcome.method, diagnostics }, outcome, error };
+/** How many independent draws would know the cut's probability to within `error`, which has Bessel's correction. */
+const worthOf = ({ mass, indicator: { length: n } }: Cut, error: number) =>
+  mass < 1 ? (mass * (1 - mass) * n) / (n - 1) / error ** 2 : n;
+
+/** The quantile at which the values' own distribution function is `p`. */
+function answerAt(cut: Cut, p: number, outcome: Outcome, bar: ErrorBar, remainder: number, level: number): Answer {
+  const error = Math.hypot(bar.stdError, remainder);
+  const normal = normalQuantile((1 + level) / 2);
+  const reach = reachOf(bar, level).map((own) => Math.hypot(own * bar.stdError, normal * remainder) / error || own);
+  return {
+    ...quantileBar(cut.law, p, worthOf(cut, error), reach),
+    outcome,
+    error,
+    remainder,
+    span: error * sum(reach),
   };
+}
 
-  let chosen = answer(plain, plainBar, plainBar.stdError, p);
-  const plainWorth = Math.min(worth(plainBar.stdError), independent);
+/**
+ * The gaps between values are noisy, so a better known probability can still give a wider bar. The plain bar then bounds
+ * it. Choosing the plain quantile instead would do so just when it is furthest off.
+ */
+function noWorse(improved: Answer, plain: Answer): Answer {
+  const [width, limit] = [improved, plain].map(({ interval: [low, high] }) => high - low);
+  const isBetter = improved.error < plain.error && improved.span < plain.span && improved.warnings.length === 0;
+  if (!isBetter || width > WIDER_BY_CHANCE * limit) return plain;
+  const { value } = improved;
+  const [low, high] = improved.interval.map((end) =>
+    width > limit ? value + (end - value) * (limit / width) * JUST_UNDER : end,
+  );
+  return { ...improved, stdError: Math.min(improved.stdError, plain.stdError), interval: [low, high] };
+}
+
+/** `independent` is what the draws would be worth if they were independent. */
+function answerOf(cut: Cut, fitted: Outcome, { design, draws, level }: Drawn, independent: number) {
+  const { p, indicator } = cut;
+  const plain = meanOutcome(indicator, draws);
+  const [plainBar, bar] = [plain, fitted].map((outcome) => errorBar(outcome, draws));
+  const isWeighted = draws.weighted || draws.evaluation.factors;
+  // The beta law of `quantileBar` holds all the skewness and kurtosis of an unweighted indicator.
+  const binomial = { skewness: 0, degreesOfFreedom: isIndependent(draws) ? Infinity : plainBar.freedom };
+  let chosen = answerAt(cut, p, plain, isWeighted ? plainBar : { ...plainBar, ...binomial }, 0, level);
+  const worth = worthOf(cut, plainBar.stdError);
   const shift = fitted.value - plain.value;
-  const bar = errorBar(fitted, draws);
   const isUsable =
     shift !== 0 &&
     !fitted.warnings?.length &&
-    Math.min(...[p, p - shift].flatMap((at) => [at, 1 - at])) * worth(plainBar.stdError) >= FEWEST_BEYOND &&
+    Math.min(p, 1 - p, p - shift, 1 - p + shift) * worth >= FEWEST_BEYOND &&
     !contradictsMean(shift, plainBar, bar.stdError, draws);
   if (isUsable) {
     // The way from the plain quantile to the new one is measured by the draws that lie between them, with no controls.
-    const improved = answer(fitted, bar, Math.hypot(bar.stdError, Math.sqrt(Math.abs(shift) / plainWorth)), p - shift);
-    const sizes = ({ estimate: { stdError, interval }, error }: Answer) => [error, stdError, interval[1] - interval[0]];
-    const limits = sizes(chosen);
-    if (improved.estimate.warnings.length === 0 && sizes(improved).every((size, i) => size <= limits[i]))
-      chosen = improved;
+    const remainder = Math.sqrt(Math.abs(shift) / Math.min(worth, independent));
+    chosen = noWorse(answerAt(cut, p - shift, fitted, bar, remainder, level), chosen);
   }
+  const { value, stdError, interval, warnings, outcome, error } = chosen;
+  const diagnostics = {
+    probability: p,
+    varianceReduction: (plainBar.stdError / error) ** 2 || 1,
+    effectiveSampleSize: Math.min(worthOf(cut, error), Number.MAX_VALUE),
+  };
   const notes = mergeNotes(
     design,
     cut.notes,
     reviewOrder(indicator, plain.influence, draws),
-    draws.weighted || draws.evaluation.factors ? reviewTail(plain.influence, chosen.outcome.influence, draws) : {},
+    isWeighted ? reviewTail(plain.influence, outcome.influence, draws) : {},
     // A fit that was not used casts no doubt on the plain quantile, but what it found wrong with the sample does.
-    chosen.outcome === fitted ? fitted : { warnings: fitted.warnings?.filter(({ code }) => code !== 'UNRELIABLE_FIT') },
-    chosen.estimate,
+    outcome === fitted ? fitted : { warnings: fitted.warnings?.filter(({ code }) => code !== 'UNRELIABLE_FIT') },
+    { warnings, diagnostics },
   );
-  return { ...chosen, estimate: { ...chosen.estimate, ...notes } };
+  const n = draws.origin?.copies?.parts.length ?? draws.n;
+  return { ...chosen, estimate: { value, stdError, interval, n, method: outcome.method, ...notes } };
 }
 
 /**
@@ -131,9 +164,7 @@ export function* quantilesOf(drawn: Drawn, probabilities: number[]): Work<Estima
   function* finish(cuts: Cut[]): Work<void> {
     const outcomes = yield* applyMethod(method, draws, joinColumns(cuts.map(({ indicator }) => asColumn(indicator))));
     for (const [i, cut] of cuts.entries()) {
-      const { estimate, outcome, error } = answerOf(cut, outcomes[i], drawn, independent);
-      // What the residuals do not show includes the way between the two quantiles.
-      const remainder = Math.sqrt(Math.max(0, error ** 2 - errorBar(outcome, draws).stdError ** 2));
+      const { estimate, outcome, error, remainder } = answerOf(cut, outcomes[i], drawn, independent);
       joint.add(outcome, error, remainder);
       estimates.push(estimate);
       yield* pause();
@@ -158,7 +189,7 @@ export function* quantilesOf(drawn: Drawn, probabilities: number[]): Work<Estima
     }
   }
   if (waiting.length > 0) yield* finish(waiting);
-  const joined = joint.attach(estimates, labelRun(design, draws, aligned, estimates));
+  const joined = joint.attach(estimates, labelRun(design, draws, aligned, estimates), false);
   return indexRange(0, table.columns).map((j) => {
     const own = rearranged(joined.slice(j * distinct.length, (j + 1) * distinct.length), distinct);
     return probabilities.map((p) => ({ ...own[distinct.indexOf(p)] }));

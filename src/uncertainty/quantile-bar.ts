@@ -7,13 +7,7 @@ import type { EmpiricalLaw } from './empirical-law.js';
 /** Past this the beta law is normal to more digits than matter, and slow to invert. */
 const LARGEST_SHAPE = 1e6;
 
-/** What is known of the distribution function near the quantile. */
-export interface MassError {
-  /** The number of independent draws that would give it the same error. */
-  effective: number;
-  /** How far the estimate may be above and below the truth, in standard errors. */
-  reach: [below: number, above: number];
-}
+export type QuantileBar = Pick<Estimate, 'value' | 'stdError' | 'interval' | 'warnings'>;
 
 /** The probabilities z standard errors from p, under the beta law of Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021, 4.4). */
 function probabilitiesAround(p: number, effective: number, z: number[]): ArrayLike<number> {
@@ -22,12 +16,11 @@ function probabilitiesAround(p: number, effective: number, z: number[]): ArrayLi
   return mapSpecial('betaQuantile', z.map(normalCdf), effective * p + 1, effective * (1 - p) + 1);
 }
 
-/** The quantile at which the values' own distribution function is p, with an interval between two of the values. */
-export function quantileBar(
-  law: EmpiricalLaw,
-  p: number,
-  { effective, reach }: MassError,
-): Pick<Estimate, 'value' | 'stdError' | 'interval' | 'warnings'> {
+/**
+ * The quantile at which the values' own distribution function is p, with an interval between two of the values. That
+ * function is known as well as from `effective` independent draws, and its interval has this `reach`.
+ */
+export function quantileBar(law: EmpiricalLaw, p: number, effective: number, reach: number[]): QuantileBar {
   // Where the true mass is higher than its estimate, the quantile is lower.
   const [low, high, lower, upper] = Array.from(probabilitiesAround(p, effective, [-1, 1, -reach[1], reach[0]]));
   const [first, last] = [law.floor(lower), law.ceiling(upper)];

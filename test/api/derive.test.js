@@ -1,6 +1,15 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { derive, errorCovariance, estimate, expectation, integrate, normal, quadratureRule } from '../../src/index.js';
+import {
+  derive,
+  errorCovariance,
+  estimate,
+  evidence,
+  expectation,
+  integrate,
+  normal,
+  quadratureRule,
+} from '../../src/index.js';
 import {
   autoregression,
   codes,
@@ -231,6 +240,17 @@ describe('derive', () => {
       expect(codes(total)).toEqual(['SHARED_POINTS']);
       expectClose(total.stdError, a.stdError + b.stdError, 1e-9);
     }
+  });
+
+  test('keeps an interval that has no standard error', () => {
+    const [low, high] = derive({ value: 0, stdError: 0, interval: [0, 1] }, (x) => 3 * x).interval;
+    expect(low <= 0 && high >= 3).toBe(true);
+  });
+
+  test('knows the seed of an evidence', () => {
+    const run = (width) =>
+      evidence({ target: { dimension: 1, logDensity: ([x]) => -((x / width) ** 4) }, n: 256, seed: 1 });
+    expect(codes(derive([run(1), run(2)], ([a, b]) => a - b))).toEqual(['SHARED_POINTS']);
   });
 
   test('keeps the warnings of its arguments', () => {

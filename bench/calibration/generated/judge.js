@@ -55,7 +55,7 @@ const FEWEST_FOR_WIDTH = 100;
 
 /** The half-width over the 95th percentile of the error. Each problem runs once, so its error is in its own half-widths. */
 export function widthOf(verdicts) {
-  const errors = verdicts.flatMap(({ halfWidths, warned, thrown }) => (warned || thrown ? [] : halfWidths));
+  const errors = verdicts.flatMap(({ halfWidths, warned, thrown }) => (warned || thrown ? [] : halfWidths || 0));
   return 1 / errors.sort((a, b) => a - b)[Math.ceil(0.95 * errors.length) - 1];
 }
 

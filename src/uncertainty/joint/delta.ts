@@ -41,7 +41,9 @@ function effectOf(f: Probe, x: Float64Array, step: Float64Array, refined: boolea
 }
 
 /** An argument's interval, apart from the allowance for unseen tails, which does not cancel as its error may. */
-function reachesOf({ value, interval: [low, high], diagnostics: { tailAllowance = 0 } }: Estimate) {
+function reachesOf({ value, stdError, interval: [low, high], diagnostics: { tailAllowance = 0 } }: Estimate) {
+  // A quantile among ties can have an interval but no standard error.
+  if (stdError === 0) return { allowance: Math.max(value - low, high - value), sides: [0, 0] };
   const allowance = Math.min(tailAllowance, value - low, high - value);
   return { allowance, sides: [value - low - allowance, high - value - allowance] };
 }
@@ -71,6 +73,11 @@ class Linearization {
   ) {
     const x = Float64Array.from(estimates, ({ value }) => value);
     const none = new Float64Array(centre.length);
+    const effects = (step: Float64Array, refined: boolean) => {
+      const found = effectOf(f, x, step, refined);
+      this.isDefined &&= found !== undefined;
+      return found ?? none;
+    };
     this.x = x;
     this.inputs = estimates.map(reachesOf);
     this.unknown = new Float64Array(x.length);
@@ -80,13 +87,13 @@ class Linearization {
       if (size === 0) return none;
       const step = new Float64Array(x.length);
       step[j] = Math.abs(value) + Math.max(size, 4 * Number.EPSILON * Math.abs(value)) - Math.abs(value);
-      return (effectOf(f, x, step, false) ?? none).map((effect) => effect / step[j]);
+      return effects(step, false).map((effect) => effect / step[j]);
     });
     this.directions = runs.map(({ members }) =>
       Array.from(members[0].loadings, (_, i) => {
         const step = new Float64Array(x.length);
         for (const { index, loadings } of members) step[index] = loadings[i];
-        return { step, effects: effectOf(f, x, step, true) ?? none };
+        return { step, effects: effects(step, true) };
       }),
     );
   }

@@ -120,7 +120,8 @@ export function exactFactor(draws: Draws, level: number): Factor {
 
 /** A count sketch (Charikar, Chen and Farach-Colton, 2002). It is linear, so what cancels in the outputs cancels in it. */
 export function sketchedFactor(draws: Draws): Factor {
-  const uniforms = new Random(draws.seed).fork().uniforms(draws.n);
+  // Not the run's own stream, which made the points.
+  const uniforms = new Random(Number.MAX_SAFE_INTEGER - draws.seed).uniforms(draws.n);
   const sketch = (terms: Float64Array) => {
     if (terms.length <= TERMS) return terms;
     const sums = new Float64Array(TERMS);

@@ -69,7 +69,8 @@ export class JointErrors {
     this.#refitted = alongDirections(coordinates, directions, draws, level);
   }
 
-  attach(estimates: Estimate[], label: RunLabel): Estimate[] {
+  /** Without `withReaches`, intervals that are derived from these take their reach from the estimates' own. */
+  attach(estimates: Estimate[], label: RunLabel, withReaches = true): Estimate[] {
     if (!this.#factor) return estimates.map((only) => withSources(only, [{ ...label, loadings: [1], unknown: 0 }]));
     const { loadings, reaches } = this.#refitted ?? this.#factor.finish();
     return estimates.map((estimate, j) => {
@@ -77,7 +78,7 @@ export class JointErrors {
       const unknown = error > 0 && norm(loadings[j]) > 0 ? Math.min(1, Math.hypot(size, rounding) / error) : 1;
       // Adding zero removes −0, which JSON lacks.
       const own = Array.from(withLength(loadings[j], this.sign * excess(1, unknown)), (loading) => loading + 0);
-      return withSources(estimate, [{ ...label, loadings: own, ...(reaches && { reaches }), unknown }]);
+      return withSources(estimate, [{ ...label, loadings: own, ...(withReaches && reaches && { reaches }), unknown }]);
     });
   }
 }

@@ -86,7 +86,11 @@ export function sourcesOf({ value, stdError, diagnostics }: Estimate, owner: str
   if (version > VERSION) {
     throw new LowvarError('UNKNOWN_VERSION', `${name} has format version ${version}; update lowvar to read it.`);
   }
-  return isArrayLike(stored.sources) && stored.sources.length === 0
-    ? []
-    : listOf(readSource)(stored.sources, `${name}.sources`);
+  if (isArrayLike(stored.sources) && stored.sources.length === 0) return [];
+  // `evidence` states its seed only after the labels are made.
+  const points = seedLabel(diagnostics.seed);
+  return listOf(readSource)(stored.sources, `${name}.sources`).map((source) => ({
+    ...source,
+    ...(points && { points }),
+  }));
 }
