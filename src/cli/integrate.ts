@@ -48,16 +48,22 @@ Examples:
   lowvar integrate "x^2" x=-inf..inf --log-density "-x^4"
   lowvar integrate ./model.mjs a,b=0..1 -n 1e5 --workers 4`;
 
+type Result = Estimate | Estimate[] | Record<string, Estimate>;
+
+const isSingle = (result: Result): result is Estimate => 'value' in result && typeof result.value === 'number';
+const listed = (result: Result): Estimate[] => (isSingle(result) ? [result] : Object.values(result));
+
 function describeProgress({ evaluations, n, estimate }: Progress): string {
-  const [first] = [estimate ?? []].flat();
+  const [first] = listed(estimate ?? []);
   const rounded = first && roundToError(first.value, first.stdError);
   const count = `${evaluations.toLocaleString('en-US')} of ${plural(n, 'evaluation')}`;
   return rounded ? `${count}: ${rounded.value} ± ${rounded.stdError}` : count;
 }
 
 /** The entries of a list such as [x, max(x, y)] name their results. */
-function resultNames(source: string, result: Estimate | Estimate[]): string[] {
-  if (!Array.isArray(result)) return [source];
+function resultNames(source: string, result: Result): string[] {
+  if (isSingle(result)) return [source];
+  if (!Array.isArray(result)) return Object.keys(result).map(cleanName);
   const parts = [''];
   let depth = 0;
   for (const character of source.slice(1, -1)) {
@@ -82,20 +88,17 @@ async function run(source: string, variables: string[], flags: Flags, terminal: 
     ? (progress: Progress) => terminal.progress(describeProgress(progress))
     : undefined;
   const isIntegral = 'bounds' in options;
-  const start = (isIntegral ? integrateAsync : expectationAsync) as (
-    g: unknown,
-    options: object,
-  ) => Promise<Estimate | Estimate[]>;
+  const start = (isIntegral ? integrateAsync : expectationAsync) as (g: unknown, options: object) => Promise<Result>;
   terminal.progress('Choosing points', true);
   const result = await start(integrand, { ...options, method, relTol, absTol, level, workers, onProgress });
 
   const labels = resultNames(cleanName(source), result);
-  const rows = [result].flat().map((estimate, j) => ({ name: labels[j], ...estimate }));
+  const rows = listed(result).map((estimate, j) => ({ name: labels[j], ...estimate }));
   const [{ n, diagnostics }] = rows;
   const sampler = diagnostics.sampler ? `, sampler ${diagnostics.sampler}` : '';
   const summary = `${isIntegral ? 'Integral' : 'Expectation'} from ${plural(n, 'evaluation')}${sampler}, seed ${diagnostics.seed}`;
   const formats = {
-    json: () => [JSON.stringify(Array.isArray(result) ? rows : rows[0], null, 2)],
+    json: () => [JSON.stringify(isSingle(result) ? rows[0] : rows, null, 2)],
     csv: () => csvLines(rows),
     table: () => [summary, '', ...tableLines(rows, level)],
   };

@@ -42,7 +42,10 @@ export const VARIABLES_HELP = `Variables:
   x=0..1  y=0..x                  its ends may depend on earlier variables
   "x~normal(0, 2)"                a distribution: normal(mean, sd), lognormal(mu, sigma),
                                   uniform(a, b), beta(a, b), studentT(df),
-                                  gamma(shape=2, rate=1) and exponential(rate=2)
+                                  gamma(shape=2, rate=1), exponential(rate=2),
+                                  gumbel(location, scale), weibull(shape=2, scale=1),
+                                  triangular(low, mode, high) and
+                                  truncated(normal(0, 1), low, high)
   x,y,z=0..1                      several at once`;
 
 /** The names of a module's coordinates. */

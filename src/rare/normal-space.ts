@@ -20,6 +20,7 @@ import {
 } from '../core/matrix.js';
 import { mixture, readLaw } from '../distributions/read-law.js';
 import { clampInside } from '../distributions/support.js';
+import { tailsOf } from '../distributions/tails.js';
 import type { CustomDistribution, Distribution, DistributionData } from '../distributions/types.js';
 import { ellipsoidOf } from '../linalg/ellipsoid.js';
 import { scaled, sum } from '../linalg/vectors.js';
@@ -167,6 +168,13 @@ function spaceOf(distribution: Distribution, random: Random): NormalSpace {
           univariate([low, high], (p, sign) => p.map((u) => (sign > 0 ? low : high) + sign * (high - low) * u)),
         ),
       );
+    case 'gumbel':
+    case 'weibull':
+    case 'triangular':
+    case 'truncated': {
+      const { quantile } = tailsOf(distribution, readLaw);
+      return univariate(support, (p, sign) => quantile(mapSpecial('log', p), sign < 0));
+    }
     case 'independent':
       return sideBySide(partsOf(Array.from(data.components)));
     case 'mixture':

@@ -16,6 +16,7 @@ test.each([
   [['1', 'e=0..1', 'y=0..e'], Math.E, 1e-10],
   [['y > 1/2', 'x=0..1', 'y=0..x', '--breaks', 'y=1/2', '--breaks', 'x=0.5,min(2, 3)'], 1 / 8, 1e-3],
   [['abs(x)', 'x=-1..2', '--breaks', '-0.5,0'], 2.5, 1e-2],
+  [['x*y', 'x~truncated(normal(0, 1), 0, inf)', 'y~triangular(1, 2, 6)'], 3 * Math.sqrt(2 / Math.PI), 0.01],
   [['x*y', 'x~Normal(2, 0.5)', 'y~gamma(shape=3, rate=2)'], 3, 0.01],
   [['x*y', 'x,y~normal(mean=[0, 0], covariance=[[1, 0.5], [0.5, 1]])'], 0.5, 0.01],
   [['x', 'x~mixture([uniform(0, 2), exponential(rate=1/3)], [1, 3])'], 2.5, 0.1],
@@ -89,3 +90,10 @@ test.each([
   [['process.exit(3)', 'x=0..1'], 2, /plain names/],
   [['log(x)', 'x=-1..1'], 1, /returned NaN at x = /],
 ])('lowvar integrate %j exits with %d', (argv, code, message) => expectFailure(['integrate', ...argv], code, message));
+
+test("a module's named outputs name the rows", async () => {
+  const path = scratch().write('named.mjs', 'export default ([x]) => ({ value: x, square: x * x });');
+  const rows = await run(path, 'x=0..3');
+  expect(rows.map(({ name }) => name)).toEqual(['value', 'square']);
+  expectNear(rows[1], 9, 1e-3);
+});
