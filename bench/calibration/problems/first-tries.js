@@ -16,6 +16,7 @@ export default Object.entries(SETTINGS).flatMap(([label, settings]) =>
       name: `${label}: ${name}, n = ${n}`,
       truth,
       wellBehaved: label === 'default' && name === 'E exp(Z)',
+      exact: label === 'default' && n >= 1000,
       run: (seed) => solve({ ...settings, n, seed }),
     })),
   ),

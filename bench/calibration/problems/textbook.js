@@ -3,6 +3,7 @@ import { beta, expectation, exponential, gamma, integrate, lognormal, normal, st
 import { cube, sumOver } from '../../problems/cube.js';
 
 const easy = { wellBehaved: true };
+const exact = { ...easy, exact: true };
 const first = ([x]) => x;
 const square = ([x]) => x * x;
 const byQuantile = (quantile) => ({ dimension: 1, quantile });
@@ -28,13 +29,13 @@ export default [
     new Array(20).fill([-Infinity, Infinity]),
     500,
   ),
-  problem('E cos Z', Math.exp(-0.5), ([z]) => Math.cos(z), normal(), 1000, easy),
+  problem('E cos Z', Math.exp(-0.5), ([z]) => Math.cos(z), normal(), 1000, exact),
   problem('E |Z|', Math.sqrt(2 / Math.PI), ([z]) => Math.abs(z), normal(), 1000, easy),
   problem('E exp(Z²/4)', Math.SQRT2, ([z]) => Math.exp((z * z) / 4), normal(), 2048),
   problem('a lognormal mean, σ = 2', Math.exp(2), first, lognormal({ sigma: 2 }), 1000),
-  problem('the second moment of an exponential', 2, square, exponential(), 1000, easy),
-  problem('a gamma mean, shape 0.1', 0.1, first, gamma({ shape: 0.1 }), 1000, easy),
-  problem('the mean of beta(0.1, 0.1)', 0.5, first, beta({ alpha: 0.1, beta: 0.1 }), 1000, easy),
+  problem('the second moment of an exponential', 2, square, exponential(), 1000, exact),
+  problem('a gamma mean, shape 0.1', 0.1, first, gamma({ shape: 0.1 }), 1000, exact),
+  problem('the mean of beta(0.1, 0.1)', 0.5, first, beta({ alpha: 0.1, beta: 0.1 }), 1000, exact),
   problem("the variance of Student's t₃", 3, square, studentT({ df: 3 }), 4096),
   problem(
     'a Weibull mean from its quantile',

@@ -33,7 +33,7 @@ const SPREAD = 8;
 const ROUGH_MARGIN = 16;
 /** An error is local if it lies in less than this width, as in one part after a first split. It gets more patience. */
 const LOCAL = { width: 2 / 3, patience: 4 };
-const NEGLIGIBLE = 16;
+const NEGLIGIBLE = 6;
 
 export class Piecewise {
   pieces: Piece[];
