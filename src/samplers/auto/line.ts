@@ -16,7 +16,7 @@ const RESIDUALS = { share: 1 / 8, fewest: 16 };
  * With a tolerance, the first sample has half as many points as there are nodes, and at least this many. They are all
  * that stands between a smooth integrand and an unseen narrow peak.
  */
-const FEWEST_TESTS = 64;
+const FEWEST_TESTS = 96;
 /** Pieces aim this far below the tolerance, which an interval of a few standard errors must meet. */
 const SAFETY = 4;
 /** The share of the evaluations that may go to an integrand that turns out to be noisy. */
