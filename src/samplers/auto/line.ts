@@ -1,12 +1,11 @@
 // The default in one dimension: a piecewise polynomial, and a stratified sample of what it leaves. A sample that comes
 // before the last is a test, and the polynomial is mended wherever that finds a fault.
 import type { Design } from '../../core/draws.js';
-import type { Matrix } from '../../core/matrix.js';
 import type { Work } from '../../core/work.js';
 import { type Limits, Piecewise } from '../../surrogates/piecewise/piecewise.js';
 import type { Domain } from '../points/domain.js';
 import { demandsSurrogate, FIRST_ROUND, type IntegrandAccess, type Run, type Source } from '../sampler.js';
-import { lineFunction } from './line/nodes.js';
+import { LineNodes, varies } from './line/nodes.js';
 import { sampleResiduals } from './line/residuals.js';
 import { segmentsOf } from './line/segments.js';
 
@@ -23,15 +22,13 @@ const SAFETY = 4;
 const PATIENCE = 1 / 8;
 const MOST_NODES = 2 ** 17;
 
-const varies = ({ data, columns }: Matrix) => data.some((value, k) => value !== data[k % columns]);
-
 export class LineSource implements Source {
   readonly paced = true;
+  readonly #nodes: LineNodes;
   readonly #piecewise: Piecewise;
   /** Evaluations that nodes may not take. */
   readonly #reserve: number;
   readonly #isDemanded: boolean;
-  #varies = false;
   #isNoisy = false;
   #round = 0;
   #fallback?: Source;
@@ -44,10 +41,8 @@ export class LineSource implements Source {
     private readonly startPlain: (isNoisy: boolean) => Work<Source>,
   ) {
     const { budget, problem } = run;
-    const f = lineFunction(integrand, (raw) => {
-      this.#varies ||= varies(raw);
-    });
-    this.#piecewise = new Piecewise(segmentsOf(problem, domain), f);
+    this.#nodes = new LineNodes(integrand);
+    this.#piecewise = new Piecewise(segmentsOf(problem, domain), this.#nodes);
     this.#reserve = Math.ceil(Math.max(RESIDUALS.share * budget, Math.min(budget / 4, RESIDUALS.fewest)));
     this.#isDemanded = demandsSurrogate(run);
   }
@@ -95,7 +90,7 @@ export class LineSource implements Source {
     const { budget, random } = this.run;
     const piecewise = this.#piecewise;
     if (piecewise.startingCost > budget - this.#reserve || !(yield* piecewise.start())) return false;
-    if (this.#isDemanded || this.#varies) return true;
+    if (this.#isDemanded || this.#nodes.hasVaried) return true;
     const n = Math.floor(Math.min(FIRST_ROUND, PATIENCE * budget - piecewise.spent));
     if (n < 2) return false;
     const request = { n, goals: piecewise.goals(this.#limits()), random };

@@ -130,7 +130,7 @@ export class Piece {
       const lastTerms = (end: number) => Math.max(term(end - 1), term(end - 2));
       // Rounding x changes the integral by at most the variation of the integrand times that rounding.
       const moves = order.slice(1).map((k, i) => Math.abs(raw[k] - raw[order[i]]) * roundings[order[i]]);
-      const sizes = Float64Array.from(values, Math.abs).sort();
+      const sizes = new Float64Array(values.map(Math.abs)).sort();
       const [half, first] = [count >> 1, order[0]];
       this.means[j] = values.reduceRight((mean, _, k) => mean + data[k * outputs + j] * nodes[k].mean, 0);
       this.masses[j] = sizes[half];
@@ -141,7 +141,7 @@ export class Piece {
       this.isAtResolution[j] = this.errors[j] < noise && this.isResolved(j);
     }
     if (this.checks.length === 0) return;
-    const distances = Float64Array.from(this.checks, ({ distance }) => distance);
+    const distances = new Float64Array(this.checks.map(({ distance }) => distance));
     this.compare(distances, stackRows(this.checks.map(({ outputs }) => asRow(outputs))));
   }
 

@@ -12,8 +12,10 @@ export interface Batch {
   distances: ArrayLike<number>;
 }
 
-/** The values for each batch, or undefined if the integrand has none where they matter. */
-export type LineFunction = (batches: Batch[]) => Work<Value[][] | undefined>;
+export interface LineFunction {
+  /** The values for each batch, or undefined if the integrand has none where they matter. */
+  valuesAt(batches: Batch[]): Work<Value[][] | undefined>;
+}
 
 export interface Limits {
   /** The most evaluations in all. */
@@ -33,6 +35,7 @@ const SPREAD = 8;
 const ROUGH_MARGIN = 16;
 /** An error is local if it lies in less than this width, as in one part after a first split. It gets more patience. */
 const LOCAL = { width: 2 / 3, patience: 4 };
+/** A piece's error is negligible if it is this many times below the mean for its width. That of noise seldom is. */
 const NEGLIGIBLE = 6;
 
 export class Piecewise {
@@ -54,18 +57,18 @@ export class Piecewise {
   }
 
   get means(): number[] {
-    return this.#totals((piece) => piece.means);
+    return this.#totals((piece, j) => piece.means[j]);
   }
 
   /** For each output, about the integral of its absolute value. */
   get sizes(): number[] {
-    return this.#totals((piece) => piece.means.map(Math.abs).map((mean, j) => Math.max(mean, piece.masses[j])));
+    return this.#totals((piece, j) => Math.max(Math.abs(piece.means[j]), piece.masses[j]));
   }
 
   /** The largest error of an output, relative to its size. */
   get relativeError(): number {
     const { sizes } = this;
-    return Math.max(...this.#totals((piece) => piece.errors).map((error, j) => error && error / sizes[j]));
+    return Math.max(...this.#totals((piece, j) => piece.errors[j]).map((error, j) => error && error / sizes[j]));
   }
 
   /** The share of the line on which the error is not negligible beside its mean. */
@@ -167,15 +170,16 @@ export class Piecewise {
     return then !== undefined && 2 * now.error > then.error && 2 * now.width > then.width;
   }
 
-  #totals(valuesOf: (piece: Piece) => number[]): number[] {
-    const rows = this.pieces.map(valuesOf);
-    return indexRange(0, rows[0].length).map((j) => sum(rows.map((row) => row[j])));
+  #totals(partOf: (piece: Piece, j: number) => number): number[] {
+    const totals = this.pieces[0].means.map(() => 0);
+    for (const piece of this.pieces) for (let j = 0; j < totals.length; j++) totals[j] += partOf(piece, j);
+    return totals;
   }
 
   *#evaluate(batches: Batch[]): Work<Value[][] | undefined> {
     const count = sum(batches.map(({ distances }) => distances.length));
     this.spent += count;
-    return count > 0 ? yield* this.f(batches) : [];
+    return count > 0 ? yield* this.f.valuesAt(batches) : [];
   }
 }
 

@@ -1,8 +1,8 @@
 // The integrand at the nodes of a piecewise polynomial, some of which may have no finite value.
-import { asColumn, joinVectors, type Matrix, rowOf, rowRange } from '../../../core/matrix.js';
+import { asColumn, indexRange, joinVectors, type Matrix, rowRange } from '../../../core/matrix.js';
 import type { Work } from '../../../core/work.js';
-import { maxAbs } from '../../../linalg/vectors.js';
-import { isPointlike, type Placed } from '../../../surrogates/piecewise/chart.js';
+import { maxAbs, sum } from '../../../linalg/vectors.js';
+import { type Chart, isPointlike, type Placed } from '../../../surrogates/piecewise/chart.js';
 import type { Value } from '../../../surrogates/piecewise/piece.js';
 import type { Batch, LineFunction } from '../../../surrogates/piecewise/piecewise.js';
 import { weightedValues } from '../../points/domain.js';
@@ -10,7 +10,7 @@ import type { IntegrandAccess } from '../../sampler.js';
 import { isFarOut, unlessRefused } from '../far-points.js';
 
 export const placeBatches = (batches: Batch[]): Placed[] =>
-  batches.map(({ piece: { chart }, distances }) => chart.segment.place(chart.side, Float64Array.from(distances)));
+  batches.map(({ piece: { chart }, distances }) => chart.segment.place(chart.side, new Float64Array(distances)));
 
 export const pointsOf = (placed: Placed[]): Matrix => asColumn(joinVectors(placed.map(({ points }) => points)));
 
@@ -24,37 +24,55 @@ export function outputsOf(placed: Placed[], raw: Matrix): Matrix[] {
 }
 
 /**
- * A non-finite value counts as 0 on a pole, and towards an infinite end beyond where the integrand has died out, as
- * x³⁰ · exp(−x) has before it overflows. Any other ends the interpolation.
+ * Whether a non-finite value may count as 0: on a pole, or towards an infinite end beyond where the integrand has died
+ * out, as x³⁰ · exp(−x) has before it overflows. `known` are the finite values in the piece.
  */
-export function lineFunction(
-  integrand: Pick<IntegrandAccess, 'atNodes'>,
-  onValues?: (raw: Matrix) => void,
-): LineFunction {
-  let largest = 0;
-  return function* (batches): Work<Value[][] | undefined> {
+function isExcused({ distance }: Value, chart: Chart, known: Value[], largest: number): boolean {
+  if (isPointlike(chart)) return true;
+  const sign = distance > 1 / 2 ? -1 : 1;
+  if (!chart.segment.isInfinite[sign < 0 ? 1 - chart.side : chart.side]) return false;
+  const [nearest] = known
+    .filter((other) => sign * other.distance > sign * distance)
+    .sort((first, second) => sign * (first.distance - second.distance));
+  return nearest !== undefined && maxAbs(nearest.outputs) <= Number.EPSILON * largest;
+}
+
+const hasValue = ({ outputs }: Value) => Number.isFinite(sum(outputs));
+
+export const varies = ({ data, columns }: Matrix) => data.some((value, k) => value !== data[k % columns]);
+
+/** A non-finite value that is not excused ends the interpolation. */
+export class LineNodes implements LineFunction {
+  /** Whether any batch has had two different values. */
+  hasVaried = false;
+  #largest = 0;
+
+  constructor(private readonly integrand: Pick<IntegrandAccess, 'atNodes'>) {}
+
+  *valuesAt(batches: Batch[]): Work<Value[][] | undefined> {
     const placed = placeBatches(batches);
     const areFarOut = placed.some(({ distances }) => distances.some(isFarOut));
-    const raw = yield* unlessRefused(integrand.atNodes(pointsOf(placed)), areFarOut);
+    const raw = yield* unlessRefused(this.integrand.atNodes(pointsOf(placed)), areFarOut);
     if (!raw) return undefined;
-    onValues?.(raw);
-    const values = outputsOf(placed, raw).map((outputs, b) =>
-      Array.from(placed[b].distances, (distance, i) => ({ distance, outputs: rowOf(outputs, i) })),
+    this.hasVaried ||= varies(raw);
+    const values = outputsOf(placed, raw).map(({ data, rows, columns }, b) =>
+      indexRange(0, rows).map((i) => ({
+        distance: placed[b].distances[i],
+        outputs: data.slice(i * columns, (i + 1) * columns),
+      })),
     );
-    const missing = new Set(values.flat().filter(({ outputs }) => !outputs.every(Number.isFinite)));
-    for (const value of values.flat()) if (!missing.has(value)) largest = Math.max(largest, maxAbs(value.outputs));
-    const isExcused = (value: Value, b: number) => {
+    for (const own of values) {
+      for (const value of own) if (hasValue(value)) this.#largest = Math.max(this.#largest, maxAbs(value.outputs));
+    }
+    for (const [b, own] of values.entries()) {
+      if (own.every(hasValue)) continue;
       const { chart, nodes, checks } = batches[b].piece;
-      const isBeyondMiddle = value.distance > 1 / 2;
-      if (!chart.segment.isInfinite[isBeyondMiddle ? 1 - chart.side : chart.side]) return isPointlike(chart);
-      const depthOf = ({ distance }: Value) => (isBeyondMiddle ? -distance : distance);
-      const [nearest] = [...values[b], ...nodes, ...checks]
-        .filter((other) => !missing.has(other) && depthOf(other) > depthOf(value))
-        .sort((first, second) => depthOf(first) - depthOf(second));
-      return isPointlike(chart) || (nearest && maxAbs(nearest.outputs) <= Number.EPSILON * largest);
-    };
-    if (values.some((own, b) => own.some((value) => missing.has(value) && !isExcused(value, b)))) return undefined;
-    for (const { outputs } of missing) outputs.fill(0);
+      const known = [...own.filter(hasValue), ...nodes, ...checks];
+      for (const value of own.filter((each) => !hasValue(each))) {
+        if (!isExcused(value, chart, known, this.#largest)) return undefined;
+        value.outputs.fill(0);
+      }
+    }
     return values;
-  };
+  }
 }

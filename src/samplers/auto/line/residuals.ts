@@ -41,9 +41,9 @@ const figuresOf = (piece: Piece, j: number): PieceFigures => ({
  * The points are spread evenly, to find what was missed. If a part of the line fell short of `goals`, half of them go instead
  * where the errors are thought to be, though not where they could hit a pole.
  */
-function sharesOf(pieces: Piece[], goals?: number[]): Float64Array {
-  const widths = Float64Array.from(pieces, ({ width }) => width);
-  const excesses = Float64Array.from(pieces, ({ chart, errors, floors, isSplittable }) =>
+function sharesOf(pieces: Piece[], goals?: number[]): number[] {
+  const widths = pieces.map(({ width }) => width);
+  const excesses = pieces.map(({ chart, errors, floors, isSplittable }) =>
     goals && isSplittable && !isPointlike(chart)
       ? maxOf(errors.map((error, j) => (error > floors[j] ? error / goals[j] : 0)))
       : 0,
@@ -55,7 +55,7 @@ function sharesOf(pieces: Piece[], goals?: number[]): Float64Array {
 }
 
 /** Rising places in the unit interval, cut into runs by the pieces' shares of it. */
-function batchesOf(pieces: Piece[], shares: Float64Array, places: Float64Array) {
+function batchesOf(pieces: Piece[], shares: number[], places: Float64Array) {
   let [row, before] = [0, 0];
   return pieces.map((piece, p) => {
     const [first, start, share] = [row, before, shares[p]];
@@ -119,7 +119,7 @@ export function* sampleResiduals(
     basePoints: asColumn(places),
     factors: joinVectors(parts.map(({ factors }) => factors)),
     strata,
-    surrogate: { values, means: Float64Array.from(means), extraErrors },
+    surrogate: { values, means: new Float64Array(means), extraErrors },
     diagnostics: {
       sampler: 'stratified',
       surrogate: 'piecewise',

@@ -13,8 +13,8 @@ const TAIL_CHECKS = [END_CHECK, 2 ** -30, 2 ** -44];
 
 const between = (edges: number[]): Interval[] => edges.slice(1).map((high, i) => [edges[i], high]);
 
-function intervalSegment(ends: Interval): Segment {
-  const { place, resolution, volume = 1 } = domainOf({ bounds: [ends] }, 'auto');
+function intervalSegment(ends: Interval, domain = domainOf({ bounds: [ends] }, 'auto')): Segment {
+  const { place, resolution, volume = 1 } = domain;
   return {
     resolution,
     endChecks: [END_CHECK],
@@ -62,13 +62,15 @@ function lawSegment(domain: Domain, range: Interval): Segment {
 
 export function segmentsOf({ bounds, law, breaks }: Problem, domain: Domain): Segment[] {
   const cuts = breaks?.[0] ?? [];
-  if (bounds) return between([bounds[0][0], ...cuts, bounds[0][1]]).map(intervalSegment);
+  if (bounds && cuts.length === 0) return [intervalSegment(bounds[0], domain)];
+  if (bounds) return between([bounds[0][0], ...cuts, bounds[0][1]]).map((ends) => intervalSegment(ends));
   if (!law.uniform) {
     const edges = new Set([0, ...uniformsAt(domain, [cuts])[0], ...(law.fromUniform?.seams ?? []), 1]);
     return between([...edges].sort((a, b) => a - b)).map((range) => lawSegment(domain, range));
   }
   const [low, high] = law.support[0];
-  return segmentsOf({ bounds: law.support, breaks }, domain).map((segment) => ({
+  const box = { bounds: law.support, breaks };
+  return segmentsOf(box, domainOf(box, 'auto')).map((segment) => ({
     ...segment,
     place(side, distances) {
       const placed = segment.place(side, distances);

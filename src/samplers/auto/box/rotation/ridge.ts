@@ -7,7 +7,7 @@ import { Piecewise } from '../../../../surrogates/piecewise/piecewise.js';
 import { probedError } from '../../../../uncertainty/allowances/unseen-tails.js';
 import type { Domain } from '../../../points/domain.js';
 import type { IntegrandAccess } from '../../../sampler.js';
-import { lineFunction } from '../../line/nodes.js';
+import { LineNodes } from '../../line/nodes.js';
 import { probabilitySegment } from '../../line/segments.js';
 import type { Pilot } from '../diagnose.js';
 import { spreadOf } from '../pilot-errors.js';
@@ -30,7 +30,7 @@ export function* ridgeControl(
     for (let i = 0; i < rows; i++) uniforms.data[i * domain.dimension] = data[i];
     return integrand.atNodes(domain.place(uniforms).points);
   };
-  const piecewise = new Piecewise([probabilitySegment([0, 1], domain.resolution)], lineFunction({ atNodes }));
+  const piecewise = new Piecewise([probabilitySegment([0, 1], domain.resolution)], new LineNodes({ atNodes }));
   if (!(yield* piecewise.start())) return undefined;
   if ((yield* piecewise.refine({ most, patience: () => most, goal: () => 0 })) === 'failed') return undefined;
 
