@@ -5,6 +5,7 @@ import { errorsOf } from '../problems/errors.js';
 import { quadratureProblems } from '../problems/quadrature.js';
 
 const { line, smooth } = quadratureProblems(compileExpression);
+const heldOut = quadratureProblems(compileExpression, 'quadrature-held-out');
 const smoothGenz = genzProblems
   .filter(({ family }) => !family.endsWith('continuous'))
   .map((each) => ({
@@ -17,8 +18,8 @@ const FLOOR = 1e-13;
 
 const geometricMean = (values) => values.reduce((mean, value) => mean * value ** (1 / values.length), 1);
 
-function againstQuadpack(seeds) {
-  const rows = line.map(({ name, g, bounds, exact, quadpackEvaluations, quadpackRelError }) => {
+function againstQuadpack(title, problems, seeds) {
+  const rows = problems.map(({ name, g, bounds, exact, quadpackEvaluations, quadpackRelError }) => {
     const runs = Array.from({ length: seeds }, (_, k) => integrate(g, { bounds, relTol: 1e-10, seed: k + 1 }));
     const error = Math.max(...runs.map(({ value }) => Math.abs(value / exact - 1)));
     return {
@@ -32,8 +33,11 @@ function againstQuadpack(seeds) {
   });
   const ours = geometricMean(rows.map((row) => row.evaluations / row.QUADPACK));
   return [
-    { title: 'At relTol 1e-10: mean evaluations and worst relative error', rows },
-    { title: "Evaluations over QUADPACK's, in geometric mean. Target: 2.5", rows: [{ ours, met: ours <= 2.5 }] },
+    { title: `${title}: mean evaluations and worst relative error at relTol 1e-10`, rows },
+    {
+      title: `${title}: evaluations over QUADPACK's, in geometric mean. Target: 2.5`,
+      rows: [{ ours, met: ours <= 2.5 }],
+    },
   ];
 }
 
@@ -64,7 +68,9 @@ export default {
   run({ quick }) {
     const seeds = quick ? 1 : 20;
     return [
-      ...againstQuadpack(seeds),
+      ...againstQuadpack('Held out, on a line', heldOut.line, seeds),
+      ...againstCuhre('Held out, in 3 to 6 dimensions', heldOut.smooth, seeds),
+      ...againstQuadpack('On a line', line, seeds),
       ...againstCuhre('Smooth test functions', smooth, seeds),
       ...againstCuhre("Genz's smooth families", smoothGenz, seeds),
     ];

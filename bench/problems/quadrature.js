@@ -2,8 +2,8 @@
 import { fixture } from './cube.js';
 
 /** `compile` is `compileExpression` from `lowvar/io`, from the source or the package. */
-export function quadratureProblems(compile) {
-  const { line, smooth } = fixture('quadrature');
+export function quadratureProblems(compile, set = 'quadrature') {
+  const { line, smooth } = fixture(set);
   const problemOf = ({ formula, bounds, ...rest }) => ({
     name: formula,
     ...rest,

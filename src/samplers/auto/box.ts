@@ -8,7 +8,7 @@ import type { Work } from '../../core/work.js';
 import { sphere } from '../../proposals/components.js';
 import { type Domain, domainOf, isFiniteBox, unitFrame, weightedValues } from '../points/domain.js';
 import { designBuilder } from '../points/point-set.js';
-import { type Layout, replicatedPoints, wholeNets } from '../points/replicates.js';
+import { FEWEST_REPLICATES, type Layout, replicatedPoints, wholeNets } from '../points/replicates.js';
 import type { IntegrandAccess, Run, Source } from '../sampler.js';
 import { confirmsPole, diagnose, type Findings, isConcentrated, type Pilot } from './box/diagnose.js';
 import { betterFrame, vanishesFarOut } from './box/frame.js';
@@ -28,8 +28,8 @@ const INCREMENTAL_PILOT = 256;
 const TRIAL_SHARE = 1 / 8;
 const MOST_FRAMES = 6;
 const MOST_WARPS = 4;
-/** Points spent on these may leave the sample so many nets short of eight, rather than halve the size of every net. */
-const SHORTFALL = { probes: 1 / 2, surrogate: 1, rotation: 7 / 4 };
+/** Points spent on detours, and on tail probes, may leave the sample so many nets short, rather than halve every net. */
+const SHORTFALL = { detours: 9 / 4, probes: 1 / 2 };
 /** A normal law twice as wide keeps two thirds of its points' worth in each dimension. */
 const WIDENED = { width: 2, dimensions: 4 };
 
@@ -48,7 +48,8 @@ export class BoxPlanner {
   readonly #peaks: PeakSearch;
   /** Evaluations spent on surrogates that were given up. */
   #abandoned = 0;
-  #shortfall = 0;
+  /** Those, and the evaluations spent on a rotation. */
+  #detours = 0;
   #tailProbes?: TailProbes & { uniforms: Matrix };
 
   constructor(
@@ -70,8 +71,13 @@ export class BoxPlanner {
   }
 
   #abandon(nodes: number): void {
-    if (nodes > 0 && this.#abandoned === 0) this.#shortfall += SHORTFALL.surrogate;
     this.#abandoned += nodes;
+    this.#detours += nodes;
+  }
+
+  #shortfall(total: number): number {
+    const nets = Math.ceil((FEWEST_REPLICATES * this.#detours) / (total + this.#detours));
+    return Math.min(SHORTFALL.detours, nets) + (this.#tailProbes ? SHORTFALL.probes : 0);
   }
 
   /** Pilots may take half of what surrogates left of the budget. */
@@ -80,7 +86,7 @@ export class BoxPlanner {
   }
 
   *#attempt(domain: Domain, size = this.#size): Work<Attempt> {
-    const layout: Layout = (total, sizes) => wholeNets(total, sizes, this.#shortfall);
+    const layout: Layout = (total, sizes) => wholeNets(total, sizes, this.#shortfall(total));
     const nets = replicatedPoints(domain.dimension, this.run.random, layout);
     const build = designBuilder('sobol', domain);
     const blocks: Float64Array[] = [];
@@ -131,7 +137,6 @@ export class BoxPlanner {
       return this.#source(nets, 0, { diagnostics: { map: 'tails' } });
     }
     this.#tailProbes = probes;
-    if (probes) this.#shortfall += SHORTFALL.probes;
     return undefined;
   }
 
@@ -151,7 +156,7 @@ export class BoxPlanner {
     if (before + n > (run.budget + this.#abandoned) / 2) return undefined;
     const domain = yield* proposeRotation(plain.domain, plain.pilot, integrand, run.budget);
     const rotated = domain && (yield* this.#attempt(domain, n));
-    if (integrand.spent > before) this.#shortfall += SHORTFALL.rotation;
+    this.#detours += integrand.spent - before;
     return rotated && (yield* earnsItsPlace(rotated.pilot, plain.pilot)) ? rotated : undefined;
   }
 

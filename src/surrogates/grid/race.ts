@@ -26,8 +26,9 @@ export interface Standing {
 const TURN = Math.SQRT2;
 /** A rate is measured over growth by this factor. Errors fall in steps, and over a factor of 2.5 many a race ends too soon. */
 const SPAN = 8;
-/** Each interpolator gets this share of the trial, whoever leads. */
+/** Each interpolator gets this share of the trial, and of the leader's nodes while its spread is within `CLOSE` times the best. */
 const FAIR_SHARE = 1 / 3;
+const CLOSE = 16;
 
 class Runner {
   /** The best so far, after each turn. */
@@ -88,7 +89,8 @@ export function* race(grid: Grid, interpolators: Interpolator[], rules: RaceRule
     const left = (spent: number) => Math.sqrt(Math.max(budget - spent, budget / 8));
     const isPromising = forecast(leader) / left(last) < Math.min(1, (best?.spread ?? Infinity) / left(grid.spent));
     if (grid.spent >= trial && !isPromising) return best;
-    const runner = sizeOf(smallest) < FAIR_SHARE * trial ? smallest : leader;
+    const isClose = (smallest.best?.spread ?? 0) < CLOSE * (best?.spread ?? 0);
+    const runner = sizeOf(smallest) < FAIR_SHARE * Math.max(trial, isClose ? sizeOf(leader) : 0) ? smallest : leader;
     const limit = isPromising ? mostNodes : trial;
     if (yield* runner.takeTurn(grid, limit, rules)) continue;
     // Near the end of the trial it has stopped for want of room, and may yet be given more.

@@ -1,16 +1,22 @@
 // How accurate a pilot is, for comparing it with other ways to go on.
 import { columnOf, indexRange, type Matrix } from '../../../core/matrix.js';
 import type { Work } from '../../../core/work.js';
-import { evenWeights, norm, sum } from '../../../linalg/vectors.js';
+import { effectiveSize, evenWeights, norm, scaled, sum } from '../../../linalg/vectors.js';
 import { correctColumns } from '../../../surrogates/polynomial/correct.js';
 import { plainMean } from '../../../uncertainty/contributions.js';
 import { errorBar } from '../../../uncertainty/error-bar.js';
-import type { Pilot } from './diagnose.js';
+import { deviationsOf, type Pilot, quantileOf } from './diagnose.js';
 
 /** The standard deviation. */
 export function spreadOf(values: Float64Array): number {
   const mean = sum(values) / values.length;
   return norm(values.map((value) => value - mean)) / Math.sqrt(values.length);
+}
+
+/** The effective number of points that hold the variation. */
+export function pointsOnPeak(values: Float64Array): number {
+  const deviations = deviationsOf(values, quantileOf(values, 0.5));
+  return effectiveSize(scaled(deviations, 1 / sum(deviations)));
 }
 
 const known = new WeakMap<Pilot, number[]>();

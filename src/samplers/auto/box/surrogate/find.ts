@@ -34,6 +34,8 @@ export const FIRST_RESIDUALS = 128;
 const MOST_NODES = 32_768;
 /** A trial with fewer nodes than this for each dimension shows no rate of convergence. */
 const FEWEST_NODES_AN_AXIS = 6;
+/** If every axis converges geometrically, errors will fall faster than they first do, and the trial is this much longer. */
+const ANALYTIC_PATIENCE = 2;
 /** The race judges on this many of the pilot's points, unless a few of them hold its variation. */
 const HELD_OUT = 256;
 
@@ -65,8 +67,9 @@ export function* findSurrogate(
   const mostNodes = Math.min(MOST_NODES, left - Math.max(FEWEST_RESIDUALS, Math.ceil(RESIDUAL_SHARE * run.budget)));
   const trial = isDemanded ? mostNodes : Math.min(mostNodes, Math.floor(trialShare * Math.min(horizon, MOST_NODES)));
   if (trial < (isDemanded ? 1 : FEWEST_NODES_AN_AXIS) * domain.dimension) return undefined;
-  const grid = yield* startGrid(run, integrand, { domain, sizes, faces: findings.faces, trial });
-  if (!grid) return undefined;
+  const started = yield* startGrid(run, integrand, { domain, sizes, faces: findings.faces, trial });
+  if (!started) return undefined;
+  const { grid, isAnalytic } = started;
 
   const places = placesOf(grid.axes, pilot.uniforms);
   const spreadsOf = ({ at }: Interpolant, rows: number) => {
@@ -83,7 +86,7 @@ export function* findSurrogate(
     spread: (interpolant) => overRival(spreadsOf(interpolant, heldOut)),
     budget,
     mostNodes,
-    trial,
+    trial: Math.min(mostNodes, isAnalytic ? ANALYTIC_PATIENCE * trial : trial),
     enough,
   });
   if (!best) return undefined;

@@ -1,9 +1,9 @@
 // Whether a run on the cube goes on with a surrogate, and with which kind.
 import { columnOf, indexRange } from '../../../../core/matrix.js';
 import type { Work } from '../../../../core/work.js';
-import { effectiveSize, scaled, sum } from '../../../../linalg/vectors.js';
 import { demandsSurrogate, type IntegrandAccess, type Run, type Source } from '../../../sampler.js';
-import { deviationsOf, type Pilot, quantileOf } from '../diagnose.js';
+import type { Pilot } from '../diagnose.js';
+import { pointsOnPeak } from '../pilot-errors.js';
 import { findSurrogate, type Setting } from './find.js';
 import { residualSource } from './residuals.js';
 import { rivalOf } from './rival.js';
@@ -14,6 +14,7 @@ const MOST_DIMENSIONS = 128;
 /** A plateau holds more than this share of the pilot. */
 const PLATEAU = 1 / 32;
 const DIED_OUT = Math.sqrt(Number.EPSILON);
+/** Points that only graze a peak cannot tell whether an interpolant has missed another. */
 const FEWEST_ON_PEAK = 3;
 
 /**
@@ -32,16 +33,10 @@ function hasPlateau(values: Float64Array): boolean {
   );
 }
 
-/** Points that only graze a peak cannot tell whether an interpolant has missed another. */
-function isGrazed(values: Float64Array): boolean {
-  const deviations = deviationsOf(values, quantileOf(values, 0.5));
-  return effectiveSize(scaled(deviations, 1 / sum(deviations))) < FEWEST_ON_PEAK;
-}
-
 function suitsGrid({ raw, values, uniforms }: Pilot, run: Run): boolean {
   if (demandsSurrogate(run)) return true;
   if (raw.columns > MOST_OUTPUTS || uniforms.columns > MOST_DIMENSIONS) return false;
-  if (indexRange(0, raw.columns).some((j) => isGrazed(columnOf(values, j)))) return false;
+  if (indexRange(0, raw.columns).some((j) => pointsOnPeak(columnOf(values, j)) < FEWEST_ON_PEAK)) return false;
   return run.problem.breaks !== undefined || !indexRange(0, raw.columns).some((j) => hasPlateau(columnOf(raw, j)));
 }
 

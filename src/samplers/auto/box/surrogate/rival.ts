@@ -5,10 +5,8 @@ import { maxOf, norm, sum } from '../../../../linalg/vectors.js';
 import { ROUNDING } from '../../../../surrogates/grid/grid.js';
 import { demandsSurrogate, type Run } from '../../../sampler.js';
 import type { Findings, Pilot } from '../diagnose.js';
-import { pilotErrors } from '../pilot-errors.js';
+import { pilotErrors, pointsOnPeak } from '../pilot-errors.js';
 
-/** What a fitted mixture or a warp typically leaves of the pilot's error, beyond what more points would. */
-const ADAPTED = 1 / 32;
 /** A standard error must be this far below a tolerance, which an interval has to meet. */
 const SAFETY = 4;
 
@@ -31,8 +29,10 @@ export function* rivalOf(run: Run, pilot: Pilot, findings: Findings): Work<Rival
   const columns = outputs.map((j) => columnOf(pilot.values, j));
   const sizes = columns.map((column) => norm(column) / Math.sqrt(n) || 1);
   const goals = columns.map((column, j) => (allowedError?.((volume * sum(column)) / n, j) ?? 0) / volume / SAFETY);
-  const gain = findings.faces.length + findings.peaked.length > 0 ? ADAPTED : 1;
-  const now = (yield* pilotErrors(pilot)).map((error) => gain * error);
+  // A mixture that is fitted to a peak gains about as much as the pilot wastes away from it.
+  const now = (yield* pilotErrors(pilot)).map((error, j) =>
+    findings.peaked.includes(j) ? (error * pointsOnPeak(columns[j])) / n : error,
+  );
   const isDemanded = demandsSurrogate(run);
   const open = outputs.filter((j) => isDemanded || now[j] > Math.max(goals[j], ROUNDING * sizes[j]));
   const horizon = isDemanded ? budget : Math.min(budget, n * maxOf(open.map((j) => now[j] / goals[j])));

@@ -32,7 +32,7 @@ export function* startGrid(
   run: Run,
   integrand: IntegrandAccess,
   { domain, sizes, faces, trial }: GridPlan,
-): Work<Grid | undefined> {
+): Work<{ grid: Grid; isAnalytic: boolean } | undefined> {
   const marginals = marginalsOf(domain.law.fromUniform ?? domain);
   const breaks = run.problem.breaks && uniformsAt(domain, run.problem.breaks);
   const grid = new Grid(
@@ -51,11 +51,13 @@ export function* startGrid(
     Float64Array.from(sizes, (size) => 1 / size),
   );
   const suspects = new Set(faces.map((face) => face >> 1));
+  let smoothAxes = 0;
   for (const j of AXIS_TEST_COST * marginals.length <= trial ? marginals.keys() : suspects) {
     const isSmooth = grid.spent + AXIS_TEST_COST <= trial && (yield* chooseAxis(grid, j, marginals[j]));
+    if (isSmooth) smoothAxes++;
     if (!isSmooth && !demandsSurrogate(run) && (suspects.has(j) || (yield* hasPole(grid, j)))) return undefined;
   }
-  return grid;
+  return { grid, isAnalytic: smoothAxes === marginals.length };
 }
 
 /** The anchor, unless the integrand is far larger at a point of the pilot: then the nearest early nodes to that. */
