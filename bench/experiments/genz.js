@@ -10,7 +10,7 @@ export default {
     const rows = genzProblems.map(
       ({ family, d, g, exact, scipySobolRelRmse, cubaVegasRelError, cubaCuhreRelError }) => {
         const { mse, covered } = errorsOf((seed) => integrate(g, { bounds: cube(d), n: 16_384, seed }), exact, seeds);
-        const ours = Math.sqrt(mse) / Math.abs(exact);
+        const ours = Math.max(1e-13, Math.sqrt(mse) / Math.abs(exact));
         const [published, gain] = [scipySobolRelRmse, scipySobolRelRmse / ours];
         return {
           family,
@@ -27,7 +27,10 @@ export default {
     );
     const ours = rows.reduce((mean, { gain }) => mean * gain ** (1 / rows.length), 1);
     return [
-      { title: "Relative RMSE, against SciPy's Sobol points. Target: never 1.6× above it", rows },
+      {
+        title: "Relative RMSE, counted as at least 1e-13, against SciPy's Sobol points. Target: never 1.6× above it",
+        rows,
+      },
       { title: 'Geometric mean of the gains. Target: 4', rows: [{ ours, target: 4, met: ours >= 4 }] },
     ];
   },

@@ -37,6 +37,14 @@ const figuresOf = (piece: Piece, j: number): PieceFigures => ({
   shrinking: piece.shrinking(j),
 });
 
+/** For each output, what `counts[p]` points in each piece p may fail to show. */
+export const unseenErrors = (pieces: Piece[], counts: number[]): Float64Array =>
+  new Float64Array(
+    pieces[0].means.map((_, j) =>
+      norm(new Float64Array(pieces.map((piece, p) => unseenInPiece(figuresOf(piece, j), counts[p])))),
+    ),
+  );
+
 /**
  * The points are spread evenly, to find what was missed. If a part of the line fell short of `goals`, half of them go instead
  * where the errors are thought to be, though not where they could hit a pole.
@@ -92,8 +100,9 @@ export function* sampleResiduals(
   const raw = yield* integrand.probe(points);
 
   const figures = goals.map((_, j) => pieces.map((piece) => figuresOf(piece, j)));
-  const extraErrors = Float64Array.from(figures, (own) =>
-    norm(Float64Array.from(own, (each, p) => unseenInPiece(each, all[p].distances.length))),
+  const extraErrors = unseenErrors(
+    pieces,
+    all.map(({ distances }) => distances.length),
   );
   const parts = outputsOf(placed, raw).map((outputs, b) => {
     const { piece, share } = batches[b];

@@ -8,6 +8,7 @@ import { probedError } from '../../../../uncertainty/allowances/unseen-tails.js'
 import type { Domain } from '../../../points/domain.js';
 import type { IntegrandAccess } from '../../../sampler.js';
 import { LineNodes } from '../../line/nodes.js';
+import { unseenErrors } from '../../line/residuals.js';
 import { probabilitySegment } from '../../line/segments.js';
 import type { Pilot } from '../diagnose.js';
 import { spreadOf } from '../pilot-errors.js';
@@ -39,9 +40,13 @@ export function* ridgeControl(
   );
   const means = Float64Array.from(piecewise.means);
   const unexplained = means.map((_, j) => (spreadOf(columnOf(inPilot, j)) / spreadOf(columnOf(pilot.values, j))) ** 2);
-  return (places) => ({
-    values: piecewise.at(places),
-    means,
-    extraErrors: unexplained.map((share, j) => probedError([columnOf(inTails, j)], probes, share, places.length)),
-  });
+  const { pieces } = piecewise;
+  return (places) => {
+    const n = places.length;
+    const extraErrors = unseenErrors(
+      pieces,
+      pieces.map(({ width }) => width * n),
+    ).map((unseen, j) => Math.hypot(unseen, probedError([columnOf(inTails, j)], probes, unexplained[j], n)));
+    return { values: piecewise.at(places), means, extraErrors };
+  };
 }
