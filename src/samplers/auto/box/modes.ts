@@ -27,6 +27,8 @@ const SURPRISE = 0.02;
 export interface BoxModes {
   /** Normal laws in the coordinates z = Φ⁻¹(u), weighted by mass. */
   components: Component[];
+  /** They predict the pilot's values. */
+  areNormal: boolean;
   /** At least one more mode is to be expected. */
   isIncomplete: boolean;
 }
@@ -67,13 +69,12 @@ function componentOf(mode: Mode, weight: number): Component {
   return { ...axisAligned(z, spreads), weight, df: Infinity };
 }
 
-/** The row that lies furthest above what the modes predict, if any is unexplained. */
-function mostSurprising(points: Matrix, logps: Float64Array, rows: number[], modes: Mode[]): number | undefined {
+/** For each row, the share of the predicted fall by which it lies above the normal peak that predicts it best. */
+function surprisesAt(points: Matrix, logps: Float64Array, rows: number[], modes: Mode[]): Float64Array {
   const radii = modes.map((mode) => squaredRadii(mode, points));
-  const surprises = rows.map((row) =>
+  return Float64Array.from(rows, (row) =>
     Math.min(...modes.map(({ logp }, m) => 1 - (2 * (logp - logps[row])) / radii[m][row])),
   );
-  return maxOf(surprises) > SURPRISE ? rows[surprises.indexOf(maxOf(surprises))] : undefined;
 }
 
 /** Spends about `budget` evaluations at most. It finds nothing if the peak is rough, or wide enough for the pilot to see. */
@@ -111,7 +112,7 @@ export function* findBoxModes(
   let rows = indexRange(0, logps.length).filter((row) => logps[row] > -Infinity && row !== highest);
   const isFound = rows.length > 0 && (yield* ascendFrom(highest, FIRST.share * budget));
   const pilotPointsInside = () => logps.length * Math.exp(logVolume(modes[0]) + (d / 2) * Math.log(2 * Math.PI));
-  if (!isFound || pilotPointsInside() > 1) return { components: [], isIncomplete: false };
+  if (!isFound || pilotPointsInside() > 1) return { components: [], areNormal: false, isIncomplete: false };
 
   const heavy = () => modes.filter((mode) => logMass(mode) > maxOf(modes.map(logMass)) + NEGLIGIBLE_MASS);
   let starts = 0;
@@ -121,7 +122,8 @@ export function* findBoxModes(
     turn++
   ) {
     // Every other start is chosen, and so is no evidence of what remains.
-    const chosen = turn % 2 === 0 ? mostSurprising(pilot.uniforms, logps, rows, modes) : undefined;
+    const surprises = surprisesAt(pilot.uniforms, logps, turn % 2 === 0 ? rows : [], modes);
+    const chosen = maxOf(surprises) > SURPRISE ? rows[surprises.indexOf(maxOf(surprises))] : undefined;
     const row = chosen ?? rows[0];
     rows = rows.filter((other) => other !== row);
     if ((yield* ascendFrom(row, budget)) && chosen === undefined) starts++;
@@ -130,6 +132,7 @@ export function* findBoxModes(
   const top = maxOf(found.map(logMass));
   return {
     components: found.map((mode) => componentOf(mode, Math.exp(logMass(mode) - top))),
+    areNormal: quantileOf(surprisesAt(pilot.uniforms, logps, rows, modes).map(Math.abs), 1 / 2) < SURPRISE,
     isIncomplete: found.length > 1 && missed(found.length, starts) > 1,
   };
 }

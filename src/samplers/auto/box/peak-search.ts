@@ -109,7 +109,7 @@ export class PeakSearch {
     const all: BoxModes[] = [];
     const budget = Math.min(ASCENTS.most, ASCENTS.share * this.run.budget) / outputs.length;
     for (const j of outputs) {
-      if (this.hasRoom(2 + budget / this.size)) all.push(yield* findBoxModes(domain, pilot, this.integrand, j, budget));
+      if (this.hasRoom(2)) all.push(yield* findBoxModes(domain, pilot, this.integrand, j, budget));
     }
     return all.filter(({ components }) => components.length > 0);
   }
@@ -121,10 +121,18 @@ export class PeakSearch {
     const islands = (yield* this.#islands(attempt)).filter((j) => !smooth.includes(j));
     const outputs = [...smooth, ...islands];
     if (outputs.length === 0) return undefined;
+    const before = this.integrand.spent;
     const modes = yield* this.#modes(attempt, smooth);
+    // Ascents take nothing from the stages' room.
+    const extraStages = (this.integrand.spent - before) / this.size;
     const pilots = this.pilotsOf(attempt);
     const seeds = modes.flatMap(({ components }) => components);
-    const { fit, notes } = yield* findPeaks(pilots, outputs, { size: this.size, hasRoom: this.hasRoom, seeds });
+    const { fit, notes } = yield* findPeaks(pilots, outputs, {
+      size: this.size,
+      hasRoom: (stages = 1) => this.hasRoom(stages - extraStages),
+      seeds,
+      startsAtSeeds: modes.length > 0 && modes.every(({ areNormal }) => areNormal),
+    });
     // The cube's own law serves outputs without a peak, and is all that can find another island.
     const ownShare = smooth.length < attempt.pilot.raw.columns ? 1 / 2 : 1 / 8;
     return {

@@ -17,6 +17,8 @@ import { distantMaxima, temperedRefit } from './tempering.js';
 import { isUnresolved, placeFinely, unresolvedMass } from './warp.js';
 
 const MOST_STAGES = 40;
+/** Seeds join the fit with at least this many stages to go. */
+const LAST_STAGES = 3;
 const MAXIMA_SHARE = 0.4;
 
 const UNFINISHED: Warning = {
@@ -33,9 +35,11 @@ const TOO_NARROW: Warning = {
 
 interface Stages {
   size: number;
-  hasRoom(): boolean;
-  /** Modes that are known already. The first stage is drawn from them, and the fit keeps a component at each. */
+  hasRoom(stages?: number): boolean;
+  /** Modes that are known already. The fit ends with a component at each. */
   seeds: Component[];
+  /** Otherwise tempering reaches a top first, since it may find peaks that the seeds would outweigh. */
+  startsAtSeeds: boolean;
 }
 
 /** The fit, and the seeds that lie outside all its components, with their shares of the mass. */
@@ -48,20 +52,22 @@ function withLostSeeds(fit: Component[], seeds: Component[]): Component[] {
  * Runs stages of `size` points while `hasRoom`, until the mixture has reached the top of every peak that shows. The fit
  * is empty if the points show no way up.
  */
-export function* findPeaks(pilots: PilotStages, outputs: number[], { size, hasRoom, seeds }: Stages) {
+export function* findPeaks(pilots: PilotStages, outputs: number[], { size, hasRoom, seeds, startsAtSeeds }: Stages) {
   const { domain, population } = pilots;
   const d = domain.dimension;
   const fewest = Math.max(size / 12, 3 * d + 8);
-  let [fit, arrivals, heights]: [Component[], number, number[]] = [seeds, 0, []];
-  if (seeds.length > 0) yield* pilots.sampler.draw(lawOf(safeguardedByStandard(seeds, 1 / 32)), size);
+  let [fit, arrivals, heights]: [Component[], number, number[]] = [startsAtSeeds ? seeds : [], 0, []];
+  let isSeeded = startsAtSeeds;
+  if (isSeeded) yield* pilots.sampler.draw(lawOf(safeguardedByStandard(seeds, 1 / 32)), size);
   yield* pilots.sampler.adapt({
     size,
     *refit(stage) {
       const next = temperedRefit(fit, pilots, outputs, fewest);
       const { parts, logps } = distantMaxima(next.fit, pilots, outputs);
       const isRising = logps.some((logp, k) => !(logp < heights[k] + 1));
-      [fit, heights] = [withLostSeeds(next.fit, seeds), logps];
       if (next.arrived) arrivals++;
+      isSeeded ||= arrivals > 0 || !hasRoom(LAST_STAGES);
+      [fit, heights] = [isSeeded ? withLostSeeds(next.fit, seeds) : next.fit, logps];
       if ((arrivals > 2 && !isRising) || fit.length + parts.length === 0 || stage === MOST_STAGES || !hasRoom()) {
         if (fit.length === 0) fit = parts;
         return undefined;
