@@ -52,7 +52,7 @@ export function draw(options: DrawOptions<RegionBounds>): DrawnSample {
   }
   const drawn = runSync(runSync(startSampling(plan)).grow(plan.n));
   const design = plan.region ? runSync(designInRegion(plan.region, drawn)) : drawn;
-  const { n: _, law, ...fields } = design;
+  const { n: _, references: _references, law, ...fields } = design;
   const lostEdges = law && !law.spec && law.support.flat().some(Number.isFinite);
   const sample = {
     version: SAMPLE_VERSION,

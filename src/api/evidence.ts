@@ -32,6 +32,8 @@ export interface TargetEvidenceOptions {
   target: Target;
   /** Weighted points, besides those spent on learning a proposal. Default 8,192. */
   n?: number;
+  /** Calls of `logDensity` and `gradient` together, never exceeded. The run may then use fewer than `n` points. */
+  maxTargetCalls?: number;
   /** 'importance' or 'adaptive', with options. By default a proposal is learned, and control variates come with it. */
   sampler?: SamplerInput;
   /** Of the interval. Default 0.95. */
@@ -46,7 +48,9 @@ function fromTarget(options: TargetEvidenceOptions): Estimate {
   const read = readOptions(options, { target: readTarget, ...SAMPLING_CHECKS, level: fraction }, '');
   const { type, ...settings } = isRecord(options.sampler) ? options.sampler : { type: options.sampler ?? 'auto' };
   const learns = (type === 'auto' || type === 'adaptive') && Object.keys(settings).length === 0;
-  return runSync(logEvidenceOf(makePlan(read, 'target or rungs'), !learns));
+  return runSync(
+    logEvidenceOf(makePlan({ ...read, method: readMethod('mean', 'method') }, 'target or rungs'), !learns),
+  );
 }
 
 function fromRungs(options: RungEvidenceOptions): Estimate {

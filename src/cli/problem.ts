@@ -20,6 +20,7 @@ export interface SamplingFlags {
   seed?: number;
   sampler?: string;
   logDensity?: string;
+  maxTargetCalls?: number;
   breaks?: string[];
 }
 
@@ -30,6 +31,7 @@ export function addSamplingFlags(command: Command, n: string): Command {
     .option('--seed <n>', 'to repeat a run (default: drawn and reported)', wholeNumber(0))
     .option('--sampler <sampler>', 'such as sobol, latin or "mcmc(chains=8)" (default: auto)')
     .option('--log-density <formula>', 'of the variables within their ranges, up to a constant')
+    .option('--max-target-calls <count>', 'a cap on calls of the log density and gradient', wholeNumber(1))
     .option(
       '--breaks <x=a,b>',
       'known jumps, kinks and poles; repeat for each variable',
@@ -127,8 +129,8 @@ export function readProblem(
   flags: SamplingFlags,
   module: Exports = {},
 ): { names?: string[]; options: DrawOptions } {
-  const { n, seed, sampler, logDensity } = flags;
-  const sampling = { n, seed, sampler: sampler === undefined ? undefined : readChoice(sampler) };
+  const { n, seed, sampler, logDensity, maxTargetCalls } = flags;
+  const sampling = { n, seed, maxTargetCalls, sampler: sampler === undefined ? undefined : readChoice(sampler) };
   if (variables.length > 0) {
     const { names, domain } = fromVariables(variables, logDensity);
     return { names, options: { ...domain, ...sampling, breaks: breaksOf(flags.breaks, names) } as DrawOptions };

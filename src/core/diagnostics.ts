@@ -57,6 +57,8 @@ interface ProposalFacts {
   /** The proposal includes a transport map. */
   warped?: boolean;
   stages?: number;
+  /** Of the sequential Monte Carlo run that found the proposal, where modes and pilots did not. */
+  temperingStages?: number;
   /** The moments of each stage's proposal; for rejection sampling, the number of trials. */
   proposals?: { n: number; mean: number[]; covariance: number[][] }[] | number;
 }

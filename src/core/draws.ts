@@ -42,6 +42,14 @@ export interface SurrogateControl {
   extraErrors: Float64Array;
 }
 
+/** A normalised density p that is close to the target, at every point of the proposal q. */
+export interface Reference {
+  /** p/q, whose mean under q is 1. */
+  ratios: Float64Array;
+  /** If p is normal: the points in the coordinates where it is standard. */
+  whitened?(): Matrix;
+}
+
 /**
  * A sampler's product. It stands for `volume` × E[factor · g], where the expectation is under `law`, reached through
  * the self-normalised `logWeights` where there are any.
@@ -66,10 +74,12 @@ export interface Design extends Structure, Notes {
   gradients?: Matrix;
   /** The law that the weighted points represent; it may be an unnormalised target. */
   law?: Law;
-  /** The sampler met an edge of the support that `law.support` does not declare, so Stein's identity may fail. */
+  /** The sampler met an edge of the support that `law.support` does not declare, or did not look. Stein's identity may fail. */
   truncated?: boolean;
   tailProbes?: TailProbes;
   surrogate?: SurrogateControl;
+  /** From a learned proposal, computed on demand. */
+  references?(): Reference[];
   /** For each output, whether it is a parameter of the model, and so cannot follow another formula in the tails. */
   knownInTails?: boolean[];
 }
@@ -94,6 +104,8 @@ export interface Draws extends Structure {
   relativeErrors?: Float64Array;
   tailProbes?: TailProbes;
   surrogate?: SurrogateControl;
+  /** As in `Design`, and so also at the rows that were dropped. */
+  references?(): Reference[];
   /** The user's row number of each point, where rows were dropped or merged, and how many rows there were. */
   origin?: { rows: Int32Array; total: number; copies?: Copies };
   /** For methods that need random numbers of their own. */

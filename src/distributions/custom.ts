@@ -7,8 +7,9 @@ import { type Check, callback, integer, invalid, readOptions, required } from '.
 import type { Interval, Law } from '../core/law.js';
 import { checkLimit } from '../core/limits.js';
 import { asColumn, type Matrix, scatterRows, selectRows, zeros } from '../core/matrix.js';
+import { spend } from './calls.js';
 import { differenceGradients } from './differences.js';
-import { lawBehind } from './pointwise.js';
+import { type LogDensities, lawBehind } from './pointwise.js';
 import { isInside, readBox, unbounded } from './support.js';
 import { throughCdf, transformed } from './transform.js';
 
@@ -37,13 +38,13 @@ function readFields(source: Record<string, unknown>, name: string) {
 }
 
 /** `logDensities` at the points inside the box, and −Infinity at the others, which it never sees. */
-function within(box: Interval[], logDensities: (points: Matrix) => Float64Array): (points: Matrix) => Float64Array {
-  return (points) => {
+function within(box: Interval[], logDensities: LogDensities): LogDensities {
+  return (points, isProbe) => {
     const rows: number[] = [];
     for (let i = 0; i < points.rows; i++) if (isInside(box, points, i)) rows.push(i);
-    if (rows.length === points.rows) return logDensities(points);
+    if (rows.length === points.rows) return logDensities(points, isProbe);
     const logs = new Float64Array(points.rows).fill(-Infinity);
-    scatterRows(asColumn(logs), rows, asColumn(logDensities(selectRows(points, rows))));
+    scatterRows(asColumn(logs), rows, asColumn(logDensities(selectRows(points, rows), isProbe)));
     return logs;
   };
 }
@@ -71,10 +72,10 @@ export function customLaw(source: Record<string, unknown>, name: string): Law {
 
   if (logDensity) {
     const counted = (counter: 'logDensity' | 'differences', f: PointFunction) =>
-      within(support, (points) => {
-        calls[counter] += points.rows;
+      within(support, (points, isProbe = false) => {
+        spend(calls, counter, points.rows);
         const shape = { name: `${name}.logDensity`, scalar: true, length: 1, allowMinusInfinity: true };
-        return batchOf(logDensity)?.logDensities?.(points) ?? callAtRows(f, points, shape).data;
+        return batchOf(logDensity)?.logDensities?.(points) ?? callAtRows(f, points, shape, () => isProbe).data;
       });
     const call = logDensity.bind(source);
     law.logDensities = counted('logDensity', call);
@@ -91,7 +92,7 @@ export function customLaw(source: Record<string, unknown>, name: string): Law {
     const gradients = batchOf(gradient)?.gradients ?? over('gradient', gradient.bind(source), dimension);
     if (!batchOf(gradient) || batchOf(gradient) !== batchOf(logDensity)) law.differenceGradients = law.gradients;
     law.gradients = (points) => {
-      calls.gradient += points.rows;
+      spend(calls, 'gradient', points.rows);
       return gradients(points);
     };
   }

@@ -16,6 +16,7 @@ interface Search {
   /** How much the log density changed over the last usable step, and what was then done to the step. */
   change?: number;
   resize?: number;
+  isShortest?: boolean;
 }
 
 /** Takes in the rises of the log density at the two offsets. Returns a slope if they give one, and whether to stop. */
@@ -34,6 +35,8 @@ function review(search: Search, near: number, far: number, logp: number): { slop
   // Here rounding error and truncation error are about equal.
   const ideal = 5 * Math.cbrt(Number.EPSILON * Math.max(1, Math.abs(logp)));
   if (change > ideal / 30 && change < ideal * 2) return { slope, done: true };
+  // Doubles have no shorter step.
+  if (change > ideal && search.isShortest) return { slope, done: true };
   const resize = Math.min(LARGEST_RESIZE, Math.max(1 / LARGEST_RESIZE, ideal / change));
   Object.assign(search, { change, resize, step: step * resize, side: resize < 1 ? 0 : side });
   return { slope, done: change === 0 && lastChange === 0 };
@@ -61,6 +64,7 @@ export function differenceGradients(logDensities: (points: Matrix) => Float64Arr
       open.forEach((search, i) => {
         const x = data[search.row * d + j];
         const size = Math.abs(x);
+        search.isShortest = search.step <= 2 * Number.EPSILON * size;
         // The step that is really taken once the sum has been rounded.
         search.step = size + Math.max(search.step, 2 * Number.EPSILON * size) - size;
         shifted.data[2 * i * d + j] = x + (search.side || 1) * search.step;

@@ -5,8 +5,11 @@ import type { Law } from '../core/law.js';
 import type { Matrix } from '../core/matrix.js';
 import type { BuiltInDistribution, DataOf, Density, DistributionData } from './types.js';
 
+/** A probe may be handed NaN or Infinity in place of an error, which saves calling for the other points again. */
+export type LogDensities = (points: Matrix, isProbe?: boolean) => Float64Array;
+
 /** A law that has a density. */
-export type DensityLaw = Law & Required<Pick<Law, 'logDensities' | 'gradients'>>;
+export type DensityLaw = { logDensities: LogDensities } & Law & Required<Pick<Law, 'gradients'>>;
 
 /** The law behind each built-in distribution, and behind each function from `densityOf`. */
 export const lawBehind = new WeakMap<object, Law>();

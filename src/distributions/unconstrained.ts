@@ -84,10 +84,11 @@ export function unconstrained(law: DensityLaw): Unconstrained {
       dimension: d,
       support: unbounded(d),
       normalized: law.normalized,
+      calls: law.calls,
       start: law.start && release(law.start),
-      logDensities(free) {
+      logDensities(free: Matrix, isProbe?: boolean) {
         const { points, logJacobians } = constrain(free);
-        return law.logDensities(points).map((log, i) => log + logJacobians[i]);
+        return law.logDensities(points, isProbe).map((log, i) => log + logJacobians[i]);
       },
       gradients(free) {
         const { points } = constrain(free);

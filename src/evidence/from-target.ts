@@ -5,12 +5,13 @@ import { LowvarError } from '../core/errors.js';
 import { asColumn, type Matrix } from '../core/matrix.js';
 import { type Estimate, mergeNotes, type Notes } from '../core/result.js';
 import type { Work } from '../core/work.js';
+import { callCosts, callsLeft, OutOfCalls } from '../distributions/calls.js';
 import type { DensityLaw } from '../distributions/pointwise.js';
 import { entanglements } from '../linalg/ellipsoid.js';
-import { columnBasis } from '../linalg/streamed.js';
 import { maxOf, normalizeLogWeights, sum } from '../linalg/vectors.js';
 import { CLEAR_GAIN, Contest } from '../methods/auto/contest.js';
 import { directFit } from '../methods/regression/regression.js';
+import { proposalControls } from '../methods/regression/under-proposal.js';
 import { inspectEdges } from '../optimize/support.js';
 import { conclude } from '../pipeline/conclude.js';
 import type { Plan } from '../pipeline/plan.js';
@@ -18,9 +19,9 @@ import { prepare } from '../pipeline/prepare.js';
 import { startSampling } from '../pipeline/run.js';
 import { Random } from '../random/random.js';
 import { learnProposal } from '../samplers/weighted/learn/index.js';
+import { referencesAt } from '../samplers/weighted/learn/references.js';
 import { learnedDrawer, learnedNotes } from '../samplers/weighted/learn/source.js';
-import { reviewWeights } from '../uncertainty/checks/review.js';
-import { weightControls } from './controls.js';
+import { FEWEST_EFFECTIVE_POINTS, reviewWeights } from '../uncertainty/checks/review.js';
 
 interface Ratios extends Notes {
   /** log(f/q), with no constant left out. */
@@ -29,24 +30,27 @@ interface Ratios extends Notes {
   nets?: boolean;
   /** How many times rounding is magnified in the proposal's density. */
   conditioning: number;
-  /** The share of the mass that an edge which no point crossed may hide. */
+  /** The share of the mass that may lie where no point went, as beyond an edge. */
   unseen?: number;
-  controls: Iterable<{ degree: number; controls: Matrix }>;
+  controls: ReturnType<typeof proposalControls>;
 }
 
-function* fromLearnedProposal(law: DensityLaw, { n, seed }: Plan): Work<Ratios> {
+function* fromLearnedProposal(law: DensityLaw, { n: budget, seed }: Plan): Work<Ratios> {
   const random = new Random(seed);
-  const learned = yield* learnProposal(law, n, random);
+  const learned = yield* learnProposal(law, budget, random);
+  const n = Math.min(budget, Math.floor(callsLeft(law) / callCosts(law).density));
+  if (n < Math.min(budget, FEWEST_EFFECTIVE_POINTS)) throw new OutOfCalls(law);
   const draws = learnedDrawer(learned, random)(n);
   const conditioning = sum(entanglements(learned.modes[0]));
   const edges = inspectEdges(learned.law, draws);
-  const unseen = edges.truncated || edges.law !== learned.law ? 0.5 / n : 0;
+  // Tempered particles are about half as many as they should be where their own model is thin.
+  const unseen = 2 * learned.unseen + (edges.truncated || edges.law !== learned.law ? 0.5 / n : 0);
   return {
     ...draws,
     unseen,
     ...learnedNotes(learned, draws.points),
     conditioning,
-    controls: weightControls(learned, draws),
+    controls: proposalControls(referencesAt(learned, draws.free, draws.logProposals), law.dimension),
   };
 }
 
@@ -63,10 +67,9 @@ function* fromChosenSampler(plan: Plan): Work<Ratios> {
 
 function* bestFit(draws: Draws, values: Matrix, candidates: Ratios['controls']) {
   const contest = new Contest(values.data, draws, CLEAR_GAIN);
-  for (const { degree, controls } of candidates) {
-    const basis = columnBasis(controls, { constant: true });
+  for (const { degree, basis } of candidates) {
     try {
-      contest.offer((yield* directFit({ method: 'controls', basis }, draws, values))[0], { degree });
+      contest.offer((yield* directFit({ method: 'controls', basis: basis() }, draws, values))[0], { degree });
     } catch (error) {
       if (!(error instanceof LowvarError && error.code === 'UNDEFINED_ESTIMATE')) throw error;
     }
@@ -83,7 +86,10 @@ export function* logEvidenceOf(plan: Plan, chosen: boolean): Work<Estimate> {
   const { logWeights, replicates, nets } = ratios;
   const shift = maxOf(logWeights);
   if (shift === -Infinity) {
-    throw new LowvarError('ZERO_WEIGHTS', `All ${plan.n} weights are zero: no point fell where the target has mass.`);
+    throw new LowvarError(
+      'ZERO_WEIGHTS',
+      `All ${logWeights.length} weights are zero: no point fell where the target has mass.`,
+    );
   }
   const weightNotes = reviewWeights({ weights: normalizeLogWeights(logWeights), weighted: true });
   const design: Design = { n: logWeights.length, replicates, nets, ...mergeNotes(ratios, weightNotes) };

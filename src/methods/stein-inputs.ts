@@ -39,8 +39,14 @@ export function steinInputs(draws: Draws, method: string): SteinInputs {
   return moved;
 }
 
+const steinMethods = new WeakSet<Method>();
+
+export const needsGradients = (method: Method): boolean => steinMethods.has(method);
+
 /** The user could not know that the sampler would find an edge, where Stein methods are biased and the mean is not. */
 export function unlessTruncated(method: Method): Method {
   const suited = (draws: Draws) => (draws.truncated && draws.ownPoints ? mean() : method);
-  return { ...method, fit: (draws, values) => applyMethod(suited(draws), draws, values) };
+  const guarded: Method = { ...method, fit: (draws, values) => applyMethod(suited(draws), draws, values) };
+  steinMethods.add(guarded);
+  return guarded;
 }

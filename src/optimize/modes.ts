@@ -3,13 +3,15 @@
 import { checkLimit, LIMITS } from '../core/limits.js';
 import { asRow, indexRange, type Matrix, rowOf, stackRows, zeros } from '../core/matrix.js';
 import type { Work } from '../core/work.js';
-import { axisAligned, logVolume, squaredRadii } from '../linalg/ellipsoid.js';
+import { whileAffordable } from '../distributions/calls.js';
+import { axisAligned, factorOf, logVolume, squaredRadii } from '../linalg/ellipsoid.js';
+import { diagonalOf } from '../linalg/moments.js';
 import { maxOf, norm, scaled } from '../linalg/vectors.js';
 import type { Random } from '../random/random.js';
 import { color, whiten } from '../wasm/elliptical.js';
 import { ascend, settle } from './ascent.js';
 import { gradientIsWrong, nudged, requireProper } from './start.js';
-import { between, fromRows, type Mode, type Surface } from './surface.js';
+import { between, type Density, fromRows, type Mode, type Surface } from './surface.js';
 
 export const MOST_MODES = 48;
 /** Scattered points lie between these distances from a mode, in its standard deviations, times √d. */
@@ -17,6 +19,8 @@ const [NEAREST, FURTHEST] = [1.5, 1000];
 const SHELLS = 6;
 /** A mode with less of the mass than this, as a logarithm, does not prolong the search and gets no points. */
 const NEGLIGIBLE_MASS = -30;
+/** An ascent has run down a neck if it lost this much log mass, or if a width shrank to near the spacing of doubles. */
+const NECK = { mass: -10, width: 1e-12 };
 
 export interface Effort {
   /** Points scattered around the first mode. */
@@ -25,13 +29,15 @@ export interface Effort {
   patience: number;
   /** Whether another ascent can be afforded. */
   canGoOn?(): boolean;
+  /** Under a cap on the calls of `law`, those that the search must leave. */
+  sparing?: { law: Pick<Density, 'calls'>; kept: number };
 }
 
 export interface ModeSearch {
   /** The heaviest first. */
   modes: Mode[];
-  /** False if the search stopped at `MOST_MODES`. */
-  complete: boolean;
+  /** What ended the search while there may have been more to find. After a neck, the start stands in for a mode. */
+  cutBy?: 'modes' | 'calls' | 'neck';
   /** The points that ascents passed through. They trace the ridges that lead to the modes. */
   trail: Mode[];
   /** The log density: without its gradient, if that proved wrong. */
@@ -156,36 +162,51 @@ export function* findModes(given: Surface, origin: Mode, effort: Effort, random:
   // A wrong gradient must not misplace the points.
   const surface = (yield* gradientIsWrong(given, origin, random)) ? { ...given, gradients: undefined } : given;
   const start = { ...origin, ...axisAligned(origin.mean, origin.factor) };
-  const beginning = yield* nudged(surface, start, random);
-  const modes = [yield* settle(surface, (yield* ascend(surface, beginning)) as Mode)];
+  const modes = [yield* nudged(surface, start, random)];
+  const trail: Mode[] = [];
   const matters = (mode: Mode) => logMass(mode) > maxOf(modes.map(logMass)) + NEGLIGIBLE_MASS;
+  const isFull = () => modes.filter(matters).length >= MOST_MODES;
+  const isPinched = (mode: Mode) =>
+    diagonalOf(factorOf(mode)).some((width, j) => width < NECK.width * origin.factor[j]);
+  let [failures, hasNeck] = [0, false];
+
   function* trialsAround(mode: Mode, count: number): Work<TrialPoint[]> {
     const points = [mirrorImages(mode), scatter(mode, count, random), inPlainUnits(mode, count >> 2, random)];
     return unexplained(yield* trialsAt(surface, mode, stackRows(points)), modes);
   }
 
-  const trail: Mode[] = [];
-  let trials = yield* trialsAround(modes[0], effort.trials);
-  const isFull = () => modes.filter(matters).length >= MOST_MODES;
-  for (let turn = 0, failures = 0; trials.length > 0 && !isFull(); turn++) {
-    // The more modes there are, the likelier an ascent is to end at a known one.
-    if (failures >= effort.patience * Math.sqrt(modes.filter(matters).length)) break;
-    if (effort.canGoOn?.() === false) break;
-    // Every other ascent is from the most surprising point of all; the rest take the distances in turn.
-    const inShell = turn % 2 === 0 ? [] : trials.filter(({ shell }) => shell === (turn >> 1) % SHELLS);
-    const trial = (inShell.length > 0 ? inShell : trials).reduce((a, b) => (b.surprise > a.surprise ? b : a));
-    trials = trials.filter((other) => other !== trial);
-    const { mean, factor, logp } = trial;
-    const mode = yield* explore(surface, { mean, factor, logp }, modes, trail);
-    failures++;
-    if (!mode) continue;
-    modes.push(mode);
-    trials = unexplained(trials, [mode]);
-    if (!matters(mode)) continue;
-    failures = 0;
-    trials.push(...(yield* trialsAround(mode, effort.trials >> 2)));
+  function* search(): Work<boolean> {
+    modes[0] = (yield* ascend(surface, modes[0])) as Mode;
+    modes[0] = yield* settle(surface, modes[0]);
+    // Trial points take their scale from the mode, which in a neck says nothing about the rest.
+    hasNeck = logMass(modes[0]) < logMass(start) + NECK.mass || isPinched(modes[0]);
+    let trials = hasNeck ? [] : yield* trialsAround(modes[0], effort.trials);
+    for (let turn = 0; trials.length > 0 && !isFull(); turn++) {
+      // The more modes there are, the likelier an ascent is to end at a known one.
+      if (failures >= effort.patience * Math.sqrt(modes.filter(matters).length)) break;
+      if (effort.canGoOn?.() === false) break;
+      // Every other ascent is from the most surprising point of all; the rest take the distances in turn.
+      const inShell = turn % 2 === 0 ? [] : trials.filter(({ shell }) => shell === (turn >> 1) % SHELLS);
+      const trial = (inShell.length > 0 ? inShell : trials).reduce((a, b) => (b.surprise > a.surprise ? b : a));
+      trials = trials.filter((other) => other !== trial);
+      const { mean, factor, logp } = trial;
+      const mode = yield* explore(surface, { mean, factor, logp }, modes, trail);
+      failures++;
+      if (!mode || isPinched(mode)) continue;
+      modes.push(mode);
+      trials = unexplained(trials, [mode]);
+      if (!matters(mode)) continue;
+      failures = 0;
+      trials.push(...(yield* trialsAround(mode, effort.trials >> 2)));
+    }
+    return true;
   }
+
+  const hasEnded = yield* whileAffordable(effort.sparing?.law ?? {}, search(), effort.sparing?.kept);
   const heaviestFirst = modes.filter(matters).sort((a, b) => logMass(b) - logMass(a));
   yield* requireProper(surface, heaviestFirst[0] ?? modes[0]);
-  return { modes: heaviestFirst, complete: !isFull(), trail, surface, start };
+  // A search that was cut short counts if it had as many fruitless ascents in a row as it found modes.
+  const isShort = !hasEnded && failures < heaviestFirst.length;
+  const cutBy = hasNeck ? 'neck' : isFull() ? 'modes' : isShort ? 'calls' : undefined;
+  return { modes: hasNeck ? [start] : heaviestFirst, cutBy, trail, surface, start };
 }

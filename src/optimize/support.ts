@@ -2,6 +2,7 @@
 // change of variables can send to infinity.
 import type { Interval } from '../core/law.js';
 import { indexRange, type Matrix, rowOf } from '../core/matrix.js';
+import { capOf, ifAffordable } from '../distributions/calls.js';
 import type { DensityLaw } from '../distributions/pointwise.js';
 import { isInside } from '../distributions/support.js';
 import { unconstrained } from '../distributions/unconstrained.js';
@@ -98,8 +99,7 @@ function findFace(law: DensityLaw, anchors: Float64Array[], j: number, last: num
   return isFace ? face : undefined;
 }
 
-export function inspectEdges(given: DensityLaw, { points, logDensities, logWeights }: EvaluatedPoints): Edges {
-  if (given.uniform || maxOf(logWeights) === -Infinity) return { law: given };
+function findEdges(given: DensityLaw, { points, logDensities, logWeights }: EvaluatedPoints): Edges {
   const { data, columns: d } = points;
   const typical = typicalRows(temperedWeights(logWeights, ANCHORS).weights, ANCHORS);
   const anchors = typical.map((i) => rowOf(points, i));
@@ -143,4 +143,11 @@ export function inspectEdges(given: DensityLaw, { points, logDensities, logWeigh
     support: support.map((ends) => ends.map((end) => (Number.isFinite(end) ? end : null))),
   };
   return { law, ...(truncated && { truncated }), diagnostics: { ...faces, ...(truncated && { truncated }) } };
+}
+
+/** Where a cap on calls leaves none for the search, the density is taken to jump. */
+export function inspectEdges(law: DensityLaw, sample: EvaluatedPoints): Edges {
+  if (law.uniform || maxOf(sample.logWeights) === -Infinity) return { law };
+  const edges = capOf(law)?.forgoesGradients ? undefined : ifAffordable(() => findEdges(law, sample));
+  return edges ?? { law, truncated: true };
 }

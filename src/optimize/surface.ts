@@ -3,7 +3,8 @@
 import { LowvarError } from '../core/errors.js';
 import { asRow, joinVectors, type Matrix, rowOf, rowRange, stackRows, transpose, zeros } from '../core/matrix.js';
 import { pause, type Work } from '../core/work.js';
-import type { DensityLaw } from '../distributions/pointwise.js';
+import { ifAffordable } from '../distributions/calls.js';
+import type { DensityLaw, LogDensities } from '../distributions/pointwise.js';
 import { factorOf } from '../linalg/ellipsoid.js';
 import type { Ellipsoid } from '../wasm/elliptical.js';
 import { multiply } from '../wasm/linalg.js';
@@ -23,9 +24,10 @@ export interface Mode extends Ellipsoid {
 
 export interface Density {
   dimension: number;
-  logDensities(points: Matrix): Float64Array;
+  logDensities: LogDensities;
   gradients?(points: Matrix): Matrix;
-  /** The latest time that a probe got no usable number. */
+  calls?: DensityLaw['calls'];
+  /** A time that a probe got no usable number. */
   failure?: LowvarError;
 }
 
@@ -55,7 +57,12 @@ function orNaN(
 
 /** Log densities, with NaN where the user's function returned something that is not one. */
 export function probeDensity(density: Density, points: Matrix): Float64Array {
-  return orNaN(density, density.logDensities, points, 1);
+  const logs = orNaN(density, (block) => density.logDensities(block, true), points, 1);
+  const row = logs.findIndex((log) => !(log < Infinity));
+  if (row < 0) return logs;
+  // One call is repeated for its error.
+  if (!density.failure) ifAffordable(() => orNaN(density, density.logDensities, rowRange(points, row, row + 1), 1));
+  return logs.map((log) => (log < Infinity ? log : NaN));
 }
 
 export function probeGradients(density: Density, points: Matrix): Matrix {

@@ -59,7 +59,16 @@ export function plainNumbers(numbers: ArrayLike<number>): (number | null)[] {
 
 /** `given` is the law that the run was given, which is all that a resumed run will have. */
 export function plainSample(
-  { n: _, relativeErrors: _errors, tailProbes: _probes, surrogate: _surrogate, law, order, ...design }: Design,
+  {
+    n: _,
+    relativeErrors: _errors,
+    tailProbes: _probes,
+    surrogate: _surrogate,
+    references: _references,
+    law,
+    order,
+    ...design
+  }: Design,
   given?: Law,
 ): Sample {
   const foundEdges = law && given && !design.basePoints && String(law.support) !== String(given.support);

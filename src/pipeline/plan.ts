@@ -5,11 +5,14 @@ import { isArrayLike } from '../core/input/arrays.js';
 import { type Check, type Checked, fraction, integer, listOf, nonNegative } from '../core/input/options.js';
 import type { Interval } from '../core/law.js';
 import { checkLimit, LIMITS } from '../core/limits.js';
+import { capCalls } from '../distributions/calls.js';
 import type { Distribution, Target } from '../distributions/index.js';
 import { readLaw, readTarget } from '../distributions/read-law.js';
 import { type MethodInput, readMethod } from '../methods/index.js';
 import type { Method } from '../methods/method.js';
+import { needsGradients } from '../methods/stein-inputs.js';
 import { drawSeed } from '../random/random.js';
+import { capped } from '../samplers/capped.js';
 import { readSampler, type SamplerInput } from '../samplers/index.js';
 import type { Problem, Sampler } from '../samplers/sampler.js';
 import { DEFAULT_LEVEL } from './conclude.js';
@@ -32,6 +35,8 @@ export type Measure = { distribution: Distribution; target?: undefined } | { tar
 export interface SamplingOptions {
   /** Evaluations of the integrand, never exceeded. Default 8,192, or a cap of 1,048,576 with a tolerance. */
   n?: number;
+  /** For a target: calls of `logDensity` and `gradient` together, never exceeded. The run may then use fewer than `n` points. */
+  maxTargetCalls?: number;
   /** With none, one is drawn and reported in `diagnostics.seed`. */
   seed?: number;
   /** Default 'auto'. */
@@ -76,7 +81,7 @@ const readTolerance: Check<number[]> = (value, name) =>
 
 export const BOX_CHECKS = { bounds: readBounds };
 export const MEASURE_CHECKS = { distribution: readLaw, target: readTarget };
-export const SAMPLING_CHECKS = { n: integer(2), seed: integer(0), sampler: readSampler };
+export const SAMPLING_CHECKS = { n: integer(2), maxTargetCalls: integer(1), seed: integer(0), sampler: readSampler };
 export const BREAK_CHECKS = { breaks: readBreaks };
 export const RUN_CHECKS = {
   ...SAMPLING_CHECKS,
@@ -127,7 +132,7 @@ function problemOf({ bounds, distribution, target, breaks }: Settings, choices: 
 
 /** `choices` names the ways of stating the problem that the caller accepts. */
 export function makePlan(settings: Settings, choices: string): Plan {
-  const { relTol, absTol, seed = drawSeed(), level = DEFAULT_LEVEL } = settings;
+  const { relTol, absTol, maxTargetCalls, seed = drawSeed(), level = DEFAULT_LEVEL } = settings;
   const tolerance = (relTol ?? absTol) && { relative: relTol ?? [0], absolute: absTol ?? [0] };
   const n = settings.n ?? (tolerance ? DEFAULT_CAP : DEFAULT_POINTS);
   const { problem, orientation, region } = problemOf(settings, choices);
@@ -135,8 +140,19 @@ export function makePlan(settings: Settings, choices: string): Plan {
   const remedy = 'Average several smaller runs with different seeds.';
   checkLimit('n', n, LIMITS.points, remedy);
   checkLimit('n times the dimension', n * dimension, LIMITS.matrixEntries, remedy);
-  const sampler = settings.sampler ?? readSampler('auto', 'sampler');
+  let sampler = settings.sampler ?? readSampler('auto', 'sampler');
   const method = settings.method ?? readMethod('auto', 'method');
   method.checkSize?.(n, dimension);
+  if (maxTargetCalls) {
+    if (!settings.target) {
+      throw new LowvarError(
+        'UNSUPPORTED',
+        'maxTargetCalls is for a target. To cap the calls of the integrand, give n.',
+      );
+    }
+    capCalls(settings.target, maxTargetCalls);
+    const isAuto = method.takesRatios && !method.rule;
+    sampler = capped(sampler, needsGradients(method) ? 'needed' : isAuto ? 'optional' : 'unused');
+  }
   return { problem, orientation, region, n, seed, sampler, method, level, tolerance };
 }

@@ -65,6 +65,7 @@ export function prepare(design: Design, seed: number): Draws {
     relativeErrors: keepEntries(design.relativeErrors),
     tailProbes: design.tailProbes,
     surrogate: design.surrogate,
+    references: design.references,
     chains: design.chains && weighty ? keptChains(design.chains, weighty) : design.chains,
     replicates,
     nets: design.nets,

@@ -6,6 +6,7 @@ import type { Method } from '../method.js';
 import { polynomial } from '../regression/polynomial.js';
 import { stein } from '../regression/stein.js';
 import { countTerms } from '../regression/terms.js';
+import { proposalControls, ratioFit } from '../regression/under-proposal.js';
 import { neighbors } from '../volume/neighbors.js';
 
 export interface Candidate {
@@ -64,6 +65,14 @@ export function laddersFor(draws: Draws, useGradients: boolean): Ladder[] {
   }
   if (useGradients && dimension <= MOST_KERNEL_COORDINATES && n <= MOST_LOCAL_POINTS) {
     ladders.push([{ method: kernelCandidate, settings: {}, until: 1e-3 }]);
+  }
+  if (draws.references && !useGradients) {
+    ladders.push(
+      proposalControls(draws.references(), dimension).map(({ degree, basis }) => ({
+        method: { fit: (_, values) => ratioFit(basis(), draws, values) },
+        settings: { degree },
+      })),
+    );
   }
   // On replicates of a balanced point set the plain mean is already better than control neighbours.
   if (law?.draw && !draws.replicates && dimension <= MOST_NEIGHBOR_COORDINATES && n <= MOST_LOCAL_POINTS) {

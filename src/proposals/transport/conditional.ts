@@ -11,12 +11,13 @@ import {
   selectColumns,
   selectRows,
   transpose,
+  zeros,
 } from '../../core/matrix.js';
 import { runSync } from '../../core/work.js';
 import { cholesky, pivotedCholesky, solveCholesky, solveFactored } from '../../linalg/cholesky.js';
 import { columnMeans, diagonalOf, shiftColumns, weightedMoments } from '../../linalg/moments.js';
 import { columnBasis, weightedSums } from '../../linalg/streamed.js';
-import { dot, effectiveSize, maxOf, product } from '../../linalg/vectors.js';
+import { addInto, dot, effectiveSize, maxOf, product, scaled } from '../../linalg/vectors.js';
 import { multiply } from '../../wasm/linalg.js';
 import type { Cloud } from '../em.js';
 import type { Step } from './map.js';
@@ -75,25 +76,6 @@ export function findLeads({ points, weights }: Cloud, least: number): Lead[] {
   return leads.filter(({ gain }) => gain > 0).sort((a, b) => b.gain - a.gain);
 }
 
-/** The likeliest c when residuals have a spread proportional to exp(c · driver). The problem is convex. */
-function growthRate(residuals: Float64Array, drivers: Float64Array, weights: Float64Array, guess: number): number {
-  const centre = dot(drivers, weights);
-  let rate = guess;
-  for (let step = 0; step < 4; step++) {
-    let [total, first, second] = [0, 0, 0];
-    for (let i = 0; i < weights.length; i++) {
-      const offset = drivers[i] - centre;
-      const term = weights[i] * residuals[i] * residuals[i] * Math.exp(-2 * rate * offset);
-      total += term;
-      first += term * offset;
-      second += term * offset * offset;
-    }
-    const shift = first / total;
-    rate += Math.max(-0.5, Math.min(0.5, shift / (2 * (second / total - shift * shift)))) || 0;
-  }
-  return rate;
-}
-
 /** Least squares on some `columns`. `explained` is what each alone saves, as a share of the squares that remain. */
 function regress(design: Matrix, response: Float64Array, weights: Float64Array, columns?: number[]) {
   const { gram, cross } = runSync(
@@ -108,41 +90,88 @@ function regress(design: Matrix, response: Float64Array, weights: Float64Array, 
   return { coefficients: solution.data, residuals, explained };
 }
 
-/** The step that a lead suggests, fitted by reweighted least squares. */
-export function conditionalStep({ points, weights }: Cloud, { target, bend, flare }: Lead): Step {
+/** Where a flare may level off, in deviations of its driver, as a group's spread does once its data outweigh its prior. */
+const KNOTS = [0, 2];
+const SCORING_STEPS = 5;
+
+interface Form extends Lead {
+  knots: number[];
+  /** The coordinate whose pull on the mean changes at the knots. */
+  partner?: number;
+}
+
+/** The columns that a step's mean and log spread are linear in. */
+function featuresOf({ data, rows, columns: d }: Matrix, { target, bend, flare, knots, partner }: Form) {
+  const [centres, spreads] = [zeros(rows, d + 1 + 2 * knots.length), zeros(rows, 2 + knots.length)];
+  for (let i = 0, c = 0, s = 0; i < rows; i++) {
+    const row = i * d;
+    // The target's own column makes way for the intercept.
+    for (let j = 0; j < d; j++) centres.data[c++] = j === target ? 1 : data[row + j];
+    centres.data[c++] = bend === undefined ? 0 : data[row + bend] ** 2;
+    const driver = flare === undefined ? 0 : limited(data[row + flare]);
+    spreads.data[s++] = 1;
+    spreads.data[s++] = driver;
+    for (const knot of knots) {
+      const odds = Math.exp(2 * (driver - knot));
+      spreads.data[s++] = Math.log(1 + odds);
+      centres.data[c++] = odds / (1 + odds);
+      centres.data[c++] = partner === undefined ? 0 : (data[row + partner] * odds) / (1 + odds);
+    }
+  }
+  return { centres, spreads };
+}
+
+/** A normal law for the target given the rest, by reweighted least squares for its mean and scoring for its log spread. */
+function fitForm({ points, weights }: Cloud, form: Form) {
+  const { target, flare } = form;
   const d = points.columns;
   const response = columnOf(points, target);
-  // The target's own column makes way for the intercept.
-  const others = { ...points, data: points.data.map((y, k) => (k % d === target ? 1 : y)) };
-  const design = bend === undefined ? others : joinColumns([others, squared(selectColumns(points, [bend]))]);
-  const drivers = flare === undefined ? new Float64Array(points.rows) : columnOf(points, flare).map(limited);
-  let rate = 0;
-  const precisions = () => weights.map((weight, i) => weight * Math.exp(-2 * rate * drivers[i]));
-  let { coefficients, residuals } = regress(design, response, weights);
-  const refit = (columns?: number[]) => {
-    if (flare !== undefined) rate = growthRate(residuals, drivers, weights, rate);
-    const fit = regress(design, response, precisions(), columns);
-    ({ coefficients, residuals } = fit);
-    return fit.explained;
+  const { centres, spreads } = featuresOf(points, form);
+  const rates = new Float64Array(spreads.columns);
+  const logSpreads = () => multiply(spreads, asColumn(rates)).data;
+  let fit = regress(centres, response, weights);
+  let precisions: Float64Array = weights.map(() => 1);
+  /** Fits the constant of the spread, and returns the squared residuals in units of the spread. */
+  const rescale = () => {
+    const squares = product(precisions, product(fit.residuals, fit.residuals));
+    const variance = dot(weights, squares);
+    rates[0] += Math.log(variance) / 2;
+    return scaled(squares, 1 / variance);
   };
-  if (flare !== undefined) {
-    refit();
-    refit();
+  for (let step = 0; step < SCORING_STEPS && flare !== undefined; step++) {
+    // Midway between Newton's step and Fisher's, it is bounded whether the spread is too small or too large.
+    const squares = rescale();
+    const errors = squares.map((square) => (square - 1) / (square + 1));
+    const shares = weights.map((weight, i) => weight * (squares[i] + 1));
+    addInto(rates, regress(spreads, errors, shares).coefficients);
+    precisions = logSpreads().map((log) => Math.exp(-2 * log));
     // A coefficient that is only noise would miss a neck far narrower than any point has yet been in.
-    const size = effectiveSize(weights);
-    const explained = refit();
-    refit(indexRange(0, design.columns).filter((j) => j === target || explained[j] * size > SIGNIFICANT_SQUARE));
+    const least = step === SCORING_STEPS - 1 ? SIGNIFICANT_SQUARE / effectiveSize(weights) : -1;
+    const kept = indexRange(0, centres.columns).filter((j) => j === target || j > d || !(fit.explained[j] <= least));
+    fit = regress(centres, response, product(weights, precisions), kept);
   }
-  const logSpread = Math.log(dot(precisions(), product(residuals, residuals))) / 2;
-
-  return ({ data, rows }, logs, forward) => {
-    for (let i = 0, row = 0; i < rows; i++, row += d) {
-      let centre = bend === undefined ? 0 : coefficients[d] * data[row + bend] ** 2;
-      for (let j = 0; j < d; j++) centre += coefficients[j] * (j === target ? 1 : data[row + j]);
-      const log = logSpread + (flare === undefined ? 0 : rate * limited(data[row + flare]));
-      const y = data[row + target];
-      data[row + target] = forward ? (y - centre) * Math.exp(-log) : centre + y * Math.exp(log);
+  rescale();
+  const { coefficients, explained } = fit;
+  const step: Step = (given, logs, forward) => {
+    const features = featuresOf(given, form);
+    const means = multiply(features.centres, asColumn(coefficients)).data;
+    const widths = multiply(features.spreads, asColumn(rates)).data;
+    for (let i = 0, k = target; i < given.rows; i++, k += d) {
+      const [y, log] = [given.data[k], widths[i]];
+      given.data[k] = forward ? (y - means[i]) * Math.exp(-log) : means[i] + y * Math.exp(log);
       logs[i] -= log;
     }
   };
+  return { step, explained, likelihood: -dot(weights, logSpreads()) };
+}
+
+/** The step that a lead suggests, with knots if they are worth their parameters by Akaike's criterion. */
+export function conditionalStep(cloud: Cloud, lead: Lead): Step {
+  const plain = fitForm(cloud, { ...lead, knots: [] });
+  const flare = lead.flare ?? lead.bend;
+  const others = indexRange(0, cloud.points.columns).filter((j) => j !== lead.target && j !== flare);
+  const [partner] = others.sort((a, b) => (plain.explained[b] || 0) - (plain.explained[a] || 0));
+  const knotted = fitForm(cloud, { ...lead, flare, knots: KNOTS, partner });
+  const gain = (knotted.likelihood - plain.likelihood) * effectiveSize(cloud.weights);
+  return (gain > 3 * KNOTS.length ? knotted : plain).step;
 }

@@ -1,6 +1,6 @@
 // Choosing a transport map for a cloud of points, a step at a time, by the likelihood of a normal law after it.
 
-import type { Matrix } from '../../core/matrix.js';
+import { indexRange, type Matrix, selectColumns } from '../../core/matrix.js';
 import { pause, type Work } from '../../core/work.js';
 import { cholesky } from '../../linalg/cholesky.js';
 import { axisAligned, logVolume } from '../../linalg/ellipsoid.js';
@@ -26,6 +26,8 @@ const MOST_SWEEPS = 6;
 /** A step must gain this much log likelihood over the whole effective sample, which chance seldom does. */
 const SIGNIFICANT_GAIN = 8;
 const LEAST_GAIN = 0.004;
+/** A lead sees only the linear part of what its step can gain, so it need promise only this share of the least gain. */
+const LEAD_SHARE = 1 / 4;
 
 /** `fit` with more steps, if the points still have a normal law after them. */
 function extended(
@@ -42,8 +44,48 @@ function extended(
   return { steps: [...fit.steps, ...steps], normal, likelihood, points };
 }
 
-/** A transport map along the coordinates, or along the rows of `axes`. Undefined if no step is worth taking. */
-export function* fitTransport(cloud: Cloud, axes?: Matrix): Work<TransportFit | undefined> {
+/** A step that is fitted to the first `count` coordinates, and changes the last of them. */
+function onFirst(count: number, step: Step): Step {
+  return (points, logs, forward) => {
+    const first = selectColumns(points, indexRange(0, count));
+    step(first, logs, forward);
+    for (let i = 0; i < points.rows; i++) points.data[i * points.columns + count - 1] = first.data[(i + 1) * count - 1];
+  };
+}
+
+/** Offers steps to `take`, which keeps those that gain more than `least` and returns whether it did. */
+type Search = (current: () => Cloud, take: (step: Step, least?: number) => boolean, least: number) => Work<void>;
+
+/** Any coordinate given all the others, the most promising first. */
+const greedily: Search = function* (current, take, least) {
+  for (let sweep = 0, taken = true; sweep < MOST_SWEEPS && taken; sweep++) {
+    const leads = findLeads(current(), least * LEAD_SHARE);
+    // A dependence shows from both ends, and the stronger end explains it. What that leaves is for the next sweep.
+    const [changed, relied] = [new Set<number | undefined>(), new Set<number | undefined>()];
+    for (const lead of leads.filter(({ gain }) => gain > leads[0].gain / 3)) {
+      if (relied.has(lead.target) || changed.has(lead.bend) || changed.has(lead.flare)) continue;
+      yield* pause();
+      if (!take(conditionalStep(current(), lead))) continue;
+      changed.add(lead.target);
+      relied.add(lead.bend).add(lead.flare);
+    }
+    taken = changed.size > 0;
+  }
+};
+
+/** Each coordinate given those before it, from the last to the second. */
+const inOrder: Search = function* (current, take, least) {
+  for (let j = current().points.columns - 1; j > 0; j--) {
+    const { points, weights } = current();
+    const earlier = { points: selectColumns(points, indexRange(0, j + 1)), weights };
+    const lead = findLeads(earlier, least * LEAD_SHARE).find(({ target }) => target === j);
+    // A linear step gains nothing by itself, but later ones change what this coordinate depends on.
+    take(onFirst(j + 1, conditionalStep(earlier, lead ?? { target: j, gain: 0 })), -Infinity);
+    yield* pause();
+  }
+};
+
+function* fitBy(search: Search, cloud: Cloud, axes?: Matrix): Work<TransportFit | undefined> {
   const { weights } = cloud;
   const least = Math.max(LEAST_GAIN, SIGNIFICANT_GAIN / effectiveSize(weights));
   const turn = axes ? [rotation(axes)] : [];
@@ -52,29 +94,28 @@ export function* fitTransport(cloud: Cloud, axes?: Matrix): Work<TransportFit | 
   const plain = extended({ steps: [], likelihood: 0, points: cloud.points }, [...turn, standardize], weights);
   if (!plain) return undefined;
   let fit = plain;
-  const take = (step: Step) => {
+  const current = () => ({ points: fit.points, weights });
+  const take = (step: Step, gain = least) => {
     const next = extended(fit, [step], weights);
-    if (next && next.likelihood > fit.likelihood + least) fit = next;
+    if (next && next.likelihood > fit.likelihood + gain) fit = next;
     return fit === next;
   };
-
-  for (let sweep = 0, taken = true; sweep < MOST_SWEEPS && taken; sweep++) {
-    const leads = findLeads({ points: fit.points, weights }, least);
-    // A dependence shows from both ends, and the stronger end explains it. What that leaves is for the next sweep.
-    const [changed, relied] = [new Set<number | undefined>(), new Set<number | undefined>()];
-    for (const lead of leads.filter(({ gain }) => gain > leads[0].gain / 3)) {
-      if (relied.has(lead.target) || changed.has(lead.bend) || changed.has(lead.flare)) continue;
-      yield* pause();
-      if (!take(conditionalStep({ points: fit.points, weights }, lead))) continue;
-      changed.add(lead.target);
-      relied.add(lead.bend).add(lead.flare);
-    }
-    taken = changed.size > 0;
-  }
+  yield* search(current, take, least);
   for (let j = 0; j < cloud.points.columns; j++) {
-    const { step, gain } = marginalStep({ points: fit.points, weights }, j);
+    const { step, gain } = marginalStep(current(), j);
     if (gain > least) take(step);
     yield* pause();
   }
-  return fit === plain ? undefined : fit;
+  return fit.likelihood > plain.likelihood + least ? fit : undefined;
+}
+
+/** A transport map along the coordinates, or along the rows of `axes`. Undefined if no step is worth taking. */
+export const fitTransport = (cloud: Cloud, axes?: Matrix) => fitBy(greedily, cloud, axes);
+
+/** A triangular map (Knothe–Rosenblatt) in the order of the coordinates, which is often the order that a model was built in. */
+export const fitOrderedTransport = (cloud: Cloud) => fitBy(inOrder, cloud);
+
+/** The first, unless the second is clearly likelier. */
+export function likelier(first?: TransportFit, second?: TransportFit): TransportFit | undefined {
+  return second && (!first || second.likelihood > first.likelihood + 0.02) ? second : first;
 }

@@ -3,20 +3,22 @@
 
 import { mergeNotes } from '../../core/result.js';
 import type { Work } from '../../core/work.js';
+import { callCosts, callsLeft } from '../../distributions/calls.js';
 import type { DensityLaw } from '../../distributions/pointwise.js';
 import { mcmc } from '../markov/mcmc.js';
 import type { Run, Source } from '../sampler.js';
-import { learnProposal } from '../weighted/learn/index.js';
+import { LEAST_EFFICIENCY, learnProposal } from '../weighted/learn/index.js';
 import { learnedSource } from '../weighted/learn/source.js';
 
 /** Beyond this a dense Hessian and covariance cost more than chains do. */
 const MOST_WEIGHTED_DIMENSIONS = 256;
-/** Chains are commonly worth more than this share of their length. */
-const LEAST_EFFICIENCY = 0.2;
+/** A warm-up and as many draws again: 2,000 trajectories of some 30 steps. */
+const FEWEST_CHAIN_STEPS = 60_000;
 
 function* chainsInstead(law: DensityLaw, run: Run, samplerFallback: string): Work<Source> {
   const chains = yield* mcmc().start({ ...run, problem: { law, isTarget: true } });
   return {
+    ...chains,
     *grow(total) {
       const design = yield* chains.grow(total);
       return { ...design, ...mergeNotes(design, { diagnostics: { samplerFallback } }) };
@@ -28,6 +30,9 @@ export function* targetSource(law: DensityLaw, run: Run): Work<Source> {
   if (law.dimension > MOST_WEIGHTED_DIMENSIONS) return yield* chainsInstead(law, run, 'too many dimensions');
   const learned = yield* learnProposal(law, run.budget, run.random);
   // Chains would give each mode the share of them that happened to start there. Poor weights are honest, and warn.
-  if (learned.efficiency >= LEAST_EFFICIENCY || learned.modes.length > 1) return learnedSource(learned, run.random);
+  const { density, gradient } = callCosts(law);
+  const affordsChains = callsLeft(law) > FEWEST_CHAIN_STEPS * (density + gradient);
+  if (learned.efficiency >= LEAST_EFFICIENCY || learned.modes.length > 1 || !affordsChains || learned.temperingStages)
+    return learnedSource(learned, run.random);
   return yield* chainsInstead({ ...learned.law, start: learned.typical }, run, 'importance weights collapsed');
 }

@@ -1,19 +1,21 @@
 import { LowvarError } from '../../core/errors.js';
 import { fraction, integer, oneOf, readOptions } from '../../core/input/options.js';
 import { checkLimit, LIMITS } from '../../core/limits.js';
-import { indexRange, joinVectors, type Matrix, rowOf, stackRows, zeros } from '../../core/matrix.js';
+import { indexRange, joinVectors, type Matrix, rowOf, rowRange, stackRows, zeros } from '../../core/matrix.js';
 import { mergeNotes, type Warning } from '../../core/result.js';
 import type { Work } from '../../core/work.js';
+import { OutOfCalls, whileAffordable } from '../../distributions/calls.js';
 import { type DensityLaw, hasDensity } from '../../distributions/pointwise.js';
 import { unconstrained } from '../../distributions/unconstrained.js';
 import { gradientIsWrong, startOf } from '../../optimize/start.js';
 import { inspectEdges } from '../../optimize/support.js';
 import { type Density, surfaceOf } from '../../optimize/surface.js';
 import type { Random } from '../../random/random.js';
-import type { Sampler, Source } from '../sampler.js';
+import type { CostlySource } from '../capped.js';
+import type { Sampler } from '../sampler.js';
 import { nuts } from './nuts.js';
 import { randomWalk } from './random-walk.js';
-import { reviewMixing, reviewTransitions } from './review.js';
+import { reviewMixing, reviewNeck, reviewTransitions } from './review.js';
 import { advance, type Kernel, tallyOf } from './walker.js';
 import { tuneSteps, warmUp } from './warm-up.js';
 
@@ -50,6 +52,8 @@ const WRONG_GRADIENT: Warning = {
 const OFTEN_BLOCKED = 0.25;
 const CAUTIOUS_ACCEPTANCE = 0.98;
 const KNOWN_PLACES = 16;
+/** Trajectories may prove longer than those of the warm-up's last window, by this factor. */
+const SPARE_CALLS = 1.1;
 
 function* prepareChains(
   law: DensityLaw & Density,
@@ -83,7 +87,12 @@ function* prepareChains(
 }
 
 /** `nearby` are draws from a law much like this one, if there are any. A law that can be sampled knows its own modes. */
-export function* chainSource(law: DensityLaw, settings: McmcOptions, random: Random, nearby?: Matrix): Work<Source> {
+export function* chainSource(
+  law: DensityLaw,
+  settings: McmcOptions,
+  random: Random,
+  nearby?: Matrix,
+): Work<CostlySource> {
   // Declared bounds are sent to infinity, so that no step can cross one.
   const space = unconstrained(law);
   const known = nearby ?? law.draw?.(random, KNOWN_PLACES);
@@ -93,28 +102,38 @@ export function* chainSource(law: DensityLaw, settings: McmcOptions, random: Ran
       Array.from(random.permutation(known.rows).subarray(0, count), (i) => space.release(rowOf(known, i))));
   const { team, warnings } = yield* prepareChains({ ...space.law }, settings, random, pick);
   const { walkers } = team;
+  const callsPerPoint = (SPARE_CALLS * team.calls * team.kernel.thin) / tallyOf(team, 'transitions');
   for (const walker of walkers) walker.restart();
   /** Each chain's rows. Every round appends some for each chain in turn. */
   const rows = walkers.map((): number[] => []);
   let positions = zeros(0, law.dimension);
   let logps: Float64Array = new Float64Array(0);
   return {
-    *grow(total) {
+    callsPerPoint,
+    *grow(wanted) {
       const first = logps.length;
-      let end = first;
-      const fresh = rows.map((own, chain) => {
-        const added = indexRange(end, Math.ceil((total - chain) / rows.length) - own.length);
-        end += added.length;
-        rows[chain] = own.concat(added);
-        return added;
+      const draws = rows.map((own, chain) => Math.ceil((wanted - chain) / rows.length) - own.length);
+      const fresh = draws.map((count) => ({
+        places: zeros(count, law.dimension),
+        logs: new Float64Array(count),
+        count: 0,
+      }));
+      const moves = advance(team, { draws, tuning: false }, (chain, draw) => {
+        const [{ position, logp }, own] = [walkers[chain].state, fresh[chain]];
+        rowOf(own.places, draw).set(position);
+        own.logs[own.count++] = logp;
       });
-      positions = stackRows([positions, zeros(total - first, law.dimension)]);
-      logps = joinVectors([logps, new Float64Array(total - first)]);
-      yield* advance(team, { draws: fresh.map(({ length }) => length), tuning: false }, (chain, draw) => {
-        const [{ position, logp }, row] = [walkers[chain].state, fresh[chain][draw]];
-        rowOf(positions, row).set(position);
-        logps[row] = logp;
+      // If the calls run out, the chains end where they are.
+      yield* whileAffordable(law, moves);
+      let total = first;
+      fresh.forEach(({ count }, chain) => {
+        rows[chain] = rows[chain].concat(indexRange(total, count));
+        total += count;
       });
+      if (total === 0) throw new OutOfCalls(law);
+      positions = stackRows([positions, ...fresh.map(({ places, count }) => rowRange(places, 0, count))]);
+      logps = joinVectors([logps, ...fresh.map(({ logs, count }) => logs.subarray(0, count))]);
+      const neck = yield* reviewNeck(team, positions, logps);
       const { points, logJacobians } = space.constrain(positions);
       const chains = rows.map(({ length }) => length).filter(Boolean);
       const order = Int32Array.from(rows.flat());
@@ -136,6 +155,7 @@ export function* chainSource(law: DensityLaw, settings: McmcOptions, random: Ran
           edges,
           reviewMixing(points, logps, order, chains),
           reviewTransitions(team),
+          neck,
         ),
       };
     },

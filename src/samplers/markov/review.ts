@@ -1,8 +1,14 @@
 // What the chains themselves say about the run, whatever the integrand.
 
-import { columnOf, type Matrix, selectEntries } from '../../core/matrix.js';
+import { asColumn, columnOf, type Matrix, rowOf, selectEntries } from '../../core/matrix.js';
 import type { Notes, Warning } from '../../core/result.js';
-import { maxOf, sum } from '../../linalg/vectors.js';
+import type { Work } from '../../core/work.js';
+import { whileAffordable } from '../../distributions/calls.js';
+import { axisAligned } from '../../linalg/ellipsoid.js';
+import { columnSpreads } from '../../linalg/moments.js';
+import { evenWeights, maxOf, sum } from '../../linalg/vectors.js';
+import { ascend } from '../../optimize/ascent.js';
+import { surfaceOf } from '../../optimize/surface.js';
 import { rhatOf } from '../../uncertainty/checks/convergence.js';
 import { type Team, tallyOf } from './walker.js';
 
@@ -23,6 +29,29 @@ export function reviewMixing(points: Matrix, logps: Float64Array, order: Int32Ar
   const where = worst < points.columns ? `coordinate ${worst}` : 'the log density';
   const message = `The chains disagree in ${where} (R-hat = ${targetRhat.toPrecision(3)}). Raise n or mcmc.thin; if the target has separate modes, use the sampler 'adaptive', which can weigh them.`;
   return { diagnostics: { targetRhat }, warnings: [{ code: 'CHAINS_DISAGREE', message }] };
+}
+
+/** In deviations of the log density, above the highest draw. The mode of a heavy-tailed law is nearer than this. */
+const NECK_RISE = 5;
+/** An ascent keeps a dense matrix. */
+const MOST_CLIMBED_DIMENSIONS = 500;
+
+/**
+ * Chains stop short of a funnel's neck, often without one divergence. There the log density varies more than a log-concave
+ * one can, whose variance is at most d (Fradelizi, Madiman and Wang, 2016), and goes on rising beyond the highest draw.
+ */
+export function* reviewNeck({ density }: Team, positions: Matrix, logps: Float64Array): Work<Notes> {
+  const d = density.dimension;
+  const weights = evenWeights(logps.length);
+  const [spread] = columnSpreads(asColumn(logps), weights).deviations;
+  if (spread ** 2 <= d || d > MOST_CLIMBED_DIMENSIONS) return {};
+  const logp = maxOf(logps);
+  const frame = axisAligned(rowOf(positions, logps.indexOf(logp)), columnSpreads(positions, weights).deviations);
+  const climb = ascend(surfaceOf(density), { ...frame, logp }, (point) => point.logp > logp + NECK_RISE * spread);
+  if (yield* whileAffordable(density, climb)) return {};
+  const message =
+    'The target seems to have a narrow neck that the chains do not enter, so some of its mass may be missing. Use the default sampler, or reparametrise (for a hierarchical model, use the non-centred form).';
+  return { warnings: [{ code: 'NOT_CONVERGED', message }] };
 }
 
 export function reviewTransitions(team: Team): Notes {

@@ -71,6 +71,8 @@ export interface Team {
   /** Where the run began, with the scale of each coordinate there. */
   origin: Mode;
   walkers: Walker[];
+  /** Calls of the target in the last window of the warm-up. */
+  calls: number;
 }
 
 export function tallyOf({ walkers }: Team, key: keyof Walker['tally']): number {

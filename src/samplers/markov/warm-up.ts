@@ -3,6 +3,7 @@
 
 import { asRow, type Matrix, rowOf, zeros } from '../../core/matrix.js';
 import type { Work } from '../../core/work.js';
+import { callsSpent } from '../../distributions/calls.js';
 import { shiftColumns } from '../../linalg/moments.js';
 import { maxOf, norm, sum } from '../../linalg/vectors.js';
 import { improper } from '../../optimize/start.js';
@@ -131,7 +132,9 @@ function scatter(
 }
 
 export function* tuneSteps(team: Team, length: number): Work<void> {
+  const before = callsSpent(team.density);
   for (const { walker, logStep } of yield* runWindow(team, length)) walker.logStep = logStep;
+  team.calls = callsSpent(team.density) - before;
 }
 
 interface Plan {
@@ -150,7 +153,7 @@ export function* warmUp(
   { chains, length, nearby }: Plan,
   random: Random,
 ): Work<Team> {
-  const travellers: Team = { density, origin, kernel, metric: asRow(origin.factor), walkers: [] };
+  const travellers: Team = { density, origin, kernel, metric: asRow(origin.factor), walkers: [], calls: 0 };
   const teamAt = (states: ChainState[]): Team => {
     const walkers = measure(density, states, kernel.usesGradients).map(
       (state) => new Walker(state, kernel, random.fork()),

@@ -16,6 +16,7 @@ import {
 import { type Matrix, rowRange, rowsWhere, stackRows } from '../../core/matrix.js';
 import { mergeNotes, type Warning } from '../../core/result.js';
 import { pause, type Work } from '../../core/work.js';
+import { callsLeft } from '../../distributions/calls.js';
 import { mixtureLaw } from '../../distributions/mixture.js';
 import type { Distribution } from '../../distributions/types.js';
 import { sum } from '../../linalg/vectors.js';
@@ -150,7 +151,7 @@ function* stagedSource(settings: Settings, measure: Measure, run: Run): Work<Sou
       ? yield* reviewCoverage(measure, initial, run, selfNormalized)
       : undefined;
   const spent = beginning.spent + (coverage?.spent ?? 0);
-  const ends = stageEnds(settings.stages, run.budget - spent, run.incremental);
+  const ends = stageEnds(settings.stages, Math.min(run.budget - spent, callsLeft(measure)), run.incremental);
   const stream = pointStream(
     settings.points ?? (initial.fromUniform ? 'sobol' : 'random'),
     initial,

@@ -4,6 +4,7 @@ import { LowvarError } from '../../core/errors.js';
 import { indexRange, rowOf, selectRows } from '../../core/matrix.js';
 import type { Warning } from '../../core/result.js';
 import type { Work } from '../../core/work.js';
+import { callsLeft } from '../../distributions/calls.js';
 import { norm, normalizeLogWeights } from '../../linalg/vectors.js';
 import { findModes, logMass, MOST_MODES, type ModeSearch } from '../../optimize/modes.js';
 import { findStart, startOf } from '../../optimize/start.js';
@@ -18,11 +19,16 @@ export function integrandFor({ integrand }: Run, what: string): IntegrandAccess 
   throw new LowvarError('UNSUPPORTED', `${what} adapts to the integrand, and there is none here.`);
 }
 
+/** Under a cap on calls, the search may spend this share of them, and a fifth of that on trial points. */
+const SEARCH_SHARE = 0.35;
+
 /** The modes of a density. Its calls do not count against the budget. */
 export function* modesOfDensity(measure: Measure, budget: number, random: Random): Work<ModeSearch> {
   const start = yield* startOf(measure, random);
-  const trials = Math.min(4096, Math.max(1536, Math.floor(budget / 3)));
-  return yield* findModes(surfaceOf(measure), start, { trials, patience: 8 }, random);
+  const left = callsLeft(measure);
+  const trials = Math.ceil(Math.min(4096, Math.max(1536, Math.floor(budget / 3)), (SEARCH_SHARE * left) / 5));
+  const sparing = { law: measure, kept: Math.ceil((1 - SEARCH_SHARE) * left) };
+  return yield* findModes(surfaceOf(measure), start, { trials, patience: 8, sparing }, random);
 }
 
 /** The modes of |g| · f. The search may spend half of the budget. */
@@ -62,9 +68,13 @@ function* modesOfProduct(measure: Measure, run: Run, name: string): Work<ModeSea
   return { ...search, spent };
 }
 
-export function tooManyModes({ complete }: ModeSearch): Warning[] {
-  const message = `The search stopped at ${MOST_MODES} modes, and there may be more. Give a proposal that covers them all.`;
-  return complete ? [] : [{ code: 'NOT_CONVERGED', message }];
+export function unfinishedSearch({ cutBy }: Pick<ModeSearch, 'cutBy'>): Warning[] {
+  const messages = {
+    modes: `The search stopped at ${MOST_MODES} modes, and there may be more. Give a proposal that covers them all.`,
+    calls: 'maxTargetCalls cut the search for modes short, so there may be others. Raise it, or give a proposal.',
+    neck: 'The target has a narrow neck or ridge that the proposal does not follow, so some of its mass may be missing. Reparametrise it (for a hierarchical model, use the non-centred form).',
+  };
+  return cutBy ? [{ code: 'NOT_CONVERGED', message: messages[cutBy] }] : [];
 }
 
 export interface LaplaceFit {
@@ -84,7 +94,11 @@ export function* fitLaplace(
   const search = ofProduct
     ? yield* modesOfProduct(measure, run, name)
     : { ...(yield* modesOfDensity(measure, run.budget, run.random)), spent: 0 };
-  return { components: evened(laplaceMixture(search.modes, df)), spent: search.spent, warnings: tooManyModes(search) };
+  return {
+    components: evened(laplaceMixture(search.modes, df)),
+    spent: search.spent,
+    warnings: unfinishedSearch(search),
+  };
 }
 
 /** Laplace's approximation: a component at each mode, weighted by the mass under its parabola. */

@@ -19,7 +19,7 @@ import { isFiniteBox } from '../points/domain.js';
 import type { Problem, Run } from '../sampler.js';
 
 /** A law, or the flat measure on an infinite box, which is none. */
-export interface Measure extends Pick<Law, 'dimension' | 'support' | 'normalized' | 'start' | 'gradients'> {
+export interface Measure extends Pick<Law, 'dimension' | 'support' | 'normalized' | 'start' | 'gradients' | 'calls'> {
   logDensities(points: Matrix): Float64Array;
   law?: DensityLaw;
   volume?: number;

@@ -14,6 +14,7 @@ import {
   stackRows,
 } from '../../core/matrix.js';
 import { pause, type Work } from '../../core/work.js';
+import { callCosts, callsLeft, OutOfCalls } from '../../distributions/calls.js';
 import type { Distribution } from '../../distributions/types.js';
 import { logRatios } from '../../linalg/weights.js';
 import type { Proposal } from '../../proposals/components.js';
@@ -122,6 +123,7 @@ export function rejection(options: RejectionOptions): Sampler {
       const measure = measureOf(run.problem, 'rejection');
       if (!measure.law)
         throw new LowvarError('UNSUPPORTED', "The sampler 'rejection' needs a density or a finite box.");
+      const target = measure.law;
       requireDimension(proposal, measure, 'rejection.proposal');
       const [gap] = (yield* reviewCoverage(measure, proposal, run, true)).warnings;
       if (gap) throw new LowvarError('ENVELOPE_VIOLATED', gap.message);
@@ -134,7 +136,10 @@ export function rejection(options: RejectionOptions): Sampler {
             const message = `Only ${acceptances} of ${proposals} proposals were accepted. Lower rejection.logBound, or use a proposal closer to the target.`;
             throw new LowvarError('SAMPLER_FAILED', message);
           }
-          const size = Math.min(BLOCK, raoBlackwell ? total - proposals : 2 * (total - acceptances) + proposals);
+          const wanted = Math.min(BLOCK, raoBlackwell ? total - proposals : 2 * (total - acceptances) + proposals);
+          const size = Math.min(wanted, Math.floor(callsLeft(target) / callCosts(target).density));
+          if (size === 0 && acceptances < 2) throw new OutOfCalls(target);
+          if (size === 0) break;
           const trials = tryPoints(measure, proposal, logBound, size, run.random);
           const rows = acceptedRows(trials);
           proposals += size;
@@ -155,7 +160,7 @@ export function rejection(options: RejectionOptions): Sampler {
             logWeights: logChances,
           });
           const weighing = raoBlackwell ? weighRuns(trials) : undefined;
-          const n = weighing?.logWeights.length ?? total;
+          const n = weighing?.logWeights.length ?? Math.min(total, acceptances);
           const diagnostics = { sampler: 'rejection', proposals, acceptance: acceptances / proposals };
           return { n, points: rowRange(points, 0, n), ...weighing, law, truncated, volume, diagnostics };
         },

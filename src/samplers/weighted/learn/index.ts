@@ -4,22 +4,25 @@
 import { asRow, joinVectors, rowOf, selectRows, stackRows } from '../../../core/matrix.js';
 import type { Warning } from '../../../core/result.js';
 import type { Work } from '../../../core/work.js';
+import { callCosts, callsLeft, whileAffordable } from '../../../distributions/calls.js';
 import type { DensityLaw } from '../../../distributions/pointwise.js';
 import { type Unconstrained, unconstrained } from '../../../distributions/unconstrained.js';
 import { maxOf, normalizeLogWeights } from '../../../linalg/vectors.js';
 import { typicalRows } from '../../../linalg/weights.js';
 import { inspectEdges } from '../../../optimize/support.js';
 import type { Mode } from '../../../optimize/surface.js';
-import { lawOf, type Proposal } from '../../../proposals/components.js';
+import { cautiousDegrees, evened, lawOf, type Proposal } from '../../../proposals/components.js';
 import { safeguarded } from '../../../proposals/defensive.js';
 import { fitMixture } from '../../../proposals/em.js';
 import { describeStages, type Population } from '../../../proposals/population.js';
+import { type Tempered, temper } from '../../../proposals/tempering/smc.js';
 import type { Random } from '../../../random/random.js';
-import { modesOfDensity, tooManyModes } from '../laplace.js';
+import { laplaceMixture, modesOfDensity, unfinishedSearch } from '../laplace.js';
 import { firstFit, firstProposal, landmarks } from './first.js';
 import { oriented } from './orient.js';
-import { type Judged, Pilots } from './pilots.js';
+import { type Judged, MOST_TRANSPORT_DIMENSIONS, Pilots } from './pilots.js';
 import { NEARLY_NORMAL } from './tails.js';
+import { baseAround, unseenShare } from './tempered.js';
 import { type Walkers, walkAround } from './walled.js';
 
 export interface Learned extends Judged {
@@ -35,6 +38,10 @@ export interface Learned extends Judged {
   pilotPoints: number;
   /** For up to a few dimensions, the moments of each pilot. */
   pilots?: ReturnType<typeof describeStages>['proposals'];
+  /** Where tempered particles found the proposal. */
+  temperingStages?: number;
+  /** The share of those particles that lie where the sample is not expected to go. */
+  unseen: number;
   warnings: Warning[];
 }
 
@@ -44,14 +51,14 @@ const MOST_ORIENTED_DIMENSIONS = 64;
 const MOSTLY_OUTSIDE = 0.6;
 /** A ridge must be reached until its density has fallen this far. */
 const MISSED_FALL = 6;
-const UNREACHED: Warning = {
-  code: 'NOT_CONVERGED',
-  message:
-    "The target has a narrow neck or ridge that the proposal does not follow, so some of its mass may be missing. Reparametrise it (for a hierarchical model, use the non-centred form), or compare with the sampler 'mcmc'.",
-};
+/** Chains are commonly worth more than this share of their length, and so is a proposal that tempering has found. */
+export const LEAST_EFFICIENCY = 0.2;
+/** Of each stage of tempering. A chain costs about so many calls on the whole way. */
+const [FEWEST_CHAINS, MOST_CHAINS, CALLS_PER_CHAIN] = [32, 256, 800];
 
-function stageSize(budget: number, dimension: number): number {
-  return 2 ** Math.ceil(Math.log2(Math.max(512, Math.min(2048, budget / 10), 12 * dimension)));
+function stageSize(budget: number, dimension: number, calls: number): number {
+  const usual = Math.ceil(Math.log2(Math.max(512, Math.min(2048, budget / 10), 12 * dimension)));
+  return 2 ** Math.min(usual, Math.max(4, Math.floor(Math.log2(calls / 12))));
 }
 
 /** The law with the faces that the first pilot and the walkers show its support to have, if there are any. */
@@ -82,8 +89,13 @@ export function* learnProposal(law: DensityLaw, budget: number, random: Random, 
   const search = yield* modesOfDensity(space.law, budget, random);
   const { modes, surface, start } = search;
   let first = firstFit(modes, start);
-  const pilots = new Pilots(surface, law.support, stageSize(budget, law.dimension), random);
-  const { population } = pilots;
+  // Under a cap on calls, the sample gets at least half of those that are left, if it can use them.
+  const kept = Math.min(budget, callsLeft(law) / 2);
+  const size = stageSize(budget, law.dimension, callsLeft(law));
+  const pilotsOf = (stage: number, witnesses?: Tempered) =>
+    new Pilots(surface, law.support, stage, () => callsLeft(law) - stage >= kept, random, witnesses);
+  let pilots = pilotsOf(size);
+  let { population } = pilots;
   yield* pilots.sampler.draw(lawOf(firstProposal(first)), pilots.size);
 
   const outside = population.logDensities.filter((log) => log === -Infinity).length / pilots.size;
@@ -100,12 +112,45 @@ export function* learnProposal(law: DensityLaw, budget: number, random: Random, 
     yield* pilots.sampler.draw(lawOf(safeguarded(first)), pilots.size);
   }
 
-  const best = yield* pilots.improve(first, modes.length === 1 ? modes[0] : undefined);
+  const chains = Math.min(MOST_CHAINS, Math.floor((callsLeft(law) - kept) / CALLS_PER_CHAIN));
+  const canTemper = chains >= FEWEST_CHAINS && law.dimension <= MOST_TRANSPORT_DIMENSIONS;
+  const improve = () => pilots.improve(first, modes.length === 1 ? modes[0] : undefined);
+  let { cutBy } = search;
+  // Pilots would only lose themselves in a neck.
+  let best = cutBy === 'neck' && canTemper ? undefined : yield* improve();
+  if (best && pilots.misses(best, modes, landmarks(search, MISSED_FALL))) cutBy ??= 'neck';
+
+  let [earlierPoints, unseen] = [0, 0];
+  let tempered: Tempered | undefined;
+  if (canTemper && (!best || cutBy === 'neck' || best.efficiency < LEAST_EFFICIENCY)) {
+    const base = baseAround(modes[0], law.support);
+    const known = best && lawOf(evened(laplaceMixture(modes, cautiousDegrees(law.dimension))));
+    const tempering = temper({ base, logTarget: surface.logps, chains, known }, random);
+    tempered = yield* whileAffordable(law, tempering, kept + 2 * size);
+  }
+  if (tempered) {
+    earlierPoints = population.points.rows;
+    pilots = pilotsOf(2 * size, tempered);
+    ({ population } = pilots);
+    best = yield* pilots.polish(tempered.fit);
+    const n = Math.min(budget, 8192);
+    unseen = unseenShare(pilots.ratiosAtWitnesses(best), n);
+    // It matters if it is half of a standard error.
+    const isMissed =
+      unseen > 0.5 / Math.sqrt(n * best.efficiency) ||
+      (!search.cutBy && pilots.misses(best, modes, landmarks(search, MISSED_FALL / 2)));
+    if (cutBy === 'neck' || !cutBy) cutBy = isMissed ? 'neck' : undefined;
+  }
+  best ??= yield* improve();
   const typical =
     maxOf(population.logWeights) > -Infinity
       ? selectRows(population.points, typicalRows(normalizeLogWeights(population.logWeights), 32 + 4 * law.dimension))
       : (walkers?.points ?? asRow(start.mean));
-  const turns = best.steps.length === 0 && law.dimension > 1 && law.dimension <= MOST_ORIENTED_DIMENSIONS;
+  const turns =
+    best.steps.length === 0 &&
+    callsLeft(law) > budget + typical.rows * callCosts(law).gradient &&
+    law.dimension > 1 &&
+    law.dimension <= MOST_ORIENTED_DIMENSIONS;
   const gradients = turns && surface.gradients?.(typical);
   const components = gradients ? yield* oriented(best.components, typical, gradients) : best.components;
   return {
@@ -115,14 +160,13 @@ export function* learnProposal(law: DensityLaw, budget: number, random: Random, 
     space,
     typical: space.constrain(asRow(rowOf(typical, typical.rows >> 1))).points.data,
     modes,
-    pilotPoints: population.points.rows,
+    pilotPoints: earlierPoints + population.points.rows,
     pilots: describeStages(
       space.constrain(population.points).points,
       population.stages.map(({ n }) => ({ n })),
     ).proposals,
-    warnings: [
-      ...tooManyModes(search),
-      ...(pilots.misses(best, modes, landmarks(search, MISSED_FALL)) ? [UNREACHED] : []),
-    ],
+    temperingStages: tempered?.stages,
+    unseen,
+    warnings: unfinishedSearch({ cutBy }),
   };
 }

@@ -14,18 +14,14 @@ import { type Component, lawOf, type Proposal } from '../../../proposals/compone
 import { safeguarded } from '../../../proposals/defensive.js';
 import { addComponents, type Cloud, fitMixture } from '../../../proposals/em.js';
 import type { Population } from '../../../proposals/population.js';
-import { fitTransport } from '../../../proposals/transport/fit.js';
-import { type TransportMap, transport, transportedLaw } from '../../../proposals/transport/map.js';
+import type { Fit } from '../../../proposals/tempering/model.js';
+import type { Tempered } from '../../../proposals/tempering/smc.js';
+import { fitOrderedTransport, fitTransport, likelier } from '../../../proposals/transport/fit.js';
+import { transport, transportedLaw } from '../../../proposals/transport/map.js';
 import type { Random } from '../../../random/random.js';
 import { fewestToFit } from '../updates.js';
 import { spikedLaw } from './spikes.js';
 import { fitTails, NEARLY_NORMAL } from './tails.js';
-
-/** A model of the target: a mixture, after a change of variables. `safeguarded` makes the mixture fit to sample from. */
-export interface Fit {
-  steps: TransportMap;
-  components: Component[];
-}
 
 export interface Judged extends Fit {
   /** The expected effective sample size, as a share of n. */
@@ -48,11 +44,11 @@ const CALM = 0.9;
 const POOR_EFFICIENCY = 0.3;
 /** Mass that a proposal cannot reach costs as if its weights were this large, and so a speck of it costs little. */
 const LOG_WORST_RATIO = Math.log(3000);
-const MOST_STAGES = { transport: 10, mixture: 8 };
+const MOST_STAGES = { transport: 10, mixture: 8, polish: 2 };
 const MOST_ADDED_COMPONENTS = 11;
 const SPIKED_SHARE = 1 / 16;
 /** Beyond this the search for a transport map costs more than it is likely to save. */
-const MOST_TRANSPORT_DIMENSIONS = 50;
+export const MOST_TRANSPORT_DIMENSIONS = 50;
 const FITTED_POINTS = { least: 2048, perDimension: 128 };
 
 export class Pilots {
@@ -67,7 +63,10 @@ export class Pilots {
     /** Of the target, before it was sent to the whole space. */
     private readonly support: Interval[],
     readonly size: number,
+    private readonly affordsStage: () => boolean,
     random: Random,
+    /** Draws of the target that no pilot made. A fit must reach them too. */
+    private readonly witnesses?: Pick<Tempered, 'points' | 'logDensities'>,
   ) {
     this.sampler = new AdaptiveSampler(surface.dimension, (points) => surface.logps(points), random);
     this.population = this.sampler.population;
@@ -90,6 +89,8 @@ export class Pilots {
       if (logWeights[i] === -Infinity) continue;
       cost += Math.exp(logWeights[i] - logMass + Math.min(LOG_WORST_RATIO, logDensities[i] - logEvidence - own[i]));
     }
+    const ratios = this.ratiosAtWitnesses({ steps, components });
+    cost = Math.max(cost, sum(ratios.map((ratio) => Math.min(ratio, Math.exp(LOG_WORST_RATIO)) / ratios.length)));
     const efficiency = cost > 0 ? 1 / cost : 0;
     return { steps, components, efficiency };
   }
@@ -125,12 +126,14 @@ export class Pilots {
     return { steps, components: clipped ? fitted : fitTails(fitted, cloud) };
   }
 
-  /** One component after a new transport map, along the coordinates or along `axes`, whichever fits better. */
-  *#retransported(last: Fit, axes: Matrix): Work<Fit | undefined> {
+  /** One component after a new transport map, along the coordinates or, if that fits better, along `axes` or else in their order. */
+  *#retransported(last: Fit, axes?: Matrix): Work<Fit | undefined> {
     if (maxOf(this.population.logWeights) === -Infinity) return undefined;
     const cloud = this.#cloud();
-    const [straight, turned] = [yield* fitTransport(cloud), yield* fitTransport(cloud, axes)];
-    const best = turned && (!straight || turned.likelihood > straight.likelihood + 0.02) ? turned : straight;
+    const best = likelier(
+      yield* fitTransport(cloud),
+      yield* axes ? fitTransport(cloud, axes) : fitOrderedTransport(cloud),
+    );
     // A poor sample shows no shape yet, but the next may.
     const isPoor = effectiveSize(cloud.weights) < 10 * fewestToFit(this.surface.dimension);
     if (!best) return isPoor ? yield* this.#refitted(last, 0) : undefined;
@@ -160,6 +163,16 @@ export class Pilots {
     return missed.includes(true) && !followsNeck;
   }
 
+  /** f/(Z q) at the witnesses, where q is the fit's proposal. */
+  ratiosAtWitnesses(fit: Fit): Float64Array {
+    if (!this.witnesses) return new Float64Array(0);
+    const { points, logDensities } = this.witnesses;
+    const { logWeights } = this.population;
+    const logEvidence = logSumExp(logWeights) - Math.log(logWeights.length);
+    const own = this.proposalOf(fit).logDensities(points);
+    return own.map((log, i) => Math.exp(logDensities[i] - logEvidence - log));
+  }
+
   /** Stages from one way of refitting, until the best fit is good or has stopped improving. */
   *#iterate(start: Judged, stages: number, refit: Refit): Work<Judged> {
     const search: Search = { best: start, last: start, stalls: 0 };
@@ -176,13 +189,27 @@ export class Pilots {
       search.stalls = next.efficiency > 1.05 * old.efficiency ? 0 : search.stalls + 1;
     }
     const { best, stalls } = search;
-    if (stage === stages || this.#isGood(best) || stalls >= (best.efficiency < POOR_EFFICIENCY ? 4 : 2))
+    if (
+      stage === stages ||
+      !this.affordsStage() ||
+      this.#isGood(best) ||
+      stalls >= (best.efficiency < POOR_EFFICIENCY ? 4 : 2)
+    )
       return undefined;
     const fit = yield* refit(search.last);
     if (!fit) return undefined;
     search.last = fit;
     this.#spikes ??= spikedLaw(fit.components[0], this.support);
     return this.proposalOf(fit);
+  }
+
+  /** The best fit that pilots can make of one that is already close. Only a transport map gains from them. */
+  *polish(fit: Fit): Work<Judged> {
+    this.#spikes = spikedLaw(fit.components[0], this.support);
+    yield* this.sampler.draw(this.proposalOf(fit), this.size);
+    return yield* this.#iterate(this.#judge(fit), fit.steps.length > 0 ? MOST_STAGES.polish : 0, (last) =>
+      this.#retransported(last),
+    );
   }
 
   /**
@@ -192,7 +219,7 @@ export class Pilots {
   *improve(components: Component[], onlyMode?: Mode): Work<Judged> {
     const first = { steps: [], components, efficiency: 0 };
     let best = yield* this.#iterate(first, 1, (last) => this.#refitted(last, 0));
-    if (onlyMode && !this.#isGood(best) && this.surface.dimension <= MOST_TRANSPORT_DIMENSIONS) {
+    if (onlyMode && !this.#isGood(best) && this.affordsStage() && this.surface.dimension <= MOST_TRANSPORT_DIMENSIONS) {
       const axes = yield* principalAxes(this.surface, onlyMode);
       best = yield* this.#iterate(best, MOST_STAGES.transport, (last) => this.#retransported(last, axes));
     }

@@ -1,6 +1,6 @@
 // Sampling from a learned proposal, in Sobol replicates.
 
-import { type Matrix, rowRange, transpose } from '../../../core/matrix.js';
+import { joinVectors, type Matrix, rowRange, stackRows, transpose, zeros } from '../../../core/matrix.js';
 import { mergeNotes, type Notes } from '../../../core/result.js';
 import { differenceGradients } from '../../../distributions/differences.js';
 import type { DensityLaw } from '../../../distributions/pointwise.js';
@@ -18,6 +18,7 @@ import type { Source } from '../../sampler.js';
 import { appendWeighted, selfNormalizedDesign, type WeightedPoints } from '../measure.js';
 import { pointStream } from '../stream.js';
 import type { Learned } from './index.js';
+import { referencesAt } from './references.js';
 
 export interface LearnedDraws extends WeightedPoints {
   /** The new points in the free coordinates, and the proposal's log density there. */
@@ -58,7 +59,7 @@ export function learnedDrawer(
 }
 
 export function learnedNotes(
-  { modes, components, steps, pilotPoints, pilots, warnings }: Learned,
+  { modes, components, steps, pilotPoints, pilots, temperingStages, warnings }: Learned,
   points: Matrix,
 ): Notes {
   const diagnostics = {
@@ -67,6 +68,7 @@ export function learnedNotes(
     components: components.length,
     warped: steps.length > 0,
     pilotPoints,
+    ...(temperingStages && { temperingStages }),
     ...(pilots && { proposals: [...pilots, describeStage(points)] }),
   };
   return { diagnostics, warnings };
@@ -90,11 +92,16 @@ export function learnedSource(learned: Learned, random: Random): Source {
   const draw = learnedDrawer(learned, random);
   const law = withAlignedDifferences(learned);
   let sample: WeightedPoints | undefined;
+  let free = zeros(0, law.dimension);
+  let logProposals: Float64Array = new Float64Array(0);
   return {
     *grow(total) {
-      sample = appendWeighted(sample, draw(total - (sample?.points.rows ?? 0)));
+      const fresh = draw(total - free.rows);
+      sample = appendWeighted(sample, fresh);
+      [free, logProposals] = [stackRows([free, fresh.free]), joinVectors([logProposals, fresh.logProposals])];
+      const references = referencesAt.bind(undefined, learned, free, logProposals);
       const design = selfNormalizedDesign({ law }, sample);
-      return { ...design, ...mergeNotes(learnedNotes(learned, sample.points), design) };
+      return { ...design, references, ...mergeNotes(learnedNotes(learned, sample.points), design) };
     },
   };
 }

@@ -1,0 +1,124 @@
+// Tempered sequential Monte Carlo (Del Moral, Doucet and Jasra, 2006), in the waste-free form of Dau and Chopin (2022):
+// each stage resamples a few particles, runs a short chain from each, and keeps every state.
+import { indexRange, joinVectors, type Matrix, stackRows } from '../../core/matrix.js';
+import type { Work } from '../../core/work.js';
+import { mixtureLaw } from '../../distributions/mixture.js';
+import { effectiveSize, maxOf, normalizeLogWeights, scaled } from '../../linalg/vectors.js';
+import type { Random } from '../../random/random.js';
+import { evened, lawOf, type Proposal } from '../components.js';
+import { transportedLaw } from '../transport/map.js';
+import { type Fit, fitModel, lengthened } from './model.js';
+import {
+  type Bridge,
+  freshDraws,
+  localSteps,
+  logDensitiesOf,
+  metropolis,
+  type Particles,
+  particlesAt,
+  selectParticles,
+} from './moves.js';
+
+export interface Tempered {
+  /** Equally weighted draws of the target, made after the last fit. */
+  points: Matrix;
+  logDensities: Float64Array;
+  fit: Fit;
+  stages: number;
+}
+
+export interface Tempering extends Bridge {
+  /** In each stage. */
+  chains: number;
+  /** Where the target is already known to have mass. The chains may jump there. */
+  known?: Proposal;
+}
+
+/** The states that a chain contributes. */
+const STATES = 8;
+/** Stages on the way, and at the target: the multiple of `chains`, the steps between states, and the model's splits. */
+const RISING = { width: 1, thinning: 2, splits: 2 };
+const SETTLING = { width: 2, thinning: 3, splits: 3 };
+const SETTLING_STAGES = 6;
+/** Each rise in the power leaves the weights worth this share of the particles. */
+const KEPT_SHARE = 0.5;
+/** Moves follow components that are this many times as long as the fit's. */
+const REACH = 2.5;
+/** Of the local steps, which their stride is tuned to. */
+const ACCEPTANCE = 0.3;
+const MOST_STAGES = 200;
+
+/** The largest rise, up to `most`, that leaves the weights their share. */
+function nextRise(logRatios: Float64Array, most: number): number {
+  const wanted = KEPT_SHARE * logRatios.filter((log) => log > -Infinity).length;
+  let rise = most;
+  while (rise > 1e-300 && effectiveSize(normalizeLogWeights(scaled(logRatios, rise))) < wanted) rise *= 0.8;
+  return rise;
+}
+
+/** Systematic resampling. */
+function resampled(weights: Float64Array, count: number, random: Random): number[] {
+  const rows: number[] = [];
+  let [held] = random.uniforms(1);
+  weights.forEach((weight, i) => {
+    for (held += weight * count; held >= 1; held--) rows.push(i);
+  });
+  return rows;
+}
+
+/** The states of all the chains, one chain after another, so that the halves of the cloud are nearly independent. */
+function byChain(states: Particles[]): Particles {
+  const chains = states[0].points.rows;
+  const all = {
+    points: stackRows(states.map(({ points }) => points)),
+    logBases: joinVectors(states.map(({ logBases }) => logBases)),
+    logRatios: joinVectors(states.map(({ logRatios }) => logRatios)),
+  };
+  return selectParticles(
+    all,
+    indexRange(0, chains * STATES).map((k) => (k % STATES) * chains + Math.floor(k / STATES)),
+  );
+}
+
+/** From the base to the target. Undefined if the particles collapse on the way. */
+export function* temper(tempering: Tempering, random: Random): Work<Tempered | undefined> {
+  const { base, chains, known } = tempering;
+  let particles = yield* particlesAt(tempering, base.draw(random, chains * STATES));
+  let [power, stride, settled, transports] = [0, 0.5, 0, true];
+  for (let stages = 1; stages < MOST_STAGES && maxOf(particles.logRatios) > -Infinity; stages++) {
+    const rise = nextRise(particles.logRatios, 1 - power);
+    power = rise === 1 - power ? 1 : power + rise;
+    const isThere = power === 1;
+    const weights = normalizeLogWeights(scaled(particles.logRatios, rise));
+    const { width, thinning, splits } = isThere ? SETTLING : RISING;
+    const cloud = { points: particles.points, weights, logDensities: logDensitiesOf(particles, power) };
+    const fit: Fit | undefined = yield* fitModel(cloud, splits, transports && isThere);
+    if (!fit) return undefined;
+    // A transport map is tried twice, and after that while it wins.
+    transports &&= settled === 0 || fit.steps.length > 0;
+
+    const guide = lengthened(fit, REACH);
+    const model = transportedLaw(guide.steps, lawOf(evened(guide.components)));
+    const jumps = freshDraws(known ? mixtureLaw([model, known], [3, 1]) : model, random);
+    const walkers = selectParticles(particles, resampled(weights, width * chains, random));
+    const states: Particles[] = [];
+    for (let step = 1; states.length < STATES; step++) {
+      const isLocal = step % 2 === 0;
+      const accepted = yield* metropolis(
+        walkers,
+        tempering,
+        power,
+        isLocal ? localSteps(guide, stride, random) : jumps,
+        random,
+      );
+      if (isLocal) stride = Math.min(1, stride * Math.exp(accepted - ACCEPTANCE));
+      if (step % thinning === 0) states.push(selectParticles(walkers, indexRange(0, walkers.points.rows)));
+    }
+    particles = byChain(states);
+    const { points } = particles;
+    if (isThere && ++settled === SETTLING_STAGES) {
+      return { points, logDensities: logDensitiesOf(particles, 1), fit, stages };
+    }
+  }
+  return undefined;
+}

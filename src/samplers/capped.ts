@@ -1,0 +1,72 @@
+// A sampler held to a cap on the calls of its target. What is left once it has started is shared between points and gradients.
+import type { Design } from '../core/draws.js';
+import type { Law } from '../core/law.js';
+import { indexRange, type Matrix, scatterRows, selectRows, zeros } from '../core/matrix.js';
+import { callCosts, callsLeft, capOf, ifAffordable, OutOfCalls, whileAffordable } from '../distributions/calls.js';
+import { FEWEST_EFFECTIVE_POINTS } from '../uncertainty/checks/review.js';
+import type { Sampler, Source } from './sampler.js';
+
+/** What the method does with gradients. */
+export type GradientUse = 'needed' | 'optional' | 'unused';
+
+export interface CostlySource extends Source {
+  /** Where a point takes more than one log density. */
+  callsPerPoint?: number;
+}
+
+/** What each round may spend on checking edges and gradients, in log densities. */
+const checksOf = (dimension: number) => 1000 + 80 * dimension;
+
+/** The design's gradients where it has weight. The first rows have theirs in `known`. */
+function extendedGradients({ n, points, logWeights, law }: Design, known?: Matrix): Matrix | undefined {
+  if (!points || !law?.gradients) return undefined;
+  const gradients = zeros(n, points.columns);
+  const done = Math.min(n, known?.rows ?? 0);
+  if (known) gradients.data.set(known.data.subarray(0, done * points.columns));
+  const rows = indexRange(done, n - done).filter((row) => logWeights?.[row] !== -Infinity);
+  if (rows.length > 0) scatterRows(gradients, rows, law.gradients(selectRows(points, rows)));
+  return gradients;
+}
+
+export function capped(sampler: Sampler, use: GradientUse): Sampler {
+  return {
+    *start(run) {
+      const law = run.problem.law as Law;
+      const cap = capOf(law);
+      if (!cap) return yield* sampler.start(run);
+      const source: CostlySource = yield* sampler.start(run);
+      const costs = callCosts(law);
+      const { callsPerPoint = costs.density } = source;
+      const rounds = run.incremental ? Math.ceil(Math.log2(run.budget)) : 1;
+      const checks = checksOf(law.dimension) * costs.density;
+      const affordable = (cost: number, kept: number) =>
+        Math.min(run.budget, Math.floor((callsLeft(law) - rounds * kept) / cost));
+      const [without, withGradients] = [
+        affordable(callsPerPoint, costs.density),
+        affordable(callsPerPoint + costs.gradient, checks),
+      ];
+      // Controls under the proposal are free. Stein's repay a gradient that costs no more than its point did, and no dearer one.
+      const repays = withGradients === without || (costs.gradient <= callsPerPoint && withGradients >= without / 2.5);
+      const takesGradients = use === 'needed' || (use === 'optional' && repays);
+      const most = takesGradients ? withGradients : without;
+      if (most < Math.min(run.budget, FEWEST_EFFECTIVE_POINTS)) throw new OutOfCalls(law);
+      cap.forgoesGradients = !takesGradients;
+      let design: Design | undefined;
+      let reached = 0;
+      return {
+        *grow(total) {
+          if (design && reached === most) return design;
+          reached = Math.min(total, most);
+          const grown = yield* whileAffordable(law, source.grow(reached), rounds * costs.density);
+          if (!grown) throw new OutOfCalls(law);
+          const gradients = grown.truncated
+            ? undefined
+            : ifAffordable(() => extendedGradients(grown, design?.gradients));
+          const isChecked = gradients && callsLeft(law) > 40 * law.dimension * costs.density;
+          design = isChecked ? { ...grown, gradients } : { ...grown, truncated: true };
+          return design;
+        },
+      };
+    },
+  };
+}
