@@ -1,13 +1,15 @@
 // Multilevel cross-entropy (Rubinstein, 1997): each stage fits a proposal to the highest scores so far, until those
 // pass the threshold. Then come a search for other regions of the event, and two stages that refine the fit.
 
-import { rowRange } from '../core/matrix.js';
+import { asRow, rowRange } from '../core/matrix.js';
 import type { Work } from '../core/work.js';
 import { mixtureLaw } from '../distributions/mixture.js';
+import { norm, sum } from '../linalg/vectors.js';
 import { logSumExp } from '../linalg/weights.js';
 import type { Component, Proposal } from '../proposals/components.js';
 import type { Random } from '../random/random.js';
-import { normalQuantile } from '../random/special.js';
+import { normalCdf, normalQuantile } from '../random/special.js';
+import { FEWEST_EFFECTIVE_POINTS } from '../uncertainty/checks/review.js';
 import { ElitePoints } from './elite-points.js';
 import { bestShares, overAnchors, overRegions } from './proposals.js';
 import { type Elite, fitRegion, fitRegions, isotropic } from './regions.js';
@@ -83,6 +85,17 @@ function* raiseLevels(sample: ElitePoints, scorer: Scorer, n: number) {
   return { levels, fit, proposal, distance };
 }
 
+/**
+ * The probability of the half-space beyond `anchor`, unless `n` points of a proposal made without it would sample it
+ * anyway. Then they also sample others like it, as with the many faces of one wide cone.
+ */
+function unreachedMass(anchor: Float64Array, proposal: Proposal, n: number): number {
+  const mass = normalCdf(-norm(anchor));
+  const standard = isotropic(new Float64Array(anchor.length));
+  const [own, usual] = [proposal, standard].map((law) => law.logDensities(asRow(anchor))[0]);
+  return n * mass * Math.exp(own - usual) < FEWEST_EFFECTIVE_POINTS ? mass : 0;
+}
+
 /** Spends at most four fifths of `n` calls on finding a proposal for the event. */
 export function* adapt(scorer: Scorer, n: number, random: Random): Work<AdaptedProposal> {
   const { dimension: d, threshold } = scorer;
@@ -98,7 +111,7 @@ export function* adapt(scorer: Scorer, n: number, random: Random): Work<AdaptedP
   const reached = sample.level === threshold;
   if (!reached) distance = Math.max(distance + 1, UNKNOWN_DISTANCE);
   const budget = Math.floor(Math.min(SEARCH * n, 10 * stage));
-  const { anchors, unexplored } = searchRegions(scorer, reached ? centresOf(fit) : [], distance, budget, random);
+  const { anchors, latest } = searchRegions(scorer, reached ? centresOf(fit) : [], distance, budget, random);
   if (anchors.length === 0 && (sample.hits === 0 || !fit)) return { ...plain, proposal, levels };
 
   if (!reached) levels = [...levels, threshold];
@@ -118,10 +131,12 @@ export function* adapt(scorer: Scorer, n: number, random: Random): Work<AdaptedP
     });
     fit = fitOf(elite, [...anchors, ...centresOf(fit)]);
   }
+  const without = (anchor: Float64Array) =>
+    mixtureLaw([overAnchors(anchors.filter((other) => other !== anchor)), proposal ?? standard], [1, 1]);
   return {
     proposal: blend(kindsOf(fit, anchors)),
     levels,
     regions: Math.max(1, centresOf(fit).length),
-    unexplored,
+    unexplored: sum(latest.map((anchor) => unreachedMass(anchor, without(anchor), n - scorer.spent))),
   };
 }

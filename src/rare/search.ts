@@ -1,10 +1,9 @@
 // A search for regions of the event that the levels missed: there were too many, or the score only rises close to them.
 // Points from a much wider law land in all regions alike; each that is new is then pulled in towards the origin.
 import { asRow, indexRange, type Matrix } from '../core/matrix.js';
-import { addMultiple, dot, norm, scaled, sum } from '../linalg/vectors.js';
+import { addMultiple, dot, norm, scaled } from '../linalg/vectors.js';
 import { between, fromRows } from '../optimize/surface.js';
 import type { Random } from '../random/random.js';
-import { normalCdf } from '../random/special.js';
 import { MOST_REGIONS } from './regions.js';
 
 /** The score in normal space. */
@@ -107,8 +106,8 @@ function widePoint(spread: number, reach: number, known: Float64Array[], d: numb
 export interface Findings {
   /** A point close to the origin in each region that may matter. */
   anchors: Float64Array[];
-  /** The probability of the new regions that were still turning up when the calls ran out. As much again may be left. */
-  unexplored: number;
+  /** Those of the new regions that were still turning up when the calls ran out. As many again may be left. */
+  latest: Float64Array[];
 }
 
 /** A flat region is hit by about one wide point in ten, and a corner by one in a hundred. */
@@ -127,7 +126,7 @@ export function searchRegions(
 ): Findings {
   const puller = new Puller(scorer, scorer.spent + budget);
   const anchors: Float64Array[] = [];
-  const discoveries: { attempt: number; mass: number }[] = [];
+  const discoveries: { attempt: number; anchor: Float64Array }[] = [];
   const isNew = (point: Float64Array, centres: Float64Array[]) => !centres.some((centre) => isBeyond(point, centre));
   let attempt = 0;
   for (let quiet = 0; quiet < QUIET.done && anchors.length < MOST_REGIONS && puller.affords(8); attempt++, quiet++) {
@@ -138,12 +137,12 @@ export function searchRegions(
     if (!(puller.inEvent(point) && isNew(point, anchors))) continue;
     const anchor = puller.pull(point, distance + 1);
     if (norm(anchor) > distance + 2 || !isNew(anchor, anchors)) continue;
-    if (isNew(anchor, known)) discoveries.push({ attempt, mass: normalCdf(-norm(anchor)) });
+    if (isNew(anchor, known)) discoveries.push({ attempt, anchor });
     anchors.push(anchor);
     distance = Math.min(distance, Math.max(1, norm(anchor)));
     quiet = 0;
   }
   const recent = discoveries.filter((discovery) => discovery.attempt >= attempt - QUIET.unsure);
   // One region that turned up late is no sign of more.
-  return { anchors, unexplored: discoveries.length > 1 ? sum(recent.map(({ mass }) => mass)) : 0 };
+  return { anchors, latest: discoveries.length > 1 ? recent.map(({ anchor }) => anchor) : [] };
 }

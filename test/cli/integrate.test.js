@@ -23,6 +23,13 @@ test.each([
   [['x^4', 'x=-inf..inf', '--log-density', '-x^4', '--sampler', 'mcmc(chains=2)'], 0.25, 0.1],
 ])('lowvar integrate %j', async (argv, truth, tolerance) => expectNear(await run(...argv), truth, tolerance));
 
+test('--max-target-calls caps the calls of the log density', async () => {
+  const result = await run('x^4', 'x=-inf..inf', '--log-density', '-x^4', '--max-target-calls', '900');
+  expectNear(result, 0.25, 0.02);
+  const { logDensity, differences } = result.diagnostics.targetCalls;
+  expect(logDensity + differences).toBeLessThanOrEqual(900);
+});
+
 test('a list gives a named row for each entry, and the printed seed repeats the run', async () => {
   const argv = ['integrate', '[x, max(x, y)]', 'x,y=0..1', '-n', '256'];
   const { out } = await lowvar(argv);

@@ -109,6 +109,13 @@ test('warns when there are more regions than calls to find them', () => {
   expect(codes(result)).toContain('NOT_CONVERGED');
 });
 
+test('the faces of one wide cone are not taken for separate regions', () => {
+  // With correlation 1/2 the normals are differences from an eleventh, which is the largest with probability 1/11.
+  const covariance = Array.from({ length: 10 }, (_, i) => Array.from({ length: 10 }, (_, j) => (i === j ? 1 : 0.5)));
+  const distribution = normal({ mean: new Array(10).fill(0), covariance });
+  expectFinds(1 / 11, (x) => -Math.max(...x), { distribution, threshold: 0 });
+});
+
 test('warns where uniform numbers run out of digits', () => {
   const at = (threshold) => codes(probability(first, { distribution: ownExponential, threshold, n: 4000, seed: 1 }));
   expect([at(35), at(40)]).toEqual([['PRECISION_LOST'], ['NOT_CONVERGED']]);

@@ -28,11 +28,11 @@ function* chainsInstead(law: DensityLaw, run: Run, samplerFallback: string): Wor
 
 export function* targetSource(law: DensityLaw, run: Run): Work<Source> {
   if (law.dimension > MOST_WEIGHTED_DIMENSIONS) return yield* chainsInstead(law, run, 'too many dimensions');
-  const learned = yield* learnProposal(law, run.budget, run.random);
-  // Chains would give each mode the share of them that happened to start there. Poor weights are honest, and warn.
   const { density, gradient } = callCosts(law);
-  const affordsChains = callsLeft(law) > FEWEST_CHAIN_STEPS * (density + gradient);
-  if (learned.efficiency >= LEAST_EFFICIENCY || learned.modes.length > 1 || !affordsChains || learned.temperingStages)
-    return learnedSource(learned, run.random);
+  const hasChains = callsLeft(law) > FEWEST_CHAIN_STEPS * (density + gradient);
+  const learned = yield* learnProposal(law, run.budget, run.random, { hasChains });
+  // Chains would give each mode the share of them that happened to start there. Poor weights are honest, and warn.
+  const needsChains = learned.efficiency < LEAST_EFFICIENCY && learned.modes.length === 1 && !learned.temperingStages;
+  if (!(hasChains && needsChains)) return learnedSource(learned, run.random);
   return yield* chainsInstead({ ...learned.law, start: learned.typical }, run, 'importance weights collapsed');
 }

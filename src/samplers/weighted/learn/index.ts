@@ -4,25 +4,25 @@
 import { asRow, joinVectors, rowOf, selectRows, stackRows } from '../../../core/matrix.js';
 import type { Warning } from '../../../core/result.js';
 import type { Work } from '../../../core/work.js';
-import { callCosts, callsLeft, whileAffordable } from '../../../distributions/calls.js';
+import { callCosts, callsLeft } from '../../../distributions/calls.js';
 import type { DensityLaw } from '../../../distributions/pointwise.js';
 import { type Unconstrained, unconstrained } from '../../../distributions/unconstrained.js';
 import { maxOf, normalizeLogWeights } from '../../../linalg/vectors.js';
 import { typicalRows } from '../../../linalg/weights.js';
 import { inspectEdges } from '../../../optimize/support.js';
 import type { Mode } from '../../../optimize/surface.js';
-import { cautiousDegrees, evened, lawOf, type Proposal } from '../../../proposals/components.js';
+import { lawOf, type Proposal } from '../../../proposals/components.js';
 import { safeguarded } from '../../../proposals/defensive.js';
 import { fitMixture } from '../../../proposals/em.js';
 import { describeStages, type Population } from '../../../proposals/population.js';
-import { type Tempered, temper } from '../../../proposals/tempering/smc.js';
+import type { Tempered } from '../../../proposals/tempering/smc.js';
 import type { Random } from '../../../random/random.js';
-import { laplaceMixture, modesOfDensity, unfinishedSearch } from '../laplace.js';
+import { modesOfDensity, unfinishedSearch } from '../laplace.js';
 import { firstFit, firstProposal, landmarks } from './first.js';
 import { oriented } from './orient.js';
-import { type Judged, MOST_TRANSPORT_DIMENSIONS, Pilots } from './pilots.js';
+import { type Judged, Pilots } from './pilots.js';
 import { NEARLY_NORMAL } from './tails.js';
-import { baseAround, unseenShare } from './tempered.js';
+import { canTemper, temperedParticles, unseenShare } from './tempered.js';
 import { type Walkers, walkAround } from './walled.js';
 
 export interface Learned extends Judged {
@@ -53,8 +53,6 @@ const MOSTLY_OUTSIDE = 0.6;
 const MISSED_FALL = 6;
 /** Chains are commonly worth more than this share of their length, and so is a proposal that tempering has found. */
 export const LEAST_EFFICIENCY = 0.2;
-/** Of each stage of tempering. A chain costs about so many calls on the whole way. */
-const [FEWEST_CHAINS, MOST_CHAINS, CALLS_PER_CHAIN] = [32, 256, 800];
 
 function stageSize(budget: number, dimension: number, calls: number): number {
   const usual = Math.ceil(Math.log2(Math.max(512, Math.min(2048, budget / 10), 12 * dimension)));
@@ -84,7 +82,19 @@ function withFaces(
   return { ...narrowed, start: rowOf(points, logWeights.indexOf(maxOf(logWeights))).slice() };
 }
 
-export function* learnProposal(law: DensityLaw, budget: number, random: Random, findsFaces = true): Work<Learned> {
+interface Learning {
+  /** The caller will turn to Markov chains if there is one mode and the proposal is poor. */
+  hasChains?: boolean;
+  findsFaces?: boolean;
+}
+
+export function* learnProposal(
+  law: DensityLaw,
+  budget: number,
+  random: Random,
+  learning: Learning = {},
+): Work<Learned> {
+  const { hasChains, findsFaces = true } = learning;
   const space = unconstrained(law);
   const search = yield* modesOfDensity(space.law, budget, random);
   const { modes, surface, start } = search;
@@ -103,7 +113,7 @@ export function* learnProposal(law: DensityLaw, budget: number, random: Random, 
   if (findsFaces && outside > 0) {
     const narrowed = withFaces(law, space, population, walkers);
     if (narrowed) {
-      const learned = yield* learnProposal(narrowed, budget, random, false);
+      const learned = yield* learnProposal(narrowed, budget, random, { hasChains, findsFaces: false });
       return { ...learned, pilotPoints: learned.pilotPoints + pilots.size };
     }
   }
@@ -112,36 +122,31 @@ export function* learnProposal(law: DensityLaw, budget: number, random: Random, 
     yield* pilots.sampler.draw(lawOf(safeguarded(first)), pilots.size);
   }
 
-  const chains = Math.min(MOST_CHAINS, Math.floor((callsLeft(law) - kept) / CALLS_PER_CHAIN));
-  const canTemper = chains >= FEWEST_CHAINS && law.dimension <= MOST_TRANSPORT_DIMENSIONS;
+  // No base would find the way into a support that walkers had to explore.
+  const tempers = !walkers && canTemper(law, kept);
   const improve = () => pilots.improve(first, modes.length === 1 ? modes[0] : undefined);
-  let { cutBy } = search;
   // Pilots would only lose themselves in a neck.
-  let best = cutBy === 'neck' && canTemper ? undefined : yield* improve();
-  if (best && pilots.misses(best, modes, landmarks(search, MISSED_FALL))) cutBy ??= 'neck';
-
-  let [earlierPoints, unseen] = [0, 0];
-  let tempered: Tempered | undefined;
-  if (canTemper && (!best || cutBy === 'neck' || best.efficiency < LEAST_EFFICIENCY)) {
-    const base = baseAround(modes[0], law.support);
-    const known = best && lawOf(evened(laplaceMixture(modes, cautiousDegrees(law.dimension))));
-    const tempering = temper({ base, logTarget: surface.logps, chains, known }, random);
-    tempered = yield* whileAffordable(law, tempering, kept + 2 * size);
-  }
+  let best = search.cutBy === 'neck' && tempers ? undefined : yield* improve();
+  let isMissed = !best || search.cutBy === 'neck' || pilots.misses(best, modes, landmarks(search, MISSED_FALL));
+  const isPoor = best !== undefined && best.efficiency < LEAST_EFFICIENCY;
+  const needsTempering = isPoor ? !(hasChains && modes.length === 1) : isMissed;
+  const tempered =
+    tempers && needsTempering ? yield* temperedParticles(law, search, kept + 2 * size, random) : undefined;
+  const earlierPoints = tempered ? population.points.rows : 0;
+  let unseen = 0;
   if (tempered) {
-    earlierPoints = population.points.rows;
     pilots = pilotsOf(2 * size, tempered);
     ({ population } = pilots);
-    best = yield* pilots.polish(tempered.fit);
-    const n = Math.min(budget, 8192);
+    best = yield* pilots.polish(tempered.fit, best);
+    const n = Math.min(budget, tempered.points.rows * 2);
     unseen = unseenShare(pilots.ratiosAtWitnesses(best), n);
-    // It matters if it is half of a standard error.
-    const isMissed =
+    // Unseen mass matters from half a standard error. The particles have followed a ridge's low end better than an ascent.
+    isMissed =
       unseen > 0.5 / Math.sqrt(n * best.efficiency) ||
-      (!search.cutBy && pilots.misses(best, modes, landmarks(search, MISSED_FALL / 2)));
-    if (cutBy === 'neck' || !cutBy) cutBy = isMissed ? 'neck' : undefined;
+      (search.cutBy !== 'neck' && pilots.misses(best, modes, landmarks(search, MISSED_FALL / 2)));
   }
   best ??= yield* improve();
+  const cutBy = search.cutBy === 'neck' ? undefined : search.cutBy;
   const typical =
     maxOf(population.logWeights) > -Infinity
       ? selectRows(population.points, typicalRows(normalizeLogWeights(population.logWeights), 32 + 4 * law.dimension))
@@ -167,6 +172,6 @@ export function* learnProposal(law: DensityLaw, budget: number, random: Random, 
     ).proposals,
     temperingStages: tempered?.stages,
     unseen,
-    warnings: unfinishedSearch({ cutBy }),
+    warnings: unfinishedSearch({ cutBy: cutBy ?? (isMissed ? 'neck' : undefined) }),
   };
 }

@@ -203,13 +203,14 @@ export class Pilots {
     return this.proposalOf(fit);
   }
 
-  /** The best fit that pilots can make of one that is already close. Only a transport map gains from them. */
-  *polish(fit: Fit): Work<Judged> {
+  /** The best of a fit that is already close, of an earlier `rival`, and of what pilots make of its transport map. */
+  *polish(fit: Fit, rival?: Fit): Work<Judged> {
     this.#spikes = spikedLaw(fit.components[0], this.support);
     yield* this.sampler.draw(this.proposalOf(fit), this.size);
-    return yield* this.#iterate(this.#judge(fit), fit.steps.length > 0 ? MOST_STAGES.polish : 0, (last) =>
-      this.#retransported(last),
-    );
+    const stages = fit.steps.length > 0 ? MOST_STAGES.polish : 0;
+    const best = yield* this.#iterate(this.#judge(fit), stages, (last) => this.#retransported(last));
+    const earlier = rival && this.#judge(rival);
+    return earlier && earlier.efficiency > best.efficiency ? earlier : best;
   }
 
   /**

@@ -1,22 +1,53 @@
 // The way to a proposal where modes mislead, as in a funnel, a shell or a curved ridge: tempered particles find the mass.
 import type { Interval } from '../../../core/law.js';
+import type { Work } from '../../../core/work.js';
+import { callsLeft, whileAffordable } from '../../../distributions/calls.js';
+import type { DensityLaw } from '../../../distributions/pointwise.js';
 import { axisAligned, scaleOf } from '../../../linalg/ellipsoid.js';
 import { diagonalOf } from '../../../linalg/moments.js';
+import type { ModeSearch } from '../../../optimize/modes.js';
 import type { Mode } from '../../../optimize/surface.js';
-import { cautiousDegrees, lawOf, type Proposal } from '../../../proposals/components.js';
+import { cautiousDegrees, evened, lawOf, type Proposal } from '../../../proposals/components.js';
+import { type Tempered, temper } from '../../../proposals/tempering/smc.js';
+import type { Random } from '../../../random/random.js';
+import { laplaceMixture } from '../laplace.js';
+import { MOST_TRANSPORT_DIMENSIONS } from './pilots.js';
 
+/** In each stage. */
+const CHAINS = { fewest: 32, most: 256 };
+/** About what a chain costs on the whole way, in 30 stages. */
+const CALLS_PER_CHAIN = 800;
 /** In free coordinates, a Student law of this scale is about uniform on an interval. */
 const UNIFORM_SCALE = 1.5;
 const WIDENING = 3;
 
 /** The law that tempering starts from: even on the intervals of the support, and elsewhere wide around `home`. */
-export function baseAround(home: Mode, support: Interval[]): Proposal {
+function baseAround(home: Mode, support: Interval[]): Proposal {
   const isInterval = (j: number) => support[j].every(Number.isFinite);
   const centre = home.mean.map((y, j) => (isInterval(j) ? 0 : y));
   const scales = diagonalOf(scaleOf(home)).map((variance, j) =>
     isInterval(j) ? UNIFORM_SCALE : WIDENING * Math.sqrt(variance),
   );
   return lawOf([{ ...axisAligned(centre, scales), df: cautiousDegrees(1), weight: 1 }]);
+}
+
+const chainsFor = (law: DensityLaw, kept: number) =>
+  Math.min(CHAINS.most, Math.floor((callsLeft(law) - kept) / CALLS_PER_CHAIN));
+
+export const canTemper = (law: DensityLaw, kept: number): boolean =>
+  law.dimension <= MOST_TRANSPORT_DIMENSIONS && chainsFor(law, kept) >= CHAINS.fewest;
+
+/** Undefined if the particles collapse, or if they cannot get there and leave `kept` of the calls. */
+export function temperedParticles(
+  law: DensityLaw,
+  { modes, surface, cutBy }: ModeSearch,
+  kept: number,
+  random: Random,
+): Work<Tempered | undefined> {
+  const base = baseAround(modes[0], law.support);
+  const known = cutBy === 'neck' ? undefined : lawOf(evened(laplaceMixture(modes, cautiousDegrees(law.dimension))));
+  const chains = Math.max(CHAINS.fewest, chainsFor(law, kept));
+  return whileAffordable(law, temper({ base, logTarget: surface.logps, chains, known }, random), kept);
 }
 
 /** The share of the mass that `n` points of a proposal are not expected to meet, given f/(Z q) at draws of the target. */
