@@ -30,7 +30,7 @@ export interface RungEvidenceOptions {
 export interface TargetEvidenceOptions {
   /** Its log density must keep every constant that is to count. */
   target: Target;
-  /** Weighted points, besides those spent on learning a proposal. Default 8,192. */
+  /** Weighted points, besides those spent on learning a proposal. Default 8,192, or 40,960 if that took tempering. */
   n?: number;
   /** Calls of `logDensity` and `gradient` together, never exceeded. The run may then use fewer than `n` points. */
   maxTargetCalls?: number;
@@ -49,7 +49,10 @@ function fromTarget(options: TargetEvidenceOptions): Estimate {
   const { type, ...settings } = isRecord(options.sampler) ? options.sampler : { type: options.sampler ?? 'auto' };
   const learns = (type === 'auto' || type === 'adaptive') && Object.keys(settings).length === 0;
   return runSync(
-    logEvidenceOf(makePlan({ ...read, method: readMethod('mean', 'method') }, 'target or rungs'), !learns),
+    logEvidenceOf(makePlan({ ...read, method: readMethod('mean', 'method') }, 'target or rungs'), {
+      sampler: !learns,
+      n: read.n !== undefined,
+    }),
   );
 }
 

@@ -35,9 +35,13 @@ interface Ratios extends Notes {
   controls: ReturnType<typeof proposalControls>;
 }
 
-function* fromLearnedProposal(law: DensityLaw, { n: budget, seed }: Plan): Work<Ratios> {
+/** The default n where tempering has already cost several times as many calls, and has left uneven weights. */
+const POINTS_AFTER_TEMPERING = 40_960;
+
+function* fromLearnedProposal(law: DensityLaw, { n: planned, seed }: Plan, fixesN: boolean): Work<Ratios> {
   const random = new Random(seed);
-  const learned = yield* learnProposal(law, budget, random);
+  const learned = yield* learnProposal(law, planned, random);
+  const budget = learned.temperingStages && !fixesN ? POINTS_AFTER_TEMPERING : planned;
   const n = Math.min(budget, Math.floor(callsLeft(law) / callCosts(law).density));
   if (n < Math.min(budget, FEWEST_EFFECTIVE_POINTS)) throw new OutOfCalls(law);
   const draws = learnedDrawer(learned, random)(n);
@@ -79,10 +83,10 @@ function* bestFit(draws: Draws, values: Matrix, candidates: Ratios['controls']) 
   return [result.value > 0 ? result : new Contest(values.data, draws, CLEAR_GAIN).result];
 }
 
-/** `chosen` says that the plan's sampler is the user's choice. */
-export function* logEvidenceOf(plan: Plan, chosen: boolean): Work<Estimate> {
+/** `chosen` says which of the plan's settings are the user's choice. */
+export function* logEvidenceOf(plan: Plan, chosen: { sampler: boolean; n: boolean }): Work<Estimate> {
   const law = plan.problem.law as DensityLaw;
-  const ratios = yield* chosen ? fromChosenSampler(plan) : fromLearnedProposal(law, plan);
+  const ratios = yield* chosen.sampler ? fromChosenSampler(plan) : fromLearnedProposal(law, plan, chosen.n);
   const { logWeights, replicates, nets } = ratios;
   const shift = maxOf(logWeights);
   if (shift === -Infinity) {

@@ -205,8 +205,11 @@ export function* findModes(given: Surface, origin: Mode, effort: Effort, random:
   const hasEnded = yield* whileAffordable(effort.sparing?.law ?? {}, search(), effort.sparing?.kept);
   const heaviestFirst = modes.filter(matters).sort((a, b) => logMass(b) - logMass(a));
   yield* requireProper(surface, heaviestFirst[0] ?? modes[0]);
-  // A search that was cut short counts if it had as many fruitless ascents in a row as it found modes.
-  const isShort = !hasEnded && failures < heaviestFirst.length;
+  // A search that was cut short counts if its ascents had stopped finding modes, and the last was not beyond a valley.
+  const last = trail.at(-1);
+  const isShort =
+    !hasEnded &&
+    (!last || failures < heaviestFirst.length - 1 || (yield* hasValley(surface, nearestTo(last, modes), last)));
   const cutBy = hasNeck ? 'neck' : isFull() ? 'modes' : isShort ? 'calls' : undefined;
   return { modes: hasNeck ? [start] : heaviestFirst, cutBy, trail, surface, start };
 }

@@ -98,7 +98,7 @@ export function* requireProper(surface: Surface, mode: Mode): Work<void> {
     return maxOf(yield* surface.logps(bothWays(mean, axes, step))) > logp - 2;
   };
   // A ridge is seen to be flat only until rounding bends it.
-  const isRidge = maxOf(entanglements(mode)) > 1e13 && maxAbs(axes.data) > 1e6;
+  const isRidge = maxOf(entanglements(mode)) > 1e11 && maxAbs(axes.data) > 1e6;
   const hasFled = !(logp < 1e100 && maxAbs(mean) < 1e150);
   if (hasFled || isRidge || ((yield* carriesOn(1e3)) && (yield* carriesOn(1e6)))) {
     throw improper(mean);

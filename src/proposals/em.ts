@@ -21,6 +21,8 @@ export interface FitOptions {
   shapes?: boolean;
   /** Stretch each shape along the move of its centre, which speeds up a long journey. */
   stretch?: boolean;
+  /** The independent draws that a point is worth, where points depend on each other. Default 1. */
+  worth?: number;
 }
 
 /** Without the points that are too light to matter, which may be far enough away to overflow. */
@@ -112,7 +114,7 @@ export function* expectationMaximization(
 
 /** The mixture refitted to the cloud, with weights that sum to 1. Components that account for no point are dropped. */
 export function* fitMixture(start: Component[], whole: Cloud, options: FitOptions = {}): Work<Component[]> {
-  const { iterations = 5, shapes = true, stretch = false } = options;
+  const { iterations = 5, shapes = true, stretch = false, worth = 1 } = options;
   const cloud = pruned(whole);
   const fit = yield* expectationMaximization(start, cloud, iterations, (anchor) => {
     const whitened = whiten(anchor, cloud.points);
@@ -120,7 +122,7 @@ export function* fitMixture(start: Component[], whole: Cloud, options: FitOption
       const weight = sum(shares);
       if (!(weight > 1e-12)) return undefined;
       const { mean, covariance } = weightedMoments(whitened, discounted(shares, radii, anchor.df));
-      const { centre, scale } = shrunk(mean, covariance, effectiveSize(scaled(shares, 1 / weight)), isLast);
+      const { centre, scale } = shrunk(mean, covariance, worth * effectiveSize(scaled(shares, 1 / weight)), isLast);
       if (stretch && isLast) addOuterProduct(scale, centre);
       const moved = reshaped(anchor, centre, scale) ?? anchor;
       return { ...moved, factor: (shapes ? moved : anchor).factor, weight };

@@ -14,8 +14,8 @@ export interface CostlySource extends Source {
   callsPerPoint?: number;
 }
 
-/** What each round may spend on checking edges and gradients, in log densities. */
-const checksOf = (dimension: number) => 1000 + 80 * dimension;
+/** The log densities that a round may spend on looking for edges, and on checking gradients against them. */
+const checksOf = (dimension: number) => ({ edges: 1000 + 40 * dimension, gradients: 40 * dimension });
 
 /** The design's gradients where it has weight. The first rows have theirs in `known`. */
 function extendedGradients({ n, points, logWeights, law }: Design, known?: Matrix): Matrix | undefined {
@@ -37,14 +37,16 @@ export function capped(sampler: Sampler, use: GradientUse): Sampler {
       const source: CostlySource = yield* sampler.start(run);
       const costs = callCosts(law);
       const { callsPerPoint = costs.density } = source;
-      const rounds = run.incremental ? Math.ceil(Math.log2(run.budget)) : 1;
-      const checks = checksOf(law.dimension) * costs.density;
+      const roundsTo = (points: number) => (run.incremental ? Math.max(1, Math.ceil(Math.log2(points / 256))) : 1);
+      let rounds = roundsTo(run.budget);
+      const checks = checksOf(law.dimension);
       const affordable = (cost: number, kept: number) =>
-        Math.min(run.budget, Math.floor((callsLeft(law) - rounds * kept) / cost));
-      const [without, withGradients] = [
-        affordable(callsPerPoint, costs.density),
-        affordable(callsPerPoint + costs.gradient, checks),
-      ];
+        Math.min(run.budget, Math.floor((callsLeft(law) - kept * costs.density) / cost));
+      const without = affordable(callsPerPoint, rounds);
+      const withGradients = affordable(
+        callsPerPoint + costs.gradient,
+        rounds * checks.gradients + roundsTo(without) * checks.edges,
+      );
       // Controls under the proposal are free. Stein's repay a gradient that costs no more than its point did, and no dearer one.
       const repays = withGradients === without || (costs.gradient <= callsPerPoint && withGradients >= without / 2.5);
       const takesGradients = use === 'needed' || (use === 'optional' && repays);
@@ -53,17 +55,17 @@ export function capped(sampler: Sampler, use: GradientUse): Sampler {
       cap.forgoesGradients = !takesGradients;
       let design: Design | undefined;
       let reached = 0;
+      function* extend(total: number) {
+        const grown = yield* source.grow(total);
+        const gradients = !grown.truncated && ifAffordable(() => extendedGradients(grown, design?.gradients));
+        return gradients ? { ...grown, gradients } : { ...grown, truncated: true };
+      }
       return {
         *grow(total) {
-          if (design && reached === most) return design;
-          reached = Math.min(total, most);
-          const grown = yield* whileAffordable(law, source.grow(reached), rounds * costs.density);
-          if (!grown) throw new OutOfCalls(law);
-          const gradients = grown.truncated
-            ? undefined
-            : ifAffordable(() => extendedGradients(grown, design?.gradients));
-          const isChecked = gradients && callsLeft(law) > 40 * law.dimension * costs.density;
-          design = isChecked ? { ...grown, gradients } : { ...grown, truncated: true };
+          const kept = rounds-- * costs.density * (takesGradients ? checks.gradients : 1);
+          const grown = reached < most ? yield* whileAffordable(law, extend(Math.min(total, most)), kept) : undefined;
+          [design, reached] = grown ? [grown, total] : [design, most];
+          if (!design) throw new OutOfCalls(law);
           return design;
         },
       };

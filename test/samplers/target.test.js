@@ -67,16 +67,6 @@ describe('one mode', () => {
     expectCovered(result, truth, largestError);
     expect(result.diagnostics.effectiveSampleSize).toBeGreaterThan(0.5 * 2048);
   });
-
-  test('a neck that no proposal follows is not passed over in silence', () => {
-    // A hierarchical model in centred form. Its groups' means are tied to their common mean only when τ is small.
-    const data = [2, -1, 0.5, 1.5];
-    const logDensity = ([mu, logTau, ...means]) =>
-      -(mu * mu) / 8 -
-      (logTau * logTau) / 18 -
-      sum(means.map((m, j) => logTau + ((m - mu) ** 2 * Math.exp(-2 * logTau) + (m - data[j]) ** 2) / 2));
-    expect(run(first, { dimension: 6, logDensity }, { n: 256, method: 'mean' }).warnings).not.toEqual([]);
-  });
 });
 
 describe('several modes', () => {

@@ -23,7 +23,7 @@ import { directFit } from './regression.js';
 import { countTerms, listTerms, type TermLimits } from './terms.js';
 
 const MOST_CONTROLS = 300;
-const POINTS_PER_CONTROL = 30;
+const POINTS_PER_CONTROL = 24;
 /** The controls are stored. */
 const MOST_ENTRIES = 2e7;
 

@@ -18,6 +18,8 @@ export interface Fit {
 }
 
 const ITERATIONS = 5;
+/** Where a model is thin its chains stick, and the states of each are worth about one draw. */
+const WORTH = 1 / 8;
 /** Components that are added last, where the mixture falls furthest short. Splitting overlooks a light mode. */
 const PATCHES = 2;
 /** In log likelihood for each point. */
@@ -73,7 +75,7 @@ function* mixtureAfter(steps: TransportMap, { points: given, weights, logDensiti
   let components = [{ mean, factor: lower.data, weight: 1, df: 2 * cautiousDegrees(points.columns) }];
   let best = { components, likelihood: -Infinity };
   for (let round = 0; round <= splits; round++) {
-    components = yield* fitMixture(components, fitted, { iterations: round > 0 ? ITERATIONS : 1 });
+    components = yield* fitMixture(components, fitted, { iterations: round > 0 ? ITERATIONS : 1, worth: WORTH });
     const likelihood = dot(lawOf(components).logDensities(held.points), held.weights) + logSlope;
     if (!(likelihood > best.likelihood + LEAST_GAIN)) break;
     best = { components, likelihood };
@@ -89,7 +91,7 @@ function* mixtureAfter(steps: TransportMap, { points: given, weights, logDensiti
   return {
     ...best,
     steps,
-    components: yield* fitMixture(start, whole, { iterations: start.length > 1 ? ITERATIONS : 1 }),
+    components: yield* fitMixture(start, whole, { iterations: start.length > 1 ? ITERATIONS : 1, worth: WORTH }),
   };
 }
 

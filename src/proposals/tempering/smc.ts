@@ -1,11 +1,13 @@
 // Tempered sequential Monte Carlo (Del Moral, Doucet and Jasra, 2006), in the waste-free form of Dau and Chopin (2022):
 // each stage resamples a few particles, runs a short chain from each, and keeps every state.
-import { indexRange, joinVectors, type Matrix, stackRows } from '../../core/matrix.js';
+import { columnOf, indexRange, joinVectors, type Matrix, stackRows } from '../../core/matrix.js';
 import type { Work } from '../../core/work.js';
 import { mixtureLaw } from '../../distributions/mixture.js';
-import { effectiveSize, maxOf, normalizeLogWeights, scaled } from '../../linalg/vectors.js';
+import { columnSpreads } from '../../linalg/moments.js';
+import { effectiveSize, evenWeights, maxOf, normalizeLogWeights, scaled } from '../../linalg/vectors.js';
 import type { Random } from '../../random/random.js';
 import { evened, lawOf, type Proposal } from '../components.js';
+import { transportedSpikes } from '../spikes.js';
 import { transportedLaw } from '../transport/map.js';
 import { type Fit, fitModel, lengthened } from './model.js';
 import {
@@ -24,7 +26,11 @@ export interface Tempered {
   points: Matrix;
   logDensities: Float64Array;
   fit: Fit;
+  /** The laws that the last stages' moves followed. Each fit has gaps, but seldom the same ones. */
+  guides: Proposal;
   stages: number;
+  /** False if the particles were still spreading when it ended. */
+  isSettled: boolean;
 }
 
 export interface Tempering extends Bridge {
@@ -32,14 +38,19 @@ export interface Tempering extends Bridge {
   chains: number;
   /** Where the target is already known to have mass. The chains may jump there. */
   known?: Proposal;
+  /** Whether so many more log densities can be afforded. */
+  affords?(calls: number): boolean;
 }
 
 /** The states that a chain contributes. */
 const STATES = 8;
 /** Stages on the way, and at the target: the multiple of `chains`, the steps between states, and the model's splits. */
 const RISING = { width: 1, thinning: 2, splits: 2 };
-const SETTLING = { width: 2, thinning: 3, splits: 3 };
-const SETTLING_STAGES = 6;
+const SETTLING = { width: 3, thinning: 3, splits: 3 };
+/** At the target, stages go on until this many in a row have together moved no tail outwards by `SPREAD` deviations. */
+const QUIET_STAGES = 3;
+const SPREAD = 0.3;
+const MOST_SETTLING_STAGES = 14;
 /** Each rise in the power leaves the weights worth this share of the particles. */
 const KEPT_SHARE = 0.5;
 /** Moves follow components that are this many times as long as the fit's. */
@@ -80,11 +91,31 @@ function byChain(states: Particles[]): Particles {
   );
 }
 
+/** How far the particles reach along each coordinate and against it: its 1% and 99% quantiles, and its deviation. */
+function tailsOf(points: Matrix): { reach: number; unit: number }[] {
+  const { deviations } = columnSpreads(points, evenWeights(points.rows));
+  const outer = Math.floor(points.rows / 100);
+  return Array.from(deviations).flatMap((unit, j) => {
+    const sorted = columnOf(points, j).sort();
+    return [-sorted[outer], sorted[points.rows - 1 - outer]].map((reach) => ({ reach, unit }));
+  });
+}
+
+/** Particles creep down a neck or along a ridge, as each fit leads a little further. `history` has every stage's tails. */
+function hasSettled(history: ReturnType<typeof tailsOf>[]): boolean {
+  const earlier = history.slice(0, -QUIET_STAGES);
+  return history[history.length - 1].every(({ reach, unit }, k) =>
+    earlier.some((tails) => reach < tails[k].reach + SPREAD * unit),
+  );
+}
+
 /** From the base to the target. Undefined if the particles collapse on the way. */
 export function* temper(tempering: Tempering, random: Random): Work<Tempered | undefined> {
   const { base, chains, known } = tempering;
   let particles = yield* particlesAt(tempering, base.draw(random, chains * STATES));
-  let [power, stride, settled, transports] = [0, 0.5, 0, true];
+  let [power, stride, transports] = [0, 0.5, true];
+  const guides: Proposal[] = [];
+  const history: ReturnType<typeof tailsOf>[] = [];
   for (let stages = 1; stages < MOST_STAGES && maxOf(particles.logRatios) > -Infinity; stages++) {
     const rise = nextRise(particles.logRatios, 1 - power);
     power = rise === 1 - power ? 1 : power + rise;
@@ -95,11 +126,12 @@ export function* temper(tempering: Tempering, random: Random): Work<Tempered | u
     const fit: Fit | undefined = yield* fitModel(cloud, splits, transports && isThere);
     if (!fit) return undefined;
     // A transport map is tried twice, and after that while it wins.
-    transports &&= settled === 0 || fit.steps.length > 0;
+    transports &&= history.length === 0 || fit.steps.length > 0;
 
     const guide = lengthened(fit, REACH);
     const model = transportedLaw(guide.steps, lawOf(evened(guide.components)));
-    const jumps = freshDraws(known ? mixtureLaw([model, known], [3, 1]) : model, random);
+    const places = [model, transportedSpikes(fit), known ?? model];
+    const jumps = freshDraws(mixtureLaw(places, [3, Number(isThere), Number(known !== undefined)]), random);
     const walkers = selectParticles(particles, resampled(weights, width * chains, random));
     const states: Particles[] = [];
     for (let step = 1; states.length < STATES; step++) {
@@ -116,8 +148,21 @@ export function* temper(tempering: Tempering, random: Random): Work<Tempered | u
     }
     particles = byChain(states);
     const { points } = particles;
-    if (isThere && ++settled === SETTLING_STAGES) {
-      return { points, logDensities: logDensitiesOf(particles, 1), fit, stages };
+    if (!isThere) continue;
+    guides.push(model);
+    history.push(tailsOf(points));
+    const isSettled = hasSettled(history);
+    if (isSettled || history.length === MOST_SETTLING_STAGES || tempering.affords?.(thinning * points.rows) === false) {
+      const latest = [...guides.slice(-1 - QUIET_STAGES), ...(known ? [known] : [])];
+      const shares = latest.map((law) => (law === known ? 0.25 : 1));
+      return {
+        points,
+        logDensities: logDensitiesOf(particles, 1),
+        fit,
+        guides: mixtureLaw(latest, shares),
+        stages,
+        isSettled,
+      };
     }
   }
   return undefined;

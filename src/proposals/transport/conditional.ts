@@ -92,6 +92,7 @@ function regress(design: Matrix, response: Float64Array, weights: Float64Array, 
 
 /** Where a flare may level off, in deviations of its driver, as a group's spread does once its data outweigh its prior. */
 const KNOTS = [0, 2];
+const KNOT_WIDTH = 3;
 const SCORING_STEPS = 5;
 
 interface Form extends Lead {
@@ -112,10 +113,12 @@ function featuresOf({ data, rows, columns: d }: Matrix, { target, bend, flare, k
     spreads.data[s++] = 1;
     spreads.data[s++] = driver;
     for (const knot of knots) {
-      const odds = Math.exp(2 * (driver - knot));
-      spreads.data[s++] = Math.log(1 + odds);
-      centres.data[c++] = odds / (1 + odds);
-      centres.data[c++] = partner === undefined ? 0 : (data[row + partner] * odds) / (1 + odds);
+      // A smooth step and a smooth hinge. Away from the knot they are exactly linear, so their noise stays out of a neck.
+      const way = Math.max(0, Math.min(1, (driver - knot) / KNOT_WIDTH + 0.5));
+      const rise = way * way * (3 - 2 * way);
+      spreads.data[s++] = Math.max(0, driver - knot - KNOT_WIDTH / 2) + (KNOT_WIDTH * way * way) / 2;
+      centres.data[c++] = rise;
+      centres.data[c++] = partner === undefined ? 0 : data[row + partner] * rise;
     }
   }
   return { centres, spreads };

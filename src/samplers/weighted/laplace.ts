@@ -20,7 +20,7 @@ export function integrandFor({ integrand }: Run, what: string): IntegrandAccess 
 }
 
 /** Under a cap on calls, the search may spend this share of them, and a fifth of that on trial points. */
-const SEARCH_SHARE = 0.35;
+const SEARCH_SHARE = 0.28;
 
 /** The modes of a density. Its calls do not count against the budget. */
 export function* modesOfDensity(measure: Measure, budget: number, random: Random): Work<ModeSearch> {

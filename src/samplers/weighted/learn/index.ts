@@ -102,14 +102,19 @@ export function* learnProposal(
   // Under a cap on calls, the sample gets at least half of those that are left, if it can use them.
   const kept = Math.min(budget, callsLeft(law) / 2);
   const size = stageSize(budget, law.dimension, callsLeft(law));
+  const means = {
+    affords: (points: number) => callsLeft(law) - points >= kept,
+    affordsGradients: callsLeft(law) > budget * callCosts(law).gradient,
+  };
   const pilotsOf = (stage: number, witnesses?: Tempered) =>
-    new Pilots(surface, law.support, stage, () => callsLeft(law) - stage >= kept, random, witnesses);
+    new Pilots(surface, law.support, stage, means, random, witnesses);
   let pilots = pilotsOf(size);
   let { population } = pilots;
   yield* pilots.sampler.draw(lawOf(firstProposal(first)), pilots.size);
 
   const outside = population.logDensities.filter((log) => log === -Infinity).length / pilots.size;
-  const walkers = outside > MOSTLY_OUTSIDE ? yield* walkAround(surface, modes[0], start, random) : undefined;
+  const walkers =
+    outside > MOSTLY_OUTSIDE ? yield* walkAround(surface, modes[0], start, callsLeft(law) / 8, random) : undefined;
   if (findsFaces && outside > 0) {
     const narrowed = withFaces(law, space, population, walkers);
     if (narrowed) {
@@ -137,11 +142,12 @@ export function* learnProposal(
   if (tempered) {
     pilots = pilotsOf(2 * size, tempered);
     ({ population } = pilots);
-    best = yield* pilots.polish(tempered.fit, best);
+    best = yield* pilots.polish(tempered.fit, modes.length === 1, best);
     const n = Math.min(budget, tempered.points.rows * 2);
     unseen = unseenShare(pilots.ratiosAtWitnesses(best), n);
     // Unseen mass matters from half a standard error. The particles have followed a ridge's low end better than an ascent.
     isMissed =
+      !tempered.isSettled ||
       unseen > 0.5 / Math.sqrt(n * best.efficiency) ||
       (search.cutBy !== 'neck' && pilots.misses(best, modes, landmarks(search, MISSED_FALL / 2)));
   }

@@ -14,18 +14,24 @@ import { type Component, lawOf, type Proposal } from '../../../proposals/compone
 import { safeguarded } from '../../../proposals/defensive.js';
 import { addComponents, type Cloud, fitMixture } from '../../../proposals/em.js';
 import type { Population } from '../../../proposals/population.js';
+import { spikedLaw, transportedSpikes } from '../../../proposals/spikes.js';
 import type { Fit } from '../../../proposals/tempering/model.js';
 import type { Tempered } from '../../../proposals/tempering/smc.js';
 import { fitOrderedTransport, fitTransport, likelier } from '../../../proposals/transport/fit.js';
 import { transport, transportedLaw } from '../../../proposals/transport/map.js';
 import type { Random } from '../../../random/random.js';
 import { fewestToFit } from '../updates.js';
-import { spikedLaw } from './spikes.js';
 import { fitTails, NEARLY_NORMAL } from './tails.js';
 
 export interface Judged extends Fit {
   /** The expected effective sample size, as a share of n. */
   efficiency: number;
+}
+
+/** What a cap on the target's calls allows. */
+interface Means {
+  affords(points: number): boolean;
+  affordsGradients: boolean;
 }
 
 type Refit = (last: Fit) => Work<Fit | undefined>;
@@ -37,8 +43,8 @@ interface Search {
   stalls: number;
 }
 
-/** A proposal whose draws are worth this share of as many exact ones is left alone. */
-const GOOD_EFFICIENCY = 0.7;
+/** A proposal whose draws are worth this share of as many exact ones is left alone. Stein controls make up for a worse one. */
+const GOOD_EFFICIENCY = { withStein: 0.7, alone: 0.8 };
 /** A stage is calm if what it finds leaves the best fit at least this share of the efficiency that it seemed to have. */
 const CALM = 0.9;
 const POOR_EFFICIENCY = 0.3;
@@ -47,6 +53,7 @@ const LOG_WORST_RATIO = Math.log(3000);
 const MOST_STAGES = { transport: 10, mixture: 8, polish: 2 };
 const MOST_ADDED_COMPONENTS = 11;
 const SPIKED_SHARE = 1 / 16;
+const GUIDED_SHARE = 7 / 16;
 /** Beyond this the search for a transport map costs more than it is likely to save. */
 export const MOST_TRANSPORT_DIMENSIONS = 50;
 const FITTED_POINTS = { least: 2048, perDimension: 128 };
@@ -63,10 +70,10 @@ export class Pilots {
     /** Of the target, before it was sent to the whole space. */
     private readonly support: Interval[],
     readonly size: number,
-    private readonly affordsStage: () => boolean,
+    private readonly means: Means,
     random: Random,
     /** Draws of the target that no pilot made. A fit must reach them too. */
-    private readonly witnesses?: Pick<Tempered, 'points' | 'logDensities'>,
+    private readonly witnesses?: Tempered,
   ) {
     this.sampler = new AdaptiveSampler(surface.dimension, (points) => surface.logps(points), random);
     this.population = this.sampler.population;
@@ -75,6 +82,10 @@ export class Pilots {
   /** The fit, made safe to sample from. */
   proposalOf({ steps, components }: Fit): Proposal {
     const fitted = transportedLaw(steps, lawOf(safeguarded(components)));
+    if (this.witnesses) {
+      const parts = [fitted, this.witnesses.guides, transportedSpikes({ steps, components })];
+      return mixtureLaw(parts, [1 - GUIDED_SHARE - SPIKED_SHARE, GUIDED_SHARE, SPIKED_SHARE]);
+    }
     return this.#spikes ? mixtureLaw([fitted, this.#spikes], [1 - SPIKED_SHARE, SPIKED_SHARE]) : fitted;
   }
 
@@ -143,7 +154,10 @@ export class Pilots {
 
   /** A transport map reaches into places that no pilot has seen, so it is not trusted while they still hold surprises. */
   #isGood({ efficiency, steps }: Judged): boolean {
-    return efficiency >= GOOD_EFFICIENCY && (steps.length === 0 || this.#isCalm);
+    return (
+      efficiency >= GOOD_EFFICIENCY[this.means.affordsGradients ? 'withStein' : 'alone'] &&
+      (steps.length === 0 || this.#isCalm)
+    );
   }
 
   /**
@@ -155,9 +169,8 @@ export class Pilots {
     const places = [...modes, ...landmarks];
     const { logWeights } = this.population;
     const logEvidence = logSumExp(logWeights) - Math.log(logWeights.length);
-    const reaches = transportedLaw(fit.steps, lawOf(safeguarded(fit.components))).logDensities(
-      fromRows(places.map(({ mean }) => mean)),
-    );
+    const law = this.witnesses ? this.proposalOf(fit) : transportedLaw(fit.steps, lawOf(safeguarded(fit.components)));
+    const reaches = law.logDensities(fromRows(places.map(({ mean }) => mean)));
     const missed = places.map(({ logp }, k) => logp - logEvidence - reaches[k] > LOG_WORST_RATIO);
     const followsNeck = missed[0] && fit.steps.length > 0 && fit.components.length === 1 && this.#isGood(fit);
     return missed.includes(true) && !followsNeck;
@@ -191,7 +204,7 @@ export class Pilots {
     const { best, stalls } = search;
     if (
       stage === stages ||
-      !this.affordsStage() ||
+      !this.means.affords(this.size) ||
       this.#isGood(best) ||
       stalls >= (best.efficiency < POOR_EFFICIENCY ? 4 : 2)
     )
@@ -204,10 +217,9 @@ export class Pilots {
   }
 
   /** The best of a fit that is already close, of an earlier `rival`, and of what pilots make of its transport map. */
-  *polish(fit: Fit, rival?: Fit): Work<Judged> {
-    this.#spikes = spikedLaw(fit.components[0], this.support);
+  *polish(fit: Fit, hasOneMode: boolean, rival?: Fit): Work<Judged> {
     yield* this.sampler.draw(this.proposalOf(fit), this.size);
-    const stages = fit.steps.length > 0 ? MOST_STAGES.polish : 0;
+    const stages = hasOneMode && fit.steps.length > 0 ? MOST_STAGES.polish : 0;
     const best = yield* this.#iterate(this.#judge(fit), stages, (last) => this.#retransported(last));
     const earlier = rival && this.#judge(rival);
     return earlier && earlier.efficiency > best.efficiency ? earlier : best;
@@ -220,7 +232,12 @@ export class Pilots {
   *improve(components: Component[], onlyMode?: Mode): Work<Judged> {
     const first = { steps: [], components, efficiency: 0 };
     let best = yield* this.#iterate(first, 1, (last) => this.#refitted(last, 0));
-    if (onlyMode && !this.#isGood(best) && this.affordsStage() && this.surface.dimension <= MOST_TRANSPORT_DIMENSIONS) {
+    if (
+      onlyMode &&
+      !this.#isGood(best) &&
+      this.means.affords(this.size) &&
+      this.surface.dimension <= MOST_TRANSPORT_DIMENSIONS
+    ) {
       const axes = yield* principalAxes(this.surface, onlyMode);
       best = yield* this.#iterate(best, MOST_STAGES.transport, (last) => this.#retransported(last, axes));
     }

@@ -1,7 +1,7 @@
 // The way to a proposal where modes mislead, as in a funnel, a shell or a curved ridge: tempered particles find the mass.
 import type { Interval } from '../../../core/law.js';
 import type { Work } from '../../../core/work.js';
-import { callsLeft, whileAffordable } from '../../../distributions/calls.js';
+import { callCosts, callsLeft, whileAffordable } from '../../../distributions/calls.js';
 import type { DensityLaw } from '../../../distributions/pointwise.js';
 import { axisAligned, scaleOf } from '../../../linalg/ellipsoid.js';
 import { diagonalOf } from '../../../linalg/moments.js';
@@ -14,9 +14,9 @@ import { laplaceMixture } from '../laplace.js';
 import { MOST_TRANSPORT_DIMENSIONS } from './pilots.js';
 
 /** In each stage. */
-const CHAINS = { fewest: 32, most: 256 };
-/** About what a chain costs on the whole way, in 30 stages. */
-const CALLS_PER_CHAIN = 800;
+const CHAINS = { fewest: 24, most: 160 };
+/** About what a chain costs on a long way. */
+const CALLS_PER_CHAIN = 1400;
 /** In free coordinates, a Student law of this scale is about uniform on an interval. */
 const UNIFORM_SCALE = 1.5;
 const WIDENING = 3;
@@ -47,7 +47,8 @@ export function temperedParticles(
   const base = baseAround(modes[0], law.support);
   const known = cutBy === 'neck' ? undefined : lawOf(evened(laplaceMixture(modes, cautiousDegrees(law.dimension))));
   const chains = Math.max(CHAINS.fewest, chainsFor(law, kept));
-  return whileAffordable(law, temper({ base, logTarget: surface.logps, chains, known }, random), kept);
+  const affords = (calls: number) => callsLeft(law) >= calls * callCosts(law).density;
+  return whileAffordable(law, temper({ base, logTarget: surface.logps, chains, known, affords }, random), kept);
 }
 
 /** The share of the mass that `n` points of a proposal are not expected to meet, given f/(Z q) at draws of the target. */

@@ -11,7 +11,7 @@ import type { Cloud } from '../../../proposals/em.js';
 import type { Random } from '../../../random/random.js';
 import type { Ellipsoid } from '../../../wasm/elliptical.js';
 
-const WALKERS = 64;
+const [FEWEST_WALKERS, WALKERS] = [8, 64];
 const SWEEPS = 12;
 
 export interface Walkers extends Cloud {
@@ -20,29 +20,33 @@ export interface Walkers extends Cloud {
   frame: Ellipsoid;
 }
 
-/** A mode in a corner may have no width at all, so the strides take turns among its widths, the start's and their own. */
-export function* walkAround(surface: Surface, mode: Mode, start: Mode, random: Random): Work<Walkers> {
+/**
+ * A mode in a corner may have no width at all, so the strides take turns among its widths, the start's and their own.
+ * It spends about `calls` at most.
+ */
+export function* walkAround(surface: Surface, mode: Mode, start: Mode, calls: number, random: Random): Work<Walkers> {
   const d = surface.dimension;
-  const points = stackRows(new Array(WALKERS).fill(asRow(mode.mean)));
-  const logps = new Float64Array(WALKERS).fill(mode.logp);
+  const count = Math.max(FEWEST_WALKERS, Math.min(WALKERS, Math.floor(calls / (SWEEPS * d))));
+  const points = stackRows(new Array(count).fill(asRow(mode.mean)));
+  const logps = new Float64Array(count).fill(mode.logp);
   const spreads = diagonalOf(factorOf(mode));
   const strides = [diagonalOf(factorOf(start)), spreads.slice(), spreads, spreads];
   for (let sweep = 0; sweep < SWEEPS; sweep++) {
     for (let j = 0; j < d; j++) {
       const moved = { ...points, data: points.data.slice() };
-      for (const [i, z] of random.normals(WALKERS).entries()) moved.data[i * d + j] += strides[(i + sweep) % 4][j] * z;
+      for (const [i, z] of random.normals(count).entries()) moved.data[i * d + j] += strides[(i + sweep) % 4][j] * z;
       const reached = yield* surface.logps(moved);
-      for (const [i, u] of random.uniforms(WALKERS).entries()) {
+      for (const [i, u] of random.uniforms(count).entries()) {
         if (Math.log(u) < reached[i] - logps[i])
           [points.data[i * d + j], logps[i]] = [moved.data[i * d + j], reached[i]];
       }
-      spreads[j] = norm(columnOf(points, j).map((x) => x - mode.mean[j])) / Math.sqrt(WALKERS) || spreads[j];
+      spreads[j] = norm(columnOf(points, j).map((x) => x - mode.mean[j])) / Math.sqrt(count) || spreads[j];
     }
   }
   return {
     points,
     logps,
     frame: axisAligned(mode.mean, spreads),
-    weights: evenWeights(WALKERS),
+    weights: evenWeights(count),
   };
 }

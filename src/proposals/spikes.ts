@@ -1,16 +1,18 @@
 // Real targets have their heavy tails along single coordinates: a scale, an outlier, the log distance to a bound. An
 // elliptical proposal hardly goes there, and controls fitted without those tails extrapolate, under a bar that is too narrow.
 // On generated targets, a share of these draws narrows bars by a seventh.
-import type { Interval } from '../../../core/law.js';
-import { indexRange, rowOf, selectColumns } from '../../../core/matrix.js';
-import { unbounded } from '../../../distributions/support.js';
-import { mapEntries, transformed } from '../../../distributions/transform.js';
-import { factorOf } from '../../../linalg/ellipsoid.js';
-import { diagonalOf } from '../../../linalg/moments.js';
-import { maxAbs } from '../../../linalg/vectors.js';
-import { logSumExp } from '../../../linalg/weights.js';
-import { logPeak, type Proposal } from '../../../proposals/components.js';
-import { color, type Ellipsoid, whiten } from '../../../wasm/elliptical.js';
+import type { Interval } from '../core/law.js';
+import { indexRange, rowOf, selectColumns } from '../core/matrix.js';
+import { unbounded } from '../distributions/support.js';
+import { mapEntries, transformed } from '../distributions/transform.js';
+import { factorOf } from '../linalg/ellipsoid.js';
+import { diagonalOf } from '../linalg/moments.js';
+import { maxAbs } from '../linalg/vectors.js';
+import { logSumExp } from '../linalg/weights.js';
+import { color, type Ellipsoid, whiten } from '../wasm/elliptical.js';
+import { logPeak, type Proposal } from './components.js';
+import type { Fit } from './tempering/model.js';
+import { transportedLaw } from './transport/map.js';
 
 /** A spike's scale is this many deviations. Towards a bound it is at least so many e-folds of the distance. */
 const REACH = { deviations: 3, bounded: 6 };
@@ -55,4 +57,10 @@ export function spikedLaw(shape: Ellipsoid, support: Interval[]): Proposal {
       return color(shape, normals);
     }),
   };
+}
+
+/** Spikes around a fit's heaviest component, after its transport map. They go down a neck further than the fit knows of. */
+export function transportedSpikes({ steps, components }: Fit): Proposal {
+  const heaviest = components.reduce((a, b) => (b.weight > a.weight ? b : a));
+  return transportedLaw(steps, spikedLaw(heaviest, unbounded(heaviest.mean.length)));
 }
