@@ -30,7 +30,7 @@ export interface RungEvidenceOptions {
 export interface TargetEvidenceOptions {
   /** Its log density must keep every constant that is to count. */
   target: Target;
-  /** Weighted points, besides those spent on learning a proposal. Default 8,192, or 40,960 if that took tempering. */
+  /** Weighted points, besides those spent on learning a proposal. Default 8,192, or 32,768 if that took tempering. */
   n?: number;
   /** Calls of `logDensity` and `gradient` together, never exceeded. The run may then use fewer than `n` points. */
   maxTargetCalls?: number;

@@ -22,6 +22,7 @@ import { learnProposal } from '../samplers/weighted/learn/index.js';
 import { referencesAt } from '../samplers/weighted/learn/references.js';
 import { learnedDrawer, learnedNotes } from '../samplers/weighted/learn/source.js';
 import { FEWEST_EFFECTIVE_POINTS, reviewWeights } from '../uncertainty/checks/review.js';
+import { bridged } from './bridge.js';
 
 interface Ratios extends Notes {
   /** log(f/q), with no constant left out. */
@@ -36,21 +37,22 @@ interface Ratios extends Notes {
 }
 
 /** The default n where tempering has already cost several times as many calls, and has left uneven weights. */
-const POINTS_AFTER_TEMPERING = 40_960;
+const POINTS_AFTER_TEMPERING = 32_768;
 
 function* fromLearnedProposal(law: DensityLaw, { n: planned, seed }: Plan, fixesN: boolean): Work<Ratios> {
   const random = new Random(seed);
-  const learned = yield* learnProposal(law, planned, random);
+  const learned = yield* learnProposal(law, planned, random, { bridges: true });
   const budget = learned.temperingStages && !fixesN ? POINTS_AFTER_TEMPERING : planned;
   const n = Math.min(budget, Math.floor(callsLeft(law) / callCosts(law).density));
   if (n < Math.min(budget, FEWEST_EFFECTIVE_POINTS)) throw new OutOfCalls(law);
   const draws = learnedDrawer(learned, random)(n);
   const conditioning = sum(entanglements(learned.modes[0]));
   const edges = inspectEdges(learned.law, draws);
-  // Tempered particles are about half as many as they should be where their own model is thin.
-  const unseen = 2 * learned.unseen + (edges.truncated || edges.law !== learned.law ? 0.5 / n : 0);
+  const bridge = learned.witnessed && bridged(draws.logWeights, learned.witnessed);
+  const unseen = (bridge?.unseen ?? 0) + (edges.truncated || edges.law !== learned.law ? 0.5 / n : 0);
   return {
     ...draws,
+    ...bridge,
     unseen,
     ...learnedNotes(learned, draws.points),
     conditioning,

@@ -85,6 +85,9 @@ export function withTotalWeight(components: Component[], total: number): Compone
   return components.map((component) => ({ ...component, weight: component.weight * ratio }));
 }
 
+export const heaviestOf = (components: Component[]): Component =>
+  components.reduce((a, b) => (b.weight > a.weight ? b : a));
+
 /** Weights evened out for sampling, so that a component whose mass was underestimated is still visited. */
 export function evened(components: Component[]): Component[] {
   const floor = 0.05 / components.length;

@@ -10,7 +10,7 @@ import { diagonalOf } from '../linalg/moments.js';
 import { maxAbs } from '../linalg/vectors.js';
 import { logSumExp } from '../linalg/weights.js';
 import { color, type Ellipsoid, whiten } from '../wasm/elliptical.js';
-import { logPeak, type Proposal } from './components.js';
+import { heaviestOf, logPeak, type Proposal } from './components.js';
 import type { Fit } from './tempering/model.js';
 import { transportedLaw } from './transport/map.js';
 
@@ -61,6 +61,6 @@ export function spikedLaw(shape: Ellipsoid, support: Interval[]): Proposal {
 
 /** Spikes around a fit's heaviest component, after its transport map. They go down a neck further than the fit knows of. */
 export function transportedSpikes({ steps, components }: Fit): Proposal {
-  const heaviest = components.reduce((a, b) => (b.weight > a.weight ? b : a));
+  const heaviest = heaviestOf(components);
   return transportedLaw(steps, spikedLaw(heaviest, unbounded(heaviest.mean.length)));
 }

@@ -6,7 +6,7 @@ import { scaleOf } from '../../linalg/ellipsoid.js';
 import { weightedMoments } from '../../linalg/moments.js';
 import { dot, maxOf, scaled, sum } from '../../linalg/vectors.js';
 import { multiply, symmetricEigen } from '../../wasm/linalg.js';
-import { type Component, cautiousDegrees, lawOf } from '../components.js';
+import { type Component, cautiousDegrees, heaviestOf, lawOf } from '../components.js';
 import { addComponents, type Cloud, fitMixture } from '../em.js';
 import { fitOrderedTransport, fitTransport, likelier } from '../transport/fit.js';
 import { type TransportMap, transport } from '../transport/map.js';
@@ -25,7 +25,7 @@ const PATCHES = 2;
 /** In log likelihood for each point. */
 const LEAST_GAIN = 0.02;
 /** A transport map follows a ridge or a neck beyond the last particle, so a plain mixture must beat it by this much. */
-const CLEAR_GAIN = 0.2;
+const CLEAR_GAIN = 0.4;
 
 /** With the log density that it stands for, up to a constant. */
 type Evaluated = Cloud & { logDensities: Float64Array };
@@ -58,9 +58,15 @@ function split(component: Component): Component[] {
   }));
 }
 
-/** Each component made longer by `ratio`. That reaches along a ridge, where wider tails would mostly fall off it. */
-export function lengthened({ steps, components }: Fit, ratio: number): Fit {
-  return { steps, components: components.map((part) => ({ ...part, factor: alongLongest(part, ratio ** 2).factor })) };
+/**
+ * A fit that reaches further. Each component is longer by `ratio`, which follows a ridge where wider tails would fall off it.
+ * After a transport map the light ones also come in the shape of the heaviest, since a few particles show too little of theirs.
+ */
+export function outreaching({ steps, components }: Fit, ratio: number): Fit {
+  const longer = components.map((part) => ({ ...part, factor: alongLongest(part, ratio ** 2).factor }));
+  const { factor, weight } = heaviestOf(components);
+  const light = components.filter((part) => steps.length > 0 && part.weight < weight / 4);
+  return { steps, components: [...longer, ...light.map((part) => ({ ...part, factor }))] };
 }
 
 /** A mixture after `steps`, whose heavier components are split while the likelihood of the cloud's second half rises. */

@@ -1,6 +1,6 @@
 // Tempered sequential Monte Carlo (Del Moral, Doucet and Jasra, 2006), in the waste-free form of Dau and Chopin (2022):
 // each stage resamples a few particles, runs a short chain from each, and keeps every state.
-import { columnOf, indexRange, joinVectors, type Matrix, stackRows } from '../../core/matrix.js';
+import { columnOf, indexRange, joinVectors, type Matrix, rowOf, stackRows } from '../../core/matrix.js';
 import type { Work } from '../../core/work.js';
 import { mixtureLaw } from '../../distributions/mixture.js';
 import { columnSpreads } from '../../linalg/moments.js';
@@ -9,7 +9,7 @@ import type { Random } from '../../random/random.js';
 import { evened, lawOf, type Proposal } from '../components.js';
 import { transportedSpikes } from '../spikes.js';
 import { transportedLaw } from '../transport/map.js';
-import { type Fit, fitModel, lengthened } from './model.js';
+import { type Fit, fitModel, outreaching } from './model.js';
 import {
   type Bridge,
   freshDraws,
@@ -38,6 +38,8 @@ export interface Tempering extends Bridge {
   chains: number;
   /** Where the target is already known to have mass. The chains may jump there. */
   known?: Proposal;
+  /** Points of high density. A few chains start there on reaching the target, which spares them a long creep. */
+  landmarks?: Float64Array[];
   /** Whether so many more log densities can be afforded. */
   affords?(calls: number): boolean;
 }
@@ -102,8 +104,8 @@ function tailsOf(points: Matrix): { reach: number; unit: number }[] {
 }
 
 /** Particles creep down a neck or along a ridge, as each fit leads a little further. `history` has every stage's tails. */
-function hasSettled(history: ReturnType<typeof tailsOf>[]): boolean {
-  const earlier = history.slice(0, -QUIET_STAGES);
+function hasSettled(history: ReturnType<typeof tailsOf>[], ignored: number): boolean {
+  const earlier = history.slice(ignored, -QUIET_STAGES);
   return history[history.length - 1].every(({ reach, unit }, k) =>
     earlier.some((tails) => reach < tails[k].reach + SPREAD * unit),
   );
@@ -111,9 +113,9 @@ function hasSettled(history: ReturnType<typeof tailsOf>[]): boolean {
 
 /** From the base to the target. Undefined if the particles collapse on the way. */
 export function* temper(tempering: Tempering, random: Random): Work<Tempered | undefined> {
-  const { base, chains, known } = tempering;
+  const { base, chains, known, landmarks = [] } = tempering;
   let particles = yield* particlesAt(tempering, base.draw(random, chains * STATES));
-  let [power, stride, transports] = [0, 0.5, true];
+  let [power, stride, hasWarped] = [0, 0.5, false];
   const guides: Proposal[] = [];
   const history: ReturnType<typeof tailsOf>[] = [];
   for (let stages = 1; stages < MOST_STAGES && maxOf(particles.logRatios) > -Infinity; stages++) {
@@ -123,16 +125,25 @@ export function* temper(tempering: Tempering, random: Random): Work<Tempered | u
     const weights = normalizeLogWeights(scaled(particles.logRatios, rise));
     const { width, thinning, splits } = isThere ? SETTLING : RISING;
     const cloud = { points: particles.points, weights, logDensities: logDensitiesOf(particles, power) };
-    const fit: Fit | undefined = yield* fitModel(cloud, splits, transports && isThere);
+    const fit: Fit | undefined = yield* fitModel(
+      cloud,
+      splits,
+      isThere && (hasWarped || history.length < QUIET_STAGES),
+    );
     if (!fit) return undefined;
-    // A transport map is tried twice, and after that while it wins.
-    transports &&= history.length === 0 || fit.steps.length > 0;
+    hasWarped ||= fit.steps.length > 0;
 
-    const guide = lengthened(fit, REACH);
+    const guide = outreaching(fit, REACH);
     const model = transportedLaw(guide.steps, lawOf(evened(guide.components)));
     const places = [model, transportedSpikes(fit), known ?? model];
     const jumps = freshDraws(mixtureLaw(places, [3, Number(isThere), Number(known !== undefined)]), random);
-    const walkers = selectParticles(particles, resampled(weights, width * chains, random));
+    let walkers = selectParticles(particles, resampled(weights, width * chains, random));
+    if (isThere && history.length === 0 && landmarks.length > 0) {
+      const count = Math.min(landmarks.length, chains >> 2);
+      const order = random.permutation(landmarks.length);
+      for (let k = 0; k < count; k++) rowOf(walkers.points, 4 * width * k).set(landmarks[order[k]]);
+      walkers = yield* particlesAt(tempering, walkers.points);
+    }
     const states: Particles[] = [];
     for (let step = 1; states.length < STATES; step++) {
       const isLocal = step % 2 === 0;
@@ -151,7 +162,8 @@ export function* temper(tempering: Tempering, random: Random): Work<Tempered | u
     if (!isThere) continue;
     guides.push(model);
     history.push(tailsOf(points));
-    const isSettled = hasSettled(history);
+    // Chains that began at landmarks reach too far until they have been forgotten.
+    const isSettled = hasSettled(history, landmarks.length > 0 ? QUIET_STAGES + 1 : 0);
     if (isSettled || history.length === MOST_SETTLING_STAGES || tempering.affords?.(thinning * points.rows) === false) {
       const latest = [...guides.slice(-1 - QUIET_STAGES), ...(known ? [known] : [])];
       const shares = latest.map((law) => (law === known ? 0.25 : 1));

@@ -22,6 +22,9 @@ export function firstFit(modes: Mode[], start: Mode): Component[] {
   return isApart && isPlausible ? [...fit, { mean, factor, df: NEARLY_NORMAL, weight: 0.03 }] : fit;
 }
 
+/** A ridge must be reached until its density has fallen this far. */
+export const MISSED_FALL = 6;
+
 /** The points that ascents passed through within `fall` of the top, and of the height of the mode that they are nearest to. */
 export function landmarks({ trail, modes }: ModeSearch, fall: number): Mode[] {
   const high = trail.filter(({ logp }) => logp > modes[0].logp - fall);

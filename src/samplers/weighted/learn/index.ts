@@ -18,7 +18,7 @@ import { describeStages, type Population } from '../../../proposals/population.j
 import type { Tempered } from '../../../proposals/tempering/smc.js';
 import type { Random } from '../../../random/random.js';
 import { modesOfDensity, unfinishedSearch } from '../laplace.js';
-import { firstFit, firstProposal, landmarks } from './first.js';
+import { firstFit, firstProposal, landmarks, MISSED_FALL } from './first.js';
 import { oriented } from './orient.js';
 import { type Judged, Pilots } from './pilots.js';
 import { NEARLY_NORMAL } from './tails.js';
@@ -40,8 +40,8 @@ export interface Learned extends Judged {
   pilots?: ReturnType<typeof describeStages>['proposals'];
   /** Where tempered particles found the proposal. */
   temperingStages?: number;
-  /** The share of those particles that lie where the sample is not expected to go. */
-  unseen: number;
+  /** log(f/q) at those particles, which are draws of the target. */
+  witnessed?: Float64Array;
   warnings: Warning[];
 }
 
@@ -49,10 +49,10 @@ export interface Learned extends Judged {
 const MOST_ORIENTED_DIMENSIONS = 64;
 /** With more of the first pilot outside the support than this, walkers explore it. */
 const MOSTLY_OUTSIDE = 0.6;
-/** A ridge must be reached until its density has fallen this far. */
-const MISSED_FALL = 6;
 /** Chains are commonly worth more than this share of their length, and so is a proposal that tempering has found. */
 export const LEAST_EFFICIENCY = 0.2;
+/** The most of the mass that particles alone may vouch for. */
+const MOST_BRIDGED = 0.05;
 
 function stageSize(budget: number, dimension: number, calls: number): number {
   const usual = Math.ceil(Math.log2(Math.max(512, Math.min(2048, budget / 10), 12 * dimension)));
@@ -85,6 +85,8 @@ function withFaces(
 interface Learning {
   /** The caller will turn to Markov chains if there is one mode and the proposal is poor. */
   hasChains?: boolean;
+  /** The caller will take the mass that the sample does not reach from `witnessed`. */
+  bridges?: boolean;
   findsFaces?: boolean;
 }
 
@@ -94,7 +96,7 @@ export function* learnProposal(
   random: Random,
   learning: Learning = {},
 ): Work<Learned> {
-  const { hasChains, findsFaces = true } = learning;
+  const { hasChains, bridges, findsFaces = true } = learning;
   const space = unconstrained(law);
   const search = yield* modesOfDensity(space.law, budget, random);
   const { modes, surface, start } = search;
@@ -118,7 +120,7 @@ export function* learnProposal(
   if (findsFaces && outside > 0) {
     const narrowed = withFaces(law, space, population, walkers);
     if (narrowed) {
-      const learned = yield* learnProposal(narrowed, budget, random, { hasChains, findsFaces: false });
+      const learned = yield* learnProposal(narrowed, budget, random, { ...learning, findsFaces: false });
       return { ...learned, pilotPoints: learned.pilotPoints + pilots.size };
     }
   }
@@ -138,17 +140,16 @@ export function* learnProposal(
   const tempered =
     tempers && needsTempering ? yield* temperedParticles(law, search, kept + 2 * size, random) : undefined;
   const earlierPoints = tempered ? population.points.rows : 0;
-  let unseen = 0;
   if (tempered) {
     pilots = pilotsOf(2 * size, tempered);
     ({ population } = pilots);
     best = yield* pilots.polish(tempered.fit, modes.length === 1, best);
     const n = Math.min(budget, tempered.points.rows * 2);
-    unseen = unseenShare(pilots.ratiosAtWitnesses(best), n);
+    const unseen = unseenShare(pilots.ratiosAtWitnesses(best), n);
     // Unseen mass matters from half a standard error. The particles have followed a ridge's low end better than an ascent.
     isMissed =
       !tempered.isSettled ||
-      unseen > 0.5 / Math.sqrt(n * best.efficiency) ||
+      unseen > (bridges ? MOST_BRIDGED : 0.5 / Math.sqrt(n * best.efficiency)) ||
       (search.cutBy !== 'neck' && pilots.misses(best, modes, landmarks(search, MISSED_FALL / 2)));
   }
   best ??= yield* improve();
@@ -177,7 +178,7 @@ export function* learnProposal(
       population.stages.map(({ n }) => ({ n })),
     ).proposals,
     temperingStages: tempered?.stages,
-    unseen,
+    witnessed: tempered && pilots.logRatiosAtWitnesses(best),
     warnings: unfinishedSearch({ cutBy: cutBy ?? (isMissed ? 'neck' : undefined) }),
   };
 }

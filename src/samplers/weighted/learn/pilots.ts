@@ -176,14 +176,21 @@ export class Pilots {
     return missed.includes(true) && !followsNeck;
   }
 
-  /** f/(Z q) at the witnesses, where q is the fit's proposal. */
+  /** log(f/q) at the witnesses, where q is the fit's proposal. */
+  logRatiosAtWitnesses(fit: Fit): Float64Array {
+    const { witnesses } = this;
+    return witnesses
+      ? this.proposalOf(fit)
+          .logDensities(witnesses.points)
+          .map((log, i) => witnesses.logDensities[i] - log)
+      : new Float64Array(0);
+  }
+
+  /** The same as f/(Z q). */
   ratiosAtWitnesses(fit: Fit): Float64Array {
-    if (!this.witnesses) return new Float64Array(0);
-    const { points, logDensities } = this.witnesses;
     const { logWeights } = this.population;
     const logEvidence = logSumExp(logWeights) - Math.log(logWeights.length);
-    const own = this.proposalOf(fit).logDensities(points);
-    return own.map((log, i) => Math.exp(logDensities[i] - logEvidence - log));
+    return this.logRatiosAtWitnesses(fit).map((log) => Math.exp(log - logEvidence));
   }
 
   /** Stages from one way of refitting, until the best fit is good or has stopped improving. */

@@ -11,6 +11,7 @@ import { cautiousDegrees, evened, lawOf, type Proposal } from '../../../proposal
 import { type Tempered, temper } from '../../../proposals/tempering/smc.js';
 import type { Random } from '../../../random/random.js';
 import { laplaceMixture } from '../laplace.js';
+import { landmarks, MISSED_FALL } from './first.js';
 import { MOST_TRANSPORT_DIMENSIONS } from './pilots.js';
 
 /** In each stage. */
@@ -40,15 +41,21 @@ export const canTemper = (law: DensityLaw, kept: number): boolean =>
 /** Undefined if the particles collapse, or if they cannot get there and leave `kept` of the calls. */
 export function temperedParticles(
   law: DensityLaw,
-  { modes, surface, cutBy }: ModeSearch,
+  search: ModeSearch,
   kept: number,
   random: Random,
 ): Work<Tempered | undefined> {
+  const { modes, surface, cutBy } = search;
+  const places = landmarks(search, MISSED_FALL).map(({ mean }) => mean);
   const base = baseAround(modes[0], law.support);
   const known = cutBy === 'neck' ? undefined : lawOf(evened(laplaceMixture(modes, cautiousDegrees(law.dimension))));
   const chains = Math.max(CHAINS.fewest, chainsFor(law, kept));
   const affords = (calls: number) => callsLeft(law) >= calls * callCosts(law).density;
-  return whileAffordable(law, temper({ base, logTarget: surface.logps, chains, known, affords }, random), kept);
+  return whileAffordable(
+    law,
+    temper({ base, logTarget: surface.logps, chains, known, landmarks: places, affords }, random),
+    kept,
+  );
 }
 
 /** The share of the mass that `n` points of a proposal are not expected to meet, given f/(Z q) at draws of the target. */
