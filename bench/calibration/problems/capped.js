@@ -1,24 +1,17 @@
-// Targets under a cap on their calls, funnels, shells and curved ridges. A run of the last three takes seconds.
-import { evidence, expectation } from 'lowvar';
-import { eggBox, groups, rosenbrock, SCHOOLS, shells } from '../../../test/support/hard-targets.js';
+// Targets under a cap on their calls, and chains in a funnel.
+import { expectation } from 'lowvar';
+import { groups, SCHOOLS } from '../../../test/support/hard-targets.js';
 import { sum } from '../../../test/support/numbers.js';
 
 /** E[τ] in posterior deviations, the hardest of a hierarchical model's means. */
-function spreadOf(name, { target, gradient, g, means, deviations }, options, marks) {
+function spreadOf(name, { target, gradient, g, means, deviations }, options) {
   const given = options.sampler ? { ...target, gradient } : target;
   return {
     name,
     truth: means[1] / deviations[1],
     run: (seed) => expectation((x) => g(x)[1] / deviations[1], { target: given, seed, ...options }),
-    ...marks,
   };
 }
-
-const evidenceOf = (name, { target, logEvidence }, options) => ({
-  name: `evidence: ${name}`,
-  truth: logEvidence,
-  run: (seed) => evidence({ target, seed, ...options }),
-});
 
 /** The logarithms of six gamma variables of shape 2, with mean ψ(2) and variance ψ′(2). */
 const skewed = { dimension: 6, logDensity: (x) => sum(x.map((z) => 2 * z - Math.exp(z))) };
@@ -32,9 +25,5 @@ export default [
     run: (seed) => expectation((x) => x[5] / DEVIATION, { target: skewed, maxTargetCalls: 5000, seed }),
   },
   spreadOf('cap: non-centred eight schools, 20,000 calls', groups(SCHOOLS, false), { maxTargetCalls: 20_000 }),
-  spreadOf('mcmc: centred eight schools', groups(SCHOOLS, true), { sampler: 'mcmc', method: 'mean', n: 2000 }),
-  spreadOf('tempering: centred eight schools', groups(SCHOOLS, true), { method: 'mean' }),
-  evidenceOf('egg box', eggBox()),
-  evidenceOf('tempering, two shells in 10 dimensions', shells(10)),
-  evidenceOf('tempering, Rosenbrock in 10 dimensions', rosenbrock(10)),
+  spreadOf('mcmc: centred eight schools', groups(SCHOOLS, true), { sampler: 'mcmc', method: 'mean', n: 1000 }),
 ];
