@@ -15,6 +15,8 @@ export interface EvaluatedPoints {
   points: Matrix;
   logDensities: Float64Array;
   logWeights: Float64Array;
+  /** The density may fade towards a face at these points, and yet have mass there along a neck. */
+  hasNeck?: boolean;
 }
 
 export interface Edges {
@@ -99,7 +101,7 @@ function findFace(law: DensityLaw, anchors: Float64Array[], j: number, last: num
   return isFace ? face : undefined;
 }
 
-function findEdges(given: DensityLaw, { points, logDensities, logWeights }: EvaluatedPoints): Edges {
+function findEdges(given: DensityLaw, { points, logDensities, logWeights, hasNeck }: EvaluatedPoints): Edges {
   const { data, columns: d } = points;
   const typical = typicalRows(temperedWeights(logWeights, ANCHORS).weights, ANCHORS);
   const anchors = typical.map((i) => rowOf(points, i));
@@ -117,7 +119,9 @@ function findEdges(given: DensityLaw, { points, logDensities, logWeights }: Eval
   );
   const support = extremes.map((ends, j) =>
     ends.map(
-      (end, side) => findFace(given, anchors, j, end[j], end[j] - ends[1 - side][j], floor) ?? given.support[j][side],
+      (end, side) =>
+        findFace(given, anchors, j, end[j], end[j] - ends[1 - side][j], hasNeck ? -Infinity : floor) ??
+        given.support[j][side],
     ),
   ) as Interval[];
   const law = `${support}` === `${given.support}` ? given : { ...given, support };

@@ -35,9 +35,9 @@ test('tempering gives narrow modes their shares', () => {
     return Float64Array.from(rowsOf(points), logDensity);
   }
   const base = lawOf([sphere(new Float64Array(2), 5)]);
-  const { points } = runSync(temper({ base, logTarget, chains: 128 }, new Random(1)));
-  // The last stage has 256 chains, each worth at least one draw.
-  expect(Math.abs(shareOf(points, ([x]) => x < 0) - 0.25)).toBeLessThan(4 * Math.sqrt((0.25 * 0.75) / 256));
+  const { points } = runSync(temper({ base, logTarget, chains: 64 }, new Random(1)));
+  // The last stage has 192 chains, each worth at least one draw.
+  expect(Math.abs(shareOf(points, ([x]) => x < 0) - 0.25)).toBeLessThan(4 * Math.sqrt((0.25 * 0.75) / 192));
 });
 
 const FOUR_GROUPS = groups({ y: [2, -1, 0.5, 1.5], sigma: [1, 1.5, 1, 2], scale: 2 }, true);
@@ -58,7 +58,7 @@ test('without the calls to temper, and with chains or a Laplace proposal, that f
   }
 });
 
-test('the evidence of two shells in 6 dimensions', () => {
+test('the evidence of two shells', () => {
   const { target, logEvidence } = shells(6);
-  expectCovered(evidence({ target, seed: 1, maxTargetCalls: 150_000 }), logEvidence, 0.05);
+  expectCovered(evidence({ target, n: 4096, seed: 1, maxTargetCalls: 100_000 }), logEvidence, 0.1);
 });

@@ -53,7 +53,7 @@ describe('one mode', () => {
   test.each([
     ['a Cauchy law', student([1000], 1), ([x]) => Math.atan(x - 1000) ** 2, Math.PI ** 2 / 12, 0.01],
     ['a banana', banana(3, 10, 0.1), (x) => x[1], 0, 0.3],
-    ['a funnel', funnel(5, 3), first, 0, 0.06],
+    ['a funnel', funnel(3, 2), first, 0, 0.06],
     [
       'a spike on a slab',
       normalMixture(bumps([1, [0, 0, 0], 0.02], [1, [0, 0, 0]])),

@@ -64,6 +64,7 @@ function withFaces(
   law: DensityLaw,
   { constrain }: Unconstrained,
   population: Population,
+  hasNeck: boolean,
   walkers?: Walkers,
 ): DensityLaw | undefined {
   const { points, logJacobians } = constrain(
@@ -77,6 +78,7 @@ function withFaces(
     points,
     logDensities: logps.map((log, i) => log - logJacobians[i]),
     logWeights,
+    hasNeck,
   });
   if (narrowed === law) return undefined;
   return { ...narrowed, start: rowOf(points, logWeights.indexOf(maxOf(logWeights))).slice() };
@@ -118,7 +120,7 @@ export function* learnProposal(
   const walkers =
     outside > MOSTLY_OUTSIDE ? yield* walkAround(surface, modes[0], start, callsLeft(law) / 8, random) : undefined;
   if (findsFaces && outside > 0) {
-    const narrowed = withFaces(law, space, population, walkers);
+    const narrowed = withFaces(law, space, population, search.cutBy === 'neck', walkers);
     if (narrowed) {
       const learned = yield* learnProposal(narrowed, budget, random, { ...learning, findsFaces: false });
       return { ...learned, pilotPoints: learned.pilotPoints + pilots.size };
