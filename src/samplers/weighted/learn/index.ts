@@ -22,7 +22,7 @@ import { firstFit, firstProposal, landmarks, MISSED_FALL } from './first.js';
 import { oriented } from './orient.js';
 import { type Judged, Pilots } from './pilots.js';
 import { NEARLY_NORMAL } from './tails.js';
-import { canTemper, temperedParticles, unseenShare } from './tempered.js';
+import { canTemper, isOnLongRidge, temperedParticles, unseenShare } from './tempered.js';
 import { type Walkers, walkAround } from './walled.js';
 
 export interface Learned extends Judged {
@@ -152,7 +152,8 @@ export function* learnProposal(
     isMissed =
       !tempered.isSettled ||
       unseen > (bridges ? MOST_BRIDGED : 0.5 / Math.sqrt(n * best.efficiency)) ||
-      (search.cutBy !== 'neck' && pilots.misses(best, modes, landmarks(search, MISSED_FALL / 2)));
+      (search.cutBy !== 'neck' &&
+        (isOnLongRidge(tempered) || pilots.misses(best, modes, landmarks(search, MISSED_FALL / 2))));
   }
   best ??= yield* improve();
   const cutBy = search.cutBy === 'neck' ? undefined : search.cutBy;

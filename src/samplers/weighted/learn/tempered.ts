@@ -3,8 +3,10 @@ import type { Interval } from '../../../core/law.js';
 import type { Work } from '../../../core/work.js';
 import { callCosts, callsLeft, whileAffordable } from '../../../distributions/calls.js';
 import type { DensityLaw } from '../../../distributions/pointwise.js';
-import { axisAligned, scaleOf } from '../../../linalg/ellipsoid.js';
-import { diagonalOf } from '../../../linalg/moments.js';
+import { cholesky } from '../../../linalg/cholesky.js';
+import { axisAligned, entanglements, scaleOf } from '../../../linalg/ellipsoid.js';
+import { diagonalOf, weightedMoments } from '../../../linalg/moments.js';
+import { evenWeights, maxOf } from '../../../linalg/vectors.js';
 import type { ModeSearch } from '../../../optimize/modes.js';
 import type { Mode } from '../../../optimize/surface.js';
 import { cautiousDegrees, evened, lawOf, type Proposal } from '../../../proposals/components.js';
@@ -56,6 +58,18 @@ export function temperedParticles(
     temper({ base, logTarget: surface.logps, chains, known, landmarks: places, affords }, random),
     kept,
   );
+}
+
+/** In more dimensions than this, particles creep along a ridge too slowly for their standstill to show that they have arrived. */
+const MOST_RIDGE_DIMENSIONS = 12;
+/** On a ridge, some coordinate is this many times as wide alone as given the others. */
+const RIDGE_RATIO = 3;
+
+export function isOnLongRidge({ points }: Tempered): boolean {
+  if (points.columns <= MOST_RIDGE_DIMENSIONS) return false;
+  const { mean, covariance } = weightedMoments(points, evenWeights(points.rows));
+  const lower = cholesky(covariance);
+  return !lower || maxOf(entanglements({ mean, factor: lower.data })) > RIDGE_RATIO;
 }
 
 /** The share of the mass that `n` points of a proposal are not expected to meet, given f/(Z q) at draws of the target. */
