@@ -61,7 +61,7 @@ export function temperedParticles(
 }
 
 /** In more dimensions than this, particles creep along a ridge too slowly for their standstill to show that they have arrived. */
-const MOST_RIDGE_DIMENSIONS = 12;
+const MOST_RIDGE_DIMENSIONS = 10;
 /** On a ridge, some coordinate is this many times as wide alone as given the others. */
 const RIDGE_RATIO = 3;
 
