@@ -83,7 +83,11 @@ function start(given: unknown, options: object, settings: Settings, choices: str
     integrand,
     shape,
     options: { ...Object.fromEntries(decisive), integrand: integrand.identity },
-    law: plan.problem.law && readLaw(target ?? distribution, target ? 'target' : 'distribution'),
+    // Checking a saved run against the density would call it outside the cap.
+    law:
+      plan.problem.law && !settings.maxTargetCalls
+        ? readLaw(target ?? distribution, target ? 'target' : 'distribution')
+        : undefined,
     resume,
     onProgress,
     watched: Boolean(onProgress ?? signal),

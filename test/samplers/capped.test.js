@@ -117,3 +117,12 @@ test('refuses a cap that is too small, or that has no target', () => {
   expectRefusal(() => expectation(first, { target, maxTargetCalls: 0.5 }), 'INVALID_INPUT', /maxTargetCalls/);
   expectRefusal(() => integrate(first, { bounds: [[0, 1]], maxTargetCalls: 99 }), 'UNSUPPORTED', /for a target/);
 });
+
+test('saving and resuming make no calls outside the cap', async () => {
+  const options = () => ({ target: watched(withoutGradient(skewed(2))), maxTargetCalls: 2000, seed: 1 });
+  const [whole, resumed] = list(2, options);
+  let resume;
+  const result = await expectationAsync(first, { ...whole, onProgress: ({ save }) => (resume = save()) });
+  expect(await expectationAsync(first, { ...resumed, resume })).toEqual(result);
+  for (const { target } of [whole, resumed]) expect(target.calls).toBeLessThanOrEqual(2000);
+});
