@@ -22,8 +22,7 @@ import { DRIVER_CHECKS, Driver, type DriverOptions } from './driver.js';
 import { type AsyncIntegrand, type BatchIntegrand, type ModuleIntegrand, readIntegrand } from './integrands.js';
 import { LongRun } from './long-run.js';
 import type { Progress } from './progress.js';
-import { readNamedRun } from './saved-names.js';
-import type { SavedRun } from './saved-run.js';
+import { readSavedRun, type SavedRun } from './saved-run.js';
 
 export interface AsyncOptions<Result = Estimate | Estimate[]> extends DriverOptions {
   /** Called now and then, and once at the end. If it returns a promise, the run waits for it. */
@@ -64,7 +63,7 @@ const ASYNC_CHECKS = {
   onProgress: callback,
   concurrency: integer(1),
   batchSize: integer(1),
-  resume: readNamedRun,
+  resume: readSavedRun,
 };
 
 type Settings = Parameters<typeof makePlan>[0] & Checked<typeof ASYNC_CHECKS>;

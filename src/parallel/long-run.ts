@@ -17,7 +17,6 @@ import { Journal } from './journal.js';
 import { inLanes } from './pacer.js';
 import { type Progress, Tracker, tell } from './progress.js';
 import { type Attempt, attempts } from './resume.js';
-import type { OutputNames } from './saved-names.js';
 import { plainMatrix, plainSample, type Resumed, SAVED_RUN_VERSION, type SavedRun } from './saved-run.js';
 
 /** What `integrateAsync` and `expectationAsync` reject with once their options have been accepted. */
@@ -39,7 +38,7 @@ export interface Setup {
   options: object;
   /** The plan's law read a second time, so that calling it does not count in the diagnostics. */
   law?: Law;
-  resume?: Resumed & OutputNames;
+  resume?: Resumed;
   onProgress?: (progress: Progress<Result>) => unknown;
   /** Someone may want a running estimate. */
   watched: boolean;
@@ -197,7 +196,7 @@ export class LongRun implements Evaluator {
     return plainSample(design, problem.law);
   }
 
-  #save(): SavedRun & OutputNames {
+  #save(): SavedRun {
     const { plan, shape, options, law, resume } = this.#setup;
     const { points, values } = this.#journal.all();
     // Until an attempt fits, the saved evaluations belong to the run as it was saved.

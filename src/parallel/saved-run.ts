@@ -1,4 +1,4 @@
-// The stored form of an unfinished run. docs/async.md describes it; test/fixtures/saved-run-v1.json freezes it.
+// The stored form of an unfinished run. docs/async.md describes it; test/fixtures/saved-run-v1*.json freeze it.
 
 import type { Design } from '../core/draws.js';
 import { LowvarError } from '../core/errors.js';
@@ -27,6 +27,8 @@ export interface SavedRun {
   values: PlainMatrix;
   /** The integrand returns a number, not an array. */
   scalar: boolean;
+  /** Where the integrand returns an object: the key of each column of `values`. */
+  names?: string[];
   /** For a law of the user's own: its log density at evenly spaced rows of `points`, with null for −Infinity. */
   logDensities?: (number | null)[];
   /** Sums over the values of bounds that are functions, or of the map of a law of the user's own that has no density. */
@@ -90,6 +92,16 @@ export function plainSample(
 const readRows: Check<Matrix | undefined> = (value, name) =>
   isRecord(value) && value.rows === 0 ? undefined : readMatrix(value, name);
 
+function readNames(names: unknown, name: string, values?: Matrix): string[] {
+  if (!Array.isArray(names) || names.some((key) => typeof key !== 'string') || new Set(names).size < names.length) {
+    throw invalid(`${name}.names`, names, 'a list of distinct strings');
+  }
+  const { length } = names;
+  const columns = values?.columns ?? length;
+  requireSame(length, columns, `${name}.names has ${length} entries`, `${name}.values has ${columns} columns`);
+  return [...names];
+}
+
 export const readSavedRun: Check<Resumed> = (saved, name) => {
   if (!isRecord(saved) || saved.version === undefined) {
     throw invalid(name, saved, "a saved run: an error's saved, or the result of save() in onProgress");
@@ -114,6 +126,7 @@ export const readSavedRun: Check<Resumed> = (saved, name) => {
     points,
     values,
     scalar,
+    names: saved.names === undefined ? undefined : readNames(saved.names, name, values),
     logDensities,
     digest: optional('digest', listOf(finite)),
     nonFinite: optional('nonFinite', (value, label) => readRows(value, label) ?? zeros(0, 0)),
