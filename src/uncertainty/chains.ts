@@ -8,7 +8,7 @@ import { dot, maxAbs, scaled, sum, unitScale } from '../linalg/vectors.js';
 /** Past this lag the series is averaged in batches, which bounds the cost for very sticky chains. */
 const MAX_LAG = 512;
 const BATCH = 8;
-const SHORTEST_HALF = 3;
+export const SHORTEST_HALF = 3;
 /** Geyer's sum needs this many states to take in any lag at all. */
 const SHORTEST_SUMMED = 6;
 
@@ -85,10 +85,17 @@ export function rowsPerDraw(series: Float64Array, chains?: number[]): number {
   return chains ? Math.max(1, series.length / effectiveLength(series, chains)) : 1;
 }
 
+/** The R-hat of halves that differ but do not move. JSON has no Infinity. */
+export const INFINITE_RHAT = Number.MAX_VALUE;
+
+export const showRhat = (rhat: number, decimals = 2) => (rhat < INFINITE_RHAT ? rhat.toFixed(decimals) : '∞');
+
 /** It compares the halves' means only. `rhatOf` is the diagnostic to report. */
 export function splitRhat(series: Float64Array, lengths: number[]): number {
   const halves = halvesOf(series, lengths);
   if (halves.length === 0) return 1;
   const { within, overall } = decompose(halves);
-  return overall > 0 ? Math.min(Math.sqrt(overall / within), Number.MAX_VALUE) : 1;
+  if (!(overall > 0)) return 1;
+  // The rounding of a constant half's mean leaves it a little variance.
+  return within > Number.EPSILON * overall ? Math.sqrt(overall / within) : INFINITE_RHAT;
 }

@@ -2,7 +2,7 @@
 import type { Draws } from '../../core/draws.js';
 import type { Notes, Warning } from '../../core/result.js';
 import { effectiveSize, maxOf } from '../../linalg/vectors.js';
-import { effectiveLength } from '../chains.js';
+import { effectiveLength, showRhat } from '../chains.js';
 import { fitTail, LARGEST_PARETO_K } from '../pareto.js';
 import { convergenceOf } from './convergence.js';
 
@@ -41,7 +41,7 @@ export function reviewChains(values: Float64Array, { chains }: Draws): Notes {
   );
   const warnings = fewPoints(fewest, 'Run the chains for longer.');
   if (summary.rhat > LARGEST_RHAT) {
-    const message = `The chains, or their halves, disagree (R-hat = ${summary.rhat.toPrecision(3)}). Run them for longer, or look for separate modes.`;
+    const message = `The chains, or their halves, disagree (R-hat = ${showRhat(summary.rhat)}). Run them for longer, or look for separate modes.`;
     warnings.unshift({ code: 'CHAINS_DISAGREE', message });
   }
   return { diagnostics: summary, warnings };
