@@ -16,7 +16,7 @@ export interface Drawn {
 }
 
 /** The distribution that the user's rows stand for: those that count, and their weights. `total` is the mean factor. */
-export function massesOf({ draws }: Drawn) {
+export function massesOf({ design, draws }: Drawn) {
   const all = publicWeights(draws.weights, draws);
   const negative = all.findIndex((weight) => weight < 0);
   if (negative >= 0) {
@@ -27,6 +27,10 @@ export function massesOf({ draws }: Drawn) {
   }
   const total = sum(all);
   if (total === 0) throw new LowvarError('ZERO_WEIGHTS', 'All factors are zero: no point has any weight.');
+  // Only the map of an infinite range has no volume and a mean factor far above 1.
+  if (design.basePoints && design.volume === undefined && total > 2) {
+    throw new LowvarError('UNSUPPORTED', 'A sample from an infinite range has no quantiles or standard deviation.');
+  }
   const rows = rowsWhere(all.length, (row) => all[row] > 0);
   const kept = (vector: Float64Array) => (rows ? selectEntries(vector, rows) : vector);
   return { kept, total, weights: scaled(kept(all), 1 / total) };
