@@ -5,18 +5,22 @@ import { quadratureRule } from '../api/estimate.js';
 import { isRecord } from '../core/input/arrays.js';
 import { readOptions } from '../core/input/options.js';
 import type { Matrix } from '../core/matrix.js';
+import type { Work } from '../core/work.js';
 import { DELIMITERS } from '../io/csv/records.js';
-import { estimateColumnsWork } from '../io/estimate-columns.js';
+import { columnMeansWork } from '../io/estimate-columns.js';
 import { arrayName, NPY_SUFFIX } from '../io/numpy/npy.js';
 import { type FileDraws, type ReadOptions, readDraws } from '../io/read-draws.js';
+import { columnSummariesWork } from '../io/summarize-columns.js';
 import { plural } from '../io/table.js';
 import { type MethodInput, readMethod } from '../methods/index.js';
 import { DRIVER_CHECKS, Driver } from '../parallel/driver.js';
 import type { Sample } from '../pipeline/sample.js';
 import { distributionOf, methodOf } from './choices.js';
+import { addDeriveFlag, type DeriveFlags, derivedRows, readFormulas } from './derive.js';
 import { checkOutputs, inputFile, writeLines } from './files.js';
-import { csvLines, sayTailAllowances, sayWarnings, tableLines } from './report.js';
+import { csvLines, type Row, sayTailAllowances, sayWarnings, tableLines } from './report.js';
 import { readSpec } from './spec.js';
+import { summaryFields, summaryLines, summaryParts } from './summary.js';
 import type { Terminal } from './terminal.js';
 import {
   addMethodFlags,
@@ -28,7 +32,8 @@ import {
   wholeNumber,
 } from './usage.js';
 
-interface Flags extends ReadOptions, MethodFlags, OutputFlags {
+interface Flags extends ReadOptions, MethodFlags, DeriveFlags, OutputFlags {
+  summary?: boolean;
   distribution?: string;
   controlMeans?: string;
   seed?: number;
@@ -50,6 +55,7 @@ stands for theta.1, theta.2 and so on.
 Examples:
   lowvar estimate output_*.csv diagnostic_*.csv        Stan's files, in any order
   lowvar estimate fit*.csv --values mu,theta --json
+  lowvar estimate fit*.csv --summary --derive "ratio=beta.1/beta.2"
   lowvar estimate trace.nc                             PyMC, NumPyro or nutpie, saved by ArviZ
   lowvar estimate emcee.h5 --burn-in 500
   lowvar estimate CODA*.txt                            JAGS: the index and the chains
@@ -152,11 +158,12 @@ function withArrayFiles(named: string[], flags: Flags): [paths: string[], flags:
 
 async function run(given: string[], flags: Flags, terminal: Terminal): Promise<void> {
   const { method: _, degree, penalty, level, seed, workers, distribution, controlMeans, ...rest } = flags;
-  const { json, csv, output, force, writeWeights, ...reading } = rest;
+  const { json, csv, output, force, writeWeights, summary, derive, ...reading } = rest;
   if (given.length === 0 && terminal.streams.stdin.isTTY)
     throw usage('Name the files to read. See lowvar estimate --help.');
   const paths = given.length > 0 ? given : ['-'];
   checkFlags(paths, flags);
+  const formulas = readFormulas(derive);
   const driver = new Driver(readOptions({ workers }, { workers: DRIVER_CHECKS.workers }, ''));
   const files = paths.map((path) => inputFile(path, terminal));
   const read = await readDraws(files, reading);
@@ -164,8 +171,16 @@ async function run(given: string[], flags: Flags, terminal: Terminal): Promise<v
   const method = methodFor(flags, draws);
 
   terminal.progress(`Estimating ${plural(draws.names.length, 'mean')} from ${plural(draws.values.rows, 'draw')}`, true);
+  function* work(): Work<Row[]> {
+    const { means, plain } = yield* columnMeansWork(draws, method, { level, seed });
+    const derived = derivedRows(formulas, draws.names, means, plain);
+    if (!summary) return [...means, ...derived];
+    terminal.progress('Estimating standard deviations and quantiles', true);
+    const summaries = yield* columnSummariesWork(draws, means, method, { level, seed });
+    return [...means.map((mean, j) => ({ ...mean, ...summaries[j] })), ...derived];
+  }
   const rows = await driver
-    .supervise(() => driver.run(estimateColumnsWork(draws, method, { level, seed })))
+    .supervise(() => driver.run(work()))
     .catch((error) => {
       // They may explain the fault, as when Stan's gradients are missing.
       for (const note of draws.notes) terminal.say(`Note: ${note}`);
@@ -175,16 +190,29 @@ async function run(given: string[], flags: Flags, terminal: Terminal): Promise<v
     const { weights } = quadratureRule(draws.sample, method, { seed });
     await writeLines(weightLines(weights, draws), terminal, writeWeights, force);
   }
-  for (const row of rows) for (const warning of row.warnings) warning.message = terminal.inFlags(warning.message);
+  const figures = [...rows, ...rows.flatMap(summaryParts)];
+  for (const { warnings } of figures)
+    for (const warning of warnings) warning.message = terminal.inFlags(warning.message);
   const formats = {
     json: () => [JSON.stringify(rows, null, 2)],
-    csv: () => csvLines(rows),
-    table: () => [describe(draws), '', ...tableLines(rows, level)],
+    csv: () => csvLines(rows, summary ? (row) => summaryFields(row, draws.sample) : undefined),
+    table: () => [
+      describe(draws),
+      '',
+      ...tableLines(rows, level),
+      ...(summary ? summaryLines(rows, draws.sample) : []),
+    ],
   };
   await writeLines(formats[formatOf(flags) ?? 'table'](), terminal, output, force);
   for (const note of draws.notes) terminal.say(`Note: ${note}`);
+  const { volume, factors } = draws.sample;
+  if (summary && volume !== undefined && (volume !== 1 || factors)) {
+    terminal.say(
+      'Note: each estimate is an integral. Its sd and quantiles are those at a uniform point of the ranges.',
+    );
+  }
   sayTailAllowances(rows, terminal);
-  sayWarnings(rows, terminal);
+  sayWarnings(figures, terminal);
 }
 
 export function addEstimate(program: Command, terminal: Terminal): void {
@@ -220,6 +248,7 @@ export function addEstimate(program: Command, terminal: Terminal): void {
     .option('--no-header', 'the first line is data')
     .option('--skip <lines>', 'pass over these first', wholeNumber(0))
     .option('--merge-runs', 'pool Stan chains whose settings differ');
+  addDeriveFlag(command, '"ratio=a/b"').option('--summary', 'add the sd, the 5, 50 and 95% quantiles, ESS and R-hat');
   addOutputFlags(command, 'an array of estimates, with all digits and diagnostics', 'a row for each estimate')
     .option('--write-weights <file>', "the method's quadrature weights, one for each draw")
     .addHelpText('after', EXAMPLES)

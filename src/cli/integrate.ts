@@ -7,6 +7,7 @@ import { roundToError } from '../io/round.js';
 import { cleanName, plural } from '../io/table.js';
 import { expectationAsync, integrateAsync, type Progress } from '../parallel/index.js';
 import { methodOf } from './choices.js';
+import { addDeriveFlag, type DeriveFlags, derivedRows, readFormulas } from './derive.js';
 import { checkOutputs, writeLines } from './files.js';
 import {
   addSamplingFlags,
@@ -16,7 +17,7 @@ import {
   type SamplingFlags,
   VARIABLES_HELP,
 } from './problem.js';
-import { csvLines, sayWarnings, tableLines } from './report.js';
+import { csvLines, type Row, sayWarnings, tableLines } from './report.js';
 import type { Terminal } from './terminal.js';
 import {
   addMethodFlags,
@@ -27,7 +28,7 @@ import {
   positiveNumber,
 } from './usage.js';
 
-interface Flags extends SamplingFlags, MethodFlags, OutputFlags {
+interface Flags extends SamplingFlags, MethodFlags, DeriveFlags, OutputFlags {
   relTol?: number;
   absTol?: number;
 }
@@ -37,7 +38,8 @@ ${VARIABLES_HELP}
 
 Formulas have + - * / ^, comparisons (1 or 0), && || and a ? b : c; pi, e and inf; and exp, log,
 sqrt, abs, sin, cos, tan, min, max, erf, pnorm and more. [a, b] is a list of two integrands.
-A module's default export takes the point as an array, and may be async.
+A module's default export takes the point as an array, and may be async. In --derive the results
+are f1, f2 and so on, or the keys of the object that a module returns.
 
 Examples:
   lowvar integrate "exp(-x^2*y - y)" x=0..1 y=0..inf
@@ -46,6 +48,7 @@ Examples:
   lowvar integrate "abs(x - 1/3)" x=0..1 --breaks x=1/3
   lowvar integrate "max(exp(z) - 1, 0)" "z~normal(0, 0.2)" --seed 1 --json
   lowvar integrate "x^2" x=-inf..inf --log-density "-x^4"
+  lowvar integrate "[x, x^2]" "x~beta(2, 5)" --derive "sd=sqrt(f2 - f1^2)"
   lowvar integrate ./model.mjs a,b=0..1 -n 1e5 --workers 4`;
 
 type Result = Estimate | Estimate[] | Record<string, Estimate>;
@@ -77,6 +80,7 @@ function resultNames(source: string, result: Result): string[] {
 async function run(source: string, variables: string[], flags: Flags, terminal: Terminal): Promise<void> {
   const { relTol, absTol, level, workers, output, force } = flags;
   checkOutputs([output], isModulePath(source) ? [source] : [], force);
+  const formulas = readFormulas(flags.derive);
   const module = isModulePath(source) ? await loadModule(source) : undefined;
   if (module && typeof module.default !== 'function') {
     throw badFile(`${source} must export the integrand as its default, as in: export default (x) => x[0] * x[1];`);
@@ -93,17 +97,26 @@ async function run(source: string, variables: string[], flags: Flags, terminal: 
   const result = await start(integrand, { ...options, method, relTol, absTol, level, workers, onProgress });
 
   const labels = resultNames(cleanName(source), result);
-  const rows = listed(result).map((estimate, j) => ({ name: labels[j], ...estimate }));
+  const rows: Row[] = listed(result).map((estimate, j) => ({ name: labels[j], ...estimate }));
+  const isNamed = !isSingle(result) && !Array.isArray(result);
+  // The evaluations may have been costly, so a faulty formula is reported after their results.
+  let fault: unknown;
+  try {
+    rows.push(...derivedRows(formulas, isNamed ? labels : labels.map((_, j) => `f${j + 1}`), listed(result)));
+  } catch (error) {
+    fault = error;
+  }
   const [{ n, diagnostics }] = rows;
   const sampler = diagnostics.sampler ? `, sampler ${diagnostics.sampler}` : '';
   const summary = `${isIntegral ? 'Integral' : 'Expectation'} from ${plural(n, 'evaluation')}${sampler}, seed ${diagnostics.seed}`;
   const formats = {
-    json: () => [JSON.stringify(isSingle(result) ? rows[0] : rows, null, 2)],
+    json: () => [JSON.stringify(isSingle(result) && formulas.length === 0 ? rows[0] : rows, null, 2)],
     csv: () => csvLines(rows),
     table: () => [summary, '', ...tableLines(rows, level)],
   };
   await writeLines(formats[formatOf(flags) ?? 'table'](), terminal, output, force);
   sayWarnings(rows, terminal);
+  if (fault) throw fault;
 }
 
 export function addIntegrate(program: Command, terminal: Terminal): void {
@@ -116,7 +129,8 @@ export function addIntegrate(program: Command, terminal: Terminal): void {
   addSamplingFlags(command, 'evaluations, or their cap (default: 8192; 2^20 with a tolerance)')
     .option('--rel-tol <r>', 'stop when the interval is within ± r × |estimate|', positiveNumber)
     .option('--abs-tol <a>', 'stop when the interval is within ± a', positiveNumber);
-  addOutputFlags(addMethodFlags(command), 'the estimate, with all digits and diagnostics', 'a row for each estimate')
+  addDeriveFlag(addMethodFlags(command), '"ratio=f2/f1"');
+  addOutputFlags(command, 'the estimate, with all digits and diagnostics', 'a row for each estimate')
     .addHelpText('after', EXAMPLES)
     .action((source: string, variables: string[], flags: Flags) => run(source, variables, flags, terminal));
 }

@@ -3,11 +3,17 @@ import Papa from 'papaparse';
 import type { Estimate, WarningCode } from '../core/result.js';
 import type { ColumnEstimate } from '../io/estimate-columns.js';
 import { roundToError } from '../io/round.js';
+import type { ColumnSummary } from '../io/summarize-columns.js';
 import { listNames } from '../io/table.js';
 import { DEFAULT_LEVEL } from '../pipeline/conclude.js';
 import type { Terminal } from './terminal.js';
 
-export type Row = Estimate & { name: string; plain?: ColumnEstimate['plain'] };
+export interface Row extends Estimate, Partial<ColumnSummary> {
+  name: string;
+  plain?: ColumnEstimate['plain'];
+  /** Of a derived row. */
+  formula?: string;
+}
 
 /** A heading and the cells below it. */
 type TextColumn = string[];
@@ -15,14 +21,25 @@ type TextColumn = string[];
 const widest = (cells: string[]) => cells.reduce((width, cell) => Math.max(width, cell.length), 0);
 
 /** The signs ± stand one above another. */
-function withErrors(heading: string, figures: { value: number; stdError: number }[]): TextColumn {
-  const rounded = figures.map(({ value, stdError }) => roundToError(value, stdError));
-  const width = widest(rounded.map(({ value }) => value));
-  return [heading, ...rounded.map(({ value, stdError }) => `${value.padStart(width)} ± ${stdError}`)];
+export function withErrors(heading: string, figures: Row['plain'][]): TextColumn {
+  const rounded = figures.map((figure) => figure && roundToError(figure.value, figure.stdError));
+  const width = widest(rounded.map((figure) => figure?.value ?? ''));
+  return [heading, ...rounded.map((figure) => (figure ? `${figure.value.padStart(width)} ± ${figure.stdError}` : ''))];
 }
 
-function describeGain({ method, stdError, diagnostics: { varianceReduction: gain = 1 } }: Row): string {
-  if (method === 'mean' || stdError === 0) return '';
+export function sideBySide(given: (TextColumn | false)[]): string[] {
+  const columns = given.filter((entry) => entry !== false);
+  const widths = columns.map(widest);
+  return columns[0].map((_, i) =>
+    columns
+      .map((cells, j) => cells[i].padEnd(widths[j]))
+      .join('   ')
+      .trimEnd(),
+  );
+}
+
+function describeGain({ method, stdError, plain, diagnostics: { varianceReduction: gain = 1 } }: Row): string {
+  if (method === 'mean' || stdError === 0 || !plain) return '';
   if (gain < 0.95) return 'worse than the plain mean';
   if (gain < 1.05) return 'none';
   if (gain >= 1e15) return 'exact but for rounding';
@@ -41,48 +58,45 @@ function tidyConstant(row: Row): Row {
 /** With a plain mean to compare, the interval is shown only when its `level` is asked for. */
 export function tableLines(estimates: Row[], level?: number): string[] {
   const rows = estimates.map(tidyConstant);
-  const compared = rows.every(({ plain }) => plain) && rows.some(({ value, plain }) => value !== plain?.value);
+  const compared = rows.some(({ value, plain }) => plain && value !== plain.value);
+  const areMeans = rows.every(({ plain, formula }) => plain && !formula);
   const column = (heading: string, cell: (row: Row) => string) => [heading, ...rows.map(cell)];
   const interval = ({ interval: ends, stdError, diagnostics: { tailAllowance = 0 } }: Row) =>
     ends.map((end) => roundToError(end, Math.max(stdError, tailAllowance / 2)).value).join(' to ');
   const percent = Number((100 * (level ?? DEFAULT_LEVEL)).toPrecision(12));
-  const columns = [
-    column('quantity', ({ name }) => name),
+  return sideBySide([
+    column('quantity', ({ name, formula }) => (formula ? `${name} = ${formula}` : name)),
     compared &&
       withErrors(
         'plain mean',
-        rows.map((row) => row.plain ?? row),
+        rows.map((row) => row.plain),
       ),
-    withErrors(compared ? 'improved' : rows.every(({ plain }) => plain) ? 'plain mean' : 'estimate', rows),
+    withErrors(compared ? 'improved' : areMeans ? 'plain mean' : 'estimate', rows),
     (!compared || level !== undefined) && column(`${percent}% interval`, interval),
     column('method', ({ method }) => method),
     compared && column('gain', describeGain),
     rows.some(({ warnings }) => warnings.length > 0) &&
       column('warnings', ({ warnings }) => warnings.map(({ code }) => code).join(' ')),
-  ].filter((entry) => entry !== false);
-  const widths = columns.map(widest);
-  return columns[0].map((_, i) =>
-    columns
-      .map((cells, j) => cells[i].padEnd(widths[j]))
-      .join('   ')
-      .trimEnd(),
-  );
+  ]);
 }
 
-export function csvLines(rows: Row[]): string[] {
-  const records = rows.map(
-    ({ name, value, stdError, interval: [low, high], n, method, plain, diagnostics, warnings }) => ({
+/** `more` gives the fields that follow the usual ones. The first row decides which there are. */
+export function csvLines(rows: Row[], more?: (row: Row) => object): string[] {
+  const records = rows.map((row) => {
+    const { name, value, stdError, interval, n, method, plain, diagnostics, warnings } = row;
+    return {
       name,
       value,
       std_error: stdError,
-      low,
-      high,
+      low: interval[0],
+      high: interval[1],
       n,
       method,
       ...(plain && { plain_value: plain.value, plain_std_error: plain.stdError, gain: diagnostics.varianceReduction }),
       warnings: warnings.map(({ code }) => code).join(' '),
-    }),
-  );
+      ...more?.(row),
+    };
+  });
   // A name such as =A1 gets an apostrophe, so that a spreadsheet takes it for text.
   return [Papa.unparse(records, { escapeFormulae: /^\s*[=+\-@]/, newline: '\n' })];
 }

@@ -26,29 +26,36 @@ function forFiles(warning: Warning): Warning {
   return { ...warning, message };
 }
 
-export function* estimateColumnsWork(
+export const worded = (estimate: Estimate): Estimate => ({ ...estimate, warnings: estimate.warnings.map(forFiles) });
+
+export const knownInTails = ({ names, parameters }: FileDraws) => {
+  const known = new Set(parameters);
+  return names.map((name) => known.has(name));
+};
+
+/** The estimate of each column, and its plain mean in full. */
+export function* columnMeansWork(
   draws: FileDraws,
   method?: MethodInput,
   options?: EstimateOptions,
-): Work<ColumnEstimate[]> {
+): Work<{ means: ColumnEstimate[]; plain: Estimate[] }> {
   if (!isRecord(draws) || !Array.isArray(draws.names))
     throw invalid('draws', draws, 'the result of readDraws, awaited');
   const { names, values, sample } = draws;
-  const parameters = new Set(draws.parameters);
-  const knownInTails = names.map((name) => parameters.has(name));
-  const estimates = (yield* estimateWork(values, sample, method, options, knownInTails)) as Estimate[];
+  const estimates = (yield* estimateWork(values, sample, method, options, knownInTails(draws))) as Estimate[];
   const isPlain = estimates.every((estimate) => estimate.method === 'mean') && !isRecord(method);
-  const plain = isPlain ? estimates : ((yield* estimateWork(values, sample, 'mean', options)) as Estimate[]);
-  const widen = draws.ensembles ? yield* ensembleAllowance(draws, plain, options) : (estimate: Estimate) => estimate;
-  return estimates.map(widen).map((estimate, j) => ({
+  const averages = isPlain ? estimates : ((yield* estimateWork(values, sample, 'mean', options)) as Estimate[]);
+  const widen = draws.ensembles ? yield* ensembleAllowance(draws, averages, options) : (estimate: Estimate) => estimate;
+  const plain = averages.map(widen);
+  const means = estimates.map(widen).map((estimate, j) => ({
     name: names[j],
-    ...estimate,
-    warnings: estimate.warnings.map(forFiles),
-    plain: { value: plain[j].value, stdError: widen(plain[j], j).stdError },
+    ...worded(estimate),
+    plain: { value: plain[j].value, stdError: plain[j].stdError },
   }));
+  return { means, plain };
 }
 
 /** As `estimate`, with each column's name and plain mean. */
 export function estimateColumns(draws: FileDraws, method?: MethodInput, options?: EstimateOptions): ColumnEstimate[] {
-  return runSync(estimateColumnsWork(draws, method, options));
+  return runSync(columnMeansWork(draws, method, options)).means;
 }

@@ -4,7 +4,7 @@ import { LowvarError, show } from '../core/errors.js';
 import { cleanName, listNames } from './table.js';
 
 /** Stan's files write theta.1.2 where its interfaces show theta[1,2]. */
-const dotted = (name: string) =>
+export const dotted = (name: string) =>
   name
     .replace(/\[([\d,*? ]+)\]/g, (_, indices: string) => `.${indices.replaceAll(' ', '').replaceAll(',', '.')}`)
     .replaceAll(', ', ',');

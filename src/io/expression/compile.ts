@@ -2,6 +2,7 @@
 import { closest } from 'fastest-levenshtein';
 import { show } from '../../core/errors.js';
 import { invalid } from '../../core/input/options.js';
+import { listNames } from '../table.js';
 import { BINARY_FUNCTIONS, CONSTANTS, FOLDED_FUNCTIONS, FUNCTION_NAMES, UNARY_FUNCTIONS } from './functions.js';
 import { badExpression, type Node, parse } from './syntax.js';
 
@@ -56,6 +57,7 @@ class Compiler {
   constructor(
     private readonly text: string,
     private readonly variables: readonly string[],
+    private readonly indexOf = (name: string) => variables.indexOf(name),
   ) {}
 
   term(node: Node | null): Term {
@@ -87,12 +89,13 @@ class Compiler {
   }
 
   #name(name: string): Term {
-    const index = this.variables.indexOf(name);
+    const index = this.indexOf(name);
     if (index >= 0) return (x) => x[index];
     const value = CONSTANTS.get(name);
     if (value !== undefined) return () => value;
     if (FUNCTION_NAMES.includes(name)) throw this.#fault(`${name} is a function: write ${name}(…)`);
-    const known = this.variables.length > 0 ? `the variables are ${this.variables.join(', ')}` : 'expected a number';
+    const known =
+      this.variables.length > 0 ? `the variables are ${listNames([...this.variables], 30)}` : 'expected a number';
     throw this.#fault(`${name} is unknown; ${known}`);
   }
 
@@ -143,6 +146,19 @@ class Compiler {
 /** The value of a part of `text` that has no variables. */
 export const constantOf = (node: Node, text: string): number => new Compiler(text, []).term(node)([]);
 
+/** A parsed formula of `names` as a function of x, where `indexOf` gives each name's place in x, or −1. */
+export function termOf(node: Node, text: string, names: string[], indexOf: (name: string) => number): Term {
+  return unlessTooDeep(text, () => new Compiler(text, names, indexOf).term(node));
+}
+
+function unlessTooDeep<T>(text: string, compile: () => T): T {
+  try {
+    return compile();
+  } catch (error) {
+    throw error instanceof RangeError ? badExpression(text, 'it is nested too deeply') : error;
+  }
+}
+
 export const isVariableName = (name: unknown): boolean =>
   typeof name === 'string' && /^\p{L}[\p{L}\d_]*$/u.test(name) && !/^(true|false|null|this)$/.test(name);
 
@@ -158,11 +174,9 @@ export function compileExpression(
   }
   const node = parse(text);
   const compiler = new Compiler(text, variables);
-  try {
+  return unlessTooDeep(text, () => {
     if (node.type !== 'ArrayExpression' || node.elements.length === 0) return compiler.term(node);
     const terms = node.elements.map((element) => compiler.term(element));
     return (x) => terms.map((term) => term(x));
-  } catch (error) {
-    throw error instanceof RangeError ? badExpression(text, 'it is nested too deeply') : error;
-  }
+  });
 }

@@ -16,10 +16,29 @@ export type Node = { grouped?: boolean } & (
 );
 
 /** jsep's declarations leave out its class. Extending it changes nothing for other users of jsep, as its hooks would. */
-const { Jsep } = jsep as unknown as { Jsep: new (text: string) => { parse(): Node; gobbleGroup(): Node | false } };
+const { Jsep } = jsep as unknown as {
+  Jsep: new (text: string) => { parse(): Node; gobbleGroup(): Node | false; gobbleIdentifier(): Node };
+};
 
-/** Remembers brackets, which alone tell (−x)² from −x². */
+/** A name as files write it, such as lp__, beta.1 or theta[1, 2], or any text in quotes. */
+const COLUMN_NAME = /'[^']+'|"[^"]+"|(?<![\p{L}\d_.])[\p{L}_][\p{L}\d_]*(?:\.[\p{L}\d_]+|\[[^\]]*\])*/gu;
+
 class Parser extends Jsep {
+  /** Each run of underscores in `text` stands for the next of the `masked` names. */
+  constructor(
+    text: string,
+    private readonly masked: string[],
+  ) {
+    super(text);
+  }
+
+  override gobbleIdentifier(): Node {
+    const node = super.gobbleIdentifier();
+    if (node.type !== 'Identifier' || !/^_+$/.test(node.name)) return node;
+    return { ...node, name: this.masked.shift() ?? node.name };
+  }
+
+  /** Remembers brackets, which alone tell (−x)² from −x². */
   override gobbleGroup(): Node | false {
     const node = super.gobbleGroup();
     return node && { ...node, grouped: true };
@@ -30,12 +49,18 @@ export function badExpression(text: string, fault: string): LowvarError {
   return new LowvarError('BAD_EXPRESSION', `In ${show(text.trim())}: ${fault}.`);
 }
 
-/** `rewrite` maps each character to what jsep should see in its place. */
-export function parse(text: string, rewrite: Record<string, string> = {}): Node {
+/** `rewrite` maps each character to what jsep should see in its place. With `ofColumns`, names are those of columns. */
+export function parse(text: string, rewrite: Record<string, string> = {}, ofColumns = false): Node {
   if (typeof text !== 'string' || text.trim() === '') throw invalid('The expression', text, 'text such as "exp(-x^2)"');
   checkLimit('The length of the expression', text.length, LIMITS.expressionLength, 'Write it as a function.');
+  const masked: string[] = [];
+  const mask = (name: string) => {
+    masked.push(/^['"]/.test(name) ? name.slice(1, -1) : name);
+    return '_'.repeat(name.length);
+  };
+  const plain = ofColumns ? text.replace(COLUMN_NAME, mask) : text;
   // jsep would read "2 x" as a list, and "(a)(b)" as a call.
-  const gap = /[\p{L}\d_.)\]]\s+(?=[\p{L}\d_.])|(?:(?<![\p{L}\d_])[\d.]+|\))\s*(?=\()|\)(?=[\p{L}\d_])/u.exec(text);
+  const gap = /[\p{L}\d_.)\]]\s+(?=[\p{L}\d_.])|(?:(?<![\p{L}\d_])[\d.]+|\))\s*(?=\()|\)(?=[\p{L}\d_])/u.exec(plain);
   if (gap)
     throw badExpression(
       text,
@@ -43,9 +68,9 @@ export function parse(text: string, rewrite: Record<string, string> = {}): Node 
     );
   // In JavaScript ^ is "exclusive or", and binds loosely.
   const replacements: Record<string, string> = { '^': '**', '−': '-', '×': '*', '·': '*', ...rewrite };
-  const pieces = text.split('').map((character) => replacements[character] ?? character);
+  const pieces = plain.split('').map((character) => replacements[character] ?? character);
   try {
-    return new Parser(pieces.join('')).parse();
+    return new Parser(pieces.join(''), masked).parse();
   } catch (error) {
     const { index, description } = error as { index?: number; description?: string };
     if (index === undefined)

@@ -1,0 +1,53 @@
+// The standard deviation and the usual quantiles of each column that `readDraws` found.
+import { type EstimateOptions, estimateWork } from '../api/estimate.js';
+import { quantilesWork } from '../api/quantiles.js';
+import { standardDeviationsWork } from '../api/standard-deviations.js';
+import type { Estimate } from '../core/result.js';
+import type { Work } from '../core/work.js';
+import type { MethodInput } from '../methods/index.js';
+import { ensembleAllowance } from './ensembles.js';
+import { knownInTails, worded } from './estimate-columns.js';
+import type { FileDraws } from './read-draws.js';
+
+export const SUMMARY_PERCENTS = [5, 50, 95];
+
+export interface ColumnSummary {
+  sd: Estimate;
+  /** At `SUMMARY_PERCENTS`. */
+  quantiles: Estimate[];
+}
+
+/** Allows for dependent walkers in the estimate of each column j, whose error follows that of the mean of `score`. */
+function* widened(
+  estimates: Estimate[],
+  draws: FileDraws,
+  score: (value: number, j: number) => number,
+  options?: EstimateOptions,
+): Work<Estimate[]> {
+  if (!draws.ensembles) return estimates;
+  const { data, columns } = draws.values;
+  const values = { ...draws.values, data: data.map((value, k) => score(value, k % columns)) };
+  const plain = (yield* estimateWork(values, draws.sample, 'mean', options)) as Estimate[];
+  return estimates.map(yield* ensembleAllowance({ ...draws, values }, plain, options));
+}
+
+/** `means` are the estimates of the columns' means. */
+export function* columnSummariesWork(
+  draws: FileDraws,
+  means: Estimate[],
+  method?: MethodInput,
+  options?: EstimateOptions,
+): Work<ColumnSummary[]> {
+  const { values, sample } = draws;
+  const spreads = yield* standardDeviationsWork(values, sample, method, options, knownInTails(draws));
+  const square = (value: number, j: number) => ((value - means[j].value) / (spreads[j].value || 1)) ** 2;
+  const deviations = yield* widened(spreads, draws, square, options);
+  const probabilities = SUMMARY_PERCENTS.map((percent) => percent / 100);
+  const byColumn = yield* quantilesWork(values, probabilities, sample, method, options);
+  const byProbability: Estimate[][] = [];
+  for (const i of probabilities.keys()) {
+    const own = byColumn.map((quantiles) => quantiles[i]);
+    byProbability.push(yield* widened(own, draws, (value, j) => Number(value <= own[j].value), options));
+  }
+  return deviations.map((sd, j) => ({ sd: worded(sd), quantiles: byProbability.map((own) => worded(own[j])) }));
+}
