@@ -1,6 +1,9 @@
 // The synchronous entry points that call an integrand.
-import { callAtRows, inShape, type ResultShape } from '../core/input/callbacks.js';
-import { callback, readOptions } from '../core/input/options.js';
+import type { TableInput } from '../core/input/arrays.js';
+import { callInBatches, DEFAULT_BATCH_SIZE, readBatch } from '../core/input/batch.js';
+import { callAtRows, inShape, type PointFunction, type ResultShape } from '../core/input/callbacks.js';
+import { integer, invalid, readOptions } from '../core/input/options.js';
+import type { Matrix } from '../core/matrix.js';
 import type { Estimate } from '../core/result.js';
 import { runSync } from '../core/work.js';
 import {
@@ -9,7 +12,6 @@ import {
   type IntegrateOptions,
   MEASURE_CHECKS,
   makePlan,
-  type Plan,
   RUN_CHECKS,
 } from '../pipeline/plan.js';
 import type { RegionBounds } from '../pipeline/region/bounds.js';
@@ -36,26 +38,66 @@ export type EstimatesOf<Value> = Value extends number
         ? NamedEstimates<Named>
         : never;
 
-function runHere<Value>(integrand: unknown, plan: Plan): EstimatesOf<Value> {
-  const g = callback(integrand, 'The integrand');
-  const shape: ResultShape = { name: 'The integrand', mayBeNamed: true };
-  const result = runSync(run(plan, shape), ({ points, isOutlying }) => callAtRows(g, points, shape, isOutlying));
-  return inShape(shape, [result].flat()) as EstimatesOf<Value>;
+/** What a batch may return: a flat array, a table, an array of objects, or an object of flat arrays. */
+type BatchValues<Values> = ArrayLike<number | object> | TableInput | Record<keyof Values, ArrayLike<number>>;
+
+type BatchEstimates<Values> =
+  Values extends ArrayLike<number>
+    ? Estimate
+    : Values extends TableInput
+      ? Estimate[]
+      : NamedEstimates<Values extends ArrayLike<infer Value> ? Value : Values>;
+
+interface BatchOptions {
+  /** The most points in one call of `batch`. Default 1,024. */
+  batchSize?: number;
 }
 
+const CHECKS = { ...RUN_CHECKS, batchSize: integer(1) };
+
+function runHere(
+  integrand: unknown,
+  settings: Parameters<typeof makePlan>[0] & BatchOptions,
+  choices: string,
+): unknown {
+  const plan = makePlan(settings, choices);
+  const batch = readBatch(integrand, settings.batchSize);
+  if (!batch && typeof integrand !== 'function') {
+    throw invalid('The integrand', integrand, 'a function or { batch: function }');
+  }
+  const shape: ResultShape = { name: 'The integrand', mayBeNamed: true };
+  const result = runSync(run(plan, shape), ({ points, isOutlying }) =>
+    batch
+      ? callInBatches(batch, settings.batchSize ?? DEFAULT_BATCH_SIZE, points, shape, isOutlying)
+      : callAtRows(integrand as PointFunction, points, shape, isOutlying),
+  );
+  return inShape(shape, [result].flat());
+}
+
+/** The integral of a function of many points, one in each row. */
+export function integrate<Values>(
+  integrand: { batch(points: Matrix): Values & BatchValues<Values> },
+  options: IntegrateOptions<RegionBounds> & BatchOptions,
+): BatchEstimates<Values>;
 /** The integral of `integrand` over a box, or over a region whose bounds depend on earlier coordinates. */
 export function integrate<Value extends Outputs<Value>>(
   integrand: Integrand<Value>,
   options: IntegrateOptions<RegionBounds>,
-): EstimatesOf<Value> {
-  return runHere(integrand, makePlan(readOptions(options, { ...BOX_CHECKS, ...RUN_CHECKS }, ''), 'bounds'));
+): EstimatesOf<Value>;
+export function integrate(integrand: unknown, options: IntegrateOptions<RegionBounds> & BatchOptions): unknown {
+  return runHere(integrand, readOptions(options, { ...BOX_CHECKS, ...CHECKS }, ''), 'bounds');
 }
 
+/** The expectation of a function of many points, one in each row. */
+export function expectation<Values>(
+  integrand: { batch(points: Matrix): Values & BatchValues<Values> },
+  options: ExpectationOptions & BatchOptions,
+): BatchEstimates<Values>;
 /** The expectation of `integrand` under a distribution, or under a target density known up to a constant. */
 export function expectation<Value extends Outputs<Value>>(
   integrand: Integrand<Value>,
   options: ExpectationOptions,
-): EstimatesOf<Value> {
-  const settings = readOptions(options, { ...MEASURE_CHECKS, ...RUN_CHECKS }, '');
-  return runHere(integrand, makePlan(settings, 'distribution or target'));
+): EstimatesOf<Value>;
+export function expectation(integrand: unknown, options: ExpectationOptions & BatchOptions): unknown {
+  return runHere(integrand, readOptions(options, { ...MEASURE_CHECKS, ...CHECKS }, ''), 'distribution or target');
 }

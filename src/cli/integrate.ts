@@ -1,8 +1,9 @@
 // lowvar integrate: the integral or expectation of a formula or of a JavaScript function.
 import type { Command } from 'commander';
+import { expectation, integrate } from '../api/integrate.js';
 import type { Estimate } from '../core/result.js';
 import { badFile } from '../io/bytes.js';
-import { compileExpression } from '../io/expression/compile.js';
+import { compileBatch } from '../io/expression/compile.js';
 import { roundToError } from '../io/round.js';
 import { cleanName, plural } from '../io/table.js';
 import { expectationAsync, integrateAsync, type Progress } from '../parallel/index.js';
@@ -52,6 +53,7 @@ Examples:
   lowvar integrate ./model.mjs a,b=0..1 -n 1e5 --workers 4`;
 
 type Result = Estimate | Estimate[] | Record<string, Estimate>;
+type Start = (integrand: unknown, options: object) => Result | Promise<Result>;
 
 const isSingle = (result: Result): result is Estimate => 'value' in result && typeof result.value === 'number';
 const listed = (result: Result): Estimate[] => (isSingle(result) ? [result] : Object.values(result));
@@ -86,15 +88,19 @@ async function run(source: string, variables: string[], flags: Flags, terminal: 
     throw badFile(`${source} must export the integrand as its default, as in: export default (x) => x[0] * x[1];`);
   }
   const { names = [], options } = readProblem(variables, flags, module);
-  const integrand = !module ? compileExpression(source.trim(), names) : workers ? { module: source } : module.default;
+  const integrand = !module ? compileBatch(source.trim(), names) : workers ? { module: source } : module.default;
   const method = methodOf(flags, 'target' in options ? 'stein' : 'polynomial');
   const onProgress = terminal.interactive
     ? (progress: Progress) => terminal.progress(describeProgress(progress))
     : undefined;
   const isIntegral = 'bounds' in options;
-  const start = (isIntegral ? integrateAsync : expectationAsync) as (g: unknown, options: object) => Promise<Result>;
+  const settings = { ...options, method, relTol, absTol, level };
+  const [here, watched] = (isIntegral ? [integrate, integrateAsync] : [expectation, expectationAsync]) as Start[];
   terminal.progress('Choosing points', true);
-  const result = await start(integrand, { ...options, method, relTol, absTol, level, workers, onProgress });
+  // A run that nothing waits on or watches is spared the record of every evaluation.
+  const result = await (module || workers || onProgress
+    ? watched(integrand, { ...settings, workers, onProgress })
+    : here(integrand, settings));
 
   const labels = resultNames(cleanName(source), result);
   const rows: Row[] = listed(result).map((estimate, j) => ({ name: labels[j], ...estimate }));

@@ -1,10 +1,17 @@
 // The three forms of an asynchronous integrand, and how each works through a block of points.
-import { LowvarError, messageOf, show } from '../core/errors.js';
-import { isArrayLike, isRecord, readRawMatrix, type TableInput } from '../core/input/arrays.js';
+import { LowvarError, messageOf } from '../core/errors.js';
+import { isRecord, type TableInput } from '../core/input/arrays.js';
+import {
+  type BatchFunction,
+  batchFailed,
+  batchResults,
+  DEFAULT_BATCH_SIZE,
+  readBatch,
+  refuseUnused,
+} from '../core/input/batch.js';
 import { callbackFailed, type ResultShape } from '../core/input/callbacks.js';
-import { isNamed } from '../core/input/named.js';
-import { type Check, callback, invalid, readOptions, required } from '../core/input/options.js';
-import { type Matrix, rowOf, selectRows, toRows } from '../core/matrix.js';
+import { type Check, invalid, readOptions, required } from '../core/input/options.js';
+import { type Matrix, rowOf, selectRows } from '../core/matrix.js';
 import type { Block } from './block.js';
 import type { Driver } from './driver.js';
 import type { Evaluations, ModuleAddress } from './messages.js';
@@ -45,7 +52,6 @@ export interface Lanes {
   identity?: object;
 }
 
-const DEFAULT_BATCH_SIZE = 1024;
 /** Long enough to hide the round trip to a worker, and short enough to share the end of a block evenly. */
 const WORKER_BATCH_MS = 25;
 
@@ -66,36 +72,14 @@ function pointLane(g: (x: Float64Array) => unknown, shape: ResultShape, pacer: P
   };
 }
 
-function onePerPoint(results: unknown, rows: number, where = ''): ArrayLike<unknown> {
-  if (isArrayLike(results) && results.length === rows) return results;
-  const got = isArrayLike(results) ? `${results.length} results` : show(results);
-  throw new LowvarError(
-    'BAD_CALLBACK_RESULT',
-    `The batch integrand returned ${got}${where} for ${rows} points; expected a number or a row of numbers for each point.`,
-  );
-}
-
-function batchResults(values: unknown, rows: number): ArrayLike<unknown> {
-  if (!isNamed(values) || Object.keys(values).length === 0) return onePerPoint(values, rows);
-  if (typeof values.rows === 'number')
-    return onePerPoint(toRows(readRawMatrix(values, "The batch integrand's result")), rows);
-  const columns = Object.entries(values).map(
-    ([name, column]) => [name, onePerPoint(column, rows, ` as ${show(name)}`)] as const,
-  );
-  return Array.from({ length: rows }, (_, i) => Object.fromEntries(columns.map(([name, column]) => [name, column[i]])));
-}
-
-function batchLane(batch: (points: Matrix) => unknown, size: number, pacer: Pacer): Lanes['drain'] {
+function batchLane(batch: BatchFunction, size: number, pacer: Pacer): Lanes['drain'] {
   return async (block) => {
     for (let rows = block.take(size); rows.length > 0 && !pacer.stopped; rows = block.take(size)) {
       let values: unknown;
       try {
         values = await batch(selectRows(block.points, rows));
       } catch (cause) {
-        const where = `${rows.length} points, the first of them x = ${show(rowOf(block.points, rows[0]))}`;
-        throw new LowvarError('CALLBACK_FAILED', `The batch integrand threw on ${where}: ${messageOf(cause)}`, {
-          cause,
-        });
+        throw batchFailed(rows.length, rowOf(block.points, rows[0]), cause);
       }
       block.storeAll(rows, batchResults(values, rows.length));
       if (pacer.due) await pacer.rest();
@@ -142,19 +126,10 @@ const cloned: Check<unknown> = (value, name) => {
   }
 };
 
-function refuseUnused(value: unknown, message: string): void {
-  if (value !== undefined) throw new LowvarError('INVALID_INPUT', message);
-}
-
 export function readIntegrand(integrand: unknown, limits: Limits, shape: ResultShape, driver: Driver): Lanes {
   const { concurrency: lanes = 1, batchSize = DEFAULT_BATCH_SIZE } = limits;
-  if (isRecord(integrand) && 'batch' in integrand) {
-    const batch = callback(integrand.batch, 'integrand.batch').bind(integrand);
-    if ('module' in integrand) throw new LowvarError('INVALID_INPUT', 'Give the integrand batch or module, not both.');
-    refuseUnused(integrand.batchSize ?? integrand.concurrency, 'batchSize and concurrency belong in the options.');
-    return { lanes, drain: batchLane(batch, batchSize, driver.pacer) };
-  }
-  refuseUnused(limits.batchSize, 'batchSize is for an integrand of the form { batch }.');
+  const batch = readBatch(integrand, limits.batchSize);
+  if (batch) return { lanes, drain: batchLane(batch, batchSize, driver.pacer) };
   if (typeof integrand === 'function') return { lanes, drain: pointLane(integrand as () => 0, shape, driver.pacer) };
   if (!isRecord(integrand) || integrand instanceof URL) {
     throw invalid('The integrand', integrand, 'a function, { batch: function } or { module: url }');

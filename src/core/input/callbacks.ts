@@ -50,11 +50,15 @@ function namedFault(names: string[], result: Record<string, unknown>): string {
   return bad === undefined ? '' : ` The output ${show(bad)} is ${show(result[bad])}.`;
 }
 
+/** Advice if `result` is a promise. An error will report it; an unhandled rejection would take the process down as well. */
+export function refusePromise(result: unknown): string {
+  if (!(result instanceof Promise)) return '';
+  result.catch(() => {});
+  return ' Only integrateAsync and expectationAsync wait for an integrand.';
+}
+
 export function badResult(shape: ResultShape, point: Float64Array, result: unknown): LowvarError {
-  const isPromise = result instanceof Promise;
-  // The error below reports it; an unhandled rejection would take the process down as well.
-  if (isPromise) result.catch(() => {});
-  let advice = isPromise ? ' Only integrateAsync and expectationAsync wait for an integrand.' : '';
+  let advice = refusePromise(result);
   if (Number.isNaN(result) && point.some((x) => Math.abs(x) > 700)) {
     advice = ' If a factor overflows this far out, combine the factors as logarithms.';
   }
@@ -101,6 +105,18 @@ export class ResultTable {
       if (typeof entry !== 'number' || !this.#accepts(entry, row)) throw this.#refuse(row, result);
       data[row * columns + j] = entry;
     }
+  }
+
+  /** Takes a flat array or a matrix for `rows` rows from `start`, if it is all finite and has the shape of earlier results. */
+  storeWhole(start: number, rows: number, results: unknown): boolean {
+    const { scalar, names, length } = this.shape;
+    const given = (scalar ? { data: results, rows, columns: 1 } : Object(results)) as Matrix;
+    const { data, columns } = given;
+    if (names || columns !== length || given.rows !== rows) return false;
+    if (!(data instanceof Float64Array && data.length === rows * columns)) return false;
+    for (let i = 0; i < data.length; i++) if (!Number.isFinite(data[i])) return false;
+    this.values.data.set(data, start * columns);
+    return true;
   }
 
   #storeNamed(row: number, result: unknown, names: string[]): void {

@@ -2,6 +2,7 @@
 import { closest } from 'fastest-levenshtein';
 import { show } from '../../core/errors.js';
 import { invalid } from '../../core/input/options.js';
+import { type Matrix, zeros } from '../../core/matrix.js';
 import { listNames } from '../table.js';
 import { BINARY_FUNCTIONS, CONSTANTS, FOLDED_FUNCTIONS, FUNCTION_NAMES, UNARY_FUNCTIONS } from './functions.js';
 import { badExpression, type Node, parse } from './syntax.js';
@@ -162,6 +163,20 @@ function unlessTooDeep<T>(text: string, compile: () => T): T {
 export const isVariableName = (name: unknown): boolean =>
   typeof name === 'string' && /^\p{L}[\p{L}\d_]*$/u.test(name) && !/^(true|false|null|this)$/.test(name);
 
+/** The formula's term, or one for each entry of its list. */
+function compile(text: string, variables: readonly string[]): Term | Term[] {
+  if (!Array.isArray(variables) || !variables.every(isVariableName) || new Set(variables).size < variables.length) {
+    throw invalid('variables', variables, "a list of different names, such as ['x', 'y']");
+  }
+  const node = parse(text);
+  const compiler = new Compiler(text, variables);
+  return unlessTooDeep(text, () =>
+    node.type === 'ArrayExpression' && node.elements.length > 0
+      ? node.elements.map((element) => compiler.term(element))
+      : compiler.term(node),
+  );
+}
+
 /**
  * An integrand from text such as "exp(-x^2*y)", with x[i] as the i-th variable. A list, "[x, x^2]", gives an array.
  */
@@ -169,14 +184,23 @@ export function compileExpression(
   text: string,
   variables: readonly string[],
 ): (x: ArrayLike<number>) => number | number[] {
-  if (!Array.isArray(variables) || !variables.every(isVariableName) || new Set(variables).size < variables.length) {
-    throw invalid('variables', variables, "a list of different names, such as ['x', 'y']");
-  }
-  const node = parse(text);
-  const compiler = new Compiler(text, variables);
-  return unlessTooDeep(text, () => {
-    if (node.type !== 'ArrayExpression' || node.elements.length === 0) return compiler.term(node);
-    const terms = node.elements.map((element) => compiler.term(element));
-    return (x) => terms.map((term) => term(x));
-  });
+  const terms = compile(text, variables);
+  return Array.isArray(terms) ? (x) => terms.map((term) => term(x)) : terms;
+}
+
+/** The same as a batch integrand, which allocates nothing for each point. */
+export function compileBatch(text: string, variables: readonly string[]) {
+  const compiled = compile(text, variables);
+  const terms = [compiled].flat();
+  const x = new Float64Array(variables.length);
+  return {
+    batch({ data, rows, columns }: Matrix): Float64Array | Matrix {
+      const values = zeros(rows, terms.length);
+      for (let i = 0, k = 0; i < rows; i++) {
+        for (let j = 0; j < columns; j++) x[j] = data[i * columns + j];
+        for (let j = 0; j < terms.length; j++) values.data[k++] = terms[j](x);
+      }
+      return Array.isArray(compiled) ? values : values.data;
+    },
+  };
 }

@@ -1,0 +1,76 @@
+// An integrand of many points at once: reading it, calling it, and reading what it returns.
+import { LowvarError, messageOf, show } from '../errors.js';
+import { type Matrix, rowOf, rowRange, toRows } from '../matrix.js';
+import { isArrayLike, isRecord, readRawMatrix } from './arrays.js';
+import { type ResultShape, ResultTable, refusePromise } from './callbacks.js';
+import { isNamed } from './named.js';
+import { callback } from './options.js';
+
+export type BatchFunction = (points: Matrix) => unknown;
+
+export const DEFAULT_BATCH_SIZE = 1024;
+
+export function refuseUnused(value: unknown, message: string): void {
+  if (value !== undefined) throw new LowvarError('INVALID_INPUT', message);
+}
+
+/** The function of an integrand of the form `{ batch }`, or undefined for any other form. */
+export function readBatch(integrand: unknown, batchSize?: number): BatchFunction | undefined {
+  if (!(isRecord(integrand) && 'batch' in integrand)) {
+    refuseUnused(batchSize, 'batchSize is for an integrand of the form { batch }.');
+    return undefined;
+  }
+  const batch = callback(integrand.batch, 'integrand.batch').bind(integrand);
+  if ('module' in integrand) throw new LowvarError('INVALID_INPUT', 'Give the integrand batch or module, not both.');
+  refuseUnused(integrand.batchSize ?? integrand.concurrency, 'batchSize and concurrency belong in the options.');
+  return batch;
+}
+
+export function batchFailed(rows: number, first: Float64Array, cause: unknown): LowvarError {
+  const where = `${rows} points, the first of them x = ${show(first)}`;
+  return new LowvarError('CALLBACK_FAILED', `The batch integrand threw on ${where}: ${messageOf(cause)}`, { cause });
+}
+
+function onePerPoint(results: unknown, rows: number, where = ''): ArrayLike<unknown> {
+  if (isArrayLike(results) && results.length === rows) return results;
+  const got = isArrayLike(results) ? `${results.length} results` : show(results);
+  throw new LowvarError(
+    'BAD_CALLBACK_RESULT',
+    `The batch integrand returned ${got}${where} for ${rows} points; expected a number or a row of numbers for each point.${refusePromise(results)}`,
+  );
+}
+
+/** What a function of one point would have returned at each row. */
+export function batchResults(values: unknown, rows: number): ArrayLike<unknown> {
+  if (!isNamed(values) || Object.keys(values).length === 0) return onePerPoint(values, rows);
+  if (typeof values.rows === 'number')
+    return onePerPoint(toRows(readRawMatrix(values, "The batch integrand's result")), rows);
+  const columns = Object.entries(values).map(
+    ([name, column]) => [name, onePerPoint(column, rows, ` as ${show(name)}`)] as const,
+  );
+  return Array.from({ length: rows }, (_, i) => Object.fromEntries(columns.map(([name, column]) => [name, column[i]])));
+}
+
+/** Calls `batch` on `size` rows of `points` at a time. It gets copies, so it may keep or change them. */
+export function callInBatches(
+  batch: BatchFunction,
+  size: number,
+  points: Matrix,
+  shape: ResultShape,
+  isOutlying?: (row: number) => boolean,
+): Matrix {
+  const table = new ResultTable(shape, points, isOutlying);
+  for (let start = 0; start < points.rows; start += size) {
+    const { data, rows, columns } = rowRange(points, start, Math.min(points.rows, start + size));
+    let values: unknown;
+    try {
+      values = batch({ data: data.slice(), rows, columns });
+    } catch (cause) {
+      throw batchFailed(rows, rowOf(points, start), cause);
+    }
+    if (table.storeWhole(start, rows, values)) continue;
+    const results = batchResults(values, rows);
+    for (let i = 0; i < rows; i++) table.store(start + i, results[i]);
+  }
+  return table.values;
+}
