@@ -66,7 +66,7 @@ function runHere(
     throw invalid('The integrand', integrand, 'a function or { batch: function }');
   }
   const shape: ResultShape = { name: 'The integrand', mayBeNamed: true };
-  const result = runSync(run(plan, shape), ({ points, isOutlying }) =>
+  const result = runSync(run(plan, shape, true), ({ points, isOutlying }) =>
     batch
       ? callInBatches(batch, settings.batchSize ?? DEFAULT_BATCH_SIZE, points, shape, isOutlying)
       : callAtRows(integrand as PointFunction, points, shape, isOutlying),

@@ -14,10 +14,14 @@ export function meanOutcome(values: Float64Array, draws: Draws, weights = draws.
   return { method: 'mean', ...plainMean(values, draws, weights) };
 }
 
+/** A method that reads nothing but the values, and only sums them, can work on a condensed sample. */
+export type Averaging = { onlyAverages?: boolean };
+
 /** The plain average, self-normalised where there are weights. */
-export function mean(options: MeanOptions = {}): Untuned {
+export function mean(options: MeanOptions = {}): Untuned & Averaging {
   const { paretoSmoothing } = readOptions(options, { paretoSmoothing: boolean }, 'mean');
   return {
+    onlyAverages: true,
     takesRatios: !paretoSmoothing,
     *rule(draws) {
       const weights = paretoSmoothing && draws.weighted ? smoothWeights(draws.weights) : draws.weights;

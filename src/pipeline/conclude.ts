@@ -14,6 +14,7 @@ import { reviewTail } from '../uncertainty/checks/heavy-tails.js';
 import { reviewChains, reviewValues, reviewWeights } from '../uncertainty/checks/review.js';
 import { reviewOrder } from '../uncertainty/checks/serial-correlation.js';
 import { contradictsMean } from '../uncertainty/checks/trust.js';
+import { omittedOf } from '../uncertainty/condensed.js';
 import { errorBar, reachOf } from '../uncertainty/error-bar.js';
 import { JointErrors } from '../uncertainty/joint/joint-errors.js';
 import { labelRun } from '../uncertainty/joint/sources.js';
@@ -66,7 +67,12 @@ export function* conclude(
       outcome.isReviewed ? {} : reviewValues(outcome.averaged ?? column, draws),
       // A fit that leaves almost nothing has caught the tail too.
       varianceReduction < 1e8 && !(outcome.isReviewed && !draws.nets)
-        ? reviewTail(mean.influence, (outcome.interpolates ? mean : outcome).influence, draws)
+        ? reviewTail(
+            mean.influence,
+            (outcome.interpolates ? mean : outcome).influence,
+            draws,
+            omittedOf(draws, j, mean.value),
+          )
         : {},
       outcome,
       { diagnostics: { degreesOfFreedom: bar.degreesOfFreedom, varianceReduction } },

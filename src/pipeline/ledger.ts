@@ -5,7 +5,11 @@ import { badResult, inShape, type ResultShape } from '../core/input/callbacks.js
 import { type Matrix, rowOf, rowRange, rowsWhere, selectRows, spreadRows, stackRows, zeros } from '../core/matrix.js';
 import { mergeNotes } from '../core/result.js';
 import { evaluateIntegrand, pause, type Request, type Work } from '../core/work.js';
+import { sum } from '../linalg/vectors.js';
+import type { Stream } from '../samplers/points/point-set.js';
 import type { IntegrandAccess } from '../samplers/sampler.js';
+import type { CondensedDraws } from '../uncertainty/condensed.js';
+import { condenser } from './condense.js';
 import { countsIn, outlyingInDesign, outlyingRows } from './outlying.js';
 import { countOutputs } from './outputs.js';
 import type { Plan } from './plan.js';
@@ -19,6 +23,16 @@ export function stamped(design: Design, { orientation, seed }: Plan): Design {
 }
 
 type Extras = Omit<Request, 'points'>;
+
+/** A design and its values. For a condensed one, also what its `Draws` must have. */
+interface Evaluated {
+  design: Design;
+  values: Matrix;
+  condensed?: Pick<CondensedDraws, 'weights' | 'condensed'>;
+}
+
+/** Enough points to stand for a design, and few enough to stay in the cache. */
+export const BLOCK_ROWS = 2 ** 14;
 
 export class Ledger implements IntegrandAccess {
   spent = 0;
@@ -41,11 +55,12 @@ export class Ledger implements IntegrandAccess {
     return pause({ design: stamped(design, this.plan), values });
   }
 
-  *probe(points: Matrix, extras?: Extras): Work<Matrix> {
+  /** `known` are the integrand's results there, if it has been called already. */
+  *probe(points: Matrix, extras?: Extras, known?: Matrix): Work<Matrix> {
     const { problem } = this.plan;
     const isOutlying = outlyingRows(problem, points, this.#firstPoints);
     this.#firstPoints ??= points;
-    const values = yield* this.#valuesAt({ points, isOutlying, ...extras });
+    const values = known ?? (yield* this.#valuesAt({ points, isOutlying, ...extras }));
     const standIns = standIn(problem, points, values);
     const alone = standIns.find(({ row }) => !rowOf(values, row).every(Number.isFinite));
     if (alone) throw yield* this.#refusal(points, alone);
@@ -71,7 +86,7 @@ export class Ledger implements IntegrandAccess {
   }
 
   /** A row of values for every row of the design: zeros where a point counts for nothing. On a region, both move into it. */
-  *complete(design: Design): Work<{ design: Design; values: Matrix }> {
+  *complete(design: Design): Work<Evaluated> {
     yield* pause({ design });
     const { points, logWeights, factors, n } = design;
     const done = this.#rows;
@@ -99,6 +114,38 @@ export class Ledger implements IntegrandAccess {
     const reviewed = yield* this.#withStandIns(design, values);
     const { region } = this.plan;
     return region ? yield* pushForward(region, reviewed, values) : { design: reviewed, values };
+  }
+
+  /**
+   * As `complete`, but condenses the values block by block. With the `whole` design, the driver gets it in one request, as
+   * it needs to share, watch and save a run. The blocks are the same either way, and so is the result.
+   */
+  *condense(stream: Stream, whole?: Design): Work<Evaluated> {
+    const { problem } = this.plan;
+    const design = stamped(stream.design, this.plan);
+    const { n } = design;
+    const request = (points: Matrix) => ({ points, isOutlying: outlyingInDesign(problem, { n: points.rows, points }) });
+    yield* pause({ design: whole });
+    const all = whole && (yield* this.#valuesAt({ ...request(whole.points as Matrix), whole: { design: whole } }));
+    const { add, finish } = condenser(n, stream.sizes);
+    for (let start = 0, end = 0; start < n; start = end) {
+      // No block is short, since a stand-in needs neighbours.
+      end = n - start < 2 * BLOCK_ROWS ? n : start + BLOCK_ROWS;
+      const points = whole?.points ? rowRange(whole.points, start, end) : stream.points(start, end);
+      const values = yield* this.probe(points, request(points), all && rowRange(all, start, end));
+      const standIns = this.#standInsOf.get(values) ?? [];
+      add(values, standIns);
+      this.#standIns = this.#standIns.concat(standIns);
+      yield* pause();
+    }
+    const { values, replicates, weights, condensed } = finish();
+    const part = { ...design, n: values.rows, replicates };
+    // A mean hides the sizes of its values, against which the stand-ins are measured.
+    const usual = condensed.bulk.map((bulk) => sum(bulk.map((value) => Math.abs(value) / bulk.length)));
+    const { columns, data } = values;
+    const sizes = data.map((value, k) => (k < condensed.singles * columns ? value : usual[k % columns]));
+    const reviewed = yield* this.#withStandIns({ ...part, factors: weights }, { ...values, data: sizes });
+    return { design: { ...reviewed, factors: undefined }, values, condensed: { weights, condensed } };
   }
 
   adopt(values: Matrix, standIns = this.#standInsOf.get(values) ?? []): Matrix {

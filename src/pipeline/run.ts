@@ -1,29 +1,33 @@
 // The pipeline: sample, evaluate, estimate, and with a tolerance go round again.
 
+import type { Design } from '../core/draws.js';
 import { LowvarError } from '../core/errors.js';
 import type { ResultShape } from '../core/input/callbacks.js';
 import type { Interval } from '../core/law.js';
 import type { Estimate } from '../core/result.js';
 import { pause, type Work } from '../core/work.js';
+import type { Averaging } from '../methods/mean.js';
 import { applyMethod } from '../methods/method.js';
 import { Random } from '../random/random.js';
-import { demandsSurrogate, FIRST_ROUND, type IntegrandAccess, type Source } from '../samplers/sampler.js';
+import type { StreamingSource } from '../samplers/points/point-set.js';
+import { FEWEST_REPLICATES } from '../samplers/points/replicates.js';
+import { demandsSurrogate, FIRST_ROUND, type IntegrandAccess } from '../samplers/sampler.js';
 import { conclude, requireTwoPoints } from './conclude.js';
-import { Ledger, stamped } from './ledger.js';
+import { BLOCK_ROWS, Ledger, stamped } from './ledger.js';
 import { countOutputs } from './outputs.js';
 import type { Plan } from './plan.js';
 import { prepare } from './prepare.js';
 import { allowedError, isSettled, requireToleranceFits, toleranceWarnings } from './tolerance.js';
 
 /** Starts the plan's sampler. Its designs carry the seed, the sign of the bounds and the cost in calls of the target. */
-export function* startSampling(plan: Plan, integrand?: IntegrandAccess): Work<Source> {
+export function* startSampling(plan: Plan, integrand?: IntegrandAccess): Work<StreamingSource> {
   const { problem, tolerance } = plan;
   if (demandsSurrogate(plan.method) && !plan.sampler.buildsSurrogate?.(problem)) {
     const message =
       "The method 'surrogate' needs the sampler 'auto', and bounds or a distribution with a map from the unit cube.";
     throw new LowvarError('UNSUPPORTED', message);
   }
-  const source = yield* plan.sampler.start({
+  const source: StreamingSource = yield* plan.sampler.start({
     problem,
     budget: plan.n,
     incremental: tolerance !== undefined,
@@ -35,6 +39,7 @@ export function* startSampling(plan: Plan, integrand?: IntegrandAccess): Work<So
   });
   return {
     paced: source.paced,
+    stream: source.stream,
     *grow(total) {
       return stamped(yield* source.grow(total), plan);
     },
@@ -55,19 +60,27 @@ function* integrateNothing(bounds: Interval[], shape: ResultShape, seed: number)
   }));
 }
 
-function* refine(plan: Plan, shape: ResultShape): Work<Estimate[]> {
+/** A run of fixed size that needs no fit is condensed, once the first block lies within one replicate. */
+const mayCondense = ({ method, tolerance, region, n }: Plan) =>
+  (method as Averaging).onlyAverages && !tolerance && !region && n > FEWEST_REPLICATES * BLOCK_ROWS;
+
+function* refine(plan: Plan, shape: ResultShape, inBlocks?: boolean): Work<Estimate[]> {
   const { tolerance, method, level, seed } = plan;
   const ledger = new Ledger(plan, shape);
   const source = yield* startSampling(plan, ledger);
+  const stream = mayCondense(plan) && source.stream?.(plan.n);
   for (let total = tolerance && !source.paced ? FIRST_ROUND : plan.n; ; total *= 2) {
     // A sampler may have spent more than a round on pilots. A round must add at least half as many points again.
     if (total < 1.5 * ledger.spent && total < plan.n) continue;
-    const { design, values } = yield* ledger.complete(yield* source.grow(Math.min(total, plan.n)));
+    const whole = stream && inBlocks ? undefined : yield* source.grow(Math.min(total, plan.n));
+    const { design, values, condensed } = yield* stream
+      ? ledger.condense(stream, whole)
+      : ledger.complete(whole as Design);
     const last = source.paced ? ledger.spent >= plan.n || !tolerance : total >= plan.n;
     if (tolerance) requireToleranceFits(tolerance, values.columns);
     let estimates: Estimate[];
     try {
-      const draws = prepare(design, seed);
+      const draws = { ...prepare(design, seed), ...condensed };
       requireTwoPoints(draws);
       estimates = yield* conclude(design, draws, values, (aligned) => applyMethod(method, draws, aligned), level);
     } catch (error) {
@@ -88,11 +101,14 @@ function* refine(plan: Plan, shape: ResultShape): Work<Estimate[]> {
   }
 }
 
-/** Runs a plan. `shape` is the one that the driver fills in from the integrand's first result. */
-export function* run(plan: Plan, shape: ResultShape): Work<Estimate | Estimate[]> {
+/**
+ * Runs a plan. `shape` is the one that the driver fills in from the integrand's first result. A driver
+ * that keeps no record of the evaluations takes them `inBlocks`, where that saves memory.
+ */
+export function* run(plan: Plan, shape: ResultShape, inBlocks?: boolean): Work<Estimate | Estimate[]> {
   const { bounds } = plan.problem;
   const estimates = yield* bounds && plan.orientation === 0
     ? integrateNothing(bounds, shape, plan.seed)
-    : refine(plan, shape);
+    : refine(plan, shape, inBlocks);
   return shape.scalar ? estimates[0] : estimates;
 }

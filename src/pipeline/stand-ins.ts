@@ -103,14 +103,17 @@ export function standIn(problem: Problem, points: Matrix, values: Matrix): Stand
   });
 }
 
-/** Either a stand-in that cannot be accepted, or what the design must say of them all. */
+/**
+ * Either a stand-in that cannot be accepted, or what the design must say of them all. The rows of a design without
+ * points were judged as they came.
+ */
 export function reviewStandIns(
   problem: Problem,
   design: Design,
   values: Matrix,
   standIns: StandIn[],
 ): { refused: StandIn } | ({ refused?: undefined; relativeErrors: Float64Array } & Notes) {
-  const isOutlying = boxOf(problem) ? () => true : outlyingUnderLaw(supportOf(problem), design);
+  const isOutlying = boxOf(problem) || !design.points ? () => true : outlyingUnderLaw(supportOf(problem), design);
   const inside = standIns.find(({ row }) => !isOutlying(row));
   if (inside) return { refused: inside };
   const weights = weightsOf(design);

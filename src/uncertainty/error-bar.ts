@@ -5,6 +5,7 @@ import { studentQuantile } from '../random/special.js';
 import { gridError } from './allowances/grid.js';
 import { jumpError } from './allowances/jumps.js';
 import { effectiveLength } from './chains.js';
+import { NONE_OMITTED } from './condensed.js';
 import type { Contributions } from './contributions.js';
 
 export interface ErrorBar {
@@ -24,9 +25,10 @@ export interface ErrorBar {
  */
 const UNDERSTATEMENT = 2;
 
-export function independent(terms: Float64Array, freedom: number): ErrorBar {
+export function independent(terms: Float64Array, freedom: number, omitted = NONE_OMITTED): ErrorBar {
   const scale = unitScale(maxAbs(terms));
-  let [squares, cubes, fourths] = [0, 0, 0];
+  // Omitted terms are small, and count only in the variance.
+  let [squares, cubes, fourths] = [(omitted.norm * scale) ** 2, 0, 0];
   for (let i = 0; i < terms.length; i++) {
     const term = terms[i] * scale;
     const square = term * term;
@@ -36,7 +38,7 @@ export function independent(terms: Float64Array, freedom: number): ErrorBar {
   }
   if (!(squares > 0)) return { stdError: norm(terms), degreesOfFreedom: freedom, skewness: 0, freedom };
   // Satterthwaite's rule: normal terms keep their freedom, and one dominant term leaves almost none.
-  const excessKurtosis = Math.max(0, fourths / squares ** 2 - 3 / terms.length);
+  const excessKurtosis = Math.max(0, fourths / squares ** 2 - 3 / (terms.length + omitted.count));
   return {
     stdError: Math.sqrt(squares) / scale,
     degreesOfFreedom: Math.min(freedom, Math.max(2, 1 / (1 / freedom + (UNDERSTATEMENT * excessKurtosis) / 2))),

@@ -52,10 +52,10 @@ export const usualTailLength = (count: number) => Math.min(0.2 * count, 3 * Math
 
 /**
  * Undefined when there are too few values, or too many ties among the largest, for a tail to be seen. `extent`
- * multiplies the usual length of the tail, by 2.5 at most.
+ * multiplies the usual length of the tail, by 2.5 at most. `values` may be just the largest of `count`.
  */
-export function fitTail(values: Float64Array, extent = 1): TailFit | undefined {
-  const length = Math.ceil(extent * usualTailLength(values.length));
+export function fitTail(values: Float64Array, extent = 1, count = values.length): TailFit | undefined {
+  const length = Math.min(Math.ceil(extent * usualTailLength(count)), values.length - 1);
   if (length < Math.max(1, extent) * SHORTEST_TAIL) return undefined;
   const top = largest(values, length + 1);
   const cutoff = top[0];

@@ -1,12 +1,12 @@
 // What the samplers that start from points of the unit cube share.
 
 import type { Design, Structure } from '../../core/draws.js';
-import type { Matrix } from '../../core/matrix.js';
+import { type Matrix, zeros } from '../../core/matrix.js';
 import type { Notes } from '../../core/result.js';
 import { clampInside } from '../../distributions/support.js';
 import type { Random } from '../../random/random.js';
-import type { Sampler } from '../sampler.js';
-import { appendPlaced, type Domain, domainOf, type Placed } from './domain.js';
+import type { Sampler, Source } from '../sampler.js';
+import { appendPlaced, type Domain, domainOf, isFiniteBox, type Placed } from './domain.js';
 
 /** The new points of the open unit cube, with the structure of all the points so far. */
 export interface Extension extends Structure, Notes {
@@ -14,9 +14,49 @@ export interface Extension extends Structure, Notes {
   logWeights?: Float64Array;
 }
 
+/** Replicates of these sizes, one after another, of which `fill` gives the rows from `start`. */
+export interface CubeStream {
+  sizes: number[];
+  fill(uniforms: Matrix, start: number): void;
+}
+
 export interface PointSet {
   /** Adds points, up to `total` in all. */
   extend(total: number): Extension;
+  /** The points of a first `extend(total)`, a part at a time. */
+  stream?(total: number): CubeStream;
+}
+
+/** A design of nets whose points are made on demand. */
+export interface Stream {
+  /** Without its points and the labels of its replicates. */
+  design: Design;
+  sizes: number[];
+  /** The next call overwrites them. */
+  points(start: number, end: number): Matrix;
+}
+
+export interface StreamingSource extends Source {
+  /** The design of a first `grow(total)`, if its points have no factors. */
+  stream?(total: number): Stream | undefined;
+}
+
+function streamOf(
+  name: string,
+  { dimension, law, volume, place }: Domain,
+  n: number,
+  { sizes, fill }: CubeStream,
+): Stream {
+  let uniforms: Matrix | undefined;
+  return {
+    design: { n, nets: true, law, volume, diagnostics: { sampler: name, replicates: sizes.length } },
+    sizes,
+    points(start, end) {
+      if (uniforms?.rows !== end - start) uniforms = zeros(end - start, dimension);
+      fill(uniforms, start);
+      return place(uniforms, undefined, true).points;
+    },
+  };
 }
 
 /** Returns a function that adds an extension to the design so far, and gives the whole. */
@@ -45,6 +85,10 @@ export function cubeSampler(name: string, create: (dimension: number, random: Ra
         *grow(total) {
           return build(set.extend(total));
         },
+        stream: (total: number) =>
+          set.stream && isFiniteBox(problem.bounds ?? [])
+            ? streamOf(name, domain, total, set.stream(total))
+            : undefined,
       };
     },
   };

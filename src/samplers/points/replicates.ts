@@ -4,7 +4,7 @@ import { type Matrix, rowRange, zeros } from '../../core/matrix.js';
 import { sum } from '../../linalg/vectors.js';
 import type { Random } from '../../random/random.js';
 import { fillSobolPoints } from '../../random/sobol.js';
-import type { Extension } from './point-set.js';
+import type { CubeStream, Extension } from './point-set.js';
 
 /** Fewer would give a more accurate mean but an interval that rests on too little. */
 export const FEWEST_REPLICATES = 8;
@@ -65,6 +65,21 @@ export function replicatedPoints(
       });
       [sizes, labels] = [grown, replicates];
       return { uniforms, replicates, nets: true, diagnostics: { replicates: sizes.length } };
+    },
+    stream(total: number): CubeStream {
+      const all = layout(total, []);
+      return {
+        sizes: all,
+        fill(uniforms, from) {
+          let first = -from;
+          all.forEach((size, r) => {
+            const [row, end] = [Math.max(0, first), Math.min(uniforms.rows, first + size)];
+            seeds[r] ??= random.drawSeed();
+            if (end > row) sequence(rowRange(uniforms, row, end), { seed: seeds[r], start: row - first });
+            first += size;
+          });
+        },
+      };
     },
   };
 }

@@ -1,16 +1,15 @@
 // An even point set has only a few points in the cell where the integrand jumps. When they all fall on one side of the
 // jump, they agree and are wrong together. These floors for the standard error look at another scale.
-import type { Draws } from '../../core/draws.js';
 import { norm, sum, totalsByLabel } from '../../linalg/vectors.js';
+import { type CondensedDraws, RUNS, singlesOf } from '../condensed.js';
 import { largest } from '../pareto.js';
 
-/** Each replicate is cut into this many runs, which are nets too, and then into a quarter as many. */
-const RUNS = 16;
+/** Gaps are sought among so many terms. */
+export const FIRST_TERMS = 256;
 /** Room for chance, so that the floor seldom binds on a smooth integrand. */
 const ALLOWANCE = 0.8;
 
-/** The error of a scrambled net falls no faster than size^−3/2, so k times as many nets are at most k times worse. */
-function subnetFloor(influence: Float64Array, replicates: Int32Array): number {
+function runTotals(influence: Float64Array, replicates: Int32Array): Float64Array {
   const sizes = totalsByLabel(undefined, replicates);
   const seen = new Int32Array(sizes.length);
   const fine = new Float64Array(RUNS * sizes.length);
@@ -23,7 +22,12 @@ function subnetFloor(influence: Float64Array, replicates: Int32Array): number {
     fine[r * RUNS + run] += total;
     seen[r] += i - start;
   }
-  const coarse = new Float64Array(fine.length / 4).map((_, k) => sum(fine.subarray(4 * k, 4 * k + 4)));
+  return fine;
+}
+
+/** The error of a scrambled net falls no faster than size^−3/2, so k times as many nets are at most k times worse. */
+function subnetFloor(fine: Float64Array): number {
+  const coarse = new Float64Array(Math.ceil(fine.length / 4)).map((_, k) => sum(fine.subarray(4 * k, 4 * k + 4)));
   // From the fine runs to the coarse ones the error falls by 4 if the integrand is smooth, and by 2 if it jumps.
   const fall = Math.min(4, Math.max(2, norm(fine) / norm(coarse) || 4));
   return ALLOWANCE * Math.max(norm(fine) / RUNS, norm(coarse) / fall);
@@ -48,7 +52,7 @@ function tailFloor(terms: Float64Array, sign: number): number {
  * terms, far wider than the gaps around it, and the sliver that no point met may hold a few points' worth of that.
  */
 export function gapFloor(influence: Float64Array): number {
-  const terms = influence.slice(0, 256).sort();
+  const terms = influence.slice(0, FIRST_TERMS).sort();
   let widest = 0;
   for (let i = 4; i < terms.length - 3; i++) {
     const gap = terms[i] - terms[i - 1];
@@ -68,10 +72,12 @@ function stepFloor(influence: Float64Array, weights: Float64Array, strata: Int32
   return largest;
 }
 
-export function jumpError(influence: Float64Array, { nets, replicates, strata, points, weights }: Draws): number {
+export function jumpError(influence: Float64Array, draws: CondensedDraws): number {
+  const { nets, replicates, strata, points, weights, condensed } = draws;
   if (nets && replicates) {
-    const tails = [1, -1].map((sign) => tailFloor(influence, sign));
-    return Math.max(subnetFloor(influence, replicates), gapFloor(influence), ...tails);
+    const tails = [1, -1].map((sign) => tailFloor(singlesOf(influence, draws), sign));
+    const runs = condensed ? totalsByLabel(influence, condensed.runs) : runTotals(influence, replicates);
+    return Math.max(subnetFloor(runs), gapFloor(influence), ...tails);
   }
   return strata && points?.columns === 1 ? stepFloor(influence, weights, strata, points.data) : 0;
 }

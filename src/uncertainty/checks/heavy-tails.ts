@@ -2,6 +2,7 @@
 import type { Draws } from '../../core/draws.js';
 import type { Notes, Warning } from '../../core/result.js';
 import { maxOf, norm, scaled, sum } from '../../linalg/vectors.js';
+import { NONE_OMITTED, type Omitted, singlesOf } from '../condensed.js';
 import { independent } from '../error-bar.js';
 import { fitTail, hillIndex, LARGEST_PARETO_K, largest, usualTailLength } from '../pareto.js';
 
@@ -13,32 +14,35 @@ const LARGEST_MISFIT = 0.124;
 const SHORTEST_FIT = 10;
 
 /** Whether the terms below `cutoff` are as good as tied: they hold under a tenth of the variance. */
-const standsAlone = (terms: Float64Array, cutoff: number) =>
-  (norm(terms.filter((term) => term <= cutoff)) / norm(terms)) ** 2 < 0.1;
+const standsAlone = (terms: Float64Array, cutoff: number, omitted: Omitted) =>
+  (Math.hypot(norm(terms.filter((term) => term <= cutoff)), omitted.norm) / Math.hypot(norm(terms), omitted.norm)) **
+    2 <
+  0.1;
 
 /**
  * The shape of the upper tail, if it is above `limit`. While the Pareto law does not fit, as when the tail reaches down
  * into a mass of ties, the threshold is raised, as Choulakian and Stephens do.
  */
-function shapeAbove(terms: Float64Array, limit: number): number | undefined {
+function shapeAbove(terms: Float64Array, limit: number, omitted: Omitted): number | undefined {
+  const count = terms.length + omitted.count;
   for (let extent = 1; ; extent /= 2) {
     // The longer tail measures more precisely; the shorter one shows whether the weight persists to the end.
-    const long = fitTail(terms, 2.5 * extent);
+    const long = fitTail(terms, 2.5 * extent, count);
     const fits = long && long.misfit < LARGEST_MISFIT;
-    const isHeavy = long && long.shape > limit && (fitTail(terms, extent)?.shape ?? 0) > limit - 0.1;
-    if (isHeavy && (extent === 1 || (fits && standsAlone(terms, long.cutoff)))) return long.shape;
-    if (fits || (extent / 2) * usualTailLength(terms.length) < SHORTEST_FIT) return undefined;
+    const isHeavy = long && long.shape > limit && (fitTail(terms, extent, count)?.shape ?? 0) > limit - 0.1;
+    if (isHeavy && (extent === 1 || (fits && standsAlone(terms, long.cutoff, omitted)))) return long.shape;
+    if (fits || (extent / 2) * usualTailLength(count) < SHORTEST_FIT) return undefined;
   }
 }
 
 /** The tail index of contributions to a sum, if it says that their variance is infinite or as good as infinite. */
-function heavyTail(terms: Float64Array, limit = 0.5): number | undefined {
-  const { degreesOfFreedom, skewness } = independent(terms, Infinity);
+function heavyTail(terms: Float64Array, limit = 0.5, omitted = NONE_OMITTED): number | undefined {
+  const { degreesOfFreedom, skewness } = independent(terms, Infinity, omitted);
   if (degreesOfFreedom > DOMINATED_BELOW) return undefined;
   const upwards = skewness < 0 ? scaled(terms, -1) : terms;
   // A few hits of a bounded function stand far above the rest, but close to each other.
   if (hillIndex(upwards, Math.min(10, terms.length >> 3)) < 0.25) return undefined;
-  return shapeAbove(upwards, limit);
+  return shapeAbove(upwards, limit, omitted);
 }
 
 /** Hill's estimate rests on the top sixteenth of the values, within these counts. Its standard error is k/√count. */
@@ -51,13 +55,13 @@ const LEAST_SHARE = 1 / 16;
  * Hill's estimate of the tail index of the values themselves, under the weights, if it says that they have a pole. Unlike
  * that of the contributions, it does not depend on how well a proposal follows the pole.
  */
-function poleIndex(terms: Float64Array, weights: Float64Array): number | undefined {
+function poleIndex(terms: Float64Array, weights: Float64Array, omitted: Omitted): number | undefined {
   const count = Math.min(MOST_OUTERMOST, terms.length >> 4);
   if (count < FEWEST_OUTERMOST) return undefined;
   const sizes = terms.map((term, i) => Math.abs(term) / weights[i] || 0);
   const [cutoff] = largest(sizes, count + 1);
   const rows: number[] = [];
-  let [total, outer] = [0, 0];
+  let [total, outer] = [omitted.size, 0];
   for (let i = 0; i < terms.length; i++) {
     total += Math.abs(terms[i]);
     if (sizes[i] > cutoff) rows.push(i);
@@ -75,19 +79,19 @@ function poleIndex(terms: Float64Array, weights: Float64Array): number | undefin
   return index > LARGEST_PARETO_K && outer > LEAST_SHARE * total ? index : undefined;
 }
 
-function tailShape(plain: Float64Array, left: Float64Array, draws: Draws): number | undefined {
+function tailShape(plain: Float64Array, left: Float64Array, draws: Draws, omitted: Omitted): number | undefined {
   // An even point set removes the error of the bulk, so a lighter tail is enough to dominate what is left. With 0.5
   // for it too, or with the sample-size threshold of Pareto smoothing, singular integrands miss silently 60% more often.
   const isFitted = norm(left) < norm(plain) / 4;
   const limit = !isFitted && !draws.weighted && (draws.replicates ?? draws.strata) ? 0.45 : 0.5;
-  const shape = heavyTail(plain, limit);
-  if (!isFitted) return shape ?? (draws.nets ? poleIndex(plain, draws.weights) : undefined);
+  const shape = heavyTail(plain, limit, omitted);
+  if (!isFitted) return shape ?? (draws.nets ? poleIndex(plain, draws.weights, omitted) : undefined);
   return shape !== undefined && heavyTail(left) !== undefined ? shape : undefined;
 }
 
 /** `plain` are the contributions to the plain mean, and `left` what the method leaves of them. */
-export function reviewTail(plain: Float64Array, left: Float64Array, draws: Draws): Notes {
-  const shape = tailShape(plain, left, draws);
+export function reviewTail(plain: Float64Array, left: Float64Array, draws: Draws, omitted = NONE_OMITTED): Notes {
+  const shape = tailShape(singlesOf(plain, draws), singlesOf(left, draws), draws, omitted);
   if (shape === undefined) return {};
   const found = `A few points carry most of the variance, and the tail (Pareto k = ${shape.toFixed(2)}) suggests larger ones unseen.`;
   const warning: Warning =

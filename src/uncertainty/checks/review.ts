@@ -3,6 +3,7 @@ import type { Draws } from '../../core/draws.js';
 import type { Notes, Warning } from '../../core/result.js';
 import { effectiveSize, maxOf } from '../../linalg/vectors.js';
 import { effectiveLength, showRhat } from '../chains.js';
+import type { CondensedDraws } from '../condensed.js';
 import { fitTail, LARGEST_PARETO_K } from '../pareto.js';
 import { convergenceOf } from './convergence.js';
 
@@ -62,13 +63,13 @@ function hasLoneSpike(values: Float64Array): boolean {
   return values.length >= 32 && first > Math.max(100 * (third || second), 1e-14 * Math.abs(usual));
 }
 
-export function reviewValues(values: Float64Array, { weighted }: Draws): Notes {
+export function reviewValues(values: Float64Array, { weighted, condensed }: CondensedDraws): Notes {
   if (!weighted && hasLoneSpike(values)) {
     const message =
       'One or two points carry all the variance, so the integrand may have a peak that the points only graze. Aim more points at where it is largest.';
     return { warnings: [{ code: 'HEAVY_TAILED_VALUES', message }] };
   }
   if (values.some((value) => value !== values[0])) return {};
-  const message = `The integrand was ${values[0]} at all ${values.length} points. That is exact if it is constant, but a region where it differs may have been missed: use more points, or aim them at that region.`;
+  const message = `The integrand was ${values[0]} at all ${condensed?.n ?? values.length} points. That is exact if it is constant, but a region where it differs may have been missed: use more points, or aim them at that region.`;
   return { warnings: [{ code: 'NO_VARIATION', message }] };
 }
