@@ -2,7 +2,7 @@
 import type { TableInput } from '../core/input/arrays.js';
 import { callInBatches, DEFAULT_BATCH_SIZE, readBatch } from '../core/input/batch.js';
 import { callAtRows, inShape, type PointFunction, type ResultShape } from '../core/input/callbacks.js';
-import { integer, invalid, readOptions } from '../core/input/options.js';
+import { callback, integer, readOptions } from '../core/input/options.js';
 import type { Matrix } from '../core/matrix.js';
 import type { Estimate } from '../core/result.js';
 import { runSync } from '../core/work.js';
@@ -62,14 +62,12 @@ function runHere(
 ): unknown {
   const plan = makePlan(settings, choices);
   const batch = readBatch(integrand, settings.batchSize);
-  if (!batch && typeof integrand !== 'function') {
-    throw invalid('The integrand', integrand, 'a function or { batch: function }');
-  }
+  const g = batch ?? callback(integrand, 'The integrand');
   const shape: ResultShape = { name: 'The integrand', mayBeNamed: true };
   const result = runSync(run(plan, shape, true), ({ points, isOutlying }) =>
     batch
       ? callInBatches(batch, settings.batchSize ?? DEFAULT_BATCH_SIZE, points, shape, isOutlying)
-      : callAtRows(integrand as PointFunction, points, shape, isOutlying),
+      : callAtRows(g as PointFunction, points, shape, isOutlying),
   );
   return inShape(shape, [result].flat());
 }

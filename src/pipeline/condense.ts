@@ -5,19 +5,12 @@ import { sum } from '../linalg/vectors.js';
 import { FIRST_TERMS } from '../uncertainty/allowances/jumps.js';
 import { RUNS } from '../uncertainty/condensed.js';
 
-/** What the first block says of one output. */
-interface Range {
-  /** Its values, sorted, without the largest and the smallest. A value outside them is kept. */
-  bulk: Float64Array;
-  /** How many more values that equal the low end and the high end are to be kept. */
-  ties: number[];
-}
-
 /** The longest fit of a tail reads 7.5 √n values. The rest is room for short replicates, and for chance. */
 const TAIL = 10;
 const SPARE_RANKS = 24;
 
-function markExtremes(column: Float64Array, { bulk, ties }: Range, isKept: Uint8Array): void {
+/** Marks the values outside the range of `bulk`, and so many `ties` with its low and its high end. */
+function markExtremes(column: Float64Array, bulk: Float64Array, ties: number[], isKept: Uint8Array): void {
   const [low, high] = [bulk[0], bulk[bulk.length - 1]];
   for (let i = 0; i < column.length; i++) {
     const value = column[i];
@@ -29,7 +22,7 @@ function markExtremes(column: Float64Array, { bulk, ties }: Range, isKept: Uint8
 /** The mean of the `count` rows from `start` to `end` that are not kept. It is exact for a constant. */
 function meanOfRest(
   column: Float64Array,
-  { bulk }: Range,
+  bulk: Float64Array,
   isKept: Uint8Array,
   start: number,
   end: number,
@@ -44,8 +37,11 @@ function meanOfRest(
 /** For `n` points in replicates of these `sizes`, one after another. The first block must stand for the whole. */
 export function condenser(n: number, sizes: number[]) {
   const [singles, means]: Matrix[][] = [[], []];
-  const [runs, runsOfMeans, counts]: number[][] = [[], [], []];
-  const ranges: Range[] = [];
+  const [runs, runsOfMeans, weights, weightsOfMeans]: number[][] = [[], [], [], []];
+  const squares = sum(sizes.map((size) => size * size));
+  /** For each output, the first block's values in order, without the largest and the smallest. */
+  const bulk: Float64Array[] = [];
+  const ties: number[][] = [];
   const tail = TAIL * Math.sqrt(n);
   let [replicate, seen] = [0, 0];
   return {
@@ -56,8 +52,9 @@ export function condenser(n: number, sizes: number[]) {
       const isKept = new Uint8Array(rows).fill(1, 0, runs.length > 0 ? 0 : FIRST_TERMS);
       const columns = Array.from({ length: values.columns }, (_, j) => {
         const column = readColumn(values, j);
-        ranges[j] ??= { bulk: column.toSorted().subarray(rank, -rank), ties: [tail, tail] };
-        markExtremes(column, ranges[j], isKept);
+        bulk[j] ??= column.toSorted().subarray(rank, -rank);
+        ties[j] ??= [tail, tail];
+        markExtremes(column, bulk[j], ties[j], isKept);
         return column;
       });
       for (const { row } of marked) isKept[row] = 1;
@@ -68,42 +65,34 @@ export function condenser(n: number, sizes: number[]) {
         const own = Math.floor((RUNS * seen) / size);
         const end = Math.min(rows, start + Math.ceil(((own + 1) * size) / RUNS) - seen);
         const run = replicate * RUNS + own;
+        // As in `prepare`, a point's weight goes with the size of its replicate.
+        const weight = size / squares;
         let count = end - start;
         for (let row = isKept.indexOf(1, start); row >= 0 && row < end; row = isKept.indexOf(1, row + 1), count--) {
           kept.push(row);
           runs.push(run);
+          weights.push(weight);
         }
         if (count > 0) {
           means.push(
-            asRow(Float64Array.from(ranges, (range, j) => meanOfRest(columns[j], range, isKept, start, end, count))),
+            asRow(Float64Array.from(columns, (column, j) => meanOfRest(column, bulk[j], isKept, start, end, count))),
           );
           runsOfMeans.push(run);
-          counts.push(count);
+          weightsOfMeans.push(weight * count);
         }
         seen = (seen + end - start) % size;
         if (seen === 0) replicate++;
         start = end;
       }
-      checkLimit(
-        'The number of values to keep',
-        runs.length * values.columns,
-        LIMITS.matrixEntries,
-        'Use fewer points.',
-      );
+      checkLimit('The number of values', runs.length * values.columns, LIMITS.matrixEntries, 'Use fewer points.');
       singles.push(selectRows(values, kept));
       for (const each of marked) each.row = before + kept.indexOf(each.row);
     },
 
-    finish() {
-      const all = new Int32Array(runs.concat(runsOfMeans));
-      const replicates = all.map((run) => run / RUNS);
-      // As in `prepare`, a point's weight goes with the size of its replicate.
-      const squares = sum(sizes.map((size) => size * size));
-      const weights = new Float64Array(all.length);
-      for (let i = 0; i < all.length; i++)
-        weights[i] = (sizes[replicates[i]] / squares) * (i < runs.length ? 1 : counts[i - runs.length]);
-      const condensed = { n, singles: runs.length, runs: all, bulk: ranges.map(({ bulk }) => bulk) };
-      return { values: stackRows(singles.concat(means)), replicates, weights, condensed };
-    },
+    finish: () => ({
+      values: stackRows(singles.concat(means)),
+      weights: new Float64Array(weights.concat(weightsOfMeans)),
+      condensed: { n, singles: runs.length, runs: new Int32Array(runs.concat(runsOfMeans)), bulk },
+    }),
   };
 }

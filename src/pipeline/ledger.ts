@@ -8,7 +8,7 @@ import { evaluateIntegrand, pause, type Request, type Work } from '../core/work.
 import { sum } from '../linalg/vectors.js';
 import type { Stream } from '../samplers/points/point-set.js';
 import type { IntegrandAccess } from '../samplers/sampler.js';
-import type { CondensedDraws } from '../uncertainty/condensed.js';
+import { type CondensedDraws, RUNS } from '../uncertainty/condensed.js';
 import { condenser } from './condense.js';
 import { countsIn, outlyingInDesign, outlyingRows } from './outlying.js';
 import { countOutputs } from './outputs.js';
@@ -121,9 +121,7 @@ export class Ledger implements IntegrandAccess {
    * it needs to share, watch and save a run. The blocks are the same either way, and so is the result.
    */
   *condense(stream: Stream, whole?: Design): Work<Evaluated> {
-    const { problem } = this.plan;
-    const design = stamped(stream.design, this.plan);
-    const { n } = design;
+    const { problem, n } = this.plan;
     const request = (points: Matrix) => ({ points, isOutlying: outlyingInDesign(problem, { n: points.rows, points }) });
     yield* pause({ design: whole });
     const all = whole && (yield* this.#valuesAt({ ...request(whole.points as Matrix), whole: { design: whole } }));
@@ -131,20 +129,25 @@ export class Ledger implements IntegrandAccess {
     for (let start = 0, end = 0; start < n; start = end) {
       // No block is short, since a stand-in needs neighbours.
       end = n - start < 2 * BLOCK_ROWS ? n : start + BLOCK_ROWS;
-      const points = whole?.points ? rowRange(whole.points, start, end) : stream.points(start, end);
+      const points = stream.points(start, end);
       const values = yield* this.probe(points, request(points), all && rowRange(all, start, end));
       const standIns = this.#standInsOf.get(values) ?? [];
       add(values, standIns);
-      this.#standIns = this.#standIns.concat(standIns);
+      this.#standIns.push(...standIns);
       yield* pause();
     }
-    const { values, replicates, weights, condensed } = finish();
-    const part = { ...design, n: values.rows, replicates };
+    const { values, weights, condensed } = finish();
+    const part = {
+      ...stamped(stream.design, this.plan),
+      n: values.rows,
+      replicates: condensed.runs.map((run) => run / RUNS),
+      factors: weights,
+    };
     // A mean hides the sizes of its values, against which the stand-ins are measured.
     const usual = condensed.bulk.map((bulk) => sum(bulk.map((value) => Math.abs(value) / bulk.length)));
     const { columns, data } = values;
     const sizes = data.map((value, k) => (k < condensed.singles * columns ? value : usual[k % columns]));
-    const reviewed = yield* this.#withStandIns({ ...part, factors: weights }, { ...values, data: sizes });
+    const reviewed = yield* this.#withStandIns(part, { ...values, data: sizes });
     return { design: { ...reviewed, factors: undefined }, values, condensed: { weights, condensed } };
   }
 

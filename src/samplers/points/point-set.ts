@@ -17,7 +17,7 @@ export interface Extension extends Structure, Notes {
 /** Replicates of these sizes, one after another, of which `fill` gives the rows from `start`. */
 export interface CubeStream {
   sizes: number[];
-  fill(uniforms: Matrix, start: number): void;
+  fill(uniforms: Matrix, start: number): Matrix;
 }
 
 export interface PointSet {
@@ -39,24 +39,6 @@ export interface Stream {
 export interface StreamingSource extends Source {
   /** The design of a first `grow(total)`, if its points have no factors. */
   stream?(total: number): Stream | undefined;
-}
-
-function streamOf(
-  name: string,
-  { dimension, law, volume, place }: Domain,
-  n: number,
-  { sizes, fill }: CubeStream,
-): Stream {
-  let uniforms: Matrix | undefined;
-  return {
-    design: { n, nets: true, law, volume, diagnostics: { sampler: name, replicates: sizes.length } },
-    sizes,
-    points(start, end) {
-      if (uniforms?.rows !== end - start) uniforms = zeros(end - start, dimension);
-      fill(uniforms, start);
-      return place(uniforms, undefined, true).points;
-    },
-  };
 }
 
 /** Returns a function that adds an extension to the design so far, and gives the whole. */
@@ -85,10 +67,21 @@ export function cubeSampler(name: string, create: (dimension: number, random: Ra
         *grow(total) {
           return build(set.extend(total));
         },
-        stream: (total: number) =>
-          set.stream && isFiniteBox(problem.bounds ?? [])
-            ? streamOf(name, domain, total, set.stream(total))
-            : undefined,
+        stream(n: number): Stream | undefined {
+          const { law, volume, dimension, place } = domain;
+          const stream = isFiniteBox(problem.bounds ?? []) && set.stream?.(n);
+          if (!stream) return undefined;
+          const { sizes, fill } = stream;
+          let uniforms: Matrix | undefined;
+          return {
+            design: { n, nets: true, law, volume, diagnostics: { sampler: name, replicates: sizes.length } },
+            sizes,
+            points(start, end) {
+              if (uniforms?.rows !== end - start) uniforms = zeros(end - start, dimension);
+              return place(fill(uniforms, start), undefined, true).points;
+            },
+          };
+        },
       };
     },
   };

@@ -78,6 +78,7 @@ export function replicatedPoints(
             if (end > row) sequence(rowRange(uniforms, row, end), { seed: seeds[r], start: row - first });
             first += size;
           });
+          return uniforms;
         },
       };
     },

@@ -15,9 +15,7 @@ const SHORTEST_FIT = 10;
 
 /** Whether the terms below `cutoff` are as good as tied: they hold under a tenth of the variance. */
 const standsAlone = (terms: Float64Array, cutoff: number, omitted: Omitted) =>
-  (Math.hypot(norm(terms.filter((term) => term <= cutoff)), omitted.norm) / Math.hypot(norm(terms), omitted.norm)) **
-    2 <
-  0.1;
+  (norm(terms.filter((term) => term > cutoff)) / Math.hypot(norm(terms), omitted.norm)) ** 2 > 0.9;
 
 /**
  * The shape of the upper tail, if it is above `limit`. While the Pareto law does not fit, as when the tail reaches down
