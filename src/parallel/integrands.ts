@@ -10,7 +10,7 @@ import {
   refuseUnused,
 } from '../core/input/batch.js';
 import { callbackFailed, type ResultShape } from '../core/input/callbacks.js';
-import { type Check, invalid, readOptions, required } from '../core/input/options.js';
+import { type Check, invalid, readOptions, required, text } from '../core/input/options.js';
 import { type Matrix, rowOf, selectRows } from '../core/matrix.js';
 import type { Block } from './block.js';
 import type { Driver } from './driver.js';
@@ -106,11 +106,6 @@ function workerLane(integrand: ModuleAddress, shape: ResultShape, { pool, pacer 
     }
   };
 }
-
-const text: Check<string> = (value, name) => {
-  if (typeof value !== 'string' || value === '') throw invalid(name, value, 'a string');
-  return value;
-};
 
 const readPlace: Check<string> = (value, name) => {
   if (value instanceof URL) return value.href;

@@ -91,8 +91,10 @@ export function condenser(n: number, sizes: number[]) {
 
     finish: () => ({
       values: stackRows(singles.concat(means)),
-      weights: new Float64Array(weights.concat(weightsOfMeans)),
-      condensed: { n, singles: runs.length, runs: new Int32Array(runs.concat(runsOfMeans)), bulk },
+      extras: {
+        weights: new Float64Array(weights.concat(weightsOfMeans)),
+        condensed: { n, singles: runs.length, runs: new Int32Array(runs.concat(runsOfMeans)), bulk },
+      },
     }),
   };
 }

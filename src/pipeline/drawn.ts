@@ -29,7 +29,7 @@ export function massesOf({ design, draws }: Drawn) {
   if (total === 0) throw new LowvarError('ZERO_WEIGHTS', 'All factors are zero: no point has any weight.');
   // Only the map of an infinite range has no volume and a mean factor far above 1.
   if (design.basePoints && design.volume === undefined && total > 2) {
-    throw new LowvarError('UNSUPPORTED', 'A sample from an infinite range has no quantiles or standard deviation.');
+    throw new LowvarError('INVALID_INPUT', 'A range is infinite, so the sample stands for no distribution.');
   }
   const rows = rowsWhere(all.length, (row) => all[row] > 0);
   const kept = (vector: Float64Array) => (rows ? selectEntries(vector, rows) : vector);

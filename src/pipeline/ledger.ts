@@ -5,10 +5,9 @@ import { badResult, inShape, type ResultShape } from '../core/input/callbacks.js
 import { type Matrix, rowOf, rowRange, rowsWhere, selectRows, spreadRows, stackRows, zeros } from '../core/matrix.js';
 import { mergeNotes } from '../core/result.js';
 import { evaluateIntegrand, pause, type Request, type Work } from '../core/work.js';
-import { sum } from '../linalg/vectors.js';
 import type { Stream } from '../samplers/points/point-set.js';
 import type { IntegrandAccess } from '../samplers/sampler.js';
-import { type CondensedDraws, RUNS } from '../uncertainty/condensed.js';
+import { type CondensedExtras, RUNS } from '../uncertainty/condensed.js';
 import { condenser } from './condense.js';
 import { countsIn, outlyingInDesign, outlyingRows } from './outlying.js';
 import { countOutputs } from './outputs.js';
@@ -28,7 +27,7 @@ type Extras = Omit<Request, 'points'>;
 interface Evaluated {
   design: Design;
   values: Matrix;
-  condensed?: Pick<CondensedDraws, 'weights' | 'condensed'>;
+  extras?: CondensedExtras;
 }
 
 /** Enough points to stand for a design, and few enough to stay in the cache. */
@@ -136,19 +135,14 @@ export class Ledger implements IntegrandAccess {
       this.#standIns.push(...standIns);
       yield* pause();
     }
-    const { values, weights, condensed } = finish();
-    const part = {
+    const { values, extras } = finish();
+    const design = {
       ...stamped(stream.design, this.plan),
       n: values.rows,
-      replicates: condensed.runs.map((run) => run / RUNS),
-      factors: weights,
+      replicates: extras.condensed.runs.map((run) => run / RUNS),
     };
-    // A mean hides the sizes of its values, against which the stand-ins are measured.
-    const usual = condensed.bulk.map((bulk) => sum(bulk.map((value) => Math.abs(value) / bulk.length)));
-    const { columns, data } = values;
-    const sizes = data.map((value, k) => (k < condensed.singles * columns ? value : usual[k % columns]));
-    const reviewed = yield* this.#withStandIns(part, { ...values, data: sizes });
-    return { design: { ...reviewed, factors: undefined }, values, condensed: { weights, condensed } };
+    const reviewed = yield* this.#withStandIns(design, values, extras);
+    return { design: reviewed, values, extras };
   }
 
   adopt(values: Matrix, standIns = this.#standInsOf.get(values) ?? []): Matrix {
@@ -184,9 +178,9 @@ export class Ledger implements IntegrandAccess {
     return this.#standInsOf.get(values)?.map((each) => ({ ...each, row: place(each.row) }));
   }
 
-  *#withStandIns(design: Design, values: Matrix): Work<Design> {
+  *#withStandIns(design: Design, values: Matrix, extras?: CondensedExtras): Work<Design> {
     if (this.#standIns.length === 0) return design;
-    const review = reviewStandIns(this.plan.problem, design, values, this.#standIns);
+    const review = reviewStandIns(this.plan.problem, design, values, this.#standIns, extras);
     if (review.refused) throw yield* this.#refusal(design.points as Matrix, review.refused);
     return { ...design, relativeErrors: review.relativeErrors, ...mergeNotes(design, review) };
   }

@@ -73,14 +73,14 @@ function* refine(plan: Plan, shape: ResultShape, inBlocks?: boolean): Work<Estim
     // A sampler may have spent more than a round on pilots. A round must add at least half as many points again.
     if (total < 1.5 * ledger.spent && total < plan.n) continue;
     const whole = stream && inBlocks ? undefined : yield* source.grow(Math.min(total, plan.n));
-    const { design, values, condensed } = yield* stream
+    const { design, values, extras } = yield* stream
       ? ledger.condense(stream, whole)
       : ledger.complete(whole as Design);
     const last = source.paced ? ledger.spent >= plan.n || !tolerance : total >= plan.n;
     if (tolerance) requireToleranceFits(tolerance, values.columns);
     let estimates: Estimate[];
     try {
-      const draws = { ...prepare(design, seed), ...condensed };
+      const draws = { ...prepare(design, seed), ...extras };
       requireTwoPoints(draws);
       estimates = yield* conclude(design, draws, values, (aligned) => applyMethod(method, draws, aligned), level);
     } catch (error) {

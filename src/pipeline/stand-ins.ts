@@ -4,7 +4,7 @@ import { columnOf, indexRange, type Matrix, rowOf, selectRows } from '../core/ma
 import type { Notes } from '../core/result.js';
 import { addMultiple, maxAbs, norm, product, sum } from '../linalg/vectors.js';
 import type { Problem } from '../samplers/sampler.js';
-
+import { type CondensedExtras, omittedOf, singlesOf } from '../uncertainty/condensed.js';
 import { axesOf, boxOf, outlyingUnderLaw, supportOf, weightsOf } from './outlying.js';
 
 const NEIGHBOURS = 4;
@@ -104,22 +104,25 @@ export function standIn(problem: Problem, points: Matrix, values: Matrix): Stand
 }
 
 /**
- * Either a stand-in that cannot be accepted, or what the design must say of them all. The rows of a design without
- * points were judged as they came.
+ * Either a stand-in that cannot be accepted, or what the design must say of them all. The rows of a condensed
+ * design were judged as they came.
  */
 export function reviewStandIns(
   problem: Problem,
   design: Design,
   values: Matrix,
   standIns: StandIn[],
+  extras?: CondensedExtras,
 ): { refused: StandIn } | ({ refused?: undefined; relativeErrors: Float64Array } & Notes) {
-  const isOutlying = boxOf(problem) || !design.points ? () => true : outlyingUnderLaw(supportOf(problem), design);
+  const isOutlying = boxOf(problem) || extras ? () => true : outlyingUnderLaw(supportOf(problem), design);
   const inside = standIns.find(({ row }) => !isOutlying(row));
   if (inside) return { refused: inside };
-  const weights = weightsOf(design);
-  const sizes = indexRange(0, values.columns).map((k) => product(weights, columnOf(values, k)).map(Math.abs));
+  const draws = extras ?? { weights: weightsOf(design) };
+  const sizes = indexRange(0, values.columns).map((k) => product(draws.weights, columnOf(values, k)).map(Math.abs));
+  // The mean of a run hides the sizes of its values.
+  const totalOf = (k: number) => sum(singlesOf(sizes[k], draws)) + omittedOf(draws, k, 0).size;
   const holdMore = (some: StandIn[], share: number) =>
-    sizes.some((own) => sum(some.map(({ row, relativeError }) => own[row] * relativeError)) > share * sum(own));
+    sizes.some((own, k) => sum(some.map(({ row, relativeError }) => own[row] * relativeError)) > share * totalOf(k));
   const far = standIns.filter(({ isFar }) => isFar);
   if (holdMore(far, MOST_SHARE)) return { refused: far[0] };
   const relativeErrors = design.relativeErrors?.slice() ?? new Float64Array(design.n);

@@ -17,6 +17,12 @@ export interface Condensed {
   bulk: Float64Array[];
 }
 
+/** What the `Draws` of a condensed sample have that its design cannot say. */
+export interface CondensedExtras {
+  weights: Float64Array;
+  condensed: Condensed;
+}
+
 export type CondensedDraws = Draws & { condensed?: Condensed };
 
 /** The contributions that are not among the single points: how many, their norm, and the sum of their sizes. */
@@ -28,10 +34,12 @@ export interface Omitted {
 
 export const NONE_OMITTED: Omitted = { count: 0, norm: 0, size: 0 };
 
-export const singlesOf = (terms: Float64Array, { condensed }: CondensedDraws) => terms.subarray(0, condensed?.singles);
+type Weighted = Pick<CondensedDraws, 'weights' | 'condensed'>;
 
-/** For the output `j`, whose plain mean is `mean`. */
-export function omittedOf({ condensed, weights }: CondensedDraws, j: number, mean: number): Omitted {
+export const singlesOf = (terms: Float64Array, { condensed }: Weighted) => terms.subarray(0, condensed?.singles);
+
+/** For the deviations of the output `j` from `mean`. */
+export function omittedOf({ condensed, weights }: Weighted, j: number, mean: number): Omitted {
   if (!condensed) return NONE_OMITTED;
   const { n, singles, bulk } = condensed;
   const [count, { length }] = [n - singles, bulk[j]];

@@ -72,7 +72,7 @@ describe('--summary', () => {
     const flags = ['--values', 'x', '--summary', '--method', 'mean'];
     const [x] = await json(['estimate', path('finite'), ...flags]);
     expectClose([x.value, x.sd.value, x.quantiles[2].value], [18, Math.sqrt(3), 5.7], 0.02);
-    await expectFailure(['estimate', path('infinite'), ...flags], 2, /infinite range has no quantiles/);
+    await expectFailure(['estimate', path('infinite'), ...flags], 2, /range is infinite/);
   });
 });
 

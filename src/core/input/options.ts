@@ -83,6 +83,11 @@ export const boolean: Check<boolean> = (value, name) => {
   return value;
 };
 
+export const text: Check<string> = (value, name) => {
+  if (typeof value !== 'string' || value === '') throw invalid(name, value, 'a string');
+  return value;
+};
+
 export function oneOf<const Value extends string | number>(...choices: Value[]): Check<Value> {
   return (value, name) => {
     if (choices.includes(value as Value)) return value as Value;

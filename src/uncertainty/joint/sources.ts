@@ -3,7 +3,7 @@
 import type { Design, Draws } from '../../core/draws.js';
 import { LowvarError } from '../../core/errors.js';
 import { isArrayLike, isRecord } from '../../core/input/arrays.js';
-import { type Check, finite, integer, invalid, listOf, nonNegative } from '../../core/input/options.js';
+import { type Check, finite, integer, invalid, listOf, nonNegative, text } from '../../core/input/options.js';
 import type { Matrix } from '../../core/matrix.js';
 import type { Estimate } from '../../core/result.js';
 
@@ -53,11 +53,6 @@ export function labelRun({ diagnostics }: Design, draws: Draws, values: Matrix, 
   const draw = draws.points?.data ?? (draws.weighted ? draws.weights : values.data);
   return { run: digest(values.data, figures), points: seedLabel(diagnostics?.seed) ?? `draws ${digest(draw)}` };
 }
-
-const text: Check<string> = (value, name) => {
-  if (typeof value !== 'string') throw invalid(name, value, 'a string');
-  return value;
-};
 
 const numbers: Check<number[]> = (value, name) =>
   Array.isArray(value) && value.every(Number.isFinite) ? value : listOf(finite)(value, name);
