@@ -25,7 +25,12 @@ test.each([
   ['a rare event', (x) => +(Math.abs(x - 0.7) < 1e-4), []],
   ['a mild pole', (x) => x ** -0.3, []],
   ['a heavy tail downwards', (x) => -(x ** -0.7), ['HEAVY_TAILED_VALUES']],
-  ['a heavy tail under a larger wave', (x) => 30 * Math.sin(40 * x) + x ** -0.5, []],
+  [
+    'a tail whose index depends on its length',
+    (x) => Math.exp(5 * Math.sqrt(-Math.log(x / 2))),
+    ['HEAVY_TAILED_VALUES'],
+  ],
+  ['a heavy tail under a larger wave', (x) => 100 * Math.sin(40 * x) + x ** -0.6, []],
   ['a grazed peak', (x) => Math.exp(-(((x - 0.7) / 5e-7) ** 2)), ['HEAVY_TAILED_VALUES']],
   ['values near overflow', (x) => 1e307 * x, []],
 ])('%s has the bar and the warnings of the whole sample', (_, f, expected) => {
