@@ -7,20 +7,30 @@ import { interior, isInside, readBox } from './support.js';
 import { transformed } from './transform.js';
 import type { BuiltInDistribution } from './types.js';
 
-function scaleToBox(bounds: Interval[], uniforms: Matrix, spare?: boolean): Matrix {
-  const { data, rows, columns } = uniforms;
-  const points = spare ? uniforms : zeros(rows, columns);
-  const lows = Float64Array.from(bounds, ([low]) => low);
-  const widths = Float64Array.from(bounds, ([low, high]) => high - low);
-  const limits = Float64Array.from(bounds.flatMap(interior));
-  const out = points.data;
-  for (let k = 0; k < out.length; ) {
-    for (let j = 0; j < columns; j++, k++) {
-      const x = lows[j] + widths[j] * data[k];
-      out[k] = x > limits[2 * j] && x < limits[2 * j + 1] ? x : limits[2 * j + Number(x > limits[2 * j])];
-    }
+/** A column at a time is several times faster than a row at a time, within rows that fit the cache. */
+const SCALED_ROWS = 128;
+
+/** `side` holds the low end, the width, and the least and the most that a point may be. */
+function scaleColumn(data: Float64Array, start: number, end: number, step: number, side: Float64Array): void {
+  const low = side[0];
+  const width = side[1];
+  const least = side[2];
+  const most = side[3];
+  for (let k = start; k < end; k += step) {
+    const x = low + width * data[k];
+    data[k] = x > least && x < most ? x : side[x > least ? 3 : 2];
   }
-  return points;
+}
+
+function scaleToBox(bounds: Interval[], uniforms: Matrix, spare?: boolean): Matrix {
+  const { rows, columns } = uniforms;
+  const data = spare ? uniforms.data : uniforms.data.slice();
+  const sides = bounds.map((ends) => Float64Array.of(ends[0], ends[1] - ends[0], ...interior(ends)));
+  for (let start = 0; start < rows; start += SCALED_ROWS) {
+    const end = Math.min(rows, start + SCALED_ROWS) * columns;
+    for (let j = 0; j < columns; j++) scaleColumn(data, start * columns + j, end, columns, sides[j]);
+  }
+  return { data, rows, columns };
 }
 
 /** The uniform law on a finite box. Its draws never lie on a face. */

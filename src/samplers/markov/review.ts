@@ -9,6 +9,7 @@ import { columnSpreads } from '../../linalg/moments.js';
 import { evenWeights, maxOf, sum } from '../../linalg/vectors.js';
 import { ascend } from '../../optimize/ascent.js';
 import { surfaceOf } from '../../optimize/surface.js';
+import { showRhat } from '../../uncertainty/chains.js';
 import { rhatOf } from '../../uncertainty/checks/convergence.js';
 import { type Team, tallyOf } from './walker.js';
 
@@ -27,7 +28,7 @@ export function reviewMixing(points: Matrix, logps: Float64Array, order: Int32Ar
   if (targetRhat <= LARGEST_OF_MANY_RHATS) return { diagnostics: { targetRhat } };
   const worst = rhats.indexOf(targetRhat);
   const where = worst < points.columns ? `coordinate ${worst}` : 'the log density';
-  const message = `The chains disagree in ${where} (R-hat = ${targetRhat.toPrecision(3)}). Raise n or mcmc.thin; if the target has separate modes, use the sampler 'adaptive', which can weigh them.`;
+  const message = `The chains disagree in ${where} (R-hat = ${showRhat(targetRhat)}). Raise n or mcmc.thin; if the target has separate modes, use the sampler 'adaptive', which can weigh them.`;
   return { diagnostics: { targetRhat }, warnings: [{ code: 'CHAINS_DISAGREE', message }] };
 }
 
