@@ -26,8 +26,10 @@ export interface Tree extends Shape {
 
 export const LEAF_POINTS = 16;
 const SEARCH_SCRATCH_BYTES = 1024;
-/** Numbers in one block of queries and their answers. A larger block is sorted into a better order for the cache. */
+/** Numbers in one block of queries and their answers. A block should fit the cache, yet bring many queries to each leaf. */
 const BLOCK_ENTRIES = 2 ** 21;
+const QUERIES_PER_POINT = 2;
+const FEWEST_QUERIES = 1024;
 /** These first queries show whether the tree pays: it does not once they scan this share of the leaves. */
 const TRIAL_QUERIES = 32;
 const BRUTE_FORCE_SHARE = 0.6;
@@ -47,9 +49,10 @@ export function buildTree({ data, rows, columns }: Matrix): Tree {
 function search(arena: Arena, tree: Pointer, shape: Shape, metric: Metric, queries: Matrix, k: number): Neighbors {
   const { rows: n, columns: d } = shape;
   const result = { distances: zeros(queries.rows, k).data, indices: new Int32Array(queries.rows * k) };
+  const blockRows = Math.min(Math.ceil(BLOCK_ENTRIES / (d + k)), FEWEST_QUERIES + QUERIES_PER_POINT * n);
   let treePays = true;
   for (let start = 0, end = 0; start < queries.rows; start = end) {
-    end = Math.min(queries.rows, start + (start === 0 ? TRIAL_QUERIES : Math.ceil(BLOCK_ENTRIES / (d + k))));
+    end = Math.min(queries.rows, start + (start === 0 ? TRIAL_QUERIES : blockRows));
     const count = end - start;
     arena.scope((_, kernels) => {
       const block = arena.put(rowRange(queries, start, end).data);
