@@ -1,5 +1,5 @@
 // The kernels themselves, without the library around them.
-import { time } from './harness.js';
+import { median, warmed } from './harness.js';
 import { readCore } from './host.js';
 
 export const kernels = (await WebAssembly.instantiate(await readCore())).instance.exports;
@@ -22,12 +22,9 @@ export function peakRate() {
   const [count, depth, repeats] = [8, 256, 1000];
   const panels = put(new Float64Array(count * depth).map(Math.random));
   const product = put(new Float64Array(count * count));
-  const seconds = time(
-    () => {
-      for (let k = 0; k < repeats; k++)
-        kernels.multiplyPacked(panels, count, panels, count, depth, 1, false, product, count);
-    },
-    { maxTime: 0.5 },
-  );
-  return (2 * count * count * depth * repeats) / seconds;
+  const take = warmed(() => {
+    for (let k = 0; k < repeats; k++)
+      kernels.multiplyPacked(panels, count, panels, count, depth, 1, false, product, count);
+  });
+  return (2 * count * count * depth * repeats) / median([take(), take(), take()]);
 }

@@ -1,7 +1,7 @@
 """SciPy's cKDTree on uniform points: seconds to build it and to answer a batch of queries."""
 import numpy as np
 from scipy.spatial import cKDTree
-from timing import best_seconds, serve
+from timing import sample, serve
 
 
 def measure(n, d, count, k):
@@ -9,8 +9,8 @@ def measure(n, d, count, k):
     points, queries = random.random((n, d)), random.random((count, d))
     tree = cKDTree(points)
     return {
-        "build": best_seconds(lambda: cKDTree(points), budget=0.5, least=1),
-        "query": best_seconds(lambda: tree.query(queries, k), budget=0.5, least=1),
+        "build": sample(lambda: cKDTree(points), warm=False),
+        "query": sample(lambda: tree.query(queries, k), warm=False),
     }
 
 

@@ -12,11 +12,12 @@ def measure(n, d):
     random = np.random.default_rng(1)
     points = random.random((n, d))
     values = np.sin(points[:, 0])
-    start = time.perf_counter()
+    start = time.process_time()
     tree = cKDTree(points)
     residual = np.mean(values - values[tree.query(points, 2)[1][:, 1]])
     blocks = [values[tree.query(random.random((BLOCK, d)))[1]].mean() for _ in range(n * n // BLOCK)]
-    return {"seconds": time.perf_counter() - start, "value": residual + np.mean(blocks)}
+    assert abs(residual + np.mean(blocks) - (1 - np.cos(1))) < 0.01
+    return {"n² queries on cKDTree": time.process_time() - start}
 
 
 serve(measure)

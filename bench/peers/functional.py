@@ -2,7 +2,7 @@
 import numpy as np
 from scipy import linalg
 from scipy.spatial import distance
-from timing import best_seconds, serve
+from timing import sample, serve
 
 PROBES = 48
 
@@ -49,8 +49,8 @@ def measure(n, dimension, lengthScale, nugget):
 
     assert np.allclose(as_written(), rearranged())
     return {
-        f"{name} {bar}": best_seconds(lambda: estimate(build, diagonal), 1)
-        for name, build in [("plain", as_written), ("tuned", rearranged)]
+        f"NumPy {name}, {bar} leave-one-out": sample(lambda: estimate(build, diagonal), warm=False)
+        for name, build in [("as written", as_written), ("rearranged", rearranged)]
         for bar, diagonal in [("exact", exact), ("sampled", sampled)]
     }
 

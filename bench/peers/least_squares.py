@@ -2,7 +2,7 @@ from pathlib import Path
 
 import numpy as np
 from scipy import linalg
-from timing import best_seconds, serve
+from timing import sample, serve
 
 
 def processor_flags():
@@ -10,7 +10,7 @@ def processor_flags():
     return path.read_text().split() if path.exists() else []
 
 
-def measure(rows, columns, needs=None):
+def measure(rows, columns, label, needs=None):
     if needs and needs not in processor_flags():
         return {"skipped": f"this processor is not known to have {needs}"}
     generator = np.random.default_rng(1)
@@ -22,8 +22,8 @@ def measure(rows, columns, needs=None):
         return linalg.cho_solve(factor, design.T @ response, check_finite=False)
 
     return {
-        "gram": best_seconds(normal_equations, 0.5),
-        "lstsq": best_seconds(lambda: linalg.lstsq(design, response), least=2),
+        f"NumPy Gram + Cholesky{label}": sample(normal_equations),
+        f"scipy.linalg.lstsq{label}": sample(lambda: linalg.lstsq(design, response), warm=False),
     }
 
 

@@ -1,9 +1,8 @@
 // Times nanoflann on uniform points. Arguments: points, queries, k. The dimension is fixed at compile time (-DAXES=…),
-// which is nanoflann's fastest form. Prints the best times as JSON.
-#include <algorithm>
-#include <chrono>
+// which is nanoflann's fastest form. Prints mean processor seconds as JSON.
 #include <cstdio>
 #include <cstdlib>
+#include <ctime>
 #include <nanoflann.hpp>
 #include <random>
 #include <vector>
@@ -21,14 +20,13 @@ struct Cloud {
 
 using Tree = nanoflann::KDTreeSingleIndexAdaptor<nanoflann::L2_Simple_Adaptor<double, Cloud>, Cloud, AXES>;
 
-template <class Job> double bestSeconds(Job job) {
-  std::vector<double> samples;
-  for (double total = 0; total < 0.5; total += samples.back()) {
-    const auto start = std::chrono::steady_clock::now();
+template <class Job> double sample(Job job) {
+  const std::clock_t start = std::clock();
+  for (int calls = 1;; calls++) {
     job();
-    samples.push_back(std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
+    const double spent = double(std::clock() - start) / CLOCKS_PER_SEC;
+    if (spent >= 0.2) return spent / calls;
   }
-  return *std::min_element(samples.begin(), samples.end());
 }
 
 int main(int, char **arguments) {
@@ -36,9 +34,9 @@ int main(int, char **arguments) {
   const Cloud points(std::atol(arguments[1]), 1), queries(count, 2);
   std::vector<uint32_t> indices(count * k);
   std::vector<double> distances(count * k);
-  const double build = bestSeconds([&] { Tree tree(AXES, points); });
+  const double build = sample([&] { Tree tree(AXES, points); });
   const Tree tree(AXES, points);
-  const double query = bestSeconds([&] {
+  const double query = sample([&] {
     for (size_t i = 0; i < count; i++) tree.knnSearch(&queries.data[i * AXES], k, &indices[i * k], &distances[i * k]);
   });
   // Printing an answer keeps the compiler from dropping the search.

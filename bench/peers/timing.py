@@ -13,5 +13,16 @@ def best_seconds(job, budget=1.0, least=3):
     return min(samples)
 
 
+def sample(job, budget=0.2, warm=True):
+    """The mean processor seconds of as many calls as fill the budget, as in harness.js."""
+    if warm:
+        job()
+    start, calls = time.process_time(), 0
+    while (spent := time.process_time() - start) < budget:
+        job()
+        calls += 1
+    return spent / calls
+
+
 def serve(measure):
     print(json.dumps(measure(**json.loads(sys.argv[1]))))

@@ -4,7 +4,7 @@ import { appendFileSync, mkdtempSync, rmSync, statSync, writeFileSync } from 'no
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { python, report, timeOnce } from '../harness.js';
+import { interleave, peer, report, timeOnce } from '../harness.js';
 
 const BYTES = 500e6;
 const COLUMNS = 25;
@@ -25,16 +25,17 @@ function writeTable(path) {
 function measure(path, columns) {
   const names = Array.from({ length: columns }, (_, j) => `x${j + 1}`);
   let run;
-  const seconds = timeOnce(() => {
-    const argv = ['--import', reportPeak, cli, 'estimate', path, '--values', names.join(), '--json'];
+  const argv = ['--import', reportPeak, cli, 'estimate', path, '--values', names.join(), '--json'];
+  const command = () => {
     run = spawnSync(process.execPath, argv, { encoding: 'utf8' });
-  });
-  if (run.status !== 0) throw new Error(run.stderr);
+    if (run.status !== 0) throw new Error(run.stderr);
+  };
+  const sides = [() => ({ lowvar: timeOnce(command) }), () => peer('read_csv.py', { path, columns })];
+  const { lowvar, loadtxt } = interleave(sides, 3);
   const [{ n }] = JSON.parse(run.stdout);
   const peak = Number(run.stderr.trim().split('\n').at(-1)) / 1000;
-  const peers = python('read_csv.py', { path, columns });
-  report(`${Math.round(statSync(path).size / 1e6)} MB, ${n} rows, ${columns} of ${COLUMNS} columns`, seconds, {
-    'numpy.loadtxt and mean': peers?.loadtxt,
+  report(`${Math.round(statSync(path).size / 1e6)} MB, ${n} rows, ${columns} of ${COLUMNS} columns`, lowvar, {
+    'numpy.loadtxt and mean': loadtxt,
   });
   console.log(`  peak memory ${Math.round(peak)} MB, for ${Math.round((8 * n * columns) / 1e6)} MB of numbers`);
 }

@@ -1,7 +1,7 @@
 // Nearest-neighbour queries on uniform points.
 import { KdTree } from 'lowvar';
 import staticKdTree from 'static-kdtree';
-import { peer, report, time } from '../harness.js';
+import { interleave, peer, report, sample, warmed } from '../harness.js';
 
 function uniformPoints(rows, columns) {
   return { data: new Float64Array(rows * columns).map(Math.random), rows, columns };
@@ -11,11 +11,14 @@ function toRows({ data, rows, columns }) {
   return Array.from({ length: rows }, (_, i) => Array.from(data.subarray(i * columns, (i + 1) * columns)));
 }
 
-function timeStaticKdTree(points, queries) {
+function staticSide(points, queries) {
   const tree = staticKdTree(toRows(points));
   const rows = toRows(queries);
-  return time(() => rows.map((row) => tree.nn(row)), { maxTime: 0.5, minSamples: 1 });
+  return () => ({ 'static-kdtree': sample(() => rows.map((row) => tree.nn(row))) });
 }
+
+const BUILT = ' with the build';
+const named = (name, times) => times && { [name]: times.query, [name + BUILT]: times.query + times.build };
 
 for (const [n, counts] of [
   [5000, { 2: 100_000, 4: 100_000, 8: 20_000 }],
@@ -26,22 +29,17 @@ for (const [n, counts] of [
     const points = uniformPoints(n, d);
     const queries = uniformPoints(job.count, d);
     const tree = new KdTree(points);
-    const query = time(() => tree.nearest(queries, job.k), { maxTime: 0.5, minSamples: 2 });
-    const build = time(() => new KdTree(points), { maxTime: 0.5, minSamples: 2 });
-    const peers = Object.entries({
-      'nanoflann, -O3 -march=native': peer('nanoflann.js', job),
-      cKDTree: peer('ckdtree.py', job),
-    });
-    const times = (of) => Object.fromEntries(peers.map(([name, theirs]) => [name, theirs && of(theirs)]));
-
-    report(`${job.count.toLocaleString('en-US')} queries, ${n.toLocaleString('en-US')} points, d = ${d}`, query, {
-      ...times(({ query }) => query),
-      'static-kdtree': n === 5000 ? timeStaticKdTree(points, queries) : undefined,
-    });
-    report(
-      'the same with the build',
-      build + query,
-      times(({ build, query }) => build + query),
-    );
+    const [query, build] = [() => tree.nearest(queries, job.k), () => new KdTree(points)].map((call) => warmed(call));
+    const times = interleave([
+      () => named('lowvar', { build: build(), query: query() }),
+      () => named('nanoflann', peer('nanoflann.js', job)),
+      () => named('cKDTree', peer('ckdtree.py', job)),
+      ...(n === 5000 ? [staticSide(points, queries)] : []),
+    ]);
+    const title = `${job.count.toLocaleString('en-US')} queries, ${n.toLocaleString('en-US')} points, d = ${d}`;
+    for (const part of ['', BUILT]) {
+      const peers = ['nanoflann', 'cKDTree', 'static-kdtree'].map((name) => [name, times[name + part]]);
+      report(title + part, times[`lowvar${part}`], Object.fromEntries(peers));
+    }
   }
 }

@@ -5,20 +5,18 @@ import { report, time, timeOnce } from '../harness.js';
 
 const ROUNDS = 3;
 
-/** The best times with one worker and with two. The rounds alternate, so that a change in load falls on both. */
-async function oneAndTwo(job) {
-  const samples = [[], []];
-  for (let round = 0; round < 2 * ROUNDS; round++) {
-    const start = performance.now();
-    await job(1 + (round % 2));
-    samples[round % 2].push((performance.now() - start) / 1000);
-  }
-  return samples.map((sample) => Math.min(...sample));
-}
-
+/** Elapsed time, in rounds as for `interleave`. */
 async function compare(title, direct, job) {
-  const [one, two] = await oneAndTwo(job);
-  report(`${title}, two workers`, two, { 'one worker': one, 'the synchronous call': timeOnce(direct) });
+  const [one, two, plain] = [[], [], []];
+  for (let round = 0; round < ROUNDS; round++) {
+    for (const [k, samples] of [one, two].entries()) {
+      const start = performance.now();
+      await job(k + 1);
+      samples.push((performance.now() - start) / 1000);
+    }
+    plain.push(timeOnce(direct));
+  }
+  report(`${title}, two workers`, two, { 'one worker': one, 'the synchronous call': plain });
 }
 
 const cube = (dimension) => Array.from({ length: dimension }, () => [0, 1]);
