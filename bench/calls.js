@@ -2,8 +2,8 @@
 // The integrands cost next to nothing, so the time is lowvar's own.
 import { estimate, evidence, expectation, integrate, normal, probability, uniform } from 'lowvar';
 import { generator, list } from '../test/support/numbers.js';
-import { cube } from './problems/cube.js';
 
+const cube = (d) => list(d, () => [0, 1]);
 const standard = (d) => normal({ mean: list(d, () => 0), covariance: list(d, (i) => list(d, (j) => +(i === j))) });
 const smooth = (x) => Math.exp(x[0] * x[1] - x[2] + x[3] * x[4]);
 const wave = (x) => Math.sin(x[0] + x[1] / 2);
@@ -25,8 +25,15 @@ function table(rows, columns, entry) {
   return { points: { data, rows, columns }, values };
 }
 
-const onNormalDraws = (d, method) => (n) => {
-  const { points, values } = table(n, d, generator(1).normal);
+/** `count` waves, each in two neighbouring coordinates. */
+function waves({ data, rows, columns }, count) {
+  const entry = (_, k) => wave(data.subarray(Math.floor(k / count) * columns + ((k % count) % (columns - 1))));
+  return { data: new Float64Array(rows * count).map(entry), rows, columns: count };
+}
+
+const onNormalDraws = (d, method, integrands) => (n) => {
+  const { points, values: single } = table(n, d, generator(1).normal);
+  const values = integrands ? waves(points, integrands) : single;
   const gradients = { ...points, data: points.data.map((x) => -x) };
   return () => estimate(values, { points, gradients }, method);
 };
@@ -56,6 +63,7 @@ export const CALLS = {
     prepare: run(probability, (x) => x[0] + x[1], { distribution: standard(10), threshold: 7 }),
   },
   'estimate, auto with gradients, d = 10': { n: 4000, prepare: onNormalDraws(10) },
+  'estimate, auto, 20 integrands, d = 10': { n: 4000, prepare: onNormalDraws(10, 'auto', 20) },
   'estimate, stein, d = 13': { n: 50_000, prepare: onNormalDraws(13, 'stein') },
   // Degree 6 in 4 coordinates, at most 2 at a time: 4·6 + 6·36 = 240 controls.
   'estimate, polynomial, m = 240': {

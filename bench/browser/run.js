@@ -17,18 +17,19 @@ const STAND_INS = {
   buffer: 'export const Buffer = { isBuffer: () => false }',
 };
 
-/** The suite as one script, or the Node modules that rule that out. */
-async function bundle(name) {
+/** A file as one script, or the Node modules that rule that out. */
+async function bundle(file) {
   const nodeModules = new Set();
   const setup = (bundler) => {
     bundler.onResolve({ filter: /^lowvar$/ }, () => ({ path: '/dist/lowvar.min.js', external: true }));
     bundler.onResolve({ filter: /^\.\/host\.js$/ }, () => ({ path: inRepository('bench/browser/host.js') }));
+    bundler.onResolve({ filter: /scripts\/browser\.js$|browser\/run\.js$/ }, ({ path }) => ({ path, external: true }));
     bundler.onResolve({ filter: /^node:/ }, ({ path }) => nodeModules.add(path) && { path, external: true });
     bundler.onResolve({ filter: /^(benchmark|buffer)$/ }, ({ path }) => ({ path, namespace: 'stand-in' }));
     bundler.onLoad({ filter: /./, namespace: 'stand-in' }, ({ path }) => ({ contents: STAND_INS[path] }));
   };
   const { outputFiles } = await build({
-    entryPoints: [inRepository(`bench/suites/${name}.js`)],
+    entryPoints: [inRepository(file)],
     bundle: true,
     format: 'esm',
     define: { global: 'globalThis' },
@@ -46,28 +47,33 @@ function answerAsPeer(route) {
   }
 }
 
-async function runSuite(browser, name) {
-  const { script, nodeModules } = await bundle(name);
+/** Calls `job` with a fresh page, and the path at which the page can import `file`. */
+export async function withScript(browser, file, job) {
+  const { script, nodeModules } = await bundle(file);
   if (nodeModules.length > 0) return console.log(`  skipped: it needs ${nodeModules.join(', ')}`);
-  // At the suite's own address, so that its import.meta.url leads where it does in Node.
-  const path = `/bench/suites/${name}.js`;
+  // At the file's own address, so that its import.meta.url leads where it does in Node.
+  const path = `/${file}`;
   const server = await serve(inRepository(''), { files: { '/index.html': PAGE, [path]: script } });
   const { page } = await openPage(browser, server.url);
   try {
-    page.on('console', (message) => console.log(message.text()));
-    await page.route('**/peer', answerAsPeer);
-    await page.evaluate((suite) => import(suite).then(() => {}), path);
+    await job(page, path);
   } finally {
     await page.close();
     server.close();
   }
 }
 
+async function runSuite(page, path) {
+  page.on('console', (message) => console.log(message.text()));
+  await page.route('**/peer', answerAsPeer);
+  await page.evaluate((suite) => import(suite).then(() => {}), path);
+}
+
 export async function chromiumRunner() {
   const browser = await launchChromium();
   return {
     engine: `Chromium ${browser.version()}`,
-    run: (name) => runSuite(browser, name),
+    run: (name) => withScript(browser, `bench/suites/${name}.js`, runSuite),
     close: () => browser.close(),
   };
 }
