@@ -77,17 +77,25 @@ export function factorTriangle(triangle: usize, size: i32): bool {
 
 /**
  * Replaces the first `size` entries x of `count` packed vectors of padded depth `depth` by L⁻¹x. The vectors are zero
- * before entry `start`, a multiple of four.
+ * before entry `start`, and from column `end` on L is the identity. Both are multiples of four.
  */
-export function solveTriangle(triangle: usize, size: i32, start: i32, vectors: usize, count: i32, depth: i32): void {
+export function solveTriangle(
+  triangle: usize,
+  size: i32,
+  start: i32,
+  end: i32,
+  vectors: usize,
+  count: i32,
+  depth: i32,
+): void {
   for (let first = 0; first < count; first += BLOCK) {
     const last = min(first + BLOCK, count);
     for (let i = start; i < size; i += 4) {
       const rows = trianglePanel(triangle, i);
       for (let v = first; v < last; v += 4) {
         const panel = panelAt(vectors, v, depth);
-        multiplyTile(at(rows, start << 2), at(panel, start << 2), i - start, -1, at(panel, i << 2), 4);
-        solveTile(at(rows, i << 2), 4, at(panel, i << 2));
+        multiplyTile(at(rows, start << 2), at(panel, start << 2), min(i, end) - start, -1, at(panel, i << 2), 4);
+        if (i < end) solveTile(at(rows, i << 2), 4, at(panel, i << 2));
       }
     }
   }

@@ -2,7 +2,7 @@
 import { KdTree, uniform, voronoiVolumes } from 'lowvar';
 import { generator, list } from '../../test/support/numbers.js';
 import { inCore, kernels, put } from '../core.js';
-import { duration, time } from '../harness.js';
+import { duration, interleave, median, sample, speedUp } from '../harness.js';
 import * as features from '../plain/features.js';
 import * as linalg from '../plain/linalg.js';
 import * as random from '../plain/random.js';
@@ -16,10 +16,10 @@ function compare(title, inWasm, inJavaScript) {
   const [ours, plain] = [inWasm(), inJavaScript()];
   const wrong = plain.findIndex((value, i) => !(Math.abs(value - ours[i]) <= 1e-9 * (1 + Math.abs(value))));
   if (wrong >= 0) throw new Error(`${title}: entry ${wrong} is ${ours[wrong]}, against ${plain[wrong]}.`);
-  const [fast, slow] = [inWasm, inJavaScript].map((job) => time(job, { maxTime: 0.3 }));
-  console.log(
-    `${title.padEnd(54)}${duration(fast).padStart(10)}${duration(slow).padStart(11)}   ${(slow / fast).toFixed(2)}×`,
-  );
+  for (const job of [inWasm, inJavaScript]) sample(job);
+  const { core, script } = interleave([() => ({ core: sample(inWasm, 0.05), script: sample(inJavaScript, 0.05) })]);
+  const [fast, slow] = [core, script].map((times) => duration(median(times)).padStart(11));
+  console.log(`${title.padEnd(53)}${fast}${slow}   ${speedUp(core, script)}`);
 }
 
 /** For kernels that work in place: each run starts from a copy of `start`. */
@@ -59,7 +59,7 @@ function linearAlgebra() {
   compareOn(
     'triangular solve, 600 × 600, 32 vectors',
     noise(32 * size),
-    (x) => kernels.solveTriangle(lower, size, 0, x, 32, size),
+    (x) => kernels.solveTriangle(lower, size, 0, size, x, 32, size),
     (x) => linalg.solveTriangle(matrix, size, x, 32),
   );
 

@@ -1,12 +1,18 @@
 // A kernel matrix, built and factored inside the core. It is too large to copy about, so work on it runs in a scope.
 import { LowvarError } from '../core/errors.js';
-import type { Matrix } from '../core/matrix.js';
+import { type Matrix, zeros } from '../core/matrix.js';
 import { type Arena, type Pointer, withArena } from './core.js';
-import { describeKernel, type Kernel } from './kernel.js';
+import { describeKernel, type Kernel, type Whitener } from './kernel.js';
 import { padded, putPacked, takeStrided } from './layout.js';
 
 /** Columns of L⁻¹ computed at a time. */
 const INVERSE_BLOCK = 16;
+
+/** Features whose variance is at most this many times their own part of it have a Gram matrix that factors well. */
+const MOST_INFLATION = 100;
+
+/** Where entry (i, j) of a triangle is, as in assembly/linalg/triangle.ts. */
+const entryOf = (i: number, j: number) => ((i & ~3) >> 1) * ((i & ~3) + 4) + 4 * j + (i & 3);
 
 /** L, where L · Lᵀ = K. It is valid until the job that received it returns. */
 export class KernelFactor {
@@ -24,7 +30,7 @@ export class KernelFactor {
   solve(rhs: Matrix): Matrix {
     const size = padded(this.#size);
     return this.#onColumns(rhs, (x) =>
-      this.#arena.kernels.solveTriangle(this.#triangle, size, 0, x, rhs.columns, size),
+      this.#arena.kernels.solveTriangle(this.#triangle, size, 0, size, x, rhs.columns, size),
     );
   }
 
@@ -63,9 +69,36 @@ export class KernelFactor {
     });
   }
 
-  /** A copy, for `withSavedFactor` or a `KernelRecipe`. */
+  /** A copy, for `withSavedFactor`. */
   save(): Float64Array {
     return this.#arena.viewDoubles(this.#triangle, this.#arena.kernels.triangleLength(padded(this.#size))).slice();
+  }
+
+  /**
+   * L = T · Rᵀ, where T has the leading columns of L and Rᵀ has the others. T takes out what the kernels mostly share,
+   * so whitening by it is as safe as by L, and far cheaper for a rough kernel. The size is a multiple of four.
+   */
+  split(): { whitener: Whitener; rest: Matrix } {
+    const size = this.#size;
+    const triangle = this.save();
+    const needs = new Int32Array(size).map((_, i) => {
+      let j = i;
+      for (let room = MOST_INFLATION * triangle[entryOf(i, i)] ** 2; room >= 0 && j >= 0; j--) {
+        room -= triangle[entryOf(i, j)] ** 2;
+      }
+      return j + 2;
+    });
+    // The few rows that need more are near copies of others, and add little to a fit.
+    const lead = padded(needs.sort()[size - 1 - (size >> 4)]);
+    const rest = zeros(size, size);
+    for (let i = 0; i < size; i++) {
+      rest.data[i * size + i] = 1;
+      for (let j = lead; j <= i; j++) {
+        rest.data[j * size + i] = triangle[entryOf(i, j)];
+        triangle[entryOf(i, j)] = Number(i === j);
+      }
+    }
+    return { whitener: { triangle, lead }, rest };
   }
 
   #inverseColumns(start: number, count: number): Pointer {
@@ -73,7 +106,7 @@ export class KernelFactor {
     const columns = this.#arena.zeros(padded(count) * size);
     const view = this.#arena.viewDoubles(columns, padded(count) * size);
     for (let v = 0; v < count; v++) view[(v & ~3) * size + 4 * (start + v) + (v & 3)] = 1;
-    this.#arena.kernels.solveTriangle(this.#triangle, size, start & ~3, columns, count, size);
+    this.#arena.kernels.solveTriangle(this.#triangle, size, start & ~3, size, columns, count, size);
     return columns;
   }
 
@@ -146,14 +179,16 @@ export function withKernelFactor<T>(
   });
 }
 
-/** (gram + diag(ridge))⁻¹ · rhs. */
-export function solveRidge({ data, rows: size }: Matrix, ridge: Float64Array, rhs: Matrix): Matrix {
+/** (gram + penalty · prior)⁻¹ · rhs. */
+export function solveRidge({ data, rows: size }: Matrix, penalty: number, prior: Matrix, rhs: Matrix): Matrix {
+  const added = prior.data;
   return withArena((arena, kernels) => {
-    const rows = arena.put(data);
-    const factor = factorFilled(arena, ridge, (triangle) => {
-      for (let i = 0; i < size; i += 4) {
-        const count = Math.min(4, size - i);
-        kernels.pack(rows + 8 * i * size, size, 1, count, i + count, triangle + 8 * kernels.triangleLength(i));
+    const factor = factorFilled(arena, new Float64Array(size), (triangle) => {
+      const view = arena.viewDoubles(triangle, kernels.triangleLength(padded(size))).fill(0);
+      for (let i = 0; i < size; i++) {
+        for (let k = i * size, to = entryOf(i, 0); k <= i * size + i; k++, to += 4) {
+          view[to] = data[k] + penalty * added[k];
+        }
       }
     });
     return factor.solveTransposed(factor.solve(rhs));

@@ -15,14 +15,20 @@ export interface Kernel {
   order: 0 | 1 | 2;
 }
 
+/** A saved triangle T that is the identity after its first `lead` columns. */
+export interface Whitener {
+  triangle: Float64Array;
+  lead: number;
+}
+
 /** The kernel at each centre, then the `extra` input columns that follow the point. */
 export interface KernelRecipe {
   kind: 'kernel';
   kernel: Kernel;
   centres: Matrix;
   extra: number;
-  /** The saved factor L of the centres' kernel matrix, to get L⁻¹ times the kernels. The centres come in fours. */
-  triangle?: Float64Array;
+  /** To get T⁻¹ times the kernels. The centres come in fours. */
+  whitener?: Whitener;
 }
 
 /** The first three arguments of the core's kernel functions. */
@@ -35,14 +41,15 @@ export function describeKernel(
 
 export function bindKernelFeatures(arena: Arena, recipe: KernelRecipe, inputs: Pointer, features: Pointer) {
   const { kernels } = arena;
-  const { kernel, centres, extra } = recipe;
+  const { kernel, centres, extra, whitener } = recipe;
   const columns = centres.columns + extra;
+  const width = padded(centres.rows + extra);
   const packed = arena.doubles(BLOCK_ROWS * padded(columns));
   const centreRows = arena.put(centres.data);
-  const triangle = arena.put(recipe.triangle);
+  const triangle = arena.put(whitener?.triangle);
   return (rows: number) => {
     kernels.pack(inputs, columns, 1, rows, columns, packed);
     kernels.kernelFeatures(...describeKernel(kernel, centres), packed, rows, extra, centreRows, centres.rows, features);
-    if (triangle) kernels.solveTriangle(triangle, centres.rows, 0, features, rows, padded(centres.rows + extra));
+    if (whitener) kernels.solveTriangle(triangle, centres.rows, 0, whitener.lead, features, rows, width);
   };
 }

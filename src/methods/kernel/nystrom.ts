@@ -1,5 +1,6 @@
-// The solver with a few landmarks as centres. Whitened by the landmarks' own kernel matrix, the kernels become features
-// for streamed ridge regression, so memory is O(n·d + m²). Residuals are held out in five folds.
+// The solver with a few landmarks as centres. Whitened by the leading part of the landmarks' own kernel matrix,
+// the kernels become features for streamed ridge regression, so memory is O(n·d + m²).
+// Residuals are held out in five folds.
 
 import {
   asColumn,
@@ -12,17 +13,20 @@ import {
   selectEntries,
   selectRows,
   stackRows,
+  transpose,
   zeros,
 } from '../../core/matrix.js';
 import { pause, type Work } from '../../core/work.js';
-import { type Basis, predict, weightedSums } from '../../linalg/streamed.js';
+import { type Basis, columnBasis, predict, weightedSums } from '../../linalg/streamed.js';
 import { addInto, dot, norm, product } from '../../linalg/vectors.js';
 import { solveRidge, withKernelFactor, withSavedFactor } from '../../wasm/kernel-factor.js';
-import type { Sums } from '../../wasm/least-squares.js';
+import { multiply, solveLower } from '../../wasm/linalg.js';
 import { range, spreadOut } from './nodes.js';
 import { addOuterProduct, basisAt, columnSquares, combineRows, type Solution, type System } from './system.js';
 
 const FOLDS = 5;
+/** A penalty that moves the whole fit by less than this share reuses the folds' fits of the penalty before it. */
+const NEGLIGIBLE_CHANGE = 0.02;
 /** The share of the landmarks that go to the outskirts, where an even spread would leave the fit too stiff. */
 const OUTER_SHARE = 0.25;
 
@@ -55,16 +59,27 @@ function nodeFolds({ shares, ends }: System): Int32Array[] {
 /** The Gram matrix of each fold: the costly part of a solution that does not depend on the values. */
 export type NystromMemo = Matrix[];
 
+const ones = (length: number) => new Float64Array(length).fill(1);
+
+const copyOf = (matrix: Matrix) => ({ ...matrix, data: matrix.data.slice() });
+
 function total(parts: Matrix[]): Matrix {
   const result = zeros(parts[0].rows, parts[0].columns);
   for (const part of parts) addInto(result.data, part.data);
   return result;
 }
 
-function ridge({ gram, cross }: Sums, { centres, constant }: System, penalty: number): Matrix {
-  const prior = constant ? { ...gram, data: gram.data.slice() } : gram;
-  if (constant) addOuterProduct(prior, constant, penalty);
-  return solveRidge(prior, new Float64Array(gram.rows).fill(penalty, 0, centres.rows), cross);
+/** The penalty is cᵀ · prior · c: the squared norm of the fitted kernels and, if it is shrunk, the squared constant. */
+function* priorOf(rest: Matrix, { trend, constant }: System): Work<Matrix> {
+  const basis = columnBasis(joinColumns([rest, zeros(rest.rows, trend.columns)]));
+  const { gram } = yield* weightedSums(basis, ones(rest.rows), { gram: true });
+  if (constant) addOuterProduct(gram, constant, 1);
+  return gram;
+}
+
+/** Judged by the weights alone, so that one integrand's result does not depend on the others. */
+function isSameFit(a: Matrix, b: Matrix): boolean {
+  return norm(columnOf(difference(a, b), 0)) < NEGLIGIBLE_CHANGE * norm(columnOf(a, 0));
 }
 
 /** One solution for each penalty, all from two passes over the nodes. A rule passes a `memo`, at first empty. */
@@ -76,10 +91,11 @@ export function* solveNystrom(
 ): Work<Solution[]> {
   const { kernel, centres, points, shares, trend, target } = system;
   const [size, outputs] = [centres.rows, values.columns];
-  const [triangle, means] = withKernelFactor({ kernel, points: centres, noise: new Float64Array(size) }, (factor) => [
-    factor.save(),
-    factor.solve(asColumn(target.kernels)).data,
-  ]);
+  const matrix = { kernel, points: centres, noise: new Float64Array(size) };
+  const { whitener, rest } = withKernelFactor(matrix, (factor) => factor.split());
+  const { triangle } = whitener;
+  const means = withSavedFactor(triangle, size, (factor) => factor.solve(asColumn(target.kernels))).data;
+  const prior = yield* priorOf(rest, system);
   /** From coefficients of the whitened features to coefficients of the kernels. */
   const unwhiten = (coefficients: Matrix) =>
     stackRows([
@@ -91,10 +107,10 @@ export function* solveNystrom(
   const grams = memo ?? [];
   const folds = [];
   // The column of ones sums the features, which gives the discrepancy.
-  const response = joinColumns([asColumn(new Float64Array(values.rows).fill(1)), values]);
+  const response = joinColumns([asColumn(ones(values.rows)), values]);
   for (const [f, nodes] of nodeFolds(system).entries()) {
     const basis: Basis = { recipe: plain.recipe, inputs: selectRows(plain.inputs, nodes) };
-    const whitened = { ...basis, recipe: { ...basis.recipe, triangle } };
+    const whitened = { ...basis, recipe: { ...basis.recipe, whitener } };
     const options = { response: selectRows(response, nodes), gram: !grams[f] };
     const { gram, cross } = yield* weightedSums(whitened, selectEntries(shares, nodes), options);
     grams[f] ??= gram;
@@ -102,15 +118,18 @@ export function* solveNystrom(
   }
   const whole = { gram: total(grams), cross: total(folds.map(({ cross }) => cross)) };
   const width = outputs + 1;
-  const discrepancy = norm(Float64Array.from({ length: size }, (_, i) => whole.cross.data[i * width]));
+  const totals = columnOf(whole.cross, 0).subarray(0, size);
+  const white = solveLower(transpose(rest), joinColumns([asColumn(totals), asColumn(means)]));
+  const [discrepancy, explained] = [0, 1].map((j) => norm(columnOf(white, j)));
 
   // From here on that column holds the target instead, and its solution gives the weights.
   const functional = Float64Array.from([...means, ...target.trend]);
-  const asked = { ...whole.cross, data: whole.cross.data.slice() };
+  const asked = copyOf(whole.cross);
   functional.forEach((entry, i) => {
     asked.data[i * width] = entry;
   });
-  const fits = penalties.map((penalty) => ridge({ gram: whole.gram, cross: asked }, system, penalty));
+  const fits = penalties.map((penalty) => solveRidge(whole.gram, penalty, prior, asked));
+  const repeats = fits.map((fit, p) => p > 0 && isSameFit(fit, fits[p - 1]));
   const duals = penalties.map(() => new Float64Array(values.rows));
   const residuals = penalties.map(() => zeros(values.rows, outputs));
   for (const [f, { nodes, basis, whitened, cross }] of folds.entries()) {
@@ -118,7 +137,7 @@ export function* solveNystrom(
     const partial: Matrix[] = [];
     for (const [p, penalty] of penalties.entries()) {
       yield* pause();
-      partial.push(ridge(others, system, penalty));
+      partial.push(repeats[p] ? copyOf(partial[p - 1]) : solveRidge(others.gram, penalty, prior, others.cross));
       for (let i = 0; i < functional.length; i++) partial[p].data[i * width] = fits[p].data[i * width];
     }
     // Whitening the coefficients instead of the features spares a third of the work, but leaves rounding noise in the
@@ -138,11 +157,11 @@ export function* solveNystrom(
   const columns = range(outputs).map((j) => j + 1);
   return penalties.map((penalty, p) => {
     const coefficients = selectColumns(fits[p], columns);
-    const norms = columnSquares(rowRange(coefficients, 0, size));
+    const norms = columnSquares(multiply(rest, rowRange(coefficients, 0, size)));
     const amplitudes = columnSquares(residuals[p], shares).map(
       (loss, j) => (loss / penalty + norms[j]) / (points.rows - trend.columns),
     );
-    const variance = target.variance - dot(means, means) + penalty * dot(functional, columnOf(fits[p], 0));
+    const variance = target.variance - explained ** 2 + penalty * dot(functional, columnOf(fits[p], 0));
     return {
       estimates: combineRows(functional, coefficients),
       weights: product(shares, duals[p]),

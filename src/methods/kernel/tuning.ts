@@ -44,6 +44,14 @@ const PILOT_NODES = 400;
 const MOST_STEPS = 3;
 /** A search moves on only from a setting that beat the last one by this factor. */
 const CLEAR_GAIN = 1.5;
+/** The same for the costlier steps of a low-rank fit. */
+const STEEP_GAIN = 4;
+/** In spreads. From here on, a second length scale on all the nodes does not lower the error. */
+const LONG_SCALE = { matern: 2, other: 4 };
+/** With fewer coordinates it always does. */
+const FEWEST_AXES = 3;
+/** A low-rank fit tries larger nuggets only where the pilot points to them. */
+const LIGHT_NUGGET = 1e-3;
 
 export function record(search: Search | undefined, fit: Fit, output: number, model: Model, setting: Setting): Search {
   const { terms, ...assessment } = assess(fit.weights, columnOf(fit.residuals, output), model.nodes);
@@ -83,6 +91,36 @@ function* tryWanted(
   }
 }
 
+/**
+ * A low-rank fit pays mostly for each length scale. A long one from the pilot stands alone. A short one is joined by the
+ * next shorter, since more points resolve finer detail, and the search goes on while the best is far ahead of the rest.
+ */
+function* walkLowRank(model: Model, grid: Grid, values: Matrix, searches: Search[], starts: Trial[]): Work<void> {
+  const { lengthScales, nuggets } = grid;
+  const { spread, kernel, centre } = model.space;
+  const factor = kernel.profile === 'matern' ? LONG_SCALE.matern : LONG_SCALE.other;
+  const long = centre.length < FEWEST_AXES ? Infinity : factor * spread;
+  let wanted = starts.map(({ lengthScale }) => {
+    const shorter = Math.max(0, lengthScales.indexOf(lengthScale) - 1);
+    return lengthScale >= long ? [lengthScale] : lengthScales.slice(shorter, shorter + 2);
+  });
+  while (wanted.flat().length > 0) {
+    yield* tryWanted(model, grid, values, searches, (j, lengthScale, nugget) => {
+      const isLight = nugget <= LIGHT_NUGGET || nuggets.indexOf(nugget) <= nuggets.indexOf(starts[j].nugget) + 1;
+      return isLight && wanted[j].includes(lengthScale);
+    });
+    wanted = searches.map(({ best, trials }, j) => {
+      const hasRival = trials.some(
+        ({ lengthScale, score }) => lengthScale !== best.lengthScale && score <= STEEP_GAIN * best.score,
+      );
+      const isNext = (lengthScale: number, k: number) =>
+        Math.abs(k - lengthScales.indexOf(best.lengthScale)) === 1 &&
+        trials.every((trial) => trial.lengthScale !== lengthScale);
+      return hasRival || starts[j].lengthScale >= long ? [] : lengthScales.filter(isNext);
+    });
+  }
+}
+
 export function* searchGrid(model: Model, grid: Grid, values: Matrix): Work<Search[]> {
   const searches: Search[] = [];
   const pilotNodes = Math.max(PILOT_NODES, 3 * model.trend.integrals.length);
@@ -96,6 +134,10 @@ export function* searchGrid(model: Model, grid: Grid, values: Matrix): Work<Sear
   }
   const pilot = yield* buildModel(model.space, thinNodes(model.nodes, pilotNodes), model);
   let from: (Trial | undefined)[] = (yield* searchGrid(pilot, grid, values)).map(({ best }) => best);
+  if (model.centres) {
+    yield* walkLowRank(model, grid, values, searches, from as Trial[]);
+    return searches;
+  }
   const apart = (list: number[], a: number, b: number) => Math.abs(list.indexOf(a) - list.indexOf(b));
   for (let step = 0; step < MOST_STEPS; step++) {
     const starts = from;
@@ -104,8 +146,7 @@ export function* searchGrid(model: Model, grid: Grid, values: Matrix): Work<Sear
     yield* tryWanted(model, grid, values, searches, (j, lengthScale, nugget) => {
       const start = starts[j];
       if (!start || tried(j, lengthScale, nugget)) return false;
-      // A low-rank fit gets all its nuggets from the same passes over the nodes.
-      const nuggetSteps = model.centres ? 0 : apart(grid.nuggets, nugget, start.nugget);
+      const nuggetSteps = apart(grid.nuggets, nugget, start.nugget);
       return apart(grid.lengthScales, lengthScale, start.lengthScale) + nuggetSteps <= 1;
     });
     from = starts.map((start, j) => {

@@ -208,6 +208,35 @@ describe('many points', () => {
     }
   });
 
+  test.each([0.5, 3, 12])(
+    'a rough kernel on nearly all the points gives the exact fit, length scale %d',
+    (lengthScale) => {
+      const sample = normalSample(401, 3);
+      const values = sample.points.map(cosine);
+      const [exact, low] = [401, 400].map((landmarks) =>
+        estimate(values, sample, functional({ nugget: 0.1, lengthScale, landmarks })),
+      );
+      expect(low.diagnostics.landmarks).toBe(400);
+      expect(Math.abs(low.value - exact.value)).toBeLessThan(0.05 * exact.stdError);
+      expectClose(low.diagnostics.kernelSteinDiscrepancy, exact.diagnostics.kernelSteinDiscrepancy, 1e-3);
+    },
+  );
+
+  test.each(['matern', 'gaussian'])(
+    'a tuned low-rank %s fit is near the best of the grid, for each output',
+    (kernel) => {
+      const sample = normalSample(1200, 2);
+      const values = sample.points.map(([x, y]) => [x * x + y / 2, Math.cos(4 * x), Math.abs(y)]);
+      const fit = (columns, options) => estimate(columns, sample, functional({ kernel, landmarks: 80, ...options }));
+      const tuned = fit(values);
+      const grid = [0.5, 1, 2, 4, 8].map((scale) => fit(values, { lengthScale: scale * Math.SQRT2 }));
+      tuned.forEach(({ value, stdError }, j) => {
+        expect(stdError).toBeLessThan(2 * Math.min(...grid.map((results) => results[j].stdError)));
+        expectClose(fit(values.map((row) => row[j])).value, value, 1e-9);
+      });
+    },
+  );
+
   test('a tiny nugget leaves no rounding noise in a low-rank estimate or its weights', () => {
     const sample = normalSample(1500, 1);
     const values = sample.points.map(([x]) => Math.abs(x));
