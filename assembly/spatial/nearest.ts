@@ -27,18 +27,29 @@ function sortHeaps(distances: usize, indices: usize, count: i32, k: i32, metric:
   if (metric === EUCLIDEAN) for (let i = 0; i < count * k; i++) set(distances, i, sqrt(get(distances, i)));
 }
 
+function childTowards(splits: usize, node: i32, query: usize): i32 {
+  const split = splitAt(splits, node);
+  return 2 * node + <i32>(get(query, load<i32>(split, 8)) >= load<f64>(split));
+}
+
 /** The leaf on each query's side of every split. Going level by level lets the loads of many queries overlap. */
 function findHomes(splits: usize, leaves: i32, d: i32, queries: usize, count: i32, homes: usize): void {
   for (let i = 0; i < count; i++) setInt(homes, i, 1);
+  const rowBytes = (<usize>d) << 3;
   for (let start = 0; start < count; start += 64) {
-    const end = min(count, start + 64);
-    for (let level = depthOf(2 * leaves - 1); level > 0; level--) {
-      for (let i = start; i < end; i++) {
-        const node = getInt(homes, i);
-        const split = splitAt(splits, select(node, 1, node < leaves));
-        const side = <i32>(get(queries, i * d + load<i32>(split, 8)) >= load<f64>(split));
-        setInt(homes, i, select(2 * node + side, node, node < leaves));
+    const first = homes + ((<usize>start) << 2);
+    const end = homes + ((<usize>min(count, start + 64)) << 2);
+    const rows = at(queries, start * d);
+    for (let level = depthOf(leaves); level > 0; level--) {
+      for (let home = first, query = rows; home < end; home += 4, query += rowBytes) {
+        store<i32>(home, inline.always(childTowards(splits, load<i32>(home), query)));
       }
+    }
+    // Only some leaves are one level deeper.
+    for (let home = first, query = rows; leaves > 1 && home < end; home += 4, query += rowBytes) {
+      const node = load<i32>(home);
+      const child = inline.always(childTowards(splits, select(node, leaves - 1, node < leaves), query));
+      store<i32>(home, select(child, node, node < leaves));
     }
   }
 }
@@ -101,12 +112,12 @@ export function searchTree(
     let top = stack;
     let worst = load<f64>(best);
     for (let up = depthOf(home) - 1; up >= 0; up--) {
-      const split = splitAt(splits, home >> (up + 1));
+      const node = home >> up;
+      const split = splitAt(splits, node >> 1);
       const gap = get(query, load<i32>(split, 8)) - load<f64>(split);
-      let bound = gap * gap;
-      if (metric !== EUCLIDEAN) bound = abs(gap);
+      const bound = metric === EUCLIDEAN ? gap * gap : abs(gap);
       store<f64>(top, bound);
-      store<i32>(top, (home >> up) ^ 1, 8);
+      store<i32>(top, node ^ 1, 8);
       top += <usize>(bound <= worst) * ENTRY_BYTES;
     }
 
