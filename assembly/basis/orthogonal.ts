@@ -5,7 +5,7 @@ import { at, getInt } from '../memory';
 import { clearPadding, entryAt, loadPair, setEntry } from './entries';
 
 /** Fills half of entries 0 to `degree` by the recurrence p₍ₖ₊₁₎ = aₖ · x · pₖ − bₖ · p₍ₖ₋₁₎, stored as a₀, b₀, a₁, …. */
-export function tabulate(x: v128, recurrence: usize, degree: i32, table: usize): void {
+function tabulate(x: v128, recurrence: usize, degree: i32, table: usize): void {
   let previous = f64x2.splat(0);
   let current = f64x2.splat(1);
   v128.store(table, current);

@@ -3,16 +3,30 @@
 import { padded, panelAt } from '../linalg/pack';
 import { at, getInt } from '../memory';
 import { clearPadding, entryAt, loadPair, setEntry } from './entries';
-import { tabulate } from './orthogonal';
 
-/** L of each tabulated polynomial, from hₖ′ = √k · h₍ₖ₋₁₎. */
-function applyOperator(table: usize, degree: i32, score: v128, kappa: v128, images: usize): void {
-  let previousSlope = f64x2.splat(0);
-  for (let k = 1; k <= degree; k++) {
-    const root = f64x2.splat(Math.sqrt(<f64>k));
-    const slope = f64x2.mul(root, v128.load(entryAt(table, k - 1)));
+/** Each polynomial and L of it, from hₖ′ = √k · h₍ₖ₋₁₎. The recurrence's first factor is 1/√k. */
+function tabulate(
+  x: v128,
+  score: v128,
+  kappa: v128,
+  recurrence: usize,
+  degree: i32,
+  table: usize,
+  images: usize,
+): void {
+  let previous = f64x2.splat(0);
+  let previousSlope = previous;
+  let current = f64x2.splat(1);
+  for (let k = 1; k <= degree; k++, recurrence += 16) {
+    const a = v128.load64_splat(recurrence);
+    const root = f64x2.mul(a, f64x2.splat(k));
+    const slope = f64x2.mul(root, current);
     const curvature = f64x2.mul(root, previousSlope);
+    const next = f64x2.sub(f64x2.mul(f64x2.mul(a, x), current), f64x2.mul(v128.load64_splat(recurrence, 8), previous));
+    v128.store(entryAt(table, k), next);
     v128.store(entryAt(images, k), f64x2.mul(kappa, f64x2.add(curvature, f64x2.mul(score, slope))));
+    previous = current;
+    current = next;
     previousSlope = slope;
   }
 }
@@ -45,24 +59,30 @@ export function steinFeatures(
       const offset = (<usize>half) << 3;
       for (let c = 0; c < dimension; c++) {
         const own = entryAt(offset, c * (degree + 1));
-        tabulate(loadPair(inputs, 2 * dimension, i + half, c), recurrence, degree, table + own);
+        const x = loadPair(inputs, 2 * dimension, i + half, c);
         const score = loadPair(inputs, 2 * dimension, i + half, dimension + c);
-        applyOperator(table + own, degree, score, v128.load64_splat(at(kappas, c)), images + own);
+        tabulate(x, score, v128.load64_splat(at(kappas, c)), recurrence, degree, table + own, images + own);
       }
-      for (let t = 1; t < width; t++) {
-        const parent = entryAt(offset, getInt(parents, t));
-        const factor = entryAt(offset, getInt(factors, t));
-        const parentValue = v128.load(products + parent);
-        const factorValue = v128.load(table + factor);
-        v128.store(entryAt(products + offset, t), f64x2.mul(parentValue, factorValue));
-        v128.store(
-          entryAt(panel + offset, t),
-          f64x2.add(
-            f64x2.mul(v128.load(panel + parent), factorValue),
-            f64x2.mul(parentValue, v128.load(images + factor)),
-          ),
-        );
-      }
+    }
+    for (let t = 1; t < width; t++) {
+      const parent = entryAt(products, getInt(parents, t));
+      const parentImage = parent + (panel - products);
+      const factor = entryAt(table, getInt(factors, t));
+      const factorImage = factor + (images - table);
+      const product = entryAt(products, t);
+      const image = entryAt(panel, t);
+      let a = v128.load(parent);
+      let b = v128.load(factor);
+      v128.store(product, f64x2.mul(a, b));
+      v128.store(image, f64x2.add(f64x2.mul(v128.load(parentImage), b), f64x2.mul(a, v128.load(factorImage))));
+      a = v128.load(parent, 16);
+      b = v128.load(factor, 16);
+      v128.store(product, f64x2.mul(a, b), 16);
+      v128.store(
+        image,
+        f64x2.add(f64x2.mul(v128.load(parentImage, 16), b), f64x2.mul(a, v128.load(factorImage, 16))),
+        16,
+      );
     }
     setEntry(panel, f64x2.splat(1));
     clearPadding(panel, width);

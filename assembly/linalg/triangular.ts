@@ -1,4 +1,4 @@
-import { at, get } from '../memory';
+import { at } from '../memory';
 import { cachedVectors } from './gram';
 import { multiplyTile } from './microkernel';
 import { ENTRY_BYTES, padded, panelAt } from './pack';
@@ -9,12 +9,13 @@ export function solveTile(tile: usize, rows: i32, x: usize): void {
     const entry = x + <usize>i * ENTRY_BYTES;
     let low = v128.load(entry);
     let high = v128.load(entry, 16);
-    for (let k = 0; k < i; k++) {
-      const factor = v128.load64_splat(at(tile, (k << 2) + i));
-      low = f64x2.sub(low, f64x2.mul(factor, v128.load(x + <usize>k * ENTRY_BYTES)));
-      high = f64x2.sub(high, f64x2.mul(factor, v128.load(x + <usize>k * ENTRY_BYTES, 16)));
+    let factors = at(tile, i);
+    for (let known = x; known < entry; known += ENTRY_BYTES, factors += ENTRY_BYTES) {
+      const factor = v128.load64_splat(factors);
+      low = f64x2.sub(low, f64x2.mul(factor, v128.load(known)));
+      high = f64x2.sub(high, f64x2.mul(factor, v128.load(known, 16)));
     }
-    const inverse = f64x2.splat(1 / get(tile, (i << 2) + i));
+    const inverse = f64x2.splat(1 / load<f64>(factors));
     v128.store(entry, f64x2.mul(low, inverse));
     v128.store(entry, f64x2.mul(high, inverse), 16);
   }

@@ -36,20 +36,41 @@ export function columnScales({ data, rows, columns }: Matrix, shifts: Float64Arr
   return largest.map(unitScale);
 }
 
+function weightedSquares(
+  { data, rows, columns }: Matrix,
+  weights: Float64Array,
+  means: Float64Array,
+  scales: Float64Array,
+) {
+  const squares = new Float64Array(columns);
+  for (let start = 0; start < rows; start += SUMMED_AT_ONCE) {
+    const end = Math.min(rows, start + SUMMED_AT_ONCE);
+    for (let j = 0; j < columns; j++) {
+      const mean = means[j];
+      const scale = scales[j];
+      let total = squares[j];
+      for (let i = start; i < end; i++) {
+        const distance = (data[i * columns + j] - mean) * scale;
+        total += weights[i] * distance * distance;
+      }
+      squares[j] = total;
+    }
+  }
+  return squares;
+}
+
 /** The mean and standard deviation of each column under weights that sum to 1. */
 export function columnSpreads(
   matrix: Matrix,
   weights: Float64Array,
 ): { means: Float64Array; deviations: Float64Array } {
-  const { data, rows, columns } = matrix;
   const means = columnMeans(matrix, weights);
-  const scales = columnScales(matrix, means);
-  const squares = new Float64Array(columns);
-  for (let i = 0; i < rows; i++) {
-    for (let j = 0; j < columns; j++) {
-      const distance = (data[i * columns + j] - means[j]) * scales[j];
-      squares[j] += weights[i] * distance * distance;
-    }
+  let scales: Float64Array = new Float64Array(means.length).fill(1);
+  let squares = weightedSquares(matrix, weights, means, scales);
+  // Ordinary magnitudes need no scaling, which spares a pass.
+  if (!squares.every((square) => square > 1e-200 && square < 1e200)) {
+    scales = columnScales(matrix, means);
+    squares = weightedSquares(matrix, weights, means, scales);
   }
   return { means, deviations: squares.map((square, j) => Math.sqrt(square) / scales[j]) };
 }

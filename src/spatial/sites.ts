@@ -8,8 +8,8 @@ export function sitesOf(points: Matrix): Sites {
   const table = new Int32Array(2 ** (32 - shift)).fill(-1);
   const siteOf = new Int32Array(rows);
   const firstRows = new Int32Array(rows);
-  const double = new Float64Array(1);
-  const words = new Int32Array(double.buffer);
+  const hashes = new Int32Array(rows);
+  const words = new Int32Array(data.buffer, data.byteOffset, 2 * data.length);
   const same = (a: number, b: number) => {
     for (let j = 0; j < columns; j++) if (data[a * columns + j] !== data[b * columns + j]) return false;
     return true;
@@ -17,14 +17,17 @@ export function sitesOf(points: Matrix): Sites {
   let count = 0;
   for (let row = 0; row < rows; row++) {
     let hash = 0;
-    for (let j = 0; j < columns; j++) {
-      // Adding zero turns −0 into 0.
-      double[0] = data[row * columns + j] + 0;
-      hash = Math.imul(hash ^ (hash >>> 15) ^ words[0], 0x85ebca6b);
-      hash = Math.imul(hash ^ (hash >>> 15) ^ words[1], 0x9e3779b1);
+    for (let i = row * columns, end = i + columns; i < end; i++) {
+      // −0 must hash as 0 does.
+      const bits =
+        data[i] === 0 ? 0 : words[2 * i] ^ Math.imul(words[2 * i + 1] ^ (words[2 * i + 1] >>> 15), 0x85ebca6b);
+      hash = Math.imul(hash ^ (hash >>> 15) ^ bits, 0x9e3779b1);
     }
+    hashes[row] = hash;
     let slot = hash >>> shift;
-    while (table[slot] >= 0 && !same(table[slot], row)) slot = (slot + 1) % table.length;
+    while (table[slot] >= 0 && !(hashes[table[slot]] === hash && same(table[slot], row))) {
+      slot = (slot + 1) & (table.length - 1);
+    }
     if (table[slot] < 0) {
       table[slot] = row;
       firstRows[count] = row;

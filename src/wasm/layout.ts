@@ -22,7 +22,8 @@ export function writeStrided(arena: Arena, { data, rows, columns }: Matrix, to: 
 export function readStrided(arena: Arena, from: Pointer, stride: number, target: Matrix): Matrix {
   const { data, rows, columns } = target;
   const view = arena.viewDoubles(from, rows * stride);
-  if (columns > 16)
+  if (stride === columns) data.set(view);
+  else if (columns > 16)
     for (let i = 0; i < rows; i++) data.set(view.subarray(i * stride, i * stride + columns), i * columns);
   else for (let i = 0; i < rows; i++) for (let j = 0; j < columns; j++) data[i * columns + j] = view[i * stride + j];
   return target;
