@@ -50,6 +50,8 @@ const STEEP_GAIN = 4;
 const LONG_SCALE = { matern: 2, other: 4 };
 /** With fewer coordinates it always does. */
 const FEWEST_AXES = 3;
+/** A lone length scale cannot show how others would disagree, which raises the variance by about this factor. */
+const LONE_SCALE_ALLOWANCE = 1.15;
 /** A low-rank fit tries larger nuggets only where the pilot points to them. */
 const LIGHT_NUGGET = 1e-3;
 
@@ -119,6 +121,10 @@ function* walkLowRank(model: Model, grid: Grid, values: Matrix, searches: Search
       return hasRival || starts[j].lengthScale >= long ? [] : lengthScales.filter(isNext);
     });
   }
+  searches.forEach(({ trials }, j) => {
+    if (lengthScales.length === 1 || starts[j].lengthScale < long) return;
+    for (const trial of trials) trial.variance *= LONE_SCALE_ALLOWANCE;
+  });
 }
 
 export function* searchGrid(model: Model, grid: Grid, values: Matrix): Work<Search[]> {
