@@ -18,8 +18,8 @@ compare(
 
 const large = normalSample(10_000, 4);
 const waves = large.points.map(([x, y]) => Math.sin(x + y / 2));
-const kinks = large.points.map(([x, y]) => Math.abs(Math.sin(3 * x + y)));
-for (const [name, column] of Object.entries({ smooth: waves, rough: kinks })) {
+const bump = large.points.map((x) => Math.exp(-(Math.hypot(...x) ** 2) / 2));
+for (const [name, column] of Object.entries({ smooth: waves, peaked: bump })) {
   compare(
     `functional, tuned, n = 10,000, d = 4, a ${name} integrand`,
     () => estimate(column, large, 'functional'),
