@@ -1,6 +1,6 @@
 import numpy as np
 from scipy import integrate, stats
-from timing import best_seconds, serve
+from timing import sample, serve
 
 
 def measure(n, d):
@@ -8,7 +8,7 @@ def measure(n, d):
         engine = stats.qmc.Sobol(d, seed=1)
         return integrate.qmc_quad(lambda x: x[0], np.zeros(d), np.ones(d), n_estimates=8, n_points=n // 8, qrng=engine)
 
-    return best_seconds(job)
+    return {"scipy.integrate.qmc_quad, vectorised": sample(job)}
 
 
 serve(measure)

@@ -4,15 +4,6 @@ import sys
 import time
 
 
-def best_seconds(job, budget=1.0, least=3):
-    samples = []
-    while len(samples) < least or sum(samples) < budget:
-        start = time.perf_counter()
-        job()
-        samples.append(time.perf_counter() - start)
-    return min(samples)
-
-
 def sample(job, budget=0.2, warm=True):
     """The mean processor seconds of as many calls as fill the budget, as in harness.js."""
     if warm:

@@ -1,5 +1,6 @@
 // Dense linear algebra on whole matrices.
 import { type Matrix, rowRange, zeros } from '../core/matrix.js';
+import { featureBuilder } from './basis.js';
 import { withArena } from './core.js';
 import { BLOCK_ROWS, forEachBlock, padded, putPacked, readStrided, takeStrided, writeStrided } from './layout.js';
 
@@ -66,6 +67,32 @@ export function multiply(a: Matrix, b: Matrix): Matrix {
         readStrided(arena, product, stride, rowRange(result, start, end));
       }),
     );
+  });
+  return result;
+}
+
+/** (input − shifts) · axes for each block, side by side. All the inputs have one shape, and the axes are square. */
+export function joinProducts(blocks: { input: Matrix; shifts: Float64Array; axes: Matrix }[]): Matrix {
+  const { rows, columns } = blocks[0].input;
+  const result = zeros(rows, blocks.length * columns);
+  const stride = result.columns;
+  withArena((arena, kernels) => {
+    const scales = new Float64Array(columns).fill(1);
+    const parts = blocks.map(({ input, shifts, axes }) => {
+      const build = featureBuilder(arena, { kind: 'columns', shifts, scales, constant: false }, columns);
+      return { input, build, packed: putPacked(arena, axes, 'columns') };
+    });
+    // A tile that overhangs a block only adds zeros to what follows it.
+    const product = arena.doubles(BLOCK_ROWS * stride + 3);
+    forEachBlock(rows, (start, end) => {
+      arena.viewDoubles(product, BLOCK_ROWS * stride).fill(0);
+      parts.forEach(({ input, build, packed }, k) => {
+        const features = build(rowRange(input, start, end));
+        const to = product + 8 * k * columns;
+        kernels.multiplyPacked(features, end - start, packed, columns, columns, 1, false, to, stride);
+      });
+      readStrided(arena, product, stride, rowRange(result, start, end));
+    });
   });
   return result;
 }

@@ -1,7 +1,7 @@
 import { CholeskyDecomposition, EigenvalueDecomposition, Matrix, solve } from 'ml-matrix';
 import { describe, expect, test } from 'vitest';
 import { cholesky, pivotedCholesky, solveCholesky } from '../../src/linalg/cholesky.js';
-import { multiply, symmetricEigen } from '../../src/wasm/linalg.js';
+import { joinProducts, multiply, symmetricEigen } from '../../src/wasm/linalg.js';
 import { expectClose, generator, table } from '../support/index.js';
 
 const flat = (matrix) => ({ data: Float64Array.from(matrix.to1DArray()), rows: matrix.rows, columns: matrix.columns });
@@ -24,6 +24,23 @@ describe.each([1, 3, 4, 7, 64, 65, 131])('size %i, against ml-matrix', (size) =>
   test('product', () => {
     const [a, b] = [randomMatrix(301, size), randomMatrix(size, 6)];
     expectClose(multiply(flat(a), flat(b)).data, a.mmul(b).to1DArray(), 1e-13);
+  });
+
+  test('shifted products side by side', () => {
+    const blocks = [2, 3].map((k) => [
+      randomMatrix(301, size).mul(k),
+      randomMatrix(1, size).mul(k),
+      gram.clone().add(k),
+    ]);
+    const [left, right] = blocks.map(([a, shifts, b]) => a.clone().subRowVector(shifts).mmul(b).to2DArray());
+    const joined = joinProducts(
+      blocks.map(([a, shifts, b]) => ({ input: flat(a), shifts: flat(shifts).data, axes: flat(b) })),
+    );
+    expectClose(
+      joined.data,
+      left.flatMap((row, i) => [...row, ...right[i]]),
+      1e-11,
+    );
   });
 
   test('eigenvalues', () => {

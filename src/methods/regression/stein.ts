@@ -1,13 +1,12 @@
 import type { SteinInputs } from '../../core/draws.js';
 import { boolean, integer, invalid, listOf, readOptions } from '../../core/input/options.js';
 import { joinColumns, type Matrix, selectColumns, transpose } from '../../core/matrix.js';
-import { runSync } from '../../core/work.js';
 import { diagonalOf, shiftColumns, weightedMoments } from '../../linalg/moments.js';
-import { type Basis, columnBasis, predict } from '../../linalg/streamed.js';
+import type { Basis } from '../../linalg/streamed.js';
 import { maxOf } from '../../linalg/vectors.js';
 import { recurrence } from '../../surrogates/polynomial/recurrence.js';
 import { reviewScores } from '../../uncertainty/checks/trust.js';
-import { symmetricEigen } from '../../wasm/linalg.js';
+import { joinProducts, symmetricEigen } from '../../wasm/linalg.js';
 import type { Method } from '../method.js';
 import { steinInputs, unlessTruncated } from '../stein-inputs.js';
 import { type ControlFamily, REGRESSION_CHECKS, type RegressionOptions, regressionMethod } from './method.js';
@@ -56,19 +55,25 @@ function whiten(
   const rotated = rotate && size <= MOST_ROTATED_COORDINATES ? symmetricEigen(covariance) : undefined;
   const spreads = (rotated?.values ?? diagonalOf(covariance)).map((variance) => Math.sqrt(Math.max(variance, 1e-24)));
   // Coordinates are divided by their units and spreads, and scores are multiplied by them.
-  const transform = (matrix: Matrix, shifts: Float64Array, power: number): Matrix => {
-    if (!rotated)
-      return shiftColumns(
-        matrix,
-        shifts,
-        units.map((unit, c) => (unit * spreads[c]) ** power),
-      );
-    const axes = transpose(rotated.vectors);
+  const blocks = [
+    { input: points, shifts: centre, power: -1 },
+    { input: scores, shifts: new Float64Array(size), power: 1 },
+  ];
+  const scale = ({ input, shifts, power }: (typeof blocks)[0]) =>
+    shiftColumns(
+      input,
+      shifts,
+      units.map((unit, c) => (unit * spreads[c]) ** power),
+    );
+  const axesFor = (vectors: Matrix, power: number) => {
+    const axes = transpose(vectors);
     axes.data = axes.data.map((entry, i) => entry * (units[Math.floor(i / size)] * spreads[i % size]) ** power);
-    return runSync(predict(columnBasis(matrix, { shifts }), axes)).fitted;
+    return axes;
   };
   return {
-    inputs: joinColumns([transform(points, centre, -1), transform(scores, new Float64Array(size), 1)]),
+    inputs: rotated
+      ? joinProducts(blocks.map((block) => ({ ...block, axes: axesFor(rotated.vectors, block.power) })))
+      : joinColumns(blocks.map(scale)),
     kappas: spreads.map((spread) => spread ** -2),
   };
 }
