@@ -77,6 +77,12 @@ test('breaks make a kinked and stepped integrand smooth', () => {
   expectCovered(integrate(g, { bounds: cube(2), breaks: [[0.25], [0.6]], seed: 4 }), truth, 1e-12);
 });
 
+test.each(['auto', 'mean'])('a sliver between two breaks is sampled under %s', (method) => {
+  const g = ([x, y]) => x + y + 1e3 * (x > 0.3 && x < 0.30001);
+  // Missing it would cost 0.01.
+  expectClose(integrate(g, { bounds: cube(2), breaks: [[0.3, 0.30001], []], method, seed: 4 }).value, 1.01, 1e-3);
+});
+
 describe('under a law', () => {
   test('each coordinate gets its own polynomials', () => {
     const parts = [normal({ mean: [0] }), gamma({ shape: 3 }), beta({ alpha: 2, beta: 1 }), lognormal({ sigma: 0.25 })];

@@ -70,6 +70,21 @@ test('breaks save the search for a jump', () => {
   expect(told.n).toBeLessThan(found.n / 3);
 });
 
+test('a break far out on the whole line does not hide the origin', () => {
+  const g = ([x]) => Math.exp(-x * x) + Math.exp(-((x - 100) ** 2));
+  const result = integrate(g, { bounds: [[-Infinity, Infinity]], breaks: [[100]], relTol: 1e-8, seed: 1 });
+  expectCovered(result, 2 * Math.sqrt(Math.PI), 1e-8);
+});
+
+test('a kink in the tail of a normal law is found, whatever the pilot met', () => {
+  for (let seed = 1; seed <= 6; seed++) {
+    const result = expectation(([z]) => 1 + Math.max(z - 3, 0), { distribution: normal(), relTol: 1e-8, seed });
+    // 1 + φ(3) − 3 Φ(−3).
+    expectCovered(result, 1 + 0.0044318484119380075 - 3 * 0.0013498980316300946, 1e-8);
+    expect(result.n).toBeLessThan(2000);
+  }
+});
+
 test.each([
   ['a call under a normal law', ([z]) => Math.max(z, 0), normal({ mean: [0] }), (2 * Math.PI) ** -0.5],
   ['a root under an exponential law', ([x]) => Math.sqrt(x), exponential(), Math.PI ** 0.5 / 2],

@@ -12,6 +12,7 @@ import { FEWEST_REPLICATES, type Layout, replicatedPoints, wholeNets } from '../
 import type { IntegrandAccess, Run, Source } from '../sampler.js';
 import { confirmsPole, diagnose, type Findings, isConcentrated, type Pilot } from './box/diagnose.js';
 import { betterFrame, vanishesFarOut } from './box/frame.js';
+import { withWideSegments } from './box/narrow-segments.js';
 import { MOST_PEAK_DIMENSIONS, PeakSearch, powerOfTwoBelow } from './box/peak-search.js';
 import { weightedNets } from './box/peaks.js';
 import { earnsItsPlace, proposeRotation } from './box/rotation/propose.js';
@@ -121,7 +122,7 @@ export class BoxPlanner {
       const next = betterFrame(problem.bounds, frame, pilots, shown);
       if (!next) break;
       frame = next;
-      attempt = yield* this.#attempt(domainOf(problem, 'auto', frame));
+      attempt = yield* this.#attempt(withWideSegments(domainOf(problem, 'auto', frame), problem.breaks));
     }
     return attempt;
   }
@@ -132,6 +133,7 @@ export class BoxPlanner {
     const probes = yield* probeTails(domain, pilot, this.integrand, this.run);
     const canWiden = probes && domain.dimension <= WIDENED.dimensions && this.#hasRoom(0);
     if (canWiden && (yield* straysInTails(pilot, probes))) {
+      if (this.startPieces) return this.startPieces();
       const wide = [sphere(new Float64Array(domain.dimension), WIDENED.width)];
       const nets = weightedNets(this.#peaks.pilotsOf(attempt), wide, 1 / 2, this.run.random);
       return this.#source(nets, 0, { diagnostics: { map: 'tails' } });

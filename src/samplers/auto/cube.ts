@@ -5,6 +5,7 @@ import { type Domain, domainOf, onCube } from '../points/domain.js';
 import { sobol } from '../points/sobol.js';
 import { stratified } from '../points/stratified.js';
 import { demandsSurrogate, type IntegrandAccess, type Run, type Sampler, type Source } from '../sampler.js';
+import { withWideSegments } from './box/narrow-segments.js';
 import { BoxPlanner } from './box.js';
 import { LineSource } from './line.js';
 
@@ -32,7 +33,7 @@ function* startFixed(sampler: Sampler, run: Run, { spent }: IntegrandAccess): Wo
 
 function startNets(run: Run, integrand: IntegrandAccess, domain: Domain, pieces?: () => Source): Work<Source> {
   return run.budget - integrand.spent >= FEWEST_TO_ADAPT
-    ? new BoxPlanner(run, integrand, withControls(domain), pieces).start()
+    ? new BoxPlanner(run, integrand, withControls(withWideSegments(domain, run.problem.breaks)), pieces).start()
     : startFixed(sobol(), run, integrand);
 }
 

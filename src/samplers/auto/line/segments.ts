@@ -63,7 +63,11 @@ function lawSegment(domain: Domain, range: Interval): Segment {
 export function segmentsOf({ bounds, law, breaks }: Problem, domain: Domain): Segment[] {
   const cuts = breaks?.[0] ?? [];
   if (bounds && cuts.length === 0) return [intervalSegment(bounds[0], domain)];
-  if (bounds) return between([bounds[0][0], ...cuts, bounds[0][1]]).map((ends) => intervalSegment(ends));
+  if (bounds) {
+    // The whole line is searched around 0, and a break elsewhere must not take that away.
+    const edges = new Set([...bounds[0], ...cuts, ...(bounds[0].some(Number.isFinite) ? [] : [0])]);
+    return between([...edges].sort((a, b) => a - b)).map((ends) => intervalSegment(ends));
+  }
   if (!law.uniform) {
     const edges = new Set([0, ...uniformsAt(domain, [cuts])[0], ...(law.fromUniform?.seams ?? []), 1]);
     return between([...edges].sort((a, b) => a - b)).map((range) => lawSegment(domain, range));

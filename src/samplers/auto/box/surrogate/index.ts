@@ -2,6 +2,7 @@
 import { columnOf, indexRange } from '../../../../core/matrix.js';
 import type { Work } from '../../../../core/work.js';
 import { demandsSurrogate, type IntegrandAccess, type Run, type Source } from '../../../sampler.js';
+import { varies } from '../../line/nodes.js';
 import type { Pilot } from '../diagnose.js';
 import { pointsOnPeak } from '../pilot-errors.js';
 import { findSurrogate, type Setting } from './find.js';
@@ -50,6 +51,8 @@ export function* surrogateSource(
   const { domain, pilot, findings } = setting;
   const suits = suitsGrid(pilot, run);
   if (!run.takesSurrogate || !(suits || startPieces)) return undefined;
+  // Pieces look further into the tails than a pilot that saw only a constant.
+  if (startPieces && !varies(pilot.raw)) return startPieces();
   const rival = yield* rivalOf(run, pilot, findings);
   if (rival.open.length === 0) return undefined;
   const surrogate = suits ? yield* findSurrogate(run, integrand, setting, rival) : undefined;

@@ -1,0 +1,39 @@
+// Breaks that lie close together name a feature that even points would miss. The segment between them is stretched.
+import { zeros } from '../../../core/matrix.js';
+import { product, sum } from '../../../linalg/vectors.js';
+import { type Domain, uniformsAt, unitCubeLaw } from '../../points/domain.js';
+import { insideCube } from '../../points/point-set.js';
+
+/** The smallest pilot then has two points in every segment. */
+const LEAST_WIDTH = 1 / 32;
+
+/** The same domain, after a piecewise linear map of each axis that has a narrow segment. */
+export function withWideSegments(domain: Domain, breaks?: number[][]): Domain {
+  const axes = (breaks ? uniformsAt(domain, breaks) : []).map((cuts) => {
+    const widths = [...cuts, 1].map((end, s) => end - (cuts[s - 1] ?? 0));
+    const shares = widths.map((width) => Math.max(width, LEAST_WIDTH));
+    return { cuts, widths, shares: shares.map((share) => share / sum(shares)) };
+  });
+  if (axes.every(({ widths }) => Math.min(...widths) >= LEAST_WIDTH)) return domain;
+  return {
+    ...domain,
+    law: unitCubeLaw(domain.dimension),
+    place(basePoints, baseComplements) {
+      const { data, rows, columns } = basePoints;
+      const [uniforms, complements] = [zeros(rows, columns), zeros(rows, columns)];
+      const jacobians = new Float64Array(rows).fill(1);
+      for (let k = 0; k < data.length; k++) {
+        const { cuts, widths, shares } = axes[k % columns];
+        let [s, rest] = [0, data[k]];
+        while (s < cuts.length && rest >= shares[s]) rest -= shares[s++];
+        const slope = widths[s] / shares[s];
+        uniforms.data[k] = (cuts[s - 1] ?? 0) + slope * rest;
+        complements.data[k] =
+          s < cuts.length ? 1 - uniforms.data[k] : slope * (baseComplements?.data[k] ?? 1 - data[k]);
+        jacobians[Math.floor(k / columns)] *= slope;
+      }
+      const { factors, ...placed } = domain.place(insideCube(uniforms), complements);
+      return { ...placed, basePoints, factors: factors ? product(factors, jacobians) : jacobians };
+    },
+  };
+}
