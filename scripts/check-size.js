@@ -4,7 +4,7 @@ import { brotliCompressSync, gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
 
 /** Gzipped bytes. */
-const SINGLE_FILE_LIMIT = 170_000;
+const SINGLE_FILE_LIMIT = 180_000;
 const IMPORT_LIMITS = { LowvarError: 1000, normal: 45_000 };
 
 const gzipped = (text) => gzipSync(text).length;

@@ -22,6 +22,7 @@ import { probeTails, straysInTails } from './box/tail-probes.js';
 import { OUT_OF_REACH, resolutionWarnings, steeper, warped } from './box/warp.js';
 
 const SMALLEST_PILOT = 64;
+/** A plain limit: each stage of a search for peaks costs a pass over the pilot. */
 const LARGEST_PILOT = 16_384;
 /** A run with a tolerance may need few points, whatever its cap. */
 const INCREMENTAL_PILOT = 256;

@@ -79,6 +79,7 @@ export class Piece {
   /** By output, whether the error could be rounding at the node nearest an end, which a smaller piece would magnify. */
   isAtResolution: boolean[] = [];
   isSplittable = true;
+  readonly width: number;
   readonly nodes: Value[] = [];
   /** A row for each node, and a column for each output. */
   #surpluses = zeros(0, 0);
@@ -88,10 +89,8 @@ export class Piece {
     readonly chart: Chart,
     readonly checks: Value[],
     readonly parent?: Piece,
-  ) {}
-
-  get width(): number {
-    return widthOf(this.chart);
+  ) {
+    this.width = widthOf(chart);
   }
 
   isResolved(j: number): boolean {

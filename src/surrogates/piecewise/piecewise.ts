@@ -2,7 +2,7 @@
 // they converge geometrically, and are otherwise split. Every earlier value stays as a check, so nothing seen is lost.
 import { indexRange, type Matrix, scatterRows, selectEntries, zeros } from '../../core/matrix.js';
 import { pause, type Work } from '../../core/work.js';
-import { maxOf, sum } from '../../linalg/vectors.js';
+import { sum } from '../../linalg/vectors.js';
 import { distanceAt, locate, type Segment, splitChart, wholeChart } from './chart.js';
 import { JUDGED, MARGIN, Piece, splitPlace, type Value } from './piece.js';
 
@@ -74,7 +74,9 @@ export class Piecewise {
   /** The share of the line on which the error is not negligible beside its mean. */
   get errorWidth(): number {
     const { sizes, pieces, segments } = this;
-    const errors = pieces.map((piece) => maxOf(piece.errors.map((error, j) => error && error / sizes[j])));
+    const errors = pieces.map((piece) =>
+      piece.errors.reduce((most, error, j) => Math.max(most, error && error / sizes[j]), 0),
+    );
     const least = sum(errors) / segments.length / NEGLIGIBLE;
     return sum(pieces.map(({ width }, p) => (errors[p] >= least * width ? width : 0))) / segments.length;
   }
@@ -124,9 +126,7 @@ export class Piecewise {
   *refine(limits: Limits): Work<Ending> {
     for (;;) {
       const goals = this.goals(limits);
-      const open = this.pieces
-        .map((piece) => ({ piece, ...excessOf(piece, goals) }))
-        .filter(({ excess }) => excess > 0);
+      const open = this.pieces.map((piece) => excessOf(piece, goals)).filter(({ excess }) => excess > 0);
       if (sum(open.map(({ excess }) => excess * excess)) <= 1) {
         this.#history.length = 0;
         return 'converged';
@@ -134,8 +134,9 @@ export class Piecewise {
       open.sort((a, b) => b.excess - a.excess);
       const total = sum(open.map(({ excess }) => excess));
       const usual = limits.patience(total / ROUGH_MARGIN);
-      const patience = this.isErrorLocal ? LOCAL.patience * Math.max(usual, 2 * JUDGED) : usual;
-      if (this.#hasStalled() && this.spent >= patience) return 'stalled';
+      const { errorWidth } = this;
+      const patience = errorWidth < LOCAL.width ? LOCAL.patience * Math.max(usual, 2 * JUDGED) : usual;
+      if (this.#hasStalled(errorWidth) && this.spent >= patience) return 'stalled';
       // The first step past the patience is no larger than it must be.
       const allowed = this.spent < patience ? Math.max(JUDGED, patience - this.spent) : this.spent;
       let cost = 0;
@@ -155,16 +156,16 @@ export class Piecewise {
       const values = yield* this.#evaluate(batches);
       if (!values) return 'failed';
       for (const [i, { piece }] of batches.entries()) piece.addNodes(values[i]);
-      const replaced = new Map(steps.filter(({ parts }) => parts.length > 0).map(({ piece, parts }) => [piece, parts]));
-      this.pieces = this.pieces.flatMap((piece) => replaced.get(piece) ?? piece);
+      for (const { piece, parts } of steps)
+        if (parts.length > 1) this.pieces.splice(this.pieces.indexOf(piece), 1, ...parts);
       yield* pause();
     }
   }
 
   /** Whether the error has failed to halve, in size or in width, while the evaluations doubled. */
-  #hasStalled(): boolean {
+  #hasStalled(width: number): boolean {
     const error = Math.min(this.relativeError, this.#history.at(-1)?.error ?? Infinity);
-    const now = { spent: this.spent, error, width: this.errorWidth };
+    const now = { spent: this.spent, error, width };
     const then = this.#history.findLast(({ spent }) => 2 * spent <= now.spent) ?? this.#history[0];
     this.#history.push(now);
     return then !== undefined && 2 * now.error > then.error && 2 * now.width > then.width;
@@ -184,13 +185,15 @@ export class Piecewise {
 }
 
 /** The output whose error is furthest above its goal, and by what factor: 0 if refining cannot help. */
-function excessOf(piece: Piece, goals: number[]): { excess: number; output: number } {
+function excessOf(piece: Piece, goals: number[]): { piece: Piece; excess: number; output: number } {
   const { errors, floors, isRough, isSplittable, isAtResolution } = piece;
-  const canImprove = (j: number) =>
-    errors[j] > floors[j] && (piece.shouldGrow(j) || (isSplittable && !isAtResolution[j]));
-  const excesses = errors.map((error, j) => (canImprove(j) ? ((isRough[j] ? ROUGH_MARGIN : 1) * error) / goals[j] : 0));
-  const excess = Math.max(...excesses);
-  return { excess, output: excesses.indexOf(excess) };
+  const worst = { piece, excess: 0, output: 0 };
+  for (let j = 0; j < errors.length; j++) {
+    const canImprove = errors[j] > floors[j] && ((isSplittable && !isAtResolution[j]) || piece.shouldGrow(j));
+    const excess = ((isRough[j] ? ROUGH_MARGIN : 1) * errors[j]) / goals[j];
+    if (canImprove && excess > worst.excess) [worst.excess, worst.output] = [excess, j];
+  }
+  return worst;
 }
 
 /** The pieces that get the next nodes: the piece itself, or its two parts, or none if it is too near an end to split. */

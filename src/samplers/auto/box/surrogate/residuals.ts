@@ -8,6 +8,7 @@ import { replicatedPoints } from '../../../points/replicates.js';
 import type { IntegrandAccess, Run, Source } from '../../../sampler.js';
 import { type CubeSurrogate, FIRST_RESIDUALS } from './find.js';
 
+/** It raises the variance of an even residual by at most a third. */
 const CROWDED_SHARE = 1 / 4;
 
 /**
