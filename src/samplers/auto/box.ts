@@ -1,6 +1,6 @@
 // Sobol replicates, whose first points serve as a pilot. They stay in the sample unless they call for a surrogate or a
-// change of variables: a new centre and scale for infinite axes, a warp for singular faces, a mixture for narrow peaks,
-// or a wider law for tails that a fit does not foresee.
+// change of variables: a new centre and scale for infinite axes, a rotation, a warp for singular faces, a mixture for
+// narrow peaks, or a wider law for tails that a fit does not foresee.
 import type { Design, TailProbes } from '../../core/draws.js';
 import { columnOf, joinVectors, type Matrix } from '../../core/matrix.js';
 import { mergeNotes, type Notes } from '../../core/result.js';

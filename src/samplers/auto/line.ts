@@ -20,6 +20,8 @@ const FEWEST_TESTS = 96;
 const SAFETY = 4;
 /** The share of the evaluations that may go to an integrand that turns out to be noisy. */
 const PATIENCE = 1 / 8;
+/** Noise never draws pieces this narrow. They have closed in on a pole, which a plain sample may miss. */
+const NARROWEST_IN_NOISE = 2 ** -20;
 const MOST_NODES = 2 ** 17;
 
 export class LineSource implements Source {
@@ -68,7 +70,10 @@ export class LineSource implements Source {
       const ending = yield* piecewise.refine(limits);
       const left = run.budget - integrand.spent;
       // Strata alone leave an error of about 1/n, even at a jump.
-      this.#isNoisy = ending === 'stalled' && piecewise.relativeError * left > 1;
+      this.#isNoisy =
+        ending === 'stalled' &&
+        piecewise.relativeError * left > 1 &&
+        piecewise.pieces.every(({ width }) => width > NARROWEST_IN_NOISE);
       if (ending === 'failed' || (this.#isNoisy && !this.#isDemanded && this.#round === 0)) return undefined;
       const wanted = Math.ceil(
         run.incremental ? Math.max(FEWEST_TESTS * 2 ** this.#round, piecewise.spent / 2) : left / 2,
