@@ -13,6 +13,7 @@ import { countsIn } from '../pipeline/outlying.js';
 import type { Plan } from '../pipeline/plan.js';
 import { run } from '../pipeline/run.js';
 import { readSample, type Sample } from '../pipeline/sample.js';
+import { demandsSurrogate } from '../samplers/sampler.js';
 import { mismatch } from './identity.js';
 import { interpolateSaved } from './interpolate-saved.js';
 import type { Journal } from './journal.js';
@@ -67,14 +68,15 @@ export function* attempts(plan: Plan, shape: ResultShape, journal: Journal, resu
   if (!resume) return;
   let budget = n - journal.unused;
   // Without a surrogate, the default sampler chooses the points that it chose before it had any.
-  if (method.takesSurrogate && (!problem.law || problem.law.fromUniform))
+  if (method.takesSurrogate === true && (!problem.law || problem.law.fromUniform))
     yield replay({ ...plan, method: { ...method, takesSurrogate: false } }, shape, savedBudget);
   if (!isSameProblem(resume, plan)) {
     throw mismatch(
       'the same options now lead to other points. Either a function among them has changed, or the sampler has: resume with the release that saved the run.',
     );
   }
-  if (resume.sample) yield finishSample(resume.sample, plan, shape);
+  // A saved sample does not hold its surrogate.
+  if (resume.sample && !demandsSurrogate(method)) yield finishSample(resume.sample, plan, shape);
 
   const left = () => Math.max(0, n - journal.evaluations);
   for (let tries = 1; budget >= Math.max(2, LEAST_RESTART * journal.evaluations); tries++) {
