@@ -5,6 +5,7 @@ import { oneOf, readOptions } from '../core/input/options.js';
 import { columnOf, indexRange, type Matrix } from '../core/matrix.js';
 import type { SurrogateKind } from '../core/result.js';
 import { maxAbs } from '../linalg/vectors.js';
+import { unseenResidual } from '../uncertainty/allowances/unseen-tails.js';
 import { reviewValues } from '../uncertainty/checks/review.js';
 import { plainMean } from '../uncertainty/contributions.js';
 import type { Method, Outcome } from './method.js';
@@ -27,7 +28,7 @@ export function surrogateOutcome(control: SurrogateControl, draws: Draws, values
     method: 'surrogate',
     value: control.means[j] + value,
     influence,
-    extraError: control.extraErrors[j],
+    extraError: Math.hypot(control.extraErrors[j], draws.nets ? unseenResidual(influence) : 0),
     sawTails: true,
     isReviewed: true,
   };

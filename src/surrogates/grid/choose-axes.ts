@@ -68,19 +68,34 @@ export function* chooseAxis(grid: Grid, j: number, marginal: Marginal): Work<boo
 const APPROACH = [2 ** -6, 2 ** -11, 2 ** -16];
 export const POLE_TEST_COST = 2 * APPROACH.length;
 
-/** Whether the values grow without bound towards a face of a uniform axis. Residuals would seldom show what lies there. */
+/** Whether the values grow without bound at the points that `pointAt` gives for ever smaller gaps. */
+function* growsWithoutBound(grid: Grid, pointAt: (gap: number) => Float64Array): Work<boolean> {
+  grid.spent += APPROACH.length;
+  const values = yield* grid.f(stackRows(APPROACH.map((gap) => asRow(pointAt(gap)))));
+  return grid.scales.some((scale, output) => {
+    const [far, near, nearest] = columnOf(values, output);
+    const step = Math.abs(nearest - near);
+    return !(2 * step <= Math.abs(near - far) || scale * step <= Math.sqrt(Number.EPSILON));
+  });
+}
+
+const isUniform = (axis: Axis) => axis.sequence.family === 'legendre';
+
+/** Whether a face of a uniform axis has a pole. Residuals would seldom show what lies there. */
 export function* hasPole(grid: Grid, j: number): Work<boolean> {
-  const { axes, scales } = grid;
-  if (axes[j].sequence.family !== 'legendre') return false;
-  const anchor = Float64Array.from(axes, ({ nodes }) => nodes[0].uniform);
-  const places = [...APPROACH, ...APPROACH.map((gap) => 1 - gap)];
-  grid.spent += places.length;
-  const values = yield* grid.f(stackRows(places.map((u) => asRow(anchor.with(j, u)))));
-  return [0, APPROACH.length].some((first) =>
-    scales.some((scale, output) => {
-      const [far, near, nearest] = columnOf(values, output).subarray(first);
-      const step = Math.abs(nearest - near);
-      return !(2 * step <= Math.abs(near - far) || scale * step <= Math.sqrt(Number.EPSILON));
-    }),
+  if (!isUniform(grid.axes[j])) return false;
+  const anchor = Float64Array.from(grid.axes, ({ nodes }) => nodes[0].uniform);
+  return (
+    (yield* growsWithoutBound(grid, (gap) => anchor.with(j, gap))) ||
+    (yield* growsWithoutBound(grid, (gap) => anchor.with(j, 1 - gap)))
+  );
+}
+
+/** The same for the corner or edge where the faces meet that `point` is within a quarter of. */
+export function* hasPoleBeside(grid: Grid, point: Float64Array): Work<boolean> {
+  const isNear = (u: number, j: number) => isUniform(grid.axes[j]) && Math.min(u, 1 - u) < 1 / 4;
+  if (point.filter(isNear).length < 2) return false;
+  return yield* growsWithoutBound(grid, (gap) =>
+    point.map((u, j) => (isNear(u, j) ? Math.abs(Math.round(u) - gap) : u)),
   );
 }

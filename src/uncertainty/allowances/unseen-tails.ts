@@ -1,6 +1,6 @@
 // A fit that looks exact has a bar near zero, yet under an unbounded law it has not seen the tails.
 import type { Draws, TailProbes } from '../../core/draws.js';
-import { norm, scaled, sum } from '../../linalg/vectors.js';
+import { maxAbs, norm, scaled, sum } from '../../linalg/vectors.js';
 import { normalCdf, normalQuantile } from '../../random/special.js';
 import { rowsPerDraw } from '../chains.js';
 import { fitTail, largest } from '../pareto.js';
@@ -62,3 +62,9 @@ export function probedError(fits: Float64Array[], { masses, stretch }: TailProbe
   const alongRays = Math.hypot(sum(terms), norm(terms));
   return Math.max(alongRays, unexplained < EXACT_BELOW ? unstretchedMean(sizes, stretch, 1 / n) : 0);
 }
+
+/**
+ * An interpolant errs most in small regions, such as corners, which a few hundred points may all miss. This allows for
+ * one more point like the worst that was seen.
+ */
+export const unseenResidual = (influence: Float64Array): number => maxAbs(influence);

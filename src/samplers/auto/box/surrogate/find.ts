@@ -67,7 +67,7 @@ export function* findSurrogate(
   const mostNodes = Math.min(MOST_NODES, left - Math.max(FEWEST_RESIDUALS, Math.ceil(RESIDUAL_SHARE * run.budget)));
   const trial = isDemanded ? mostNodes : Math.min(mostNodes, Math.floor(trialShare * Math.min(horizon, MOST_NODES)));
   if (trial < (isDemanded ? 1 : FEWEST_NODES_AN_AXIS) * domain.dimension) return undefined;
-  const started = yield* startGrid(run, integrand, { domain, sizes, faces: findings.faces, trial });
+  const started = yield* startGrid(run, integrand, { domain, pilot, sizes, faces: findings.faces, trial });
   if (!started) return undefined;
   const { grid, isAnalytic } = started;
 

@@ -3,7 +3,7 @@ import { rowOf } from '../../../../core/matrix.js';
 import type { Work } from '../../../../core/work.js';
 import { marginalsOf } from '../../../../distributions/transform.js';
 import { maxOf } from '../../../../linalg/vectors.js';
-import { AXIS_TEST_COST, axisOf, chooseAxis, hasPole } from '../../../../surrogates/grid/choose-axes.js';
+import { AXIS_TEST_COST, axisOf, chooseAxis, hasPole, hasPoleBeside } from '../../../../surrogates/grid/choose-axes.js';
 import { Grid, type Interpolator } from '../../../../surrogates/grid/grid.js';
 import { SparseInterpolator } from '../../../../surrogates/grid/sparse.js';
 import { TensorTrainInterpolator } from '../../../../surrogates/grid/tensor-train.js';
@@ -19,6 +19,7 @@ const EARLY_NODES = 8;
 
 interface GridPlan {
   domain: Domain;
+  pilot: Pilot;
   /** The usual size of each output. */
   sizes: number[];
   /** Faces at which the pilot seemed singular. */
@@ -27,11 +28,18 @@ interface GridPlan {
   trial: number;
 }
 
-/** Undefined if an axis has a singular face that suits no polynomials, unless a surrogate is demanded. */
+/** The pilot's point and output with the largest scaled value. */
+function largestOf({ uniforms, values }: Pilot, scales: Float64Array): { point: Float64Array; output: number } {
+  const sizes = values.data.map((value, k) => Math.abs(value) * scales[k % values.columns]);
+  const largest = sizes.indexOf(maxOf(sizes));
+  return { point: rowOf(uniforms, Math.floor(largest / values.columns)), output: largest % values.columns };
+}
+
+/** Undefined at a singular corner, or a singular face that suits no polynomials, unless a surrogate is demanded. */
 export function* startGrid(
   run: Run,
   integrand: IntegrandAccess,
-  { domain, sizes, faces, trial }: GridPlan,
+  { domain, pilot, sizes, faces, trial }: GridPlan,
 ): Work<{ grid: Grid; isAnalytic: boolean } | undefined> {
   const marginals = marginalsOf(domain.law.fromUniform ?? domain);
   const breaks = run.problem.breaks && uniformsAt(domain, run.problem.breaks);
@@ -50,6 +58,7 @@ export function* startGrid(
     },
     Float64Array.from(sizes, (size) => 1 / size),
   );
+  if (!demandsSurrogate(run) && (yield* hasPoleBeside(grid, largestOf(pilot, grid.scales).point))) return undefined;
   const suspects = new Set(faces.map((face) => face >> 1));
   let smoothAxes = 0;
   for (const j of AXIS_TEST_COST * marginals.length <= trial ? marginals.keys() : suspects) {
@@ -61,14 +70,12 @@ export function* startGrid(
 }
 
 /** The anchor, unless the integrand is far larger at a point of the pilot: then the nearest early nodes to that. */
-function* firstPivot(grid: Grid, { uniforms, values }: Pilot): Work<{ index: string; output: number }> {
+function* firstPivot(grid: Grid, pilot: Pilot): Work<{ index: string; output: number }> {
   const { scales, anchor } = grid;
-  const sizes = values.data.map((value, k) => Math.abs(value) * scales[k % values.columns]);
-  const largest = sizes.indexOf(maxOf(sizes));
-  const output = largest % values.columns;
+  const { point, output } = largestOf(pilot, scales);
   const [atAnchor] = yield* grid.values([anchor]);
   if (Math.abs(atAnchor[output]) * scales[output] > LEAST_PIVOT) return { index: anchor, output };
-  const nodes = Array.from(rowOf(uniforms, Math.floor(largest / values.columns)), (u, j) => {
+  const nodes = Array.from(point, (u, j) => {
     const axis = grid.axes[j];
     const count = EARLY_NODES * axis.segments;
     axis.has(count);
