@@ -51,6 +51,9 @@ export interface Run {
 
 export const demandsSurrogate = ({ takesSurrogate }: Pick<Run, 'takesSurrogate'>) => typeof takesSurrogate === 'string';
 
+/** An error is aimed this far below the tolerance, which an interval of a few standard errors must meet. */
+export const TOLERANCE_MARGIN = 4;
+
 /** With a tolerance, the total of the first round. */
 export const FIRST_ROUND = 512;
 

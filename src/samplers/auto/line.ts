@@ -4,7 +4,14 @@ import type { Design } from '../../core/draws.js';
 import type { Work } from '../../core/work.js';
 import { type Limits, Piecewise } from '../../surrogates/piecewise/piecewise.js';
 import type { Domain } from '../points/domain.js';
-import { demandsSurrogate, FIRST_ROUND, type IntegrandAccess, type Run, type Source } from '../sampler.js';
+import {
+  demandsSurrogate,
+  FIRST_ROUND,
+  type IntegrandAccess,
+  type Run,
+  type Source,
+  TOLERANCE_MARGIN,
+} from '../sampler.js';
 import { LineNodes, varies } from './line/nodes.js';
 import { sampleResiduals } from './line/residuals.js';
 import { segmentsOf } from './line/segments.js';
@@ -16,12 +23,11 @@ const RESIDUALS = { share: 1 / 8, fewest: 16 };
  * that stands between a smooth integrand and an unseen narrow peak.
  */
 const FEWEST_TESTS = 96;
-/** Pieces aim this far below the tolerance, which an interval of a few standard errors must meet. */
-const SAFETY = 4;
 /** The share of the evaluations that may go to an integrand that turns out to be noisy. */
 const PATIENCE = 1 / 8;
 /** Noise never draws pieces this narrow. They have closed in on a pole, which a plain sample may miss. */
 const NARROWEST_IN_NOISE = 2 ** -20;
+/** A plain limit, since each step passes over all the pieces. */
 const MOST_NODES = 2 ** 17;
 
 export class LineSource implements Source {
@@ -107,7 +113,7 @@ export class LineSource implements Source {
     const most = Math.min(MOST_NODES, this.#piecewise.spent + budget - this.#reserve - this.integrand.spent);
     return {
       most,
-      goal: (value, j) => (allowedError?.(value, j) ?? 0) / SAFETY / 4 ** this.#round,
+      goal: (value, j) => (allowedError?.(value, j) ?? 0) / TOLERANCE_MARGIN / 4 ** this.#round,
       // If the error is noise, a plain mean meets the goal with about excess² points.
       patience: (excess) =>
         this.#isDemanded ? most : PATIENCE * Math.min(budget, MOST_NODES, Math.max(FIRST_ROUND, excess ** 2)),

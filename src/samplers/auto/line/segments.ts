@@ -11,7 +11,7 @@ const END_CHECK = 2 ** -16;
 /** Those of a law are tails, where a formula may change at 5 or 7 standard deviations. */
 const TAIL_CHECKS = [END_CHECK, 2 ** -30, 2 ** -44];
 
-const between = (edges: number[]): Interval[] => edges.slice(1).map((high, i) => [edges[i], high]);
+const intervalsOf = (edges: number[]): Interval[] => edges.slice(1).map((high, i) => [edges[i], high]);
 
 function intervalSegment(ends: Interval, domain = domainOf({ bounds: [ends] }, 'auto')): Segment {
   const { place, resolution, volume = 1 } = domain;
@@ -66,11 +66,11 @@ export function segmentsOf({ bounds, law, breaks }: Problem, domain: Domain): Se
   if (bounds) {
     // The whole line is searched around 0, and a break elsewhere must not take that away.
     const edges = new Set([...bounds[0], ...cuts, ...(bounds[0].some(Number.isFinite) ? [] : [0])]);
-    return between([...edges].sort((a, b) => a - b)).map((ends) => intervalSegment(ends));
+    return intervalsOf([...edges].sort((a, b) => a - b)).map((ends) => intervalSegment(ends));
   }
   if (!law.uniform) {
     const edges = new Set([0, ...uniformsAt(domain, [cuts])[0], ...(law.fromUniform?.seams ?? []), 1]);
-    return between([...edges].sort((a, b) => a - b)).map((range) => lawSegment(domain, range));
+    return intervalsOf([...edges].sort((a, b) => a - b)).map((range) => lawSegment(domain, range));
   }
   const [low, high] = law.support[0];
   const box = { bounds: law.support, breaks };

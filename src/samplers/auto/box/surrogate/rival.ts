@@ -3,12 +3,9 @@ import { columnOf, indexRange } from '../../../../core/matrix.js';
 import type { Work } from '../../../../core/work.js';
 import { maxOf, norm, sum } from '../../../../linalg/vectors.js';
 import { ROUNDING } from '../../../../surrogates/grid/grid.js';
-import { demandsSurrogate, type Run } from '../../../sampler.js';
+import { demandsSurrogate, type Run, TOLERANCE_MARGIN } from '../../../sampler.js';
 import type { Findings, Pilot } from '../diagnose.js';
 import { pilotErrors, pointsOnPeak } from '../pilot-errors.js';
-
-/** A standard error must be this far below a tolerance, which an interval has to meet. */
-const SAFETY = 4;
 
 export interface Rival {
   /** By output: the root mean square of the values, the standard error that would meet a tolerance, and that to beat. */
@@ -28,7 +25,9 @@ export function* rivalOf(run: Run, pilot: Pilot, findings: Findings): Work<Rival
   const outputs = indexRange(0, pilot.values.columns);
   const columns = outputs.map((j) => columnOf(pilot.values, j));
   const sizes = columns.map((column) => norm(column) / Math.sqrt(n) || 1);
-  const goals = columns.map((column, j) => (allowedError?.((volume * sum(column)) / n, j) ?? 0) / volume / SAFETY);
+  const goals = columns.map(
+    (column, j) => (allowedError?.((volume * sum(column)) / n, j) ?? 0) / volume / TOLERANCE_MARGIN,
+  );
   // A mixture that is fitted to a peak gains about as much as the pilot wastes away from it.
   const now = (yield* pilotErrors(pilot)).map((error, j) =>
     findings.peaked.includes(j) ? (error * pointsOnPeak(columns[j])) / n : error,
