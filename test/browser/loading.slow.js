@@ -113,6 +113,7 @@ describe('Vite with no settings', () => {
   test.each(PLACES)('a build, %s', async (_, query) => {
     await build({ root, customLogger, logLevel: 'warn' });
     await expectNodesNumbers((await served(join(root, 'dist'))) + query);
-    expect(complaints).toEqual([]);
+    // The page imports most of the library, which is above Vite's advised size. `npm run size` holds the limit.
+    expect(complaints.filter((text) => !text.includes('chunks are larger than 500 kB'))).toEqual([]);
   });
 });
