@@ -1,6 +1,7 @@
 // Interpolants at many points. The kernels in assembly/interpolant/ describe these layouts.
 import { type Matrix, zeros } from '../core/matrix.js';
 import { type Arena, type Kernels, type Pointer, withArena } from './core.js';
+import { BLOCK_ROWS } from './layout.js';
 
 /** The Newton polynomials of each axis. */
 export interface NewtonTable {
@@ -22,7 +23,6 @@ export interface Train {
 }
 
 const LANES = 8;
-const BLOCK_ROWS = 1024;
 
 type BlockArguments = [Pointer, number, number, Pointer, Pointer, Pointer, Pointer, Pointer];
 

@@ -92,12 +92,11 @@ function* fitWithSurrogate(draws: Draws, values: Matrix): Work<Outcome[]> {
   const outcomes = indexRange(0, values.columns).map((j) => surrogateOutcome(control, draws, values, j));
   if (!draws.nets) return outcomes;
   const errorOf = (outcome: Outcome) => errorBar(outcome, draws).stdError;
-  const open = indexRange(0, values.columns).filter(
-    (j) => errorOf(outcomes[j]) > Number.EPSILON * Math.abs(outcomes[j].value),
-  );
+  const errors = outcomes.map(errorOf);
+  const open = indexRange(0, values.columns).filter((j) => errors[j] > Number.EPSILON * Math.abs(outcomes[j].value));
   if (open.length === 0) return outcomes;
   for (const [i, rival] of (yield* fit(draws, selectColumns(values, open))).entries()) {
-    if (errorOf(rival) < errorOf(outcomes[open[i]])) outcomes[open[i]] = rival;
+    if (errorOf(rival) < errors[open[i]]) outcomes[open[i]] = rival;
   }
   return outcomes;
 }

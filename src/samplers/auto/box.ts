@@ -156,7 +156,7 @@ export class BoxPlanner {
     const { run, integrand } = this;
     const before = integrand.spent;
     const { n } = plain.pilot.design;
-    if (before + n > (run.budget + this.#abandoned) / 2) return undefined;
+    if (!this.#hasRoom(n / this.#size)) return undefined;
     const domain = yield* proposeRotation(plain.domain, plain.pilot, integrand, run.budget);
     const rotated = domain && (yield* this.#attempt(domain, n));
     this.#detours += integrand.spent - before;

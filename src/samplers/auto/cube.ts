@@ -10,7 +10,7 @@ import { BoxPlanner } from './box.js';
 import { LineSource } from './line.js';
 
 const FEWEST_TO_ADAPT = 128;
-/** Pieces need some hundreds of nodes for the two tails of a law.  */
+/** Pieces need some hundreds of nodes for the two tails of a law. */
 const FEWEST_FOR_TAILS = 1024;
 
 /** A law with neither polynomials of its own nor Stein's identity borrows the polynomials of the cube. */

@@ -20,6 +20,7 @@ export interface LejaNode {
   norm: number;
 }
 
+/** Places that nodes are chosen from: a plain limit, 16 for each of the most nodes. */
 const CANDIDATES = 2048;
 const MOST_NODES = 128;
 /** Off centre, so that no surplus vanishes by symmetry and no node is a round number, where poles tend to lie. */

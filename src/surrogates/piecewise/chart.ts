@@ -33,6 +33,7 @@ export interface Chart {
   to: number;
 }
 
+/** Among fewer, a thousand points would hit a given one more than once in a million runs. */
 const FEW_DOUBLES = 2 ** 30;
 
 export const wholeChart = (segment: Segment): Chart => ({ segment, side: 0, scale: 1, power: 1, from: 0, to: 1 });

@@ -28,6 +28,8 @@ interface Attempt {
   pilot: Pilot;
 }
 
+const isPlainBox = ({ domain, pilot }: Attempt) => domain.law.uniform && !pilot.design.factors;
+
 export const powerOfTwoBelow = (x: number) => 2 ** Math.floor(Math.log2(x));
 
 export class PeakSearch {
@@ -85,8 +87,8 @@ export class PeakSearch {
 
   /** The outputs that leave their usual value only on a small part of a finite box, as a peak with an edge does. */
   *#islands(attempt: Attempt): Work<number[]> {
-    const { domain, pilot } = attempt;
-    if (!domain.law.uniform || pilot.design.factors) return [];
+    const { pilot } = attempt;
+    if (!isPlainBox(attempt)) return [];
     const hits = Array.from({ length: pilot.raw.columns }, (_, j) => {
       const column = columnOf(pilot.raw, j);
       return deviationsOf(column, quantileOf(column, 0.5)).filter((deviation) => deviation > 0).length;
@@ -103,9 +105,9 @@ export class PeakSearch {
   }
 
   /** Of the outputs whose peaks are smooth. */
-  *#modes({ domain, pilot }: Attempt, outputs: number[]): Work<BoxModes[]> {
-    const isBox = domain.law.uniform && !pilot.design.factors;
-    if (!isBox || domain.dimension < ASCENTS.dimensions || outputs.length > ASCENTS.outputs) return [];
+  *#modes(attempt: Attempt, outputs: number[]): Work<BoxModes[]> {
+    const { domain, pilot } = attempt;
+    if (!isPlainBox(attempt) || domain.dimension < ASCENTS.dimensions || outputs.length > ASCENTS.outputs) return [];
     const all: BoxModes[] = [];
     const budget = Math.min(ASCENTS.most, ASCENTS.share * this.run.budget) / outputs.length;
     for (const j of outputs) {

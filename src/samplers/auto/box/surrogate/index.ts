@@ -49,8 +49,9 @@ export function* surrogateSource(
   startPieces?: () => Source,
 ): Work<Source | undefined> {
   const { domain, pilot, findings } = setting;
+  if (!run.takesSurrogate) return undefined;
   const suits = suitsGrid(pilot, run);
-  if (!run.takesSurrogate || !(suits || startPieces)) return undefined;
+  if (!suits && !startPieces) return undefined;
   // Pieces look further into the tails than a pilot that saw only a constant.
   if (startPieces && !varies(pilot.raw)) return startPieces();
   const rival = yield* rivalOf(run, pilot, findings);
