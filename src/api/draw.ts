@@ -3,6 +3,7 @@ import { LowvarError } from '../core/errors.js';
 import { readOptions } from '../core/input/options.js';
 import type { Matrix } from '../core/matrix.js';
 import { spreadRows } from '../core/matrix.js';
+import { unshared } from '../core/transient.js';
 import { runSync } from '../core/work.js';
 import type { Distribution } from '../distributions/index.js';
 import {
@@ -57,6 +58,8 @@ export function draw(options: DrawOptions<RegionBounds>): DrawnSample {
   const sample = {
     version: SAMPLE_VERSION,
     ...fields,
+    points: design.points && { ...design.points, data: unshared(design.points.data) },
+    factors: design.factors && unshared(design.factors),
     gradients: portableGradients(design),
     distribution: law?.spec as Distribution | undefined,
     truncated: design.truncated || lostEdges || undefined,

@@ -54,6 +54,8 @@ interface BatchOptions {
 }
 
 const CHECKS = { ...RUN_CHECKS, batchSize: integer(1) };
+const INTEGRATE_CHECKS = { ...BOX_CHECKS, ...CHECKS };
+const EXPECTATION_CHECKS = { ...MEASURE_CHECKS, ...CHECKS };
 
 function runHere(
   integrand: unknown,
@@ -83,7 +85,7 @@ export function integrate<Value extends Outputs<Value>>(
   options: IntegrateOptions<RegionBounds>,
 ): EstimatesOf<Value>;
 export function integrate(integrand: unknown, options: IntegrateOptions<RegionBounds> & BatchOptions): unknown {
-  return runHere(integrand, readOptions(options, { ...BOX_CHECKS, ...CHECKS }, ''), 'bounds');
+  return runHere(integrand, readOptions(options, INTEGRATE_CHECKS, ''), 'bounds');
 }
 
 /** The expectation of a function of many points, one in each row. */
@@ -97,5 +99,5 @@ export function expectation<Value extends Outputs<Value>>(
   options: ExpectationOptions,
 ): EstimatesOf<Value>;
 export function expectation(integrand: unknown, options: ExpectationOptions & BatchOptions): unknown {
-  return runHere(integrand, readOptions(options, { ...MEASURE_CHECKS, ...CHECKS }, ''), 'distribution or target');
+  return runHere(integrand, readOptions(options, EXPECTATION_CHECKS, ''), 'distribution or target');
 }

@@ -1,7 +1,9 @@
 // From a user's table with a row for each of their points to one with a row for each of the draws.
+
 import type { Copies, Draws } from './draws.js';
 import { requireFinite } from './input/arrays.js';
 import { type Matrix, selectRows } from './matrix.js';
+import { transient } from './transient.js';
 
 /** The weighted mean of the rows at each site, which is exact where they are equal. */
 function averageCopies(table: Matrix, { firstRows, siteOf, parts }: Copies): Matrix {
@@ -21,10 +23,9 @@ export function alignValues(table: Matrix, { origin, evaluation: { factors } }: 
   const kept = rows ? selectRows(table, rows) : table;
   if (origin?.copies) return averageCopies(requireFinite(kept, name, rows), origin.copies);
   if (!factors) return requireFinite(kept, name, rows);
-  const { columns } = kept;
-  const data = kept.data.map((value, i) => {
-    const factor = factors[Math.floor(i / columns)];
-    return factor === 0 ? 0 : value * factor;
-  });
+  const data = transient(kept.data.length);
+  for (let i = 0, k = 0; i < kept.rows; i++) {
+    for (let j = 0; j < kept.columns; j++, k++) if (factors[i] !== 0) data[k] = kept.data[k] * factors[i];
+  }
   return requireFinite({ ...kept, data }, name, rows);
 }

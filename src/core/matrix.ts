@@ -9,7 +9,9 @@ export interface Matrix {
 }
 
 export function zeros(rows: number, columns: number): Matrix {
-  checkLimit(`The size of a ${rows} × ${columns} matrix`, rows * columns, LIMITS.matrixEntries, 'Use fewer points.');
+  if (!(rows * columns <= LIMITS.matrixEntries)) {
+    checkLimit(`The size of a ${rows} × ${columns} matrix`, rows * columns, LIMITS.matrixEntries, 'Use fewer points.');
+  }
   try {
     return { data: new Float64Array(rows * columns), rows, columns };
   } catch (cause) {
@@ -142,8 +144,15 @@ export function spreadRows(matrix: Matrix, rows: Int32Array, total: number): Mat
   return result;
 }
 
+export function isAllFinite(values: Float64Array): boolean {
+  for (let i = 0; i < values.length; i++) if (!Number.isFinite(values[i])) return false;
+  return true;
+}
+
 export function indexRange(start: number, length: number): number[] {
-  return Array.from({ length }, (_, i) => start + i);
+  const range: number[] = [];
+  for (let i = 0; i < length; i++) range.push(start + i);
+  return range;
 }
 
 /** Copies row i of `block` to row `rows[i]` of `target`. */

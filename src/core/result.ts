@@ -64,9 +64,12 @@ export interface Notes {
 
 /** Later diagnostics replace earlier ones of the same name; of warnings with one code, the first is kept. */
 export function mergeNotes(...all: (Notes | undefined)[]): Required<Notes> {
-  const warnings = all.flatMap((notes) => notes?.warnings ?? []);
-  return {
-    diagnostics: Object.assign({}, ...all.map((notes) => notes?.diagnostics)),
-    warnings: warnings.filter(({ code }, i) => warnings.findIndex((other) => other.code === code) === i),
-  };
+  const merged: Required<Notes> = { diagnostics: {}, warnings: [] };
+  for (const notes of all) {
+    if (notes?.diagnostics) Object.assign(merged.diagnostics, notes.diagnostics);
+    for (const warning of notes?.warnings ?? []) {
+      if (merged.warnings.every(({ code }) => code !== warning.code)) merged.warnings.push(warning);
+    }
+  }
+  return merged;
 }

@@ -1,7 +1,7 @@
 import { type Matrix, rowOf, zeros } from '../core/matrix.js';
 import { runSync } from '../core/work.js';
 import { columnBasis, weightedSums } from './streamed.js';
-import { maxOf, SUMMED_AT_ONCE, unitScale } from './vectors.js';
+import { addInto, maxOf, SUMMED_AT_ONCE, unitScale } from './vectors.js';
 
 /** The mean of each column under weights that sum to 1. Exact for a constant column, and accurate far from zero. */
 export function columnMeans(matrix: Matrix, weights: Float64Array): Float64Array {
@@ -21,7 +21,8 @@ export function columnMeans(matrix: Matrix, weights: Float64Array): Float64Array
       offsets[j] = next;
     }
   }
-  return offsets.map((offset, j) => anchors[j] + offset);
+  addInto(offsets, anchors);
+  return offsets;
 }
 
 /** For each column, the power of two that brings its largest distance from `shifts` near 1. */

@@ -1,4 +1,5 @@
 // Reductions over vectors, safe from overflow and from the rounding of long sums.
+import { transient } from '../core/transient.js';
 
 export const SUMMED_AT_ONCE = 256;
 
@@ -75,18 +76,30 @@ export function addInto(total: Float64Array, part: Float64Array): void {
 
 /** The sum of the terms that have each label; with no terms, their number. Equal labels tend to come in long runs. */
 export function totalsByLabel(terms: Float64Array | undefined, labels: Int32Array): Float64Array {
-  const totals: number[] = [];
+  let last = -1;
+  for (let i = 0; i < labels.length; i++) if (labels[i] > last) last = labels[i];
+  const totals = transient(last + 1);
   for (let i = 0; i < labels.length; ) {
     const label = labels[i];
-    while (totals.length <= label) totals.push(0);
     let total = totals[label];
     for (; i < labels.length && labels[i] === label; i++) total += terms ? terms[i] : 1;
     totals[label] = total;
   }
-  return new Float64Array(totals);
+  return totals;
 }
 
-export const evenWeights = (n: number): Float64Array => new Float64Array(n).fill(1 / n);
+/** Sorts in place. It beats the built-in sort on a few dozen values, or on values that are each near their place. */
+export function insertionSort(values: Float64Array): Float64Array {
+  for (let i = 1; i < values.length; i++) {
+    const value = values[i];
+    let k = i;
+    for (; k > 0 && values[k - 1] > value; k--) values[k] = values[k - 1];
+    values[k] = value;
+  }
+  return values;
+}
+
+export const evenWeights = (n: number): Float64Array => transient(n).fill(1 / n);
 
 /** Of weights that sum to 1. */
 export function effectiveSize(weights: Float64Array): number {

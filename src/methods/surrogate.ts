@@ -1,10 +1,12 @@
 // The mean of an interpolant, which is known, plus the average of what it leaves of the integrand.
+
 import type { Draws, SurrogateControl } from '../core/draws.js';
 import { LowvarError } from '../core/errors.js';
 import { oneOf, readOptions } from '../core/input/options.js';
-import { columnOf, indexRange, type Matrix } from '../core/matrix.js';
+import { indexRange, type Matrix, readColumn } from '../core/matrix.js';
 import type { SurrogateKind } from '../core/result.js';
-import { maxAbs } from '../linalg/vectors.js';
+import { transientCopy } from '../core/transient.js';
+import { addMultiple, maxAbs } from '../linalg/vectors.js';
 import { unseenResidual } from '../uncertainty/allowances/unseen-tails.js';
 import { reviewValues } from '../uncertainty/checks/review.js';
 import { plainMean } from '../uncertainty/contributions.js';
@@ -16,21 +18,19 @@ export interface SurrogateOptions {
 }
 
 export function surrogateOutcome(control: SurrogateControl, draws: Draws, values: Matrix, j: number): Outcome {
-  const fitted = columnOf(control.values, j);
-  const { value, influence } = plainMean(
-    columnOf(values, j).map((entry, i) => entry - fitted[i]),
-    draws,
-  );
+  const residuals = transientCopy(readColumn(values, j));
+  addMultiple(residuals, -1, readColumn(control.values, j));
+  const { value, influence } = plainMean(residuals, draws);
   // Nothing tests the residuals of nets before this. One that towers over the rest may be the foot of a missed peak.
   const isVisible = draws.nets && maxAbs(influence) > control.extraErrors[j];
   return {
-    ...(isVisible && reviewValues(influence, { ...draws, weighted: false })),
     method: 'surrogate',
     value: control.means[j] + value,
     influence,
     extraError: Math.hypot(control.extraErrors[j], draws.nets ? unseenResidual(influence) : 0),
     sawTails: true,
     isReviewed: true,
+    ...(isVisible && reviewValues(influence, { ...draws, weighted: false })),
   };
 }
 

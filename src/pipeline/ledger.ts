@@ -1,6 +1,8 @@
 // The evaluations of one run: what they have cost, and which of them belong to the rows of its design.
+
 import type { Design } from '../core/draws.js';
 import { LowvarError } from '../core/errors.js';
+import { extended } from '../core/extended.js';
 import { badResult, inShape, type ResultShape } from '../core/input/callbacks.js';
 import { type Matrix, rowOf, rowRange, rowsWhere, selectRows, spreadRows, stackRows, zeros } from '../core/matrix.js';
 import { mergeNotes } from '../core/result.js';
@@ -18,7 +20,7 @@ import { reviewStandIns, type StandIn, standIn } from './stand-ins.js';
 /** A sampler's design with the sign of the bounds and the seed. */
 export function stamped(design: Design, { orientation, seed }: Plan): Design {
   const volume = orientation < 0 ? -(design.volume ?? 1) : design.volume;
-  return { ...design, volume, diagnostics: { ...design.diagnostics, seed } };
+  return extended(design, { volume, diagnostics: extended(design.diagnostics, { seed }) });
 }
 
 type Extras = Omit<Request, 'points'>;

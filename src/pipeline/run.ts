@@ -11,7 +11,7 @@ import { applyMethod } from '../methods/method.js';
 import { Random } from '../random/random.js';
 import type { StreamingSource } from '../samplers/points/point-set.js';
 import { FEWEST_REPLICATES } from '../samplers/points/replicates.js';
-import { demandsSurrogate, FIRST_ROUND, type IntegrandAccess } from '../samplers/sampler.js';
+import { demandsSurrogate, FIRST_ROUND, type IntegrandAccess, type Source } from '../samplers/sampler.js';
 import { conclude, requireTwoPoints } from './conclude.js';
 import { BLOCK_ROWS, Ledger, stamped } from './ledger.js';
 import { countOutputs } from './outputs.js';
@@ -37,13 +37,11 @@ export function* startSampling(plan: Plan, integrand?: IntegrandAccess): Work<St
     wantsWeights: !plan.method.takesRatios,
     takesSurrogate: plan.method.takesSurrogate,
   });
-  return {
-    paced: source.paced,
-    stream: source.stream,
-    *grow(total) {
-      return stamped(yield* source.grow(total), plan);
-    },
-  };
+  return { paced: source.paced, stream: source.stream, grow: (total) => growStamped(source, total, plan) };
+}
+
+function* growStamped(source: Source, total: number, plan: Plan): Work<Design> {
+  return stamped(yield* source.grow(total), plan);
 }
 
 /** An empty box has integral 0. */
@@ -80,7 +78,7 @@ function* refine(plan: Plan, shape: ResultShape, inBlocks?: boolean): Work<Estim
     if (tolerance) requireToleranceFits(tolerance, values.columns);
     let estimates: Estimate[];
     try {
-      const draws = { ...prepare(design, seed), ...extras };
+      const draws = Object.assign(prepare(design, seed), extras);
       requireTwoPoints(draws);
       estimates = yield* conclude(design, draws, values, (aligned) => applyMethod(method, draws, aligned), level);
     } catch (error) {

@@ -1,6 +1,8 @@
 // What a method must say about its error. `errorBar` turns it into a standard error, and `reachOf` that into an interval.
+
 import type { Draws, Structure } from '../core/draws.js';
 import { asColumn } from '../core/matrix.js';
+import { transient } from '../core/transient.js';
 import { columnMeans } from '../linalg/moments.js';
 
 export interface Contributions {
@@ -28,7 +30,7 @@ export function plainMean(
   weights = draws.weights,
 ): Contributions & { value: number } {
   const [value] = columnMeans(asColumn(values), weights);
-  const influence = new Float64Array(values.length);
+  const influence = transient(values.length);
   // With equal weights the root is Bessel's correction. Groups of points get theirs from the error bar.
   const grouped = draws.replicates ?? draws.strata ?? draws.grid;
   for (let i = 0, weight = 0, root = 1; i < values.length; i++) {

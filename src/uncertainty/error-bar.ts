@@ -1,7 +1,9 @@
 // The standard error of a sum of per-point contributions, for each way in which points can depend on each other.
+
 import type { Draws } from '../core/draws.js';
+import { transient } from '../core/transient.js';
 import { dot, maxAbs, maxOf, norm, sum, totalsByLabel, unitScale } from '../linalg/vectors.js';
-import { studentQuantile } from '../random/special.js';
+import { normalQuantile, studentQuantile } from '../random/special.js';
 import { gridError } from './allowances/grid.js';
 import { jumpError } from './allowances/jumps.js';
 import { effectiveLength } from './chains.js';
@@ -63,11 +65,15 @@ export function acrossReplicates(influence: Float64Array, weights: Float64Array,
 export function withinStrata(influence: Float64Array, labels: Int32Array): Terms {
   const totals = totalsByLabel(influence, labels);
   const sizes = totalsByLabel(undefined, labels);
-  const deviations = influence.map((term, i) => {
+  const deviations = transient(influence.length);
+  for (let i = 0; i < influence.length; i++) {
     const size = sizes[labels[i]];
-    return size === 1 ? term : (term - totals[labels[i]] / size) * Math.sqrt(size / (size - 1));
-  });
-  return [deviations, sum(sizes.map((size) => Math.max(1, size - 1)))];
+    deviations[i] =
+      size === 1 ? influence[i] : (influence[i] - totals[labels[i]] / size) * Math.sqrt(size / (size - 1));
+  }
+  let freedom = 0;
+  for (let h = 0; h < sizes.length; h++) freedom += Math.max(1, sizes[h] - 1);
+  return [deviations, freedom];
 }
 
 function alongChains(influence: Float64Array, lengths: number[], freedom: number): ErrorBar {
@@ -120,6 +126,6 @@ export function errorBar(contributions: Contributions, draws: Draws): ErrorBar {
 export function reachOf({ degreesOfFreedom, skewness }: ErrorBar, level: number): [below: number, above: number] {
   const p = (1 + level) / 2;
   const reach = studentQuantile(p, degreesOfFreedom);
-  const skewed = (UNDERSTATEMENT * skewness * (2 * studentQuantile(p, 1e6) ** 2 + 1)) / 6;
+  const skewed = (UNDERSTATEMENT * skewness * (2 * normalQuantile(p) ** 2 + 1)) / 6;
   return [reach + Math.max(0, -skewed), reach + Math.max(0, skewed)];
 }

@@ -59,6 +59,12 @@ export function adoptCore(module: WebAssembly.Module): void {
   compiled = module;
 }
 
+const viewsOf = ({ buffer }: WebAssembly.Memory) => ({
+  buffer,
+  doubles: new Float64Array(buffer),
+  integers: new Int32Array(buffer),
+});
+
 /**
  * An instance of the core with a stack allocator over its memory. That starts at 40 MiB, which cost nothing until they
  * are touched, so that most jobs never grow it: once any buffer has been detached, V8 runs every loop over typed arrays
@@ -68,14 +74,17 @@ export class Arena {
   readonly kernels: Kernels;
   #top: number;
   #depth = 0;
+  /** Views of the whole memory, since asking for its buffer is slow. */
+  #memory: ReturnType<typeof viewsOf>;
 
   constructor() {
     this.kernels = instantiateSync(compiledCore()).exports as unknown as Kernels;
     this.#top = this.kernels.heapBase();
+    this.#memory = viewsOf(this.kernels.memory);
   }
 
   get bytes(): number {
-    return this.kernels.memory.buffer.byteLength;
+    return 8 * this.#memory.doubles.length;
   }
 
   get idle(): boolean {
@@ -115,7 +124,7 @@ export class Arena {
 
   zeros(length: number): Pointer {
     const pointer = this.doubles(length);
-    this.viewDoubles(pointer, length).fill(0);
+    this.#memory.doubles.fill(0, pointer / 8, pointer / 8 + length);
     return pointer;
   }
 
@@ -123,19 +132,24 @@ export class Arena {
   put(array: ArrayBufferView | undefined): Pointer {
     if (!array) return 0;
     const pointer = this.allocate(array.byteLength);
-    const bytes = new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
-    new Uint8Array(this.kernels.memory.buffer, pointer, array.byteLength).set(bytes);
+    const { buffer, doubles, integers } = this.#memory;
+    if (array instanceof Float64Array) doubles.set(array, pointer / 8);
+    else if (array instanceof Int32Array) integers.set(array, pointer / 4);
+    else
+      new Uint8Array(buffer, pointer, array.byteLength).set(
+        new Uint8Array(array.buffer, array.byteOffset, array.byteLength),
+      );
     return pointer;
   }
 
   /** A window on the core's memory. The next allocation may detach it: use it at once, or `slice` it to keep it. */
   viewDoubles(pointer: Pointer, length: number): Float64Array {
-    return new Float64Array(this.kernels.memory.buffer, pointer, length);
+    return new Float64Array(this.#memory.buffer, pointer, length);
   }
 
   /** As `viewDoubles`. */
   viewIntegers(pointer: Pointer, length: number): Int32Array {
-    return new Int32Array(this.kernels.memory.buffer, pointer, length);
+    return new Int32Array(this.#memory.buffer, pointer, length);
   }
 
   #grow(end: number): void {
@@ -146,6 +160,7 @@ export class Arena {
     } catch (cause) {
       throw new LowvarError('OUT_OF_MEMORY', `${refusal}, which the engine refused.`, { cause });
     }
+    this.#memory = viewsOf(this.kernels.memory);
   }
 }
 

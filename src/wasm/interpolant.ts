@@ -1,5 +1,6 @@
 // Interpolants at many points. The kernels in assembly/interpolant/ describe these layouts.
-import { type Matrix, zeros } from '../core/matrix.js';
+import type { Matrix } from '../core/matrix.js';
+import { transient } from '../core/transient.js';
 import { type Arena, type Kernels, type Pointer, withArena } from './core.js';
 import { BLOCK_ROWS } from './layout.js';
 
@@ -32,7 +33,7 @@ function inBlocks(
   outputs: number,
   setUp: (arena: Arena, kernels: Kernels) => (block: BlockArguments) => void,
 ): Matrix {
-  const values = zeros(rows, outputs);
+  const values = { data: transient(rows * outputs), rows, columns: outputs };
   const padded = (count: number) => LANES * Math.ceil(count / LANES);
   const blockRows = padded(Math.min(rows, BLOCK_ROWS));
   withArena((arena, kernels) => {

@@ -64,7 +64,8 @@ export function callInBatches(
     const { data, rows, columns } = rowRange(points, start, Math.min(points.rows, start + size));
     let values: unknown;
     try {
-      values = batch({ data: data.slice(), rows, columns });
+      // Unlike `slice`, this does not first fill the copy with zeros.
+      values = batch({ data: new Float64Array(data), rows, columns });
     } catch (cause) {
       throw batchFailed(rows, rowOf(points, start), cause);
     }

@@ -1,6 +1,6 @@
 // Calling the user's functions: each gets a point of its own, and each result is checked before it is used.
 import { LowvarError, messageOf, show } from '../errors.js';
-import { type Matrix, rowOf, zeros } from '../matrix.js';
+import { isAllFinite, type Matrix, rowOf, zeros } from '../matrix.js';
 import { isArrayLike } from './arrays.js';
 import { isNamed, showNamed } from './named.js';
 
@@ -113,8 +113,7 @@ export class ResultTable {
     const given = (scalar ? { data: results, rows, columns: 1 } : Object(results)) as Matrix;
     const { data, columns } = given;
     if (names || columns !== length || given.rows !== rows) return false;
-    if (!(data instanceof Float64Array && data.length === rows * columns)) return false;
-    for (let i = 0; i < data.length; i++) if (!Number.isFinite(data[i])) return false;
+    if (!(data instanceof Float64Array && data.length === rows * columns && isAllFinite(data))) return false;
     this.values.data.set(data, start * columns);
     return true;
   }
@@ -165,7 +164,7 @@ export function callAtRows(
   const table = new ResultTable(shape, points, isOutlying);
   for (let start = 0; start < rows; start += COPIED_ROWS) {
     const end = Math.min(rows, start + COPIED_ROWS);
-    const { buffer } = data.slice(start * columns, end * columns);
+    const { buffer } = new Float64Array(data.subarray(start * columns, end * columns));
     for (let i = start; i < end; i++) {
       let result: unknown;
       try {

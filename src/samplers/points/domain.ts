@@ -3,6 +3,7 @@
 import { LowvarError } from '../../core/errors.js';
 import type { Interval, Law } from '../../core/law.js';
 import { joinVectors, type Matrix, stackRows, zeros } from '../../core/matrix.js';
+import { transient } from '../../core/transient.js';
 import { clampInside, interior } from '../../distributions/support.js';
 import { uniformLaw } from '../../distributions/uniform.js';
 import type { Problem } from '../sampler.js';
@@ -65,8 +66,8 @@ function placeInBox(
   frame = unitFrame(bounds.length),
 ): Placed {
   const { data, rows, columns } = uniforms;
-  const points = zeros(rows, columns);
-  const factors = new Float64Array(rows).fill(1);
+  const points = { data: transient(rows * columns), rows, columns };
+  const factors = transient(rows).fill(1);
   bounds.forEach(([low, high], j) => {
     const { centre, scale } = frame[j];
     const [least, most] = interior([low, high]);
@@ -180,5 +181,10 @@ export function appendPlaced(earlier: Placed | undefined, later: Placed): Placed
 /** The integrand as a function on the unit cube: each row of values times its point's factor. */
 export function weightedValues(values: Matrix, factors?: Float64Array): Matrix {
   if (!factors) return values;
-  return { ...values, data: values.data.map((value, k) => value && value * factors[Math.floor(k / values.columns)]) };
+  const { data, rows, columns } = values;
+  const weighted = transient(data.length);
+  for (let i = 0, k = 0; i < rows; i++) {
+    for (let j = 0; j < columns; j++, k++) weighted[k] = data[k] && data[k] * factors[i];
+  }
+  return { data: weighted, rows, columns };
 }

@@ -1,6 +1,7 @@
 import { LowvarError } from '../../core/errors.js';
 import { integer, oneOf, readOptions } from '../../core/input/options.js';
 import { type Matrix, rowOf } from '../../core/matrix.js';
+import { transient } from '../../core/transient.js';
 import type { Work } from '../../core/work.js';
 import { uniformPoints } from '../../distributions/transform.js';
 import { columnScales } from '../../linalg/moments.js';
@@ -25,21 +26,20 @@ const EVEN_SHARE = 0.25;
 /** `total` split into whole numbers in proportion to `shares`. */
 function apportion(total: number, shares: Float64Array): Float64Array {
   const scale = total / sum(shares);
-  let [reached, given] = [0, 0];
-  return shares.map((share) => {
-    reached += share;
-    const before = given;
-    given = Math.round(reached * scale);
-    return given - before;
-  });
+  const counts = transient(shares.length);
+  for (let h = 0, reached = 0, given = 0; h < shares.length; given += counts[h++]) {
+    reached += shares[h];
+    counts[h] = Math.round(reached * scale) - given;
+  }
+  return counts;
 }
 
-const ones = (length: number) => new Float64Array(length).fill(1);
+const ones = (length: number) => transient(length).fill(1);
 
 /** Cuts the cube into boxes with volumes in proportion to `volumes`, and draws `counts[h]` points in box h. */
 function pointsInBoxes(volumes: Float64Array, counts: Float64Array, dimension: number, random: Random): Matrix {
   const points = uniformPoints(random, sum(counts), dimension);
-  const before = new Float64Array(volumes.length + 1);
+  const before = transient(volumes.length + 1);
   for (let h = 0; h < volumes.length; h++) before[h + 1] = before[h] + volumes[h];
   const [lows, widths] = [new Float64Array(dimension), ones(dimension)];
   let k = 0;
@@ -67,8 +67,9 @@ function pointsInBoxes(volumes: Float64Array, counts: Float64Array, dimension: n
 function appendLabels(earlier: Int32Array, counts: Float64Array, first: number): Int32Array {
   const labels = new Int32Array(earlier.length + sum(counts));
   labels.set(earlier);
-  for (let h = 0, row = earlier.length; h < counts.length; row += counts[h++])
-    labels.fill(first + h, row, row + counts[h]);
+  for (let h = 0, row = earlier.length; h < counts.length; h++) {
+    for (const end = row + counts[h]; row < end; row++) labels[row] = first + h;
+  }
   return labels;
 }
 

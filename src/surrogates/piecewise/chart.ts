@@ -45,7 +45,12 @@ export function distanceAt({ scale, power, from, to }: Chart, t: number): number
 }
 
 /** The chart's coordinate of a place, and the derivative there of the distance from the end. */
-export function locate({ scale, power, from, to }: Chart, distance: number): { t: number; slope: number } {
+export interface Located {
+  t: number;
+  slope: number;
+}
+
+export function locate({ scale, power, from, to }: Chart, distance: number): Located {
   let w = distance / scale;
   for (let reached = 1; reached < power; reached *= 2) w = Math.sqrt(w);
   return { t: (w - from) / (to - from), slope: (power === 1 ? scale : (power * distance) / w) * (to - from) };

@@ -1,24 +1,33 @@
 // One polynomial of a piecewise interpolant. On its chart's unit interval it follows the integrand times the chart's slope,
 // so its mean is its part of the integral.
+
 import { once } from '../../core/lazy.js';
-import { asColumn, asRow, indexRange, type Matrix, rowOf, stackRows, zeros } from '../../core/matrix.js';
-import { sum } from '../../linalg/vectors.js';
+import { asColumn, indexRange, type Matrix, zeros } from '../../core/matrix.js';
+import { transient } from '../../core/transient.js';
+import { insertionSort } from '../../linalg/vectors.js';
 import { sparseValues } from '../../wasm/interpolant.js';
 import { Axis, newtonTable } from '../leja/axis.js';
 import { lejaSequence } from '../leja/sequence.js';
-import { type Chart, distanceAt, locate, roundingAt, widthOf } from './chart.js';
+import { type Chart, distanceAt, type Located, locate, roundingAt, widthOf } from './chart.js';
 
 /** The integrand's outputs at a place, each times the Jacobian of the segment. */
 export interface Value {
   /** From the end of the segment that the piece's chart starts at. */
   distance: number;
-  outputs: Float64Array;
+  outputs: number[];
+}
+
+export function valueAt(distances: Float64Array, { data, columns }: Matrix, row: number): Value {
+  const outputs: number[] = [];
+  for (let j = 0; j < columns; j++) outputs.push(data[row * columns + j]);
+  return { distance: distances[row], outputs };
 }
 
 /** No node is nearer to an end of its piece than this share of it. */
 export const MARGIN = 2 ** -10;
 /** The numbers of nodes that a piece has as it grows. */
 const COUNTS = [4, 8, 12, 16, 20, 26, 32, 40];
+const HIGHEST_COUNT = Math.max(...COUNTS);
 /** A piece needs this many nodes before it can be called rough, and starts with as many if it has no parent. */
 export const JUDGED = 8;
 /** Terms that shrink by this factor with each degree are converging geometrically. At a jump or a kink they tend to 1. */
@@ -37,7 +46,7 @@ const ANCESTOR = 2 ** 20;
 
 const axis = once(() => {
   const own = new Axis(lejaSequence({ family: 'legendre' }, MARGIN));
-  own.has(Math.max(...COUNTS));
+  own.has(HIGHEST_COUNT);
   return own;
 });
 
@@ -53,7 +62,7 @@ const layouts = once(() =>
 const layoutOf = (count: number) => layouts()[COUNTS.indexOf(count)];
 
 /** Rounding moves the nodes nearest an end a long way on a graded chart. This interpolates back to their proper places. */
-function atNominalNodes(values: number[], located: { t: number }[]): number[] {
+function moveToNominalNodes(values: Float64Array, located: Located[]): void {
   const differences = [...values];
   for (let order = 1; order < values.length; order++) {
     for (let k = values.length - 1; k >= order; k--) {
@@ -61,7 +70,7 @@ function atNominalNodes(values: number[], located: { t: number }[]): number[] {
     }
   }
   const at = (t: number) => differences.reduceRight((total, each, k) => each + (t - located[k].t) * total, 0);
-  return values.map((value, k) => value + (at(axis().nodes[k].place) - at(located[k].t)));
+  for (let k = 0; k < values.length; k++) values[k] += at(axis().nodes[k].place) - at(located[k].t);
 }
 
 /** Where a piece is split: at its first node, which both parts then have as a check on their ends. */
@@ -99,7 +108,7 @@ export class Piece {
 
   /** Whether more nodes would serve output j better than a split. */
   shouldGrow(j: number): boolean {
-    return this.nodes.length < Math.max(...COUNTS) && (this.nodes.length < JUDGED || !this.isRough[j]);
+    return this.nodes.length < HIGHEST_COUNT && (this.nodes.length < JUDGED || !this.isRough[j]);
   }
 
   /** The places of the next nodes: at least up to `least` in all. */
@@ -113,40 +122,54 @@ export class Piece {
 
   addNodes(added: Value[]): void {
     const count = this.nodes.push(...added);
-    const { nodes } = axis();
-    const { order } = layoutOf(count);
-    const located = this.nodes.map(({ distance }) => locate(this.chart, distance));
-    const roundings = this.nodes.map(({ distance }) => roundingAt(this.chart, distance));
     const outputs = added[0].outputs.length;
     this.#surpluses = zeros(count, outputs);
-    const { data } = this.#surpluses;
-    for (let j = 0; j < outputs; j++) {
-      const raw = this.nodes.map((node) => node.outputs[j]);
-      const rounded = raw.map((output, k) => output * located[k].slope);
-      const values = this.chart.power > 1 ? atNominalNodes(rounded, located) : rounded;
-      for (let k = 0; k < count; k++) data[k * outputs + j] = axis().surplus(k, values[k], data, j, outputs);
-      const term = (k: number) => Math.abs(data[k * outputs + j]) * nodes[k].norm;
-      const lastTerms = (end: number) => Math.max(term(end - 1), term(end - 2));
-      // Rounding x changes the integral by at most the variation of the integrand times that rounding.
-      const moves = order.slice(1).map((k, i) => Math.abs(raw[k] - raw[order[i]]) * roundings[order[i]]);
-      const sizes = new Float64Array(values.map(Math.abs)).sort();
-      const [half, first] = [count >> 1, order[0]];
-      this.means[j] = values.reduceRight((mean, _, k) => mean + data[k * outputs + j] * nodes[k].mean, 0);
-      this.masses[j] = sizes[half];
-      this.floors[j] = ROUNDINGS * (Number.EPSILON * sizes[count - 1] + sum(moves));
-      this.errors[j] = lastTerms(count);
-      this.isRough[j] = this.errors[j] > Math.max(this.floors[j], lastTerms(half) / GEOMETRIC ** half);
-      const noise = (moves[0] * located[first].slope) / this.nodes[first].distance;
-      this.isAtResolution[j] = this.errors[j] < noise && this.isResolved(j);
-    }
+    const located = this.nodes.map(({ distance }) => locate(this.chart, distance));
+    for (let j = 0; j < outputs; j++) this.#fit(j, located);
     if (this.checks.length === 0) return;
-    const distances = new Float64Array(this.checks.map(({ distance }) => distance));
-    this.compare(distances, stackRows(this.checks.map(({ outputs }) => asRow(outputs))));
+    const [distances, known] = [transient(this.checks.length), transient(this.checks.length * outputs)];
+    for (let i = 0; i < distances.length; i++) {
+      distances[i] = this.checks[i].distance;
+      for (let j = 0; j < outputs; j++) known[i * outputs + j] = this.checks[i].outputs[j];
+    }
+    this.compare(distances, { data: known, rows: distances.length, columns: outputs });
+  }
+
+  /** Interpolates output j at all the nodes, and judges the result. */
+  #fit(j: number, located: Located[]): void {
+    const { nodes, chart } = this;
+    const { data, rows: count, columns: outputs } = this.#surpluses;
+    const leja = axis();
+    const { order } = layoutOf(count);
+    const values = transient(count);
+    for (let k = 0; k < count; k++) values[k] = nodes[k].outputs[j] * located[k].slope;
+    if (chart.power > 1) moveToNominalNodes(values, located);
+    for (let k = 0; k < count; k++) data[k * outputs + j] = leja.surplus(k, values[k], data, j, outputs);
+    let mean = 0;
+    for (let k = count - 1; k >= 0; k--) mean += data[k * outputs + j] * leja.nodes[k].mean;
+    const term = (k: number) => Math.abs(data[k * outputs + j]) * leja.nodes[k].norm;
+    const lastTerms = (end: number) => Math.max(term(end - 1), term(end - 2));
+    // Rounding x changes the integral by at most the variation of the integrand times that rounding.
+    const move = (i: number) =>
+      Math.abs(nodes[order[i + 1]].outputs[j] - nodes[order[i]].outputs[j]) *
+      roundingAt(chart, nodes[order[i]].distance);
+    let moves = 0;
+    for (let i = 0; i < count - 1; i++) moves += move(i);
+    for (let k = 0; k < count; k++) values[k] = Math.abs(values[k]);
+    const sizes = insertionSort(values);
+    const [half, first] = [count >> 1, order[0]];
+    this.means[j] = mean;
+    this.masses[j] = sizes[half];
+    this.floors[j] = ROUNDINGS * (Number.EPSILON * sizes[count - 1] + moves);
+    this.errors[j] = lastTerms(count);
+    this.isRough[j] = this.errors[j] > Math.max(this.floors[j], lastTerms(half) / GEOMETRIC ** half);
+    const noise = (move(0) * located[first].slope) / nodes[first].distance;
+    this.isAtResolution[j] = this.errors[j] < noise && this.isResolved(j);
   }
 
   /** The polynomial at these distances, with their places on the chart and its slopes there. */
   at(distances: Float64Array): { fitted: Matrix; places: Float64Array; slopes: Float64Array } {
-    const [places, slopes] = [distances.slice(), distances.slice()];
+    const [places, slopes] = [transient(distances.length), transient(distances.length)];
     for (let i = 0; i < places.length; i++) ({ t: places[i], slope: slopes[i] } = locate(this.chart, distances[i]));
     const { table, parents, factors } = layoutOf(this.nodes.length);
     const fitted = sparseValues(table, { parents, factors, surpluses: this.#surpluses }, asColumn(places));
@@ -171,7 +194,7 @@ export class Piece {
         if (reach * residual <= this.errors[j]) continue;
         [this.errors[j], this.isRough[j], this.isAtResolution[j]] = [reach * residual, true, false];
       }
-      if (reach > 0) surprises.push({ distance: distances[i], outputs: rowOf(outputs, i).slice() });
+      if (reach > 0) surprises.push(valueAt(distances, outputs, i));
     }
     return { fitted, slopes, surprises };
   }

@@ -1,5 +1,7 @@
 // The correlation between the errors of one run's outputs.
+
 import type { Draws } from '../../core/draws.js';
+import { extended } from '../../core/extended.js';
 import { asColumn, columnOf, joinColumns, type Matrix } from '../../core/matrix.js';
 import type { Estimate } from '../../core/result.js';
 import type { Work } from '../../core/work.js';
@@ -71,7 +73,8 @@ export class JointErrors {
 
   /** Without `withReaches`, intervals that are derived from these take their reach from the estimates' own. */
   attach(estimates: Estimate[], label: RunLabel, withReaches = true): Estimate[] {
-    if (!this.#factor) return estimates.map((only) => withSources(only, [{ ...label, loadings: [1], unknown: 0 }]));
+    if (!this.#factor)
+      return estimates.map((only) => withSources(only, [extended(label, { loadings: [1], unknown: 0 })]));
     const { loadings, reaches } = this.#refitted ?? this.#factor.finish();
     return estimates.map((estimate, j) => {
       const { error, rounding, unknown: size } = this.#errors[j];

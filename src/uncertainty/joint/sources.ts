@@ -1,11 +1,14 @@
 // How an estimate's error is tied to those of others, as it is stored in `diagnostics.errorSources`. docs/results.md
 // describes the format, and test/fixtures/stored/estimates-v1.json freezes it.
+
 import type { Design, Draws } from '../../core/draws.js';
 import { LowvarError } from '../../core/errors.js';
+import { extended } from '../../core/extended.js';
 import { isArrayLike, isRecord } from '../../core/input/arrays.js';
 import { type Check, finite, integer, invalid, listOf, nonNegative, text } from '../../core/input/options.js';
 import type { Matrix } from '../../core/matrix.js';
 import type { Estimate } from '../../core/result.js';
+import { transientCopy } from '../../core/transient.js';
 
 const VERSION = 1;
 
@@ -27,7 +30,7 @@ export interface Source extends RunLabel {
 }
 
 export function withSources(estimate: Estimate, sources: Source[]): Estimate {
-  return { ...estimate, diagnostics: { ...estimate.diagnostics, errorSources: { version: VERSION, sources } } };
+  return { ...estimate, diagnostics: extended(estimate.diagnostics, { errorSources: { version: VERSION, sources } }) };
 }
 
 const MOST_DIGESTED = 2 ** 16;
@@ -49,7 +52,7 @@ const seedLabel = (seed: unknown) => (typeof seed === 'number' ? `seed ${seed}` 
 
 /** Labels are digests, so that a seed still repeats a result to the last bit. */
 export function labelRun({ diagnostics }: Design, draws: Draws, values: Matrix, estimates: Estimate[]): RunLabel {
-  const figures = Float64Array.from(estimates.flatMap(({ value, stdError }) => [value, stdError]));
+  const figures = transientCopy(estimates.flatMap(({ value, stdError }) => [value, stdError]));
   const draw = draws.points?.data ?? (draws.weighted ? draws.weights : values.data);
   return { run: digest(values.data, figures), points: seedLabel(diagnostics?.seed) ?? `draws ${digest(draw)}` };
 }

@@ -1,16 +1,18 @@
 // The integrand at the nodes of a piecewise polynomial, some of which may have no finite value.
+
 import { asColumn, indexRange, joinVectors, type Matrix, rowRange } from '../../../core/matrix.js';
+import { transientCopy } from '../../../core/transient.js';
 import type { Work } from '../../../core/work.js';
 import { maxAbs, sum } from '../../../linalg/vectors.js';
 import { type Chart, isPointlike, type Placed } from '../../../surrogates/piecewise/chart.js';
-import type { Value } from '../../../surrogates/piecewise/piece.js';
+import { type Value, valueAt } from '../../../surrogates/piecewise/piece.js';
 import type { Batch, LineFunction } from '../../../surrogates/piecewise/piecewise.js';
 import { weightedValues } from '../../points/domain.js';
 import type { IntegrandAccess } from '../../sampler.js';
 import { isFarOut, unlessRefused } from '../far-points.js';
 
 export const placeBatches = (batches: Batch[]): Placed[] =>
-  batches.map(({ piece: { chart }, distances }) => chart.segment.place(chart.side, new Float64Array(distances)));
+  batches.map(({ piece: { chart }, distances }) => chart.segment.place(chart.side, transientCopy(distances)));
 
 export const pointsOf = (placed: Placed[]): Matrix => asColumn(joinVectors(placed.map(({ points }) => points)));
 
@@ -55,11 +57,8 @@ export class LineNodes implements LineFunction {
     const raw = yield* unlessRefused(this.integrand.atNodes(pointsOf(placed)), areFarOut);
     if (!raw) return undefined;
     this.hasVaried ||= varies(raw);
-    const values = outputsOf(placed, raw).map(({ data, rows, columns }, b) =>
-      indexRange(0, rows).map((i) => ({
-        distance: placed[b].distances[i],
-        outputs: data.slice(i * columns, (i + 1) * columns),
-      })),
+    const values = outputsOf(placed, raw).map((outputs, b) =>
+      indexRange(0, outputs.rows).map((i) => valueAt(placed[b].distances, outputs, i)),
     );
     for (const own of values) {
       for (const value of own) if (hasValue(value)) this.#largest = Math.max(this.#largest, maxAbs(value.outputs));

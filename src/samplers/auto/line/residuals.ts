@@ -1,9 +1,11 @@
 // A stratified sample of a line, at which a piecewise polynomial's residuals are averaged, and which tests it.
+
 import type { Design } from '../../../core/draws.js';
-import { asColumn, joinVectors, type Matrix, stackRows } from '../../../core/matrix.js';
+import { asColumn, type Matrix } from '../../../core/matrix.js';
 import type { Warning } from '../../../core/result.js';
+import { transient } from '../../../core/transient.js';
 import type { Work } from '../../../core/work.js';
-import { maxOf, norm, product, scaled, sum } from '../../../linalg/vectors.js';
+import { insertionSort, maxOf, norm, sum } from '../../../linalg/vectors.js';
 import type { Random } from '../../../random/random.js';
 import { distanceAt, isPointlike } from '../../../surrogates/piecewise/chart.js';
 import { type Piece, ROUNDINGS } from '../../../surrogates/piecewise/piece.js';
@@ -69,9 +71,9 @@ function batchesOf(pieces: Piece[], shares: number[], places: Float64Array) {
     const [first, start, share] = [row, before, shares[p]];
     before += share;
     while (row < places.length && (places[row] < before || p === pieces.length - 1)) row++;
-    const distances = places.slice(first, row);
+    const distances = transient(row - first);
     for (let i = 0; i < distances.length; i++) {
-      distances[i] = distanceAt(piece.chart, Math.min(1, (distances[i] - start) / share));
+      distances[i] = distanceAt(piece.chart, Math.min(1, (places[first + i] - start) / share));
     }
     return { piece, distances, share };
   });
@@ -92,7 +94,7 @@ export function* sampleResiduals(
 ): Work<{ design: Design; raw: Matrix }> {
   const { uniforms, strata } = proportionalStrata(1, random).extend(n);
   // Within a stratum the order does not matter.
-  const places = uniforms.data.sort();
+  const places = insertionSort(uniforms.data);
   const all = batchesOf(pieces, sharesOf(pieces, isErrorLocal ? goals : undefined), places);
   const batches = all.filter(({ distances }) => distances.length > 0);
   const placed = placeBatches(batches);
@@ -104,13 +106,15 @@ export function* sampleResiduals(
     pieces,
     all.map(({ distances }) => distances.length),
   );
-  const parts = outputsOf(placed, raw).map((outputs, b) => {
+  const [factors, fits] = [transient(n), transient(raw.data.length)];
+  let [row, entry] = [0, 0];
+  for (const [b, outputs] of outputsOf(placed, raw).entries()) {
     const { piece, share } = batches[b];
     const { fitted, slopes, surprises } = piece.compare(placed[b].distances, outputs);
     for (const value of surprises) piece.checks.push(value);
-    const factors = scaled(product(placed[b].factors, slopes), 1 / share);
-    return { factors, fitted: { ...fitted, data: scaled(fitted.data, 1 / share) } };
-  });
+    for (let i = 0; i < slopes.length; i++) factors[row++] = placed[b].factors[i] * slopes[i] * (1 / share);
+    for (let k = 0; k < fitted.data.length; k++) fits[entry++] = fitted.data[k] * (1 / share);
+  }
   const warnings = figures.flatMap((own, j) => {
     const expected = sum(own.map(({ error }) => error));
     const isSurprised = sum(pieces.map(({ errors }) => errors[j])) > SURPRISING * expected;
@@ -121,14 +125,13 @@ export function* sampleResiduals(
       (each) => each !== false,
     );
   });
-  const values = stackRows(parts.map(({ fitted }) => fitted));
   const design: Design = {
     n,
     points,
     basePoints: asColumn(places),
-    factors: joinVectors(parts.map(({ factors }) => factors)),
+    factors,
     strata,
-    surrogate: { values, means: new Float64Array(means), extraErrors },
+    surrogate: { values: { ...raw, data: fits }, means: new Float64Array(means), extraErrors },
     diagnostics: {
       sampler: 'stratified',
       surrogate: 'piecewise',

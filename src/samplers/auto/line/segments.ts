@@ -1,6 +1,8 @@
 // A one-dimensional problem, cut at its breaks into segments.
+
 import type { Interval } from '../../../core/law.js';
 import { asColumn } from '../../../core/matrix.js';
+import { transient } from '../../../core/transient.js';
 import { scaled } from '../../../linalg/vectors.js';
 import type { Segment } from '../../../surrogates/piecewise/chart.js';
 import { type Domain, domainOf, uniformsAt } from '../../points/domain.js';
@@ -20,12 +22,15 @@ function intervalSegment(ends: Interval, domain = domainOf({ bounds: [ends] }, '
     endChecks: [END_CHECK],
     isInfinite: ends.map((end) => !Number.isFinite(end)),
     place(side, asked) {
-      const gaps = [asColumn(asked), asColumn(asked.map((distance) => 1 - distance))];
-      const { points, factors = new Float64Array(asked.length).fill(volume) } = place(gaps[side], gaps[1 - side]);
+      const { length } = asked;
+      const complements = transient(length);
+      for (let i = 0; i < length; i++) complements[i] = 1 - asked[i];
+      const gaps = [asColumn(asked), asColumn(complements)];
+      const { points, factors = transient(length).fill(volume) } = place(gaps[side], gaps[1 - side]);
       // Rounding may have moved a point near a finite end by much of its distance from it.
       const [end, width] = [ends[side], ends[1] - ends[0]];
-      const distances = asked.slice();
-      for (let i = 0; i < asked.length && Number.isFinite(end); i++) {
+      const distances = Number.isFinite(end) ? transient(length) : asked;
+      for (let i = 0; i < length && Number.isFinite(end); i++) {
         const gap = Math.abs(points.data[i] - end);
         distances[i] = gap / (Number.isFinite(width) ? width : 1 + gap);
       }
