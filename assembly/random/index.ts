@@ -1,3 +1,4 @@
+export { scaleToBox } from './box';
 export { colorPoints, ellipticalDensities } from './elliptical';
 export { fillGammas, fillUniforms, forkGenerator, seedGenerator } from './generator';
 export { addLogistic } from './logistic';

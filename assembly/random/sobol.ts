@@ -1,5 +1,5 @@
 // A coordinate is kept as the bits of a double in [1, 2), so that a point costs one XOR and one subtraction.
-import { at, getInt, set } from '../memory';
+import { at, getInt } from '../memory';
 import { splitMix } from './generator';
 
 const BITS = 32;
@@ -47,15 +47,21 @@ export function startSobol(
   }
 }
 
-/** Writes n points from index `start`, less `offset`, and leaves `state` at the next one. */
+/**
+ * Writes n points from index `start`, less `offset`, and leaves `state` at the next one. It takes two coordinates at a
+ * time, so `directions`, `state` and `out` each need one spare word. What spills into the next row is overwritten.
+ */
 export function fillSobol(directions: usize, state: usize, d: i32, start: u32, n: i32, offset: f64, out: usize): void {
-  for (let i = 0; i < n; i++) {
-    const step = at(directions, <i32>ctz(start + i + 1) * d);
-    const row = at(out, i * d);
-    for (let j = 0; j < d; j++) {
-      const word = load<u64>(at(state, j));
-      set(row, j, reinterpret<f64>(word) - offset);
-      store<u64>(at(state, j), word ^ load<u64>(at(step, j)));
+  const offsets = f64x2.splat(offset);
+  const stride = (<usize>d) << 3;
+  for (let j = (d - 1) & ~1; j >= 0; j -= 2) {
+    const steps = at(directions, j);
+    let words = v128.load(at(state, j));
+    let target = at(out, j);
+    for (let index = start + 1, end = index + n; index !== end; index++, target += stride) {
+      v128.store(target, f64x2.sub(words, offsets));
+      words = v128.xor(words, v128.load(steps + <usize>ctz(index) * stride));
     }
+    v128.store(at(state, j), words);
   }
 }

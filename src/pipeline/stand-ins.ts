@@ -1,6 +1,6 @@
 // Values that stand in for non-finite ones at outlying points, and what the estimate must then allow for.
 import type { Design } from '../core/draws.js';
-import { columnOf, indexRange, type Matrix, rowOf, selectRows } from '../core/matrix.js';
+import { columnOf, indexRange, isAllFinite, type Matrix, rowOf, selectRows } from '../core/matrix.js';
 import type { Notes } from '../core/result.js';
 import { addMultiple, maxAbs, norm, product, sum } from '../linalg/vectors.js';
 import type { Problem } from '../samplers/sampler.js';
@@ -57,7 +57,7 @@ function riseTo(row: number, inwards: number[], gapOf: (row: number) => number, 
  * box that falls as 1/x², the slowest decay that its map keeps bounded. Rows are left as they are if none is usable.
  */
 export function standIn(problem: Problem, points: Matrix, values: Matrix): StandIn[] {
-  if (Number.isFinite(sum(values.data))) return [];
+  if (isAllFinite(values.data)) return [];
   const isUsable = (row: number) => rowOf(values, row).every(Number.isFinite);
   const usable = indexRange(0, values.rows).filter(isUsable);
   const unusable = indexRange(0, values.rows).filter((row) => !isUsable(row));

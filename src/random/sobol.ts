@@ -1,6 +1,6 @@
 import { type Matrix, zeros } from '../core/matrix.js';
 import { decodeBase64 } from '../wasm/core.js';
-import { fillSobol } from '../wasm/random.js';
+import { fillSobol, type SequenceRange } from '../wasm/random.js';
 import { PACKED_DIRECTIONS, TABULATED_DIMENSIONS } from './sobol-table.js';
 
 const BITS = 32;
@@ -55,19 +55,12 @@ function directions(dimension: number): Int32Array {
   return unpacked.subarray(0, tabulated * BITS);
 }
 
-export interface SobolRange {
-  /** Picks the scramble, as from `random.drawSeed()`. Without one the points are unscrambled, and the first is 0. */
-  seed?: number;
-  /** The index of the first point. Calls with one seed are pieces of one sequence, which has 2³² − 1 points. */
-  start?: number;
+/** Up to 2³² − 1 Sobol points in Gray-code order. Each aligned run of 2ᵐ is a net. Scrambled coordinates are never 0 or 1. */
+export function fillSobolPoints(points: Matrix, range: SequenceRange = {}): void {
+  fillSobol(points, directions(points.columns), range);
 }
 
-/** Sobol points in Gray-code order. Each aligned run of 2ᵐ is a net. Scrambled coordinates are never 0 or 1. */
-export function fillSobolPoints(points: Matrix, { seed, start = 0 }: SobolRange = {}): void {
-  fillSobol(points, directions(points.columns), start, seed);
-}
-
-export function sobolPoints(n: number, dimension: number, range?: SobolRange): Matrix {
+export function sobolPoints(n: number, dimension: number, range?: SequenceRange): Matrix {
   const points = zeros(n, dimension);
   fillSobolPoints(points, range);
   return points;

@@ -2,6 +2,7 @@ import { readOptions } from '../../core/input/options.js';
 import { LIMITS } from '../../core/limits.js';
 import type { Matrix } from '../../core/matrix.js';
 import { Random } from '../../random/random.js';
+import { scaleToBox } from '../../wasm/random.js';
 import type { Sampler } from '../sampler.js';
 import { cubeSampler, insideCube } from './point-set.js';
 import { equalShares, replicatedPoints, type Sequence } from './replicates.js';
@@ -55,10 +56,11 @@ function fillRadicalInverses(
   }
 }
 
-const scrambledHalton: Sequence = (points, { seed, start }) => {
+const scrambledHalton: Sequence = (points, { seed, start, box }) => {
   const next = new Random(seed).oneAtATime();
   for (const [j, base] of firstPrimes(points.columns).entries()) fillRadicalInverses(points, j, base, start, next);
   insideCube(points);
+  if (box) scaleToBox(points, box);
 };
 
 /** Independently scrambled Halton sequences. */

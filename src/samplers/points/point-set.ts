@@ -4,7 +4,9 @@ import type { Design, Structure } from '../../core/draws.js';
 import { type Matrix, zeros } from '../../core/matrix.js';
 import type { Notes } from '../../core/result.js';
 import { clampInside } from '../../distributions/support.js';
+import { sidesOf } from '../../distributions/uniform.js';
 import type { Random } from '../../random/random.js';
+import type { BoxSides } from '../../wasm/random.js';
 import type { Sampler, Source } from '../sampler.js';
 import { appendPlaced, type Domain, domainOf, isFiniteBox, type Placed } from './domain.js';
 
@@ -14,10 +16,10 @@ export interface Extension extends Structure, Notes {
   logWeights?: Float64Array;
 }
 
-/** Replicates of these sizes, one after another, of which `fill` gives the rows from `start`. */
+/** Replicates of these sizes, one after another, of which `fill` gives the rows from `start`: in the cube, or in `box`. */
 export interface CubeStream {
   sizes: number[];
-  fill(uniforms: Matrix, start: number): Matrix;
+  fill(points: Matrix, start: number, box?: BoxSides): Matrix;
 }
 
 export interface PointSet {
@@ -72,13 +74,14 @@ export function cubeSampler(name: string, create: (dimension: number, random: Ra
           const stream = isFiniteBox(problem.bounds ?? []) && set.stream?.(n);
           if (!stream) return undefined;
           const { sizes, fill } = stream;
-          let uniforms: Matrix | undefined;
+          const box = problem.bounds && sidesOf(problem.bounds);
+          let block: Matrix | undefined;
           return {
             design: { n, nets: true, law, volume, diagnostics: { sampler: name, replicates: sizes.length } },
             sizes,
             points(start, end) {
-              if (uniforms?.rows !== end - start) uniforms = zeros(end - start, dimension);
-              return place(fill(uniforms, start), undefined, true).points;
+              if (block?.rows !== end - start) block = zeros(end - start, dimension);
+              return box ? fill(block, start, box) : place(fill(block, start), undefined, true).points;
             },
           };
         },

@@ -4,13 +4,13 @@ import { type Matrix, rowRange, zeros } from '../../core/matrix.js';
 import { sum } from '../../linalg/vectors.js';
 import type { Random } from '../../random/random.js';
 import { fillSobolPoints } from '../../random/sobol.js';
+import type { SequenceRange } from '../../wasm/random.js';
 import type { CubeStream, Extension } from './point-set.js';
 
 /** Fewer would give a more accurate mean but an interval that rests on too little. */
 export const FEWEST_REPLICATES = 8;
 
-/** Fills `points` from index `start` of the randomisation that `seed` picks. */
-export type Sequence = (points: Matrix, range: { seed: number; start: number }) => void;
+export type Sequence = (points: Matrix, range: SequenceRange & { seed: number; start: number }) => void;
 
 /** The sizes of the replicates when they have grown from `sizes` to `total` points in all. */
 export type Layout = (total: number, sizes: readonly number[]) => number[];
@@ -70,15 +70,15 @@ export function replicatedPoints(
       const all = layout(total, []);
       return {
         sizes: all,
-        fill(uniforms, from) {
+        fill(points, from, box) {
           let first = -from;
           all.forEach((size, r) => {
-            const [row, end] = [Math.max(0, first), Math.min(uniforms.rows, first + size)];
+            const [row, end] = [Math.max(0, first), Math.min(points.rows, first + size)];
             seeds[r] ??= random.drawSeed();
-            if (end > row) sequence(rowRange(uniforms, row, end), { seed: seeds[r], start: row - first });
+            if (end > row) sequence(rowRange(points, row, end), { seed: seeds[r], start: row - first, box });
             first += size;
           });
-          return uniforms;
+          return points;
         },
       };
     },
