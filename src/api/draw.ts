@@ -2,16 +2,18 @@ import type { Design } from '../core/draws.js';
 import { LowvarError } from '../core/errors.js';
 import { readOptions } from '../core/input/options.js';
 import type { Matrix } from '../core/matrix.js';
-import { spreadRows } from '../core/matrix.js';
+import { indexRange, rowOf, spreadRows } from '../core/matrix.js';
 import { unshared } from '../core/transient.js';
 import { runSync } from '../core/work.js';
 import type { Distribution } from '../distributions/index.js';
+import { countsIn } from '../pipeline/outlying.js';
 import {
   BOX_CHECKS,
   BREAK_CHECKS,
   MEASURE_CHECKS,
   type Measure,
   makePlan,
+  type Plan,
   SAMPLING_CHECKS,
   type SamplingOptions,
 } from '../pipeline/plan.js';
@@ -41,6 +43,16 @@ function portableGradients(design: Design): Matrix | undefined {
   return gradients && origin ? spreadRows(gradients(), origin.rows, origin.total) : gradients?.();
 }
 
+/** A bound that is a function is asked only at the points that count, since it may be undefined at others. */
+function hasInfiniteRange({ problem, region }: Plan, design: Design): boolean {
+  const isInfinite = (end: number) => Math.abs(end) === Infinity;
+  if (!region) return problem.bounds?.flat().some(isInfinite) ?? false;
+  const counts = countsIn(design);
+  return indexRange(0, design.n).some(
+    (row) => counts(row) && region.endsAt(rowOf(design.points as Matrix, row)).some(isInfinite),
+  );
+}
+
 /** Chooses the points of a run without evaluating anything, for an integrand that lives elsewhere. */
 export function draw(options: DrawOptions<RegionBounds>): DrawnSample {
   const settings = readOptions(options, { ...BOX_CHECKS, ...MEASURE_CHECKS, ...SAMPLING_CHECKS, ...BREAK_CHECKS }, '');
@@ -63,6 +75,8 @@ export function draw(options: DrawOptions<RegionBounds>): DrawnSample {
     gradients: portableGradients(design),
     distribution: law?.spec as Distribution | undefined,
     truncated: design.truncated || lostEdges || undefined,
+    // Nothing else tells these factors from the importance ratios of a distribution.
+    ...(hasInfiniteRange(plan, design) && { diagnostics: { ...design.diagnostics, infiniteRange: true } }),
   };
   return Object.fromEntries(
     Object.entries(sample).filter(([, value]) => value !== undefined),

@@ -119,6 +119,42 @@ test('follows the factors of a region', () => {
   expectCovered(quantiles(xs, 0.09, sample), 0.6, 0.01);
 });
 
+// The width of this proposal makes the ratios average about 1, as those of a distribution do.
+const NARROW = { type: 'importance', proposal: normal({ mean: 0.5, sd: 0.2 }) };
+
+test.each([
+  ['importance', [[0, Infinity]], NARROW],
+  ['determinantal', [[-Infinity, Infinity]], 'determinantal'],
+  ['reversed', [[Infinity, 0]], 'sobol'],
+  [
+    'thin',
+    [
+      [0, Infinity],
+      [0, 1e-9],
+    ],
+    'random',
+  ],
+  [
+    'a function',
+    [
+      [0, 1],
+      [0, () => Infinity],
+    ],
+    'sobol',
+  ],
+])('there is no uniform law on an infinite range: %s', (_, bounds, sampler) => {
+  const sample = JSON.parse(JSON.stringify(draw({ bounds, sampler, n: 64, seed: 1 })));
+  const values = list(64, (i) => i);
+  expectRefusal(() => quantiles(values, 0.5, sample), 'INVALID_INPUT', /range is infinite/);
+  expectRefusal(() => runSync(standardDeviationsWork(values, sample)), 'INVALID_INPUT', /range is infinite/);
+});
+
+test('importance ratios give the quantiles of a distribution on the whole line', () => {
+  const sampler = { type: 'importance', proposal: normal({ sd: 2 }), selfNormalize: false };
+  const sample = draw({ distribution: normal(), sampler, n: 4096, seed: 1 });
+  expectCovered(quantiles(sample.points.data, 0.9, sample), Z[0.9], 0.1);
+});
+
 test('gives a credible interval for a target', () => {
   const sample = draw({ target: { dimension: 1, logDensity: ([x]) => (-(x - 5) * (x - 5)) / 8 }, n: 2048, seed: 1 });
   const [low, high] = quantiles(sample.points.data, [0.05, 0.9], sample);
