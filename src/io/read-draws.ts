@@ -162,7 +162,7 @@ export async function readDraws(files: ArrayLike<FileInput>, options?: ReadOptio
     sample[field] = /points|gradients/i.test(field) ? matrix : matrix.data;
   }
   const warnings = read.drawn ? [] : [...(table.warnings ?? []), ...reviewDivergences(arranged.columns)];
-  if (warnings.length > 0) sample.warnings = warnings;
+  if (warnings.length > 0) sample.warnings = [table.sample?.warnings ?? [], warnings].flat();
   try {
     readSample(sample, { name: 'the table', rows: table.rows });
   } catch (cause) {

@@ -80,6 +80,13 @@ describe('JSON', () => {
     );
   });
 
+  test('a Sample keeps its own warnings beside that of divergences', async () => {
+    const warnings = [{ code: 'NOT_CONVERGED', message: 'Stopped early.' }];
+    const content = { chains: [4], values: [1, 2, 4, 3], diverging: [0, 1, 0, 0], warnings };
+    const { sample } = await read({ 'a.json': JSON.stringify(content) });
+    expect(sample.warnings.map(({ code }) => code)).toEqual(['NOT_CONVERGED', 'DIVERGENCES']);
+  });
+
   test('a Sample brings its points, gradients and chains', async () => {
     const x = [0.5, -1, 2, 0.25, -0.75, 1.5];
     const text = JSON.stringify({
