@@ -6,11 +6,11 @@ import { callAtRows, type PointFunction } from '../core/input/callbacks.js';
 import { type Check, callback, integer, invalid, readOptions, required } from '../core/input/options.js';
 import type { Interval, Law } from '../core/law.js';
 import { checkLimit } from '../core/limits.js';
-import { asColumn, type Matrix, scatterRows, selectRows, zeros } from '../core/matrix.js';
+import { asColumn, type Matrix, zeros } from '../core/matrix.js';
 import { spend } from './calls.js';
 import { differenceGradients } from './differences.js';
 import { type LogDensities, lawBehind } from './pointwise.js';
-import { isInside, readBox, unbounded } from './support.js';
+import { isInside, logsWhere, readBox, unbounded } from './support.js';
 import { throughCdf, transformed } from './transform.js';
 
 const readPoint: Check<Float64Array> = (value, name) =>
@@ -39,14 +39,12 @@ function readFields(source: Record<string, unknown>, name: string) {
 
 /** `logDensities` at the points inside the box, and −Infinity at the others, which it never sees. */
 function within(box: Interval[], logDensities: LogDensities): LogDensities {
-  return (points, isProbe) => {
-    const rows: number[] = [];
-    for (let i = 0; i < points.rows; i++) if (isInside(box, points, i)) rows.push(i);
-    if (rows.length === points.rows) return logDensities(points, isProbe);
-    const logs = new Float64Array(points.rows).fill(-Infinity);
-    scatterRows(asColumn(logs), rows, asColumn(logDensities(selectRows(points, rows), isProbe)));
-    return logs;
-  };
+  return (points, isProbe) =>
+    logsWhere(
+      points,
+      (row) => isInside(box, points, row),
+      (inside) => logDensities(inside, isProbe),
+    );
 }
 
 export function customLaw(source: Record<string, unknown>, name: string): Law {

@@ -37,13 +37,32 @@ function logGammaRatio(a: number, h: number): number {
   return (a + h - 0.5) * Math.log1p(h / a) - h - h / (12 * a * (a + h));
 }
 
-/** What the two laws share. `df` is infinite for the normal. */
+/** The log density at the centre. `df` is infinite for the normal law. */
+export function logPeakOf({ mean: { length: d }, factor }: Ellipsoid, df: number): number {
+  const pivots = factor.length === d ? factor : diagonalOf({ data: factor, rows: d, columns: d });
+  return (df < Infinity ? logGammaRatio(df / 2, d / 2) : 0) - (d / 2) * LOG_TWO_PI - sum(mapSpecial('log', pivots));
+}
+
+export function ellipticalDensity(ellipsoid: Ellipsoid, df: number): DensityLaw {
+  const { mean } = ellipsoid;
+  const peak = logPeakOf(ellipsoid, df);
+  return {
+    dimension: mean.length,
+    support: unbounded(mean.length),
+    normalized: true,
+    start: mean,
+    logDensities(points) {
+      const logs = ellipticalLogs(ellipsoid, df, points);
+      for (let i = 0; i < logs.length; i++) logs[i] += peak;
+      return logs;
+    },
+    gradients: (points) => ellipticalGradients(ellipsoid, df, points),
+  };
+}
+
+/** What the two laws share. */
 function ellipticalParts(ellipsoid: Ellipsoid, spread: Spread, df: number): DensityLaw {
   const { mean, factor } = ellipsoid;
-  const d = mean.length;
-  const pivots = factor.length === d ? factor : diagonalOf({ data: factor, rows: d, columns: d });
-  const logPeak =
-    (df < Infinity ? logGammaRatio(df / 2, d / 2) : 0) - (d / 2) * LOG_TWO_PI - sum(mapSpecial('log', pivots));
   const moments = {
     mean,
     get covariance() {
@@ -53,18 +72,9 @@ function ellipticalParts(ellipsoid: Ellipsoid, spread: Spread, df: number): Dens
   };
   const standardize = (xs: Float64Array) => xs.map((x) => (x - mean[0]) / factor[0]);
   return {
-    dimension: d,
-    support: unbounded(d),
-    normalized: true,
-    start: mean,
+    ...ellipticalDensity(ellipsoid, df),
     moments: df > 2 ? moments : undefined,
-    logDensities(points) {
-      const logs = ellipticalLogs(ellipsoid, df, points);
-      for (let i = 0; i < logs.length; i++) logs[i] += logPeak;
-      return logs;
-    },
-    gradients: (points) => ellipticalGradients(ellipsoid, df, points),
-    cdf: d > 1 ? undefined : (xs) => mapSpecial('studentCdf', standardize(xs), df),
+    cdf: mean.length > 1 ? undefined : (xs) => mapSpecial('studentCdf', standardize(xs), df),
   };
 }
 

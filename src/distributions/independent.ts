@@ -1,10 +1,11 @@
 import type { Law } from '../core/law.js';
 import { indexRange, joinColumns, joinVectors, type Matrix, rowOf, selectColumns, zeros } from '../core/matrix.js';
 import { addInto, sum } from '../linalg/vectors.js';
-import { fromAll, totalCalls } from './parts.js';
+import { totalCalls } from './calls.js';
+import { fromAll } from './parts.js';
 import { marginalsOf } from './transform.js';
 
-function splitColumns(matrix: Matrix, widths: number[]): Matrix[] {
+export function splitColumns(matrix: Matrix, widths: number[]): Matrix[] {
   let end = 0;
   return widths.map((width) => {
     end += width;

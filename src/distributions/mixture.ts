@@ -1,7 +1,8 @@
 import type { Interval, Law, Variates } from '../core/law.js';
 import { columnOf, indexRange, type Matrix, scatterRows, selectColumns, selectRows, zeros } from '../core/matrix.js';
 import { addInto, scaled, sum } from '../linalg/vectors.js';
-import { fromAll, totalCalls } from './parts.js';
+import { totalCalls } from './calls.js';
+import { fromAll } from './parts.js';
 import { type DensityLaw, hasDensity } from './pointwise.js';
 import { clampInside } from './support.js';
 import { throughCdf } from './transform.js';

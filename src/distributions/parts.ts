@@ -1,6 +1,5 @@
+// What mixtures and products share.
 import type { Law } from '../core/law.js';
-
-export { totalCalls } from './calls.js';
 
 /** The entry `key` of every law, or undefined if one lacks it. */
 export function fromAll<Key extends keyof Law>(laws: Law[], key: Key): NonNullable<Law[Key]>[] | undefined {

@@ -9,6 +9,7 @@ import { gumbel, triangular, weibull } from './engineering.js';
 import { independentLaw } from './independent.js';
 import { mixtureLaw } from './mixture.js';
 import { type DensityLaw, lawBehind, publish } from './pointwise.js';
+import { storedEnds } from './support.js';
 import { tailsOf } from './tails.js';
 import { readEnds, truncatedLaw } from './truncated.js';
 import type { BuiltInDistribution, DataOf, Density, Distribution } from './types.js';
@@ -110,6 +111,6 @@ export function truncated(
   );
   const ends = readEnds(bounds, 'truncated.bounds');
   const law = truncatedLaw(base, tailsOf(distribution, readLaw), ends);
-  const [low, high] = ends.map((end) => (Number.isFinite(end) ? end : null));
+  const [low, high] = storedEnds(ends);
   return publish({ type: 'truncated', dimension: 1, distribution, bounds: [low, high] }, law, Boolean(base.spec));
 }

@@ -1,9 +1,10 @@
+// The box that holds a law: reading and storing its ends, and keeping points inside it.
 import { isArrayLike } from '../core/input/arrays.js';
 import { type Check, invalid, listOf } from '../core/input/options.js';
 import type { Interval } from '../core/law.js';
-import type { Matrix } from '../core/matrix.js';
+import { asColumn, type Matrix, rowsWhere, scatterRows, selectRows } from '../core/matrix.js';
 
-const interval: Check<Interval> = (value, name) => {
+export const readInterval: Check<Interval> = (value, name) => {
   const [low, high] = isArrayLike(value) && value.length === 2 ? Array.from(value) : [];
   if (typeof low === 'number' && typeof high === 'number' && low < high) return [low, high];
   throw invalid(name, value, '[low, high] with low < high');
@@ -11,7 +12,14 @@ const interval: Check<Interval> = (value, name) => {
 
 /** A list of intervals; in one dimension the interval alone will do. */
 export const readBox: Check<Interval[]> = (value, name) =>
-  isArrayLike(value) && typeof value[0] === 'number' ? [interval(value, name)] : listOf(interval)(value, name);
+  isArrayLike(value) && typeof value[0] === 'number' ? [readInterval(value, name)] : listOf(readInterval)(value, name);
+
+/** JSON has no infinity, so an open end is stored as null. */
+export const storedEnds = (ends: Interval) => ends.map((end) => (Number.isFinite(end) ? end : null));
+
+/** The inverse of `storedEnds`. Anything but a list is left for `readInterval` to refuse. */
+export const restoredEnds = (ends: unknown) =>
+  isArrayLike(ends) ? Array.from(ends, (end, side) => (end === null ? (side ? Infinity : -Infinity) : end)) : ends;
 
 export function unbounded(dimension: number): Interval[] {
   return Array.from({ length: dimension }, () => [-Infinity, Infinity]);
@@ -23,6 +31,19 @@ export function isInside(box: Interval[], { data, columns }: Matrix, row: number
     if (!(x >= box[j][0] && x <= box[j][1])) return false;
   }
   return true;
+}
+
+/** `logsOf` the points whose rows pass `test`, and −Infinity at the others, which it never sees. */
+export function logsWhere(
+  points: Matrix,
+  test: (row: number) => boolean,
+  logsOf: (points: Matrix) => Float64Array,
+): Float64Array {
+  const rows = rowsWhere(points.rows, test);
+  if (!rows) return logsOf(points);
+  const logs = new Float64Array(points.rows).fill(-Infinity);
+  if (rows.length > 0) scatterRows(asColumn(logs), rows, asColumn(logsOf(selectRows(points, rows))));
+  return logs;
 }
 
 /** The ends moved inwards by a double or two, so that rounding cannot put a point on one. */

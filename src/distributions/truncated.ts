@@ -3,13 +3,13 @@ import { LowvarError, show } from '../core/errors.js';
 import { isArrayLike } from '../core/input/arrays.js';
 import { type Check, invalid } from '../core/input/options.js';
 import type { Interval, Law, Marginal } from '../core/law.js';
-import { asColumn, scatterRows, selectEntries } from '../core/matrix.js';
+import { asColumn } from '../core/matrix.js';
 import { columnSpreads } from '../linalg/moments.js';
 import { scaled, sum } from '../linalg/vectors.js';
 import { mapSpecial } from '../wasm/special.js';
 import { cdfAndQuantile, exp, fromNearerEnd, log, logComplement, logSum, type Tails } from './log-tails.js';
 import { hasDensity } from './pointwise.js';
-import { interior } from './support.js';
+import { interior, isInside, logsWhere, readInterval, restoredEnds } from './support.js';
 import { lineLaw } from './univariate.js';
 
 /** The mass of an interval is a difference of two tails. It must keep half the digits of a double. */
@@ -18,13 +18,8 @@ const LEAST_GAP = 2 ** -26;
 const STEP_WITHIN = 10;
 
 /** `[low, high]` or `[[low, high]]`, with null for an open end. */
-export const readEnds: Check<Interval> = (value, name) => {
-  const pair = isArrayLike(value) && value.length === 1 ? value[0] : value;
-  const [low, high] = isArrayLike(pair) && pair.length === 2 ? Array.from(pair) : [];
-  const ends = [low === null ? -Infinity : low, high === null ? Infinity : high];
-  if (typeof ends[0] === 'number' && typeof ends[1] === 'number' && ends[0] < ends[1]) return [ends[0], ends[1]];
-  throw invalid(name, pair, '[low, high] with low < high');
-};
+export const readEnds: Check<Interval> = (value, name) =>
+  readInterval(restoredEnds(isArrayLike(value) && value.length === 1 ? value[0] : value), name);
 
 /** The log of the mass between each of `lows` and `highs`, as a difference of whichever tails are the smaller. */
 function logMassBetween(tails: Tails, lows: Float64Array, highs: Float64Array) {
@@ -115,13 +110,12 @@ export function truncatedLaw(base: Law, baseTails: Tails, bounds: Interval): Law
     ...law,
     calls: base.calls,
     uniform: base.uniform,
-    logDensities({ data }) {
-      const rows = Array.from(data.keys()).filter((i) => data[i] >= low && data[i] <= high);
-      const logs = new Float64Array(data.length).fill(-Infinity);
-      const inside = base.logDensities(asColumn(selectEntries(data, rows)));
-      scatterRows(asColumn(logs), rows, asColumn(inside.map((entry) => entry - tails.logTotal)));
-      return logs;
-    },
+    logDensities: (points) =>
+      logsWhere(
+        points,
+        (row) => isInside([support], points, row),
+        (inside) => base.logDensities(inside).map((entry) => entry - tails.logTotal),
+      ),
     gradients: base.gradients,
     differenceGradients: base.differenceGradients,
     differenced: base.differenced,

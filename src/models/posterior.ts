@@ -3,7 +3,7 @@
 import { type MatrixInput, readMatrix, readVector, requireSame } from '../core/input/arrays.js';
 import { type Checked, required } from '../core/input/options.js';
 import type { Interval } from '../core/law.js';
-import { asColumn, type Matrix, stackRows } from '../core/matrix.js';
+import { joinVectors, type Matrix } from '../core/matrix.js';
 import { independentLaw } from '../distributions/independent.js';
 import { type DensityLaw, densityOf } from '../distributions/pointwise.js';
 import { readTarget } from '../distributions/read-law.js';
@@ -55,7 +55,7 @@ export function posterior(prior: DensityLaw, likelihood: Likelihood, guess: Floa
     return slopes;
   };
   const starts = [guess, prior.start ?? guess];
-  const logs = logDensities({ data: stackRows(starts.map(asColumn)).data, rows: 2, columns: dimension });
+  const logs = logDensities({ data: joinVectors(starts), rows: 2, columns: dimension });
   // On the edge of a bounded prior the density may be infinite, or have no gradient.
   const inside = support.every(([low, high], j) => guess[j] > low && guess[j] < high);
   return {

@@ -4,7 +4,7 @@ import type { Interval } from '../core/law.js';
 import { indexRange, type Matrix, rowOf } from '../core/matrix.js';
 import { capOf, ifAffordable } from '../distributions/calls.js';
 import type { DensityLaw } from '../distributions/pointwise.js';
-import { isInside } from '../distributions/support.js';
+import { isInside, storedEnds } from '../distributions/support.js';
 import { unconstrained } from '../distributions/unconstrained.js';
 import { maxOf, sum } from '../linalg/vectors.js';
 import { temperedWeights, typicalRows } from '../linalg/weights.js';
@@ -142,10 +142,7 @@ function findEdges(given: DensityLaw, { points, logDensities, logWeights, hasNec
     indexRange(0, MOST_LINES).some((k) =>
       hasStep(free, release(anchor(k)), release(outermost[k % outermost.length]), lowest),
     );
-  // JSON has no infinity.
-  const faces = support.flat().some(Number.isFinite) && {
-    support: support.map((ends) => ends.map((end) => (Number.isFinite(end) ? end : null))),
-  };
+  const faces = support.flat().some(Number.isFinite) && { support: support.map(storedEnds) };
   return { law, ...(truncated && { truncated }), diagnostics: { ...faces, ...(truncated && { truncated }) } };
 }
 

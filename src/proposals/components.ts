@@ -1,13 +1,12 @@
 // Mixtures of normal and Student laws, the family that proposals are fitted in.
 
 import type { Law } from '../core/law.js';
-import { indexRange, type Matrix, selectColumns, zeros } from '../core/matrix.js';
-import { normalLaw, studentLaw } from '../distributions/elliptical.js';
+import { indexRange, type Matrix, selectColumns } from '../core/matrix.js';
+import { ellipticalDensity, logPeakOf, normalLaw, studentLaw } from '../distributions/elliptical.js';
 import { mixtureLaw } from '../distributions/mixture.js';
-import { unbounded } from '../distributions/support.js';
-import { axisAligned, logVolume, scaleOf, widened } from '../linalg/ellipsoid.js';
+import { axisAligned, scaleOf, widened } from '../linalg/ellipsoid.js';
 import { sum } from '../linalg/vectors.js';
-import { color, type Ellipsoid, ellipticalGradients, ellipticalLogs } from '../wasm/elliptical.js';
+import { color, type Ellipsoid } from '../wasm/elliptical.js';
 import { multiply } from '../wasm/linalg.js';
 
 /** `factor` is always d × d here. */
@@ -29,10 +28,7 @@ function standardLaw(dimension: number, df: number) {
 }
 
 /** The log density of a component at its centre, leaving out its weight. */
-export function logPeak(component: Component): number {
-  const d = component.mean.length;
-  return standardLaw(d, component.df).logDensities(zeros(1, d))[0] - logVolume(component);
-}
+export const logPeak = (component: Component) => logPeakOf(component, component.df);
 
 function momentsOf(component: Component): Law['moments'] {
   return {
@@ -46,21 +42,12 @@ function momentsOf(component: Component): Law['moments'] {
 function componentLaw(component: Component): Proposal {
   const { mean, df, axes } = component;
   const { draw, fromUniform } = standardLaw(mean.length, df);
-  const peak = logPeak(component);
+
   // A mixture cuts the first coordinate of the cube into slabs. That harms a net least if it is the Student radius.
   const order = indexRange(1, fromUniform.dimension - 1).concat(0);
   return {
-    dimension: mean.length,
-    support: unbounded(mean.length),
-    normalized: true,
-    start: mean,
+    ...ellipticalDensity(component, df),
     moments: df > 2 ? momentsOf(component) : undefined,
-    logDensities(points) {
-      const logs = ellipticalLogs(component, df, points);
-      for (let i = 0; i < logs.length; i++) logs[i] += peak;
-      return logs;
-    },
-    gradients: (points) => ellipticalGradients(component, df, points),
     draw: (random, n) => color(component, draw(random, n)),
     fromUniform: {
       ...fromUniform,

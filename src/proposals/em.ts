@@ -3,6 +3,7 @@
 
 import { asRow, type Matrix, rowOf, rowsWhere, selectEntries, selectRows } from '../core/matrix.js';
 import { pause, type Work } from '../core/work.js';
+import { cholesky } from '../linalg/cholesky.js';
 import { reshaped, squaredRadii, widened } from '../linalg/ellipsoid.js';
 import { diagonalOf, weightedMoments } from '../linalg/moments.js';
 import { dot, effectiveSize, maxOf, normalizeLogWeights, product, scaled, sum } from '../linalg/vectors.js';
@@ -32,6 +33,13 @@ export function pruned({ points, weights }: Cloud): Cloud {
   if (!rows) return { points, weights };
   const kept = selectEntries(weights, rows);
   return { points: selectRows(points, rows), weights: scaled(kept, 1 / sum(kept)) };
+}
+
+/** The normal law with the cloud's moments, unless the cloud is flat or has overflowed. */
+export function normalOf({ points, weights }: Cloud): Ellipsoid | undefined {
+  const { mean, covariance } = weightedMoments(points, weights);
+  const lower = covariance.data.every(Number.isFinite) && cholesky(covariance);
+  return lower ? { mean, factor: lower.data } : undefined;
 }
 
 /** For each component, the chance that each point came from it, given the points' squared distances from each. */

@@ -1,18 +1,16 @@
 // The points of all stages so far, and their importance weights.
 
 import {
-  asColumn,
-  indexRange,
   joinVectors,
   type Matrix,
   rowRange,
-  scatterRows,
   selectEntries,
   selectRows,
   stackRows,
   toRows,
   zeros,
 } from '../core/matrix.js';
+import { logsWhere } from '../distributions/support.js';
 import { weightedMoments } from '../linalg/moments.js';
 import { evenWeights, sum } from '../linalg/vectors.js';
 import { logRatios } from '../linalg/weights.js';
@@ -82,13 +80,12 @@ export class Population {
 
   /** It is left at −Infinity where the density is zero, which is most of a rare event's points. */
   #coverageAt(points: Matrix, logDensities: Float64Array): Float64Array {
-    const rows = indexRange(0, points.rows).filter((row) => logDensities[row] > -Infinity);
-    const [needed, coverage] = [rows.length, points.rows].map((length) => new Float64Array(length).fill(-Infinity));
-    if (rows.length === 0) return coverage;
-    const positive = selectRows(points, rows);
-    for (const { proposal, n } of this.stages) accumulate(needed, proposal.logDensities(positive), n);
-    scatterRows(asColumn(coverage), rows, asColumn(needed));
-    return coverage;
+    const sumOverStages = (positive: Matrix) => {
+      const logs = new Float64Array(positive.rows).fill(-Infinity);
+      for (const { proposal, n } of this.stages) accumulate(logs, proposal.logDensities(positive), n);
+      return logs;
+    };
+    return logsWhere(points, (row) => logDensities[row] > -Infinity, sumOverStages);
   }
 }
 

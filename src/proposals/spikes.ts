@@ -3,6 +3,7 @@
 // On generated targets, a share of these draws narrows bars by a seventh.
 import type { Interval } from '../core/law.js';
 import { indexRange, rowOf, selectColumns } from '../core/matrix.js';
+import { logPeakOf } from '../distributions/elliptical.js';
 import { unbounded } from '../distributions/support.js';
 import { mapEntries, transformed } from '../distributions/transform.js';
 import { factorOf } from '../linalg/ellipsoid.js';
@@ -10,7 +11,7 @@ import { diagonalOf } from '../linalg/moments.js';
 import { maxAbs } from '../linalg/vectors.js';
 import { logSumExp } from '../linalg/weights.js';
 import { color, type Ellipsoid, whiten } from '../wasm/elliptical.js';
-import { heaviestOf, logPeak, type Proposal } from './components.js';
+import { heaviestOf, type Proposal } from './components.js';
 import type { Fit } from './tempering/model.js';
 import { transportedLaw } from './transport/map.js';
 
@@ -23,7 +24,7 @@ export function spikedLaw(shape: Ellipsoid, support: Interval[]): Proposal {
   const scales = diagonalOf(factorOf(shape)).map((width, j) =>
     Math.max(REACH.deviations, support[j].some(Number.isFinite) ? REACH.bounded / width : 0),
   );
-  const peak = logPeak({ ...shape, df: Infinity, weight: 1 }) + Math.log(Math.sqrt(Math.PI / 2) / d);
+  const peak = logPeakOf(shape, Infinity) + Math.log(Math.sqrt(Math.PI / 2) / d);
   const logScales = scales.map(Math.log);
   const terms = new Float64Array(d);
   return {

@@ -18,6 +18,8 @@ import {
   selectRows,
   zeros,
 } from '../core/matrix.js';
+import { splitColumns } from '../distributions/independent.js';
+import { byComponent } from '../distributions/mixture.js';
 import { mixture, readLaw } from '../distributions/read-law.js';
 import { clampInside } from '../distributions/support.js';
 import { tailsOf } from '../distributions/tails.js';
@@ -72,48 +74,35 @@ function elliptical(shape: Ellipsoid, df = Infinity): NormalSpace {
   return { dimension: d + Number(hasRadius), apply: (normals) => color(shape, standard(normals)), coarse: [] };
 }
 
-/** Where the coordinates of each part begin, when they follow one another from `first`. */
-function layOut(parts: NormalSpace[], first: number) {
-  let dimension = first;
-  const starts = parts.map((part) => {
-    dimension += part.dimension;
-    return dimension - part.dimension;
-  });
-  return { starts, dimension, coarse: parts.flatMap(({ coarse }, c) => coarse.map((j) => starts[c] + j)) };
-}
-
 function sideBySide(parts: NormalSpace[]): NormalSpace {
-  const { starts, ...layout } = layOut(parts, 0);
+  const widths = parts.map(({ dimension }) => dimension);
   return {
-    ...layout,
-    apply: (z) => joinColumns(parts.map((part, c) => part.apply(columns(z, starts[c], part.dimension)))),
+    dimension: sum(widths),
+    coarse: parts.flatMap(({ coarse }, c) => coarse.map((j) => sum(widths.slice(0, c)) + j)),
+    apply: (normals) => joinColumns(splitColumns(normals, widths).map((block, c) => parts[c].apply(block))),
   };
 }
 
 /** Coordinate 0 picks the component. The rarest come first, so that each is a tail of it and not a thin slab. */
 function mixed(parts: NormalSpace[], weights: number[], d: number): NormalSpace {
   const order = indexRange(0, parts.length).sort((a, b) => weights[a] - weights[b]);
-  const ends = order.map((_, k) => (k + 1 < order.length ? sum(order.slice(0, k + 1).map((c) => weights[c])) : 1));
+  const shares = order.map((c) => weights[c]);
   return {
     dimension: 1 + Math.max(...parts.map(({ dimension }) => dimension)),
     coarse: parts.flatMap(({ coarse }) => coarse.map((j) => j + 1)),
-    apply(normals) {
-      const picks = uniformsOf(columnOf(normals, 0)).map((u) => order[ends.findIndex((end) => u < end)]);
-      const points = zeros(normals.rows, d);
-      parts.forEach((part, c) => {
-        const rows = indexRange(0, normals.rows).filter((i) => picks[i] === c);
-        if (rows.length > 0)
-          scatterRows(points, rows, part.apply(columns(selectRows(normals, rows), 1, part.dimension)));
-      });
-      return points;
-    },
+    apply: (normals) =>
+      byComponent(shares, uniformsOf(columnOf(normals, 0)), d, (k, rows) => {
+        const { apply, dimension } = parts[order[k]];
+        return apply(columns(selectRows(normals, rows), 1, dimension));
+      }),
   };
 }
 
+/** The user's code is asked for this many draws, to see how many uniform numbers a draw takes. */
 const PILOT_DRAWS = 100;
 
 /** The uniform numbers that `sample` asks for are the coordinates. Any beyond those seen in a pilot stay plain. */
-function throughSample(distribution: CustomDistribution, random: Random): NormalSpace {
+function mapOfSample(distribution: CustomDistribution, random: Random) {
   const shape = { name: 'distribution.sample', length: distribution.dimension };
 
   let most = 1;
@@ -130,8 +119,7 @@ function throughSample(distribution: CustomDistribution, random: Random): Normal
     return callAtRows(drawOne, zeros(uniforms.rows, 0), shape);
   };
   run(zeros(PILOT_DRAWS, 0));
-  const dimension = most;
-  return { dimension, apply: (z) => run({ ...z, data: uniformsOf(z.data) }), coarse: indexRange(0, dimension) };
+  return { dimension: most, apply: run };
 }
 
 function spaceOf(distribution: Distribution, random: Random): NormalSpace {
@@ -181,8 +169,7 @@ function spaceOf(distribution: Distribution, random: Random): NormalSpace {
       return mixed(partsOf(Array.from(data.components)), mixture(data.components, data.weights).weights, law.dimension);
   }
   required(law.draw, 'One of distribution.fromUniform, quantile and sample', 'by probability');
-  if (!law.fromUniform) return throughSample(distribution as CustomDistribution, random);
-  const { dimension, apply } = law.fromUniform;
+  const { dimension, apply } = law.fromUniform ?? mapOfSample(distribution as CustomDistribution, random);
   return { dimension, apply: (z) => apply({ ...z, data: uniformsOf(z.data) }), coarse: indexRange(0, dimension) };
 }
 

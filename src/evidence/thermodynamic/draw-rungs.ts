@@ -5,12 +5,13 @@ import { callAtRows, type PointFunction } from '../../core/input/callbacks.js';
 import { type Check, callback, integer, listOf, readOptions, required } from '../../core/input/options.js';
 import type { Interval } from '../../core/law.js';
 import { checkLimit, LIMITS } from '../../core/limits.js';
-import { asColumn, type Matrix, rowOf, rowsWhere, scatterRows, selectRows } from '../../core/matrix.js';
+import { type Matrix, rowOf } from '../../core/matrix.js';
 import type { Warning } from '../../core/result.js';
 import { runSync } from '../../core/work.js';
 import { differenceGradients } from '../../distributions/differences.js';
 import type { DensityLaw } from '../../distributions/pointwise.js';
 import { readTarget } from '../../distributions/read-law.js';
+import { logsWhere } from '../../distributions/support.js';
 import type { Distribution } from '../../distributions/types.js';
 import { addInto, maxOf, norm, scaled, sum } from '../../linalg/vectors.js';
 import { drawSeed, Random } from '../../random/random.js';
@@ -61,13 +62,12 @@ type Likelihood = Pick<DensityLaw, 'gradients'> & {
 
 function likelihoodOf(prior: DensityLaw, logLikelihood: PointFunction, gradient?: PointFunction): Likelihood {
   const shape = { name: 'logLikelihood', scalar: true, length: 1, allowMinusInfinity: true };
-  const logs = (points: Matrix, logPriors: Float64Array) => {
-    const rows = rowsWhere(points.rows, (row) => logPriors[row] > -Infinity);
-    if (!rows) return callAtRows(logLikelihood, points, shape).data;
-    const all = new Float64Array(points.rows).fill(-Infinity);
-    scatterRows(asColumn(all), rows, callAtRows(logLikelihood, selectRows(points, rows), shape));
-    return all;
-  };
+  const logs = (points: Matrix, logPriors: Float64Array) =>
+    logsWhere(
+      points,
+      (row) => logPriors[row] > -Infinity,
+      (inside) => callAtRows(logLikelihood, inside, shape).data,
+    );
   return {
     logs,
     gradients: gradient

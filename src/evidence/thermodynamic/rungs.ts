@@ -6,7 +6,7 @@ import { isArrayLike, type MatrixInput, readMatrix, readVector, requireSame } fr
 import { type Check, invalid, listOf, numberWhere, readOptions, required } from '../../core/input/options.js';
 import type { Interval } from '../../core/law.js';
 import type { Matrix } from '../../core/matrix.js';
-import { readBox } from '../../distributions/support.js';
+import { readBox, restoredEnds } from '../../distributions/support.js';
 import { readSample, type Sample } from '../../pipeline/sample.js';
 
 export interface Rung extends Pick<Sample, 'points' | 'chains' | 'logWeights' | 'truncated' | 'warnings'> {
@@ -37,11 +37,8 @@ export function requireLadder(temperatures: number[], name: string): void {
   }
 }
 
-const readSupport: Check<Interval[]> = (value, name) => {
-  const revive = (ends: unknown) =>
-    isArrayLike(ends) ? Array.from(ends, (end, side) => end ?? (side ? Infinity : -Infinity)) : ends;
-  return readBox(isArrayLike(value) ? Array.from(value, revive) : value, name);
-};
+const readSupport: Check<Interval[]> = (value, name) =>
+  readBox(isArrayLike(value) ? Array.from(value, restoredEnds) : value, name);
 
 /** For the fields that `readSample` checks. */
 const later: Check<never> = (value) => value as never;

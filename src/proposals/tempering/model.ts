@@ -3,11 +3,10 @@ import { asColumn, asRow, difference, rowOf, rowRange } from '../../core/matrix.
 import type { Work } from '../../core/work.js';
 import { cholesky } from '../../linalg/cholesky.js';
 import { scaleOf } from '../../linalg/ellipsoid.js';
-import { weightedMoments } from '../../linalg/moments.js';
 import { dot, maxOf, scaled, sum } from '../../linalg/vectors.js';
 import { multiply, symmetricEigen } from '../../wasm/linalg.js';
 import { type Component, cautiousDegrees, heaviestOf, lawOf } from '../components.js';
-import { addComponents, type Cloud, fitMixture } from '../em.js';
+import { addComponents, type Cloud, fitMixture, normalOf } from '../em.js';
 import { fitOrderedTransport, fitTransport, likelier } from '../transport/fit.js';
 import { type TransportMap, transport } from '../transport/map.js';
 
@@ -74,11 +73,10 @@ function* mixtureAfter(steps: TransportMap, { points: given, weights, logDensiti
   const { points, logs } = transport(steps, given);
   const whole = { points, weights };
   const [fitted, held] = halvesOf(whole);
-  const { mean, covariance } = weightedMoments(points, weights);
-  const lower = covariance.data.every(Number.isFinite) && cholesky(covariance);
-  if (!lower) return undefined;
+  const normal = normalOf(whole);
+  if (!normal) return undefined;
   const logSlope = dot(logs.subarray(fitted.points.rows), held.weights);
-  let components = [{ mean, factor: lower.data, weight: 1, df: 2 * cautiousDegrees(points.columns) }];
+  let components = [{ ...normal, weight: 1, df: 2 * cautiousDegrees(points.columns) }];
   let best = { components, likelihood: -Infinity };
   for (let round = 0; round <= splits; round++) {
     components = yield* fitMixture(components, fitted, { iterations: round > 0 ? ITERATIONS : 1, worth: WORTH });

@@ -2,12 +2,11 @@
 
 import { indexRange, type Matrix, selectColumns } from '../../core/matrix.js';
 import { pause, type Work } from '../../core/work.js';
-import { cholesky } from '../../linalg/cholesky.js';
 import { axisAligned, logVolume } from '../../linalg/ellipsoid.js';
 import { diagonalOf, weightedMoments } from '../../linalg/moments.js';
 import { dot, effectiveSize } from '../../linalg/vectors.js';
 import type { Ellipsoid } from '../../wasm/elliptical.js';
-import type { Cloud } from '../em.js';
+import { type Cloud, normalOf } from '../em.js';
 import { conditionalStep, findLeads } from './conditional.js';
 import { rotation, type Step, type TransportMap, transport, whitening } from './map.js';
 import { marginalStep } from './marginal.js';
@@ -36,10 +35,8 @@ function extended(
   weights: Float64Array,
 ): TransportFit | undefined {
   const { points, logs } = transport(steps, fit.points);
-  const { mean, covariance } = weightedMoments(points, weights);
-  const lower = covariance.data.every(Number.isFinite) && cholesky(covariance);
-  if (!lower) return undefined;
-  const normal = { mean, factor: lower.data };
+  const normal = normalOf({ points, weights });
+  if (!normal) return undefined;
   const likelihood = fit.likelihood + dot(logs, weights) + (fit.normal ? logVolume(fit.normal) : 0) - logVolume(normal);
   return { steps: [...fit.steps, ...steps], normal, likelihood, points };
 }
