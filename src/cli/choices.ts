@@ -1,10 +1,11 @@
 // From flags to the library's methods and distributions.
 import { type Distribution, independent } from '../distributions/index.js';
 import { readLaw } from '../distributions/read-law.js';
-import { plural } from '../io/table.js';
+import { plural } from '../io/wording.js';
 import type { MethodInput } from '../methods/index.js';
+import type { MethodFlags } from './flags.js';
 import { readChoice, readSpec } from './spec.js';
-import { type MethodFlags, usage } from './usage.js';
+import { usage } from './usage.js';
 
 /** `implied` is the method that --degree or --penalty mean when none is named. */
 export function methodOf({ method, degree, penalty }: MethodFlags, implied: string): MethodInput {

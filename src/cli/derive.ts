@@ -6,7 +6,8 @@ import type { Estimate } from '../core/result.js';
 import { termOf } from '../io/expression/compile.js';
 import { badExpression, type Node, parse } from '../io/expression/syntax.js';
 import { dotted } from '../io/patterns.js';
-import { cleanName } from '../io/table.js';
+import { cleanName } from '../io/wording.js';
+import { repeated } from './flags.js';
 import type { Row } from './report.js';
 import { usage } from './usage.js';
 
@@ -23,11 +24,7 @@ interface Formula {
 export function addDeriveFlag(command: Command, example: string): Command {
   return command
     .optionsGroup('Further results:')
-    .option(
-      '--derive <name=formula>',
-      `a function of the estimates, such as ${example}; may be repeated`,
-      (text, earlier: string[] = []) => [...earlier, text],
-    );
+    .option('--derive <name=formula>', `a function of the estimates, such as ${example}; may be repeated`, repeated);
 }
 
 /** Finds the faults that need no data. */

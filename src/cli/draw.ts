@@ -3,9 +3,10 @@ import type { Command } from 'commander';
 import { type DrawnSample, draw } from '../api/draw.js';
 import { isRecord } from '../core/input/arrays.js';
 import { type Matrix, rowOf } from '../core/matrix.js';
-import { designLines } from '../io/design.js';
-import { plural } from '../io/table.js';
+import { designLines } from '../io/design/file.js';
+import { plural } from '../io/wording.js';
 import { checkOutputs, writeLines } from './files.js';
+import { addOutputFlags, formatOf, type OutputFlags } from './flags.js';
 import {
   addSamplingFlags,
   isModulePath,
@@ -17,7 +18,7 @@ import {
 } from './problem.js';
 import { sayWarnings } from './report.js';
 import type { Terminal } from './terminal.js';
-import { addOutputFlags, formatOf, type OutputFlags, usage } from './usage.js';
+import { usage } from './usage.js';
 
 const EXAMPLES = `
 ${VARIABLES_HELP}

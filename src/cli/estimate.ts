@@ -11,26 +11,19 @@ import { columnMeansWork } from '../io/estimate-columns.js';
 import { arrayName, NPY_SUFFIX } from '../io/numpy/npy.js';
 import { type FileDraws, type ReadOptions, readDraws } from '../io/read-draws.js';
 import { columnSummariesWork } from '../io/summarize-columns.js';
-import { plural } from '../io/table.js';
+import { plural } from '../io/wording.js';
 import { type MethodInput, readMethod } from '../methods/index.js';
 import { DRIVER_CHECKS, Driver } from '../parallel/driver.js';
 import type { Sample } from '../pipeline/sample.js';
 import { distributionOf, methodOf } from './choices.js';
 import { addDeriveFlag, type DeriveFlags, derivedRows, readFormulas } from './derive.js';
 import { checkOutputs, inputFile, writeLines } from './files.js';
+import { addMethodFlags, addOutputFlags, formatOf, type MethodFlags, type OutputFlags, wholeNumber } from './flags.js';
 import { csvLines, type Row, sayTailAllowances, sayWarnings, tableLines } from './report.js';
 import { readSpec } from './spec.js';
 import { summaryFields, summaryLines, summaryParts } from './summary.js';
 import type { Terminal } from './terminal.js';
-import {
-  addMethodFlags,
-  addOutputFlags,
-  formatOf,
-  type MethodFlags,
-  type OutputFlags,
-  usage,
-  wholeNumber,
-} from './usage.js';
+import { usage } from './usage.js';
 
 interface Flags extends ReadOptions, MethodFlags, DeriveFlags, OutputFlags {
   summary?: boolean;

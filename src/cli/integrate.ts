@@ -5,11 +5,19 @@ import type { Estimate } from '../core/result.js';
 import { badFile } from '../io/bytes.js';
 import { compileBatch } from '../io/expression/compile.js';
 import { roundToError } from '../io/round.js';
-import { cleanName, plural } from '../io/table.js';
+import { cleanName, plural } from '../io/wording.js';
 import { expectationAsync, integrateAsync, type Progress } from '../parallel/index.js';
 import { methodOf } from './choices.js';
 import { addDeriveFlag, type DeriveFlags, derivedRows, readFormulas } from './derive.js';
 import { checkOutputs, writeLines } from './files.js';
+import {
+  addMethodFlags,
+  addOutputFlags,
+  formatOf,
+  type MethodFlags,
+  type OutputFlags,
+  positiveNumber,
+} from './flags.js';
 import {
   addSamplingFlags,
   isModulePath,
@@ -20,14 +28,6 @@ import {
 } from './problem.js';
 import { csvLines, type Row, sayWarnings, tableLines } from './report.js';
 import type { Terminal } from './terminal.js';
-import {
-  addMethodFlags,
-  addOutputFlags,
-  formatOf,
-  type MethodFlags,
-  type OutputFlags,
-  positiveNumber,
-} from './usage.js';
 
 interface Flags extends SamplingFlags, MethodFlags, DeriveFlags, OutputFlags {
   relTol?: number;

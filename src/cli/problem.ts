@@ -12,8 +12,9 @@ import type { BoundFunction } from '../pipeline/region/bounds.js';
 import { breaksOf } from './breaks.js';
 import { distributionOf } from './choices.js';
 import { statOf } from './files.js';
+import { repeated, wholeNumber } from './flags.js';
 import { readChoice } from './spec.js';
-import { usage, wholeNumber } from './usage.js';
+import { usage } from './usage.js';
 
 export interface SamplingFlags {
   n?: number;
@@ -32,11 +33,7 @@ export function addSamplingFlags(command: Command, n: string): Command {
     .option('--sampler <sampler>', 'such as sobol, latin or "mcmc(chains=8)" (default: auto)')
     .option('--log-density <formula>', 'of the variables within their ranges, up to a constant')
     .option('--max-target-calls <count>', 'a cap on calls of the log density and gradient', wholeNumber(1))
-    .option(
-      '--breaks <x=a,b>',
-      'known jumps, kinks and poles; repeat for each variable',
-      (text, earlier: string[] = []) => [...earlier, text],
-    );
+    .option('--breaks <x=a,b>', 'known jumps, kinks and poles; repeat for each variable', repeated);
 }
 
 export const VARIABLES_HELP = `Variables:

@@ -4,7 +4,7 @@ import type { Estimate, WarningCode } from '../core/result.js';
 import type { ColumnEstimate } from '../io/estimate-columns.js';
 import { roundToError } from '../io/round.js';
 import type { ColumnSummary } from '../io/summarize-columns.js';
-import { listNames } from '../io/table.js';
+import { listNames } from '../io/wording.js';
 import { DEFAULT_LEVEL } from '../pipeline/conclude.js';
 import type { Terminal } from './terminal.js';
 

@@ -1,7 +1,4 @@
-// Faults in the command line, as opposed to the data, and the flags that several commands share.
-import { type Command, InvalidArgumentError, Option } from 'commander';
 import { type ErrorCode, LowvarError } from '../core/errors.js';
-import { readSpec } from './spec.js';
 
 const USAGE_CODES: ErrorCode[] = [
   'INVALID_INPUT',
@@ -16,62 +13,3 @@ const USAGE_CODES: ErrorCode[] = [
 export const usage = (message: string) => new LowvarError('INVALID_INPUT', message);
 
 export const isUsageFault = (error: unknown) => error instanceof LowvarError && USAGE_CODES.includes(error.code);
-
-/** Numbers on the command line may be formulas, such as 1e6 or 2^20. */
-function numberWhere(accepts: (value: number) => boolean, expected: string): (text: string) => number {
-  return (text) => {
-    let value: unknown;
-    try {
-      value = readSpec(text);
-    } catch {
-      // The message below says it better.
-    }
-    if (typeof value === 'number' && accepts(value)) return value;
-    throw new InvalidArgumentError(`Expected ${expected}.`);
-  };
-}
-
-export const wholeNumber = (least: number) =>
-  numberWhere((value) => Number.isSafeInteger(value) && value >= least, `a whole number of at least ${least}`);
-export const positiveNumber = numberWhere((value) => value > 0 && value < Infinity, 'a positive number');
-const level = numberWhere((value) => value > 0 && value < 1, 'a number between 0 and 1, such as 0.95');
-
-export interface MethodFlags {
-  method?: string;
-  degree?: number;
-  penalty?: string;
-  level?: number;
-  workers?: number;
-}
-
-export function addMethodFlags(command: Command): Command {
-  return command
-    .optionsGroup('Method:')
-    .option('--method <method>', 'such as stein or "functional(kernel=matern)" (default: auto)')
-    .option('--degree <n>', 'of the polynomial controls', wholeNumber(0))
-    .option('--penalty <kind>', 'lasso or ridge, for many controls')
-    .option('--level <p>', 'of the interval (default: 0.95)', level)
-    .option('--workers <n>', 'threads to share the work', wholeNumber(1));
-}
-
-export interface OutputFlags {
-  json?: boolean;
-  csv?: boolean;
-  output?: string;
-  force?: boolean;
-}
-
-export function addOutputFlags(command: Command, json: string, csv: string): Command {
-  return command
-    .optionsGroup('Output:')
-    .addOption(new Option('--json', json).conflicts('csv'))
-    .option('--csv', csv)
-    .option('-o, --output <file>', 'write here; .json or .csv chooses the format')
-    .option('--force', 'replace output files that exist')
-    .helpOption('-h, --help', 'show this help');
-}
-
-export function formatOf({ json, csv, output = '' }: OutputFlags): 'json' | 'csv' | undefined {
-  if (json || csv) return json ? 'json' : 'csv';
-  return /\.(json|csv)$/i.exec(output)?.[1].toLowerCase() as 'json' | 'csv' | undefined;
-}

@@ -1,6 +1,6 @@
 // From an array of any number of axes to columns, one for each element of a draw.
 import { checkLimit, LIMITS } from '../core/limits.js';
-import { type Column, complaint, type Wanted } from './table.js';
+import { type Column, complaint, type Table, type Wanted } from './table.js';
 
 /** Each column has a name, which costs far more memory than a number. */
 const MOST_COLUMNS = 1_000_000;
@@ -36,8 +36,10 @@ export function checkEntries(source: string, entries: number): void {
 export const chainsOf = ({ shape }: DrawArray, { chain = -1, draw, draws = shape[draw] }: Layout) =>
   new Array<number>(shape[chain] ?? 1).fill(draws);
 
+type NamedColumns = Pick<Table, 'names' | 'columns'>;
+
 /** The rows run through one chain after another. The array is loaded only if a column is wanted. */
-export function arrayColumns(array: DrawArray, layout: Layout, wanted: Wanted): { names: string[]; columns: Column[] } {
+export function arrayColumns(array: DrawArray, layout: Layout, wanted: Wanted): NamedColumns {
   const { name, source, shape, fortran } = array;
   const { chain = -1, draw, draws = shape[draw], labels } = layout;
   const strides = shape.map((_, axis) => product(fortran ? shape.slice(0, axis) : shape.slice(axis + 1)));
@@ -84,4 +86,13 @@ export function arrayColumns(array: DrawArray, layout: Layout, wanted: Wanted): 
   // The columns outlive this call, and must not hold the whole array.
   entry = undefined;
   return { names, columns };
+}
+
+/** The columns of several arrays side by side, all of one `kind` if that is given. */
+export function joinArrays(parts: NamedColumns[], kind?: Column['kind']): NamedColumns {
+  const columns = parts.flatMap((part) => part.columns);
+  return {
+    names: parts.flatMap((part) => part.names),
+    columns: kind ? columns.map((column) => ({ ...column, kind })) : columns,
+  };
 }

@@ -5,7 +5,8 @@ import { compactLabels } from '../pipeline/sample.js';
 import { badFile } from './bytes.js';
 import { nameKey, selectOne } from './patterns.js';
 import { warmupFlags } from './statistics.js';
-import { type Column, mapFields, pickRows, plural, type Table } from './table.js';
+import { type Column, mapFields, pickRows, type Table } from './table.js';
+import { plural } from './wording.js';
 
 export interface ChainOptions {
   /** The column that says which Markov chain each row belongs to. Default: one called chain. */

@@ -1,11 +1,14 @@
 // CODA files, from JAGS and BUGS. A chain's file has lines of "iteration value", one variable after another, and the
 // index says which lines belong to each.
+
+import { sum } from '../linalg/vectors.js';
 import { badFile, type OpenFile } from './bytes.js';
-import { stackColumns } from './combine.js';
+import { joinSources, requireDistinct, stackColumns } from './combine.js';
 import { type CsvOptions, readCsv } from './csv/read-csv.js';
 import { isMissing, isNumber } from './numbers.js';
-import { type Column, cleanName, listNames, pickRows, plural, type Table, type Wanted } from './table.js';
+import { type Column, pickRows, type Table, type Wanted } from './table.js';
 import { readLines } from './text.js';
+import { cleanName, plural } from './wording.js';
 
 export interface CodaIndex {
   source: string;
@@ -113,21 +116,13 @@ export function joinCodaFiles([index, ...others]: CodaIndex[], files: CodaChain[
   if (files.length === 0)
     throw badFile(`${index.source} is a CODA index. Give its chains too, such as CODAchain1.txt.`);
   const tables = files.map(({ coda }) => coda);
-  for (const [i, { source, columns }] of tables.entries()) {
-    const twin = tables
-      .slice(0, i)
-      .find((other) => other.columns[1]?.values.every((value, row) => Object.is(value, columns[1]?.values[row])));
-    if (twin) throw badFile(`${twin.source} and ${source} hold the same draws. Give each chain once.`);
-  }
+  requireDistinct(tables);
   const chains = tables.map((table) => splitChain(index, table, wanted));
   const lengths = chains.map(({ rows }) => rows);
   const cut = `The variables were monitored at different iterations. Only the ${lengths[0]} that they share were used.`;
   return {
-    source: listNames(
-      tables.map(({ source }) => source),
-      2,
-    ),
-    rows: lengths.reduce((a, b) => a + b),
+    source: joinSources(tables.map(({ source }) => source)),
+    rows: sum(lengths),
     names: index.variables.map(({ name }) => name),
     columns: chains[0].columns.map((_, j) => stackColumns(chains.map(({ columns }) => columns[j]))),
     sample: { chains: lengths },

@@ -1,20 +1,21 @@
 // Several files as one table: one below another if they have the same columns, and otherwise side by side.
 import { LowvarError } from '../core/errors.js';
-import { asColumn, stackRows } from '../core/matrix.js';
+import { joinVectors } from '../core/matrix.js';
 import { badFile } from './bytes.js';
 import { ID_COLUMN } from './design/header.js';
 import { matchResults } from './design/match.js';
 import { nameKey } from './patterns.js';
-import { type Column, listNames, mapFields, plural, type Table } from './table.js';
+import { type Column, mapFields, type Table } from './table.js';
+import { listNames, plural } from './wording.js';
 
 export function stackColumns(parts: Column[]): Column {
   if (parts.length === 1) return parts[0];
-  const join = (cells: Float64Array[]) => stackRows(cells.map(asColumn)).data;
+
   return {
     name: parts[0].name,
     kind: parts[0].kind,
-    values: join(parts.map(({ values }) => values)),
-    labels: parts[0].labels && join(parts.map(({ labels, values }) => labels ?? values)),
+    values: joinVectors(parts.map(({ values }) => values)),
+    labels: parts[0].labels && joinVectors(parts.map(({ labels, values }) => labels ?? values)),
     aside: parts.every(({ aside }) => aside) ? parts[0].aside : undefined,
     complain(row, expected) {
       let part = 0;
@@ -24,11 +25,11 @@ export function stackColumns(parts: Column[]): Column {
   };
 }
 
+/** The `source` of a table that is made of several files. */
+export const joinSources = (sources: string[]) => listNames(sources, 2);
+
 const joinNotes = (tables: Table[]) => ({
-  source: listNames(
-    tables.map(({ source }) => source),
-    2,
-  ),
+  source: joinSources(tables.map(({ source }) => source)),
   notes: tables.flatMap(({ notes }) => notes),
   warnings: tables.flatMap(({ warnings }) => warnings ?? []),
   advice: tables.find(({ advice }) => advice)?.advice,
@@ -38,6 +39,13 @@ const hasSameNumbers = (a: Table, b: Table) =>
   a.rows === b.rows &&
   a.columns.length > 0 &&
   a.columns.every(({ values }, j) => values.every((value, i) => Object.is(value, b.columns[j]?.values[i])));
+
+export function requireDistinct(tables: Table[]): void {
+  for (const [i, table] of tables.entries()) {
+    const twin = tables.slice(0, i).find((other) => hasSameNumbers(other, table));
+    if (twin) throw badFile(`${twin.source} and ${table.source} hold the same draws. Give each file once.`);
+  }
+}
 
 /** Chains can follow one another with their points and gradients. Weights and designs are each on a scale of their own. */
 function requireStackable({ source, fields, sample }: Table, first: Table): void {
@@ -51,11 +59,8 @@ function requireStackable({ source, fields, sample }: Table, first: Table): void
 function stack(tables: Table[]): Table {
   const [first] = tables;
   if (tables.length === 1) return first;
-  for (const [i, table] of tables.entries()) {
-    requireStackable(table, first);
-    const twin = tables.slice(0, i).find((other) => hasSameNumbers(other, table));
-    if (twin) throw badFile(`${twin.source} and ${table.source} hold the same draws. Give each file once.`);
-  }
+  for (const table of tables) requireStackable(table, first);
+  requireDistinct(tables);
   const lookups = tables.map(
     ({ columns }) => new Map(columns.flatMap((c) => [[nameKey(c.name), c] as const, [c.name, c]])),
   );

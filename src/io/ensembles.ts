@@ -4,7 +4,7 @@ import { type EstimateOptions, estimateWork } from '../api/estimate.js';
 import { type Matrix, zeros } from '../core/matrix.js';
 import type { Estimate } from '../core/result.js';
 import type { Work } from '../core/work.js';
-import { sum } from '../linalg/vectors.js';
+import { maxOf, sum } from '../linalg/vectors.js';
 import type { FileDraws } from './read-draws.js';
 
 /** Each step's share of the deviation from the `means`, times the number of steps. */
@@ -14,7 +14,7 @@ function stepSeries(
 ): { series: Matrix; chains: number[] } {
   const { data, rows, columns } = values;
   const logWeights = Float64Array.from(sample.logWeights ?? new Float64Array(rows));
-  const largest = logWeights.reduce((a, b) => Math.max(a, b));
+  const largest = maxOf(logWeights);
   const weights = logWeights.map((logWeight) => Math.exp(logWeight - largest));
   const chains = ensembles.map((_, e) => sample.chains?.[sum(ensembles.slice(0, e))] ?? 0);
   const series = zeros(sum(chains), columns);

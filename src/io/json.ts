@@ -3,10 +3,12 @@ import { messageOf, show } from '../core/errors.js';
 import { isRecord } from '../core/input/arrays.js';
 import type { Sample } from '../pipeline/sample.js';
 import { badFile, type OpenFile } from './bytes.js';
+import { ColumnBuilder } from './column-builder.js';
 import { checkVersion } from './design/header.js';
 import { NumberReader } from './numbers.js';
-import { type Column, ColumnBuilder, cleanName, plural, type Table, type Wanted } from './table.js';
+import type { Column, Table, Wanted } from './table.js';
 import { readText } from './text.js';
+import { cleanName, plural } from './wording.js';
 
 const STRING_OR_LAPSE = /"[^"\\]*(?:\\.[^"\\]*)*"|\/\/.*|^```.*|,(?=\s*[\]}])|-?Infinity|NaN/gm;
 

@@ -1,7 +1,7 @@
 // Choosing columns by name or pattern.
 import { closest } from 'fastest-levenshtein';
 import { LowvarError, show } from '../core/errors.js';
-import { cleanName, listNames } from './table.js';
+import { cleanName, listNames } from './wording.js';
 
 /** Stan's files write theta.1.2 where its interfaces show theta[1,2]. */
 export const dotted = (name: string) =>

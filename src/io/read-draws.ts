@@ -12,7 +12,8 @@ import { looseMatcher } from './patterns.js';
 import { type JoinOptions, readTable } from './read-table.js';
 import { assignRoles, type ColumnOptions, LOG_WEIGHT, type Roles, requireCells, toMatrix } from './roles.js';
 import { isSamplerFlag, reviewDivergences, setAsideStatistics } from './statistics.js';
-import { type Column, listNames, plural, type Table, type Wanted } from './table.js';
+import type { Column, Table, Wanted } from './table.js';
+import { listNames, plural } from './wording.js';
 
 export interface ReadOptions extends ColumnOptions, ChainOptions, CsvOptions, JoinOptions {}
 

@@ -2,7 +2,7 @@
 import { badFile, type Chunks, openFile } from './bytes.js';
 import { joinCodaFiles, withoutIndex } from './coda.js';
 import { combine } from './combine.js';
-import { joinDesignFiles } from './design.js';
+import { joinDesignFiles } from './design/file.js';
 import { type FileContent, type FormatOptions, readFile } from './formats.js';
 import { joinStanFiles } from './stan/run.js';
 import type { Table, Wanted } from './table.js';

@@ -4,7 +4,8 @@ import { requireSame } from '../core/input/arrays.js';
 import { type Matrix, zeros } from '../core/matrix.js';
 import { badFile } from './bytes.js';
 import { arrayOf, inOrderOf, select, selectOne } from './patterns.js';
-import { type Column, listNames, plural, type Table } from './table.js';
+import type { Column, Table } from './table.js';
+import { listNames, plural } from './wording.js';
 
 /** Names or patterns: `*` and `?` are wildcards, and the name of an array stands for its elements. */
 export type Patterns = string | string[];

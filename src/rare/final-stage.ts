@@ -1,14 +1,10 @@
 // The estimate itself: importance sampling from a proposal that no longer changes, so that it is unbiased.
 
 import { indexRange, rowOf, selectRows } from '../core/matrix.js';
-import { effectiveSize, maxOf, normalizeLogWeights, sum } from '../linalg/vectors.js';
 import { logRatios } from '../linalg/weights.js';
-import { prepare } from '../pipeline/prepare.js';
 import { mapOf, type Proposal } from '../proposals/components.js';
 import type { Random } from '../random/random.js';
 import { sobolPoints } from '../random/sobol.js';
-import { plainMean } from '../uncertainty/contributions.js';
-import { errorBar, reachOf } from '../uncertainty/error-bar.js';
 import { isotropic } from './regions.js';
 import type { Scorer } from './search.js';
 
@@ -66,25 +62,4 @@ export function sampleFinal(
     first += size;
   }
   return tally;
-}
-
-/** The mean of the ratios with its error bar, all in units of exp(`logScale`). At least one ratio must be positive. */
-export function averageRatios({ logRatios, replicates }: Tally, level: number) {
-  const n = logRatios.length;
-  const logScale = maxOf(logRatios);
-  const ratios = logRatios.map((log) => Math.exp(log - logScale));
-  const draws = prepare({ n, replicates }, 0);
-  const outcome = plainMean(ratios, draws);
-  // The replicates of a net can agree by chance on a step function, yet one point more or less is always possible.
-  const bar = errorBar({ ...outcome, extraError: 1 / n }, draws);
-  const [below, above] = reachOf(bar, level).map((reach) => reach * bar.stdError);
-  return {
-    logScale,
-    ratios,
-    mean: sum(ratios) / n,
-    stdError: bar.stdError,
-    below,
-    above,
-    effectiveSampleSize: effectiveSize(normalizeLogWeights(logRatios)),
-  };
 }

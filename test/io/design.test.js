@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { draw, normal } from '../../src/index.js';
-import { designLines } from '../../src/io/design.js';
+import { designLines } from '../../src/io/design/file.js';
 import { list } from '../support/index.js';
 import { expectRejection, read } from './support.js';
 

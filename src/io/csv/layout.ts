@@ -1,6 +1,6 @@
 // Finding the header among the first records of a file: below any title, and perhaps not there at all.
 import { isMissing, isNumber } from '../numbers.js';
-import { cleanName } from '../table.js';
+import { cleanName } from '../wording.js';
 
 export interface CsvRecord {
   cells: string[];

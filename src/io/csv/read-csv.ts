@@ -2,9 +2,11 @@
 import { show } from '../../core/errors.js';
 import { checkLimit } from '../../core/limits.js';
 import { badFile, type OpenFile } from '../bytes.js';
+import { RowCollector } from '../column-builder.js';
 import { type DecimalMark, isNumber, NumberReader } from '../numbers.js';
-import { plural, RowCollector, type Table, type Wanted } from '../table.js';
+import type { Table, Wanted } from '../table.js';
 import { readLines } from '../text.js';
+import { plural } from '../wording.js';
 import { type CsvRecord, findLayout } from './layout.js';
 import { type Delimiter, findDelimiter, isBlank, isComment, type Splitter, splitter } from './records.js';
 

@@ -3,7 +3,7 @@ import { closest } from 'fastest-levenshtein';
 import { show } from '../../core/errors.js';
 import { invalid } from '../../core/input/options.js';
 import { type Matrix, zeros } from '../../core/matrix.js';
-import { listNames } from '../table.js';
+import { listNames } from '../wording.js';
 import { BINARY_FUNCTIONS, CONSTANTS, FOLDED_FUNCTIONS, FUNCTION_NAMES, UNARY_FUNCTIONS } from './functions.js';
 import { badExpression, type Node, parse } from './syntax.js';
 

@@ -1,8 +1,9 @@
 // ArviZ's NetCDF file: the group posterior, with the divergences and gradients of the group sample_stats.
-import { arrayColumns, chainsOf, checkEntries } from '../arrays.js';
+import { arrayColumns, chainsOf, checkEntries, joinArrays } from '../arrays.js';
 import { badFile } from '../bytes.js';
 import { reviewDivergences } from '../statistics.js';
-import { type Column, listNames, mapFields, pickRows, type Table, type Wanted } from '../table.js';
+import { type Column, mapFields, pickRows, type Table, type Wanted } from '../table.js';
+import { listNames } from '../wording.js';
 import { attribute, datasetsOf, type Group, groupsOf } from './file.js';
 import { drawLabels, type Variable, variablesOf } from './netcdf.js';
 
@@ -35,8 +36,7 @@ export function readArviz(file: string, root: Group, posterior: Group, wanted: W
       return 'numbers';
     };
     const parts = chosen.map(({ array, layout }) => arrayColumns(array, layout, counting));
-    const columns = parts.flatMap((part) => part.columns.map((column) => ({ ...column, kind })));
-    return { names: parts.flatMap((part) => part.names), columns };
+    return joinArrays(parts, kind);
   };
 
   const quantities = read(variables.filter(fits), 'quantity', wanted);
@@ -62,8 +62,7 @@ export function readArviz(file: string, root: Group, posterior: Group, wanted: W
   const table: Table = {
     source: file,
     rows,
-    names: [...quantities.names, ...statistics.names],
-    columns: [...quantities.columns, ...statistics.columns],
+    ...joinArrays([quantities, statistics]),
     sample: { chains },
     ensembles: isEnsemble ? [chains.length] : undefined,
     advice: isEnsemble ? undefined : { gradients: HOW_TO_GET_GRADIENTS },

@@ -1,7 +1,8 @@
 // emcee's HDF5 backend: a group for each run, with arrays of steps × walkers × parameters.
-import { arrayColumns, chainsOf, type DrawArray } from '../arrays.js';
+import { arrayColumns, chainsOf, type DrawArray, joinArrays } from '../arrays.js';
 import { badFile } from '../bytes.js';
-import { type Column, cleanName, listNames, type Table, type Wanted } from '../table.js';
+import type { Table, Wanted } from '../table.js';
+import { cleanName, listNames } from '../wording.js';
 import { asArray, attribute, type Dataset, datasetsOf, entriesOf, type Group, groupsOf, isNumeric } from './file.js';
 
 const DEFAULT_RUN = 'mcmc';
@@ -40,23 +41,16 @@ export function readEmcee(file: string, runs: Map<string, Group>, wanted: Wanted
   }
   const layout = { chain: 1, draw: 0, draws };
   const fits = ({ shape }: DrawArray) => shape[0] >= draws && shape[1] === positions.shape[1];
-  const read = (arrays: DrawArray[], kind: Column['kind']) =>
-    arrays.filter(fits).map((array) => {
-      const { names, columns } = arrayColumns(array, layout, wanted);
-      return { names, columns: columns.map((column) => ({ ...column, kind })) };
-    });
+  const read = (arrays: DrawArray[]) => arrays.filter(fits).map((array) => arrayColumns(array, layout, wanted));
   const [blobs, density] = [datasets.get('blobs'), datasets.get('log_prob')];
-  const parts = [
-    ...read([positions, ...(blobs ? blobArrays(file, blobs) : [])], 'quantity'),
-    ...read(density ? [asArray(file, 'log_prob', density)] : [], 'statistic'),
-  ];
+  const quantities = joinArrays(read([positions, ...(blobs ? blobArrays(file, blobs) : [])]), 'quantity');
+  const statistics = joinArrays(read(density ? [asArray(file, 'log_prob', density)] : []), 'statistic');
   const chains = chainsOf(positions, layout);
   const others = listNames(names.filter((name) => name !== DEFAULT_RUN));
   return {
     source: file,
     rows: chains.length * draws,
-    names: parts.flatMap((part) => part.names),
-    columns: parts.flatMap((part) => part.columns),
+    ...joinArrays([quantities, statistics]),
     sample: { chains },
     ensembles: [chains.length],
     advice: { burnIn: 'emcee saves its burn-in too, and none was dropped. Drop the first steps with `burnIn`.' },

@@ -3,7 +3,7 @@ import type * as H5 from 'h5wasm';
 import { LowvarError, messageOf } from '../../core/errors.js';
 import type { DrawArray } from '../arrays.js';
 import { badFile, checkBytes, type OpenFile, readBytes, viewOf } from '../bytes.js';
-import { cleanName, plural } from '../table.js';
+import { cleanName, plural } from '../wording.js';
 
 export type { Dataset, Group } from 'h5wasm';
 

@@ -1,6 +1,6 @@
 // NetCDF's conventions within HDF5: variables whose axes are named, and labelled by coordinates.
 import type { DrawArray, Layout } from '../arrays.js';
-import { cleanName } from '../table.js';
+import { cleanName } from '../wording.js';
 import { asArray, attribute, type Dataset, datasetsOf, entriesOf, type Group, isNumeric } from './file.js';
 
 export interface Variable {

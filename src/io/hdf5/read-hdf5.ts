@@ -1,6 +1,7 @@
 // Telling apart the programs that write HDF5.
 import { badFile, type OpenFile } from '../bytes.js';
-import { cleanName, listNames, type Table, type Wanted } from '../table.js';
+import type { Table, Wanted } from '../table.js';
+import { cleanName, listNames } from '../wording.js';
 import { posteriorOf, readArviz } from './arviz.js';
 import { emceeRuns, readEmcee } from './emcee.js';
 import { withHdf5 } from './file.js';

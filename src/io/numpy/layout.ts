@@ -1,8 +1,9 @@
 // Which axes of NumPy arrays hold the chains and the draws. The files do not say.
-import { arrayColumns, chainsOf, type DrawArray, type Layout } from '../arrays.js';
+import { arrayColumns, chainsOf, type DrawArray, joinArrays, type Layout } from '../arrays.js';
 import { badFile } from '../bytes.js';
 import type { ChainOptions } from '../chains.js';
-import { plural, type Table, type Wanted } from '../table.js';
+import type { Table, Wanted } from '../table.js';
+import { plural } from '../wording.js';
 
 const ROWS: Layout = { draw: 0 };
 /** As ArviZ and NumPyro have them. */
@@ -48,8 +49,7 @@ export function arrayTable(
   const parts = arrays.map((array) => arrayColumns(array, layout, wanted));
   const chains = chainsOf(arrays[0], layout);
   const rows = chains.length * chains[0];
-  const names = parts.flatMap((part) => part.names);
-  const table = { source: file, rows, names, columns: parts.flatMap((part) => part.columns) };
+  const table = { source: file, rows, ...joinArrays(parts) };
   if (layout.chain !== undefined) {
     if (options.walkers) return { ...table, sample: { chains }, ensembles: [chains.length], notes: [] };
     const axes = [plural(chains.length, 'chain'), plural(chains[0], 'draw')];
@@ -58,5 +58,5 @@ export function arrayTable(
     return { ...table, sample: { chains }, notes: isGuess ? [note] : [] };
   }
   const doubt = `${file}: each of its ${plural(rows, 'row')} is a draw. If they are chains, say so with \`chains\`.`;
-  return { ...table, notes: names.length > rows ? [doubt] : [] };
+  return { ...table, notes: table.names.length > rows ? [doubt] : [] };
 }

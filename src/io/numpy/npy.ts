@@ -2,7 +2,8 @@
 import { checkEntries, type DrawArray, product } from '../arrays.js';
 import { badFile, checkBytes, type OpenFile, readBytes, viewOf } from '../bytes.js';
 import type { ChainOptions } from '../chains.js';
-import { cleanName, plural, type Table, type Wanted } from '../table.js';
+import type { Table, Wanted } from '../table.js';
+import { cleanName, plural } from '../wording.js';
 import { arrayTable } from './layout.js';
 
 export const NPY_SIGNATURE = '\x93NUMPY';

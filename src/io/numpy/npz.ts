@@ -5,7 +5,8 @@ import { badFile, checkBytes, type OpenFile, peek, readBytes, startsWith } from 
 import type { ChainOptions } from '../chains.js';
 import { arrayOf } from '../patterns.js';
 import type { ColumnOptions } from '../roles.js';
-import { cleanName, listNames, type Table, type Wanted } from '../table.js';
+import type { Table, Wanted } from '../table.js';
+import { cleanName, listNames } from '../wording.js';
 import { isZarrMetadata, zarrRefusal } from '../zarr.js';
 import { zipMembers } from '../zip.js';
 import { arrayTable } from './layout.js';

@@ -1,9 +1,11 @@
 // One Stan CSV file: one chain's output or diagnostics, with its warm-up dropped.
 import { show } from '../../core/errors.js';
 import { badFile, type OpenFile } from '../bytes.js';
+import { RowCollector } from '../column-builder.js';
 import { NumberReader } from '../numbers.js';
-import { type Column, cleanName, plural, RowCollector, type Wanted } from '../table.js';
+import { type Column, sliceRows, type Wanted } from '../table.js';
 import { readLines } from '../text.js';
+import { cleanName, plural } from '../wording.js';
 import { readStanHeader, type StanHeader } from './header.js';
 
 export interface StanFile {
@@ -31,14 +33,6 @@ function diagnosticDimension(names: string[]): number {
   const d = names.length / 3;
   const isTriple = (name: string, j: number) => names[d + j] === `p_${name}` && names[2 * d + j] === `g_${name}`;
   return Number.isInteger(d) && names.slice(0, d).every(isTriple) ? d : 0;
-}
-
-export function sliceRows(column: Column, start: number, end: number): Column {
-  return {
-    ...column,
-    values: column.values.subarray(start, end),
-    complain: (row, expected) => column.complain(start + row, expected),
-  };
 }
 
 interface Body {

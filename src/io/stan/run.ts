@@ -2,9 +2,10 @@
 import { dot, sum } from '../../linalg/vectors.js';
 import { effectiveLength } from '../../uncertainty/chains.js';
 import { badFile } from '../bytes.js';
-import { stackColumns } from '../combine.js';
-import { type Column, listNames, plural, type Table } from '../table.js';
-import { type StanFile, sliceRows } from './file.js';
+import { joinSources, stackColumns } from '../combine.js';
+import { type Column, sliceRows, type Table } from '../table.js';
+import { listNames, plural } from '../wording.js';
+import type { StanFile } from './file.js';
 
 const HOW_TO_GET_GRADIENTS =
   'These files have no gradients, so they give only plain means. For better ones, add the diagnostic file of each chain. Stan writes it given ' +
@@ -138,10 +139,7 @@ export function joinStanFiles(given: StanFile[], mergeRuns = false): Table {
   notes.push(...describeSeeds(main));
   if (outputs.length === 0) notes.push(UNCONSTRAINED);
   const table: Table = {
-    source: listNames(
-      main.map(({ name }) => name),
-      2,
-    ),
+    source: joinSources(main.map(({ name }) => name)),
     rows: sum(chains),
     columns: [...sampler.map(declare('statistic')), ...quantities.map(declare('quantity'))],
     names: [...main[0].names, ...sampler.map(({ name }) => name)],

@@ -1,19 +1,12 @@
 // The CSV form of a sample from `draw`: a comment that describes it, then a row for each point.
-import type { DrawnSample } from '../api/draw.js';
-import { show } from '../core/errors.js';
-import { asColumn, columnOf, type Matrix, rowOf } from '../core/matrix.js';
-import { badFile, type OpenFile } from './bytes.js';
-import { readCsv } from './csv/read-csv.js';
-import {
-  checkVersion,
-  type DesignHeader,
-  headerLines,
-  ID_COLUMN,
-  isHeaderLine,
-  readDesignHeader,
-} from './design/header.js';
-import { inOrderOfIds } from './design/match.js';
-import type { Column, Table, Wanted } from './table.js';
+import type { DrawnSample } from '../../api/draw.js';
+import { show } from '../../core/errors.js';
+import { asColumn, columnOf, type Matrix, rowOf } from '../../core/matrix.js';
+import { badFile, type OpenFile } from '../bytes.js';
+import { readCsv } from '../csv/read-csv.js';
+import type { Column, Table, Wanted } from '../table.js';
+import { checkVersion, type DesignHeader, headerLines, ID_COLUMN, isHeaderLine, readDesignHeader } from './header.js';
+import { inOrderOfIds } from './match.js';
 
 /** The stem of the column names for each field of the sample that has a row for each point. */
 const STEMS = {
