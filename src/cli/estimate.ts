@@ -59,7 +59,7 @@ Examples:
   lowvar estimate points.csv results.csv               a design from lowvar draw, and its results`;
 
 /** The comma of theta[1,2] is part of a name. */
-const columns = (text: string, earlier: string[] = []) => [
+const columnList = (text: string, earlier: string[] = []) => [
   ...earlier,
   ...text.split(/,(?![^[]*\])/).map((name) => name.trim()),
 ];
@@ -217,12 +217,12 @@ export function addEstimate(program: Command, terminal: Terminal): void {
     )
     .argument('[files...]', 'with none, or with -, standard input is read')
     .optionsGroup('Columns:')
-    .option('--values <columns>', 'what to average (default: all other numeric columns)', columns)
-    .option('--points <columns>', 'the coordinates of the draws', columns)
-    .option('--gradients <columns>', 'of the log density, one for each coordinate', columns)
+    .option('--values <columns>', 'what to average (default: all other numeric columns)', columnList)
+    .option('--points <columns>', 'the coordinates of the draws', columnList)
+    .option('--gradients <columns>', 'of the log density, one for each coordinate', columnList)
     .option('--negate-gradients', 'they are of the potential energy, -log p')
     .option('--distribution <law>', 'of the points, such as "normal(0, 2)" or "uniform(0, 1)"')
-    .option('--controls <columns>', 'control variates', columns)
+    .option('--controls <columns>', 'control variates', columnList)
     .option('--control-means <list>', 'their exact means, or 0 for all')
     .option('--weights <column>', 'importance weights')
     .option('--log-weights <column>', 'their logarithms')

@@ -2,14 +2,16 @@
 // The sample measures the bulk with bounded weights, and draws of the target measure what lies above the bound.
 import { sum } from '../linalg/vectors.js';
 import { logSumExp } from '../linalg/weights.js';
+import { CHAIN_STATES } from '../proposals/tempering/model.js';
 import { FEWEST_EFFECTIVE_POINTS } from '../uncertainty/checks/review.js';
 
-/** The rule of three, for chains of 8 particles each: so many particles' worth of mass may have had no visit. */
-const UNVISITED = 3 * 8;
+/** A region that none of c chains visited may hold 3/c of the mass (the rule of three). This is that, in particles. */
+const UNVISITED = 3 * CHAIN_STATES;
 
 /**
- * Log weights whose mean is that estimate, given log w at draws of the target. Tempered particles are up to half too few
- * where their own model is thin, so `unseen`, a relative error, is half of the larger of the two views of the excess.
+ * Log weights whose mean is that estimate, given log w at draws of the target. The sample and those draws each measure
+ * the share of Z above the bound. `unseen`, a relative error, is half of the larger measure, since tempering can leave
+ * only half as many particles as it should where its own model is thin.
  */
 export function bridged(
   logWeights: Float64Array,

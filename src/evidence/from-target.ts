@@ -104,14 +104,14 @@ export function* logEvidenceOf(plan: Plan, chosen: { sampler: boolean; n: boolea
   const [mean] = yield* conclude(design, draws, values, () => bestFit(draws, values, ratios.controls), plan.level);
 
   const value = shift + Math.log(mean.value);
-  // The log densities were themselves rounded.
-  const rounding = 4 * Number.EPSILON * (Math.abs(value) + ratios.conditioning) + (ratios.unseen ?? 0);
-  const [below, above] = mean.interval.map((end) => Math.hypot(end / mean.value - 1, 2 * rounding));
+  // What no spread of the weights shows: the rounding of the log densities, and mass that no point met.
+  const hidden = 4 * Number.EPSILON * (Math.abs(value) + ratios.conditioning) + (ratios.unseen ?? 0);
+  const [below, above] = mean.interval.map((end) => Math.hypot(end / mean.value - 1, 2 * hidden));
   const { logEvidence: _, ...diagnostics } = mean.diagnostics;
   return {
     ...mean,
     value,
-    stdError: Math.hypot(mean.stdError / mean.value, rounding),
+    stdError: Math.hypot(mean.stdError / mean.value, hidden),
     interval: [value - below, value + above],
     // Equal weights mean a perfect proposal.
     warnings: mean.warnings.filter(({ code }) => code !== 'NO_VARIATION'),

@@ -5,7 +5,7 @@ import { type Column, complaint, type Table, type Wanted } from './table.js';
 /** Each column has a name, which costs far more memory than a number. */
 const MOST_COLUMNS = 1_000_000;
 
-export const product = (lengths: number[]) => lengths.reduce((a, b) => a * b, 1);
+export const countEntries = (lengths: number[]) => lengths.reduce((a, b) => a * b, 1);
 
 export interface DrawArray {
   name: string;
@@ -42,9 +42,9 @@ type NamedColumns = Pick<Table, 'names' | 'columns'>;
 export function arrayColumns(array: DrawArray, layout: Layout, wanted: Wanted): NamedColumns {
   const { name, source, shape, fortran } = array;
   const { chain = -1, draw, draws = shape[draw], labels } = layout;
-  const strides = shape.map((_, axis) => product(fortran ? shape.slice(0, axis) : shape.slice(axis + 1)));
+  const strides = shape.map((_, axis) => countEntries(fortran ? shape.slice(0, axis) : shape.slice(axis + 1)));
   const inner = [...shape.keys()].filter((axis) => axis !== chain && axis !== draw);
-  const width = product(inner.map((axis) => shape[axis]));
+  const width = countEntries(inner.map((axis) => shape[axis]));
   checkLimit(
     `The number of columns in ${source}`,
     width,
@@ -53,7 +53,7 @@ export function arrayColumns(array: DrawArray, layout: Layout, wanted: Wanted): 
   );
   const innerLabels = width > 0 && labels ? inner.map(labels) : undefined;
   const indexOf = (j: number) =>
-    inner.map((axis, k) => Math.floor(j / product(inner.slice(k + 1).map((later) => shape[later]))) % shape[axis]);
+    inner.map((axis, k) => Math.floor(j / countEntries(inner.slice(k + 1).map((later) => shape[later]))) % shape[axis]);
   const names = Array.from({ length: width }, (_, j) => {
     if (inner.length === 0 || (width === 1 && !innerLabels)) return name;
     if (innerLabels)
@@ -67,7 +67,7 @@ export function arrayColumns(array: DrawArray, layout: Layout, wanted: Wanted): 
   let entry: ((index: number) => number) | undefined;
   const columns = names.flatMap((columnName, j): Column[] => {
     if (!wanted(columnName)) return [];
-    if (!entry) checkEntries(source, product(shape));
+    if (!entry) checkEntries(source, countEntries(shape));
     entry ??= array.load();
     const index = indexOf(j);
     const start = index.reduce((offset, i, k) => offset + i * strides[inner[k]], 0);

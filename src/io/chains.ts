@@ -29,7 +29,7 @@ const FEWEST_STEPS = 4;
 /** The rows of each chain, in the order of its draws. */
 type Chains = Int32Array[];
 
-interface Structure {
+interface Grouping {
   chains?: Chains;
   ensembles?: number[];
   /** The columns that gave the chains and their order. */
@@ -101,7 +101,7 @@ function byCounter(counter: Column, rows: Int32Array): { chains: Chains; isEnsem
   );
 }
 
-function fromCounter(counter: Column, files: Chains): Structure {
+function fromCounter(counter: Column, files: Chains): Grouping {
   const found = files.flatMap((rows) => byCounter(counter, rows) ?? []);
   if (found.length < files.length) return {};
   const chains = found.flatMap((file) => file.chains);
@@ -110,12 +110,7 @@ function fromCounter(counter: Column, files: Chains): Structure {
   return { chains, ensembles, counter, notes };
 }
 
-function fromLabels(
-  chain: Column,
-  counter: Column | undefined,
-  files: Chains,
-  isGiven: boolean,
-): Structure | undefined {
+function fromLabels(chain: Column, counter: Column | undefined, files: Chains, isGiven: boolean): Grouping | undefined {
   const groups = byLabel(chain, files);
   let chains = groups.flat();
   if (2 * chains.length > chain.values.length) {
@@ -142,7 +137,7 @@ function fromLabels(
   return { chains, ensembles: isEnsemble ? groups.map(({ length }) => length) : undefined, chain, counter, notes };
 }
 
-function fromCount(table: Table, files: Chains, { chains, walkers }: ChainOptions): Structure {
+function fromCount(table: Table, files: Chains, { chains, walkers }: ChainOptions): Grouping {
   if (walkers) {
     const uneven = files.find(({ length }) => length % walkers !== 0);
     if (uneven) throw badFile(`${plural(uneven.length, 'row')} cannot be whole steps of ${walkers} walkers.`);
@@ -154,8 +149,8 @@ function fromCount(table: Table, files: Chains, { chains, walkers }: ChainOption
   return { chains: consecutive(new Array<number>(count).fill(table.rows / count)) };
 }
 
-/** `candidates` are the columns that may be structure by their names alone. */
-function findStructure(table: Table, options: ChainOptions, candidates: Column[]): Structure {
+/** `candidates` are the columns that may be labels or counters by their names alone. */
+function findGrouping(table: Table, options: ChainOptions, candidates: Column[]): Grouping {
   const { rows, parts, sample, drawn, ensembles } = table;
   const count = options.chains ?? options.walkers;
   const stated = (sample?.chains ?? (ensembles && parts)) as number[] | undefined;
@@ -179,7 +174,7 @@ function findStructure(table: Table, options: ChainOptions, candidates: Column[]
     names.flatMap((name) => candidates.filter((column) => nameKey(column.name) === name));
   const counter = named(COUNTER_NAMES).find(({ values }) => values.every(Number.isInteger));
   const chain = options.chain ? selectOne(table, options.chain, 'chain') : named(CHAIN_NAMES)[0];
-  const found: Structure =
+  const found: Grouping =
     (chain && fromLabels(chain, counter === chain ? undefined : counter, files, options.chain !== undefined)) ??
     (counter ? fromCounter(counter, files) : {});
   // Taking independent rows for a chain costs little; the opposite mistake gives error bars that are too short.
@@ -226,10 +221,10 @@ export function arrangeChains(table: Table, options: ChainOptions, claimed: stri
     const isMeasured = column.values.some((value) => value % 1 !== 0 && Number.isFinite(value));
     return isNamed && !column.kind && !given.has(column) && !keys.includes(key) && !isMeasured;
   });
-  const structure = findStructure(table, options, candidates);
-  const all = structure.chains ?? (warmupFlags(table) && !table.drawn ? consecutive([table.rows]) : undefined);
+  const grouping = findGrouping(table, options, candidates);
+  const all = grouping.chains ?? (warmupFlags(table) && !table.drawn ? consecutive([table.rows]) : undefined);
   if (!all) return { table };
-  const notes = [...table.notes, ...(structure.notes ?? [])];
+  const notes = [...table.notes, ...(grouping.notes ?? [])];
   const chains = withoutBurnIn(table, all, options.burnIn ?? 0, notes);
   const lengths = chains.map(({ length }) => length);
   const rows = new Int32Array(sum(lengths));
@@ -244,8 +239,7 @@ export function arrangeChains(table: Table, options: ChainOptions, claimed: stri
   const arranged = new Map<Column, Column>();
   for (const column of new Set([...table.columns, ...given])) {
     const moved = order ? pickRows(column, order) : column;
-    if (column === structure.chain || column === structure.counter)
-      arranged.set(column, { ...moved, kind: 'statistic' });
+    if (column === grouping.chain || column === grouping.counter) arranged.set(column, { ...moved, kind: 'statistic' });
     else arranged.set(column, candidates.includes(column) ? { ...moved, aside: 'labels of chains or draws' } : moved);
   }
   const arrange = (columns: Column[]) => columns.map((column) => arranged.get(column) as Column);
@@ -256,10 +250,10 @@ export function arrangeChains(table: Table, options: ChainOptions, claimed: stri
       columns: arrange(table.columns),
       fields: table.fields && mapFields(table.fields, arrange),
       sample: { ...table.sample, chains: lengths },
-      ensembles: structure.ensembles,
+      ensembles: grouping.ensembles,
       notes,
     },
     order,
-    chain: structure.chain?.name,
+    chain: grouping.chain?.name,
   };
 }

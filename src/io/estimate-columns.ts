@@ -26,7 +26,10 @@ function forFiles(warning: Warning): Warning {
   return { ...warning, message };
 }
 
-export const worded = (estimate: Estimate): Estimate => ({ ...estimate, warnings: estimate.warnings.map(forFiles) });
+export const wordedForFiles = (estimate: Estimate): Estimate => ({
+  ...estimate,
+  warnings: estimate.warnings.map(forFiles),
+});
 
 export const knownInTails = ({ names, parameters }: FileDraws) => {
   const known = new Set(parameters);
@@ -49,7 +52,7 @@ export function* columnMeansWork(
   const plain = averages.map(widen);
   const means = estimates.map(widen).map((estimate, j) => ({
     name: names[j],
-    ...worded(estimate),
+    ...wordedForFiles(estimate),
     plain: { value: plain[j].value, stdError: plain[j].stdError },
   }));
   return { means, plain };

@@ -6,7 +6,7 @@ import type { Estimate } from '../core/result.js';
 import type { Work } from '../core/work.js';
 import type { MethodInput } from '../methods/index.js';
 import { ensembleAllowance } from './ensembles.js';
-import { knownInTails, worded } from './estimate-columns.js';
+import { knownInTails, wordedForFiles } from './estimate-columns.js';
 import type { FileDraws } from './read-draws.js';
 
 export const SUMMARY_PERCENTS = [5, 50, 95];
@@ -18,7 +18,7 @@ export interface ColumnSummary {
 }
 
 /** Allows for dependent walkers in the estimate of each column j, whose error follows that of the mean of `score`. */
-function* widened(
+function* withEnsembleError(
   estimates: Estimate[],
   draws: FileDraws,
   score: (value: number, j: number) => number,
@@ -41,13 +41,16 @@ export function* columnSummariesWork(
   const { values, sample } = draws;
   const spreads = yield* standardDeviationsWork(values, sample, method, options, knownInTails(draws));
   const square = (value: number, j: number) => ((value - means[j].value) / (spreads[j].value || 1)) ** 2;
-  const deviations = yield* widened(spreads, draws, square, options);
+  const deviations = yield* withEnsembleError(spreads, draws, square, options);
   const probabilities = SUMMARY_PERCENTS.map((percent) => percent / 100);
   const byColumn = yield* quantilesWork(values, probabilities, sample, method, options);
   const byProbability: Estimate[][] = [];
   for (const i of probabilities.keys()) {
     const own = byColumn.map((quantiles) => quantiles[i]);
-    byProbability.push(yield* widened(own, draws, (value, j) => Number(value <= own[j].value), options));
+    byProbability.push(yield* withEnsembleError(own, draws, (value, j) => Number(value <= own[j].value), options));
   }
-  return deviations.map((sd, j) => ({ sd: worded(sd), quantiles: byProbability.map((own) => worded(own[j])) }));
+  return deviations.map((sd, j) => ({
+    sd: wordedForFiles(sd),
+    quantiles: byProbability.map((own) => wordedForFiles(own[j])),
+  }));
 }

@@ -39,7 +39,7 @@ export interface ModuleIntegrand {
   data?: unknown;
 }
 
-export interface Limits {
+interface LaneLimits {
   concurrency?: number;
   batchSize?: number;
 }
@@ -121,7 +121,7 @@ const cloned: Check<unknown> = (value, name) => {
   }
 };
 
-export function readIntegrand(integrand: unknown, limits: Limits, shape: ResultShape, driver: Driver): Lanes {
+export function readIntegrand(integrand: unknown, limits: LaneLimits, shape: ResultShape, driver: Driver): Lanes {
   const { concurrency: lanes = 1, batchSize = DEFAULT_BATCH_SIZE } = limits;
   const batch = readBatch(integrand, limits.batchSize);
   if (batch) return { lanes, drain: batchLane(batch, batchSize, driver.pacer) };

@@ -8,13 +8,13 @@ export interface ModuleAddress {
   data: unknown;
 }
 
-export type Request =
+export type WorkerRequest =
   | { task: string; input: unknown }
   /** `integrand` is left out if it is the one that this worker used last. */
   | { points: Matrix; integrand?: ModuleAddress };
 
 export interface Envelope {
-  request: Request;
+  request: WorkerRequest;
   /** The compiled core, sent with a worker's first task. */
   core?: WebAssembly.Module;
 }

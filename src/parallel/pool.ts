@@ -3,7 +3,7 @@ import { LowvarError, messageOf } from '../core/errors.js';
 import { type Check, integer, invalid } from '../core/input/options.js';
 import { checkLimit, LIMITS } from '../core/limits.js';
 import { compiledCore } from '../wasm/core.js';
-import { detach, type MarkedReply, type ModuleAddress, type Reply, type Request } from './messages.js';
+import { detach, type MarkedReply, type ModuleAddress, type Reply, type WorkerRequest } from './messages.js';
 import { countCores, startThread, type Thread } from './platform.js';
 
 /** The bundled text of worker.ts, put here by the build. */
@@ -33,11 +33,11 @@ class Member {
   #hasCore = false;
   #integrand?: ModuleAddress;
 
-  ask(request: Request): Promise<Reply> {
+  ask(request: WorkerRequest): Promise<Reply> {
     if (!this.alive) return Promise.resolve({ died: 'it had ended' });
     const transfer: ArrayBuffer[] = [];
     let core: WebAssembly.Module | undefined;
-    let sent: Request;
+    let sent: WorkerRequest;
     if ('points' in request) {
       const { points, integrand } = request;
       sent = { points, integrand: integrand === this.#integrand ? undefined : integrand };
@@ -89,7 +89,7 @@ export class Pool implements WorkerPool {
   }
 
   /** Requests have no effects, so one whose worker dies is simply put to another. */
-  async ask(request: Request, client: Client): Promise<unknown> {
+  async ask(request: WorkerRequest, client: Client): Promise<unknown> {
     for (let attempt = 1; ; attempt++) {
       const member = await this.#acquire(client);
       let reply: Reply;

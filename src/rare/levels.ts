@@ -44,13 +44,13 @@ function stageSizes(n: number, d: number): { stage: number; elite: number } {
 }
 
 /** A law for each region, and one for the whole event. */
-type Fit = [regions: Component[], whole: Component[]];
+type EventFit = [regions: Component[], whole: Component[]];
 
-const centresOf = (fit?: Fit) => fit?.[0].map(({ mean }) => mean) ?? [];
-const fitOf = (elite: Elite, known: Float64Array[]): Fit => [fitRegions(elite, known), [fitRegion(elite)]];
+const centresOf = (fit?: EventFit) => fit?.[0].map(({ mean }) => mean) ?? [];
+const fitOf = (elite: Elite, known: Float64Array[]): EventFit => [fitRegions(elite, known), [fitRegion(elite)]];
 
 /** The fit's two laws, and laws at the anchors if there are any. */
-function kindsOf(fit: Fit | undefined, anchors: Float64Array[]): Proposal[] {
+function kindsOf(fit: EventFit | undefined, anchors: Float64Array[]): Proposal[] {
   const fitted = fit?.map(overRegions) ?? [];
   return anchors.length > 0 ? [...fitted, overAnchors(anchors)] : fitted;
 }
@@ -59,7 +59,7 @@ function kindsOf(fit: Fit | undefined, anchors: Float64Array[]): Proposal[] {
 function* raiseLevels(sample: ElitePoints, scorer: Scorer, n: number) {
   const { stage: size, elite: count } = stageSizes(n, scorer.dimension);
   const levels: number[] = [];
-  let fit: Fit | undefined;
+  let fit: EventFit | undefined;
   let proposal: Proposal | undefined;
   let [logMass, stalls] = [0, 0];
   yield* sample.sampler.adapt({

@@ -10,7 +10,7 @@ export interface CsvRecord {
   startsQuoted: boolean;
 }
 
-export interface Layout {
+export interface HeaderLayout {
   /** One for each column; empty where the header has none. */
   names: string[];
   /** Of the first record of data. */
@@ -66,7 +66,7 @@ const startsWithRowNames = (rows: CsvRecord[]) =>
   rows.every(({ cells: [first], startsQuoted }, i) => startsQuoted || !isNumber(first) || Number(first) === i + 1);
 
 /** `header` is the user's word on whether the first record is one. `commented` is the last comment above the data. */
-export function findLayout(records: CsvRecord[], header: boolean | undefined, commented?: string[]): Layout {
+export function findLayout(records: CsvRecord[], header: boolean | undefined, commented?: string[]): HeaderLayout {
   const width = mostCommon(records.slice(records.length >> 1).map(({ cells }) => usedWidth(cells)));
   const blanks = (count: number) => new Array<string>(Math.max(0, count)).fill('');
   const at = header === undefined ? findHeader(records, width) : header ? 0 : -1;

@@ -55,7 +55,7 @@ function mendQuotes(text: string): string {
   });
 }
 
-function parse(makeText: () => string): unknown {
+function tryJson(makeText: () => string): unknown {
   try {
     return JSON.parse(makeText());
   } catch {
@@ -69,8 +69,8 @@ export function readDesignHeader(file: string, lines: string[]): DesignHeader | 
   const version = /^format=(\d+)/.exec(parts[0])?.[1];
   if (version) checkVersion(file, Number(version), FORMAT);
   const header = version
-    ? parse(() => decodeURIComponent(parts.map((part) => part.replace(/^format=\d+|[\s",;]/g, '')).join('')))
-    : (parse(() => parts[0]) ?? parse(() => mendQuotes(parts[0])));
+    ? tryJson(() => decodeURIComponent(parts.map((part) => part.replace(/^format=\d+|[\s",;]/g, '')).join('')))
+    : (tryJson(() => parts[0]) ?? tryJson(() => mendQuotes(parts[0])));
   if (!isRecord(header)) return undefined;
   if (!version) checkVersion(file, header.format, 1);
   const isNames = (list: unknown) => Array.isArray(list) && list.every((name) => typeof name === 'string');

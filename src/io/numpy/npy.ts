@@ -1,5 +1,5 @@
 // NumPy's .npy format: a signature, a Python dictionary with the type, order and shape, then the numbers.
-import { checkEntries, type DrawArray, product } from '../arrays.js';
+import { checkEntries, countEntries, type DrawArray } from '../arrays.js';
 import { badFile, checkBytes, type OpenFile, readBytes, viewOf } from '../bytes.js';
 import type { ChainOptions } from '../chains.js';
 import type { Table, Wanted } from '../table.js';
@@ -50,8 +50,8 @@ export async function readNpyArray(file: OpenFile, name: string): Promise<DrawAr
   const { start, type, little, fortran, shape, fault } = readNpyHeader(file);
   if (fault) throw badFile(`${file.name} ${fault}.`);
   const size = Number(type[1]);
-  const needed = product(shape) * size;
-  checkEntries(file.name, product(shape));
+  const needed = countEntries(shape) * size;
+  checkEntries(file.name, countEntries(shape));
   checkBytes(file.name, needed);
   const bytes = await readBytes(file, start + needed);
   const found = bytes.length - start;

@@ -1,6 +1,6 @@
 // NumPy's .npz format: a zip archive of .npy files, which stand side by side under their names.
 import { sum } from '../../linalg/vectors.js';
-import { checkEntries, type DrawArray, product } from '../arrays.js';
+import { checkEntries, countEntries, type DrawArray } from '../arrays.js';
 import { badFile, checkBytes, type OpenFile, peek, readBytes, startsWith } from '../bytes.js';
 import type { ChainOptions } from '../chains.js';
 import { arrayOf } from '../patterns.js';
@@ -34,7 +34,7 @@ async function readArrays(file: OpenFile): Promise<{ arrays: DrawArray[]; others
     const header = startsWith(opened.head, NPY_SIGNATURE) ? readNpyHeader(opened) : undefined;
     if (!header || header.fault) others.push(name);
     else {
-      entries += product(header.shape);
+      entries += countEntries(header.shape);
       checkEntries(file.name, entries);
       arrays.push(await readNpyArray(opened, name));
     }

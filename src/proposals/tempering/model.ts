@@ -16,15 +16,18 @@ export interface Fit {
   components: Component[];
 }
 
+/** The particles that each chain contributes to a stage. */
+export const CHAIN_STATES = 8;
+/** Of EM for each fit: a plain limit on its cost. */
 const ITERATIONS = 5;
 /** Where a model is thin its chains stick, and the states of each are worth about one draw. */
-const WORTH = 1 / 8;
+const WORTH = 1 / CHAIN_STATES;
 /** Components that are added last, where the mixture falls furthest short. Splitting overlooks a light mode. */
 const PATCHES = 2;
 /** In log likelihood for each point. */
 const LEAST_GAIN = 0.02;
 /** A transport map follows a ridge or a neck beyond the last particle, so a plain mixture must beat it by this much. */
-const CLEAR_GAIN = 0.4;
+const TRANSPORT_ADVANTAGE = 0.4;
 
 /** With the log density that it stands for, up to a constant. */
 type Evaluated = Cloud & { logDensities: Float64Array };
@@ -106,5 +109,5 @@ export function* fitModel(cloud: Evaluated, splits: number, transports: boolean)
   const [half] = halvesOf(cloud);
   const map = likelier(yield* fitTransport(half), yield* fitOrderedTransport(half));
   const warped = map && (yield* mixtureAfter(map.steps, cloud, splits));
-  return warped && !(plain && plain.likelihood > warped.likelihood + CLEAR_GAIN) ? warped : plain;
+  return warped && !(plain && plain.likelihood > warped.likelihood + TRANSPORT_ADVANTAGE) ? warped : plain;
 }

@@ -11,7 +11,7 @@ import { transport, transportedLaw } from '../transport/map.js';
 import type { Fit } from './model.js';
 
 /** The laws base^(1 − power) · target^power, for powers from 0 to 1. */
-export interface Bridge {
+export interface Path {
   base: Proposal;
   logTarget(points: Matrix): Work<Float64Array>;
 }
@@ -23,7 +23,7 @@ export interface Particles {
   logRatios: Float64Array;
 }
 
-export function* particlesAt({ base, logTarget }: Bridge, points: Matrix): Work<Particles> {
+export function* particlesAt({ base, logTarget }: Path, points: Matrix): Work<Particles> {
   const logBases = base.logDensities(points);
   const logs = yield* logTarget(points);
   return {
@@ -33,7 +33,7 @@ export function* particlesAt({ base, logTarget }: Bridge, points: Matrix): Work<
   };
 }
 
-/** Of the bridge's law at `power`, up to a constant. */
+/** Of the path's law at `power`, up to a constant. */
 export const logDensitiesOf = ({ logBases, logRatios }: Particles, power: number): Float64Array =>
   logBases.map((log, i) => log + power * logRatios[i]);
 
@@ -94,15 +94,15 @@ export function localSteps({ steps, components }: Fit, stride: number, random: R
   };
 }
 
-/** One Metropolis step in place, under the bridge's law at `power`. Returns the share of the particles that moved. */
+/** One Metropolis step in place, under the path's law at `power`. Returns the share of the particles that moved. */
 export function* metropolis(
   particles: Particles,
-  bridge: Bridge,
+  path: Path,
   power: number,
   { law, propose }: Move,
   random: Random,
 ): Work<number> {
-  const proposed = yield* particlesAt(bridge, propose(particles.points));
+  const proposed = yield* particlesAt(path, propose(particles.points));
   const [before, after] = [particles, proposed].map(
     (each) => difference(asColumn(logDensitiesOf(each, power)), asColumn(law.logDensities(each.points))).data,
   );

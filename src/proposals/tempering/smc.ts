@@ -9,14 +9,14 @@ import type { Random } from '../../random/random.js';
 import { evened, lawOf, type Proposal } from '../components.js';
 import { transportedSpikes } from '../spikes.js';
 import { transportedLaw } from '../transport/map.js';
-import { type Fit, fitModel, outreaching } from './model.js';
+import { CHAIN_STATES, type Fit, fitModel, outreaching } from './model.js';
 import {
-  type Bridge,
   freshDraws,
   localSteps,
   logDensitiesOf,
   metropolis,
   type Particles,
+  type Path,
   particlesAt,
   selectParticles,
 } from './moves.js';
@@ -33,7 +33,7 @@ export interface Tempered {
   isSettled: boolean;
 }
 
-export interface Tempering extends Bridge {
+export interface Tempering extends Path {
   /** In each stage. */
   chains: number;
   /** Where the target is already known to have mass. The chains may jump there. */
@@ -44,8 +44,6 @@ export interface Tempering extends Bridge {
   affords?(calls: number): boolean;
 }
 
-/** The states that a chain contributes. */
-const STATES = 8;
 /** Stages on the way, and at the target: the multiple of `chains`, the steps between states, and the model's splits. */
 const RISING = { width: 1, thinning: 2, splits: 2 };
 const SETTLING = { width: 3, thinning: 3, splits: 3 };
@@ -89,12 +87,12 @@ function byChain(states: Particles[]): Particles {
   };
   return selectParticles(
     all,
-    indexRange(0, chains * STATES).map((k) => (k % STATES) * chains + Math.floor(k / STATES)),
+    indexRange(0, chains * CHAIN_STATES).map((k) => (k % CHAIN_STATES) * chains + Math.floor(k / CHAIN_STATES)),
   );
 }
 
 /** How far the particles reach along each coordinate and against it: its 1% and 99% quantiles, and its deviation. */
-function tailsOf(points: Matrix): { reach: number; unit: number }[] {
+function extentsOf(points: Matrix): { reach: number; unit: number }[] {
   const { deviations } = columnSpreads(points, evenWeights(points.rows));
   const outer = Math.floor(points.rows / 100);
   return Array.from(deviations).flatMap((unit, j) => {
@@ -104,7 +102,7 @@ function tailsOf(points: Matrix): { reach: number; unit: number }[] {
 }
 
 /** Particles creep down a neck or along a ridge, as each fit leads a little further. `history` has every stage's tails. */
-function hasSettled(history: ReturnType<typeof tailsOf>[], ignored: number): boolean {
+function hasSettled(history: ReturnType<typeof extentsOf>[], ignored: number): boolean {
   const earlier = history.slice(ignored, -QUIET_STAGES);
   return history[history.length - 1].every(({ reach, unit }, k) =>
     earlier.some((tails) => reach < tails[k].reach + SPREAD * unit),
@@ -114,10 +112,10 @@ function hasSettled(history: ReturnType<typeof tailsOf>[], ignored: number): boo
 /** From the base to the target. Undefined if the particles collapse on the way. */
 export function* temper(tempering: Tempering, random: Random): Work<Tempered | undefined> {
   const { base, chains, known, landmarks = [] } = tempering;
-  let particles = yield* particlesAt(tempering, base.draw(random, chains * STATES));
+  let particles = yield* particlesAt(tempering, base.draw(random, chains * CHAIN_STATES));
   let [power, stride, hasWarped] = [0, 0.5, false];
   const guides: Proposal[] = [];
-  const history: ReturnType<typeof tailsOf>[] = [];
+  const history: ReturnType<typeof extentsOf>[] = [];
   for (let stages = 1; stages < MOST_STAGES && maxOf(particles.logRatios) > -Infinity; stages++) {
     const rise = nextRise(particles.logRatios, 1 - power);
     power = rise === 1 - power ? 1 : power + rise;
@@ -145,7 +143,7 @@ export function* temper(tempering: Tempering, random: Random): Work<Tempered | u
       walkers = yield* particlesAt(tempering, walkers.points);
     }
     const states: Particles[] = [];
-    for (let step = 1; states.length < STATES; step++) {
+    for (let step = 1; states.length < CHAIN_STATES; step++) {
       const isLocal = step % 2 === 0;
       const accepted = yield* metropolis(
         walkers,
@@ -161,7 +159,7 @@ export function* temper(tempering: Tempering, random: Random): Work<Tempered | u
     const { points } = particles;
     if (!isThere) continue;
     guides.push(model);
-    history.push(tailsOf(points));
+    history.push(extentsOf(points));
     // Chains that began at landmarks reach too far until they have been forgotten.
     const isSettled = hasSettled(history, landmarks.length > 0 ? QUIET_STAGES + 1 : 0);
     if (isSettled || history.length === MOST_SETTLING_STAGES || tempering.affords?.(thinning * points.rows) === false) {

@@ -41,7 +41,7 @@ function effectOf(f: Probe, x: Float64Array, step: Float64Array, refined: boolea
 }
 
 /** An argument's interval, apart from the allowance for unseen tails, which does not cancel as its error may. */
-function reachesOf({ value, stdError, interval: [low, high], diagnostics: { tailAllowance = 0 } }: Estimate) {
+function intervalPartsOf({ value, stdError, interval: [low, high], diagnostics: { tailAllowance = 0 } }: Estimate) {
   // A quantile among ties can have an interval but no standard error.
   if (stdError === 0) return { allowance: Math.max(value - low, high - value), sides: [0, 0] };
   const allowance = Math.min(tailAllowance, value - low, high - value);
@@ -56,7 +56,7 @@ interface Direction {
 
 class Linearization {
   readonly x: Float64Array;
-  readonly inputs: ReturnType<typeof reachesOf>[];
+  readonly inputs: ReturnType<typeof intervalPartsOf>[];
   /** For each argument, the slope of each output. They are rough, and serve only where errors are not left to cancel. */
   readonly slopes: Float64Array[];
   /** For each run, one for each of its shared errors. */
@@ -79,7 +79,7 @@ class Linearization {
       return found ?? none;
     };
     this.x = x;
-    this.inputs = estimates.map(reachesOf);
+    this.inputs = estimates.map(intervalPartsOf);
     this.unknown = new Float64Array(x.length);
     for (const { index, unknown } of runs.flatMap(({ members }) => members)) this.unknown[index] += unknown;
     this.slopes = estimates.map(({ value, stdError }, j) => {

@@ -22,7 +22,7 @@ export function withLength(vector: Float64Array, length: number): Float64Array {
 }
 
 /** A step of modified Gram–Schmidt: the coordinates of `vector` in the orthonormal `basis`, which grows to hold it. */
-export function extend(basis: Float64Array[], vector: Float64Array): number[] {
+export function extendBasis(basis: Float64Array[], vector: Float64Array): number[] {
   const size = norm(vector);
   const rest = withLength(vector, 1);
   const coordinates = basis.map((direction) => {
@@ -61,7 +61,7 @@ function linearTerms(influence: Float64Array, stdError: number, draws: Draws): {
   return { terms, rest: excess(stdError, norm(terms)) };
 }
 
-export interface Factor {
+export interface ErrorFactor {
   add(contributions: Contributions): void;
   /** A vector for each output, right in direction only. */
   finish(): { loadings: Float64Array[]; reaches?: number[] };
@@ -77,7 +77,7 @@ export function alongDirections(
   draws: Draws,
   level: number,
   areUncorrelated = false,
-): ReturnType<Factor['finish']> {
+): ReturnType<ErrorFactor['finish']> {
   const basis: Float64Array[] = [];
   const reaches: number[] = [];
   const rows = directions.map((direction, i) => {
@@ -89,7 +89,7 @@ export function alongDirections(
       ? { terms: new Float64Array(0), rest: sampling }
       : linearTerms(direction.influence, sampling, draws);
     own[i] = Math.hypot(rest, extraError);
-    const row = extend(basis, joinVectors([terms, own]));
+    const row = extendBasis(basis, joinVectors([terms, own]));
     if (reaches.length < 2 * basis.length) reaches.push(...reachOf(bar, level));
     return row;
   });
@@ -102,13 +102,13 @@ export function alongDirections(
 }
 
 /** The directions are those of the contributions, made orthogonal. */
-export function exactFactor(draws: Draws, level: number): Factor {
+export function exactFactor(draws: Draws, level: number): ErrorFactor {
   const basis: Float64Array[] = [];
   const coordinates: number[][] = [];
   let parameters = 0;
   return {
     add(contributions) {
-      coordinates.push(extend(basis, withLength(contributions.influence, 1)));
+      coordinates.push(extendBasis(basis, withLength(contributions.influence, 1)));
       parameters = Math.max(parameters, contributions.parameters ?? 0);
     },
     finish() {
@@ -119,7 +119,7 @@ export function exactFactor(draws: Draws, level: number): Factor {
 }
 
 /** A count sketch (Charikar, Chen and Farach-Colton, 2002). It is linear, so what cancels in the outputs cancels in it. */
-export function sketchedFactor(draws: Draws): Factor {
+export function sketchedFactor(draws: Draws): ErrorFactor {
   // Not the run's own stream, which made the points.
   const uniforms = new Random(Number.MAX_SAFE_INTEGER - draws.seed).uniforms(draws.n);
   const sketch = (terms: Float64Array) => {

@@ -10,10 +10,10 @@ import { norm, sum } from '../../linalg/vectors.js';
 import type { Contributions } from '../contributions.js';
 import {
   alongDirections,
+  type ErrorFactor,
   exactFactor,
   excess,
-  extend,
-  type Factor,
+  extendBasis,
   MOST_EXACT,
   sketchedFactor,
   withLength,
@@ -24,8 +24,8 @@ type Valued = Contributions & { value: number };
 
 /** Takes a run's outputs one by one, and then tells each estimate how its error is tied to the others'. */
 export class JointErrors {
-  readonly #factor?: Factor;
-  #refitted?: ReturnType<Factor['finish']>;
+  readonly #factor?: ErrorFactor;
+  #refitted?: ReturnType<ErrorFactor['finish']>;
   /** Of each output: its standard error, the part of that which is rounding, and the rest that has an unknown correlation. */
   readonly #errors: { error: number; rounding: number; unknown: number }[] = [];
 
@@ -57,7 +57,7 @@ export class JointErrors {
     const means = columnMeans(values, draws.weights);
     const basis: Float64Array[] = [];
     const coordinates = Array.from(means, (mean, j) =>
-      extend(
+      extendBasis(
         basis,
         columnOf(values, j).map((value) => value - mean),
       ),
