@@ -19,6 +19,7 @@ export type ValuesOf<Given> = unknown extends Given
     ? number
     : { -readonly [Key in keyof Given]: ValuesOf<Given[Key]> };
 
+/** A plain limit, which also refuses an object that holds itself. */
 const MOST_NESTED = 32;
 
 function readEstimate(given: Record<string, unknown>, name: string): Estimate {

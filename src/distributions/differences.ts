@@ -3,8 +3,10 @@
 import { LowvarError, show } from '../core/errors.js';
 import { type Matrix, rowOf, selectRows, zeros } from '../core/matrix.js';
 
+/** Plain limits on the search for a step. Together they reach scales of 1e±120. */
 const ROUNDS = 30;
 const LARGEST_RESIZE = 1e4;
+/** Relative to the coordinate. It is 5 · ∛ε, the ideal step of `review` if the coordinate is its own scale. */
 const FIRST_STEP = 3e-5;
 
 /** The search for one partial derivative. */

@@ -13,6 +13,7 @@ import type { BuiltInDistribution } from './types.js';
 
 type Batch = (values: Float64Array) => Float64Array;
 
+/** The share of the mass that may round to an end of the support. Polynomials in the CDF have a bias of that order. */
 const MOST_ROUNDED = 1e-5;
 
 interface Formulas {

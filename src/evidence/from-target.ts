@@ -49,6 +49,7 @@ function* fromLearnedProposal(law: DensityLaw, { n: planned, seed }: Plan, fixes
   const conditioning = sum(entanglements(learned.modes[0]));
   const edges = inspectEdges(learned.law, draws);
   const bridge = learned.witnessed && bridged(draws.logWeights, learned.witnessed);
+  // An edge that no point crossed may hide about 1/n of the mass, which counts as two standard errors.
   const unseen = (bridge?.unseen ?? 0) + (edges.truncated || edges.law !== learned.law ? 0.5 / n : 0);
   return {
     ...draws,
@@ -71,6 +72,10 @@ function* fromChosenSampler(plan: Plan): Work<Ratios> {
   );
 }
 
+/**
+ * The mean weight, by ever larger sets of controls while they gain. A fit that is not positive has no logarithm, so the
+ * plain mean then stands in.
+ */
 function* bestFit(draws: Draws, values: Matrix, candidates: Ratios['controls']) {
   const contest = new Contest(values.data, draws, CLEAR_GAIN);
   for (const { degree, basis } of candidates) {

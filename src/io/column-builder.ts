@@ -2,6 +2,7 @@ import { zeros } from '../core/matrix.js';
 import { isMeantAsNumber, isMissing, type NumberReader } from './numbers.js';
 import { type Column, complaint, type Wanted } from './table.js';
 
+/** Faulty cells whose text is kept for messages. A plain limit on memory. */
 const KEPT_FAULTS = 100;
 /** A column that repeats a number within this many rows is soon known to hold no ids. */
 const EARLY_ROWS = 64;

@@ -1,6 +1,7 @@
 import { finite, nonNegative } from '../core/input/options.js';
 
 const ERROR_DIGITS = 2;
+/** The decimal digits that a double always keeps. */
 const MOST_DIGITS = 15;
 
 /** The power of ten of the first digit, after rounding to `digits` digits. */

@@ -6,7 +6,9 @@ import { dot, scaled } from '../linalg/vectors.js';
 import { reframed, rescaled } from './frame.js';
 import { type Mode, type Surface, slopesAt } from './surface.js';
 
+/** A normal log density is this far below its peak at 0.014 deviations from it. */
 const NEGLIGIBLE_GAIN = 1e-4;
+/** Plain limits on a line search and on the renewals of a frame. A trial changes the step up to tenfold. */
 const MOST_TRIALS = 30;
 const MOST_FRAMES = 6;
 

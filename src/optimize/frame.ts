@@ -17,6 +17,7 @@ import { shiftColumns } from '../linalg/moments.js';
 import { multiply, symmetricEigen } from '../wasm/linalg.js';
 import { axesOf, bothWays, type Mode, type Surface, slopesAt } from './surface.js';
 
+/** A round changes a step up to 30-fold, so these reach widths of 1e±59. */
 const WIDTH_ROUNDS = 40;
 /** Second derivatives are averaged over this many standard deviations, which makes them proof against noise and kinks. */
 const HESSIAN_STEP = 0.25;

@@ -13,9 +13,11 @@ import { ascend, settle } from './ascent.js';
 import { gradientIsWrong, nudged, requireProper } from './start.js';
 import { between, type Density, fromRows, type Mode, type Surface } from './surface.js';
 
+/** A plain limit: each mode costs an ascent, and a component of the proposal. */
 export const MOST_MODES = 48;
 /** Scattered points lie between these distances from a mode, in its standard deviations, times √d. */
 const [NEAREST, FURTHEST] = [1.5, 1000];
+/** Bands of distance that take turns, so that ascents start at all scales. */
 const SHELLS = 6;
 /** A mode with less of the mass than this, as a logarithm, does not prolong the search and gets no points. */
 const NEGLIGIBLE_MASS = -30;
@@ -119,6 +121,7 @@ function unexplained(trials: TrialPoint[], modes: Mode[]): TrialPoint[] {
   return trials.filter(({ surprise }) => surprise > -Infinity);
 }
 
+/** Shares of the way between two points. They crowd at the ends, since a mode may be far narrower than the gap. */
 const PLACES = [0, 1 / 256, 1 / 32, 1 / 8, 0.3, 0.5, 0.7, 7 / 8, 31 / 32, 255 / 256, 1];
 
 /** Whether the density falls and rises again on the straight way from one point to the other. */

@@ -11,9 +11,11 @@ import { color } from '../wasm/elliptical.js';
 import { widthsAlong } from './frame.js';
 import { axesOf, bothWays, type Density, type Mode, type Surface, surfaceOf } from './surface.js';
 
+/** In the user's units, roughly from the nearest to 1 outwards. */
 const GUESSED_SCALES = [1, 3, 0.3, 10, 0.03, 30, 100, 1e3, 1e-3, 1e4, 1e6];
 /** The search for a width gives up a little beyond this factor. */
 const ENDLESS = 1e55;
+/** A plain limit: 16 of each kind in `guessesAround`. */
 const GUESSES_A_SCALE = 48;
 
 /** The middle of a box, or a unit away from its only face. */
@@ -112,7 +114,9 @@ export function* nudged(surface: Surface, start: Mode, random: Random): Work<Mod
   return logp > -Infinity ? { ...start, mean: point.data, logp } : start;
 }
 
+/** In widths of the density. A smooth one's difference is then far more exact than the 5% that the test allows. */
 const DIFFERENCE_STEP = 1e-3;
+/** They vote, so that a kink at one or two of the points does not condemn a gradient. */
 const GRADIENT_TESTS = 5;
 
 /** Whether the gradient contradicts the log density at most of a few points near the start, along a random line at each. */

@@ -27,17 +27,23 @@ export interface Edges {
   diagnostics?: { support?: (number | null)[][]; truncated?: boolean };
 }
 
+/** Typical points, from which lines are searched. A plain limit. */
 const ANCHORS = 32;
 /** Of each kind of line that is searched for a jump. */
 const MOST_LINES = 24;
 /** A jump from this far below the typical log density is lost in rounding. */
 const NEGLIGIBLE_FALL = 30;
-/** After the first, a density that vanishes like distance^1.7 or slower is still not negligible, and counts as a jump. */
+/**
+ * A jump is sought to within 2⁻²⁶ of a line. A density that vanishes more slowly than distance^1.7 has then fallen by
+ * less than `NEGLIGIBLE_FALL`, and counts as a jump. A face is sought to the last bit.
+ */
 const BISECTIONS = { jump: 26, face: 60 };
 /** Past the last point that was sampled, in multiples of the range of the points. */
 const REACHES = [0.1, 0.5, 2];
+/** A line is cut into this many parts, and each zoom keeps three: in the end 3e-9 of it. */
 const CUTS = 8;
 const ZOOMS = 20;
+/** A step of under 0.1% in the density is ignored. */
 const LEAST_STEP = 1e-3;
 
 const logpsAt = (law: DensityLaw, points: Float64Array[]) => probeDensity(law, fromRows(points));

@@ -32,6 +32,7 @@ export interface Density {
 }
 
 const UNUSABLE = ['BAD_CALLBACK_RESULT', 'OUTSIDE_SUPPORT'];
+/** A batch that fails is tried again in blocks of this size, and a block that fails point by point. */
 const TRIED_AT_ONCE = 32;
 
 /** `compute` at each row, with NaN for the rows where it has no valid result. A callback that throws is still an error. */

@@ -8,6 +8,7 @@ import { indexRange, type Matrix, rowOf, selectRows, zeros } from '../core/matri
 import type { Region } from '../pipeline/region/region.js';
 import { plainNumbers, type Resumed } from './saved-run.js';
 
+/** Plain limits on the size of a saved run. They are part of its format. */
 const LONGEST_DESCRIPTION = 200;
 const CHECKED_POINTS = 64;
 const LAW_FUNCTIONS = ['logDensity', 'gradient', 'fromUniform', 'sample', 'quantile'];

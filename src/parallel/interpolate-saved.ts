@@ -15,7 +15,9 @@ import { readSampler } from '../samplers/index.js';
 import type { Evaluated } from './journal.js';
 import { NearestValues } from './nearest-values.js';
 
+/** They cost no evaluations, only searches for neighbours. A plain limit. */
 const INTERPOLANT_POINTS = 16_384;
+/** With fewer evaluations left, none is made and the result warns. A rule of thumb. */
 const FEWEST_RESIDUALS = 16;
 
 const UNCHECKED: Warning = {

@@ -9,6 +9,7 @@ import { countCores, startThread, type Thread } from './platform.js';
 /** The bundled text of worker.ts, put here by the build. */
 declare const WORKER_SCRIPT: string;
 
+/** A worker may die by chance. Work that kills this many in turn is taken to be the cause. */
 const ATTEMPTS = 3;
 
 /** Workers that several runs share, so that each worker starts, and loads a module, only once. */

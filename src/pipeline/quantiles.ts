@@ -24,11 +24,14 @@ import { type Drawn, massesOf } from './drawn.js';
 
 /** With fewer effective draws beyond a quantile, a fit to their indicator is not trusted: the usual rule n · p ≥ 10. */
 const FEWEST_BEYOND = 10;
-/** An interval that is wider than the plain one by more has met a real gap in the values. */
+/**
+ * An interval more than this many times as wide as the plain one is taken to have met a real gap in the values. A rule
+ * of thumb.
+ */
 const WIDER_BY_CHANCE = 2;
 /** Keeps rounding from lengthening an interval. */
 const JUST_UNDER = 1 - 2 ** -20;
-/** Indicators are fitted in groups of about this many numbers. */
+/** Indicators are fitted in groups of about this many numbers: 64 MB. */
 const FITTED_AT_ONCE = 2 ** 23;
 
 /** The event that a value is below the plain quantile. */

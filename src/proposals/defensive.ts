@@ -2,7 +2,10 @@
 import { widened } from '../linalg/ellipsoid.js';
 import { type Component, cautiousDegrees, evened, sphere, withTotalWeight } from './components.js';
 
-/** A sixteenth once the spikes have theirs, so that each part gets a whole number of the points of a net. */
+/**
+ * The spikes take a sixteenth, and this is another: a fifteenth of the rest. Each so gets a whole number of a net's
+ * points.
+ */
 const WIDE_SHARE = 1 / 15;
 
 /** A fit made safe to sample from: heavier tails where it has Student ones, and a share for wider copies of its parts. */

@@ -11,9 +11,10 @@ import { effectiveSize, scaled, sum } from '../linalg/vectors.js';
 import type { Component } from './components.js';
 import { type Cloud, expectationMaximization } from './em.js';
 
-/** The χ² on two degrees of freedom below which an axis keeps the cube's own law. */
+/** The χ² on two degrees of freedom below which an axis keeps the cube's own law. Chance passes it in 2% of axes. */
 const INSIGNIFICANT = 8;
 const FEWEST_POINTS = 3;
+/** A lighter component is dropped. A rule of thumb. */
 const LEAST_WEIGHT = 0.002;
 
 /** The Cholesky factor of the correlations, less what noise in `size` points explains. That narrows bars by a sixth. */

@@ -54,10 +54,18 @@ function unreached(tally: Tally, { proposal }: AdaptedProposal, space: NormalSpa
   };
 }
 
-/** Importance weights can hide a tail that a plain count cannot. */
+/**
+ * Ten hits leave a relative error of a third. Weights can hide a tail that a count cannot, so by a rule of thumb they
+ * need more.
+ */
 const FEWEST_HITS = { plain: 10, weighted: 50 };
-/** With fewer than this, so few weights carry the variance that the shape of their tail matters. */
+/**
+ * With fewer effective points, so few weights carry the variance that the shape of their tail matters. A rule of thumb.
+ */
 const TAIL_MATTERS_BELOW = 300;
+
+/** The variance of the weights is infinite above a Pareto k of 0.5. The rest is a margin for the noise in k. */
+const HEAVY_TAIL = 0.6;
 
 function reached(tally: Tally, { proposal, unexplored }: AdaptedProposal, level: number): Answer {
   const { logScale, ratios, mean, stdError, below, above, effectiveSampleSize } = averageRatios(tally, level);
@@ -72,7 +80,7 @@ function reached(tally: Tally, { proposal, unexplored }: AdaptedProposal, level:
   } else if (effectiveSampleSize < FEWEST_HITS[proposal ? 'weighted' : 'plain']) {
     const message = `The points in the event are worth only ${effectiveSampleSize.toPrecision(2)} independent ones. ${remedy}`;
     warnings.push({ code: 'FEW_EFFECTIVE_POINTS', message });
-  } else if (paretoK && paretoK > 0.6 && effectiveSampleSize < TAIL_MATTERS_BELOW) {
+  } else if (paretoK && paretoK > HEAVY_TAIL && effectiveSampleSize < TAIL_MATTERS_BELOW) {
     const message = `The importance weights have a heavy tail (Pareto k = ${paretoK.toFixed(2)}). ${remedy}`;
     warnings.push({ code: 'HEAVY_TAILED_WEIGHTS', message });
   }

@@ -8,7 +8,9 @@ import { sobolPoints } from '../random/sobol.js';
 import { isotropic } from './regions.js';
 import type { Scorer } from './search.js';
 
+/** With 15 degrees of freedom, a 95% interval is 9% wider than if the variance were known. */
 const REPLICATES = 16;
+/** Points are made 2 MB at a time. */
 const BLOCK_ENTRIES = 2 ** 18;
 /** Past this, Φ(z) is within a hundred doubles of 1. */
 const COARSE_BEYOND = 7.65;

@@ -25,19 +25,26 @@ export interface AdaptedProposal {
   unexplored: number;
 }
 
-/** Shares of the budget. */
-const LEVELS = 0.55;
-const SEARCH = 0.12;
-const REFINEMENT = 0.06;
+/** The most of n that each step may spend. The split is a rule of thumb; with two refinements it leaves the estimate a fifth. */
+const SHARES = { levels: 0.55, search: 0.12, refinement: 0.06 };
 /** With less, no stage would be large enough to fit. */
 const LEAST_BUDGET = 100;
+/**
+ * An event that holds this share of the first stage needs no proposal: plain points have a relative error near 3/√n.
+ */
 const COMMON = 0.1;
+/** Stages in a row that may fail to raise the level. Each looks further afield: the last, 4 times as far as the standard law. */
+const MOST_STALLS = 3;
 /** Not far below this, probabilities underflow. */
 const LEAST_LOG_MASS = -600;
 /** The search has to assume some distance when no level has reached the event: that of a probability of 1e-12. */
 const UNKNOWN_DISTANCE = 7;
 
-/** Stages of n/20 points, with a fifth of them as the elite, would give bars a fifth wider and twice the warnings. */
+/**
+ * A stage has n/32 points. It grows towards 20 for each input, up to n/14, which leaves the levels seven stages. Its
+ * elite is the top 10 to 30%, and at least 8. By trial, stages of n/20 with an elite of a fifth give bars a fifth wider
+ * and twice the warnings.
+ */
 function stageSizes(n: number, d: number): { stage: number; elite: number } {
   const stage = Math.floor(Math.min(Math.max(n / 32, Math.min(Math.max(60, 20 * d), n / 14), 20), 2000 + 100 * d));
   return { stage, elite: Math.ceil(Math.max(8, 0.1 * stage, Math.min(0.3 * stage, 6 * d))) };
@@ -74,7 +81,7 @@ function* raiseLevels(sample: ElitePoints, scorer: Scorer, n: number) {
         proposal = overRegions(fit[0]);
         logMass = logSumExp(elite.logWeights);
       }
-      const isStuck = stalls > 3 || logMass < LEAST_LOG_MASS || scorer.spent + size > LEVELS * n;
+      const isStuck = stalls > MOST_STALLS || logMass < LEAST_LOG_MASS || scorer.spent + size > SHARES.levels * n;
       if (level === scorer.threshold || isStuck) return undefined;
       // On a plateau the scores show no way up, so look further afield.
       const wider = isotropic(new Float64Array(scorer.dimension), (1 + stalls) ** 2);
@@ -110,7 +117,7 @@ export function* adapt(scorer: Scorer, n: number, random: Random): Work<AdaptedP
   let { levels, fit, proposal, distance } = yield* raiseLevels(sample, scorer, n);
   const reached = sample.level === threshold;
   if (!reached) distance = Math.max(distance + 1, UNKNOWN_DISTANCE);
-  const budget = Math.floor(Math.min(SEARCH * n, 10 * stage));
+  const budget = Math.floor(Math.min(SHARES.search * n, 10 * stage));
   const { anchors, latest } = searchRegions(scorer, reached ? centresOf(fit) : [], distance, budget, random);
   if (anchors.length === 0 && (sample.hits === 0 || !fit)) return { ...plain, proposal, levels };
 
@@ -121,7 +128,7 @@ export function* adapt(scorer: Scorer, n: number, random: Random): Work<AdaptedP
   for (let round = 0; round < 2; round++) {
     const kinds = kindsOf(fit, anchors);
     const first = elite.points.rows;
-    yield* sample.sampler.draw(blend(kinds), Math.floor(Math.min(REFINEMENT * n, 3 * stage)));
+    yield* sample.sampler.draw(blend(kinds), Math.floor(Math.min(SHARES.refinement * n, 3 * stage)));
     elite = sample.above(threshold);
     const end = elite.points.rows;
     if (end === first) continue;

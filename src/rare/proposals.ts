@@ -15,7 +15,9 @@ export function overAnchors(anchors: Float64Array[]): Proposal {
   );
 }
 
+/** No kind is dropped, so no weight of the blend is above about 15 times the least that any kind gives it. */
 const LEAST_SHARE = 0.07;
+/** A plain limit. */
 const ITERATIONS = 30;
 
 /**

@@ -20,6 +20,7 @@ export function isotropic(centre: Float64Array, variance = 1): Proposal {
   return normalLaw(centre, new Float64Array(centre.length).fill(variance));
 }
 
+/** The cuts to choose from, in standard errors of a coordinate's mean. */
 const THRESHOLDS = [1, 2, 3, 4];
 
 /**
@@ -81,11 +82,18 @@ export function fitRegion(elite: Elite, rows = indexRange(0, elite.points.rows))
   return lower ? { mean: centre, factor: lower.data, weight, df: Infinity } : sphere(centre, 1, weight);
 }
 
+/** A plain limit: each region costs a d × d factor, and a density at every point. */
 export const MOST_REGIONS = 64;
+/** A plain limit on the rounds of `gather`. */
 const SHIFTS = 5;
+/** Fewer points are taken for strays, and get no law of their own. */
 const FEWEST_MEMBERS = 3;
 
-/** The rows that lie beyond most of the way to the centre of the rows `from`, repeatedly: a region is near a half-space. */
+/**
+ * The `open` rows in the region of `seed`, which is nearly a half-space: those beyond about three quarters of the way
+ * to the centre, which is then refitted to them. `noise` is the part of the seed's squared length that is due to
+ * chance.
+ */
 function gather(elite: Elite, open: number[], seed: Float64Array, noise: number): number[] {
   let [centre, signal] = [seed, dot(seed, seed) - noise];
   let members: number[] = [];

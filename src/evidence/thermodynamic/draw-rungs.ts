@@ -95,16 +95,21 @@ function powerPosterior(prior: DensityLaw, likelihood: Likelihood, t: number, be
   };
 }
 
-/** A step is this many times 1/sd(log likelihood), so that neighbouring rungs overlap alike all the way up. */
+/**
+ * A step is this many times 1/sd(log likelihood). If that is normal, a rung's draws are worth exp(−0.6²) = 70% for the
+ * next.
+ */
 const STRIDE = 0.6;
 /** With many parameters the deviation is large, yet a step of this share of the temperature is still accurate. */
 const SHORTEST_STEP = 0.2;
+/** Even a flat likelihood gets four intervals. */
+const LONGEST_STEP = 0.25;
 
 function nextTemperature({ temperature: t, logLikelihood }: DrawnRung): number {
   const mean = sum(logLikelihood) / logLikelihood.length;
   const deviation = norm(logLikelihood.map((log) => log - mean)) / Math.sqrt(logLikelihood.length);
   const step = Math.max(STRIDE / deviation, SHORTEST_STEP * t);
-  const steps = Math.ceil((1 - t) / Math.min(step, 0.25));
+  const steps = Math.ceil((1 - t) / Math.min(step, LONGEST_STEP));
   return steps <= 1 ? 1 : t + (1 - t) / steps;
 }
 

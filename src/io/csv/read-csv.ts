@@ -21,8 +21,10 @@ export interface CsvOptions {
   skip?: number;
 }
 
+/** The layout is learnt from this many lines, or from as few as 10 where they come to `HEAD_CHARACTERS`. */
 const HEAD_LINES = 200;
 const HEAD_CHARACTERS = 1 << 20;
+/** A quotation that runs on for longer is taken never to close. */
 const LINES_IN_A_CELL = 200;
 /** More than a spreadsheet has rows. Each line without data is remembered, and a small gzipped file can hold billions. */
 const LONGEST_GAP = 2_000_000;

@@ -11,6 +11,7 @@ const CHAINS_FIRST: Layout = { chain: 0, draw: 1 };
 /** As CmdStanPy and emcee have them. */
 const DRAWS_FIRST: Layout = { chain: 1, draw: 0 };
 
+/** A table with more rows than this is not guessed to hold a chain in each. Runs seldom have more. */
 const MOST_LIKELY_CHAINS = 16;
 
 function findLayout(file: string, shapes: number[][], { chains, walkers }: ChainOptions, byVariable: boolean): Layout {

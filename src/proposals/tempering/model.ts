@@ -24,7 +24,7 @@ const ITERATIONS = 5;
 const WORTH = 1 / CHAIN_STATES;
 /** Components that are added last, where the mixture falls furthest short. Splitting overlooks a light mode. */
 const PATCHES = 2;
-/** In log likelihood for each point. */
+/** What a round of splits must gain, in log likelihood for each held-out point. A rule of thumb. */
 const LEAST_GAIN = 0.02;
 /** A transport map follows a ridge or a neck beyond the last particle, so a plain mixture must beat it by this much. */
 const TRANSPORT_ADVANTAGE = 0.4;

@@ -50,13 +50,15 @@ const SETTLING = { width: 3, thinning: 3, splits: 3 };
 /** At the target, stages go on until this many in a row have together moved no tail outwards by `SPREAD` deviations. */
 const QUIET_STAGES = 3;
 const SPREAD = 0.3;
+/** A plain limit, after which the particles count as not settled. */
 const MOST_SETTLING_STAGES = 14;
-/** Each rise in the power leaves the weights worth this share of the particles. */
+/** Each rise in the power leaves the weights worth this share of the particles: the usual choice. */
 const KEPT_SHARE = 0.5;
 /** Moves follow components that are this many times as long as the fit's. */
 const REACH = 2.5;
 /** Of the local steps, which their stride is tuned to. */
 const ACCEPTANCE = 0.3;
+/** A plain limit, after which tempering is given up. */
 const MOST_STAGES = 200;
 
 /** The largest rise, up to `most`, that leaves the weights their share. */

@@ -33,7 +33,7 @@ export interface Lead {
 
 /** Coordinates have unit variance. Past this the spread grows no more, so that far draws do not overflow. */
 const FLARE_LIMIT = 6;
-/** Of a coefficient over its standard error. */
+/** A coefficient is kept if it is four standard errors from zero. */
 const SIGNIFICANT_SQUARE = 16;
 
 const limited = (y: number) => Math.max(-FLARE_LIMIT, Math.min(FLARE_LIMIT, y));
@@ -92,7 +92,9 @@ function regress(design: Matrix, response: Float64Array, weights: Float64Array, 
 
 /** Where a flare may level off, in deviations of its driver, as a group's spread does once its data outweigh its prior. */
 const KNOTS = [0, 2];
+/** The deviations of the driver over which a knot is smoothed. */
 const KNOT_WIDTH = 3;
+/** A plain limit. */
 const SCORING_STEPS = 5;
 
 interface Form extends Lead {

@@ -21,9 +21,14 @@ export interface TransportFit {
   points: Matrix;
 }
 
+/** A plain limit. */
 const MOST_SWEEPS = 6;
-/** A step must gain this much log likelihood over the whole effective sample, which chance seldom does. */
+/**
+ * A step must gain this much log likelihood over the whole effective sample, as a coefficient of four standard errors
+ * does.
+ */
 const SIGNIFICANT_GAIN = 8;
+/** For each point. However significant, a smaller gain changes the weights too little to be worth a step. */
 const LEAST_GAIN = 0.004;
 /** A lead sees only the linear part of what its step can gain, so it need promise only this share of the least gain. */
 const LEAD_SHARE = 1 / 4;

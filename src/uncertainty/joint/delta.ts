@@ -18,6 +18,7 @@ const TRIALS = 32;
 const MOST_MISSED = 0.25;
 /** The least step in one argument, in its standard errors. */
 const LEAST_STEP = 2 ** -20;
+/** A step that leaves the function's domain is quartered, down to about 4e-12 of itself. */
 const MOST_SHRINKS = 20;
 
 function moved(x: Float64Array, size: number, step: Float64Array): Float64Array {

@@ -33,6 +33,7 @@ export function withSources(estimate: Estimate, sources: Source[]): Estimate {
   return { ...estimate, diagnostics: extended(estimate.diagnostics, { errorSources: { version: VERSION, sources } }) };
 }
 
+/** A plain limit, so that a label costs little however large the run. */
 const MOST_DIGESTED = 2 ** 16;
 
 /** Two multiplicative hashes of the bits of the first numbers. */
