@@ -11,7 +11,6 @@ import { mean } from '../methods/mean.js';
 import { applyMethod, type Method } from '../methods/method.js';
 import { conclude } from '../pipeline/conclude.js';
 import { massesOf } from '../pipeline/drawn.js';
-import { requireFiniteRange } from '../pipeline/quantiles.js';
 import type { Sample } from '../pipeline/sample.js';
 import { type EstimateOptions, readDrawn } from './estimate.js';
 
@@ -40,7 +39,6 @@ export function* standardDeviationsWork(
 ): Work<Estimate[]> {
   const drawn = readDrawn(values, sample, method, options);
   const { table, draws, level } = drawn;
-  requireFiniteRange(drawn.design);
   // This names the row of a value that is not finite.
   alignValues(table, draws, 'values');
   const { kept, total, weights } = massesOf(drawn);

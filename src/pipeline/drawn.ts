@@ -27,8 +27,8 @@ export function massesOf({ design, draws }: Drawn) {
   }
   const total = sum(all);
   if (total === 0) throw new LowvarError('ZERO_WEIGHTS', 'All factors are zero: no point has any weight.');
-  // Only the map of an infinite range has no volume and a mean factor far above 1.
-  if (design.basePoints && design.volume === undefined && total > 2) {
+  // A stored sample may lack the mark. Only the map of an infinite range has no volume and a mean factor far above 1.
+  if (design.diagnostics?.infiniteRange || (design.basePoints && design.volume === undefined && total > 2)) {
     throw new LowvarError('INVALID_INPUT', 'A range is infinite, so the sample stands for no distribution.');
   }
   const rows = rowsWhere(all.length, (row) => all[row] > 0);

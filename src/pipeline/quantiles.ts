@@ -2,8 +2,7 @@
 // what that changes (Hesterberg and Nelson, 1998).
 
 import { alignValues } from '../core/align.js';
-import { type Design, type Draws, isIndependent } from '../core/draws.js';
-import { LowvarError } from '../core/errors.js';
+import { type Draws, isIndependent } from '../core/draws.js';
 import { asColumn, columnOf, indexRange, joinColumns, readColumn } from '../core/matrix.js';
 import { type Estimate, mergeNotes, type Notes } from '../core/result.js';
 import { pause, type Work } from '../core/work.js';
@@ -154,18 +153,11 @@ function rearranged(estimates: Estimate[], probabilities: number[]): Estimate[] 
   return result;
 }
 
-/** `draw` marks a sample of infinite bounds, on which there is no uniform distribution. */
-export function requireFiniteRange({ diagnostics }: Design): void {
-  if (!diagnostics?.infiniteRange) return;
-  throw new LowvarError('INVALID_INPUT', 'A range is infinite, so the sample stands for no distribution.');
-}
-
 /** For each column of the table, an estimate for each probability. */
 export function* quantilesOf(drawn: Drawn, probabilities: number[]): Work<Estimate[][]> {
   const { table, design, draws, method, level } = drawn;
-  requireFiniteRange(design);
-  const aligned = alignValues(table, draws, 'values');
   const { kept, total, weights } = massesOf(drawn);
+  const aligned = alignValues(table, draws, 'values');
   const independent = effectiveSize(weights);
   const weightNotes = reviewWeights(draws);
   const distinct = [...new Set(probabilities)];
