@@ -2,8 +2,7 @@
 import { type Matrix, rowRange, zeros } from '../core/matrix.js';
 import { inChunks, type Work } from '../core/work.js';
 import { type Recipe, widthOf } from '../wasm/basis.js';
-import { type Prediction, predictionTask, type Sums, sumsTask } from '../wasm/least-squares.js';
-import type { Factor } from '../wasm/linalg.js';
+import { type Metric, type Prediction, predictionTask, type Sums, sumsTask } from '../wasm/least-squares.js';
 import { addInto } from './vectors.js';
 
 /** A design matrix that is never stored: `recipe` makes each of its rows from a row of `inputs`. */
@@ -65,17 +64,17 @@ export function* weightedSums(basis: Basis, weights: Float64Array, options: Sums
   return total as Sums;
 }
 
-/** Z · coefficients and, given the factor of a Gram matrix G, zᵀG⁻¹z for each row z. */
-export function* predict(basis: Basis, coefficients: Matrix, factor?: Factor): Work<Prediction> {
+/** Z · coefficients and, given a metric, the squared length of each row. */
+export function* predict(basis: Basis, coefficients: Matrix, metric?: Metric): Work<Prediction> {
   const fitted = zeros(basis.inputs.rows, coefficients.columns);
-  const norms = new Float64Array(factor ? fitted.rows : 0);
+  const norms = new Float64Array(metric ? fitted.rows : 0);
   yield* inChunks(
     predictionTask,
     chunksOf(basis),
-    (start, end) => ({ recipe: basis.recipe, inputs: rowRange(basis.inputs, start, end), coefficients, factor }),
+    (start, end) => ({ recipe: basis.recipe, inputs: rowRange(basis.inputs, start, end), coefficients, metric }),
     (part, start) => {
       fitted.data.set(part.fitted.data, start * fitted.columns);
-      if (factor) norms.set(part.norms, start);
+      if (metric) norms.set(part.norms, start);
     },
   );
   return { fitted, norms };

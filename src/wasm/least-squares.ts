@@ -1,5 +1,5 @@
 // The two passes of streamed least squares. Features exist one block of rows at a time and never leave the core.
-import { type Matrix, rowRange, zeros } from '../core/matrix.js';
+import { joinColumns, type Matrix, rowRange, zeros } from '../core/matrix.js';
 import type { Task } from '../core/work.js';
 import { featureBuilder, type Recipe, widthOf } from './basis.js';
 import { withArena } from './core.js';
@@ -64,15 +64,21 @@ export const sumsTask: Task<SumsInput, Sums> = {
     }),
 };
 
+/** What the squared length of a row z is: zᵀG⁻¹z for the `factor` of a Gram matrix G, or else |z · sketch|². */
+export interface Metric {
+  factor?: Factor;
+  sketch?: Matrix;
+}
+
 export interface PredictionInput {
   recipe: Recipe;
   inputs: Matrix;
   coefficients: Matrix;
-  /** Of the Gram matrix G, if `norms` are wanted. */
-  factor?: Factor;
+  /** If `norms` are wanted. */
+  metric?: Metric;
 }
 
-/** Z · coefficients, and zᵀG⁻¹z for each row (empty unless asked for). */
+/** Z · coefficients, and the squared length of each row (empty unless asked for). */
 export interface Prediction {
   fitted: Matrix;
   norms: Float64Array;
@@ -80,21 +86,23 @@ export interface Prediction {
 
 export const predictionTask: Task<PredictionInput, Prediction> = {
   name: 'prediction',
-  run: ({ recipe, inputs, coefficients, factor }) =>
+  run: ({ recipe, inputs, coefficients, metric }) =>
     withArena((arena, kernels) => {
       const width = widthOf(recipe);
-      const outputs = coefficients.columns;
+      const { factor, sketch } = metric ?? {};
+      const multiplier = sketch ? joinColumns([coefficients, sketch]) : coefficients;
+      const outputs = multiplier.columns;
       const stride = padded(outputs);
-      const rank = factor?.order.length ?? 0;
+      const depth = factor?.order.length ?? sketch?.columns ?? 0;
       const build = featureBuilder(arena, recipe, inputs.columns);
-      const packed = putPacked(arena, coefficients, 'columns');
+      const packed = putPacked(arena, multiplier, 'columns');
       const lower = factor && putPacked(arena, factor.lower, 'rows');
       const order = arena.put(factor?.order);
       const product = arena.doubles(BLOCK_ROWS * stride);
-      const solved = arena.doubles(BLOCK_ROWS * padded(rank));
+      const images = arena.doubles(BLOCK_ROWS * padded(depth));
       const blockNorms = arena.doubles(BLOCK_ROWS);
-      const fitted = zeros(inputs.rows, outputs);
-      const norms = new Float64Array(factor ? inputs.rows : 0);
+      const fitted = zeros(inputs.rows, coefficients.columns);
+      const norms = new Float64Array(metric ? inputs.rows : 0);
 
       forEachBlock(inputs.rows, (start, end) => {
         const rows = end - start;
@@ -102,10 +110,12 @@ export const predictionTask: Task<PredictionInput, Prediction> = {
         arena.viewDoubles(product, BLOCK_ROWS * stride).fill(0);
         kernels.multiplyPacked(features, rows, packed, outputs, width, 1, false, product, stride);
         readStrided(arena, product, stride, rowRange(fitted, start, end));
-        if (!lower) return;
-        kernels.selectPacked(features, rows, width, order, rank, solved);
-        kernels.solvePacked(lower, rank, solved, rows);
-        kernels.squaredNormsPacked(solved, rows, rank, blockNorms);
+        if (lower) {
+          kernels.selectPacked(features, rows, width, order, depth, images);
+          kernels.solvePacked(lower, depth, images, rows);
+        } else if (sketch) kernels.pack(product + 8 * fitted.columns, stride, 1, rows, depth, images);
+        else return;
+        kernels.squaredNormsPacked(images, rows, depth, blockNorms);
         norms.set(arena.viewDoubles(blockNorms, rows), start);
       });
       return { fitted, norms };

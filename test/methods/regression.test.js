@@ -78,6 +78,27 @@ test('the estimate, sandwich error and leverage match dense algebra', () => {
   });
 });
 
+// With indicators of groups as controls, the fit is each group's mean and a point's leverage is 1/size.
+test.each([
+  ['large groups, whose leverages are estimated', 450, 0.01],
+  ['a few tiny groups, whose leverages must be exact', 2, 1e-3],
+])('a large fit has the jackknife error of post-stratification: %s', (_, smallest, tolerance) => {
+  const { normal } = generator(3);
+  const sizes = list(90, (k) => (k % 20 === 7 ? smallest + (k % 3) : 450));
+  const groups = sizes.map((size) => list(size, normal));
+  const labels = sizes.flatMap((size, k) => list(size, () => k));
+  // The last control is spanned by the others.
+  const m = sizes.length;
+  const data = new Float64Array(labels.length * m).fill(-1 / m);
+  for (const [row, k] of labels.entries()) data[row * m + k] += 1;
+  const result = estimate(groups.flat(), {}, { type: 'controls', values: { data, rows: labels.length, columns: m } });
+  const means = groups.map((group) => sum(group) / group.length);
+  const terms = groups.flatMap((group, k) => group.map((value) => (value - means[k]) / (group.length - 1) / m));
+  expectClose(result.value, sum(means) / m, 1e-9);
+  expect(Math.abs(result.stdError / Math.sqrt(dot(terms, terms)) - 1)).toBeLessThan(tolerance);
+  expect(Math.abs(result.diagnostics.maxLeverage - 1 / Math.min(...sizes))).toBeLessThan(tolerance);
+});
+
 describe('controls', () => {
   const { normal } = generator(5);
   const x = list(200, () => 3 + normal());

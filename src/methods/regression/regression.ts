@@ -25,6 +25,7 @@ import { type Factor, solveLower, solveTransposed } from '../../wasm/linalg.js';
 import { FEWEST_POINTS_TO_VALIDATE } from '../folds.js';
 import type { Outcome, Rule } from '../method.js';
 import { type Fold, heldOutFit, sumsByFold } from './held-out.js';
+import { predictWithLeverages } from './leverages.js';
 
 /** Feature 0 of `basis` is the constant; the others have mean zero under the target. */
 export interface Controls {
@@ -88,12 +89,17 @@ function* project({ basis, review }: Controls, draws: Draws, { gram, cross }: Su
   const factor = factorWithConstant(gram);
   const coefficients = solveFactored(factor, cross);
   const dual = solveFactored(factor, unitVector(gram.rows));
-  const { fitted, norms } = yield* predict(basis, joinColumns([dual, coefficients]), factor);
+  const { fitted, leverages } = yield* predictWithLeverages(
+    basis,
+    joinColumns([dual, coefficients]),
+    factor,
+    draws.weights,
+  );
   const projection: Projection = {
     factor,
     controls: gram.rows - 1,
     weights: product(draws.weights, columnOf(fitted, 0)),
-    leverages: product(draws.weights, norms),
+    leverages,
     warnings: review ? yield* review(gram) : [],
   };
   return { projection, coefficients, fitted };
