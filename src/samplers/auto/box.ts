@@ -1,7 +1,7 @@
 // Sobol replicates, whose first points serve as a pilot. They stay in the sample unless they call for a surrogate or a
 // change of variables: a new centre and scale for infinite axes, a rotation, a warp for singular faces, a mixture for
 // narrow peaks, or a wider law for tails that a fit does not foresee.
-import type { Design, TailProbes } from '../../core/draws.js';
+import type { Design } from '../../core/draws.js';
 import { columnOf, joinVectors, type Matrix } from '../../core/matrix.js';
 import { mergeNotes, type Notes } from '../../core/result.js';
 import type { Work } from '../../core/work.js';
@@ -10,16 +10,17 @@ import { type Domain, domainOf, isFiniteBox, unitFrame, weightedValues } from '.
 import { designBuilder } from '../points/point-set.js';
 import { FEWEST_REPLICATES, type Layout, replicatedPoints, wholeNets } from '../points/replicates.js';
 import type { IntegrandAccess, Run, Source } from '../sampler.js';
-import { confirmsPole, diagnose, type Findings, isConcentrated, type Pilot } from './box/diagnose.js';
+import { confirmsPole, diagnose, type Findings, isConcentrated } from './box/diagnose.js';
 import { betterFrame, vanishesFarOut } from './box/frame.js';
 import { withWideSegments } from './box/narrow-segments.js';
 import { MOST_PEAK_DIMENSIONS, PeakSearch, powerOfTwoBelow } from './box/peak-search.js';
-import { weightedNets } from './box/peaks.js';
+import type { Pilot } from './box/pilot.js';
 import { earnsItsPlace, proposeRotation } from './box/rotation/propose.js';
 import { ridgeControl } from './box/rotation/ridge.js';
 import { surrogateSource } from './box/surrogate/index.js';
-import { probeTails, straysInTails } from './box/tail-probes.js';
+import { type CubeProbes, probeTails, straysInTails } from './box/tail-probes.js';
 import { OUT_OF_REACH, resolutionWarnings, steeper, warped } from './box/warp.js';
+import { weightedNets } from './box/weighted-nets.js';
 
 const SMALLEST_PILOT = 64;
 /** A plain limit: each stage of a search for peaks costs a pass over the pilot. */
@@ -36,9 +37,7 @@ const SHORTFALL = { detours: 9 / 4, probes: 1 / 2 };
 const WIDENED = { width: 2, dimensions: 4 };
 
 /** Replicates on a domain, with their first points evaluated. */
-interface Attempt {
-  domain: Domain;
-  pilot: Pilot;
+interface Attempt extends Pilot {
   extend(total: number): Design;
   /** The first coordinate in the cube of every point so far. */
   places(): Float64Array;
@@ -52,7 +51,7 @@ export class BoxPlanner {
   #abandoned = 0;
   /** Those, and the evaluations spent on a rotation. */
   #detours = 0;
-  #tailProbes?: TailProbes & { uniforms: Matrix };
+  #tailProbes?: CubeProbes;
 
   constructor(
     private readonly run: Run,
@@ -100,8 +99,8 @@ export class BoxPlanner {
     const first = next(size);
     const design = build(first);
     const raw = yield* this.integrand.probe(design.points as Matrix);
-    const pilot = { design, uniforms: first.uniforms, raw, values: weightedValues(raw, design.factors) };
-    return { domain, pilot, extend: (total) => build(next(total)), places: () => joinVectors(blocks) };
+    const pilot = { domain, design, uniforms: first.uniforms, raw, values: weightedValues(raw, design.factors) };
+    return { ...pilot, extend: (total) => build(next(total)), places: () => joinVectors(blocks) };
   }
 
   /** Moves and scales the infinite axes until they settle, if every output that shows at all is concentrated. */
@@ -111,12 +110,12 @@ export class BoxPlanner {
     let [attempt, frame] = [start, unitFrame(start.domain.dimension)];
     for (let round = 0; round < MOST_FRAMES && this.#hasRoom(3); round++) {
       const faint = yield* this.#peaks.faintPeaks(attempt);
-      const { values, design } = attempt.pilot;
+      const { values, design } = attempt;
       const columns = Array.from({ length: values.columns }, (_, j) => columnOf(values, j).map(Math.abs));
       const shown = Array.from(columns.keys()).filter((j) => faint.includes(j) || columns[j].some((size) => size > 0));
       const isAstray = (j: number) => round > 0 || faint.includes(j) || isConcentrated(columns[j]);
       if (shown.length === 0 || !shown.every(isAstray)) break;
-      const pilots = this.#peaks.pilotsOf(attempt);
+      const pilots = this.#peaks.stagesOf(attempt);
       // Far beyond where it has died out, an integrand such as x²⁰ · exp(−x) can only overflow.
       const diesOut = (j: number) => !faint.includes(j) && vanishesFarOut(design.points as Matrix, columns[j]);
       if (round === 0 && !this.#peaks.hasSearched) yield* pilots.search(this.#size, shown.every(diesOut));
@@ -130,23 +129,23 @@ export class BoxPlanner {
 
   /** Probes the tails of a normal law, and where they hold a surprise, samples them if there are few dimensions. */
   *#lookAtTails(attempt: Attempt): Work<Source | undefined> {
-    const { domain, pilot } = attempt;
-    const probes = yield* probeTails(domain, pilot, this.integrand, this.run);
+    const { domain } = attempt;
+    const probes = yield* probeTails(attempt, this.integrand, this.run);
     const canWiden = probes && domain.dimension <= WIDENED.dimensions && this.#hasRoom(0);
-    if (canWiden && (yield* straysInTails(pilot, probes))) {
+    if (canWiden && (yield* straysInTails(attempt, probes))) {
       if (this.startPieces) return this.startPieces();
       const wide = [sphere(new Float64Array(domain.dimension), WIDENED.width)];
-      const nets = weightedNets(this.#peaks.pilotsOf(attempt), wide, 1 / 2, this.run.random);
+      const nets = weightedNets(domain, wide, 1 / 2, this.run.random);
       return this.#source(nets, 0, { diagnostics: { map: 'tails' } });
     }
     this.#tailProbes = probes;
     return undefined;
   }
 
-  *#trySurrogate({ domain, pilot }: Attempt, findings: Findings, trialShare: number): Work<Source | undefined> {
+  *#trySurrogate(pilot: Pilot, findings: Findings, trialShare: number): Work<Source | undefined> {
     const { run, integrand } = this;
     const before = integrand.spent;
-    const source = yield* surrogateSource(run, integrand, { domain, pilot, findings, trialShare }, this.startPieces);
+    const source = yield* surrogateSource(run, integrand, { pilot, findings, trialShare }, this.startPieces);
     this.#abandon(integrand.spent - before);
     return source;
   }
@@ -155,18 +154,18 @@ export class BoxPlanner {
   *#tryRotation(plain: Attempt): Work<Attempt | undefined> {
     const { run, integrand } = this;
     const before = integrand.spent;
-    const { n } = plain.pilot.design;
+    const { n } = plain.design;
     if (!this.#hasRoom(n / this.#size)) return undefined;
-    const domain = yield* proposeRotation(plain.domain, plain.pilot, integrand, run.budget);
+    const domain = yield* proposeRotation(plain, integrand, run.budget);
     const rotated = domain && (yield* this.#attempt(domain, n));
     this.#detours += integrand.spent - before;
-    return rotated && (yield* earnsItsPlace(rotated.pilot, plain.pilot)) ? rotated : undefined;
+    return rotated && (yield* earnsItsPlace(rotated, plain)) ? rotated : undefined;
   }
 
-  *#withRidge({ domain, pilot, extend, places }: Attempt): Work<Attempt['extend']> {
+  *#withRidge(attempt: Attempt): Work<Attempt['extend']> {
+    const { extend, places } = attempt;
     const [{ budget, takesSurrogate }, probes] = [this.run, this.#tailProbes];
-    const control =
-      takesSurrogate && probes && (yield* ridgeControl(domain, pilot, this.integrand, { budget, probes }));
+    const control = takesSurrogate && probes && (yield* ridgeControl(attempt, this.integrand, { budget, probes }));
     if (!control) return extend;
     return (total) => {
       const design = extend(total);
@@ -184,12 +183,12 @@ export class BoxPlanner {
     const first = yield* this.#attempt(this.first, Math.min(LARGEST_PILOT, powerOfTwoBelow(share)));
     let framed = yield* this.#reframe(first);
     let powers: number[] = new Array(2 * first.domain.dimension).fill(1);
-    let findings = yield* diagnose(framed.pilot, powers);
+    let findings = yield* diagnose(framed, powers);
     const unwarped = yield* this.#trySurrogate(framed, findings, TRIAL_SHARE);
     if (unwarped) return unwarped;
 
     const rotated = yield* this.#tryRotation(framed);
-    if (rotated) [framed, findings] = [rotated, yield* diagnose(rotated.pilot, powers)];
+    if (rotated) [framed, findings] = [rotated, yield* diagnose(rotated, powers)];
     // Any rising integrand now rises towards the first face. A warp pays only if its variation lies there.
     if (rotated && findings.peaked.length === 0) findings.faces = [];
 
@@ -199,12 +198,12 @@ export class BoxPlanner {
       if (!this.#hasRoom(0) || this.#size > budget / 2) break;
       powers = steeper(powers, findings.faces);
       const next = yield* this.#attempt(warped(framed.domain, powers));
-      if (findings.unconfirmed && !confirmsPole(attempt.pilot, next.pilot)) {
+      if (findings.unconfirmed && !confirmsPole(attempt, next)) {
         findings.faces = [];
         break;
       }
       attempt = next;
-      findings = yield* diagnose(attempt.pilot, powers);
+      findings = yield* diagnose(attempt, powers);
     }
 
     const afterWarp =
@@ -220,12 +219,12 @@ export class BoxPlanner {
     if (widened) return widened;
 
     const extend = attempt === rotated ? yield* this.#withRidge(attempt) : attempt.extend;
-    this.integrand.adopt(attempt.pilot.raw);
+    this.integrand.adopt(attempt.raw);
     const map = attempt === framed ? framed !== first && (rotated ? 'rotation' : 'scale') : 'faces';
-    const warnings = attempt === framed ? [] : resolutionWarnings(framed.domain, attempt.pilot, powers);
+    const warnings = attempt === framed ? [] : resolutionWarnings(framed.domain, attempt, powers);
     if (findings.faces.some((face) => powers[face] > 1)) warnings.push(OUT_OF_REACH);
     if (peaks) warnings.push(...peaks.notes.warnings);
-    return this.#source(extend, attempt.pilot.design.n, { diagnostics: map ? { map } : {}, warnings });
+    return this.#source(extend, attempt.design.n, { diagnostics: map ? { map } : {}, warnings });
   }
 
   #source(extend: Attempt['extend'], kept: number, notes: Notes): Source {

@@ -1,19 +1,11 @@
 // What a pilot shows about each output of an integrand.
 
-import type { Design } from '../../../core/draws.js';
 import { columnOf, type Matrix, selectColumns } from '../../../core/matrix.js';
 import type { Work } from '../../../core/work.js';
-import { dot, evenWeights, maxAbs, maxOf, scaled, sum, unitScale } from '../../../linalg/vectors.js';
+import { dot, maxAbs, maxOf, scaled, sum, unitScale } from '../../../linalg/vectors.js';
 import { correctColumns } from '../../../surrogates/polynomial/correct.js';
 import { largest } from '../../../uncertainty/pareto.js';
-
-export interface Pilot {
-  design: Design;
-  uniforms: Matrix;
-  /** What the integrand returned, and that times the design's factors. */
-  raw: Matrix;
-  values: Matrix;
-}
+import { deviationsOf, drawsOf, medianOf, type Pilot, quantileOf } from './pilot.js';
 
 export interface Findings {
   /** Faces of the cube at which an output is singular: 2j for the low end of coordinate j, 2j + 1 for the high end. */
@@ -42,21 +34,6 @@ const SINGULAR = 6;
 const CORNER = 14;
 const POLE_GROWTH = 1.5;
 
-export function quantileOf(values: Float64Array, p: number): number {
-  return values.slice().sort()[Math.floor(p * values.length)];
-}
-
-/** Distances from `centre`, without those that are mere rounding. */
-export function deviationsOf(values: Float64Array, centre: number): Float64Array {
-  const least = 1e-13 * Math.abs(centre);
-  const deviations = new Float64Array(values.length);
-  for (let i = 0; i < values.length; i++) {
-    const deviation = Math.abs(values[i] - centre);
-    if (deviation > least) deviations[i] = deviation;
-  }
-  return deviations;
-}
-
 /** Zeros do not count. They show no way towards the rest, so a map could only lose a region that the pilot missed. */
 export function isConcentrated(deviations: Float64Array): boolean {
   const sizes = scaled(deviations, unitScale(maxAbs(deviations)));
@@ -67,8 +44,8 @@ export function isConcentrated(deviations: Float64Array): boolean {
 
 /** The sizes of the values. A constant that outweighs every deviation would hide their rise, so it is cut to a typical one. */
 function withoutOffset(values: Float64Array, deviations: Float64Array): Float64Array {
-  if (Math.abs(quantileOf(values, 0.5)) < 2 * maxAbs(deviations)) return values.map(Math.abs);
-  const typical = quantileOf(deviations, 0.5);
+  if (Math.abs(medianOf(values)) < 2 * maxAbs(deviations)) return values.map(Math.abs);
+  const typical = medianOf(deviations);
   return deviations.map((deviation) => deviation + typical);
 }
 
@@ -126,42 +103,35 @@ function singularCorner(deviations: Float64Array, { data, rows, columns }: Matri
 }
 
 /** `powers` are those of the warp already in place; a face is warped again only if the values still rise towards it. */
-export function* diagnose({ design, uniforms, values }: Pilot, powers: number[]): Work<Findings> {
-  const { law, replicates, n } = design;
+export function* diagnose(pilot: Pilot, powers: number[]): Work<Findings> {
+  const { design, uniforms, values } = pilot;
+  const { law, n } = design;
   const families = law?.standardForm?.families;
   const near = families ? rowsNear(uniforms, Math.min(OUTER_RING, n / 4)) : [];
   const isBounded = !families?.includes('hermite');
   const suspects = Array.from({ length: values.columns }, (_, output) => {
     const column = columnOf(values, output);
-    const deviations = deviationsOf(column, quantileOf(column, 0.5));
+    const deviations = deviationsOf(column);
     const most = maxAbs(deviations);
     const sizes = isBounded && !design.factors ? withoutOffset(column, deviations) : column.map(Math.abs);
     const atFace = most > 0 && near.some((rows) => rows.slice(0, INNER_RING).some((row) => deviations[row] === most));
     const corner =
       isBounded && most > 0 && powers.every((power) => power === 1) ? singularCorner(deviations, uniforms) : [];
-    return {
-      output,
-      sizes,
-      atFace,
-      corner,
-      peaked: isConcentrated(deviations),
-    };
+    return { output, sizes, atFace, corner, peaked: isConcentrated(deviations) };
   }).filter(({ atFace, corner, peaked }) => atFace || peaked || corner.length > 0);
+  if (suspects.length === 0) return { faces: [], peaked: [] };
 
   const faces = new Set<number>();
   // With factors, what the integrand returns nearer to a face says nothing.
   let unconfirmed = isBounded && !design.factors;
-  if (suspects.length === 0) return { faces: [], peaked: [] };
-  const points = design.basePoints ?? (design.points as Matrix);
-  const draws = { points, law, replicates, weights: evenWeights(n) };
   const outputs = suspects.map(({ output }) => output);
-  yield* correctColumns(draws, selectColumns(values, outputs), ({ values: left, unexplained }, k) => {
+  yield* correctColumns(drawsOf(pilot), selectColumns(values, outputs), ({ values: left, unexplained }, k) => {
     const suspect = suspects[k];
     suspect.peaked &&= unexplained > PEAK_RESOLVED;
     if (unexplained > CORNER_RESOLVED) for (const face of suspect.corner) faces.add(face);
     // Hermite polynomials follow moderate growth in the tails better than a warp would.
     if (unexplained < (isBounded ? FACE_RESOLVED : TAIL_RESOLVED * (1024 / n) ** 3)) return;
-    const residuals = deviationsOf(left, quantileOf(left, 0.5));
+    const residuals = deviationsOf(left);
     const usual = quantileOf(residuals, 0.75);
     const { sizes } = suspect;
     near.forEach((rows, face) => {
@@ -187,7 +157,7 @@ export function* diagnose({ design, uniforms, values }: Pilot, powers: number[])
 export function confirmsPole(before: Pilot, after: Pilot): boolean {
   const factors = after.design.factors as Float64Array;
   return Array.from({ length: before.raw.columns }).some((_, j) => {
-    const usual = quantileOf(columnOf(before.raw, j), 0.5);
+    const usual = medianOf(columnOf(before.raw, j));
     const crowded = columnOf(after.raw, j).filter((_, row) => factors[row] < 1);
     const [far, near] = [columnOf(before.raw, j), crowded].map((raw) => largest(deviationsOf(raw, usual), 3));
     return near.some((value, rank) => value > POLE_GROWTH * far[rank]);

@@ -43,7 +43,7 @@ export function betterFrame(
   pilots: PilotStages,
   outputs: number[],
 ): Frame | undefined {
-  const { points } = pilots.domain.place(...inCube(pilots.population.points));
+  const { points } = pilots.pilot.domain.place(...inCube(pilots.population.points));
   const fewest = 6 + 2 * bounds.length;
   const weights = new Float64Array(points.rows);
   for (const j of outputs)

@@ -9,13 +9,13 @@ import { diagonalOf } from '../../../linalg/moments.js';
 import { maxOf } from '../../../linalg/vectors.js';
 import { ascend } from '../../../optimize/ascent.js';
 import { rescaled } from '../../../optimize/frame.js';
-import { distanceTo, hasValley, nearestTo } from '../../../optimize/modes.js';
+import { distanceTo, hasValley, logMass, nearestTo } from '../../../optimize/modes.js';
 import { axesOf, bothWays, type Mode, type Surface } from '../../../optimize/surface.js';
 import type { Component } from '../../../proposals/components.js';
 import type { Domain } from '../../points/domain.js';
 import { insideCube } from '../../points/point-set.js';
 import type { IntegrandAccess } from '../../sampler.js';
-import { deviationsOf, type Pilot, quantileOf } from './diagnose.js';
+import { deviationsOf, medianOf, type Pilot, quantileOf } from './pilot.js';
 
 /** The first ascent takes its steps in this share of the box, and may spend this share of what the search may. */
 const FIRST = { width: 1 / 8, share: 1 / 3 };
@@ -33,8 +33,6 @@ export interface BoxModes {
   isIncomplete: boolean;
 }
 
-const logMass = (mode: Mode) => mode.logp + logVolume(mode);
-
 /** The posterior mean of the number of modes that `starts` independent ascents have missed. */
 const missed = (found: number, starts: number) =>
   starts > found + 2 ? (found * (found + 1)) / (starts - found - 2) : Infinity;
@@ -42,7 +40,7 @@ const missed = (found: number, starts: number) =>
 /** The median, if the values crowd around it. Those of a bare peak spread over orders of magnitude, and have no offset. */
 function offsetOf(raw: Float64Array): number {
   const sizes = raw.map(Math.abs);
-  return 2 * quantileOf(sizes, 0.25) > quantileOf(sizes, 0.5) ? quantileOf(raw, 0.5) : 0;
+  return 2 * quantileOf(sizes, 0.25) > medianOf(sizes) ? medianOf(raw) : 0;
 }
 
 /** The log of an output's distance from its usual value. Outside the cube it is mirrored, so a face can hold a maximum. */
@@ -79,12 +77,12 @@ function surprisesAt(points: Matrix, logps: Float64Array, rows: number[], modes:
 
 /** Spends about `budget` evaluations at most. It finds nothing if the peak is rough, or wide enough for the pilot to see. */
 export function* findBoxModes(
-  domain: Domain,
   pilot: Pilot,
   integrand: IntegrandAccess,
   output: number,
   budget: number,
 ): Work<BoxModes> {
+  const { domain } = pilot;
   const d = domain.dimension;
   const raw = columnOf(pilot.raw, output);
   const usual = offsetOf(raw);
@@ -132,7 +130,7 @@ export function* findBoxModes(
   const top = maxOf(found.map(logMass));
   return {
     components: found.map((mode) => componentOf(mode, Math.exp(logMass(mode) - top))),
-    areNormal: quantileOf(surprisesAt(pilot.uniforms, logps, rows, modes).map(Math.abs), 1 / 2) < SURPRISE,
+    areNormal: medianOf(surprisesAt(pilot.uniforms, logps, rows, modes).map(Math.abs)) < SURPRISE,
     isIncomplete: found.length > 1 && missed(found.length, starts) > 1,
   };
 }

@@ -2,12 +2,13 @@
 import { columnOf } from '../../../core/matrix.js';
 import { mergeNotes, type Warning } from '../../../core/result.js';
 import type { Work } from '../../../core/work.js';
-import { type Domain, isFiniteBox } from '../../points/domain.js';
+import { isFiniteBox } from '../../points/domain.js';
 import type { IntegrandAccess, Run } from '../../sampler.js';
-import { deviationsOf, type Pilot, quantileOf } from './diagnose.js';
 import { type BoxModes, findBoxModes } from './modes.js';
-import { findPeaks, weightedNets } from './peaks.js';
+import { findPeaks } from './peaks.js';
+import { deviationsOf, medianOf, type Pilot } from './pilot.js';
 import { hitPatternOf, PilotStages } from './pilot-stages.js';
+import { weightedNets } from './weighted-nets.js';
 
 const MOST_SEARCH_POINTS = 32_768;
 /** Beyond this a pilot cannot fit a mixture. */
@@ -23,18 +24,13 @@ const MODES_REMAIN: Warning = {
     'The integrand has several narrow peaks, and the search was still finding new ones. Raise n, or split the box.',
 };
 
-interface Attempt {
-  domain: Domain;
-  pilot: Pilot;
-}
-
-const isPlainBox = ({ domain, pilot }: Attempt) => domain.law.uniform && !pilot.design.factors;
+const isPlainBox = ({ domain, design }: Pilot) => domain.law.uniform && !design.factors;
 
 export const powerOfTwoBelow = (x: number) => 2 ** Math.floor(Math.log2(x));
 
 export class PeakSearch {
   hasSearched = false;
-  #pilots?: PilotStages;
+  #stages?: PilotStages;
 
   /** Stages have `size` points, and `hasRoom` tells whether so many more of them may be drawn. */
   constructor(
@@ -44,24 +40,24 @@ export class PeakSearch {
     private readonly hasRoom: (stages?: number) => boolean,
   ) {}
 
-  pilotsOf({ domain, pilot }: Attempt): PilotStages {
-    if (this.#pilots?.domain !== domain) this.#pilots = new PilotStages(domain, pilot, this.integrand, this.run.random);
-    return this.#pilots;
+  stagesOf(pilot: Pilot): PilotStages {
+    if (this.#stages?.pilot !== pilot) this.#stages = new PilotStages(pilot, this.integrand, this.run.random);
+    return this.#stages;
   }
 
   /** The outputs of which only the tail of a peak has been seen, after a search for those that are nearly all zero. */
-  *faintPeaks(attempt: Attempt): Work<number[]> {
-    const { raw } = attempt.pilot;
+  *faintPeaks(pilot: Pilot): Work<number[]> {
+    const { raw } = pilot;
     const { bounds } = this.run.problem;
     const faint = Array.from({ length: raw.columns }, (_, j) => {
       const column = columnOf(raw, j);
-      const usual = quantileOf(column, 0.5);
+      const usual = medianOf(column);
       return { j, usual, hitPattern: hitPatternOf(column, usual) };
     }).filter(({ usual, hitPattern }) =>
       usual === 0 ? hitPattern !== 'plain' : hitPattern === 'tail' || hitPattern === 'unclear',
     );
     if (faint.length === 0) return [];
-    const pilots = this.pilotsOf(attempt);
+    const pilots = this.stagesOf(pilot);
     const outputs = faint.map(({ j }) => j);
     yield* pilots.inspect(outputs);
     const isLost = () => faint.some(({ j }) => pilots.hitPattern(j) !== 'tail');
@@ -86,16 +82,15 @@ export class PeakSearch {
   }
 
   /** The outputs that leave their usual value only on a small part of a finite box, as a peak with an edge does. */
-  *#islands(attempt: Attempt): Work<number[]> {
-    const { pilot } = attempt;
-    if (!isPlainBox(attempt)) return [];
+  *#islands(pilot: Pilot): Work<number[]> {
+    if (!isPlainBox(pilot)) return [];
     const hits = Array.from({ length: pilot.raw.columns }, (_, j) => {
       const column = columnOf(pilot.raw, j);
-      return deviationsOf(column, quantileOf(column, 0.5)).filter((deviation) => deviation > 0).length;
+      return deviationsOf(column).filter((deviation) => deviation > 0).length;
     });
     const small = Array.from(hits.keys()).filter((j) => hits[j] <= ISLAND.share * pilot.design.n);
     if (small.length < hits.length) return [];
-    const pilots = this.pilotsOf(attempt);
+    const pilots = this.stagesOf(pilot);
     const hitsOf = (j: number) => pilots.logps(j).filter((logp) => logp > -Infinity).length;
     const isScarce = (j: number) => hitsOf(j) > 0 && hitsOf(j) < ISLAND.hits;
     while (small.some(isScarce) && this.integrand.spent < this.run.budget / 4 && this.hasRoom(3)) {
@@ -105,29 +100,29 @@ export class PeakSearch {
   }
 
   /** Of the outputs whose peaks are smooth. */
-  *#modes(attempt: Attempt, outputs: number[]): Work<BoxModes[]> {
-    const { domain, pilot } = attempt;
-    if (!isPlainBox(attempt) || domain.dimension < ASCENTS.dimensions || outputs.length > ASCENTS.outputs) return [];
+  *#modes(pilot: Pilot, outputs: number[]): Work<BoxModes[]> {
+    const { dimension } = pilot.domain;
+    if (!isPlainBox(pilot) || dimension < ASCENTS.dimensions || outputs.length > ASCENTS.outputs) return [];
     const all: BoxModes[] = [];
     const budget = Math.min(ASCENTS.most, ASCENTS.share * this.run.budget) / outputs.length;
     for (const j of outputs) {
-      if (this.hasRoom(2)) all.push(yield* findBoxModes(domain, pilot, this.integrand, j, budget));
+      if (this.hasRoom(2)) all.push(yield* findBoxModes(pilot, this.integrand, j, budget));
     }
     return all.filter(({ components }) => components.length > 0);
   }
 
   /** `shown` are the outputs whose peaks the pilot shows plainly. There are no `nets` if the points show no way up. */
-  *aim(attempt: Attempt, shown: number[]) {
-    if (attempt.domain.dimension > MOST_PEAK_DIMENSIONS || !this.hasRoom(2)) return undefined;
-    const smooth = [...new Set([...shown, ...(yield* this.faintPeaks(attempt))])];
-    const islands = (yield* this.#islands(attempt)).filter((j) => !smooth.includes(j));
+  *aim(pilot: Pilot, shown: number[]) {
+    if (pilot.domain.dimension > MOST_PEAK_DIMENSIONS || !this.hasRoom(2)) return undefined;
+    const smooth = [...new Set([...shown, ...(yield* this.faintPeaks(pilot))])];
+    const islands = (yield* this.#islands(pilot)).filter((j) => !smooth.includes(j));
     const outputs = [...smooth, ...islands];
     if (outputs.length === 0) return undefined;
     const before = this.integrand.spent;
-    const modes = yield* this.#modes(attempt, smooth);
+    const modes = yield* this.#modes(pilot, smooth);
     // Ascents take nothing from the stages' room.
     const extraStages = (this.integrand.spent - before) / this.size;
-    const pilots = this.pilotsOf(attempt);
+    const pilots = this.stagesOf(pilot);
     const seeds = modes.flatMap(({ components }) => components);
     const { fit, notes } = yield* findPeaks(pilots, outputs, {
       size: this.size,
@@ -136,9 +131,9 @@ export class PeakSearch {
       startsAtSeeds: modes.length > 0 && modes.every(({ areNormal }) => areNormal),
     });
     // The cube's own law serves outputs without a peak, and is all that can find another island.
-    const ownShare = smooth.length < attempt.pilot.raw.columns ? 1 / 2 : 1 / 8;
+    const ownShare = smooth.length < pilot.raw.columns ? 1 / 2 : 1 / 8;
     return {
-      nets: fit.length > 0 ? weightedNets(pilots, fit, ownShare, this.run.random) : undefined,
+      nets: fit.length > 0 ? weightedNets(pilot.domain, fit, ownShare, this.run.random) : undefined,
       notes: mergeNotes(notes, { warnings: modes.some(({ isIncomplete }) => isIncomplete) ? [MODES_REMAIN] : [] }),
     };
   }

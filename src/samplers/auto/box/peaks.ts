@@ -1,24 +1,22 @@
-// Importance sampling of the cube for an integrand that is large only in a small part of it. The pilots that find that
-// part are no part of the sample, whose error bar therefore owes nothing to them.
+// Stages that find the small part of the cube where an integrand is large. They are no part of the sample, whose error
+// bar therefore owes nothing to them.
 
-import { asRow, joinVectors } from '../../../core/matrix.js';
+import { asRow } from '../../../core/matrix.js';
 import type { Notes, Warning } from '../../../core/result.js';
 import { factorOf, squaredRadii } from '../../../linalg/ellipsoid.js';
 import { diagonalOf } from '../../../linalg/moments.js';
-import { normalizeLogWeights, totalsByLabel } from '../../../linalg/vectors.js';
-import { logRatios } from '../../../linalg/weights.js';
-import { type Component, lawOf, mapOf, withTotalWeight } from '../../../proposals/components.js';
+import { normalizeLogWeights } from '../../../linalg/vectors.js';
+import { type Component, lawOf, withTotalWeight } from '../../../proposals/components.js';
 import { safeguardedByStandard } from '../../../proposals/defensive.js';
-import type { Random } from '../../../random/random.js';
-import { appendPlaced, type Placed } from '../../points/domain.js';
-import { replicatedPoints } from '../../points/replicates.js';
+import { distantMaxima, temperedRefit } from './peak-mixture.js';
 import { inCube, type PilotStages } from './pilot-stages.js';
-import { distantMaxima, temperedRefit } from './tempering.js';
-import { isUnresolved, placeFinely, unresolvedMass } from './warp.js';
+import { isUnresolved, unresolvedMass } from './warp.js';
 
 const MOST_STAGES = 40;
 /** Seeds join the fit with at least this many stages to go. */
 const LAST_STAGES = 3;
+/** The shares of a stage that go to the cube's own law, and to maxima far from the fit. Both were chosen by trial. */
+const OWN_SHARE = 1 / 32;
 const MAXIMA_SHARE = 0.4;
 
 const UNFINISHED: Warning = {
@@ -53,12 +51,13 @@ function withLostSeeds(fit: Component[], seeds: Component[]): Component[] {
  * is empty if the points show no way up.
  */
 export function* findPeaks(pilots: PilotStages, outputs: number[], { size, hasRoom, seeds, startsAtSeeds }: Stages) {
-  const { domain, population } = pilots;
+  const { population } = pilots;
+  const { domain } = pilots.pilot;
   const d = domain.dimension;
   const fewest = Math.max(size / 12, 3 * d + 8);
   let [fit, arrivals, heights]: [Component[], number, number[]] = [startsAtSeeds ? seeds : [], 0, []];
   let isSeeded = startsAtSeeds;
-  if (isSeeded) yield* pilots.sampler.draw(lawOf(safeguardedByStandard(seeds, 1 / 32)), size);
+  if (isSeeded) yield* pilots.sampler.draw(lawOf(safeguardedByStandard(seeds, OWN_SHARE)), size);
   yield* pilots.sampler.adapt({
     size,
     *refit(stage) {
@@ -72,7 +71,7 @@ export function* findPeaks(pilots: PilotStages, outputs: number[], { size, hasRo
         if (fit.length === 0) fit = parts;
         return undefined;
       }
-      const main = fit.length > 0 ? safeguardedByStandard(fit, 1 / 32) : [];
+      const main = fit.length > 0 ? safeguardedByStandard(fit, OWN_SHARE) : [];
       return lawOf([...main, ...withTotalWeight(parts, MAXIMA_SHARE / (1 - MAXIMA_SHARE))]);
     },
   });
@@ -84,24 +83,4 @@ export function* findPeaks(pilots: PilotStages, outputs: number[], { size, hasRo
     warnings: arrivals > 0 ? warnings : [...warnings, UNFINISHED],
   };
   return { fit, notes };
-}
-
-/** Sobol replicates from the fit and `share` of the cube's own law, weighted to stand for that law. */
-export function weightedNets({ domain, own }: PilotStages, fit: Component[], share: number, random: Random) {
-  const proposal = lawOf(safeguardedByStandard(fit, share));
-  const map = mapOf(proposal);
-  const nets = replicatedPoints(map.dimension, random);
-  let placed: Placed | undefined;
-  let ratios: Float64Array = new Float64Array(0);
-  return (total: number) => {
-    const { uniforms, ...structure } = nets.extend(total);
-    const z = map.apply(uniforms);
-    placed = appendPlaced(placed, placeFinely(domain, ...inCube(z)));
-    ratios = joinVectors([ratios, logRatios(own.logDensities(z), proposal.logDensities(z))]);
-    // As for unweighted nets, a short replicate counts for less.
-    const { replicates } = structure;
-    const sizes = totalsByLabel(undefined, replicates);
-    const logWeights = ratios.map((ratio, i) => ratio + Math.log(sizes[replicates[i]]));
-    return { n: total, ...placed, ...structure, logWeights, law: domain.law, volume: domain.volume };
-  };
 }

@@ -9,9 +9,9 @@ import { AdaptiveSampler } from '../../../proposals/adaptive-sampler.js';
 import { lawOf, type Proposal, sphere } from '../../../proposals/components.js';
 import type { Population } from '../../../proposals/population.js';
 import type { Random } from '../../../random/random.js';
-import { type Domain, weightedValues } from '../../points/domain.js';
+import { weightedValues } from '../../points/domain.js';
 import type { IntegrandAccess } from '../../sampler.js';
-import { deviationsOf, type Pilot, quantileOf } from './diagnose.js';
+import { deviationsOf, medianOf, type Pilot } from './pilot.js';
 
 const FARTHEST_SQUARE = 600;
 /** Widths and shares of the search for mass far out, near a face, or on a tiny scale about the middle. */
@@ -21,6 +21,9 @@ const FEWEST_HITS = 32;
 const FEWEST_TO_COMPARE = 8;
 /** A look around a hit: its points, its widths as shares of the distance to the next point, and how many a run affords. */
 const CLOSE_LOOK = { points: 32, widths: Array.from({ length: 8 }, (_, k) => 4 ** -k), most: 4 };
+
+/** The cube's own law. */
+export const cubeLaw = (dimension: number): Proposal => lawOf([sphere(new Float64Array(dimension), 1)]);
 
 function searchLaw(dimension: number, widest = Infinity): Proposal {
   return lawOf(SEARCH.map(([width, share]) => sphere(new Float64Array(dimension), Math.min(width, widest), share)));
@@ -66,13 +69,13 @@ export class PilotStages {
   readonly #inspected = new Set<number>();
 
   constructor(
-    readonly domain: Domain,
-    private readonly pilot: Pilot,
+    readonly pilot: Pilot,
     private readonly integrand: IntegrandAccess,
     random: Random,
   ) {
-    this.own = lawOf([sphere(new Float64Array(domain.dimension), 1)]);
-    this.sampler = new AdaptiveSampler(domain.dimension, (z) => this.#evaluate(z), random);
+    const { dimension } = pilot.domain;
+    this.own = cubeLaw(dimension);
+    this.sampler = new AdaptiveSampler(dimension, (z) => this.#evaluate(z), random);
     this.population = this.sampler.population;
     const first = mapEntries('normalQuantile', pilot.uniforms);
     this.population.add(this.own, first, this.own.logDensities(first));
@@ -80,7 +83,7 @@ export class PilotStages {
   }
 
   *#evaluate(z: Matrix): Work<Float64Array> {
-    const { points, factors } = this.domain.place(...inCube(z));
+    const { points, factors } = this.pilot.domain.place(...inCube(z));
     const raw = yield* this.integrand.probe(points);
     this.#raw = stackRows([this.#raw, raw]);
     this.#values = stackRows([this.#values, weightedValues(raw, factors)]);
@@ -89,14 +92,14 @@ export class PilotStages {
 
   /** `nearby` keeps it within about 10⁸ scales of the centre. */
   search(size: number, nearby = false): Work<void> {
-    const { dimension } = this.domain;
+    const { dimension } = this.pilot.domain;
     if (nearby) return this.sampler.draw(searchLaw(dimension, 1.2), size);
     this.#ladder ??= searchLaw(dimension);
     return this.sampler.draw(this.#ladder, size);
   }
 
   #usual(output: number): number {
-    return quantileOf(columnOf(this.pilot.raw, output), 0.5);
+    return medianOf(columnOf(this.pilot.raw, output));
   }
 
   /** A search may hit a small region many times, so here no number of hits is enough to call an output plain. */
@@ -121,7 +124,7 @@ export class PilotStages {
 
   /** At each point, the logarithm of an output's distance from its usual value. */
   logps(output: number): Float64Array {
-    const usual = quantileOf(columnOf(this.pilot.values, output), 0.5);
+    const usual = medianOf(columnOf(this.pilot.values, output));
     return deviationsOf(columnOf(this.#values, output), usual).map(Math.log);
   }
 

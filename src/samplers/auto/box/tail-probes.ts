@@ -5,16 +5,19 @@ import type { TailProbes } from '../../../core/draws.js';
 import { asRow, columnOf, indexRange, type Matrix, rowOf, stackRows } from '../../../core/matrix.js';
 import type { Work } from '../../../core/work.js';
 import { mapEntries } from '../../../distributions/transform.js';
-import { evenWeights, maxAbs, norm, scaled } from '../../../linalg/vectors.js';
+import { maxAbs, norm, scaled } from '../../../linalg/vectors.js';
 import { sobolPoints } from '../../../random/sobol.js';
 import { normalQuantile } from '../../../random/special.js';
 import { correctColumns } from '../../../surrogates/polynomial/correct.js';
 import { plainMean } from '../../../uncertainty/contributions.js';
-import type { Domain } from '../../points/domain.js';
 import type { IntegrandAccess, Run } from '../../sampler.js';
 import { unlessRefused } from '../far-points.js';
-import type { Pilot } from './diagnose.js';
+import { drawsOf, type Pilot } from './pilot.js';
 import { inCube } from './pilot-stages.js';
+
+export interface CubeProbes extends TailProbes {
+  uniforms: Matrix;
+}
 
 /** Each kind of probe gets an eighth of the pilot's size, but at least these numbers and at most `most`. */
 const PROBES = { alongRays: 16, stretched: 48, most: 256 };
@@ -59,19 +62,19 @@ function sizesOf({ design }: Pilot, budget: number) {
 }
 
 /** The most that `probeTails` spends. */
-export function probeCount({ law }: Domain, pilot: Pilot, budget: number): number {
+export function probeCount(pilot: Pilot, budget: number): number {
   const { alongRays, stretched } = sizesOf(pilot, budget);
-  return law.standardForm?.families.includes('hermite') ? alongRays + stretched : 0;
+  return pilot.domain.law.standardForm?.families.includes('hermite') ? alongRays + stretched : 0;
 }
 
 /** Undefined if the law has no normal tails, or the integrand refuses the points. A surrogate aims the rays better. */
 export function* probeTails(
-  domain: Domain,
   pilot: Pilot,
   integrand: IntegrandAccess,
   { budget, random }: Run,
   surrogate?: (uniforms: Matrix) => Matrix,
-): Work<(TailProbes & { uniforms: Matrix }) | undefined> {
+): Work<CubeProbes | undefined> {
+  const { domain } = pilot;
   const families = domain.law.standardForm?.families ?? [];
   const axes = Array.from(families.keys()).filter((j) => families[j] === 'hermite');
   if (axes.length === 0) return undefined;
@@ -92,11 +95,10 @@ export function* probeTails(
 }
 
 /** Whether the probes stray from the pilot's polynomials by far more than its own points lead one to expect. */
-export function* straysInTails({ design, values }: Pilot, tailProbes: TailProbes): Work<boolean> {
-  const { points, law, replicates, n } = design;
-  const draws = { points: points as Matrix, law, replicates, weights: evenWeights(n), tailProbes };
+export function* straysInTails(pilot: Pilot, tailProbes: TailProbes): Work<boolean> {
+  const draws = { ...drawsOf(pilot), tailProbes };
   let strays = false;
-  yield* correctColumns(draws, values, ({ values: left, extraError, tailError = 0 }) => {
+  yield* correctColumns(draws, pilot.values, ({ values: left, extraError, tailError = 0 }) => {
     const residualError = norm(plainMean(left, draws).influence);
     const rounding = Number.EPSILON * maxAbs(left);
     strays ||= tailError > SURPRISE * Math.hypot(residualError, extraError, rounding);

@@ -5,7 +5,7 @@ import { columnOf, type Matrix, zeros } from '../../../core/matrix.js';
 import type { Warning } from '../../../core/result.js';
 import { maxAbs, product } from '../../../linalg/vectors.js';
 import { type Domain, type Placed, unitCubeLaw } from '../../points/domain.js';
-import type { Pilot } from './diagnose.js';
+import type { Pilot } from './pilot.js';
 
 /** A share of the integral this large, this near to the last place that doubles resolve, suggests more beyond it. */
 const UNRESOLVED = { share: 2e-3, power: 0.8 };

@@ -1,7 +1,15 @@
 // A net is most even in its first coordinates, and a standard normal law is unchanged by rotation. So the directions in
 // which the integrand varies most are turned into the first coordinates.
 import type { Law } from '../../../../core/law.js';
-import { columnOf, indexRange, type Matrix, rowRange, stackRows, transpose } from '../../../../core/matrix.js';
+import {
+  asColumn,
+  columnOf,
+  indexRange,
+  type Matrix,
+  rowRange,
+  stackRows,
+  transpose,
+} from '../../../../core/matrix.js';
 import type { Work } from '../../../../core/work.js';
 import { clampInside } from '../../../../distributions/support.js';
 import { mapEntries } from '../../../../distributions/transform.js';
@@ -11,8 +19,7 @@ import { evenWeights, maxOf, sum } from '../../../../linalg/vectors.js';
 import { multiply } from '../../../../wasm/linalg.js';
 import { type Domain, domainOf } from '../../../points/domain.js';
 import type { IntegrandAccess } from '../../../sampler.js';
-import type { Pilot } from '../diagnose.js';
-import { pilotErrors, spreadOf } from '../pilot-errors.js';
+import { type Pilot, pilotErrors, spreadsOf } from '../pilot.js';
 import { gradientDirections, principalComponents, regressionDirection } from './directions.js';
 
 /** The covariance is a dense matrix. */
@@ -30,7 +37,7 @@ function unexplainedAlong(direction: Matrix, z: Matrix, values: Float64Array): n
   const places = multiply(z, transpose(rowRange(direction, 0, 1))).data;
   const order = indexRange(0, z.rows).sort((a, b) => places[a] - places[b]);
   const steps = order.slice(1).map((row, i) => (values[row] - values[order[i]]) ** 2);
-  return sum(steps) / (2 * steps.length * spreadOf(values) ** 2);
+  return sum(steps) / (2 * steps.length * spreadsOf(asColumn(values))[0] ** 2);
 }
 
 function rotatedLaw(law: Law, { apply, undo }: Rotation): Law {
@@ -51,19 +58,14 @@ function rotatedLaw(law: Law, { apply, undo }: Rotation): Law {
 }
 
 /** A rotated domain that is worth a pilot of its own, if there is one. Directions are judged on the pilot's second half. */
-export function* proposeRotation(
-  domain: Domain,
-  pilot: Pilot,
-  integrand: IntegrandAccess,
-  budget: number,
-): Work<Domain | undefined> {
+export function* proposeRotation(pilot: Pilot, integrand: IntegrandAccess, budget: number): Work<Domain | undefined> {
+  const { domain } = pilot;
   const { law, dimension: d } = domain;
   const isNormal = law.dimension === d && law.standardForm?.families.every((family) => family === 'hermite');
   if (!isNormal || d < 2 || d > MOST_DIMENSIONS) return undefined;
   const { n } = pilot.design;
-  const kept = (yield* pilotErrors(pilot)).map(
-    (error, j) => n * (error / spreadOf(columnOf(pilot.values, j))) ** 2 || 0,
-  );
+  const spreads = spreadsOf(pilot.values);
+  const kept = (yield* pilotErrors(pilot)).map((error, j) => n * (error / spreads[j]) ** 2 || 0);
   const output = kept.indexOf(maxOf(kept));
   if (kept[output] < SETTLED) return undefined;
 

@@ -1,28 +1,27 @@
 // After a rotation most of an integrand may be a function of the first coordinate. A piecewise polynomial along that
 // axis is then a control variate which follows kinks and tails that no global polynomial can.
-import type { SurrogateControl, TailProbes } from '../../../../core/draws.js';
+import type { SurrogateControl } from '../../../../core/draws.js';
 import { columnOf, difference, type Matrix, zeros } from '../../../../core/matrix.js';
 import type { Work } from '../../../../core/work.js';
 import { Piecewise } from '../../../../surrogates/piecewise/piecewise.js';
 import { probedError } from '../../../../uncertainty/allowances/unseen-tails.js';
-import type { Domain } from '../../../points/domain.js';
 import type { IntegrandAccess } from '../../../sampler.js';
 import { LineNodes } from '../../line/nodes.js';
 import { unseenErrors } from '../../line/residuals.js';
 import { probabilitySegment } from '../../line/segments.js';
-import type { Pilot } from '../diagnose.js';
-import { spreadOf } from '../pilot-errors.js';
+import { type Pilot, spreadsOf } from '../pilot.js';
+import type { CubeProbes } from '../tail-probes.js';
 
 /** With fewer nodes the pieces do not reach the tails, and more are not needed for six digits. */
 const NODES = { fewest: 128, most: 256, share: 1 / 32 };
 
 /** The control at points with these first coordinates in the cube. Undefined if there is no room or no interpolant. */
 export function* ridgeControl(
-  domain: Domain,
   pilot: Pilot,
   integrand: IntegrandAccess,
-  { budget, probes }: { budget: number; probes: TailProbes & { uniforms: Matrix } },
+  { budget, probes }: { budget: number; probes: CubeProbes },
 ): Work<((places: Float64Array) => SurrogateControl) | undefined> {
+  const { domain } = pilot;
   const most = Math.min(NODES.most, NODES.share * budget);
   if (most < NODES.fewest) return undefined;
   const atNodes = ({ data, rows }: Matrix) => {
@@ -39,7 +38,8 @@ export function* ridgeControl(
     difference(values, piecewise.at(columnOf(uniforms, 0))),
   );
   const means = Float64Array.from(piecewise.means);
-  const unexplained = means.map((_, j) => (spreadOf(columnOf(inPilot, j)) / spreadOf(columnOf(pilot.values, j))) ** 2);
+  const spreads = spreadsOf(pilot.values);
+  const unexplained = spreadsOf(inPilot).map((left, j) => (left / spreads[j]) ** 2);
   const { pieces } = piecewise;
   return (places) => {
     const n = places.length;

@@ -7,10 +7,9 @@ import { type Interpolant, ROUNDING } from '../../../../surrogates/grid/grid.js'
 import { race } from '../../../../surrogates/grid/race.js';
 import type { Axis } from '../../../../surrogates/leja/axis.js';
 import { probedError } from '../../../../uncertainty/allowances/unseen-tails.js';
-import type { Domain } from '../../../points/domain.js';
 import { demandsSurrogate, type IntegrandAccess, type Run } from '../../../sampler.js';
-import type { Findings, Pilot } from '../diagnose.js';
-import { spreadOf } from '../pilot-errors.js';
+import type { Findings } from '../diagnose.js';
+import { type Pilot, spreadsOf } from '../pilot.js';
 import { probeCount, probeTails } from '../tail-probes.js';
 import type { Rival } from './rival.js';
 import { interpolatorsOn, startGrid } from './start.js';
@@ -48,7 +47,6 @@ const placesOf = (axes: Axis[], uniforms: Matrix): Matrix =>
     : joinColumns(axes.map((axis, j) => asColumn(axis.sequence.formulas.quantile(columnOf(uniforms, j)))));
 
 export interface Setting {
-  domain: Domain;
   pilot: Pilot;
   findings: Findings;
   /** The share of the run that may be spent on nodes with nothing to show for them. */
@@ -59,23 +57,22 @@ export interface Setting {
 export function* findSurrogate(
   run: Run,
   integrand: IntegrandAccess,
-  { domain, pilot, findings, trialShare }: Setting,
+  { pilot, findings, trialShare }: Setting,
   { sizes, goals, errors, open, horizon }: Rival,
 ): Work<CubeSurrogate | undefined> {
+  const { dimension } = pilot.domain;
   const isDemanded = demandsSurrogate(run);
-  const left = run.budget - integrand.spent - probeCount(domain, pilot, run.budget);
+  const left = run.budget - integrand.spent - probeCount(pilot, run.budget);
   const mostNodes = Math.min(MOST_NODES, left - Math.max(FEWEST_RESIDUALS, Math.ceil(RESIDUAL_SHARE * run.budget)));
   const trial = isDemanded ? mostNodes : Math.min(mostNodes, Math.floor(trialShare * Math.min(horizon, MOST_NODES)));
-  if (trial < (isDemanded ? 1 : FEWEST_NODES_AN_AXIS) * domain.dimension) return undefined;
-  const started = yield* startGrid(run, integrand, { domain, pilot, sizes, faces: findings.faces, trial });
+  if (trial < (isDemanded ? 1 : FEWEST_NODES_AN_AXIS) * dimension) return undefined;
+  const started = yield* startGrid(run, integrand, { pilot, sizes, faces: findings.faces, trial });
   if (!started) return undefined;
   const { grid, isAnalytic } = started;
 
   const places = placesOf(grid.axes, pilot.uniforms);
-  const spreadsOf = ({ at }: Interpolant, rows: number) => {
-    const residuals = difference(rowRange(pilot.values, 0, rows), at(rowRange(places, 0, rows)));
-    return sizes.map((_, j) => spreadOf(columnOf(residuals, j)));
-  };
+  const leftBy = ({ at }: Interpolant, rows: number) =>
+    spreadsOf(difference(rowRange(pilot.values, 0, rows), at(rowRange(places, 0, rows))));
   const overRival = (own: ArrayLike<number>) => Math.max(...open.map((j) => own[j] / errors[j]));
   const heldOut = findings.peaked.length > 0 ? places.rows : Math.min(places.rows, HELD_OUT);
   const enough = Math.min(
@@ -83,7 +80,7 @@ export function* findSurrogate(
   );
   const budget = Math.min(left, horizon);
   const best = yield* race(grid, yield* interpolatorsOn(grid, pilot, run), {
-    spread: (interpolant) => overRival(spreadsOf(interpolant, heldOut)),
+    spread: (interpolant) => overRival(leftBy(interpolant, heldOut)),
     budget,
     mostNodes,
     trial: Math.min(mostNodes, isAnalytic ? ANALYTIC_PATIENCE * trial : trial),
@@ -91,16 +88,16 @@ export function* findSurrogate(
   });
   if (!best) return undefined;
   const residuals = Math.max(budget - grid.spent, RESIDUAL_SHARE * budget);
-  const spreads = spreadsOf(best.interpolant, places.rows);
+  const spreads = leftBy(best.interpolant, places.rows);
   const isVouchedFor = best.interpolant.means.every((mean, j) => Math.abs(mean) < UNSEEN_MASS * sizes[j]);
   if (!isDemanded && !(isVouchedFor && overRival(spreads) < Math.sqrt(residuals))) return undefined;
   // A short trial leaves the axes untested.
-  if (!isDemanded && POLE_TEST_COST * domain.dimension <= (RESIDUAL_SHARE / 2) * grid.spent) {
+  if (!isDemanded && POLE_TEST_COST * dimension <= (RESIDUAL_SHARE / 2) * grid.spent) {
     for (const j of grid.axes.keys()) if (yield* hasPole(grid, j)) return undefined;
   }
 
   const at = (uniforms: Matrix) => best.interpolant.at(placesOf(grid.axes, uniforms));
-  const probes = yield* probeTails(domain, pilot, integrand, run, at);
+  const probes = yield* probeTails(pilot, integrand, run, at);
   const inTails = probes && difference(probes.values, at(probes.uniforms));
   const n = run.incremental ? FIRST_RESIDUALS : residuals;
   const tailErrors = sizes.map((size, j) =>

@@ -3,8 +3,7 @@ import { columnOf, indexRange } from '../../../../core/matrix.js';
 import type { Work } from '../../../../core/work.js';
 import { demandsSurrogate, type IntegrandAccess, type Run, type Source } from '../../../sampler.js';
 import { varies } from '../../line/nodes.js';
-import type { Pilot } from '../diagnose.js';
-import { pointsOnPeak } from '../pilot-errors.js';
+import { type Pilot, pointsOnPeak } from '../pilot.js';
 import { findSurrogate, type Setting } from './find.js';
 import { residualSource } from './residuals.js';
 import { rivalOf } from './rival.js';
@@ -48,7 +47,7 @@ export function* surrogateSource(
   setting: Setting,
   startPieces?: () => Source,
 ): Work<Source | undefined> {
-  const { domain, pilot, findings } = setting;
+  const { pilot, findings } = setting;
   if (!run.takesSurrogate) return undefined;
   const suits = suitsGrid(pilot, run);
   if (!suits && !startPieces) return undefined;
@@ -58,5 +57,5 @@ export function* surrogateSource(
   if (rival.open.length === 0) return undefined;
   const surrogate = suits ? yield* findSurrogate(run, integrand, setting, rival) : undefined;
   if (startPieces && !surrogate?.isEnough) return startPieces();
-  return surrogate && residualSource(run, integrand, domain, surrogate);
+  return surrogate && residualSource(run, integrand, pilot.domain, surrogate);
 }

@@ -4,8 +4,8 @@ import type { Work } from '../../../../core/work.js';
 import { maxOf, norm, sum } from '../../../../linalg/vectors.js';
 import { ROUNDING } from '../../../../surrogates/grid/grid.js';
 import { demandsSurrogate, type Run, TOLERANCE_MARGIN } from '../../../sampler.js';
-import type { Findings, Pilot } from '../diagnose.js';
-import { pilotErrors, pointsOnPeak } from '../pilot-errors.js';
+import type { Findings } from '../diagnose.js';
+import { type Pilot, pilotErrors, pointsOnPeak } from '../pilot.js';
 
 export interface Rival {
   /** By output: the root mean square of the values, the standard error that would meet a tolerance, and that to beat. */

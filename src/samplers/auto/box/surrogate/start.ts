@@ -7,10 +7,10 @@ import { AXIS_TEST_COST, axisOf, chooseAxis, hasPole, hasPoleBeside } from '../.
 import { Grid, type Interpolator } from '../../../../surrogates/grid/grid.js';
 import { SparseInterpolator } from '../../../../surrogates/grid/sparse.js';
 import { TensorTrainInterpolator } from '../../../../surrogates/grid/tensor-train.js';
-import { type Domain, uniformsAt, weightedValues } from '../../../points/domain.js';
+import { uniformsAt, weightedValues } from '../../../points/domain.js';
 import { demandsSurrogate, type IntegrandAccess, type Run } from '../../../sampler.js';
 import { isFarOut, unlessRefused } from '../../far-points.js';
-import type { Pilot } from '../diagnose.js';
+import type { Pilot } from '../pilot.js';
 
 /** A tensor train divides by its first pivot. The anchor serves unless it is below this share of the usual value. */
 const LEAST_PIVOT = 1 / 16;
@@ -18,7 +18,6 @@ const LEAST_PIVOT = 1 / 16;
 const EARLY_NODES = 8;
 
 interface GridPlan {
-  domain: Domain;
   pilot: Pilot;
   /** The usual size of each output. */
   sizes: number[];
@@ -39,8 +38,9 @@ function largestOf({ uniforms, values }: Pilot, scales: Float64Array): { point: 
 export function* startGrid(
   run: Run,
   integrand: IntegrandAccess,
-  { domain, pilot, sizes, faces, trial }: GridPlan,
+  { pilot, sizes, faces, trial }: GridPlan,
 ): Work<{ grid: Grid; isAnalytic: boolean } | undefined> {
+  const { domain } = pilot;
   const marginals = marginalsOf(domain.law.fromUniform ?? domain);
   const breaks = run.problem.breaks && uniformsAt(domain, run.problem.breaks);
   const grid = new Grid(
