@@ -1,6 +1,6 @@
 // Each axis starts with the polynomials of its own law. Where they converge slowly along it, others are tried.
 import type { Marginal } from '../../core/law.js';
-import { asRow, columnOf, indexRange, stackRows } from '../../core/matrix.js';
+import { indexRange } from '../../core/matrix.js';
 import type { Work } from '../../core/work.js';
 import { Axis } from '../leja/axis.js';
 import { lejaSequence } from '../leja/sequence.js';
@@ -45,7 +45,7 @@ function* lastTerms(grid: Grid, j: number, count: number): Work<number> {
   return Math.max(...sizes);
 }
 
-/** Gives axis j the better of its own polynomials and their alternative. False if neither converges geometrically. */
+/** Gives axis j the better of its own polynomials and their alternative. False if it was tested and neither converges geometrically. */
 export function* chooseAxis(grid: Grid, j: number, marginal: Marginal): Work<boolean> {
   const own = grid.axes[j];
   function* test(): Work<{ error: number; isAnalytic: boolean }> {
@@ -62,40 +62,4 @@ export function* chooseAxis(grid: Grid, j: number, marginal: Marginal): Work<boo
   if (second.error < first.error) return second.isAnalytic;
   restore();
   return false;
-}
-
-/** Distances from a face. From one to the next, a smooth function's steps shrink by 32, and those of a logarithm not at all. */
-const APPROACH = [2 ** -6, 2 ** -11, 2 ** -16];
-export const POLE_TEST_COST = 2 * APPROACH.length;
-
-/** Whether the values grow without bound at the points that `pointAt` gives for ever smaller gaps. */
-function* growsWithoutBound(grid: Grid, pointAt: (gap: number) => Float64Array): Work<boolean> {
-  grid.spent += APPROACH.length;
-  const values = yield* grid.f(stackRows(APPROACH.map((gap) => asRow(pointAt(gap)))));
-  return grid.scales.some((scale, output) => {
-    const [far, near, nearest] = columnOf(values, output);
-    const step = Math.abs(nearest - near);
-    return !(2 * step <= Math.abs(near - far) || scale * step <= Math.sqrt(Number.EPSILON));
-  });
-}
-
-const isUniform = (axis: Axis) => axis.sequence.family === 'legendre';
-
-/** Whether a face of a uniform axis has a pole. Residuals would seldom show what lies there. */
-export function* hasPole(grid: Grid, j: number): Work<boolean> {
-  if (!isUniform(grid.axes[j])) return false;
-  const anchor = Float64Array.from(grid.axes, ({ nodes }) => nodes[0].uniform);
-  return (
-    (yield* growsWithoutBound(grid, (gap) => anchor.with(j, gap))) ||
-    (yield* growsWithoutBound(grid, (gap) => anchor.with(j, 1 - gap)))
-  );
-}
-
-/** The same for the corner or edge where the faces meet that `point` is within a quarter of. */
-export function* hasPoleBeside(grid: Grid, point: Float64Array): Work<boolean> {
-  const isNear = (u: number, j: number) => isUniform(grid.axes[j]) && Math.min(u, 1 - u) < 1 / 4;
-  if (point.filter(isNear).length < 2) return false;
-  return yield* growsWithoutBound(grid, (gap) =>
-    point.map((u, j) => (isNear(u, j) ? Math.abs(Math.round(u) - gap) : u)),
-  );
 }

@@ -1,5 +1,5 @@
 // The tensor grid of the axes' nodes. Interpolants ask it for values by multi-index, and no point is evaluated twice.
-import { type Matrix, rowOf, zeros } from '../../core/matrix.js';
+import { asColumn, columnOf, joinColumns, type Matrix, rowOf, zeros } from '../../core/matrix.js';
 import type { Work } from '../../core/work.js';
 import type { Axis } from '../leja/axis.js';
 
@@ -54,6 +54,12 @@ export class Grid {
     return () => {
       [this.axes[j], this.#known] = [before, known];
     };
+  }
+
+  /** Points of the unit cube in the axes' own coordinates. */
+  placesOf(uniforms: Matrix): Matrix {
+    if (this.axes.every(({ isUniform }) => isUniform)) return uniforms;
+    return joinColumns(this.axes.map(({ sequence }, j) => asColumn(sequence.formulas.quantile(columnOf(uniforms, j)))));
   }
 
   *values(indices: MultiIndex[]): Work<Float64Array[]> {

@@ -18,15 +18,19 @@ export interface RaceRules {
 export interface Standing {
   name: Interpolator['name'];
   interpolant: Interpolant;
-  size: number;
   spread: number;
 }
 
+/** The share of the budget that is kept for residuals. */
+export const RESIDUAL_SHARE = 1 / 8;
 /** A turn lasts until the interpolator has grown by this factor. */
 const TURN = Math.SQRT2;
 /** A rate is measured over growth by this factor. Errors fall in steps, and over a factor of 2.5 many a race ends too soon. */
 const SPAN = 8;
-/** Each interpolator gets this share of the trial, and of the leader's nodes while its spread is within `CLOSE` times the best. */
+/**
+ * Each interpolator gets this share of the trial, and of the leader's nodes while its spread is within `CLOSE` times the
+ * best. Both were chosen by trial.
+ */
 const FAIR_SHARE = 1 / 3;
 const CLOSE = 16;
 
@@ -61,7 +65,7 @@ class Runner {
     const { name, size } = interpolator;
     if (size === before || !grid.isFinite) return goesOn;
     const interpolant = interpolator.interpolant();
-    const latest = { name, size, interpolant, spread: rules.spread(interpolant) };
+    const latest = { name, interpolant, spread: rules.spread(interpolant) };
     const { best = latest } = this;
     if (!Number.isNaN(latest.spread)) this.#history.push({ size, best: latest.spread <= best.spread ? latest : best });
     yield* pause();
@@ -83,10 +87,10 @@ export function* race(grid: Grid, interpolators: Interpolator[], rules: RaceRule
     const running = runners.filter(({ isRunning }) => isRunning);
     if (!grid.isFinite) return undefined;
     if (running.length === 0 || grid.spent >= mostNodes || (best && best.spread <= rules.enough)) return best;
-    const last = Math.min(mostNodes, Math.max(budget * (7 / 8), 2 * grid.spent));
+    const last = Math.min(mostNodes, Math.max(budget * (1 - RESIDUAL_SHARE), 2 * grid.spent));
     const forecast = (runner: Runner) => runner.forecast(last - grid.spent);
     const [leader, smallest] = [lowest(running, forecast), lowest(running, sizeOf)];
-    const left = (spent: number) => Math.sqrt(Math.max(budget - spent, budget / 8));
+    const left = (spent: number) => Math.sqrt(Math.max(budget - spent, budget * RESIDUAL_SHARE));
     const isPromising = forecast(leader) / left(last) < Math.min(1, (best?.spread ?? Infinity) / left(grid.spent));
     if (grid.spent >= trial && !isPromising) return best;
     const isClose = (smallest.best?.spread ?? 0) < CLOSE * (best?.spread ?? 0);

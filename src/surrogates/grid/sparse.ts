@@ -113,14 +113,14 @@ export class SparseInterpolator implements Interpolator {
       size = Math.max(size, norm * scales[j] * Math.abs(differences[axes.length * outputs + j]));
       this.#largest = Math.max(this.#largest, norm * scales[j] * Math.abs(values[j]));
     }
-    // The constant term says nothing of the variation, and with breaks nor does one segment of the next.
-    const isSpeaking = axes.length > 1 || index.charCodeAt(axes[0]) >= this.grid.axes[axes[0]]?.segments;
+    // The constant term says nothing of the variation, and with breaks nor does a segment's constant.
+    const showsVariation = axes.length > 1 || index.charCodeAt(axes[0]) >= this.grid.axes[axes[0]]?.segments;
     const inherited = priority < Infinity ? INHERITED * priority : 0;
     const term = {
       index,
       axes,
       parents,
-      priority: isSpeaking ? Math.max(size, inherited) : Infinity,
+      priority: showsVariation ? Math.max(size, inherited) : Infinity,
       number: this.#terms.length,
       children: new Array(index.length),
       differences,

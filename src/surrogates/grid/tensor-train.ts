@@ -19,6 +19,9 @@ interface Part {
 interface Column {
   node: number;
   suffix: number;
+}
+
+interface TestedColumn extends Column {
   /** The weighted error of the interpolant in one of its entries. */
   error: number;
 }
@@ -84,7 +87,7 @@ export class TensorTrainInterpolator implements Interpolator {
     }
     for (const [k, column] of columns.entries()) {
       const cost = this.#prefixes[k].length * this.#count(k) + this.#count(k + 1) * this.#suffixes[k + 1].length;
-      if (column.error > least && fits(cost)) yield* this.#addPivot(k, column, fits(2 * cost) ? 1 : 0);
+      if (column.error > least && fits(cost)) yield* this.#addPivot(k, column, fits(2 * cost));
     }
     this.#quiet = this.size > before ? 0 : this.#quiet + 1;
     return this.#quiet < QUIET_STEPS;
@@ -183,7 +186,7 @@ export class TensorTrainInterpolator implements Interpolator {
   }
 
   /** For each bond, the column of the worst of a few random entries. */
-  *#test(): Work<Column[]> {
+  *#test(): Work<TestedColumn[]> {
     const pick = (count: number) => Math.floor(count * this.uniform());
     const tests = this.grid.axes.flatMap((_, k) =>
       Array.from({ length: TESTS }, () => {
@@ -199,7 +202,7 @@ export class TensorTrainInterpolator implements Interpolator {
       }),
     );
     const values = yield* this.#values(tests.map(({ entry }) => entry));
-    const columns: Column[] = [];
+    const columns: TestedColumn[] = [];
     tests.forEach(({ k, row, node, suffix, entry }, t) => {
       const fitted = inner(row, this.#pivots[k].solveColumn(this.#column(k + 1, node, suffix)));
       const error = entry.weight * Math.abs(values[t] - fitted);
@@ -209,7 +212,7 @@ export class TensorTrainInterpolator implements Interpolator {
   }
 
   /** The pivot is the worst entry of the column. Its column and its row become part of the two cores. */
-  *#addPivot(k: number, { node, suffix }: Column, moves = 0): Work<void> {
+  *#addPivot(k: number, { node, suffix }: Column, mayMove: boolean): Work<void> {
     const nodesOf = (axis: number) => indexRange(0, this.#count(axis)).map((i) => this.#node(axis, i));
     const [own, next] = [nodesOf(k), nodesOf(k + 1)];
     const rows = this.#prefixes[k].flatMap((prefix) => own.map((part) => join(prefix, part)));
@@ -223,7 +226,7 @@ export class TensorTrainInterpolator implements Interpolator {
     const best = errors.reduce((worst, error, i) => (error > errors[worst] ? i : worst), 0);
     const row = yield* this.#values(next.flatMap((part) => suffixes.map((last) => join(join(rows[best], part), last))));
     this.size += column.length + row.length;
-    if (moves > 0) {
+    if (mayMove) {
       const across = this.#pivots[k].solveRow(stored[best]);
       const sizes = row.map((value, c) => {
         const [i, b] = [Math.floor(c / suffixes.length), c % suffixes.length];
@@ -232,11 +235,7 @@ export class TensorTrainInterpolator implements Interpolator {
       const c = sizes.indexOf(Math.max(...sizes));
       if (sizes[c] > ROOK_GAIN * sizes[node * suffixes.length + suffix]) {
         this.size -= column.length + row.length;
-        return yield* this.#addPivot(k, {
-          node: Math.floor(c / suffixes.length),
-          suffix: c % suffixes.length,
-          error: 0,
-        });
+        return yield* this.#addPivot(k, { node: Math.floor(c / suffixes.length), suffix: c % suffixes.length }, false);
       }
     }
     this.#pivots[k].add(stored[best], atPivots, column[best]);

@@ -5,6 +5,8 @@ import type { LejaNode, LejaSequence } from './sequence.js';
 
 export class Axis {
   readonly segments: number;
+  /** Its places are the uniform numbers themselves. */
+  readonly isUniform: boolean;
   /** As far as `has` was asked. */
   readonly nodes: LejaNode[] = [];
   /** Row k holds the earlier functions at node k. */
@@ -19,6 +21,7 @@ export class Axis {
   ) {
     this.#edges = [0, ...breaks, 1];
     this.segments = breaks.length + 1;
+    this.isUniform = sequence.family === 'legendre';
     this.has(1);
   }
 

@@ -1,11 +1,10 @@
 // A surrogate on the cube: an interpolant that beats the polynomial controls of the pilot, judged at the pilot's points.
-import { asColumn, columnOf, difference, joinColumns, type Matrix, rowRange } from '../../../../core/matrix.js';
+import { columnOf, difference, type Matrix, rowRange } from '../../../../core/matrix.js';
 import type { SurrogateKind } from '../../../../core/result.js';
 import type { Work } from '../../../../core/work.js';
-import { hasPole, POLE_TEST_COST } from '../../../../surrogates/grid/choose-axes.js';
 import { type Interpolant, ROUNDING } from '../../../../surrogates/grid/grid.js';
-import { race } from '../../../../surrogates/grid/race.js';
-import type { Axis } from '../../../../surrogates/leja/axis.js';
+import { hasPole, POLE_TEST_COST } from '../../../../surrogates/grid/poles.js';
+import { RESIDUAL_SHARE, race } from '../../../../surrogates/grid/race.js';
 import { probedError } from '../../../../uncertainty/allowances/unseen-tails.js';
 import { demandsSurrogate, type IntegrandAccess, type Run } from '../../../sampler.js';
 import type { Findings } from '../diagnose.js';
@@ -24,8 +23,7 @@ export interface CubeSurrogate {
   at(uniforms: Matrix): Matrix;
 }
 
-/** The share of the budget that is kept for residuals, and their least number: enough to be worth 30 once weighted. */
-const RESIDUAL_SHARE = 1 / 8;
+/** Enough to be worth 30 once weighted. */
 const FEWEST_RESIDUALS = 48;
 /** With a tolerance, residuals are first taken at this many points. */
 export const FIRST_RESIDUALS = 128;
@@ -33,18 +31,16 @@ export const FIRST_RESIDUALS = 128;
 const MOST_NODES = 32_768;
 /** A trial with fewer nodes than this for each dimension shows no rate of convergence. */
 const FEWEST_NODES_AN_AXIS = 6;
-/** If every axis converges geometrically, errors will fall faster than they first do, and the trial is this much longer. */
+/**
+ * If every axis converges geometrically, errors will fall faster than they first do, and the trial is this much longer.
+ * The factor was chosen by trial.
+ */
 const ANALYTIC_PATIENCE = 2;
 /** The race judges on this many of the pilot's points, unless a few of them hold its variation. */
 const HELD_OUT = 256;
 
 /** A mean this many times the size of the pilot's values lies where the pilot cannot judge the interpolant. */
 const UNSEEN_MASS = 2;
-
-const placesOf = (axes: Axis[], uniforms: Matrix): Matrix =>
-  axes.every((axis) => axis.sequence.family === 'legendre')
-    ? uniforms
-    : joinColumns(axes.map((axis, j) => asColumn(axis.sequence.formulas.quantile(columnOf(uniforms, j)))));
 
 export interface Setting {
   pilot: Pilot;
@@ -70,7 +66,7 @@ export function* findSurrogate(
   if (!started) return undefined;
   const { grid, isAnalytic } = started;
 
-  const places = placesOf(grid.axes, pilot.uniforms);
+  const places = grid.placesOf(pilot.uniforms);
   const leftBy = ({ at }: Interpolant, rows: number) =>
     spreadsOf(difference(rowRange(pilot.values, 0, rows), at(rowRange(places, 0, rows))));
   const overRival = (own: ArrayLike<number>) => Math.max(...open.map((j) => own[j] / errors[j]));
@@ -96,7 +92,7 @@ export function* findSurrogate(
     for (const j of grid.axes.keys()) if (yield* hasPole(grid, j)) return undefined;
   }
 
-  const at = (uniforms: Matrix) => best.interpolant.at(placesOf(grid.axes, uniforms));
+  const at = (uniforms: Matrix) => best.interpolant.at(grid.placesOf(uniforms));
   const probes = yield* probeTails(pilot, integrand, run, at);
   const inTails = probes && difference(probes.values, at(probes.uniforms));
   const n = run.incremental ? FIRST_RESIDUALS : residuals;

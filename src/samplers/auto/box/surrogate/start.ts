@@ -1,10 +1,11 @@
 // The grid of a surrogate on the cube, and the interpolators that will race on it.
-import { rowOf } from '../../../../core/matrix.js';
+import { rowOf, zeros } from '../../../../core/matrix.js';
 import type { Work } from '../../../../core/work.js';
 import { marginalsOf } from '../../../../distributions/transform.js';
 import { maxOf } from '../../../../linalg/vectors.js';
-import { AXIS_TEST_COST, axisOf, chooseAxis, hasPole, hasPoleBeside } from '../../../../surrogates/grid/choose-axes.js';
+import { AXIS_TEST_COST, axisOf, chooseAxis } from '../../../../surrogates/grid/choose-axes.js';
 import { Grid, type Interpolator } from '../../../../surrogates/grid/grid.js';
+import { hasPole, hasPoleBeside } from '../../../../surrogates/grid/poles.js';
 import { SparseInterpolator } from '../../../../surrogates/grid/sparse.js';
 import { TensorTrainInterpolator } from '../../../../surrogates/grid/tensor-train.js';
 import { uniformsAt, weightedValues } from '../../../points/domain.js';
@@ -48,13 +49,10 @@ export function* startGrid(
     function* (nodes) {
       const { points, factors } = domain.place(nodes);
       const raw = yield* unlessRefused(integrand.atNodes(points), nodes.data.some(isFarOut));
-      return raw
-        ? weightedValues(raw, factors)
-        : {
-            rows: nodes.rows,
-            columns: sizes.length,
-            data: new Float64Array(nodes.rows * sizes.length).fill(Number.NaN),
-          };
+      if (raw) return weightedValues(raw, factors);
+      const unknown = zeros(nodes.rows, sizes.length);
+      unknown.data.fill(Number.NaN);
+      return unknown;
     },
     Float64Array.from(sizes, (size) => 1 / size),
   );

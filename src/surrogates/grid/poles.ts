@@ -1,0 +1,38 @@
+// Tests for poles on the boundary of the cube. Residuals would seldom show what an interpolant misses there.
+import { asRow, columnOf, stackRows } from '../../core/matrix.js';
+import type { Work } from '../../core/work.js';
+import type { Grid } from './grid.js';
+
+/** Distances from a face. From one to the next, a smooth function's steps shrink by 32, and those of a logarithm not at all. */
+const APPROACH = [2 ** -6, 2 ** -11, 2 ** -16];
+export const POLE_TEST_COST = 2 * APPROACH.length;
+
+/** Whether the values grow without bound at the points that `pointAt` gives for ever smaller gaps. */
+function* growsWithoutBound(grid: Grid, pointAt: (gap: number) => Float64Array): Work<boolean> {
+  grid.spent += APPROACH.length;
+  const values = yield* grid.f(stackRows(APPROACH.map((gap) => asRow(pointAt(gap)))));
+  return grid.scales.some((scale, output) => {
+    const [far, near, nearest] = columnOf(values, output);
+    const step = Math.abs(nearest - near);
+    return !(2 * step <= Math.abs(near - far) || scale * step <= Math.sqrt(Number.EPSILON));
+  });
+}
+
+/** Whether a face of a uniform axis has a pole. */
+export function* hasPole(grid: Grid, j: number): Work<boolean> {
+  if (!grid.axes[j].isUniform) return false;
+  const anchor = Float64Array.from(grid.axes, ({ nodes }) => nodes[0].uniform);
+  return (
+    (yield* growsWithoutBound(grid, (gap) => anchor.with(j, gap))) ||
+    (yield* growsWithoutBound(grid, (gap) => anchor.with(j, 1 - gap)))
+  );
+}
+
+/** The same for the corner or edge where the faces meet that `point` is within a quarter of. */
+export function* hasPoleBeside(grid: Grid, point: Float64Array): Work<boolean> {
+  const isNear = (u: number, j: number) => grid.axes[j].isUniform && Math.min(u, 1 - u) < 1 / 4;
+  if (point.filter(isNear).length < 2) return false;
+  return yield* growsWithoutBound(grid, (gap) =>
+    point.map((u, j) => (isNear(u, j) ? Math.abs(Math.round(u) - gap) : u)),
+  );
+}
