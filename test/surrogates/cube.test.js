@@ -102,6 +102,27 @@ describe('under a law', () => {
   });
 });
 
+describe('no point is evaluated twice', () => {
+  function distinctRun(solve, g, options) {
+    const seen = new Set();
+    const result = solve((x) => seen.add(`${x}`) && g(x), options);
+    expect(seen.size).toBe(result.n);
+    return result;
+  }
+
+  test('by the test for a pole at a face', () => {
+    const g = ([x, y]) => Math.log(1 + 100 * (x - 0.5) ** 2) + Math.cos(20 * x * y) * x;
+    const truth = Math.log(26) - 2 + 0.4 * Math.atan(5) + (1 - Math.cos(20)) / 400;
+    expectCovered(distinctRun(integrate, g, { bounds: cube(2), seed: 1 }), truth, 1e-10);
+  });
+
+  test('by the probes of the tails, when they refuse a surrogate', () => {
+    const g = (x) => Math.exp(x[0] / 2) * (x[1] > 4.5 ? -1000 : 1);
+    const result = distinctRun(expectation, g, { distribution: normal({ mean: list(5, () => 0) }), n: 4096, seed: 3 });
+    expect(result.diagnostics.abandonedNodes).toBeGreaterThan(0);
+  });
+});
+
 test('a tolerance stops the run long before its cap', () => {
   const result = integrate(exponentOfSum, { bounds: cube(6), relTol: 1e-9, seed: 6 });
   expectClose(result.value, (Math.E - 1) ** 6, 1e-9);

@@ -14,11 +14,11 @@ import { confirmsPole, diagnose, type Findings, isConcentrated } from './box/dia
 import { betterFrame, vanishesFarOut } from './box/frame.js';
 import { withWideSegments } from './box/narrow-segments.js';
 import { MOST_PEAK_DIMENSIONS, PeakSearch, powerOfTwoBelow } from './box/peak-search.js';
-import type { Pilot } from './box/pilot.js';
+import type { CubeProbes, Pilot } from './box/pilot.js';
 import { earnsItsPlace, proposeRotation } from './box/rotation/propose.js';
 import { ridgeControl } from './box/rotation/ridge.js';
 import { surrogateSource } from './box/surrogate/index.js';
-import { type CubeProbes, probeTails, straysInTails } from './box/tail-probes.js';
+import { probeTails, straysInTails } from './box/tail-probes.js';
 import { OUT_OF_REACH, resolutionWarnings, steeper, warped } from './box/warp.js';
 import { weightedNets } from './box/weighted-nets.js';
 

@@ -1,5 +1,5 @@
 // The first points of a run on the cube, and the summaries of them that its plan rests on.
-import type { Design } from '../../../core/draws.js';
+import type { Design, TailProbes } from '../../../core/draws.js';
 import { columnOf, indexRange, type Matrix } from '../../../core/matrix.js';
 import type { Work } from '../../../core/work.js';
 import { columnSpreads } from '../../../linalg/moments.js';
@@ -8,6 +8,10 @@ import { correctColumns } from '../../../surrogates/polynomial/correct.js';
 import { plainMean } from '../../../uncertainty/contributions.js';
 import { errorBar } from '../../../uncertainty/error-bar.js';
 import type { Domain } from '../../points/domain.js';
+
+export interface CubeProbes extends TailProbes {
+  uniforms: Matrix;
+}
 
 export interface Pilot {
   domain: Domain;
@@ -18,6 +22,8 @@ export interface Pilot {
   values: Matrix;
   /** Kept by `pilotErrors`. */
   errors?: number[];
+  /** Kept by `probeTails`. */
+  tailProbes?: CubeProbes;
 }
 
 export const quantileOf = (values: Float64Array, p: number): number => values.toSorted()[Math.floor(p * values.length)];

@@ -12,12 +12,8 @@ import { correctColumns } from '../../../surrogates/polynomial/correct.js';
 import { plainMean } from '../../../uncertainty/contributions.js';
 import type { IntegrandAccess, Run } from '../../sampler.js';
 import { unlessRefused } from '../far-points.js';
-import { drawsOf, type Pilot } from './pilot.js';
+import { type CubeProbes, drawsOf, type Pilot } from './pilot.js';
 import { inCube } from './pilot-stages.js';
-
-export interface CubeProbes extends TailProbes {
-  uniforms: Matrix;
-}
 
 /** Each kind of probe gets an eighth of the pilot's size, but at least these numbers and at most `most`. */
 const PROBES = { alongRays: 16, stretched: 48, most: 256 };
@@ -67,13 +63,17 @@ export function probeCount(pilot: Pilot, budget: number): number {
   return pilot.domain.law.standardForm?.families.includes('hermite') ? alongRays + stretched : 0;
 }
 
-/** Undefined if the law has no normal tails, or the integrand refuses the points. A surrogate aims the rays better. */
+/**
+ * Undefined if the law has no normal tails, or the integrand refuses the points. A surrogate aims the rays better, and
+ * its probes still serve the pilot if it is given up.
+ */
 export function* probeTails(
   pilot: Pilot,
   integrand: IntegrandAccess,
   { budget, random }: Run,
   surrogate?: (uniforms: Matrix) => Matrix,
 ): Work<CubeProbes | undefined> {
+  if (pilot.tailProbes) return pilot.tailProbes;
   const { domain } = pilot;
   const families = domain.law.standardForm?.families ?? [];
   const axes = Array.from(families.keys()).filter((j) => families[j] === 'hermite');
@@ -91,7 +91,9 @@ export function* probeTails(
   const { points } = domain.place(uniforms, complements);
   const own = DISTANCES.map((distance) => (STEP * Math.exp((-distance * distance) / 2)) / Math.sqrt(2 * Math.PI));
   const values = yield* unlessRefused(integrand.probe(points));
-  return values && { points, uniforms, masses: Float64Array.from(rays.flatMap(() => own)), stretch: STRETCH, values };
+  const masses = Float64Array.from(rays.flatMap(() => own));
+  pilot.tailProbes = values && { points, uniforms, masses, stretch: STRETCH, values };
+  return pilot.tailProbes;
 }
 
 /** Whether the probes stray from the pilot's polynomials by far more than its own points lead one to expect. */

@@ -9,8 +9,7 @@ import type { IntegrandAccess } from '../../../sampler.js';
 import { LineNodes } from '../../line/nodes.js';
 import { unseenErrors } from '../../line/residuals.js';
 import { probabilitySegment } from '../../line/segments.js';
-import { type Pilot, spreadsOf } from '../pilot.js';
-import type { CubeProbes } from '../tail-probes.js';
+import { type CubeProbes, type Pilot, spreadsOf } from '../pilot.js';
 
 /** With fewer nodes the pieces do not reach the tails, and more are not needed for six digits. */
 const NODES = { fewest: 128, most: 256, share: 1 / 32 };

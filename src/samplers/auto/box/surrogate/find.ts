@@ -64,7 +64,7 @@ export function* findSurrogate(
   if (trial < (isDemanded ? 1 : FEWEST_NODES_AN_AXIS) * dimension) return undefined;
   const started = yield* startGrid(run, integrand, { pilot, sizes, faces: findings.faces, trial });
   if (!started) return undefined;
-  const { grid, isAnalytic } = started;
+  const { grid, isAnalytic, untested } = started;
 
   const places = grid.placesOf(pilot.uniforms);
   const leftBy = ({ at }: Interpolant, rows: number) =>
@@ -87,9 +87,9 @@ export function* findSurrogate(
   const spreads = leftBy(best.interpolant, places.rows);
   const isVouchedFor = best.interpolant.means.every((mean, j) => Math.abs(mean) < UNSEEN_MASS * sizes[j]);
   if (!isDemanded && !(isVouchedFor && overRival(spreads) < Math.sqrt(residuals))) return undefined;
-  // A short trial leaves the axes untested.
+  // The other axes are tested only for a winner, and only if that costs little beside its nodes.
   if (!isDemanded && POLE_TEST_COST * dimension <= (RESIDUAL_SHARE / 2) * grid.spent) {
-    for (const j of grid.axes.keys()) if (yield* hasPole(grid, j)) return undefined;
+    for (const j of untested) if (yield* hasPole(grid, j)) return undefined;
   }
 
   const at = (uniforms: Matrix) => best.interpolant.at(grid.placesOf(uniforms));

@@ -28,6 +28,14 @@ interface GridPlan {
   trial: number;
 }
 
+interface Started {
+  grid: Grid;
+  /** Every axis converges geometrically. */
+  isAnalytic: boolean;
+  /** The axes whose faces have not been tested for a pole. */
+  untested: Set<number>;
+}
+
 /** The pilot's point and output with the largest scaled value. */
 function largestOf({ uniforms, values }: Pilot, scales: Float64Array): { point: Float64Array; output: number } {
   const sizes = values.data.map((value, k) => Math.abs(value) * scales[k % values.columns]);
@@ -40,7 +48,7 @@ export function* startGrid(
   run: Run,
   integrand: IntegrandAccess,
   { pilot, sizes, faces, trial }: GridPlan,
-): Work<{ grid: Grid; isAnalytic: boolean } | undefined> {
+): Work<Started | undefined> {
   const { domain } = pilot;
   const marginals = marginalsOf(domain.law.fromUniform ?? domain);
   const breaks = run.problem.breaks && uniformsAt(domain, run.problem.breaks);
@@ -58,13 +66,17 @@ export function* startGrid(
   );
   if (!demandsSurrogate(run) && (yield* hasPoleBeside(grid, largestOf(pilot, grid.scales).point))) return undefined;
   const suspects = new Set(faces.map((face) => face >> 1));
+  const untested = new Set(marginals.keys());
   let smoothAxes = 0;
   for (const j of AXIS_TEST_COST * marginals.length <= trial ? marginals.keys() : suspects) {
     const isSmooth = grid.spent + AXIS_TEST_COST <= trial && (yield* chooseAxis(grid, j, marginals[j]));
     if (isSmooth) smoothAxes++;
-    if (!isSmooth && !demandsSurrogate(run) && (suspects.has(j) || (yield* hasPole(grid, j)))) return undefined;
+    if (isSmooth || demandsSurrogate(run)) continue;
+    // A rough axis is tested now, since a pole there would waste the race.
+    if (suspects.has(j) || (yield* hasPole(grid, j))) return undefined;
+    untested.delete(j);
   }
-  return { grid, isAnalytic: smoothAxes === marginals.length };
+  return { grid, isAnalytic: smoothAxes === marginals.length, untested };
 }
 
 /** The anchor, unless the integrand is far larger at a point of the pilot: then the nearest early nodes to that. */
