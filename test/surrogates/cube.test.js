@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { cube, genzProblems, sumOver } from '../../bench/problems/cube.js';
 import { quadratureProblems } from '../../bench/problems/quadrature.js';
+import { runSync } from '../../src/core/work.js';
 import {
   beta,
   estimate,
@@ -14,6 +15,9 @@ import {
 } from '../../src/index.js';
 import { compileExpression } from '../../src/io/index.js';
 import { Random } from '../../src/random/random.js';
+import { axisOf } from '../../src/surrogates/grid/choose-axes.js';
+import { Grid } from '../../src/surrogates/grid/grid.js';
+import { hasPoleBeside } from '../../src/surrogates/grid/poles.js';
 import { codes, expectClose, expectCovered, expectRefusal, list } from '../support/index.js';
 
 const exponentOfSum = (x) => Math.exp(sumOver(x, (t) => t));
@@ -99,6 +103,35 @@ describe('under a law', () => {
       const { value, stdError, warnings } = expectation(g, { distribution: normal({ mean: [0, 0] }), n: 2048, seed });
       expect(warnings.length > 0 || Math.abs(value - truth) < 5 * stdError).toBe(true);
     }
+  });
+});
+
+describe('a pole in a corner', () => {
+  const gridOf = (g) =>
+    new Grid(
+      list(2, () => axisOf({ family: 'legendre' })),
+      function* ({ data, rows }) {
+        return { data: Float64Array.from(list(rows, (i) => g(data[2 * i], data[2 * i + 1]))), rows, columns: 1 };
+      },
+      Float64Array.of(1),
+    );
+
+  test.each([
+    ['1/r', (x, y) => 1 / Math.hypot(x, 1 - y), true],
+    ['log r', (x, y) => Math.log(Math.hypot(x, 1 - y)), true],
+    ['√r', (x, y) => Math.sqrt(Math.hypot(x, 1 - y)), false],
+    ['exp(5y − 5x)', (x, y) => Math.exp(5 * (y - x)), false],
+  ])('is told from a bounded rise: %s', (_, g, isPole) => {
+    expect(runSync(hasPoleBeside(gridOf(g), Float64Array.of(0.1, 0.9)))).toBe(isPole);
+  });
+
+  test.each([
+    [0, 1],
+    [1000, -1],
+  ])('is warped before it is interpolated: %i + %i/(1 − xy)', (offset, sign) => {
+    const result = integrate(([x, y]) => offset + sign / (1 - x * y), { bounds: cube(2), n: 2048, seed: 2 });
+    // An interpolant of the pole itself has a standard error above 1e-3.
+    expectCovered(result, offset + (sign * Math.PI ** 2) / 6, 2e-4);
   });
 });
 

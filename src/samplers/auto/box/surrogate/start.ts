@@ -1,5 +1,5 @@
 // The grid of a surrogate on the cube, and the interpolators that will race on it.
-import { rowOf, zeros } from '../../../../core/matrix.js';
+import { columnOf, rowOf, zeros } from '../../../../core/matrix.js';
 import type { Work } from '../../../../core/work.js';
 import { marginalsOf } from '../../../../distributions/transform.js';
 import { maxOf } from '../../../../linalg/vectors.js';
@@ -11,7 +11,7 @@ import { TensorTrainInterpolator } from '../../../../surrogates/grid/tensor-trai
 import { uniformsAt, weightedValues } from '../../../points/domain.js';
 import { demandsSurrogate, type IntegrandAccess, type Run } from '../../../sampler.js';
 import { isFarOut, unlessRefused } from '../../far-points.js';
-import type { Pilot } from '../pilot.js';
+import { deviationsOf, type Pilot, spreadsOf } from '../pilot.js';
 
 /** A tensor train divides by its first pivot. The anchor serves unless it is below this share of the usual value. */
 const LEAST_PIVOT = 1 / 16;
@@ -36,11 +36,15 @@ interface Started {
   untested: Set<number>;
 }
 
-/** The pilot's point and output with the largest scaled value. */
-function largestOf({ uniforms, values }: Pilot, scales: Float64Array): { point: Float64Array; output: number } {
-  const sizes = values.data.map((value, k) => Math.abs(value) * scales[k % values.columns]);
-  const largest = sizes.indexOf(maxOf(sizes));
-  return { point: rowOf(uniforms, Math.floor(largest / values.columns)), output: largest % values.columns };
+/** The pilot's point that lies the most standard deviations from an output's median. If there is a pole, it is near. */
+function mostOutlying({ uniforms, values }: Pilot): Float64Array {
+  const distances = new Float64Array(values.rows);
+  spreadsOf(values).forEach((spread, j) => {
+    for (const [row, deviation] of deviationsOf(columnOf(values, j)).entries()) {
+      distances[row] = Math.max(distances[row], deviation / spread || 0);
+    }
+  });
+  return rowOf(uniforms, distances.indexOf(maxOf(distances)));
 }
 
 /** Undefined at a singular corner, or a singular face that suits no polynomials, unless a surrogate is demanded. */
@@ -64,7 +68,7 @@ export function* startGrid(
     },
     Float64Array.from(sizes, (size) => 1 / size),
   );
-  if (!demandsSurrogate(run) && (yield* hasPoleBeside(grid, largestOf(pilot, grid.scales).point))) return undefined;
+  if (!demandsSurrogate(run) && (yield* hasPoleBeside(grid, mostOutlying(pilot)))) return undefined;
   const suspects = new Set(faces.map((face) => face >> 1));
   const untested = new Set(marginals.keys());
   let smoothAxes = 0;
@@ -80,12 +84,14 @@ export function* startGrid(
 }
 
 /** The anchor, unless the integrand is far larger at a point of the pilot: then the nearest early nodes to that. */
-function* firstPivot(grid: Grid, pilot: Pilot): Work<{ index: string; output: number }> {
+function* firstPivot(grid: Grid, { uniforms, values }: Pilot): Work<{ index: string; output: number }> {
   const { scales, anchor } = grid;
-  const { point, output } = largestOf(pilot, scales);
+  const sizes = values.data.map((value, k) => Math.abs(value) * scales[k % values.columns]);
+  const largest = sizes.indexOf(maxOf(sizes));
+  const output = largest % values.columns;
   const [atAnchor] = yield* grid.values([anchor]);
   if (Math.abs(atAnchor[output]) * scales[output] > LEAST_PIVOT) return { index: anchor, output };
-  const nodes = Array.from(point, (u, j) => {
+  const nodes = Array.from(rowOf(uniforms, Math.floor(largest / values.columns)), (u, j) => {
     const axis = grid.axes[j];
     const count = EARLY_NODES * axis.segments;
     axis.has(count);
