@@ -10,17 +10,18 @@ import type { Sampler, Source } from './sampler.js';
 export type GradientUse = 'needed' | 'optional' | 'unused';
 
 export interface CostlySource extends Source {
-  /** Where a point takes more than one log density. */
+  /** The calls of the target that a point takes. It takes none where the law is sampled directly. */
   callsPerPoint?: number;
 }
 
 /** The log densities that a round may spend on looking for edges, and on checking gradients against them. */
 const checksOf = (dimension: number) => ({ edges: 1000 + 40 * dimension, gradients: 40 * dimension });
 
-/** The design's gradients where it has weight. The first rows have theirs in `known`. */
-function extendedGradients({ n, points, logWeights, law }: Design, known?: Matrix): Matrix | undefined {
+/** The design's gradients where it has weight. Those of `earlier` serve again, unless the sampler has started afresh. */
+function extendedGradients({ n, points, logWeights, law }: Design, earlier?: Design): Matrix | undefined {
   if (!points || !law?.gradients) return undefined;
   const gradients = zeros(n, points.columns);
+  const known = earlier?.points?.data[0] === points.data[0] ? earlier.gradients : undefined;
   const done = Math.min(n, known?.rows ?? 0);
   if (known) gradients.data.set(known.data.subarray(0, done * points.columns));
   const rows = indexRange(done, n - done).filter((row) => logWeights?.[row] !== -Infinity);
@@ -30,18 +31,21 @@ function extendedGradients({ n, points, logWeights, law }: Design, known?: Matri
 
 export function capped(sampler: Sampler, use: GradientUse): Sampler {
   return {
+    ...sampler,
     *start(run) {
       const law = run.problem.law as Law;
       const cap = capOf(law);
       if (!cap) return yield* sampler.start(run);
       const source: CostlySource = yield* sampler.start(run);
       const costs = callCosts(law);
-      const { callsPerPoint = costs.density } = source;
+      const { callsPerPoint = 0, paced } = source;
       const roundsTo = (points: number) => (run.incremental ? Math.max(1, Math.ceil(Math.log2(points / 256))) : 1);
       let rounds = roundsTo(run.budget);
       const checks = checksOf(law.dimension);
+      // Totals include the pilots, which are paid for already.
+      const pilots = run.integrand?.spent ?? 0;
       const affordable = (cost: number, kept: number) =>
-        Math.min(run.budget, Math.floor((callsLeft(law) - kept * costs.density) / cost));
+        Math.min(run.budget, cost > 0 ? pilots + Math.floor((callsLeft(law) - kept * costs.density) / cost) : Infinity);
       const without = affordable(callsPerPoint, rounds);
       const withGradients = affordable(
         callsPerPoint + costs.gradient,
@@ -51,20 +55,21 @@ export function capped(sampler: Sampler, use: GradientUse): Sampler {
       const repays = withGradients === without || (costs.gradient <= callsPerPoint && withGradients >= without / 2.5);
       const takesGradients = use === 'needed' || (use === 'optional' && repays);
       const most = takesGradients ? withGradients : without;
-      if (most < Math.min(run.budget, FEWEST_EFFECTIVE_POINTS)) throw new OutOfCalls(law);
+      if (most < Math.min(run.budget, pilots + FEWEST_EFFECTIVE_POINTS)) throw new OutOfCalls(law);
       cap.forgoesGradients = !takesGradients;
       let design: Design | undefined;
       let reached = 0;
       function* extend(total: number) {
         const grown = yield* source.grow(total);
-        const gradients = !grown.truncated && ifAffordable(() => extendedGradients(grown, design?.gradients));
+        const gradients = takesGradients && !grown.truncated && ifAffordable(() => extendedGradients(grown, design));
         return gradients ? { ...grown, gradients } : { ...grown, truncated: true };
       }
       return {
+        paced,
         *grow(total) {
-          const kept = rounds-- * costs.density * (takesGradients ? checks.gradients : 1);
+          const kept = Math.max(1, rounds--) * costs.density * (takesGradients ? checks.gradients : 1);
           const grown = reached < most ? yield* whileAffordable(law, extend(Math.min(total, most)), kept) : undefined;
-          [design, reached] = grown ? [grown, total] : [design, most];
+          [design, reached] = grown ? [grown, paced ? 0 : total] : [design, most];
           if (!design) throw new OutOfCalls(law);
           return design;
         },

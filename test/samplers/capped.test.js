@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { draw, estimate, evidence, expectation, integrate, mixture, normal, studentT } from '../../src/index.js';
 import { expectationAsync } from '../../src/parallel/index.js';
 import { groups, SCHOOLS } from '../support/hard-targets.js';
@@ -125,4 +125,27 @@ test('saving and resuming make no calls outside the cap', async () => {
   const result = await expectationAsync(first, { ...whole, onProgress: ({ save }) => (resume = save()) });
   expect(await expectationAsync(first, { ...resumed, resume })).toEqual(result);
   for (const { target } of [whole, resumed]) expect(target.calls).toBeLessThanOrEqual(2000);
+});
+
+describe('a target that can be sampled', () => {
+  const square = { dimension: 2, logDensity: () => 0, support: list(2, () => [0, 1]), fromUniform: (u) => u };
+  const g = ([x, y]) => Math.exp(x + y);
+
+  test.each([{}, { relTol: 1e-12 }, { method: 'surrogate' }, { method: { type: 'auto', surrogate: false } }])(
+    'pays nothing for its points: %o',
+    (options) => {
+      const target = watched(square);
+      const result = expectation(g, { target, maxTargetCalls: 300, seed: 1, ...options });
+      expectCovered(result, (Math.E - 1) ** 2, 1e-9);
+      expect(result.n).toBe(expectation(g, { target: square, seed: 1, ...options }).n);
+      expect(target.calls).toBeLessThanOrEqual(300);
+    },
+  );
+
+  test('goes through every round of a surrogate whose tolerance cannot be met', () => {
+    const options = { target: square, maxTargetCalls: 300, method: 'surrogate', absTol: 1e-12, n: 4096, seed: 1 };
+    const result = expectation(([x, y]) => Math.abs(x - y), options);
+    expect([result.n, codes(result)]).toEqual([4096, ['TOLERANCE_NOT_MET']]);
+    expect(Math.abs(result.value - 1 / 3)).toBeLessThan(5 * result.stdError);
+  });
 });

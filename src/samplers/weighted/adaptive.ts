@@ -23,13 +23,15 @@ import { sum } from '../../linalg/vectors.js';
 import { type Component, cautiousDegrees, lawOf, type Proposal } from '../../proposals/components.js';
 import { describeStages, Population, type Weighting } from '../../proposals/population.js';
 import { mapSpecial } from '../../wasm/special.js';
+import type { CostlySource } from '../capped.js';
 import { equalShares } from '../points/replicates.js';
-import type { IntegrandAccess, Run, Sampler, Source } from '../sampler.js';
+import type { IntegrandAccess, Run, Sampler } from '../sampler.js';
 import { reviewCoverage } from './coverage.js';
 import { fitLaplace, integrandFor } from './laplace.js';
 import { learnProposal } from './learn/index.js';
 import { learnedSource } from './learn/source.js';
 import {
+  callsPerPoint,
   isSelfNormalized,
   type Measure,
   measureOf,
@@ -130,7 +132,7 @@ function* valuesAt({ points, logWeights }: Population, known: Matrix | undefined
   return known ? stackRows([known, fresh]) : fresh;
 }
 
-function* stagedSource(settings: Settings, measure: Measure, run: Run): Work<Source> {
+function* stagedSource(settings: Settings, measure: Measure, run: Run): Work<CostlySource> {
   const { problem, integrand } = run;
   const aimsByDefault = integrand && measure.normalized && !problem.isTarget && !(run.wantsWeights && measure.law);
   const { update = aimsByDefault ? 'crossEntropy' : 'covariance', weighting = 'mixture', defensive = 0.05 } = settings;
@@ -185,6 +187,7 @@ function* stagedSource(settings: Settings, measure: Measure, run: Run): Work<Sou
   }
 
   return {
+    callsPerPoint: callsPerPoint(measure),
     *grow(total) {
       while (population.points.rows < total - spent) {
         if (population.points.rows === ends[stage]) {

@@ -27,6 +27,7 @@ import { reviewCoverage } from './coverage.js';
 import { fitLaplace } from './laplace.js';
 import {
   appendWeighted,
+  callsPerPoint,
   isSelfNormalized,
   type Measure,
   measureOf,
@@ -172,6 +173,7 @@ export function importance(options: ImportanceOptions): Sampler {
         : wholeDrawer(law, settings.points ?? 'random', run.random);
       let sample: WeightedPoints | undefined;
       return {
+        callsPerPoint: callsPerPoint(measure),
         *grow(total) {
           const { points, logProposals, replicates } = draw(
             total - search.spent - check.spent - (sample?.points.rows ?? 0),

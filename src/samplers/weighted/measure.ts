@@ -5,6 +5,7 @@ import { LowvarError } from '../../core/errors.js';
 import { type Check, invalid } from '../../core/input/options.js';
 import type { Law } from '../../core/law.js';
 import { joinVectors, type Matrix, stackRows } from '../../core/matrix.js';
+import { callCosts } from '../../distributions/calls.js';
 import { type DensityLaw, hasDensity } from '../../distributions/pointwise.js';
 import { readLaw } from '../../distributions/read-law.js';
 import { isInside } from '../../distributions/support.js';
@@ -42,6 +43,9 @@ export function measureOf({ law, bounds }: Problem, sampler: string): Measure {
       new Float64Array(points.rows).map((_, i) => (isInside(bounds, points, i) ? 0 : -Infinity)),
   };
 }
+
+/** A weighted point takes one log density. */
+export const callsPerPoint = ({ law }: Pick<Measure, 'law'>) => law && callCosts(law).density;
 
 export const readProposal: Check<Proposal> = (value, name) => {
   const law = readLaw(value, name);

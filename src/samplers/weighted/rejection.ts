@@ -22,7 +22,14 @@ import type { Random } from '../../random/random.js';
 import type { Sampler } from '../sampler.js';
 import { conditionalChances } from './conditional-bernoulli.js';
 import { reviewCoverage } from './coverage.js';
-import { type Measure, measureOf, readProposal, requireDimension, selfNormalizedDesign } from './measure.js';
+import {
+  callsPerPoint,
+  type Measure,
+  measureOf,
+  readProposal,
+  requireDimension,
+  selfNormalizedDesign,
+} from './measure.js';
 
 export interface RejectionOptions {
   /** The distribution to draw from. */
@@ -151,6 +158,7 @@ export function rejection(options: RejectionOptions): Sampler {
       }
 
       return {
+        callsPerPoint: callsPerPoint(measure),
         *grow(total) {
           const trials = yield* extend(total);
           const { points, logDensities, logChances } = trials;

@@ -13,9 +13,9 @@ import { transport } from '../../../proposals/transport/map.js';
 import type { Random } from '../../../random/random.js';
 import { color, whiten } from '../../../wasm/elliptical.js';
 import { solveTransposed } from '../../../wasm/linalg.js';
+import type { CostlySource } from '../../capped.js';
 import { wholeNets } from '../../points/replicates.js';
-import type { Source } from '../../sampler.js';
-import { appendWeighted, selfNormalizedDesign, type WeightedPoints } from '../measure.js';
+import { appendWeighted, callsPerPoint, selfNormalizedDesign, type WeightedPoints } from '../measure.js';
 import { pointStream } from '../stream.js';
 import type { Learned } from './index.js';
 import { referencesAt } from './references.js';
@@ -88,13 +88,14 @@ function withAlignedDifferences({ law, space, steps, modes }: Learned): DensityL
   return { ...law, gradients };
 }
 
-export function learnedSource(learned: Learned, random: Random): Source {
+export function learnedSource(learned: Learned, random: Random): CostlySource {
   const draw = learnedDrawer(learned, random);
   const law = withAlignedDifferences(learned);
   let sample: WeightedPoints | undefined;
   let free = zeros(0, law.dimension);
   let logProposals: Float64Array = new Float64Array(0);
   return {
+    callsPerPoint: callsPerPoint(learned),
     *grow(total) {
       const fresh = draw(total - free.rows);
       sample = appendWeighted(sample, fresh);
