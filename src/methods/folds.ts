@@ -1,7 +1,8 @@
 import type { Draws } from '../core/draws.js';
 import { maxOf } from '../linalg/vectors.js';
 
-const FOLDS = 5;
+/** The customary number. Each fit then sees four fifths of the points. */
+export const FOLDS = 5;
 export const FEWEST_POINTS_TO_VALIDATE = 2 * FOLDS;
 
 /**

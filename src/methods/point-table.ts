@@ -7,12 +7,12 @@ import { callAtRows } from '../core/input/callbacks.js';
 import { type Check, callback, required } from '../core/input/options.js';
 import type { Matrix } from '../core/matrix.js';
 
-type Source = Matrix | ReturnType<typeof callback>;
+type PointTable = Matrix | ReturnType<typeof callback>;
 
-export const readSource: Check<Source> = (value, name) =>
+export const readSource: Check<PointTable> = (value, name) =>
   (typeof value === 'function' ? callback : readRawMatrix)(value, name);
 
-export function tableOf(source: Source, draws: Draws, name: string): Matrix {
+export function tableOf(source: PointTable, draws: Draws, name: string): Matrix {
   if (typeof source === 'function') {
     const points = required(draws.evaluation.points, 'sample.points', `when ${name} is a function`);
     return alignValues(callAtRows(source, points, { name }), { ...draws, origin: undefined }, name);

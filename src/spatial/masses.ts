@@ -9,7 +9,7 @@ import { sobolPoints } from '../random/sobol.js';
 import { buildTree, LEAF_POINTS, nearestTask } from '../wasm/spatial.js';
 import { boxMasses, lineMasses, type Masses } from './exact.js';
 import { queriesPerChunk } from './nearest.js';
-import { mapInto, type Space, spreadsOf } from './space.js';
+import { mapInto, robustSpreads, type Space } from './space.js';
 
 export interface MeasuredMasses extends Masses {
   /** 0 where the masses are exact. */
@@ -41,7 +41,7 @@ function defaultCount(sites: Matrix, space: Space): number {
   // variance is greater by the squared ratio of the law's spread to the distance from a draw to the nearest site.
   const queries = mapInto(space, probe);
   const { distances } = nearestTask.run({ tree: buildTree(sites), metric: 'euclidean', queries, k: 1 });
-  const spreads = spreadsOf(queries);
+  const spreads = robustSpreads(queries);
   const ratio = (dot(spreads, spreads) * queries.rows) / dot(distances, distances) || 0;
   return Math.max(count, Math.min(MOST_PLAIN_DRAWS, Math.ceil(POINTS_PER_SITE * sites.rows * ratio)));
 }

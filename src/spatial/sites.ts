@@ -1,6 +1,7 @@
 import type { Sites } from '../core/draws.js';
 import type { Interval } from '../core/law.js';
 import { type Matrix, selectRows } from '../core/matrix.js';
+import { totalsByLabel } from '../linalg/vectors.js';
 
 export function sitesOf(points: Matrix): Sites {
   const { data, rows, columns } = points;
@@ -39,11 +40,7 @@ export function sitesOf(points: Matrix): Sites {
 }
 
 /** The sum at each site of a number for each row; without one, the number of rows. */
-export function siteTotals({ siteOf, points }: Sites, perRow?: Float64Array): Float64Array {
-  const totals = new Float64Array(points.rows);
-  for (let row = 0; row < siteOf.length; row++) totals[siteOf[row]] += perRow ? perRow[row] : 1;
-  return totals;
-}
+export const siteTotals = ({ siteOf }: Sites, perRow?: Float64Array): Float64Array => totalsByLabel(perRow, siteOf);
 
 export function siteMeans(sites: Sites, perRow: Float64Array): Float64Array {
   if (sites.points.rows === perRow.length) return perRow;

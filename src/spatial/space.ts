@@ -71,7 +71,7 @@ export function mapSample(space: Space, points: Matrix): Matrix {
 }
 
 /** The spread of each column: the range of its middle 80%, which heavy tails do not upset, in normal deviations. */
-export function spreadsOf(points: Matrix): Float64Array {
+export function robustSpreads(points: Matrix): Float64Array {
   const cut = Math.floor(points.rows / 10);
   return rowOf(points, 0).map((_, j) => {
     const sorted = columnOf(points, j).sort();
@@ -123,7 +123,7 @@ export function spaceOf(points: Matrix, settings: SpaceSettings, rowNumbers?: In
   const scales = new Float64Array(d).fill(unitScale(maxAbs(widths ?? points.data)));
   if (standardize && d > 1) {
     const spreads =
-      widths ?? (law?.moments ? diagonalOf(law.moments.covariance).map(Math.sqrt) : spreadsOf(probe ?? points));
+      widths ?? (law?.moments ? diagonalOf(law.moments.covariance).map(Math.sqrt) : robustSpreads(probe ?? points));
     shifts.set(law?.moments?.mean ?? columnMeans(points, evenWeights(points.rows)));
     scales.set(spreads.map((spread) => (spread > 0 ? 1 / spread : 1)));
   }

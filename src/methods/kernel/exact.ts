@@ -32,7 +32,7 @@ function projector(factor: KernelFactor, { trend, constant }: System) {
   const columns = factor.solve(trend);
   const rows = transpose(columns);
   const gram = multiply(rows, columns);
-  if (constant) addOuterProduct(gram, constant, 1);
+  if (constant) addOuterProduct(gram, constant);
   const gramFactor = pivotedCholesky(gram);
   return {
     columns,

@@ -1,7 +1,17 @@
 // A kernel model on some nodes: it fits values for any length scale and nugget, with whichever solver suits its size.
 import { LowvarError } from '../../core/errors.js';
 import { checkLimit, LIMITS } from '../../core/limits.js';
-import { asColumn, difference, type Matrix, rowOf, rowRange, selectRows, transpose, zeros } from '../../core/matrix.js';
+import {
+  asColumn,
+  diagonalMatrix,
+  difference,
+  type Matrix,
+  rowOf,
+  rowRange,
+  selectRows,
+  transpose,
+  zeros,
+} from '../../core/matrix.js';
 import type { Work } from '../../core/work.js';
 import { predict, weightedSums } from '../../linalg/streamed.js';
 import { addInto, product } from '../../linalg/vectors.js';
@@ -10,7 +20,7 @@ import { factorWithConstant } from '../regression/regression.js';
 import { type ExactMemo, exactTask } from './exact.js';
 import { gatherValues, type Nodes } from './nodes.js';
 import { chooseLandmarks, type NystromMemo, solveNystrom } from './nystrom.js';
-import { kernelPoints, meanDiagonal, type Space, squaredRadii } from './space.js';
+import { kernelPoints, meanDiagonal, type Space, squaredDistances } from './space.js';
 import { basisAt, combineRows, type Solution, type System, scaleRows } from './system.js';
 
 /** The last rows, left out of the fit, with weights that sum to 1. */
@@ -65,9 +75,7 @@ function* orthonormalTrend(space: Space, nodes: Nodes): Work<Model['trend']> {
   const { gram } = yield* weightedSums(basis, nodes.shares, { gram: true });
   const { lower, order } = factorWithConstant(gram);
   const size = order.length;
-  const identity = zeros(size, size);
-  for (let i = 0; i < size; i++) identity.data[i * size + i] = 1;
-  const inverse = solveTransposed(lower, identity);
+  const inverse = solveTransposed(lower, diagonalMatrix(new Float64Array(size).fill(1)));
   const coefficients = zeros(gram.rows, size);
   order.forEach((feature, i) => {
     rowOf(coefficients, feature).set(rowOf(inverse, i));
@@ -87,7 +95,7 @@ export function* buildModel(space: Space, nodes: Nodes, options: ModelOptions): 
   const count = nodes.rows.length;
   const landmarks = Math.min(count, options.landmarks ?? defaultLandmarks(count));
   checkLandmarks(landmarks, count);
-  const centres = landmarks < count ? chooseLandmarks(squaredRadii(space, nodes.rows), landmarks) : undefined;
+  const centres = landmarks < count ? chooseLandmarks(squaredDistances(space, nodes.rows), landmarks) : undefined;
   return { ...options, space, nodes, centres, trend: yield* orthonormalTrend(space, nodes) };
 }
 

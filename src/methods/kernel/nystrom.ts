@@ -1,6 +1,6 @@
 // The solver with a few landmarks as centres. Whitened by the leading part of the landmarks' own kernel matrix,
 // the kernels become features for streamed ridge regression, so memory is O(n·d + m²).
-// Residuals are held out in five folds.
+// Residuals are held out in folds.
 
 import {
   asColumn,
@@ -21,16 +21,16 @@ import { type Basis, columnBasis, predict, weightedSums } from '../../linalg/str
 import { addInto, dot, norm, product } from '../../linalg/vectors.js';
 import { solveRidge, withKernelFactor, withSavedFactor } from '../../wasm/kernel-factor.js';
 import { multiply, solveLower } from '../../wasm/linalg.js';
+import { FOLDS } from '../folds.js';
 import { range, spreadOut } from './nodes.js';
 import { addOuterProduct, basisAt, columnSquares, combineRows, type Solution, type System } from './system.js';
 
-const FOLDS = 5;
 /** A penalty that moves the whole fit by less than this share reuses the folds' fits of the penalty before it. */
 const NEGLIGIBLE_CHANGE = 0.02;
 /** The share of the landmarks that go to the outskirts, where an even spread would leave the fit too stiff. */
 const OUTER_SHARE = 0.25;
 
-/** `count` nodes, rounded up to a multiple of four: some of the outermost, and the others evenly spread. */
+/** `wanted` nodes, rounded up to a multiple of four: some of the outermost, and the others evenly spread. */
 export function chooseLandmarks(radii: Float64Array, wanted: number): Int32Array {
   const total = radii.length;
   const count = Math.min(4 * Math.ceil(wanted / 4), total & ~3);
@@ -73,7 +73,7 @@ function total(parts: Matrix[]): Matrix {
 function* priorOf(rest: Matrix, { trend, constant }: System): Work<Matrix> {
   const basis = columnBasis(joinColumns([rest, zeros(rest.rows, trend.columns)]));
   const { gram } = yield* weightedSums(basis, ones(rest.rows), { gram: true });
-  if (constant) addOuterProduct(gram, constant, 1);
+  if (constant) addOuterProduct(gram, constant);
   return gram;
 }
 

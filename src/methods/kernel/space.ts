@@ -46,7 +46,7 @@ export function kernelPoints(space: Space, rows: Int32Array, givenScale: number)
 }
 
 /** The squared distance of each of `rows` from the centre. */
-export function squaredRadii({ states, centre }: Space, rows: Int32Array): Float64Array {
+export function squaredDistances({ states, centre }: Space, rows: Int32Array): Float64Array {
   return Float64Array.from(rows, (row) => {
     let total = 0;
     for (let j = 0; j < centre.length; j++) total += (states.data[row * states.columns + j] - centre[j]) ** 2;

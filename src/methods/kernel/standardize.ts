@@ -13,20 +13,20 @@ type Geometry = Pick<Space, 'states' | 'centre' | 'spread'>;
 /** With fewer points for each coordinate, sample correlations are mostly noise. */
 const POINTS_TO_DECORRELATE = 10;
 
-function spreadsOf(points: Matrix, weights: Float64Array) {
+function flooredSpreads(points: Matrix, weights: Float64Array) {
   // The floor gives every axis some spread even when one point holds all the weight.
   const floored = weights.map((weight) => weight + 1e-12 / weights.length);
   return columnSpreads(rowRange(points, 0, weights.length), floored);
 }
 
 export function asGiven({ points, scores }: SteinInputs, weights: Float64Array): Geometry {
-  const { means, deviations } = spreadsOf(points, weights);
+  const { means, deviations } = flooredSpreads(points, weights);
   return { states: joinColumns([points, scores]), centre: means, spread: norm(deviations) || 1 };
 }
 
 /** A radial kernel suits a round cloud. With correlations L · Lᵀ, the points go to L⁻¹x and so the scores to Lᵀs. */
 export function standardized(inputs: SteinInputs, weights: Float64Array): Geometry {
-  const { means, deviations } = spreadsOf(inputs.points, weights);
+  const { means, deviations } = flooredSpreads(inputs.points, weights);
   const centre = new Float64Array(means.length);
   const units = deviations.map((deviation) => deviation || 1);
   const inverses = units.map((unit) => 1 / unit);

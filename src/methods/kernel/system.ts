@@ -1,7 +1,7 @@
 // The contract between a kernel model and its two solvers. Both fit values ≈ Σ α · kernel(centre, ·) + trend · β by
 // kernel ridge regression, with the trend unpenalised, and return one linear functional of the fit.
 
-import { joinColumns, type Matrix, zeros } from '../../core/matrix.js';
+import { asRow, joinColumns, type Matrix, zeros } from '../../core/matrix.js';
 import type { Basis } from '../../linalg/streamed.js';
 import type { Kernel } from '../../wasm/kernel.js';
 import { multiply } from '../../wasm/linalg.js';
@@ -52,7 +52,7 @@ export function columnSquares({ data, rows, columns }: Matrix, weights?: Float64
 
 /** Σ weights[i] · row i. */
 export function combineRows(weights: Float64Array, matrix: Matrix): Float64Array {
-  return multiply({ data: weights, rows: 1, columns: weights.length }, matrix).data;
+  return multiply(asRow(weights), matrix).data;
 }
 
 export function scaleRows(matrix: Matrix, scales: Float64Array): Matrix {
@@ -62,10 +62,10 @@ export function scaleRows(matrix: Matrix, scales: Float64Array): Matrix {
   return result;
 }
 
-/** Adds scale · v · vᵀ to the last rows and columns of a square matrix. */
-export function addOuterProduct({ data, rows: size }: Matrix, v: Float64Array, scale: number): void {
+/** Adds v · vᵀ to the last rows and columns of a square matrix. */
+export function addOuterProduct({ data, rows: size }: Matrix, v: Float64Array): void {
   const first = size - v.length;
   for (let i = 0; i < v.length; i++) {
-    for (let j = 0; j < v.length; j++) data[(first + i) * size + first + j] += scale * v[i] * v[j];
+    for (let j = 0; j < v.length; j++) data[(first + i) * size + first + j] += v[i] * v[j];
   }
 }

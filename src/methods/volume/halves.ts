@@ -11,7 +11,7 @@ import { shareAmongRows, siteMeans, siteTotals } from '../../spatial/sites.js';
 import { halvesError, widening } from '../../uncertainty/allowances/halves.js';
 import type { HiddenError } from '../../uncertainty/allowances/line.js';
 import type { Outcome, Rule } from '../method.js';
-import { reviewCoverage, reviewDistinct } from './review.js';
+import { reviewDistinct, reviewGaps } from './review.js';
 
 /** The rule on some of the sites. Complementary halves come one after the other. */
 export interface Half {
@@ -80,7 +80,7 @@ export function* ruleWithHalves(rule: Interpolation, draws: Draws): Work<Rule> {
   const weights = shareAmongRows(sites, rule.weights);
   const shares = siteTotals(sites, draws.weights);
   const parts = halves.map((half) => half.weights);
-  const coverage = rule.normalized ? reviewCoverage(baseline, parts, shares, rule.grain) : {};
+  const coverage = rule.normalized ? reviewGaps(baseline, parts, shares, rule.grain) : {};
   const notes = mergeNotes(reviewDistinct(sites.points.rows), rule, coverage);
 
   const outcomeOf = (values: Float64Array): Outcome => {

@@ -29,7 +29,7 @@ export const UNCOVERED = unreliable(
  * Weights that are uneven, and hardly grow when half of the points go, stand for a region that has no points at all.
  * `shares` are the sites' own weights, and `grain` is the mass of one auxiliary point.
  */
-export function reviewCoverage(weights: Float64Array, halves: Float64Array[], shares: Float64Array, grain = 0): Notes {
+export function reviewGaps(weights: Float64Array, halves: Float64Array[], shares: Float64Array, grain = 0): Notes {
   const squares = (masses: Float64Array) => dot(masses, masses);
   const growth = (measure: typeof squares) => sum(halves.map(measure)) / halves.length / measure(weights);
   const typical = squares(shares) + grain;

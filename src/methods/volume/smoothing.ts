@@ -12,7 +12,7 @@ import type { Work } from '../../core/work.js';
 import { dot, normalizeLogWeights, scaled, sum } from '../../linalg/vectors.js';
 import { volumesAround } from '../../spatial/kernel-density.js';
 import { siteMeans, sitesOf } from '../../spatial/sites.js';
-import { spreadsOf } from '../../spatial/space.js';
+import { robustSpreads } from '../../spatial/space.js';
 import { hiddenErrorOf, sparseError } from '../../uncertainty/allowances/cells.js';
 import { type Method, pointsOf } from '../method.js';
 import { logDensitiesAt, massIsKnown } from './density.js';
@@ -43,7 +43,7 @@ const bandwidthCheck: Check<number[]> = (value, name) =>
 function widthsFor({ points }: Sites, bandwidth?: number[]): { widths: Float64Array; tooWide: boolean } {
   const { rows: n, columns: d } = points;
   if (n < 4) throw new LowvarError('TOO_FEW_POINTS', `Kernel smoothing needs at least 4 distinct points; got ${n}.`);
-  const spreads = spreadsOf(points);
+  const spreads = robustSpreads(points);
   if (spreads.includes(0)) {
     const message = `Column ${spreads.indexOf(0)} of points is constant, so the points have no density to estimate.`;
     throw new LowvarError('INVALID_INPUT', `${message} Drop that column.`);

@@ -26,8 +26,8 @@ export function positionsOf(states: ChainState[]) {
   return points;
 }
 
-/** Fills in levels, and gradients if asked. Returns the states where the density is positive. */
-export function measure(density: Density, states: ChainState[], withGradients: boolean): ChainState[] {
+/** Fills in log densities, and gradients if asked. Returns the states where the density is positive. */
+export function evaluateStates(density: Density, states: ChainState[], withGradients: boolean): ChainState[] {
   const points = positionsOf(states);
   const logps = probeDensity(density, points);
   const inside = states.filter((state, i) => {

@@ -76,7 +76,7 @@ function bind(walker: Walker): Transition {
   return function* (metric, length) {
     for (let j = 0; j < d; j++) total[j] = ends[0].momentum[j] = ends[1].momentum[j] = normal();
     for (const { tip } of ends) copyState(state, tip);
-    const [startLevel, startKinetic] = [state.logp, kineticEnergy(total)];
+    const [startLogp, startKinetic] = [state.logp, kineticEnergy(total)];
     // Weights are exp(−energy) over exp(`reference`), which follows the largest so that none overflows.
     let reference = 0;
     let treeWeight = 1;
@@ -98,7 +98,7 @@ function bind(walker: Walker): Transition {
           return accepted / steps;
         }
         const gain =
-          tip.logp - startLevel + (startKinetic - kineticEnergy(push(metric, momentum, tip.gradient, step / 2)));
+          tip.logp - startLogp + (startKinetic - kineticEnergy(push(metric, momentum, tip.gradient, step / 2)));
         if (!(gain > -DIVERGENT_ENERGY)) {
           walker.tally.divergences++;
           return accepted / steps;

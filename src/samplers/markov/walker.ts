@@ -3,10 +3,10 @@
 import { pause, type Work } from '../../core/work.js';
 import type { Density, Mode } from '../../optimize/surface.js';
 import type { Random } from '../../random/random.js';
-import { type ChainState, copyState, measure, stateAt } from './chain-state.js';
+import { type ChainState, copyState, evaluateStates, stateAt } from './chain-state.js';
 import type { Metric } from './metric.js';
 
-/** One transition. It yields each state that it needs measured, and returns its mean acceptance probability. */
+/** One transition. It yields each state that it needs evaluated, and returns its mean acceptance probability. */
 export type Transition = (metric: Metric, step: number) => Generator<ChainState, number, void>;
 
 export interface Kernel {
@@ -104,7 +104,7 @@ export function* advance(
       if (value) requests.push(value);
     }
     if (requests.length === 0) return;
-    measure(density, requests, kernel.usesGradients);
+    evaluateStates(density, requests, kernel.usesGradients);
     yield* pause();
   }
 }

@@ -9,7 +9,7 @@ import { maxOf, norm, sum } from '../../linalg/vectors.js';
 import { improper } from '../../optimize/start.js';
 import type { Density, Mode } from '../../optimize/surface.js';
 import type { Random } from '../../random/random.js';
-import { type ChainState, measure, positionsOf, stateAt } from './chain-state.js';
+import { type ChainState, evaluateStates, positionsOf, stateAt } from './chain-state.js';
 import { logVolumeOf, MOST_DENSE_COORDINATES, move, refitted, whitened } from './metric.js';
 import { DEEPEST_TREE } from './nuts.js';
 import { advance, type Kernel, type Team, tallyOf, Walker } from './walker.js';
@@ -123,7 +123,7 @@ function scatter(
     return [1, -1].map((sign) => {
       for (let reach = radius; reach > radius / 100; reach /= 2) {
         const state = stateAt(move(metric, centre.slice(), direction, (sign * reach * Math.sqrt(d)) / norm(direction)));
-        measure(density, [state], false);
+        evaluateStates(density, [state], false);
         if (state.logp > logp - DEEPEST_FALL_PER_AXIS * d) return state;
       }
       return stateAt(centre.slice());
@@ -155,7 +155,7 @@ export function* warmUp(
 ): Work<Team> {
   const travellers: Team = { density, origin, kernel, metric: asRow(origin.factor), walkers: [], calls: 0 };
   const teamAt = (states: ChainState[]): Team => {
-    const walkers = measure(density, states, kernel.usesGradients).map(
+    const walkers = evaluateStates(density, states, kernel.usesGradients).map(
       (state) => new Walker(state, kernel, random.fork()),
     );
     if (walkers.length === 0) throw density.failure;

@@ -68,9 +68,9 @@ const LAPLACE_CHECKS = {
   df: numberWhere((df) => df > 0, 'a positive number or Infinity'),
 };
 
-type Source = { law: Proposal; given: unknown } | { laplace: Checked<typeof LAPLACE_CHECKS> };
+type ProposalChoice = { law: Proposal; given: unknown } | { laplace: Checked<typeof LAPLACE_CHECKS> };
 
-const readSource: Check<Source> = (value, name) => {
+const readProposalChoice: Check<ProposalChoice> = (value, name) => {
   const given = typeof value === 'string' ? { type: LAPLACE_CHECKS.type(value, name) } : value;
   if (isRecord(given) && given.type === 'laplace') return { laplace: readOptions(given, LAPLACE_CHECKS, name) };
   return { law: readProposal(value, name), given };
@@ -79,7 +79,7 @@ const readSource: Check<Source> = (value, name) => {
 const readTilt: Check<Float64Array> = (value, name) => readVector(typeof value === 'number' ? [value] : value, name);
 
 const CHECKS = {
-  proposal: readSource,
+  proposal: readProposalChoice,
   tilt: readTilt,
   selfNormalize: boolean,
   weighting: oneOf('mixture', 'component'),

@@ -89,6 +89,7 @@ interface Learning {
   hasChains?: boolean;
   /** The caller will take the mass that the sample does not reach from `witnessed`. */
   bridges?: boolean;
+  /** False once the support has been narrowed to the faces that a first pilot showed. */
   findsFaces?: boolean;
 }
 
@@ -106,12 +107,12 @@ export function* learnProposal(
   // Under a cap on calls, the sample gets at least half of those that are left, if it can use them.
   const kept = Math.min(budget, callsLeft(law) / 2);
   const size = stageSize(budget, law.dimension, callsLeft(law));
-  const means = {
+  const allowance = {
     affords: (points: number) => callsLeft(law) - points >= kept,
     affordsGradients: callsLeft(law) > budget * callCosts(law).gradient,
   };
   const pilotsOf = (stage: number, witnesses?: Tempered) =>
-    new Pilots(surface, law.support, stage, means, random, witnesses);
+    new Pilots(surface, law.support, stage, allowance, random, witnesses);
   let pilots = pilotsOf(size);
   let { population } = pilots;
   yield* pilots.sampler.draw(lawOf(firstProposal(first)), pilots.size);

@@ -11,7 +11,7 @@ import { responsibilities } from '../../../proposals/em.js';
 import { whiten } from '../../../wasm/elliptical.js';
 import { multiply, symmetricEigen } from '../../../wasm/linalg.js';
 
-/** `points` are typical of the target, and `gradients` its scores there; rows that are not finite are ignored. */
+/** `allPoints` are typical of the target, and `allGradients` its scores there; rows that are not finite are ignored. */
 export function* oriented(fit: Component[], allPoints: Matrix, allGradients: Matrix): Work<Component[]> {
   const rows = indexRange(0, allPoints.rows).filter((i) => rowOf(allGradients, i).every(Number.isFinite));
   if (rows.length === 0) return fit;

@@ -29,7 +29,7 @@ export interface Judged extends Fit {
 }
 
 /** What a cap on the target's calls allows. */
-interface Means {
+interface Allowance {
   affords(points: number): boolean;
   affordsGradients: boolean;
 }
@@ -70,7 +70,7 @@ export class Pilots {
     /** Of the target, before it was sent to the whole space. */
     private readonly support: Interval[],
     readonly size: number,
-    private readonly means: Means,
+    private readonly allowance: Allowance,
     random: Random,
     /** Draws of the target that no pilot made. A fit must reach them too. */
     private readonly witnesses?: Tempered,
@@ -89,12 +89,17 @@ export class Pilots {
     return this.#spikes ? mixtureLaw([fitted, this.#spikes], [1 - SPIKED_SHARE, SPIKED_SHARE]) : fitted;
   }
 
+  #logEvidence(): number {
+    const { logWeights } = this.population;
+    return logSumExp(logWeights) - Math.log(logWeights.length);
+  }
+
   /** 1 / E_f[f/q] is estimated from all the pilots, and so also from places that the proposal q itself would miss. */
   #judge({ steps, components }: Fit): Judged {
     const { points, logDensities, logWeights } = this.population;
     const own = this.proposalOf({ steps, components }).logDensities(points);
     const logMass = logSumExp(logWeights);
-    const logEvidence = logMass - Math.log(points.rows);
+    const logEvidence = this.#logEvidence();
     let cost = 0;
     for (let i = 0; i < own.length; i++) {
       if (logWeights[i] === -Infinity) continue;
@@ -155,7 +160,7 @@ export class Pilots {
   /** A transport map reaches into places that no pilot has seen, so it is not trusted while they still hold surprises. */
   #isGood({ efficiency, steps }: Judged): boolean {
     return (
-      efficiency >= GOOD_EFFICIENCY[this.means.affordsGradients ? 'withStein' : 'alone'] &&
+      efficiency >= GOOD_EFFICIENCY[this.allowance.affordsGradients ? 'withStein' : 'alone'] &&
       (steps.length === 0 || this.#isCalm)
     );
   }
@@ -167,8 +172,7 @@ export class Pilots {
    */
   misses(fit: Judged, modes: Mode[], landmarks: Mode[]): boolean {
     const places = [...modes, ...landmarks];
-    const { logWeights } = this.population;
-    const logEvidence = logSumExp(logWeights) - Math.log(logWeights.length);
+    const logEvidence = this.#logEvidence();
     const law = this.witnesses ? this.proposalOf(fit) : transportedLaw(fit.steps, lawOf(safeguarded(fit.components)));
     const reaches = law.logDensities(fromRows(places.map(({ mean }) => mean)));
     const missed = places.map(({ logp }, k) => logp - logEvidence - reaches[k] > LOG_WORST_RATIO);
@@ -188,8 +192,7 @@ export class Pilots {
 
   /** The same as f/(Z q). */
   ratiosAtWitnesses(fit: Fit): Float64Array {
-    const { logWeights } = this.population;
-    const logEvidence = logSumExp(logWeights) - Math.log(logWeights.length);
+    const logEvidence = this.#logEvidence();
     return this.logRatiosAtWitnesses(fit).map((log) => Math.exp(log - logEvidence));
   }
 
@@ -211,7 +214,7 @@ export class Pilots {
     const { best, stalls } = search;
     if (
       stage === stages ||
-      !this.means.affords(this.size) ||
+      !this.allowance.affords(this.size) ||
       this.#isGood(best) ||
       stalls >= (best.efficiency < POOR_EFFICIENCY ? 4 : 2)
     )
@@ -242,7 +245,7 @@ export class Pilots {
     if (
       onlyMode &&
       !this.#isGood(best) &&
-      this.means.affords(this.size) &&
+      this.allowance.affords(this.size) &&
       this.surface.dimension <= MOST_TRANSPORT_DIMENSIONS
     ) {
       const axes = yield* principalAxes(this.surface, onlyMode);
