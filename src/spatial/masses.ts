@@ -25,12 +25,15 @@ export interface MassRequest {
   parts?: number;
 }
 
+/** Independent sets of Sobol points, whose spread gives the error of the count. */
 const SCRAMBLES = 8;
 /** An error that is estimated with 7 degrees of freedom is widened to the deviation of Student's law. */
 const STUDENT_WIDENING = Math.sqrt(7 / 5);
 /** Each auxiliary point errs about as much as a sample point, so this many for each adds about 1/16 to the MSE. */
 const POINTS_PER_SITE = 16;
+/** A plain floor: so few take next to no time. */
 export const FEWEST_AUXILIARY_POINTS = 8192;
+/** A plain limit on time, for the draws beyond `POINTS_PER_SITE` that a law without Sobol points needs. */
 const MOST_PLAIN_DRAWS = 2 ** 23;
 
 function defaultCount(sites: Matrix, space: Space): number {

@@ -26,7 +26,9 @@ export interface CellOptions {
   standardize?: boolean;
 }
 
+/** They give the spreads to a few per cent. */
 const PROBE_POINTS = 1024;
+/** Cells count their points in 32 bits. */
 const MOST_AUXILIARY_POINTS = 4e9;
 
 const auxiliaryCheck: Check<number | Matrix> = (value, name) => {

@@ -22,17 +22,23 @@ export interface Candidate {
 /** Ever more flexible versions of one method. */
 export type Ladder = Candidate[];
 
+/** A plain limit. A ladder usually ends sooner, when two degrees bring no gain or the points run short. */
 const HIGHEST_DEGREE = 8;
 /** Bounds on points × controls², the cost of a fit. Degree 2 is exact for the moments of a normal law, so it gets more. */
 const WORK = { cheap: 1e7, usual: 2e9, quadratic: 1e11 };
+/** Plain limits on time: factoring grows as the cube of the controls, and the lasso fits each fold as well. */
 const MOST_CONTROLS = 2500;
 const MOST_LASSO_CONTROLS = 2000;
+/** A plain limit: each of the five folds that choose the penalty then holds six effective points. */
 const FEWEST_POINTS_FOR_LASSO = 30;
 /** Past this all points are about equally far apart, and a kernel adds nothing to the polynomials. */
 const MOST_KERNEL_COORDINATES = 20;
+/** Neighbours gain a factor of n^(1/d), which at this d and 10,000 points is under 5. */
 const MOST_NEIGHBOR_COORDINATES = 6;
-/** For kernels and neighbours. */
+/** A plain limit on the time of kernels and neighbours. */
 const MOST_LOCAL_POINTS = 100_000;
+/** They are the costliest fits, so they are skipped once the error is below this share of the plain mean's. */
+const LOCAL_UNTIL = 1e-3;
 
 function degrees(draws: Draws, dimension: number, make: (degree: number, penalty?: 'lasso') => Method): Ladder {
   const effective = draws.weighted ? effectiveSize(draws.weights) : draws.n;
@@ -64,7 +70,7 @@ export function laddersFor(draws: Draws, useGradients: boolean): Ladder[] {
     ladders.push(degrees(draws, dimension, (degree, penalty) => stein({ degree, penalty, standardize: true })));
   }
   if (useGradients && dimension <= MOST_KERNEL_COORDINATES && n <= MOST_LOCAL_POINTS) {
-    ladders.push([{ method: kernelCandidate, settings: {}, until: 1e-3 }]);
+    ladders.push([{ method: kernelCandidate, settings: {}, until: LOCAL_UNTIL }]);
   }
   if (draws.references && !useGradients) {
     ladders.push(
@@ -77,7 +83,7 @@ export function laddersFor(draws: Draws, useGradients: boolean): Ladder[] {
   // On replicates of a balanced point set the plain mean is already better than control neighbours.
   if (law?.draw && !draws.replicates && dimension <= MOST_NEIGHBOR_COORDINATES && n <= MOST_LOCAL_POINTS) {
     const method = neighbors(law.fromUniform ? {} : { auxiliary: 16 * n });
-    ladders.push([{ method, settings: {}, until: 1e-3 }]);
+    ladders.push([{ method, settings: {}, until: LOCAL_UNTIL }]);
   }
   return ladders;
 }

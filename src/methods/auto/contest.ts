@@ -13,6 +13,7 @@ import type { Candidate } from './candidates.js';
 export const CLEAR_GAIN = 0.9;
 /** Methods whose bars are within this factor of the leader's are its peers. */
 const PEERS_WITHIN = 2;
+/** So many of the leader's own family test its bar. */
 const RUNNERS_UP = 3;
 /** In standard errors. Honest bars leave gaps of about 1, give or take. */
 const TOLERATED_GAP = 1.25;

@@ -21,6 +21,7 @@ import { replicatedPolynomial } from './replicated.js';
 const PATIENCE = 2;
 /** On a sample that cannot be trusted, neither can the bars, and only an all but exact fit may replace the mean. */
 const OVERWHELMING_GAIN = 0.01;
+/** The customary limit. It is looser than that of the warning, since it costs the controls. */
 const DISAGREEING_RHAT = 1.1;
 /** A candidate that fails in one of these ways does not suit the sample. */
 const UNSUITED: ErrorCode[] = ['UNDEFINED_ESTIMATE', 'TOO_FEW_POINTS', 'NOT_FINITE', 'UNSUPPORTED', 'LIMIT_EXCEEDED'];

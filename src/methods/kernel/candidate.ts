@@ -8,14 +8,18 @@ import { kernelMethod } from './method.js';
 import type { Model } from './model.js';
 import { type Grid, LENGTH_SCALES, NUGGETS } from './tuning.js';
 
+/** Up to here the whole grid of exact fits is cheap. Beyond, the fit has low rank. */
 const MOST_EXACT_NODES = 400;
+/** A plain limit on time. It admits degree 2 in up to 15 dimensions. */
 const MOST_CONTROLS = 140;
+/** The controls are unpenalised, so they must leave most of the points to the kernel. */
 const POINTS_PER_CONTROL = 5;
 
 /** For low-rank fits, where each length scale costs two passes over the points. */
 const COARSE = { lengthScales: [0.7, 2, 6], nuggets: [1e-10, 1e-6, 1e-2, 100] };
 /** In many dimensions no points are close, so short length scales and tiny nuggets add nothing. */
 const SPARSE = { lengthScales: [2, 6], nuggets: [1e-6, 1e-2, 100] };
+/** From here on, the grid is `SPARSE`. */
 const SPARSE_DIMENSION = 5;
 
 function degreeFor(draws: Draws): number {

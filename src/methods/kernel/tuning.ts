@@ -41,6 +41,7 @@ export const NUGGETS = [1e-12, 1e-9, 1e-6, 1e-3, 1, 1e4];
 
 /** Up to here the whole grid is cheap. Larger samples start from the best setting on this many of their nodes. */
 const PILOT_NODES = 400;
+/** A plain limit on the moves from that setting. */
 const MOST_STEPS = 3;
 /** A search moves on only from a setting that beat the last one by this factor. */
 const CLEAR_GAIN = 1.5;

@@ -41,6 +41,7 @@ export interface Interpolation extends Notes {
   unbiased?(halves: Half[]): Work<Float64Array>;
 }
 
+/** A power of two, so that the parities of the groups' numbers give seven balanced splits. */
 const GROUPS = 8;
 
 function parity(bits: number): number {

@@ -36,6 +36,7 @@ export interface PiecewiseControl extends Notes {
   hiddenError: HiddenError;
 }
 
+/** As many as the default has replicates, so that each fold can be a whole one. */
 const FOLDS = 8;
 
 /** Folds that are independent of each other, or nearly, and each of which represents the whole law. */

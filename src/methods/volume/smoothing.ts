@@ -27,6 +27,7 @@ export interface KernelSmoothingOptions {
 const BANDWIDTH_FACTOR = 3;
 /** Past this share of the integral, points that are nearly alone in their window decide too much. */
 const MOST_SPARSE = 0.1;
+/** A normalised density that the rule integrates this far from 1 is not covered by the points. */
 const MOST_MISSING_MASS = 0.15;
 
 /** In spreads. Any wider window sees the same points, so halving the sample no longer shows the bias. */

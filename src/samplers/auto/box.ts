@@ -22,6 +22,7 @@ import { probeTails, straysInTails } from './box/tail-probes.js';
 import { OUT_OF_REACH, resolutionWarnings, steeper, warped } from './box/warp.js';
 import { weightedNets } from './box/weighted-nets.js';
 
+/** Eight points in each of eight replicates. */
 const SMALLEST_PILOT = 64;
 /** A plain limit: each stage of a search for peaks costs a pass over the pilot. */
 const LARGEST_PILOT = 16_384;
@@ -29,6 +30,7 @@ const LARGEST_PILOT = 16_384;
 const INCREMENTAL_PILOT = 256;
 /** The share of a run that may go to a surrogate which is then given up, and half as much again after a warp. */
 const TRIAL_SHARE = 1 / 8;
+/** Plain limits. Four warps raise a face to the power 54. */
 const MOST_FRAMES = 6;
 const MOST_WARPS = 4;
 /** Points spent on detours, and on tail probes, may leave the sample so many nets short, rather than halve every net. */

@@ -9,6 +9,7 @@ import { withWideSegments } from './box/narrow-segments.js';
 import { BoxPlanner } from './box.js';
 import { LineSource } from './line.js';
 
+/** Twice the smallest pilot, since pilots may take half of a run. */
 const FEWEST_TO_ADAPT = 128;
 /** Pieces need some hundreds of nodes for the two tails of a law. */
 const FEWEST_FOR_TAILS = 1024;

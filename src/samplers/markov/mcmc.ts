@@ -50,7 +50,9 @@ const WRONG_GRADIENT: Warning = {
 
 /** A trajectory ends at an edge, so when this share of them meet one, a random walk moves faster. */
 const OFTEN_BLOCKED = 0.25;
+/** After a divergence in the warm-up, the step is tuned again to this, which shortens it. */
 const CAUTIOUS_ACCEPTANCE = 0.98;
+/** Exact draws for the scouts to start from: more than there are scouts. */
 const KNOWN_PLACES = 16;
 /** Trajectories may prove longer than those of the warm-up's last window, by this factor. */
 const SPARE_CALLS = 1.1;

@@ -7,6 +7,7 @@ import type { Kernel, Transition, Walker } from './walker.js';
 
 /** A trajectory has at most 2¹⁰ states. */
 export const DEEPEST_TREE = 10;
+/** The customary limit on an error in the energy. */
 const DIVERGENT_ENERGY = 1000;
 
 function kineticEnergy(momentum: Float64Array): number {

@@ -14,9 +14,15 @@ import { logVolumeOf, MOST_DENSE_COORDINATES, move, refitted, whitened } from '.
 import { DEEPEST_TREE } from './nuts.js';
 import { advance, type Kernel, type Team, tallyOf, Walker } from './walker.js';
 
+/** Draws between refits of the metric while travelling, and a plain limit on such windows. */
 const TRAVEL_WINDOW = 10;
 const MOST_TRAVEL_WINDOWS = 50;
+/**
+ * In standard deviations. The chains begin at the most widely separated survivors of two scouts at each, so that a
+ * second mode shows up as disagreement. The values are not derived.
+ */
 const SCOUT_RADII = [3, 6, 9, 12, 18, 27];
+/** Draws for a scout to reach the mode whose basin it is in. */
 const DISPERSED_DRAWS = 20;
 /** Shares of the warm-up after which the metric is refitted. The rest tunes the step alone. */
 const METRIC_WINDOWS = [0.1, 0.2, 0.4];

@@ -11,6 +11,7 @@ import type { Random } from '../../random/random.js';
 import type { IntegrandAccess, Run } from '../sampler.js';
 import type { Measure } from './measure.js';
 
+/** A plain limit on the draws that are mirrored, and so on the evaluations that the check may spend. */
 const MIRRORED = 16;
 /** A log density this far below the highest among the proposal's draws holds no mass that could be noticed. */
 const NEGLIGIBLE_FALL = 20;

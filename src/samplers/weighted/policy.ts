@@ -56,6 +56,7 @@ export function applyRule(
   return readProposal(result, `The result of adaptive.update after stage ${stage}`);
 }
 
+/** They give the mean to about 3% of a standard deviation. */
 const MOMENT_DRAWS = 1024;
 
 /** A proposal as components that can be refitted: itself if it is one, or else a Student law with its moments. */

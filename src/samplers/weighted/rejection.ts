@@ -87,7 +87,9 @@ function expectedVerdicts(logChances: Float64Array, acceptances: number): Float6
   return joinVectors([conditionalChances(logChances.subarray(0, -1), acceptances - 1), Float64Array.of(1)]);
 }
 
+/** Acceptances in a run. Each run's last point has weight 1 whatever its chance, so short runs gain little. */
 const SHORTEST_RUN = 12;
+/** The spread of 100 runs is known to 7%. */
 const MOST_RUNS = 100;
 
 /**
@@ -115,6 +117,7 @@ function weighRuns(trials: Trials): { logWeights: Float64Array; replicates?: Int
   return { logWeights, replicates: count > 1 ? replicates : undefined };
 }
 
+/** Proposals between pauses. */
 const BLOCK = 4096;
 /** Plain rejection gives up after this many proposals for each acceptance, and ten more acceptances' worth. */
 const MOST_TRIES = 1e5;

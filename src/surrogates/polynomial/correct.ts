@@ -9,6 +9,7 @@ import type { FitBounds } from '../../uncertainty/allowances/cross-fit.js';
 import { probedError } from '../../uncertainty/allowances/unseen-tails.js';
 import { type CrossFit, type CrossFitInput, crossFitTask } from './cross-fit.js';
 
+/** Two in each of eight replicates. */
 const FEWEST_POINTS = 16;
 
 /** The rows of the even replicates, and those of the odd ones. */

@@ -33,6 +33,9 @@ export interface CrossFit {
 
 /** Of a half. More would improve the coefficients little, and a long run should not take longer to fit than to sample. */
 const MOST_FITTED_ROWS = 16_384;
+/**
+ * The candidates of the first round, and their growth in each. Geometric growth leaves most of the cost in the last.
+ */
 const FIRST_CANDIDATES = 40;
 const GROWTH = 2.25;
 /** A round that leaves more than this share of the previous one's variance has stalled. */

@@ -21,6 +21,7 @@ export interface Polynomial {
 
 /** The squared coefficient, in units of its sampling variance, that a candidate of each tier needs to enter. */
 const TO_ENTER = [0, 4, 12];
+/** With p terms on n points, noise in the coefficients adds about p/(n − p) to the variance: here a third. */
 const POINTS_PER_TERM = 4;
 /** Terms times steps that one solve may spend, beyond the fewest steps. */
 const SOLVE_BUDGET = 1500;

@@ -15,6 +15,7 @@ export interface Term {
   index: number;
 }
 
+/** A plain limit, by which children are keyed. */
 export const HIGHEST_DEGREE = 255;
 
 export function constantTerm(): Term {

@@ -32,6 +32,7 @@ const OUTER_RING = 128;
 const SINGULAR = 6;
 /** The box at a singular corner that holds the eight highest points holds fewer than this; twice as many for several. */
 const CORNER = 14;
+/** Nearer to a pole, one of the three largest deviations grows by at least this factor. */
 const POLE_GROWTH = 1.5;
 
 /** Zeros do not count. They show no way towards the rest, so a map could only lose a region that the pilot missed. */

@@ -11,9 +11,11 @@ import { fitSparseMixture } from '../../../proposals/sparse-mixture.js';
 import { KdTree } from '../../../spatial/kd-tree.js';
 import type { PilotStages } from './pilot-stages.js';
 
+/** Plain limits on the mixture, and on the distant maxima that a stage follows. */
 const MOST_COMPONENTS = 8;
 const FEWEST_POINTS_A_COMPONENT = 5;
 const MOST_MAXIMA = 4;
+/** Maxima are sought among so many of the highest points and, once there is a fit, in at most so many dimensions. */
 const SEARCHED = { points: 256, dimensions: 10 };
 /** In log likelihood for each point. Each component cuts the nets into smaller parts, so it must earn its place. */
 const LEAST_GAIN = 0.15;

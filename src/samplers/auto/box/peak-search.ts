@@ -10,6 +10,7 @@ import { deviationsOf, medianOf, type Pilot } from './pilot.js';
 import { hitPatternOf, PilotStages } from './pilot-stages.js';
 import { weightedNets } from './weighted-nets.js';
 
+/** A plain limit, since each stage costs a pass over all the earlier ones. */
 const MOST_SEARCH_POINTS = 32_768;
 /** Beyond this a pilot cannot fit a mixture. */
 export const MOST_PEAK_DIMENSIONS = 32;

@@ -12,10 +12,11 @@ import { distantMaxima, temperedRefit } from './peak-mixture.js';
 import { inCube, type PilotStages } from './pilot-stages.js';
 import { isUnresolved, unresolvedMass } from './warp.js';
 
+/** A plain limit. */
 const MOST_STAGES = 40;
 /** Seeds join the fit with at least this many stages to go. */
 const LAST_STAGES = 3;
-/** The shares of a stage that go to the cube's own law, and to maxima far from the fit. Both were chosen by trial. */
+/** The shares of a stage that go to the cube's own law, and to maxima far from the fit. Neither is derived. */
 const OWN_SHARE = 1 / 32;
 const MAXIMA_SHARE = 0.4;
 

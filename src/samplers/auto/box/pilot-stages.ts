@@ -13,11 +13,13 @@ import { weightedValues } from '../../points/domain.js';
 import type { IntegrandAccess } from '../../sampler.js';
 import { deviationsOf, medianOf, type Pilot } from './pilot.js';
 
+/** Of a point's distance. The product of its gaps to the faces is then about e^−300, far from underflow. */
 const FARTHEST_SQUARE = 600;
 /** Widths and shares of the search for mass far out, near a face, or on a tiny scale about the middle. */
 const SEARCH = [[3, 0.6], [1.5, 0.1], ...[1e-1, 1e-2, 1e-4, 1e-6, 1e-8, 1e-10].map((width) => [width, 0.05])];
 /** An output that differs from its usual value at fewer points than this has hardly been seen. */
 const FEWEST_HITS = 32;
+/** With fewer hits, like sizes may be chance. */
 const FEWEST_TO_COMPARE = 8;
 /** A look around a hit: its points, its widths as shares of the distance to the next point, and how many a run affords. */
 const CLOSE_LOOK = { points: 32, widths: Array.from({ length: 8 }, (_, k) => 4 ** -k), most: 4 };

@@ -47,15 +47,20 @@ interface Search {
 const GOOD_EFFICIENCY = { withStein: 0.7, alone: 0.8 };
 /** A stage is calm if what it finds leaves the best fit at least this share of the efficiency that it seemed to have. */
 const CALM = 0.9;
+/** Below this, pilots go on through twice as many stalls. */
 const POOR_EFFICIENCY = 0.3;
 /** Mass that a proposal cannot reach costs as if its weights were this large, and so a speck of it costs little. */
 const LOG_WORST_RATIO = Math.log(3000);
+/** Plain limits on the target's calls, and on the cost of the proposal's density. */
 const MOST_STAGES = { transport: 10, mixture: 8, polish: 2 };
 const MOST_ADDED_COMPONENTS = 11;
+/** It goes far out along one axis at a time, where controls would otherwise extrapolate. */
 const SPIKED_SHARE = 1 / 16;
+/** It goes to the guides that tempering found. With the spikes, that leaves half of the points to the fit. */
 const GUIDED_SHARE = 7 / 16;
 /** Beyond this the search for a transport map costs more than it is likely to save. */
 export const MOST_TRANSPORT_DIMENSIONS = 50;
+/** A plain limit on the time of a fit. */
 const FITTED_POINTS = { least: 2048, perDimension: 128 };
 
 export class Pilots {

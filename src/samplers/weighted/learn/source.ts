@@ -74,6 +74,7 @@ export function learnedNotes(
   return { diagnostics, warnings };
 }
 
+/** On a thin ridge, some coordinate is this many times as wide alone as given the others. */
 const ENTANGLED = 10;
 
 /** Across a thin ridge, differences along the coordinates lose the small slope along it. Along the mode's axes they do not. */

@@ -22,6 +22,7 @@ const CHAINS = { fewest: 24, most: 160 };
 const CALLS_PER_CHAIN = 1400;
 /** In free coordinates, a Student law of this scale is about uniform on an interval. */
 const UNIFORM_SCALE = 1.5;
+/** Along an unbounded axis, the base is this many times as wide as the mode. */
 const WIDENING = 3;
 
 /** The law that tempering starts from: even on the intervals of the support, and elsewhere wide around `home`. */

@@ -11,6 +11,7 @@ import type { Cloud } from '../../../proposals/em.js';
 import type { Random } from '../../../random/random.js';
 import type { Ellipsoid } from '../../../wasm/elliptical.js';
 
+/** Plain limits on the target's calls: each sweep takes one for each walker and coordinate. */
 const [FEWEST_WALKERS, WALKERS] = [8, 64];
 const SWEEPS = 12;
 

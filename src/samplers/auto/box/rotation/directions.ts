@@ -26,6 +26,7 @@ import { inCube } from '../pilot-stages.js';
 const COMPONENTS = 32;
 /** Of a difference, in standard deviations: small enough to stay clear of a kink, large enough to drown rounding. */
 const STEP = 1e-4;
+/** The most that are taken from the gradients. Principal components follow them. */
 const GRADIENT_DIRECTIONS = 2;
 
 /** The principal components of a random walk whose steps are the coordinates (Åkesson and Lehoczky, 1998). */

@@ -28,8 +28,12 @@ const MOST_DIMENSIONS = 2048;
 const SETTLED = 1e-3;
 /** One direction must leave less than this share of the variance for gradients to be taken, and the second for a trial. */
 const LEFT = { forGradients: 0.8, forTrial: 0.5 };
-/** Rotated nets integrate the first direction almost exactly, and may cut the variance of the rest by this factor. */
+/**
+ * Rotated nets integrate the first direction almost exactly, and may cut the variance of the rest by this factor, which
+ * was chosen by trial.
+ */
 const HOPED_GAIN = 2;
+/** Plain limits on the gradients, and on their share of the budget. */
 const GRADIENTS = { most: 8, share: 1 / 16 };
 
 /** The share of the variance that no function of the place along `direction` explains (Rice, 1984). */

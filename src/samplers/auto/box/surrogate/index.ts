@@ -13,8 +13,9 @@ const MOST_OUTPUTS = 128;
 const MOST_DIMENSIONS = 128;
 /** A plateau holds more than this share of the pilot. */
 const PLATEAU = 1 / 32;
+/** A value this near to a tie, as a share of the range, approaches it. */
 const DIED_OUT = Math.sqrt(Number.EPSILON);
-/** Points that only graze a peak cannot tell whether an interpolant has missed another. */
+/** Points that only graze a peak cannot tell whether an interpolant has missed another. Chosen by trial. */
 const FEWEST_ON_PEAK = 3;
 
 /**
