@@ -2,12 +2,12 @@
 export const MOST_SILENT_MISSES = 0.1;
 export const MOST_SILENT_MISSES_OVERALL = 0.06;
 const MOST_WARNINGS = 0.05;
-const WIDEST = 3;
+export const WIDEST = 3;
 /** A problem that is marked `exact` may have any width, so its relative error must be that of rounding in a solve. */
 const EXACT_WITHIN = 1e-9;
 export const FULL_RUNS = 200;
 
-const quantile = (values, p) => values.toSorted((a, b) => a - b)[Math.ceil(p * values.length) - 1];
+export const quantile = (values, p) => values.toSorted((a, b) => a - b)[Math.ceil(p * values.length) - 1];
 
 /** Runs a problem once for each seed. */
 export function measure({ truth, run }, seeds) {

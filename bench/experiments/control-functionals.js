@@ -3,7 +3,7 @@ import { estimate, expectation, normal } from 'lowvar';
 import { list, mean, sum } from '../../test/support/numbers.js';
 import { independentDraws, standardNormal, twoNormals } from '../calibration/samples.js';
 
-const SLIDES = {
+export const SLIDES = {
   type: 'functional',
   kernel: 'damped',
   damping: 0.1,

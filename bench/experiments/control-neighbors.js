@@ -1,9 +1,8 @@
 // Every experiment on control neighbours: the table in two dimensions, the figures in 4, 6 and 8, and the rates.
 import { draw, estimate, normal, uniform } from 'lowvar';
 import { dot, list, mean, sum } from '../../test/support/numbers.js';
-import { cube as box, fixture, paperIntegrands as INTEGRANDS } from '../problems/cube.js';
-
-const { neighbors: PUBLISHED_LAWS } = fixture('published-mse');
+import { cube as box, paperIntegrands as INTEGRANDS } from '../problems/cube.js';
+import { publishedMse } from '../problems/repeats.js';
 
 const METRICS = ['euclidean', 'manhattan', 'chebyshev'];
 const SIZES = [500, 1000, 2000, 3000, 5000];
@@ -80,7 +79,7 @@ function squareTable(quick) {
 }
 
 function laws(quick) {
-  const { n: sizes, ...cases } = PUBLISHED_LAWS;
+  const { n: sizes, ...cases } = publishedMse.neighbors;
   const rows = Object.entries(cases).flatMap(([name, published]) => {
     const d = Number(name.at(-1));
     const problem = name.startsWith('uniform')

@@ -1,8 +1,8 @@
 import { expectation, integrate, uniform } from 'lowvar';
-import { cube, fixture, paperIntegrands, peak } from '../problems/cube.js';
-import { errorsOf } from '../problems/errors.js';
+import { cube, paperIntegrands, peak } from '../problems/cube.js';
+import { errorsOf, publishedMse } from '../problems/repeats.js';
 
-const { n: SIZES, cube: PUBLISHED } = fixture('published-mse');
+const { n: SIZES, cube: PUBLISHED } = publishedMse;
 
 /** The seeds take turns at the three ways of stating the problem. */
 function solve(g, d, n, seed) {

@@ -1,6 +1,6 @@
 import { integrate } from 'lowvar';
 import { cube, genzProblems } from '../problems/cube.js';
-import { errorsOf } from '../problems/errors.js';
+import { errorsOf } from '../problems/repeats.js';
 
 export default {
   title: "Genz's test families with default settings",

@@ -1,6 +1,6 @@
 import { draw, integrate } from 'lowvar';
 import { cube, paperIntegrands } from '../problems/cube.js';
-import { errorsOf } from '../problems/errors.js';
+import { errorsOf } from '../problems/repeats.js';
 
 const { g2, g3 } = paperIntegrands;
 

@@ -1,8 +1,8 @@
 import { integrate } from 'lowvar';
 import { compileExpression } from 'lowvar/io';
 import { cube, genzProblems } from '../problems/cube.js';
-import { errorsOf } from '../problems/errors.js';
 import { quadratureProblems } from '../problems/quadrature.js';
+import { errorsOf } from '../problems/repeats.js';
 
 const { line, smooth } = quadratureProblems(compileExpression);
 const heldOut = quadratureProblems(compileExpression, 'quadrature-held-out');

@@ -2,19 +2,13 @@ import { join } from 'node:path';
 import { quadratureRule } from 'lowvar';
 import { loadSarcos, simulate } from '../../examples/sarcos.js';
 import { dot, list, mean } from '../../test/support/numbers.js';
+import { SLIDES } from './control-functionals.js';
 
 const REALISATIONS = 10;
 const METHODS = {
   mean: 'mean',
   'ZV-CV': { type: 'stein', degree: 2 },
-  'CF, simplified': {
-    type: 'functional',
-    kernel: 'damped',
-    damping: 0.1,
-    lengthScale: 1,
-    nugget: 1e-10,
-    standardize: false,
-  },
+  'CF, simplified': SLIDES,
   'functional, default rule': 'functional',
   'bayesian, default rule': 'bayesian',
 };

@@ -1,5 +1,5 @@
 // Options on a geometric Brownian motion with spot and strike 100, rate 5%, volatility 20% and one year to run.
-import { normalCdf } from '../calibration/generated/choices.js';
+import { normalCdf } from './normal.js';
 
 const [SPOT, RATE, VOLATILITY] = [100, 0.05, 0.2];
 const DRIFT = RATE - VOLATILITY ** 2 / 2;

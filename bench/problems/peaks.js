@@ -1,6 +1,7 @@
 // Integrands whose mass lies in a small part of a box.
-import { normalCdf } from '../calibration/generated/choices.js';
+
 import { cube, productOver, sumOver } from './cube.js';
+import { normalCdf } from './normal.js';
 
 const squaredDistance = (x, centre) => sumOver(x, (t, j) => (t - centre[j]) ** 2);
 

@@ -1,9 +1,20 @@
-import { readFileSync } from 'node:fs';
+// Errors over repeated runs, and the published ones to set them against.
 import { list, mean } from '../../test/support/numbers.js';
+import { fixture } from './cube.js';
 
-export const publishedMse = JSON.parse(
-  readFileSync(new URL('../../test/fixtures/published-mse.json', import.meta.url), 'utf8'),
-);
+export const publishedMse = fixture('published-mse');
+
+/** The mean squared error of `run(seed)` over seeds 1 to `seeds`, the share of its intervals that cover, and its worst error. */
+export function errorsOf(run, truth, seeds) {
+  let [mse, covered, worst] = [0, 0, 0];
+  for (let seed = 1; seed <= seeds; seed++) {
+    const { value, interval } = run(seed);
+    mse += (value - truth) ** 2 / seeds;
+    if (interval[0] <= truth && truth <= interval[1]) covered++;
+    worst = Math.max(worst, Math.abs(value - truth));
+  }
+  return { mse, covered: covered / seeds, worst };
+}
 
 /** `run(seed)` gives named lists of estimates. For each name, the mean squared error of each against its truth. */
 export function squaredErrors(runs, truths, run) {

@@ -2,7 +2,8 @@
 import gammaln from '@stdlib/math-base-special-gammaln';
 import { integrate } from 'lowvar';
 import { dot, list, sum } from '../../../test/support/numbers.js';
-import { normalCdf, product } from './choices.js';
+import { normalCdf } from '../../problems/normal.js';
+import { product } from './choices.js';
 
 /** `shape` gives a function `g` on the unit cube, its `mean`, and the `size` of its variation. */
 const onBox =

@@ -1,9 +1,6 @@
 // The random choices that all families share. They come from a generator that is not lowvar's.
-import erfc from '@stdlib/math-base-special-erfc';
 import { generator, list } from '../../../test/support/numbers.js';
 
-export const normalCdf = (z) => erfc(-z / Math.SQRT2) / 2;
-export const normalDensity = (z) => Math.exp((-z * z) / 2) / Math.sqrt(2 * Math.PI);
 export const product = (values) => values.reduce((total, value) => total * value, 1);
 
 export function choices(seed) {

@@ -2,7 +2,8 @@
 import gammaln from '@stdlib/math-base-special-gammaln';
 import { dot, list, sum } from '../../../test/support/numbers.js';
 import { banana, bumps, normalMixture, student } from '../../../test/support/targets.js';
-import { correlatedFrame, normalCdf, normalDensity } from './choices.js';
+import { normalCdf, normalDensity } from '../../problems/normal.js';
+import { correlatedFrame } from './choices.js';
 import { CAPPED_FUNCTIONS, NORMAL_FUNCTIONS, normalFunction } from './normal-functions.js';
 
 const LOG_ROOT_TWO_PI = Math.log(2 * Math.PI) / 2;

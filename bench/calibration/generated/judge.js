@@ -1,5 +1,5 @@
 // The verdict on one run of a generated problem, and the limits on many.
-import { withNoise } from '../judge.js';
+import { quantile, WIDEST, withNoise } from '../judge.js';
 
 export const FULL_COUNT = 2000;
 const LIMITS = {
@@ -49,14 +49,13 @@ export function generatedFaults(counts) {
 
 /** The kinds whose intervals must not be padded either. */
 export const JUDGED_BY_WIDTH = ['ratios', 'deviations', 'quantiles'];
-const WIDEST = 3;
 /** With fewer problems, chance moves their 95th percentile too much. */
 const FEWEST_FOR_WIDTH = 100;
 
 /** The half-width over the 95th percentile of the error. Each problem runs once, so its error is in its own half-widths. */
 export function widthOf(verdicts) {
   const errors = verdicts.flatMap(({ halfWidths, warned, thrown }) => (warned || thrown ? [] : halfWidths || 0));
-  return 1 / errors.sort((a, b) => a - b)[Math.ceil(0.95 * errors.length) - 1];
+  return 1 / quantile(errors, 0.95);
 }
 
 export const isTooWide = (verdicts) => widthOf(verdicts) > (verdicts.length < FEWEST_FOR_WIDTH ? 2 : 1) * WIDEST;

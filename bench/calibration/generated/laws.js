@@ -16,7 +16,8 @@ import {
   weibull,
 } from 'lowvar';
 import { dot, list, sum } from '../../../test/support/numbers.js';
-import { correlatedFrame, normalCdf, normalDensity, product } from './choices.js';
+import { normalCdf, normalDensity } from '../../problems/normal.js';
+import { correlatedFrame, product } from './choices.js';
 import { CAPPED_FUNCTIONS, NORMAL_FUNCTIONS, normalFunction } from './normal-functions.js';
 
 function problem(random, { distribution, g, mean, size = 1 }) {

@@ -1,5 +1,5 @@
 // Functions of one standard normal variable, each with its mean.
-import { normalCdf, normalDensity } from './choices.js';
+import { normalCdf, normalDensity } from '../../problems/normal.js';
 
 export const NORMAL_FUNCTIONS = {
   linear: () => ({ g: (z) => z, mean: 0 }),

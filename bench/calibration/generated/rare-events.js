@@ -2,7 +2,8 @@
 import gammainc from '@stdlib/math-base-special-gammainc';
 import { exponential, independent, normal, probability } from 'lowvar';
 import { dot, list, sum } from '../../../test/support/numbers.js';
-import { correlatedFrame, normalCdf } from './choices.js';
+import { normalCdf } from '../../problems/normal.js';
+import { correlatedFrame } from './choices.js';
 
 function problem(random, { distribution, score, threshold, truth }) {
   const { unit, offset } = random.units();

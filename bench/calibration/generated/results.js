@@ -1,8 +1,9 @@
 // Ratios, standard deviations and quantiles.
 import { derive, draw, estimate, expectation, integrate, normal, quantiles as quantilesOf } from 'lowvar';
 import { dot, list } from '../../../test/support/numbers.js';
+import { normalCdf, normalDensity } from '../../problems/normal.js';
 import { autoregressive, declared, randomWalk } from './chains.js';
-import { correlatedFrame, normalCdf, normalDensity, product } from './choices.js';
+import { correlatedFrame, product } from './choices.js';
 import { plain, weighted } from './draws.js';
 import { scoresOf } from './normal-draws.js';
 
