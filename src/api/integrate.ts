@@ -71,7 +71,7 @@ function runHere(
       ? callInBatches(batch, settings.batchSize ?? DEFAULT_BATCH_SIZE, points, shape, isOutlying)
       : callAtRows(g as PointFunction, points, shape, isOutlying),
   );
-  return inShape(shape, [result].flat());
+  return inShape(shape, Array.isArray(result) ? result : [result]);
 }
 
 /** The integral of a function of many points, one in each row. */

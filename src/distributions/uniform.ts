@@ -19,6 +19,18 @@ function pointsInBox(bounds: Interval[], uniforms: Matrix, spare?: boolean): Mat
   return points;
 }
 
+/** The covariance is made only on demand, since a box may have thousands of sides. */
+class BoxMoments {
+  constructor(
+    readonly mean: Float64Array,
+    private readonly widths: number[],
+  ) {}
+
+  get covariance(): Matrix {
+    return diagonalMatrix(this.widths.map((width) => (width * width) / 12));
+  }
+}
+
 /** The uniform law on a finite box. Its draws never lie on a face. */
 export function uniformLaw(bounds: Interval[]): DensityLaw & ReturnType<typeof transformed> {
   const dimension = bounds.length;
@@ -33,12 +45,7 @@ export function uniformLaw(bounds: Interval[]): DensityLaw & ReturnType<typeof t
     uniform: true,
     normalized: true,
     start: mean,
-    moments: {
-      mean,
-      get covariance() {
-        return diagonalMatrix(widths.map((width) => (width * width) / 12));
-      },
-    },
+    moments: new BoxMoments(mean, widths),
     logDensities: (points) =>
       new Float64Array(points.rows).map((_, i) => (isInside(bounds, points, i) ? 0 - logVolume() : -Infinity)),
     gradients: ({ rows }) => zeros(rows, dimension),

@@ -1,5 +1,6 @@
 import { closest } from 'fastest-levenshtein';
 import { LowvarError, show } from '../errors.js';
+import { indexRange } from '../matrix.js';
 import { isArrayLike, isRecord } from './arrays.js';
 
 /** Validates one value from a user and returns it in the form the code wants. `name` goes into the error. */
@@ -33,7 +34,8 @@ export function readOptions<Options extends object, Checks extends Record<keyof 
   if (options === undefined) return {};
   if (!isRecord(options)) throw invalid(owner || 'options', options, 'an object');
   const result: Record<string, unknown> = {};
-  for (const [key, value] of Object.entries(options)) {
+  for (const key of Object.keys(options)) {
+    const value = options[key];
     if (value === undefined) continue;
     if (!Object.hasOwn(checks, key)) throw unknownName(`The ${owner && `${owner} `}option`, key, Object.keys(checks));
     result[key] = checks[key as keyof Options](value, owner ? `${owner}.${key}` : key);
@@ -99,7 +101,7 @@ export function oneOf<const Value extends string | number>(...choices: Value[]):
 export function listOf<T>(check: Check<T>): Check<T[]> {
   return (value, name) => {
     if (!isArrayLike(value) || value.length === 0) throw invalid(name, value, 'a non-empty array');
-    return Array.from(value, (entry, i) => check(entry, `${name}[${i}]`));
+    return indexRange(0, value.length).map((i) => check(value[i], `${name}[${i}]`));
   };
 }
 

@@ -20,12 +20,12 @@ import { segmentsOf } from './line/segments.js';
 const RESIDUALS = { share: 1 / 8, fewest: 16 };
 /**
  * With a tolerance, the first sample has half as many points as there are nodes, and at least this many. They are all
- * that stands between a smooth integrand and an unseen narrow peak.
+ * that stands between a smooth integrand and an unseen narrow peak. Chosen by trial.
  */
 const FEWEST_TESTS = 96;
 /** The share of the evaluations that may go to an integrand that turns out to be noisy. */
 const PATIENCE = 1 / 8;
-/** Noise never draws pieces this narrow. They have closed in on a pole, which a plain sample may miss. */
+/** Noise never draws pieces this narrow. They have closed in on a pole, which a plain sample may miss. Chosen by trial. */
 const NARROWEST_IN_NOISE = 2 ** -20;
 /** A plain limit, since each step passes over all the pieces. */
 const MOST_NODES = 2 ** 17;

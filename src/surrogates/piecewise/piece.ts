@@ -40,7 +40,7 @@ const SURPRISE = 16;
 const BEND_ORDER = 4;
 /** A polynomial that has its piece's mass to this share has no pole in it. */
 const RESOLVED = 1e-3;
-/** A pole is looked for in a piece this many times narrower than its segment, against an ancestor this much wider. */
+/** A pole is looked for in a piece this many times narrower than its segment, against an ancestor this much wider. Both were chosen by trial. */
 const NARROW = 2 ** 4;
 const ANCESTOR = 2 ** 20;
 

@@ -35,7 +35,7 @@ const SPREAD = 8;
 const ROUGH_MARGIN = 16;
 /** An error is local if it lies in less than this width, as in one part after a first split. It gets more patience. */
 const LOCAL = { width: 2 / 3, patience: 4 };
-/** A piece's error is negligible if it is this many times below the mean for its width. That of noise seldom is. */
+/** A piece's error is negligible if it is this many times below the mean for its width. That of noise seldom is. Chosen by trial. */
 const NEGLIGIBLE = 6;
 
 export class Piecewise {
@@ -140,19 +140,20 @@ export class Piecewise {
       // The first step past the patience is no larger than it must be.
       const allowed = this.spent < patience ? Math.max(JUDGED, patience - this.spent) : this.spent;
       let cost = 0;
-      const steps: { piece: Piece; parts: Piece[]; batches: Batch[] }[] = [];
+      const steps: { piece: Piece; parts: Piece[] }[] = [];
+      const batches: Batch[] = [];
       for (const { piece, excess, output } of open) {
         if (SPREAD * excess < open[0].excess) break;
         const parts = partsOf(piece, output);
         // Parts of a piece that was nearly done start near its degree, or the split would undo its accuracy.
         const least = piece.isResolved(output) ? piece.nodes.length / 2 : 0;
-        const batches = parts.map((part) => ({ piece: part, distances: part.nextNodes(least) }));
-        cost += sum(batches.map(({ distances }) => distances.length));
+        const own = parts.map((part) => ({ piece: part, distances: part.nextNodes(least) }));
+        cost += sum(own.map(({ distances }) => distances.length));
         if (this.spent + cost > limits.most || (cost > allowed && steps.length > 0)) break;
-        steps.push({ piece, parts, batches });
+        steps.push({ piece, parts });
+        batches.push(...own);
       }
       if (steps.length === 0) return 'exhausted';
-      const batches = steps.flatMap((step) => step.batches);
       const values = yield* this.#evaluate(batches);
       if (!values) return 'failed';
       for (const [i, { piece }] of batches.entries()) piece.addNodes(values[i]);

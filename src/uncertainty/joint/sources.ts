@@ -8,7 +8,7 @@ import { isArrayLike, isRecord } from '../../core/input/arrays.js';
 import { type Check, finite, integer, invalid, listOf, nonNegative, text } from '../../core/input/options.js';
 import type { Matrix } from '../../core/matrix.js';
 import type { Estimate } from '../../core/result.js';
-import { transientCopy } from '../../core/transient.js';
+import { transient } from '../../core/transient.js';
 
 const VERSION = 1;
 
@@ -53,7 +53,8 @@ const seedLabel = (seed: unknown) => (typeof seed === 'number' ? `seed ${seed}` 
 
 /** Labels are digests, so that a seed still repeats a result to the last bit. */
 export function labelRun({ diagnostics }: Design, draws: Draws, values: Matrix, estimates: Estimate[]): RunLabel {
-  const figures = transientCopy(estimates.flatMap(({ value, stdError }) => [value, stdError]));
+  const figures = transient(2 * estimates.length);
+  for (const [j, { value, stdError }] of estimates.entries()) [figures[2 * j], figures[2 * j + 1]] = [value, stdError];
   const draw = draws.points?.data ?? (draws.weighted ? draws.weights : values.data);
   return { run: digest(values.data, figures), points: seedLabel(diagnostics?.seed) ?? `draws ${digest(draw)}` };
 }
