@@ -90,7 +90,9 @@ export class Piecewise {
   at(places: Float64Array): Matrix {
     const values = zeros(places.length, this.pieces[0].means.length);
     for (const piece of this.pieces) {
-      const distances = piece.chart.side === 0 ? places : places.map((place) => 1 - place);
+      const { segment, side } = piece.chart;
+      // A place may have rounded to the end, where a graded chart has no slope.
+      const distances = places.map((place) => Math.max(segment.resolution[side], side === 0 ? place : 1 - place));
       const [low, high] = [0, 1].map((t) => distanceAt(piece.chart, t));
       const rows = indexRange(0, places.length).filter((i) => distances[i] >= low && distances[i] <= high);
       if (rows.length === 0) continue;
