@@ -5,6 +5,8 @@ import type { Grid } from './grid.js';
 
 /** Distances from a face. From one to the next, a smooth function's steps shrink by 32, and those of a logarithm not at all. */
 const APPROACH = [2 ** -6, 2 ** -11, 2 ** -16];
+/** Noise often passes for a pole on the approach, but keeps one direction all the way here once in 360. */
+const LONG_APPROACH = [...APPROACH, 2 ** -21, 2 ** -26, 2 ** -31];
 export const POLE_TEST_COST = 2 * APPROACH.length;
 
 /** Whether the values grow without bound at the points that `pointAt` gives for ever smaller gaps. */
@@ -18,10 +20,12 @@ function* growsWithoutBound(grid: Grid, pointAt: (gap: number) => Float64Array):
   });
 }
 
-/** Whether a face of a uniform axis has a pole. */
+const anchorOf = (grid: Grid) => Float64Array.from(grid.axes, ({ nodes }) => nodes[0].uniform);
+
+/** Whether a face of a uniform axis may have a pole. */
 export function* hasPole(grid: Grid, j: number): Work<boolean> {
   if (!grid.axes[j].isUniform) return false;
-  const anchor = Float64Array.from(grid.axes, ({ nodes }) => nodes[0].uniform);
+  const anchor = anchorOf(grid);
   return (
     (yield* growsWithoutBound(grid, (gap) => anchor.with(j, gap))) ||
     (yield* growsWithoutBound(grid, (gap) => anchor.with(j, 1 - gap)))
@@ -35,4 +39,16 @@ export function* hasPoleBeside(grid: Grid, point: Float64Array): Work<boolean> {
   return yield* growsWithoutBound(grid, (gap) =>
     point.map((u, j) => (isNear(u, j) ? Math.abs(Math.round(u) - gap) : u)),
   );
+}
+
+/** Whether an output surely grows without bound at a face: 2j for the low end of axis j, 2j + 1 for the high end. */
+export function* isSingularFace(grid: Grid, face: number): Work<boolean> {
+  const points = LONG_APPROACH.map((gap) => asRow(anchorOf(grid).with(face >> 1, face & 1 ? 1 - gap : gap)));
+  const values = yield* grid.f(stackRows(points));
+  return grid.scales.some((_, output) => {
+    const column = columnOf(values, output);
+    const steps = column.subarray(1).map((value, k) => value - column[k]);
+    // The first step may still be that of the smooth part.
+    return steps.every((step, k) => (k === 0 ? step !== 0 : step / steps[k - 1] > (k > 1 ? 1 / 2 : 0)));
+  });
 }

@@ -11,7 +11,7 @@ import type { Findings } from '../diagnose.js';
 import { type Pilot, spreadsOf } from '../pilot.js';
 import { probeCount, probeTails } from '../tail-probes.js';
 import type { Rival } from './rival.js';
-import { interpolatorsOn, startGrid } from './start.js';
+import { giveUpAtPole, interpolatorsOn, startGrid } from './start.js';
 
 /** An interpolant of factor · g on the unit cube. */
 export interface CubeSurrogate {
@@ -62,7 +62,7 @@ export function* findSurrogate(
   const mostNodes = Math.min(MOST_NODES, left - Math.max(FEWEST_RESIDUALS, Math.ceil(RESIDUAL_SHARE * run.budget)));
   const trial = isDemanded ? mostNodes : Math.min(mostNodes, Math.floor(trialShare * Math.min(horizon, MOST_NODES)));
   if (trial < (isDemanded ? 1 : FEWEST_NODES_AN_AXIS) * dimension) return undefined;
-  const started = yield* startGrid(run, integrand, { pilot, sizes, faces: findings.faces, trial });
+  const started = yield* startGrid(run, integrand, { pilot, sizes, findings, trial });
   if (!started) return undefined;
   const { grid, isAnalytic, untested } = started;
 
@@ -89,7 +89,8 @@ export function* findSurrogate(
   if (!isDemanded && !(isVouchedFor && overRival(spreads) < Math.sqrt(residuals))) return undefined;
   // The other axes are tested only for a winner, and only if that costs little beside its nodes.
   if (!isDemanded && POLE_TEST_COST * dimension <= (RESIDUAL_SHARE / 2) * grid.spent) {
-    for (const j of untested) if (yield* hasPole(grid, j)) return undefined;
+    for (const j of untested)
+      if (yield* hasPole(grid, j)) return yield* giveUpAtPole(grid, findings, [2 * j, 2 * j + 1]);
   }
 
   const at = (uniforms: Matrix) => best.interpolant.at(grid.placesOf(uniforms));

@@ -1,29 +1,31 @@
 // The grid of a surrogate on the cube, and the interpolators that will race on it.
-import { columnOf, rowOf, zeros } from '../../../../core/matrix.js';
+import { columnOf, indexRange, rowOf, zeros } from '../../../../core/matrix.js';
 import type { Work } from '../../../../core/work.js';
 import { marginalsOf } from '../../../../distributions/transform.js';
 import { maxOf } from '../../../../linalg/vectors.js';
 import { AXIS_TEST_COST, axisOf, chooseAxis } from '../../../../surrogates/grid/choose-axes.js';
 import { Grid, type Interpolator } from '../../../../surrogates/grid/grid.js';
-import { hasPole, hasPoleBeside } from '../../../../surrogates/grid/poles.js';
+import { hasPole, hasPoleBeside, isSingularFace } from '../../../../surrogates/grid/poles.js';
 import { SparseInterpolator } from '../../../../surrogates/grid/sparse.js';
 import { TensorTrainInterpolator } from '../../../../surrogates/grid/tensor-train.js';
 import { uniformsAt, weightedValues } from '../../../points/domain.js';
 import { demandsSurrogate, type IntegrandAccess, type Run } from '../../../sampler.js';
 import { isFarOut, unlessRefused } from '../../far-points.js';
+import type { Findings } from '../diagnose.js';
 import { deviationsOf, type Pilot, spreadsOf } from '../pilot.js';
 
 /** A tensor train divides by its first pivot. The anchor serves unless it is below this share of the usual value. */
 const LEAST_PIVOT = 1 / 16;
 /** Any other first pivot is among this many nodes of each segment. */
 const EARLY_NODES = 8;
+/** A pole beside a corner is sought on this many of its faces. A plain limit, since each costs evaluations. */
+const SUSPECTED_FACES = 3;
 
 interface GridPlan {
   pilot: Pilot;
   /** The usual size of each output. */
   sizes: number[];
-  /** Faces at which the pilot seemed singular. */
-  faces: number[];
+  findings: Findings;
   /** The most that testing the axes may spend. */
   trial: number;
 }
@@ -47,11 +49,28 @@ function mostOutlying({ uniforms, values }: Pilot): Float64Array {
   return rowOf(uniforms, distances.indexOf(maxOf(distances)));
 }
 
+function nearestFaces(point: Float64Array): number[] {
+  const gaps = Array.from(point).flatMap((u) => [u, 1 - u]);
+  const faces = indexRange(0, point.length).map((j) => 2 * j + Number(point[j] > 1 / 2));
+  return faces.sort((a, b) => gaps[a] - gaps[b]).slice(0, SUSPECTED_FACES);
+}
+
+/** A pole that the pilot did not show calls for a warp all the same, so those of `faces` that have one join its findings. */
+export function* giveUpAtPole(grid: Grid, findings: Findings, faces: number[]): Work<undefined> {
+  for (const face of faces) {
+    if (findings.faces.includes(face) || !grid.axes[face >> 1].isUniform || !(yield* isSingularFace(grid, face)))
+      continue;
+    findings.faces.push(face);
+    findings.unconfirmed = false;
+  }
+  return undefined;
+}
+
 /** Undefined at a singular corner, or a singular face that suits no polynomials, unless a surrogate is demanded. */
 export function* startGrid(
   run: Run,
   integrand: IntegrandAccess,
-  { pilot, sizes, faces, trial }: GridPlan,
+  { pilot, sizes, findings, trial }: GridPlan,
 ): Work<Started | undefined> {
   const { domain } = pilot;
   const marginals = marginalsOf(domain.law.fromUniform ?? domain);
@@ -68,8 +87,11 @@ export function* startGrid(
     },
     Float64Array.from(sizes, (size) => 1 / size),
   );
-  if (!demandsSurrogate(run) && (yield* hasPoleBeside(grid, mostOutlying(pilot)))) return undefined;
-  const suspects = new Set(faces.map((face) => face >> 1));
+  const outlying = mostOutlying(pilot);
+  if (!demandsSurrogate(run) && (yield* hasPoleBeside(grid, outlying))) {
+    return yield* giveUpAtPole(grid, findings, nearestFaces(outlying));
+  }
+  const suspects = new Set(findings.faces.map((face) => face >> 1));
   const untested = new Set(marginals.keys());
   let smoothAxes = 0;
   for (const j of AXIS_TEST_COST * marginals.length <= trial ? marginals.keys() : suspects) {
@@ -77,7 +99,8 @@ export function* startGrid(
     if (isSmooth) smoothAxes++;
     if (isSmooth || demandsSurrogate(run)) continue;
     // A rough axis is tested now, since a pole there would waste the race.
-    if (suspects.has(j) || (yield* hasPole(grid, j))) return undefined;
+    if (suspects.has(j)) return undefined;
+    if (yield* hasPole(grid, j)) return yield* giveUpAtPole(grid, findings, [2 * j, 2 * j + 1]);
     untested.delete(j);
   }
   return { grid, isAnalytic: smoothAxes === marginals.length, untested };
