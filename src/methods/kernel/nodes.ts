@@ -3,6 +3,7 @@ import type { Draws } from '../../core/draws.js';
 import { type Matrix, rowRange, selectEntries, zeros } from '../../core/matrix.js';
 import { maxOf, scaled, sum, totalsByLabel } from '../../linalg/vectors.js';
 import { sitesOf } from '../../spatial/sites.js';
+import { shellsOf } from '../folds.js';
 
 export interface Nodes {
   /** For each node, the first row of the draws that lies there. */
@@ -26,20 +27,7 @@ const SMALLEST_WEIGHT = 1e-100;
 
 export const range = (length: number): Int32Array => new Int32Array(length).map((_, i) => i);
 
-/** How many cells lie between each point of a grid and its nearest face. */
-function shellsOf(cells: number[], count: number): Int32Array {
-  return range(count).map((row) => {
-    let [rest, depth] = [row, count];
-    for (const side of cells.toReversed()) {
-      depth = Math.min(depth, rest % side, side - 1 - (rest % side));
-      rest = Math.floor(rest / side);
-    }
-    return depth;
-  });
-}
-
 function groupLabels({ chains, replicates, grid }: Draws, count: number): Int32Array | undefined {
-  // On a grid the outermost points all stand in for each other, so the error beyond them shows only when they all go.
   if (grid) return shellsOf(grid, count);
   if (chains) return range(count).map((row) => Math.floor((row * RUNS) / count));
   const labels = replicates?.subarray(0, count);

@@ -22,7 +22,7 @@ import { dot, maxOf, product } from '../../linalg/vectors.js';
 import { sharedBias } from '../../uncertainty/allowances/jackknife.js';
 import type { Sums } from '../../wasm/least-squares.js';
 import { type Factor, solveLower, solveTransposed } from '../../wasm/linalg.js';
-import { FEWEST_POINTS_TO_VALIDATE } from '../folds.js';
+import { FEWEST_POINTS_TO_VALIDATE, isGridWithTails } from '../folds.js';
 import type { Outcome, Rule } from '../method.js';
 import { type Fold, heldOutFit, sumsByFold } from './held-out.js';
 import { predictWithLeverages } from './leverages.js';
@@ -163,11 +163,11 @@ function outcomes(method: string, response: Response, fit: Fit, draws: Draws): O
 
 /**
  * A state of a chain has neighbours so like it that leaving it out alone hides overfitting, and so has an
- * antithetic point. There whole runs or replicates are left out, and the sums are kept by fold.
+ * antithetic point, or one on the rim of a grid. There whole runs, replicates or shells are left out, and the sums are kept by fold.
  */
 function* gather(basis: Basis, draws: Draws, options: SumsOptions): Work<{ whole: Sums; folds: Fold[] }> {
   const isPaired = draws.replicates && !draws.nets && !draws.weighted;
-  if ((draws.chains || isPaired) && draws.n >= FEWEST_POINTS_TO_VALIDATE)
+  if ((draws.chains || isPaired || isGridWithTails(draws)) && draws.n >= FEWEST_POINTS_TO_VALIDATE)
     return yield* sumsByFold(basis, draws, options);
   return { whole: yield* weightedSums(basis, draws.weights, options), folds: [] };
 }

@@ -5,6 +5,6 @@ import { sum } from '../../linalg/vectors.js';
 const BEYOND_LAST_POINT = 3;
 
 /** The jackknife's bias. Even point sets all lack the same tail, so their spread does not show it. */
-export function sharedBias(influence: Float64Array, { replicates, strata }: Draws): number {
-  return replicates || strata ? BEYOND_LAST_POINT * Math.abs(sum(influence)) : 0;
+export function sharedBias(influence: Float64Array, { replicates, strata, grid }: Draws): number {
+  return replicates || strata || grid ? BEYOND_LAST_POINT * Math.abs(sum(influence)) : 0;
 }
