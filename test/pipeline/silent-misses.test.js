@@ -109,6 +109,46 @@ describe('a fit that looks exact', () => {
   });
 });
 
+describe('a fit that is only close', () => {
+  const standard = (d) => normal({ mean: list(d, () => 0), covariance: list(d, () => 1) });
+
+  test('allows for a jump that its tail probes met', () => {
+    const g = (x) => Math.abs(x[0]) * x[2] ** 2 + (x[1] > 4.7 ? 1e4 : 0);
+    const options = { distribution: standard(5), n: 4096, method: { type: 'auto', surrogate: false } };
+    const results = overSeeds(30, (seed) => expectation(g, { ...options, seed }));
+    // A warp or a rotation changes the directions that are probed.
+    const probed = results.filter(({ diagnostics }) => !diagnostics.map);
+    expect(probed.length).toBeGreaterThanOrEqual(5);
+    // √(2/π) + 10⁴ Φ(−4.7).
+    expectHonest(probed, Math.sqrt(2 / Math.PI) + 0.01300807453917);
+  });
+
+  test('has a finite error where a probe rounds to the end of a rotated axis', () => {
+    const g = (x) => Math.abs(x[0]) + (x[1] < -4 ? 500 : 0);
+    const results = overSeeds(20, (seed) => expectation(g, { distribution: standard(3), n: 4096, seed }));
+    expect(results.every(({ stdError }) => stdError > 0 && stdError < 1)).toBe(true);
+  });
+
+  test.each([
+    ['cos x', ([x]) => Math.cos(x), Math.exp(-1 / 2)],
+    ['exp x', ([x]) => Math.exp(x), Math.exp(1 / 2)],
+  ])('on a grid, allows for the tails beyond its rim: %s', (_, g, truth) => {
+    for (const n of [64, 256, 1024, 4096]) {
+      expect(covers(expectation(g, { distribution: standard(2), n, sampler: 'midpoint' }), truth)).toBe(true);
+    }
+  });
+});
+
+test.each([
+  ['that vanishes at one end', ([x, y]) => y / Math.sqrt(x), 1],
+  ['that is faint', ([x, y]) => Math.exp(x + y) + 0.001 / Math.sqrt(1 - y), (Math.E - 1) ** 2 + 0.002],
+])('a pole along a face %s is flattened, though the pilot may not show it', (_, g, truth) => {
+  const results = overSeeds(12, (seed) => integrate(g, { bounds: [...LINE, ...LINE], n: 2048, seed }));
+  expectHonest(results, truth);
+  // Unflattened, the pole leaves an error of about its size times √(log n / n), above 1e-5.
+  expect(results.filter(({ value }) => Math.abs(value - truth) > 1e-7).length).toBeLessThanOrEqual(1);
+});
+
 describe('ties', () => {
   const mostlyZero = (drawOne) =>
     overSeeds(60, (seed) => {

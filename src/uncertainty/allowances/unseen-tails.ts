@@ -49,6 +49,23 @@ function unstretchedMean(sizes: Float64Array, stretch: number, mostMass: number)
   return total;
 }
 
+/** From one probe to the next, a polynomial of degree 10 grows by at most this factor. */
+const LEAP = 10;
+
+/**
+ * A residual that leaps above all before it on its ray may have done so anywhere since the last probe, so it gets the
+ * mass of a probe halfway between. Masses fall along each ray.
+ */
+function withLeaps(masses: Float64Array, residuals: Float64Array): Float64Array {
+  let highest = 0;
+  return masses.map((mass, i) => {
+    const [isOnRay, size] = [mass < masses[i - 1], Math.abs(residuals[i])];
+    const leaps = isOnRay && size > LEAP * highest;
+    highest = Math.max(size, isOnRay ? highest : 0);
+    return leaps ? Math.sqrt(mass * masses[i - 1]) : mass;
+  });
+}
+
 /**
  * What the residuals of some fits at the tail probes would add to a mean of `n` points. No probe counts for more than
  * one point, since there the sample's own residuals tell. `unexplained` is the share of the variance that the fits leave.
@@ -56,7 +73,7 @@ function unstretchedMean(sizes: Float64Array, stretch: number, mostMass: number)
 export function probedError(fits: Float64Array[], { masses, stretch }: TailProbes, unexplained: number, n: number) {
   if (fits.length === 0) return 0;
   const residuals = fits[0].map((_, i) => sum(fits.map((own) => own[i])) / fits.length);
-  const terms = masses.map((mass, i) => Math.min(mass, 1 / n) * residuals[i]);
+  const terms = withLeaps(masses, residuals).map((mass, i) => Math.min(mass, 1 / n) * residuals[i]);
   const sizes = residuals.subarray(masses.length).map(Math.abs);
   // The rays' quadrature, and the size of its terms in case they cancel by chance.
   const alongRays = Math.hypot(sum(terms), norm(terms));
