@@ -57,3 +57,9 @@ export function show(value: unknown): string {
 export function messageOf(thrown: unknown): string {
   return thrown instanceof Error ? thrown.message : show(thrown);
 }
+
+/** Refuses what a later release has stored. */
+export function requireKnownVersion(owner: string, version: number, newest: number): number {
+  if (version <= newest) return version;
+  throw new LowvarError('UNKNOWN_VERSION', `${owner} has format version ${version}; update lowvar to read it.`);
+}

@@ -27,6 +27,8 @@ export function asRow(data: Float64Array): Matrix {
   return { data, rows: 1, columns: data.length };
 }
 
+export const copyOf = (matrix: Matrix): Matrix => ({ ...matrix, data: new Float64Array(matrix.data) });
+
 /** A view of row `i`. */
 export function rowOf({ data, columns }: Matrix, i: number): Float64Array {
   return data.subarray(i * columns, (i + 1) * columns);
@@ -88,6 +90,8 @@ export function stackRows(blocks: Matrix[]): Matrix {
   }
   return result;
 }
+
+export const fromRows = (rows: Float64Array[]): Matrix => stackRows(rows.map(asRow));
 
 export function joinVectors(vectors: Float64Array[]): Float64Array {
   return stackRows(vectors.map(asColumn)).data;
@@ -167,3 +171,5 @@ export function diagonalMatrix(diagonal: ArrayLike<number>): Matrix {
   for (let j = 0; j < diagonal.length; j++) matrix.data[j * (diagonal.length + 1)] = diagonal[j];
   return matrix;
 }
+
+export const identity = (size: number): Matrix => diagonalMatrix(new Float64Array(size).fill(1));

@@ -1,7 +1,7 @@
 import { invalid } from '../core/input/options.js';
 import type { Interval } from '../core/law.js';
 import { once } from '../core/lazy.js';
-import { diagonalMatrix, type Matrix, zeros } from '../core/matrix.js';
+import { copyOf, diagonalMatrix, type Matrix, zeros } from '../core/matrix.js';
 import { sum } from '../linalg/vectors.js';
 import { type BoxSides, scaleToBox } from '../wasm/random.js';
 import { mapSpecial } from '../wasm/special.js';
@@ -14,7 +14,7 @@ export const sidesOf = (bounds: Interval[]): BoxSides =>
   new Float64Array(bounds.flatMap((ends) => [ends[0], ends[1] - ends[0], ...interior(ends)]));
 
 function pointsInBox(bounds: Interval[], uniforms: Matrix, spare?: boolean): Matrix {
-  const points = spare ? uniforms : { ...uniforms, data: new Float64Array(uniforms.data) };
+  const points = spare ? uniforms : copyOf(uniforms);
   scaleToBox(points, sidesOf(bounds));
   return points;
 }

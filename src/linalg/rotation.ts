@@ -1,6 +1,6 @@
 // An orthogonal matrix with given first columns, as a product of Householder reflections. It is held as Q = I − WᵀY
 // (Bischof and Van Loan, 1987), so that k columns cost O(kd) for each point.
-import { asRow, difference, type Matrix, rowOf, stackRows, transpose, zeros } from '../core/matrix.js';
+import { difference, fromRows, type Matrix, rowOf, transpose, zeros } from '../core/matrix.js';
 import { multiply } from '../wasm/linalg.js';
 import { addMultiple, dot, norm, scaled } from './vectors.js';
 
@@ -35,7 +35,7 @@ export function rotationTo(directions: Matrix): Rotation {
     ys.push(unit);
     leading.push(reflected(new Float64Array(d).fill(1, k, k + 1), ys, ws));
   }
-  const [w, y, first] = [ws, ys, leading].map((rows) => (rows.length > 0 ? stackRows(rows.map(asRow)) : zeros(1, d)));
+  const [w, y, first] = [ws, ys, leading].map((rows) => (rows.length > 0 ? fromRows(rows) : zeros(1, d)));
   const through = (a: Matrix, b: Matrix) => (points: Matrix) =>
     difference(points, multiply(multiply(points, transpose(a)), b));
   return { leading: first, apply: through(y, w), undo: through(w, y) };

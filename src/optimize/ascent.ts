@@ -1,5 +1,5 @@
 // Maximising a log density: BFGS in the coordinates of a frame, and the frame renewed from the Hessian until both settle.
-import { asRow, diagonalMatrix, type Matrix, rowOf } from '../core/matrix.js';
+import { asRow, identity, type Matrix, rowOf } from '../core/matrix.js';
 import type { Work } from '../core/work.js';
 import { factorOf, logVolume } from '../linalg/ellipsoid.js';
 import { dot, scaled } from '../linalg/vectors.js';
@@ -53,7 +53,7 @@ function learnCurvature(inverse: Matrix, move: Float64Array, fall: Float64Array)
 /** Ascends from the centre of the frame, which it keeps. Undefined as soon as it comes to a point that `isKnown`. */
 export function* ascend(surface: Surface, start: Mode, isKnown?: (point: Mode) => boolean): Work<Mode | undefined> {
   const d = surface.dimension;
-  const inverse = diagonalMatrix(new Float64Array(d).fill(1));
+  const inverse = identity(d);
   let here = start;
   let last: { move: Float64Array; slopes: Float64Array } | undefined;
   for (let iteration = 0, stalls = 0; iteration < 60 + 6 * d && stalls < 3; iteration++) {

@@ -1,7 +1,7 @@
 // The search for every mode: scatter points at all distances, and ascend from those that the known modes do not explain.
 
 import { checkLimit, LIMITS } from '../core/limits.js';
-import { asRow, indexRange, type Matrix, rowOf, stackRows, zeros } from '../core/matrix.js';
+import { asRow, fromRows, indexRange, type Matrix, rowOf, stackRows, zeros } from '../core/matrix.js';
 import type { Work } from '../core/work.js';
 import { whileAffordable } from '../distributions/calls.js';
 import { axisAligned, factorOf, logVolume, squaredRadii } from '../linalg/ellipsoid.js';
@@ -10,8 +10,10 @@ import { maxOf, norm, scaled } from '../linalg/vectors.js';
 import type { Random } from '../random/random.js';
 import { color, whiten } from '../wasm/elliptical.js';
 import { ascend, settle } from './ascent.js';
-import { gradientIsWrong, nudged, requireProper } from './start.js';
-import { between, type Density, fromRows, type Mode, type Surface } from './surface.js';
+import { gradientIsWrong } from './gradient-test.js';
+import { requireProper } from './improper.js';
+import { nudged } from './start.js';
+import { between, type Mode, type ProbedDensity, type Surface } from './surface.js';
 
 /** A plain limit: each mode costs an ascent, and a component of the proposal. */
 export const MOST_MODES = 48;
@@ -32,7 +34,7 @@ export interface Effort {
   /** Whether another ascent can be afforded. */
   canGoOn?(): boolean;
   /** Under a cap on the calls of `law`, those that the search must leave. */
-  sparing?: { law: Pick<Density, 'calls'>; kept: number };
+  sparing?: { law: Pick<ProbedDensity, 'calls'>; kept: number };
 }
 
 export interface ModeSearch {

@@ -4,12 +4,12 @@ import { LowvarError, show } from '../core/errors.js';
 import type { Interval } from '../core/law.js';
 import { asRow, type Matrix, rowOf } from '../core/matrix.js';
 import type { Work } from '../core/work.js';
-import { entanglements } from '../linalg/ellipsoid.js';
-import { dot, maxAbs, maxOf, norm, product } from '../linalg/vectors.js';
+import { maxOf } from '../linalg/vectors.js';
 import type { Random } from '../random/random.js';
 import { color } from '../wasm/elliptical.js';
 import { widthsAlong } from './frame.js';
-import { axesOf, bothWays, type Density, type Mode, type Surface, surfaceOf } from './surface.js';
+import { improper } from './improper.js';
+import { type Mode, type ProbedDensity, type Surface, surfaceOf } from './surface.js';
 
 /** In the user's units, roughly from the nearest to 1 outwards. */
 const GUESSED_SCALES = [1, 3, 0.3, 10, 0.03, 30, 100, 1e3, 1e-3, 1e4, 1e6];
@@ -70,7 +70,7 @@ export function* findStart(surface: Surface, { start, support }: Whereabouts, ra
   return cornered;
 }
 
-export function* startOf(density: Density & Whereabouts, random: Random): Work<Mode> {
+export function* startOf(density: ProbedDensity & Whereabouts, random: Random): Work<Mode> {
   const { start } = density;
   if (start && density.logDensities(asRow(start))[0] === -Infinity) {
     throw new LowvarError(
@@ -85,54 +85,9 @@ export function* startOf(density: Density & Whereabouts, random: Random): Work<M
   throw new LowvarError('SAMPLER_FAILED', 'logDensity is -Infinity wherever it was tried. Give target.start.');
 }
 
-export function improper(point: Float64Array, coordinate?: number): LowvarError {
-  const where = coordinate === undefined ? 'in some direction' : `along coordinate ${coordinate}`;
-  const message = `The density does not fall off ${where} from x = ${show(point)}, so it seems to have no finite integral. Add a prior, or give target.support.`;
-  return new LowvarError('SAMPLER_FAILED', message);
-}
-
-/** Throws if an ascent ran off to infinity, or ended on a ridge or plateau that goes on for ever. */
-export function* requireProper(surface: Surface, mode: Mode): Work<void> {
-  const { mean, logp } = mode;
-  const axes = axesOf(mode);
-  const carriesOn = function* (reach: number) {
-    const step = (a: number) => reach * Math.max(1, 1 / norm(rowOf(axes, a)));
-    return maxOf(yield* surface.logps(bothWays(mean, axes, step))) > logp - 2;
-  };
-  // A ridge is seen to be flat only until rounding bends it.
-  const isRidge = maxOf(entanglements(mode)) > 1e11 && maxAbs(axes.data) > 1e6;
-  const hasFled = !(logp < 1e100 && maxAbs(mean) < 1e150);
-  if (hasFled || isRidge || ((yield* carriesOn(1e3)) && (yield* carriesOn(1e6)))) {
-    throw improper(mean);
-  }
-}
-
 /** A point a little way off, since a start is often a centre of symmetry, where the slope is zero without a mode. */
 export function* nudged(surface: Surface, start: Mode, random: Random): Work<Mode> {
   const point = color(start, asRow(random.normals(surface.dimension).map((z) => z / 8)));
   const [logp] = yield* surface.logps(point);
   return logp > -Infinity ? { ...start, mean: point.data, logp } : start;
-}
-
-/** In widths of the density. A smooth one's difference is then far more exact than the 5% that the test allows. */
-const DIFFERENCE_STEP = 1e-3;
-/** They vote, so that a kink at one or two of the points does not condemn a gradient. */
-const GRADIENT_TESTS = 5;
-
-/** Whether the gradient contradicts the log density at most of a few points near the start, along a random line at each. */
-export function* gradientIsWrong(surface: Surface, start: Mode, random: Random): Work<boolean> {
-  let votes = 0;
-  for (let test = 0; test < GRADIENT_TESTS && surface.gradients; test++) {
-    const { mean, logp } = yield* nudged(surface, start, random);
-    const line = asRow(product(random.normals(mean.length), start.factor));
-    const ends = bothWays(mean, line, () => DIFFERENCE_STEP);
-    const [high, low] = yield* surface.logps(ends);
-    const claimed = dot(
-      surface.gradients(asRow(mean)).data,
-      mean.map((_, j) => ends.data[j] - ends.data[mean.length + j]),
-    );
-    const slack = 0.05 * (Math.abs(claimed) + DIFFERENCE_STEP) + 100 * Number.EPSILON * Math.abs(logp);
-    if (high + low > -Infinity) votes += Math.abs(high - low - claimed) <= slack ? -1 : 1;
-  }
-  return votes > 0;
 }

@@ -1,14 +1,14 @@
 // Jumps in a target's density that nobody declared. Stein's identity fails at one, unless it is a face of a box, which a
 // change of variables can send to infinity.
 import type { Interval } from '../core/law.js';
-import { indexRange, type Matrix, rowOf } from '../core/matrix.js';
+import { fromRows, indexRange, type Matrix, rowOf } from '../core/matrix.js';
 import { capOf, ifAffordable } from '../distributions/calls.js';
 import type { DensityLaw } from '../distributions/pointwise.js';
 import { isInside, storedEnds } from '../distributions/support.js';
 import { unconstrained } from '../distributions/unconstrained.js';
 import { maxOf, sum } from '../linalg/vectors.js';
 import { temperedWeights, typicalRows } from '../linalg/weights.js';
-import { between, fromRows, probeDensity } from './surface.js';
+import { between, probeDensity } from './surface.js';
 
 /** Points with the target's log density and their log importance weights. */
 export interface EvaluatedPoints {

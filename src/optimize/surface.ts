@@ -1,7 +1,7 @@
 // A log density as a search sees it: something to be probed in unlikely places, where its formula may break down.
 
 import { LowvarError } from '../core/errors.js';
-import { asRow, joinVectors, type Matrix, rowOf, rowRange, stackRows, transpose, zeros } from '../core/matrix.js';
+import { joinVectors, type Matrix, rowOf, rowRange, transpose, zeros } from '../core/matrix.js';
 import { pause, type Work } from '../core/work.js';
 import { ifAffordable } from '../distributions/calls.js';
 import type { DensityLaw, LogDensities } from '../distributions/pointwise.js';
@@ -22,7 +22,8 @@ export interface Mode extends Ellipsoid {
   logp: number;
 }
 
-export interface Density {
+/** A density as a search sees it: a probe may go where it fails. */
+export interface ProbedDensity {
   dimension: number;
   logDensities: LogDensities;
   gradients?(points: Matrix): Matrix;
@@ -37,7 +38,7 @@ const TRIED_AT_ONCE = 32;
 
 /** `compute` at each row, with NaN for the rows where it has no valid result. A callback that throws is still an error. */
 function orNaN(
-  density: Density,
+  density: ProbedDensity,
   compute: (points: Matrix) => Float64Array,
   points: Matrix,
   width: number,
@@ -57,7 +58,7 @@ function orNaN(
 }
 
 /** Log densities, with NaN where the user's function returned something that is not one. */
-export function probeDensity(density: Density, points: Matrix): Float64Array {
+export function probeDensity(density: ProbedDensity, points: Matrix): Float64Array {
   const logs = orNaN(density, (block) => density.logDensities(block, true), points, 1);
   const row = logs.findIndex((log) => !(log < Infinity));
   if (row < 0) return logs;
@@ -66,12 +67,12 @@ export function probeDensity(density: Density, points: Matrix): Float64Array {
   return logs.map((log) => (log < Infinity ? log : NaN));
 }
 
-export function probeGradients(density: Density, points: Matrix): Matrix {
+export function probeGradients(density: ProbedDensity, points: Matrix): Matrix {
   const compute = (block: Matrix) => (density as DensityLaw).gradients(block).data;
   return { ...points, data: orNaN(density, compute, points, points.columns) };
 }
 
-export function surfaceOf(density: Density): Surface {
+export function surfaceOf(density: ProbedDensity): Surface {
   return {
     dimension: density.dimension,
     *logps(points) {
@@ -81,8 +82,6 @@ export function surfaceOf(density: Density): Surface {
     gradients: density.gradients && ((points) => probeGradients(density, points)),
   };
 }
-
-export const fromRows = (rows: Float64Array[]): Matrix => stackRows(rows.map(asRow));
 
 /** The point that lies a share `t` of the way from one to the other. */
 export function between(from: Float64Array, to: Float64Array, t: number): Float64Array {

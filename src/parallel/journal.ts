@@ -1,6 +1,6 @@
 // Every evaluation of a run, kept so that the run can be saved, and served again when a saved run is replayed.
 import { inShape, type ResultShape } from '../core/input/callbacks.js';
-import { type Matrix, rowOf, rowsWhere, selectRows, stackRows, zeros } from '../core/matrix.js';
+import { copyOf, type Matrix, rowOf, rowsWhere, selectRows, stackRows, zeros } from '../core/matrix.js';
 import type { Request } from '../core/work.js';
 import type { Block } from './block.js';
 import { PointIndex } from './point-index.js';
@@ -104,7 +104,7 @@ export class Journal {
     const { points, values, done } = block;
     const rows = rowsWhere(points.rows, (row) => done[row] === 1 && !restored?.[row] && block.isUsable(row) === finite);
     // Copies even of whole blocks, since the sampler may reuse what it passed and change what it got.
-    const copy = (matrix: Matrix) => (rows ? selectRows(matrix, rows) : { ...matrix, data: matrix.data.slice() });
+    const copy = (matrix: Matrix) => (rows ? selectRows(matrix, rows) : copyOf(matrix));
     return [{ points: copy(points), values: copy(values) }];
   }
 }

@@ -1,7 +1,7 @@
 // The stored form of an unfinished run. docs/async.md describes it; test/fixtures/saved-run-v1*.json freeze it.
 
 import type { Design } from '../core/draws.js';
-import { LowvarError } from '../core/errors.js';
+import { requireKnownVersion } from '../core/errors.js';
 import { isRecord, readMatrix, requireSame } from '../core/input/arrays.js';
 import { boolean, type Check, finite, integer, invalid, listOf, required } from '../core/input/options.js';
 import type { Law } from '../core/law.js';
@@ -107,10 +107,7 @@ export const readSavedRun: Check<Resumed> = (saved, name) => {
     throw invalid(name, saved, "a saved run: an error's saved, or the result of save() in onProgress");
   }
   const field = <T>(key: string, check: Check<T>) => check(required(saved[key], `${name}.${key}`), `${name}.${key}`);
-  const version = field('version', integer(1));
-  if (version > SAVED_RUN_VERSION) {
-    throw new LowvarError('UNKNOWN_VERSION', `The saved run has format version ${version}; update lowvar to read it.`);
-  }
+  const version = requireKnownVersion('The saved run', field('version', integer(1)), SAVED_RUN_VERSION);
   if (!isRecord(saved.options)) throw invalid(`${name}.options`, saved.options, 'an object');
   const optional = <T>(key: string, check: Check<T>) => (saved[key] === undefined ? undefined : field(key, check));
   const [points, values] = ['points', 'values'].map((key) => field(key, readRows));

@@ -2,7 +2,7 @@
 
 import type { Diagnostics } from '../core/diagnostics.js';
 import type { Design } from '../core/draws.js';
-import { LowvarError } from '../core/errors.js';
+import { LowvarError, requireKnownVersion } from '../core/errors.js';
 import {
   isArrayLike,
   isRecord,
@@ -53,11 +53,8 @@ export interface Sample {
   warnings?: Warning[];
 }
 
-const readVersion: Check<number> = (value, name) => {
-  const version = integer(1)(value, name);
-  if (version <= SAMPLE_VERSION) return version;
-  throw new LowvarError('UNKNOWN_VERSION', `The sample has format version ${version}; update lowvar to read it.`);
-};
+const readVersion: Check<number> = (value, name) =>
+  requireKnownVersion('The sample', integer(1)(value, name), SAMPLE_VERSION);
 
 /** Renumbers labels 0, 1, … in order of first appearance. */
 export function compactLabels(labels: ArrayLike<number>): Int32Array {

@@ -35,6 +35,11 @@ export function pruned({ points, weights }: Cloud): Cloud {
   return { points: selectRows(points, rows), weights: scaled(kept, 1 / sum(kept)) };
 }
 
+/** The fewest effective points that a fit should rest on. With fewer, the weights are tempered. */
+export function fewestToFit(dimension: number): number {
+  return 20 + 2 * dimension;
+}
+
 /** The normal law with the cloud's moments, unless the cloud is flat or has overflowed. */
 export function normalOf({ points, weights }: Cloud): Ellipsoid | undefined {
   const { mean, covariance } = weightedMoments(points, weights);

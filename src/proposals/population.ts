@@ -1,18 +1,8 @@
 // The points of all stages so far, and their importance weights.
 
-import {
-  joinVectors,
-  type Matrix,
-  rowRange,
-  selectEntries,
-  selectRows,
-  stackRows,
-  toRows,
-  zeros,
-} from '../core/matrix.js';
+import { joinVectors, type Matrix, selectEntries, selectRows, stackRows, zeros } from '../core/matrix.js';
 import { logsWhere } from '../distributions/support.js';
-import { weightedMoments } from '../linalg/moments.js';
-import { evenWeights, sum } from '../linalg/vectors.js';
+import { sum } from '../linalg/vectors.js';
 import { logRatios } from '../linalg/weights.js';
 import type { Proposal } from './components.js';
 
@@ -87,33 +77,4 @@ export class Population {
     };
     return logsWhere(points, (row) => logDensities[row] > -Infinity, sumOverStages);
   }
-}
-
-/** `diagnostics.proposals` would otherwise outweigh the rest of an estimate. */
-const MOST_DESCRIBED = { dimensions: 8, stages: 100 };
-
-interface StageSummary {
-  n: number;
-  mean: number[];
-  covariance: number[][];
-}
-
-/** A stage as plain data. Where its proposal has no known moments, those of its points stand in. */
-export function describeStage(points: Matrix, moments?: Proposal['moments']): StageSummary {
-  const { mean, covariance } = moments ?? weightedMoments(points, evenWeights(points.rows));
-  return { n: points.rows, mean: Array.from(mean), covariance: toRows(covariance) };
-}
-
-/** The diagnostic `proposals`, for stages whose points follow one another. */
-export function describeStages(
-  points: Matrix,
-  stages: { n: number; proposal?: Stage }[],
-): { proposals?: StageSummary[] } {
-  if (points.columns > MOST_DESCRIBED.dimensions || stages.length > MOST_DESCRIBED.stages) return {};
-  let end = 0;
-  const proposals = stages.map(({ proposal, n }) => {
-    end += n;
-    return describeStage(rowRange(points, end - n, end), proposal?.moments);
-  });
-  return { proposals };
 }

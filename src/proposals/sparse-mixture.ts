@@ -1,8 +1,7 @@
 // A mixture for a peak under the standard normal law, from a few dozen weighted points. Its M-step shrinks towards that
 // law, axis by axis, since a peak often involves only a few of them. With that of `fitMixture` in its place, the bar for
 // a peak in 3 of 24 dimensions is 40 times as wide.
-import type { Matrix } from '../core/matrix.js';
-import { diagonalMatrix } from '../core/matrix.js';
+import { identity, type Matrix } from '../core/matrix.js';
 import { runSync } from '../core/work.js';
 import { cholesky } from '../linalg/cholesky.js';
 import { widened } from '../linalg/ellipsoid.js';
@@ -26,7 +25,7 @@ function correlationFactor(covariance: Matrix, deviations: Float64Array, size: n
   const signal = sum(raw.map((r, k) => (isDiagonal(k) ? 0 : r * r)));
   const kept = Math.max(0, Math.min(1 - (1.5 * noise) / signal, 1 - (d / size) ** 2)) || 0;
   const data = raw.map((r, k) => (isDiagonal(k) ? 1 : kept * r));
-  return cholesky({ ...covariance, data }) ?? diagonalMatrix(new Float64Array(d).fill(1));
+  return cholesky({ ...covariance, data }) ?? identity(d);
 }
 
 function fitted(points: Matrix, shares: Float64Array, start: Component): Component | undefined {

@@ -1,8 +1,8 @@
 // A search for regions of the event that the levels missed: there were too many, or the score only rises close to them.
 // Points from a much wider law land in all regions alike; each that is new is then pulled in towards the origin.
-import { asRow, indexRange, type Matrix } from '../core/matrix.js';
+import { asRow, fromRows, indexRange, type Matrix } from '../core/matrix.js';
 import { addMultiple, dot, norm, scaled } from '../linalg/vectors.js';
-import { between, fromRows } from '../optimize/surface.js';
+import { between } from '../optimize/surface.js';
 import type { Random } from '../random/random.js';
 import { MOST_REGIONS } from './regions.js';
 

@@ -1,5 +1,5 @@
 // The comment at the top of a design file, which describes the design. docs/files.md specifies it.
-import { LowvarError, show } from '../../core/errors.js';
+import { requireKnownVersion, show } from '../../core/errors.js';
 import { isRecord } from '../../core/input/arrays.js';
 import { SAMPLE_VERSION } from '../../pipeline/sample.js';
 import { badFile } from '../bytes.js';
@@ -25,9 +25,7 @@ export function checkVersion(file: string, version: unknown, newest = SAMPLE_VER
   if (!Number.isInteger(version) || (version as number) < 1) {
     throw badFile(`${file} has the format version ${show(version)}; expected a whole number.`);
   }
-  if ((version as number) > newest) {
-    throw new LowvarError('UNKNOWN_VERSION', `${file} has format version ${version}; update lowvar to read it.`);
-  }
+  requireKnownVersion(file, version as number, newest);
 }
 
 /** The JSON is percent-encoded, so that it holds no quotation mark or separator for a spreadsheet to act on. */

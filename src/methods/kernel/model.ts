@@ -3,8 +3,8 @@ import { LowvarError } from '../../core/errors.js';
 import { checkLimit, LIMITS } from '../../core/limits.js';
 import {
   asColumn,
-  diagonalMatrix,
   difference,
+  identity,
   type Matrix,
   rowOf,
   rowRange,
@@ -75,7 +75,7 @@ function* orthonormalTrend(space: Space, nodes: Nodes): Work<Model['trend']> {
   const { gram } = yield* weightedSums(basis, nodes.shares, { gram: true });
   const { lower, order } = factorWithConstant(gram);
   const size = order.length;
-  const inverse = solveTransposed(lower, diagonalMatrix(new Float64Array(size).fill(1)));
+  const inverse = solveTransposed(lower, identity(size));
   const coefficients = zeros(gram.rows, size);
   order.forEach((feature, i) => {
     rowOf(coefficients, feature).set(rowOf(inverse, i));

@@ -5,6 +5,7 @@
 import {
   asColumn,
   columnOf,
+  copyOf,
   difference,
   joinColumns,
   type Matrix,
@@ -60,8 +61,6 @@ function nodeFolds({ shares, ends }: System): Int32Array[] {
 export type NystromMemo = Matrix[];
 
 const ones = (length: number) => new Float64Array(length).fill(1);
-
-const copyOf = (matrix: Matrix) => ({ ...matrix, data: matrix.data.slice() });
 
 function total(parts: Matrix[]): Matrix {
   const result = zeros(parts[0].rows, parts[0].columns);

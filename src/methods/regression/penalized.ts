@@ -2,6 +2,7 @@
 import type { Draws } from '../../core/draws.js';
 import {
   columnOf,
+  copyOf,
   difference,
   type Matrix,
   rowOf,
@@ -82,7 +83,7 @@ function asColumns(vectors: Float64Array[]): Matrix {
 /** The combination of features that says how much a fit leans on each point, and so how much its residual counts. */
 function dualOf(gram: Matrix, coefficients: Float64Array, ridge: number): Float64Array {
   const used = Array.from(coefficients.keys()).filter((j) => j === 0 || ridge > 0 || coefficients[j] !== 0);
-  const penalized = ridge > 0 ? { ...gram, data: gram.data.slice() } : gram;
+  const penalized = ridge > 0 ? copyOf(gram) : gram;
   for (let j = 1; ridge > 0 && j < gram.rows; j++)
     rowOf(penalized, j)[j] += ridge * (rowOf(gram, j)[j] - gram.data[j] ** 2);
   return solveFactored(pivotedCholesky(penalized, used), unitVector(gram.rows)).data;

@@ -5,7 +5,7 @@ import type { Draws, Reference } from '../../core/draws.js';
 import { LowvarError } from '../../core/errors.js';
 import {
   asColumn,
-  diagonalMatrix,
+  identity,
   indexRange,
   joinColumns,
   type Matrix,
@@ -22,6 +22,7 @@ import type { Outcome } from '../method.js';
 import { directFit } from './regression.js';
 import { countTerms, listTerms, type TermLimits } from './terms.js';
 
+/** Plain limits: on the cost of the fit, and on its leverage, which then adds about 4% to the variance. */
 const MOST_CONTROLS = 300;
 const POINTS_PER_CONTROL = 24;
 /** The controls are stored. */
@@ -37,7 +38,7 @@ function hermiteControls(ratios: Float64Array, whitened: Matrix, limits: TermLim
   const data = whitened.data.map((z) => (Math.abs(z) < 1e3 ? z : 0));
   const inputs = joinColumns([{ ...whitened, data }, asColumn(ratios)]);
   const count = terms.parents.length;
-  const picks = selectColumns(diagonalMatrix(new Float64Array(count).fill(1)), indexRange(1, count - 1));
+  const picks = selectColumns(identity(count), indexRange(1, count - 1));
   return runSync(predict({ recipe: { kind: 'orthogonal', terms, recurrences }, inputs }, picks)).fitted;
 }
 

@@ -1,6 +1,6 @@
 // Metropolis moves that leave a model of the target unchanged, so that they are accepted as often as the model is good:
 // fresh draws from it, and Crank–Nicolson steps within one of its Student components (Grumitt, Karamanis and Seljak, 2024).
-import { asColumn, difference, type Matrix, rowOf, selectEntries, selectRows } from '../../core/matrix.js';
+import { asColumn, copyOf, difference, type Matrix, rowOf, selectEntries, selectRows } from '../../core/matrix.js';
 import type { Work } from '../../core/work.js';
 import { squaredRadii } from '../../linalg/ellipsoid.js';
 import type { Random } from '../../random/random.js';
@@ -56,7 +56,7 @@ function stepped(components: Component[], points: Matrix, stride: number, random
     for (let held = chances[0][i]; held < u && c + 1 < components.length; held += chances[c][i]) c++;
     members[c].push(i);
   });
-  const moved = { ...points, data: points.data.slice() };
+  const moved = copyOf(points);
   const memory = Math.sqrt(1 - stride * stride);
   members.forEach((rows, c) => {
     if (rows.length === 0) return;

@@ -3,7 +3,7 @@
 import {
   asColumn,
   columnOf,
-  diagonalMatrix,
+  identity,
   indexRange,
   joinColumns,
   type Matrix,
@@ -47,7 +47,7 @@ export function findLeads({ points, weights }: Cloud, least: number): Lead[] {
   const block = (rows: number[], columns: number[]) => selectColumns(selectRows(covariance, rows), columns);
   const lower = covariance.data.every(Number.isFinite) && cholesky(block(linear, linear));
   if (!lower) return [];
-  const precision = solveCholesky(lower, diagonalMatrix(new Float64Array(d).fill(1)));
+  const precision = solveCholesky(lower, identity(d));
   const cross = block(squares, linear);
   const slopes = multiply(cross, precision);
   const leftOver = diagonalOf(block(squares, squares)).map(
@@ -85,7 +85,7 @@ function regress(design: Matrix, response: Float64Array, weights: Float64Array, 
   const solution = solveFactored(factor, cross);
   const residuals = multiply(design, solution).data.map((fit, i) => response[i] - fit);
   const remaining = dot(weights, product(residuals, residuals));
-  const variances = diagonalOf(solveFactored(factor, diagonalMatrix(new Float64Array(gram.rows).fill(1))));
+  const variances = diagonalOf(solveFactored(factor, identity(gram.rows)));
   const explained = solution.data.map((coefficient, j) => coefficient ** 2 / (variances[j] * remaining));
   return { coefficients: solution.data, residuals, explained };
 }

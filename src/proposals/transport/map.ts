@@ -1,6 +1,6 @@
 // Changes of variables that make a target look normal, built from steps that each have a closed-form inverse.
 
-import { type Matrix, transpose } from '../../core/matrix.js';
+import { copyOf, type Matrix, transpose } from '../../core/matrix.js';
 import { transformed } from '../../distributions/transform.js';
 import { logVolume } from '../../linalg/ellipsoid.js';
 import { addInto } from '../../linalg/vectors.js';
@@ -20,7 +20,7 @@ export interface Transported {
 }
 
 export function transport(steps: TransportMap, given: Matrix, forward = true): Transported {
-  const points = steps.length > 0 ? { ...given, data: given.data.slice() } : given;
+  const points = steps.length > 0 ? copyOf(given) : given;
   const logs = new Float64Array(points.rows);
   for (const step of steps) step(points, logs, forward);
   return { points, logs };

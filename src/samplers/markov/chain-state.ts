@@ -1,6 +1,6 @@
 // A chain's position in the free coordinates, with what is known there.
 import { zeros } from '../../core/matrix.js';
-import { type Density, probeDensity, probeGradients } from '../../optimize/surface.js';
+import { type ProbedDensity, probeDensity, probeGradients } from '../../optimize/surface.js';
 
 export interface ChainState {
   position: Float64Array;
@@ -27,7 +27,7 @@ export function positionsOf(states: ChainState[]) {
 }
 
 /** Fills in log densities, and gradients if asked. Returns the states where the density is positive. */
-export function evaluateStates(density: Density, states: ChainState[], withGradients: boolean): ChainState[] {
+export function evaluateStates(density: ProbedDensity, states: ChainState[], withGradients: boolean): ChainState[] {
   const points = positionsOf(states);
   const logps = probeDensity(density, points);
   const inside = states.filter((state, i) => {

@@ -7,9 +7,10 @@ import type { Work } from '../../core/work.js';
 import { OutOfCalls, whileAffordable } from '../../distributions/calls.js';
 import { type DensityLaw, hasDensity } from '../../distributions/pointwise.js';
 import { unconstrained } from '../../distributions/unconstrained.js';
-import { gradientIsWrong, startOf } from '../../optimize/start.js';
+import { gradientIsWrong } from '../../optimize/gradient-test.js';
+import { startOf } from '../../optimize/start.js';
 import { inspectEdges } from '../../optimize/support.js';
-import { type Density, surfaceOf } from '../../optimize/surface.js';
+import { type ProbedDensity, surfaceOf } from '../../optimize/surface.js';
 import type { Random } from '../../random/random.js';
 import type { CostlySource } from '../capped.js';
 import type { Sampler } from '../sampler.js';
@@ -58,7 +59,7 @@ const KNOWN_PLACES = 16;
 const SPARE_CALLS = 1.1;
 
 function* prepareChains(
-  law: DensityLaw & Density,
+  law: DensityLaw & ProbedDensity,
   settings: McmcOptions,
   random: Random,
   nearby?: (count: number) => Float64Array[],

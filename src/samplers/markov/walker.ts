@@ -1,7 +1,7 @@
 // One chain's state, and the loop that moves several chains together so that the target is called in batches.
 
 import { pause, type Work } from '../../core/work.js';
-import type { Density, Mode } from '../../optimize/surface.js';
+import type { Mode, ProbedDensity } from '../../optimize/surface.js';
 import type { Random } from '../../random/random.js';
 import { type ChainState, copyState, evaluateStates, stateAt } from './chain-state.js';
 import type { Metric } from './metric.js';
@@ -65,7 +65,7 @@ export class Walker {
 
 export interface Team {
   /** The target in its free coordinates. */
-  density: Density;
+  density: ProbedDensity;
   kernel: Kernel;
   metric: Metric;
   /** Where the run began, with the scale of each coordinate there. */

@@ -6,8 +6,8 @@ import type { Work } from '../../core/work.js';
 import { callsSpent } from '../../distributions/calls.js';
 import { shiftColumns } from '../../linalg/moments.js';
 import { maxOf, norm, sum } from '../../linalg/vectors.js';
-import { improper } from '../../optimize/start.js';
-import type { Density, Mode } from '../../optimize/surface.js';
+import { improper } from '../../optimize/improper.js';
+import type { Mode, ProbedDensity } from '../../optimize/surface.js';
 import type { Random } from '../../random/random.js';
 import { type ChainState, evaluateStates, positionsOf, stateAt } from './chain-state.js';
 import { logVolumeOf, MOST_DENSE_COORDINATES, move, refitted, whitened } from './metric.js';
@@ -153,7 +153,7 @@ interface Plan {
 
 /** Tuned chains of the kernel. */
 export function* warmUp(
-  density: Density,
+  density: ProbedDensity,
   origin: Mode,
   kernel: Kernel,
   { chains, length, nearby }: Plan,

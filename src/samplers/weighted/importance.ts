@@ -19,7 +19,7 @@ import { mixture } from '../../distributions/read-law.js';
 import type { DataOf, Distribution } from '../../distributions/types.js';
 import { logRatios } from '../../linalg/weights.js';
 import { cautiousDegrees, lawOf, type Proposal } from '../../proposals/components.js';
-import { describeStages } from '../../proposals/population.js';
+import { describeStages } from '../../proposals/describe.js';
 import type { Random } from '../../random/random.js';
 import { wholeNets } from '../points/replicates.js';
 import type { Run, Sampler } from '../sampler.js';

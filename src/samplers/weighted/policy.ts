@@ -1,14 +1,15 @@
 // The adaptive sampler's sequence of proposals: where it starts, and what each stage's points make of it.
 
 import { LowvarError, messageOf } from '../../core/errors.js';
-import { type Matrix, toRows } from '../../core/matrix.js';
+import { copyOf, type Matrix, toRows } from '../../core/matrix.js';
 import { readLaw } from '../../distributions/read-law.js';
 import type { Distribution, DistributionData } from '../../distributions/types.js';
 import { ellipsoidOf } from '../../linalg/ellipsoid.js';
 import { weightedMoments } from '../../linalg/moments.js';
 import { maxOf, normalizeLogWeights } from '../../linalg/vectors.js';
 import type { Component, Proposal } from '../../proposals/components.js';
-import { describeStage, type Population } from '../../proposals/population.js';
+import { describeStage } from '../../proposals/describe.js';
+import type { Population } from '../../proposals/population.js';
 import type { Random } from '../../random/random.js';
 import { readProposal } from './measure.js';
 
@@ -29,8 +30,6 @@ export interface AdaptiveState {
 /** Returns the proposal for the next stage. */
 export type UpdateRule = (state: AdaptiveState) => Distribution;
 
-const copied = (matrix: Matrix): Matrix => ({ ...matrix, data: matrix.data.slice() });
-
 export function applyRule(
   rule: UpdateRule,
   stage: number,
@@ -43,9 +42,9 @@ export function applyRule(
   try {
     result = rule({
       stage,
-      points: copied(points),
+      points: copyOf(points),
       logWeights: logWeights.slice(),
-      values: values && copied(values),
+      values: values && copyOf(values),
       mean: Array.from(mean),
       covariance: toRows(covariance),
     });

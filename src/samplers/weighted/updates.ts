@@ -7,7 +7,7 @@ import { columnMeans, columnScales, shiftColumns } from '../../linalg/moments.js
 import { addInto, effectiveSize, maxOf, norm, normalizeLogWeights, scaled } from '../../linalg/vectors.js';
 import { logRatios, temperedWeights } from '../../linalg/weights.js';
 import { type Component, evened, lawOf } from '../../proposals/components.js';
-import { addComponents, fitMixture } from '../../proposals/em.js';
+import { addComponents, fewestToFit, fitMixture } from '../../proposals/em.js';
 import type { Population } from '../../proposals/population.js';
 
 export const UPDATES = ['mean', 'covariance', 'mixture', 'crossEntropy', 'variance'] as const;
@@ -25,11 +25,6 @@ export interface Progress {
   selfNormalized: boolean;
   /** How many components the mixture should grow to. */
   components: number;
-}
-
-/** The fewest effective points that a fit should rest on. With fewer, the weights are tempered. */
-export function fewestToFit(dimension: number): number {
-  return 20 + 2 * dimension;
 }
 
 /**

@@ -1,5 +1,5 @@
 // Tests for poles on the boundary of the cube. Residuals would seldom show what an interpolant misses there.
-import { asRow, columnOf, stackRows } from '../../core/matrix.js';
+import { columnOf, fromRows } from '../../core/matrix.js';
 import type { Work } from '../../core/work.js';
 import type { Grid } from './grid.js';
 
@@ -12,7 +12,7 @@ export const POLE_TEST_COST = 2 * APPROACH.length;
 /** Whether the values grow without bound at the points that `pointAt` gives for ever smaller gaps. */
 function* growsWithoutBound(grid: Grid, pointAt: (gap: number) => Float64Array): Work<boolean> {
   grid.spent += APPROACH.length;
-  const values = yield* grid.f(stackRows(APPROACH.map((gap) => asRow(pointAt(gap)))));
+  const values = yield* grid.f(fromRows(APPROACH.map(pointAt)));
   return grid.scales.some((scale, output) => {
     const [far, near, nearest] = columnOf(values, output);
     const step = Math.abs(nearest - near);
@@ -43,8 +43,8 @@ export function* hasPoleBeside(grid: Grid, point: Float64Array): Work<boolean> {
 
 /** Whether an output surely grows without bound at a face: 2j for the low end of axis j, 2j + 1 for the high end. */
 export function* isSingularFace(grid: Grid, face: number): Work<boolean> {
-  const points = LONG_APPROACH.map((gap) => asRow(anchorOf(grid).with(face >> 1, face & 1 ? 1 - gap : gap)));
-  const values = yield* grid.f(stackRows(points));
+  const points = LONG_APPROACH.map((gap) => anchorOf(grid).with(face >> 1, face & 1 ? 1 - gap : gap));
+  const values = yield* grid.f(fromRows(points));
   return grid.scales.some((_, output) => {
     const column = columnOf(values, output);
     const steps = column.subarray(1).map((value, k) => value - column[k]);

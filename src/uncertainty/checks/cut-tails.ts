@@ -6,6 +6,7 @@ import { maxOf } from '../../linalg/vectors.js';
 import { rowsPerDraw } from '../chains.js';
 import { largest } from '../pareto.js';
 
+/** Well above `MOST_MISSING`, and few enough for the scores to be those of the tail. */
 const OUTERMOST = 30;
 /** Under an exponential tail the count is exponential with mean 1, so it passes this once in 160,000. */
 const MOST_MISSING = 12;

@@ -108,6 +108,7 @@ function* failingSteinIdentity({ points, scores }: SteinInputs, draws: Draws): W
   return firstFailure(statistics, statistics.length, draws, falseAlarms);
 }
 
+/** Ordinary points, and as many outlying ones. A plain limit, since each costs 2d calls of the density. */
 const DIFFERENCED_POINTS = 5;
 
 /** Compares the user's gradients with those that the log density implies. A single miss may be a kink. */

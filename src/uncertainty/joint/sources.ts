@@ -2,7 +2,7 @@
 // describes the format, and test/fixtures/stored/estimates-v1.json freezes it.
 
 import type { Design, Draws } from '../../core/draws.js';
-import { LowvarError } from '../../core/errors.js';
+import { requireKnownVersion } from '../../core/errors.js';
 import { extended } from '../../core/extended.js';
 import { isArrayLike, isRecord } from '../../core/input/arrays.js';
 import { type Check, finite, integer, invalid, listOf, nonNegative, text } from '../../core/input/options.js';
@@ -82,10 +82,7 @@ export function sourcesOf({ value, stdError, diagnostics }: Estimate, owner: str
     return [{ run, points: seedLabel(diagnostics.seed) ?? run, loadings: [1], unknown: 0 }];
   }
   if (!isRecord(stored)) throw invalid(name, stored, 'an object');
-  const version = integer(1)(stored.version, `${name}.version`);
-  if (version > VERSION) {
-    throw new LowvarError('UNKNOWN_VERSION', `${name} has format version ${version}; update lowvar to read it.`);
-  }
+  requireKnownVersion(name, integer(1)(stored.version, `${name}.version`), VERSION);
   if (isArrayLike(stored.sources) && stored.sources.length === 0) return [];
   // `evidence` states its seed only after the labels are made.
   const points = seedLabel(diagnostics.seed);

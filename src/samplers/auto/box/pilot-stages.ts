@@ -1,6 +1,6 @@
 // Pilot points in the coordinates z = Φ⁻¹(u), where the cube's own law is standard normal and its faces are far away.
 
-import { columnOf, type Matrix, rowOf, stackRows } from '../../../core/matrix.js';
+import { columnOf, copyOf, type Matrix, rowOf, stackRows } from '../../../core/matrix.js';
 import type { Work } from '../../../core/work.js';
 import { mapEntries } from '../../../distributions/transform.js';
 import { squaredRadii } from '../../../linalg/ellipsoid.js';
@@ -33,7 +33,7 @@ function searchLaw(dimension: number, widest = Infinity): Proposal {
 
 /** A point too far out to have any weight is pulled in, where a product of singular factors does not overflow. */
 export function inCube(points: Matrix): [uniforms: Matrix, complements: Matrix] {
-  const z = { ...points, data: points.data.slice() };
+  const z = copyOf(points);
   squaredRadii(sphere(new Float64Array(z.columns), 1), z).forEach((square, i) => {
     if (square > FARTHEST_SQUARE) rowOf(z, i).set(scaled(rowOf(z, i), Math.sqrt(FARTHEST_SQUARE / square)));
   });

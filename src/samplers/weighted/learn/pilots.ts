@@ -1,18 +1,18 @@
 // Pilot stages: draws from the best proposal so far, pooled to fit a better one and to judge between the two.
 
 import type { Interval } from '../../../core/law.js';
-import { type Matrix, selectEntries, selectRows } from '../../../core/matrix.js';
+import { fromRows, type Matrix, selectEntries, selectRows } from '../../../core/matrix.js';
 import type { Work } from '../../../core/work.js';
 import { mixtureLaw } from '../../../distributions/mixture.js';
 import { widened } from '../../../linalg/ellipsoid.js';
 import { effectiveSize, maxOf, scaled, sum } from '../../../linalg/vectors.js';
 import { clippedWeights, logSumExp, typicalRows } from '../../../linalg/weights.js';
 import { principalAxes } from '../../../optimize/frame.js';
-import { fromRows, type Mode, type Surface } from '../../../optimize/surface.js';
+import type { Mode, Surface } from '../../../optimize/surface.js';
 import { AdaptiveSampler } from '../../../proposals/adaptive-sampler.js';
 import { type Component, lawOf, type Proposal } from '../../../proposals/components.js';
 import { safeguarded } from '../../../proposals/defensive.js';
-import { addComponents, type Cloud, fitMixture } from '../../../proposals/em.js';
+import { addComponents, type Cloud, fewestToFit, fitMixture } from '../../../proposals/em.js';
 import type { Population } from '../../../proposals/population.js';
 import { spikedLaw, transportedSpikes } from '../../../proposals/spikes.js';
 import type { Fit } from '../../../proposals/tempering/model.js';
@@ -20,7 +20,6 @@ import type { Tempered } from '../../../proposals/tempering/smc.js';
 import { fitOrderedTransport, fitTransport, likelier } from '../../../proposals/transport/fit.js';
 import { transport, transportedLaw } from '../../../proposals/transport/map.js';
 import type { Random } from '../../../random/random.js';
-import { fewestToFit } from '../updates.js';
 import { fitTails, NEARLY_NORMAL } from './tails.js';
 
 export interface Judged extends Fit {

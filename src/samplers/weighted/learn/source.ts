@@ -8,7 +8,7 @@ import { entanglements, factorOf, squaredRadii } from '../../../linalg/ellipsoid
 import { maxOf } from '../../../linalg/vectors.js';
 import { logRatios } from '../../../linalg/weights.js';
 import { probeDensity } from '../../../optimize/surface.js';
-import { describeStage } from '../../../proposals/population.js';
+import { describeStage } from '../../../proposals/describe.js';
 import { transport } from '../../../proposals/transport/map.js';
 import type { Random } from '../../../random/random.js';
 import { color, whiten } from '../../../wasm/elliptical.js';

@@ -1,15 +1,16 @@
 // The way to a proposal where modes mislead, as in a funnel, a shell or a curved ridge: tempered particles find the mass.
+
 import type { Interval } from '../../../core/law.js';
 import type { Work } from '../../../core/work.js';
 import { callCosts, callsLeft, whileAffordable } from '../../../distributions/calls.js';
 import type { DensityLaw } from '../../../distributions/pointwise.js';
-import { cholesky } from '../../../linalg/cholesky.js';
 import { axisAligned, entanglements, scaleOf } from '../../../linalg/ellipsoid.js';
-import { diagonalOf, weightedMoments } from '../../../linalg/moments.js';
+import { diagonalOf } from '../../../linalg/moments.js';
 import { evenWeights, maxOf } from '../../../linalg/vectors.js';
 import type { ModeSearch } from '../../../optimize/modes.js';
 import type { Mode } from '../../../optimize/surface.js';
 import { cautiousDegrees, evened, lawOf, type Proposal } from '../../../proposals/components.js';
+import { normalOf } from '../../../proposals/em.js';
 import { type Tempered, temper } from '../../../proposals/tempering/smc.js';
 import type { Random } from '../../../random/random.js';
 import { laplaceMixture } from '../laplace.js';
@@ -68,9 +69,8 @@ const RIDGE_RATIO = 3;
 
 export function isOnLongRidge({ points }: Tempered): boolean {
   if (points.columns <= MOST_RIDGE_DIMENSIONS) return false;
-  const { mean, covariance } = weightedMoments(points, evenWeights(points.rows));
-  const lower = cholesky(covariance);
-  return !lower || maxOf(entanglements({ mean, factor: lower.data })) > RIDGE_RATIO;
+  const normal = normalOf({ points, weights: evenWeights(points.rows) });
+  return !normal || maxOf(entanglements(normal)) > RIDGE_RATIO;
 }
 
 /** The share of the mass that `n` points of a proposal are not expected to meet, given f/(Z q) at draws of the target. */

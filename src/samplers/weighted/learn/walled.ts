@@ -1,7 +1,7 @@
 // A support with walls, such as an orthant or a simplex in many dimensions, which hardly any draw of a proposal hits.
 // Walkers that move one coordinate at a time stay inside it, and show its faces and its shape.
 
-import { asRow, columnOf, stackRows } from '../../../core/matrix.js';
+import { asRow, columnOf, copyOf, stackRows } from '../../../core/matrix.js';
 import type { Work } from '../../../core/work.js';
 import { axisAligned, factorOf } from '../../../linalg/ellipsoid.js';
 import { diagonalOf } from '../../../linalg/moments.js';
@@ -34,7 +34,7 @@ export function* walkAround(surface: Surface, mode: Mode, start: Mode, calls: nu
   const strides = [diagonalOf(factorOf(start)), spreads.slice(), spreads, spreads];
   for (let sweep = 0; sweep < SWEEPS; sweep++) {
     for (let j = 0; j < d; j++) {
-      const moved = { ...points, data: points.data.slice() };
+      const moved = copyOf(points);
       for (const [i, z] of random.normals(count).entries()) moved.data[i * d + j] += strides[(i + sweep) % 4][j] * z;
       const reached = yield* surface.logps(moved);
       for (const [i, u] of random.uniforms(count).entries()) {
