@@ -5,8 +5,9 @@ import { lawOf, sphere } from '../../src/proposals/components.js';
 import { localSteps } from '../../src/proposals/tempering/moves.js';
 import { temper } from '../../src/proposals/tempering/smc.js';
 import { Random } from '../../src/random/random.js';
+import { isOnLongRidge } from '../../src/samplers/weighted/learn/tempered.js';
 import { groups, shells } from '../support/hard-targets.js';
-import { codes, expectCovered, list, sum } from '../support/index.js';
+import { codes, expectCovered, generator, list, sum } from '../support/index.js';
 import { bumps, normalMixture } from '../support/targets.js';
 
 const rowsOf = ({ data, rows, columns }) => list(rows, (i) => data.subarray(i * columns, (i + 1) * columns));
@@ -61,4 +62,20 @@ test('without the calls to temper, and with chains or a Laplace proposal, that f
 test('the evidence of two shells', () => {
   const { target, logEvidence } = shells(6);
   expectCovered(evidence({ target, n: 4096, seed: 1, maxTargetCalls: 100_000 }), logEvidence, 0.1);
+});
+
+// With unit variances and every correlation ρ, a coordinate is √((1 + (d − 2) ρ) / ((1 − ρ)(1 + (d − 1) ρ))) times as wide
+// alone as given the others: 1.4 at ρ = 0.5, and 9.5 at ρ = 0.99.
+test.each([
+  [11, 0.99, true],
+  [11, 0.5, false],
+  [10, 0.99, false],
+])('particles in %i dimensions with correlation %f lie on a long ridge: %s', (d, correlation, isRidge) => {
+  const { normal } = generator(1);
+  const rows = list(1000, normal).map((shared) =>
+    list(d, () => Math.sqrt(correlation) * shared + Math.sqrt(1 - correlation) * normal()),
+  );
+  expect(isOnLongRidge({ points: { data: Float64Array.from(rows.flat()), rows: rows.length, columns: d } })).toBe(
+    isRidge,
+  );
 });

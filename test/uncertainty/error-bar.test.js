@@ -1,4 +1,5 @@
 // Each term of a bar against its formula, on terms small enough to work by hand.
+
 import { describe, expect, test } from 'vitest';
 import { asColumn, rowOf } from '../../src/core/matrix.js';
 import { runSync } from '../../src/core/work.js';
@@ -6,7 +7,7 @@ import { draw, estimate, expectation, integrate, normal, probability } from '../
 import { replicatedPolynomial } from '../../src/methods/auto/replicated.js';
 import { prepare } from '../../src/pipeline/prepare.js';
 import { readSample } from '../../src/pipeline/sample.js';
-import { averageRatios } from '../../src/rare/final-stage.js';
+import { averageRatios } from '../../src/rare/answer.js';
 import { gapFloor, jumpError } from '../../src/uncertainty/allowances/jumps.js';
 import { tailAllowance } from '../../src/uncertainty/allowances/unseen-tails.js';
 import { errorBar, independent, reachOf } from '../../src/uncertainty/error-bar.js';
