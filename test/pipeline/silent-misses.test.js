@@ -145,6 +145,7 @@ test.each([
 ])('a pole along a face %s is flattened, though the pilot may not show it', (_, g, truth) => {
   const results = overSeeds(12, (seed) => integrate(g, { bounds: [...LINE, ...LINE], n: 2048, seed }));
   expectHonest(results, truth);
+  expect(results.some(({ method, diagnostics }) => method === 'surrogate' && diagnostics.map === 'faces')).toBe(true);
   // Unflattened, the pole leaves an error of about its size times √(log n / n), above 1e-5.
   expect(results.filter(({ value }) => Math.abs(value - truth) > 1e-7).length).toBeLessThanOrEqual(1);
 });

@@ -1,22 +1,25 @@
 // Sobol replicates, whose first points serve as a pilot. They stay in the sample unless they call for a surrogate or a
 // change of variables: a new centre and scale for infinite axes, a rotation, a warp for singular faces, a mixture for
 // narrow peaks, or a wider law for tails that a fit does not foresee.
+
+import type { Diagnostics } from '../../core/diagnostics.js';
 import type { Design } from '../../core/draws.js';
 import { columnOf, joinVectors, type Matrix } from '../../core/matrix.js';
-import { mergeNotes, type Notes } from '../../core/result.js';
+import { mergeNotes, type Notes, type Warning } from '../../core/result.js';
 import type { Work } from '../../core/work.js';
 import { sphere } from '../../proposals/components.js';
 import { type Domain, domainOf, isFiniteBox, unitFrame, weightedValues } from '../points/domain.js';
 import { designBuilder } from '../points/point-set.js';
 import { FEWEST_REPLICATES, type Layout, replicatedPoints, wholeNets } from '../points/replicates.js';
 import type { IntegrandAccess, Run, Source } from '../sampler.js';
-import { confirmsPole, diagnose, type Findings, isConcentrated } from './box/diagnose.js';
+import { confirmsPole, diagnose, isConcentrated } from './box/diagnose.js';
 import { betterFrame, vanishesFarOut } from './box/frame.js';
 import { withWideSegments } from './box/narrow-segments.js';
 import { MOST_PEAK_DIMENSIONS, PeakSearch, powerOfTwoBelow } from './box/peak-search.js';
 import type { CubeProbes, Pilot } from './box/pilot.js';
 import { earnsItsPlace, proposeRotation } from './box/rotation/propose.js';
 import { ridgeControl } from './box/rotation/ridge.js';
+import type { Setting } from './box/surrogate/find.js';
 import { surrogateSource } from './box/surrogate/index.js';
 import { probeTails, straysInTails } from './box/tail-probes.js';
 import { OUT_OF_REACH, resolutionWarnings, steeper, warped } from './box/warp.js';
@@ -78,6 +81,10 @@ export class BoxPlanner {
     this.#detours += nodes;
   }
 
+  #history(map?: Diagnostics['map']): Diagnostics {
+    return { ...(this.#abandoned > 0 && { abandonedNodes: this.#abandoned }), ...(map && { map }) };
+  }
+
   #shortfall(total: number): number {
     const nets = Math.ceil((FEWEST_REPLICATES * this.#detours) / (total + this.#detours));
     return Math.min(SHORTFALL.detours, nets) + (this.#tailProbes ? SHORTFALL.probes : 0);
@@ -130,7 +137,7 @@ export class BoxPlanner {
   }
 
   /** Probes the tails of a normal law, and where they hold a surprise, samples them if there are few dimensions. */
-  *#lookAtTails(attempt: Attempt): Work<Source | undefined> {
+  *#lookAtTails(attempt: Attempt, warnings?: Warning[]): Work<Source | undefined> {
     const { domain } = attempt;
     const probes = yield* probeTails(attempt, this.integrand, this.run);
     const canWiden = probes && domain.dimension <= WIDENED.dimensions && this.#hasRoom(0);
@@ -138,16 +145,16 @@ export class BoxPlanner {
       if (this.startPieces) return this.startPieces();
       const wide = [sphere(new Float64Array(domain.dimension), WIDENED.width)];
       const nets = weightedNets(domain, wide, 1 / 2, this.run.random);
-      return this.#source(nets, 0, { diagnostics: { map: 'tails' } });
+      return this.#source(nets, 0, { diagnostics: { map: 'tails' }, warnings });
     }
     this.#tailProbes = probes;
     return undefined;
   }
 
-  *#trySurrogate(pilot: Pilot, findings: Findings, trialShare: number): Work<Source | undefined> {
+  *#trySurrogate(setting: Setting, map: Diagnostics['map']): Work<Source | undefined> {
     const { run, integrand } = this;
     const before = integrand.spent;
-    const source = yield* surrogateSource(run, integrand, { pilot, findings, trialShare }, this.startPieces);
+    const source = yield* surrogateSource(run, integrand, setting, this.#history(map), this.startPieces);
     this.#abandon(integrand.spent - before);
     return source;
   }
@@ -184,9 +191,10 @@ export class BoxPlanner {
     const share = Math.max(SMALLEST_PILOT, incremental ? 0 : budget / 8, Math.min(INCREMENTAL_PILOT, budget / 4));
     const first = yield* this.#attempt(this.first, Math.min(LARGEST_PILOT, powerOfTwoBelow(share)));
     let framed = yield* this.#reframe(first);
+    const scaling = framed === first ? undefined : 'scale';
     let powers: number[] = new Array(2 * first.domain.dimension).fill(1);
     let findings = yield* diagnose(framed, powers);
-    const unwarped = yield* this.#trySurrogate(framed, findings, TRIAL_SHARE);
+    const unwarped = yield* this.#trySurrogate({ pilot: framed, findings, trialShare: TRIAL_SHARE }, scaling);
     if (unwarped) return unwarped;
 
     const rotated = yield* this.#tryRotation(framed);
@@ -208,25 +216,25 @@ export class BoxPlanner {
       findings = yield* diagnose(attempt, powers);
     }
 
+    const map = attempt === framed ? (rotated ? 'rotation' : scaling) : 'faces';
     const afterWarp =
       (attempt !== framed || rotated) &&
       findings.faces.length === 0 &&
-      (yield* this.#trySurrogate(attempt, findings, TRIAL_SHARE / 2));
+      (yield* this.#trySurrogate({ pilot: attempt, findings, trialShare: TRIAL_SHARE / 2 }, map));
     if (afterWarp) return afterWarp;
 
     const peaks = yield* this.#peaks.aim(framed, findings.peaked);
     if (peaks?.nets) return this.#source(peaks.nets, 0, peaks.notes);
 
-    const widened = yield* this.#lookAtTails(attempt);
+    const widened = yield* this.#lookAtTails(attempt, peaks?.notes.warnings);
     if (widened) return widened;
 
     const extend = attempt === rotated ? yield* this.#withRidge(attempt) : attempt.extend;
     this.integrand.adopt(attempt.raw);
-    const map = attempt === framed ? framed !== first && (rotated ? 'rotation' : 'scale') : 'faces';
     const warnings = attempt === framed ? [] : resolutionWarnings(framed.domain, attempt, powers);
     if (findings.faces.some((face) => powers[face] > 1)) warnings.push(OUT_OF_REACH);
     if (peaks) warnings.push(...peaks.notes.warnings);
-    return this.#source(extend, attempt.design.n, { diagnostics: map ? { map } : {}, warnings });
+    return this.#source(extend, attempt.design.n, { diagnostics: this.#history(map), warnings });
   }
 
   #source(extend: Attempt['extend'], kept: number, notes: Notes): Source {
@@ -234,7 +242,7 @@ export class BoxPlanner {
     const diagnostics = {
       sampler: 'sobol',
       ...(pilotPoints > 0 && { pilotPoints }),
-      ...(this.#abandoned > 0 && { abandonedNodes: this.#abandoned }),
+      ...this.#history(),
     };
     const tailProbes = this.#tailProbes;
     return {

@@ -1,4 +1,5 @@
 // Whether a run on the cube goes on with a surrogate, and with which kind.
+import type { Diagnostics } from '../../../../core/diagnostics.js';
 import { columnOf, indexRange } from '../../../../core/matrix.js';
 import type { Work } from '../../../../core/work.js';
 import { demandsSurrogate, type IntegrandAccess, type Run, type Source } from '../../../sampler.js';
@@ -41,11 +42,12 @@ function suitsGrid({ raw, values, uniforms }: Pilot, run: Run): boolean {
   return run.problem.breaks !== undefined || !indexRange(0, raw.columns).some((j) => hasPlateau(columnOf(raw, j)));
 }
 
-/** On a line, `startPieces` takes over unless one polynomial does all that is needed. */
+/** `diagnostics` tell what led to the pilot. On a line, `startPieces` takes over unless one polynomial does all that is needed. */
 export function* surrogateSource(
   run: Run,
   integrand: IntegrandAccess,
   setting: Setting,
+  diagnostics: Diagnostics,
   startPieces?: () => Source,
 ): Work<Source | undefined> {
   const { pilot, findings } = setting;
@@ -58,5 +60,5 @@ export function* surrogateSource(
   if (rival.open.length === 0) return undefined;
   const surrogate = suits ? yield* findSurrogate(run, integrand, setting, rival) : undefined;
   if (startPieces && !surrogate?.isEnough) return startPieces();
-  return surrogate && residualSource(run, integrand, pilot.domain, surrogate);
+  return surrogate && residualSource(run, integrand, pilot.domain, surrogate, diagnostics);
 }

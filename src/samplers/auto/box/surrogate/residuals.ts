@@ -1,5 +1,6 @@
 // Fresh Sobol replicates at which a surrogate's residuals are averaged. An interpolant errs most at faces and corners, and
 // in the tails of a law, so a share of the points crowds towards the faces of the cube.
+import type { Diagnostics } from '../../../../core/diagnostics.js';
 import { joinVectors, type Matrix, stackRows, zeros } from '../../../../core/matrix.js';
 import { mergeNotes } from '../../../../core/result.js';
 import type { Domain } from '../../../points/domain.js';
@@ -38,7 +39,13 @@ function crowdedPoints({ data, rows, columns }: Matrix): { uniforms: Matrix; log
   return { uniforms, logWeights };
 }
 
-export function residualSource(run: Run, integrand: IntegrandAccess, domain: Domain, surrogate: CubeSurrogate): Source {
+export function residualSource(
+  run: Run,
+  integrand: IntegrandAccess,
+  domain: Domain,
+  surrogate: CubeSurrogate,
+  diagnostics: Diagnostics,
+): Source {
   const pilotPoints = integrand.spent;
   const nets = replicatedPoints(domain.dimension + 1, run.random);
   const build = designBuilder('sobol', domain);
@@ -61,7 +68,7 @@ export function residualSource(run: Run, integrand: IntegrandAccess, domain: Dom
       return {
         ...design,
         surrogate: control,
-        ...mergeNotes(design, { diagnostics: { pilotPoints, surrogate: name } }),
+        ...mergeNotes(design, { diagnostics }, { diagnostics: { pilotPoints, surrogate: name } }),
       };
     },
   };
