@@ -55,6 +55,8 @@ export interface Lanes {
 /** Long enough to hide the round trip to a worker, and short enough to share the end of a block evenly. */
 const WORKER_BATCH_MS = 25;
 
+const isPromise = (result: unknown) => typeof (result as PromiseLike<unknown>)?.then === 'function';
+
 function pointLane(g: (x: Float64Array) => unknown, shape: ResultShape, pacer: Pacer): Lanes['drain'] {
   return async (block) => {
     const { data, columns } = block.points;
@@ -62,7 +64,7 @@ function pointLane(g: (x: Float64Array) => unknown, shape: ResultShape, pacer: P
       let result: unknown;
       try {
         result = g(data.slice(row * columns, (row + 1) * columns));
-        if (typeof (result as PromiseLike<unknown>)?.then === 'function') result = await result;
+        if (isPromise(result)) result = await result;
       } catch (cause) {
         throw callbackFailed(shape, rowOf(block.points, row), cause);
       }
@@ -77,7 +79,9 @@ function batchLane(batch: BatchFunction, size: number, pacer: Pacer): Lanes['dra
     for (let rows = block.take(size); rows.length > 0 && !pacer.stopped; rows = block.take(size)) {
       let values: unknown;
       try {
-        values = await batch(selectRows(block.points, rows));
+        values = batch(selectRows(block.points, rows));
+        // A needless wait would let another lane overwrite an array that the integrand reuses.
+        if (isPromise(values)) values = await values;
       } catch (cause) {
         throw batchFailed(rows.length, rowOf(block.points, rows[0]), cause);
       }

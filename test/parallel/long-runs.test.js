@@ -81,6 +81,16 @@ test.each([1, 5])('%i calls are under way at once, and no more', async (concurre
   expect(most).toBe(concurrency);
 });
 
+test('a synchronous batch may reuse its array, whatever the concurrency', async () => {
+  const reused = new Float64Array(64);
+  function batch({ data, rows }) {
+    for (let i = 0; i < rows; i++) reused[i] = data[i];
+    return reused.subarray(0, rows);
+  }
+  const options = { bounds: [[0, 1]], n: 640, sampler: 'midpoint', method: 'mean', batchSize: 64, concurrency: 4 };
+  expect((await integrateAsync({ batch }, options)).value).toBeCloseTo(1 / 2, 14);
+});
+
 test('a batch has at most batchSize points', async () => {
   const sizes = [];
   const batch = ({ rows }) => new Float64Array(sizes[sizes.push(rows) - 1]);
