@@ -7,7 +7,7 @@ import { draw, estimate, expectation, integrate, normal, probability } from '../
 import { replicatedPolynomial } from '../../src/methods/auto/replicated.js';
 import { prepare } from '../../src/pipeline/prepare.js';
 import { readSample } from '../../src/pipeline/sample.js';
-import { averageRatios } from '../../src/rare/answer.js';
+import { averageRatios } from '../../src/rare/average-ratios.js';
 import { gapFloor, jumpError } from '../../src/uncertainty/allowances/jumps.js';
 import { tailAllowance } from '../../src/uncertainty/allowances/unseen-tails.js';
 import { errorBar, independent, reachOf } from '../../src/uncertainty/error-bar.js';
