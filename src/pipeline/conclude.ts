@@ -8,7 +8,7 @@ import { type Estimate, mergeNotes } from '../core/result.js';
 import type { Work } from '../core/work.js';
 import { meanOutcome } from '../methods/mean.js';
 import type { Outcome } from '../methods/method.js';
-import { differenceError, roundingError } from '../uncertainty/allowances/rounding.js';
+import { differenceError, placementError, roundingError } from '../uncertainty/allowances/rounding.js';
 import { LOOKS_EXACT, tailAllowance } from '../uncertainty/allowances/unseen-tails.js';
 import { reviewTail } from '../uncertainty/checks/heavy-tails.js';
 import { reviewChains, reviewValues, reviewWeights } from '../uncertainty/checks/review.js';
@@ -43,7 +43,9 @@ export function* conclude(
 
   const estimates = outcomes.map((outcome, j): Estimate => {
     const column = readColumn(values, j);
-    const rounding = roundingError(column, draws, outcome, gradientError);
+    const omitted = omittedOf(draws, j, outcome.value);
+    const rounding =
+      roundingError(column, draws, outcome, gradientError) + placementError(outcome.influence, draws, omitted.size);
     const bar = errorBar(outcome, draws);
     const error = Math.hypot(bar.stdError, rounding);
     const mean = outcome.method === 'mean' ? outcome : meanOutcome(column, draws);
@@ -67,12 +69,7 @@ export function* conclude(
       outcome.isReviewed ? {} : reviewValues(outcome.averaged ?? column, draws),
       // A fit that leaves almost nothing has caught the tail too.
       varianceReduction < 1e8 && !(outcome.isReviewed && !draws.nets)
-        ? reviewTail(
-            mean.influence,
-            (outcome.interpolates ? mean : outcome).influence,
-            draws,
-            omittedOf(draws, j, mean.value),
-          )
+        ? reviewTail(mean.influence, (outcome.interpolates ? mean : outcome).influence, draws, omitted)
         : {},
       outcome,
       { diagnostics: { degreesOfFreedom: bar.degreesOfFreedom, varianceReduction } },

@@ -150,6 +150,23 @@ test.each([
   expect(results.filter(({ value }) => Math.abs(value - truth) > 1e-7).length).toBeLessThanOrEqual(1);
 });
 
+describe('a narrow box far from 0', () => {
+  const start = 1.7e12;
+  test.each([
+    ['sobol', 'a smooth integrand', (t) => Math.exp(t), Math.E - 1],
+    ['halton', 'a step', (t) => Number(t > 0.25), 0.75],
+    ['auto', 'a smooth integrand', (t) => Math.exp(t), Math.E - 1],
+  ])('allows for the rounding of its points: %s, %s', (sampler, _, g, truth) => {
+    const options = { bounds: [[start, start + 1], ...LINE], n: 2 ** 17, sampler, method: 'mean', seed: 1 };
+    // Doubles there are 2.4e-4 apart.
+    expectCovered(
+      integrate(([t]) => g(t - start), options),
+      truth,
+      2.4e-4,
+    );
+  });
+});
+
 describe('ties', () => {
   const mostlyZero = (drawOne) =>
     overSeeds(60, (seed) => {
