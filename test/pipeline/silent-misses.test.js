@@ -167,6 +167,13 @@ describe('a narrow box far from 0', () => {
   });
 });
 
+test('the foot of a far peak does not meet an absolute tolerance', () => {
+  const g = ([x]) => Math.exp(-((x - 200) ** 2) / 50);
+  for (const result of overSeeds(8, (seed) => integrate(g, { bounds: [[0, Infinity]], absTol: 1e-6, seed }))) {
+    expectCovered(result, Math.sqrt(50 * Math.PI), 1e-6);
+  }
+});
+
 describe('ties', () => {
   const mostlyZero = (drawOne) =>
     overSeeds(60, (seed) => {

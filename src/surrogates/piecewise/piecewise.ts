@@ -119,10 +119,12 @@ export class Piecewise {
     return values !== undefined;
   }
 
-  /** For each output, the error that it may keep. */
+  /** For each output, the error that it may keep: never more than its size, since what is unresolved may be the foot of a peak. */
   goals({ goal }: Pick<Limits, 'goal'>): number[] {
     const { sizes } = this;
-    return this.means.map((mean, j) => Math.max(goal(mean, j), Number.EPSILON * sizes[j], Number.MIN_VALUE));
+    return this.means.map((mean, j) =>
+      Math.max(Math.min(goal(mean, j), sizes[j]), Number.EPSILON * sizes[j], Number.MIN_VALUE),
+    );
   }
 
   *refine(limits: Limits): Work<Ending> {
