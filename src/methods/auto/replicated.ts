@@ -3,18 +3,16 @@
 import type { Draws } from '../../core/draws.js';
 import { columnOf } from '../../core/matrix.js';
 import { type Corrected, correctColumns } from '../../surrogates/polynomial/correct.js';
-import { beyondPlainBar, crossFitAllowance } from '../../uncertainty/allowances/cross-fit.js';
-import { probedError } from '../../uncertainty/allowances/unseen-tails.js';
+import { crossFitAllowance } from '../../uncertainty/allowances/cross-fit.js';
+import { leapError } from '../../uncertainty/allowances/unseen-tails.js';
 import { meanOutcome } from '../mean.js';
 import { type Method, type Outcome, pointsOf } from '../method.js';
 
-/** The plain mean misses what the probes found in the tails too, unless that is only what the fit foresaw, or its own swing. */
-function withTails(plain: Outcome, j: number, { controls, tailError = 0 }: Corrected, draws: Draws): Outcome {
-  const { tailProbes, n } = draws;
+/** The plain mean misses a jump in the tails too. A leap that only the fit's residuals show is the fit's own swing. */
+function withLeaps(plain: Outcome, j: number, fit: Corrected, { tailProbes, n }: Draws): Outcome {
   if (!tailProbes) return plain;
   const deviations = columnOf(tailProbes.values, j).map((value) => value - plain.value);
-  const unforeseen = Math.min(probedError([deviations], tailProbes, 1, n), controls > 0 ? tailError : Infinity);
-  return { ...plain, extraError: beyondPlainBar(plain, unforeseen, draws) };
+  return { ...plain, extraError: Math.min(leapError(deviations, tailProbes, n), fit.leapError ?? Infinity) };
 }
 
 function better(plain: Outcome, corrected: Corrected, draws: Draws): Outcome {
@@ -30,7 +28,7 @@ export const replicatedPolynomial: Method = {
   *fit(draws, values) {
     const outcomes = Array.from({ length: values.columns }, (_, j) => meanOutcome(columnOf(values, j), draws));
     yield* correctColumns({ ...draws, points: pointsOf(draws, 'polynomial') }, values, (corrected, j) => {
-      outcomes[j] = better(withTails(outcomes[j], j, corrected, draws), corrected, draws);
+      outcomes[j] = better(withLeaps(outcomes[j], j, corrected, draws), corrected, draws);
     });
     return outcomes;
   },

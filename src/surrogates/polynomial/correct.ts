@@ -6,7 +6,7 @@ import { columnOf, type Matrix, selectEntries, selectRows } from '../../core/mat
 import type { Job, Work } from '../../core/work.js';
 import { standardizeResponse } from '../../linalg/moments.js';
 import type { FitBounds } from '../../uncertainty/allowances/cross-fit.js';
-import { probedError } from '../../uncertainty/allowances/unseen-tails.js';
+import { leapError, probedError } from '../../uncertainty/allowances/unseen-tails.js';
 import { type CrossFit, type CrossFitInput, crossFitTask } from './cross-fit.js';
 
 /** Two in each of eight replicates. */
@@ -64,9 +64,13 @@ export function* correctColumns(
       });
       // Cauchy–Schwarz over a region of probability 1/n.
       const extraError = (margin * Math.sqrt(unseen / values.rows)) / scales[j];
-      const tailError =
-        tailProbes && probedError(probeResiduals, tailProbes, facts.unexplained, values.rows) / scales[j];
-      collect({ values: column, extraError, tailError, ...facts }, j);
+      const [even, odd] = probeResiduals;
+      const inTails = even?.map((residual, i) => (residual + odd[i]) / 2 / scales[j]);
+      const tails = tailProbes && {
+        tailError: inTails ? probedError(inTails, tailProbes, facts.unexplained, values.rows) : 0,
+        leapError: inTails && leapError(inTails, tailProbes, values.rows),
+      };
+      collect({ values: column, extraError, ...tails, ...facts }, j);
     },
   };
   yield { job };

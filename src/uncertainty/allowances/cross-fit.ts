@@ -14,7 +14,6 @@ const SHARED_ERROR = 0.6;
 const SPIKE = 2;
 /** A fit that leaves more of the variance shows its error in the sample, and tail probes then overstate it about twofold. */
 const TESTED_BELOW = 1e-6;
-const OVERSTATEMENT = 2;
 
 export interface FitBounds {
   /** The share of the variance that the fit leaves. */
@@ -23,12 +22,8 @@ export interface FitBounds {
   extraError: number;
   /** What the residuals at the tail probes, if there are any, would add to the mean. */
   tailError?: number;
-}
-
-/** What the plain mean's error bar lacks of the error that tail probes show. */
-export function beyondPlainBar(plain: Contributions, tailError: number, draws: Draws): number {
-  const [seen, probed] = [errorBar(plain, draws).stdError, tailError / OVERSTATEMENT];
-  return probed > seen ? probed * Math.sqrt(1 - (seen / probed) ** 2) : 0;
+  /** The part of that which comes from jumps, and which no sample's own residuals foretell. */
+  leapError?: number;
 }
 
 /**
@@ -38,11 +33,11 @@ export function beyondPlainBar(plain: Contributions, tailError: number, draws: D
 export function crossFitAllowance(
   plain: Contributions,
   fitted: Contributions,
-  { unexplained, extraError, tailError }: FitBounds,
+  { unexplained, extraError, tailError, leapError = 0 }: FitBounds,
   draws: Draws,
 ): Pick<Contributions, 'extraError' | 'cancelling' | 'sawTails'> | undefined {
   const sawTails = tailError !== undefined && unexplained < TESTED_BELOW;
-  const beyond = Math.max(extraError, (tailError ?? 0) / (sawTails ? 1 : OVERSTATEMENT));
+  const beyond = Math.max(extraError, sawTails ? tailError : leapError);
   const [before, after] = [plain, { ...fitted, extraError: beyond }].map((own) => errorBar(own, draws).stdError);
   // No polynomial removes a jump, though it hides the gap that shows one.
   const jump = gapFloor(plain.influence);

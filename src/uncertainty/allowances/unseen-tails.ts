@@ -53,31 +53,33 @@ function unstretchedMean(sizes: Float64Array, stretch: number, mostMass: number)
 const LEAP = 10;
 
 /**
- * A residual that leaps above all before it on its ray may have done so anywhere since the last probe, so it gets the
- * mass of a probe halfway between. Masses fall along each ray.
+ * What the mean of `n` points may lose where residuals at the tail probes leap above all before them on their ray. The
+ * integrand may have jumped anywhere since the last probe, so a leap gets the mass of a probe halfway between.
  */
-function withLeaps(masses: Float64Array, residuals: Float64Array): Float64Array {
+export function leapError(residuals: Float64Array, { masses }: TailProbes, n: number): number {
   let highest = 0;
-  return masses.map((mass, i) => {
+  const terms = masses.map((mass, i) => {
+    // Masses fall along each ray.
     const [isOnRay, size] = [mass < masses[i - 1], Math.abs(residuals[i])];
     const leaps = isOnRay && size > LEAP * highest;
     highest = Math.max(size, isOnRay ? highest : 0);
-    return leaps ? Math.sqrt(mass * masses[i - 1]) : mass;
+    return leaps ? Math.min(Math.sqrt(mass * masses[i - 1]), 1 / n) * size : 0;
   });
+  return norm(terms);
 }
 
 /**
- * What the residuals of some fits at the tail probes would add to a mean of `n` points. No probe counts for more than
- * one point, since there the sample's own residuals tell. `unexplained` is the share of the variance that the fits leave.
+ * What a fit's residuals at the tail probes would add to a mean of `n` points. No probe counts for more than one point,
+ * since there the sample's own residuals tell. `unexplained` is the share of the variance that the fit leaves.
  */
-export function probedError(fits: Float64Array[], { masses, stretch }: TailProbes, unexplained: number, n: number) {
-  if (fits.length === 0) return 0;
-  const residuals = fits[0].map((_, i) => sum(fits.map((own) => own[i])) / fits.length);
-  const terms = withLeaps(masses, residuals).map((mass, i) => Math.min(mass, 1 / n) * residuals[i]);
+export function probedError(residuals: Float64Array, probes: TailProbes, unexplained: number, n: number): number {
+  const { masses, stretch } = probes;
+  const terms = masses.map((mass, i) => Math.min(mass, 1 / n) * residuals[i]);
   const sizes = residuals.subarray(masses.length).map(Math.abs);
   // The rays' quadrature, and the size of its terms in case they cancel by chance.
   const alongRays = Math.hypot(sum(terms), norm(terms));
-  return Math.max(alongRays, unexplained < EXACT_BELOW ? unstretchedMean(sizes, stretch, 1 / n) : 0);
+  const stretched = unexplained < EXACT_BELOW ? unstretchedMean(sizes, stretch, 1 / n) : 0;
+  return Math.max(alongRays, stretched, leapError(residuals, probes, n));
 }
 
 /**

@@ -45,7 +45,7 @@ export function* ridgeControl(
     const extraErrors = unseenErrors(
       pieces,
       pieces.map(({ width }) => width * n),
-    ).map((unseen, j) => Math.hypot(unseen, probedError([columnOf(inTails, j)], probes, unexplained[j], n)));
+    ).map((unseen, j) => Math.hypot(unseen, probedError(columnOf(inTails, j), probes, unexplained[j], n)));
     return { values: piecewise.at(places), means, extraErrors };
   };
 }

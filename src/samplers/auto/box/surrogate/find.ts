@@ -98,7 +98,7 @@ export function* findSurrogate(
   const inTails = probes && difference(probes.values, at(probes.uniforms));
   const n = run.incremental ? FIRST_RESIDUALS : residuals;
   const tailErrors = sizes.map((size, j) =>
-    inTails ? probedError([columnOf(inTails, j)], probes, (spreads[j] / size) ** 2, n) : 0,
+    inTails ? probedError(columnOf(inTails, j), probes, (spreads[j] / size) ** 2, n) : 0,
   );
   if (!isDemanded && !(overRival(tailErrors) < 1)) return undefined;
   const extraErrors = Float64Array.from(sizes, (size, j) => Math.hypot(ROUNDING * size, tailErrors[j]));
