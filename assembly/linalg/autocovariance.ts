@@ -45,11 +45,16 @@ function fromBitReversed(data: usize, size: i32, roots: usize): void {
  */
 export function laggedProducts(series: usize, length: i32, size: i32, scratch: usize): void {
   const roots = at(scratch, 2 * size);
-  // Each root is one that is already known times that of a power of two, which keeps the rounding to log(size) steps.
+  // The roots of powers of two come from halving a right angle, which spares the core a kilobyte of sine and cosine.
+  for (let k = size >> 2, cosine: f64 = 0, sine: f64 = 1; k > 0; k >>= 1) {
+    v128.store(at(roots, 2 * k), f64x2(cosine, -sine));
+    cosine = sqrt((1 + cosine) / 2);
+    sine /= 2 * cosine;
+  }
+  // Each other root is one that is already known times that of a power of two, which keeps the rounding to log(size) steps.
   v128.store(roots, f64x2(1, 0));
   for (let known = 1; 2 * known < size; known <<= 1) {
-    const angle = (2 * Math.PI * known) / size;
-    const turn = f64x2(Math.cos(angle), -Math.sin(angle));
+    const turn = v128.load(at(roots, 2 * known));
     for (let k = 0; k < known; k++) v128.store(at(roots, 2 * (known + k)), times(v128.load(at(roots, 2 * k)), turn));
   }
   for (let i = 0; i < size; i++) v128.store(at(scratch, 2 * i), f64x2(i < length ? get(series, i) : 0, 0));
