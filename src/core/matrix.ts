@@ -9,6 +9,7 @@ export interface Matrix {
 }
 
 export function zeros(rows: number, columns: number): Matrix {
+  // The message would take longer to build than a small matrix.
   if (!(rows * columns <= LIMITS.matrixEntries)) {
     checkLimit(`The size of a ${rows} × ${columns} matrix`, rows * columns, LIMITS.matrixEntries, 'Use fewer points.');
   }

@@ -1,5 +1,6 @@
 import { zeros } from './matrix.js';
 
+/** 32 kB: room for a small run's vectors, and little for one stray view to keep alive. */
 const SLAB_LENGTH = 2 ** 12;
 /** At most this much of a slab is left unused. */
 const LONGEST_SHARED = SLAB_LENGTH / 8;
