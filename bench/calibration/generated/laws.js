@@ -16,9 +16,25 @@ import {
   weibull,
 } from 'lowvar';
 import { dot, list, sum } from '../../../test/support/numbers.js';
-import { normalCdf, normalDensity } from '../../problems/normal.js';
+import { normalCdf } from '../../problems/normal.js';
 import { correlatedFrame, product } from './choices.js';
 import { CAPPED_FUNCTIONS, NORMAL_FUNCTIONS, normalFunction } from './normal-functions.js';
+
+/**
+ * The mean of z − low under a normal law between the two, by the tanh-sinh rule. The closed form cancels, and at low = 17
+ * loses more digits than an estimate does.
+ */
+function meanExcess(low, high) {
+  // The density has fallen by e⁻⁴⁵ here.
+  const span = Math.min(high, Math.sqrt(Math.max(0, low) ** 2 + 90)) - low;
+  const nodes = list(513, (k) => {
+    const s = (k - 256) / 64;
+    const u = 1 / (1 + Math.exp(-Math.PI * Math.sinh(s)));
+    const t = span * u;
+    return { t, mass: Math.cosh(s) * u * (1 - u) * Math.exp(-t * (low + t / 2)) };
+  });
+  return sum(nodes.map(({ t, mass }) => t * mass)) / sum(nodes.map(({ mass }) => mass));
+}
 
 function problem(random, { distribution, g, mean, size = 1 }) {
   const { unit, report } = random.units(size);
@@ -80,8 +96,7 @@ const ENGINEERING_FACTORS = [
     const [{ origin, width }, low] = [random.axis(), random.between(-3, 20)];
     const high = random.chance(0.5) ? Infinity : low + random.logBetween(0.5, 6);
     const law = truncated(normal({ mean: origin, sd: width }), [origin + width * low, origin + width * high]);
-    const mean = (normalDensity(low) - normalDensity(high)) / (normalCdf(-low) - normalCdf(-high)) - low;
-    return { law, g: (x) => (x - origin) / width - low, mean };
+    return { law, g: (x) => (x - origin) / width - low, mean: meanExcess(low, high) };
   },
 ];
 
