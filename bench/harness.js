@@ -3,7 +3,7 @@
 import Benchmark from 'benchmark';
 import { clock, runPeer } from './host.js';
 
-const ROUNDS = 5;
+const ROUNDS = 9;
 /** Seconds of calls in one sample. The peers' scripts use the same. */
 const SAMPLE_SECONDS = 0.2;
 /** The engine optimises on other threads, and on a busy machine a short warm-up leaves that unfinished. */
