@@ -52,6 +52,9 @@ export function steinFeatures(
   const images = entryAt(table, dimension * (degree + 1));
   const products = entryAt(images, dimension * (degree + 1));
   setEntry(products, f64x2.splat(1));
+  // Most terms are of the highest degree and parents of none, so their own values are not needed.
+  let lastParent = 0;
+  for (let t = 1; t < width; t++) lastParent = max(lastParent, getInt(parents, t));
   for (let i = 0; i < rows; i += 4) {
     const panel = panelAt(features, i, padded(width));
     setEntry(panel, f64x2.splat(0));
@@ -69,20 +72,20 @@ export function steinFeatures(
       const parentImage = parent + (panel - products);
       const factor = entryAt(table, getInt(factors, t));
       const factorImage = factor + (images - table);
-      const product = entryAt(products, t);
       const image = entryAt(panel, t);
-      let a = v128.load(parent);
-      let b = v128.load(factor);
-      v128.store(product, f64x2.mul(a, b));
+      const a = v128.load(parent);
+      const b = v128.load(factor);
+      const c = v128.load(parent, 16);
+      const d = v128.load(factor, 16);
       v128.store(image, f64x2.add(f64x2.mul(v128.load(parentImage), b), f64x2.mul(a, v128.load(factorImage))));
-      a = v128.load(parent, 16);
-      b = v128.load(factor, 16);
-      v128.store(product, f64x2.mul(a, b), 16);
       v128.store(
         image,
-        f64x2.add(f64x2.mul(v128.load(parentImage, 16), b), f64x2.mul(a, v128.load(factorImage, 16))),
+        f64x2.add(f64x2.mul(v128.load(parentImage, 16), d), f64x2.mul(c, v128.load(factorImage, 16))),
         16,
       );
+      if (t > lastParent) continue;
+      v128.store(entryAt(products, t), f64x2.mul(a, b));
+      v128.store(entryAt(products, t), f64x2.mul(c, d), 16);
     }
     setEntry(panel, f64x2.splat(1));
     clearPadding(panel, width);

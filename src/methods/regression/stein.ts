@@ -3,7 +3,7 @@ import { boolean, integer, invalid, listOf, readOptions } from '../../core/input
 import { joinColumns, type Matrix, selectColumns, transpose } from '../../core/matrix.js';
 import { diagonalOf, shiftColumns, weightedMoments } from '../../linalg/moments.js';
 import type { Basis } from '../../linalg/streamed.js';
-import { maxOf } from '../../linalg/vectors.js';
+import { addInto, maxOf } from '../../linalg/vectors.js';
 import { recurrence } from '../../surrogates/polynomial/recurrence.js';
 import { reviewScores } from '../../uncertainty/checks/trust.js';
 import { joinProducts, symmetricEigen } from '../../wasm/linalg.js';
@@ -43,7 +43,8 @@ function whiten(
   rotate: boolean,
 ) {
   // The floor on the weights gives every axis some spread even when one point holds all the weight.
-  const floored = weights.map((weight) => weight + 1e-12 / weights.length);
+  const floored = new Float64Array(weights.length).fill(1e-12 / weights.length);
+  addInto(floored, weights);
   const { mean: centre, covariance } = weightedMoments(points, floored);
   const size = points.columns;
   const deviations = diagonalOf(covariance).map((variance) => Math.sqrt(variance) || 1);

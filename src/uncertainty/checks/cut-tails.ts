@@ -15,7 +15,8 @@ const FEWEST_POINTS = 6 * OUTERMOST;
 
 /** Whether points are missing beyond the end of coordinate j that `side`, 1 or −1, points to. `rows` hold the outermost. */
 function endsAbruptly({ points, scores }: SteinInputs, j: number, side: number, rows: number[]): boolean {
-  const x = Float64Array.from(rows, (row) => side * points.data[row * points.columns + j]);
+  const x = new Float64Array(rows.length);
+  for (let i = 0; i < x.length; i++) x[i] = side * points.data[rows[i] * points.columns + j];
   const top = largest(x, OUTERMOST);
   // The steepest slope understates the count, whatever the tail's shape and the noise from other coordinates.
   const slopes = rows.filter((_, i) => x[i] >= top[0]).map((row) => -side * scores.data[row * scores.columns + j]);
