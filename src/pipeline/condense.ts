@@ -10,13 +10,13 @@ const TAIL = 10;
 const SPARE_RANKS = 24;
 
 /** Lists the rows whose values lie outside the range of `bulk`, and so many `ties` with its low and its high end. */
-function listExtremes(column: Float64Array, bulk: Float64Array, ties: number[], rows: Set<number>): void {
+function listExtremes(column: Float64Array, bulk: Float64Array, ties: number[], rows: number[]): void {
   const low = bulk[0];
   const high = bulk[bulk.length - 1];
   for (let i = 0; i < column.length; i++) {
     const value = column[i];
     if (value > low && value < high) continue;
-    if (value < low || value > high || ties[+(value > low)]-- > 0) rows.add(i);
+    if (value < low || value > high || ties[+(value > low)]-- > 0) rows.push(i);
   }
 }
 
@@ -53,14 +53,14 @@ export function condenser(n: number, sizes: number[]) {
     add(values: Matrix, marked: { row: number }[]): void {
       const { rows } = values;
       const rank = Math.ceil((rows * tail) / n) + SPARE_RANKS;
-      const chosen = new Set([...indexRange(0, keptSoFar > 0 ? 0 : FIRST_TERMS), ...marked.map(({ row }) => row)]);
+      const chosen = [...indexRange(0, keptSoFar > 0 ? 0 : FIRST_TERMS), ...marked.map(({ row }) => row)];
       const columns = indexRange(0, values.columns).map((j) => readColumn(values, j));
       for (const [j, column] of columns.entries()) {
         bulk[j] ??= column.toSorted().subarray(rank, -rank);
         ties[j] ??= [tail, tail];
         listExtremes(column, bulk[j], ties[j], chosen);
       }
-      const allKept = new Int32Array(chosen).sort();
+      const allKept = new Int32Array(chosen.sort((a, b) => a - b).filter((row, k) => row !== chosen[k - 1]));
       for (let start = 0, first = 0; start < rows; ) {
         const size = sizes[replicate];
         const own = Math.floor((RUNS * seen) / size);

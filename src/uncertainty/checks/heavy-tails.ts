@@ -56,7 +56,8 @@ const LEAST_SHARE = 1 / 16;
 function poleIndex(terms: Float64Array, weights: Float64Array, omitted: Omitted): number | undefined {
   const count = Math.min(MOST_OUTERMOST, terms.length >> 4);
   if (count < FEWEST_OUTERMOST) return undefined;
-  const sizes = terms.map((term, i) => Math.abs(term) / weights[i] || 0);
+  const sizes = new Float64Array(terms.length);
+  for (let i = 0; i < terms.length; i++) sizes[i] = Math.abs(terms[i]) / weights[i] || 0;
   const [cutoff] = largest(sizes, count + 1);
   const rows: number[] = [];
   let [total, outer] = [omitted.size, 0];
