@@ -1,7 +1,7 @@
 // A centre and a Cholesky factor. Shapes change only in their own whitened coordinates, so no condition number is squared.
 
 import { isVector, readMatrix } from '../core/input/arrays.js';
-import { asRow, diagonalMatrix, type Matrix, rowOf, transpose } from '../core/matrix.js';
+import { asRow, diagonalMatrix, isAllFinite, type Matrix, rowOf, transpose } from '../core/matrix.js';
 import { color, type Ellipsoid, ellipticalLogs } from '../wasm/elliptical.js';
 import { multiply } from '../wasm/linalg.js';
 import { mapSpecial } from '../wasm/special.js';
@@ -43,7 +43,7 @@ export function reshaped<Shape extends Ellipsoid>(
   centre: Float64Array,
   scale: Matrix,
 ): Shape | undefined {
-  const lower = scale.data.every(Number.isFinite) && cholesky(scale);
+  const lower = isAllFinite(scale.data) && cholesky(scale);
   if (!lower) return undefined;
   const shape = { ...frame, mean: color(frame, asRow(centre)).data, factor: multiply(factorOf(frame), lower).data };
   return Number.isFinite(logVolume(shape) + sum(shape.mean)) ? shape : undefined;

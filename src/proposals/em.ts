@@ -1,7 +1,7 @@
 // Fitting a mixture to weighted points by expectation-maximisation (Cappé, Douc, Guillin, Marin and Robert, 2008), with
 // each component shrunk towards its old shape by as much of the change as noise can explain.
 
-import { asRow, type Matrix, rowOf, rowsWhere, selectEntries, selectRows } from '../core/matrix.js';
+import { asRow, isAllFinite, type Matrix, rowOf, rowsWhere, selectEntries, selectRows } from '../core/matrix.js';
 import { pause, type Work } from '../core/work.js';
 import { cholesky } from '../linalg/cholesky.js';
 import { reshaped, squaredRadii, widened } from '../linalg/ellipsoid.js';
@@ -43,7 +43,7 @@ export function fewestToFit(dimension: number): number {
 /** The normal law with the cloud's moments, unless the cloud is flat or has overflowed. */
 export function normalOf({ points, weights }: Cloud): Ellipsoid | undefined {
   const { mean, covariance } = weightedMoments(points, weights);
-  const lower = covariance.data.every(Number.isFinite) && cholesky(covariance);
+  const lower = isAllFinite(covariance.data) && cholesky(covariance);
   return lower ? { mean, factor: lower.data } : undefined;
 }
 

@@ -5,6 +5,7 @@ import {
   columnOf,
   identity,
   indexRange,
+  isAllFinite,
   joinColumns,
   type Matrix,
   rowOf,
@@ -45,7 +46,7 @@ export function findLeads({ points, weights }: Cloud, least: number): Lead[] {
   const [linear, squares] = [indexRange(0, d), indexRange(d, d)];
   const { mean, covariance } = weightedMoments(joinColumns([points, squared(points)]), weights);
   const block = (rows: number[], columns: number[]) => selectColumns(selectRows(covariance, rows), columns);
-  const lower = covariance.data.every(Number.isFinite) && cholesky(block(linear, linear));
+  const lower = isAllFinite(covariance.data) && cholesky(block(linear, linear));
   if (!lower) return [];
   const precision = solveCholesky(lower, identity(d));
   const cross = block(squares, linear);

@@ -1,5 +1,5 @@
 // The linear map under which the target looks like a standard normal law, and its estimate from a window of draws.
-import { diagonalMatrix, type Matrix, stackRows, transpose } from '../../core/matrix.js';
+import { diagonalMatrix, isAllFinite, type Matrix, stackRows, transpose } from '../../core/matrix.js';
 import { cholesky } from '../../linalg/cholesky.js';
 import { columnMeans, columnSpreads, diagonalOf, shiftColumns, weightedMoments } from '../../linalg/moments.js';
 import { evenWeights, sum } from '../../linalg/vectors.js';
@@ -106,6 +106,6 @@ export function refitted(metric: Metric, positions: Matrix[], gradients?: Matrix
   );
   const shape =
     slopes && usable ? geometricMean(covariance, covarianceOf(stretched(slopes, scales), ridge)) : covariance;
-  const lower = shape?.data.every(Number.isFinite) && cholesky(shape);
+  const lower = shape && isAllFinite(shape.data) && cholesky(shape);
   return lower ? multiply(dense ? diagonal : diagonalMatrix(diagonal.data), lower) : diagonal;
 }

@@ -1,5 +1,5 @@
 // The tensor grid of the axes' nodes. Interpolants ask it for values by multi-index, and no point is evaluated twice.
-import { asColumn, columnOf, joinColumns, type Matrix, rowOf, zeros } from '../../core/matrix.js';
+import { asColumn, columnOf, isAllFinite, joinColumns, type Matrix, rowOf, zeros } from '../../core/matrix.js';
 import type { Work } from '../../core/work.js';
 import type { Axis } from '../leja/axis.js';
 
@@ -73,7 +73,7 @@ export class Grid {
       });
       this.spent += missing.length;
       const values = yield* this.f(uniforms);
-      this.isFinite &&= values.data.every(Number.isFinite);
+      this.isFinite &&= isAllFinite(values.data);
       for (const [i, index] of missing.entries()) this.#known.set(index, rowOf(values, i));
     }
     return indices.map((index) => this.#known.get(index) as Float64Array);

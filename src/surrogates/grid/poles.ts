@@ -1,5 +1,5 @@
 // Tests for poles on the boundary of the cube. Residuals would seldom show what an interpolant misses there.
-import { columnOf, fromRows } from '../../core/matrix.js';
+import { columnOf, fromRows, type Matrix } from '../../core/matrix.js';
 import type { Work } from '../../core/work.js';
 import type { Grid } from './grid.js';
 
@@ -9,10 +9,15 @@ const APPROACH = [2 ** -6, 2 ** -11, 2 ** -16];
 const LONG_APPROACH = [...APPROACH, 2 ** -21, 2 ** -26, 2 ** -31];
 export const POLE_TEST_COST = 2 * APPROACH.length;
 
+/** A row of values for each of the `gaps`. */
+function valuesAlong(grid: Grid, gaps: number[], pointAt: (gap: number) => Float64Array): Work<Matrix> {
+  grid.spent += gaps.length;
+  return grid.f(fromRows(gaps.map(pointAt)));
+}
+
 /** Whether the values grow without bound at the points that `pointAt` gives for ever smaller gaps. */
 function* growsWithoutBound(grid: Grid, pointAt: (gap: number) => Float64Array): Work<boolean> {
-  grid.spent += APPROACH.length;
-  const values = yield* grid.f(fromRows(APPROACH.map(pointAt)));
+  const values = yield* valuesAlong(grid, APPROACH, pointAt);
   return grid.scales.some((scale, output) => {
     const [far, near, nearest] = columnOf(values, output);
     const step = Math.abs(nearest - near);
@@ -20,15 +25,17 @@ function* growsWithoutBound(grid: Grid, pointAt: (gap: number) => Float64Array):
   });
 }
 
-const anchorOf = (grid: Grid) => Float64Array.from(grid.axes, ({ nodes }) => nodes[0].uniform);
+/** The way from the grid's anchor to a face: 2j for the low end of axis j, 2j + 1 for the high end. */
+function towards(grid: Grid, face: number): (gap: number) => Float64Array {
+  const anchor = Float64Array.from(grid.axes, ({ nodes }) => nodes[0].uniform);
+  return (gap) => anchor.with(face >> 1, face & 1 ? 1 - gap : gap);
+}
 
 /** Whether a face of a uniform axis may have a pole. */
 export function* hasPole(grid: Grid, j: number): Work<boolean> {
   if (!grid.axes[j].isUniform) return false;
-  const anchor = anchorOf(grid);
   return (
-    (yield* growsWithoutBound(grid, (gap) => anchor.with(j, gap))) ||
-    (yield* growsWithoutBound(grid, (gap) => anchor.with(j, 1 - gap)))
+    (yield* growsWithoutBound(grid, towards(grid, 2 * j))) || (yield* growsWithoutBound(grid, towards(grid, 2 * j + 1)))
   );
 }
 
@@ -41,10 +48,9 @@ export function* hasPoleBeside(grid: Grid, point: Float64Array): Work<boolean> {
   );
 }
 
-/** Whether an output surely grows without bound at a face: 2j for the low end of axis j, 2j + 1 for the high end. */
+/** Whether an output surely grows without bound at a face. */
 export function* isSingularFace(grid: Grid, face: number): Work<boolean> {
-  const points = LONG_APPROACH.map((gap) => anchorOf(grid).with(face >> 1, face & 1 ? 1 - gap : gap));
-  const values = yield* grid.f(fromRows(points));
+  const values = yield* valuesAlong(grid, LONG_APPROACH, towards(grid, face));
   return grid.scales.some((_, output) => {
     const column = columnOf(values, output);
     const steps = column.subarray(1).map((value, k) => value - column[k]);

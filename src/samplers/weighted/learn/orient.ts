@@ -1,7 +1,7 @@
 // A net is most even in its first coordinates, and an integrand that varies along a few of them is the easiest. So each
 // component's axes are turned to where the target differs most from it: the eigenvectors of E[δ δᵀ], where δ is the
 // difference of their scores.
-import { indexRange, type Matrix, rowOf, selectRows } from '../../../core/matrix.js';
+import { indexRange, isAllFinite, type Matrix, rowOf, selectRows } from '../../../core/matrix.js';
 import type { Work } from '../../../core/work.js';
 import { factorOf, squaredRadii } from '../../../linalg/ellipsoid.js';
 import { columnBasis, weightedSums } from '../../../linalg/streamed.js';
@@ -25,7 +25,7 @@ export function* oriented(fit: Component[], allPoints: Matrix, allGradients: Mat
     const differences = multiply(gradients, factorOf(component));
     addInto(differences.data, whiten(component, points).data);
     const { gram } = yield* weightedSums(columnBasis(differences), chances[c], { gram: true });
-    if (!gram.data.every(Number.isFinite)) return fit;
+    if (!isAllFinite(gram.data)) return fit;
     const { values, vectors } = symmetricEigen(gram);
     const order = indexRange(0, values.length).sort((a, b) => values[b] - values[a]);
     result.push({ ...component, axes: selectRows(vectors, order) });
