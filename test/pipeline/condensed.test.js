@@ -83,3 +83,26 @@ test('the points are made a block at a time', () => {
   expectClose(expectation({ batch }, { distribution, n, seed: 1, sampler: 'sobol', method: 'mean' }).value, 0.5, 1e-5);
   expect(Math.max(...sizes)).toBeLessThan(2 ** 15);
 });
+
+test.each([
+  ['sobol', 2],
+  ['sobol', 3],
+  ['halton', 3],
+])('%s points that are streamed into a box of %i sides are those of the unit cube, scaled', (sampler, d) => {
+  const bounds = [
+    [-3, 5],
+    [1e-3, 2e-3],
+    [100, 700],
+  ].slice(0, d);
+  const unit = draw({ bounds: bounds.map(() => [0, 1]), n, seed: 6, sampler }).points.data;
+  let [seen, wrong] = [0, 0];
+  function batch({ data, rows }) {
+    for (const x of data) {
+      const [low, high] = bounds[seen % d];
+      if (x !== low + (high - low) * unit[seen++]) wrong++;
+    }
+    return new Float64Array(rows);
+  }
+  integrate({ batch }, { bounds, n, seed: 6, sampler, method: 'mean' });
+  expect([seen, wrong]).toEqual([n * d, 0]);
+});
