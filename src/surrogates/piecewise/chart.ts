@@ -68,6 +68,16 @@ export const isPointlike = (chart: Chart): boolean =>
   chart.from > 0 && widthOf(chart) < FEW_DOUBLES * roundingAt(chart, distanceAt(chart, 0));
 
 /**
+ * A power multiplies the rounding of w, so a stretch can be too narrow for a graded chart to keep nodes apart that lie
+ * `nearest` from each other. So narrow a stretch has no need of grading, and gets a linear chart.
+ */
+function stretchOf(chart: Chart, nearest: number): Chart {
+  const [from, to] = [distanceAt(chart, 0), distanceAt(chart, 1)];
+  const isBlurred = nearest * (to - from) < roundingAt(chart, from) + chart.power * Number.EPSILON * from;
+  return isBlurred ? { ...chart, scale: 1, power: 1, from, to } : chart;
+}
+
+/**
  * The two parts of a chart on either side of `t`, or undefined if the place `nearest` of the first cannot be told from the
  * segment's end. With `grades`, a part that touches the end gets twice the power, so that the parts shrink doubly
  * exponentially towards it, as the nodes of Takahasi and Mori (1974) do.
@@ -82,7 +92,7 @@ export function splitChart(chart: Chart, t: number, nearest: number, grades: boo
     ];
   }
   const outer = { ...chart, from: middle };
-  if (from > 0) return [{ ...chart, to: middle }, outer];
+  if (from > 0) return [stretchOf({ ...chart, to: middle }, nearest), stretchOf(outer, nearest)];
   const inner = { ...chart, scale: distanceAt(chart, t), power: grades ? 2 * power : power, to: 1 };
   while (inner.power >= 1 && distanceAt(inner, nearest) < 2 * segment.resolution[side]) inner.power /= 2;
   return inner.power >= 1 ? [inner, outer] : undefined;
