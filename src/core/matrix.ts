@@ -142,6 +142,17 @@ export function rowsWhere(n: number, test: (row: number) => boolean): Int32Array
   return new Int32Array(n).map((_, row) => row).filter(test);
 }
 
+/** The first of `length` places at which a test holds that, once true, stays true. */
+export function firstWhere(length: number, test: (place: number) => boolean): number {
+  let [low, high] = [0, length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (test(middle)) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
+
 /** The inverse of `selectRows`: the other rows of `total` are zero. */
 export function spreadRows(matrix: Matrix, rows: Int32Array, total: number): Matrix {
   const result = zeros(total, matrix.columns);

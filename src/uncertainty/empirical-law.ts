@@ -1,17 +1,6 @@
 // The distribution function of weighted values, and its inverses.
-import { selectEntries } from '../core/matrix.js';
+import { firstWhere, selectEntries } from '../core/matrix.js';
 import { sortWithRows } from '../wasm/sort.js';
-
-/** The first of `length` places at which a test holds that, once true, stays true. */
-function firstWhere(length: number, test: (place: number) => boolean): number {
-  let [low, high] = [0, length];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (test(middle)) high = middle;
-    else low = middle + 1;
-  }
-  return low;
-}
 
 export class EmpiricalLaw {
   readonly sorted: Float64Array;

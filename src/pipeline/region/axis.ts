@@ -2,6 +2,7 @@
 // the ends and the breaks, so that a break stays in one place however the ends move.
 
 import type { Interval } from '../../core/law.js';
+import { firstWhere } from '../../core/matrix.js';
 import { interior } from '../../distributions/support.js';
 import type { Range } from './bounds.js';
 
@@ -76,8 +77,7 @@ export class Axis {
 
   #place(t: number, from: number, to: number): Placement {
     const { joints, side } = this;
-    let segment = 0;
-    while (segment < joints.length && t >= joints[segment]) segment++;
+    const segment = firstWhere(joints.length, (joint) => t < joints[joint]);
     const [start, stop] = [segment > 0 ? joints[segment - 1] : 0, joints[segment] ?? side[1]];
     const [first, last] = [this.#edge(segment, from, to), this.#edge(segment + 1, from, to)];
     if (stop === Infinity) return placeTowards(first, last, t - start);

@@ -97,12 +97,14 @@ export class SparseInterpolator implements Interpolator {
     let stem: Term | undefined;
     axes.forEach((axis, stage) => {
       const degree = index.charCodeAt(axis);
-      const { earlier, nodes } = this.grid.axes[axis];
+      const { earlier, nodes, segments } = this.grid.axes[axis];
       const [before, after] = [stage * outputs, (stage + 1) * outputs];
       for (let j = 0; j < outputs; j++) differences.push(differences[before + j]);
       stem = parents[stage];
       for (let k = degree - 1; k > 0; k--, stem = stem.parents[stage]) {
-        for (let j = 0; j < outputs; j++) differences[after + j] -= earlier[degree][k] * stem.differences[after + j];
+        if ((degree - k) % segments > 0) continue;
+        const factor = earlier[degree][Math.floor(k / segments)];
+        for (let j = 0; j < outputs; j++) differences[after + j] -= factor * stem.differences[after + j];
       }
       for (let j = 0; j < outputs; j++) differences[after + j] -= stem.differences[before + j];
       mean *= nodes[degree].mean;

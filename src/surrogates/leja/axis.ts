@@ -9,7 +9,7 @@ export class Axis {
   readonly isUniform: boolean;
   /** As far as `has` was asked. */
   readonly nodes: LejaNode[] = [];
-  /** Row k holds the earlier functions at node k. */
+  /** Row k holds the earlier functions of its own segment at node k. Of the others, only function 0 is not 0 there. */
   readonly earlier: Float64Array[] = [];
   readonly #steps: number[] = [];
   readonly #edges: number[];
@@ -37,8 +37,10 @@ export class Axis {
 
   /** The coefficient of function k in the interpolant, from the value at node k and the earlier coefficients. */
   surplus(k: number, value: number, surpluses: ArrayLike<number>, first = 0, stride = 1): number {
-    const earlier = this.earlier[k];
-    for (let i = 0; i < k; i++) value -= earlier[i] * surpluses[first + i * stride];
+    const [earlier, { segments }] = [this.earlier[k], this];
+    const segment = k % segments;
+    if (segment > 0) value -= surpluses[first];
+    for (let m = 0; m < earlier.length; m++) value -= earlier[m] * surpluses[first + (segment + m * segments) * stride];
     return value;
   }
 
@@ -61,10 +63,9 @@ export class Axis {
       mean: mass * standard.mean,
       norm: Math.sqrt(mass) * standard.norm,
     };
-    const earlier = new Float64Array(k).fill(1, 0, 1);
-    for (let i = segment; i < k; i += segments) {
-      earlier[i] =
-        i < segments ? 1 : earlier[i - segments] * (node.place - this.#steps[4 * i]) * this.#steps[4 * i + 1];
+    const earlier = new Float64Array(Math.floor(k / segments)).fill(1);
+    for (let m = 1, i = segment + segments; i < k; m++, i += segments) {
+      earlier[m] = earlier[m - 1] * (node.place - this.#steps[4 * i]) * this.#steps[4 * i + 1];
     }
     const isOpenAbove = k === 0 || segment === segments - 1;
     const root = this.nodes[k - segments]?.place ?? 0;

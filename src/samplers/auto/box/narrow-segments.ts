@@ -1,5 +1,5 @@
 // Breaks that lie close together name a feature that even points would miss. The segment between them is stretched.
-import { zeros } from '../../../core/matrix.js';
+import { firstWhere, zeros } from '../../../core/matrix.js';
 import { product, sum } from '../../../linalg/vectors.js';
 import { type Domain, uniformsAt, unitCubeLaw } from '../../points/domain.js';
 import { insideCube } from '../../points/point-set.js';
@@ -12,9 +12,12 @@ export function withWideSegments(domain: Domain, breaks?: number[][]): Domain {
   const axes = (breaks ? uniformsAt(domain, breaks) : []).map((cuts) => {
     const widths = [...cuts, 1].map((end, s) => end - (cuts[s - 1] ?? 0));
     const shares = widths.map((width) => Math.max(width, LEAST_WIDTH));
-    return { cuts, widths, shares: shares.map((share) => share / sum(shares)) };
+    const total = sum(shares);
+    const starts = [0];
+    for (const share of shares.slice(0, -1)) starts.push(starts[starts.length - 1] + share / total);
+    return { cuts, widths, starts, shares: shares.map((share) => share / total) };
   });
-  if (axes.every(({ widths }) => Math.min(...widths) >= LEAST_WIDTH)) return domain;
+  if (axes.every(({ widths }) => widths.every((width) => width >= LEAST_WIDTH))) return domain;
   return {
     ...domain,
     law: unitCubeLaw(domain.dimension),
@@ -23,9 +26,9 @@ export function withWideSegments(domain: Domain, breaks?: number[][]): Domain {
       const [uniforms, complements] = [zeros(rows, columns), zeros(rows, columns)];
       const jacobians = new Float64Array(rows).fill(1);
       for (let k = 0; k < data.length; k++) {
-        const { cuts, widths, shares } = axes[k % columns];
-        let [s, rest] = [0, data[k]];
-        while (s < cuts.length && rest >= shares[s]) rest -= shares[s++];
+        const { cuts, widths, starts, shares } = axes[k % columns];
+        const s = firstWhere(starts.length, (next) => starts[next] > data[k]) - 1;
+        const rest = data[k] - starts[s];
         const slope = widths[s] / shares[s];
         uniforms.data[k] = (cuts[s - 1] ?? 0) + slope * rest;
         complements.data[k] =

@@ -61,7 +61,9 @@ export function* findSurrogate(
   const left = run.budget - integrand.spent - probeCount(pilot, run.budget);
   const mostNodes = Math.min(MOST_NODES, left - Math.max(FEWEST_RESIDUALS, Math.ceil(RESIDUAL_SHARE * run.budget)));
   const trial = isDemanded ? mostNodes : Math.min(mostNodes, Math.floor(trialShare * Math.min(horizon, MOST_NODES)));
-  if (trial < (isDemanded ? 1 : FEWEST_NODES_AN_AXIS) * dimension) return undefined;
+  // Each break adds a segment, which needs a node before anything is known of it.
+  const breaks = run.problem.breaks?.flat().length ?? 0;
+  if (trial < (isDemanded ? 1 : FEWEST_NODES_AN_AXIS) * dimension + breaks) return undefined;
   const started = yield* startGrid(run, integrand, { pilot, sizes, findings, trial });
   if (!started) return undefined;
   const { grid, isAnalytic, untested } = started;
