@@ -2,7 +2,7 @@
 // A run that cannot finish is saved, and the same command resumes it: node coordinator.js [FILE]
 import { existsSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { Queue } from 'bullmq';
-import { expectationAsync } from 'lowvar';
+import { expectationAsync, integrateAsync } from 'lowvar';
 import { evaluateOn } from './batches.js';
 import { options } from './problem.js';
 import { connection, QUEUE, reportErrors } from './queue.js';
@@ -32,7 +32,7 @@ const watchdog = setTimeout(
 for (const name of ['SIGINT', 'SIGTERM']) process.once(name, () => stop(`Stopped by ${name}.`));
 
 async function batch({ data, rows, columns }) {
-  // JSON keeps every bit of a finite double, so the answer equals that of a local run.
+  // JSON keeps every bit of a finite double, and lowvar reads its null as NaN, so the answer equals that of a local run.
   const points = Array.from({ length: rows }, (_, i) => Array.from(data.subarray(i * columns, (i + 1) * columns)));
   const values = await evaluateOn(queue, points, signal);
   watchdog.refresh();
@@ -42,7 +42,8 @@ async function batch({ data, rows, columns }) {
 try {
   const resume = existsSync(file) ? JSON.parse(readFileSync(file, 'utf8')) : undefined;
   if (resume) console.error(`Resuming from ${file}.`);
-  const result = await expectationAsync(
+  const run = 'bounds' in options ? integrateAsync : expectationAsync;
+  const result = await run(
     { batch },
     {
       ...options,

@@ -85,7 +85,7 @@ export function derive<Given extends Estimates | Record<keyof Given, Estimates> 
   const f = callback(fn, 'The function to derive');
   const shape: ResultShape = { name: 'The function to derive', mayBeNamed: true };
   const outputsOf = (x: Float64Array, result: unknown, mayBeNonFinite: boolean) => {
-    const table = new ResultTable(shape, asRow(x), () => mayBeNonFinite);
+    const table = new ResultTable(shape, asRow(x), { isOutlying: () => mayBeNonFinite });
     table.store(0, result);
     return table.hasNonFinite ? undefined : table.values.data;
   };

@@ -66,10 +66,10 @@ function runHere(
   const batch = readBatch(integrand, settings.batchSize);
   const g = batch ?? callback(integrand, 'The integrand');
   const shape: ResultShape = { name: 'The integrand', mayBeNamed: true };
-  const result = runSync(run(plan, shape, true), ({ points, isOutlying }) =>
+  const result = runSync(run(plan, shape, true), (request) =>
     batch
-      ? callInBatches(batch, settings.batchSize ?? DEFAULT_BATCH_SIZE, points, shape, isOutlying)
-      : callAtRows(g as PointFunction, points, shape, isOutlying),
+      ? callInBatches(batch, settings.batchSize ?? DEFAULT_BATCH_SIZE, request.points, shape, request)
+      : callAtRows(g as PointFunction, request.points, shape, request),
   );
   return inShape(shape, Array.isArray(result) ? result : [result]);
 }

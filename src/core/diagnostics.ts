@@ -14,7 +14,7 @@ interface UncertaintyFacts {
   tailAllowance?: number;
   /** What is left once repeated points are merged. */
   distinctPoints?: number;
-  /** Outlying points at which the integrand was not finite. */
+  /** Outlying points at which the function threw or was not finite. */
   nonFinitePoints?: number;
 }
 

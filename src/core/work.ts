@@ -1,6 +1,7 @@
 // The pipeline is written once, as generators that hand their slow steps to a driver. The synchronous driver below
 // runs each step in place; an asynchronous one may await it, report progress or share it among workers.
 import type { Design } from './draws.js';
+import type { Excuses } from './input/callbacks.js';
 import type { Matrix } from './matrix.js';
 import type { Estimate } from './result.js';
 
@@ -33,11 +34,9 @@ export interface Milestone {
 }
 
 /** Points at which the integrand is wanted. */
-export interface Request {
+export interface Request extends Excuses {
   points: Matrix;
   whole?: WholeDesign;
-  /** Whether a non-finite value at a row is to be handed back, not refused. */
-  isOutlying?: (row: number) => boolean;
 }
 
 export type Step = { job: Job } | { evaluate: Request } | { pause: Milestone };

@@ -73,7 +73,10 @@ export function customLaw(source: Record<string, unknown>, name: string): Law {
       within(support, (points, isProbe = false) => {
         spend(calls, counter, points.rows);
         const shape = { name: `${name}.logDensity`, scalar: true, length: 1, allowMinusInfinity: true };
-        return batchOf(logDensity)?.logDensities?.(points) ?? callAtRows(f, points, shape, () => isProbe).data;
+        return (
+          batchOf(logDensity)?.logDensities?.(points) ??
+          callAtRows(f, points, shape, { isOutlying: () => isProbe }).data
+        );
       });
     const call = logDensity.bind(source);
     law.logDensities = counted('logDensity', call);

@@ -1,4 +1,5 @@
-import { type ResultShape, ResultTable } from '../core/input/callbacks.js';
+import type { LowvarError } from '../core/errors.js';
+import { type ResultShape, ResultTable, type RowTest } from '../core/input/callbacks.js';
 import { type Matrix, rowOf } from '../core/matrix.js';
 import type { Request } from '../core/work.js';
 
@@ -6,6 +7,7 @@ import type { Request } from '../core/work.js';
 export class Block {
   readonly points: Matrix;
   readonly done: Uint8Array;
+  readonly isFar?: RowTest;
   stored = 0;
   /** Called after each result. */
   onStore?: () => void;
@@ -17,10 +19,12 @@ export class Block {
   #halted = false;
 
   /** Rows are handed out in `order`, or else from first to last. */
-  constructor({ points, isOutlying }: Request, shape: ResultShape, order?: Int32Array) {
+  constructor(request: Request, shape: ResultShape, order?: Int32Array) {
+    const { points } = request;
+    this.isFar = request.isFar;
     this.points = points;
     this.done = new Uint8Array(points.rows);
-    this.#table = new ResultTable(shape, points, isOutlying);
+    this.#table = new ResultTable(shape, points, request);
     this.#order = order;
   }
 
@@ -39,7 +43,9 @@ export class Block {
 
   /** Whether a row is done, with finite values. */
   isUsable(row: number): boolean {
-    return this.done[row] === 1 && (!this.#table.hasNonFinite || rowOf(this.values, row).every(Number.isFinite));
+    if (this.done[row] !== 1 || !this.#table.hasNonFinite) return this.done[row] === 1;
+    const { values } = this;
+    return values.columns > 0 && rowOf(values, row).every(Number.isFinite);
   }
 
   /** A row to evaluate, or −1 if there are no more. */
@@ -74,6 +80,16 @@ export class Block {
 
   store(row: number, result: unknown): void {
     this.#table.store(row, result);
+    this.#markDone(row);
+  }
+
+  /** Throws `error`, unless the row is far out. */
+  storeThrown(row: number, error: LowvarError): void {
+    this.#table.storeThrown(row, error);
+    this.#markDone(row);
+  }
+
+  #markDone(row: number): void {
     this.done[row] = 1;
     this.stored++;
     this.onStore?.();

@@ -94,6 +94,10 @@ export function mismatch(difference: string): LowvarError {
   return new LowvarError('SAVED_RUN_MISMATCH', `The saved run cannot be resumed: ${difference}`);
 }
 
+/** Engines differ in the last bits of exp and log. */
+export const differs = (now: number | null, before: number | null) =>
+  now === null || before === null ? now !== before : !(Math.abs(now - before) <= 1e-10 * (1 + Math.abs(before)));
+
 /** `options` come from `describeOptions`. A module's settings are compared only if both runs used a module. */
 export function requireSameRun(saved: Resumed, seed: number, options: Record<string, string>, code: OwnCode): void {
   const advice = 'Repeat its options, or leave out resume to start afresh.';
@@ -104,9 +108,6 @@ export function requireSameRun(saved: Resumed, seed: number, options: Record<str
     throw mismatch(`its option ${key} was ${before ?? 'not given'}, and is now ${now ?? 'not given'}. ${advice}`);
   }
   const { logDensities, digest } = saved;
-  // Engines differ in the last bits of exp and log.
-  const differs = (now: number | null, before: number | null) =>
-    now === null || before === null ? now !== before : !(Math.abs(now - before) <= 1e-10 * (1 + Math.abs(before)));
   const changed = (now: (number | null)[] | undefined, before: (number | null)[]) =>
     now?.some((entry, i) => differs(entry, before[i])) ?? true;
   if (digest && changed(digestOf(code, saved.points), digest)) {

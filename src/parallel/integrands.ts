@@ -6,6 +6,7 @@ import {
   batchFailed,
   batchResults,
   DEFAULT_BATCH_SIZE,
+  farRowsApart,
   readBatch,
   refuseUnused,
 } from '../core/input/batch.js';
@@ -66,7 +67,8 @@ function pointLane(g: (x: Float64Array) => unknown, shape: ResultShape, pacer: P
         result = g(data.slice(row * columns, (row + 1) * columns));
         if (isPromise(result)) result = await result;
       } catch (cause) {
-        throw callbackFailed(shape, rowOf(block.points, row), cause);
+        block.storeThrown(row, callbackFailed(shape, rowOf(block.points, row), cause));
+        continue;
       }
       block.store(row, result);
       if (pacer.due) await pacer.rest();
@@ -76,16 +78,20 @@ function pointLane(g: (x: Float64Array) => unknown, shape: ResultShape, pacer: P
 
 function batchLane(batch: BatchFunction, size: number, pacer: Pacer): Lanes['drain'] {
   return async (block) => {
-    for (let rows = block.take(size); rows.length > 0 && !pacer.stopped; rows = block.take(size)) {
-      let values: unknown;
-      try {
-        values = batch(selectRows(block.points, rows));
-        // A needless wait would let another lane overwrite an array that the integrand reuses.
-        if (isPromise(values)) values = await values;
-      } catch (cause) {
-        throw batchFailed(rows.length, rowOf(block.points, rows[0]), cause);
+    for (let taken = block.take(size); taken.length > 0 && !pacer.stopped; taken = block.take(size)) {
+      for (const rows of farRowsApart(taken, block.isFar)) {
+        let values: unknown;
+        try {
+          values = batch(selectRows(block.points, rows));
+          // A needless wait would let another lane overwrite an array that the integrand reuses.
+          if (isPromise(values)) values = await values;
+        } catch (cause) {
+          const error = batchFailed(rows.length, rowOf(block.points, rows[0]), cause);
+          for (const row of rows) block.storeThrown(row, error);
+          continue;
+        }
+        block.storeAll(rows, batchResults(values, rows.length));
       }
-      block.storeAll(rows, batchResults(values, rows.length));
       if (pacer.due) await pacer.rest();
     }
   };
@@ -102,10 +108,11 @@ function workerLane(integrand: ModuleAddress, shape: ResultShape, { pool, pacer 
       block.storeAll(rows, results);
       if (thrown) {
         const cause = Object.assign(new Error(thrown.message), thrown);
-        throw callbackFailed(shape, rowOf(block.points, rows[results.length]), cause);
+        const row = rows[results.length];
+        block.storeThrown(row, callbackFailed(shape, rowOf(block.points, row), cause));
       }
-      block.giveBack(rows.slice(results.length));
-      size = Math.ceil(Math.min(4 * size, (results.length * WORKER_BATCH_MS) / milliseconds, 2 ** 15));
+      block.giveBack(rows.slice(results.length + (thrown ? 1 : 0)));
+      size = Math.ceil(Math.min(4 * size, (results.length * WORKER_BATCH_MS) / milliseconds, 2 ** 15)) || 1;
       if (pacer.due) await pacer.rest();
     }
   };

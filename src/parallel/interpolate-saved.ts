@@ -83,8 +83,8 @@ export function* interpolateSaved(saved: Evaluated, plan: Plan, shape: ResultSha
     return joinColumns([values, gaps]);
   })) as Estimate[];
 
-  function* residualsAt({ points, isOutlying }: Request): Work<Matrix> {
-    return difference(yield* evaluateIntegrand({ points, isOutlying }), (yield* interpolant.at(points)).values);
+  function* residualsAt({ whole: _, ...request }: Request): Work<Matrix> {
+    return difference(yield* evaluateIntegrand(request), (yield* interpolant.at(request.points)).values);
   }
   const isChecked = plan.n >= FEWEST_RESIDUALS;
   const residuals = isChecked ? [yield* withIntegrand(run(planFor(plan.n), shape), residualsAt)].flat() : [];

@@ -31,7 +31,7 @@ async function load({ url, name }: ModuleAddress, importModule: Importer): Promi
 
 /** A copy that can be posted, in case the integrand reuses its array. The owner judges it. */
 function snapshot(result: unknown): unknown {
-  const posted = (entry: unknown) => (typeof entry === 'number' ? entry : show(entry));
+  const posted = (entry: unknown) => (typeof entry === 'number' || entry === null ? entry : show(entry));
   if (isNamed(result)) return Object.fromEntries(Object.entries(result).map(([name, entry]) => [name, posted(entry)]));
   if (isArrayLike(result)) return Array.from(result, posted);
   return typeof result === 'function' || typeof result === 'symbol' ? show(result) : result;

@@ -47,7 +47,7 @@ export function condenser(n: number, sizes: number[]) {
   const bulk: Float64Array[] = [];
   const ties: number[][] = [];
   const tail = TAIL * Math.sqrt(n);
-  let [replicate, seen, keptSoFar] = [0, 0, 0];
+  let [replicate, seen, taken, keptSoFar] = [0, 0, 0, 0];
   return {
     /** Takes the next rows. It keeps those that are `marked`, and gives each its row in the condensed sample. */
     add(values: Matrix, marked: { row: number }[]): void {
@@ -79,7 +79,9 @@ export function condenser(n: number, sizes: number[]) {
       }
       for (const each of marked) each.row = keptSoFar + allKept.indexOf(each.row);
       keptSoFar += allKept.length;
-      checkLimit('The number of values', keptSoFar * values.columns, LIMITS.matrixEntries, 'Use fewer points.');
+      taken += rows;
+      const expected = Math.round((keptSoFar * n) / taken) * values.columns;
+      checkLimit('The number of values to keep', expected, LIMITS.matrixEntries, 'Use fewer points.');
       singles.push(selectRows(values, allKept));
     },
 

@@ -3,15 +3,25 @@
 import type { Design } from '../core/draws.js';
 import { LowvarError } from '../core/errors.js';
 import { extended } from '../core/extended.js';
-import { badResult, inShape, type ResultShape } from '../core/input/callbacks.js';
-import { type Matrix, rowOf, rowRange, rowsWhere, selectRows, spreadRows, stackRows, zeros } from '../core/matrix.js';
+import { badResult, excusesAt, inShape, type ResultShape, type RowTest } from '../core/input/callbacks.js';
+import {
+  isAllFinite,
+  type Matrix,
+  rowOf,
+  rowRange,
+  rowsWhere,
+  selectRows,
+  spreadRows,
+  stackRows,
+  zeros,
+} from '../core/matrix.js';
 import { mergeNotes } from '../core/result.js';
 import { evaluateIntegrand, pause, type Request, type Work } from '../core/work.js';
 import type { Stream } from '../samplers/points/point-set.js';
 import type { IntegrandAccess } from '../samplers/sampler.js';
 import { type CondensedExtras, RUNS } from '../uncertainty/condensed.js';
 import { condenser } from './condense.js';
-import { countsIn, outlyingInDesign, outlyingRows } from './outlying.js';
+import { countsIn, excusesInDesign, farRows, outlyingRows } from './outlying.js';
 import { countOutputs } from './outputs.js';
 import type { Plan } from './plan.js';
 import { pullBack, pushForward } from './region/pull-back.js';
@@ -39,6 +49,8 @@ export class Ledger implements IntegrandAccess {
   spent = 0;
   /** Calls of the integrand: fewer than `spent` where a region is empty at some points. */
   evaluations = 0;
+  /** Those of them that threw, or gave a value that is not finite. */
+  failures = 0;
   #rows = 0;
   #completed = false;
   #firstPoints?: Matrix;
@@ -46,6 +58,8 @@ export class Ledger implements IntegrandAccess {
   /** Of the design's rows, and of blocks of values that it may yet adopt. */
   #standIns: StandIn[] = [];
   readonly #standInsOf = new WeakMap<Matrix, StandIn[]>();
+  /** The exceptions that were excused, by point, in case the estimate turns out to need a value there. */
+  readonly #thrown = new Map<string, LowvarError>();
 
   constructor(
     private readonly plan: Plan,
@@ -56,12 +70,17 @@ export class Ledger implements IntegrandAccess {
     return pause({ design: stamped(design, this.plan), values });
   }
 
+  probe(points: Matrix, isFar?: RowTest): Work<Matrix> {
+    return this.#probe(points, isFar && { isFar });
+  }
+
   /** `known` are the integrand's results there, if it has been called already. */
-  *probe(points: Matrix, extras?: Extras, known?: Matrix): Work<Matrix> {
+  *#probe(points: Matrix, extras?: Extras, known?: Matrix): Work<Matrix> {
     const { problem } = this.plan;
-    const isOutlying = outlyingRows(problem, points, this.#firstPoints);
+    const first = this.#firstPoints;
+    const [isOutlying, isFar] = [outlyingRows(problem, points, first), first && farRows(problem, points, first)];
     this.#firstPoints ??= points;
-    const values = known ?? (yield* this.#valuesAt({ points, isOutlying, ...extras }));
+    const values = known ?? (yield* this.#valuesAt({ points, isOutlying, isFar, ...extras }));
     const standIns = standIn(problem, points, values);
     const alone = standIns.find(({ row }) => !rowOf(values, row).every(Number.isFinite));
     if (alone) throw yield* this.#refusal(points, alone);
@@ -69,8 +88,8 @@ export class Ledger implements IntegrandAccess {
     return values;
   }
 
-  atNodes(points: Matrix): Work<Matrix> {
-    return this.#valuesAt({ points, isOutlying: () => true });
+  atNodes(points: Matrix, isFar?: RowTest): Work<Matrix> {
+    return this.#valuesAt({ points, isOutlying: () => true, isFar });
   }
 
   discard(): void {
@@ -78,8 +97,8 @@ export class Ledger implements IntegrandAccess {
   }
 
   *evaluate(points: Matrix, rows?: Int32Array, extras?: Extras): Work<Matrix> {
-    if (!rows) return this.adopt(yield* this.probe(points, extras));
-    const values = yield* this.probe(selectRows(points, rows), extras);
+    if (!rows) return this.adopt(yield* this.#probe(points, extras));
+    const values = yield* this.#probe(selectRows(points, rows), extras);
     return this.adopt(
       spreadRows(values, rows, points.rows),
       this.#moved(values, (row) => rows[row]),
@@ -98,10 +117,10 @@ export class Ledger implements IntegrandAccess {
       // What is left of a net after its pilot stands for the problem as well as the whole does.
       const isFirst = done === 0 || (design.nets && !this.#completed);
       const whole = done === 0 ? design : { ...design, n: rest.rows, factors: factors?.subarray(done) };
-      const isOutlying = outlyingInDesign(this.plan.problem, design, this.#firstPoints);
+      const excuses = excusesInDesign(this.plan.problem, design, this.#firstPoints);
       yield* this.evaluate(rest, needed, {
         whole: isFirst ? { design: whole, rows: needed } : undefined,
-        isOutlying: (row) => isOutlying(done + (needed?.[row] ?? row)),
+        ...excusesAt(excuses, (row) => done + (needed?.[row] ?? row)),
       });
     }
     this.#completed = true;
@@ -123,7 +142,7 @@ export class Ledger implements IntegrandAccess {
    */
   *condense(stream: Stream, whole?: Design): Work<Evaluated> {
     const { problem, n } = this.plan;
-    const request = (points: Matrix) => ({ points, isOutlying: outlyingInDesign(problem, { n: points.rows, points }) });
+    const request = (points: Matrix) => ({ points, ...excusesInDesign(problem, { n: points.rows, points }) });
     yield* pause({ design: whole });
     const all = whole && (yield* this.#valuesAt({ ...request(whole.points as Matrix), whole: { design: whole } }));
     const { add, finish } = condenser(n, stream.sizes);
@@ -131,7 +150,7 @@ export class Ledger implements IntegrandAccess {
       // No block is short, since a stand-in needs neighbours.
       end = n - start < 2 * BLOCK_ROWS ? n : start + BLOCK_ROWS;
       const points = stream.points(start, end);
-      const values = yield* this.probe(points, request(points), all && rowRange(all, start, end));
+      const values = yield* this.#probe(points, request(points), all && rowRange(all, start, end));
       const standIns = this.#standInsOf.get(values) ?? [];
       add(values, standIns);
       this.#standIns.push(...standIns);
@@ -154,8 +173,17 @@ export class Ledger implements IntegrandAccess {
     return values;
   }
 
-  /** Every evaluation passes through here. On a region, the values are those of the pulled-back integrand. */
+  /** Every evaluation passes through here. */
   *#valuesAt(request: Request): Work<Matrix> {
+    request.onThrow = (row, error) => this.#thrown.set(String(rowOf(request.points, row)), error);
+    const values = yield* this.#pulledBack(request);
+    if (isAllFinite(values.data)) return values;
+    for (let row = 0; row < values.rows; row++) if (!isAllFinite(rowOf(values, row))) this.failures++;
+    return values;
+  }
+
+  /** On a region, the values are those of the pulled-back integrand. */
+  *#pulledBack(request: Request): Work<Matrix> {
     const { points } = request;
     const { region } = this.plan;
     this.spent += points.rows;
@@ -188,6 +216,7 @@ export class Ledger implements IntegrandAccess {
   }
 
   *#refusal(points: Matrix, { row, result }: StandIn): Work<LowvarError> {
-    return badResult(this.shape, yield* this.#evaluatedAt(points, row), inShape(this.shape, result));
+    const thrown = this.#thrown.get(String(rowOf(points, row)));
+    return thrown ?? badResult(this.shape, yield* this.#evaluatedAt(points, row), inShape(this.shape, result));
   }
 }

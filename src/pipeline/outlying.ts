@@ -1,7 +1,9 @@
 // Points so near an end, or so far out, that a sound formula may round or overflow to a non-finite value there, as
 // −log(1 − cos x) does below 1e-8. The user did not ask for them, so there such a value is no error.
+// The furthest of them are `far`, and there the function may throw as well.
 
 import type { Design } from '../core/draws.js';
+import type { Excuses, RowTest } from '../core/input/callbacks.js';
 import type { Interval } from '../core/law.js';
 import { once } from '../core/lazy.js';
 import { columnOf, indexRange, type Matrix, rowOf, selectRows } from '../core/matrix.js';
@@ -9,12 +11,10 @@ import { evenWeights, normalizeLogWeights, product, sum } from '../linalg/vector
 import type { Problem } from '../samplers/sampler.js';
 import { boundsOf } from '../spatial/sites.js';
 
-type RowTest = (row: number) => boolean;
-
 /** As a share of an axis. A difference that vanishes like x³ rounds to 0 within ε^(1/3), or 6e-6. */
 const VERY_NEAR = 1e-5;
 /** A point with less than this share of the mean weight is where the law itself would seldom have gone. */
-const SLIGHT_WEIGHT = 1e-2;
+export const SLIGHT_WEIGHT = 1e-2;
 
 export const supportOf = ({ bounds, law }: Problem) => bounds ?? law.support;
 export const boxOf = ({ bounds, law }: Problem) => bounds ?? (law.uniform ? law.support : undefined);
@@ -78,9 +78,31 @@ export function outlyingRows(problem: Problem, points: Matrix, first?: Matrix): 
   return (row) => rowOf(points, row).some((x, j) => references().some((axes) => isOutlying(x, support[j], axes[j])));
 }
 
-/** The same for the rows of a design, whose weights tell at once how a law sees them. */
-export function outlyingInDesign(problem: Problem, design: Design, first?: Matrix): RowTest {
-  return boxOf(problem)
-    ? outlyingRows(problem, design.points as Matrix, first)
-    : outlyingUnderLaw(supportOf(problem), design);
+/** The rows very near a finite end, or towards any other end beyond all of the run's `first` points. */
+export function farRows(problem: Problem, points: Matrix, first: Matrix): RowTest {
+  const [box, support] = [boxOf(problem), supportOf(problem)];
+  const reference = once(() => ({ ranges: boundsOf(first), axes: axesOf(first) }));
+  const isOpen = (end: number) => !box || !Number.isFinite(end);
+  const isFar = (x: number, j: number) => {
+    const { ranges, axes } = reference();
+    const [low, high] = support[j];
+    return (
+      isVeryNear(x, support[j], axes[j][1]) || (isOpen(low) && x < ranges[j][0]) || (isOpen(high) && x > ranges[j][1])
+    );
+  };
+  return (row) => rowOf(points, row).some(isFar);
+}
+
+/** Both for the rows of a design, whose weights tell at once how a law sees them. No row of a plain sample is far. */
+export function excusesInDesign(problem: Problem, design: Design, first?: Matrix): Excuses {
+  const points = design.points as Matrix;
+  const isPlain = !(design.factors ?? design.logWeights);
+  if (boxOf(problem)) {
+    return {
+      isOutlying: outlyingRows(problem, points, first),
+      isFar: isPlain ? undefined : farRows(problem, points, first ?? points),
+    };
+  }
+  const isOutlying = outlyingUnderLaw(supportOf(problem), design);
+  return { isOutlying, isFar: isPlain ? undefined : isOutlying };
 }

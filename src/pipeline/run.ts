@@ -4,6 +4,7 @@ import type { Design } from '../core/draws.js';
 import { LowvarError } from '../core/errors.js';
 import type { ResultShape } from '../core/input/callbacks.js';
 import type { Interval } from '../core/law.js';
+import { LIMITS } from '../core/limits.js';
 import type { Estimate } from '../core/result.js';
 import { pause, type Work } from '../core/work.js';
 import type { Averaging } from '../methods/mean.js';
@@ -65,16 +66,20 @@ const mayCondense = ({ method, tolerance, region, n }: Plan) =>
 function* refine(plan: Plan, shape: ResultShape, inBlocks?: boolean): Work<Estimate[]> {
   const { tolerance, method, level, seed } = plan;
   const ledger = new Ledger(plan, shape);
+  if (!tolerance && !(inBlocks && mayCondense(plan))) shape.kept = plan.n;
   const source = yield* startSampling(plan, ledger);
   const stream = mayCondense(plan) && source.stream?.(plan.n);
+  if (!tolerance && !stream) shape.kept = plan.n;
   for (let total = tolerance && !source.paced ? FIRST_ROUND : plan.n; ; total *= 2) {
+    // A tolerance is given up where one more value could not be kept.
+    const most = tolerance ? Math.min(plan.n, Math.floor(LIMITS.matrixEntries / (shape.length ?? 1))) : plan.n;
     // A sampler may have spent more than a round on pilots. A round must add at least half as many points again.
-    if (total < 1.5 * ledger.spent && total < plan.n) continue;
-    const whole = stream && inBlocks ? undefined : yield* source.grow(Math.min(total, plan.n));
+    if (total < 1.5 * ledger.spent && total < most) continue;
+    const whole = stream && inBlocks ? undefined : yield* source.grow(Math.min(total, most));
     const { design, values, extras } = yield* stream
       ? ledger.condense(stream, whole)
       : ledger.complete(whole as Design);
-    const last = source.paced ? ledger.spent >= plan.n || !tolerance : total >= plan.n;
+    const last = source.paced ? ledger.spent >= most || !tolerance : total >= most;
     if (tolerance) requireToleranceFits(tolerance, values.columns);
     let estimates: Estimate[];
     try {
@@ -94,7 +99,11 @@ function* refine(plan: Plan, shape: ResultShape, inBlocks?: boolean): Work<Estim
       ...estimate,
       n: ledger.evaluations,
       warnings: [...estimate.warnings, ...(tolerance ? toleranceWarnings(estimate, tolerance, j) : [])],
-      diagnostics: { ...estimate.diagnostics, ...(calls && { targetCalls: { ...calls } }) },
+      diagnostics: {
+        ...estimate.diagnostics,
+        ...(calls && { targetCalls: { ...calls } }),
+        ...(ledger.failures > 0 && { nonFinitePoints: ledger.failures }),
+      },
     }));
   }
 }

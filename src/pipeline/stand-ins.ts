@@ -1,6 +1,6 @@
 // Values that stand in for non-finite ones at outlying points, and what the estimate must then allow for.
 import type { Design } from '../core/draws.js';
-import { columnOf, indexRange, isAllFinite, type Matrix, rowOf, selectRows } from '../core/matrix.js';
+import { columnOf, firstWhere, indexRange, isAllFinite, type Matrix, rowOf, selectRows } from '../core/matrix.js';
 import type { Notes } from '../core/result.js';
 import { addMultiple, maxAbs, norm, product, sum } from '../linalg/vectors.js';
 import type { Problem } from '../samplers/sampler.js';
@@ -28,15 +28,7 @@ function facesOf(points: Matrix, usable: number[]) {
     const [axis, sign] = [face >> 1, face & 1 ? -1 : 1];
     const depthOf = (row: number) => sign * points.data[row * points.columns + axis];
     const rows = usable.toSorted((a, b) => depthOf(a) - depthOf(b));
-    const countBeyond = (row: number) => {
-      let [low, high] = [0, rows.length];
-      while (low < high) {
-        const middle = (low + high) >> 1;
-        if (depthOf(rows[middle]) < depthOf(row)) low = middle + 1;
-        else high = middle;
-      }
-      return low;
-    };
+    const countBeyond = (row: number) => firstWhere(rows.length, (place) => depthOf(rows[place]) >= depthOf(row));
     return { face, axis, rows, countBeyond };
   });
 }
@@ -127,10 +119,9 @@ export function reviewStandIns(
   if (holdMore(far, MOST_SHARE)) return { refused: far[0] };
   const relativeErrors = design.relativeErrors?.slice() ?? new Float64Array(design.n);
   for (const each of standIns) relativeErrors[each.row] += each.relativeError;
-  const message = `The integrand was not finite at ${standIns.length} outlying points, where part of the integral may lie. Check that it converges, and rewrite the formula so that it does not round or overflow there.`;
+  const message = `The integrand threw or was not finite at ${standIns.length} outlying points, where part of the integral may lie. Check that it converges, and rewrite the formula so that it does not round or overflow there.`;
   return {
     relativeErrors,
-    diagnostics: { nonFinitePoints: standIns.length },
     warnings:
       holdMore(standIns, MOST_SHARE) || holdMore(far, MOST_SHARE / 1000) ? [{ code: 'NOT_CONVERGED', message }] : [],
   };

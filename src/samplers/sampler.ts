@@ -1,6 +1,7 @@
 // The contract between a sampler and the pipeline.
 
 import type { Design, SurrogateWish } from '../core/draws.js';
+import type { RowTest } from '../core/input/callbacks.js';
 import type { Interval, Law } from '../core/law.js';
 import type { Matrix } from '../core/matrix.js';
 import type { Work } from '../core/work.js';
@@ -18,10 +19,13 @@ export type Problem = ({ bounds: Interval[]; law?: undefined } | { law: Law; bou
 export interface IntegrandAccess {
   /** Values at the next rows of the design, which the pipeline will then not evaluate again: zeros but at `rows`. */
   evaluate(points: Matrix, rows?: Int32Array): Work<Matrix>;
-  /** Values at pilot points that will not be part of the design. At outlying ones, they may be stand-ins. */
-  probe(points: Matrix): Work<Matrix>;
+  /**
+   * Values at pilot points that will not be part of the design. At outlying ones, they may be stand-ins. The integrand may
+   * throw at rows that are far out: by default, beyond all the first points of the run.
+   */
+  probe(points: Matrix, isFar?: RowTest): Work<Matrix>;
   /** Values at the nodes of an interpolant, which may lie on a pole: non-finite ones are handed back as they are. */
-  atNodes(points: Matrix): Work<Matrix>;
+  atNodes(points: Matrix, isFar?: RowTest): Work<Matrix>;
   /** Drops the design's rows so far, so that the next design may start afresh. */
   discard(): void;
   /** Offers the rows evaluated so far as a design of their own, for a running estimate and for a saved run. */

@@ -1,7 +1,7 @@
 // Runs examples/cluster. Each test starts a Redis server of its own, on a free loopback port and with no persistence.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync } from 'node:fs';
+import { cpSync, existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { createInterface } from 'node:readline';
 import { expectation } from 'lowvar';
@@ -30,7 +30,7 @@ function start(command, parameters, env) {
   return { lines, prints, kill, ended, child };
 }
 
-async function cluster() {
+async function cluster(example = 'examples/cluster') {
   const probe = createServer().listen(0, '127.0.0.1');
   await once(probe, 'listening');
   const { port } = probe.address();
@@ -42,9 +42,9 @@ async function cluster() {
   return {
     saved: path('run.json'),
     redis: () => ready(start('redis-server', settings), /Ready to accept connections/),
-    worker: () => ready(start(process.execPath, ['examples/cluster/worker.js'], { REDIS_URL }), /^ready/),
+    worker: () => ready(start(process.execPath, [`${example}/worker.js`], { REDIS_URL }), /^ready/),
     coordinator: (PATIENCE_SECONDS = '60') =>
-      start(process.execPath, ['examples/cluster/coordinator.js', path('run.json')], { REDIS_URL, PATIENCE_SECONDS }),
+      start(process.execPath, [`${example}/coordinator.js`, path('run.json')], { REDIS_URL, PATIENCE_SECONDS }),
   };
 }
 
@@ -95,6 +95,24 @@ test('a run whose Redis stops answering is saved, and resumes without repeating 
   const points = batchesOf(second).reduce((total, line) => total + Number(/of (\d+) points/.exec(line)[1]), 0);
   expect(points).toBeLessThan(options.n);
   expect(existsSync(saved)).toBe(false);
+});
+
+test('an integrand that is NaN far out gives its integral', async () => {
+  // Inside the package, so that the copy finds lowvar and BullMQ.
+  const example = mkdtempSync('build/cluster-');
+  onTestFinished(() => rmSync(example, { recursive: true }));
+  cpSync('examples/cluster', example, { recursive: true });
+  writeFileSync(
+    `${example}/problem.js`,
+    `export const range = ([x]) => Math.exp(x) / (1 + Math.exp(x)) ** 2;
+     export const options = { bounds: [[-Infinity, Infinity]], n: 1024, seed: 1 };`,
+  );
+  const { redis, worker, coordinator } = await cluster(example);
+  await redis();
+  await worker();
+  const { ended, lines } = coordinator();
+  expect((await ended)[0], lines.join('\n')).toBe(0);
+  expect(JSON.parse(lines.find((line) => line.startsWith('{'))).value).toBeCloseTo(1, 10);
 });
 
 test('a coordinator that never reaches Redis says so and ends', async () => {

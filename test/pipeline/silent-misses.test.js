@@ -89,14 +89,15 @@ describe('a fit that looks exact', () => {
     expect(n).toBe(512);
   });
 
-  test('allows for the tails where the integrand refuses to go there', () => {
+  test('is tested as far out as the integrand will go', () => {
     const g = ([z]) => {
       if (Math.abs(z) > 6) throw new Error('out of range');
       return cappedAt(4.5)(z);
     };
-    const result = expectation(g, { distribution: normal(), n: 1024, seed: 1 });
-    expect(result.diagnostics.tailAllowance).toBeGreaterThan(0);
-    expect(covers(result, MEAN_AT_4_5)).toBe(true);
+    expectHonest(
+      overSeeds(20, (seed) => expectation(g, { distribution: normal(), n: 1024, seed })),
+      MEAN_AT_4_5,
+    );
   });
 
   test('allows for the tails of draws that exist, by far less than the plain bar', () => {

@@ -1,8 +1,8 @@
 // An integrand of many points at once: reading it, calling it, and reading what it returns.
 import { LowvarError, messageOf, show } from '../errors.js';
-import { type Matrix, rowOf, rowRange, toRows } from '../matrix.js';
+import { copyOf, indexRange, type Matrix, rowOf, rowRange, selectRows, toRows } from '../matrix.js';
 import { isArrayLike, isRecord, readRawMatrix } from './arrays.js';
-import { type ResultShape, ResultTable, refusePromise } from './callbacks.js';
+import { type Excuses, type ResultShape, ResultTable, type RowTest, refusePromise } from './callbacks.js';
 import { isNamed } from './named.js';
 import { callback } from './options.js';
 
@@ -43,12 +43,25 @@ function onePerPoint(results: unknown, rows: number, where = ''): ArrayLike<unkn
 /** What a function of one point would have returned at each row. */
 export function batchResults(values: unknown, rows: number): ArrayLike<unknown> {
   if (!isNamed(values) || Object.keys(values).length === 0) return onePerPoint(values, rows);
-  if (typeof values.rows === 'number')
-    return onePerPoint(toRows(readRawMatrix(values, "The batch integrand's result")), rows);
+  if (typeof values.rows === 'number') {
+    // JSON writes null for a number that is not finite.
+    const matrix =
+      Array.isArray(values.data) && values.data.includes(null)
+        ? { ...values, data: values.data.map((entry) => entry ?? Number.NaN) }
+        : values;
+    return onePerPoint(toRows(readRawMatrix(matrix, "The batch integrand's result")), rows);
+  }
   const columns = Object.entries(values).map(
     ([name, column]) => [name, onePerPoint(column, rows, ` as ${show(name)}`)] as const,
   );
   return Array.from({ length: rows }, (_, i) => Object.fromEntries(columns.map(([name, column]) => [name, column[i]])));
+}
+
+/** A batch that throws does not say at which point, so rows that are far out go in a batch of their own, after the others. */
+export function farRowsApart(rows: number[], isFar?: RowTest): number[][] {
+  const groups: number[][] = [[], []];
+  for (const row of rows) groups[isFar?.(row) ? 1 : 0].push(row);
+  return groups.filter((group) => group.length > 0);
 }
 
 /** Calls `batch` on `size` rows of `points` at a time. It gets copies, so it may keep or change them. */
@@ -57,21 +70,29 @@ export function callInBatches(
   size: number,
   points: Matrix,
   shape: ResultShape,
-  isOutlying?: (row: number) => boolean,
+  excuses: Excuses,
 ): Matrix {
-  const table = new ResultTable(shape, points, isOutlying);
-  for (let start = 0; start < points.rows; start += size) {
-    const { data, rows, columns } = rowRange(points, start, Math.min(points.rows, start + size));
+  const table = new ResultTable(shape, points, excuses);
+  /** At the listed `rows`, or else at a run of them from `start`. */
+  const call = (own: Matrix, start: number, rows?: number[]) => {
     let values: unknown;
     try {
-      // Unlike `slice`, this does not first fill the copy with zeros.
-      values = batch({ data: new Float64Array(data), rows, columns });
+      values = batch(own);
     } catch (cause) {
-      throw batchFailed(rows, rowOf(points, start), cause);
+      const error = batchFailed(own.rows, rowOf(points, start), cause);
+      for (const row of rows ?? [start]) table.storeThrown(row, error);
+      return;
     }
-    if (table.storeWhole(start, rows, values)) continue;
-    const results = batchResults(values, rows);
-    for (let i = 0; i < rows; i++) table.store(start + i, results[i]);
+    if (!rows && table.storeWhole(start, own.rows, values)) return;
+    const results = batchResults(values, own.rows);
+    for (let i = 0; i < own.rows; i++) table.store(rows ? rows[i] : start + i, results[i]);
+  };
+  for (let start = 0; start < points.rows; start += size) {
+    const end = Math.min(points.rows, start + size);
+    if (!excuses.isFar) call(copyOf(rowRange(points, start, end)), start);
+    else
+      for (const rows of farRowsApart(indexRange(start, end - start), excuses.isFar))
+        call(selectRows(points, rows), rows[0], rows);
   }
   return table.values;
 }

@@ -1,5 +1,6 @@
 // Calling the user's functions: each gets a point of its own, and each result is checked before it is used.
 import { LowvarError, messageOf, show } from '../errors.js';
+import { checkLimit, LIMITS } from '../limits.js';
 import { isAllFinite, type Matrix, rowOf, zeros } from '../matrix.js';
 import { isArrayLike } from './arrays.js';
 import { isNamed, showNamed } from './named.js';
@@ -18,6 +19,28 @@ export interface ResultShape {
   mayBeNamed?: boolean;
   /** Log densities may be −Infinity. */
   allowMinusInfinity?: boolean;
+  /** How many results will be kept. With the first of them, that tells whether they fit. */
+  kept?: number;
+}
+
+export type RowTest = (row: number) => boolean;
+
+/** The rows at which a function may fail without ending the run. */
+export interface Excuses {
+  /** A non-finite value is handed back. */
+  isOutlying?: RowTest;
+  /** So is an exception, as NaN. */
+  isFar?: RowTest;
+  onThrow?(row: number, error: LowvarError): void;
+}
+
+/** The same for a selection of the rows. */
+export function excusesAt({ isOutlying, isFar, onThrow }: Excuses, place: (row: number) => number): Excuses {
+  return {
+    isOutlying: isOutlying && ((row) => isOutlying(place(row))),
+    isFar: isFar && ((row) => isFar(place(row))),
+    onThrow: onThrow && ((row, error) => onThrow(place(row), error)),
+  };
 }
 
 export function callbackFailed({ name }: ResultShape, point: Float64Array, cause: unknown): LowvarError {
@@ -73,17 +96,28 @@ export function badResult(shape: ResultShape, point: Float64Array, result: unkno
 export class ResultTable {
   hasNonFinite = false;
   #values: Matrix | undefined;
+  /** Rows that threw before any result had shown the number of outputs. */
+  readonly #thrownRows: number[] = [];
 
-  /** Non-finite numbers are accepted at rows that pass `isOutlying`. */
   constructor(
     private readonly shape: ResultShape,
     private readonly points: Matrix,
-    private readonly isOutlying?: (row: number) => boolean,
+    private readonly excuses: Excuses = {},
   ) {}
 
   get values(): Matrix {
-    this.#values ??= zeros(this.points.rows, this.shape.length ?? 0);
+    if (this.shape.length === undefined) return zeros(this.points.rows, 0);
+    this.#values ??= zeros(this.points.rows, this.shape.length);
+    for (const row of this.#thrownRows.splice(0)) rowOf(this.#values, row).fill(Number.NaN);
     return this.#values;
+  }
+
+  /** Throws `error`, unless the row is far out. */
+  storeThrown(row: number, error: LowvarError): void {
+    if (!this.excuses.isFar?.(row)) throw error;
+    this.excuses.onThrow?.(row, error);
+    this.hasNonFinite = true;
+    this.#thrownRows.push(row);
   }
 
   store(row: number, result: unknown): void {
@@ -94,17 +128,13 @@ export class ResultTable {
       this.#storeNamed(row, result, shape.names);
       return;
     }
-    if (typeof result === 'number') {
-      if (columns !== 1 || shape.scalar === false || !this.#accepts(result, row)) throw this.#refuse(row, result);
-      data[row] = result;
+    if (typeof result === 'number' || result === null) {
+      if (columns !== 1 || shape.scalar === false) throw this.#refuse(row, result);
+      data[row] = this.#number(result, row, result);
       return;
     }
     if (shape.scalar || !isArrayLike(result) || result.length !== columns) throw this.#refuse(row, result);
-    for (let j = 0; j < columns; j++) {
-      const entry = result[j];
-      if (typeof entry !== 'number' || !this.#accepts(entry, row)) throw this.#refuse(row, result);
-      data[row * columns + j] = entry;
-    }
+    for (let j = 0; j < columns; j++) data[row * columns + j] = this.#number(result[j], row, result);
   }
 
   /** Takes a flat array or a matrix for `rows` rows from `start`, if it is all finite and has the shape of earlier results. */
@@ -121,29 +151,30 @@ export class ResultTable {
   #storeNamed(row: number, result: unknown, names: string[]): void {
     if (!isNamed(result) || Object.keys(result).length !== names.length) throw this.#refuse(row, result);
     const { data } = this.values;
-    for (let j = 0; j < names.length; j++) {
-      const entry = result[names[j]];
-      if (typeof entry !== 'number' || !this.#accepts(entry, row)) throw this.#refuse(row, result);
-      data[row * names.length + j] = entry;
-    }
+    for (let j = 0; j < names.length; j++) data[row * names.length + j] = this.#number(result[names[j]], row, result);
   }
 
   #adoptShape(row: number, result: unknown): void {
     const names = this.shape.mayBeNamed && isNamed(result) ? Object.keys(result) : [];
-    if (names.length > 0) {
-      Object.assign(this.shape, { scalar: false, length: names.length, names });
-      return;
-    }
-    const scalar = typeof result === 'number';
-    if (!scalar && !(isArrayLike(result) && result.length > 0)) throw this.#refuse(row, result);
+    const scalar = typeof result === 'number' || result === null;
+    const length = names.length || (scalar ? 1 : isArrayLike(result) && result.length);
+    if (!length) throw this.#refuse(row, result);
+    const remedy = 'Lower n, or share the outputs among several runs.';
+    checkLimit('n times the number of outputs', (this.shape.kept ?? 0) * length, LIMITS.matrixEntries, remedy);
     this.shape.scalar = scalar;
-    this.shape.length = scalar ? 1 : result.length;
+    this.shape.length = length;
+    if (names.length > 0) this.shape.names = names;
   }
 
-  #accepts(value: number, row: number): boolean {
-    if (Number.isFinite(value)) return true;
+  /** An entry of `result`. JSON writes null for a number that is not finite, so a result that has travelled may hold it. */
+  #number(entry: unknown, row: number, result: unknown): number {
+    if (Number.isFinite(entry)) return entry as number;
+    const value = entry === null ? Number.NaN : entry;
+    const { isOutlying, isFar } = this.excuses;
+    const isExcused = (value === -Infinity && this.shape.allowMinusInfinity) || isOutlying?.(row) || isFar?.(row);
+    if (typeof value !== 'number' || !isExcused) throw this.#refuse(row, result);
     this.hasNonFinite = true;
-    return (value === -Infinity && this.shape.allowMinusInfinity === true) || this.isOutlying?.(row) === true;
+    return value;
   }
 
   #refuse(row: number, result: unknown): LowvarError {
@@ -154,14 +185,9 @@ export class ResultTable {
 const COPIED_ROWS = 1024;
 
 /** Calls `f` at each row of `points`. It sees views of a copy that is never reused, so it may keep or change them. */
-export function callAtRows(
-  f: PointFunction,
-  points: Matrix,
-  shape: ResultShape,
-  isOutlying?: (row: number) => boolean,
-): Matrix {
+export function callAtRows(f: PointFunction, points: Matrix, shape: ResultShape, excuses?: Excuses): Matrix {
   const { data, rows, columns } = points;
-  const table = new ResultTable(shape, points, isOutlying);
+  const table = new ResultTable(shape, points, excuses);
   for (let start = 0; start < rows; start += COPIED_ROWS) {
     const end = Math.min(rows, start + COPIED_ROWS);
     const { buffer } = new Float64Array(data.subarray(start * columns, end * columns));
@@ -170,7 +196,8 @@ export function callAtRows(
       try {
         result = f(new Float64Array(buffer, (i - start) * columns * 8, columns));
       } catch (cause) {
-        throw callbackFailed(shape, rowOf(points, i), cause);
+        table.storeThrown(i, callbackFailed(shape, rowOf(points, i), cause));
+        continue;
       }
       table.store(i, result);
     }

@@ -1,6 +1,7 @@
 // Between the box and the region. Samplers see the pulled-back integrand: g at the image of a point, times the Jacobian.
 
 import type { Design } from '../../core/draws.js';
+import { excusesAt } from '../../core/input/callbacks.js';
 import { columnOf, indexRange, type Matrix, rowsWhere, selectRows, spreadRows } from '../../core/matrix.js';
 import { mergeNotes, type Warning } from '../../core/result.js';
 import { evaluateIntegrand, type Request, type WholeDesign, type Work } from '../../core/work.js';
@@ -42,13 +43,13 @@ function wholeInRegion({ design, rows }: WholeDesign, jacobians: Float64Array, k
 
 /** The pulled-back integrand at points of the box, and how many of them had to be evaluated. */
 export function* pullBack(region: Region, request: Request): Work<{ values: Matrix; evaluations: number }> {
-  const { whole, isOutlying } = request;
+  const { whole } = request;
   const { points, jacobians } = yield* region.imageOf(request.points);
   const kept = rowsWhere(points.rows, (row) => jacobians[row] !== 0);
   const found = yield* evaluateIntegrand({
     points: kept ? selectRows(points, kept) : points,
     whole: whole && wholeInRegion(whole, jacobians, kept),
-    isOutlying: isOutlying && ((row) => isOutlying(kept?.[row] ?? row)),
+    ...excusesAt(request, (row) => kept?.[row] ?? row),
   });
   const values = byRow(kept ? spreadRows(found, kept, points.rows) : found, jacobians, (g, jacobian) => g * jacobian);
   return { values, evaluations: found.rows };

@@ -80,7 +80,11 @@ export class LineSource implements Source {
         ending === 'stalled' &&
         piecewise.relativeError * left > 1 &&
         piecewise.pieces.every(({ width }) => width > NARROWEST_IN_NOISE);
-      if (ending === 'failed' || (this.#isNoisy && !this.#isDemanded && this.#round === 0)) return undefined;
+      // Nets put stand-ins where values are lacking, and their error falls as n^(−3/2).
+      const isBlocked =
+        piecewise.pieces.some(({ lacksValues }) => lacksValues) && piecewise.relativeError * left ** 1.5 > 1;
+      if (ending === 'failed' || ((this.#isNoisy || isBlocked) && !this.#isDemanded && this.#round === 0))
+        return undefined;
       const wanted = Math.ceil(
         run.incremental ? Math.max(FEWEST_TESTS * 2 ** this.#round, piecewise.spent / 2) : left / 2,
       );

@@ -17,6 +17,8 @@ export interface Value {
   outputs: number[];
 }
 
+export const hasValue = ({ outputs }: Value) => outputs.every(Number.isFinite);
+
 export function valueAt(distances: Float64Array, { data, columns }: Matrix, row: number): Value {
   const outputs: number[] = [];
   for (let j = 0; j < columns; j++) outputs.push(data[row * columns + j]);
@@ -88,6 +90,8 @@ export class Piece {
   /** By output, whether the error could be rounding at the node nearest an end, which a smaller piece would magnify. */
   isAtResolution: boolean[] = [];
   isSplittable = true;
+  /** The integrand failed at one of its next nodes. */
+  lacksValues = false;
   readonly width: number;
   readonly nodes: Value[] = [];
   /** A row for each node, and a column for each output. */
@@ -108,7 +112,7 @@ export class Piece {
 
   /** Whether more nodes would serve output j better than a split. */
   shouldGrow(j: number): boolean {
-    return this.nodes.length < HIGHEST_COUNT && (this.nodes.length < JUDGED || !this.isRough[j]);
+    return !this.lacksValues && this.nodes.length < HIGHEST_COUNT && (this.nodes.length < JUDGED || !this.isRough[j]);
   }
 
   /** The places of the next nodes: at least up to `least` in all. */

@@ -4,7 +4,7 @@ import { indexRange, type Matrix, scatterRows, selectEntries, zeros } from '../.
 import { pause, type Work } from '../../core/work.js';
 import { sum } from '../../linalg/vectors.js';
 import { distanceAt, locate, type Segment, splitChart, wholeChart } from './chart.js';
-import { JUDGED, MARGIN, Piece, splitPlace, type Value } from './piece.js';
+import { hasValue, JUDGED, MARGIN, Piece, splitPlace, type Value } from './piece.js';
 
 /** Places in one piece. */
 export interface Batch {
@@ -13,7 +13,7 @@ export interface Batch {
 }
 
 export interface LineFunction {
-  /** The values for each batch, or undefined if the integrand has none where they matter. */
+  /** The values for each batch, or undefined if the integrand has none where they matter. Those far out may be NaN. */
   valuesAt(batches: Batch[]): Work<Value[][] | undefined>;
 }
 
@@ -113,7 +113,7 @@ export class Piecewise {
       })),
     );
     values?.forEach((own, i) => {
-      this.pieces[i].checks.push(...own.slice(JUDGED));
+      this.pieces[i].checks.push(...own.slice(JUDGED).filter(hasValue));
       this.pieces[i].addNodes(own.slice(0, JUDGED));
     });
     return values !== undefined;
@@ -160,11 +160,19 @@ export class Piecewise {
       if (steps.length === 0) return 'exhausted';
       const values = yield* this.#evaluate(batches);
       if (!values) return 'failed';
-      for (const [i, { piece }] of batches.entries()) piece.addNodes(values[i]);
-      for (const { piece, parts } of steps)
-        if (parts.length > 1) this.pieces.splice(this.pieces.indexOf(piece), 1, ...parts);
+      for (const { piece, parts } of steps) this.#takeStep(piece, parts, values.splice(0, parts.length));
       yield* pause();
     }
+  }
+
+  /** A piece whose new nodes lack a value stays as it is, with its guess at its error. */
+  #takeStep(piece: Piece, parts: Piece[], values: Value[][]): void {
+    if (!values.every((own) => own.every(hasValue))) {
+      [piece.isSplittable, piece.lacksValues] = [false, true];
+      return;
+    }
+    for (const [i, part] of parts.entries()) part.addNodes(values[i]);
+    if (parts.length > 1) this.pieces.splice(this.pieces.indexOf(piece), 1, ...parts);
   }
 
   /** Whether the error has failed to halve, in size or in width, while the evaluations doubled. */

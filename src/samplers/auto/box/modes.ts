@@ -15,6 +15,7 @@ import type { Component } from '../../../proposals/components.js';
 import type { Domain } from '../../points/domain.js';
 import { insideCube } from '../../points/point-set.js';
 import type { IntegrandAccess } from '../../sampler.js';
+import { farInCube } from '../far-points.js';
 import { deviationsOf, medianOf, type Pilot, quantileOf } from './pilot.js';
 
 /** The first ascent takes its steps in this share of the box, and may spend this share of what the search may. */
@@ -48,7 +49,8 @@ function surfaceOn(domain: Domain, integrand: IntegrandAccess, output: number, u
   return {
     dimension: domain.dimension,
     *logps(points) {
-      const raw = yield* integrand.atNodes(domain.place(folded(points)).points);
+      const uniforms = folded(points);
+      const raw = yield* integrand.atNodes(domain.place(uniforms).points, farInCube(uniforms));
       return deviationsOf(columnOf(raw, output), usual).map((size) => (size < Infinity ? Math.log(size) : -Infinity));
     },
   };

@@ -2,7 +2,16 @@
 // capped or may change its formula. Points along rays, and from a wider law, show whether the fit still holds there.
 
 import type { TailProbes } from '../../../core/draws.js';
-import { asRow, columnOf, indexRange, type Matrix, rowOf, stackRows } from '../../../core/matrix.js';
+import {
+  asRow,
+  columnOf,
+  indexRange,
+  isAllFinite,
+  type Matrix,
+  rowOf,
+  selectRows,
+  stackRows,
+} from '../../../core/matrix.js';
 import type { Work } from '../../../core/work.js';
 import { mapEntries } from '../../../distributions/transform.js';
 import { maxAbs, norm, scaled } from '../../../linalg/vectors.js';
@@ -11,7 +20,6 @@ import { normalQuantile } from '../../../random/special.js';
 import { correctColumns } from '../../../surrogates/polynomial/correct.js';
 import { plainMean } from '../../../uncertainty/contributions.js';
 import type { IntegrandAccess, Run } from '../../sampler.js';
-import { unlessRefused } from '../far-points.js';
 import { type CubeProbes, drawsOf, type Pilot } from './pilot.js';
 import { inCube } from './pilot-stages.js';
 
@@ -64,7 +72,7 @@ export function probeCount(pilot: Pilot, budget: number): number {
 }
 
 /**
- * Undefined if the law has no normal tails, or the integrand refuses the points. A surrogate aims the rays better, and
+ * Probes without a value are left out. Undefined if none is left, or the law has no normal tails. A surrogate aims the rays better, and
  * its probes still serve the pilot if it is given up.
  */
 export function* probeTails(
@@ -90,9 +98,17 @@ export function* probeTails(
   const [uniforms, complements] = inCube(z);
   const { points } = domain.place(uniforms, complements);
   const own = DISTANCES.map((distance) => (STEP * Math.exp((-distance * distance) / 2)) / Math.sqrt(2 * Math.PI));
-  const values = yield* unlessRefused(integrand.probe(points));
-  const masses = Float64Array.from(rays.flatMap(() => own));
-  pilot.tailProbes = values && { points, uniforms, masses, stretch: STRETCH, values };
+  const values = yield* integrand.atNodes(points, () => true);
+  const rows = indexRange(0, values.rows).filter((row) => isAllFinite(rowOf(values, row)));
+  if (rows.length === 0) return undefined;
+  const masses = rays.flatMap(() => own);
+  pilot.tailProbes = {
+    points: selectRows(points, rows),
+    uniforms: selectRows(uniforms, rows),
+    values: selectRows(values, rows),
+    masses: Float64Array.from(rows.flatMap((row) => masses[row] ?? [])),
+    stretch: STRETCH,
+  };
   return pilot.tailProbes;
 }
 

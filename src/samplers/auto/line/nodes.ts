@@ -1,20 +1,27 @@
 // The integrand at the nodes of a piecewise polynomial, some of which may have no finite value.
 
+import type { RowTest } from '../../../core/input/callbacks.js';
+import { once } from '../../../core/lazy.js';
 import { asColumn, indexRange, joinVectors, type Matrix, rowRange } from '../../../core/matrix.js';
 import { transientCopy } from '../../../core/transient.js';
 import type { Work } from '../../../core/work.js';
-import { maxAbs, sum } from '../../../linalg/vectors.js';
+import { maxAbs } from '../../../linalg/vectors.js';
 import { type Chart, isPointlike, type Placed } from '../../../surrogates/piecewise/chart.js';
-import { type Value, valueAt } from '../../../surrogates/piecewise/piece.js';
+import { hasValue, type Value, valueAt } from '../../../surrogates/piecewise/piece.js';
 import type { Batch, LineFunction } from '../../../surrogates/piecewise/piecewise.js';
 import { weightedValues } from '../../points/domain.js';
 import type { IntegrandAccess } from '../../sampler.js';
-import { isFarOut, unlessRefused } from '../far-points.js';
+import { isFarOut } from '../far-points.js';
 
 export const placeBatches = (batches: Batch[]): Placed[] =>
   batches.map(({ piece: { chart }, distances }) => chart.segment.place(chart.side, transientCopy(distances)));
 
 export const pointsOf = (placed: Placed[]): Matrix => asColumn(joinVectors(placed.map(({ points }) => points)));
+
+export function farRowsOf(placed: Placed[]): RowTest {
+  const distances = once(() => joinVectors(placed.map((each) => each.distances)));
+  return (row) => isFarOut(distances()[row]);
+}
 
 /** The rows of `raw`, batch by batch, each times its Jacobian. */
 export function outputsOf(placed: Placed[], raw: Matrix): Matrix[] {
@@ -29,7 +36,7 @@ export function outputsOf(placed: Placed[], raw: Matrix): Matrix[] {
  * Whether a non-finite value may count as 0: on a pole, or towards an infinite end beyond where the integrand has died
  * out, as x³⁰ · exp(−x) has before it overflows. `known` are the finite values in the piece.
  */
-function isExcused({ distance }: Value, chart: Chart, known: Value[], largest: number): boolean {
+function countsAsZero({ distance }: Value, chart: Chart, known: Value[], largest: number): boolean {
   if (isPointlike(chart)) return true;
   const sign = distance > 1 / 2 ? -1 : 1;
   if (!chart.segment.isInfinite[sign < 0 ? 1 - chart.side : chart.side]) return false;
@@ -39,11 +46,9 @@ function isExcused({ distance }: Value, chart: Chart, known: Value[], largest: n
   return nearest !== undefined && maxAbs(nearest.outputs) <= Number.EPSILON * largest;
 }
 
-const hasValue = ({ outputs }: Value) => Number.isFinite(sum(outputs));
+export const varies = ({ data, columns }: Matrix) => data.some((value, k) => Math.abs(value - data[k % columns]) > 0);
 
-export const varies = ({ data, columns }: Matrix) => data.some((value, k) => value !== data[k % columns]);
-
-/** A non-finite value that is not excused ends the interpolation. */
+/** A non-finite value that does not count as 0 is handed on if it lies far out, and otherwise ends the interpolation. */
 export class LineNodes implements LineFunction {
   /** Whether any batch has had two different values. */
   hasVaried = false;
@@ -53,9 +58,7 @@ export class LineNodes implements LineFunction {
 
   *valuesAt(batches: Batch[]): Work<Value[][] | undefined> {
     const placed = placeBatches(batches);
-    const areFarOut = placed.some(({ distances }) => distances.some(isFarOut));
-    const raw = yield* unlessRefused(this.integrand.atNodes(pointsOf(placed)), areFarOut);
-    if (!raw) return undefined;
+    const raw = yield* this.integrand.atNodes(pointsOf(placed), farRowsOf(placed));
     this.hasVaried ||= varies(raw);
     const values = outputsOf(placed, raw).map((outputs, b) =>
       indexRange(0, outputs.rows).map((i) => valueAt(placed[b].distances, outputs, i)),
@@ -68,8 +71,8 @@ export class LineNodes implements LineFunction {
       const { chart, nodes, checks } = batches[b].piece;
       const known = [...own.filter(hasValue), ...nodes, ...checks];
       for (const value of own.filter((each) => !hasValue(each))) {
-        if (!isExcused(value, chart, known, this.#largest)) return undefined;
-        value.outputs.fill(0);
+        if (countsAsZero(value, chart, known, this.#largest)) value.outputs.fill(0);
+        else if (!isFarOut(value.distance)) return undefined;
       }
     }
     return values;

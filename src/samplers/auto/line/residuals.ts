@@ -14,7 +14,7 @@ import { massAtPole, type PieceFigures, unseenInPiece } from '../../../uncertain
 import { proportionalStrata } from '../../points/stratified.js';
 import type { IntegrandAccess } from '../../sampler.js';
 import { OUT_OF_REACH } from '../box/warp.js';
-import { outputsOf, placeBatches, pointsOf } from './nodes.js';
+import { farRowsOf, outputsOf, placeBatches, pointsOf } from './nodes.js';
 
 const UNEXPLAINED: Warning = {
   code: 'HEAVY_TAILED_VALUES',
@@ -39,11 +39,15 @@ const figuresOf = (piece: Piece, j: number): PieceFigures => ({
   shrinking: piece.shrinking(j),
 });
 
-/** For each output, what `counts[p]` points in each piece p may fail to show. */
+/** For each output, what `counts[p]` points in each piece p may fail to show. They cannot go where values are lacking. */
 export const unseenErrors = (pieces: Piece[], counts: number[]): Float64Array =>
   new Float64Array(
     pieces[0].means.map((_, j) =>
-      norm(new Float64Array(pieces.map((piece, p) => unseenInPiece(figuresOf(piece, j), counts[p])))),
+      norm(
+        new Float64Array(
+          pieces.map((piece, p) => unseenInPiece(figuresOf(piece, j), piece.lacksValues ? 0 : counts[p])),
+        ),
+      ),
     ),
   );
 
@@ -99,7 +103,7 @@ export function* sampleResiduals(
   const batches = all.filter(({ distances }) => distances.length > 0);
   const placed = placeBatches(batches);
   const points = pointsOf(placed);
-  const raw = yield* integrand.probe(points);
+  const raw = yield* integrand.probe(points, farRowsOf(placed));
 
   const figures = goals.map((_, j) => pieces.map((piece) => figuresOf(piece, j)));
   const extraErrors = unseenErrors(

@@ -1,6 +1,7 @@
 // After a rotation most of an integrand may be a function of the first coordinate. A piecewise polynomial along that
 // axis is then a control variate which follows kinks and tails that no global polynomial can.
 import type { SurrogateControl } from '../../../../core/draws.js';
+import type { RowTest } from '../../../../core/input/callbacks.js';
 import { columnOf, difference, type Matrix, zeros } from '../../../../core/matrix.js';
 import type { Work } from '../../../../core/work.js';
 import { Piecewise } from '../../../../surrogates/piecewise/piecewise.js';
@@ -23,11 +24,11 @@ export function* ridgeControl(
   const { domain } = pilot;
   const most = Math.min(NODES.most, NODES.share * budget);
   if (most < NODES.fewest) return undefined;
-  const atNodes = ({ data, rows }: Matrix) => {
+  const atNodes = ({ data, rows }: Matrix, isFar?: RowTest) => {
     const uniforms = zeros(rows, domain.dimension);
     uniforms.data.fill(1 / 2);
     for (let i = 0; i < rows; i++) uniforms.data[i * domain.dimension] = data[i];
-    return integrand.atNodes(domain.place(uniforms).points);
+    return integrand.atNodes(domain.place(uniforms).points, isFar);
   };
   const piecewise = new Piecewise([probabilitySegment([0, 1], domain.resolution)], new LineNodes({ atNodes }));
   if (!(yield* piecewise.start())) return undefined;

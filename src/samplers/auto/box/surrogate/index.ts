@@ -54,11 +54,11 @@ export function* surrogateSource(
   if (!run.takesSurrogate) return undefined;
   const suits = suitsGrid(pilot, run);
   if (!suits && !startPieces) return undefined;
-  // Pieces look further into the tails than a pilot that saw only a constant.
-  if (startPieces && !varies(pilot.raw)) return startPieces();
+  // Pieces look further into the tails than a pilot that saw only a constant, and at a jump its replicates may agree by chance.
+  if (startPieces && !(suits && varies(pilot.raw))) return startPieces();
   const rival = yield* rivalOf(run, pilot, findings);
   if (rival.open.length === 0) return undefined;
-  const surrogate = suits ? yield* findSurrogate(run, integrand, setting, rival) : undefined;
+  const surrogate = yield* findSurrogate(run, integrand, setting, rival);
   if (startPieces && !surrogate?.isEnough) return startPieces();
   return surrogate && residualSource(run, integrand, pilot.domain, surrogate, diagnostics);
 }

@@ -1,5 +1,5 @@
 // The grid of a surrogate on the cube, and the interpolators that will race on it.
-import { columnOf, indexRange, rowOf, zeros } from '../../../../core/matrix.js';
+import { columnOf, indexRange, rowOf } from '../../../../core/matrix.js';
 import type { Work } from '../../../../core/work.js';
 import { marginalsOf } from '../../../../distributions/transform.js';
 import { maxOf } from '../../../../linalg/vectors.js';
@@ -10,7 +10,7 @@ import { SparseInterpolator } from '../../../../surrogates/grid/sparse.js';
 import { TensorTrainInterpolator } from '../../../../surrogates/grid/tensor-train.js';
 import { uniformsAt, weightedValues } from '../../../points/domain.js';
 import { demandsSurrogate, type IntegrandAccess, type Run } from '../../../sampler.js';
-import { isFarOut, unlessRefused } from '../../far-points.js';
+import { farInCube } from '../../far-points.js';
 import type { Findings } from '../diagnose.js';
 import { deviationsOf, type Pilot, spreadsOf } from '../pilot.js';
 
@@ -79,11 +79,7 @@ export function* startGrid(
     marginals.map((marginal, j) => axisOf(marginal, breaks?.[j])),
     function* (nodes) {
       const { points, factors } = domain.place(nodes);
-      const raw = yield* unlessRefused(integrand.atNodes(points), nodes.data.some(isFarOut));
-      if (raw) return weightedValues(raw, factors);
-      const unknown = zeros(nodes.rows, sizes.length);
-      unknown.data.fill(Number.NaN);
-      return unknown;
+      return weightedValues(yield* integrand.atNodes(points, farInCube(nodes)), factors);
     },
     Float64Array.from(sizes, (size) => 1 / size),
   );
