@@ -1,6 +1,5 @@
 // The probability of an event that may be far too rare for plain sampling.
 
-import { callAtRows, type PointFunction } from '../core/input/callbacks.js';
 import { callback, finite, fraction, integer, readOptions, required } from '../core/input/options.js';
 import { checkLimit, LIMITS } from '../core/limits.js';
 import type { Estimate } from '../core/result.js';
@@ -12,8 +11,8 @@ import { drawSeed, Random } from '../random/random.js';
 import { answerOf } from '../rare/answer.js';
 import { sampleFinal } from '../rare/final-stage.js';
 import { adapt } from '../rare/levels.js';
-import { type NormalSpace, normalSpaceOf } from '../rare/normal-space.js';
-import type { Scorer } from '../rare/search.js';
+import { normalSpaceOf } from '../rare/normal-space.js';
+import { Scorer } from '../rare/scorer.js';
 
 export interface ProbabilityOptions {
   /** Any distribution that can be sampled. It needs no density. */
@@ -30,24 +29,6 @@ export interface ProbabilityOptions {
 
 const CHECKS = { distribution: readLaw, threshold: finite, n: integer(2), seed: integer(0), level: fraction };
 
-function scorerOf(score: PointFunction, space: NormalSpace, threshold: number): Scorer {
-  return {
-    dimension: space.dimension,
-    threshold,
-    spent: 0,
-    at(normals, farOut) {
-      this.spent += normals.rows;
-      // A score that overflows is still on one side of the threshold.
-      const bounded = (x: Float64Array) => {
-        const value = score(x);
-        if (value === -Infinity || (farOut && Number.isNaN(value))) return -Number.MAX_VALUE;
-        return value === Infinity ? Number.MAX_VALUE : value;
-      };
-      return callAtRows(bounded, space.apply(normals), { name: 'The score', scalar: true, length: 1 }).data;
-    },
-  };
-}
-
 /** P(score(X) > threshold) for X from `distribution`. The score should rise steadily towards the event. */
 export function probability(score: (x: Float64Array) => number, options: ProbabilityOptions): Estimate {
   const f = callback(score, 'The score');
@@ -57,12 +38,12 @@ export function probability(score: (x: Float64Array) => number, options: Probabi
   checkLimit('n', n, LIMITS.points, 'Average several smaller runs with different seeds.');
   const random = new Random(seed);
   const space = normalSpaceOf(options.distribution, random.fork());
-  const scorer = scorerOf(f, space, threshold);
+  const scorer = new Scorer(f, space, threshold);
   const adaptation = runSync(adapt(scorer, n, random));
   const { proposal, levels, regions } = adaptation;
   const floor = proposal ? (levels.at(-1) ?? threshold) : threshold;
   const tally = sampleFinal(scorer, proposal, n - scorer.spent, floor, space.coarse, random);
-  const answer = answerOf(tally, threshold, adaptation, space, level);
+  const answer = answerOf(tally, scorer, adaptation, space, level);
   const sampler = proposal ? 'crossEntropy' : 'sobol';
   return {
     ...answer,

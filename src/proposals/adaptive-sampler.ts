@@ -21,7 +21,7 @@ export class AdaptiveSampler {
   /** `logDensities` need not be normalised. It is called once for each stage. */
   constructor(
     dimension: number,
-    private readonly logDensities: (points: Matrix) => Work<Float64Array>,
+    private readonly logDensities: (points: Matrix, proposal: Proposal) => Work<Float64Array>,
     private readonly random: Random,
   ) {
     this.population = new Population(dimension, 'mixture');
@@ -31,7 +31,7 @@ export class AdaptiveSampler {
   *draw(proposal: Proposal, size: number): Work<void> {
     const map = mapOf(proposal);
     const points = map.apply(sobolPoints(size, map.dimension, { seed: this.random.drawSeed() }));
-    this.population.add(proposal, points, yield* this.logDensities(points));
+    this.population.add(proposal, points, yield* this.logDensities(points, proposal));
   }
 
   *adapt({ size, refit }: Policy): Work<void> {

@@ -1,12 +1,13 @@
 // From the tally of the final stage to a probability, with its interval and warnings.
 
-import type { Estimate, Warning } from '../core/result.js';
+import { type Estimate, mergeNotes, type Warning } from '../core/result.js';
 import { maxOf, sum } from '../linalg/vectors.js';
 import { fitTail } from '../uncertainty/pareto.js';
 import { averageRatios } from './average-ratios.js';
 import type { Tally } from './final-stage.js';
 import type { AdaptedProposal } from './levels.js';
 import type { NormalSpace } from './normal-space.js';
+import { FAILED, type Scorer } from './scorer.js';
 
 type Answer = Pick<Estimate, 'value' | 'stdError' | 'interval' | 'warnings' | 'diagnostics'>;
 
@@ -86,15 +87,34 @@ function reached(tally: Tally, { proposal, unexplored }: AdaptedProposal, level:
   };
 }
 
+/** The points at which the score failed may belong to the event, so the interval reaches up to include their mass. */
+function withFailures(answer: Answer, { scores, logRatios }: Tally, { failures, worstFailure }: Scorer): Answer {
+  if (!worstFailure) return answer;
+  const sampled = sum(logRatios.filter((_, i) => scores[i] === FAILED).map(Math.exp)) / scores.length;
+  const mass = Math.max(sampled, worstFailure.mass);
+  const message = `The score failed in a region of probability about ${mass.toPrecision(1)} or more, which was counted as outside the event. Make it return a number there. ${worstFailure.error.message}`;
+  const [low, high] = answer.interval;
+  return {
+    ...answer,
+    interval: [low, Math.min(1, high + mass)],
+    ...mergeNotes(answer, {
+      diagnostics: { nonFinitePoints: failures },
+      warnings: mass > answer.stdError ? [{ code: 'NOT_CONVERGED', message }] : [],
+    }),
+  };
+}
+
 export function answerOf(
   tally: Tally,
-  threshold: number,
+  scorer: Scorer,
   adaptation: AdaptedProposal,
   space: NormalSpace,
   level: number,
 ): Answer {
-  const inEvent = tally.logRatios.map((log, i) => (tally.scores[i] > threshold ? log : -Infinity));
-  return maxOf(inEvent) > -Infinity
-    ? reached({ ...tally, logRatios: inEvent }, adaptation, level)
-    : unreached(tally, adaptation, space, level);
+  const inEvent = tally.logRatios.map((log, i) => (tally.scores[i] > scorer.threshold ? log : -Infinity));
+  const answer =
+    maxOf(inEvent) > -Infinity
+      ? reached({ ...tally, logRatios: inEvent }, adaptation, level)
+      : unreached(tally, adaptation, space, level);
+  return withFailures(answer, tally, scorer);
 }

@@ -1,11 +1,12 @@
 // A rare event's density is the standard normal one above a level of the score. Raising the level is its tempering rule.
 import { indexRange, joinVectors, type Matrix, selectEntries } from '../core/matrix.js';
 import type { Work } from '../core/work.js';
+import { logSumExp } from '../linalg/weights.js';
 import { AdaptiveSampler } from '../proposals/adaptive-sampler.js';
 import type { Proposal } from '../proposals/components.js';
 import type { Random } from '../random/random.js';
 import type { Elite } from './regions.js';
-import type { Scorer } from './search.js';
+import type { Scorer } from './scorer.js';
 
 export class ElitePoints {
   readonly sampler: AdaptiveSampler;
@@ -18,11 +19,15 @@ export class ElitePoints {
     private readonly standard: Proposal,
     random: Random,
   ) {
-    this.sampler = new AdaptiveSampler(scorer.dimension, (points) => this.#evaluate(points), random);
+    this.sampler = new AdaptiveSampler(
+      scorer.dimension,
+      (points, proposal) => this.#evaluate(points, proposal),
+      random,
+    );
   }
 
-  *#evaluate(points: Matrix): Work<Float64Array> {
-    const scores = this.scorer.at(points);
+  *#evaluate(points: Matrix, proposal: Proposal): Work<Float64Array> {
+    const scores = this.scorer.at(points, proposal);
     this.#scores = joinVectors([this.#scores, scores]);
     return this.standard.logDensities(points).map((log, i) => (scores[i] > this.level ? log : -Infinity));
   }
@@ -53,6 +58,8 @@ export class ElitePoints {
     population.keep(rows);
     [this.level, this.#scores] = [level, selectEntries(this.#scores, rows)];
     const logDrawn = Math.log(population.drawn);
-    return { points: population.points, logWeights: population.logWeights.map((log) => log - logDrawn) };
+    const logWeights = population.logWeights.map((log) => log - logDrawn);
+    if (rows.length > 0) this.scorer.logMass = logSumExp(logWeights);
+    return { points: population.points, logWeights };
   }
 }

@@ -6,7 +6,7 @@ import { mapOf, type Proposal } from '../proposals/components.js';
 import type { Random } from '../random/random.js';
 import { sobolPoints } from '../random/sobol.js';
 import { isotropic } from './regions.js';
-import type { Scorer } from './search.js';
+import { FAILED, type Scorer } from './scorer.js';
 
 /** With 15 degrees of freedom, a 95% interval is 9% wider than if the variance were known. */
 const REPLICATES = 16;
@@ -16,7 +16,7 @@ const BLOCK_ENTRIES = 2 ** 18;
 const COARSE_BEYOND = 7.65;
 
 export interface Tally {
-  /** For each point: its score, and its log importance ratio if the score is above the floor, or else −Infinity. */
+  /** For each point: its score, and its log importance ratio if the score is above the floor or failed, or else −Infinity. */
   scores: Float64Array;
   logRatios: Float64Array;
   /** The same, at the points where a coarse coordinate is too far out to be trusted. */
@@ -50,9 +50,9 @@ export function sampleFinal(
     for (let start = 0; start < size; start += blockRows) {
       const uniforms = sobolPoints(Math.min(blockRows, size - start), map.dimension, { seed, start });
       const points = map.apply(uniforms);
-      const scores = scorer.at(points);
+      const scores = scorer.at(points, proposal);
       tally.scores.set(scores, first + start);
-      const rows = indexRange(0, points.rows).filter((i) => scores[i] > floor);
+      const rows = indexRange(0, points.rows).filter((i) => scores[i] > floor || scores[i] === FAILED);
       const hits = selectRows(points, rows);
       const logs = proposal && rows.length > 0 && logRatios(standard.logDensities(hits), proposal.logDensities(hits));
       rows.forEach((row, i) => {

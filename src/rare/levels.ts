@@ -5,7 +5,6 @@ import { asRow, rowRange } from '../core/matrix.js';
 import type { Work } from '../core/work.js';
 import { mixtureLaw } from '../distributions/mixture.js';
 import { norm, sum } from '../linalg/vectors.js';
-import { logSumExp } from '../linalg/weights.js';
 import type { Component, Proposal } from '../proposals/components.js';
 import type { Random } from '../random/random.js';
 import { normalCdf, normalQuantile } from '../random/special.js';
@@ -13,7 +12,8 @@ import { FEWEST_EFFECTIVE_POINTS } from '../uncertainty/checks/review.js';
 import { ElitePoints } from './elite-points.js';
 import { bestShares, overAnchors, overRegions } from './proposals.js';
 import { type Elite, fitRegion, fitRegions, isotropic } from './regions.js';
-import { type Scorer, searchRegions } from './search.js';
+import type { Scorer } from './scorer.js';
+import { searchRegions } from './search.js';
 
 export interface AdaptedProposal {
   /** Absent if the event is common enough for the distribution itself. */
@@ -68,7 +68,7 @@ function* raiseLevels(sample: ElitePoints, scorer: Scorer, n: number) {
   const levels: number[] = [];
   let fit: EventFit | undefined;
   let proposal: Proposal | undefined;
-  let [logMass, stalls] = [0, 0];
+  let stalls = 0;
   yield* sample.sampler.adapt({
     size,
     *refit() {
@@ -79,16 +79,16 @@ function* raiseLevels(sample: ElitePoints, scorer: Scorer, n: number) {
         const elite = sample.above(level);
         fit = fitOf(elite, centresOf(fit));
         proposal = overRegions(fit[0]);
-        logMass = logSumExp(elite.logWeights);
       }
-      const isStuck = stalls > MOST_STALLS || logMass < LEAST_LOG_MASS || scorer.spent + size > SHARES.levels * n;
+      const isStuck =
+        stalls > MOST_STALLS || scorer.logMass < LEAST_LOG_MASS || scorer.spent + size > SHARES.levels * n;
       if (level === scorer.threshold || isStuck) return undefined;
       // On a plateau the scores show no way up, so look further afield.
       const wider = isotropic(new Float64Array(scorer.dimension), (1 + stalls) ** 2);
       return proposal ? mixtureLaw([proposal, wider], [1, stalls > 0 ? 2 : 0]) : wider;
     },
   });
-  const distance = -normalQuantile(Math.min(0.5, Math.exp(Math.max(logMass, LEAST_LOG_MASS))));
+  const distance = -normalQuantile(Math.min(0.5, Math.exp(Math.max(scorer.logMass, LEAST_LOG_MASS))));
   return { levels, fit, proposal, distance };
 }
 

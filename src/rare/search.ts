@@ -1,20 +1,11 @@
 // A search for regions of the event that the levels missed: there were too many, or the score only rises close to them.
 // Points from a much wider law land in all regions alike; each that is new is then pulled in towards the origin.
-import { asRow, fromRows, indexRange, type Matrix } from '../core/matrix.js';
+import { asRow, fromRows, indexRange } from '../core/matrix.js';
 import { addMultiple, dot, norm, scaled } from '../linalg/vectors.js';
 import { between } from '../optimize/surface.js';
 import type { Random } from '../random/random.js';
 import { MOST_REGIONS } from './regions.js';
-
-/** The score in normal space. */
-export interface Scorer {
-  dimension: number;
-  threshold: number;
-  /** Calls so far. */
-  spent: number;
-  /** `farOut` points may have no probability to speak of, so a score of NaN there is no error. */
-  at(points: Matrix, farOut?: boolean): Float64Array;
-}
+import type { Scorer } from './scorer.js';
 
 /** Moves points of the event towards the origin, and gives up on all that would take calls past `limit`. */
 class Puller {
@@ -28,7 +19,7 @@ class Puller {
   }
 
   inEvent(point: Float64Array): boolean {
-    return this.affords(1) && this.scorer.at(asRow(point), true)[0] > this.scorer.threshold;
+    return this.affords(1) && this.scorer.explore(asRow(point))[0] > this.scorer.threshold;
   }
 
   /** By bisection, the point of the event on the way from `point` to `goal` that is nearest the goal. */
@@ -56,7 +47,7 @@ class Puller {
     const d = point.length;
     if (d === 1 || !this.affords(d + 2)) return undefined;
     const shifted = indexRange(0, d).map((j) => point.with(j, point[j] + 0.01));
-    const scores = this.scorer.at(fromRows([...shifted, point]), true);
+    const scores = this.scorer.explore(fromRows([...shifted, point]));
     const gradient = scores.slice(0, d).map((score) => score - scores[d]);
     const aim = scaled(gradient, norm(point) / norm(gradient));
     return aim.every(Number.isFinite) && this.inEvent(aim) ? this.#slide(aim, new Float64Array(d)) : undefined;

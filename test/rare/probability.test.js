@@ -1,6 +1,6 @@
 import erfc from '@stdlib/math-base-special-erfc';
 import gammainc from '@stdlib/math-base-special-gammainc';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import {
   beta,
   exponential,
@@ -13,7 +13,7 @@ import {
   studentT,
   uniform,
 } from '../../src/index.js';
-import { codes, expectRefusal, list, sum } from '../support/index.js';
+import { codes, expectCovered, expectRefusal, list, sum } from '../support/index.js';
 
 const tail = (z) => erfc(z / Math.SQRT2) / 2;
 const standard = (d) => normal({ mean: list(d, () => 0) });
@@ -124,6 +124,51 @@ test('warns where uniform numbers run out of digits', () => {
 test('a score may overflow, and may be NaN where there is no probability', () => {
   const score = ([x]) => (x < -6 ? NaN : Math.exp(200 * x));
   expectFinds(tail(3.5), score, { distribution: normal(), threshold: Math.exp(700), n: 4000 });
+});
+
+describe('a score that fails', () => {
+  const fail = () => {
+    throw new Error('no solution');
+  };
+  const displacement = ([m, c1, c2, r, force, t]) =>
+    Math.abs(((2 * force) / (c1 + c2)) * Math.sin((Math.sqrt((c1 + c2) / m) * t) / 2)) - 3 * r;
+  const distribution = normal({ mean: [1, 1, 0.1, 0.5, 1, 1], sd: [0.05, 0.1, 0.01, 0.05, 0.2, 0.2] });
+
+  test.each([
+    ['is NaN at a negative stiffness', displacement],
+    ['throws at any negative input', (x) => (x.some((value) => value <= 0) ? fail() : displacement(x))],
+  ])('where next to no mass lies gives the answer, if it %s', (_, score) => {
+    const results = list(12, (seed) => probability(score, { distribution, threshold: 0, seed }));
+    // From 10 nets of 2²¹ of SciPy's Sobol points.
+    for (const result of results) expectCovered(result, 0.028615, 3e-4);
+    expect(results.some(({ diagnostics }) => diagnostics.nonFinitePoints > 0)).toBe(true);
+  });
+
+  test('well inside a rare event gives the answer', () => {
+    const score = ([x]) => (x > 8.5 ? fail() : x);
+    expectFinds(tail(6), score, { distribution: standard(3), threshold: 6 });
+  });
+
+  test('on more mass than the event has is refused, or warns with an interval that holds both readings', () => {
+    const score = ([x, y]) => (y > 5 ? fail() : x);
+    for (let seed = 0; seed < 8; seed++) {
+      let result;
+      try {
+        result = probability(score, { distribution: standard(2), threshold: 7, seed });
+      } catch (error) {
+        expect(error.message).toMatch(/no solution/);
+        continue;
+      }
+      expect(codes(result)).toContain('NOT_CONVERGED');
+      expect(result.interval[1]).toBeGreaterThan(100 * tail(7));
+    }
+  });
+
+  test('at an ordinary point is an error', () => {
+    const run = () =>
+      probability(([x, y]) => (y > 2 ? fail() : x), { distribution: standard(2), threshold: 4, seed: 1 });
+    expectRefusal(run, 'CALLBACK_FAILED', /score threw at x.*no solution/);
+  });
 });
 
 test('refuses bad input', () => {

@@ -1,0 +1,93 @@
+// The score in normal space. Proposals go far beyond where the distribution has mass, and the user's model may make no
+// sense there. So where next to no mass lies, a score that throws or is NaN counts as outside the event.
+
+import type { LowvarError } from '../core/errors.js';
+import { badResult, callAtRows, type PointFunction, type RowTest } from '../core/input/callbacks.js';
+import { once } from '../core/lazy.js';
+import { type Matrix, rowOf } from '../core/matrix.js';
+import { dot, maxAbs, norm } from '../linalg/vectors.js';
+import { logRatios } from '../linalg/weights.js';
+import { SLIGHT_WEIGHT } from '../pipeline/outlying.js';
+import type { Proposal } from '../proposals/components.js';
+import { normalCdf } from '../random/special.js';
+import { isFarOut } from '../samplers/auto/far-points.js';
+import { mapSpecial } from '../wasm/special.js';
+import type { NormalSpace } from './normal-space.js';
+import { isotropic } from './regions.js';
+
+const SHAPE = { name: 'The score', scalar: true, length: 1 };
+
+/** The score of a point at which the user's function failed. No other is as low. */
+export const FAILED = -Infinity;
+
+/** The mass of the half-space beyond a point. If the region where the score works is convex, as much lies outside it. */
+const massBeyond = (normals: Matrix, row: number) => normalCdf(-norm(rowOf(normals, row)));
+
+/** A bound on the mass of all points that are as far out as this one, by their distance or by their largest coordinate. */
+function massAsFarOut(z: Float64Array): number {
+  const [logChiSquareTail] = mapSpecial('logUpperTail', [Math.log(dot(z, z) / 2)], z.length / 2);
+  return Math.min(Math.exp(logChiSquareTail), 2 * z.length * normalCdf(-maxAbs(z)));
+}
+
+export class Scorer {
+  readonly dimension: number;
+  /** Calls so far, and those of them that failed. */
+  spent = 0;
+  failures = 0;
+  /** The largest mass beyond a point that failed, and the error there. */
+  worstFailure?: { mass: number; error: LowvarError };
+  /** The log of the probability that is being estimated: that of the level reached so far. */
+  logMass = 0;
+
+  constructor(
+    private readonly score: PointFunction,
+    private readonly space: NormalSpace,
+    readonly threshold: number,
+  ) {
+    this.dimension = space.dimension;
+  }
+
+  /** At draws from a proposal. All points whose importance ratio is below r together hold a mass below r. */
+  at(normals: Matrix, proposal?: Proposal): Float64Array {
+    const logs = once(() => {
+      const standard = isotropic(new Float64Array(this.dimension));
+      return logRatios(standard.logDensities(normals), (proposal ?? standard).logDensities(normals));
+    });
+    return this.#call(normals, (row) =>
+      this.#isSlight(Math.min(Math.exp(logs()[row]), massAsFarOut(rowOf(normals, row)))),
+    );
+  }
+
+  /** At points of a search, which are no sample. */
+  explore(normals: Matrix): Float64Array {
+    return this.#call(normals, (row) => {
+      const mass = massBeyond(normals, row);
+      return isFarOut(mass) || this.#isSlight(mass);
+    });
+  }
+
+  #isSlight(mass: number): boolean {
+    return mass < SLIGHT_WEIGHT * Math.exp(this.logMass);
+  }
+
+  #call(normals: Matrix, isFar: RowTest): Float64Array {
+    this.spent += normals.rows;
+    const points = this.space.apply(normals);
+    // A score that overflows is still on one side of the threshold.
+    const bounded = (x: Float64Array) => {
+      const value = this.score(x);
+      return value === Infinity || value === -Infinity ? Math.sign(value) * Number.MAX_VALUE : value;
+    };
+    const thrown = new Map<number, LowvarError>();
+    const scores = callAtRows(bounded, points, SHAPE, { isFar, onThrow: (row, error) => thrown.set(row, error) }).data;
+    for (let row = 0; row < scores.length; row++) {
+      if (!Number.isNaN(scores[row])) continue;
+      scores[row] = FAILED;
+      this.failures++;
+      const mass = massBeyond(normals, row);
+      if (mass <= (this.worstFailure?.mass ?? -1)) continue;
+      this.worstFailure = { mass, error: thrown.get(row) ?? badResult(SHAPE, rowOf(points, row), Number.NaN) };
+    }
+    return scores;
+  }
+}
