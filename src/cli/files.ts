@@ -13,7 +13,7 @@ const BATCH_CHARACTERS = 1 << 16;
 
 const isStandardOutput = (path: string) => path === '-' || path === '/dev/stdout';
 
-const reasonOf = (error: unknown) =>
+export const reasonOf = (error: unknown) =>
   getSystemErrorMap().get((error as NodeJS.ErrnoException).errno ?? 0)?.[1] ?? messageOf(error);
 
 /** Nothing if there is no such file. */
@@ -82,13 +82,32 @@ function* inBatches(lines: Iterable<string>): Iterable<string> {
   yield batch;
 }
 
+const draftFor = (target: string) => join(dirname(target), `.lowvar-${process.pid}.tmp`);
+
+/** Replaces a file whole or not at all, without the event loop, which a process that is exiting no longer has. */
+export function writeWholeSync(path: string, text: string): void {
+  const existing = statOf(path);
+  if (existing && !existing.isFile()) {
+    fs.writeFileSync(path, text);
+    return;
+  }
+  const target = existing ? fs.realpathSync(path) : path;
+  const draft = draftFor(target);
+  try {
+    fs.writeFileSync(draft, text, { mode: existing?.mode, flush: true });
+    fs.renameSync(draft, target);
+  } finally {
+    if (fs.existsSync(draft)) fs.rmSync(draft);
+  }
+}
+
 /** The file appears whole or not at all, even if the command is interrupted. */
 async function writeWhole(path: string, batches: Iterable<string>, force: boolean): Promise<void> {
   const existing = statOf(path);
   // A device or a pipe is written as it is.
   if (existing && !existing.isFile()) return fs.promises.writeFile(path, batches);
   const target = existing ? fs.realpathSync(path) : path;
-  const draft = join(dirname(target), `.lowvar-${process.pid}.tmp`);
+  const draft = draftFor(target);
   const discard = () => fs.rmSync(draft, { force: true });
   const onSignal = (signal: NodeJS.Signals) => {
     discard();
@@ -121,4 +140,15 @@ export async function writeLines(
   }
   const { stdout } = terminal.streams;
   for (const batch of inBatches(lines)) if (!stdout.write(batch)) await once(stdout, 'drain');
+}
+
+/** A result that its file cannot take is printed, so that the work is not lost. */
+export async function writeResult(lines: string[], terminal: Terminal, path?: string, force?: boolean): Promise<void> {
+  try {
+    await writeLines(lines, terminal, path, force);
+  } catch (error) {
+    if (path === undefined || isStandardOutput(path)) throw error;
+    await writeLines(lines, terminal);
+    throw badFile(`${messageOf(error)} The result was printed instead.`);
+  }
 }

@@ -1,4 +1,5 @@
 // lowvar integrate: the integral or expectation of a formula or of a JavaScript function.
+import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { expectation, integrate } from '../api/integrate.js';
 import type { Estimate } from '../core/result.js';
@@ -6,10 +7,12 @@ import { badFile } from '../io/bytes.js';
 import { compileBatch } from '../io/expression/compile.js';
 import { roundToError } from '../io/round.js';
 import { cleanName, plural } from '../io/wording.js';
-import { expectationAsync, integrateAsync, type Progress } from '../parallel/index.js';
+import { maxAbs } from '../linalg/vectors.js';
+import { differs, mismatch } from '../parallel/identity.js';
+import { expectationAsync, integrateAsync, type Progress, type SavedRun } from '../parallel/index.js';
 import { methodOf } from './choices.js';
 import { addDeriveFlag, type DeriveFlags, derivedRows, readFormulas } from './derive.js';
-import { checkOutputs, writeLines } from './files.js';
+import { checkOutputs, writeResult } from './files.js';
 import {
   addMethodFlags,
   addOutputFlags,
@@ -27,9 +30,10 @@ import {
   VARIABLES_HELP,
 } from './problem.js';
 import { csvLines, type Row, sayWarnings, tableLines } from './report.js';
+import { addSavingFlags, readSaved, type SavingFlags, withSaving } from './saving.js';
 import type { Terminal } from './terminal.js';
 
-interface Flags extends SamplingFlags, MethodFlags, DeriveFlags, OutputFlags {
+interface Flags extends SamplingFlags, MethodFlags, DeriveFlags, SavingFlags, OutputFlags {
   relTol?: number;
   absTol?: number;
 }
@@ -79,9 +83,29 @@ function resultNames(source: string, result: Result): string[] {
   return result.map((_, j) => (/^\[.*\]$/.test(source) ? parts[j].trim() : `${source}[${j}]`));
 }
 
+type Formula = ReturnType<typeof compileBatch>;
+
+/** A formula is cheap, so it can be checked at the saved points. */
+function requireSameFormula({ batch }: Formula, dimension: number, { points, values }: SavedRun): void {
+  if (points.rows === 0 || points.columns !== dimension) return;
+  const results = batch({ ...points, data: Float64Array.from(points.data) });
+  const now = 'data' in results ? results.data : results;
+  const size = maxAbs(values.data) || 1;
+  if (now.length !== values.data.length || now.some((value, k) => differs(value / size, values.data[k] / size))) {
+    throw mismatch('the formula gives other values than it did. Repeat it, or leave out --resume to start afresh.');
+  }
+}
+
 async function run(source: string, variables: string[], flags: Flags, terminal: Terminal): Promise<void> {
-  const { relTol, absTol, level, workers, output, force } = flags;
-  checkOutputs([output], isModulePath(source) ? [source] : [], force);
+  const { relTol, absTol, level, workers, output, force, save, resume } = flags;
+  // A resumed run may be saved over its own file, since it holds all that the file does.
+  const isOwnFile = save !== undefined && resume !== undefined && resolve(save) === resolve(resume);
+  checkOutputs(
+    [output, isOwnFile ? undefined : save],
+    [isModulePath(source) ? source : [], resume ?? []].flat(),
+    force,
+  );
+  const resumed = resume === undefined ? undefined : readSaved(resume);
   const formulas = readFormulas(flags.derive);
   const module = isModulePath(source) ? await loadModule(source) : undefined;
   if (module && typeof module.default !== 'function') {
@@ -90,17 +114,18 @@ async function run(source: string, variables: string[], flags: Flags, terminal: 
   const { names = [], options } = readProblem(variables, flags, module);
   const integrand = !module ? compileBatch(source.trim(), names) : workers ? { module: source } : module.default;
   const method = methodOf(flags, 'target' in options ? 'stein' : 'polynomial');
-  const onProgress = terminal.interactive
-    ? (progress: Progress) => terminal.progress(describeProgress(progress))
-    : undefined;
+  if (resumed && !module) requireSameFormula(integrand as Formula, names.length, resumed);
+  const show = (progress: Progress) => terminal.interactive && terminal.progress(describeProgress(progress));
   const isIntegral = 'bounds' in options;
   const settings = { ...options, method, relTol, absTol, level };
   const [here, watched] = (isIntegral ? [integrate, integrateAsync] : [expectation, expectationAsync]) as Start[];
   terminal.progress('Choosing points', true);
+  const start = async (more: object) => watched(integrand, { ...settings, workers, resume: resumed, ...more });
+  let result: Result;
+  if (module || save || resume) result = await withSaving(start, { save, resume, resumed, show }, terminal);
+  else if (workers || terminal.interactive) result = await start({ onProgress: show });
   // A run that nothing waits on or watches is spared the record of every evaluation.
-  const result = await (module || workers || onProgress
-    ? watched(integrand, { ...settings, workers, onProgress })
-    : here(integrand, settings));
+  else result = await here(integrand, settings);
 
   const labels = resultNames(cleanName(source), result);
   const rows: Row[] = listed(result).map((estimate, j) => ({ name: labels[j], ...estimate }));
@@ -120,8 +145,8 @@ async function run(source: string, variables: string[], flags: Flags, terminal: 
     csv: () => csvLines(rows),
     table: () => [summary, '', ...tableLines(rows, level)],
   };
-  await writeLines(formats[formatOf(flags) ?? 'table'](), terminal, output, force);
-  sayWarnings(rows, terminal);
+  const lines = [...formats[formatOf(flags) ?? 'table']()];
+  await writeResult(lines, terminal, output, force).finally(() => sayWarnings(rows, terminal));
   if (fault) throw fault;
 }
 
@@ -136,6 +161,7 @@ export function addIntegrate(program: Command, terminal: Terminal): void {
     .option('--rel-tol <r>', 'stop when the interval is within ± r × |estimate|', positiveNumber)
     .option('--abs-tol <a>', 'stop when the interval is within ± a', positiveNumber);
   addDeriveFlag(addMethodFlags(command), '"ratio=f2/f1"');
+  addSavingFlags(command);
   addOutputFlags(command, 'the estimate, with all digits and diagnostics', 'a row for each estimate')
     .addHelpText('after', EXAMPLES)
     .action((source: string, variables: string[], flags: Flags) => run(source, variables, flags, terminal));

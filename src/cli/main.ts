@@ -5,6 +5,7 @@ import { messageOf } from '../core/errors.js';
 import { addDraw } from './draw.js';
 import { addEstimate } from './estimate.js';
 import { addIntegrate } from './integrate.js';
+import { Interrupted } from './saving.js';
 import { type Streams, Terminal } from './terminal.js';
 import { isUsageFault } from './usage.js';
 
@@ -18,7 +19,7 @@ Examples:
   lowvar draw x,y=0..1 -n 1024 -o points.csv
 
 Run lowvar COMMAND --help for more. The exit code is 0 for a result (even one with warnings),
-1 for bad data and 2 for bad usage.`;
+1 for bad data, 2 for bad usage and 130 after Ctrl-C.`;
 
 /** A formula such as -x^2 would be taken for flags. A space in front keeps it an argument. */
 function shieldFormulas(argv: string[]): string[] {
@@ -54,6 +55,7 @@ export async function main(argv: string[], streams: Streams): Promise<number> {
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : BAD_USAGE;
     terminal.say(`lowvar: ${messageOf(error)}`);
+    if (error instanceof Interrupted) return error.exitCode;
     return isUsageFault(error) ? BAD_USAGE : BAD_DATA;
   }
 }
