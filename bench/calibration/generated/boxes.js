@@ -4,12 +4,13 @@ import { integrate } from 'lowvar';
 import { dot, list, sum } from '../../../test/support/numbers.js';
 import { normalCdf } from '../../problems/normal.js';
 import { product } from './choices.js';
+import { correlatedBell, correlatedPeak, coupledKinks, crossedPairs, radial, severalPeaks } from './coupled.js';
 
 /** `shape` gives a function `g` on the unit cube, its `mean`, and the `size` of its variation. */
 const onBox =
-  (shape, { fewest, most = 10 } = {}) =>
+  (shape, { fewest, least = 1, most = 10 } = {}) =>
   (random) => {
-    const dimension = random.count(1, most);
+    const dimension = random.count(least, most);
     const { g, mean, size = Math.abs(mean), atOrigin } = shape(random, dimension);
     const axes = list(dimension, () => ({ ...random.axis(), ...(atOrigin && { origin: 0 }) }));
     const bounds = axes.map(({ origin, width }) => [origin, origin + width]);
@@ -116,6 +117,16 @@ function infiniteRange(random) {
   return { truth: unit, options, run: (seed) => integrate(integrand, { ...options, seed }) };
 }
 
+function correlatedInSpace(random) {
+  const { g, mass, mean } = correlatedBell(random, random.count(2, 6), 5);
+  const { unit } = random.units();
+  const bounds = mean.map(() => [-Infinity, Infinity]);
+  const centre = mean.map(() => 2 * random.normal());
+  const options = { bounds, ...random.budget(unit * mass, { fewest: 2000 }) };
+  const integrand = (x) => unit * g(x.map((value, j) => value - centre[j] + mean[j]));
+  return { truth: unit * mass, options, run: (seed) => integrate(integrand, { ...options, seed }) };
+}
+
 export default {
   polynomial: onBox(polynomial),
   oscillatory: onBox(oscillatory),
@@ -144,4 +155,10 @@ export default {
   'interior cusp': onBox(alongFirst(interiorCusp), { most: 3 }),
   cancellation: onBox(alongFirst(cancellation), { most: 3 }),
   'infinite range': infiniteRange,
+  'crossed pairs': onBox(crossedPairs, { least: 3 }),
+  radial: onBox(radial, { least: 2, most: 8 }),
+  'coupled kinks': onBox(coupledKinks, { least: 2 }),
+  'correlated peak': onBox(correlatedPeak, { fewest: 2000, least: 2, most: 5 }),
+  'several peaks': onBox(severalPeaks, { fewest: 4000, most: 4 }),
+  'correlated, infinite range': correlatedInSpace,
 };

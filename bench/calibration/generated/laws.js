@@ -50,6 +50,23 @@ const normalRidge = (table) => (random) => {
   return { note: along.name, ...problem(random, { distribution: normal({ mean, covariance }), g, mean: along.mean }) };
 };
 
+/** exp(−Σ aₖ (vₖ · z)²/2) for the rows vₖ of a reflection, so that every pair of coordinates is coupled. */
+function quadraticForm(random) {
+  const dimension = random.count(2, 12);
+  const { mean, covariance, whiten } = correlatedFrame(random, dimension);
+  const [mirror, rates] = [random.direction(dimension), list(dimension, () => random.logBetween(0.1, 4) / dimension)];
+  const g = (x) => {
+    const z = whiten(x);
+    const shadow = 2 * dot(z, mirror);
+    return Math.exp(-sum(rates.map((a, k) => a * (z[k] - shadow * mirror[k]) ** 2)) / 2);
+  };
+  return problem(random, {
+    distribution: normal({ mean, covariance }),
+    g,
+    mean: product(rates.map((a) => (1 + a) ** -0.5)),
+  });
+}
+
 /** Each gives a law on the line and a positive function with its mean. */
 const FACTORS = [
   (random) => {
@@ -140,6 +157,7 @@ function normalMixture(random) {
 export default {
   normal: normalRidge(NORMAL_FUNCTIONS),
   'normal, capped': normalRidge(CAPPED_FUNCTIONS),
+  'normal, coupled': quadraticForm,
   'gamma, beta and lognormal': independentFactors(FACTORS),
   'Gumbel, Weibull, triangular and truncated': independentFactors(ENGINEERING_FACTORS),
   Student: student,

@@ -1,5 +1,6 @@
 // Interpolators take turns at a budget of evaluations. Each one's error at held-out points, and the rate at which it has
 // been falling, decide whose turn it is, and whether any of them is worth going on with.
+import { TUNING } from '../../core/tuning.js';
 import { pause, type Work } from '../../core/work.js';
 import type { Grid, Interpolant, Interpolator } from './grid.js';
 
@@ -25,14 +26,6 @@ export interface Standing {
 export const RESIDUAL_SHARE = 1 / 8;
 /** A turn lasts until the interpolator has grown by this factor. */
 const TURN = Math.SQRT2;
-/** A rate is measured over growth by this factor. Errors fall in steps, and over a factor of 2.5 many a race ends too soon. */
-const SPAN = 8;
-/**
- * Each interpolator gets this share of the trial, and of the leader's nodes while its spread is within `CLOSE` times the
- * best. Both were chosen by trial.
- */
-const FAIR_SHARE = 1 / 3;
-const CLOSE = 16;
 
 class Runner {
   /** The best so far, after each turn. */
@@ -49,7 +42,7 @@ class Runner {
   forecast(more: number): number {
     const now = this.#history.at(-1);
     if (!now) return Infinity;
-    const then = this.#history.findLast(({ size }) => size * SPAN <= now.size) ?? this.#history[0];
+    const then = this.#history.findLast(({ size }) => size * TUNING.race.span <= now.size) ?? this.#history[0];
     const rate = Math.log(then.best.spread / now.best.spread) / Math.log(now.size / then.size) || 0;
     return now.best.spread * (now.size / (now.size + more)) ** rate;
   }
@@ -93,8 +86,9 @@ export function* race(grid: Grid, interpolators: Interpolator[], rules: RaceRule
     const left = (spent: number) => Math.sqrt(Math.max(budget - spent, budget * RESIDUAL_SHARE));
     const isPromising = forecast(leader) / left(last) < Math.min(1, (best?.spread ?? Infinity) / left(grid.spent));
     if (grid.spent >= trial && !isPromising) return best;
-    const isClose = (smallest.best?.spread ?? 0) < CLOSE * (best?.spread ?? 0);
-    const runner = sizeOf(smallest) < FAIR_SHARE * Math.max(trial, isClose ? sizeOf(leader) : 0) ? smallest : leader;
+    const isClose = (smallest.best?.spread ?? 0) < TUNING.race.close * (best?.spread ?? 0);
+    const runner =
+      sizeOf(smallest) < TUNING.race.fairShare * Math.max(trial, isClose ? sizeOf(leader) : 0) ? smallest : leader;
     const limit = isPromising ? mostNodes : trial;
     if (yield* runner.takeTurn(grid, limit, rules)) continue;
     // Near the end of the trial it has stopped for want of room, and may yet be given more.

@@ -1,5 +1,6 @@
 // The grid of a surrogate on the cube, and the interpolators that will race on it.
 import { columnOf, indexRange, rowOf } from '../../../../core/matrix.js';
+import { TUNING } from '../../../../core/tuning.js';
 import type { Work } from '../../../../core/work.js';
 import { marginalsOf } from '../../../../distributions/transform.js';
 import { maxOf } from '../../../../linalg/vectors.js';
@@ -125,8 +126,10 @@ export function* interpolatorsOn(
   pilot: Pilot,
   { takesSurrogate: wish, random }: Run,
 ): Work<Interpolator[]> {
-  const interpolators: Interpolator[] = wish === 'tensorTrain' ? [] : [new SparseInterpolator(grid)];
-  if (wish === 'tensorTrain' || (wish !== 'sparse' && grid.axes.length > 1)) {
+  const offered = grid.axes.length > 1 ? TUNING.race.interpolants : ['sparse'];
+  const names = wish === 'sparse' || wish === 'tensorTrain' ? [wish] : offered;
+  const interpolators: Interpolator[] = names.includes('sparse') ? [new SparseInterpolator(grid)] : [];
+  if (names.includes('tensorTrain')) {
     interpolators.push(new TensorTrainInterpolator(grid, yield* firstPivot(grid, pilot), random.fork().oneAtATime()));
   }
   return interpolators;

@@ -1,0 +1,15 @@
+/**
+ * The values of the defaults that were chosen by trial, not derived. The library never changes them. The scoreboard can
+ * vary any one: `npm run scoreboard -- --set race.span=4`.
+ */
+export const TUNING = {
+  /** The interpolants of the cube, as they take turns at a budget. */
+  race: {
+    interpolants: ['sparse', 'tensorTrain'],
+    /** A rate of convergence is measured over growth by this factor, since errors fall in steps. */
+    span: 8,
+    /** Each gets this share of the trial, and of the leader's nodes while its spread is within `close` times the best. */
+    fairShare: 1 / 3,
+    close: 16,
+  },
+};
