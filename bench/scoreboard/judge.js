@@ -2,7 +2,7 @@
 import betaincinv from '@stdlib/math-base-special-betaincinv';
 import { mean, sum } from '../../test/support/numbers.js';
 
-/** Beyond noise, these ratios are a clear loss: in a problem's RMSE, in its typical run, and over the whole list. */
+/** A clear loss: an RMSE or a whole list this much worse beyond noise, or a typical run this much worse and not by chance. */
 const LIMITS = { rmse: 2, typical: 1.25, whole: 1.1 };
 /** The chance that a test blames a tree that is just at its limit, and the normal quantile of that. */
 const [CHANCE, DEVIATIONS] = [0.01, 2.33];
@@ -56,7 +56,7 @@ export function lossOf(row) {
   if (ratioOf(row) > LIMITS.rmse * noiseIn(row)) return `${ratioOf(row).toPrecision(3)} times worse`;
   const noise = Math.hypot(...[row.ours, row.theirs].map(({ scatter, runs }) => scatter / Math.sqrt(runs)));
   const typical = ratioOf(row, 'typical');
-  if (typical > LIMITS.typical * Math.exp(DEVIATIONS * noise))
+  if (typical > Math.max(LIMITS.typical, Math.exp(DEVIATIONS * noise)))
     return `a typical run is ${typical.toPrecision(3)} times worse`;
   return hasMore([row], 'silent', 0.1) ? 'more silent misses' : undefined;
 }
