@@ -16,7 +16,7 @@ const { metafile } = await build({
   format: 'esm',
   platform: 'neutral',
   // The root entry's two small dependencies are bundled: finding them would take a quarter of the import.
-  external: ['commander', 'h5wasm', 'jsep', 'papaparse', 'node:*'],
+  external: ['@zip.js/zip.js', 'chardet', 'commander', 'h5wasm', 'jsep', 'papaparse', 'node:*'],
   mainFields: ['module', 'main'],
   minify: true,
   // Node prints the source line of an uncaught error.

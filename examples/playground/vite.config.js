@@ -14,6 +14,6 @@ export default defineConfig({
   base: './',
   worker: { format: 'es' },
   plugins: [contentSecurityPolicy],
-  // The HDF5 reader is fetched only for a file that needs it. Found that late, the dev server would reload the page.
-  optimizeDeps: { include: ['h5wasm'] },
+  // The HDF5 and zip readers are fetched only for a file that needs them. Found that late, the dev server would reload the page.
+  optimizeDeps: { include: ['h5wasm', '@zip.js/zip.js/lib/zip-core-native.js'] },
 });

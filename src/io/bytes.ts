@@ -12,7 +12,7 @@ export type FileInput =
 export type Chunks = AsyncIterable<Uint8Array>;
 
 /** Enough to tell every format apart. */
-const HEAD_BYTES = 4096;
+export const HEAD_BYTES = 4096;
 const SLICE_BYTES = 1 << 16;
 
 export function badFile(message: string, cause?: unknown): LowvarError {
@@ -46,7 +46,7 @@ export const readFileInput: Check<{ name: string; open(): Chunks }> = (value, la
   throw invalid(label, value, 'a File, or { name, data } with text, bytes or a stream of bytes as data');
 };
 
-export function joinBytes(parts: Uint8Array[]): Uint8Array {
+function joinBytes(parts: Uint8Array[]): Uint8Array {
   if (parts.length === 1) return parts[0];
   const whole = new Uint8Array(parts.reduce((length, part) => length + part.length, 0));
   let offset = 0;
@@ -116,7 +116,7 @@ export async function peek(name: string, source: Chunks): Promise<OpenFile> {
   return { name, head: start.subarray(0, HEAD_BYTES), chunks: chunks() };
 }
 
-export function gunzip(chunks: Chunks): Chunks {
+function gunzip(chunks: Chunks): Chunks {
   const iterator = chunks[Symbol.asyncIterator]();
   const packed = new ReadableStream({
     async pull(controller) {

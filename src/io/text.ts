@@ -1,57 +1,27 @@
 // From bytes to lines, whatever the encoding and the line ends.
+import { analyse } from 'chardet';
 import { checkLimit, LIMITS } from '../core/limits.js';
-import { joinBytes, type OpenFile, startsWith } from './bytes.js';
+import { HEAD_BYTES, type OpenFile } from './bytes.js';
 
-/** By the byte-order mark or, without one, by the zero half of each ASCII character. */
-function utf16Label(head: Uint8Array): string | undefined {
-  if (startsWith(head, '\xff\xfe')) return 'utf-16le';
-  if (startsWith(head, '\xfe\xff')) return 'utf-16be';
-  const zerosAt = (parity: number) => head.filter((byte, i) => byte === 0 && i % 2 === parity).length / head.length;
-  if (zerosAt(1) > 0.4 && zerosAt(0) < 0.1) return 'utf-16le';
-  return zerosAt(0) > 0.4 && zerosAt(1) < 0.1 ? 'utf-16be' : undefined;
-}
+/** A table has too few words to tell code pages apart, so chardet's choice is only among those that the manual names. */
+const decoderFor = (bytes: Uint8Array) =>
+  new TextDecoder(analyse(bytes).find(({ name }) => /^UTF-(?:8|16)/.test(name))?.name ?? 'windows-1252');
 
-function strictUtf8(bytes: Uint8Array): string | undefined {
-  try {
-    return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
-  } catch {
-    return undefined;
-  }
-}
+/** Without `stream`, some versions of Node decode Windows-1252 as Latin-1. */
+const STREAM = { stream: true };
 
-/** Without `stream`, some versions of Node decode this code page as Latin-1. */
-const windows1252 = (bytes: Uint8Array) => new TextDecoder('windows-1252').decode(bytes, { stream: true });
+export const headText = ({ head }: OpenFile) => decoderFor(head).decode(head, STREAM);
 
-/** UTF-8, except that each run of bytes that is not valid there is Windows-1252. Only names can depend on this guess. */
-function decodeBytes(bytes: Uint8Array): string {
-  const decodeRun = (run: string, start: number) => strictUtf8(bytes.subarray(start, start + run.length)) ?? run;
-  return strictUtf8(bytes) ?? windows1252(bytes).replace(/\P{ASCII}+/gu, decodeRun);
-}
-
-export function headText({ head }: OpenFile): string {
-  const label = utf16Label(head);
-  return label ? new TextDecoder(label).decode(head) : decodeBytes(head);
-}
-
-async function* decode({ head, chunks }: OpenFile): AsyncIterable<string> {
-  const label = utf16Label(head);
-  if (label) {
-    const decoder = new TextDecoder(label);
-    for await (const chunk of chunks) yield decoder.decode(chunk, { stream: true });
-    yield decoder.decode();
-    return;
-  }
-  let carried: Uint8Array[] = [];
+async function* decode({ chunks }: OpenFile): AsyncIterable<string> {
+  const ascii = new TextDecoder();
+  let decoder: InstanceType<typeof TextDecoder> | undefined;
   for await (const chunk of chunks) {
-    // Cutting after an ASCII byte never splits a character.
-    const end = chunk.findLastIndex((byte) => byte < 0x80) + 1;
-    if (end > 0) {
-      yield decodeBytes(joinBytes([...carried, chunk.subarray(0, end)]));
-      carried = [];
-    }
-    if (end < chunk.length) carried.push(Uint8Array.from(chunk.subarray(end)));
+    // ASCII says nothing of the encoding, so chardet is shown the first bytes that are something else.
+    const first = decoder ? -1 : chunk.findIndex((byte) => byte === 0 || byte > 0x7f);
+    if (first >= 0) decoder = decoderFor(chunk.subarray(first - (first % 2), first + HEAD_BYTES));
+    yield (decoder ?? ascii).decode(chunk, STREAM);
   }
-  yield decodeBytes(joinBytes(carried));
+  if (decoder) yield decoder.decode();
 }
 
 export async function readText(file: OpenFile): Promise<string> {

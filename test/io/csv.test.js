@@ -214,6 +214,11 @@ describe('properties', () => {
   });
 });
 
+test.each(['latin1', 'utf8'])('a file in %s may be ASCII for a long while', async (encoding) => {
+  const text = `x;y\n${'0,5;1\n'.repeat(20_000)}1\xa0250,5;2\n`;
+  expect(rowsOf((await read(Buffer.from(text, encoding))).values).at(-1)).toEqual([1250.5, 2]);
+});
+
 test("a browser's File is streamed", async () => {
   expect(rowsOf((await readDraws([new File([CLEAN], 'a.csv')])).values)).toEqual(ROWS);
 });

@@ -16,7 +16,7 @@ import { NPY_SIGNATURE, readNpyArray, readNpyHeader } from './npy.js';
 const FIELDS = ['points', 'gradients'];
 
 async function readArrays(file: OpenFile): Promise<{ arrays: DrawArray[]; others: string[] }> {
-  const all = zipMembers(file.name, await readBytes(file)).filter(({ name }) => !/^__MACOSX\/|\/$/.test(name));
+  const all = (await zipMembers(file.name, await readBytes(file))).filter(({ name }) => !name.startsWith('__MACOSX/'));
   if (all.some(({ name }) => isZarrMetadata(name))) throw zarrRefusal(file.name);
   const members = all.filter(({ name }) => name.endsWith('.npy'));
   if (members.length === 0) {
