@@ -3,7 +3,8 @@ import { arrayColumns, chainsOf, checkEntries, joinArrays } from '../arrays.js';
 import { badFile } from '../bytes.js';
 import { reviewDivergences } from '../statistics.js';
 import { type Column, mapFields, pickRows, type Table, type Wanted } from '../table.js';
-import { listNames } from '../wording.js';
+import { listNames, plural } from '../wording.js';
+import { EMCEE_BURN_IN } from './emcee.js';
 import { attribute, datasetsOf, type Group, groupsOf } from './file.js';
 import { drawLabels, type Variable, variablesOf } from './netcdf.js';
 
@@ -15,11 +16,15 @@ const FIELDS = { points: 'unconstrained_draw', gradients: 'gradient' };
 
 /** The group posterior, or the whole file if that group alone was saved. */
 export const posteriorOf = (root: Group) =>
-  groupsOf(root).get('posterior') ?? (datasetsOf(root).has('draw') ? root : undefined);
+  groupsOf(root).get('posterior') ?? (['draw', 'sample'].some((name) => datasetsOf(root).has(name)) ? root : undefined);
 
 export function readArviz(file: string, root: Group, posterior: Group, wanted: Wanted): Table {
-  const { variables, others } = variablesOf(file, posterior);
-  if (variables.length === 0) throw badFile(`${file} has no variable of numbers with the dimension draw.`);
+  const { variables, others, stacked } = variablesOf(file, posterior);
+  if (variables.length === 0) {
+    throw badFile(
+      `${file} has no variable of numbers with the dimension draw or sample. Give the draws that name, as with rename(step="draw") in xarray.`,
+    );
+  }
   const shapeOf = ({ array: { shape }, layout: { chain = -1, draw } }: Variable) => [shape[chain] ?? 1, shape[draw]];
   const first = variables.find(({ layout }) => layout.chain !== undefined) ?? variables[0];
   const rows = shapeOf(first)[0] * shapeOf(first)[1];
@@ -41,11 +46,13 @@ export function readArviz(file: string, root: Group, posterior: Group, wanted: W
 
   const quantities = read(variables.filter(fits), 'quantity', wanted);
   const statsGroup = groupsOf(root).get('sample_stats');
-  const stats = statsGroup ? variablesOf(file, statsGroup).variables : [];
+  const { variables: stats = [], stacked: stackedStats } = statsGroup ? variablesOf(file, statsGroup) : {};
+  // Stacking may have shuffled the draws.
+  const isAligned = (variable: Variable) => fits(variable) && !stacked && !stackedStats;
   const named = (name: string) => stats.filter(({ array }) => array.name === name);
   const isScalar = ({ array }: Variable) => array.shape.length <= 2 || array.name === 'diverging';
   const isFree = ({ array }: Variable) => !quantities.names.includes(array.name);
-  const usable = stats.filter((variable) => fits(variable) && isScalar(variable) && isFree(variable));
+  const usable = stats.filter((variable) => isAligned(variable) && isScalar(variable) && isFree(variable));
   const statistics = read(usable, 'statistic', wanted);
   // A posterior that was thinned on its own still came from a run with these divergences.
   const unaligned = read(
@@ -59,18 +66,22 @@ export function readArviz(file: string, root: Group, posterior: Group, wanted: W
   if (others.length > 0) notes.push(`${file}: left out ${listNames(others)} (not a number for each chain and draw).`);
   if (!statsGroup) notes.push(`${file} has no group sample_stats, so divergences could not be counted.`);
   const isEnsemble = attribute(posterior, 'inference_library') === 'emcee';
+  // These put stacked draws in order, as such columns do in any table.
+  const labels = (stacked ?? []).map(({ array, layout }) => {
+    const name = isEnsemble && array.name === 'chain' ? 'walker' : array.name;
+    return arrayColumns({ ...array, name }, layout, () => 'numbers');
+  });
   const table: Table = {
     source: file,
     rows,
-    ...joinArrays([quantities, statistics]),
-    sample: { chains },
-    ensembles: isEnsemble ? [chains.length] : undefined,
-    advice: isEnsemble ? undefined : { gradients: HOW_TO_GET_GRADIENTS },
+    ...joinArrays([quantities, statistics, ...labels]),
+    ...(!stacked && { sample: { chains }, ensembles: isEnsemble ? [chains.length] : undefined }),
+    advice: isEnsemble ? { burnIn: EMCEE_BURN_IN } : { gradients: HOW_TO_GET_GRADIENTS },
     warnings: reviewDivergences(unaligned.columns),
     notes,
   };
 
-  const always = (name: string) => read(named(name).filter(fits), 'statistic', () => 'numbers').columns;
+  const always = (name: string) => read(named(name).filter(isAligned), 'statistic', () => 'numbers').columns;
   const [points, gradients] = [always(FIELDS.points), always(FIELDS.gradients)];
   if (statsGroup && isFilled(points) && isFilled(gradients)) {
     if (drawLabels(file, posterior) !== drawLabels(file, statsGroup)) {
@@ -80,30 +91,44 @@ export function readArviz(file: string, root: Group, posterior: Group, wanted: W
     }
     table.fields = { points, gradients };
   }
+  if (stacked || isEnsemble) return table;
   const density = always('logp');
-  return isFilled(density) ? withoutPadding(table, chains, density[0]) : table;
+  return withoutPadding(table, chains, isFilled(density) ? [density, quantities.columns] : [quantities.columns]);
 }
 
 /** Some versions of nutpie fill what was not asked for with NaN. */
 const isFilled = (columns: Column[]) => columns.some(({ values }) => !values.every(Number.isNaN));
 
-/** When nutpie is stopped, it pads the shorter chains: with NaN, but with 0 in a variable of whole numbers. */
-function withoutPadding(table: Table, padded: number[], { values: density }: Column): Table {
+/**
+ * Chains of unequal length are padded with missing values. A draw at either end of a chain is padding if it is missing in
+ * all the columns of one of the `witnesses`. nutpie pads whole numbers with 0, so there only the log density shows it.
+ */
+function withoutPadding(table: Table, padded: number[], witnesses: Column[][]): Table {
   const [draws] = padded;
-  const lengths = padded.map(
-    (_, c) => density.subarray(c * draws, (c + 1) * draws).findLastIndex((entry) => !Number.isNaN(entry)) + 1,
-  );
-  if (lengths.every((length) => length === draws)) return table;
+  const isPresent = (row: number) =>
+    witnesses.every((columns) => columns.some(({ values }) => !Number.isNaN(values[row])) || columns.length === 0);
+  const spans = padded.map((_, c) => {
+    let [start, end] = [c * draws, (c + 1) * draws];
+    while (start < end && !isPresent(start)) start++;
+    while (start < end && !isPresent(end - 1)) end--;
+    return { start, end };
+  });
+  const lengths = spans.map(({ start, end }) => end - start);
+  // Where a quantity is undefined throughout a chain that did run, to drop the chain would hide a mode.
+  const hasRun = (c: number) => witnesses.length === 1 || !Number.isNaN(witnesses[0][0].values[c * draws]);
+  if (lengths.every((length) => length === draws) || lengths.some((length, c) => length === 0 && hasRun(c)))
+    return table;
   const order = new Int32Array(table.rows)
     .map((_, row) => row)
-    .filter((row) => row % draws < lengths[Math.floor(row / draws)]);
+    .filter((row) => row >= spans[Math.floor(row / draws)].start && row < spans[Math.floor(row / draws)].end);
   const pick = (columns: Column[]) => columns.map((column) => pickRows(column, order));
+  const note = `${table.source}: left out ${plural(table.rows - order.length, 'missing draw')} at the ends of chains, as a run that did not finish leaves them. The chains have ${lengths.join(', ')} draws.`;
   return {
     ...table,
     rows: order.length,
     columns: pick(table.columns),
     fields: table.fields && mapFields(table.fields, pick),
     sample: { chains: lengths.filter((length) => length > 0) },
-    notes: [...table.notes, `${table.source}: the run did not finish. Its chains have ${lengths.join(', ')} draws.`],
+    notes: [...table.notes, note],
   };
 }

@@ -1,16 +1,17 @@
 // Opening an HDF5 file with h5wasm, which is large and so is loaded only here, when first needed.
 import type * as H5 from 'h5wasm';
 import { LowvarError, messageOf } from '../../core/errors.js';
-import type { DrawArray } from '../arrays.js';
+import { countEntries, type DrawArray } from '../arrays.js';
+import { GETTERS } from '../binary-numbers.js';
 import { badFile, checkBytes, type OpenFile, readBytes, viewOf } from '../bytes.js';
 import { cleanName, plural } from '../wording.js';
 
-export type { Dataset, Group } from 'h5wasm';
+export type { Dataset, Group, Metadata } from 'h5wasm';
 
 export const HDF5_SIGNATURE = '\x89HDF';
 
-/** HDF5's classes of integers, floats and enumerations. Booleans are the last. */
-const NUMERIC_TYPES = [0, 1, 8];
+/** HDF5's classes of types. Booleans are enumerations. */
+const [INTEGER, FLOAT, OPAQUE, ENUMERATION] = [0, 1, 5, 8];
 /** Deflate, shuffle, Fletcher-32, szip, n-bit and scale-offset are built in. Higher numbers are plug-ins. */
 const LAST_BUILT_IN_FILTER = 6;
 
@@ -37,6 +38,8 @@ const reasonOf = (error: unknown) =>
   cleanName([...messageOf(error).matchAll(/\(\): (.*)/g)].at(-1)?.[1] ?? messageOf(error));
 
 let opened = 0;
+/** h5wasm's own WebAssembly, once a file has been opened. */
+let library: Awaited<typeof H5.ready>;
 
 /** Links to other files lead nowhere, since the library sees only a file system in memory. */
 export async function withHdf5<T>(file: OpenFile, read: (root: H5.Group) => T): Promise<T> {
@@ -49,6 +52,7 @@ export async function withHdf5<T>(file: OpenFile, read: (root: H5.Group) => T): 
     );
   }
   const { h5, module } = await load(file.name);
+  library = module;
   const path = `/lowvar-${opened++}.h5`;
   module.FS.writeFile(path, bytes, { canOwn: true } as object);
   // Otherwise a failed read is only printed, and returns whatever was in memory.
@@ -78,11 +82,32 @@ function members<T>(group: H5.Group, type: string): Map<string, T> {
 export const groupsOf = (group: H5.Group) => members<H5.Group>(group, 'Group');
 export const datasetsOf = (group: H5.Group) => members<H5.Dataset>(group, 'Dataset');
 
-/** NetCDF stores a lone number as a list of one. */
-export const attribute = ({ attrs }: H5.Group | H5.Dataset, name: string): unknown =>
-  Object.hasOwn(attrs, name) ? [attrs[name].json_value].flat()[0] : undefined;
+/** NumPy's name for a type of real numbers, such as f8. Nothing for any other type. */
+export function numberType({ type, signed, size }: H5.Metadata): string | undefined {
+  const name = `${type === FLOAT ? 'f' : signed ? 'i' : 'u'}${size}`;
+  return [INTEGER, FLOAT, ENUMERATION].includes(type) && name in GETTERS ? name : undefined;
+}
 
-export const isNumeric = ({ metadata }: { metadata: H5.Metadata }) => NUMERIC_TYPES.includes(metadata.type);
+/** h5wasm refuses to convert half precision, so its bytes are asked for. */
+function halvesOf({ file_id, path, name, metadata }: H5.Attribute): number[] {
+  const address = library._malloc(2 * metadata.total_size);
+  try {
+    library.get_attribute_data(file_id, path, name, BigInt(address));
+    const view = viewOf(library.HEAPU8);
+    return Array.from({ length: metadata.total_size }, (_, i) => GETTERS.f2(view, address + 2 * i, true));
+  } finally {
+    library._free(address);
+  }
+}
+
+/** Empty if there is no such attribute. */
+export function attributeEntries({ attrs }: H5.Group | H5.Dataset, name: string): unknown[] {
+  if (!Object.hasOwn(attrs, name)) return [];
+  return numberType(attrs[name].metadata) === 'f2' ? halvesOf(attrs[name]) : [attrs[name].json_value ?? []].flat();
+}
+
+/** NetCDF stores a lone number as a list of one. */
+export const attribute = (owner: H5.Group | H5.Dataset, name: string): unknown => attributeEntries(owner, name)[0];
 
 export function entriesOf(file: string, dataset: H5.Dataset): ArrayLike<unknown> {
   const plugin = dataset.filters.find(({ id }) => id > LAST_BUILT_IN_FILTER);
@@ -96,16 +121,27 @@ export function entriesOf(file: string, dataset: H5.Dataset): ArrayLike<unknown>
   return dataset.value as ArrayLike<unknown>;
 }
 
-/** Undoes NetCDF's packing, and makes its fill value NaN. */
-export function asArray(file: string, name: string, dataset: H5.Dataset): DrawArray {
+/** The bytes of the entries, little-endian. h5wasm hands them over unconverted if it takes their type to be opaque. */
+function bytesOf(file: string, dataset: H5.Dataset): DataView {
+  const opaque = Object.create(dataset, { metadata: { value: { ...dataset.metadata, type: OPAQUE } } });
+  return viewOf(entriesOf(file, opaque) as Uint8Array);
+}
+
+/** Where the numbers of an array lie within each entry of a dataset, which may be a record or an array itself. */
+export interface Field {
+  name: string;
+  /** One of `GETTERS`. */
+  type: string;
+  offset?: number;
+  shape?: number[];
+}
+
+export function asArray(file: string, dataset: H5.Dataset, { name, type, offset = 0, shape = [] }: Field): DrawArray {
   const load = () => {
-    const entries = entriesOf(file, dataset);
-    const [fill, scale, offset] = ['_FillValue', 'scale_factor', 'add_offset'].map((key) => attribute(dataset, key));
-    const [factor, shift] = [Number(scale ?? 1), Number(offset ?? 0)];
-    return (index: number) => {
-      const entry = Number(entries[index]);
-      return entry === fill ? NaN : entry * factor + shift;
-    };
+    const [view, get, count] = [bytesOf(file, dataset), GETTERS[type], countEntries(shape)];
+    const [stride, size] = [dataset.metadata.size, Number(type[1])];
+    return (index: number) => get(view, Math.floor(index / count) * stride + offset + (index % count) * size, true);
   };
-  return { name: cleanName(name), source: `${file} (${cleanName(dataset.path)})`, shape: dataset.shape ?? [], load };
+  const source = `${file} (${cleanName(dataset.path)})`;
+  return { name: cleanName(name), source, shape: [...(dataset.shape ?? []), ...shape], load };
 }

@@ -1,5 +1,6 @@
 // NumPy's .npy format: a signature, a Python dictionary with the type, order and shape, then the numbers.
 import { checkEntries, countEntries, type DrawArray } from '../arrays.js';
+import { GETTERS } from '../binary-numbers.js';
 import { badFile, checkBytes, type OpenFile, readBytes, viewOf } from '../bytes.js';
 import type { ChainOptions } from '../chains.js';
 import type { Table, Wanted } from '../table.js';
@@ -7,22 +8,6 @@ import { cleanName, plural } from '../wording.js';
 import { arrayTable } from './layout.js';
 
 export const NPY_SIGNATURE = '\x93NUMPY';
-
-type Getter = (view: DataView, offset: number, littleEndian: boolean) => number;
-
-const GETTERS: Record<string, Getter> = {
-  f8: (view, at, little) => view.getFloat64(at, little),
-  f4: (view, at, little) => view.getFloat32(at, little),
-  i8: (view, at, little) => Number(view.getBigInt64(at, little)),
-  i4: (view, at, little) => view.getInt32(at, little),
-  i2: (view, at, little) => view.getInt16(at, little),
-  i1: (view, at) => view.getInt8(at),
-  u8: (view, at, little) => Number(view.getBigUint64(at, little)),
-  u4: (view, at, little) => view.getUint32(at, little),
-  u2: (view, at, little) => view.getUint16(at, little),
-  u1: (view, at) => view.getUint8(at),
-  b1: (view, at) => view.getUint8(at),
-};
 
 export const NPY_SUFFIX = /\.npy(\.gz)?$/i;
 
