@@ -15,10 +15,12 @@ export interface Structure {
   strata?: Int32Array;
   /** Cells along each axis of a fixed grid, with one point in each and the last axis running fastest. */
   grid?: number[];
+  /** The points are a run of nested sampling, in the order of their deaths: how many were alive at each. */
+  livePoints?: Float64Array;
 }
 
-export const isIndependent = ({ chains, replicates, strata, grid }: Structure) =>
-  !(chains ?? replicates ?? strata ?? grid);
+export const isIndependent = ({ chains, replicates, strata, grid, livePoints }: Structure) =>
+  !(chains ?? replicates ?? strata ?? grid ?? livePoints);
 
 /** Values far out in the tails of a law. They test a fit, and are no part of the sample. */
 export interface TailProbes {

@@ -101,6 +101,7 @@ const HAS_ROWS = new Map(
     factors: true,
     replicates: true,
     strata: true,
+    livePoints: true,
     version: false,
     chains: false,
     distribution: false,

@@ -67,6 +67,7 @@ export function prepare(design: Design, seed: number): Draws {
     surrogate: design.surrogate,
     references: design.references,
     chains: design.chains && weighty ? keptChains(design.chains, weighty) : design.chains,
+    livePoints: keepEntries(design.livePoints),
     replicates,
     nets: design.nets,
     strata: keepLabels(design.strata),

@@ -29,6 +29,8 @@ export interface Sample {
   logWeights?: ArrayLike<number>;
   /** Lengths of consecutive Markov chains. */
   chains?: ArrayLike<number>;
+  /** For a run of nested sampling, in order of likelihood and with its `logWeights`: the live points at each death. */
+  livePoints?: ArrayLike<number>;
   /** The law of the points or, with `logWeights`, the law that the weighted points stand for. */
   distribution?: Distribution;
   /** A label for each point. Points that share one form a replicate, such as one scrambling of a Sobol net. */
@@ -80,6 +82,13 @@ const readLogWeights: Check<Float64Array> = (value, name) => {
   throw new LowvarError('NOT_FINITE', `${name} has ${logWeights[bad]} at row ${bad}; expected a number or -Infinity.`);
 };
 
+const readLivePoints: Check<Float64Array> = (value, name) => {
+  const counts = readVector(value, name);
+  const bad = counts.findIndex((count) => count < 1);
+  if (bad >= 0) throw invalid(`${name}[${bad}]`, counts[bad], 'at least 1');
+  return counts;
+};
+
 const readDiagnostics: Check<Diagnostics> = (value, name) => {
   if (!isRecord(value)) throw invalid(name, value, 'an object');
   return value;
@@ -97,6 +106,7 @@ const SAMPLE_CHECKS = {
   gradients: readRawMatrix,
   logWeights: readLogWeights,
   chains: listOf(integer(1)),
+  livePoints: readLivePoints,
   distribution: readLaw,
   replicates: readLabels,
   nets: boolean,
@@ -126,6 +136,7 @@ function agreedRows(design: Omit<Design, 'n'>, other?: RowCount): number {
     ['sample.factors has', design.factors?.length],
     ['sample.replicates has', design.replicates?.length],
     ['sample.strata has', design.strata?.length],
+    ['sample.livePoints has', design.livePoints?.length],
     ['sample.chains adds up to', design.chains && sum(design.chains)],
     ['sample.grid makes', design.grid?.reduce((cells, side) => cells * side)],
   ];
@@ -151,7 +162,7 @@ export function readSample(input: Sample | undefined, other?: RowCount): Design 
     input = { ...input, logWeights: restoreMinusInfinity(input.logWeights) as Sample['logWeights'] };
   }
   const { version: _, distribution: law, ...fields } = readOptions(input, SAMPLE_CHECKS, 'sample');
-  const structures = (['chains', 'replicates', 'strata', 'grid'] as const).filter((key) => fields[key]);
+  const structures = (['chains', 'replicates', 'strata', 'grid', 'livePoints'] as const).filter((key) => fields[key]);
   if (structures.length > 1) {
     throw new LowvarError('INVALID_INPUT', `The sample has ${structures.join(' and ')}; give only one of them.`);
   }

@@ -9,6 +9,7 @@ import { jumpError } from './allowances/jumps.js';
 import { effectiveLength } from './chains.js';
 import { NONE_OMITTED } from './condensed.js';
 import type { Contributions } from './contributions.js';
+import { withShrinkage } from './nested-run.js';
 
 export interface ErrorBar {
   stdError: number;
@@ -97,6 +98,7 @@ function withJumps(bar: ErrorBar, influence: Float64Array, draws: Draws): ErrorB
 function samplingError({ influence, parameters = 0 }: Contributions, draws: Draws): ErrorBar {
   const freedom = draws.n - 1 - parameters;
   if (draws.chains) return alongChains(influence, draws.chains, freedom);
+  if (draws.livePoints) return independent(withShrinkage(influence, draws.livePoints), freedom);
   if (draws.replicates)
     return withJumps(independent(...acrossReplicates(influence, draws.weights, draws.replicates)), influence, draws);
   if (draws.strata) return withJumps(independent(...withinStrata(influence, draws.strata)), influence, draws);

@@ -1,11 +1,14 @@
 // Reasons to distrust an error bar that hold whatever the method.
 import type { Draws } from '../../core/draws.js';
+import { asColumn } from '../../core/matrix.js';
 import type { Notes, Warning } from '../../core/result.js';
-import { effectiveSize, maxOf } from '../../linalg/vectors.js';
+import { columnSpreads } from '../../linalg/moments.js';
+import { dot, effectiveSize, maxOf } from '../../linalg/vectors.js';
 import { effectiveLength, showRhat } from '../chains.js';
 import type { CondensedDraws } from '../condensed.js';
 import { fitTail, LARGEST_PARETO_K } from '../pareto.js';
 import { convergenceOf } from './convergence.js';
+import { reviewStart } from './initial-transient.js';
 
 export const FEWEST_EFFECTIVE_POINTS = 30;
 const LARGEST_RHAT = 1.05;
@@ -32,9 +35,21 @@ export function reviewWeights({ weights, weighted }: Pick<Draws, 'weights' | 'we
   return { diagnostics: { effectiveSampleSize, paretoK }, warnings };
 }
 
-export function reviewChains(values: Float64Array, { chains }: Draws): Notes {
+/** How many independent draws of equal weight would give the weighted mean its variance. */
+function weightedLength(values: Float64Array, weights: Float64Array, chains: number[]): number {
+  const { means, deviations } = columnSpreads(asColumn(values), weights);
+  if (!(deviations[0] > 0)) return effectiveSize(weights);
+  const terms = values.map((value, i) => (weights[i] * (value - means[0])) / deviations[0]);
+  return effectiveLength(terms, chains) / terms.length / dot(terms, terms);
+}
+
+export function reviewChains(
+  values: Float64Array,
+  { chains, weights, weighted, ownPoints }: Pick<Draws, 'chains' | 'weights' | 'weighted' | 'ownPoints'>,
+): Notes {
   if (!chains) return {};
-  const summary = { effectiveSampleSize: effectiveLength(values, chains), ...convergenceOf(values, chains) };
+  const effectiveSampleSize = weighted ? weightedLength(values, weights, chains) : effectiveLength(values, chains);
+  const summary = { effectiveSampleSize, ...convergenceOf(values, chains) };
   const fewest = Math.min(
     summary.effectiveSampleSize,
     summary.bulkEffectiveSampleSize,
@@ -45,6 +60,7 @@ export function reviewChains(values: Float64Array, { chains }: Draws): Notes {
     const message = `The chains, or their halves, disagree (R-hat = ${showRhat(summary.rhat)}). Run them for longer, or look for separate modes.`;
     warnings.unshift({ code: 'CHAINS_DISAGREE', message });
   }
+  if (!ownPoints) warnings.unshift(...reviewStart(values, weights, chains));
   return { diagnostics: summary, warnings };
 }
 

@@ -5,6 +5,7 @@ import { addMultiple, dot, norm, scaled } from '../../linalg/vectors.js';
 import { Random } from '../../random/random.js';
 import type { Contributions } from '../contributions.js';
 import { acrossReplicates, errorBar, reachOf, withinStrata } from '../error-bar.js';
+import { withShrinkage } from '../nested-run.js';
 
 /** Up to this many outputs the factor is exact. Its cost grows as the square of their number. */
 export const MOST_EXACT = 32;
@@ -49,7 +50,8 @@ function batchSums(influence: Float64Array): Float64Array {
  * floors of `stdError`, or a grid's differences, add to their length.
  */
 function linearTerms(influence: Float64Array, stdError: number, draws: Draws): { terms: Float64Array; rest: number } {
-  const { chains, replicates, strata, grid, weights } = draws;
+  const { chains, replicates, strata, grid, livePoints, weights } = draws;
+  if (livePoints) return { terms: withShrinkage(influence, livePoints), rest: 0 };
   if (!(replicates || strata || grid)) {
     return { terms: withLength(chains ? batchSums(influence) : influence, stdError), rest: 0 };
   }
