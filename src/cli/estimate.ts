@@ -9,7 +9,7 @@ import type { Work } from '../core/work.js';
 import { DELIMITERS } from '../io/csv/records.js';
 import { columnMeansWork } from '../io/estimate-columns.js';
 import { arrayName, NPY_SUFFIX } from '../io/numpy/npy.js';
-import { type FileDraws, type ReadOptions, readDraws } from '../io/read-draws.js';
+import { type FileDraws, type ReadOptions, readDrawsBeside } from '../io/read-draws.js';
 import { columnSummariesWork } from '../io/summarize-columns.js';
 import { plural } from '../io/wording.js';
 import { type MethodInput, readMethod } from '../methods/index.js';
@@ -17,8 +17,16 @@ import { DRIVER_CHECKS, Driver } from '../parallel/driver.js';
 import type { Sample } from '../pipeline/sample.js';
 import { distributionOf, methodOf } from './choices.js';
 import { addDeriveFlag, type DeriveFlags, derivedRows, readFormulas } from './derive.js';
-import { checkOutputs, inputFile, writeLines } from './files.js';
-import { addMethodFlags, addOutputFlags, formatOf, type MethodFlags, type OutputFlags, wholeNumber } from './flags.js';
+import { besideOf, checkOutputs, inputFile, writeLines } from './files.js';
+import {
+  addMethodFlags,
+  addOutputFlags,
+  formatOf,
+  type MethodFlags,
+  numberFlag,
+  type OutputFlags,
+  wholeNumber,
+} from './flags.js';
 import { csvLines, type Row, sayTailAllowances, sayWarnings, tableLines } from './report.js';
 import { readSpec } from './spec.js';
 import { summaryFields, summaryLines, summaryParts } from './summary.js';
@@ -41,6 +49,11 @@ function delimiter(text: string): string {
   return found;
 }
 
+const countOrShare = numberFlag(
+  (value) => value >= 0 && (value < 1 || Number.isSafeInteger(value)),
+  'a whole number, or a share such as 0.3',
+);
+
 const EXAMPLES = `
 Columns are lists of names or patterns: a,b or "grad_*". The name of an array, such as theta,
 stands for theta.1, theta.2 and so on.
@@ -52,6 +65,7 @@ Examples:
   lowvar estimate trace.nc                             PyMC, NumPyro or nutpie, saved by ArviZ
   lowvar estimate emcee.h5 --burn-in 500
   lowvar estimate CODA*.txt                            JAGS: the index and the chains
+  lowvar estimate chain.*.txt --burn-in 0.3            Cobaya or GetDist, with their weights
   lowvar estimate results.csv                          the mean of every numeric column
   lowvar estimate draws.csv --chain chain --points a,b --gradients "grad_*"
   lowvar estimate f.npy --points x.npy --distribution "normal(0, 2)"
@@ -95,13 +109,14 @@ function methodFor(flags: Flags, { controls, sample }: Pick<FileDraws, 'controls
 }
 
 function describe({ values, sample, ensembles }: FileDraws): string {
-  const { chains, replicates, logWeights, gradients, version, diagnostics } = sample;
+  const { chains, replicates, livePoints, logWeights, gradients, version, diagnostics } = sample;
   return [
     plural(values.rows, `${logWeights ? 'weighted ' : ''}${version ? 'point' : 'draw'}`),
     diagnostics?.sampler && ` from the sampler ${diagnostics.sampler}`,
     chains && (ensembles ? ` from ${plural(chains.length, 'walker')}` : ` in ${plural(chains.length, 'chain')}`),
     replicates && ` in ${plural(new Set(replicates as Float64Array).size, 'replicate')}`,
-    !(chains ?? replicates ?? version ?? sample.strata ?? sample.grid) && ', taken as independent',
+    livePoints && ' from nested sampling',
+    !(chains ?? replicates ?? livePoints ?? version ?? sample.strata ?? sample.grid) && ', taken as independent',
     gradients && `, with gradients in ${plural((gradients as Matrix).columns, 'dimension')}`,
   ]
     .filter(Boolean)
@@ -159,7 +174,7 @@ async function run(given: string[], flags: Flags, terminal: Terminal): Promise<v
   const formulas = readFormulas(derive);
   const driver = new Driver(readOptions({ workers }, { workers: DRIVER_CHECKS.workers }, ''));
   const files = paths.map((path) => inputFile(path, terminal));
-  const read = await readDraws(files, reading);
+  const read = await readDrawsBeside(files, reading, besideOf(paths, terminal));
   const draws = { ...read, sample: sampleOf(read, distribution) };
   const method = methodFor(flags, draws);
 
@@ -213,7 +228,7 @@ export function addEstimate(program: Command, terminal: Terminal): void {
     .command('estimate')
     .summary('better estimates from the draws of Stan, PyMC, emcee, JAGS and others')
     .description(
-      "Estimate the mean of each quantity, with its error. Reads Stan's output and diagnostic files, ArviZ's NetCDF, emcee's HDF5, CODA, CSV, TSV, JSON, .npy and .npz.",
+      "Estimate the mean of each quantity, with its error. Reads Stan's output and diagnostic files, ArviZ's NetCDF, emcee's HDF5, CODA, the files of Cobaya, GetDist, nested samplers, MrBayes and BEAST, CSV, TSV, JSON, .npy and .npz.",
     )
     .argument('[files...]', 'with none, or with -, standard input is read')
     .optionsGroup('Columns:')
@@ -226,10 +241,11 @@ export function addEstimate(program: Command, terminal: Terminal): void {
     .option('--control-means <list>', 'their exact means, or 0 for all')
     .option('--weights <column>', 'importance weights')
     .option('--log-weights <column>', 'their logarithms')
+    .option('--unweighted', 'no column weights the rows, whatever its name')
     .option('--chain <column>', 'the Markov chain of each row (default: one called chain)')
     .option('--chains <n>', 'the rows are n consecutive chains', wholeNumber(1))
     .option('--walkers <n>', "each step has a row for each of n walkers, as in emcee's flat chain", wholeNumber(1))
-    .option('--burn-in <n>', 'drop the first n draws of each chain or walker', wholeNumber(0))
+    .option('--burn-in <n>', 'drop the first n draws of each chain or walker, or a share such as 0.3', countOrShare)
     .option('--id <column>', "of results: the id of each row's point in the design")
     .option('--by-position', "the results are in the order of the design's points");
   addMethodFlags(command)

@@ -4,7 +4,7 @@ import * as fs from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { getSystemErrorMap } from 'node:util';
 import { messageOf } from '../core/errors.js';
-import { badFile, type FileInput } from '../io/bytes.js';
+import { type Beside, badFile, type FileInput, readFileInput } from '../io/bytes.js';
 import { isZarrMetadata, zarrRefusal } from '../io/zarr.js';
 import type { Terminal } from './terminal.js';
 import { usage } from './usage.js';
@@ -53,6 +53,15 @@ export function inputFile(path: string, terminal: Terminal): FileInput {
   }
   return { name, data: data() };
 }
+
+/** Looks in the folders of the `paths` that were named. */
+export const besideOf =
+  (paths: string[], terminal: Terminal): Beside =>
+  (file, name) => {
+    const path = join(dirname(file), name);
+    const isThere = paths.includes(file) && fs.existsSync(path) && statOf(path)?.isFile();
+    return isThere ? readFileInput(inputFile(path, terminal), name) : undefined;
+  };
 
 /** Refuses, before any work is done, outputs that could not be written or would destroy something. */
 export function checkOutputs(outputs: (string | undefined)[], inputs: string[], force = false): void {

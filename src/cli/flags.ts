@@ -6,7 +6,7 @@ import { readSpec } from './spec.js';
 export const repeated = (text: string, earlier: string[] = []) => [...earlier, text];
 
 /** Numbers on the command line may be formulas, such as 1e6 or 2^20. */
-function numberFlag(accepts: (value: number) => boolean, expected: string): (text: string) => number {
+export function numberFlag(accepts: (value: number) => boolean, expected: string): (text: string) => number {
   return (text) => {
     let value: unknown;
     try {

@@ -24,6 +24,7 @@ const codesOf = (row: Row) =>
 /** Each is absent where it means nothing: for a constant, for chains too short to split, and for even point sets. */
 function mixingOf({ sd, n, diagnostics }: Row, sample: Sample) {
   if (!sd?.value) return {};
+  if (sample.livePoints) return { ess: diagnostics.effectiveSampleSize };
   if (!sample.chains) return isIndependent(sample as Structure) ? { ess: diagnostics.effectiveSampleSize ?? n } : {};
   if (Array.from(sample.chains).every((length) => length < 2 * SHORTEST_HALF)) return {};
   const { effectiveSampleSize: ess, bulkEffectiveSampleSize: bulk, tailEffectiveSampleSize: tail, rhat } = diagnostics;

@@ -34,7 +34,17 @@ export async function* inSlices(bytes: Uint8Array): Chunks {
 }
 
 /** `open` is called only when the file's turn comes. */
-export const readFileInput: Check<{ name: string; open(): Chunks }> = (value, label) => {
+export interface Source {
+  name: string;
+  open(): Chunks;
+}
+
+/** The file of this name in the folder of one that was given, if there is one and folders can be seen. */
+export type Beside = (file: string, name: string) => Source | undefined;
+
+export const baseName = (path: string) => path.replace(/^.*[/\\]/, '');
+
+export const readFileInput: Check<Source> = (value, label) => {
   if (isRecord(value) && typeof value.name === 'string') {
     const { name, data, stream } = value;
     if (typeof stream === 'function') return { name, open: () => fromStream(stream.call(value)) };

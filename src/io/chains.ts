@@ -15,13 +15,15 @@ export interface ChainOptions {
   chains?: number;
   /** Instead of `chain`: each step of an ensemble sampler has a row for each of this many walkers, as in emcee's flat chain. */
   walkers?: number;
-  /** Draws to drop from the start of each chain or walker. */
+  /** Draws to drop from the start of each chain or walker or, below 1, the share of them. */
   burnIn?: number;
 }
 
 /** In order of preference. Those with a dot are of R's posterior package, and those with underscores of CmdStanPy. */
 export const CHAIN_NAMES = ['.chain', 'chain__', 'chain', 'walker'];
 export const COUNTER_NAMES = ['.iteration', 'iter__', 'iteration', 'iter', 'draw', '.draw', 'draw__'];
+
+const counterNames = ({ counter }: Table) => (counter ? [nameKey(counter)] : COUNTER_NAMES);
 
 /** A column with fewer values than this, each as common as the others, is more likely an outcome than a counter. */
 const FEWEST_STEPS = 4;
@@ -40,7 +42,7 @@ interface Grouping {
 
 const rowsFrom = (start: number, length: number, step = 1) => new Int32Array(length).map((_, i) => start + i * step);
 
-function consecutive(lengths: number[]): Chains {
+export function consecutive(lengths: number[]): Chains {
   let end = 0;
   return lengths.map((length) => {
     end += length;
@@ -172,13 +174,13 @@ function findGrouping(table: Table, options: ChainOptions, candidates: Column[])
   if (count) return fromCount(table, files, options);
   const named = (names: string[]) =>
     names.flatMap((name) => candidates.filter((column) => nameKey(column.name) === name));
-  const counter = named(COUNTER_NAMES).find(({ values }) => values.every(Number.isInteger));
+  const counter = named(counterNames(table)).find(({ values }) => values.every(Number.isInteger));
   const chain = options.chain ? selectOne(table, options.chain, 'chain') : named(CHAIN_NAMES)[0];
   const found: Grouping =
     (chain && fromLabels(chain, counter === chain ? undefined : counter, files, options.chain !== undefined)) ??
     (counter ? fromCounter(counter, files) : {});
   // Taking independent rows for a chain costs little; the opposite mistake gives error bars that are too short.
-  const isChain = parts || table.names.includes('lp__') || options.burnIn;
+  const isChain = parts || table.isMarkov || table.names.includes('lp__') || options.burnIn;
   return found.chains || !isChain ? found : { chains: files };
 }
 
@@ -188,7 +190,8 @@ function withoutBurnIn(table: Table, all: Chains, burnIn: number, notes: string[
   const chains = flags ? all.map((rows) => rows.filter((row) => flags.values[row] !== 1)) : all;
   const marked = table.rows - sum(chains.map(({ length }) => length));
   if (marked > 0) notes.push(`Dropped ${plural(marked, 'warm-up draw')}, which the column ${flags?.name} marks.`);
-  const short = chains.find(({ length }) => length <= burnIn);
+  const countOf = ({ length }: Int32Array) => (burnIn < 1 ? Math.round(burnIn * length) : burnIn);
+  const short = chains.find((rows) => rows.length <= countOf(rows));
   if (short && burnIn === 0) throw badFile(`${table.source} has a chain with no draws after warm-up.`);
   if (short) {
     throw new LowvarError(
@@ -197,8 +200,9 @@ function withoutBurnIn(table: Table, all: Chains, burnIn: number, notes: string[
     );
   }
   const whose = chains.length > 1 ? `each of ${chains.length} chains` : 'the one chain';
-  if (burnIn > 0) notes.push(`Dropped the first ${plural(burnIn, 'draw')} of ${whose}.`);
-  return chains.map((rows) => rows.subarray(burnIn));
+  const amount = burnIn < 1 ? `${Number((100 * burnIn).toPrecision(12))}%` : plural(burnIn, 'draw');
+  if (burnIn > 0) notes.push(`Dropped the first ${amount} of ${whose}.`);
+  return chains.map((rows) => rows.subarray(countOf(rows)));
 }
 
 export interface Arrangement {
@@ -214,12 +218,19 @@ export interface Arrangement {
 export function arrangeChains(table: Table, options: ChainOptions, claimed: string[]): Arrangement {
   const keys = claimed.map(nameKey);
   const given = new Set(Object.values(table.fields ?? {}).flat());
-  const isDesigned = table.fields?.replicates ?? table.fields?.strata ?? table.sample?.grid;
+  const isDesigned = table.fields?.replicates ?? table.fields?.strata ?? table.fields?.livePoints ?? table.sample?.grid;
   const candidates = (isDesigned || table.names.length === 1 ? [] : table.columns).filter((column) => {
     const key = nameKey(column.name);
-    const isNamed = CHAIN_NAMES.includes(key) || COUNTER_NAMES.includes(key);
+    const isNamed = CHAIN_NAMES.includes(key) || counterNames(table).includes(key);
     const isMeasured = column.values.some((value) => value % 1 !== 0 && Number.isFinite(value));
-    return isNamed && !column.kind && !given.has(column) && !keys.includes(key) && !isMeasured;
+    return (
+      isNamed &&
+      column.aside !== 'no numbers' &&
+      !column.kind &&
+      !given.has(column) &&
+      !keys.includes(key) &&
+      !isMeasured
+    );
   });
   const grouping = findGrouping(table, options, candidates);
   const all = grouping.chains ?? (warmupFlags(table) && !table.drawn ? consecutive([table.rows]) : undefined);

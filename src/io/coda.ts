@@ -88,7 +88,8 @@ function splitChain({ source, variables }: CodaIndex, table: Table, wanted: Want
   }
   const [counter, cells] = table.columns;
   const iterations = counter.values;
-  const chosen = variables.filter(({ name }) => wanted(name));
+  const held = variables.filter(({ name }) => wanted(name));
+  const chosen = held.filter(({ name }) => wanted(name) !== 'checks');
   const counts = new Map<number, number>();
   for (const { name, first, last } of chosen) {
     for (let row = first - 1; row < last; row++) {
@@ -98,12 +99,13 @@ function splitChain({ source, variables }: CodaIndex, table: Table, wanted: Want
       counts.set(iterations[row], (counts.get(iterations[row]) ?? 0) + 1);
     }
   }
-  const columns = chosen.map(({ name, first, last }): Column => {
+  const all = held.map(({ name, first, last }): Column => {
     const rows = new Int32Array(last - first + 1).map((_, i) => first - 1 + i);
     const shared = rows.filter((row) => counts.get(iterations[row]) === chosen.length);
     return { ...pickRows(cells, shared), name, kind: 'quantity', aside: undefined };
   });
-  const rows = columns[0]?.values.length ?? 1;
+  const rows = all[held.indexOf(chosen[0])]?.values.length ?? 1;
+  const columns = all.filter(({ values }) => values.length === rows);
   if (rows === 0)
     throw badFile(`The variables of ${table.source} share no iteration. Choose among them with \`values\`.`);
   return { columns, rows, isCut: rows < counts.size };

@@ -2,7 +2,7 @@
 // step, form one series whose error includes that dependence (Goodman and Weare, 2010).
 import { type EstimateOptions, estimateWork } from '../api/estimate.js';
 import { type Matrix, zeros } from '../core/matrix.js';
-import type { Estimate } from '../core/result.js';
+import { type Estimate, mergeNotes } from '../core/result.js';
 import type { Work } from '../core/work.js';
 import { maxOf, sum } from '../linalg/vectors.js';
 import type { FileDraws } from './read-draws.js';
@@ -55,17 +55,18 @@ export function* ensembleAllowance(
     const factor = Math.max(1, bySteps[j].stdError / plain[j].stdError);
     const reach = factor > 1 ? Math.max(factor, width(bySteps[j]) / width(plain[j])) : 1;
     const code = 'FEW_EFFECTIVE_POINTS';
-    const isShort =
-      bySteps[j].warnings.some((warning) => warning.code === code) &&
-      !warnings.some((warning) => warning.code === code);
+    const isShort = bySteps[j].warnings.some((warning) => warning.code === code);
     const message =
       'The ensemble has taken too few steps to measure its autocorrelation, and more walkers do not make up for that. Run it for longer.';
+    // A start that all the walkers share may show only in their average.
+    const transient = bySteps[j].warnings.filter((warning) => warning.code === 'INITIAL_TRANSIENT');
     return {
       ...estimate,
       stdError: factor * stdError,
       interval: [value + reach * (interval[0] - value), value + reach * (interval[1] - value)],
       diagnostics: { ...diagnostics, effectiveSampleSize: Number(diagnostics.effectiveSampleSize) / factor ** 2 },
-      warnings: isShort ? [...warnings, { code, message }] : warnings,
+      warnings: mergeNotes({ warnings }, { warnings: transient }, { warnings: isShort ? [{ code, message }] : [] })
+        .warnings,
     };
   };
 }

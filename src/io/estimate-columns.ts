@@ -21,6 +21,8 @@ function forFiles(warning: Warning): Warning {
       'If they are $1 walkers or chains interleaved step by step, as in a flat chain of emcee, give $1 as `walkers`.';
     return { ...warning, message: warning.message.replace(/If they are (\d+) chains or walkers.*/, remedy) };
   }
+  if (warning.code === 'INITIAL_TRANSIENT')
+    return { ...warning, message: warning.message.replace(/the burn-in\.$/, '`burnIn`.') };
   if (warning.code !== 'NO_VARIATION') return warning;
   const message = 'Every draw has the same value. That is exact for a constant, but a rare event may have been missed.';
   return { ...warning, message };

@@ -15,10 +15,12 @@ import { readStanFile, type StanFile } from './stan/file.js';
 import { isStanFile } from './stan/header.js';
 import type { Table, Wanted } from './table.js';
 import { headText } from './text.js';
+import { isAnesthetic, readAnesthetic } from './weighted/anesthetic.js';
+import { hasNestedFitHeader, type ParamNames, readGetDist } from './weighted/getdist.js';
 import { isZarrMetadata, zarrRefusal } from './zarr.js';
 import { ZIP_SIGNATURES } from './zip.js';
 
-export type FormatOptions = CsvOptions & ChainOptions & ColumnOptions;
+export type FormatOptions = CsvOptions & ChainOptions & ColumnOptions & { paramNames?: ParamNames };
 
 /** A table, or a file that makes one together with others of its kind. */
 export type FileContent = Table | StanFile | DesignFile | CodaIndex | CodaChain;
@@ -29,6 +31,7 @@ interface Head {
   text: string;
   /** The user has said how the text is laid out, so it is a table. */
   isDescribed: boolean;
+  hasParamNames: boolean;
 }
 
 type Test = (head: Head) => boolean;
@@ -64,13 +67,31 @@ const FORMATS: [Test, Reader][] = [
   [({ text }) => isStanFile(text), readStanFile],
   [({ text }) => isHeaderLine(text), readDesign],
   [({ text, name }) => isJson(text, name), readJson],
+  [
+    ({ name }) => /(?:dead|live)-birth\.txt$/.test(name),
+    refuse(
+      'a list of points without their weights. Give root.txt of the same run, or save it with to_csv of anesthetic',
+    ),
+  ],
+  [
+    ({ name }) => name.endsWith('weighted_post_untransformed.txt'),
+    refuse("UltraNest's points in the unit cube, not its parameters. Give weighted_post.txt"),
+  ],
+  [({ text, hasParamNames }) => hasParamNames || hasNestedFitHeader(text), readGetDist],
+  [({ text, isDescribed }) => !isDescribed && isAnesthetic(text), readAnesthetic],
   [({ text, isDescribed }) => !isDescribed && isCodaIndex(text), readCodaIndex],
   [({ text, isDescribed }) => !isDescribed && isCodaChain(text), readCodaChain],
 ];
 
 export function readFile(file: OpenFile, wanted: Wanted, options: FormatOptions): Promise<FileContent> {
   const isDescribed = [options.delimiter, options.header, options.skip].some((option) => option !== undefined);
-  const head = { name: file.name, bytes: file.head, text: headText(file), isDescribed };
+  const head = {
+    name: file.name,
+    bytes: file.head,
+    text: headText(file),
+    isDescribed,
+    hasParamNames: !!options.paramNames,
+  };
   const read: Reader = FORMATS.find(([fits]) => fits(head))?.[1] ?? readCsv;
   return read(file, wanted, options);
 }

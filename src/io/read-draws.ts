@@ -1,18 +1,23 @@
 // From files of any supported format to the arguments of `estimate`.
 import { LowvarError } from '../core/errors.js';
-import { boolean, type Check, integer, invalid, listOf, oneOf, readOptions } from '../core/input/options.js';
+import { boolean, type Check, fraction, integer, invalid, listOf, oneOf, readOptions } from '../core/input/options.js';
 import type { Matrix } from '../core/matrix.js';
 import { readSample, type Sample } from '../pipeline/sample.js';
-import { badFile, type FileInput, readFileInput } from './bytes.js';
+import { type Beside, badFile, type FileInput, readFileInput } from './bytes.js';
 import { arrangeChains, CHAIN_NAMES, type ChainOptions, COUNTER_NAMES } from './chains.js';
 import type { CsvOptions } from './csv/read-csv.js';
 import { DELIMITERS } from './csv/records.js';
+import { ID_COLUMN } from './design/header.js';
 import { isNamedId } from './design/match.js';
+import { mayBeLogDensity, reviewLogDensity } from './log-density.js';
 import { looseMatcher } from './patterns.js';
+import { asPhylogeneticLog, mayCountSteps } from './phylogenetic-log.js';
 import { type JoinOptions, readTable } from './read-table.js';
 import { assignRoles, type ColumnOptions, LOG_WEIGHT, type Roles, requireCells, toMatrix } from './roles.js';
 import { isSamplerFlag, reviewDivergences, setAsideStatistics } from './statistics.js';
 import type { Column, Table, Wanted } from './table.js';
+import { arrangeNestedRuns } from './weighted/nested.js';
+import { bearsOnWeights, findWeights } from './weighted/weights.js';
 import { listNames, plural } from './wording.js';
 
 export interface ReadOptions extends ColumnOptions, ChainOptions, CsvOptions, JoinOptions {}
@@ -42,6 +47,8 @@ const pattern: Check<string> = (value, name) => {
   return value;
 };
 const patterns: Check<string[]> = (value, name) => listOf(pattern)(typeof value === 'string' ? [value] : value, name);
+const countOrShare: Check<number> = (value, name) =>
+  (Number(value) > 0 && Number(value) < 1 ? fraction : integer(0))(value, name);
 
 const READ_CHECKS = {
   values: patterns,
@@ -51,10 +58,11 @@ const READ_CHECKS = {
   controls: patterns,
   weights: pattern,
   logWeights: pattern,
+  unweighted: boolean,
   chain: pattern,
   chains: integer(1),
   walkers: integer(1),
-  burnIn: integer(0),
+  burnIn: countOrShare,
   id: pattern,
   byPosition: boolean,
   delimiter: oneOf(...DELIMITERS),
@@ -66,6 +74,8 @@ const READ_CHECKS = {
 
 const RIVAL_OPTIONS = [
   ['weights', 'logWeights'],
+  ['weights', 'unweighted'],
+  ['logWeights', 'unweighted'],
   ['chain', 'chains'],
   ['chain', 'walkers'],
   ['chains', 'walkers'],
@@ -80,11 +90,18 @@ function wantedBy(options: ReadOptions): Wanted {
   const isChosen = looseMatcher([...(options.values ? [] : ['*']), ...chosenBy(options), LOG_WEIGHT, ...COUNTER_NAMES]);
   const isLabels = looseMatcher(options.chain === undefined ? CHAIN_NAMES : [options.chain]);
   const isNumbers = (name: string) => isChosen(name) || isNamedId(name) || isSamplerFlag(name);
-  return (name) => (isLabels(name) ? 'labels' : isNumbers(name) ? 'numbers' : undefined);
+  const isChecked = (name: string) => bearsOnWeights(name) || mayBeLogDensity(name) || mayCountSteps(name);
+  return (name) => (isLabels(name) ? 'labels' : isNumbers(name) ? 'numbers' : isChecked(name) ? 'checks' : undefined);
+}
+
+/** What to do about a value that is not a finite number. A row can be removed only where nothing else counts the rows. */
+function remedyFor({ drawn, sample }: Table, row: number): string {
+  if (!drawn) return `Correct it, ${sample ? '' : 'remove the row, '}or choose other columns with \`values\`.`;
+  return `Every point needs a result, since leaving one out would bias the estimate. Run the point with ${ID_COLUMN} ${row + 1} again, write the value that its failure stands for, or choose other columns with \`values\`.`;
 }
 
 /** Throws on the first cell that counts and is not a finite number. Returns the values that are fit to average. */
-function checkCells({ fields, values, controls = [] }: Roles, notes: string[]): Column[] {
+function checkCells({ fields, values, controls = [] }: Roles, table: Table, notes: string[]): Column[] {
   const { logWeights: [logWeights] = [], factors: [factors] = [], ...others } = fields;
   if (logWeights) requireCells(logWeights, (value) => value < Infinity, 'a number or -inf');
   if (factors) requireCells(factors, Number.isFinite);
@@ -93,7 +110,8 @@ function checkCells({ fields, values, controls = [] }: Roles, notes: string[]): 
   // Generated quantities are often undefined in some draws, which is no reason to withhold the rest.
   const unfit = new Set(values.filter((column) => column.kind && !column.values.every(isUsable)));
   const fit = unfit.size < values.length ? values.filter((column) => !unfit.has(column)) : values;
-  for (const column of [...Object.values(others).flat(), ...controls, ...fit]) requireCells(column, isUsable);
+  for (const column of [...Object.values(others).flat(), ...controls]) requireCells(column, isUsable);
+  for (const column of fit) requireCells(column, isUsable, undefined, (row) => remedyFor(table, row));
   if (unfit.size > 0) {
     const [first] = unfit;
     const example = first.complain(first.values.findIndex((value) => !Number.isFinite(value))).split('; expected')[0];
@@ -113,7 +131,6 @@ function describeAside(aside: Column[]): string[] {
 function likelyMistakes(values: Column[], { rows, fields, notes, sample, names }: Table, roles: Roles): string[] {
   const named = (pattern: RegExp) => values.find(({ name, kind }) => !kind && pattern.test(name))?.name;
   const chain = !sample?.chains && named(/^chains?$/i);
-  const weight = !roles.fields.logWeights && named(/^(log[_. ]?)?weights?$/i);
   const gradient = !roles.fields.gradients && named(/^gradients?\b/i);
   const isWide = !sample?.chains && !fields && notes.length === 0 && values.length > Math.max(rows, 50);
   const isBareStan =
@@ -124,8 +141,6 @@ function likelyMistakes(values: Column[], { rows, fields, notes, sample, names }
     chain && `The column ${chain} was averaged like the others. If it labels Markov chains, name it with \`chain\`.`,
     gradient &&
       `The column ${gradient} was averaged like the others. To use gradients, name them with \`gradients\` and \`points\`.`,
-    weight &&
-      `The column ${weight} was averaged like the others. To weight the rows, name it with \`${/^log/i.test(weight) ? 'logWeights' : 'weights'}\`.`,
     isWide && `Each of the ${plural(rows, 'row')} was taken as a draw. Should the table be transposed?`,
   ].filter((note) => typeof note === 'string');
 }
@@ -137,8 +152,12 @@ function requireValues({ values, aside }: Roles, { source, drawn }: Table): void
   throw badFile(`${source} has no column of numbers to average.${example}`);
 }
 
-/** Reads a sampler's output, a table, arrays, or a design with its results. Text is streamed, and unused columns not kept. */
-export async function readDraws(files: ArrayLike<FileInput>, options?: ReadOptions): Promise<FileDraws> {
+/** As `readDraws`, where the files that a format keeps beside its draws can be looked for. */
+export async function readDrawsBeside(
+  files: ArrayLike<FileInput>,
+  options: ReadOptions | undefined,
+  beside: Beside,
+): Promise<FileDraws> {
   const settings = readOptions(options, READ_CHECKS, '');
   for (const [a, b] of RIVAL_OPTIONS) {
     if (settings[a] && settings[b]) throw new LowvarError('INVALID_INPUT', `Give \`${a}\` or \`${b}\`, not both.`);
@@ -146,13 +165,16 @@ export async function readDraws(files: ArrayLike<FileInput>, options?: ReadOptio
   if (settings.negateGradients && !settings.gradients) {
     throw new LowvarError('MISSING_INPUT', "`negateGradients` needs `gradients`. Stan's own files need neither.");
   }
-  const read = await readTable(listOf(readFileInput)(files, 'files'), wantedBy(settings), settings);
-  const { table: arranged, order, chain } = arrangeChains(read, settings, chosenBy(settings));
+  const read = await readTable(listOf(readFileInput)(files, 'files'), wantedBy(settings), settings, beside);
+  const claimed = chosenBy(settings);
+  const { table: known, weights } = findWeights(asPhylogeneticLog(read), settings, looseMatcher(claimed));
+  const parts = { ...settings, weights };
+  const { table: arranged, order, chain } = arrangeNestedRuns(known, parts) ?? arrangeChains(known, settings, claimed);
   const table = read.drawn ? arranged : setAsideStatistics(arranged, chain !== undefined);
-  const roles = assignRoles(table, settings, chain);
+  const roles = assignRoles(table, parts, chain);
   requireValues(roles, table);
   const notes = [...table.notes, ...describeAside(roles.aside)];
-  const values = checkCells(roles, notes);
+  const values = checkCells(roles, table, notes);
   notes.push(...likelyMistakes(values, table, roles));
   if (table.advice?.burnIn && settings.burnIn === undefined) notes.push(table.advice.burnIn);
   if (table.advice?.gradients && !roles.fields.gradients) notes.push(table.advice.gradients);
@@ -160,16 +182,21 @@ export async function readDraws(files: ArrayLike<FileInput>, options?: ReadOptio
   const sample: Record<string, unknown> = { ...table.sample };
   for (const [field, columns] of Object.entries(roles.fields)) {
     const matrix = toMatrix(columns);
-    sample[field] = /points|gradients/i.test(field) ? matrix : matrix.data;
+    sample[field] = /^(?:points|basePoints|gradients)$/.test(field) ? matrix : matrix.data;
   }
-  const warnings = read.drawn ? [] : [...(table.warnings ?? []), ...reviewDivergences(arranged.columns)];
-  if (warnings.length > 0) sample.warnings = [table.sample?.warnings ?? [], warnings].flat();
   try {
     readSample(sample, { name: 'the table', rows: table.rows });
   } catch (cause) {
     if (!(cause instanceof LowvarError) || cause.code === 'UNKNOWN_VERSION') throw cause;
     throw badFile(`${table.source}: ${cause.message}`, cause);
   }
+  const reviews = () => [
+    table.warnings ?? [],
+    reviewDivergences(arranged.columns),
+    reviewLogDensity(table, roles.fields.logWeights?.[0].values),
+  ];
+  const warnings = read.drawn ? [] : reviews().flat();
+  if (warnings.length > 0) sample.warnings = [table.sample?.warnings ?? [], warnings].flat();
   const names = values.map(({ name }) => name);
   const coordinates = new Set(roles.fields.points?.map(({ name }) => name));
   const parameters = names.filter((name) => coordinates.has(name));
@@ -184,4 +211,9 @@ export async function readDraws(files: ArrayLike<FileInput>, options?: ReadOptio
     ...(table.ensembles && { ensembles: table.ensembles }),
     notes,
   };
+}
+
+/** Reads a sampler's output, a table, arrays, or a design with its results. Text is streamed, and unused columns not kept. */
+export function readDraws(files: ArrayLike<FileInput>, options?: ReadOptions): Promise<FileDraws> {
+  return readDrawsBeside(files, options, () => undefined);
 }

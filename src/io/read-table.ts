@@ -1,11 +1,13 @@
 // From all the files that were given to one table.
-import { badFile, type Chunks, openFile } from './bytes.js';
+import { type Beside, badFile, openFile, type Source } from './bytes.js';
 import { joinCodaFiles, withoutIndex } from './coda.js';
 import { combine } from './combine.js';
 import { joinDesignFiles } from './design/file.js';
 import { type FileContent, type FormatOptions, readFile } from './formats.js';
+import { withFits } from './stan/quantities.js';
 import { joinStanFiles } from './stan/run.js';
 import type { Table, Wanted } from './table.js';
+import { isParamNames, paramNamesOf, readParamNames } from './weighted/getdist.js';
 
 export interface JoinOptions {
   /** Pool Stan chains whose settings differ. The model and the data must be the same. */
@@ -17,15 +19,22 @@ export interface JoinOptions {
 }
 
 export async function readTable(
-  files: { name: string; open(): Chunks }[],
+  given: Source[],
   wanted: Wanted,
   options: FormatOptions & JoinOptions,
+  beside: Beside,
 ): Promise<Table> {
+  const files = given.filter((file) => !isParamNames(file));
+  if (files.length === 0) throw badFile(`${given[0].name} holds only names. Give the chains too, such as root_1.txt.`);
+  const lists = await Promise.all(given.filter(isParamNames).map(readParamNames));
   const contents: FileContent[] = [];
-  for (const { name, open } of files) contents.push(await readFile(await openFile(name, open()), wanted, options));
+  for (const { name, open } of files) {
+    const paramNames = await paramNamesOf(name, lists, beside);
+    contents.push(await readFile(await openFile(name, open()), wanted, { ...options, paramNames }));
+  }
 
   const stan = contents.filter((content) => 'header' in content);
-  if (stan.length === contents.length) return joinStanFiles(stan, options.mergeRuns);
+  if (stan.length === contents.length) return joinStanFiles(await withFits(stan, beside), options.mergeRuns);
   if (stan.length > 0) {
     const other = files[contents.findIndex((content) => !('header' in content))];
     throw badFile(`${stan[0].name} holds Stan's draws, but ${other.name} does not. Give Stan's files alone.`);

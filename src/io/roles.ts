@@ -23,6 +23,8 @@ export interface ColumnOptions {
   /** Importance weights up to a constant, or their logarithms. */
   weights?: string;
   logWeights?: string;
+  /** No column weights the rows, whatever its name. */
+  unweighted?: boolean;
 }
 
 /** R's posterior package reserves this name. */
@@ -41,9 +43,10 @@ export function requireCells(
   column: Column,
   accepts: (value: number, row: number) => boolean,
   expected?: string,
+  remedy?: (row: number) => string,
 ): void {
   const row = column.values.findIndex((value, i) => !accepts(value, i));
-  if (row >= 0) throw badFile(column.complain(row, expected));
+  if (row >= 0) throw badFile([column.complain(row, expected), remedy?.(row)].filter(Boolean).join(' '));
 }
 
 function pick(table: Table, options: ColumnOptions, option: keyof ColumnOptions): Column[] | undefined {
@@ -51,7 +54,7 @@ function pick(table: Table, options: ColumnOptions, option: keyof ColumnOptions)
   return patterns === undefined ? undefined : select(table.columns, [patterns].flat(), option, table);
 }
 
-function logarithms(weights: Column): Column {
+export function logarithms(weights: Column): Column {
   requireCells(weights, (value) => value >= 0 && value < Infinity, 'a finite weight that is not negative');
   return { ...weights, values: weights.values.map(Math.log) };
 }
@@ -72,7 +75,7 @@ export function assignRoles(table: Table, options: ColumnOptions, chain?: string
   const weights = pickOne('weights');
   const logWeights = weights
     ? logarithms(weights)
-    : (pickOne('logWeights') ?? table.columns.find(({ name }) => name === LOG_WEIGHT));
+    : (pickOne('logWeights') ?? table.columns.find(({ name }) => name === LOG_WEIGHT && !options.unweighted));
   const controls = pick(table, options, 'controls');
   let gradients = pick(table, options, 'gradients');
   // theta* also matches theta_grad.

@@ -5,6 +5,8 @@ import type { Column, Table } from './table.js';
 
 const words = (text: string) => text.trim().split(/\s+/);
 
+export const SAMPLERS_OWN = "the sampler's own; `values` can name them";
+
 /** Flags of 0 or 1. */
 const DIVERGENCE = words('divergent__ n_divergent__ diverging divergent is_divergent numerical_error');
 const WARM_UP = words('tune tuning is_adapt');
@@ -30,7 +32,7 @@ const LOG_DENSITY = words('lp logp log_prob log_density logprior loglikelihood l
 /** ArviZ's data frames have columns such as ('sample_stats', 'diverging'). */
 const IN_STATS = /^\('sample_stats', '([^']*)'.*\)$|^sample_stats[._/]+(.*)$/;
 
-function statisticName(name: string): string {
+export function statisticName(name: string): string {
   const [, inTuple, prefixed] = IN_STATS.exec(name) ?? [];
   return arrayOf(inTuple ?? prefixed ?? name).toLowerCase();
 }
@@ -61,8 +63,10 @@ export function setAsideStatistics(table: Table, hasChains: boolean): Table {
       ? LOG_DENSITY
       : [];
   const isStatistic = ({ name, kind }: Column) => !kind && (IN_STATS.test(name) || known.includes(statisticName(name)));
-  const aside = "the sampler's own; `values` can name them";
-  return { ...table, columns: table.columns.map((column) => (isStatistic(column) ? { ...column, aside } : column)) };
+  return {
+    ...table,
+    columns: table.columns.map((column) => (isStatistic(column) ? { ...column, aside: SAMPLERS_OWN } : column)),
+  };
 }
 
 export function reviewDivergences(columns: Column[]): Warning[] {

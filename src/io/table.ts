@@ -10,8 +10,8 @@ export interface Column {
   values: Float64Array;
   /** Of a column that was read as labels: its cells, numbered in order of appearance. */
   labels?: Float64Array;
-  /** Where it is known: a quantity of the model, or a sampler's statistic or a counter, which is averaged only by name. */
-  kind?: 'quantity' | 'statistic';
+  /** Where it is known: a quantity of the model, the rows' weights, or a statistic or counter, which is averaged only by name. */
+  kind?: 'quantity' | 'weight' | 'statistic';
   /** Why the column is not a value unless it is asked for by name, such as "text". */
   aside?: string;
   /** A sentence that gives the place of a cell and says that its content will not do. */
@@ -34,6 +34,10 @@ export interface Table {
   drawn?: boolean;
   /** The rows of each file, where files follow one another. */
   parts?: number[];
+  /** The rows are steps of Markov chains: one for each file, unless a column says more. */
+  isMarkov?: boolean;
+  /** The column that counts the steps, where its name alone would not show it. */
+  counter?: string;
   /** The chains are walkers: how many there are in each ensemble. */
   ensembles?: number[];
   /** Notes for when no gradients are found, and for when no burn-in is dropped. */
@@ -42,8 +46,12 @@ export interface Table {
   notes: string[];
 }
 
-/** Which columns to hold in memory, and how. */
-export type Wanted = (name: string) => 'numbers' | 'labels' | undefined;
+/** Which columns to hold in memory, and how. Those for 'checks' are numbers that nobody asked for, so they cost no row. */
+export type Wanted = (name: string) => 'numbers' | 'labels' | 'checks' | undefined;
+
+/** In any letter case. */
+export const columnNamed = ({ columns }: Table, name: string) =>
+  columns.find((column) => column.name.toLowerCase() === name.toLowerCase());
 
 /** The rows of `order`, in that order. */
 export function pickRows(column: Column, order: Int32Array): Column {
@@ -73,5 +81,5 @@ export function complaint(place: string, cell: string | number, expected = 'a fi
   if (typeof cell === 'number') return `${place} is ${cell}; expected ${expected}.`;
   const found = `${place} is ${cell.trim() === '' ? 'empty' : show(cell.trim())}`;
   if (isNumber(cell)) return `${found}, and its decimal mark is in doubt. Say which the file has with \`decimal\`.`;
-  return `${found}; expected ${expected}. Correct it, remove the row, or choose other columns with \`values\`.`;
+  return `${found}; expected ${expected}.`;
 }

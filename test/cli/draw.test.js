@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { toRows } from '../../src/core/matrix.js';
 import { draw, estimate, independent, normal, uniform } from '../../src/index.js';
+import { list } from '../support/index.js';
 import { expectFailure, json, lowvar, scratch } from './support.js';
 
 const f = ([x, y]) => Math.cos(x) * Math.exp(-y * y);
@@ -87,4 +88,16 @@ describe('results', () => {
     await refuses([results(comment, header.replace('replicate__', 'r'), rows)], /lost the column "replicate__"/);
     await refuses([results(comment.replace('format=2', 'format=3'), header, rows)], /version 3; update lowvar/);
   });
+});
+
+test('the advice on a failed point can be followed', async () => {
+  const { path, write } = scratch();
+  await lowvar(['draw', 'x=0..2', '-n', '16', '--seed', '1', '-o', path('points.csv')]);
+  const results = (fifth) =>
+    write('results.csv', `id__,f\n${list(16, (i) => `${16 - i},${i === 11 ? fifth : 3}\n`).join('')}`);
+  const { code, err } = await lowvar(['estimate', path('points.csv'), results('NaN')]);
+  expect([code, /remove/i.test(err)]).toEqual([1, false]);
+  expect(err).toMatch(/line 13.*would bias the estimate\. Run the point with id__ 5 again/);
+  const [{ value }] = await json(['estimate', path('points.csv'), results(3)]);
+  expect(value).toBeCloseTo(6, 12);
 });

@@ -21,11 +21,29 @@ describe.skipIf(!data)('lowvar estimate on the files of other samplers', () => {
 
   // The means are h5py's and NumPy's.
   test.each([
-    ['centered_eight.nc', 6.4600642349116635, ['DIVERGENCES']],
+    ['centered_eight.nc', 6.4600642349116635, ['DIVERGENCES', 'CHAINS_DISAGREE']],
     ['non_centered_eight.nc', 6.4237932813032295, []],
   ])('%s has the mean of theta at Choate', async (name, mean, warnings) => {
     const [theta] = await json(['estimate', path(name), '--values', 'theta[Choate]']);
     expect([theta.value, theta.n, codes(theta)]).toEqual([expect.closeTo(mean, 10), 2000, warnings]);
+  });
+
+  // The means are NumPy's, xarray's or, for gq.csv, those of its last 1,000 rows.
+  test.each([
+    [['cobaya/chain.1.txt'], 'x0', 0.07701996517828129, ['INITIAL_TRANSIENT', 'FEW_EFFECTIVE_POINTS']],
+    [['getdist/gd_1.txt', 'getdist/gd_2.txt'], 'x2', 0.09932292573934265, []],
+    [['anesthetic.csv'], 'x2', 0.1011420065017798, []],
+    [['nested-fit.txt'], 'parameters.2', 454.7879270644015, []],
+    [['missing-value.nc'], 'mu', 5.028775556652876, []],
+    [['arviz-extract.nc'], 'mu', 4.939124372946555, []],
+    [['stan-quantities/gq.csv'], 'k', 0.504, []],
+    [['mrbayes.p'], 'pi(A)', 0.2853086527513749, ['INITIAL_TRANSIENT', 'CHAINS_DISAGREE', 'FEW_EFFECTIVE_POINTS']],
+    [['beast.log'], 'birthRate2', 1.4064079589626137, ['FEW_EFFECTIVE_POINTS', 'CHAINS_DISAGREE']],
+    [['emcee-blobs.h5'], 'blobs.2', 2.000257285909749, ['CHAINS_DISAGREE', 'FEW_EFFECTIVE_POINTS']],
+  ])('%j has the mean of %s', async (names, column, mean, warnings) => {
+    const estimates = await json(['estimate', ...names.map(path), '--method', 'mean']);
+    const found = estimates.find(({ name }) => name === column);
+    expect([found.value, codes(found)]).toEqual([expect.closeTo(mean, 10), warnings]);
   });
 
   test.each([

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { estimateColumns } from '../../src/io/index.js';
-import { codes, generator, list } from '../support/index.js';
-import { expectRejection, read } from './support.js';
+import { codes, generator, list, mean } from '../support/index.js';
+import { expectRejection, read, stanChain } from './support.js';
 
 const csv = (header, rows) => `${[header, ...rows].join('\n')}\n`;
 const shuffled = (rows) => rows.map((_, i) => rows[(7 * i + 3) % rows.length]);
@@ -90,6 +90,63 @@ describe("a sampler's columns", () => {
   });
 });
 
+describe('the log of a phylogenetic sampler', () => {
+  const body = (separator = '') => list(8, (i) => `${500 * i}\t${-70 - (i % 3)}\t${i}${separator}\n`).join('');
+
+  test.each([
+    ['run.txt', `[ID: 9343361503]\nGen\tLnL\tm\n${body()}`],
+    ['run.txt', `#\n#model:\n#<input id="posterior">\n#\nSample\tposterior\tm\t\n${body('\t')}`],
+    ['run.txt', `# BEAST v1.10.4\nstate\tjoint\tm\n${body()}`],
+    ['run.log', `Sample\tprior\tm\n${body()}`],
+  ])('%s with %j is a chain, with a counter and a burn-in', async (name, text) => {
+    const { names, sample, notes } = await read({ [name]: text });
+    expect([names.length, names[1], sample.chains]).toEqual([2, 'm', [8]]);
+    expect(notes.join()).toMatch(/none was dropped/);
+    await expectRead({ [name]: text }, { values: 'm', burnIn: 0.25 }, [2, 3, 4, 5, 6, 7], [6]);
+  });
+
+  test('is not any table with such a first column', () =>
+    expectRead('Sample,m\n1,5\n2,6\n', {}, [1, 5, 2, 6], undefined));
+});
+
+describe('chains that have not mixed in their log density', () => {
+  const { normal } = generator(1);
+  const noise = list(400, () => [normal(), normal()]);
+  const table = (name, gap) =>
+    csv(
+      `chain,m,${name}`,
+      noise.map(([m, density], i) => [i % 2, m, density + gap * (i % 2)]),
+    );
+  const coda = (gap) => ({
+    index: 'm 1 200\ndeviance 201 400\n',
+    ...[0, 1].map((c) =>
+      [0, 1].flatMap((j) => list(200, (i) => `${i + 1} ${noise[2 * i + c][j] + gap * c * j}\n`)).join(''),
+    ),
+  });
+  const stan = (gap) => ({ ...[0, gap].map((level, c) => stanChain(c + 1, { level, draws: 200 }).output) });
+
+  test.each([
+    ['lp', (gap) => table('lp', gap), 'm'],
+    ['LnL', (gap) => table('LnL', gap), 'm'],
+    ['deviance', coda, 'm'],
+    ['lp__', stan, 'g_x'],
+  ])('(%s) warn in a column that looks mixed', async (name, files, values) => {
+    const [mixed, apart] = [await read(files(0), { values }), await read(files(5), { values })];
+    expect(codes(estimateColumns(mixed)[0])).toEqual([]);
+    const [{ warnings, diagnostics }] = estimateColumns(apart);
+    expect(diagnostics.rhat).toBeLessThan(1.02);
+    expect(warnings[0]).toEqual({
+      code: 'CHAINS_DISAGREE',
+      message: expect.stringContaining(`(${name}) has not mixed`),
+    });
+  });
+
+  test('cost no draw where it was monitored less often', async () => {
+    const files = { index: 'm 1 3\ndeviance 4 5\n', chain: '1 4\n2 5\n3 9\n2 70\n3 71\n' };
+    expect(mean([...(await read(files, { values: 'm' })).values.data])).toBe(6);
+  });
+});
+
 describe('walkers', () => {
   const [WALKERS, STEPS] = [16, 500];
   function flatChain(shared) {
@@ -118,6 +175,14 @@ describe('walkers', () => {
   test('that are not declared bring a warning that names the option', async () => {
     const [{ warnings }] = estimateColumns(await read(flatChain(0)));
     expect(warnings.map(({ message }) => message).join()).toMatch(/give 16 as `walkers`/);
+  });
+
+  test('that share a start show it in their average, though no one of them does', async () => {
+    const rows = flatChain(0).split('\n');
+    const shifted = rows.map((row, i) => (i < WALKERS ? 1.5 : Number(row) + 1.5 * 0.97 ** Math.floor(i / WALKERS)));
+    const warned = async (cells) => codes(estimateColumns(await read(cells.join('\n'), { walkers: WALKERS }))[0]);
+    expect(await warned(shifted)).toContain('INITIAL_TRANSIENT');
+    expect(await warned(rows)).toEqual([]);
   });
 
   test('do not make up for too few steps', async () => {

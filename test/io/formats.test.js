@@ -147,7 +147,6 @@ describe('the parts of columns', () => {
       read('w,f\n1,1\n-1,2\n', { weights: 'w' }),
       /line 3, column 1 \(w\) is -1; expected a finite weight/,
     );
-    expect((await read('weight,f\n1,1\n2,2\n')).notes.join()).toMatch(/weight was averaged like the others/);
   });
 
   test("the names that R's posterior package reserves need no options", async () => {

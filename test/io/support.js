@@ -99,6 +99,16 @@ export function stanChain(stream, options = {}) {
   };
 }
 
+/** The output of generate_quantities, run on the file `fit`. */
+export const stanQuantities = (fit, id, rows) =>
+  [
+    ...['stan_version_major = 2', 'model = gq_model', 'method = generate_quantities'].map((line) => `# ${line}`),
+    ...['  generate_quantities', `    fitted_params = ${fit}`, `id = ${id}`].map((line) => `# ${line}`),
+    'twice',
+    ...rows,
+    '',
+  ].join('\n');
+
 /** Written from NumPy's description of the format. `entry` takes an index along each axis. */
 export function npy(shape, entry, { type = '<f8', fortran = false, version = 1 } = {}) {
   const header = `{'descr': '${type}', 'fortran_order': ${fortran ? 'True' : 'False'}, 'shape': (${shape},), }\n`;

@@ -21,6 +21,14 @@ export interface CsvOptions {
   skip?: number;
 }
 
+/** For a format that is a table but for its header. */
+interface Dialect {
+  /** Sees each line first, and keeps it from the table by returning true. */
+  takeLine?(text: string, line: number): boolean;
+  /** Changes the names that were found, which are empty where there are none. */
+  rename?(given: string[]): string[];
+}
+
 /** The layout is learnt from this many lines, or from as few as 10 where they come to `HEAD_CHARACTERS`. */
 const HEAD_LINES = 200;
 const HEAD_CHARACTERS = 1 << 20;
@@ -60,6 +68,7 @@ class CsvReader {
     private readonly file: string,
     private readonly wanted: Wanted,
     private readonly options: CsvOptions,
+    private readonly rename: Dialect['rename'],
   ) {}
 
   line(text: string, line: number): void {
@@ -135,7 +144,8 @@ class CsvReader {
 
     const commented = this.#split(this.#topComment.replace(/^#+ */, ''));
     const { decimal, header } = this.options;
-    const { names: given, start, titles } = findLayout(records, header, Array.isArray(commented) ? commented : []);
+    const { names: found, start, titles } = findLayout(records, header, Array.isArray(commented) ? commented : []);
+    const given = this.rename?.(found) ?? found;
     const data = records.slice(start);
     const cells = data.flatMap((record) => record.cells.slice(0, 100));
     const numbers = decimal
@@ -196,14 +206,13 @@ class CsvReader {
   }
 }
 
-/** `takeLine` sees each line first, and keeps it from the table by returning true. */
 export async function readCsv(
   file: OpenFile,
   wanted: Wanted,
   options: CsvOptions,
-  takeLine?: (text: string, line: number) => boolean,
+  { takeLine, rename }: Dialect = {},
 ): Promise<Table> {
-  const reader = new CsvReader(file.name, wanted, options);
+  const reader = new CsvReader(file.name, wanted, options, rename);
   await readLines(file, (text, line) => {
     if (!takeLine?.(text, line)) reader.line(text, line);
   });

@@ -80,13 +80,14 @@ export async function readDesign(file: OpenFile, wanted: Wanted): Promise<Design
   const lines: string[] = [];
   let design: DesignHeader | undefined;
   const withDesign: Wanted = (name) => (design?.columns.includes(name) ? 'numbers' : wanted(name));
-  const table = await readCsv(file, withDesign, {}, (text, line) => {
+  const takeLine = (text: string, line: number) => {
     if (line !== lines.length + 1) return false;
     const isHeader = isHeaderLine(text);
     if (isHeader) lines.push(text);
     else design = readDesignHeader(file.name, lines);
     return isHeader;
-  });
+  };
+  const table = await readCsv(file, withDesign, {}, { takeLine });
   return design ? { design, table } : table;
 }
 

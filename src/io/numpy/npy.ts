@@ -1,7 +1,7 @@
 // NumPy's .npy format: a signature, a Python dictionary with the type, order and shape, then the numbers.
 import { checkEntries, countEntries, type DrawArray } from '../arrays.js';
 import { GETTERS } from '../binary-numbers.js';
-import { badFile, checkBytes, type OpenFile, readBytes, viewOf } from '../bytes.js';
+import { badFile, baseName, checkBytes, type OpenFile, readBytes, viewOf } from '../bytes.js';
 import type { ChainOptions } from '../chains.js';
 import type { Table, Wanted } from '../table.js';
 import { cleanName, plural } from '../wording.js';
@@ -12,7 +12,7 @@ export const NPY_SIGNATURE = '\x93NUMPY';
 export const NPY_SUFFIX = /\.npy(\.gz)?$/i;
 
 /** An array has no names of its own, so its columns are called after its file. */
-export const arrayName = (file: string) => cleanName(file.replace(/^.*[/\\]/, '').replace(NPY_SUFFIX, ''));
+export const arrayName = (file: string) => cleanName(baseName(file).replace(NPY_SUFFIX, ''));
 
 export function readNpyHeader({ name, head }: OpenFile) {
   const view = viewOf(head);

@@ -49,9 +49,12 @@ export async function readNpz(file: OpenFile, chosen: Wanted, options: ChainOpti
   const wanted: Wanted = (name) => (hasFields && FIELDS.includes(arrayOf(name)) ? 'numbers' : chosen(name));
   const isUneven = () => arrays.some(({ shape }) => shape[0] !== arrays[0].shape[0]);
   // The archive may hold the data too, which `values` can pass over.
-  const isNamed = (name: string) =>
-    wanted(name) || [options.values].flat().some((value) => value && arrayOf(value) === name);
-  if (isUneven() && arrays.some(({ name }) => isNamed(name))) arrays = arrays.filter(({ name }) => isNamed(name));
+  const isNamed = ({ name }: DrawArray) =>
+    (wanted(name) ?? 'checks') !== 'checks' ||
+    [options.values].flat().some((value) => value && arrayOf(value) === name);
+  const first = arrays.find(isNamed);
+  if (isUneven() && first)
+    arrays = arrays.filter((array) => isNamed(array) || (wanted(array.name) && array.shape[0] === first.shape[0]));
   if (arrays.length === 0) throw badFile(`${file.name} has no array of real numbers, only ${listNames(others)}.`);
   if (isUneven()) {
     const shapes = listNames(arrays.map(({ name, shape }) => `${name} (${shape.join(', ')})`));

@@ -16,6 +16,8 @@ export interface StanHeader {
   seed?: string;
   /** RStan records neither the model nor the data. */
   model?: string;
+  /** Of generate_quantities: the path of the sampler's output that it ran on. */
+  fit?: string;
   /** What all the files of one run agree on, under the names to use in a message. */
   settings: Record<string, string | undefined>;
 }
@@ -61,6 +63,7 @@ export function readStanHeader(file: string, comments: string[]): StanHeader {
     chain: settings.get('id') ?? settings.get('chain_id'),
     seed: settings.get('seed'),
     model: settings.get('model'),
+    fit: settings.get('fitted_params'),
     settings: {
       method,
       'Stan version': ['major', 'minor', 'patch'].map((part) => settings.get(`stan_version_${part}`)).join('.'),

@@ -6,6 +6,7 @@ import { joinSources, stackColumns } from '../combine.js';
 import { type Column, sliceRows, type Table } from '../table.js';
 import { listNames, plural } from '../wording.js';
 import type { StanFile } from './file.js';
+import { isGenerated } from './quantities.js';
 
 const HOW_TO_GET_GRADIENTS =
   'These files have no gradients, so they give only plain means. For better ones, add the diagnostic file of each chain. Stan writes it given ' +
@@ -13,6 +14,8 @@ const HOW_TO_GET_GRADIENTS =
   'save_latent_dynamics in CmdStanR and CmdStanPy.';
 const FIXED =
   'Under fixed_param the parameters keep their initial values and have no gradients, so these are plain means of what was generated.';
+const UNKNOWN_WARM_UP =
+  'Generated quantities include any warm-up that their fit saved, and none was dropped. Give the fit too, or drop the warm-up with `burnIn`.';
 const UNCONSTRAINED =
   'These values are on the unconstrained scale: a positive sigma appears as log(sigma). Give the output files too ' +
   'for the quantities of the model.';
@@ -52,13 +55,12 @@ function requireOneRun(files: StanFile[], mergeRuns: boolean): void {
   for (const [i, file] of files.entries()) {
     const { model, settings, seed } = file.header;
     const first = files[0];
+    if (isGenerated(file) !== isGenerated(first)) {
+      const { name, header } = isGenerated(file) ? file : first;
+      throw badFile(`${name} was generated from ${header.fit}. Give the fit of every chain, or such files alone.`);
+    }
     if (model !== first.header.model) {
       throw differentRuns(first, file, 'the models differ', [first.header.model ?? 'unnamed', model ?? 'unnamed']);
-    }
-    if (settings.method !== first.header.settings.method) {
-      throw badFile(
-        `One of ${first.name} and ${file.name} is from generate_quantities. Give such files alone: nothing in them ties their rows to gradients.`,
-      );
     }
     const alike = files.slice(0, i).filter((other) => !other.gradients === !file.gradients);
     const at = alike[0]?.names.concat('no more').findIndex((name, j) => name !== (file.names[j] ?? 'no more')) ?? -1;
@@ -144,7 +146,9 @@ export function joinStanFiles(given: StanFile[], mergeRuns = false): Table {
     columns: [...sampler.map(declare('statistic')), ...quantities.map(declare('quantity'))],
     names: [...main[0].names, ...sampler.map(({ name }) => name)],
     sample: { chains },
-    advice: { gradients: main[0].header.isFixed ? FIXED : HOW_TO_GET_GRADIENTS },
+    advice: isGenerated(main[0])
+      ? { burnIn: UNKNOWN_WARM_UP }
+      : { gradients: main[0].header.isFixed ? FIXED : HOW_TO_GET_GRADIENTS },
     notes,
   };
   if (diagnostics.length === 0) return table;

@@ -6,7 +6,7 @@ import { readQuery, writeQuery } from '../url.ts';
 const LISTS = ['values', 'points', 'gradients'];
 const COUNTS = ['chains', 'walkers', 'burnIn'];
 const ROLES = [...LISTS, ...COUNTS, 'chain', 'weights', 'logWeights', 'id'];
-const SWITCHES = ['byPosition', 'mergeRuns'];
+const SWITCHES = ['unweighted', 'byPosition', 'mergeRuns'];
 
 const field = (role: string) => byId<HTMLInputElement>(`column-${role}`);
 const filled = () => [
@@ -25,7 +25,7 @@ const namesIn = (text: string) =>
 function optionOf(role: string, text: string): unknown {
   if (LISTS.includes(role)) return namesIn(text);
   if (SWITCHES.includes(role)) return true;
-  return COUNTS.includes(role) && /^\d+$/.test(text) ? Number(text) : text;
+  return COUNTS.includes(role) && /^\d*\.?\d+$/.test(text) ? Number(text) : text;
 }
 
 export function readColumns(): ReadOptions {
