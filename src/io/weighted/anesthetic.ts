@@ -4,17 +4,18 @@ import { type CsvOptions, readCsv } from '../csv/read-csv.js';
 import type { Table, Wanted } from '../table.js';
 import { withWeightsIn } from './weights.js';
 
-const INDEX_NAMES = /^"?\w*"?[,;\t]"?weights"?[,;\t"]*$/;
+const LABELS = /^"?labels"?[,;\t]/;
+const INDEX_NAMES = /^"?\w*"?[,;\t] *"?weights"?[,;"\s]*$/;
 
-export const isAnesthetic = (head: string) => /^(?:"")?[,;\t].*[\r\n]+"?labels"?[,;\t]/.test(head);
+export const isAnesthetic = (head: string) => /^(?:"")?[,;\t].*[\r\n][,;\s]*"?labels"?[,;\t]/m.test(head);
 
 export async function readAnesthetic(file: OpenFile, wanted: Wanted, options: CsvOptions): Promise<Table> {
   let isWeighted = false;
   const table = await readCsv(file, wanted, options, {
-    takeLine(text, line) {
-      if (line !== 3) return line === 2;
-      isWeighted = INDEX_NAMES.test(text);
-      return isWeighted;
+    takeLine(text) {
+      const isIndexNames = INDEX_NAMES.test(text);
+      isWeighted ||= isIndexNames;
+      return isIndexNames || LABELS.test(text);
     },
     rename: (given) => (isWeighted ? given.with(1, 'weights') : given),
   });
