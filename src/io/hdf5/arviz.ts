@@ -122,7 +122,7 @@ function withoutPadding(table: Table, padded: number[], witnesses: Column[][]): 
     .map((_, row) => row)
     .filter((row) => row >= spans[Math.floor(row / draws)].start && row < spans[Math.floor(row / draws)].end);
   const pick = (columns: Column[]) => columns.map((column) => pickRows(column, order));
-  const note = `${table.source}: left out ${plural(table.rows - order.length, 'missing draw')} at the ends of chains, as a run that did not finish leaves them. The chains have ${lengths.join(', ')} draws.`;
+  const note = `${table.source}: left out ${plural(table.rows - order.length, 'missing draw')} at the ends of chains, which now have ${lengths.join(', ')} draws.`;
   return {
     ...table,
     rows: order.length,
