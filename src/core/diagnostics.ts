@@ -18,6 +18,13 @@ interface UncertaintyFacts {
   nonFinitePoints?: number;
 }
 
+/** A move that the default sampler tried on a box or a distribution. */
+export interface PlannerStep {
+  move: string;
+  evaluations: number;
+  taken: boolean;
+}
+
 interface SamplerFacts {
   /** Passing it as `seed` repeats the run. */
   seed?: number;
@@ -35,6 +42,8 @@ interface SamplerFacts {
   pieces?: number;
   /** Evaluations spent on an interpolant that was given up, since the integrand is noisy or rough. */
   abandonedNodes?: number;
+  /** The moves that the default took, or spent evaluations on, in order. */
+  steps?: PlannerStep[];
   /** The default's change of variables. */
   map?: 'scale' | 'rotation' | 'faces' | 'peaks' | 'tails';
   /** Calls of the user's log density and gradient, and log densities spent on differences. */

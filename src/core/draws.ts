@@ -48,6 +48,8 @@ export interface SurrogateControl {
 export interface Reference {
   /** p/q, whose mean under q is 1. */
   ratios: Float64Array;
+  /** p is the design's own law, so these are exact importance ratios. Such a reference comes first. */
+  isLaw?: boolean;
   /** If p is normal: the points in the coordinates where it is standard. */
   whitened?(): Matrix;
 }

@@ -3,6 +3,63 @@
  * vary any one: `npm run scoreboard -- --set race.span=4`.
  */
 export const TUNING = {
+  planner: {
+    /** Moves to leave out. */
+    without: [] as string[],
+    /** A successor's forecasts over the best's must be below `gain` in geometric mean, and each below `worstLoss`. */
+    gain: 1,
+    worstLoss: 2,
+    /** Dropped points may leave the sample this many of its eight nets short. */
+    netsShort: 2.5,
+  },
+  /** The first pilot and any later one get these shares of the budget, and a later one so many points for each axis. */
+  pilots: { firstShare: 1 / 8, stageShare: 1 / 32, pointsAnAxis: 24 },
+  suspects: {
+    /** An output is peaked if its variation is worth less than one point in this many. */
+    concentration: 10,
+    /** Shares of the variance left by polynomials, below which they need no help with each feature. */
+    resolved: { peak: 1e-3, corner: 1e-2, face: 1e-11, tail: 5e-7 },
+    /** At a singular face the nearest residuals are this many times the upper quartile of all. */
+    singular: 6,
+    /** The box at a singular corner that holds the eight highest points holds fewer than this; twice as many for several. */
+    corner: 14,
+    /** Every face is approached in search of a pole if that costs at most this share of the budget. */
+    approachShare: 1 / 24,
+  },
+  /** A frame that is within this factor of the best one is left alone. */
+  scale: { nearEnough: 3 },
+  fit: {
+    /** The share of the run that may go to nodes with nothing to show for them, and that after a change of variables. */
+    trialShare: 1 / 8,
+    retrialShare: 1 / 16,
+    /** If every axis converges geometrically, errors will fall faster than they first do, and the trial is this much longer. */
+    analyticPatience: 2,
+    /** Fewer points on a peak cannot tell whether an interpolant has missed another. */
+    fewestOnPeak: 3,
+    /** A plateau holds more than this share of the pilot. */
+    plateau: 1 / 32,
+  },
+  rotate: {
+    /** A pilot that keeps less than this share of the variance of a plain mean is left as it is. */
+    settled: 1e-3,
+    /** One direction must leave less than these shares of the variance for gradients to be taken, and for a pilot. */
+    forGradients: 0.8,
+    forTrial: 0.5,
+    /** Rotated nets integrate the first direction almost exactly, and may cut the variance of the rest by this factor. */
+    hopedGain: 2,
+  },
+  peaks: {
+    /** The shares of a stage that go to the cube's own law, and to maxima far from the fit. */
+    stage: { ownShare: 1 / 32, maximaShare: 0.4 },
+    /** The share of the sample that the cube's own law keeps: if every output has a smooth peak, and otherwise. */
+    ownShare: { smooth: 1 / 8, other: 1 / 2 },
+    /** Ascents may take this share of the budget. */
+    ascentShare: 1 / 8,
+  },
+  /** A zoom's scale is this multiple of the peak's range from 10 to 90%, and an axis is zoomed if that scale is below `widest`. */
+  zoom: { stretch: 1 / 2, widest: 1 / 4 },
+  /** Probes hold a surprise if their error is this many times that of the pilot's own points. */
+  tails: { surprise: 10 },
   /** The interpolants of the cube, as they take turns at a budget. */
   race: {
     interpolants: ['sparse', 'tensorTrain'],

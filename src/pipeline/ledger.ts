@@ -77,8 +77,7 @@ export class Ledger implements IntegrandAccess {
   /** `known` are the integrand's results there, if it has been called already. */
   *#probe(points: Matrix, extras?: Extras, known?: Matrix): Work<Matrix> {
     const { problem } = this.plan;
-    const first = this.#firstPoints;
-    const [isOutlying, isFar] = [outlyingRows(problem, points, first), first && farRows(problem, points, first)];
+    const [isOutlying, isFar] = [outlyingRows(problem, points, this.#firstPoints), this.#farRows(points)];
     this.#firstPoints ??= points;
     const values = known ?? (yield* this.#valuesAt({ points, isOutlying, isFar, ...extras }));
     const standIns = standIn(problem, points, values);
@@ -89,7 +88,11 @@ export class Ledger implements IntegrandAccess {
   }
 
   atNodes(points: Matrix, isFar?: RowTest): Work<Matrix> {
-    return this.#valuesAt({ points, isOutlying: () => true, isFar });
+    return this.#valuesAt({ points, isOutlying: () => true, isFar: isFar ?? this.#farRows(points) });
+  }
+
+  #farRows(points: Matrix): RowTest | undefined {
+    return this.#firstPoints && farRows(this.plan.problem, points, this.#firstPoints);
   }
 
   discard(): void {

@@ -12,7 +12,7 @@ import type { Problem } from '../samplers/sampler.js';
 import { boundsOf } from '../spatial/sites.js';
 
 /** As a share of an axis. A difference that vanishes like x³ rounds to 0 within ε^(1/3), or 6e-6. */
-const VERY_NEAR = 1e-5;
+const VERY_NEAR = 2e-5;
 /** A point with less than this share of the mean weight is where the law itself would seldom have gone. */
 export const SLIGHT_WEIGHT = 1e-2;
 

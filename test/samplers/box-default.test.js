@@ -174,7 +174,8 @@ describe('narrow peaks', () => {
     ['on a slope', (x) => x[0] + wide(x), 2, 1.5],
     ['in two of ten coordinates', (x) => wide(x.subarray(3, 5)), 10, 1],
   ])('%s', (_, g, d, truth) => {
-    expect(expectIntegral(g, { bounds: cube(d), n: 8192 }, truth, 0.025).diagnostics.map).toBe('peaks');
+    for (const method of ['auto', NO_SURROGATE]) expectIntegral(g, { bounds: cube(d), n: 8192, method }, truth, 0.005);
+    expectIntegral(g, { bounds: cube(d), n: 8192, method: 'mean' }, truth, 0.025);
   });
 
   test('under a uniform target, beside outputs of other scales and shapes', () => {

@@ -1,7 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { cube, genzProblems, sumOver } from '../../bench/problems/cube.js';
 import { quadratureProblems } from '../../bench/problems/quadrature.js';
-import { runSync } from '../../src/core/work.js';
 import {
   beta,
   estimate,
@@ -15,9 +14,6 @@ import {
 } from '../../src/index.js';
 import { compileExpression } from '../../src/io/index.js';
 import { Random } from '../../src/random/random.js';
-import { axisOf } from '../../src/surrogates/grid/choose-axes.js';
-import { Grid } from '../../src/surrogates/grid/grid.js';
-import { hasPoleBeside } from '../../src/surrogates/grid/poles.js';
 import { codes, expectClose, expectCovered, expectRefusal, list } from '../support/index.js';
 
 const exponentOfSum = (x) => Math.exp(sumOver(x, (t) => t));
@@ -107,22 +103,16 @@ describe('under a law', () => {
 });
 
 describe('a pole in a corner', () => {
-  const gridOf = (g) =>
-    new Grid(
-      list(2, () => axisOf({ family: 'legendre' })),
-      function* ({ data, rows }) {
-        return { data: Float64Array.from(list(rows, (i) => g(data[2 * i], data[2 * i + 1]))), rows, columns: 1 };
-      },
-      Float64Array.of(1),
-    );
-
   test.each([
-    ['1/r', (x, y) => 1 / Math.hypot(x, 1 - y), true],
-    ['log r', (x, y) => Math.log(Math.hypot(x, 1 - y)), true],
-    ['√r', (x, y) => Math.sqrt(Math.hypot(x, 1 - y)), false],
-    ['exp(5y − 5x)', (x, y) => Math.exp(5 * (y - x)), false],
-  ])('is told from a bounded rise: %s', (_, g, isPole) => {
-    expect(runSync(hasPoleBeside(gridOf(g), Float64Array.of(0.1, 0.9)))).toBe(isPole);
+    ['1/r', (r) => 1 / r, 2 * Math.asinh(1), 1e-4],
+    ['log r', Math.log, (Math.LN2 + Math.PI / 2 - 3) / 2, 1e-5],
+    ['r, which has none', (r) => r, (Math.SQRT2 + Math.asinh(1)) / 3, 1e-8],
+  ])('%s is accurate, and within its bar', (_, of, truth, largestError) => {
+    expectCovered(
+      integrate(([x, y]) => of(Math.hypot(x, 1 - y)), { bounds: cube(2), seed: 1 }),
+      truth,
+      largestError,
+    );
   });
 
   test.each([

@@ -10,12 +10,13 @@ import {
   joinColumns,
   type Matrix,
   selectColumns,
+  selectEntries,
   spreadRows,
 } from '../../core/matrix.js';
 import { runSync, type Work } from '../../core/work.js';
 import { columnMeans, shiftColumns } from '../../linalg/moments.js';
 import { type Basis, columnBasis, predict } from '../../linalg/streamed.js';
-import { evenWeights, sum } from '../../linalg/vectors.js';
+import { dot, evenWeights, scaled, sum, totalsByLabel } from '../../linalg/vectors.js';
 import { recurrence } from '../../surrogates/polynomial/recurrence.js';
 import { sharedBias } from '../../uncertainty/allowances/jackknife.js';
 import type { Outcome } from '../method.js';
@@ -86,4 +87,15 @@ export function* ratioFit(basis: Basis, draws: Draws, values: Matrix): Work<Outc
     }
     return { ...fit, value: means[j] + shift, influence, extraError: replicates && sharedBias(influence, draws) };
   });
+}
+
+/**
+ * Means by plain importance ratios, regressed on `basis`. A proposal that is aimed at the integrand estimates the sum of the
+ * ratios badly, so dividing by it would add far more variance than it removes (Hesterberg, 1995).
+ */
+export function plainRatioFit(basis: Basis, ratios: Float64Array, draws: Draws, values: Matrix): Work<Outcome[]> {
+  const sizes = totalsByLabel(undefined, draws.replicates as Int32Array);
+  const weights = selectEntries(scaled(sizes, 1 / dot(sizes, sizes)), draws.replicates as Int32Array);
+  const terms = { ...values, data: values.data.map((value, k) => value * ratios[Math.floor(k / values.columns)]) };
+  return directFit({ method: 'controls', basis }, { ...draws, weights, weighted: false }, terms);
 }

@@ -6,7 +6,7 @@ import { sobol } from '../points/sobol.js';
 import { stratified } from '../points/stratified.js';
 import { demandsSurrogate, type IntegrandAccess, type Run, type Sampler, type Source } from '../sampler.js';
 import { withWideSegments } from './box/narrow-segments.js';
-import { BoxPlanner } from './box.js';
+import { planOnCube } from './box/planner.js';
 import { LineSource } from './line.js';
 
 /** Twice the smallest pilot, since pilots may take half of a run. */
@@ -34,7 +34,7 @@ function* startFixed(sampler: Sampler, run: Run, { spent }: IntegrandAccess): Wo
 
 function startNets(run: Run, integrand: IntegrandAccess, domain: Domain, pieces?: () => Source): Work<Source> {
   return run.budget - integrand.spent >= FEWEST_TO_ADAPT
-    ? new BoxPlanner(run, integrand, withControls(withWideSegments(domain, run.problem.breaks)), pieces).start()
+    ? planOnCube(run, integrand, withControls(withWideSegments(domain, run.problem.breaks)), pieces)
     : startFixed(sobol(), run, integrand);
 }
 

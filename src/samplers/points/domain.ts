@@ -14,6 +14,8 @@ export interface Placed {
   basePoints?: Matrix;
   factors?: Float64Array;
   relativeErrors?: Float64Array;
+  /** Importance ratios, where the points do not follow the domain's law. */
+  ratios?: Float64Array;
 }
 
 export interface Domain {
@@ -23,6 +25,8 @@ export interface Domain {
   volume?: number;
   /** For each face, low and high by turns: the least distance from it, in the cube, that a point can really have. */
   resolution: number[];
+  /** The faces towards which its points crowd. */
+  warpedFaces?: number[];
   /**
    * `complements` holds 1 − u to full precision. With it, points may lie as near to a face as `resolution` allows.
    * Uniforms that are `spare` may be overwritten.
@@ -164,12 +168,13 @@ export function uniformsAt({ place, dimension }: Domain, places: number[][]): nu
 }
 
 export function joinPlaced(blocks: Placed[]): Placed {
-  const [{ basePoints, factors, relativeErrors }] = blocks;
+  const [{ basePoints, factors, relativeErrors, ratios }] = blocks;
   return {
     points: stackRows(blocks.map((block) => block.points)),
     basePoints: basePoints && stackRows(blocks.map((block) => block.basePoints as Matrix)),
     factors: factors && joinVectors(blocks.map((block) => block.factors as Float64Array)),
     relativeErrors: relativeErrors && joinVectors(blocks.map((block) => block.relativeErrors as Float64Array)),
+    ratios: ratios && joinVectors(blocks.map((block) => block.ratios as Float64Array)),
   };
 }
 

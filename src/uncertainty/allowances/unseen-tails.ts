@@ -69,17 +69,20 @@ export function leapError(residuals: Float64Array, { masses }: TailProbes, n: nu
 }
 
 /**
- * What a fit's residuals at the tail probes would add to a mean of `n` points. No probe counts for more than one point,
- * since there the sample's own residuals tell. `unexplained` is the share of the variance that the fit leaves.
+ * What residuals at points that stand for these probabilities would add to a mean of `n` points: their quadrature, and the
+ * size of its terms in case they cancel by chance. None counts for more than one point, since there the sample's own tell.
  */
+export function unseenAt(residuals: Float64Array, masses: Float64Array, n: number): number {
+  const terms = masses.map((mass, i) => Math.min(mass, 1 / n) * residuals[i]);
+  return Math.hypot(sum(terms), norm(terms));
+}
+
+/** The same for a fit's residuals at the tail probes. `unexplained` is the share of the variance that the fit leaves. */
 export function probedError(residuals: Float64Array, probes: TailProbes, unexplained: number, n: number): number {
   const { masses, stretch } = probes;
-  const terms = masses.map((mass, i) => Math.min(mass, 1 / n) * residuals[i]);
   const sizes = residuals.subarray(masses.length).map(Math.abs);
-  // The rays' quadrature, and the size of its terms in case they cancel by chance.
-  const alongRays = Math.hypot(sum(terms), norm(terms));
   const stretched = unexplained < EXACT_BELOW ? unstretchedMean(sizes, stretch, 1 / n) : 0;
-  return Math.max(alongRays, stretched, leapError(residuals, probes, n));
+  return Math.max(unseenAt(residuals, masses, n), stretched, leapError(residuals, probes, n));
 }
 
 /**

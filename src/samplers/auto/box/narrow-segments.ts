@@ -1,8 +1,9 @@
 // Breaks that lie close together name a feature that even points would miss. The segment between them is stretched.
 import { firstWhere, zeros } from '../../../core/matrix.js';
-import { product, sum } from '../../../linalg/vectors.js';
-import { type Domain, uniformsAt, unitCubeLaw } from '../../points/domain.js';
+import { sum } from '../../../linalg/vectors.js';
+import { type Domain, uniformsAt } from '../../points/domain.js';
 import { insideCube } from '../../points/point-set.js';
+import { through } from './transform.js';
 
 /** The smallest pilot then has two points in every segment. */
 const LEAST_WIDTH = 1 / 32;
@@ -18,10 +19,8 @@ export function withWideSegments(domain: Domain, breaks?: number[][]): Domain {
     return { cuts, widths, starts, shares: shares.map((share) => share / total) };
   });
   if (axes.every(({ widths }) => widths.every((width) => width >= LEAST_WIDTH))) return domain;
-  return {
-    ...domain,
-    law: unitCubeLaw(domain.dimension),
-    place(basePoints, baseComplements) {
+  return through(domain, {
+    apply(basePoints, baseComplements) {
       const { data, rows, columns } = basePoints;
       const [uniforms, complements] = [zeros(rows, columns), zeros(rows, columns)];
       const jacobians = new Float64Array(rows).fill(1);
@@ -35,8 +34,7 @@ export function withWideSegments(domain: Domain, breaks?: number[][]): Domain {
           s < cuts.length ? 1 - uniforms.data[k] : slope * (baseComplements?.data[k] ?? 1 - data[k]);
         jacobians[Math.floor(k / columns)] *= slope;
       }
-      const { factors, ...placed } = domain.place(insideCube(uniforms), complements);
-      return { ...placed, basePoints, factors: factors ? product(factors, jacobians) : jacobians };
+      return { uniforms: insideCube(uniforms), complements, jacobians };
     },
-  };
+  });
 }

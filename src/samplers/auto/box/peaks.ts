@@ -3,6 +3,7 @@
 
 import { asRow } from '../../../core/matrix.js';
 import type { Notes, Warning } from '../../../core/result.js';
+import { TUNING } from '../../../core/tuning.js';
 import { factorOf, squaredRadii } from '../../../linalg/ellipsoid.js';
 import { diagonalOf } from '../../../linalg/moments.js';
 import { normalizeLogWeights } from '../../../linalg/vectors.js';
@@ -16,9 +17,6 @@ import { isUnresolved, unresolvedMass } from './warp.js';
 const MOST_STAGES = 40;
 /** Seeds join the fit with at least this many stages to go. */
 const LAST_STAGES = 3;
-/** The shares of a stage that go to the cube's own law, and to maxima far from the fit. Neither is derived. */
-const OWN_SHARE = 1 / 32;
-const MAXIMA_SHARE = 0.4;
 
 const UNFINISHED: Warning = {
   code: 'NOT_CONVERGED',
@@ -55,10 +53,11 @@ export function* findPeaks(pilots: PilotStages, outputs: number[], { size, hasRo
   const { population } = pilots;
   const { domain } = pilots.pilot;
   const d = domain.dimension;
+  const { ownShare, maximaShare } = TUNING.peaks.stage;
   const fewest = Math.max(size / 12, 3 * d + 8);
   let [fit, arrivals, heights]: [Component[], number, number[]] = [startsAtSeeds ? seeds : [], 0, []];
   let isSeeded = startsAtSeeds;
-  if (isSeeded) yield* pilots.sampler.draw(lawOf(safeguardedByStandard(seeds, OWN_SHARE)), size);
+  if (isSeeded) yield* pilots.sampler.draw(lawOf(safeguardedByStandard(seeds, ownShare)), size);
   yield* pilots.sampler.adapt({
     size,
     *refit(stage) {
@@ -72,8 +71,8 @@ export function* findPeaks(pilots: PilotStages, outputs: number[], { size, hasRo
         if (fit.length === 0) fit = parts;
         return undefined;
       }
-      const main = fit.length > 0 ? safeguardedByStandard(fit, OWN_SHARE) : [];
-      return lawOf([...main, ...withTotalWeight(parts, MAXIMA_SHARE / (1 - MAXIMA_SHARE))]);
+      const main = fit.length > 0 ? safeguardedByStandard(fit, ownShare) : [];
+      return lawOf([...main, ...withTotalWeight(parts, maximaShare / (1 - maximaShare))]);
     },
   });
   const cube = inCube(population.points);

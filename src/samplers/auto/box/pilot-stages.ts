@@ -4,14 +4,15 @@ import { columnOf, copyOf, type Matrix, rowOf, stackRows } from '../../../core/m
 import type { Work } from '../../../core/work.js';
 import { mapEntries } from '../../../distributions/transform.js';
 import { squaredRadii } from '../../../linalg/ellipsoid.js';
-import { maxAbs, scaled } from '../../../linalg/vectors.js';
+import { addMultiple, maxAbs, scaled } from '../../../linalg/vectors.js';
+import { temperedWeights } from '../../../linalg/weights.js';
 import { AdaptiveSampler } from '../../../proposals/adaptive-sampler.js';
 import { lawOf, type Proposal, sphere } from '../../../proposals/components.js';
 import type { Population } from '../../../proposals/population.js';
 import type { Random } from '../../../random/random.js';
 import { weightedValues } from '../../points/domain.js';
-import type { IntegrandAccess } from '../../sampler.js';
-import { deviationsOf, medianOf, type Pilot } from './pilot.js';
+import type { IntegrandAccess, Run } from '../../sampler.js';
+import { deviationsOf, medianOf, onceAPilot, type Pilot } from './pilot.js';
 
 /** Of a point's distance. The product of its gaps to the faces is then about e^−300, far from underflow. */
 const FARTHEST_SQUARE = 600;
@@ -65,8 +66,10 @@ export class PilotStages {
   readonly sampler: AdaptiveSampler;
   readonly population: Population;
   readonly own: Proposal;
+  hasSearched = false;
   #raw: Matrix;
-  #values: Matrix;
+  /** At the population's points. */
+  values: Matrix;
   #ladder?: Proposal;
   readonly #inspected = new Set<number>();
 
@@ -81,20 +84,21 @@ export class PilotStages {
     this.population = this.sampler.population;
     const first = mapEntries('normalQuantile', pilot.uniforms);
     this.population.add(this.own, first, this.own.logDensities(first));
-    [this.#raw, this.#values] = [pilot.raw, pilot.values];
+    [this.#raw, this.values] = [pilot.raw, pilot.values];
   }
 
   *#evaluate(z: Matrix): Work<Float64Array> {
     const { points, factors } = this.pilot.domain.place(...inCube(z));
     const raw = yield* this.integrand.probe(points);
     this.#raw = stackRows([this.#raw, raw]);
-    this.#values = stackRows([this.#values, weightedValues(raw, factors)]);
+    this.values = stackRows([this.values, weightedValues(raw, factors)]);
     return this.own.logDensities(z);
   }
 
   /** `nearby` keeps it within about 10⁸ scales of the centre. */
   search(size: number, nearby = false): Work<void> {
     const { dimension } = this.pilot.domain;
+    this.hasSearched = true;
     if (nearby) return this.sampler.draw(searchLaw(dimension, 1.2), size);
     this.#ladder ??= searchLaw(dimension);
     return this.sampler.draw(this.#ladder, size);
@@ -127,11 +131,36 @@ export class PilotStages {
   /** At each point, the logarithm of an output's distance from its usual value. */
   logps(output: number): Float64Array {
     const usual = medianOf(columnOf(this.pilot.values, output));
-    return deviationsOf(columnOf(this.#values, output), usual).map(Math.log);
+    return deviationsOf(columnOf(this.values, output), usual).map(Math.log);
   }
 
   /** Of the law whose density follows those distances. */
   logWeights(output: number): Float64Array {
     return this.logps(output).map((logp, i) => logp + this.population.logWeights[i]);
   }
+
+  /** The same as weights that sum to 1, tempered to be worth `fewest` points, with an equal say for each output. */
+  temperedWeights(outputs: number[], fewest: number): Float64Array {
+    const weights = new Float64Array(this.population.points.rows);
+    for (const j of outputs)
+      addMultiple(weights, 1 / outputs.length, temperedWeights(this.logWeights(j), fewest).weights);
+    return weights;
+  }
+}
+
+export const stagesOf = onceAPilot(function* (pilot, { run, integrand }: { run: Run; integrand: IntegrandAccess }) {
+  return new PilotStages(pilot, integrand, run.random);
+});
+
+export function weightedQuantiles(places: Float64Array, weights: Float64Array, levels: number[]): number[] {
+  const rows = Array.from(weights.keys()).filter((i) => weights[i] > 1e-9);
+  rows.sort((a, b) => places[a] - places[b]);
+  return levels.map((level) => {
+    let held = 0;
+    const row = rows.find((i) => {
+      held += weights[i];
+      return held >= level;
+    });
+    return places[row ?? rows[rows.length - 1]];
+  });
 }

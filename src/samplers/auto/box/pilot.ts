@@ -1,30 +1,103 @@
 // The first points of a run on the cube, and the summaries of them that its plan rests on.
-import type { Design, TailProbes } from '../../../core/draws.js';
+import type { Design } from '../../../core/draws.js';
 import { columnOf, indexRange, type Matrix } from '../../../core/matrix.js';
 import type { Work } from '../../../core/work.js';
 import { columnSpreads } from '../../../linalg/moments.js';
-import { effectiveSize, evenWeights, scaled, sum } from '../../../linalg/vectors.js';
-import { correctColumns } from '../../../surrogates/polynomial/correct.js';
+import {
+  dot,
+  effectiveSize,
+  evenWeights,
+  norm,
+  normalizeLogWeights,
+  product,
+  scaled,
+  sum,
+} from '../../../linalg/vectors.js';
+import { type Corrected, correctColumns } from '../../../surrogates/polynomial/correct.js';
 import { plainMean } from '../../../uncertainty/contributions.js';
 import { errorBar } from '../../../uncertainty/error-bar.js';
-import type { Domain } from '../../points/domain.js';
+import { type Domain, weightedValues } from '../../points/domain.js';
+import type { IntegrandAccess, Run } from '../../sampler.js';
+import { type Nets, netsOn } from './nets.js';
 
-export interface CubeProbes extends TailProbes {
-  uniforms: Matrix;
+/** Nets on a domain, with their first points evaluated. */
+export class Pilot {
+  /** What the integrand returned times the design's factors, as a matrix and by output. */
+  readonly values: Matrix;
+  readonly columns: Float64Array[];
+  /** By output: the mean of the values and their root mean square, under the design's weights if it has any. */
+  readonly means: number[];
+  readonly sizes: number[];
+  readonly weights: Float64Array;
+
+  constructor(
+    readonly domain: Domain,
+    readonly nets: Nets,
+    readonly design: Design,
+    readonly uniforms: Matrix,
+    readonly raw: Matrix,
+    /** The pilot on whose cube this one's transform acts. */
+    readonly parent?: Pilot,
+  ) {
+    this.values = weightedValues(raw, design.factors);
+    this.columns = indexRange(0, raw.columns).map((j) => columnOf(this.values, j));
+    this.weights = design.logWeights ? normalizeLogWeights(design.logWeights) : evenWeights(design.n);
+    this.means = this.columns.map((column) => dot(column, this.weights));
+    const roots = this.weights.map(Math.sqrt);
+    this.sizes = this.columns.map((column) => norm(product(column, roots)) || 1);
+  }
+
+  /** As a sample that polynomials can be fitted to. */
+  get draws() {
+    const { n, law, replicates, basePoints, points } = this.design;
+    return { n, points: basePoints ?? (points as Matrix), law, replicates, weights: this.weights };
+  }
+
+  /** The standard error of the mean of values at its points. */
+  errorOf(values: Float64Array): number {
+    const draws = { ...this.draws, weights: evenWeights(values.length), weighted: false, evaluation: {}, seed: 0 };
+    return errorBar(plainMean(values, draws), draws).stdError;
+  }
+
+  /** For each output, the standard error with or without polynomial controls, whichever is less. */
+  errors(): Work<number[]> {
+    return errorsOf(this);
+  }
 }
 
-export interface Pilot {
-  domain: Domain;
-  design: Design;
-  uniforms: Matrix;
-  /** What the integrand returned, and that times the design's factors. */
-  raw: Matrix;
-  values: Matrix;
-  /** Kept by `pilotErrors`. */
-  errors?: number[];
-  /** Kept by `probeTails`. */
-  tailProbes?: CubeProbes;
+export function* pilotOn(
+  domain: Domain,
+  size: number,
+  { run, integrand }: { run: Run; integrand: IntegrandAccess },
+  parent?: Pilot,
+): Work<Pilot> {
+  const nets = netsOn(domain, run.random);
+  const { design, uniforms } = nets.extend(size);
+  return new Pilot(domain, nets, design, uniforms, yield* integrand.probe(design.points as Matrix), parent);
 }
+
+/** What is learnt of a pilot is worked out, and paid for, when it is first asked for. Later calls get the same answer. */
+export function onceAPilot<Rest extends unknown[], Fact>(learn: (pilot: Pilot, ...rest: Rest) => Work<Fact>) {
+  const known = new WeakMap<Pilot, Fact>();
+  return function* (pilot: Pilot, ...rest: Rest): Work<Fact> {
+    if (!known.has(pilot)) known.set(pilot, yield* learn(pilot, ...rest));
+    return known.get(pilot) as Fact;
+  };
+}
+
+/** Each output less its polynomial controls. There are none if the law has no polynomials, or the pilot too few points. */
+export const correctionsOf = onceAPilot(function* (pilot) {
+  const corrections: Corrected[] = [];
+  yield* correctColumns(pilot.draws, pilot.values, (corrected) => corrections.push(corrected));
+  return corrections;
+});
+
+const errorsOf = onceAPilot(function* (pilot) {
+  const corrections = yield* correctionsOf(pilot);
+  return pilot.columns.map((column, j) =>
+    Math.min(pilot.errorOf(column), pilot.errorOf(corrections[j]?.values ?? column)),
+  );
+});
 
 export const quantileOf = (values: Float64Array, p: number): number => values.toSorted()[Math.floor(p * values.length)];
 
@@ -48,23 +121,4 @@ export const spreadsOf = (values: Matrix): Float64Array => columnSpreads(values,
 export function pointsOnPeak(values: Float64Array): number {
   const deviations = deviationsOf(values);
   return effectiveSize(scaled(deviations, 1 / sum(deviations)));
-}
-
-/** The pilot as a sample that polynomials can be fitted to. */
-export function drawsOf({ design: { n, law, replicates, basePoints, points } }: Pilot) {
-  return { n, points: basePoints ?? (points as Matrix), law, replicates, weights: evenWeights(n) };
-}
-
-/** For each output, the standard error of the pilot with or without polynomial controls, whichever is less. */
-export function* pilotErrors(pilot: Pilot): Work<number[]> {
-  if (pilot.errors) return pilot.errors;
-  const [{ values }, draws] = [pilot, drawsOf(pilot)];
-  const errorOf = (column: Float64Array) =>
-    errorBar(plainMean(column, draws), { ...draws, weighted: false, evaluation: {}, seed: 0 }).stdError;
-  const errors = indexRange(0, values.columns).map((j) => errorOf(columnOf(values, j)));
-  yield* correctColumns(draws, values, (corrected, j) => {
-    errors[j] = Math.min(errors[j], errorOf(corrected.values));
-  });
-  pilot.errors = errors;
-  return errors;
 }

@@ -14,14 +14,16 @@ import {
 } from '../../../core/matrix.js';
 import type { Work } from '../../../core/work.js';
 import { mapEntries } from '../../../distributions/transform.js';
-import { maxAbs, norm, scaled } from '../../../linalg/vectors.js';
+import { scaled } from '../../../linalg/vectors.js';
 import { sobolPoints } from '../../../random/sobol.js';
 import { normalQuantile } from '../../../random/special.js';
-import { correctColumns } from '../../../surrogates/polynomial/correct.js';
-import { plainMean } from '../../../uncertainty/contributions.js';
-import type { IntegrandAccess, Run } from '../../sampler.js';
-import { type CubeProbes, drawsOf, type Pilot } from './pilot.js';
+import type { Context } from './candidate.js';
+import { onceAPilot, type Pilot } from './pilot.js';
 import { inCube } from './pilot-stages.js';
+
+export interface CubeProbes extends TailProbes {
+  uniforms: Matrix;
+}
 
 /** Each kind of probe gets an eighth of the pilot's size, but at least these numbers and at most `most`. */
 const PROBES = { alongRays: 16, stretched: 48, most: 256 };
@@ -34,8 +36,6 @@ const RANK = 8;
 const AIMING_POINTS = 4096;
 /** One point in twenty then lies beyond any half-space at 5 standard deviations, in any number of dimensions. */
 const STRETCH = 3;
-/** The probes hold a surprise if their error is this many times that of the pilot's own points. */
-const SURPRISE = 10;
 
 const FARTHEST = DISTANCES[DISTANCES.length - 1];
 const clamped = (z: number) => Math.max(-FARTHEST, Math.min(FARTHEST, z));
@@ -65,7 +65,7 @@ function sizesOf({ design }: Pilot, budget: number) {
   };
 }
 
-/** The most that `probeTails` spends. */
+/** The most that `tailProbesOf` spends. */
 export function probeCount(pilot: Pilot, budget: number): number {
   const { alongRays, stretched } = sizesOf(pilot, budget);
   return pilot.domain.law.standardForm?.families.includes('hermite') ? alongRays + stretched : 0;
@@ -75,13 +75,11 @@ export function probeCount(pilot: Pilot, budget: number): number {
  * Probes without a value are left out. Undefined if none is left, or the law has no normal tails. A surrogate aims the rays better, and
  * its probes still serve the pilot if it is given up.
  */
-export function* probeTails(
-  pilot: Pilot,
-  integrand: IntegrandAccess,
-  { budget, random }: Run,
+export const tailProbesOf = onceAPilot(function* (
+  pilot,
+  { run: { budget, random }, integrand }: Context,
   surrogate?: (uniforms: Matrix) => Matrix,
 ): Work<CubeProbes | undefined> {
-  if (pilot.tailProbes) return pilot.tailProbes;
   const { domain } = pilot;
   const families = domain.law.standardForm?.families ?? [];
   const axes = Array.from(families.keys()).filter((j) => families[j] === 'hermite');
@@ -102,24 +100,11 @@ export function* probeTails(
   const rows = indexRange(0, values.rows).filter((row) => isAllFinite(rowOf(values, row)));
   if (rows.length === 0) return undefined;
   const masses = rays.flatMap(() => own);
-  pilot.tailProbes = {
+  return {
     points: selectRows(points, rows),
     uniforms: selectRows(uniforms, rows),
     values: selectRows(values, rows),
     masses: Float64Array.from(rows.flatMap((row) => masses[row] ?? [])),
     stretch: STRETCH,
   };
-  return pilot.tailProbes;
-}
-
-/** Whether the probes stray from the pilot's polynomials by far more than its own points lead one to expect. */
-export function* straysInTails(pilot: Pilot, tailProbes: TailProbes): Work<boolean> {
-  const draws = { ...drawsOf(pilot), tailProbes };
-  let strays = false;
-  yield* correctColumns(draws, pilot.values, ({ values: left, extraError, tailError = 0 }) => {
-    const residualError = norm(plainMean(left, draws).influence);
-    const rounding = Number.EPSILON * maxAbs(left);
-    strays ||= tailError > SURPRISE * Math.hypot(residualError, extraError, rounding);
-  });
-  return strays;
-}
+});

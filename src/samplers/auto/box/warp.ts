@@ -1,11 +1,11 @@
 // A change of variables that flattens singular faces: u = wᵃ/(wᵃ + (1 − w)ᵇ) in each coordinate. With a = 2 it makes
 // 1/√u analytic and log u bounded, and its Jacobian is bounded, so no part of the cube is starved.
 
-import { columnOf, type Matrix, zeros } from '../../../core/matrix.js';
+import { type Matrix, zeros } from '../../../core/matrix.js';
 import type { Warning } from '../../../core/result.js';
-import { maxAbs, product } from '../../../linalg/vectors.js';
-import { type Domain, type Placed, unitCubeLaw } from '../../points/domain.js';
-import type { Pilot } from './pilot.js';
+import { maxAbs } from '../../../linalg/vectors.js';
+import type { Domain } from '../../points/domain.js';
+import type { Image } from './transform.js';
 
 /** A share of the integral this large, this near to the last place that doubles resolve, suggests more beyond it. */
 const UNRESOLVED = { share: 2e-3, power: 0.8 };
@@ -16,11 +16,6 @@ export const OUT_OF_REACH: Warning = {
     'Part of the integral lies closer to a bound, or further out, than the points reach, and it may diverge. Check that it is finite; if so, raise n or substitute so that the singular end is at 0.',
 };
 
-/** Even powers, so that square roots stay analytic. */
-export function steeper(powers: number[], faces: number[]): number[] {
-  return powers.map((power, face) => (faces.includes(face) ? power * (power === 1 ? 2 : 3) : power));
-}
-
 /** By multiplication, which every engine rounds alike. */
 function raised(base: number, power: number): number {
   let result = base;
@@ -28,47 +23,24 @@ function raised(base: number, power: number): number {
   return result;
 }
 
-function warp({ data, rows, columns }: Matrix, powers: number[]) {
-  const [uniforms, complements] = [zeros(rows, columns), zeros(rows, columns)];
-  const jacobians = new Float64Array(rows).fill(1);
-  for (let i = 0, k = 0; i < rows; i++) {
-    for (let j = 0; j < columns; j++, k++) {
-      const [w, a, b] = [data[k], powers[2 * j], powers[2 * j + 1]];
-      const low = raised(w, a);
-      const high = raised(1 - w, b);
-      uniforms.data[k] = low / (low + high);
-      complements.data[k] = high / (low + high);
-      if (a + b > 2) jacobians[i] *= uniforms.data[k] * complements.data[k] * (a / w + b / (1 - w));
-    }
-  }
-  return { uniforms, complements, jacobians };
-}
-
-/** Places points that may lie very near a face, and says how far rounding may have changed the value at each. */
-export function placeFinely({ place, resolution, dimension }: Domain, uniforms: Matrix, complements: Matrix): Placed {
-  const relativeErrors = new Float64Array(uniforms.rows);
-  resolution.forEach((least, face) => {
-    const gaps = (face & 1 ? complements : uniforms).data;
-    // Past the last place a singular integrand goes on rising. The deeper that place, the steeper a rise matters.
-    const rise = Math.max(1, (-Math.log(least) - 15) / 12);
-    for (let i = 0; i < relativeErrors.length; i++)
-      relativeErrors[i] += rise * Math.min(1, least / gaps[i * dimension + (face >> 1)]) ** 2;
-  });
-  return { ...place(uniforms, complements), relativeErrors };
-}
-
 /** `powers` has one entry for each face. */
-export function warped(domain: Domain, powers: number[]): Domain {
-  return {
-    ...domain,
-    law: unitCubeLaw(domain.dimension),
-    place(basePoints) {
-      const { uniforms, complements, jacobians } = warp(basePoints, powers);
-      const { factors, ...placed } = placeFinely(domain, uniforms, complements);
-      return { ...placed, basePoints, factors: factors ? product(factors, jacobians) : jacobians };
-    },
-  };
-}
+export const warpBy = (powers: number[]) => ({
+  apply({ data, rows, columns }: Matrix): Required<Image> {
+    const [uniforms, complements] = [zeros(rows, columns), zeros(rows, columns)];
+    const jacobians = new Float64Array(rows).fill(1);
+    for (let i = 0, k = 0; i < rows; i++) {
+      for (let j = 0; j < columns; j++, k++) {
+        const [w, a, b] = [data[k], powers[2 * j], powers[2 * j + 1]];
+        const low = raised(w, a);
+        const high = raised(1 - w, b);
+        uniforms.data[k] = low / (low + high);
+        complements.data[k] = high / (low + high);
+        if (a + b > 2) jacobians[i] *= uniforms.data[k] * complements.data[k] * (a / w + b / (1 - w));
+      }
+    }
+    return { uniforms, complements, jacobians };
+  },
+});
 
 /** A warning if the sizes of the points' contributions pile up where a face can no longer be approached. */
 export function unresolvedMass(domain: Domain, uniforms: Matrix, complements: Matrix, sizes: Float64Array): Warning[] {
@@ -87,10 +59,4 @@ export function unresolvedMass(domain: Domain, uniforms: Matrix, complements: Ma
 export function isUnresolved({ resolution }: Domain, widths: Float64Array): boolean {
   const spacing = (j: number) => Math.max(Number.EPSILON, resolution[2 * j], resolution[2 * j + 1]);
   return widths.some((width, j) => width < spacing(j) ** UNRESOLVED.power);
-}
-
-export function resolutionWarnings(domain: Domain, { uniforms: base, values }: Pilot, powers: number[]): Warning[] {
-  const { uniforms, complements } = warp(base, powers);
-  const outputs = Array.from({ length: values.columns }, (_, j) => columnOf(values, j));
-  return outputs.flatMap((sizes) => unresolvedMass(domain, uniforms, complements, sizes));
 }

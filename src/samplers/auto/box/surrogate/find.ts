@@ -1,108 +1,155 @@
-// A surrogate on the cube: an interpolant that beats the polynomial controls of the pilot, judged at the pilot's points.
-import { columnOf, difference, type Matrix, rowRange } from '../../../../core/matrix.js';
-import type { SurrogateKind } from '../../../../core/result.js';
+// A surrogate on the cube: the interpolant that wins a race, judged at the points of a pilot that it has not seen.
+import { columnOf, difference, indexRange, type Matrix, rowRange, stackRows } from '../../../../core/matrix.js';
+import { TUNING } from '../../../../core/tuning.js';
 import type { Work } from '../../../../core/work.js';
 import { type Interpolant, ROUNDING } from '../../../../surrogates/grid/grid.js';
-import { hasPole, POLE_TEST_COST } from '../../../../surrogates/grid/poles.js';
 import { RESIDUAL_SHARE, race } from '../../../../surrogates/grid/race.js';
-import { probedError } from '../../../../uncertainty/allowances/unseen-tails.js';
-import { demandsSurrogate, type IntegrandAccess, type Run } from '../../../sampler.js';
-import type { Findings } from '../diagnose.js';
-import { type Pilot, spreadsOf } from '../pilot.js';
-import { probeCount, probeTails } from '../tail-probes.js';
-import type { Rival } from './rival.js';
-import { giveUpAtPole, interpolatorsOn, startGrid } from './start.js';
-
-/** An interpolant of factor · g on the unit cube. */
-export interface CubeSurrogate {
-  name: SurrogateKind;
-  means: Float64Array;
-  extraErrors: Float64Array;
-  /** It meets the tolerance, or is exact to rounding. */
-  isEnough: boolean;
-  at(uniforms: Matrix): Matrix;
-}
+import { probedError, unseenAt } from '../../../../uncertainty/allowances/unseen-tails.js';
+import { demandsSurrogate } from '../../../sampler.js';
+import { type Candidate, type Context, forecast, taskOf } from '../candidate.js';
+import { netsOn } from '../nets.js';
+import { type Pilot, pointsOnPeak, spreadsOf } from '../pilot.js';
+import { hiddenPolesOf, suspectedPolesOf } from '../poles.js';
+import { suspectsOf } from '../suspects.js';
+import { probeCount, tailProbesOf } from '../tail-probes.js';
+import { through } from '../transform.js';
+import { crowded } from './crowded.js';
+import { interpolatorsOn, startGrid } from './start.js';
 
 /** Enough to be worth 30 once weighted. */
 const FEWEST_RESIDUALS = 48;
 /** With a tolerance, residuals are first taken at this many points. */
 export const FIRST_RESIDUALS = 128;
-/** Each residual costs as many operations as there are nodes. */
-const MOST_NODES = 32_768;
+/** Plain limits: each residual costs as many operations as there are nodes and outputs. */
+const MOST = { nodes: 32_768, outputs: 128, dimensions: 128 };
 /** A trial with fewer nodes than this for each dimension shows no rate of convergence. */
 const FEWEST_NODES_AN_AXIS = 6;
-/**
- * If every axis converges geometrically, errors will fall faster than they first do, and the trial is this much longer.
- * The factor was chosen by trial.
- */
-const ANALYTIC_PATIENCE = 2;
 /** The race judges on this many of the pilot's points, unless a few of them hold its variation. */
 const HELD_OUT = 256;
-
 /** A mean this many times the size of the pilot's values lies where the pilot cannot judge the interpolant. */
 const UNSEEN_MASS = 2;
+/** A value this near to a tie, as a share of the range, approaches it. */
+const DIED_OUT = Math.sqrt(Number.EPSILON);
 
-export interface Setting {
-  pilot: Pilot;
-  findings: Findings;
-  /** The share of the run that may be spent on nodes with nothing to show for them. */
-  trialShare: number;
+/** Values that are known besides the pilot's, at points of its cube that stand for these probabilities. */
+interface Witnesses {
+  uniforms: Matrix;
+  values: Matrix;
+  masses: Float64Array;
 }
 
-/** Undefined if no interpolant promises a smaller error than the rest of the budget would give without one. */
-export function* findSurrogate(
-  run: Run,
-  integrand: IntegrandAccess,
-  { pilot, findings, trialShare }: Setting,
-  { sizes, goals, errors, open, horizon }: Rival,
-): Work<CubeSurrogate | undefined> {
-  const { dimension } = pilot.domain;
-  const isDemanded = demandsSurrogate(run);
-  const left = run.budget - integrand.spent - probeCount(pilot, run.budget);
-  const mostNodes = Math.min(MOST_NODES, left - Math.max(FEWEST_RESIDUALS, Math.ceil(RESIDUAL_SHARE * run.budget)));
-  const trial = isDemanded ? mostNodes : Math.min(mostNodes, Math.floor(trialShare * Math.min(horizon, MOST_NODES)));
-  // Each break adds a segment, which needs a node before anything is known of it.
-  const breaks = run.problem.breaks?.flat().length ?? 0;
-  if (trial < (isDemanded ? 1 : FEWEST_NODES_AN_AXIS) * dimension + breaks) return undefined;
-  const started = yield* startGrid(run, integrand, { pilot, sizes, findings, trial });
-  if (!started) return undefined;
-  const { grid, isAnalytic, untested } = started;
+/**
+ * An analytic function that is not constant has no ties, so they show a plateau, and a jump or a kink at its edge. Ties
+ * that other values approach to within rounding are only those of a tail that has died out.
+ */
+export function hasPlateau(values: Float64Array): boolean {
+  const sorted = values.toSorted();
+  const span = 1 + Math.floor(TUNING.fit.plateau * sorted.length);
+  const level = sorted.find((value, i) => value === sorted[i + span]);
+  const range = sorted[sorted.length - 1] - sorted[0];
+  return (
+    level !== undefined &&
+    range > 0 &&
+    sorted.every((value) => value === level || Math.abs(value - level) > DIED_OUT * range)
+  );
+}
 
+function suitsGrid({ raw, columns, domain }: Pilot, { run }: Context): boolean {
+  if (!run.takesSurrogate || raw.columns > MOST.outputs || domain.dimension > MOST.dimensions) return false;
+  if (columns.some((column) => pointsOnPeak(column) < TUNING.fit.fewestOnPeak)) return false;
+  return run.problem.breaks !== undefined || !columns.some((_, j) => hasPlateau(columnOf(raw, j)));
+}
+
+/** Whether an interpolant is worth a trial on a candidate's cube. */
+export function* mayInterpolate(candidate: Candidate, context: Context): Work<boolean> {
+  return suitsGrid(candidate.pilot, context) && (yield* taskOf(candidate, context)).open.length > 0;
+}
+
+/** The most nodes, and those that may be spent with nothing to show for them. */
+function roomFor(pilot: Pilot, { budget, run }: Context, trialShare: number, horizon: number) {
+  const left = budget.left - probeCount(pilot, budget.total);
+  const mostNodes = Math.min(MOST.nodes, left - Math.max(FEWEST_RESIDUALS, Math.ceil(RESIDUAL_SHARE * budget.total)));
+  const patience = demandsSurrogate(run) ? Infinity : trialShare * Math.min(budget.spent + horizon, MOST.nodes);
+  return { left: Math.min(left, horizon), mostNodes, trial: Math.min(mostNodes, Math.floor(patience)) };
+}
+
+/** `base` with an interpolant, which is refined for as long as it promises to beat `rival`. */
+export function* withSurrogate(
+  base: Candidate,
+  rival: Candidate,
+  context: Context,
+  trialShare: number,
+  witnesses?: Witnesses,
+): Work<Candidate | undefined> {
+  const { run, budget } = context;
+  const { pilot } = base;
+  const { domain, sizes } = pilot;
+  const isDemanded = demandsSurrogate(run);
+  if (!isDemanded && !suitsGrid(pilot, context)) return undefined;
+  const task = yield* taskOf(rival, context);
+  const [open, horizon] = isDemanded ? [indexRange(0, sizes.length), budget.left] : [task.open, task.horizon];
+  // Each break adds a segment, which needs a node before anything is known of it.
+  const fewest = (isDemanded ? 1 : FEWEST_NODES_AN_AXIS) * domain.dimension + (run.problem.breaks?.flat().length ?? 0);
+  if (open.length === 0 || roomFor(pilot, context, trialShare, horizon).trial < fewest) return undefined;
+  if (!isDemanded && (yield* suspectedPolesOf(pilot, context)).length > 0) return undefined;
+  if (!isDemanded && (yield* hiddenPolesOf(pilot, context)).length > 0) return undefined;
+  const { left, mostNodes, trial } = roomFor(pilot, context, trialShare, horizon);
+  const { steep, peaked } = yield* suspectsOf(pilot);
+  const started = yield* startGrid(pilot, context, trial, new Set(steep.map((face) => face >> 1)));
+  if (!started) return undefined;
+  const { grid, isAnalytic } = started;
+
+  const errors = (yield* forecast(rival, horizon)).map((error, j) =>
+    Math.max(error, task.goals[j], (ROUNDING * sizes[j]) / Math.sqrt(horizon)),
+  );
   const places = grid.placesOf(pilot.uniforms);
   const leftBy = ({ at }: Interpolant, rows: number) =>
     spreadsOf(difference(rowRange(pilot.values, 0, rows), at(rowRange(places, 0, rows))));
-  const overRival = (own: ArrayLike<number>) => Math.max(...open.map((j) => own[j] / errors[j]));
-  const heldOut = findings.peaked.length > 0 ? places.rows : Math.min(places.rows, HELD_OUT);
+  const heldOut = peaked.length > 0 ? places.rows : Math.min(places.rows, HELD_OUT);
   const enough = Math.min(
-    ...open.map((j) => Math.max(goals[j] * Math.sqrt(FIRST_RESIDUALS), ROUNDING * sizes[j]) / errors[j]),
+    ...open.map((j) => Math.max(task.goals[j] * Math.sqrt(FIRST_RESIDUALS), ROUNDING * sizes[j]) / errors[j]),
   );
-  const budget = Math.min(left, horizon);
-  const best = yield* race(grid, yield* interpolatorsOn(grid, pilot, run), {
-    spread: (interpolant) => overRival(leftBy(interpolant, heldOut)),
-    budget,
+  const winner = yield* race(grid, yield* interpolatorsOn(grid, pilot, run), {
+    spread(interpolant) {
+      const spreads = leftBy(interpolant, heldOut);
+      return Math.max(...open.map((j) => spreads[j] / errors[j]));
+    },
+    budget: left,
     mostNodes,
-    trial: Math.min(mostNodes, isAnalytic ? ANALYTIC_PATIENCE * trial : trial),
+    trial: Math.min(mostNodes, isAnalytic && peaked.length === 0 ? TUNING.fit.analyticPatience * trial : trial),
     enough,
   });
-  if (!best) return undefined;
-  const residuals = Math.max(budget - grid.spent, RESIDUAL_SHARE * budget);
-  const spreads = leftBy(best.interpolant, places.rows);
-  const isVouchedFor = best.interpolant.means.every((mean, j) => Math.abs(mean) < UNSEEN_MASS * sizes[j]);
-  if (!isDemanded && !(isVouchedFor && overRival(spreads) < Math.sqrt(residuals))) return undefined;
-  // The other axes are tested only for a winner, and only if that costs little beside its nodes.
-  if (!isDemanded && POLE_TEST_COST * dimension <= (RESIDUAL_SHARE / 2) * grid.spent) {
-    for (const j of untested)
-      if (yield* hasPole(grid, j)) return yield* giveUpAtPole(grid, findings, [2 * j, 2 * j + 1]);
-  }
+  if (!winner) return undefined;
+  const { means } = winner.interpolant;
+  if (!isDemanded && !means.every((mean, j) => Math.abs(mean) < UNSEEN_MASS * sizes[j])) return undefined;
 
-  const at = (uniforms: Matrix) => best.interpolant.at(grid.placesOf(uniforms));
-  const probes = yield* probeTails(pilot, integrand, run, at);
-  const inTails = probes && difference(probes.values, at(probes.uniforms));
-  const n = run.incremental ? FIRST_RESIDUALS : residuals;
-  const tailErrors = sizes.map((size, j) =>
-    inTails ? probedError(columnOf(inTails, j), probes, (spreads[j] / size) ** 2, n) : 0,
+  const at = (uniforms: Matrix) => winner.interpolant.at(grid.placesOf(uniforms));
+  const spreads = leftBy(winner.interpolant, places.rows);
+  const probes = yield* tailProbesOf(pilot, context, at);
+  const [inTails, elsewhere] = [probes, witnesses].map(
+    (known) => known && difference(known.values, at(known.uniforms)),
   );
-  if (!isDemanded && !(overRival(tailErrors) < 1)) return undefined;
-  const extraErrors = Float64Array.from(sizes, (size, j) => Math.hypot(ROUNDING * size, tailErrors[j]));
-  return { name: best.name, means: best.interpolant.means, extraErrors, isEnough: best.spread <= enough, at };
+  const n = run.incremental ? FIRST_RESIDUALS : budget.left;
+  const floors = sizes.map((size, j) =>
+    Math.hypot(
+      probes && inTails ? probedError(columnOf(inTails, j), probes, (spreads[j] / size) ** 2, n) : 0,
+      witnesses && elsewhere ? unseenAt(columnOf(elsewhere, j), witnesses.masses, n) : 0,
+    ),
+  );
+  const extraErrors = Float64Array.from(sizes, (size, j) => Math.hypot(ROUNDING * size, floors[j]));
+  const transform = crowded(domain);
+  const blocks: Matrix[] = [];
+  let done = 0;
+  return {
+    pilot,
+    isRemedy: isDemanded,
+    outlook: { spreads, rate: 1 / 2, floors },
+    freshNets: netsOn(through(domain, transform), run.random),
+    controls(uniforms) {
+      blocks.push(at(transform.apply(rowRange(uniforms, done, uniforms.rows)).uniforms));
+      done = uniforms.rows;
+      return { surrogate: { values: stackRows(blocks), means, extraErrors } };
+    },
+    diagnostics: { ...base.diagnostics, surrogate: winner.name },
+  };
 }

@@ -1,29 +1,28 @@
 // After a rotation most of an integrand may be a function of the first coordinate. A piecewise polynomial along that
 // axis is then a control variate which follows kinks and tails that no global polynomial can.
-import type { SurrogateControl } from '../../../../core/draws.js';
 import type { RowTest } from '../../../../core/input/callbacks.js';
 import { columnOf, difference, type Matrix, zeros } from '../../../../core/matrix.js';
-import type { Work } from '../../../../core/work.js';
 import { Piecewise } from '../../../../surrogates/piecewise/piecewise.js';
 import { probedError } from '../../../../uncertainty/allowances/unseen-tails.js';
-import type { IntegrandAccess } from '../../../sampler.js';
 import { LineNodes } from '../../line/nodes.js';
 import { unseenErrors } from '../../line/residuals.js';
 import { probabilitySegment } from '../../line/segments.js';
-import { type CubeProbes, type Pilot, spreadsOf } from '../pilot.js';
+import type { Move } from '../candidate.js';
+import { spreadsOf } from '../pilot.js';
+import { tailProbesOf } from '../tail-probes.js';
 
 /** With fewer nodes the pieces do not reach the tails, and more are not needed for six digits. */
 const NODES = { fewest: 128, most: 256, share: 1 / 32 };
 
-/** The control at points with these first coordinates in the cube. Undefined if there is no room or no interpolant. */
-export function* ridgeControl(
-  pilot: Pilot,
-  integrand: IntegrandAccess,
-  { budget, probes }: { budget: number; probes: CubeProbes },
-): Work<((places: Float64Array) => SurrogateControl) | undefined> {
+export const ridge: Move = function* (best, context) {
+  const { run, integrand, budget } = context;
+  const { pilot } = best;
   const { domain } = pilot;
-  const most = Math.min(NODES.most, NODES.share * budget);
-  if (most < NODES.fewest) return undefined;
+  const most = Math.min(NODES.most, NODES.share * budget.total);
+  if (best.diagnostics?.map !== 'rotation' || best.freshNets || !run.takesSurrogate || most < NODES.fewest)
+    return undefined;
+  const probes = yield* tailProbesOf(pilot, context);
+  if (!probes) return undefined;
   const atNodes = ({ data, rows }: Matrix, isFar?: RowTest) => {
     const uniforms = zeros(rows, domain.dimension);
     uniforms.data.fill(1 / 2);
@@ -41,12 +40,18 @@ export function* ridgeControl(
   const spreads = spreadsOf(pilot.values);
   const unexplained = spreadsOf(inPilot).map((left, j) => (left / spreads[j]) ** 2);
   const { pieces } = piecewise;
-  return (places) => {
-    const n = places.length;
-    const extraErrors = unseenErrors(
-      pieces,
-      pieces.map(({ width }) => width * n),
-    ).map((unseen, j) => Math.hypot(unseen, probedError(columnOf(inTails, j), probes, unexplained[j], n)));
-    return { values: piecewise.at(places), means, extraErrors };
+  return {
+    ...best,
+    isRemedy: false,
+    outlook: { spreads: pilot.columns.map((_, j) => pilot.design.n * pilot.errorOf(columnOf(inPilot, j))), rate: 1 },
+    diagnostics: { ...best.diagnostics, surrogate: 'piecewise' },
+    controls(uniforms) {
+      const n = uniforms.rows;
+      const extraErrors = unseenErrors(
+        pieces,
+        pieces.map(({ width }) => width * n),
+      ).map((unseen, j) => Math.hypot(unseen, probedError(columnOf(inTails, j), probes, unexplained[j], n)));
+      return { tailProbes: probes, surrogate: { values: piecewise.at(columnOf(uniforms, 0)), means, extraErrors } };
+    },
   };
-}
+};

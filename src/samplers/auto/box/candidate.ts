@@ -1,0 +1,91 @@
+// What the planner chooses between, and the one rule by which it chooses.
+import type { Design } from '../../../core/draws.js';
+import { indexRange, type Matrix } from '../../../core/matrix.js';
+import type { Notes } from '../../../core/result.js';
+import { TUNING } from '../../../core/tuning.js';
+import type { Work } from '../../../core/work.js';
+import { maxOf, sum } from '../../../linalg/vectors.js';
+import { ROUNDING } from '../../../surrogates/grid/grid.js';
+import { type IntegrandAccess, type Run, type Source, TOLERANCE_MARGIN } from '../../sampler.js';
+import type { Budget } from './budget.js';
+import type { Nets } from './nets.js';
+import { type Pilot, pointsOnPeak } from './pilot.js';
+import { suspectsOf } from './suspects.js';
+
+/** By output, the standard error from n points is hypot(spread · n^−rate, floor). */
+export interface Outlook {
+  spreads: ArrayLike<number>;
+  rate: number;
+  floors?: ArrayLike<number>;
+}
+
+/** A way to spend the rest of the budget. By default it continues its pilot's nets, with polynomial controls. */
+export interface Candidate extends Notes {
+  pilot: Pilot;
+  /** It answers to what a pilot's variance cannot show, such as a pole, and so is taken whatever its forecast. */
+  isRemedy?: boolean;
+  /** If it is not that of the pilot's nets with polynomial controls. */
+  outlook?: Outlook;
+  /** Nets to sample afresh, since the pilot's points have shaped its controls. */
+  freshNets?: Nets;
+  /** What its design gains, given the points of its nets so far. */
+  controls?(uniforms: Matrix, design: Design): Partial<Design>;
+  /** A sampler that takes over altogether. */
+  handOver?(): Source;
+}
+
+export interface Context {
+  run: Run;
+  integrand: IntegrandAccess;
+  budget: Budget;
+  /** Starts the sampler for a line, where the problem is one. */
+  startPieces?(): Source;
+}
+
+/** Proposes a successor to the best candidate, if it has one. It may spend evaluations, but changes no candidate. */
+export type Move = (best: Readonly<Candidate>, context: Context) => Work<Candidate | undefined>;
+
+/** The error of nets with controls is taken to fall as 1/n. A mixture will gain about what a pilot wastes away from a peak. */
+function* outlookOfNets(pilot: Pilot): Work<Outlook> {
+  const { peaked } = yield* suspectsOf(pilot);
+  const useful = (j: number) => (peaked.includes(j) ? pointsOnPeak(pilot.columns[j]) : pilot.design.n);
+  return { spreads: (yield* pilot.errors()).map((error, j) => error * useful(j)), rate: 1 };
+}
+
+/** For each output, the standard error that a candidate promises from `more` evaluations. */
+export function* forecast(candidate: Candidate, more: number): Work<number[]> {
+  const { pilot, freshNets } = candidate;
+  const { spreads, rate, floors } = candidate.outlook ?? (yield* outlookOfNets(pilot));
+  const n = Math.max(1, more + (freshNets ? 0 : pilot.design.n));
+  return Array.from(spreads, (spread, j) => Math.hypot(spread * n ** -rate, floors?.[j] ?? 0));
+}
+
+/** What is still to be done for a candidate. */
+export interface Task {
+  /** By output, the standard error that would meet the tolerance, or 0 without one. */
+  goals: number[];
+  /** The outputs that its pilot has not settled already. */
+  open: number[];
+  /** The further evaluations that it would take. */
+  horizon: number;
+}
+
+export function* taskOf(candidate: Candidate, { run, budget }: Context): Work<Task> {
+  const { design, means, sizes } = candidate.pilot;
+  const { n, volume = 1 } = design;
+  const goals = means.map((mean, j) => (run.allowedError?.(volume * mean, j) ?? 0) / volume / TOLERANCE_MARGIN);
+  const now = yield* forecast(candidate, candidate.freshNets ? n : 0);
+  const open = indexRange(0, now.length).filter((j) => now[j] > Math.max(goals[j], ROUNDING * sizes[j]));
+  const needed = n * maxOf(open.map((j) => now[j] / goals[j])) ** (1 / (candidate.outlook?.rate ?? 1));
+  return { goals, open, horizon: open.length > 0 ? Math.min(budget.left, needed) : 0 };
+}
+
+/** Whether `next` promises the smaller errors in geometric mean, and none much larger. */
+export function* isBetter(next: Candidate, best: Candidate, context: Context): Work<boolean> {
+  if (next.isRemedy) return true;
+  const { open, horizon } = yield* taskOf(best, context);
+  const [ours, theirs] = [yield* forecast(next, horizon), yield* forecast(best, horizon)];
+  const logs = open.map((j) => Math.log(ours[j] / theirs[j]));
+  const { gain, worstLoss } = TUNING.planner;
+  return sum(logs) < logs.length * Math.log(gain) && maxOf(logs) < Math.log(worstLoss);
+}

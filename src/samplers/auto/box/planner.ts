@@ -1,0 +1,66 @@
+// The default on a box or a distribution. The first points of Sobol replicates serve as a pilot. Each move in turn may then
+// propose a better way to spend the budget. A pilot that has shaped the choice is dropped, so the bar owes nothing to it.
+import { mergeNotes } from '../../../core/result.js';
+import { TUNING } from '../../../core/tuning.js';
+import type { Work } from '../../../core/work.js';
+import type { Domain } from '../../points/domain.js';
+import { FEWEST_REPLICATES } from '../../points/replicates.js';
+import type { IntegrandAccess, Run, Source } from '../../sampler.js';
+import { Budget } from './budget.js';
+import { type Candidate, type Context, isBetter, type Move } from './candidate.js';
+import { fit, refit } from './moves/fit.js';
+import { mixture } from './moves/mixture.js';
+import { pieces } from './moves/pieces.js';
+import { ridge } from './moves/ridge.js';
+import { rotate } from './moves/rotate.js';
+import { scale } from './moves/scale.js';
+import { tails } from './moves/tails.js';
+import { warp } from './moves/warp.js';
+import { zoom } from './moves/zoom.js';
+import { pilotOn } from './pilot.js';
+import { FIRST_RESIDUALS } from './surrogate/find.js';
+
+/** In the order in which they are tried. */
+const MOVES: Record<string, Move> = { scale, fit, pieces, rotate, warp, refit, mixture, zoom, tails, ridge };
+
+function sourceOf(candidate: Candidate, { run, integrand, budget }: Context): Source {
+  const { pilot, freshNets, controls } = candidate;
+  if (!freshNets) integrand.adopt(pilot.raw);
+  const pilotPoints = budget.spent - (freshNets ? 0 : pilot.design.n);
+  const diagnostics = { ...(pilotPoints > 0 && { pilotPoints }), ...budget.diagnostics };
+  // Residuals may meet a tolerance long before a round of the whole run would double.
+  const paced = candidate.outlook?.rate === 1 / 2;
+  let size = FIRST_RESIDUALS / 2;
+  return {
+    paced,
+    *grow(total) {
+      size = Math.min(total - pilotPoints, paced && run.incremental ? 2 * size : Infinity);
+      // Dropped points leave the sample some nets short, rather than halve every net.
+      const lost = freshNets ? 0 : Math.ceil((FEWEST_REPLICATES * pilotPoints) / total);
+      const { design, uniforms } = (freshNets ?? pilot.nets).extend(size, Math.min(lost, TUNING.planner.netsShort));
+      return { ...design, ...controls?.(uniforms, design), ...mergeNotes(design, { diagnostics }, candidate) };
+    },
+  };
+}
+
+/** `startPieces` starts the sampler for a line, where the problem is one. */
+export function* planOnCube(
+  run: Run,
+  integrand: IntegrandAccess,
+  domain: Domain,
+  startPieces?: () => Source,
+): Work<Source> {
+  const budget = new Budget(run, integrand, domain.dimension);
+  const context = { run, integrand, budget, startPieces };
+  let best: Candidate = { pilot: yield* pilotOn(domain, budget.firstPilot, context) };
+  for (const [name, move] of Object.entries(MOVES)) {
+    if (TUNING.planner.without.includes(name)) continue;
+    const before = budget.spent;
+    const next: Candidate | undefined = yield* move(best, context);
+    const taken = next !== undefined && (yield* isBetter(next, best, context));
+    budget.record({ move: name, evaluations: budget.spent - before, taken });
+    if (taken) best = next;
+    if (best.handOver) return best.handOver();
+  }
+  return sourceOf(best, context);
+}
