@@ -19,6 +19,8 @@ const { metafile } = await build({
   external: ['@zip.js/zip.js', 'chardet', 'commander', 'h5wasm', 'jsep', 'papaparse', 'node:*'],
   mainFields: ['module', 'main'],
   minify: true,
+  // NOTICE has the licences.
+  legalComments: 'none',
   // Node prints the source line of an uncaught error.
   lineLimit: 120,
   sourcemap: true,
@@ -36,6 +38,14 @@ await build({
   format: 'esm',
   target: 'es2022',
   define,
+});
+// The @stdlib functions are not installed with the package.
+await build({
+  entryPoints: ['src/io/expression/stdlib.ts'],
+  outdir: 'dist/modules/io/expression',
+  bundle: true,
+  format: 'esm',
+  target: 'es2022',
 });
 
 await buildSingleFile(metafile.outputs['dist/index.js'].exports);

@@ -1,43 +1,38 @@
 // Everything that an expression can name. They are maps, so that "constructor" names nothing.
-import { logGamma, normalCdf, normalQuantile } from '../../random/special.js';
+import { normalQuantile } from '../../random/special.js';
+import { erf, erfc, gammaln } from './stdlib.js';
 
 export const CONSTANTS = new Map(
   Object.entries({ pi: Math.PI, π: Math.PI, e: Math.E, inf: Infinity, Inf: Infinity, Infinity, '∞': Infinity }),
 );
 
 const FROM_MATH = [
-  ...([
-    'abs',
-    'sign',
-    'floor',
-    'ceil',
-    'round',
-    'sqrt',
-    'cbrt',
-    'exp',
-    'expm1',
-    'log',
-    'log1p',
-    'log2',
-    'log10',
-  ] as const),
+  ...(['abs', 'sign', 'floor', 'ceil', 'sqrt', 'cbrt', 'exp', 'expm1', 'log', 'log1p', 'log2', 'log10'] as const),
   ...(['sin', 'cos', 'tan', 'asin', 'acos', 'atan', 'sinh', 'cosh', 'tanh', 'asinh', 'acosh', 'atanh'] as const),
 ];
 
 export const UNARY_FUNCTIONS = new Map<string, (x: number) => number>([
   ...FROM_MATH.map((name) => [name, Math[name]] as const),
+  // Halves go away from zero. Math.round sends them up.
+  ['round', (x) => Math.sign(x) * Math.round(Math.abs(x))],
   ['ln', Math.log],
-  ['lgamma', (x) => (x > 0 ? logGamma(x) : NaN)],
-  ['erf', (x) => 1 - 2 * normalCdf(-x * Math.SQRT2)],
-  ['erfc', (x) => 2 * normalCdf(-x * Math.SQRT2)],
-  ['pnorm', normalCdf],
+  ['lgamma', gammaln],
+  ['erf', erf],
+  ['erfc', erfc],
+  ['pnorm', (x) => erfc(-x * Math.SQRT1_2) / 2],
   ['qnorm', (p) => (p >= 0 && p <= 1 ? normalQuantile(p) : NaN)],
 ]);
+
+/** The remainder with the sign of y. `%` is exact, while x − y⌊x/y⌋ cancels. */
+function mod(x: number, y: number): number {
+  const remainder = x % y;
+  return Math.sign(remainder) === -Math.sign(y) ? remainder + y : remainder + 0;
+}
 
 export const BINARY_FUNCTIONS = new Map<string, (x: number, y: number) => number>([
   ['pow', Math.pow],
   ['atan2', Math.atan2],
-  ['mod', (x, y) => x - y * Math.floor(x / y)],
+  ['mod', mod],
 ]);
 
 /** Of two or more arguments, folded from the left. */
