@@ -18,6 +18,19 @@ test.each([
   ['1 < x < 2', 0],
   ['(1 < x) < 2', 1],
   ['x > 1 && y > 5 ? 1 : 7', 7],
+  ['x == 3 == 3', 1],
+  ['x == y == 0', 0],
+  ['(x == y) == 0', 1],
+  ['(x > 0) == (y > 0)', 1],
+  ['!(x > 5) * y', 2],
+  ['y * !x', 0],
+  ['(!x) + y', 2],
+  ['!x || !y', 0],
+  ['x && y', 1],
+  ['x && (y > 5)', 0],
+  ['max(x > 5, y > 1) && x > 0', 1],
+  ['(x > 0) * (y > 0) ? 4 : 5', 4],
+  ['x + y > 5 ? 4 : 5 + y', 7],
   ['max(x, y, 4) + mod(-x, y)', 5],
   ['ln(e) + cos(pi) + .5e1', 5],
   ['lgamma(x)', Math.LN2],
@@ -47,6 +60,19 @@ test.each([
   ['exq(x)', /nearest is exp/],
   ['exp(x, y)', /takes 1 argument/],
   ['x % 2', /mod\(a, b\)/],
+  ['!x > 0.25', /how far ! reaches/],
+  ['!(x + y) > 0.25', /how far ! reaches/],
+  ['2 * !x + 1', /how far ! reaches/],
+  ['-!x^2', /how far ! reaches/],
+  ['x > 0 == y > 0', /two readings/],
+  ['0 < x == y', /two readings/],
+  ['x == y < 1', /two readings/],
+  ['x != y != 3', /two readings/],
+  ['x | y > 0', /Compare on both sides/],
+  ['x == 1 || 2', /Compare on both sides/],
+  ['x > 0 || y > 0 && 2', /Compare on both sides/],
+  ['y + (x > 0) ? 1 : 2', /where the condition before \? starts/],
+  ['[x! + 1]', /factorial/],
   ['x, y', /one formula/],
   ['constructor(1)', /no function constructor/],
   ['x.constructor', /plain names/],
@@ -85,8 +111,22 @@ test('a tree printed with the fewest brackets keeps its value', () => {
   );
 });
 
+test('"and" binds more tightly than "or", however the two are spelt', () => {
+  const atom = fc.constantFrom(['x > 1', true], ['y > 5', false], ['1 < y < x', true], ['!(x == 3)', false]);
+  const joined = (part, signs, combine) =>
+    fc.array(fc.tuple(part, fc.constantFrom(...signs)), { minLength: 1, maxLength: 3 }).map((parts) => {
+      const text = parts.map(([[own], sign], i) => (i > 0 ? `${sign} ${own}` : own)).join(' ');
+      return [text, parts[combine](([[, holds]]) => holds)];
+    });
+  const formula = joined(joined(atom, ['&', '&&'], 'every'), ['|', '||'], 'some');
+  fc.assert(
+    fc.property(formula, ([text, holds]) => at(text) === Number(holds)),
+    { seed: 3, numRuns: 500 },
+  );
+});
+
 test('any text gives numbers or a LowvarError', () => {
-  const pieces = fc.array(fc.constantFrom(...'xy12.e+-*/^()[],<!?: "', 'max(', 'this'), { minLength: 1 });
+  const pieces = fc.array(fc.constantFrom(...'xy12.e+-*/^()[],<!?: "=&|', 'max(', 'this'), { minLength: 1 });
   const isHandled = (parts) => {
     try {
       return [at(parts.join(''))].flat().every((value) => typeof value === 'number');

@@ -4,6 +4,7 @@ import { show } from '../../core/errors.js';
 import { invalid } from '../../core/input/options.js';
 import { type Matrix, zeros } from '../../core/matrix.js';
 import { listNames } from '../wording.js';
+import { ambiguityOf, isBare, isComparison } from './ambiguity.js';
 import { BINARY_FUNCTIONS, CONSTANTS, FOLDED_FUNCTIONS, FUNCTION_NAMES, UNARY_FUNCTIONS } from './functions.js';
 import { badExpression, type Node, parse } from './syntax.js';
 
@@ -46,13 +47,8 @@ const OPERATORS: Record<string, Operator> = {
   '==': comparison((a, b) => a === b),
   '!=': comparison((a, b) => a !== b),
   '&&': and,
-  '&': and,
   '||': or,
-  '|': or,
 };
-
-const isOrdering = (node: Node): node is NodeOf<'BinaryExpression'> =>
-  node.type === 'BinaryExpression' && /^[<>]=?$/.test(node.operator);
 
 class Compiler {
   constructor(
@@ -62,6 +58,8 @@ class Compiler {
   ) {}
 
   term(node: Node | null): Term {
+    const ambiguity = node && ambiguityOf(node);
+    if (ambiguity) throw this.#fault(ambiguity);
     switch (node?.type) {
       case 'Literal': {
         const { value } = node;
@@ -114,7 +112,7 @@ class Compiler {
       // −x^2 is −(x^2).
       return this.term({ ...left, argument: { ...node, left: left.argument } });
     }
-    if (isOrdering(node) && isOrdering(left) && !left.grouped) {
+    if (isComparison(node) && isBare(left, isComparison)) {
       // 0 < x < 1 is 0 < x and x < 1.
       return and(this.term(left), OPERATORS[operator](this.term(left.right), this.term(right)));
     }

@@ -17,7 +17,9 @@ export type Node = { grouped?: boolean } & (
 
 /** jsep's declarations leave out its class. Extending it changes nothing for other users of jsep, as its hooks would. */
 const { Jsep } = jsep as unknown as {
-  Jsep: new (text: string) => { parse(): Node; gobbleGroup(): Node | false; gobbleIdentifier(): Node };
+  Jsep: new (
+    text: string,
+  ) => { parse(): Node; gobbleGroup(): Node | false; gobbleIdentifier(): Node; gobbleBinaryOp(): string | false };
 };
 
 /** A name as files write it, such as lp__, beta.1 or theta[1, 2], or any text in quotes. */
@@ -36,6 +38,12 @@ class Parser extends Jsep {
     const node = super.gobbleIdentifier();
     if (node.type !== 'Identifier' || !/^_+$/.test(node.name)) return node;
     return { ...node, name: this.masked.shift() ?? node.name };
+  }
+
+  /** & and | are && and ||. In JavaScript they would bind more tightly than both. */
+  override gobbleBinaryOp(): string | false {
+    const operator = super.gobbleBinaryOp();
+    return operator === '&' || operator === '|' ? operator + operator : operator;
   }
 
   /** Remembers brackets, which alone tell (−x)² from −x². */
@@ -66,6 +74,10 @@ export function parse(text: string, rewrite: Record<string, string> = {}, ofColu
       text,
       `an operator such as * is missing after character ${gap.index + gap[0].trimEnd().length}`,
     );
+  // It would also read "[x! + 1]" as the list [x, !(+1)].
+  if (/[\p{L}\d_.)\]]\s*!(?!=)/u.test(plain)) {
+    throw badExpression(text, '! means "not", and goes before a condition. For a factorial write exp(lgamma(x + 1))');
+  }
   // In JavaScript ^ is "exclusive or", and binds loosely.
   const replacements: Record<string, string> = { '^': '**', '−': '-', '×': '*', '·': '*', ...rewrite };
   const pieces = plain.split('').map((character) => replacements[character] ?? character);
