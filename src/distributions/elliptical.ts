@@ -164,7 +164,11 @@ export interface NormalOptions {
 }
 
 export function normal(options?: NormalOptions): BuiltInDistribution<'normal'> {
-  const read = readOptions(options, { mean: readMean, covariance: readSpread, sd: readDiagonal }, 'normal');
+  const read = readOptions(options, { mean: readMean, covariance: readSpread, sd: readDiagonal }, 'normal', {
+    variance: 'Give it as covariance, or give sd, its square root.',
+    precision: 'Give covariance, the inverse of the precision.',
+    correlation: 'Give covariance, whose entries are correlation[i][j] · sd[i] · sd[j].',
+  });
   const { sd } = read;
   if (sd && read.covariance) throw new LowvarError('INVALID_INPUT', 'normal takes covariance or sd, not both.');
   const variances = sd && readDiagonal(typeof sd === 'number' ? sd * sd : sd.map((s) => s * s), 'normal.sd²');
@@ -186,7 +190,11 @@ export interface StudentTOptions {
 }
 
 export function studentT(options: StudentTOptions): BuiltInDistribution<'studentT'> {
-  const read = readOptions(options, { mean: readMean, scale: readSpread, df: positive }, 'studentT');
+  const read = readOptions(options, { mean: readMean, scale: readSpread, df: positive }, 'studentT', {
+    sd: 'Give scale, which is sd² · (df − 2)/df.',
+    sigma: 'Give scale, which is sigma².',
+    covariance: 'Give scale, which is covariance · (df − 2)/df.',
+  });
   const df = required(read.df, 'studentT.df');
   const [mean, scale] = broadcast(read.mean ?? 0, read.scale ?? 1, 'studentT.scale');
   return publish(

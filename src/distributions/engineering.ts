@@ -1,8 +1,9 @@
 // The laws of loads, lifetimes and three-point guesses.
-import { LowvarError } from '../core/errors.js';
 import { finite, invalid, positive, readOptions, required } from '../core/input/options.js';
+import { sum } from '../linalg/vectors.js';
 import { logGamma } from '../random/special.js';
 import { cdfAndQuantile, exp, exponentiated, log, logComplement, placed, type Tails } from './log-tails.js';
+import { type Moments, readParameters } from './parameters.js';
 import { publish } from './pointwise.js';
 import type { BuiltInDistribution, DataOf } from './types.js';
 import { logPower, powerScore, univariateLaw } from './univariate.js';
@@ -37,17 +38,14 @@ export interface GumbelOptions {
 
 export const gumbelTails = ({ location, scale }: DataOf<'gumbel'>) => placed(LOG_EXPONENTIAL, location, -scale);
 
-function fromMoments({ mean, sd, ...others }: GumbelOptions): GumbelOptions {
-  if (Object.keys(others).length > 0) {
-    throw new LowvarError('INVALID_INPUT', 'gumbel takes location and scale, or mean and sd, not both.');
-  }
-  const scale = required(sd, 'gumbel.sd', 'with gumbel.mean') / GUMBEL_SD;
-  return { location: required(mean, 'gumbel.mean', 'with gumbel.sd') - EULER * scale, scale };
-}
-
 export function gumbel(options?: GumbelOptions): BuiltInDistribution<'gumbel'> {
-  const read = readOptions(options, { location: finite, scale: positive, mean: finite, sd: positive }, 'gumbel');
-  const { location = 0, scale = 1 } = (read.mean ?? read.sd) === undefined ? read : fromMoments(read);
+  const { location = 0, scale = 1 } = readParameters(options, {
+    name: 'gumbel',
+    checks: { location: finite, scale: positive },
+    usual: 'location and scale',
+    mean: finite,
+    fromMoments: ({ mean, sd }) => ({ location: mean - EULER * (sd / GUMBEL_SD), scale: sd / GUMBEL_SD }),
+  });
   const data = { type: 'gumbel', dimension: 1, location, scale } as const;
   const law = univariateLaw({
     support: [-Infinity, Infinity],
@@ -73,17 +71,40 @@ export interface WeibullOptions {
 
 export const weibullTails = ({ shape, scale }: DataOf<'weibull'>) => exponentiated(LOG_EXPONENTIAL, scale, 1 / shape);
 
-export function weibull(options: WeibullOptions): BuiltInDistribution<'weibull'> {
-  const read = readOptions(options, { shape: positive, scale: positive }, 'weibull');
+/** ζ(2) to ζ(6). */
+const ZETAS = [GUMBEL_SD ** 2, 1.2020569031595942, Math.PI ** 4 / 90, 1.03692775514337, Math.PI ** 6 / 945];
+/** At this shape both forms of `logMomentRatio` keep 10 digits. */
+const LARGE_SHAPE = 200;
+
+/** log(E x² / (E x)²) of a Weibull variable. For a large shape the difference cancels, and its Taylor series is used. */
+function logMomentRatio(shape: number): number {
+  if (shape < LARGE_SHAPE) return logGamma(1 + 2 / shape) - 2 * logGamma(1 + 1 / shape);
+  return sum(ZETAS.map((zeta, i) => (zeta * (2 ** (i + 2) - 2)) / (i + 2) / (-shape) ** (i + 2)));
+}
+
+function weibullFromMoments({ mean, sd }: Moments): WeibullOptions {
+  const goal = Math.log1p((sd / mean) ** 2);
+  let shape = GUMBEL_SD / Math.sqrt(goal);
+  // The ratio's log falls as a power of the shape between 1 and 2, so each step at least halves the error.
+  for (let step = 0; step < 53; step++) shape *= Math.sqrt(logMomentRatio(shape) / goal);
+  return { shape, scale: mean / Math.exp(logGamma(1 + 1 / shape)) };
+}
+
+export function weibull(options: WeibullOptions | Moments): BuiltInDistribution<'weibull'> {
+  const read = readParameters(options, {
+    name: 'weibull',
+    checks: { shape: positive, scale: positive },
+    usual: 'shape and scale',
+    mean: positive,
+    fromMoments: weibullFromMoments,
+  });
   const [shape, scale] = [required(read.shape, 'weibull.shape'), read.scale ?? 1];
   const data = { type: 'weibull', dimension: 1, shape, scale } as const;
-  const [first, second] = [1, 2].map((power) => logGamma(1 + power / shape));
-  const mean = scale * Math.exp(first);
+  const mean = scale * Math.exp(logGamma(1 + 1 / shape));
   const law = univariateLaw({
     support: [0, Infinity],
     mean,
-    // For a large shape the difference is lost to rounding, and the law is a Gumbel law of minima.
-    variance: mean * mean * (shape < 1e5 ? Math.expm1(second - 2 * first) : (GUMBEL_SD / shape) ** 2),
+    variance: mean * mean * Math.expm1(logMomentRatio(shape)),
     logDensity: (x) => logPower(shape - 1, Math.log(x / scale)) - (x / scale) ** shape + Math.log(shape / scale),
     score: (x) => powerScore(shape - 1, x) - (shape / scale) * (x / scale) ** (shape - 1),
     ...cdfAndQuantile(weibullTails(data)),
@@ -127,7 +148,8 @@ export function triangularTails({ low, mode, high }: DataOf<'triangular'>): Tail
 }
 
 export function triangular(options: TriangularOptions): BuiltInDistribution<'triangular'> {
-  const read = readOptions(options, { low: finite, mode: finite, high: finite }, 'triangular');
+  const conversions = { mean: 'Give mode, which is 3 · mean − low − high.' };
+  const read = readOptions(options, { low: finite, mode: finite, high: finite }, 'triangular', conversions);
   const [low, mode, high] = (['low', 'mode', 'high'] as const).map((key) => required(read[key], `triangular.${key}`));
   const width = high - low;
   if (!(width > 0 && width < Infinity)) throw invalid('triangular.high', high, `a number above low, ${low}`);

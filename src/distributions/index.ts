@@ -7,6 +7,7 @@ export {
   type WeibullOptions,
   weibull,
 } from './engineering.js';
+export type { Moments } from './parameters.js';
 export { independent, mixture, truncated } from './read-law.js';
 export type { BuiltInDistribution, CustomDistribution, Distribution, Target } from './types.js';
 export { uniform } from './uniform.js';

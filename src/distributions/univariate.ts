@@ -1,11 +1,12 @@
 // Laws on a half-line or an interval. `independent` joins them into several dimensions.
 import { LowvarError } from '../core/errors.js';
-import { finite, numberWhere, positive, readOptions, required } from '../core/input/options.js';
+import { finite, fraction, invalid, numberWhere, positive, readOptions, required } from '../core/input/options.js';
 import type { Interval, Law, Marginal } from '../core/law.js';
 import { asColumn } from '../core/matrix.js';
 import { scaled } from '../linalg/vectors.js';
 import { logGamma } from '../random/special.js';
 import { mapSpecial } from '../wasm/special.js';
+import { type Moments, readParameters } from './parameters.js';
 import { publish } from './pointwise.js';
 import { clampInside, interior } from './support.js';
 import { throughCdf, transformed } from './transform.js';
@@ -76,8 +77,22 @@ export interface LognormalOptions {
   sigma?: number;
 }
 
-export function lognormal(options?: LognormalOptions): BuiltInDistribution<'lognormal'> {
-  const { mu = 0, sigma = 1 } = readOptions(options, { mu: finite, sigma: positive }, 'lognormal');
+export function lognormal(options?: LognormalOptions | Moments): BuiltInDistribution<'lognormal'> {
+  const { mu = 0, sigma = 1 } = readParameters(options, {
+    name: 'lognormal',
+    checks: { mu: finite, sigma: positive },
+    usual: 'mu and sigma, which are those of log x',
+    mean: positive,
+    fromMoments({ mean, sd }) {
+      const variance = Math.log1p((sd / mean) ** 2);
+      return { mu: Math.log(mean) - variance / 2, sigma: Math.sqrt(variance) };
+    },
+    conversions: {
+      median: 'Give mu, the logarithm of the median.',
+      meanlog: 'The mean of log x is called mu.',
+      sdlog: 'The standard deviation of log x is called sigma.',
+    },
+  });
   const standardize: Batch = (xs) =>
     mapSpecial('log', xs).map((log, i) => (xs[i] < 0 ? -Infinity : (log - mu) / sigma));
   const mean = Math.exp(mu + (sigma * sigma) / 2);
@@ -133,15 +148,23 @@ function scaleOf({ rate, scale }: ExponentialOptions, owner: string): number {
 /** Beyond this the log density loses its digits to cancellation, and the law is all but normal. */
 const shapeParameter = numberWhere((x) => x > 0 && x <= 1e9, 'a positive number up to 1e9');
 
-export function gamma(options: GammaOptions): BuiltInDistribution<'gamma'> {
-  const read = readOptions(options, { shape: shapeParameter, rate: positive, scale: positive }, 'gamma');
+export function gamma(options: GammaOptions | Moments): BuiltInDistribution<'gamma'> {
+  const read = readParameters(options, {
+    name: 'gamma',
+    checks: { shape: shapeParameter, rate: positive, scale: positive },
+    usual: 'shape with scale or rate',
+    mean: positive,
+    fromMoments: ({ mean, sd }) => ({ shape: (mean / sd) ** 2, scale: sd * (sd / mean) }),
+  });
   const shape = required(read.shape, 'gamma.shape');
   const scale = scaleOf(read, 'gamma');
   return publish({ type: 'gamma', dimension: 1, shape, scale }, gammaLaw(shape, scale));
 }
 
 export function exponential(options?: ExponentialOptions): BuiltInDistribution<'exponential'> {
-  const scale = scaleOf(readOptions(options, { rate: positive, scale: positive }, 'exponential'), 'exponential');
+  const conversions = { mean: 'Give scale, which equals the mean, or rate, which is 1/mean.' };
+  const read = readOptions(options, { rate: positive, scale: positive }, 'exponential', conversions);
+  const scale = scaleOf(read, 'exponential');
   return publish({ type: 'exponential', dimension: 1, scale }, gammaLaw(1, scale));
 }
 
@@ -151,8 +174,19 @@ export interface BetaOptions {
   beta: number;
 }
 
-export function beta(options: BetaOptions): BuiltInDistribution<'beta'> {
-  const read = readOptions(options, { alpha: shapeParameter, beta: shapeParameter }, 'beta');
+export function beta(options: BetaOptions | Moments): BuiltInDistribution<'beta'> {
+  const read = readParameters(options, {
+    name: 'beta',
+    checks: { alpha: shapeParameter, beta: shapeParameter },
+    usual: 'alpha and beta',
+    mean: fraction,
+    fromMoments({ mean, sd }) {
+      const widest = Math.sqrt(mean * (1 - mean));
+      if (sd >= widest) throw invalid('beta.sd', sd, `a number below √(mean (1 − mean)), ${widest}`);
+      const total = (widest / sd) ** 2 - 1;
+      return { alpha: mean * total, beta: (1 - mean) * total };
+    },
+  });
   const a = required(read.alpha, 'beta.alpha');
   const b = required(read.beta, 'beta.beta');
   const constant = logGamma(a) + logGamma(b) - logGamma(a + b);

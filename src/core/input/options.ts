@@ -1,7 +1,7 @@
-import { closest } from 'fastest-levenshtein';
 import { LowvarError, show } from '../errors.js';
 import { indexRange } from '../matrix.js';
 import { isArrayLike, isRecord } from './arrays.js';
+import { type Conversions, intendedName, logarithmName } from './spelling.js';
 
 /** Validates one value from a user and returns it in the form the code wants. `name` goes into the error. */
 export type Check<T> = (value: unknown, name: string) => T;
@@ -12,13 +12,18 @@ export function invalid(name: string, value: unknown, expected: string): LowvarE
   return new LowvarError('INVALID_INPUT', `${name} is ${show(value)}; expected ${expected}.`);
 }
 
-function unknownName(what: string, given: string, known: readonly string[]): LowvarError {
-  // By edit distance alone, 'weights' is nearer to 'points' than to 'logWeights'.
-  const containing = known.filter((name) => given.length > 3 && name.toLowerCase().includes(given.toLowerCase()));
+function adviceFor(given: string, known: readonly string[], conversions: Conversions): string {
+  if (Object.hasOwn(conversions, given)) return `${conversions[given]} `;
+  const [intended, logarithm] = [intendedName(given, known), logarithmName(given, known)];
+  if (intended) return `Did you mean '${intended}'? `;
+  return logarithm ? `Did you mean '${logarithm}'? It takes the natural logarithm of what you gave. ` : '';
+}
+
+function unknownName(what: string, given: string, known: readonly string[], conversions = {}): LowvarError {
   const advice =
     known.length === 0
       ? 'It takes no options.'
-      : `Did you mean '${closest(given, containing.length > 0 ? containing : known)}'? The choices are ${known.join(', ')}.`;
+      : `${adviceFor(given, known, conversions)}The choices are ${known.join(', ')}.`;
   return new LowvarError('UNKNOWN_OPTION', `${what} ${show(given)} is unknown. ${advice}`);
 }
 
@@ -30,6 +35,7 @@ export function readOptions<Options extends object, Checks extends Record<keyof 
   options: Options | undefined,
   checks: Checks,
   owner: string,
+  conversions?: Conversions,
 ): Checked<Checks> {
   if (options === undefined) return {};
   if (!isRecord(options)) throw invalid(owner || 'options', options, 'an object');
@@ -37,7 +43,8 @@ export function readOptions<Options extends object, Checks extends Record<keyof 
   for (const key of Object.keys(options)) {
     const value = options[key];
     if (value === undefined) continue;
-    if (!Object.hasOwn(checks, key)) throw unknownName(`The ${owner && `${owner} `}option`, key, Object.keys(checks));
+    if (!Object.hasOwn(checks, key))
+      throw unknownName(`The ${owner && `${owner} `}option`, key, Object.keys(checks), conversions);
     result[key] = checks[key as keyof Options](value, owner ? `${owner}.${key}` : key);
   }
   return result as Checked<Checks>;

@@ -1,11 +1,18 @@
 // From a syntax tree to nested closures. No text is ever run as code.
-import { closest } from 'fastest-levenshtein';
 import { show } from '../../core/errors.js';
 import { invalid } from '../../core/input/options.js';
+import { intendedName } from '../../core/input/spelling.js';
 import { type Matrix, zeros } from '../../core/matrix.js';
 import { listNames } from '../wording.js';
 import { ambiguityOf, isBare, isComparison } from './ambiguity.js';
-import { BINARY_FUNCTIONS, CONSTANTS, FOLDED_FUNCTIONS, FUNCTION_NAMES, UNARY_FUNCTIONS } from './functions.js';
+import {
+  BINARY_FUNCTIONS,
+  CONSTANTS,
+  FOLDED_FUNCTIONS,
+  FUNCTION_NAMES,
+  MISSING_FUNCTIONS,
+  UNARY_FUNCTIONS,
+} from './functions.js';
 import { badExpression, type Node, parse } from './syntax.js';
 
 type Term = (x: ArrayLike<number>) => number;
@@ -49,6 +56,15 @@ const OPERATORS: Record<string, Operator> = {
   '&&': and,
   '||': or,
 };
+
+function adviceFor(unknownFunction: string): string {
+  const formula = MISSING_FUNCTIONS.get(unknownFunction.toLowerCase());
+  if (formula) return `write ${formula}`;
+  const intended = intendedName(unknownFunction, FUNCTION_NAMES);
+  return intended
+    ? `if that is a typing slip, the nearest is ${intended}`
+    : `the functions are ${FUNCTION_NAMES.toSorted().join(', ')}`;
+}
 
 class Compiler {
   constructor(
@@ -127,7 +143,7 @@ class Compiler {
     const { name } = callee;
     if (!FUNCTION_NAMES.includes(name)) {
       const isNumber = this.variables.includes(name) || CONSTANTS.has(name);
-      const advice = isNumber ? `to multiply, write ${name}*(…)` : `the nearest is ${closest(name, FUNCTION_NAMES)}`;
+      const advice = isNumber ? `to multiply, write ${name}*(…)` : adviceFor(name);
       throw this.#fault(`there is no function ${name}; ${advice}`);
     }
     const terms = nodes.map((node) => this.term(node));

@@ -45,3 +45,20 @@ export const FOLDED_FUNCTIONS = new Map<string, (x: number, y: number) => number
 export const FUNCTION_NAMES = [UNARY_FUNCTIONS, BINARY_FUNCTIONS, FOLDED_FUNCTIONS].flatMap((table) => [
   ...table.keys(),
 ]);
+
+/** Well-known functions that are not here. Most are spelt much like another that is. */
+export const MISSING_FUNCTIONS = new Map(
+  Object.entries({
+    gamma: 'exp(lgamma(x)) for x > 0',
+    dnorm: 'exp(-x^2/2)/sqrt(2*pi)',
+    log1m: 'log1p(-x)',
+    cot: '1/tan(x)',
+    coth: '1/tanh(x)',
+    acot: 'atan(1/x)',
+    acoth: 'atanh(1/x)',
+    sec: '1/cos(x)',
+    sech: '1/cosh(x)',
+    csc: '1/sin(x)',
+    csch: '1/sinh(x)',
+  }),
+);
