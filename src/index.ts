@@ -28,6 +28,7 @@ export type { BayesianOptions } from './methods/kernel/bayesian.js';
 export type { FunctionalOptions } from './methods/kernel/functional.js';
 export type { MeanOptions } from './methods/mean.js';
 export type { RaoBlackwellOptions } from './methods/rao-blackwell.js';
+export type { ControlMeans } from './methods/regression/control-means.js';
 export type { ControlsOptions } from './methods/regression/controls.js';
 export type { PolynomialOptions } from './methods/regression/polynomial.js';
 export type { SteinOptions } from './methods/regression/stein.js';

@@ -1,11 +1,12 @@
 // Entry points for functions of estimates.
-import { isArrayLike, isRecord } from '../core/input/arrays.js';
+import { isArrayLike } from '../core/input/arrays.js';
 import { callbackFailed, inShape, type ResultShape, ResultTable } from '../core/input/callbacks.js';
 import { isNamed } from '../core/input/named.js';
-import { callback, finite, invalid, listOf, nonNegative } from '../core/input/options.js';
+import { callback, invalid } from '../core/input/options.js';
 import { asRow, type Matrix } from '../core/matrix.js';
 import type { Estimate } from '../core/result.js';
 import { deltaMethod } from '../uncertainty/joint/delta.js';
+import { isEstimate, readEstimate } from '../uncertainty/joint/read-estimate.js';
 import { covarianceOf, runsOf } from '../uncertainty/joint/runs.js';
 import type { EstimatesOf, Outputs } from './integrate.js';
 
@@ -22,30 +23,12 @@ export type ValuesOf<Given> = unknown extends Given
 /** A plain limit, which also refuses an object that holds itself. */
 const MOST_NESTED = 32;
 
-function readEstimate(given: Record<string, unknown>, name: string): Estimate {
-  const value = finite(given.value, `${name}.value`);
-  const stdError = nonNegative(given.stdError, `${name}.stdError`);
-  const interval = listOf(finite)(given.interval, `${name}.interval`);
-  if (!(interval.length === 2 && interval[0] <= value && value <= interval[1])) {
-    throw invalid(`${name}.interval`, interval, `[low, high] around the value, ${value}`);
-  }
-  const { n = 0, method = 'mean', warnings = [], diagnostics = {} } = given;
-  if (!Array.isArray(warnings) || !warnings.every(isRecord))
-    throw invalid(`${name}.warnings`, warnings, 'a list of warnings');
-  if (!isRecord(diagnostics)) throw invalid(`${name}.diagnostics`, diagnostics, 'an object');
-  return { value, stdError, interval, n, method: String(method), warnings, diagnostics } as unknown as Estimate;
-}
-
 /** The estimates in order, and a function that puts numbers in their places. */
 function flatten(given: unknown) {
   const estimates: Estimate[] = [];
   const names: string[] = [];
   function visit(entry: unknown, name: string, depth: number): (x: Float64Array) => unknown {
-    if (
-      isNamed(entry) &&
-      ('value' in entry || 'stdError' in entry) &&
-      typeof (entry.value ?? entry.stdError ?? 0) !== 'object'
-    ) {
+    if (isEstimate(entry)) {
       const j = estimates.push(readEstimate(entry, name)) - 1;
       names.push(name);
       return (x) => x[j];

@@ -12,6 +12,10 @@ interface UncertaintyFacts {
   paretoK?: number;
   /** What was added to each end of the interval, because the fit looks exact but was not tested in the tails. */
   tailAllowance?: number;
+  /** The standard error that comes from estimates in `controls.means`, over `stdError`. */
+  carriedShare?: number;
+  /** Of an integral over a finite box, negative if it is reversed: the value is a mean times this. Absent where it is 1. */
+  volume?: number;
   /** What is left once repeated points are merged. */
   distinctPoints?: number;
   /** Outlying points at which the function threw or was not finite. */

@@ -6,6 +6,7 @@ import type { Matrix } from '../core/matrix.js';
 import type { Notes } from '../core/result.js';
 import type { Work } from '../core/work.js';
 import type { Contributions } from '../uncertainty/contributions.js';
+import type { CarriedTerm } from '../uncertainty/joint/carried.js';
 
 /** A method's answer for one integrand. The pipeline turns it into an `Estimate`. */
 export interface Outcome extends Contributions, Notes {
@@ -18,6 +19,8 @@ export interface Outcome extends Contributions, Notes {
   interpolates?: boolean;
   /** The sampler has checked the residuals, and the values themselves do not bear on the error. */
   isReviewed?: boolean;
+  /** The estimates from earlier runs that the value rests on. The contributions leave their errors out. */
+  carried?: CarriedTerm[];
 }
 
 /** Weights that do not depend on the integrand. */

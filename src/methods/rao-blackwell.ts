@@ -40,7 +40,7 @@ export function raoBlackwell(options: RaoBlackwellOptions): Method {
   const source = required(readOptions(options, { conditional: readSource }, 'raoBlackwell').conditional, name);
   return {
     *fit(draws, values) {
-      const table = tableOf(source, draws, name);
+      const table = tableOf(source, draws, { name });
       const outputs = values.columns;
       requireSame(table.columns, outputs, `${name} has ${table.columns} outputs`, `the integrand has ${outputs}`);
       return Array.from({ length: outputs }, (_, j) => {

@@ -8,6 +8,8 @@ import { type Estimate, mergeNotes } from '../core/result.js';
 import type { Work } from '../core/work.js';
 import { meanOutcome } from '../methods/mean.js';
 import type { Outcome } from '../methods/method.js';
+import { isFiniteBox } from '../samplers/points/domain.js';
+import type { Problem } from '../samplers/sampler.js';
 import { differenceError, placementError, roundingError } from '../uncertainty/allowances/rounding.js';
 import { LOOKS_EXACT, tailAllowance } from '../uncertainty/allowances/unseen-tails.js';
 import { reviewTail } from '../uncertainty/checks/heavy-tails.js';
@@ -16,6 +18,7 @@ import { reviewOrder } from '../uncertainty/checks/serial-correlation.js';
 import { contradictsMean } from '../uncertainty/checks/trust.js';
 import { omittedOf } from '../uncertainty/condensed.js';
 import { errorBar, reachOf } from '../uncertainty/error-bar.js';
+import { errorOf, scaledTerms, withCarried } from '../uncertainty/joint/carried.js';
 import { JointErrors } from '../uncertainty/joint/joint-errors.js';
 import { labelRun } from '../uncertainty/joint/sources.js';
 
@@ -23,6 +26,15 @@ export const DEFAULT_LEVEL = 0.95;
 
 export function requireTwoPoints({ n }: Draws): void {
   if (n < 2) throw new LowvarError('TOO_FEW_POINTS', `An error bar needs at least 2 points with weight; got ${n}.`);
+}
+
+/** Lets an integral serve as the mean of a control in a later run. */
+const volumeFact = (volume: number) => (volume === 1 ? undefined : { volume });
+
+/** The same from the bounds, since a sampler on a line keeps the length in its factors. */
+export function boxVolume({ volume = 1 }: Design, { bounds }: Problem) {
+  if (!(bounds && isFiniteBox(bounds))) return undefined;
+  return volumeFact(bounds.reduce((total, [low, high]) => total * (high - low), Math.sign(volume)));
 }
 
 /** Applies `fit` to the values, which have a row for each point of the design, and gives each column its estimate. */
@@ -73,10 +85,12 @@ export function* conclude(
         : {},
       outcome,
       { diagnostics: { degreesOfFreedom: bar.degreesOfFreedom, varianceReduction } },
+      { diagnostics: volumeFact(volume) },
       allowance > 0 ? { diagnostics: { tailAllowance: allowance * Math.abs(volume) } } : {},
     );
     const trusted = notes.warnings.length === 0 && !outcome.averaged && !outcome.interpolates && !outcome.isReviewed;
-    if (trusted && contradictsMean(outcome.value - mean.value, plain, Math.hypot(error, 1e3 * rounding), draws)) {
+    const slack = Math.hypot(error, 1e3 * rounding, outcome.carried ? errorOf(outcome.carried).stdError : 0);
+    if (trusted && contradictsMean(outcome.value - mean.value, plain, slack, draws)) {
       const message = `The estimate is too far from the plain mean, ${mean.value * volume}, for both to be right. Check what the method takes on trust (the distribution, gradients or means of controls), or use a simpler one.`;
       notes.warnings.push({ code: 'UNRELIABLE_FIT', message });
     }
@@ -96,8 +110,9 @@ export function* conclude(
   // Surrogates, tail probes and conditional means belong to the outputs as they are, and serve no combination of them.
   if (!(draws.surrogate || draws.tailProbes || isAveraged)) yield* joint.refit(values, outcomes, fit);
   // A conditional mean gives the same result from a table as from the points, so they are left out of its label.
-  return joint.attach(
-    estimates,
-    labelRun(design, isAveraged ? { ...draws, points: undefined } : draws, values, estimates),
-  );
+  const label = labelRun(design, isAveraged ? { ...draws, points: undefined } : draws, values, estimates);
+  return joint.attach(estimates, label).map((estimate, j) => {
+    const { carried } = outcomes[j];
+    return carried ? withCarried(estimate, scaledTerms(carried, volume), level) : estimate;
+  });
 }

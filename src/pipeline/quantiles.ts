@@ -16,8 +16,9 @@ import { reviewOrder } from '../uncertainty/checks/serial-correlation.js';
 import { contradictsMean } from '../uncertainty/checks/trust.js';
 import { EmpiricalLaw } from '../uncertainty/empirical-law.js';
 import { type ErrorBar, errorBar, reachOf } from '../uncertainty/error-bar.js';
+import { scaledTerms, withCarried } from '../uncertainty/joint/carried.js';
 import { JointErrors } from '../uncertainty/joint/joint-errors.js';
-import { labelRun } from '../uncertainty/joint/sources.js';
+import { labelRun, type RunLabel, withSources } from '../uncertainty/joint/sources.js';
 import { type QuantileBar, quantileBar } from '../uncertainty/quantile-bar.js';
 import { type Drawn, massesOf } from './drawn.js';
 
@@ -43,6 +44,8 @@ interface Cut {
   indicator: Float64Array;
   /** Of the column of values. */
   notes: Notes;
+  /** Tells whether earlier runs used the same points. */
+  label: RunLabel;
 }
 
 /** Values tied with the quantile count as below it, unless leaving them out comes clearly nearer to p. */
@@ -58,7 +61,9 @@ function cutAt(law: EmpiricalLaw, p: number, column: Float64Array, total: number
 /** An estimate of the probability of a cut, and the quantile that follows from it. */
 interface Answer extends QuantileBar {
   outcome: Outcome;
-  /** Of the probability: the standard error, and the part of it that the outcome does not show. */
+  /** The error that this run alone leaves in the probability, as an estimate of zero. */
+  own: Estimate;
+  /** Of the probability: the whole standard error, and the part of its own that the outcome does not show. */
   error: number;
   remainder: number;
   /** The length of the probability's interval. */
@@ -71,15 +76,38 @@ const worthOf = ({ mass, indicator: { length: n } }: Cut, error: number) =>
 
 /** The quantile at which the values' own distribution function is `p`. */
 function answerAt(cut: Cut, p: number, outcome: Outcome, bar: ErrorBar, remainder: number, level: number): Answer {
-  const error = Math.hypot(bar.stdError, remainder);
+  const ownError = Math.hypot(bar.stdError, remainder);
   const normal = normalQuantile((1 + level) / 2);
-  const reach = reachOf(bar, level).map((own) => Math.hypot(own * bar.stdError, normal * remainder) / error || own);
+  let reach = reachOf(bar, level).map((own) => Math.hypot(own * bar.stdError, normal * remainder) / ownError || own);
+  const interval: Estimate['interval'] = [-reach[0] * ownError, reach[1] * ownError];
+  const own = withSources(
+    { value: 0, stdError: ownError, interval, n: 0, method: outcome.method, warnings: [], diagnostics: {} },
+    [{ ...cut.label, loadings: [1], unknown: 0 }],
+  );
+  const whole = outcome.carried ? withCarried(own, outcome.carried, level) : own;
+  const error = whole.stdError;
+  if (error > ownError) reach = whole.interval.map((end) => Math.abs(end) / error);
   return {
     ...quantileBar(cut.law, p, worthOf(cut, error), reach),
     outcome,
+    own,
     error,
     remainder,
     span: error * sum(reach),
+  };
+}
+
+type Carrier = Pick<Answer, 'own'> & Pick<Outcome, 'carried'>;
+
+/** Ties a quantile, whose bar already allows for them, to the earlier runs behind its answer. */
+function withEarlierRuns(quantile: Estimate, { own, carried }: Carrier, level: number): Estimate {
+  if (!carried) return quantile;
+  // A quantile errs against its probability.
+  const whole = withCarried({ ...own, diagnostics: quantile.diagnostics }, scaledTerms(carried, -1), level);
+  const { errorSources, carriedShare } = whole.diagnostics;
+  return {
+    ...quantile,
+    ...mergeNotes(quantile, { diagnostics: { errorSources, carriedShare }, warnings: whole.warnings }),
   };
 }
 
@@ -162,13 +190,16 @@ export function* quantilesOf(drawn: Drawn, probabilities: number[]): Work<Estima
   const weightNotes = reviewWeights(draws);
   const distinct = [...new Set(probabilities)];
   const joint = new JointErrors(draws, table.columns * distinct.length, level, -1);
+  const label = labelRun(design, draws, aligned, []);
   const estimates: Estimate[] = [];
+  const carriers: Carrier[] = [];
 
   function* finish(cuts: Cut[]): Work<void> {
     const outcomes = yield* applyMethod(method, draws, joinColumns(cuts.map(({ indicator }) => asColumn(indicator))));
     for (const [i, cut] of cuts.entries()) {
-      const { estimate, outcome, error, remainder } = answerOf(cut, outcomes[i], drawn, independent);
-      joint.add(outcome, error, remainder);
+      const { estimate, outcome, own, remainder } = answerOf(cut, outcomes[i], drawn, independent);
+      joint.add(outcome, own.stdError, remainder);
+      carriers.push({ own, carried: outcome.carried });
       estimates.push(estimate);
       yield* pause();
     }
@@ -185,14 +216,16 @@ export function* quantilesOf(drawn: Drawn, probabilities: number[]): Work<Estima
       isConstant ? reviewValues(law.sorted, draws) : {},
     );
     for (const p of distinct) {
-      waiting.push({ ...cutAt(law, p, column, total, draws), notes });
+      waiting.push({ ...cutAt(law, p, column, total, draws), notes, label });
       if (waiting.length * draws.n < FITTED_AT_ONCE) continue;
       yield* finish(waiting);
       waiting = [];
     }
   }
   if (waiting.length > 0) yield* finish(waiting);
-  const joined = joint.attach(estimates, labelRun(design, draws, aligned, estimates), false);
+  const joined = joint
+    .attach(estimates, labelRun(design, draws, aligned, estimates), false)
+    .map((estimate, i) => withEarlierRuns(estimate, carriers[i], level));
   return indexRange(0, table.columns).map((j) => {
     const own = rearranged(joined.slice(j * distinct.length, (j + 1) * distinct.length), distinct);
     return probabilities.map((p) => ({ ...own[distinct.indexOf(p)] }));

@@ -13,12 +13,12 @@ import { Random } from '../random/random.js';
 import type { StreamingSource } from '../samplers/points/point-set.js';
 import { FEWEST_REPLICATES } from '../samplers/points/replicates.js';
 import { demandsSurrogate, FIRST_ROUND, type IntegrandAccess, type Source } from '../samplers/sampler.js';
-import { conclude, requireTwoPoints } from './conclude.js';
+import { boxVolume, conclude, requireTwoPoints } from './conclude.js';
 import { BLOCK_ROWS, Ledger, stamped } from './ledger.js';
 import { countOutputs } from './outputs.js';
 import type { Plan } from './plan.js';
 import { prepare } from './prepare.js';
-import { allowedError, isSettled, requireToleranceFits, toleranceWarnings } from './tolerance.js';
+import { allowedError, bestDecline, isSettled, requireToleranceFits, toleranceWarnings } from './tolerance.js';
 
 /** Starts the plan's sampler. Its designs carry the seed, the sign of the bounds and the cost in calls of the target. */
 export function* startSampling(plan: Plan, integrand?: IntegrandAccess): Work<StreamingSource> {
@@ -90,7 +90,8 @@ function* refine(plan: Plan, shape: ResultShape, inBlocks?: boolean): Work<Estim
       if (!last && error instanceof LowvarError && error.code === 'TOO_FEW_POINTS') continue;
       throw error;
     }
-    if (tolerance && !last && !estimates.every((estimate, j) => isSettled(estimate, tolerance, j))) {
+    const decline = bestDecline(design, plan.n / design.n);
+    if (tolerance && !last && !estimates.every((estimate, j) => isSettled(estimate, tolerance, j, decline))) {
       yield* pause({ estimates: estimates.map((estimate) => ({ ...estimate, n: ledger.evaluations })) });
       continue;
     }
@@ -101,6 +102,7 @@ function* refine(plan: Plan, shape: ResultShape, inBlocks?: boolean): Work<Estim
       warnings: [...estimate.warnings, ...(tolerance ? toleranceWarnings(estimate, tolerance, j) : [])],
       diagnostics: {
         ...estimate.diagnostics,
+        ...boxVolume(design, plan.problem),
         ...(calls && { targetCalls: { ...calls } }),
         ...(ledger.failures > 0 && { nonFinitePoints: ledger.failures }),
       },

@@ -1,5 +1,7 @@
+import type { Structure } from '../core/draws.js';
 import { requireSame } from '../core/input/arrays.js';
 import type { Estimate, Warning } from '../core/result.js';
+import { isInherited } from '../uncertainty/joint/carried.js';
 
 /** Each list has one entry for all outputs, or one for each. */
 export interface Tolerance {
@@ -28,15 +30,42 @@ function widths({ value, interval }: Estimate, tolerance: Tolerance, output: num
   };
 }
 
-/** Whether a run may stop early. A bar that carries a warning proves nothing, unless it is that of a non-zero constant. */
-export function isSettled(estimate: Estimate, tolerance: Tolerance, output: number): boolean {
+/** Whether the errors of the controls' means are most of the variance, and alone exceed the tolerance. */
+function isHeldByMeans(estimate: Estimate, tolerance: Tolerance, output: number): boolean {
   const { reached, wanted } = widths(estimate, tolerance, output);
-  return reached <= wanted && estimate.warnings.every(({ code }) => code === 'NO_VARIATION' && estimate.value !== 0);
+  const { carriedShare = 0 } = estimate.diagnostics;
+  return carriedShare > Math.SQRT1_2 && carriedShare * reached > wanted;
+}
+
+/** The least that is left of a plain mean's error with `growth` times the points. Balanced ones reach the power 3/2. */
+export const bestDecline = ({ replicates, strata, grid }: Structure, growth: number) =>
+  growth ** (replicates || strata || grid ? -1.5 : -0.5);
+
+/** Only this run's own averages can improve on the means. They are pooled with them, and `decline` is the most they gain. */
+function isOutOfReach(estimate: Estimate, tolerance: Tolerance, output: number, decline: number): boolean {
+  const { reached, wanted } = widths(estimate, tolerance, output);
+  const { carriedShare = 0, varianceReduction = 1 } = estimate.diagnostics;
+  const least = reached / Math.hypot(1 / carriedShare, 1 / (decline * Math.sqrt(varianceReduction)));
+  return isHeldByMeans(estimate, tolerance, output) && least > wanted;
+}
+
+/**
+ * Whether a run may stop early. A bar that carries a warning proves nothing, unless it is that of a non-zero constant.
+ * `decline` is the `bestDecline` up to the cap.
+ */
+export function isSettled(estimate: Estimate, tolerance: Tolerance, output: number, decline: number): boolean {
+  const { reached, wanted } = widths(estimate, tolerance, output);
+  const mayStand = (warning: Warning) =>
+    isInherited(warning) || (warning.code === 'NO_VARIATION' && estimate.value !== 0);
+  return (reached <= wanted || isOutOfReach(estimate, tolerance, output, decline)) && estimate.warnings.every(mayStand);
 }
 
 export function toleranceWarnings(estimate: Estimate, tolerance: Tolerance, output: number): Warning[] {
   const { reached, wanted } = widths(estimate, tolerance, output);
   if (reached <= wanted) return [];
-  const message = `The cap on evaluations was reached with a half-width of ${reached.toPrecision(2)}, above the tolerance of ${wanted.toPrecision(2)}. Raise n, or give absTol if the value is near zero.`;
+  const gap = `a half-width of ${reached.toPrecision(2)}, above the tolerance of ${wanted.toPrecision(2)}`;
+  const message = isHeldByMeans(estimate, tolerance, output)
+    ? `The errors of controls.means leave ${gap}, and n evaluations cannot make up for them. Estimate those means more precisely.`
+    : `The cap on evaluations was reached with ${gap}. Raise n, or give absTol if the value is near zero.`;
   return [{ code: 'TOLERANCE_NOT_MET', message }];
 }

@@ -15,7 +15,7 @@ import type { Work } from '../../core/work.js';
 import { pivotedCholesky, solveFactored } from '../../linalg/cholesky.js';
 import { standardizeResponse } from '../../linalg/moments.js';
 import { predict } from '../../linalg/streamed.js';
-import { dot, product, sum } from '../../linalg/vectors.js';
+import { dot, product, scaled, sum } from '../../linalg/vectors.js';
 import { sharedBias } from '../../uncertainty/allowances/jackknife.js';
 import type { Sums } from '../../wasm/least-squares.js';
 import type { Outcome } from '../method.js';
@@ -90,7 +90,7 @@ function dualOf(gram: Matrix, coefficients: Float64Array, ridge: number): Float6
 }
 
 export function* penalizedFit(
-  { method, basis, review, core = 0 }: Controls,
+  { method, basis, review, complete, core = 0 }: Controls,
   penalty: Penalty,
   draws: Draws,
   values: Matrix,
@@ -144,7 +144,7 @@ export function* penalizedFit(
   return chosen.map((coefficients, j) => {
     const controls = coefficients.subarray(1).filter((coefficient) => coefficient !== 0).length;
     const influence = product(product(draws.weights, columnOf(leans, j)), residualsOf(response, heldOut, j));
-    return {
+    const outcome = {
       method,
       value: means[j] + coefficients[0] / scales[j],
       influence,
@@ -157,5 +157,6 @@ export function* penalizedFit(
         penaltyStrength: strengths[j],
       },
     };
+    return complete?.(outcome, scaled(coefficients, 1 / scales[j])) ?? outcome;
   });
 }

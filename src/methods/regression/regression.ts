@@ -18,7 +18,7 @@ import type { Work } from '../../core/work.js';
 import { DEPENDENCE_TOLERANCE, pivotedCholesky, solveFactored } from '../../linalg/cholesky.js';
 import { diagonalOf, type Response, standardizeResponse } from '../../linalg/moments.js';
 import { type Basis, predict, type SumsOptions, weightedSums } from '../../linalg/streamed.js';
-import { dot, maxOf, product } from '../../linalg/vectors.js';
+import { dot, maxOf, product, scaled } from '../../linalg/vectors.js';
 import { sharedBias } from '../../uncertainty/allowances/jackknife.js';
 import type { Sums } from '../../wasm/least-squares.js';
 import { type Factor, solveLower, solveTransposed } from '../../wasm/linalg.js';
@@ -35,6 +35,8 @@ export interface Controls {
   core?: number;
   /** Tests that the controls do have mean zero. */
   review?(gram: Matrix): Work<Warning[]>;
+  /** Adds any error in the controls' means, given the coefficient of each feature in the integrand's units. */
+  complete?(outcome: Outcome, coefficients: Float64Array): Outcome;
 }
 
 /** All that a fit knows before it sees an integrand. */
@@ -133,7 +135,7 @@ interface Fit {
   heldOut?: Matrix;
 }
 
-function outcomes(method: string, response: Response, fit: Fit, draws: Draws): Outcome[] {
+function outcomes({ method, complete }: Controls, response: Response, fit: Fit, draws: Draws): Outcome[] {
   const { projection, coefficients, fitted, heldOut } = fit;
   const { weights, leverages, factor, controls, warnings } = projection;
   const parameters = factor.order.length - 1;
@@ -149,7 +151,7 @@ function outcomes(method: string, response: Response, fit: Fit, draws: Draws): O
     const influence = heldOut
       ? leaveRunsOut(projection, residuals, residualsOf(response, heldOut, j))
       : leaveOneOut(projection, residuals);
-    return {
+    const outcome = {
       method,
       value,
       influence,
@@ -158,6 +160,7 @@ function outcomes(method: string, response: Response, fit: Fit, draws: Draws): O
       diagnostics,
       warnings,
     };
+    return complete?.(outcome, scaled(columnOf(coefficients, j), 1 / response.scales[j])) ?? outcome;
   });
 }
 
@@ -187,12 +190,12 @@ export function* directFit(controls: Controls, draws: Draws, values: Matrix): Wo
   const { whole, folds } = yield* gather(controls.basis, draws, { response: response.matrix, gram: true });
   const fit = yield* project(controls, draws, whole);
   const heldOut = yield* predictRuns(whole, folds, factorsWithout(whole, folds));
-  return outcomes(controls.method, response, { ...fit, heldOut }, draws);
+  return outcomes(controls, response, { ...fit, heldOut }, draws);
 }
 
 /** The paper's Algorithm 2: weights from one regression that serves every integrand. */
 export function* regressionRule(controls: Controls, draws: Draws): Work<Rule> {
-  const { method, basis } = controls;
+  const { basis } = controls;
   const grams = yield* gather(basis, draws, { gram: true });
   const { projection, fitted } = yield* project(controls, draws, grams.whole);
   const { factor } = projection;
@@ -212,7 +215,7 @@ export function* regressionRule(controls: Controls, draws: Draws): Work<Rule> {
       const coefficients = solveFactored(factor, whole.cross);
       const { fitted } = yield* predict(basis, coefficients);
       const heldOut = yield* predictRuns(whole, folds, factors);
-      return outcomes(method, response, { projection, coefficients, fitted, heldOut }, draws);
+      return outcomes(controls, response, { projection, coefficients, fitted, heldOut }, draws);
     },
   };
 }

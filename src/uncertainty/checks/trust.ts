@@ -7,10 +7,11 @@ import { runSync, type Work } from '../../core/work.js';
 import { columnSpreads, shiftColumns } from '../../linalg/moments.js';
 import { type Basis, columnBasis, predict, weightedSums } from '../../linalg/streamed.js';
 import { dot, maxAbs, maxOf, product } from '../../linalg/vectors.js';
-import { studentQuantile } from '../../random/special.js';
+import { normalQuantile, studentQuantile } from '../../random/special.js';
 import { STEIN_TESTS, steinTests } from '../../wasm/stein-tests.js';
 import { plainMean } from '../contributions.js';
 import { type ErrorBar, errorBar, reachOf } from '../error-bar.js';
+import { type CarriedTerm, longerReach } from '../joint/carried.js';
 import { abruptEnd } from './cut-tails.js';
 
 /** The chance of a false alarm in a family of tests. Little can be wrong with points that lowvar drew itself. */
@@ -36,6 +37,8 @@ interface Statistic {
   name: string;
   score: number;
   values(): Float64Array;
+  /** How far its mean may truly be from zero, as a normal standard error. */
+  margin?: number;
 }
 
 function firstFailure(statistics: Statistic[], count: number, draws: Draws, falseAlarms: number): string | undefined {
@@ -46,18 +49,34 @@ function firstFailure(statistics: Statistic[], count: number, draws: Draws, fals
     const values = suspect.values();
     const outcome = plainMean(values, draws);
     // A balanced point set may integrate a statistic exactly, and then only rounding is left.
-    const bar = errorBar({ ...outcome, extraError: 1e-9 * maxAbs(values) }, draws);
+    const bar = errorBar({ ...outcome, extraError: 1e-9 * maxAbs(values) + (suspect.margin ?? 0) }, draws);
     return isImplausible(outcome.value, bar, draws, falseAlarms / count);
   })?.name;
 }
 
-/** Tests the first `count` controls of a basis, given its Gram matrix. Returns the name of one whose mean is not zero. */
-export function failingControl(basis: Basis, gram: Matrix, count: number, draws: Draws): string | undefined {
+/** The normal standard error that is as seldom exceeded as the term's error is, so far out in its tail. */
+function marginOf(term: CarriedTerm, falseAlarms: number): number {
+  return longerReach([term], 1 - falseAlarms) / normalQuantile(1 - falseAlarms / 2);
+}
+
+/**
+ * Tests the first `count` controls of a basis, given its Gram matrix. Returns the name of one whose mean is not zero, or
+ * not within the error of its entry in `terms`.
+ */
+export function failingControl(
+  basis: Basis,
+  gram: Matrix,
+  count: number,
+  draws: Draws,
+  terms: (CarriedTerm | undefined)[] = [],
+): string | undefined {
   const statistics = Array.from({ length: count }, (_, index): Statistic => {
-    const j = index + 1;
+    const [j, term] = [index + 1, terms[index]];
+    const margin = term ? marginOf(term, FALSE_ALARMS.usersInput / count) : 0;
     return {
       name: `control ${index}`,
-      score: gram.data[j] / Math.sqrt(gram.data[j * gram.columns + j]),
+      score: gram.data[j] / Math.sqrt(gram.data[j * gram.columns + j] + draws.n * margin ** 2),
+      margin,
       values() {
         const unit = zeros(gram.rows, 1);
         unit.data[j] = 1;

@@ -42,7 +42,12 @@ function effectOf(f: Probe, x: Float64Array, step: Float64Array, refined: boolea
 }
 
 /** An argument's interval, apart from the allowance for unseen tails, which does not cancel as its error may. */
-function intervalPartsOf({ value, stdError, interval: [low, high], diagnostics: { tailAllowance = 0 } }: Estimate) {
+export function intervalPartsOf({
+  value,
+  stdError,
+  interval: [low, high],
+  diagnostics: { tailAllowance = 0 },
+}: Estimate) {
   // A quantile among ties can have an interval but no standard error.
   if (stdError === 0) return { allowance: Math.max(value - low, high - value), sides: [0, 0] };
   const allowance = Math.min(tailAllowance, value - low, high - value);

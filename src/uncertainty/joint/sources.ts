@@ -84,10 +84,10 @@ export function sourcesOf({ value, stdError, diagnostics }: Estimate, owner: str
   if (!isRecord(stored)) throw invalid(name, stored, 'an object');
   requireKnownVersion(name, integer(1)(stored.version, `${name}.version`), VERSION);
   if (isArrayLike(stored.sources) && stored.sources.length === 0) return [];
-  // `evidence` states its seed only after the labels are made.
+  // `evidence` states its seed only after the labels are made. Any later sources are those of earlier runs.
   const points = seedLabel(diagnostics.seed);
-  return listOf(readSource)(stored.sources, `${name}.sources`).map((source) => ({
+  return listOf(readSource)(stored.sources, `${name}.sources`).map((source, i) => ({
     ...source,
-    ...(points && { points }),
+    ...(points && i === 0 && { points }),
   }));
 }
