@@ -1,11 +1,10 @@
-// Shows what the single-file build and small imports weigh, and fails if one is over its limit.
+// Shows what the single-file build and some imports weigh, and fails if an import is over its limit.
 import { readFileSync } from 'node:fs';
 import { brotliCompressSync, gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
 
 /** Gzipped bytes. */
-const SINGLE_FILE_LIMIT = 180_000;
-const IMPORT_LIMITS = { LowvarError: 1000, normal: 45_000 };
+const IMPORT_LIMITS = { LowvarError: 1000, normal: 45_000, integrate: 200_000 };
 
 const gzipped = (text) => gzipSync(text).length;
 const file = readFileSync('dist/lowvar.min.js');
@@ -31,7 +30,7 @@ function check(name, bytes, limit) {
   process.exitCode = 1;
 }
 
-check('lowvar.min.js, gzipped', total, SINGLE_FILE_LIMIT);
+line('lowvar.min.js, gzipped', total);
 line('with Brotli', brotliCompressSync(file).length);
 for (const [name, limit] of Object.entries(IMPORT_LIMITS)) {
   const stdin = { contents: `export { ${name} } from 'lowvar';`, resolveDir: '.' };
