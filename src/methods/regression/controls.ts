@@ -18,10 +18,10 @@ import { poolMeans } from './pooled-means.js';
 
 export interface ControlsOptions extends RegressionOptions {
   /**
-   * The controls at each point, one column each, or a function that computes them from a point. 'weights' is the plain
+   * The controls at each point, one column each, or a function that returns them as an integrand does. 'weights' is the plain
    * importance ratio, whose mean is 1.
    */
-  values: MatrixInput | ((x: Float64Array) => number | ArrayLike<number> | Record<string, number>) | 'weights';
+  values: MatrixInput | ((x: Float64Array) => number | object) | 'weights';
   /**
    * Their means under the target (on a box, under the uniform law). A number is exact. An estimate from an earlier run has
    * its error carried into the result. Default: all zero.
