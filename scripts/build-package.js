@@ -1,7 +1,7 @@
 // Builds dist/. Node pays for each file that it finds and parses, so it gets a few minified ones. Bundlers get a module
 // for each source file, which lets them drop what a program does not use.
 import { execSync } from 'node:child_process';
-import { readdirSync, rmSync } from 'node:fs';
+import { copyFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 import { buildSingleFile } from './single-file.js';
 import { workerDefinition } from './worker-script.js';
@@ -48,5 +48,7 @@ await build({
   target: 'es2022',
 });
 
+copyFileSync('build/core.wasm', 'dist/core.wasm');
+writeFileSync('dist/core.d.ts', 'declare const core: WebAssembly.Module;\nexport default core;\n');
 await buildSingleFile(metafile.outputs['dist/index.js'].exports);
 execSync('npx tsc --emitDeclarationOnly', { stdio: 'inherit' });

@@ -49,3 +49,4 @@ export type { ImportanceOptions } from './samplers/weighted/importance.js';
 export type { RejectionOptions } from './samplers/weighted/rejection.js';
 export * from './spatial/index.js';
 export type { CellOptions } from './spatial/space.js';
+export { useCore } from './wasm/supplied-core.js';

@@ -14,6 +14,8 @@ function nodeModule<Name extends keyof NodeModules>(name: Name): NodeModules[Nam
 export function nextTurn(): Promise<void> {
   return new Promise((resolve) => {
     if (globalThis.setImmediate) return void globalThis.setImmediate(resolve);
+    // Cloudflare Workers may have neither.
+    if (!globalThis.MessageChannel) return void setTimeout(resolve);
     const { port1, port2 } = new MessageChannel();
     port1.onmessage = () => resolve(port1.close());
     port2.postMessage(0);
@@ -64,7 +66,8 @@ export function startThread(
       terminate: () => void worker.terminate(),
     };
   }
-  if (!globalThis.Worker) throw new Error('workers need Node 20.16 or later, or a browser');
+  if (!globalThis.Worker)
+    throw new Error('workers need a browser, or Node 20.16 or later in the 20 line, or 22.3 or later');
   scriptUrl ??= URL.createObjectURL(new Blob([script], { type: 'text/javascript' }));
   const worker = new Worker(scriptUrl, { name: 'lowvar' });
   worker.onmessage = ({ data }) => onMessage(data);

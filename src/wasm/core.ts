@@ -32,13 +32,17 @@ function whyRefused(bytes: Uint8Array<ArrayBuffer>, cause: unknown): string {
   // Before version 115, Chrome compiled at most 4 kB synchronously on a page's main thread; now it is 8 MB.
   if (cause instanceof RangeError)
     return 'This browser will not compile WebAssembly here: update it, or use a Web Worker.';
-  return "A content security policy forbids compiling WebAssembly: add 'wasm-unsafe-eval' to script-src.";
+  return "This host forbids compiling WebAssembly from bytes. If it imports compiled modules, as Cloudflare Workers do, import 'lowvar/core.wasm' and pass it to useCore. If it is a browser, add 'wasm-unsafe-eval' to script-src.";
 }
 
-function compile(): WebAssembly.Module {
+export function requireWebAssembly(): void {
   if (typeof WebAssembly !== 'object') {
     throw new LowvarError('WASM_UNAVAILABLE', 'lowvar needs WebAssembly, which is missing or switched off here.');
   }
+}
+
+function compile(): WebAssembly.Module {
+  requireWebAssembly();
   const bytes = decodeBase64(CORE_BASE64);
   try {
     return new WebAssembly.Module(bytes);
@@ -54,7 +58,7 @@ export function compiledCore(): WebAssembly.Module {
   return compiled;
 }
 
-/** A worker uses the core that its owner compiled. */
+/** Takes a core that was compiled elsewhere: by a worker's owner, or by the host. Every later instance is made from it. */
 export function adoptCore(module: WebAssembly.Module): void {
   compiled = module;
 }
