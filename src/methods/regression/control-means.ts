@@ -2,13 +2,14 @@
 import { LowvarError, show } from '../../core/errors.js';
 import { readVector } from '../../core/input/arrays.js';
 import { isNamed } from '../../core/input/named.js';
-import { type Check, finite, numberWhere } from '../../core/input/options.js';
+import { type Check, numberWhere } from '../../core/input/options.js';
 import { type Matrix, selectColumns } from '../../core/matrix.js';
 import type { Estimate } from '../../core/result.js';
 import type { CarriedTerm } from '../../uncertainty/joint/carried.js';
 import { isEstimate, readEstimate } from '../../uncertainty/joint/read-estimate.js';
 import { sourcesOf, withSources } from '../../uncertainty/joint/sources.js';
 
+/** One for each control, in the shape that a run returns its estimates. */
 export type ControlMeans =
   number | Estimate | ArrayLike<number | Estimate> | { readonly [name: string]: number | Estimate };
 
@@ -39,9 +40,8 @@ export const readMeans: Check<Means> = (given, name) => {
   const entries = entriesOf(given, name);
   if (!entries) return { values: readVector(given, name), terms: [] };
   const terms = entries.map(([entry, place]) => (isEstimate(entry) ? readTerm(entry, place) : undefined));
-  const values = Float64Array.from(terms, (term, j) =>
-    term ? term.estimate.value * term.slope : finite(...entries[j]),
-  );
+  const numbers = terms.map((term, j) => (term ? term.estimate.value * term.slope : entries[j][0]));
+  const values = readVector(numbers, name);
   return { values, terms, names: isNamed(given) && !isEstimate(given) ? Object.keys(given) : undefined };
 };
 

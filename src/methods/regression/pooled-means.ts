@@ -1,6 +1,6 @@
 // Where a control's mean is an estimate with variance s, this run's own average, with variance v, estimates it too. The fit
 // uses their average with weights 1/s and 1/v. That shrinks the control's coefficient by v/(s + v), which minimises the
-// variance of the result, and it does not look at the integrand, so rules and penalties work as before.
+// variance of the result, and it does not look at the integrand, so a rule stays fixed.
 //
 // Several controls are first made uncorrelated, and each direction is pooled by itself. The full matrix formula would
 // trust the null space of a covariance that comes from a few replicates.

@@ -1,7 +1,7 @@
 // The errors of earlier estimates, carried into a result that is linear in them.
 import type { Diagnostics } from '../../core/diagnostics.js';
 import { type Estimate, mergeNotes, type Warning } from '../../core/result.js';
-import { dot } from '../../linalg/vectors.js';
+import { dot, sum } from '../../linalg/vectors.js';
 import { normalQuantile, studentQuantile } from '../../random/special.js';
 import type { ErrorBar } from '../error-bar.js';
 import { deltaMethod, intervalPartsOf } from './delta.js';
@@ -40,11 +40,14 @@ const shorterReach = (estimate: Estimate) => Math.min(...intervalPartsOf(estimat
 /** The term with its interval at `level`. Without degrees of freedom the old level is unknown, so it can only widen. */
 function atLevel(term: CarriedTerm, level: number): CarriedTerm {
   const { estimate, name } = term;
-  const { value, diagnostics } = estimate;
-  const [p, freedom, reach] = [(1 + level) / 2, diagnostics.degreesOfFreedom ?? 0, shorterReach(estimate)];
-  if (!(reach > 0)) return term;
-  const factor = freedom > 0 ? studentQuantile(p, freedom) / reach : Math.max(1, normalQuantile(p) / reach);
+  const { value, stdError, diagnostics } = estimate;
   const { allowance, sides } = intervalPartsOf(estimate);
+  const [p, freedom] = [(1 + level) / 2, diagnostics.degreesOfFreedom ?? 0];
+  const factor =
+    freedom > 0
+      ? studentQuantile(p, freedom) / shorterReach(estimate)
+      : Math.max(1, (2 * normalQuantile(p) * stdError) / sum(sides));
+  if (!Number.isFinite(factor)) return term;
   const [below, above] = sides.map((side) => side * factor + allowance);
   const sources = sourcesOf(estimate, name).map(({ reaches, ...source }) => ({
     ...source,
