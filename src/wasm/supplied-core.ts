@@ -8,7 +8,7 @@ import { CORE_DIGEST } from './generated/digest.js';
 export function useCore(module: WebAssembly.Module): void {
   requireWebAssembly();
   if (!(module instanceof WebAssembly.Module))
-    throw invalid('The core', module, "a WebAssembly.Module, compiled from 'lowvar/core.wasm'");
+    throw invalid('The core', module, "a WebAssembly.Module, the compiled form of 'lowvar/core.wasm'");
   // Kernels take raw pointers, so those of another build could run and give wrong numbers.
   const [digest] = WebAssembly.Module.customSections(module, 'lowvar');
   if (!digest || String.fromCharCode(...new Uint8Array(digest)) !== CORE_DIGEST) {
