@@ -17,7 +17,7 @@ import { DRIVER_CHECKS, Driver } from '../parallel/driver.js';
 import type { Sample } from '../pipeline/sample.js';
 import { distributionOf, methodOf } from './choices.js';
 import { addDeriveFlag, type DeriveFlags, derivedRows, readFormulas } from './derive.js';
-import { besideOf, checkOutputs, inputFile, writeLines } from './files.js';
+import { besideOf, checkOutputs, inputFile, writeLines, writeResult } from './files.js';
 import {
   addMethodFlags,
   addOutputFlags,
@@ -211,7 +211,7 @@ async function run(given: string[], flags: Flags, terminal: Terminal): Promise<v
       ...(summary ? summaryLines(rows, draws.sample) : []),
     ],
   };
-  await writeLines(formats[formatOf(flags) ?? 'table'](), terminal, output, force);
+  await writeResult([...formats[formatOf(flags) ?? 'table']()], terminal, output, force);
   for (const note of draws.notes) terminal.say(`Note: ${note}`);
   const { volume, factors } = draws.sample;
   if (summary && volume !== undefined && (volume !== 1 || factors)) {

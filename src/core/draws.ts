@@ -42,6 +42,8 @@ export interface SurrogateControl {
   means: Float64Array;
   /** For each output, a standard error that the residuals cannot show. */
   extraErrors: Float64Array;
+  /** For each output, whether it promises so much more than polynomial controls that they need not be fitted. */
+  isUnrivalled?: boolean[];
 }
 
 /** A normalised density p that is close to the target, at every point of the proposal q. */

@@ -34,6 +34,8 @@ export const TUNING = {
     retrialShare: 1 / 16,
     /** If every axis converges geometrically, errors will fall faster than they first do, and the trial is this much longer. */
     analyticPatience: 2,
+    /** Polynomial controls are not fitted beside an interpolant that promises an error this many times smaller. */
+    unrivalled: 100,
     /** Fewer points on a peak cannot tell whether an interpolant has missed another. */
     fewestOnPeak: 3,
     /** A plateau holds more than this share of the pilot. */

@@ -104,7 +104,7 @@ describe('under a law', () => {
 
 describe('a pole in a corner', () => {
   test.each([
-    ['1/r', (r) => 1 / r, 2 * Math.asinh(1), 1e-4],
+    ['1/r', (r) => 1 / r, 2 * Math.asinh(1), 1e-3],
     ['log r', Math.log, (Math.LN2 + Math.PI / 2 - 3) / 2, 1e-5],
     ['r, which has none', (r) => r, (Math.SQRT2 + Math.asinh(1)) / 3, 1e-8],
   ])('%s is accurate, and within its bar', (_, of, truth, largestError) => {

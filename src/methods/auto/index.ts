@@ -94,7 +94,9 @@ function* fitWithSurrogate(draws: Draws, values: Matrix): Work<Outcome[]> {
   if (!draws.nets) return outcomes;
   const errorOf = (outcome: Outcome) => errorBar(outcome, draws).stdError;
   const errors = outcomes.map(errorOf);
-  const open = indexRange(0, values.columns).filter((j) => errors[j] > Number.EPSILON * Math.abs(outcomes[j].value));
+  const open = indexRange(0, values.columns).filter(
+    (j) => !control.isUnrivalled?.[j] && errors[j] > Number.EPSILON * Math.abs(outcomes[j].value),
+  );
   if (open.length === 0) return outcomes;
   for (const [i, rival] of (yield* fit(draws, selectColumns(values, open))).entries()) {
     if (errorOf(rival) < errors[open[i]]) outcomes[open[i]] = rival;

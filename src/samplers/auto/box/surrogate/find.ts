@@ -137,6 +137,9 @@ export function* withSurrogate(
     ),
   );
   const extraErrors = Float64Array.from(sizes, (size, j) => Math.hypot(ROUNDING * size, floors[j]));
+  const isUnrivalled = errors.map(
+    (error, j) => TUNING.fit.unrivalled * Math.hypot(spreads[j] / Math.sqrt(n), floors[j]) < error,
+  );
   const transform = crowded(domain);
   const blocks: Matrix[] = [];
   let done = 0;
@@ -148,7 +151,7 @@ export function* withSurrogate(
     controls(uniforms) {
       blocks.push(at(transform.apply(rowRange(uniforms, done, uniforms.rows)).uniforms));
       done = uniforms.rows;
-      return { surrogate: { values: stackRows(blocks), means, extraErrors } };
+      return { surrogate: { values: stackRows(blocks), means, extraErrors, isUnrivalled } };
     },
     diagnostics: { ...base.diagnostics, surrogate: winner.name },
   };
