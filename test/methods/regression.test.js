@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { inverse, Matrix } from 'ml-matrix';
 import { describe, expect, test } from 'vitest';
-import { estimate, quadratureRule } from '../../src/index.js';
-import { dot, expectClose, expectRefusal, generator, list, sum, table } from '../support/index.js';
+import { estimate, expectation, normal, quadratureRule } from '../../src/index.js';
+import { codes, dot, expectClose, expectRefusal, generator, list, sum, table } from '../support/index.js';
 
 const problems = fc
   .record({ seed: fc.nat(), m: fc.integer({ min: 1, max: 12 }), spare: fc.integer({ min: 20, max: 300 }) })
@@ -153,4 +153,15 @@ describe('controls', () => {
     expectRefusal(run({ values: x.with(4, NaN) }), 'NOT_FINITE', /controls.values has NaN at row 4/);
     expectRefusal(run({}), 'MISSING_INPUT', /controls.values/);
   });
+});
+
+test('a control whose stated mean is far off is noticed on Sobol points too', () => {
+  const payoff = (x) => Math.max(0, sum(x) / Math.sqrt(8));
+  const distribution = normal({ mean: list(8, () => 0) });
+  // The mean is 1/√(2π), and 0.65 lies seven standard errors of independent points above it.
+  const method = { type: 'controls', values: (x) => [payoff(x)], means: [0.65] };
+  for (let seed = 1; seed <= 20; seed++) {
+    const result = expectation((x) => payoff(x) ** 1.1, { distribution, n: 256, seed, method });
+    expect(codes(result)).toContain('CONTROL_MEAN_MISMATCH');
+  }
 });

@@ -47,10 +47,14 @@ function firstFailure(statistics: Statistic[], count: number, draws: Draws, fals
   suspects.sort((a, b) => Math.abs(b.score) - Math.abs(a.score));
   return suspects.slice(0, SUSPECTS).find((suspect) => {
     const values = suspect.values();
-    const outcome = plainMean(values, draws);
-    // A balanced point set may integrate a statistic exactly, and then only rounding is left.
-    const bar = errorBar({ ...outcome, extraError: 1e-9 * maxAbs(values) + (suspect.margin ?? 0) }, draws);
-    return isImplausible(outcome.value, bar, draws, falseAlarms / count);
+    // A few replicates need a wide margin. Nets are seldom worse than independent points, whose bar is far better known.
+    const views = draws.nets ? [draws, { ...draws, replicates: undefined, nets: false }] : [draws];
+    return views.some((view) => {
+      const outcome = plainMean(values, view);
+      // A balanced point set may integrate a statistic exactly, and then only rounding is left.
+      const bar = errorBar({ ...outcome, extraError: 1e-9 * maxAbs(values) + (suspect.margin ?? 0) }, view);
+      return isImplausible(outcome.value, bar, view, falseAlarms / count);
+    });
   })?.name;
 }
 
