@@ -70,5 +70,30 @@ export const TUNING = {
     /** Each gets this share of the trial, and of the leader's nodes while its spread is within `close` times the best. */
     fairShare: 1 / 3,
     close: 16,
+    /** A turn lasts until the interpolator has grown by this factor. */
+    turn: Math.SQRT2,
+  },
+  sparse: {
+    /** A surplus can be small by chance, so a term keeps this share of the priority that it had as a candidate. */
+    inherited: 1 / 64,
+    /** Each step adds this share of the terms, and at least `fewestAdded`, so that points are asked for in batches. */
+    growth: 1 / 8,
+    fewestAdded: 8,
+  },
+  tensorTrain: {
+    /** It divides by its first pivot. The axes' first nodes serve unless their value is below this share of the usual. */
+    leastPivot: 1 / 16,
+    /** Any other first pivot is among this many nodes of each segment. */
+    earlyNodes: 8,
+    /** Entries of each bond that are tested in a step, at random. */
+    tests: 4,
+    /** A step mends every error within this factor of the largest. */
+    spread: 8,
+    /** An axis grows by this share of its nodes, which keeps the number of steps small at high degrees. */
+    growth: 1 / 8,
+    /** A pivot moves once along its row, to an error this many times larger. A far smaller pivot would magnify errors. */
+    rookGain: 16,
+    /** Random tests can all miss, so the train has converged only after this many steps that find nothing. */
+    quietSteps: 3,
   },
 };

@@ -2,13 +2,16 @@
 import type { Matrix } from '../core/matrix.js';
 import { transient } from '../core/transient.js';
 import { type Arena, type Kernels, type Pointer, withArena } from './core.js';
-import { BLOCK_ROWS } from './layout.js';
+import { BLOCK_ROWS, forEachBlock } from './layout.js';
 
-/** The Newton polynomials of each axis. */
+/** A Newton function is this many doubles: its root, scale, low and high end, place, mean and norm. */
+export const NEWTON_LENGTH = 7;
+
+/** The Newton functions of each axis. */
 export interface NewtonTable {
   starts: Int32Array;
   segments: Int32Array;
-  steps: Float64Array;
+  functions: Float64Array;
 }
 
 export interface SparseTerms {
@@ -18,52 +21,67 @@ export interface SparseTerms {
   surpluses: Matrix;
 }
 
+/** A core for each axis and then the outputs' matrix, whose columns are the last of the ranks. */
 export interface Train {
   ranks: Int32Array;
   cores: Float64Array;
 }
 
-const LANES = 8;
+const LANES = 16;
+const [HEAD_BYTES, SUMMAND_BYTES] = [12, 8];
 
-type BlockArguments = [Pointer, number, number, Pointer, Pointer, Pointer, Pointer, Pointer];
+/** Upper bounds on a program's parts, and how many of the outputs one run of it gives. */
+interface Needs {
+  sums: number;
+  summands: number;
+  registers: number;
+  outputs: number;
+  width: number;
+}
 
-function inBlocks(
-  { starts, segments, steps }: NewtonTable,
+type Workspace = [program: Pointer, table: Pointer, registers: Pointer, ones: Pointer];
+
+/** `compile` writes the program and returns its end. */
+function programValues(
+  { starts, segments, functions }: NewtonTable,
   { data, rows, columns: d }: Matrix,
-  outputs: number,
-  setUp: (arena: Arena, kernels: Kernels) => (block: BlockArguments) => void,
+  needs: Needs,
+  compile: (arena: Arena, kernels: Kernels, workspace: Workspace) => Pointer,
 ): Matrix {
-  const values = { data: transient(rows * outputs), rows, columns: outputs };
+  const { outputs, width } = needs;
+  const values = transient(rows * outputs);
   const padded = (count: number) => LANES * Math.ceil(count / LANES);
   const blockRows = padded(Math.min(rows, BLOCK_ROWS));
   withArena((arena, kernels) => {
-    const basis = [arena.put(starts), arena.put(segments), arena.put(steps), arena.doubles(LANES * starts[d])] as const;
+    const basis = [arena.put(starts), arena.put(segments), arena.put(functions)] as const;
     const [inputs, results] = [arena.zeros(blockRows * d), arena.doubles(blockRows * outputs)];
-    const run = setUp(arena, kernels);
-    for (let start = 0; start < rows; start += blockRows) {
-      const count = Math.min(blockRows, rows - start);
-      arena.viewDoubles(inputs, count * d).set(data.subarray(start * d, (start + count) * d));
-      run([inputs, padded(count), d, ...basis, results]);
-      values.data.set(arena.viewDoubles(results, count * outputs), start * outputs);
-    }
+    const program = arena.allocate(needs.sums * HEAD_BYTES + needs.summands * SUMMAND_BYTES);
+    const [table, registers] = [arena.doubles(LANES * starts[d]), arena.doubles(LANES * needs.registers)];
+    const end = compile(arena, kernels, [program, table, registers, arena.put(transient(outputs).fill(1))]);
+    forEachBlock(rows, (start, stop) => {
+      const count = stop - start;
+      arena.viewDoubles(inputs, count * d).set(data.subarray(start * d, stop * d));
+      kernels.runProgram(inputs, padded(count), d, ...basis, program, end, table, registers, width, outputs, results);
+      values.set(arena.viewDoubles(results, count * outputs), start * outputs);
+    });
   });
-  return values;
+  return { data: values, rows, columns: outputs };
 }
 
 export function sparseValues(table: NewtonTable, { parents, factors, surpluses }: SparseTerms, inputs: Matrix): Matrix {
   const { rows: count, columns: outputs } = surpluses;
-  return inBlocks(table, inputs, outputs, (arena, kernels) => {
+  const needs = { sums: count, summands: 2 * count, registers: count, outputs, width: 1 };
+  return programValues(table, inputs, needs, (arena, kernels, workspace) => {
     const terms = [arena.put(parents), arena.put(factors), arena.put(surpluses.data)] as const;
-    const [sums, totals] = [arena.doubles(LANES * count), arena.doubles(LANES * outputs)];
-    return (block) => kernels.sparseInterpolant(...block, outputs, ...terms, count, sums, totals);
+    return kernels.compileSparse(...terms, count, outputs, arena.zeros(count), arena.integers(count), ...workspace);
   });
 }
 
 export function trainValues(table: NewtonTable, { ranks, cores }: Train, inputs: Matrix): Matrix {
-  const widest = Math.max(...ranks);
-  return inBlocks(table, inputs, ranks[inputs.columns], (arena, kernels) => {
-    const train = [arena.put(ranks), arena.put(cores)] as const;
-    const scratch = arena.doubles(LANES * (2 * widest + 1));
-    return (block) => kernels.tensorTrain(...block, ...train, widest, scratch);
-  });
+  const d = inputs.columns;
+  const [widest, outputs] = [Math.max(...ranks), ranks[d + 1]];
+  const needs = { sums: 2 * cores.length, summands: 2 * cores.length, registers: 3 * widest, outputs, width: outputs };
+  return programValues(table, inputs, needs, (arena, kernels, workspace) =>
+    kernels.compileTrain(arena.put(cores), arena.put(ranks), widest, d, arena.put(table.starts), ...workspace),
+  );
 }

@@ -1,10 +1,9 @@
 // Each axis starts with the polynomials of its own law. Where they converge slowly along it, others are tried.
 import type { Marginal } from '../../core/law.js';
-import { indexRange } from '../../core/matrix.js';
 import type { Work } from '../../core/work.js';
 import { Axis } from '../leja/axis.js';
 import { lejaSequence } from '../leja/sequence.js';
-import { type Grid, ROUNDING, withNode } from './grid.js';
+import { type Grid, ROUNDING } from './grid.js';
 
 /** How far out nodes may go: to where doubles end under an unbounded law, and close enough to a face for degree 128. */
 const MARGINS = { legendre: 2 ** -14, jacobi: 1e-12, hermite: 1e-15, laguerre: 1e-15 };
@@ -30,14 +29,16 @@ export const axisOf = (marginal: Marginal, breaks?: number[]) =>
 /** The most that `chooseAxis` spends. */
 export const AXIS_TEST_COST = 2 * TESTED;
 
-/** The largest of the last three terms along the line through the anchor, or 0 if they are rounding. */
+/** The largest of the last three terms along the line through the other axes' first nodes, or 0 if they are rounding. */
 function* lastTerms(grid: Grid, j: number, count: number): Work<number> {
   const axis = grid.axes[j];
   if (!axis.has(count)) return Infinity;
-  const values = yield* grid.values(indexRange(0, count).map((k) => withNode(grid.anchor, j, k)));
+  const indices = new Int32Array(count * grid.axes.length);
+  for (let k = 0; k < count; k++) indices[k * grid.axes.length + j] = k;
+  const { data, columns } = yield* grid.values(indices);
   const sizes = Array.from(grid.scales, (scale, output) => {
     const surpluses: number[] = [];
-    for (let k = 0; k < count; k++) surpluses.push(axis.surplus(k, values[k][output], surpluses));
+    for (let k = 0; k < count; k++) surpluses.push(axis.surplus(k, data[k * columns + output], surpluses));
     const terms = surpluses.map((surplus, k) => scale * axis.nodes[k].norm * Math.abs(surplus));
     const last = Math.max(...terms.slice(-3));
     return last > ROUNDING * Math.max(...terms) ? last : 0;

@@ -24,8 +24,6 @@ export interface Standing {
 
 /** The share of the budget that is kept for residuals. */
 export const RESIDUAL_SHARE = 1 / 8;
-/** A turn lasts until the interpolator has grown by this factor. */
-const TURN = Math.SQRT2;
 
 class Runner {
   /** The best so far, after each turn. */
@@ -51,7 +49,7 @@ class Runner {
   *takeTurn(grid: Grid, limit: number, rules: RaceRules): Work<boolean> {
     const { interpolator } = this;
     const before = interpolator.size;
-    const target = Math.max(TURN * before, 2 * grid.axes.length);
+    const target = Math.max(TUNING.race.turn * before, 2 * grid.axes.length);
     let goesOn = true;
     while (goesOn && grid.isFinite && interpolator.size < target)
       goesOn = yield* interpolator.refine(limit - grid.spent);
@@ -92,7 +90,7 @@ export function* race(grid: Grid, interpolators: Interpolator[], rules: RaceRule
     const limit = isPromising ? mostNodes : trial;
     if (yield* runner.takeTurn(grid, limit, rules)) continue;
     // Near the end of the trial it has stopped for want of room, and may yet be given more.
-    if (limit < mostNodes && grid.spent > limit / TURN) trial = grid.spent;
+    if (limit < mostNodes && grid.spent > limit / TUNING.race.turn) trial = grid.spent;
     else runner.isRunning = false;
   }
 }

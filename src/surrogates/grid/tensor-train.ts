@@ -1,277 +1,227 @@
-// Greedy cross interpolation in the tensor-train format (Savostyanov, 2014). Bond k lies between axes k and k + 1, and the
-// output's number counts as a last axis. Each bond has pivots, which pair a prefix of a multi-index with a suffix. Core k
-// holds the values at every prefix of bond k − 1, node of axis k and suffix of bond k. The interpolant is
-// core 0 · P₀⁻¹ · core 1 · P₁⁻¹ ⋯, where P holds the values at a bond's own prefixes and suffixes.
-import { indexRange } from '../../core/matrix.js';
+// Greedy cross interpolation in the tensor-train format (Savostyanov, 2014). The output's number counts as a last axis, so
+// an entry is a multi-index and an output. Bond k lies before axis k, and parts each of its pivots into a prefix and a
+// suffix. Core k holds the values at every prefix of bond k, node of axis k and suffix of bond k + 1. The interpolant is
+// core 0 · P₁⁻¹ · core 1 · P₂⁻¹ ⋯, where P holds the values at a bond's own prefixes and suffixes.
+import { TUNING } from '../../core/tuning.js';
 import type { Work } from '../../core/work.js';
+import { sum } from '../../linalg/vectors.js';
+import {
+  borderedFactors,
+  type Core,
+  type Cross,
+  crossValues,
+  extendCore,
+  type Shape,
+  type Span,
+  sizeOf,
+  solveTrain,
+} from '../../wasm/cross.js';
 import { trainValues } from '../../wasm/interpolant.js';
 import { newtonTable } from '../leja/axis.js';
-import { type Grid, type Interpolant, type Interpolator, type MultiIndex, ROUNDING } from './grid.js';
-import { Pivots } from './pivots.js';
+import { Entries, weightOf } from './entries.js';
+import { type Grid, type Interpolant, type Interpolator, ROUNDING } from './grid.js';
 
-/** The start or the end of a multi-index, with the product of its nodes' weights. */
-interface Part {
-  index: MultiIndex;
-  weight: number;
+interface Bond {
+  /** Entries, one after another. */
+  pivots: Int32Array;
+  /** Of each pivot's two parts: the products of their nodes' weights. */
+  prefixWeights: number[];
+  suffixWeights: number[];
+  /** Of P. */
+  factors: Float64Array;
 }
 
-/** A column of the matrix that joins a bond's two cores: a node of the second, and one of its suffixes. */
+/** A column of the cross of cores k and k + 1, and the weighted error in one of its entries. */
 interface Column {
-  node: number;
-  suffix: number;
-}
-
-interface TestedColumn extends Column {
-  /** The weighted error of the interpolant in one of its entries. */
+  column: number;
   error: number;
 }
 
-const EMPTY: Part = { index: '', weight: 1 };
-/** Entries of each bond that are tested in a step, at random. */
-const TESTS = 4;
-/** A step mends every error within this factor of the largest. */
-const SPREAD = 8;
-/** A pivot moves once along its row, to an error this many times larger. A far smaller pivot would magnify errors. */
-const ROOK_GAIN = 16;
-/** Random tests can all miss, so the interpolant has converged only after this many steps that find nothing. */
-const QUIET_STEPS = 3;
 /** An axis starts with this many nodes for each segment, and its error is judged on as many of the last surpluses. */
 const FEWEST_NODES = 2;
 
-const join = (first: Part, second: Part): Part => ({
-  index: first.index + second.index,
-  weight: first.weight * second.weight,
-});
-
-function inner(a: number[], b: number[]): number {
-  let total = 0;
-  for (let p = 0; p < a.length; p++) total += a[p] * b[p];
-  return total;
-}
+const EMPTY: Core = { rows: 0, nodes: 0, columns: 0, entries: new Float64Array(0) };
 
 export class TensorTrainInterpolator implements Interpolator {
   readonly name = 'tensorTrain';
-  /** Of core k: the prefixes before it, the suffixes after it, and its values by prefix, node and suffix. */
-  readonly #prefixes: Part[][] = [];
-  readonly #suffixes: Part[][] = [];
-  readonly #cores: number[][][][] = [];
-  /** Each core's Newton coefficients by prefix, suffix and node, as far as they have been needed. */
-  readonly #surpluses: number[][][][] = [];
-  readonly #pivots: Pivots[] = [];
+  #cores: Core[] = [];
+  readonly #bonds: Bond[] = [];
   #largest = 0;
   #quiet = 0;
   size = 0;
 
-  /** The first pivot is `start` with the output `output`, and the value there should be large. */
+  /** The entry `start` is the first pivot, and its value should be large. */
   constructor(
     private readonly grid: Grid,
-    private readonly start: { index: MultiIndex; output: number },
+    private readonly start: Int32Array,
     private readonly uniform: () => number,
   ) {}
 
   *refine(room: number): Work<boolean> {
     if (this.#cores.length === 0) return yield* this.#begin(room);
-    const { axes, spent } = this.grid;
+    const [{ axes, spent }, cores] = [this.grid, this.#cores];
+    const { tests, spread, growth, quietSteps } = TUNING.tensorTrain;
     const fits = (cost: number) => this.grid.spent + cost <= spent + room;
-    if (!fits(TESTS * axes.length)) return false;
-    const columns = yield* this.#test();
+    if (!fits(tests * axes.length)) return false;
+    const tested = yield* this.#test();
     const axisErrors = axes.map((_, k) => this.#axisError(k));
-    const worst = Math.max(...axisErrors, ...columns.map(({ error }) => error));
-    const least = Math.max(worst / SPREAD, ROUNDING * this.#largest);
+    const worst = Math.max(...axisErrors, ...tested.map(({ error }) => error));
+    const least = Math.max(worst / spread, ROUNDING * this.#largest);
     const before = this.size;
-    for (const [k, axis] of axes.entries()) {
-      // High degrees grow by an eighth, which keeps the number of steps small.
-      const count = this.#count(k) + axis.segments * Math.ceil(this.#count(k) / axis.segments / 8);
-      const cost = (count - this.#count(k)) * this.#prefixes[k].length * this.#suffixes[k].length;
-      if (axisErrors[k] > least && fits(cost)) yield* this.#addNodes(k, count);
-    }
-    for (const [k, column] of columns.entries()) {
-      const cost = this.#prefixes[k].length * this.#count(k) + this.#count(k + 1) * this.#suffixes[k + 1].length;
-      if (column.error > least && fits(cost)) yield* this.#addPivot(k, column, fits(2 * cost));
+    let planned = 0;
+    yield* this.#addNodes(
+      axes.map((axis, k) => {
+        const { rows, nodes, columns } = cores[k];
+        const added = axis.segments * Math.ceil((growth * nodes) / axis.segments);
+        if (!(axisErrors[k] > least && fits(planned + rows * added * columns))) return nodes;
+        planned += rows * added * columns;
+        return axis.has(nodes + added) ? nodes + added : axis.nodes.length;
+      }),
+    );
+    for (const [k, { column, error }] of tested.entries()) {
+      const cost = cores[k].rows * cores[k].nodes + cores[k + 1].nodes * cores[k + 1].columns;
+      if (error > least && fits(cost)) yield* this.#addPivot(k, column, fits(2 * cost));
     }
     this.#quiet = this.size > before ? 0 : this.#quiet + 1;
-    return this.#quiet < QUIET_STEPS;
+    return this.#quiet < quietSteps;
   }
 
   interpolant(): Interpolant {
-    const { axes, scales } = this.grid;
-    const last = axes.length - 1;
-    const ranks = Int32Array.from([...axes.map((_, k) => this.#prefixes[k].length), scales.length]);
-    const cores: number[] = [];
-    let means = [1];
-    for (const [k, { nodes }] of axes.entries()) {
-      const solved = this.#surplusesOf(k).map((own) =>
-        indexRange(0, this.#count(k)).map((i) => {
-          const row = this.#pivots[k].solveRow(own.map((fibre) => fibre[i]));
-          if (k < last) return row;
-          // The core of the outputs is folded into the last one.
-          return Array.from(scales, (_, j) => inner(row, this.#column(k + 1, j, 0)));
-        }),
-      );
-      const before = means;
-      means = indexRange(0, ranks[k + 1]).map((b) => {
-        let mean = 0;
-        solved.forEach((own, a) => {
-          for (const row of own) cores.push(row[b]);
-          mean += before[a] * own.reduceRight((total, row, i) => total + row[b] * nodes[i].mean, 0);
-        });
-        return mean;
-      });
-    }
-    const table = newtonTable(
-      axes,
-      axes.map((_, k) => this.#count(k)),
-    );
-    const train = { ranks, cores: Float64Array.from(cores) };
-    return { means: Float64Array.from(means), at: (places) => trainValues(table, train, places) };
+    const { axes } = this.grid;
+    const crosses = axes.map((_, k) => this.#cross(k));
+    const counts = crosses.map(({ left }) => left.nodes);
+    const table = newtonTable(axes, counts);
+    const train = solveTrain(crosses, table);
+    return { means: train.means, at: (places) => trainValues(table, train, places) };
   }
 
-  #count(k: number): number {
-    return this.#cores[k][0].length;
+  #cross(k: number): Cross {
+    return { left: this.#cores[k], factors: this.#bonds[k + 1].factors, right: this.#cores[k + 1] };
   }
 
-  #node(k: number, i: number): Part {
-    const { axes, scales } = this.grid;
-    return { index: String.fromCharCode(i), weight: k < axes.length ? axes[k].nodes[i].weight : scales[i] };
-  }
-
-  #column(k: number, node: number, suffix: number): number[] {
-    return this.#cores[k].map((own) => own[node][suffix]);
-  }
-
-  *#values(entries: Part[]): Work<number[]> {
-    const values = yield* this.grid.values(entries.map(({ index }) => index.slice(0, -1)));
-    return entries.map(({ index, weight }, i) => {
-      const value = values[i][index.charCodeAt(index.length - 1)];
-      this.#largest = Math.max(this.#largest, weight * Math.abs(value));
-      return value;
-    });
+  *#evaluate(entries: Entries): Work<Entries> {
+    this.#largest = Math.max(this.#largest, yield* entries.evaluate());
+    return entries;
   }
 
   /** A train of rank 1, through the first pivot. */
   *#begin(room: number): Work<boolean> {
-    const { axes, scales } = this.grid;
-    const path = [...axes.map((_, k) => this.start.index.charCodeAt(k)), this.start.output];
-    const counts = axes.map((axis, k) => Math.max(path[k] + 1, FEWEST_NODES * axis.segments));
-    if (counts.reduce((cost, count) => cost + count) > room || !axes.every((axis, k) => axis.has(counts[k])))
-      return false;
-    const parts = path.map((i, k) => this.#node(k, i));
-    const [corner] = yield* this.#values([parts.reduce(join)]);
-    if (corner === 0) return false;
-    for (const [k, count] of [...counts, scales.length].entries()) {
-      this.#prefixes.push([parts.slice(0, k).reduce(join, EMPTY)]);
-      this.#suffixes.push([parts.slice(k + 1).reduce(join, EMPTY)]);
-      this.#cores.push([[]]);
-      this.#surpluses.push([]);
-      this.#pivots.push(new Pivots());
-      this.#pivots[k].add([], [], corner);
-      yield* this.#addNodes(k, count);
+    const { grid, start } = this;
+    const { axes, scales } = grid;
+    const counts = axes.map((axis, k) => Math.max(start[k] + 1, FEWEST_NODES * axis.segments));
+    if (sum(counts) > room || !axes.every((axis, k) => axis.has(counts[k]))) return false;
+    const { values } = yield* this.#evaluate(new Entries(grid, 1).join(0, start, 0, start, 0));
+    if (values[0] === 0) return false;
+    for (let k = 0; k <= start.length; k++) {
+      this.#bonds.push({ pivots: new Int32Array(0), prefixWeights: [], suffixWeights: [], factors: values });
+      this.#record(k, start);
     }
+    this.#cores = Array.from(start, () => EMPTY);
+    yield* this.#addNodes([...counts, scales.length]);
     return true;
   }
 
-  *#addNodes(k: number, count: number): Work<void> {
-    const axis = this.grid.axes[k];
-    const end = !axis || axis.has(count) ? count : axis.nodes.length;
-    const nodes = indexRange(this.#count(k), end - this.#count(k)).map((i) => this.#node(k, i));
-    const suffixes = this.#suffixes[k];
-    const rows = this.#prefixes[k].flatMap((prefix) => nodes.map((node) => join(prefix, node)));
-    const values = yield* this.#values(rows.flatMap((row) => suffixes.map((suffix) => join(row, suffix))));
-    this.size += values.length;
-    for (let row = 0; row < rows.length; row++) {
-      this.#cores[k][Math.floor(row / nodes.length)].push(
-        values.slice(row * suffixes.length, (row + 1) * suffixes.length),
-      );
+  #record(k: number, pivot: Int32Array): void {
+    const bond = this.#bonds[k];
+    const pivots = new Int32Array(bond.pivots.length + pivot.length);
+    pivots.set(bond.pivots);
+    pivots.set(pivot, bond.pivots.length);
+    bond.pivots = pivots;
+    bond.prefixWeights.push(weightOf(this.grid, pivot, 0, 0, k));
+    bond.suffixWeights.push(weightOf(this.grid, pivot, 0, k, pivot.length));
+  }
+
+  /** The shape of core k with its bonds' present pivots. */
+  #shape(k: number, nodes = this.#cores[k].nodes): Shape {
+    return { rows: this.#bonds[k].prefixWeights.length, nodes, columns: this.#bonds[k + 1].suffixWeights.length };
+  }
+
+  #extend(k: number, added: Float64Array, nodes = this.#cores[k].nodes): void {
+    const axis = this.grid.axes.at(k);
+    const basis = axis && { functions: axis.functions(nodes), segments: axis.segments };
+    this.#cores[k] = extendCore(this.#cores[k], this.#shape(k, nodes), added, basis);
+    this.size += added.length;
+  }
+
+  /** Gives core k `counts[k]` nodes. */
+  *#addNodes(counts: number[]): Work<void> {
+    const [cores, bonds] = [this.#cores, this.#bonds];
+    const costs = counts.map((count, k) => sizeOf(this.#shape(k, count - cores[k].nodes)));
+    if (sum(costs) === 0) return;
+    const entries = new Entries(this.grid, sum(costs));
+    for (const [k, count] of counts.entries())
+      entries.block(k, bonds[k].pivots, cores[k].nodes, count, bonds[k + 1].pivots);
+    const { values } = yield* this.#evaluate(entries);
+    for (let k = 0, first = 0; k < counts.length; first += costs[k++]) {
+      if (costs[k] > 0) this.#extend(k, values.subarray(first, first + costs[k]), counts[k]);
     }
   }
 
-  /** For each bond, the column of the worst of a few random entries. */
-  *#test(): Work<TestedColumn[]> {
+  /** For each cross, the column of the worst of a few random entries. */
+  *#test(): Work<Column[]> {
+    const [{ axes }, { tests }, bonds] = [this.grid, TUNING.tensorTrain, this.#bonds];
     const pick = (count: number) => Math.floor(count * this.uniform());
-    const tests = this.grid.axes.flatMap((_, k) =>
-      Array.from({ length: TESTS }, () => {
-        const [prefix, i] = [pick(this.#prefixes[k].length), pick(this.#count(k))];
-        const [node, suffix] = [pick(this.#count(k + 1)), pick(this.#suffixes[k + 1].length)];
-        const parts = [
-          this.#prefixes[k][prefix],
-          this.#node(k, i),
-          this.#node(k + 1, node),
-          this.#suffixes[k + 1][suffix],
-        ];
-        return { k, row: this.#cores[k][prefix][i], node, suffix, entry: parts.reduce(join) };
-      }),
-    );
-    const values = yield* this.#values(tests.map(({ entry }) => entry));
-    const columns: TestedColumn[] = [];
-    tests.forEach(({ k, row, node, suffix, entry }, t) => {
-      const fitted = inner(row, this.#pivots[k].solveColumn(this.#column(k + 1, node, suffix)));
-      const error = entry.weight * Math.abs(values[t] - fitted);
-      if (!(columns[k]?.error >= error)) columns[k] = { node, suffix, error };
+    const entries = new Entries(this.grid, tests * axes.length);
+    const tested = axes.map((_, k) => {
+      const { left, right } = this.#cross(k);
+      const spans: Span[] = [];
+      while (spans.length < tests) {
+        const [a, i, j, b] = [pick(left.rows), pick(left.nodes), pick(right.nodes), pick(right.columns)];
+        entries
+          .join(k, bonds[k].pivots, a, bonds[k + 2].pivots, b)
+          .at(k, i)
+          .at(k + 1, j);
+        spans.push({ row: a * left.nodes + i, column: j * right.columns + b, count: 1 });
+      }
+      return spans;
     });
-    return columns;
+    yield* this.#evaluate(entries);
+    return tested.map((spans, k) => {
+      const { i, error } = entries.worst(crossValues(this.#cross(k), spans), k * tests);
+      return { column: spans[i % tests].column, error };
+    });
   }
 
-  /** The pivot is the worst entry of the column. Its column and its row become part of the two cores. */
-  *#addPivot(k: number, { node, suffix }: Column, mayMove: boolean): Work<void> {
-    const nodesOf = (axis: number) => indexRange(0, this.#count(axis)).map((i) => this.#node(axis, i));
-    const [own, next] = [nodesOf(k), nodesOf(k + 1)];
-    const rows = this.#prefixes[k].flatMap((prefix) => own.map((part) => join(prefix, part)));
-    const stored = this.#cores[k].flat();
-    const suffixes = this.#suffixes[k + 1];
-    const end = join(next[node], suffixes[suffix]);
-    const column = yield* this.#values(rows.map((row) => join(row, end)));
-    const atPivots = this.#column(k + 1, node, suffix);
-    const solved = this.#pivots[k].solveColumn(atPivots);
-    const errors = rows.map(({ weight }, i) => weight * Math.abs(column[i] - inner(stored[i], solved)));
-    const best = errors.reduce((worst, error, i) => (error > errors[worst] ? i : worst), 0);
-    const row = yield* this.#values(next.flatMap((part) => suffixes.map((last) => join(join(rows[best], part), last))));
-    this.size += column.length + row.length;
+  /** The pivot is the worst entry of a column of cross k. Its column and its row become part of the two cores. */
+  *#addPivot(k: number, column: number, mayMove: boolean): Work<void> {
+    const { grid } = this;
+    const cross = this.#cross(k);
+    const { left, right } = cross;
+    const [prefixes, suffixes] = [this.#bonds[k].pivots, this.#bonds[k + 2].pivots];
+    const [height, width] = [left.rows * left.nodes, right.nodes * right.columns];
+    const end = new Entries(grid, 1).join(0, suffixes, 0, suffixes, column % right.columns);
+    const suffix = end.at(k + 1, Math.floor(column / right.columns)).entry(0);
+    const down = yield* this.#evaluate(new Entries(grid, height).block(k, prefixes, 0, left.nodes, suffix));
+    const row = down.worst(crossValues(cross, [{ row: 0, column, count: height }])).i;
+    const pivot = down.entry(row);
+    const along = yield* this.#evaluate(new Entries(grid, width).block(k + 1, pivot, 0, right.nodes, suffixes));
     if (mayMove) {
-      const across = this.#pivots[k].solveRow(stored[best]);
-      const sizes = row.map((value, c) => {
-        const [i, b] = [Math.floor(c / suffixes.length), c % suffixes.length];
-        return next[i].weight * suffixes[b].weight * Math.abs(value - inner(across, this.#column(k + 1, i, b)));
-      });
-      const c = sizes.indexOf(Math.max(...sizes));
-      if (sizes[c] > ROOK_GAIN * sizes[node * suffixes.length + suffix]) {
-        this.size -= column.length + row.length;
-        return yield* this.#addPivot(k, { node: Math.floor(c / suffixes.length), suffix: c % suffixes.length }, false);
+      const fitted = crossValues(cross, [{ row, column: 0, count: width, isAlongRow: true }]);
+      const { i, error } = along.worst(fitted);
+      if (error > TUNING.tensorTrain.rookGain * along.error(column, fitted[column])) {
+        return yield* this.#addPivot(k, i, false);
       }
     }
-    this.#pivots[k].add(stored[best], atPivots, column[best]);
-    for (const [i, entries] of stored.entries()) entries.push(column[i]);
-    this.#suffixes[k].push(end);
-    this.#prefixes[k + 1].push(rows[best]);
-    this.#cores[k + 1].push(next.map((_, i) => row.slice(i * suffixes.length, (i + 1) * suffixes.length)));
-  }
-
-  #surplusesOf(k: number): number[][][] {
-    const axis = this.grid.axes[k];
-    const known = this.#surpluses[k];
-    this.#cores[k].forEach((values, a) => {
-      known[a] ??= [];
-      for (let b = 0; b < this.#suffixes[k].length; b++) {
-        known[a][b] ??= [];
-        const fibre = known[a][b];
-        for (let i = fibre.length; i < values.length; i++) fibre.push(axis.surplus(i, values[i][b], fibre));
-      }
-    });
-    return known;
+    this.#bonds[k + 1].factors = borderedFactors(cross, row, column, down.values[row]);
+    this.#record(k + 1, pivot);
+    this.#extend(k, down.values);
+    this.#extend(k + 1, along.values);
   }
 
   /** The largest of the last terms along the axis, or 0 if it has no more nodes. */
   #axisError(k: number): number {
-    const [axis, count] = [this.grid.axes[k], this.#count(k)];
-    if (!axis.has(count + 1)) return 0;
+    const [axis, { rows, nodes, columns, entries }] = [this.grid.axes[k], this.#cores[k]];
+    if (!axis.has(nodes + 1)) return 0;
+    const [{ prefixWeights }, { suffixWeights }] = [this.#bonds[k], this.#bonds[k + 1]];
     let error = 0;
-    this.#surplusesOf(k).forEach((own, a) => {
-      own.forEach((fibre, b) => {
-        const weight = this.#prefixes[k][a].weight * this.#suffixes[k][b].weight;
-        for (let i = count - FEWEST_NODES * axis.segments; i < count; i++) {
-          error = Math.max(error, weight * axis.nodes[i].norm * Math.abs(fibre[i]));
+    for (let a = 0; a < rows; a++) {
+      for (let i = nodes - FEWEST_NODES * axis.segments; i < nodes; i++) {
+        const weight = prefixWeights[a] * axis.nodes[i].norm;
+        for (let b = 0, first = ((rows + a) * nodes + i) * columns; b < columns; b++) {
+          error = Math.max(error, weight * suffixWeights[b] * Math.abs(entries[first + b]));
         }
-      });
-    });
+      }
+    }
     return error;
   }
 }

@@ -1,6 +1,8 @@
 // The nodes and Newton functions of one coordinate. With breaks, each segment has polynomials of its own, and the
 // segments take turns. Function k is 1 at node k and 0 at the earlier ones, and function 0 is 1 everywhere.
-import type { NewtonTable } from '../../wasm/interpolant.js';
+import { withRoom } from '../../core/growing.js';
+import { joinVectors } from '../../core/matrix.js';
+import { NEWTON_LENGTH, type NewtonTable } from '../../wasm/interpolant.js';
 import type { LejaNode, LejaSequence } from './sequence.js';
 
 export class Axis {
@@ -9,9 +11,7 @@ export class Axis {
   readonly isUniform: boolean;
   /** As far as `has` was asked. */
   readonly nodes: LejaNode[] = [];
-  /** Row k holds the earlier functions of its own segment at node k. Of the others, only function 0 is not 0 there. */
-  readonly earlier: Float64Array[] = [];
-  readonly #steps: number[] = [];
+  #functions: Float64Array = new Float64Array(0);
   readonly #edges: number[];
 
   /** `breaks` lie in the unit interval, and need a uniform law. */
@@ -37,16 +37,18 @@ export class Axis {
 
   /** The coefficient of function k in the interpolant, from the value at node k and the earlier coefficients. */
   surplus(k: number, value: number, surpluses: ArrayLike<number>, first = 0, stride = 1): number {
-    const [earlier, { segments }] = [this.earlier[k], this];
-    const segment = k % segments;
-    if (segment > 0) value -= surpluses[first];
-    for (let m = 0; m < earlier.length; m++) value -= earlier[m] * surpluses[first + (segment + m * segments) * stride];
-    return value;
+    const { nodes, segments } = this;
+    let rest = 0;
+    for (let m = k - segments; m > 0; m -= segments) {
+      rest += surpluses[first + m * stride];
+      if (m >= segments) rest *= (nodes[k].place - nodes[m - segments].place) * nodes[m].scale;
+    }
+    return k > 0 ? value - surpluses[first] - rest : value;
   }
 
   /** The first `count` functions, as the kernels read them. */
-  steps(count: number): number[] {
-    return this.#steps.slice(0, 4 * count);
+  functions(count: number): Float64Array {
+    return this.#functions.subarray(0, NEWTON_LENGTH * count);
   }
 
   #add(k: number, standard: LejaNode): void {
@@ -63,25 +65,21 @@ export class Axis {
       mean: mass * standard.mean,
       norm: Math.sqrt(mass) * standard.norm,
     };
-    const earlier = new Float64Array(Math.floor(k / segments)).fill(1);
-    for (let m = 1, i = segment + segments; i < k; m++, i += segments) {
-      earlier[m] = earlier[m - 1] * (node.place - this.#steps[4 * i]) * this.#steps[4 * i + 1];
-    }
     const isOpenAbove = k === 0 || segment === segments - 1;
-    const root = this.nodes[k - segments]?.place ?? 0;
-    this.#steps.push(root, node.scale, segment === 0 ? -Infinity : low, isOpenAbove ? Infinity : high);
+    const root = k < segments ? 0 : this.nodes[k - segments].place;
+    const [from, to] = [segment === 0 ? -Infinity : low, isOpenAbove ? Infinity : high];
+    this.#functions = withRoom(this.#functions, NEWTON_LENGTH * (k + 1));
+    this.#functions.set([root, node.scale, from, to, node.place, node.mean, node.norm], NEWTON_LENGTH * k);
     this.nodes.push(node);
-    this.earlier.push(earlier);
   }
 }
 
 /** The first `counts[j]` functions of each axis j. */
 export function newtonTable(axes: Axis[], counts: number[]): NewtonTable {
-  const starts = new Int32Array(axes.length + 1);
-  for (let j = 0; j < axes.length; j++) starts[j + 1] = starts[j] + counts[j];
-  return {
-    starts,
-    segments: Int32Array.from(axes, (axis) => axis.segments),
-    steps: Float64Array.from(axes.flatMap((axis, j) => axis.steps(counts[j]))),
-  };
+  const [starts, segments] = [new Int32Array(axes.length + 1), new Int32Array(axes.length)];
+  for (let j = 0; j < axes.length; j++) {
+    starts[j + 1] = starts[j] + counts[j];
+    segments[j] = axes[j].segments;
+  }
+  return { starts, segments, functions: joinVectors(axes.map((axis, j) => axis.functions(counts[j]))) };
 }

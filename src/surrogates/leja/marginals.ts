@@ -1,5 +1,6 @@
 // What interpolation needs of a standard law on the line.
 import type { Marginal } from '../../core/law.js';
+import { smoothstepQuantiles } from '../../wasm/leja.js';
 import { mapSpecial } from '../../wasm/special.js';
 
 type Batch = (values: Float64Array) => Float64Array;
@@ -51,7 +52,7 @@ export function formulasOf(marginal: Marginal): Formulas {
     case 'jacobi': {
       const { alpha, beta } = marginal;
       return {
-        quantile: (u) => mapSpecial('betaQuantile', u, alpha, beta),
+        quantile: alpha === 2 && beta === 2 ? smoothstepQuantiles : (u) => mapSpecial('betaQuantile', u, alpha, beta),
         logEnvelope(t) {
           const above = logs(t.map((x) => 1 - x));
           return logs(t).map((below, i) => Math.max(0, alpha - 0.5) * below + Math.max(0, beta - 0.5) * above[i]);

@@ -3,6 +3,7 @@
 import type { Marginal } from '../../core/law.js';
 import { maxOf, norm } from '../../linalg/vectors.js';
 import { normalQuantile } from '../../random/special.js';
+import { nextLeja } from '../../wasm/leja.js';
 import { mapSpecial } from '../../wasm/special.js';
 import { type Formulas, formulasOf } from './marginals.js';
 
@@ -35,7 +36,7 @@ export class LejaSequence {
   readonly #uniforms: Float64Array;
   readonly #places: Float64Array;
   readonly #weights: Float64Array;
-  /** The last polynomial at the candidates, and in the law's orthonormal basis. */
+  /** The last polynomial at the candidates, without its own scale, and in the law's orthonormal basis. */
   readonly #values = new Float64Array(CANDIDATES).fill(1);
   #coefficients = Float64Array.of(1);
   #isComplete = false;
@@ -68,14 +69,9 @@ export class LejaSequence {
 
   #extend(): void {
     const [values, weights] = [this.#values, this.#weights];
-    const root = this.#nodes[this.#nodes.length - 1].place;
-    let best = 0;
-    for (let i = 0; i < CANDIDATES; i++) {
-      values[i] *= this.#places[i] - root;
-      if (Math.abs(values[i]) * weights[i] > Math.abs(values[best]) * weights[best]) best = i;
-    }
+    const { place: root, scale: lastScale } = this.#nodes[this.#nodes.length - 1];
+    const best = nextLeja(values, this.#places, weights, lastScale, root);
     const scale = 1 / values[best];
-    for (let i = 0; i < CANDIDATES; i++) values[i] *= scale;
     // Multiplying by t applies the Jacobi matrix to the coefficients.
     const before = this.#coefficients;
     const { recurrence } = this.formulas;
@@ -95,12 +91,15 @@ export class LejaSequence {
   }
 }
 
-const shared = new Map<string, LejaSequence>();
+/** A plain limit on the sequences that are kept, at 64 kB each. */
+const MOST_KEPT = 32;
+const kept = new Map<string, LejaSequence>();
 
-/** Sequences without parameters are computed once. */
+/** Axes with the same law share a sequence, within a run and between runs. */
 export function lejaSequence(marginal: Marginal, margin: number): LejaSequence {
-  if (marginal.family === 'laguerre' || marginal.family === 'jacobi') return new LejaSequence(marginal, margin);
-  const key = `${marginal.family} ${margin}`;
-  if (!shared.has(key)) shared.set(key, new LejaSequence(marginal, margin));
-  return shared.get(key) as LejaSequence;
+  const key = JSON.stringify([marginal, margin]);
+  const sequence = kept.get(key) ?? new LejaSequence(marginal, margin);
+  if (!kept.has(key) && kept.size === MOST_KEPT) kept.clear();
+  kept.set(key, sequence);
+  return sequence;
 }

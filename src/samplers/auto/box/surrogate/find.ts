@@ -3,6 +3,7 @@ import { columnOf, difference, indexRange, type Matrix, rowRange, stackRows } fr
 import { TUNING } from '../../../../core/tuning.js';
 import type { Work } from '../../../../core/work.js';
 import { type Interpolant, ROUNDING } from '../../../../surrogates/grid/grid.js';
+import { interpolatorsOn } from '../../../../surrogates/grid/interpolators.js';
 import { RESIDUAL_SHARE, race } from '../../../../surrogates/grid/race.js';
 import { probedError, unseenAt } from '../../../../uncertainty/allowances/unseen-tails.js';
 import { demandsSurrogate } from '../../../sampler.js';
@@ -14,7 +15,7 @@ import { suspectsOf } from '../suspects.js';
 import { probeCount, tailProbesOf } from '../tail-probes.js';
 import { through } from '../transform.js';
 import { crowded } from './crowded.js';
-import { interpolatorsOn, startGrid } from './start.js';
+import { startGrid } from './start.js';
 
 /** Enough to be worth 30 once weighted. */
 const FEWEST_RESIDUALS = 48;
@@ -109,7 +110,7 @@ export function* withSurrogate(
   const enough = Math.min(
     ...open.map((j) => Math.max(task.goals[j] * Math.sqrt(FIRST_RESIDUALS), ROUNDING * sizes[j]) / errors[j]),
   );
-  const winner = yield* race(grid, yield* interpolatorsOn(grid, pilot, run), {
+  const winner = yield* race(grid, yield* interpolatorsOn(grid, pilot, run.takesSurrogate, run.random), {
     spread(interpolant) {
       const spreads = leftBy(interpolant, heldOut);
       return Math.max(...open.map((j) => spreads[j] / errors[j]));
