@@ -38,7 +38,10 @@ export class LejaSequence {
   readonly #weights: Float64Array;
   /** The last polynomial at the candidates, without its own scale, and in the law's orthonormal basis. */
   readonly #values = new Float64Array(CANDIDATES).fill(1);
-  #coefficients = Float64Array.of(1);
+  #coefficients: Float64Array = Float64Array.of(1);
+  /** The rows of the Jacobi matrix so far: the diagonal, and the entries before it. */
+  readonly #diagonal: number[];
+  readonly #beside = [0];
   #isComplete = false;
 
   /** The law has probability `margin` beyond the outermost node that may be chosen. */
@@ -47,6 +50,7 @@ export class LejaSequence {
     const scores = this.#values.map((_, i) => reach * ((2 * i) / (CANDIDATES - 1) - 1));
     this.family = marginal.family;
     this.formulas = formulasOf(marginal);
+    this.#diagonal = [this.formulas.recurrence(0)[0]];
     this.#uniforms = mapSpecial('normalCdf', scores);
     this.#places = this.formulas.quantile(this.#uniforms);
     const logs = this.formulas.logEnvelope(this.#places).map((log) => (Number.isNaN(log) ? -Infinity : log));
@@ -72,17 +76,25 @@ export class LejaSequence {
     const { place: root, scale: lastScale } = this.#nodes[this.#nodes.length - 1];
     const best = nextLeja(values, this.#places, weights, lastScale, root);
     const scale = 1 / values[best];
-    // Multiplying by t applies the Jacobi matrix to the coefficients.
-    const before = this.#coefficients;
-    const { recurrence } = this.formulas;
-    this.#coefficients = Float64Array.from({ length: before.length + 1 }, (_, k) => {
-      const [diagonal, square] = recurrence(k);
-      const neighbors =
-        Math.sqrt(square) * (before[k - 1] ?? 0) + Math.sqrt(recurrence(k + 1)[1]) * (before[k + 1] ?? 0);
-      return scale * ((diagonal - root) * (before[k] ?? 0) + neighbors);
-    });
+    this.#coefficients = this.#times(root, scale);
     this.#isComplete = this.#nodes.length === MOST_NODES || !(norm(this.#coefficients) < MOST_GROWTH * weights[best]);
     if (!this.#isComplete) this.#add(best, scale);
+  }
+
+  /** The coefficients of the last polynomial times (t − root) · scale. Multiplying by t applies the Jacobi matrix. */
+  #times(root: number, scale: number): Float64Array {
+    const [before, diagonal, beside] = [this.#coefficients, this.#diagonal, this.#beside];
+    const [entry, square] = this.formulas.recurrence(before.length);
+    diagonal.push(entry);
+    beside.push(Math.sqrt(square));
+    const after = new Float64Array(before.length + 1);
+    for (let k = 0; k < before.length; k++) {
+      const own = scale * before[k];
+      if (k > 0) after[k - 1] += beside[k] * own;
+      after[k] += (diagonal[k] - root) * own;
+      after[k + 1] += beside[k + 1] * own;
+    }
+    return after;
   }
 
   #add(i: number, scale: number): void {
