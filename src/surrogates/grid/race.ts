@@ -36,7 +36,7 @@ class Runner {
     return this.#history.at(-1)?.best;
   }
 
-  /** The spread after `more` nodes, if it goes on falling as a power of the size. */
+  /** The spread after `more` nodes, if it goes on falling as a power of the size. Only a recent rate shows a floor of noise. */
   forecast(more: number): number {
     const now = this.#history.at(-1);
     if (!now) return Infinity;

@@ -32,7 +32,7 @@ interface Bond {
 }
 
 /** A column of the cross of cores k and k + 1, and the weighted error in one of its entries. */
-interface Column {
+interface Tested {
   column: number;
   error: number;
 }
@@ -69,15 +69,14 @@ export class TensorTrainInterpolator implements Interpolator {
     const least = Math.max(worst / spread, ROUNDING * this.#largest);
     const before = this.size;
     let planned = 0;
-    yield* this.#addNodes(
-      axes.map((axis, k) => {
-        const { rows, nodes, columns } = cores[k];
-        const added = axis.segments * Math.ceil((growth * nodes) / axis.segments);
-        if (!(axisErrors[k] > least && fits(planned + rows * added * columns))) return nodes;
-        planned += rows * added * columns;
-        return axis.has(nodes + added) ? nodes + added : axis.nodes.length;
-      }),
-    );
+    const counts = axes.map((axis, k) => {
+      const { rows, nodes, columns } = cores[k];
+      const added = axis.segments * Math.ceil((growth * nodes) / axis.segments);
+      if (!(axisErrors[k] > least && fits(planned + rows * added * columns))) return nodes;
+      planned += rows * added * columns;
+      return axis.has(nodes + added) ? nodes + added : axis.nodes.length;
+    });
+    yield* this.#addNodes(counts);
     for (const [k, { column, error }] of tested.entries()) {
       const cost = cores[k].rows * cores[k].nodes + cores[k + 1].nodes * cores[k + 1].columns;
       if (error > least && fits(cost)) yield* this.#addPivot(k, column, fits(2 * cost));
@@ -121,6 +120,7 @@ export class TensorTrainInterpolator implements Interpolator {
     return true;
   }
 
+  /** Adds a pivot to bond k's lists. */
   #record(k: number, pivot: Int32Array): void {
     const bond = this.#bonds[k];
     const pivots = new Int32Array(bond.pivots.length + pivot.length);
@@ -149,8 +149,9 @@ export class TensorTrainInterpolator implements Interpolator {
     const costs = counts.map((count, k) => sizeOf(this.#shape(k, count - cores[k].nodes)));
     if (sum(costs) === 0) return;
     const entries = new Entries(this.grid, sum(costs));
-    for (const [k, count] of counts.entries())
+    for (const [k, count] of counts.entries()) {
       entries.block(k, bonds[k].pivots, cores[k].nodes, count, bonds[k + 1].pivots);
+    }
     const { values } = yield* this.#evaluate(entries);
     for (let k = 0, first = 0; k < counts.length; first += costs[k++]) {
       if (costs[k] > 0) this.#extend(k, values.subarray(first, first + costs[k]), counts[k]);
@@ -158,7 +159,7 @@ export class TensorTrainInterpolator implements Interpolator {
   }
 
   /** For each cross, the column of the worst of a few random entries. */
-  *#test(): Work<Column[]> {
+  *#test(): Work<Tested[]> {
     const [{ axes }, { tests }, bonds] = [this.grid, TUNING.tensorTrain, this.#bonds];
     const pick = (count: number) => Math.floor(count * this.uniform());
     const entries = new Entries(this.grid, tests * axes.length);
