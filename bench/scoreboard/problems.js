@@ -2,7 +2,7 @@
 // judged by its evaluations, and otherwise by its error. Those marked `isShort` make up the short form.
 import { draw, estimate, evidence, expectation, integrate, mixture, normal, uniform } from 'lowvar';
 import { compileExpression } from 'lowvar/io';
-import { list, sum } from '../../test/support/numbers.js';
+import { generator, list, sum } from '../../test/support/numbers.js';
 import { mixtureMean, normalMixture, paperMixture } from '../../test/support/targets.js';
 import { choices } from '../calibration/generated/choices.js';
 import { FAMILIES } from '../calibration/generated/index.js';
@@ -182,6 +182,17 @@ function benchmarks() {
     ),
     ...Object.entries(BOXED_PEAKS).flatMap(([name, each], k) =>
       [4096, 20_000].map((n) => onBox(`peaks in a box: ${name}, n = ${n}`, each, { n }, n === 4096 && k % 2 === 0)),
+    ),
+    ...[1e-6, 1e-2].flatMap((size) =>
+      [1, 4].map((d) => ({
+        name: `noise: of size ${size}, d = ${d}`,
+        truth: 1,
+        isShort: d > 1,
+        run(seed) {
+          const noise = generator(seed).normal;
+          return integrate((x) => paperIntegrands.g1(x) + size * noise(), { bounds: cube(d), n: 4096, seed });
+        },
+      })),
     ),
     onBox('hard: a peak with an edge', peakWithEdge, { n: 20_000 }),
     onBox('hard: three peaks in 20 dimensions', threePeaks, { n: 30_000 }),

@@ -17,6 +17,9 @@ for (const [name, call] of Object.entries(DEFAULT_CALLS)) {
     }, 3);
     return () => ({ [label]: take() / SEEDS });
   };
-  const { lowvar, ...theirs } = interleave([sideOf('lowvar', current), ...(earlier ? [sideOf(commit, earlier)] : [])], 5);
+  const { lowvar, ...theirs } = interleave(
+    [sideOf('lowvar', current), ...(earlier ? [sideOf(commit, earlier)] : [])],
+    5,
+  );
   report(name, lowvar, theirs);
 }
