@@ -60,6 +60,18 @@ export const TUNING = {
   },
   /** A zoom's scale is this multiple of the peak's range from 10 to 90%, and an axis is zoomed if that scale is below `widest`. */
   zoom: { stretch: 1 / 2, widest: 1 / 4 },
+  /** The sparse polynomial controls of nets. */
+  polynomial: {
+    /** About so many terms are tried in the first round, and this many times more in each that follows. */
+    firstCandidates: 40,
+    growth: 2.25,
+    /** A round that leaves more than this share of the previous one's variance has stalled. */
+    stalled: 0.5,
+    /** An oscillating integrand shows no gain until the degree catches up, so a fit goes on to so many terms, and to a second stall. */
+    fewestToGiveUp: 200,
+    /** One stall ends a fit that leaves less than this share of the variance. */
+    settled: 0.3,
+  },
   /** Probes hold a surprise if their error is this many times that of the pilot's own points. */
   tails: { surprise: 10 },
   /** The interpolants of the cube, as they take turns at a budget. */

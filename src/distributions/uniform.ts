@@ -13,9 +13,9 @@ import type { BuiltInDistribution } from './types.js';
 export const sidesOf = (bounds: Interval[]): BoxSides =>
   new Float64Array(bounds.flatMap((ends) => [ends[0], ends[1] - ends[0], ...interior(ends)]));
 
-function pointsInBox(bounds: Interval[], uniforms: Matrix, spare?: boolean): Matrix {
+function pointsInBox(sides: BoxSides, uniforms: Matrix, spare?: boolean): Matrix {
   const points = spare ? uniforms : copyOf(uniforms);
-  scaleToBox(points, sidesOf(bounds));
+  scaleToBox(points, sides);
   return points;
 }
 
@@ -37,6 +37,7 @@ export function uniformLaw(bounds: Interval[]): DensityLaw & ReturnType<typeof t
   const widths = bounds.map(([low, high]) => high - low);
   const mean = new Float64Array(bounds.map(([low, high]) => low / 2 + high / 2));
   const logVolume = once(() => sum(mapSpecial('log', widths)));
+  const sides = once(() => sidesOf(bounds));
   const spec = { type: 'uniform', dimension, bounds };
   return {
     dimension,
@@ -49,7 +50,7 @@ export function uniformLaw(bounds: Interval[]): DensityLaw & ReturnType<typeof t
     logDensities: (points) =>
       new Float64Array(points.rows).map((_, i) => (isInside(bounds, points, i) ? 0 - logVolume() : -Infinity)),
     gradients: ({ rows }) => zeros(rows, dimension),
-    ...transformed(dimension, (uniforms, spare) => pointsInBox(bounds, uniforms, spare)),
+    ...transformed(dimension, (uniforms, spare) => pointsInBox(sides(), uniforms, spare)),
     cdf: dimension > 1 ? undefined : (xs) => xs.map((x) => Math.min(1, Math.max(0, (x - bounds[0][0]) / widths[0]))),
     standardForm: {
       families: bounds.map(() => 'legendre'),

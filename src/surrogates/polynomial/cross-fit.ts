@@ -2,6 +2,7 @@
 // the fit did, so choosing terms from the data biases neither the estimate nor its error bar.
 import type { PolynomialFamily } from '../../core/law.js';
 import { asColumn, difference, rowRange } from '../../core/matrix.js';
+import { TUNING } from '../../core/tuning.js';
 import type { Task } from '../../core/work.js';
 import { dot, sum } from '../../linalg/vectors.js';
 import { sweep } from '../../wasm/sweep.js';
@@ -33,15 +34,6 @@ export interface CrossFit {
 
 /** Of a half. More would improve the coefficients little, and a long run should not take longer to fit than to sample. */
 const MOST_FITTED_ROWS = 16_384;
-/**
- * The candidates of the first round, and their growth in each. Geometric growth leaves most of the cost in the last.
- */
-const FIRST_CANDIDATES = 40;
-const GROWTH = 2.25;
-/** A round that leaves more than this share of the previous one's variance has stalled. */
-const STALLED = 0.7;
-/** An oscillating integrand shows no gain until the degree catches up with it. */
-const FEWEST_TO_GIVE_UP = 200;
 /** Room for chance in the variance that the points show. */
 const SEEN_MARGIN = 1.1;
 
@@ -67,15 +59,16 @@ function crossFit({ halves, families, probes }: CrossFitInput): CrossFit {
   const mass = sum(parts.map(({ weights }) => sum(weights)));
   const most = 4.5 * parts[0].values.length ** 0.6;
   let best = { corrected: values, loss: total, unseen: 0, fits: [] as Polynomial[] };
-  let count = FIRST_CANDIDATES;
-  for (let stalls = 0, atMost = 0; stalls < 2 && atMost < 4 && best.loss > 1e-30 * total; count *= GROWTH) {
+  const { firstCandidates, growth, stalled, fewestToGiveUp, settled } = TUNING.polynomial;
+  let count = firstCandidates;
+  for (let stalls = 0, atMost = 0; stalls < 2 && atMost < 4 && best.loss > 1e-30 * total; count *= growth) {
     const fits = growers.map(({ grow }) => grow(Math.min(count, most)));
     const corrected = parts.map((part, h) => correct(part, fits[1 - h]));
     const gaps = corrected.map((own, h) => difference(asColumn(own), asColumn(fits[h].residuals)).data);
     const between = differenceOf(growers[0].terms, growers[1].terms);
     const unseen = Math.max(0, between.variance - (SEEN_MARGIN * lossOf(gaps)) / mass);
     const loss = lossOf(corrected) + (mass * unseen) / 2;
-    stalls = loss < STALLED * best.loss || count < FEWEST_TO_GIVE_UP ? 0 : stalls + 1;
+    stalls = loss < stalled * best.loss || count < fewestToGiveUp ? 0 : stalls + (loss < settled * total ? 2 : 1);
     // Once the candidates stop growing, only a steep fall is worth another round.
     if (count * 1.3 >= most) atMost += loss < 0.02 * best.loss ? 1 : 4;
     if (loss < best.loss) best = { corrected, loss, unseen: unseen / between.order ** 3, fits };
