@@ -108,4 +108,34 @@ export const TUNING = {
     /** Random tests can all miss, so the train has converged only after this many steps that find nothing. */
     quietSteps: 3,
   },
+  /** The piecewise polynomial on a line, and the sample of its residuals. */
+  line: {
+    /** Terms that shrink by this factor with each degree converge geometrically. At a jump or a kink they tend to 1. */
+    geometric: 1.3,
+    /** Residuals are a few times the last terms at most. One this many times larger is a surprise. */
+    surprise: 16,
+    /** A polynomial that has its piece's mass to this share has no pole in it. */
+    resolved: 1e-3,
+    /** A pole is looked for in a piece this many times narrower than its segment, against an ancestor this much wider. */
+    narrow: 2 ** 4,
+    ancestor: 2 ** 20,
+    /** A step refines every piece whose error is within this factor of the largest. */
+    spread: 8,
+    /** A rough piece's error is a poor guess, and may be the foot of a peak, so it counts for this much more. */
+    roughMargin: 16,
+    /** A piece's error is negligible if it is this many times below the mean for its width. That of noise seldom is. */
+    negligible: 6,
+    /** The share of the evaluations that may go to what turns out to be noise, and its multiple for a local error. */
+    patience: 1 / 8,
+    localPatience: 4,
+    /** Noise never draws pieces this narrow. They have closed in on a pole, which a plain sample may miss. */
+    narrowestInNoise: 2 ** -20,
+    /** The last sample has this share of the budget, or of a small one a quarter, up to `fewestResiduals` points. */
+    residualShare: 1 / 8,
+    fewestResiduals: 16,
+    /** With a tolerance, the least size of the first sample. Nothing else can find a narrow peak on a smooth integrand. */
+    fewestTests: 96,
+    /** A sample has met a feature that the pieces missed if it raises their guess at their error by this factor. */
+    surprisingRise: 4,
+  },
 };

@@ -146,6 +146,13 @@ export class Arena {
     return pointer;
   }
 
+  /** As `put`, for any list of numbers. */
+  putDoubles(values: ArrayLike<number>): Pointer {
+    const pointer = this.allocate(values.length * 8);
+    this.#memory.doubles.set(values, pointer / 8);
+    return pointer;
+  }
+
   /** A window on the core's memory. The next allocation may detach it: use it at once, or `slice` it to keep it. */
   viewDoubles(pointer: Pointer, length: number): Float64Array {
     return new Float64Array(this.#memory.buffer, pointer, length);

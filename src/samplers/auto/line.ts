@@ -1,6 +1,7 @@
 // The default in one dimension: a piecewise polynomial, and a stratified sample of what it leaves. A sample that comes
 // before the last is a test, and the polynomial is mended wherever that finds a fault.
 import type { Design } from '../../core/draws.js';
+import { TUNING } from '../../core/tuning.js';
 import type { Work } from '../../core/work.js';
 import { type Limits, Piecewise } from '../../surrogates/piecewise/piecewise.js';
 import type { Domain } from '../points/domain.js';
@@ -16,17 +17,6 @@ import { LineNodes, varies } from './line/nodes.js';
 import { sampleResiduals } from './line/residuals.js';
 import { segmentsOf } from './line/segments.js';
 
-/** The last sample has an eighth of the budget, or of a small one a quarter, up to `fewest` points. */
-const RESIDUALS = { share: 1 / 8, fewest: 16 };
-/**
- * With a tolerance, the first sample has half as many points as there are nodes, and at least this many. They are all
- * that stands between a smooth integrand and an unseen narrow peak. Chosen by trial.
- */
-const FEWEST_TESTS = 96;
-/** The share of the evaluations that may go to an integrand that turns out to be noisy. */
-const PATIENCE = 1 / 8;
-/** Noise never draws pieces this narrow. They have closed in on a pole, which a plain sample may miss. Chosen by trial. */
-const NARROWEST_IN_NOISE = 2 ** -20;
 /** A plain limit, since each step passes over all the pieces. */
 const MOST_NODES = 2 ** 17;
 
@@ -51,7 +41,8 @@ export class LineSource implements Source {
     const { budget, problem } = run;
     this.#nodes = new LineNodes(integrand);
     this.#piecewise = new Piecewise(segmentsOf(problem, domain), this.#nodes);
-    this.#reserve = Math.ceil(Math.max(RESIDUALS.share * budget, Math.min(budget / 4, RESIDUALS.fewest)));
+    const { residualShare, fewestResiduals } = TUNING.line;
+    this.#reserve = Math.ceil(Math.max(residualShare * budget, Math.min(budget / 4, fewestResiduals)));
     this.#isDemanded = demandsSurrogate(run);
   }
 
@@ -78,15 +69,15 @@ export class LineSource implements Source {
       // Strata alone leave an error of about 1/n, even at a jump.
       this.#isNoisy =
         ending === 'stalled' &&
-        piecewise.relativeError * left > 1 &&
-        piecewise.pieces.every(({ width }) => width > NARROWEST_IN_NOISE);
+        piecewise.survey.relativeError * left > 1 &&
+        piecewise.pieces.every(({ width }) => width > TUNING.line.narrowestInNoise);
       // Nets put stand-ins where values are lacking, and their error falls as n^(−3/2).
       const isBlocked =
-        piecewise.pieces.some(({ lacksValues }) => lacksValues) && piecewise.relativeError * left ** 1.5 > 1;
+        piecewise.pieces.some(({ lacksValues }) => lacksValues) && piecewise.survey.relativeError * left ** 1.5 > 1;
       if (ending === 'failed' || ((this.#isNoisy || isBlocked) && !this.#isDemanded && this.#round === 0))
         return undefined;
       const wanted = Math.ceil(
-        run.incremental ? Math.max(FEWEST_TESTS * 2 ** this.#round, piecewise.spent / 2) : left / 2,
+        run.incremental ? Math.max(TUNING.line.fewestTests * 2 ** this.#round, piecewise.spent / 2) : left / 2,
       );
       const isLast = run.incremental ? left < 2 * wanted : left - wanted < this.#reserve || ending !== 'converged';
       this.#round++;
@@ -106,7 +97,7 @@ export class LineSource implements Source {
     const piecewise = this.#piecewise;
     if (piecewise.startingCost > budget - this.#reserve || !(yield* piecewise.start())) return false;
     if (this.#isDemanded || this.#nodes.hasVaried) return true;
-    const n = Math.floor(Math.min(FIRST_ROUND, PATIENCE * budget - piecewise.spent));
+    const n = Math.floor(Math.min(FIRST_ROUND, TUNING.line.patience * budget - piecewise.spent));
     if (n < 2) return false;
     const request = { n, goals: piecewise.goals(this.#limits()), random };
     return varies((yield* sampleResiduals(piecewise, this.integrand, request)).raw);
@@ -120,7 +111,9 @@ export class LineSource implements Source {
       goal: (value, j) => (allowedError?.(value, j) ?? 0) / TOLERANCE_MARGIN / 4 ** this.#round,
       // If the error is noise, a plain mean meets the goal with about excess² points.
       patience: (excess) =>
-        this.#isDemanded ? most : PATIENCE * Math.min(budget, MOST_NODES, Math.max(FIRST_ROUND, excess ** 2)),
+        this.#isDemanded
+          ? most
+          : TUNING.line.patience * Math.min(budget, MOST_NODES, Math.max(FIRST_ROUND, excess ** 2)),
     };
   }
 }

@@ -55,7 +55,7 @@ const NEAREST = 1e-100;
 /** A law's map sees only u, and a heavy tail would overflow much nearer to 0. */
 const LEAST_UNIFORM = 1e-30;
 
-function resolutionOf([low, high]: Interval, scale = 1): number[] {
+export function resolutionOf([low, high]: Interval, scale = 1): number[] {
   const width = Number.isFinite(high - low) ? high - low : scale;
   return [low, high].map((end) =>
     Number.isFinite(end) ? Math.max(NEAREST, (Math.abs(end) * Number.EPSILON) / width) : FARTHEST,

@@ -87,6 +87,25 @@ export function proportionalStrata(dimension: number, random: Random, wanted = I
   };
 }
 
+/** `n` rising places in the unit interval, two to a stratum and perhaps three in the last, and their strata. */
+export function strataOnLine(random: Random, n: number): { places: Float64Array; strata: Int32Array } {
+  const places = random.uniforms(n);
+  const strata = new Int32Array(n);
+  const pairs = n & 1 ? Math.max(0, n - 3) : n;
+  for (let i = 0; i < pairs; i += 2) {
+    const first = Math.min(places[i], places[i + 1]);
+    places[i + 1] = (i + 2 * Math.max(places[i], places[i + 1])) / n;
+    places[i] = (i + 2 * first) / n;
+    strata[i] = strata[i + 1] = i >> 1;
+  }
+  if (pairs < n) {
+    const rest = places.subarray(pairs).sort();
+    rest.set(rest.map((u) => (pairs + (n - pairs) * u) / n));
+    strata.fill(pairs >> 1, pairs);
+  }
+  return { places, strata };
+}
+
 /** Each box's share of the points, from the pilot's values box by box. Every output has an equal say. */
 function neymanShares(values: Matrix, boxes: number): Float64Array {
   const size = values.rows / boxes;

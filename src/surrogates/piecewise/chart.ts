@@ -1,36 +1,21 @@
 // Coordinates on a line. It is cut at its breaks into segments, each an image of the unit interval. A place in a segment
 // is its distance from one of the two ends, so that it can lie very near to either.
+import type { Span, Stretch } from '../../wasm/piecewise.js';
 
-export type Side = 0 | 1;
-
-export interface Placed {
-  points: Float64Array;
-  factors: Float64Array;
-  distances: Float64Array;
-}
-
-export interface Segment {
-  /** For each end, the least distance from it that a point can really have. */
-  resolution: number[];
+export interface Segment extends Span {
   isInfinite: boolean[];
   /** Distances from each end at which the first polynomial is checked. */
   endChecks: number[];
-  /** The points at these distances from an end, the Jacobians there, and the distances of the points once rounded. */
-  place(side: Side, distances: Float64Array): Placed;
+  /** Where the ends are probabilities: the law's points at these. */
+  quantiles?(probabilities: Float64Array): Float64Array;
 }
 
 /**
- * A stretch of a segment as an image of the unit interval: the distance from end `side` is scale · w^power, where w runs
- * from `from` to `to`. A power of 2 makes a square root at that end analytic, and higher ones tame any integrable pole.
+ * A stretch of a segment as an image of the unit interval. A power of 2 makes a square root at the segment's end analytic,
+ * and higher ones tame any integrable pole.
  */
-export interface Chart {
+export interface Chart extends Stretch {
   segment: Segment;
-  side: Side;
-  scale: number;
-  /** A power of 2, so that products and square roots suffice, which every engine rounds alike. */
-  power: number;
-  from: number;
-  to: number;
 }
 
 /** Among fewer, a thousand points would hit a given one more than once in a million runs. */
@@ -44,22 +29,10 @@ export function distanceAt({ scale, power, from, to }: Chart, t: number): number
   return scale * w;
 }
 
-/** The chart's coordinate of a place, and the derivative there of the distance from the end. */
-export interface Located {
-  t: number;
-  slope: number;
-}
-
-export function locate({ scale, power, from, to }: Chart, distance: number): Located {
-  let w = distance / scale;
-  for (let reached = 1; reached < power; reached *= 2) w = Math.sqrt(w);
-  return { t: (w - from) / (to - from), slope: (power === 1 ? scale : (power * distance) / w) * (to - from) };
-}
-
 export const widthOf = (chart: Chart): number => distanceAt(chart, 1) - distanceAt(chart, 0);
 
 /** How far rounding may have moved a place. */
-export function roundingAt({ segment: { resolution }, side }: Chart, distance: number): number {
+function roundingAt({ segment: { resolution }, side }: Chart, distance: number): number {
   return resolution[side] + distance * (Number.EPSILON + resolution[1 - side] * distance);
 }
 

@@ -1,0 +1,57 @@
+// A piece's polynomials against values that they have not seen.
+import { at, get, set } from '../memory';
+import { Chart, locate } from './chart';
+import { coefficientsOf, figuresAt } from './fit';
+import { evaluate } from './newton';
+
+/**
+ * Compares the polynomials with `values` times `factors`, if there are any, at `n` distances. A residual is a surprise if it
+ * is over `surprise` times the error in the records `before`. It stands for the stretch to the nearest node, and raises the
+ * error in the records `after` to that. Returns whether there was any.
+ *
+ * The polynomials replace `values`, and `factors` are multiplied by the chart's slopes. Both are divided by `share`.
+ * `marks` has room for 4 n + 2 doubles, of which the first n tell the rows of the surprises.
+ */
+export function comparePiece(
+  chartAt: usize,
+  table: usize,
+  count: i32,
+  outputs: i32,
+  before: usize,
+  after: usize,
+  surprise: f64,
+  n: i32,
+  distances: usize,
+  values: usize,
+  factors: usize,
+  share: f64,
+  marks: usize,
+): bool {
+  const places = at(marks, n);
+  const slopes = at(places, n);
+  const column = at(slopes, n);
+  let isSurprised = false;
+  locate(changetype<Chart>(chartAt), distances, n, places, slopes);
+  memory.fill(marks, 0, (<usize>n) << 3);
+  for (let j = 0; j < outputs; j++) {
+    const known = figuresAt(before, count, j);
+    const figures = figuresAt(after, count, j);
+    const expected = surprise * max(known.error, known.floor);
+    evaluate(table, count, coefficientsOf(known), places, n, column);
+    for (let i = 0; i < n; i++) {
+      const value = get(values, i * outputs + j) * (factors ? get(factors, i) : 1);
+      const residual = abs(value * get(slopes, i) - get(column, i));
+      set(values, i * outputs + j, get(column, i) * (1 / share));
+      if (!(residual > expected)) continue;
+      isSurprised = true;
+      set(marks, i, 1);
+      let nearest: f64 = 1;
+      for (let k = 0; k < count; k++) nearest = min(nearest, abs(get(places, i) - get(table, k)));
+      if (2 * nearest * residual <= figures.error) continue;
+      figures.error = 2 * nearest * residual;
+      figures.smooth = figures.noise = 0;
+    }
+  }
+  for (let i = 0; factors && i < n; i++) set(factors, i, get(factors, i) * get(slopes, i) * (1 / share));
+  return isSurprised;
+}

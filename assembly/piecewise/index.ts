@@ -1,0 +1,3 @@
+export { placeOnChart } from './chart';
+export { comparePiece } from './compare';
+export { fitPiece } from './fit';
