@@ -133,6 +133,8 @@ export const TUNING = {
     /** The last sample has this share of the budget, or of a small one a quarter, up to `fewestResiduals` points. */
     residualShare: 1 / 8,
     fewestResiduals: 16,
+    /** With a tolerance, the nodes that an interval starts with. Most smooth integrands then need no second round. */
+    firstNodes: 16,
     /** With a tolerance, the least size of the first sample. Nothing else can find a narrow peak on a smooth integrand. */
     fewestTests: 96,
     /** A sample has met a feature that the pieces missed if it raises their guess at their error by this factor. */

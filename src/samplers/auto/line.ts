@@ -3,7 +3,7 @@
 import type { Design } from '../../core/draws.js';
 import { TUNING } from '../../core/tuning.js';
 import type { Work } from '../../core/work.js';
-import { type Limits, Piecewise } from '../../surrogates/piecewise/piecewise.js';
+import { type Ending, type Limits, Piecewise } from '../../surrogates/piecewise/piecewise.js';
 import type { Domain } from '../points/domain.js';
 import {
   demandsSurrogate,
@@ -14,7 +14,7 @@ import {
   TOLERANCE_MARGIN,
 } from '../sampler.js';
 import { LineNodes, varies } from './line/nodes.js';
-import { sampleResiduals } from './line/residuals.js';
+import { type SampleRequest, sampleResiduals } from './line/residuals.js';
 import { segmentsOf } from './line/segments.js';
 
 /** A plain limit, since each step passes over all the pieces. */
@@ -40,7 +40,9 @@ export class LineSource implements Source {
   ) {
     const { budget, problem } = run;
     this.#nodes = new LineNodes(integrand);
-    this.#piecewise = new Piecewise(segmentsOf(problem, domain), this.#nodes);
+    const segments = segmentsOf(problem, domain);
+    const isAmple = run.incremental && budget >= FIRST_ROUND && segments.length === 1 && !segments[0].quantiles;
+    this.#piecewise = new Piecewise(segments, this.#nodes, isAmple ? TUNING.line.firstNodes : undefined);
     const { residualShare, fewestResiduals } = TUNING.line;
     this.#reserve = Math.ceil(Math.max(residualShare * budget, Math.min(budget / 4, fewestResiduals)));
     this.#isDemanded = demandsSurrogate(run);
@@ -63,27 +65,11 @@ export class LineSource implements Source {
     const piecewise = this.#piecewise;
     if (this.#round === 0 && !(yield* this.#start())) return undefined;
     for (;;) {
-      const limits = this.#limits();
-      const ending = yield* piecewise.refine(limits);
-      const left = run.budget - integrand.spent;
-      // Strata alone leave an error of about 1/n, even at a jump.
-      this.#isNoisy =
-        ending === 'stalled' &&
-        piecewise.survey.relativeError * left > 1 &&
-        piecewise.pieces.every(({ width }) => width > TUNING.line.narrowestInNoise);
-      // Nets put stand-ins where values are lacking, and their error falls as n^(−3/2).
-      const isBlocked =
-        piecewise.pieces.some(({ lacksValues }) => lacksValues) && piecewise.survey.relativeError * left ** 1.5 > 1;
-      if (ending === 'failed' || ((this.#isNoisy || isBlocked) && !this.#isDemanded && this.#round === 0))
-        return undefined;
-      const wanted = Math.ceil(
-        run.incremental ? Math.max(TUNING.line.fewestTests * 2 ** this.#round, piecewise.spent / 2) : left / 2,
-      );
-      const isLast = run.incremental ? left < 2 * wanted : left - wanted < this.#reserve || ending !== 'converged';
-      this.#round++;
-      const request = { n: isLast ? left : wanted, goals: piecewise.goals(limits), random: run.random };
+      const request = this.#nextSample(yield* piecewise.refine(this.#limits()));
+      if (!request) return undefined;
       const { design, raw } = yield* sampleResiduals(piecewise, integrand, request);
-      if (run.incremental || isLast) {
+      this.#round++;
+      if (run.incremental || request.isLast) {
         integrand.adopt(raw);
         return design;
       }
@@ -93,22 +79,45 @@ export class LineSource implements Source {
 
   /** False if there is no room, or if the first nodes and then a sample show nothing but a constant. */
   *#start(): Work<boolean> {
+    const piecewise = this.#piecewise;
+    if (piecewise.startingCost > this.run.budget - this.#reserve || !(yield* piecewise.start())) return false;
+    return this.#isDemanded || this.#nodes.hasVaried || (yield* this.#variesInSample());
+  }
+
+  *#variesInSample(): Work<boolean> {
     const { budget, random } = this.run;
     const piecewise = this.#piecewise;
-    if (piecewise.startingCost > budget - this.#reserve || !(yield* piecewise.start())) return false;
-    if (this.#isDemanded || this.#nodes.hasVaried) return true;
     const n = Math.floor(Math.min(FIRST_ROUND, TUNING.line.patience * budget - piecewise.spent));
     if (n < 2) return false;
     const request = { n, goals: piecewise.goals(this.#limits()), random };
     return varies((yield* sampleResiduals(piecewise, this.integrand, request)).raw);
   }
 
-  #limits(): Limits {
+  /** The sample that follows a refinement, or undefined if the pieces are given up. */
+  #nextSample(ending: Ending): (SampleRequest & { isLast: boolean }) | undefined {
+    const { budget, incremental, random } = this.run;
+    const { pieces, survey, spent } = this.#piecewise;
+    const left = budget - this.integrand.spent;
+    // Strata alone leave an error of about 1/n, even at a jump.
+    this.#isNoisy =
+      ending === 'stalled' &&
+      survey.relativeError * left > 1 &&
+      pieces.every(({ width }) => width > TUNING.line.narrowestInNoise);
+    // Nets put stand-ins where values are lacking, and their error falls as n^(−3/2).
+    const isBlocked = survey.relativeError * left ** 1.5 > 1 && pieces.some(({ lacksValues }) => lacksValues);
+    if (ending === 'failed' || ((this.#isNoisy || isBlocked) && !this.#isDemanded && this.#round === 0))
+      return undefined;
+    const wanted = Math.ceil(incremental ? Math.max(TUNING.line.fewestTests * 2 ** this.#round, spent / 2) : left / 2);
+    const isLast = incremental ? left < 2 * wanted : left - wanted < this.#reserve || ending !== 'converged';
+    return { n: isLast ? left : wanted, goals: this.#piecewise.goals(this.#limits(this.#round + 1)), random, isLast };
+  }
+
+  #limits(round = this.#round): Limits {
     const { budget, allowedError } = this.run;
     const most = Math.min(MOST_NODES, this.#piecewise.spent + budget - this.#reserve - this.integrand.spent);
     return {
       most,
-      goal: (value, j) => (allowedError?.(value, j) ?? 0) / TOLERANCE_MARGIN / 4 ** this.#round,
+      goal: (value, j) => (allowedError?.(value, j) ?? 0) / TOLERANCE_MARGIN / 4 ** round,
       // If the error is noise, a plain mean meets the goal with about excess² points.
       patience: (excess) =>
         this.#isDemanded

@@ -87,21 +87,26 @@ export function proportionalStrata(dimension: number, random: Random, wanted = I
   };
 }
 
+/** Moves the first `count` uniforms, two at a time and in rising order, into strata that are `width` wide. */
+function stratifyPairs(places: Float64Array, strata: Int32Array, count: number, width: number): void {
+  for (let i = 0, h = 0; i < count; i += 2, h++) {
+    const low = Math.min(places[i], places[i + 1]);
+    places[i + 1] = (h + Math.max(places[i], places[i + 1])) * width;
+    places[i] = (h + low) * width;
+    strata[i] = strata[i + 1] = h;
+  }
+}
+
 /** `n` rising places in the unit interval, two to a stratum and perhaps three in the last, and their strata. */
 export function strataOnLine(random: Random, n: number): { places: Float64Array; strata: Int32Array } {
   const places = random.uniforms(n);
   const strata = new Int32Array(n);
-  const pairs = n & 1 ? Math.max(0, n - 3) : n;
-  for (let i = 0; i < pairs; i += 2) {
-    const first = Math.min(places[i], places[i + 1]);
-    places[i + 1] = (i + 2 * Math.max(places[i], places[i + 1])) / n;
-    places[i] = (i + 2 * first) / n;
-    strata[i] = strata[i + 1] = i >> 1;
-  }
-  if (pairs < n) {
-    const rest = places.subarray(pairs).sort();
-    rest.set(rest.map((u) => (pairs + (n - pairs) * u) / n));
-    strata.fill(pairs >> 1, pairs);
+  const paired = n & 1 ? Math.max(0, n - 3) : n;
+  stratifyPairs(places, strata, paired, 2 / n);
+  if (paired < n) {
+    const rest = places.subarray(paired).sort();
+    rest.set(rest.map((u) => (paired + (n - paired) * u) / n));
+    strata.fill(paired / 2, paired);
   }
   return { places, strata };
 }

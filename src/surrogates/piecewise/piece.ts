@@ -19,7 +19,7 @@ import { type Chart, distanceAt, splitChart, widthOf } from './chart.js';
 import { COUNTS, MARGIN, NODES, tableOf } from './nodes.js';
 import { joinValues, noValues, valuesWhere } from './values.js';
 
-/** A piece needs this many nodes before it can be called rough, and starts with as many if it has no parent. */
+/** A piece needs this many nodes before it can be called rough. */
 export const JUDGED = 8;
 /** Terms within this many units of rounding say nothing. */
 export const ROUNDINGS = 8;

@@ -57,13 +57,15 @@ export class Piecewise {
   /** After each step, the least relative error so far and the error's width. */
   #history: { spent: number; error: number; width: number }[] = [];
 
+  /** Each segment starts with `firstNodes`. */
   constructor(
     private readonly segments: Segment[],
     private readonly f: LineFunction,
+    private readonly firstNodes = JUDGED,
   ) {
     for (const segment of segments) {
       this.pieces.push(new Piece(wholeChart(segment), noValues()));
-      this.startingCost += JUDGED + 2 * segment.endChecks.length;
+      this.startingCost += firstNodes + 2 * segment.endChecks.length;
     }
   }
 
@@ -96,11 +98,12 @@ export class Piecewise {
 
   *start(): Work<boolean> {
     this.spent = this.startingCost;
-    const values = yield* this.f.valuesAt(this.pieces.map(firstBatch));
+    const { firstNodes } = this;
+    const values = yield* this.f.valuesAt(this.pieces.map((piece) => firstBatch(piece, firstNodes)));
     if (!values) return false;
     this.pieces.forEach((piece, p) => {
-      piece.checks = finiteValues(sliceValues(values[p], JUDGED));
-      piece.addNodes(sliceValues(values[p], 0, JUDGED));
+      piece.checks = finiteValues(sliceValues(values[p], firstNodes));
+      piece.addNodes(sliceValues(values[p], 0, firstNodes));
     });
     this.review();
     return true;
@@ -187,13 +190,13 @@ export class Piecewise {
 }
 
 /** The first nodes of a whole segment, and then the checks at its ends. */
-function firstBatch(piece: Piece): Batch {
+function firstBatch(piece: Piece, nodes: number): Batch {
   const { endChecks } = piece.chart.segment;
-  const places = transient(JUDGED + 2 * endChecks.length);
-  places.set(piece.nextNodes(JUDGED));
+  const places = transient(nodes + 2 * endChecks.length);
+  places.set(piece.nextNodes(nodes));
   for (let i = 0; i < endChecks.length; i++) {
-    places[JUDGED + 2 * i] = endChecks[i];
-    places[JUDGED + 2 * i + 1] = 1 - endChecks[i];
+    places[nodes + 2 * i] = endChecks[i];
+    places[nodes + 2 * i + 1] = 1 - endChecks[i];
   }
   return { piece, places };
 }

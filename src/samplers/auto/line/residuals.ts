@@ -69,6 +69,13 @@ function sharesOf({ pieces, survey }: Piecewise, goals: number[]): number[] {
   return excess > 1 && excess < Infinity ? even.map((own, p) => (own + excesses[p] / excess) / 2) : even;
 }
 
+export interface SampleRequest {
+  n: number;
+  /** For each output, the error that it may keep. */
+  goals: number[];
+  random: Random;
+}
+
 /** The points of the sample that fell in one piece. They start at row `first`. */
 interface Part {
   piece: Piece;
@@ -88,7 +95,7 @@ interface Sample {
 }
 
 /** The places are cut into runs by the pieces' shares of the unit interval. */
-function drawSample(piecewise: Piecewise, { n, goals, random }: Request): Sample {
+function drawSample(piecewise: Piecewise, { n, goals, random }: SampleRequest): Sample {
   const { pieces } = piecewise;
   const { places, strata } = strataOnLine(random, n);
   const shares = sharesOf(piecewise, goals);
@@ -156,17 +163,10 @@ function designOf(piecewise: Piecewise, sample: Sample, raw: Matrix, goals: numb
   };
 }
 
-interface Request {
-  n: number;
-  /** For each output, the error that it may keep. */
-  goals: number[];
-  random: Random;
-}
-
 export function* sampleResiduals(
   piecewise: Piecewise,
   integrand: IntegrandAccess,
-  request: Request,
+  request: SampleRequest,
 ): Work<{ design: Design; raw: Matrix }> {
   const sample = drawSample(piecewise, request);
   const raw = yield* integrand.probe(sample.points, farRowsOf(sample.parts.map(({ placed }) => placed)));
