@@ -17,6 +17,12 @@ function averageCopies(table: Matrix, { firstRows, siteOf, parts }: Copies): Mat
   return means;
 }
 
+function weighRows({ data, rows, columns }: Matrix, factors: Float64Array, to: Float64Array): void {
+  for (let i = 0, k = 0; i < rows; i++) {
+    for (let j = 0; j < columns; j++, k++) if (factors[i] !== 0) to[k] = data[k] * factors[i];
+  }
+}
+
 /** The rows of a user's per-point table that the draws kept, checked, each multiplied by its point's factor. */
 export function alignValues(table: Matrix, { origin, evaluation: { factors } }: Draws, name: string): Matrix {
   const { rows } = origin?.copies ?? origin ?? {};
@@ -24,8 +30,6 @@ export function alignValues(table: Matrix, { origin, evaluation: { factors } }: 
   if (origin?.copies) return averageCopies(requireFinite(kept, name, rows), origin.copies);
   if (!factors) return requireFinite(kept, name, rows);
   const data = transient(kept.data.length);
-  for (let i = 0, k = 0; i < kept.rows; i++) {
-    for (let j = 0; j < kept.columns; j++, k++) if (factors[i] !== 0) data[k] = kept.data[k] * factors[i];
-  }
-  return requireFinite({ ...kept, data }, name, rows);
+  weighRows(kept, factors, data);
+  return requireFinite({ data, rows: kept.rows, columns: kept.columns }, name, rows);
 }

@@ -66,11 +66,11 @@ export interface Notes {
 /** Later diagnostics replace earlier ones of the same name; of warnings with one code, the first is kept. */
 export function mergeNotes(...all: (Notes | undefined)[]): Required<Notes> {
   const merged: Required<Notes> = { diagnostics: {}, warnings: [] };
-  for (const notes of all) {
+  all.forEach((notes) => {
     if (notes?.diagnostics) Object.assign(merged.diagnostics, notes.diagnostics);
-    for (const warning of notes?.warnings ?? []) {
+    notes?.warnings?.forEach((warning) => {
       if (merged.warnings.every(({ code }) => code !== warning.code)) merged.warnings.push(warning);
-    }
-  }
+    });
+  });
   return merged;
 }

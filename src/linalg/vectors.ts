@@ -74,11 +74,14 @@ export function addInto(total: Float64Array, part: Float64Array): void {
   for (let i = 0; i < total.length; i++) total[i] += part[i];
 }
 
-/** The sum of the terms that have each label; with no terms, their number. Equal labels tend to come in long runs. */
-export function totalsByLabel(terms: Float64Array | undefined, labels: Int32Array): Float64Array {
+function countLabels(labels: Int32Array): number {
   let last = -1;
   for (let i = 0; i < labels.length; i++) if (labels[i] > last) last = labels[i];
-  const totals = transient(last + 1);
+  return last + 1;
+}
+
+/** Equal labels tend to come in long runs. */
+function addByLabel(terms: Float64Array | undefined, labels: Int32Array, totals: Float64Array): Float64Array {
   for (let i = 0; i < labels.length; ) {
     const label = labels[i];
     let total = totals[label];
@@ -88,15 +91,9 @@ export function totalsByLabel(terms: Float64Array | undefined, labels: Int32Arra
   return totals;
 }
 
-/** Sorts in place. It beats the built-in sort on a few dozen values, or on values that are each near their place. */
-export function insertionSort(values: Float64Array): Float64Array {
-  for (let i = 1; i < values.length; i++) {
-    const value = values[i];
-    let k = i;
-    for (; k > 0 && values[k - 1] > value; k--) values[k] = values[k - 1];
-    values[k] = value;
-  }
-  return values;
+/** The sum of the terms that have each label; with no terms, their number. */
+export function totalsByLabel(terms: Float64Array | undefined, labels: Int32Array): Float64Array {
+  return addByLabel(terms, labels, transient(countLabels(labels)));
 }
 
 export const evenWeights = (n: number): Float64Array => transient(n).fill(1 / n);

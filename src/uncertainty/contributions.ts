@@ -2,7 +2,7 @@
 
 import type { Draws, Structure } from '../core/draws.js';
 import { asColumn } from '../core/matrix.js';
-import { transient } from '../core/transient.js';
+import { transientCopy } from '../core/transient.js';
 import { columnMeans } from '../linalg/moments.js';
 
 export interface Contributions {
@@ -24,19 +24,23 @@ export interface Contributions {
   sawTails?: boolean;
 }
 
+/** Turns values into their weighted deviations from `mean`. With equal weights the root is Bessel's correction. */
+function weighDeviations(values: Float64Array, weights: Float64Array, mean: number, corrects: boolean): void {
+  for (let i = 0, weight = 0, root = 1; i < values.length; i++) {
+    if (corrects && weights[i] !== weight) root = Math.sqrt(Math.max(1 - weights[i], Number.EPSILON));
+    weight = weights[i];
+    values[i] = (weight * (values[i] - mean)) / root;
+  }
+}
+
 export function plainMean(
   values: Float64Array,
   draws: Structure & Pick<Draws, 'weights'>,
   weights = draws.weights,
 ): Contributions & { value: number } {
-  const [value] = columnMeans(asColumn(values), weights);
-  const influence = transient(values.length);
-  // With equal weights the root is Bessel's correction. Groups of points get theirs from the error bar.
-  const grouped = draws.replicates ?? draws.strata ?? draws.grid;
-  for (let i = 0, weight = 0, root = 1; i < values.length; i++) {
-    if (!grouped && weights[i] !== weight) root = Math.sqrt(Math.max(1 - weights[i], Number.EPSILON));
-    weight = weights[i];
-    influence[i] = (weight * (values[i] - value)) / root;
-  }
+  const value = columnMeans(asColumn(values), weights)[0];
+  const influence = transientCopy(values);
+  // Groups of points get their correction from the error bar.
+  weighDeviations(influence, weights, value, !(draws.replicates ?? draws.strata ?? draws.grid));
   return { value, influence };
 }

@@ -28,10 +28,10 @@ export interface ErrorBar {
  */
 const UNDERSTATEMENT = 2;
 
-export function independent(terms: Float64Array, freedom: number, omitted = NONE_OMITTED): ErrorBar {
-  const scale = unitScale(maxAbs(terms));
-  // Omitted terms are small, and count only in the variance.
-  let [squares, cubes, fourths] = [(omitted.norm * scale) ** 2, 0, 0];
+/** The sums of the second, third and fourth powers of the scaled terms. */
+function powerSums(terms: Float64Array, scale: number, squares: number) {
+  let cubes = 0;
+  let fourths = 0;
   for (let i = 0; i < terms.length; i++) {
     const term = terms[i] * scale;
     const square = term * term;
@@ -39,6 +39,13 @@ export function independent(terms: Float64Array, freedom: number, omitted = NONE
     cubes += square * term;
     fourths += square * square;
   }
+  return { squares, cubes, fourths };
+}
+
+export function independent(terms: Float64Array, freedom: number, omitted = NONE_OMITTED): ErrorBar {
+  const scale = unitScale(maxAbs(terms));
+  // Omitted terms are small, and count only in the variance.
+  const { squares, cubes, fourths } = powerSums(terms, scale, (omitted.norm * scale) ** 2);
   if (!(squares > 0)) return { stdError: norm(terms), degreesOfFreedom: freedom, skewness: 0, freedom };
   // Satterthwaite's rule: normal terms keep their freedom, and one dominant term leaves almost none.
   const excessKurtosis = Math.max(0, fourths / squares ** 2 - 3 / (terms.length + omitted.count));
@@ -63,18 +70,21 @@ export function acrossReplicates(influence: Float64Array, weights: Float64Array,
   return [deviations, 1 / dot(shares, shares) - 1];
 }
 
-export function withinStrata(influence: Float64Array, labels: Int32Array): Terms {
-  const totals = totalsByLabel(influence, labels);
-  const sizes = totalsByLabel(undefined, labels);
-  const deviations = transient(influence.length);
-  for (let i = 0; i < influence.length; i++) {
+/** Writes each term's deviation from the mean of its stratum, with Bessel's correction. Returns their freedom. */
+function deviate(terms: Float64Array, labels: Int32Array, totals: Float64Array, sizes: Float64Array, to: Float64Array) {
+  for (let i = 0; i < terms.length; i++) {
     const size = sizes[labels[i]];
-    deviations[i] =
-      size === 1 ? influence[i] : (influence[i] - totals[labels[i]] / size) * Math.sqrt(size / (size - 1));
+    to[i] = size === 1 ? terms[i] : (terms[i] - totals[labels[i]] / size) * Math.sqrt(size / (size - 1));
   }
   let freedom = 0;
   for (let h = 0; h < sizes.length; h++) freedom += Math.max(1, sizes[h] - 1);
-  return [deviations, freedom];
+  return freedom;
+}
+
+export function withinStrata(influence: Float64Array, labels: Int32Array): Terms {
+  const deviations = transient(influence.length);
+  const sizes = totalsByLabel(undefined, labels);
+  return [deviations, deviate(influence, labels, totalsByLabel(influence, labels), sizes, deviations)];
 }
 
 function alongChains(influence: Float64Array, lengths: number[], freedom: number): ErrorBar {

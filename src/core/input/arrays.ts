@@ -1,5 +1,5 @@
 import { LowvarError, show } from '../errors.js';
-import { asColumn, type Matrix, zeros } from '../matrix.js';
+import { asColumn, isAllFinite, type Matrix, zeros } from '../matrix.js';
 
 /** Rows of numbers, an ml-matrix `Matrix`, or row-major `{ data, rows, columns }`. A flat array is one column. */
 export type MatrixInput = ArrayLike<number> | TableInput;
@@ -103,13 +103,11 @@ export function readRawMatrix(input: unknown, name: string): Matrix {
 /** Throws on the first entry that is NaN or infinite. `rowNumbers` gives the user's numbering where rows were dropped. */
 export function requireFinite(matrix: Matrix, name: string, rowNumbers?: ArrayLike<number>): Matrix {
   const { data, columns } = matrix;
-  for (let i = 0; i < data.length; i++) {
-    if (Number.isFinite(data[i])) continue;
-    const row = Math.floor(i / columns);
-    const place = `row ${rowNumbers?.[row] ?? row}${columns > 1 ? `, column ${i % columns}` : ''}`;
-    throw new LowvarError('NOT_FINITE', `${name} has ${data[i]} at ${place}; expected a finite number.`);
-  }
-  return matrix;
+  if (isAllFinite(data)) return matrix;
+  const i = data.findIndex((entry) => !Number.isFinite(entry));
+  const row = Math.floor(i / columns);
+  const place = `row ${rowNumbers?.[row] ?? row}${columns > 1 ? `, column ${i % columns}` : ''}`;
+  throw new LowvarError('NOT_FINITE', `${name} has ${data[i]} at ${place}; expected a finite number.`);
 }
 
 export function readMatrix(input: unknown, name: string): Matrix {

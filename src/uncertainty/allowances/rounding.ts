@@ -30,7 +30,8 @@ export function roundingError(
   { method, value }: { method: string; value: number },
   gradientError: number,
 ): number {
-  let [size, spread] = [0, 0];
+  let size = 0;
+  let spread = 0;
   for (let i = 0; i < values.length; i++) {
     size += weights[i] * Math.abs(values[i]) * (4 * Number.EPSILON + (relativeErrors ? relativeErrors[i] : 0));
     spread += weights[i] * Math.abs(values[i] - value);

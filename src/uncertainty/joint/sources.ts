@@ -36,15 +36,18 @@ export function withSources(estimate: Estimate, sources: Source[]): Estimate {
 /** A plain limit, so that a label costs little however large the run. */
 const MOST_DIGESTED = 2 ** 16;
 
+function hash(state: number, words: Int32Array, shift: number, factor: number): number {
+  for (let i = 0; i < words.length; i++) state = Math.imul(state ^ (state >>> shift) ^ words[i], factor);
+  return state;
+}
+
 /** Two multiplicative hashes of the bits of the first numbers. */
 function digest(...lists: Float64Array[]): string {
   let [a, b] = [1, 2];
   for (const list of lists) {
     const words = new Int32Array(list.buffer, list.byteOffset, 2 * Math.min(list.length, MOST_DIGESTED));
-    for (let i = 0; i < words.length; i++) {
-      a = Math.imul(a ^ (a >>> 15) ^ words[i], 0x85ebca6b);
-      b = Math.imul(b ^ (b >>> 13) ^ words[i], 0x9e3779b1);
-    }
+    a = hash(a, words, 15, 0x85ebca6b | 0);
+    b = hash(b, words, 13, 0x9e3779b1 | 0);
   }
   return (a >>> 0).toString(36) + (b >>> 0).toString(36);
 }
