@@ -23,6 +23,12 @@ export class Chart {
   to: f64;
 }
 
+export function distanceAt(chart: Chart, t: f64): f64 {
+  let w = chart.from + t * (chart.to - chart.from);
+  for (let reached: f64 = 1; reached < chart.power; reached *= 2) w *= w;
+  return chart.scale * w;
+}
+
 /**
  * Replaces each entry of `points` by the point of the line at t = (entry − start) / share, and writes the segment's
  * Jacobians there and the distances of the points once rounded.
@@ -43,9 +49,7 @@ export function placeOnChart(
   const width = far - near;
   const sign = copysign<f64>(1, width);
   for (let i = 0; i < n; i++) {
-    let w = chart.from + min(1, (get(points, i) - start) / share) * (chart.to - chart.from);
-    for (let reached: f64 = 1; reached < chart.power; reached *= 2) w *= w;
-    const distance = chart.scale * w;
+    const distance = distanceAt(chart, min(1, (get(points, i) - start) / share));
     const u = max(min(chart.nearResolution, TINY), distance);
     const v = max(min(chart.farResolution, TINY), 1 - distance);
     let x = u < v ? near + u * width : far - v * width;

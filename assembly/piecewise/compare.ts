@@ -1,13 +1,14 @@
 // A piece's polynomials against values that they have not seen.
 import { at, get, set } from '../memory';
-import { Chart, locate } from './chart';
+import { Chart, distanceAt, locate } from './chart';
 import { coefficientsOf, figuresAt } from './fit';
 import { evaluate } from './newton';
 
 /**
- * Compares the polynomials with `values` times `factors`, if there are any, at `n` distances. A residual is a surprise if it
- * is over `surprise` times the error in the records `before`. It stands for the stretch to the nearest node, and raises the
- * error in the records `after` to that. Returns whether there was any.
+ * Compares the polynomials with `values` at `n` distances. These are checks if `factors` is null, and otherwise a sample's
+ * results, yet to be multiplied by those. A residual is a surprise if it is over `surprise` times the error in the records
+ * `before`. It stands for the stretch to the nearest node, and raises the error in the records `after` to that. Returns
+ * whether there was any.
  *
  * The polynomials replace `values`, and `factors` are multiplied by the chart's slopes. Both are divided by `share`.
  * `marks` has room for 4 n + 2 doubles, of which the first n tell the rows of the surprises.
@@ -27,11 +28,13 @@ export function comparePiece(
   share: f64,
   marks: usize,
 ): bool {
+  const chart = changetype<Chart>(chartAt);
   const places = at(marks, n);
   const slopes = at(places, n);
   const column = at(slopes, n);
+  const first = get(table, <i32>get(table, 3 * count));
   let isSurprised = false;
-  locate(changetype<Chart>(chartAt), distances, n, places, slopes);
+  locate(chart, distances, n, places, slopes);
   memory.fill(marks, 0, (<usize>n) << 3);
   for (let j = 0; j < outputs; j++) {
     const known = figuresAt(before, count, j);
@@ -45,10 +48,17 @@ export function comparePiece(
       if (!(residual > expected)) continue;
       isSurprised = true;
       set(marks, i, 1);
-      let nearest: f64 = 1;
-      for (let k = 0; k < count; k++) nearest = min(nearest, abs(get(places, i) - get(table, k)));
-      if (2 * nearest * residual <= figures.error) continue;
-      figures.error = 2 * nearest * residual;
+      const place = get(places, i);
+      let gap: f64 = 1;
+      for (let k = 0; k < count; k++) gap = min(gap, abs(get(table, k) - place));
+      let mass = 2 * gap * residual;
+      // A jump may lie anywhere between a check and the first node, where a graded chart is far steeper than at the check.
+      if (!factors && place < first) {
+        mass = max(mass, (residual / get(slopes, i)) * (distanceAt(chart, first) - get(distances, i)));
+      }
+      if (mass <= figures.error) continue;
+      figures.error = mass;
+      figures.extent = 2 * gap;
       figures.smooth = figures.noise = 0;
     }
   }

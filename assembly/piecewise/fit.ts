@@ -14,6 +14,8 @@ export class Figures {
   /** An error above the first has not fallen fast enough. One below the second could be rounding at the first node. */
   smooth: f64;
   noise: f64;
+  /** The share of the chart in which the error lies. */
+  extent: f64;
 }
 
 export function figuresAt(records: usize, count: i32, j: i32): Figures {
@@ -90,6 +92,7 @@ export function fitPiece(
     }
     figures.mean = mean;
     figures.error = lastTerms(coefficients, norms, count);
+    figures.extent = 1;
     figures.floor = roundings * (f64.EPSILON * get(sizes, count - 1) + moves);
     figures.mass = get(sizes, count >> 1);
     figures.smooth = max(figures.floor, lastTerms(coefficients, norms, count >> 1) / decline);

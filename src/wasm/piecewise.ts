@@ -114,17 +114,25 @@ export interface Figures {
   isRough: boolean;
   /** The error could be rounding at the node nearest an end, which a smaller piece would magnify. */
   isEndNoise: boolean;
+  /** The share of the chart in which the error lies: all of it, unless a known value has contradicted the guess. */
+  extent: number;
 }
 
-const FIGURES = 6;
+const FIGURES = 7;
 
 export function figuresOf({ table, records }: Polynomials): Figures[] {
   const figures: Figures[] = [];
   for (let k = 0; k < records.length; k += FIGURES + table.count) {
     const error = records[k + 1];
-    const isRough = error > records[k + 4];
-    const isEndNoise = error < records[k + 5];
-    figures.push({ mean: records[k], error, floor: records[k + 2], mass: records[k + 3], isRough, isEndNoise });
+    figures.push({
+      mean: records[k],
+      error,
+      floor: records[k + 2],
+      mass: records[k + 3],
+      isRough: error > records[k + 4],
+      isEndNoise: error < records[k + 5],
+      extent: records[k + 6],
+    });
   }
   return figures;
 }

@@ -85,6 +85,19 @@ test('a kink in the tail of a normal law is found, whatever the pilot met', () =
   }
 });
 
+// Φ(−4.2649) = 1e-5 and Φ(−5.612) = 1e-8.
+test.each([
+  [4.264890793922825, 1e-5, 5e-3],
+  [4.264890793922825, 1e-5, 1e-4],
+  [5.612001244174789, 1e-8, 1e-7],
+])('a jump at ±%s that only a check in the tail meets lies within the interval', (far, mass, relTol) => {
+  for (const sign of [-1, 1]) {
+    const g = ([z]) => Number(sign * z < far);
+    const { interval, warnings } = expectation(g, { distribution: normal(), relTol, seed: 1 });
+    expect([interval[0] <= 1 - mass, 1 - mass <= interval[1], warnings]).toEqual([true, true, []]);
+  }
+});
+
 test.each([
   ['a call under a normal law', ([z]) => Math.max(z, 0), normal({ mean: [0] }), (2 * Math.PI) ** -0.5],
   ['a root under an exponential law', ([x]) => Math.sqrt(x), exponential(), Math.PI ** 0.5 / 2],

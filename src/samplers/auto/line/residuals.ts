@@ -34,8 +34,8 @@ const UNRESOLVED_SHARE = 1 / 8;
 const STEEP = { shrinking: 0.2, share: 1e-4 };
 
 function figuresOf(piece: Piece, j: number): PieceFigures {
-  const { error, floor, mass } = piece.figures[j];
-  return { error: Math.max(error, floor / ROUNDINGS), mass, shrinking: piece.shrinking(j) };
+  const { error, floor, mass, extent } = piece.figures[j];
+  return { error: Math.max(error, floor / ROUNDINGS), extent, mass, shrinking: piece.shrinking(j) };
 }
 
 /** For each output, what `counts[p]` points in each piece p may fail to show. They cannot go where values are lacking. */
