@@ -27,23 +27,18 @@ function errorWidthOf(pieces: Piece[], sizes: number[], segments: number): numbe
 }
 
 export function surveyOf(pieces: Piece[], segments: number): Survey {
-  const survey: Survey = { means: [], sizes: [], errors: [], relativeError: 0, errorWidth: 1, isErrorLocal: false };
-  for (let j = 0; j < pieces[0].figures.length; j++) {
-    let mean = 0;
-    let size = 0;
-    let error = 0;
-    for (let p = 0; p < pieces.length; p++) {
-      const own = pieces[p].figures[j];
-      mean += own.mean;
-      size += Math.max(Math.abs(own.mean), own.mass);
-      error += own.error;
+  const means = pieces[0].figures.map(() => 0);
+  const sizes = means.slice();
+  const errors = means.slice();
+  for (const { figures } of pieces) {
+    for (let j = 0; j < figures.length; j++) {
+      const { mean, mass, error } = figures[j];
+      means[j] += mean;
+      sizes[j] += Math.max(Math.abs(mean), mass);
+      errors[j] += error;
     }
-    survey.means.push(mean);
-    survey.sizes.push(size);
-    survey.errors.push(error);
-    survey.relativeError = Math.max(survey.relativeError, error && error / size);
   }
-  if (pieces.length > 1) survey.errorWidth = errorWidthOf(pieces, survey.sizes, segments);
-  survey.isErrorLocal = survey.errorWidth < LOCAL_WIDTH;
-  return survey;
+  const relativeError = errors.reduce((most, error, j) => Math.max(most, error && error / sizes[j]), 0);
+  const errorWidth = pieces.length > 1 ? errorWidthOf(pieces, sizes, segments) : 1;
+  return { means, sizes, errors, relativeError, errorWidth, isErrorLocal: errorWidth < LOCAL_WIDTH };
 }
