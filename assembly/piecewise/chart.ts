@@ -54,7 +54,7 @@ export function placeOnChart(
     const v = max(min(chart.farResolution, TINY), 1 - distance);
     let x = u < v ? near + u * width : far - v * width;
     let factor = chart.mass;
-    if (!isFinite(width)) {
+    if (!(isFinite(near) && isFinite(far))) {
       if (isFinite(near)) {
         x = near + (sign * u) / v;
         factor = 1 / (v * v);

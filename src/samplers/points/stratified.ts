@@ -74,7 +74,7 @@ function appendLabels(earlier: Int32Array, counts: Float64Array, first: number):
 }
 
 /** The boxes are cut to suit their counts, so all points weigh the same for any n. Growth adds a new set of boxes. */
-export function proportionalStrata(dimension: number, random: Random, wanted = Infinity): PointSet {
+function proportionalStrata(dimension: number, random: Random, wanted = Infinity): PointSet {
   let strata: Int32Array = new Int32Array(0);
   return {
     extend(total) {
