@@ -18,14 +18,14 @@ import {
 import { mergeNotes } from '../core/result.js';
 import { evaluateIntegrand, pause, type Request, type Work } from '../core/work.js';
 import type { Stream } from '../samplers/points/point-set.js';
-import type { IntegrandAccess } from '../samplers/sampler.js';
+import type { IntegrandAccess, ProbedRows } from '../samplers/sampler.js';
 import { type CondensedExtras, RUNS } from '../uncertainty/condensed.js';
 import { condenser } from './condense.js';
 import { countsIn, excusesInDesign, farRows, outlyingRows } from './outlying.js';
 import { countOutputs } from './outputs.js';
 import type { Plan } from './plan.js';
 import { pullBack, pushForward } from './region/pull-back.js';
-import { reviewStandIns, type StandIn, standIn } from './stand-ins.js';
+import { reviewStandIns, type StandIn, standIn, zeroFailures } from './stand-ins.js';
 
 /** A sampler's design with the sign of the bounds and the seed. */
 export function stamped(design: Design, { orientation, seed }: Plan): Design {
@@ -70,16 +70,17 @@ export class Ledger implements IntegrandAccess {
     return pause({ design: stamped(design, this.plan), values });
   }
 
-  probe(points: Matrix, isFar?: RowTest): Work<Matrix> {
-    return this.#probe(points, isFar && { isFar });
+  probe(points: Matrix, rows?: ProbedRows): Work<Matrix> {
+    return this.#probe(points, rows);
   }
 
   /** `known` are the integrand's results there, if it has been called already. */
-  *#probe(points: Matrix, extras?: Extras, known?: Matrix): Work<Matrix> {
+  *#probe(points: Matrix, extras?: Extras & Partial<ProbedRows>, known?: Matrix): Work<Matrix> {
     const { problem } = this.plan;
     const [isOutlying, isFar] = [outlyingRows(problem, points, this.#firstPoints), this.#farRows(points)];
     this.#firstPoints ??= points;
     const values = known ?? (yield* this.#valuesAt({ points, isOutlying, isFar, ...extras }));
+    if (this.failures > 0 && extras?.hasDiedOut) zeroFailures(values, extras.hasDiedOut);
     const standIns = standIn(problem, points, values);
     const alone = standIns.find(({ row }) => !rowOf(values, row).every(Number.isFinite));
     if (alone) throw yield* this.#refusal(points, alone);

@@ -1,5 +1,6 @@
 // Values that stand in for non-finite ones at outlying points, and what the estimate must then allow for.
 import type { Design } from '../core/draws.js';
+import type { RowTest } from '../core/input/callbacks.js';
 import { columnOf, firstWhere, indexRange, isAllFinite, type Matrix, rowOf, selectRows } from '../core/matrix.js';
 import type { Notes } from '../core/result.js';
 import { addMultiple, maxAbs, norm, product, sum } from '../linalg/vectors.js';
@@ -20,6 +21,12 @@ export interface StandIn {
   relativeError: number;
   /** The row lies towards an infinite end of a box. */
   isFar: boolean;
+}
+
+/** Where the integrand is known to have died out, 0 stands in for a value that is not finite, with no error. */
+export function zeroFailures({ data, columns }: Matrix, hasDiedOut: RowTest): void {
+  for (let k = 0; k < data.length; k++)
+    if (!Number.isFinite(data[k]) && hasDiedOut(Math.floor(k / columns))) data[k] = 0;
 }
 
 /** For each end of each axis, the usable rows in order from it inwards, and how many lie beyond a given row. */

@@ -15,6 +15,14 @@ export type Problem = ({ bounds: Interval[]; law?: undefined } | { law: Law; bou
   breaks?: number[][];
 };
 
+/** What a sampler knows of the points that it probes. */
+export interface ProbedRows {
+  /** It holds wherever `hasDiedOut` does. */
+  isFar: RowTest;
+  /** The integrand has been shown to be negligible before this point. */
+  hasDiedOut: RowTest;
+}
+
 /** The integrand, for samplers that adapt to it. Every call counts against the budget. */
 export interface IntegrandAccess {
   /** Values at the next rows of the design, which the pipeline will then not evaluate again: zeros but at `rows`. */
@@ -23,7 +31,7 @@ export interface IntegrandAccess {
    * Values at pilot points that will not be part of the design. At outlying ones, they may be stand-ins. The integrand may
    * throw at rows that are far out: by default, beyond all the first points of the run.
    */
-  probe(points: Matrix, isFar?: RowTest): Work<Matrix>;
+  probe(points: Matrix, rows?: ProbedRows): Work<Matrix>;
   /** Values at the nodes of an interpolant, which may lie on a pole: non-finite ones are handed back as they are. */
   atNodes(points: Matrix, isFar?: RowTest): Work<Matrix>;
   /** Drops the design's rows so far, so that the next design may start afresh. */

@@ -97,6 +97,24 @@ test.each([
   expect(result.value).toBeCloseTo(1, 12);
 });
 
+test.each([
+  [0, 10],
+  [3, 10],
+  [20, 1],
+  [-40, 10],
+])('a logistic density at %d of width %d, which overflows once it has died out, gets ten digits', (centre, width) => {
+  const g = ([x]) => Math.exp((x - centre) / width) / (1 + Math.exp((x - centre) / width)) ** 2 / width;
+  for (const seed of [1, 2, 3]) expectCovered(integrate(g, { bounds: [LINE], n: 2048, seed }), 1, 1e-10);
+});
+
+test('a tail that is NaN before it has died out is allowed for', () => {
+  const g = ([x]) => (x > 1e7 ? Number.NaN : (1 + x) ** -1.5);
+  for (const options of [{}, { n: 512 }, { relTol: 1e-3 }]) {
+    const { interval, warnings } = integrate(g, { bounds: [[0, Infinity]], seed: 1, ...options });
+    expect(warnings.length > 0 || (interval[0] < 2 && interval[1] > 2)).toBe(true);
+  }
+});
+
 test('null at an ordinary point is an error', () => {
   expectRefusal(() => integrate(() => null, { bounds: [[0, 1]] }), 'BAD_CALLBACK_RESULT', /returned null/);
 });

@@ -89,7 +89,7 @@ export class LineSource implements Source {
     const piecewise = this.#piecewise;
     const n = Math.floor(Math.min(FIRST_ROUND, TUNING.line.patience * budget - piecewise.spent));
     if (n < 2) return false;
-    const request = { n, goals: piecewise.goals(this.#limits()), random };
+    const request = { n, goals: piecewise.goals(this.#limits()), random, nodes: this.#nodes };
     return varies((yield* sampleResiduals(piecewise, this.integrand, request)).raw);
   }
 
@@ -105,11 +105,21 @@ export class LineSource implements Source {
       pieces.every(({ width }) => width > TUNING.line.narrowestInNoise);
     // Nets put stand-ins where values are lacking, and their error falls as n^(−3/2).
     const isBlocked = survey.relativeError * left ** 1.5 > 1 && pieces.some(({ lacksValues }) => lacksValues);
-    if (ending === 'failed' || ((this.#isNoisy || isBlocked) && !this.#isDemanded && this.#round === 0))
+    if (
+      ending === 'failed' ||
+      !this.#nodes.hasDiedOut ||
+      ((this.#isNoisy || isBlocked) && !this.#isDemanded && this.#round === 0)
+    )
       return undefined;
     const wanted = Math.ceil(incremental ? Math.max(TUNING.line.fewestTests * 2 ** this.#round, spent / 2) : left / 2);
     const isLast = incremental ? left < 2 * wanted : left - wanted < this.#reserve || ending !== 'converged';
-    return { n: isLast ? left : wanted, goals: this.#piecewise.goals(this.#limits(this.#round + 1)), random, isLast };
+    return {
+      n: isLast ? left : wanted,
+      goals: this.#piecewise.goals(this.#limits(this.#round + 1)),
+      random,
+      nodes: this.#nodes,
+      isLast,
+    };
   }
 
   #limits(round = this.#round): Limits {

@@ -36,14 +36,14 @@ export class Axis {
   }
 
   /** The coefficient of function k in the interpolant, from the value at node k and the earlier coefficients. */
-  surplus(k: number, value: number, surpluses: ArrayLike<number>, first = 0, stride = 1): number {
+  surplus(k: number, value: number, surpluses: ArrayLike<number>): number {
     const { nodes, segments } = this;
     let rest = 0;
     for (let m = k - segments; m > 0; m -= segments) {
-      rest += surpluses[first + m * stride];
+      rest += surpluses[m];
       if (m >= segments) rest *= (nodes[k].place - nodes[m - segments].place) * nodes[m].scale;
     }
-    return k > 0 ? value - surpluses[first] - rest : value;
+    return k > 0 ? value - surpluses[0] - rest : value;
   }
 
   /** The first `count` functions, as the kernels read them. */

@@ -5,19 +5,12 @@ import { asColumn, joinVectors, type Matrix } from '../../../core/matrix.js';
 import type { Work } from '../../../core/work.js';
 import { maxAbs } from '../../../linalg/vectors.js';
 import { type Chart, isPointlike } from '../../../surrogates/piecewise/chart.js';
-import type { Piece } from '../../../surrogates/piecewise/piece.js';
 import type { Batch, LineFunction } from '../../../surrogates/piecewise/piecewise.js';
-import {
-  areFinite,
-  finiteValues,
-  isFiniteAt,
-  joinValues,
-  sliceValues,
-  valuesAt,
-} from '../../../surrogates/piecewise/values.js';
+import { areFinite, finiteValues, isFiniteAt, sliceValues, valuesAt } from '../../../surrogates/piecewise/values.js';
 import type { Placed, Values } from '../../../wasm/piecewise.js';
 import type { IntegrandAccess } from '../../sampler.js';
 import { isFarOut } from '../far-points.js';
+import { Overflow } from './overflow.js';
 
 /** One kind of entry from all the parts, in order. */
 export function joined<Key extends string>(parts: Record<Key, Float64Array>[], key: Key): Float64Array {
@@ -32,19 +25,6 @@ export function farRowsOf(placed: Placed[]): RowTest {
   };
 }
 
-/**
- * Whether a non-finite value may count as 0: on a pole, or towards an infinite end beyond where the integrand has died
- * out, as x³⁰ · exp(−x) has before it overflows. `known` are the finite values in the piece.
- */
-function countsAsZero(distance: number, chart: Chart, known: Values, largest: number): boolean {
-  if (isPointlike(chart)) return true;
-  const sign = distance > 1 / 2 ? -1 : 1;
-  if (!chart.segment.isInfinite[sign < 0 ? 1 - chart.side : chart.side]) return false;
-  const [nearest] = known.distances.filter((other) => sign * other > sign * distance).sort((a, b) => sign * (a - b));
-  const row = known.distances.indexOf(nearest);
-  return row >= 0 && maxAbs(sliceValues(known, row, row + 1).outputs) <= Number.EPSILON * largest;
-}
-
 export const varies = ({ data, columns }: Matrix) => data.some((value, k) => Math.abs(value - data[k % columns]) > 0);
 
 /** A non-finite value that does not count as 0 is handed on if it lies far out, and otherwise ends the interpolation. */
@@ -52,8 +32,19 @@ export class LineNodes implements LineFunction {
   /** Whether any batch has had two different values. */
   hasVaried = false;
   #largest = 0;
+  /** Towards −∞ and +∞. */
+  readonly #overflows = [new Overflow(), new Overflow()];
 
   constructor(private readonly integrand: Pick<IntegrandAccess, 'atNodes'>) {}
+
+  /** Whether every value that was counted as 0 towards an infinite end has been shown to be negligible. */
+  get hasDiedOut(): boolean {
+    return this.#overflows.every((overflow) => overflow.isBorneOut(this.#largest));
+  }
+
+  hasDiedOutAt(x: number): boolean {
+    return this.#overflows.some((overflow, end) => overflow.covers((2 * end - 1) * x, this.#largest));
+  }
 
   *valuesAt(batches: Batch[]): Work<Values[] | undefined> {
     const placed = batches.map(({ piece, places }) => piece.place(places));
@@ -67,17 +58,29 @@ export class LineNodes implements LineFunction {
     for (let b = 0, row = 0; b < placed.length; row += placed[b++].points.length) {
       values.push(valuesAt(placed[b], raw, row));
       this.#largest = Math.max(this.#largest, maxAbs(finiteValues(values[b]).outputs));
+      if (batches[b].piece.chart.segment.isInfinite.includes(true)) this.#see(values[b], placed[b]);
     }
-    return values.every((own, b) => areFinite(own) || this.#excuse(own, batches[b].piece)) ? values : undefined;
+    const areExcused = values.every((own, b) => areFinite(own) || this.#excuse(own, placed[b], batches[b].piece.chart));
+    return areExcused && !this.#overflows.some((overflow) => overflow.isRefuted(this.#largest)) ? values : undefined;
   }
 
-  /** Puts zeros where they may stand. False if some other value that is not finite does not lie far out. */
-  #excuse(values: Values, { chart, nodes, checks }: Piece): boolean {
-    const known = [finiteValues(values), nodes, checks].reduce(joinValues);
+  #see(values: Values, { points }: Placed): void {
+    for (let row = 0; row < points.length; row++) {
+      if (!isFiniteAt(values, row)) continue;
+      const size = maxAbs(sliceValues(values, row, row + 1).outputs);
+      this.#overflows[0].see(-points[row], size);
+      this.#overflows[1].see(points[row], size);
+    }
+  }
+
+  /** Puts zeros on a pole and beyond an overflow. False if some other value that is not finite does not lie far out. */
+  #excuse(values: Values, { points }: Placed, chart: Chart): boolean {
     const columns = values.outputs.length / values.distances.length;
     return values.distances.every((distance, row) => {
       if (isFiniteAt(values, row)) return true;
-      if (!countsAsZero(distance, chart, known, this.#largest)) return isFarOut(distance);
+      const overflows = (end: number) =>
+        chart.segment.isInfinite[end] && this.#overflows[end].excuses((2 * end - 1) * points[row]);
+      if (!(isPointlike(chart) || overflows(0) || overflows(1))) return isFarOut(distance);
       values.outputs.fill(0, row * columns, (row + 1) * columns);
       return true;
     });

@@ -16,7 +16,7 @@ import type { Placed } from '../../../wasm/piecewise.js';
 import { strataOnLine } from '../../points/stratified.js';
 import type { IntegrandAccess } from '../../sampler.js';
 import { OUT_OF_REACH } from '../box/warp.js';
-import { farRowsOf, joined } from './nodes.js';
+import { farRowsOf, joined, type LineNodes } from './nodes.js';
 
 const UNEXPLAINED: Warning = {
   code: 'HEAVY_TAILED_VALUES',
@@ -74,6 +74,7 @@ export interface SampleRequest {
   /** For each output, the error that it may keep. */
   goals: number[];
   random: Random;
+  nodes: LineNodes;
 }
 
 /** The points of the sample that fell in one piece. They start at row `first`. */
@@ -169,6 +170,8 @@ export function* sampleResiduals(
   request: SampleRequest,
 ): Work<{ design: Design; raw: Matrix }> {
   const sample = drawSample(piecewise, request);
-  const raw = yield* integrand.probe(sample.points, farRowsOf(sample.parts.map(({ placed }) => placed)));
+  const isFar = farRowsOf(sample.parts.map(({ placed }) => placed));
+  const hasDiedOut = (row: number) => request.nodes.hasDiedOutAt(sample.points.data[row]);
+  const raw = yield* integrand.probe(sample.points, { isFar: (row) => isFar(row) || hasDiedOut(row), hasDiedOut });
   return { design: designOf(piecewise, sample, raw, request.goals, integrand.spent), raw };
 }
