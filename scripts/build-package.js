@@ -3,7 +3,7 @@
 import { execSync } from 'node:child_process';
 import { readdirSync, rmSync } from 'node:fs';
 import { build } from 'esbuild';
-import { buildSingleFile } from './single-file.js';
+import { buildSingleFile, SOURCE_MODULES } from './single-file.js';
 import { workerDefinition } from './worker-script.js';
 
 rmSync('dist', { recursive: true, force: true });
@@ -15,8 +15,9 @@ const { metafile } = await build({
   splitting: true,
   format: 'esm',
   platform: 'neutral',
-  // The root entry's two small dependencies are bundled: finding them would take a quarter of the import.
+  // The root entry's small dependencies are bundled: finding them would take a quarter of the import.
   external: ['@zip.js/zip.js', 'chardet', 'commander', 'h5wasm', 'jsep', 'papaparse', 'node:*'],
+  alias: SOURCE_MODULES,
   mainFields: ['module', 'main'],
   minify: true,
   // Node prints the source line of an uncaught error.

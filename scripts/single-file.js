@@ -9,7 +9,10 @@ import { minifySync } from 'vite';
 import { START_WORKER } from './worker-script.js';
 
 const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
-const BANNER = `/*! lowvar ${version}, MIT licence. Its NOTICE file has the licences of Joe and Kuo's Sobol direction numbers (BSD), @assemblyscript/loader (Apache-2.0) and fastest-levenshtein (MIT). */`;
+const BANNER = `/*! lowvar ${version}, MIT licence. Its NOTICE file has the licences of Joe and Kuo's Sobol direction numbers (BSD), @assemblyscript/loader (Apache-2.0), fastest-levenshtein (MIT) and ml-matrix (MIT). */`;
+
+/** The entry that ml-matrix exports is CommonJS, from which a bundler can drop nothing. */
+export const SOURCE_MODULES = { 'ml-matrix': './node_modules/ml-matrix/src/index.js' };
 
 /**
  * Base64 hides repeats from gzip, which costs the core a quarter of its size. This spells its 93 commonest bytes with one
@@ -62,6 +65,7 @@ export async function buildSingleFile(names) {
     format: 'esm',
     target: 'es2022',
     legalComments: 'none',
+    alias: SOURCE_MODULES,
     plugins: [{ name: 'lift-strings', setup: liftStrings }],
     metafile: true,
     write: false,

@@ -1,6 +1,5 @@
 export { laggedProducts } from './autocovariance';
 export { choleskyScratch, factorCholesky, mirrorUpper } from './cholesky';
-export { diagonalize } from './eigen';
 export { multiplyPacked } from './gram';
 export { descendLasso } from './lasso';
 export { pack, selectPacked, squaredNormsPacked, transposePacked, unpack } from './pack';

@@ -40,13 +40,3 @@ export function rotationTo(directions: Matrix): Rotation {
     difference(points, multiply(multiply(points, transpose(a)), b));
   return { leading: first, apply: through(y, w), undo: through(w, y) };
 }
-
-/** Rounds of orthogonal iteration. Vectors whose eigenvalues are too close to part in as many serve equally well. */
-const ROUNDS = 16;
-
-/** The leading eigenvectors, as rows, of a positive semidefinite matrix that `times` applies to rows like `start`. */
-export function leadingEigenvectors(times: (rows: Matrix) => Matrix, start: Matrix): Matrix {
-  let vectors = start;
-  for (let round = 0; round < ROUNDS; round++) vectors = rotationTo(times(vectors)).leading;
-  return vectors;
-}

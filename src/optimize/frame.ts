@@ -1,4 +1,5 @@
 // The shape of a log density around a point, as a frame in which it looks like a standard normal.
+
 import {
   asRow,
   diagonalMatrix,
@@ -12,9 +13,10 @@ import {
 } from '../core/matrix.js';
 import type { Work } from '../core/work.js';
 import { cholesky, solveCholesky } from '../linalg/cholesky.js';
+import { symmetricEigen } from '../linalg/eigen.js';
 import { factorOf, reshaped, scaleOf } from '../linalg/ellipsoid.js';
 import { shiftColumns } from '../linalg/moments.js';
-import { multiply, symmetricEigen } from '../wasm/linalg.js';
+import { multiply } from '../wasm/linalg.js';
 import { axesOf, bothWays, type Mode, type Surface, slopesAt } from './surface.js';
 
 /** A round changes a step up to 30-fold, so these reach widths of 1e±59. */

@@ -96,17 +96,3 @@ export function joinProducts(blocks: { input: Matrix; shifts: Float64Array; axes
   });
   return result;
 }
-
-/** The eigenvalues of a symmetric matrix, in no particular order, and the matching eigenvectors as rows. */
-export function symmetricEigen({ data, rows: size }: Matrix): { values: Float64Array; vectors: Matrix } {
-  return withArena((arena, kernels) => {
-    const a = arena.put(data);
-    const vectors = arena.zeros(size * size);
-    kernels.diagonalize(a, size, vectors);
-    const diagonalized = arena.viewDoubles(a, size * size);
-    return {
-      values: Float64Array.from({ length: size }, (_, i) => diagonalized[i * size + i]),
-      vectors: takeStrided(arena, vectors, size, size, size),
-    };
-  });
-}

@@ -1,7 +1,7 @@
-import { CholeskyDecomposition, EigenvalueDecomposition, Matrix, solve } from 'ml-matrix';
+import { CholeskyDecomposition, Matrix, solve } from 'ml-matrix';
 import { describe, expect, test } from 'vitest';
 import { cholesky, pivotedCholesky, solveCholesky } from '../../src/linalg/cholesky.js';
-import { joinProducts, multiply, symmetricEigen } from '../../src/wasm/linalg.js';
+import { joinProducts, multiply } from '../../src/wasm/linalg.js';
 import { expectClose, generator, table } from '../support/index.js';
 
 const flat = (matrix) => ({ data: Float64Array.from(matrix.to1DArray()), rows: matrix.rows, columns: matrix.columns });
@@ -41,11 +41,6 @@ describe.each([1, 3, 4, 7, 64, 65, 131])('size %i, against ml-matrix', (size) =>
       left.flatMap((row, i) => [...row, ...right[i]]),
       1e-11,
     );
-  });
-
-  test('eigenvalues', () => {
-    const expected = new EigenvalueDecomposition(gram, { assumeSymmetric: true }).realEigenvalues;
-    expectClose(symmetricEigen(flat(gram)).values.sort(), expected, 1e-12);
   });
 });
 

@@ -1,9 +1,8 @@
 import { expect, test } from 'vitest';
 import { optionProblem } from '../../bench/problems/options.js';
-import { rowOf, toRows } from '../../src/core/matrix.js';
+import { toRows } from '../../src/core/matrix.js';
 import { expectation, independent, lognormal, normal } from '../../src/index.js';
-import { leadingEigenvectors, rotationTo } from '../../src/linalg/rotation.js';
-import { multiply } from '../../src/wasm/linalg.js';
+import { rotationTo } from '../../src/linalg/rotation.js';
 import { dot, expectClose, expectCovered, list, sum } from '../support/index.js';
 
 const matrixOf = (rows) => ({ data: Float64Array.from(rows.flat()), rows: rows.length, columns: rows[0].length });
@@ -26,16 +25,6 @@ test('a rotation is orthogonal, starts with its directions, and skips one that a
   expectClose(columns.slice(0, 2).flat().map(Math.abs), [0.6, 0, 0.8, 0, 0, 1, 0, 0], 1e-15);
   expectClose(undo(matrixOf(columns)).data, identity, 1e-15);
   expect(leading.rows).toBe(2);
-});
-
-test('orthogonal iteration finds the leading eigenvector', () => {
-  // Its eigenvalues are 5 and 1, along (1, 1) and (1, −1).
-  const matrix = matrixOf([
-    [3, 2],
-    [2, 3],
-  ]);
-  const vectors = leadingEigenvectors((rows) => multiply(rows, matrix), matrixOf([[1, 0]]));
-  expectClose(rowOf(vectors, 0).map(Math.abs), [Math.SQRT1_2, Math.SQRT1_2], 1e-10);
 });
 
 test.each(['path', 'increments'])('a geometric Asian call on 52 dates, given the %s', (given) => {

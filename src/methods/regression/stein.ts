@@ -1,12 +1,13 @@
 import type { SteinInputs } from '../../core/draws.js';
 import { boolean, integer, invalid, listOf, readOptions } from '../../core/input/options.js';
 import { joinColumns, type Matrix, selectColumns, transpose } from '../../core/matrix.js';
+import { symmetricEigen } from '../../linalg/eigen.js';
 import { diagonalOf, shiftColumns, weightedMoments } from '../../linalg/moments.js';
 import type { Basis } from '../../linalg/streamed.js';
 import { addInto, maxOf } from '../../linalg/vectors.js';
 import { recurrence } from '../../surrogates/polynomial/recurrence.js';
 import { reviewScores } from '../../uncertainty/checks/trust.js';
-import { joinProducts, symmetricEigen } from '../../wasm/linalg.js';
+import { joinProducts } from '../../wasm/linalg.js';
 import type { Method } from '../method.js';
 import { steinInputs, unlessTruncated } from '../stein-inputs.js';
 import { type ControlFamily, REGRESSION_CHECKS, type RegressionOptions, regressionMethod } from './method.js';

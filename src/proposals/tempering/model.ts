@@ -1,10 +1,12 @@
 // The model that Markov moves follow, fitted to particles. Half of them choose how many components it has.
+
 import { asColumn, asRow, difference, rowOf, rowRange } from '../../core/matrix.js';
 import type { Work } from '../../core/work.js';
 import { cholesky } from '../../linalg/cholesky.js';
+import { symmetricEigen } from '../../linalg/eigen.js';
 import { scaleOf } from '../../linalg/ellipsoid.js';
-import { dot, maxOf, scaled, sum } from '../../linalg/vectors.js';
-import { multiply, symmetricEigen } from '../../wasm/linalg.js';
+import { dot, scaled, sum } from '../../linalg/vectors.js';
+import { multiply } from '../../wasm/linalg.js';
 import { type Component, cautiousDegrees, heaviestOf, lawOf } from '../components.js';
 import { addComponents, type Cloud, fitMixture, normalOf } from '../em.js';
 import { fitOrderedTransport, fitTransport, likelier } from '../transport/fit.js';
@@ -43,8 +45,7 @@ function halvesOf({ points, weights }: Cloud): Cloud[] {
 /** The component's longest semi-axis, and its factor when the variance along that axis is multiplied by `ratio`. */
 function alongLongest(component: Component, ratio: number) {
   const { values, vectors } = symmetricEigen(scaleOf(component));
-  const longest = values.indexOf(maxOf(values));
-  const axis = scaled(rowOf(vectors, longest), Math.sqrt(values[longest]));
+  const axis = scaled(rowOf(vectors, 0), Math.sqrt(values[0]));
   const scale = difference(scaleOf(component), multiply(asColumn(scaled(axis, 1 - ratio)), asRow(axis)));
   return { axis, factor: cholesky(scale)?.data ?? component.factor };
 }

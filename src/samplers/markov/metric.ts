@@ -1,10 +1,12 @@
 // The linear map under which the target looks like a standard normal law, and its estimate from a window of draws.
+
 import { diagonalMatrix, isAllFinite, type Matrix, stackRows, transpose } from '../../core/matrix.js';
 import { cholesky } from '../../linalg/cholesky.js';
+import { symmetricEigen } from '../../linalg/eigen.js';
 import { columnMeans, columnSpreads, diagonalOf, shiftColumns, weightedMoments } from '../../linalg/moments.js';
 import { evenWeights, sum } from '../../linalg/vectors.js';
 import { whiten } from '../../wasm/elliptical.js';
-import { multiply, solveTransposed, symmetricEigen } from '../../wasm/linalg.js';
+import { multiply, solveTransposed } from '../../wasm/linalg.js';
 
 /** Beyond this a dense metric costs more than it saves. */
 export const MOST_DENSE_COORDINATES = 100;

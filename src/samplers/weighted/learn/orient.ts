@@ -1,15 +1,17 @@
 // A net is most even in its first coordinates, and an integrand that varies along a few of them is the easiest. So each
 // component's axes are turned to where the target differs most from it: the eigenvectors of E[δ δᵀ], where δ is the
 // difference of their scores.
+
 import { indexRange, isAllFinite, type Matrix, rowOf, selectRows } from '../../../core/matrix.js';
 import type { Work } from '../../../core/work.js';
+import { symmetricEigen } from '../../../linalg/eigen.js';
 import { factorOf, squaredRadii } from '../../../linalg/ellipsoid.js';
 import { columnBasis, weightedSums } from '../../../linalg/streamed.js';
 import { addInto } from '../../../linalg/vectors.js';
 import type { Component } from '../../../proposals/components.js';
 import { responsibilities } from '../../../proposals/em.js';
 import { whiten } from '../../../wasm/elliptical.js';
-import { multiply, symmetricEigen } from '../../../wasm/linalg.js';
+import { multiply } from '../../../wasm/linalg.js';
 
 /** `allPoints` are typical of the target, and `allGradients` its scores there; rows that are not finite are ignored. */
 export function* oriented(fit: Component[], allPoints: Matrix, allGradients: Matrix): Work<Component[]> {
@@ -26,9 +28,7 @@ export function* oriented(fit: Component[], allPoints: Matrix, allGradients: Mat
     addInto(differences.data, whiten(component, points).data);
     const { gram } = yield* weightedSums(columnBasis(differences), chances[c], { gram: true });
     if (!isAllFinite(gram.data)) return fit;
-    const { values, vectors } = symmetricEigen(gram);
-    const order = indexRange(0, values.length).sort((a, b) => values[b] - values[a]);
-    result.push({ ...component, axes: selectRows(vectors, order) });
+    result.push({ ...component, axes: symmetricEigen(gram).vectors });
   }
   return result;
 }

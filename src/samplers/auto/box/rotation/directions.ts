@@ -14,8 +14,8 @@ import {
   zeros,
 } from '../../../../core/matrix.js';
 import type { Work } from '../../../../core/work.js';
+import { leadingEigenvectors } from '../../../../linalg/eigen.js';
 import { diagonalOf, shiftColumns } from '../../../../linalg/moments.js';
-import { leadingEigenvectors } from '../../../../linalg/rotation.js';
 import { maxOf, sum } from '../../../../linalg/vectors.js';
 import { multiply } from '../../../../wasm/linalg.js';
 import type { Domain } from '../../../points/domain.js';
@@ -86,5 +86,6 @@ export function* gradientDirections(
   const rises = moved.map((value, i) => value - values[rows[Math.floor(i / d)]]);
   const gradients = { data: rises, rows: rows.length, columns: d };
   const times = (vectors: Matrix) => multiply(multiply(vectors, transpose(gradients)), gradients);
-  return leadingEigenvectors(times, rowRange(gradients, 0, Math.min(rows.length, GRADIENT_DIRECTIONS)));
+  const vectors = leadingEigenvectors(times, gradients);
+  return rowRange(vectors, 0, Math.min(vectors.rows, GRADIENT_DIRECTIONS));
 }
