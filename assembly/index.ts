@@ -4,6 +4,7 @@ export * from './basis';
 export * from './interpolant';
 export * from './kernel';
 export * from './linalg';
+export * from './mixture';
 export * from './random';
 export * from './spatial';
 

@@ -1,6 +1,7 @@
 // Normal and Student laws with scale matrix L Lᵀ. `factor` is L (d × d, row-major), or only its diagonal if `diagonal`.
 // Four points go through at once, one to a lane: `scratch` holds 4 d doubles, and every array has room for n rounded
 // up to a multiple of four rows.
+import { ENTRY_BYTES, padded, panelAt } from '../linalg/pack';
 import { at, get, set } from '../memory';
 
 function pivotOf(factor: usize, d: i32, diagonal: bool, j: i32): f64 {
@@ -76,5 +77,27 @@ export function ellipticalDensities(
       combine(scratch, j, j + 1, diagonal ? 0 : d, at(factor, j), d, -1, -1 / pivotOf(factor, d, diagonal, j));
     }
     for (let k = 0; k < 4 * d; k++) set(rows, (k & 3) * d + (k >> 2), get(scratch, k));
+  }
+}
+
+/** Writes L⁻¹(x − mean) for packed rows x, as packed rows. */
+export function whitenPacked(
+  rows: usize,
+  n: i32,
+  d: i32,
+  mean: usize,
+  factor: usize,
+  diagonal: bool,
+  whitened: usize,
+): void {
+  for (let i = 0; i < n; i += 4) {
+    const lanes = panelAt(whitened, i, padded(d));
+    let from = panelAt(rows, i, padded(d));
+    for (let j = 0; j < d; j++, from += ENTRY_BYTES) {
+      const centre = v128.load64_splat(at(mean, j));
+      v128.store(at(lanes, 4 * j), f64x2.sub(v128.load(from), centre));
+      v128.store(at(lanes, 4 * j), f64x2.sub(v128.load(from, 16), centre), 16);
+      combine(lanes, j, 0, diagonal ? 0 : j, at(factor, j * d), 1, -1, -1 / pivotOf(factor, d, diagonal, j));
+    }
   }
 }

@@ -1,5 +1,5 @@
 export { scaleToBox } from './box';
-export { colorPoints, ellipticalDensities } from './elliptical';
+export { colorPoints, ellipticalDensities, whitenPacked } from './elliptical';
 export { fillGammas, fillUniforms, forkGenerator, seedGenerator } from './generator';
 export { addLogistic } from './logistic';
 export { fillSobol, startSobol } from './sobol';

@@ -1,5 +1,5 @@
 import { get, set } from '../memory';
-import { normalQuantile } from './normal';
+import { normalCdf, normalQuantile } from './normal';
 import {
   invertLogTail,
   invertTail,
@@ -37,13 +37,8 @@ enum Special {
 /** Past this, √((df − ½) log(1 + T²/df)) is normal to more digits than the continued fraction keeps. */
 const LARGE_DF: f64 = 1e6;
 
-function normalCdf(peak: f64, x: f64): f64 {
-  const beyond = 0.5 * tail(0.5, 0, peak, Math.log(0.5 * x * x), true);
-  return x < 0 ? beyond : 1 - beyond;
-}
-
 // T²/df is the odds of a Beta(½, df/2) variable.
-function studentQuantile(df: f64, peak: f64, p: f64): f64 {
+export function studentQuantile(df: f64, peak: f64, p: f64): f64 {
   if (df > LARGE_DF) {
     const z = normalQuantile(p);
     return copysign(sqrt(df * Math.expm1((z * z) / (df - 0.5))), z);
@@ -52,14 +47,13 @@ function studentQuantile(df: f64, peak: f64, p: f64): f64 {
 }
 
 function studentCdf(df: f64, peak: f64, x: f64): f64 {
-  if (df > LARGE_DF) return normalCdf(peak, copysign(sqrt((df - 0.5) * Math.log1p((x * x) / df)), x));
+  if (df > LARGE_DF) return normalCdf(copysign(sqrt((df - 0.5) * Math.log1p((x * x) / df)), x));
   const beyond = 0.5 * tail(0.5, 0.5 * df, peak, 2 * Math.log(abs(x) / sqrt(df)), true);
   return x < 0 ? beyond : 1 - beyond;
 }
 
 function peakOf(kind: Special, a: f64, b: f64): f64 {
-  const student = kind === Special.StudentQuantile || kind === Special.StudentCdf;
-  if (student || kind === Special.NormalCdf) return logPeak(0.5, student && a <= LARGE_DF ? 0.5 * a : 0);
+  if (kind === Special.StudentQuantile || kind === Special.StudentCdf) return logPeak(0.5, 0.5 * a);
   return a > 0 ? logPeak(a, b) : 0;
 }
 
@@ -70,7 +64,7 @@ export function applySpecial(kind: i32, a: f64, b: f64, values: usize, n: i32): 
   for (let i = 0; i < n; i++) {
     let x = get(values, i);
     if (kind === Special.NormalQuantile) x = normalQuantile(x);
-    else if (kind === Special.NormalCdf) x = normalCdf(peak, x);
+    else if (kind === Special.NormalCdf) x = normalCdf(x);
     else if (kind === Special.GammaQuantile) x = Math.exp(invertTail(a, 0, peak, x, false));
     else if (kind === Special.GammaUpperQuantile) x = Math.exp(invertTail(a, 0, peak, x, true));
     else if (kind === Special.GammaCdf) x = tail(a, 0, peak, Math.log(max(x, 0)), false);

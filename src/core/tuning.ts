@@ -12,4 +12,9 @@ export const TUNING = {
     fairShare: 1 / 3,
     close: 16,
   },
+  /** The mixtures that proposals are made of. */
+  mixtures: {
+    /** A lighter component of a peak's fit is dropped. */
+    leastPeakWeight: 0.002,
+  },
 };

@@ -1,35 +1,20 @@
 import type { Interval, Law, Variates } from '../core/law.js';
 import { columnOf, indexRange, type Matrix, scatterRows, selectColumns, selectRows, zeros } from '../core/matrix.js';
 import { addInto, scaled, sum } from '../linalg/vectors.js';
+import { mixedLogs } from '../wasm/mixture.js';
 import { totalCalls } from './calls.js';
 import { fromAll } from './parts.js';
 import { type DensityLaw, hasDensity } from './pointwise.js';
 import { clampInside } from './support.js';
 import { throughCdf } from './transform.js';
 
-function mixedLogs(laws: DensityLaw[], weights: number[], points: Matrix): Float64Array {
-  const largest = new Float64Array(points.rows).fill(-Infinity);
-  const total = new Float64Array(points.rows);
-  laws.forEach((law, c) => {
-    const logs = law.logDensities(points);
-    const weight = weights[c];
-    for (let i = 0; i < logs.length; i++) {
-      if (logs[i] > largest[i]) {
-        total[i] = total[i] * Math.exp(largest[i] - logs[i]) + weight;
-        largest[i] = logs[i];
-      } else if (Number.isFinite(logs[i])) total[i] += weight * Math.exp(logs[i] - largest[i]);
-    }
-  });
-  for (let i = 0; i < total.length; i++) total[i] = largest[i] + Math.log(total[i]);
-  return total;
-}
-
-function mixedGradients(laws: DensityLaw[], weights: number[], points: Matrix): Matrix {
+export function mixedGradients(laws: DensityLaw[], weights: number[], points: Matrix): Matrix {
   const d = points.columns;
-  const mixed = mixedLogs(laws, weights, points);
+  const all = laws.map((law) => law.logDensities(points));
+  const mixed = mixedLogs(all, weights);
   const result = zeros(points.rows, d);
   laws.forEach((law, c) => {
-    const logs = law.logDensities(points);
+    const logs = all[c];
     // A component has no gradient outside its own support.
     const rows: number[] = [];
     for (let i = 0; i < logs.length; i++) if (logs[i] > -Infinity) rows.push(i);
@@ -43,7 +28,7 @@ function mixedGradients(laws: DensityLaw[], weights: number[], points: Matrix): 
   return result;
 }
 
-function mixedMoments(parts: NonNullable<Law['moments']>[], weights: number[]): Law['moments'] {
+export function mixedMoments(parts: NonNullable<Law['moments']>[], weights: number[]): Law['moments'] {
   const d = parts[0].mean.length;
   const mean = new Float64Array(d);
   for (const [c, part] of parts.entries()) addInto(mean, scaled(part.mean, weights[c]));
@@ -81,7 +66,8 @@ export function byComponent(
   const points = zeros(selectors.length, dimension);
   groups.forEach((rows, c) => {
     if (rows.length === 0) return;
-    const places = new Float64Array(rows).map((row) => (selectors[row] - starts[c]) / weights[c]);
+    const places = new Float64Array(rows.length);
+    for (let k = 0; k < rows.length; k++) places[k] = (selectors[rows[k]] - starts[c]) / weights[c];
     scatterRows(points, rows, make(c, rows, clampInside(places, [0, 1])));
   });
   return points;
@@ -135,7 +121,13 @@ export function mixtureLaw<Part extends Law>(components: Part[], shares: ArrayLi
     normalized: laws.every(({ normalized }) => normalized),
     start: laws[weights.indexOf(Math.max(...weights))].start,
     moments: moments && mixedMoments(moments, weights),
-    logDensities: dense && ((points) => mixedLogs(dense, weights, points)),
+    logDensities:
+      dense &&
+      ((points) =>
+        mixedLogs(
+          dense.map((part) => part.logDensities(points)),
+          weights,
+        )),
     gradients: dense && ((points) => mixedGradients(dense, weights, points)),
     calls: totalCalls(laws),
     draw:

@@ -59,6 +59,26 @@ export function scaled(values: Float64Array, factor: number): Float64Array {
   return result;
 }
 
+export function shifted(values: Float64Array, shift: number): Float64Array {
+  const result = new Float64Array(values.length);
+  for (let i = 0; i < values.length; i++) result[i] = values[i] + shift;
+  return result;
+}
+
+/** a + factor · b. */
+export function plus(a: Float64Array, b: Float64Array, factor = 1): Float64Array {
+  const result = new Float64Array(a.length);
+  for (let i = 0; i < a.length; i++) result[i] = a[i] + factor * b[i];
+  return result;
+}
+
+/** exp(log − shift) of each. */
+export function exponentials(logs: Float64Array, shift = 0): Float64Array {
+  const result = new Float64Array(logs.length);
+  for (let i = 0; i < logs.length; i++) result[i] = Math.exp(logs[i] - shift);
+  return result;
+}
+
 /** Entry by entry. */
 export function product(a: Float64Array, b: Float64Array): Float64Array {
   const result = new Float64Array(a.length);
@@ -108,8 +128,8 @@ export function effectiveSize(weights: Float64Array): number {
 
 /** Weights that sum to 1, from logarithms of any size. At least one must be finite. */
 export function normalizeLogWeights(logWeights: Float64Array): Float64Array {
-  const largest = maxOf(logWeights);
-  const weights = new Float64Array(logWeights.length);
-  for (let i = 0; i < weights.length; i++) weights[i] = Math.exp(logWeights[i] - largest);
-  return scaled(weights, 1 / sum(weights));
+  const weights = exponentials(logWeights, maxOf(logWeights));
+  const scale = 1 / sum(weights);
+  for (let i = 0; i < weights.length; i++) weights[i] *= scale;
+  return weights;
 }

@@ -11,6 +11,12 @@ export function logRatios(above: Float64Array, below: Float64Array): Float64Arra
   return ratios;
 }
 
+/** Replaces Infinity and NaN by −Infinity, in place. */
+export function withoutOverflow(logs: Float64Array): Float64Array {
+  for (let i = 0; i < logs.length; i++) if (!(logs[i] < Infinity)) logs[i] = -Infinity;
+  return logs;
+}
+
 export function logSumExp(logs: Float64Array): number {
   const largest = maxOf(logs);
   if (!Number.isFinite(largest)) return largest;

@@ -1,15 +1,18 @@
 // Mixtures of normal and Student laws, the family that proposals are fitted in.
 
 import type { Law } from '../core/law.js';
-import { indexRange, type Matrix, selectColumns } from '../core/matrix.js';
-import { ellipticalDensity, logPeakOf, normalLaw, studentLaw } from '../distributions/elliptical.js';
-import { mixtureLaw } from '../distributions/mixture.js';
+import type { Matrix } from '../core/matrix.js';
+import { ellipticalDensity, logPeakOf } from '../distributions/elliptical.js';
+import { mixedGradients, mixedMoments } from '../distributions/mixture.js';
+import { unbounded } from '../distributions/support.js';
+import { transformed } from '../distributions/transform.js';
 import { axisAligned, scaleOf, widened } from '../linalg/ellipsoid.js';
 import { sum } from '../linalg/vectors.js';
-import { color, type Ellipsoid } from '../wasm/elliptical.js';
-import { multiply } from '../wasm/linalg.js';
+import type { Ellipsoid } from '../wasm/elliptical.js';
+import { mixtureLogs, type Term } from '../wasm/mixture.js';
+import { mixturePoints, type Slab } from '../wasm/mixture-points.js';
 
-/** `factor` is always d × d here. */
+/** `factor` is d × d, except that a component that is only sampled may give just its diagonal. */
 export interface Component extends Ellipsoid {
   /** Its share of the mixture, up to a common factor. */
   weight: number;
@@ -22,15 +25,14 @@ export interface Component extends Ellipsoid {
 /** A law that can be sampled and has a normalised density. */
 export type Proposal = Law & Required<Pick<Law, 'draw' | 'logDensities'>>;
 
-function standardLaw(dimension: number, df: number) {
-  const [origin, ones] = [new Float64Array(dimension), new Float64Array(dimension).fill(1)];
-  return df === Infinity ? normalLaw(origin, ones) : studentLaw(origin, ones, df);
+export function termsOf(components: Component[]): Term[] {
+  return components.map((component) => {
+    const { mean, factor, df, weight } = component;
+    return { mean, factor, df, logPeak: logPeakOf(component, df) + Math.log(weight) };
+  });
 }
 
-/** The log density of a component at its centre, leaving out its weight. */
-export const logPeak = (component: Component) => logPeakOf(component, component.df);
-
-function momentsOf(component: Component): Law['moments'] {
+function momentsOf(component: Component) {
   return {
     mean: component.mean,
     get covariance() {
@@ -39,31 +41,35 @@ function momentsOf(component: Component): Law['moments'] {
   };
 }
 
-function componentLaw(component: Component): Proposal {
-  const { mean, df, axes } = component;
-  const { draw, fromUniform } = standardLaw(mean.length, df);
-
-  // A mixture cuts the first coordinate of the cube into slabs. That harms a net least if it is the Student radius.
-  const order = indexRange(1, fromUniform.dimension - 1).concat(0);
-  return {
-    ...ellipticalDensity(component, df),
-    moments: df > 2 ? momentsOf(component) : undefined,
-    draw: (random, n) => color(component, draw(random, n)),
-    fromUniform: {
-      ...fromUniform,
-      apply(uniforms) {
-        const standard = fromUniform.apply(selectColumns(uniforms, order));
-        return color(component, axes ? multiply(standard, axes) : standard);
-      },
-    },
-  };
+function slabsOf(components: Component[]): Slab[] {
+  let high = 0;
+  return components.map(({ mean, factor, df, axes, weight }, c) => {
+    const low = high;
+    high = c + 1 < components.length ? low + weight : 1 + Number.EPSILON;
+    return { mean, factor, df, axes, low, high };
+  });
 }
 
-export function lawOf(components: Component[]): Proposal {
-  return mixtureLaw(
-    components.map(componentLaw),
-    components.map(({ weight }) => weight),
-  );
+export function lawOf(mixture: Component[]): Proposal {
+  const components = withTotalWeight(mixture, 1).filter(({ weight }) => weight > 0);
+  const weights = components.map(({ weight }) => weight);
+  const [terms, slabs] = [termsOf(components), slabsOf(components)];
+  const dimension = mixture[0].mean.length;
+  const hasRadius = dimension > 1 && components.some(({ df }) => df < Infinity);
+  return {
+    dimension,
+    support: unbounded(dimension),
+    normalized: true,
+    moments: components.every(({ df }) => df > 2) ? mixedMoments(components.map(momentsOf), weights) : undefined,
+    logDensities: (points) => mixtureLogs(terms, points),
+    gradients: (points) =>
+      mixedGradients(
+        components.map((part) => ellipticalDensity(part, part.df)),
+        weights,
+        points,
+      ),
+    ...transformed(dimension + Number(hasRadius), (uniforms) => mixturePoints(slabs, uniforms)),
+  };
 }
 
 /** The same mixture, with weights that sum to `total`. */

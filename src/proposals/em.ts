@@ -6,9 +6,10 @@ import { pause, type Work } from '../core/work.js';
 import { cholesky } from '../linalg/cholesky.js';
 import { reshaped, squaredRadii, widened } from '../linalg/ellipsoid.js';
 import { diagonalOf, weightedMoments } from '../linalg/moments.js';
-import { dot, effectiveSize, maxOf, normalizeLogWeights, product, scaled, sum } from '../linalg/vectors.js';
-import { type Ellipsoid, whiten } from '../wasm/elliptical.js';
-import { type Component, lawOf, logPeak, withTotalWeight } from './components.js';
+import { dot, maxOf, normalizeLogWeights, scaled, sum } from '../linalg/vectors.js';
+import type { Ellipsoid } from '../wasm/elliptical.js';
+import { type Moments, memberships, termMoments } from '../wasm/mixture.js';
+import { type Component, lawOf, termsOf, withTotalWeight } from './components.js';
 
 /** Points with weights that sum to 1. */
 export interface Cloud {
@@ -47,32 +48,6 @@ export function normalOf({ points, weights }: Cloud): Ellipsoid | undefined {
   return lower ? { mean, factor: lower.data } : undefined;
 }
 
-/** For each component, the chance that each point came from it, given the points' squared distances from each. */
-export function responsibilities(components: Component[], radii: Float64Array[]): Float64Array[] {
-  const n = radii[0].length;
-  if (components.length === 1) return [new Float64Array(n).fill(1)];
-  const largest = new Float64Array(n).fill(-Infinity);
-  const logs = components.map((component, c) => {
-    const { df, mean, weight } = component;
-    const peak = logPeak(component) + Math.log(weight);
-    const [squares, own] = [radii[c], new Float64Array(n)];
-    for (let i = 0; i < n; i++) {
-      own[i] = peak - (df === Infinity ? squares[i] : (df + mean.length) * Math.log(1 + squares[i] / df)) / 2;
-      if (own[i] > largest[i]) largest[i] = own[i];
-    }
-    return own;
-  });
-  const totals = new Float64Array(n);
-  for (const own of logs) {
-    for (let i = 0; i < n; i++) {
-      own[i] = Math.exp(own[i] - largest[i]);
-      totals[i] += own[i];
-    }
-  }
-  for (const own of logs) for (let i = 0; i < n; i++) own[i] /= totals[i];
-  return logs;
-}
-
 /**
  * Moments in the old component's whitened coordinates, worth `size` points, pulled towards no change of centre and
  * towards a mere change of size: always enough to keep the shape regular and, if `denoise`, by the James–Stein amount.
@@ -89,19 +64,17 @@ function shrunk(centre: Float64Array, scale: Matrix, size: number, denoise: bool
   return { centre: scaled(centre, 1 - explained(trace / size, dot(centre, centre))), scale: { ...scale, data } };
 }
 
-/** A Student law is fitted by counting far points for less. */
-function discounted(shares: Float64Array, radii: Float64Array, df: number): Float64Array {
-  const weights = shares.slice();
-  if (df < Infinity) for (let i = 0; i < weights.length; i++) weights[i] /= df + radii[i];
-  return scaled(weights, 1 / sum(weights));
-}
-
 function addOuterProduct({ data, rows }: Matrix, vector: Float64Array): void {
   for (let k = 0; k < data.length; k++) data[k] += vector[Math.floor(k / rows)] * vector[k % rows];
 }
 
-/** One component's next estimate, from each point's share of its weight. Undefined drops it. */
-export type Update = (shares: Float64Array, radii: Float64Array, isLast: boolean) => Component | undefined;
+/** The M-step of one component. */
+export interface Update {
+  /** Its moments are taken in the whitened coordinates of this. */
+  frame: Ellipsoid;
+  /** Undefined drops the component. */
+  next(moments: Moments, isLast: boolean): Component | undefined;
+}
 
 /** `updateOf` gives the M-step of each component of `start`. If a step would drop them all, it is not taken. */
 export function* expectationMaximization(
@@ -112,11 +85,15 @@ export function* expectationMaximization(
 ): Work<Component[]> {
   let fits = start.map((component) => ({ component, update: updateOf(component) }));
   for (let left = iterations - 1; left >= 0; left--) {
-    const components = fits.map(({ component }) => component);
-    const radii = components.map((component) => squaredRadii(component, points));
-    const chances = responsibilities(components, radii);
+    const terms = termsOf(fits.map(({ component }) => component));
+    const moments = termMoments(
+      terms,
+      fits.map(({ update }) => update.frame),
+      points,
+      weights,
+    );
     const next = fits.flatMap(({ update }, c) => {
-      const component = update(product(weights, chances[c]), radii[c], left === 0);
+      const component = update.next(moments[c], left === 0);
       return component ? [{ component, update }] : [];
     });
     if (next.length > 0) fits = next;
@@ -128,19 +105,16 @@ export function* expectationMaximization(
 /** The mixture refitted to the cloud, with weights that sum to 1. Components that account for no point are dropped. */
 export function* fitMixture(start: Component[], whole: Cloud, options: FitOptions = {}): Work<Component[]> {
   const { iterations = 5, shapes = true, stretch = false, worth = 1 } = options;
-  const cloud = pruned(whole);
-  const fit = yield* expectationMaximization(start, cloud, iterations, (anchor) => {
-    const whitened = whiten(anchor, cloud.points);
-    return (shares, radii, isLast) => {
-      const weight = sum(shares);
+  const fit = yield* expectationMaximization(start, pruned(whole), iterations, (anchor) => ({
+    frame: anchor,
+    next({ weight, size, mean, covariance }, isLast) {
       if (!(weight > 1e-12)) return undefined;
-      const { mean, covariance } = weightedMoments(whitened, discounted(shares, radii, anchor.df));
-      const { centre, scale } = shrunk(mean, covariance, worth * effectiveSize(scaled(shares, 1 / weight)), isLast);
+      const { centre, scale } = shrunk(mean, covariance, worth * size, isLast);
       if (stretch && isLast) addOuterProduct(scale, centre);
       const moved = reshaped(anchor, centre, scale) ?? anchor;
       return { ...moved, factor: (shapes ? moved : anchor).factor, weight };
-    };
-  });
+    },
+  }));
   return withTotalWeight(fit, 1);
 }
 
@@ -170,8 +144,7 @@ export function addComponents(start: Component[], cloud: Cloud, logDensities: Fl
       weights.map((weight, i) => (weight > 0 ? Math.log(weight) + logDensities[i] - covered[i] : -Infinity)),
     );
     const mean = rowOf(points, shortfall.indexOf(maxOf(shortfall))).slice();
-    const distances = components.map((component) => squaredRadii(component, asRow(mean)));
-    const chances = responsibilities(components, distances).map(([chance]) => chance);
+    const chances = memberships(termsOf(components), asRow(mean)).map((own) => own.chances[0]);
     const parent = { ...components[Math.max(0, chances.indexOf(maxOf(chances)))], mean };
     const width = radiusHolding(parent, pruned(cloud), 0.05) / Math.sqrt(mean.length);
     const weight = 0.5 / components.length;

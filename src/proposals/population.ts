@@ -2,22 +2,13 @@
 
 import { joinVectors, type Matrix, selectEntries, selectRows, stackRows, zeros } from '../core/matrix.js';
 import { logsWhere } from '../distributions/support.js';
-import { sum } from '../linalg/vectors.js';
+import { shifted, sum } from '../linalg/vectors.js';
 import { logRatios } from '../linalg/weights.js';
+import { mixedLogs } from '../wasm/mixture.js';
 import type { Proposal } from './components.js';
 
 /** Each point is weighed against the proposal that it came from, or against the mixture of all proposals so far. */
 export type Weighting = 'stage' | 'mixture';
-
-/** logs ← log(exp(logs) + count · exp(more)). */
-function accumulate(logs: Float64Array, more: Float64Array, count: number): void {
-  const logCount = Math.log(count);
-  for (let i = 0; i < logs.length; i++) {
-    const term = more[i] + logCount;
-    const [low, high] = term < logs[i] ? [term, logs[i]] : [logs[i], term];
-    logs[i] = low > high - 40 ? high + Math.log1p(Math.exp(low - high)) : high;
-  }
-}
 
 /** Only a stage's density is needed again. */
 type Stage = Pick<Proposal, 'logDensities' | 'moments'>;
@@ -49,10 +40,10 @@ export class Population {
       this.logWeights = joinVectors([this.logWeights, logRatios(logDensities, proposal.logDensities(points))]);
       return;
     }
-    if (earlier.rows > 0) accumulate(this.#logCoverage, proposal.logDensities(earlier), points.rows);
+    if (earlier.rows > 0)
+      this.#logCoverage = mixedLogs([this.#logCoverage, proposal.logDensities(earlier)], [1, points.rows]);
     this.#logCoverage = joinVectors([this.#logCoverage, this.#coverageAt(points, logDensities)]);
-    const logDrawn = Math.log(this.drawn);
-    this.logWeights = logRatios(this.logDensities, this.#logCoverage).map((log) => log + logDrawn);
+    this.logWeights = shifted(logRatios(this.logDensities, this.#logCoverage), Math.log(this.drawn));
   }
 
   /** Over all stages, whether or not they were kept. */
@@ -70,11 +61,11 @@ export class Population {
 
   /** It is left at −Infinity where the density is zero, which is most of a rare event's points. */
   #coverageAt(points: Matrix, logDensities: Float64Array): Float64Array {
-    const sumOverStages = (positive: Matrix) => {
-      const logs = new Float64Array(positive.rows).fill(-Infinity);
-      for (const { proposal, n } of this.stages) accumulate(logs, proposal.logDensities(positive), n);
-      return logs;
-    };
+    const sumOverStages = (positive: Matrix) =>
+      mixedLogs(
+        this.stages.map(({ proposal }) => proposal.logDensities(positive)),
+        this.stages.map(({ n }) => n),
+      );
     return logsWhere(points, (row) => logDensities[row] > -Infinity, sumOverStages);
   }
 }

@@ -1,39 +1,40 @@
 // A mixture for a peak under the standard normal law, from a few dozen weighted points. Its M-step shrinks towards that
-// law, axis by axis, since a peak often involves only a few of them. With that of `fitMixture` in its place, the bar for
-// a peak in 3 of 24 dimensions is 40 times as wide.
-import { identity, type Matrix } from '../core/matrix.js';
+// law, axis by axis, since a peak often involves only a few of them.
+import { identity, type Matrix, zeros } from '../core/matrix.js';
+import { TUNING } from '../core/tuning.js';
 import { runSync } from '../core/work.js';
 import { cholesky } from '../linalg/cholesky.js';
 import { widened } from '../linalg/ellipsoid.js';
-import { diagonalOf, weightedMoments } from '../linalg/moments.js';
-import { effectiveSize, scaled, sum } from '../linalg/vectors.js';
+import { diagonalOf } from '../linalg/moments.js';
+import type { Moments } from '../wasm/mixture.js';
 import type { Component } from './components.js';
 import { type Cloud, expectationMaximization } from './em.js';
 
 /** The χ² on two degrees of freedom below which an axis keeps the cube's own law. Chance passes it in 2% of axes. */
 const INSIGNIFICANT = 8;
 const FEWEST_POINTS = 3;
-/** A lighter component is dropped. A rule of thumb. */
-const LEAST_WEIGHT = 0.002;
 
-/** The Cholesky factor of the correlations, less what noise in `size` points explains. That narrows bars by a sixth. */
+/** The Cholesky factor of the correlations, less what noise in `size` points explains. */
 function correlationFactor(covariance: Matrix, deviations: Float64Array, size: number): Matrix {
   const d = deviations.length;
-  const isDiagonal = (k: number) => k % (d + 1) === 0;
-  const raw = covariance.data.map((entry, k) => entry / deviations[k % d] / deviations[Math.floor(k / d)]);
-  const noise = sum(raw.map((r) => (1 - r * r) ** 2)) / size;
-  const signal = sum(raw.map((r, k) => (isDiagonal(k) ? 0 : r * r)));
+  const correlations = zeros(d, d);
+  const { data } = correlations;
+  let [noise, signal] = [0, 0];
+  for (let i = 0; i < d; i++) {
+    for (let j = i + 1; j < d; j++) {
+      const r = covariance.data[i * d + j] / deviations[i] / deviations[j];
+      data[i * d + j] = r;
+      noise += (1 - r * r) ** 2 / size;
+      signal += r * r;
+    }
+  }
   const kept = Math.max(0, Math.min(1 - (1.5 * noise) / signal, 1 - (d / size) ** 2)) || 0;
-  const data = raw.map((r, k) => (isDiagonal(k) ? 1 : kept * r));
-  return cholesky({ ...covariance, data }) ?? identity(d);
+  for (let k = 0; k < d * d; k++) data[k] = k % (d + 1) === 0 ? 1 : kept * data[k];
+  return cholesky(correlations) ?? identity(d);
 }
 
-function fitted(points: Matrix, shares: Float64Array, start: Component): Component | undefined {
-  const weight = sum(shares);
-  const weights = scaled(shares, 1 / weight);
-  const size = effectiveSize(weights);
-  if (!(weight > LEAST_WEIGHT)) return undefined;
-  const { mean, covariance } = weightedMoments(points, weights);
+function fitted({ weight, size, mean, covariance }: Moments, start: Component): Component | undefined {
+  if (!(weight > TUNING.mixtures.leastPeakWeight)) return undefined;
   // A point or two with real weight are the first sight of a peak. They show where it is, but not its shape.
   if (size < FEWEST_POINTS) return { ...widened(start, 0.5), mean, weight };
   const deviations = diagonalOf(covariance).map(Math.sqrt);
@@ -50,6 +51,8 @@ function fitted(points: Matrix, shares: Float64Array, start: Component): Compone
 
 /** Components that account for almost no weight are dropped, unless all of them do. */
 export function fitSparseMixture(start: Component[], cloud: Cloud): Component[] {
-  const updateOf = (first: Component) => (shares: Float64Array) => fitted(cloud.points, shares, first);
+  const d = cloud.points.columns;
+  const frame = { mean: new Float64Array(d), factor: new Float64Array(d).fill(1) };
+  const updateOf = (first: Component) => ({ frame, next: (moments: Moments) => fitted(moments, first) });
   return runSync(expectationMaximization(start, cloud, start.length > 1 ? 6 : 1, updateOf));
 }

@@ -1,15 +1,12 @@
 // Real targets have their heavy tails along single coordinates: a scale, an outlier, the log distance to a bound. An
 // elliptical proposal hardly goes there, and controls fitted without those tails extrapolate, under a bar that is too narrow.
-// On generated targets, a share of these draws narrows bars by a seventh.
 import type { Interval } from '../core/law.js';
-import { indexRange, rowOf, selectColumns } from '../core/matrix.js';
+import { indexRange, selectColumns } from '../core/matrix.js';
 import { logPeakOf } from '../distributions/elliptical.js';
 import { unbounded } from '../distributions/support.js';
 import { mapEntries, transformed } from '../distributions/transform.js';
 import { factorOf } from '../linalg/ellipsoid.js';
 import { diagonalOf } from '../linalg/moments.js';
-import { maxAbs } from '../linalg/vectors.js';
-import { logSumExp } from '../linalg/weights.js';
 import { color, type Ellipsoid, whiten } from '../wasm/elliptical.js';
 import { heaviestOf, type Proposal } from './components.js';
 import type { Fit } from './tempering/model.js';
@@ -25,27 +22,29 @@ export function spikedLaw(shape: Ellipsoid, support: Interval[]): Proposal {
     Math.max(REACH.deviations, support[j].some(Number.isFinite) ? REACH.bounded / width : 0),
   );
   const peak = logPeakOf(shape, Infinity) + Math.log(Math.sqrt(Math.PI / 2) / d);
-  const logScales = scales.map(Math.log);
-  const terms = new Float64Array(d);
   return {
     dimension: d,
     support: unbounded(d),
     normalized: true,
     logDensities(points) {
-      const whitened = whiten(shape, points);
-      return new Float64Array(points.rows).map((_, i) => {
-        const z = rowOf(whitened, i);
+      const { data } = whiten(shape, points);
+      const logs = new Float64Array(points.rows);
+      for (let i = 0, row = 0; i < logs.length; i++, row += d) {
+        let furthest = 0;
+        for (let j = 1; j < d; j++) if (Math.abs(data[row + j]) > Math.abs(data[row + furthest])) furthest = j;
         // The largest square is kept out of the sum, where it could drown the rest.
-        const top = maxAbs(z) ** 2;
+        const top = data[row + furthest] ** 2;
         let rest = 0;
-        for (let j = 0, isSkipped = false; j < d; j++) {
-          const square = z[j] * z[j];
-          if (isSkipped || square < top) rest += square;
-          else isSkipped = true;
-          terms[j] = (square - top) / 2 - 1.5 * Math.log(1 + square / scales[j] ** 2) - logScales[j];
+        let total = 0;
+        for (let j = 0; j < d; j++) {
+          const square = data[row + j] ** 2;
+          const base = 1 + square / scales[j] ** 2;
+          if (j !== furthest) rest += square;
+          total += Math.exp((square - top) / 2) / (scales[j] * base * Math.sqrt(base));
         }
-        return peak + logSumExp(terms) - rest / 2;
-      });
+        logs[i] = peak + Math.log(total) - rest / 2;
+      }
+      return logs;
     },
     ...transformed(d + 1, (uniforms) => {
       const normals = mapEntries('normalQuantile', selectColumns(uniforms, indexRange(1, d)));

@@ -1,5 +1,5 @@
 import { type Matrix, zeros } from '../core/matrix.js';
-import { type Kernels, type Pointer, withArena } from './core.js';
+import { type Arena, type Kernels, type Pointer, withArena } from './core.js';
 
 /** A centre and the lower Cholesky factor of a scale matrix: d × d and row-major, or only its d diagonal entries. */
 export interface Ellipsoid {
@@ -12,13 +12,17 @@ const BLOCK = 8192;
 type Shape = [d: number, mean: Pointer, factor: Pointer, diagonal: boolean];
 type BlockKernel = (kernels: Kernels, block: Pointer, n: number, shape: Shape, scratch: Pointer, logs: Pointer) => void;
 
+export function putShape(arena: Arena, { mean, factor }: Ellipsoid): Shape {
+  return [mean.length, arena.put(mean), arena.put(factor), factor.length === mean.length];
+}
+
 /** Streams `points` through a kernel that works in place, and gathers the rows or the log densities that it leaves. */
-function stream({ mean, factor }: Ellipsoid, points: Matrix, gather: 'rows' | 'logs', kernel: BlockKernel): Matrix {
+function stream(ellipsoid: Ellipsoid, points: Matrix, gather: 'rows' | 'logs', kernel: BlockKernel): Matrix {
   const { data, rows, columns: d } = points;
   const result = zeros(rows, gather === 'rows' ? d : 1);
   const blockRows = 4 * Math.ceil(Math.min(rows, BLOCK / d) / 4);
   withArena((arena, kernels) => {
-    const shape: Shape = [d, arena.put(mean), arena.put(factor), factor.length === d];
+    const shape = putShape(arena, ellipsoid);
     const block = arena.doubles(blockRows * d);
     const logs = arena.doubles(blockRows);
     const scratch = arena.doubles(4 * d);

@@ -2,11 +2,10 @@
 // fresh draws from it, and Crank–Nicolson steps within one of its Student components (Grumitt, Karamanis and Seljak, 2024).
 import { asColumn, copyOf, difference, type Matrix, rowOf, selectEntries, selectRows } from '../../core/matrix.js';
 import type { Work } from '../../core/work.js';
-import { squaredRadii } from '../../linalg/ellipsoid.js';
 import type { Random } from '../../random/random.js';
 import { color } from '../../wasm/elliptical.js';
-import { type Component, lawOf, type Proposal } from '../components.js';
-import { responsibilities } from '../em.js';
+import { memberships } from '../../wasm/mixture.js';
+import { type Component, lawOf, type Proposal, termsOf } from '../components.js';
 import { transport, transportedLaw } from '../transport/map.js';
 import type { Fit } from './model.js';
 
@@ -48,12 +47,11 @@ export function selectParticles({ points, logBases, logRatios }: Particles, rows
 /** A step from each point, in a component drawn by its share of the point. A `stride` of 1 forgets where the point was. */
 function stepped(components: Component[], points: Matrix, stride: number, random: Random): Matrix {
   const d = points.columns;
-  const radii = components.map((component) => squaredRadii(component, points));
-  const chances = responsibilities(components, radii);
+  const owners = memberships(termsOf(components), points);
   const members = components.map((): number[] => []);
   random.uniforms(points.rows).forEach((u, i) => {
     let c = 0;
-    for (let held = chances[0][i]; held < u && c + 1 < components.length; held += chances[c][i]) c++;
+    for (let held = owners[0].chances[i]; held < u && c + 1 < components.length; held += owners[c].chances[i]) c++;
     members[c].push(i);
   });
   const moved = copyOf(points);
@@ -66,7 +64,7 @@ function stepped(components: Component[], points: Matrix, stride: number, random
       { data: random.normals(rows.length * d), rows: rows.length, columns: d },
     );
     random.gammas(rows.length, (df + d) / 2).forEach((gamma, k) => {
-      const size = stride * Math.sqrt((df + radii[c][rows[k]]) / (2 * gamma));
+      const size = stride * Math.sqrt((df + owners[c].squares[rows[k]]) / (2 * gamma));
       for (let j = 0, at = rows[k] * d; j < d; j++, at++) {
         moved.data[at] = mean[j] + memory * (points.data[at] - mean[j]) + size * noise.data[k * d + j];
       }

@@ -1,5 +1,6 @@
 // Steps that straighten one coordinate given the others: its mean may bend with the square of one (a banana), and its
 // spread may grow exponentially with one (a funnel).
+
 import {
   asColumn,
   columnOf,
@@ -12,7 +13,6 @@ import {
   selectColumns,
   selectRows,
   transpose,
-  zeros,
 } from '../../core/matrix.js';
 import { runSync } from '../../core/work.js';
 import { cholesky, pivotedCholesky, solveCholesky, solveFactored } from '../../linalg/cholesky.js';
@@ -20,6 +20,7 @@ import { columnMeans, diagonalOf, shiftColumns, weightedMoments } from '../../li
 import { columnBasis, weightedSums } from '../../linalg/streamed.js';
 import { addInto, dot, effectiveSize, maxOf, product, scaled } from '../../linalg/vectors.js';
 import { multiply } from '../../wasm/linalg.js';
+import { conditionalLaws, type Features, type Form, withFeatures } from '../../wasm/transport.js';
 import type { Cloud } from '../em.js';
 import type { Step } from './map.js';
 
@@ -37,7 +38,6 @@ const FLARE_LIMIT = 6;
 /** A coefficient is kept if it is four standard errors from zero. */
 const SIGNIFICANT_SQUARE = 16;
 
-const limited = (y: number) => Math.max(-FLARE_LIMIT, Math.min(FLARE_LIMIT, y));
 const squared = (matrix: Matrix): Matrix => ({ ...matrix, data: product(matrix.data, matrix.data) });
 
 /** For each coordinate, the other two that explain the most, where they are expected to gain more than `least`. */
@@ -57,8 +57,8 @@ export function findLeads({ points, weights }: Cloud, least: number): Lead[] {
 
   // Row j of the precision matrix gives the residual of coordinate j on the others, up to a factor.
   const centred = shiftColumns(points, mean.subarray(0, d));
-  const residuals = multiply(centred, precision);
-  const sizes = { ...residuals, data: residuals.data.map(Math.abs) };
+  const sizes = multiply(centred, precision);
+  for (let k = 0; k < sizes.data.length; k++) sizes.data[k] = Math.abs(sizes.data[k]);
   const typicalSizes = columnMeans(sizes, weights);
   const trends = transpose(runSync(weightedSums(columnBasis(centred), weights, { response: sizes })).cross);
 
@@ -77,107 +77,86 @@ export function findLeads({ points, weights }: Cloud, least: number): Lead[] {
   return leads.filter(({ gain }) => gain > 0).sort((a, b) => b.gain - a.gain);
 }
 
-/** Least squares on some `columns`. `explained` is what each alone saves, as a share of the squares that remain. */
-function regress(design: Matrix, response: Float64Array, weights: Float64Array, columns?: number[]) {
-  const { gram, cross } = runSync(
-    weightedSums(columnBasis(design), weights, { gram: true, response: asColumn(response) }),
-  );
+/** Least squares on some `columns`, from a Gram matrix whose last row is the response's. */
+function regress(gram: Matrix, columns = indexRange(0, gram.rows - 1)) {
+  const count = gram.rows - 1;
   const factor = pivotedCholesky(gram, columns);
-  const solution = solveFactored(factor, cross);
-  const residuals = multiply(design, solution).data.map((fit, i) => response[i] - fit);
-  const remaining = dot(weights, product(residuals, residuals));
-  const variances = diagonalOf(solveFactored(factor, identity(gram.rows)));
-  const explained = solution.data.map((coefficient, j) => coefficient ** 2 / (variances[j] * remaining));
-  return { coefficients: solution.data, residuals, explained };
+  const coefficients = solveFactored(factor, asColumn(rowOf(gram, count).subarray(0, count))).data;
+  /** The squares that each coefficient alone saves. */
+  const savings = () =>
+    diagonalOf(solveFactored(factor, identity(count))).map((variance, j) => coefficients[j] ** 2 / variance);
+  return { coefficients, savings };
 }
 
 /** Where a flare may level off, in deviations of its driver, as a group's spread does once its data outweigh its prior. */
-const KNOTS = [0, 2];
+const KNOTS = Float64Array.of(0, 2);
 /** The deviations of the driver over which a knot is smoothed. */
 const KNOT_WIDTH = 3;
 /** A plain limit. */
 const SCORING_STEPS = 5;
 
-interface Form extends Lead {
-  knots: number[];
-  /** The coordinate whose pull on the mean changes at the knots. */
-  partner?: number;
-}
-
-/** The columns that a step's mean and log spread are linear in. */
-function featuresOf({ data, rows, columns: d }: Matrix, { target, bend, flare, knots, partner }: Form) {
-  const [centres, spreads] = [zeros(rows, d + 1 + 2 * knots.length), zeros(rows, 2 + knots.length)];
-  for (let i = 0, c = 0, s = 0; i < rows; i++) {
-    const row = i * d;
-    // The target's own column makes way for the intercept.
-    for (let j = 0; j < d; j++) centres.data[c++] = j === target ? 1 : data[row + j];
-    centres.data[c++] = bend === undefined ? 0 : data[row + bend] ** 2;
-    const driver = flare === undefined ? 0 : limited(data[row + flare]);
-    spreads.data[s++] = 1;
-    spreads.data[s++] = driver;
-    for (const knot of knots) {
-      // A smooth step and a smooth hinge. Away from the knot they are exactly linear, so their noise stays out of a neck.
-      const way = Math.max(0, Math.min(1, (driver - knot) / KNOT_WIDTH + 0.5));
-      const rise = way * way * (3 - 2 * way);
-      spreads.data[s++] = Math.max(0, driver - knot - KNOT_WIDTH / 2) + (KNOT_WIDTH * way * way) / 2;
-      centres.data[c++] = rise;
-      centres.data[c++] = partner === undefined ? 0 : data[row + partner] * rise;
-    }
-  }
-  return { centres, spreads };
-}
-
 /** A normal law for the target given the rest, by reweighted least squares for its mean and scoring for its log spread. */
-function fitForm({ points, weights }: Cloud, form: Form) {
+function fitForm({ points, weights }: Cloud, form: Form, centres: Features, spreads: Features) {
   const { target, flare } = form;
-  const d = points.columns;
+  const { rows: n, columns: d } = points;
   const response = columnOf(points, target);
-  const { centres, spreads } = featuresOf(points, form);
-  const rates = new Float64Array(spreads.columns);
-  const logSpreads = () => multiply(spreads, asColumn(rates)).data;
-  let fit = regress(centres, response, weights);
-  let precisions: Float64Array = weights.map(() => 1);
-  /** Fits the constant of the spread, and returns the squared residuals in units of the spread. */
-  const rescale = () => {
-    const squares = product(precisions, product(fit.residuals, fit.residuals));
+  const rates = new Float64Array(spreads.count);
+  const [squares, errors, shares, precisions] = indexRange(0, 4).map(() => new Float64Array(n).fill(1));
+  /** Leaves the squared residuals, in units of the spread, in `squares`. */
+  const fitMean = (columns?: number[]) => {
+    for (let i = 0; i < n; i++) shares[i] = weights[i] * precisions[i];
+    const fit = regress(centres.gram(response, shares), columns);
+    centres.combine(fit.coefficients, squares);
+    for (let i = 0; i < n; i++) squares[i] = precisions[i] * (response[i] - squares[i]) ** 2;
     const variance = dot(weights, squares);
     rates[0] += Math.log(variance) / 2;
-    return scaled(squares, 1 / variance);
+    return { ...fit, variance };
   };
+  let fit = fitMean();
   for (let step = 0; step < SCORING_STEPS && flare !== undefined; step++) {
     // Midway between Newton's step and Fisher's, it is bounded whether the spread is too small or too large.
-    const squares = rescale();
-    const errors = squares.map((square) => (square - 1) / (square + 1));
-    const shares = weights.map((weight, i) => weight * (squares[i] + 1));
-    addInto(rates, regress(spreads, errors, shares).coefficients);
-    precisions = logSpreads().map((log) => Math.exp(-2 * log));
+    const { variance } = fit;
+    for (let i = 0; i < n; i++) {
+      errors[i] = (squares[i] - variance) / (squares[i] + variance);
+      shares[i] = weights[i] * (squares[i] / variance + 1);
+    }
+    addInto(rates, regress(spreads.gram(errors, shares)).coefficients);
+    spreads.exponentiate(scaled(rates, -2), precisions);
     // A coefficient that is only noise would miss a neck far narrower than any point has yet been in.
-    const least = step === SCORING_STEPS - 1 ? SIGNIFICANT_SQUARE / effectiveSize(weights) : -1;
-    const kept = indexRange(0, centres.columns).filter((j) => j === target || j > d || !(fit.explained[j] <= least));
-    fit = regress(centres, response, product(weights, precisions), kept);
+    const savings = step === SCORING_STEPS - 1 ? fit.savings() : undefined;
+    const least = savings ? (SIGNIFICANT_SQUARE * variance) / effectiveSize(weights) : 0;
+    fit = fitMean(
+      savings && indexRange(0, centres.count).filter((j) => j === target || j > d || !(savings[j] <= least)),
+    );
   }
-  rescale();
-  const { coefficients, explained } = fit;
-  const step: Step = (given, logs, forward) => {
-    const features = featuresOf(given, form);
-    const means = multiply(features.centres, asColumn(coefficients)).data;
-    const widths = multiply(features.spreads, asColumn(rates)).data;
-    for (let i = 0, k = target; i < given.rows; i++, k += d) {
-      const [y, log] = [given.data[k], widths[i]];
-      given.data[k] = forward ? (y - means[i]) * Math.exp(-log) : means[i] + y * Math.exp(log);
-      logs[i] -= log;
+  return { ...fit, form, rates, likelihood: -dot(weights, spreads.combine(rates, squares)) };
+}
+
+function stepOf(form: Form, coefficients: Float64Array, rates: Float64Array): Step {
+  return (points, logs, forward) => {
+    const { data, columns: d } = points;
+    const { means, logSpreads } = conditionalLaws(points, form, coefficients, rates);
+    for (let i = 0, k = form.target; i < means.length; i++, k += d) {
+      const spread = Math.exp(logSpreads[i]);
+      data[k] = forward ? (data[k] - means[i]) / spread : means[i] + data[k] * spread;
+      logs[i] -= logSpreads[i];
     }
   };
-  return { step, explained, likelihood: -dot(weights, logSpreads()) };
 }
 
 /** The step that a lead suggests, with knots if they are worth their parameters by Akaike's criterion. */
-export function conditionalStep(cloud: Cloud, lead: Lead): Step {
-  const plain = fitForm(cloud, { ...lead, knots: [] });
-  const flare = lead.flare ?? lead.bend;
-  const others = indexRange(0, cloud.points.columns).filter((j) => j !== lead.target && j !== flare);
-  const [partner] = others.sort((a, b) => (plain.explained[b] || 0) - (plain.explained[a] || 0));
-  const knotted = fitForm(cloud, { ...lead, flare, knots: KNOTS, partner });
+export function conditionalStep(cloud: Cloud, { target, bend, ...lead }: Lead): Step {
+  const fitWith = (knots: Float64Array, flare?: number, partner?: number) => {
+    const form = { target, bend, flare, partner, limit: FLARE_LIMIT, knots, knotWidth: KNOT_WIDTH };
+    return withFeatures(cloud.points, form, (centres, spreads) => fitForm(cloud, form, centres, spreads));
+  };
+  const plain = fitWith(new Float64Array(0), lead.flare);
+  const flare = lead.flare ?? bend;
+  const savings = plain.savings();
+  const others = indexRange(0, cloud.points.columns).filter((j) => j !== target && j !== flare);
+  const [partner] = others.sort((a, b) => (savings[b] || 0) - (savings[a] || 0));
+  const knotted = fitWith(KNOTS, flare, partner);
   const gain = (knotted.likelihood - plain.likelihood) * effectiveSize(cloud.weights);
-  return (gain > 3 * KNOTS.length ? knotted : plain).step;
+  const { form, coefficients, rates } = gain > 3 * KNOTS.length ? knotted : plain;
+  return stepOf(form, coefficients, rates);
 }

@@ -4,6 +4,7 @@ import { copyOf, type Matrix, transpose } from '../../core/matrix.js';
 import { transformed } from '../../distributions/transform.js';
 import { logVolume } from '../../linalg/ellipsoid.js';
 import { addInto } from '../../linalg/vectors.js';
+import { withoutOverflow } from '../../linalg/weights.js';
 import { color, type Ellipsoid, whiten } from '../../wasm/elliptical.js';
 import { multiply } from '../../wasm/linalg.js';
 import { mapOf, type Proposal } from '../components.js';
@@ -31,7 +32,7 @@ export function whitening(frame: Ellipsoid): Step {
   const logDeterminant = -logVolume(frame);
   return (points, logs, forward) => {
     points.data.set((forward ? whiten : color)(frame, points).data);
-    addInto(logs, new Float64Array(points.rows).fill(logDeterminant));
+    for (let i = 0; i < logs.length; i++) logs[i] += logDeterminant;
   };
 }
 
@@ -52,7 +53,7 @@ export function transportedLaw(steps: TransportMap, law: Proposal): Proposal {
       const { points, logs } = transport(steps, given);
       addInto(logs, law.logDensities(points));
       // A point that overflows on the way is out of the law's reach.
-      return logs.map((log) => (log < Infinity ? log : -Infinity));
+      return withoutOverflow(logs);
     },
     ...transformed(dimension, (uniforms) => transport(steps.toReversed(), apply(uniforms), false).points),
   };

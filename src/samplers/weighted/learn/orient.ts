@@ -5,28 +5,25 @@
 import { indexRange, isAllFinite, type Matrix, rowOf, selectRows } from '../../../core/matrix.js';
 import type { Work } from '../../../core/work.js';
 import { symmetricEigen } from '../../../linalg/eigen.js';
-import { factorOf, squaredRadii } from '../../../linalg/ellipsoid.js';
+import { factorOf } from '../../../linalg/ellipsoid.js';
 import { columnBasis, weightedSums } from '../../../linalg/streamed.js';
 import { addInto } from '../../../linalg/vectors.js';
-import type { Component } from '../../../proposals/components.js';
-import { responsibilities } from '../../../proposals/em.js';
+import { type Component, termsOf } from '../../../proposals/components.js';
 import { whiten } from '../../../wasm/elliptical.js';
 import { multiply } from '../../../wasm/linalg.js';
+import { memberships } from '../../../wasm/mixture.js';
 
 /** `allPoints` are typical of the target, and `allGradients` its scores there; rows that are not finite are ignored. */
 export function* oriented(fit: Component[], allPoints: Matrix, allGradients: Matrix): Work<Component[]> {
   const rows = indexRange(0, allPoints.rows).filter((i) => rowOf(allGradients, i).every(Number.isFinite));
   if (rows.length === 0) return fit;
   const [points, gradients] = [selectRows(allPoints, rows), selectRows(allGradients, rows)];
-  const chances = responsibilities(
-    fit,
-    fit.map((component) => squaredRadii(component, points)),
-  );
+  const owners = memberships(termsOf(fit), points);
   const result: Component[] = [];
   for (const [c, component] of fit.entries()) {
     const differences = multiply(gradients, factorOf(component));
     addInto(differences.data, whiten(component, points).data);
-    const { gram } = yield* weightedSums(columnBasis(differences), chances[c], { gram: true });
+    const { gram } = yield* weightedSums(columnBasis(differences), owners[c].chances, { gram: true });
     if (!isAllFinite(gram.data)) return fit;
     result.push({ ...component, axes: symmetricEigen(gram).vectors });
   }

@@ -1,9 +1,11 @@
 // How heavy a target's tails are.
 
-import { axisAligned, squaredRadii, widened } from '../../../linalg/ellipsoid.js';
+import { logPeakOf } from '../../../distributions/elliptical.js';
+import { widened } from '../../../linalg/ellipsoid.js';
 import { maxOf } from '../../../linalg/vectors.js';
-import { type Component, logPeak } from '../../../proposals/components.js';
-import { type Cloud, pruned, responsibilities } from '../../../proposals/em.js';
+import { type Component, termsOf } from '../../../proposals/components.js';
+import { type Cloud, pruned } from '../../../proposals/em.js';
+import { memberships } from '../../../wasm/mixture.js';
 
 /** Degrees of freedom that stand for a normal law. */
 export const NEARLY_NORMAL = 200;
@@ -21,7 +23,7 @@ function profile(radii: Float64Array, weights: Float64Array, d: number, df: numb
     }
     scale = spread / total / d;
   }
-  let fit = logPeak({ ...axisAligned(new Float64Array(d), new Float64Array(d).fill(Math.sqrt(scale))), df, weight: 1 });
+  let fit = logPeakOf({ mean: new Float64Array(d), factor: new Float64Array(d).fill(Math.sqrt(scale)) }, df);
   for (let i = 0; i < radii.length; i++) fit -= (weights[i] * (df + d) * Math.log(1 + radii[i] / (scale * df))) / 2;
   return { df, scale, fit };
 }
@@ -29,13 +31,13 @@ function profile(radii: Float64Array, weights: Float64Array, d: number, df: numb
 /** The mixture with the degrees of freedom, common to all components, that best suit the cloud. */
 export function fitTails(components: Component[], cloud: Cloud): Component[] {
   const { points, weights } = pruned(cloud);
-  const all = components.map((component) => squaredRadii(component, points));
-  const chances = responsibilities(components, all);
-  const radii = weights.map((_, i) => {
-    let owner = 0;
-    for (let c = 1; c < chances.length; c++) if (chances[c][i] > chances[owner][i]) owner = c;
-    return all[owner][i];
-  });
+  const owners = memberships(termsOf(components), points);
+  const radii = new Float64Array(points.rows);
+  for (let i = 0; i < radii.length; i++) {
+    let owner = owners[0];
+    for (const other of owners) if (other.chances[i] > owner.chances[i]) owner = other;
+    radii[i] = owner.squares[i];
+  }
   // The likelihood has one peak, so the walk from light tails to heavy ones can stop when it falls.
   let best = profile(radii, weights, points.columns, maxOf(DEGREES), 1);
   for (const df of DEGREES.toReversed().slice(1)) {

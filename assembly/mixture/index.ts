@@ -1,0 +1,4 @@
+export { mixLogs, shiftValues, studentLogs } from './density';
+export { drawComponent } from './draw';
+export { addMoments } from './moments';
+export { conditionalFeatures, powerSums, projectPacked, setResponse } from './transport';
