@@ -16,5 +16,9 @@ export const TUNING = {
   mixtures: {
     /** A lighter component of a peak's fit is dropped. */
     leastPeakWeight: 0.002,
+    /** A new component starts wide enough to hold this share of the weight. */
+    patchShare: 0.05,
+    /** In log likelihood for each point: of a component in a box, where it cuts the nets, and of a doubling for particles. */
+    leastGain: { peaks: 0.15, particles: 0.02 },
   },
 };

@@ -1,11 +1,21 @@
 // A centre and a Cholesky factor. Shapes change only in their own whitened coordinates, so no condition number is squared.
 
 import { isVector, readMatrix } from '../core/input/arrays.js';
-import { asRow, diagonalMatrix, isAllFinite, type Matrix, rowOf, transpose } from '../core/matrix.js';
+import {
+  asColumn,
+  asRow,
+  diagonalMatrix,
+  difference,
+  isAllFinite,
+  type Matrix,
+  rowOf,
+  transpose,
+} from '../core/matrix.js';
 import { color, type Ellipsoid, ellipticalLogs } from '../wasm/elliptical.js';
 import { multiply } from '../wasm/linalg.js';
 import { mapSpecial } from '../wasm/special.js';
 import { cholesky } from './cholesky.js';
+import { symmetricEigen } from './eigen.js';
 import { diagonalOf } from './moments.js';
 import { norm, scaled, sum } from './vectors.js';
 
@@ -35,6 +45,17 @@ export function ellipsoidOf(mean: number[], spread: number[] | number[][]): Elli
 
 export function widened<Shape extends Ellipsoid>(shape: Shape, ratio: number): Shape {
   return { ...shape, factor: scaled(shape.factor, ratio) };
+}
+
+/** The shape made `ratio` times as long along one of its semi-axes. */
+export function stretchedAlong<Shape extends Ellipsoid>(shape: Shape, axis: Float64Array, ratio: number): Shape {
+  const scale = difference(scaleOf(shape), multiply(asColumn(scaled(axis, 1 - ratio ** 2)), asRow(axis)));
+  return { ...shape, factor: cholesky(scale)?.data ?? shape.factor };
+}
+
+export function longestAxis(shape: Ellipsoid): Float64Array {
+  const { values, vectors } = symmetricEigen(scaleOf(shape));
+  return scaled(rowOf(vectors, 0), Math.sqrt(values[0]));
 }
 
 /** The shape with the given centre and scale matrix in the whitened coordinates of `frame`, if that is a shape. */

@@ -1,15 +1,15 @@
 // Fitting a mixture to weighted points by expectation-maximisation (Cappé, Douc, Guillin, Marin and Robert, 2008), with
 // each component shrunk towards its old shape by as much of the change as noise can explain.
 
-import { asRow, isAllFinite, type Matrix, rowOf, rowsWhere, selectEntries, selectRows } from '../core/matrix.js';
+import { isAllFinite, type Matrix, rowsWhere, selectEntries, selectRows } from '../core/matrix.js';
 import { pause, type Work } from '../core/work.js';
 import { cholesky } from '../linalg/cholesky.js';
-import { reshaped, squaredRadii, widened } from '../linalg/ellipsoid.js';
+import { reshaped } from '../linalg/ellipsoid.js';
 import { diagonalOf, weightedMoments } from '../linalg/moments.js';
-import { dot, maxOf, normalizeLogWeights, scaled, sum } from '../linalg/vectors.js';
+import { dot, maxOf, scaled, sum } from '../linalg/vectors.js';
 import type { Ellipsoid } from '../wasm/elliptical.js';
-import { type Moments, memberships, termMoments } from '../wasm/mixture.js';
-import { type Component, lawOf, termsOf, withTotalWeight } from './components.js';
+import { type Moments, termMoments } from '../wasm/mixture.js';
+import { type Component, termsOf, withTotalWeight } from './components.js';
 
 /** Points with weights that sum to 1. */
 export interface Cloud {
@@ -116,39 +116,4 @@ export function* fitMixture(start: Component[], whole: Cloud, options: FitOption
     },
   }));
   return withTotalWeight(fit, 1);
-}
-
-/** The radius about the centre of `shape` that holds `share` of the cloud's weight, or ten points if that is more. */
-function radiusHolding(shape: Ellipsoid, { points, weights }: Cloud, share: number): number {
-  const radii = squaredRadii(shape, points);
-  const order = new Int32Array(radii.length).map((_, i) => i).sort((a, b) => radii[a] - radii[b]);
-  const cap = share / 10;
-  let held = 0;
-  const last = order.find((i) => {
-    held += Math.min(cap, weights[i]);
-    return held >= share;
-  });
-  return Math.sqrt(radii[last ?? order[order.length - 1]]);
-}
-
-/**
- * The mixture with `count` more components, each centred on the point where it falls furthest short of the density that
- * the cloud stands for. `logDensities` is that density at the points, up to a constant. Refit afterwards.
- */
-export function addComponents(start: Component[], cloud: Cloud, logDensities: Float64Array, count: number) {
-  const { points, weights } = cloud;
-  let components = withTotalWeight(start, 1);
-  for (let added = 0; added < count; added++) {
-    const covered = lawOf(components).logDensities(points);
-    const shortfall = normalizeLogWeights(
-      weights.map((weight, i) => (weight > 0 ? Math.log(weight) + logDensities[i] - covered[i] : -Infinity)),
-    );
-    const mean = rowOf(points, shortfall.indexOf(maxOf(shortfall))).slice();
-    const chances = memberships(termsOf(components), asRow(mean)).map((own) => own.chances[0]);
-    const parent = { ...components[Math.max(0, chances.indexOf(maxOf(chances)))], mean };
-    const width = radiusHolding(parent, pruned(cloud), 0.05) / Math.sqrt(mean.length);
-    const weight = 0.5 / components.length;
-    components = withTotalWeight([...components, { ...widened(parent, width || 1), weight }], 1);
-  }
-  return components;
 }

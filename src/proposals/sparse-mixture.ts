@@ -2,7 +2,7 @@
 // law, axis by axis, since a peak often involves only a few of them.
 import { identity, type Matrix, zeros } from '../core/matrix.js';
 import { TUNING } from '../core/tuning.js';
-import { runSync } from '../core/work.js';
+import type { Work } from '../core/work.js';
 import { cholesky } from '../linalg/cholesky.js';
 import { widened } from '../linalg/ellipsoid.js';
 import { diagonalOf } from '../linalg/moments.js';
@@ -50,9 +50,9 @@ function fitted({ weight, size, mean, covariance }: Moments, start: Component): 
 }
 
 /** Components that account for almost no weight are dropped, unless all of them do. */
-export function fitSparseMixture(start: Component[], cloud: Cloud): Component[] {
+export function fitSparseMixture(start: Component[], cloud: Cloud): Work<Component[]> {
   const d = cloud.points.columns;
   const frame = { mean: new Float64Array(d), factor: new Float64Array(d).fill(1) };
   const updateOf = (first: Component) => ({ frame, next: (moments: Moments) => fitted(moments, first) });
-  return runSync(expectationMaximization(start, cloud, start.length > 1 ? 6 : 1, updateOf));
+  return expectationMaximization(start, cloud, start.length > 1 ? 6 : 1, updateOf);
 }

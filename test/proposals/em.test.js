@@ -4,7 +4,8 @@ import { axisAligned, scaleOf } from '../../src/linalg/ellipsoid.js';
 import { effectiveSize } from '../../src/linalg/vectors.js';
 import { temperedWeights } from '../../src/linalg/weights.js';
 import { lawOf } from '../../src/proposals/components.js';
-import { addComponents, fitMixture } from '../../src/proposals/em.js';
+import { fitMixture } from '../../src/proposals/em.js';
+import { growMixture } from '../../src/proposals/growth.js';
 import { expectClose, generator, list, table } from '../support/index.js';
 
 const component = (mean, widths, df = Infinity) => ({ ...axisAligned(Float64Array.from(mean), widths), weight: 1, df });
@@ -16,9 +17,9 @@ test('a mixture grown from one component recovers two from weighted points', () 
   const bump = ([x, y], centre, sd) => Math.exp(-((x - centre) ** 2 + y * y) / (2 * sd * sd)) / (sd * sd);
   const logDensities = Float64Array.from(rows, (x) => Math.log(0.7 * bump(x, 3, 1) + 0.3 * bump(x, -3, 0.5)));
   const logWeights = logDensities.map((log, i) => log - Math.log(bump(rows[i], 0, 3)));
-  const cloud = { points: matrixOf(rows), weights: temperedWeights(logWeights, 1).weights };
-  const start = addComponents([component([2, 0], [2, 2])], cloud, logDensities, 1);
-  const [wide, narrow] = runSync(fitMixture(start, cloud, { iterations: 10 }));
+  const cloud = { points: matrixOf(rows), weights: temperedWeights(logWeights, 1).weights, logDensities };
+  const refit = (start) => fitMixture(start, cloud, { iterations: 10 });
+  const [wide, narrow] = runSync(growMixture([component([2, 0], [2, 2])], cloud, { most: 2, refit }));
   // The narrow component is worth about 600 points, so its moments are known to about 6%.
   expectClose([wide.weight, narrow.weight], [0.7, 0.3], 0.06);
   expectClose([...wide.mean, ...narrow.mean], [3, 0, -3, 0], 0.03);

@@ -1,14 +1,13 @@
 // The model that Markov moves follow, fitted to particles. Half of them choose how many components it has.
 
-import { asColumn, asRow, difference, rowOf, rowRange } from '../../core/matrix.js';
+import { rowRange } from '../../core/matrix.js';
+import { TUNING } from '../../core/tuning.js';
 import type { Work } from '../../core/work.js';
-import { cholesky } from '../../linalg/cholesky.js';
-import { symmetricEigen } from '../../linalg/eigen.js';
-import { scaleOf } from '../../linalg/ellipsoid.js';
-import { dot, scaled, sum } from '../../linalg/vectors.js';
-import { multiply } from '../../wasm/linalg.js';
+import { longestAxis, stretchedAlong } from '../../linalg/ellipsoid.js';
+import { dot, plus, scaled, sum } from '../../linalg/vectors.js';
 import { type Component, cautiousDegrees, heaviestOf, lawOf } from '../components.js';
-import { addComponents, type Cloud, fitMixture, normalOf } from '../em.js';
+import { type Cloud, fitMixture, normalOf } from '../em.js';
+import { type EvaluatedCloud, growMixture } from '../growth.js';
 import { fitOrderedTransport, fitTransport, likelier } from '../transport/fit.js';
 import { type TransportMap, transport } from '../transport/map.js';
 
@@ -24,41 +23,21 @@ export const CHAIN_STATES = 8;
 const ITERATIONS = 5;
 /** Where a model is thin its chains stick, and the states of each are worth about one draw. */
 const WORTH = 1 / CHAIN_STATES;
-/** Components that are added last, where the mixture falls furthest short. Splitting overlooks a light mode. */
+/** Components that are added last, whatever they gain: a light mode hardly shows in the likelihood. */
 const PATCHES = 2;
-/** What a round of splits must gain, in log likelihood for each held-out point. A rule of thumb. */
-const LEAST_GAIN = 0.02;
 /** A transport map follows a ridge or a neck beyond the last particle, so a plain mixture must beat it by this much. */
 const TRANSPORT_ADVANTAGE = 0.4;
 
-/** With the log density that it stands for, up to a constant. */
-type Evaluated = Cloud & { logDensities: Float64Array };
-
-function halvesOf({ points, weights }: Cloud): Cloud[] {
+function halvesOf({ points, weights, logDensities }: EvaluatedCloud): EvaluatedCloud[] {
   const ends = [0, points.rows >> 1, points.rows];
   return [0, 1].map((k) => {
     const own = weights.subarray(ends[k], ends[k + 1]);
-    return { points: rowRange(points, ends[k], ends[k + 1]), weights: scaled(own, 1 / sum(own)) };
+    return {
+      points: rowRange(points, ends[k], ends[k + 1]),
+      weights: scaled(own, 1 / sum(own)),
+      logDensities: logDensities.subarray(ends[k], ends[k + 1]),
+    };
   });
-}
-
-/** The component's longest semi-axis, and its factor when the variance along that axis is multiplied by `ratio`. */
-function alongLongest(component: Component, ratio: number) {
-  const { values, vectors } = symmetricEigen(scaleOf(component));
-  const axis = scaled(rowOf(vectors, 0), Math.sqrt(values[0]));
-  const scale = difference(scaleOf(component), multiply(asColumn(scaled(axis, 1 - ratio)), asRow(axis)));
-  return { axis, factor: cholesky(scale)?.data ?? component.factor };
-}
-
-/** The halves of a component on either side of its centre, each with the moments of a half-normal law. */
-function split(component: Component): Component[] {
-  const { axis, factor } = alongLongest(component, 1 - 2 / Math.PI);
-  return [1, -1].map((sign) => ({
-    ...component,
-    mean: component.mean.map((x, j) => x + sign * Math.sqrt(2 / Math.PI) * axis[j]),
-    factor,
-    weight: component.weight / 2,
-  }));
 }
 
 /**
@@ -66,49 +45,47 @@ function split(component: Component): Component[] {
  * After a transport map the light ones also come in the shape of the heaviest, since a few particles show too little of theirs.
  */
 export function outreaching({ steps, components }: Fit, ratio: number): Fit {
-  const longer = components.map((part) => ({ ...part, factor: alongLongest(part, ratio ** 2).factor }));
+  const longer = components.map((part) => stretchedAlong(part, longestAxis(part), ratio));
   const { factor, weight } = heaviestOf(components);
   const light = components.filter((part) => steps.length > 0 && part.weight < weight / 4);
   return { steps, components: [...longer, ...light.map((part) => ({ ...part, factor }))] };
 }
 
-/** A mixture after `steps`, whose heavier components are split while the likelihood of the cloud's second half rises. */
-function* mixtureAfter(steps: TransportMap, { points: given, weights, logDensities }: Evaluated, splits: number) {
-  const { points, logs } = transport(steps, given);
-  const whole = { points, weights };
+/** A mixture after `steps`, which grows on the cloud's first half while the likelihood of the second rises. */
+function* mixtureAfter(steps: TransportMap, cloud: EvaluatedCloud, most: number) {
+  const { points, logs } = transport(steps, cloud.points);
+  const whole = { points, weights: cloud.weights, logDensities: plus(cloud.logDensities, logs, -1) };
   const [fitted, held] = halvesOf(whole);
   const normal = normalOf(whole);
   if (!normal) return undefined;
-  const logSlope = dot(logs.subarray(fitted.points.rows), held.weights);
-  let components = [{ ...normal, weight: 1, df: 2 * cautiousDegrees(points.columns) }];
-  let best = { components, likelihood: -Infinity };
-  for (let round = 0; round <= splits; round++) {
-    components = yield* fitMixture(components, fitted, { iterations: round > 0 ? ITERATIONS : 1, worth: WORTH });
-    const likelihood = dot(lawOf(components).logDensities(held.points), held.weights) + logSlope;
-    if (!(likelihood > best.likelihood + LEAST_GAIN)) break;
-    best = { components, likelihood };
-    components = components.flatMap((part, _, all) => (part.weight * all.length > 0.5 ? split(part) : part));
-  }
-  const heights = logDensities.map((log, i) => log - logs[i]);
-  const start = addComponents(
-    best.components,
-    whole,
-    heights,
-    best.components.length > 1 || steps.length > 0 ? PATCHES : 0,
-  );
+  const refitTo = (own: Cloud) => (start: Component[]) =>
+    fitMixture(start, own, { iterations: start.length > 1 ? ITERATIONS : 1, worth: WORTH });
+  const likelihoodOf = (fit: Component[]) => dot(lawOf(fit).logDensities(held.points), held.weights);
+  const grown = yield* growMixture([{ ...normal, weight: 1, df: 2 * cautiousDegrees(points.columns) }], fitted, {
+    most,
+    pointsEach: 1,
+    refit: refitTo(fitted),
+    merit: (fit) => likelihoodOf(fit) - TUNING.mixtures.leastGain.particles * Math.log2(fit.length),
+    doubles: true,
+  });
+  const patches = grown.length > 1 || steps.length > 0 ? PATCHES : 0;
   return {
-    ...best,
     steps,
-    components: yield* fitMixture(start, whole, { iterations: start.length > 1 ? ITERATIONS : 1, worth: WORTH }),
+    components: yield* growMixture(grown, whole, {
+      most: grown.length + patches,
+      pointsEach: 1,
+      refit: refitTo(whole),
+    }),
+    likelihood: likelihoodOf(grown) + dot(logs.subarray(fitted.points.rows), held.weights),
   };
 }
 
 /** Neighbouring rows of the cloud may depend on each other. Undefined if it has collapsed. */
-export function* fitModel(cloud: Evaluated, splits: number, transports: boolean): Work<Fit | undefined> {
-  const plain = yield* mixtureAfter([], cloud, splits);
+export function* fitModel(cloud: EvaluatedCloud, most: number, transports: boolean): Work<Fit | undefined> {
+  const plain = yield* mixtureAfter([], cloud, most);
   if (!transports) return plain;
   const [half] = halvesOf(cloud);
   const map = likelier(yield* fitTransport(half), yield* fitOrderedTransport(half));
-  const warped = map && (yield* mixtureAfter(map.steps, cloud, splits));
+  const warped = map && (yield* mixtureAfter(map.steps, cloud, most));
   return warped && !(plain && plain.likelihood > warped.likelihood + TRANSPORT_ADVANTAGE) ? warped : plain;
 }

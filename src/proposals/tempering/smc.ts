@@ -44,9 +44,9 @@ export interface Tempering extends Path {
   affords?(calls: number): boolean;
 }
 
-/** Stages on the way, and at the target: the multiple of `chains`, the steps between states, and the model's splits. */
-const RISING = { width: 1, thinning: 2, splits: 2 };
-const SETTLING = { width: 3, thinning: 3, splits: 3 };
+/** Stages on the way, and at the target: the multiple of `chains`, the steps between states, and the model's most components. */
+const RISING = { width: 1, thinning: 2, components: 4 };
+const SETTLING = { width: 3, thinning: 3, components: 8 };
 /** At the target, stages go on until this many in a row have together moved no tail outwards by `SPREAD` deviations. */
 const QUIET_STAGES = 3;
 const SPREAD = 0.3;
@@ -123,11 +123,11 @@ export function* temper(tempering: Tempering, random: Random): Work<Tempered | u
     power = rise === 1 - power ? 1 : power + rise;
     const isThere = power === 1;
     const weights = normalizeLogWeights(scaled(particles.logRatios, rise));
-    const { width, thinning, splits } = isThere ? SETTLING : RISING;
+    const { width, thinning, components } = isThere ? SETTLING : RISING;
     const cloud = { points: particles.points, weights, logDensities: logDensitiesOf(particles, power) };
     const fit: Fit | undefined = yield* fitModel(
       cloud,
-      splits,
+      components,
       isThere && (hasWarped || history.length < QUIET_STAGES),
     );
     if (!fit) return undefined;

@@ -4,10 +4,11 @@ import { type Matrix, rowOf } from '../../core/matrix.js';
 import type { Work } from '../../core/work.js';
 import { widened } from '../../linalg/ellipsoid.js';
 import { columnMeans, columnScales, shiftColumns } from '../../linalg/moments.js';
-import { addInto, effectiveSize, maxOf, norm, normalizeLogWeights, scaled } from '../../linalg/vectors.js';
+import { addInto, maxOf, norm, normalizeLogWeights, scaled } from '../../linalg/vectors.js';
 import { logRatios, temperedWeights } from '../../linalg/weights.js';
 import { type Component, evened, lawOf } from '../../proposals/components.js';
-import { addComponents, fewestToFit, fitMixture } from '../../proposals/em.js';
+import { fewestToFit, fitMixture } from '../../proposals/em.js';
+import { growMixture } from '../../proposals/growth.js';
 import type { Population } from '../../proposals/population.js';
 
 export const UPDATES = ['mean', 'covariance', 'mixture', 'crossEntropy', 'variance'] as const;
@@ -74,13 +75,15 @@ export function* updated(update: UpdateName, current: Component[], progress: Pro
   if (update === 'mean' && current.length === 1) {
     return [{ ...current[0], mean: columnMeans(points, normalizeLogWeights(logWeights)) }];
   }
-  const fewest = fewestToFit(points.columns);
-  const { weights, power } = temperedWeights(logWeights, fewest);
-  const cloud = { points, weights };
-  const affordable = Math.min(progress.components, Math.floor(effectiveSize(weights) / (fewest / 2)));
-  const start =
-    affordable > current.length ? addComponents(current, cloud, logAims, affordable - current.length) : current;
-  if (update === 'variance' && power === 1) return evened(yield* minimizeVariance(start, points, logAims, logWeights));
-  const options = { shapes: update !== 'mean', stretch: power < 1, iterations: start.length > 1 ? 4 : 2 };
-  return evened(yield* fitMixture(start, cloud, options));
+  const { weights, power } = temperedWeights(logWeights, fewestToFit(points.columns));
+  const cloud = { points, weights, logDensities: logAims };
+  const refit = (start: Component[]) =>
+    update === 'variance' && power === 1
+      ? minimizeVariance(start, points, logAims, logWeights)
+      : fitMixture(start, cloud, {
+          shapes: update !== 'mean',
+          stretch: power < 1,
+          iterations: start.length > 1 ? 4 : 2,
+        });
+  return evened(yield* growMixture(current, cloud, { most: progress.components, refit }));
 }

@@ -1,12 +1,14 @@
 // Fitting a normal mixture to where an integrand is large. Tempered weights lead from the far tail of a peak to its
 // top in a few stages.
 
-import { columnOf, rowOf, selectEntries, selectRows } from '../../../core/matrix.js';
-import { factorOf, squaredRadii } from '../../../linalg/ellipsoid.js';
-import { addMultiple, dot, effectiveSize, maxOf, norm, scaled, sum } from '../../../linalg/vectors.js';
+import { rowOf, selectEntries, selectRows } from '../../../core/matrix.js';
+import { TUNING } from '../../../core/tuning.js';
+import { runSync } from '../../../core/work.js';
+import { squaredRadii } from '../../../linalg/ellipsoid.js';
+import { addMultiple, dot, effectiveSize, maxOf, scaled, sum } from '../../../linalg/vectors.js';
 import { temperedWeights } from '../../../linalg/weights.js';
 import { type Component, lawOf, sphere } from '../../../proposals/components.js';
-import { addComponents, type Cloud } from '../../../proposals/em.js';
+import { type EvaluatedCloud, growMixture } from '../../../proposals/growth.js';
 import { fitSparseMixture } from '../../../proposals/sparse-mixture.js';
 import { KdTree } from '../../../spatial/kd-tree.js';
 import type { PilotStages } from './pilot-stages.js';
@@ -17,41 +19,19 @@ const FEWEST_POINTS_A_COMPONENT = 5;
 const MOST_MAXIMA = 4;
 /** Maxima are sought among so many of the highest points and, once there is a fit, in at most so many dimensions. */
 const SEARCHED = { points: 256, dimensions: 10 };
-/** In log likelihood for each point. Each component cuts the nets into smaller parts, so it must earn its place. */
-const LEAST_GAIN = 0.15;
-
-/**
- * The mixture with its longest component cut in two across its longest column, as if it straddled two peaks. Without
- * this move, bars on hard peaks are a tenth wider.
- */
-function halved(fit: Component[]): Component[] {
-  const axes = fit.flatMap((part) => Array.from(part.mean, (_, j) => ({ part, axis: columnOf(factorOf(part), j) })));
-  const lengths = axes.map(({ part, axis }) => part.weight * norm(axis));
-  const { part, axis } = axes[lengths.indexOf(maxOf(lengths))];
-  const halves = [-1, 1].map((side) => ({
-    ...part,
-    mean: part.mean.map((x, j) => x + side * axis[j]),
-    weight: part.weight / 2,
-  }));
-  return [...fit.filter((other) => other !== part), ...halves];
-}
 
 /** Refits, and adds components while each is worth its parameters. */
-function refined(start: Component[], cloud: Cloud, logDensities: Float64Array): Component[] {
-  const size = effectiveSize(cloud.weights);
-  const cost = 2 * cloud.points.columns + 4;
-  const score = (fit: Component[]) =>
-    dot(lawOf(fit).logDensities(cloud.points), cloud.weights) - fit.length * Math.max(LEAST_GAIN, cost / size);
-  let fit = fitSparseMixture(start, cloud);
-  while (fit.length < Math.min(MOST_COMPONENTS, size / FEWEST_POINTS_A_COMPONENT)) {
-    const [added, cut] = [addComponents(fit, cloud, logDensities, 1), halved(fit)].map((parts) =>
-      fitSparseMixture(parts, cloud),
-    );
-    const more = score(added) > score(cut) ? added : cut;
-    if (!(score(more) > score(fit)) || more.length <= fit.length) break;
-    fit = more;
-  }
-  return fit;
+function refined(start: Component[], cloud: EvaluatedCloud): Component[] {
+  const { points, weights } = cloud;
+  const price = Math.max(TUNING.mixtures.leastGain.peaks, (2 * points.columns + 4) / effectiveSize(weights));
+  return runSync(
+    growMixture(start, cloud, {
+      most: MOST_COMPONENTS,
+      pointsEach: FEWEST_POINTS_A_COMPONENT,
+      refit: (parts) => fitSparseMixture(parts, cloud),
+      merit: (fit) => dot(lawOf(fit).logDensities(points), weights) - fit.length * price,
+    }),
+  );
 }
 
 /** The next mixture, in which every output has an equal say. It has `arrived` if none needed its weights tempered. */
@@ -73,13 +53,12 @@ export function temperedRefit(fit: Component[], pilots: PilotStages, outputs: nu
   const cloud = { points: selectRows(points, rows), weights: scaled(kept, 1 / sum(kept)) };
   const logCloud = kept.map((weight, k) => Math.log(weight) + logDensities[rows[k]] - logWeights[rows[k]]);
   const start = fit.length > 0 ? fit : [sphere(new Float64Array(points.columns), 1)];
-  return { fit: refined(start, cloud, logCloud), arrived };
+  return { fit: refined(start, { ...cloud, logDensities: logCloud }), arrived };
 }
 
 /**
  * Small components around the points that top their neighbours yet lie far from the fit. Weights alone would lose a
- * peak of which only the foot has been seen as soon as another peak's top was found: without these, 7 of 280 runs on
- * hard peaks miss grossly and silently, and with them 1.
+ * peak of which only the foot has been seen as soon as another peak's top was found.
  */
 export function distantMaxima(
   fit: Component[],

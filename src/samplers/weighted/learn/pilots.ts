@@ -5,14 +5,15 @@ import { fromRows, type Matrix, selectEntries, selectRows } from '../../../core/
 import type { Work } from '../../../core/work.js';
 import { mixtureLaw } from '../../../distributions/mixture.js';
 import { widened } from '../../../linalg/ellipsoid.js';
-import { effectiveSize, maxOf, scaled, sum } from '../../../linalg/vectors.js';
+import { effectiveSize, maxOf, plus, scaled, sum } from '../../../linalg/vectors.js';
 import { clippedWeights, logSumExp, typicalRows } from '../../../linalg/weights.js';
 import { principalAxes } from '../../../optimize/frame.js';
 import type { Mode, Surface } from '../../../optimize/surface.js';
 import { AdaptiveSampler } from '../../../proposals/adaptive-sampler.js';
 import { type Component, lawOf, type Proposal } from '../../../proposals/components.js';
 import { safeguarded } from '../../../proposals/defensive.js';
-import { addComponents, type Cloud, fewestToFit, fitMixture } from '../../../proposals/em.js';
+import { fewestToFit, fitMixture } from '../../../proposals/em.js';
+import { type EvaluatedCloud, growMixture } from '../../../proposals/growth.js';
 import type { Population } from '../../../proposals/population.js';
 import { spikedLaw, transportedSpikes } from '../../../proposals/spikes.js';
 import type { Fit } from '../../../proposals/tempering/model.js';
@@ -116,7 +117,7 @@ export class Pilots {
   }
 
   /** The population, clipped if need be, and thinned by a resampling that keeps the weights of the heavy points. */
-  #cloud(): Cloud & { logDensities: Float64Array; clipped: boolean } {
+  #cloud(): EvaluatedCloud & { clipped: boolean } {
     const { points, logDensities, logWeights } = this.population;
     const { weights, clipped } = clippedWeights(logWeights, fewestToFit(points.columns));
     const count = Math.max(FITTED_POINTS.least, FITTED_POINTS.perDimension * points.columns);
@@ -137,12 +138,11 @@ export class Pilots {
     }
     const { weights, clipped, ...original } = this.#cloud();
     const { points, logs } = transport(steps, original.points);
-    const cloud = { points, weights };
-    const affordable = Math.floor(effectiveSize(weights) / (fewestToFit(points.columns) / 2)) - components.length;
-    const added = Math.min(room, affordable, Math.max(1, components.length >> 1));
-    const logDensities = original.logDensities.map((log, i) => log - logs[i]);
-    const start = addComponents(components, cloud, logDensities, added);
-    const fitted = yield* fitMixture(start, cloud, { iterations: start.length > 1 ? 5 : 2, stretch: clipped });
+    const cloud = { points, weights, logDensities: plus(original.logDensities, logs, -1) };
+    const fitted = yield* growMixture(components, cloud, {
+      most: components.length + Math.min(room, Math.max(1, components.length >> 1)),
+      refit: (start) => fitMixture(start, cloud, { iterations: start.length > 1 ? 5 : 2, stretch: clipped }),
+    });
     return { steps, components: clipped ? fitted : fitTails(fitted, cloud) };
   }
 
