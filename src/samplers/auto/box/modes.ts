@@ -1,15 +1,14 @@
 // Sampling climbs the first peak that it meets, and in many dimensions never sees another. So the maxima of an integrand
 // on a finite box are also sought by ascents from the pilot's points, and the number that remain is judged from how often
-// independent starts find something new (Boender and Rinnooy Kan, 1987).
-import { asRow, columnOf, indexRange, type Matrix, rowOf } from '../../../core/matrix.js';
+// blind starts find something new (Boender and Rinnooy Kan, 1987).
+import { asRow, columnOf, type Matrix, rowOf } from '../../../core/matrix.js';
 import type { Work } from '../../../core/work.js';
 import { mapEntries } from '../../../distributions/transform.js';
 import { axisAligned, factorOf, logVolume, squaredRadii } from '../../../linalg/ellipsoid.js';
 import { diagonalOf } from '../../../linalg/moments.js';
 import { maxOf } from '../../../linalg/vectors.js';
-import { ascend } from '../../../optimize/ascent.js';
 import { rescaled } from '../../../optimize/frame.js';
-import { distanceTo, hasValley, logMass, nearestTo } from '../../../optimize/modes.js';
+import { logMass, Multistart } from '../../../optimize/multistart.js';
 import { axesOf, bothWays, type Mode, type Surface } from '../../../optimize/surface.js';
 import type { Component } from '../../../proposals/components.js';
 import type { Domain } from '../../points/domain.js';
@@ -22,8 +21,8 @@ import { deviationsOf, medianOf, type Pilot, quantileOf } from './pilot.js';
 const FIRST = { width: 1 / 8, share: 1 / 3 };
 /** A mode with less than e^−10 of the largest one's mass does not count. */
 const NEGLIGIBLE_MASS = -10;
-/** A point is explained by a normal peak unless its log is above the prediction by this share of the predicted fall. */
-const SURPRISE = 0.02;
+/** Peaks are normal if they predict the fall at half of the points to within this share. */
+const NORMAL_WITHIN = 0.02;
 
 export interface BoxModes {
   /** Normal laws in the coordinates z = Φ⁻¹(u), weighted by mass. */
@@ -69,12 +68,16 @@ function componentOf(mode: Mode, weight: number): Component {
   return { ...axisAligned(z, spreads), weight, df: Infinity };
 }
 
-/** For each row, the share of the predicted fall by which it lies above the normal peak that predicts it best. */
-function surprisesAt(points: Matrix, logps: Float64Array, rows: number[], modes: Mode[]): Float64Array {
-  const radii = modes.map((mode) => squaredRadii(mode, points));
-  return Float64Array.from(rows, (row) =>
-    Math.min(...modes.map(({ logp }, m) => 1 - (2 * (logp - logps[row])) / radii[m][row])),
-  );
+function areNormal(modes: Mode[], points: Matrix, logps: Float64Array): boolean {
+  const squares = modes.map((mode) => squaredRadii(mode, points));
+  let votes = 0;
+  for (let i = 0; i < logps.length; i++) {
+    if (logps[i] === -Infinity) continue;
+    let ratio = -Infinity;
+    for (let m = 0; m < modes.length; m++) ratio = Math.max(ratio, (2 * (modes[m].logp - logps[i])) / squares[m][i]);
+    votes += Math.abs(ratio - 1) < NORMAL_WITHIN ? 1 : -1;
+  }
+  return votes > 0;
 }
 
 /** Spends about `budget` evaluations at most. It finds nothing if the peak is rough, or wide enough for the pilot to see. */
@@ -91,48 +94,34 @@ export function* findBoxModes(
   const surface = surfaceOn(domain, integrand, output, usual);
   const logps = deviationsOf(raw, usual).map(Math.log);
   const begun = integrand.spent;
-  const modes: Mode[] = [];
-
-  /** Adds the mode that the ascent ends at, if it is new. False if it ran out of evaluations or ended at no maximum. */
-  function* ascendFrom(row: number, limit: number): Work<boolean> {
-    const { factor } = modes[0] ?? axisAligned(new Float64Array(d), new Float64Array(d).fill(FIRST.width));
-    const isSpent = () => integrand.spent - begun > limit;
-    const isKnown = (point: Mode) => isSpent() || modes.some((mode) => distanceTo(mode, inside(point)) < 1);
-    const reached = yield* ascend(surface, { mean: rowOf(pilot.uniforms, row), factor, logp: logps[row] }, isKnown);
-    if (!reached) return !isSpent();
-    const end = inside(reached);
-    if (modes.length > 0 && !(yield* hasValley(surface, nearestTo(end, modes), end))) return true;
-    const mode = yield* rescaled(surface, end);
-    const isMaximum = maxOf(yield* surface.logps(bothWays(mode.mean, axesOf(mode), () => 1 / 2))) < mode.logp;
-    if (isMaximum) modes.push(mode);
-    return isMaximum;
-  }
+  const isSpent = () => integrand.spent - begun > (ascents.modes.length > 0 ? 1 : FIRST.share) * budget;
+  const ascents: Multistart = new Multistart(surface, {
+    negligibleMass: NEGLIGIBLE_MASS,
+    fold: inside,
+    isSpent,
+    // Only the widths along the axes are measured, since a Hessian would cost d times as much.
+    *settle(end) {
+      const mode = yield* rescaled(surface, end);
+      const around = yield* surface.logps(bothWays(mode.mean, axesOf(mode), () => 1 / 2));
+      return maxOf(around) < mode.logp ? mode : undefined;
+    },
+  });
 
   const highest = logps.indexOf(maxOf(logps));
-  let rows = indexRange(0, logps.length).filter((row) => logps[row] > -Infinity && row !== highest);
-  const isFound = rows.length > 0 && (yield* ascendFrom(highest, FIRST.share * budget));
-  const pilotPointsInside = () => logps.length * Math.exp(logVolume(modes[0]) + (d / 2) * Math.log(2 * Math.PI));
-  if (!isFound || pilotPointsInside() > 1) return { components: [], areNormal: false, isIncomplete: false };
+  const start = axisAligned(rowOf(pilot.uniforms, highest), new Float64Array(d).fill(FIRST.width));
+  const isSeen = logps.some((logp, row) => logp > -Infinity && row !== highest);
+  const first = isSeen && (yield* ascents.explore({ ...start, logp: logps[highest] }));
+  const pilotPointsInside = (mode: Mode) => logps.length * Math.exp(logVolume(mode) + (d / 2) * Math.log(2 * Math.PI));
+  if (!first || pilotPointsInside(first) > 1) return { components: [], areNormal: false, isIncomplete: false };
 
-  const heavy = () => modes.filter((mode) => logMass(mode) > maxOf(modes.map(logMass)) + NEGLIGIBLE_MASS);
-  let starts = 0;
-  for (
-    let turn = 0;
-    rows.length > 0 && integrand.spent - begun < budget && missed(heavy().length, starts) > 1 / 2;
-    turn++
-  ) {
-    // Every other start is chosen, and so is no evidence of what remains.
-    const surprises = surprisesAt(pilot.uniforms, logps, turn % 2 === 0 ? rows : [], modes);
-    const chosen = maxOf(surprises) > SURPRISE ? rows[surprises.indexOf(maxOf(surprises))] : undefined;
-    const row = chosen ?? rows[0];
-    rows = rows.filter((other) => other !== row);
-    if ((yield* ascendFrom(row, budget)) && chosen === undefined) starts++;
-  }
-  const found = heavy();
+  ascents.addTrials(first, pilot.uniforms, logps.with(highest, -Infinity));
+  const remaining = () => missed(ascents.heavy.length, ascents.blindStarts);
+  const isExhausted = yield* ascents.run(() => !isSpent() && remaining() > 1 / 2);
+  const found = ascents.heavy;
   const top = maxOf(found.map(logMass));
   return {
     components: found.map((mode) => componentOf(mode, Math.exp(logMass(mode) - top))),
-    areNormal: medianOf(surprisesAt(pilot.uniforms, logps, rows, modes).map(Math.abs)) < SURPRISE,
-    isIncomplete: found.length > 1 && missed(found.length, starts) > 1,
+    areNormal: areNormal(ascents.modes, pilot.uniforms, logps),
+    isIncomplete: found.length > 1 && !isExhausted && remaining() > 1,
   };
 }

@@ -2,14 +2,15 @@
 
 import { widened } from '../../../linalg/ellipsoid.js';
 import { maxOf } from '../../../linalg/vectors.js';
-import { distanceTo, type ModeSearch, nearestTo } from '../../../optimize/modes.js';
+import type { ModeSearch } from '../../../optimize/modes.js';
+import { distanceTo, nearestTo } from '../../../optimize/multistart.js';
 import type { Mode } from '../../../optimize/surface.js';
 import { type Component, evened, withTotalWeight } from '../../../proposals/components.js';
 import { safeguarded } from '../../../proposals/defensive.js';
 import { laplaceMixture } from '../laplace.js';
 import { NEARLY_NORMAL } from './tails.js';
 
-/** Mass that has no mode of its own, such as a slab under a spike, shows only to much wider proposals. They narrow bars by an eighth. */
+/** Mass that has no mode of its own, such as a slab under a spike, shows only to much wider proposals. */
 const SURROUNDINGS = { widths: [3, 12, 50], share: 0.25 };
 
 /** The mode of a funnel lies far from its mass, so the place where the search began gets a component too. */
