@@ -14,6 +14,11 @@ export function panelAt(packed: usize, vector: i32, depth: i32): usize {
   return at(packed, vector * depth);
 }
 
+/** The first entry of any one vector, for vectors of `depth` entries. Its others follow, four doubles apart. */
+export function laneAt(packed: usize, vector: i32, depth: i32): usize {
+  return at(panelAt(packed, vector & ~3, padded(depth)), vector & 3);
+}
+
 /** Entry k of vector v is source[v · vectorStride + k · depthStride]. Strides may be negative. */
 export function pack(source: usize, vectorStride: i32, depthStride: i32, count: i32, depth: i32, packed: usize): void {
   const fullDepth = padded(depth);

@@ -1,4 +1,4 @@
-export { mixLogs, shiftValues, studentLogs } from './density';
+export { mixLogs, shiftValues, spikeLogs, studentLogs } from './density';
 export { drawComponent } from './draw';
 export { addMoments } from './moments';
 export { conditionalFeatures, powerSums, projectPacked, setResponse } from './transport';

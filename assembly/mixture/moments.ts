@@ -1,12 +1,7 @@
 // The sums of an M-step, a block of points at a time.
 import { multiplyAdd } from '../kernel/exp';
-import { padded } from '../linalg/pack';
+import { laneAt, padded } from '../linalg/pack';
 import { at, get, set, sumLanes } from '../memory';
-
-/** Where lanes `i` and `i + 1` of packed rows keep their first entry. */
-function pairAt(packed: usize, i: i32, width: i32): usize {
-  return at(packed, (i & ~3) * width + (i & 2));
-}
 
 /**
  * Adds a block of packed rows to a component's `sums`: Σ s and Σ s² for the shares s = weight · chance, Σ v for
@@ -44,10 +39,10 @@ export function addMoments(
     const column = at(rows, j << 2);
     let moment = f64x2.splat(0);
     for (let i = 0; i < n; i += 2)
-      moment = multiplyAdd(v128.load(at(chances, i)), v128.load(pairAt(column, i, width)), moment);
+      moment = multiplyAdd(v128.load(at(chances, i)), v128.load(laneAt(column, i, d)), moment);
     const centre = sumLanes(moment) / total;
     for (let i = 0; i < n; i += 2) {
-      const pair = pairAt(column, i, width);
+      const pair = laneAt(column, i, d);
       v128.store(pair, f64x2.sub(v128.load(pair), f64x2.splat(centre)));
     }
     const gap = centre - get(mean, j);

@@ -1,16 +1,11 @@
 // What the steps of a transport map are fitted to and computed from. Features are packed rows.
 import { expPair, multiplyAdd } from '../kernel/exp';
-import { ENTRY_BYTES, padded, panelAt } from '../linalg/pack';
+import { ENTRY_BYTES, laneAt } from '../linalg/pack';
 import { at, get, set, sumLanes } from '../memory';
 import { log1pPair, splat } from './log';
 
 function coordinate(point: usize, j: i32): f64 {
   return j < 0 ? 0 : get(point, j);
-}
-
-/** Where packed rows of `width` entries keep the first entry of row `i`. Its others follow, four doubles apart. */
-function laneAt(rows: usize, i: i32, width: i32): usize {
-  return at(panelAt(rows, i & ~3, padded(width)), i & 3);
 }
 
 /**

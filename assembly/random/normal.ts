@@ -1,4 +1,5 @@
-import { get } from '../memory';
+import { multiplyAdd } from '../kernel/exp';
+import { at, get, getInt, set, setInt } from '../memory';
 
 // Wichura's algorithm AS 241: eight coefficients of the numerator, then eight of the denominator, lowest power first.
 const CENTRE = memory.data<f64>([
@@ -48,4 +49,41 @@ export function normalQuantile(p: f64): f64 {
   const r = sqrt(-Math.log(min(p, 1 - p)));
   if (r === Infinity) return copysign(r, q);
   return copysign(r <= 5 ? rational(NEAR_TAIL, r - 1.6) : rational(FAR_TAIL, r - 5), q);
+}
+
+const AT_ONCE = 128;
+const TAIL_PLACES = memory.data(4 * AT_ONCE, 16);
+
+/**
+ * `normalQuantile` in place, to the same bits. The tails are listed without a branch, which would be mispredicted, and
+ * done after the pairs in the centre.
+ */
+export function normalQuantiles(values: usize, n: i32): void {
+  const paired = n & ~1;
+  for (let first = 0; first < paired; first += AT_ONCE) {
+    let tails = 0;
+    for (let i = first; i < min(paired, first + AT_ONCE); i += 2) {
+      const p = v128.load(at(values, i));
+      const q = f64x2.sub(p, f64x2.splat(0.5));
+      const x = f64x2.sub(f64x2.splat(0.180625), f64x2.mul(q, q));
+      let above = v128.load64_splat(CENTRE, 56);
+      let below = v128.load64_splat(CENTRE, 120);
+      for (let k = 6; k >= 0; k--) {
+        above = multiplyAdd(above, x, v128.load64_splat(at(CENTRE, k)));
+        below = multiplyAdd(below, x, v128.load64_splat(at(CENTRE, k), 64));
+      }
+      const isCentral = f64x2.le(f64x2.abs(q), f64x2.splat(0.425));
+      v128.store(at(values, i), v128.bitselect(f64x2.mul(q, f64x2.div(above, below)), p, isCentral));
+      const outside = ~i64x2.bitmask(isCentral);
+      setInt(TAIL_PLACES, tails, i);
+      tails += outside & 1;
+      setInt(TAIL_PLACES, tails, i + 1);
+      tails += (outside >> 1) & 1;
+    }
+    for (let k = 0; k < tails; k++) {
+      const i = getInt(TAIL_PLACES, k);
+      set(values, i, normalQuantile(get(values, i)));
+    }
+  }
+  if (paired < n) set(values, paired, normalQuantile(get(values, paired)));
 }

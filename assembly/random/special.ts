@@ -1,5 +1,5 @@
 import { get, set } from '../memory';
-import { normalCdf, normalQuantile } from './normal';
+import { normalCdf, normalQuantile, normalQuantiles } from './normal';
 import {
   invertLogTail,
   invertTail,
@@ -13,7 +13,7 @@ import {
 } from './tails';
 
 /** In the order of `SPECIAL_FUNCTIONS` in src/wasm/special.ts. */
-enum Special {
+export enum Special {
   NormalQuantile,
   NormalCdf,
   GammaQuantile,
@@ -38,7 +38,7 @@ enum Special {
 const LARGE_DF: f64 = 1e6;
 
 // T²/df is the odds of a Beta(½, df/2) variable.
-export function studentQuantile(df: f64, peak: f64, p: f64): f64 {
+function studentQuantile(df: f64, peak: f64, p: f64): f64 {
   if (df > LARGE_DF) {
     const z = normalQuantile(p);
     return copysign(sqrt(df * Math.expm1((z * z) / (df - 0.5))), z);
@@ -59,12 +59,15 @@ function peakOf(kind: Special, a: f64, b: f64): f64 {
 
 /** `a` is the gamma shape or Student's degrees of freedom, with `b` = 0; the beta law takes both. */
 export function applySpecial(kind: i32, a: f64, b: f64, values: usize, n: i32): void {
+  if (kind === Special.NormalQuantile) {
+    normalQuantiles(values, n);
+    return;
+  }
   const df = min(a, 1e30);
   const peak = peakOf(kind, a, b);
   for (let i = 0; i < n; i++) {
     let x = get(values, i);
-    if (kind === Special.NormalQuantile) x = normalQuantile(x);
-    else if (kind === Special.NormalCdf) x = normalCdf(x);
+    if (kind === Special.NormalCdf) x = normalCdf(x);
     else if (kind === Special.GammaQuantile) x = Math.exp(invertTail(a, 0, peak, x, false));
     else if (kind === Special.GammaUpperQuantile) x = Math.exp(invertTail(a, 0, peak, x, true));
     else if (kind === Special.GammaCdf) x = tail(a, 0, peak, Math.log(max(x, 0)), false);

@@ -1,5 +1,6 @@
 // Real targets have their heavy tails along single coordinates: a scale, an outlier, the log distance to a bound. An
 // elliptical proposal hardly goes there, and controls fitted without those tails extrapolate, under a bar that is too narrow.
+
 import type { Interval } from '../core/law.js';
 import { indexRange, selectColumns } from '../core/matrix.js';
 import { logPeakOf } from '../distributions/elliptical.js';
@@ -7,7 +8,8 @@ import { unbounded } from '../distributions/support.js';
 import { mapEntries, transformed } from '../distributions/transform.js';
 import { factorOf } from '../linalg/ellipsoid.js';
 import { diagonalOf } from '../linalg/moments.js';
-import { color, type Ellipsoid, whiten } from '../wasm/elliptical.js';
+import { color, type Ellipsoid } from '../wasm/elliptical.js';
+import { spikeLogs } from '../wasm/mixture.js';
 import { heaviestOf, type Proposal } from './components.js';
 import type { Fit } from './tempering/model.js';
 import { transportedLaw } from './transport/map.js';
@@ -22,30 +24,12 @@ export function spikedLaw(shape: Ellipsoid, support: Interval[]): Proposal {
     Math.max(REACH.deviations, support[j].some(Number.isFinite) ? REACH.bounded / width : 0),
   );
   const peak = logPeakOf(shape, Infinity) + Math.log(Math.sqrt(Math.PI / 2) / d);
+  const [rates, peaks] = [scales.map((scale) => scale ** -2), scales.map((scale) => peak - Math.log(scale))];
   return {
     dimension: d,
     support: unbounded(d),
     normalized: true,
-    logDensities(points) {
-      const { data } = whiten(shape, points);
-      const logs = new Float64Array(points.rows);
-      for (let i = 0, row = 0; i < logs.length; i++, row += d) {
-        let furthest = 0;
-        for (let j = 1; j < d; j++) if (Math.abs(data[row + j]) > Math.abs(data[row + furthest])) furthest = j;
-        // The largest square is kept out of the sum, where it could drown the rest.
-        const top = data[row + furthest] ** 2;
-        let rest = 0;
-        let total = 0;
-        for (let j = 0; j < d; j++) {
-          const square = data[row + j] ** 2;
-          const base = 1 + square / scales[j] ** 2;
-          if (j !== furthest) rest += square;
-          total += Math.exp((square - top) / 2) / (scales[j] * base * Math.sqrt(base));
-        }
-        logs[i] = peak + Math.log(total) - rest / 2;
-      }
-      return logs;
-    },
+    logDensities: (points) => spikeLogs(shape, rates, peaks, points),
     ...transformed(d + 1, (uniforms) => {
       const normals = mapEntries('normalQuantile', selectColumns(uniforms, indexRange(1, d)));
       for (let i = 0; i < normals.rows; i++) {

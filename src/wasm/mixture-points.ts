@@ -24,12 +24,12 @@ export function mixturePoints(slabs: Slab[], uniforms: Matrix): Matrix {
   withArena((arena, kernels) => {
     const shapes = slabs.map((slab) => putShape(arena, slab));
     const [block, points] = [arena.doubles(height * columns), arena.zeros(height * d)];
-    const [rows, scratch] = [arena.integers(height), arena.doubles(4 * d)];
+    const [rows, gammas, scratch] = [arena.integers(height), arena.doubles(height), arena.doubles(4 * d)];
     for (let start = 0; start < uniforms.rows; start += height) {
       const end = Math.min(uniforms.rows, start + height);
       arena.viewDoubles(block, height * columns).set(rowRange(uniforms, start, end).data);
       slabs.forEach(({ df, low, high, axes }, c) => {
-        const count = kernels.drawComponent(block, end - start, columns, low, high, d, df, points, rows);
+        const count = kernels.drawComponent(block, end - start, columns, low, high, d, df, points, rows, gammas);
         const turned = axes && multiply(takeStrided(arena, points, d, count, d), axes);
         const data = arena.viewDoubles(points, count * d);
         if (turned) data.set(turned.data);

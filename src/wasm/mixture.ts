@@ -20,42 +20,65 @@ function writeBlock(arena: Arena, values: Float64Array, start: number, end: numb
   view.fill(0, end - start).set(values.subarray(start, end));
 }
 
+/** Buffers for a block of points as packed rows, before and after whitening. `load` fills the first. */
+function bindPoints(arena: Arena, points: Matrix) {
+  const d = points.columns;
+  const height = Math.min(BLOCK_ROWS, padded(points.rows));
+  const [given, rows] = [arena.doubles(height * d), arena.doubles(height * padded(d))];
+  function load(start: number, end: number): void {
+    arena.viewDoubles(given, height * d).set(rowRange(points, start, end).data);
+    arena.kernels.pack(given, d, 1, end - start, d, rows);
+  }
+  return { load, rows, whitened: arena.zeros(height * padded(d)) };
+}
+
 /** The E-step. `evaluate` fills the buffers for a block of points; `squares` and `chances` have a block for each term. */
 function bindTerms(arena: Arena, terms: Term[], points: Matrix) {
   const { kernels } = arena;
   const d = points.columns;
-  const height = Math.min(BLOCK_ROWS, padded(points.rows));
   const shapes = terms.map((term) => putShape(arena, term));
-  const [given, rows, whitened] = [
-    arena.doubles(height * d),
-    arena.doubles(height * padded(d)),
-    arena.zeros(height * padded(d)),
-  ];
+  const { load, rows, whitened } = bindPoints(arena, points);
   const [squares, chances, logs] = [terms.length, terms.length, 1].map((count) => arena.allocate(count * BLOCK_BYTES));
-  function evaluate(start: number, end: number): void {
-    const n = end - start;
-    arena.viewDoubles(given, n * d).set(rowRange(points, start, end).data);
-    kernels.pack(given, d, 1, n, d, rows);
+  function evaluate(start: number, end: number): Pointer {
+    const n = padded(end - start);
+    load(start, end);
     terms.forEach(({ df, logPeak }, c) => {
       kernels.whitenPacked(rows, n, ...shapes[c], whitened);
       kernels.squaredNormsPacked(whitened, n, d, squares + c * BLOCK_BYTES);
-      kernels.studentLogs(squares + c * BLOCK_BYTES, padded(n), d, df, logPeak, chances + c * BLOCK_BYTES);
+      kernels.studentLogs(squares + c * BLOCK_BYTES, n, d, df, logPeak, chances + c * BLOCK_BYTES);
     });
-    kernels.mixLogs(chances, terms.length, BLOCK_ROWS, padded(n), logs);
+    kernels.mixLogs(chances, terms.length, BLOCK_ROWS, n, logs);
+    return logs;
   }
-  return { evaluate, rows, whitened, squares, chances, logs };
+  return { evaluate, rows, whitened, squares, chances };
+}
+
+/** A number for each of `n` rows. `evaluate` says where it left those of a block. */
+function gathered(arena: Arena, n: number, evaluate: (start: number, end: number) => Pointer): Float64Array {
+  const result = new Float64Array(n);
+  forEachBlock(n, (start, end) => result.set(arena.viewDoubles(evaluate(start, end), end - start), start));
+  return result;
 }
 
 export function mixtureLogs(terms: Term[], points: Matrix): Float64Array {
-  const result = new Float64Array(points.rows);
-  withArena((arena) => {
-    const { evaluate, logs } = bindTerms(arena, terms, points);
-    forEachBlock(points.rows, (start, end) => {
-      evaluate(start, end);
-      result.set(arena.viewDoubles(logs, end - start), start);
+  return withArena((arena) => gathered(arena, points.rows, bindTerms(arena, terms, points).evaluate));
+}
+
+/** log Σⱼ exp(peaks[j] − ½ Σ z[k]²) / (1 + rates[j] z[j]²)^(3/2), over k ≠ j, for the points z whitened by `shape`. */
+export function spikeLogs(shape: Ellipsoid, rates: Float64Array, peaks: Float64Array, points: Matrix): Float64Array {
+  const d = points.columns;
+  return withArena((arena, kernels) => {
+    const { load, rows, whitened } = bindPoints(arena, points);
+    const [frame, ratesAt, peaksAt] = [putShape(arena, shape), arena.put(rates), arena.put(peaks)];
+    const [terms, logs] = [arena.allocate(d * BLOCK_BYTES), arena.doubles(BLOCK_ROWS)];
+    return gathered(arena, points.rows, (start, end) => {
+      load(start, end);
+      kernels.whitenPacked(rows, end - start, ...frame, whitened);
+      kernels.spikeLogs(whitened, end - start, d, ratesAt, peaksAt, terms, BLOCK_ROWS);
+      kernels.mixLogs(terms, d, BLOCK_ROWS, end - start, logs);
+      return logs;
     });
   });
-  return result;
 }
 
 /** For each term, the points' squared Mahalanobis distances from it, and the chance that each point came from it. */
@@ -120,18 +143,16 @@ export function termMoments(terms: Term[], frames: Ellipsoid[], points: Matrix, 
 
 /** log Σ weights[c] · exp(logs[c]), entry by entry. NaN counts as −Infinity. */
 export function mixedLogs(logs: Float64Array[], weights: ArrayLike<number>): Float64Array {
-  const result = new Float64Array(logs[0].length);
-  withArena((arena, kernels) => {
+  return withArena((arena, kernels) => {
     const [terms, totals] = [arena.allocate(logs.length * BLOCK_BYTES), arena.doubles(BLOCK_ROWS)];
     const offsets = logs.map((_, c) => Math.log(weights[c]));
-    forEachBlock(result.length, (start, end) => {
+    return gathered(arena, logs[0].length, (start, end) => {
       logs.forEach((own, c) => {
         writeBlock(arena, own, start, end, terms + c * BLOCK_BYTES);
         kernels.shiftValues(terms + c * BLOCK_BYTES, end - start, offsets[c]);
       });
       kernels.mixLogs(terms, logs.length, BLOCK_ROWS, end - start, totals);
-      result.set(arena.viewDoubles(totals, end - start), start);
+      return totals;
     });
   });
-  return result;
 }

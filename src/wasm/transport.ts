@@ -89,16 +89,17 @@ export function withFeatures<T>(points: Matrix, form: Form, job: (centres: Featu
 
 const POINTS_AT_ONCE = 2048;
 
-/** The mean and the log spread at each point. */
+/** The mean, the spread and its logarithm at each point. */
 export function conditionalLaws(points: Matrix, form: Form, coefficients: Float64Array, rates: Float64Array) {
-  const [means, logSpreads] = [new Float64Array(points.rows), new Float64Array(points.rows)];
+  const [means, widths, logWidths] = [0, 1, 2].map(() => new Float64Array(points.rows));
   for (let start = 0; start < points.rows; start += POINTS_AT_ONCE) {
     withFeatures(rowRange(points, start, Math.min(points.rows, start + POINTS_AT_ONCE)), form, (centres, spreads) => {
       centres.combine(coefficients, means.subarray(start));
-      spreads.combine(rates, logSpreads.subarray(start));
+      spreads.combine(rates, logWidths.subarray(start));
+      spreads.exponentiate(rates, widths.subarray(start));
     });
   }
-  return { means, logSpreads };
+  return { means, widths, logWidths };
 }
 
 /** For values y ≥ 0 and z = (1 + y)^power − 1, a row for each power: Σ w log(1 + y), Σ w z and Σ w z². */

@@ -6,7 +6,7 @@ import { describe, expect, test } from 'vitest';
 import { normalCdf } from '../../bench/problems/normal.js';
 import { toRows } from '../../src/core/matrix.js';
 import { lawOf, termsOf } from '../../src/proposals/components.js';
-import { memberships, mixedLogs, termMoments } from '../../src/wasm/mixture.js';
+import { memberships, mixedLogs, spikeLogs, termMoments } from '../../src/wasm/mixture.js';
 import { conditionalLaws, powerSums, withFeatures } from '../../src/wasm/transport.js';
 import { dot, expectClose, generator, list, sum, table } from '../support/index.js';
 
@@ -49,6 +49,15 @@ describe.each([
         1e-11,
       );
     });
+  });
+
+  test('the density of spikes, also far along one', () => {
+    const [rates, peaks] = list(2, () => Float64Array.from(list(d, () => random.normal() ** 2)));
+    const unit = { mean: new Float64Array(d), factor: new Float64Array(d).fill(1) };
+    const zs = [...rows, rows[0].with(0, 1e12)];
+    const term = (z, j) => Math.exp(peaks[j] - dot(z.with(j, 0), z.with(j, 0)) / 2) / (1 + rates[j] * z[j] ** 2) ** 1.5;
+    const expected = zs.map((z) => Math.log(sum(list(d, (j) => term(z, j)))));
+    expectClose(spikeLogs(unit, rates, peaks, matrixOf(zs)), expected, 1e-14);
   });
 
   test('the moments of an M-step', () => {
@@ -165,23 +174,23 @@ test.each([
     };
   });
   const [coefficients, rates] = Object.values(features[0]).map((own) => Float64Array.from(own, normal));
-  const { means, logSpreads } = conditionalLaws(matrixOf(rows), form, coefficients, rates);
+  const { means, widths, logWidths } = conditionalLaws(matrixOf(rows), form, coefficients, rates);
   expectClose(
     means,
     features.map(({ centre }) => dot(centre, coefficients)),
     1e-13,
   );
   expectClose(
-    logSpreads,
+    logWidths,
     features.map(({ spread }) => dot(spread, rates)),
     1e-13,
   );
+  expectClose(widths, logWidths.map(Math.exp), 1e-14);
 
   const [response, weights] = [normal, () => normal() ** 2].map((draw) => Float64Array.from(rows, draw));
   const design = new Matrix(features.map(({ centre }, i) => [...centre, response[i]]));
   const expected = design.transpose().mmul(design.clone().mulColumnVector(Array.from(weights)));
-  withFeatures(matrixOf(rows), form, (centres, spreads) => {
-    expectClose(spreads.exponentiate(rates, new Float64Array(rows.length)), logSpreads.map(Math.exp), 1e-13);
+  withFeatures(matrixOf(rows), form, (centres) => {
     expectClose(centres.gram(response, weights).data, expected.to1DArray(), 1e-13);
   });
 });

@@ -26,6 +26,11 @@ test('the normal law, into the far tails', () => {
   expect([-Infinity, -1e200, 0, Infinity, NaN].map(normalCdf)).toEqual([0, 0, 0.5, 1, NaN]);
 });
 
+test('normal quantiles taken together are those taken one by one', () => {
+  const ps = Array.from({ length: 301 }, (_, i) => ((i * 0.618034) % 1) ** (1 + (i % 7)));
+  expect(Array.from(mapSpecial('normalQuantile', ps))).toEqual(ps.map(normalQuantile));
+});
+
 test('log gamma', () => {
   for (const x of [1e-200, 1e-3, 0.5, 1.5, 3, 11.9, 12, 170, 1e9]) expectNear(logGamma(x), gammaln(x), 1e-13, x);
 });

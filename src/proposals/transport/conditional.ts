@@ -135,11 +135,10 @@ function fitForm({ points, weights }: Cloud, form: Form, centres: Features, spre
 function stepOf(form: Form, coefficients: Float64Array, rates: Float64Array): Step {
   return (points, logs, forward) => {
     const { data, columns: d } = points;
-    const { means, logSpreads } = conditionalLaws(points, form, coefficients, rates);
+    const { means, widths, logWidths } = conditionalLaws(points, form, coefficients, rates);
     for (let i = 0, k = form.target; i < means.length; i++, k += d) {
-      const spread = Math.exp(logSpreads[i]);
-      data[k] = forward ? (data[k] - means[i]) / spread : means[i] + data[k] * spread;
-      logs[i] -= logSpreads[i];
+      data[k] = forward ? (data[k] - means[i]) / widths[i] : means[i] + data[k] * widths[i];
+      logs[i] -= logWidths[i];
     }
   };
 }
