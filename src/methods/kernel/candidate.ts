@@ -27,9 +27,11 @@ function degreeFor(draws: Draws): number {
   return [2, 1].find((degree) => steinFamily({ degree }).count(draws.points?.columns ?? 0) <= affordable) ?? 0;
 }
 
-function gridFor({ centres, space }: Model): Grid {
+/** A learned proposal reaches into the tails. Other draws may lack one, which only disagreeing length scales show. */
+function gridFor({ centres, space }: Model, draws: Draws): Grid {
   const large = space.centre.length < SPARSE_DIMENSION ? COARSE : SPARSE;
-  return { ...(centres ? large : { lengthScales: LENGTH_SCALES, nuggets: NUGGETS }), exhaustive: true };
+  if (!centres) return { lengthScales: LENGTH_SCALES, nuggets: NUGGETS, exhaustive: true };
+  return { ...large, exhaustive: true, descending: draws.references !== undefined };
 }
 
 /** Needs points and gradients. Throws TOO_FEW_POINTS if too few of the points are distinct. */
@@ -38,6 +40,6 @@ export const kernelCandidate: Method = {
     const affordable = Math.round(Math.max(60, Math.min(240, 16_000 / Math.sqrt(draws.n))));
     const landmarks = draws.n <= MOST_EXACT_NODES ? undefined : affordable;
     const method = functionalMethod({ order: 2, degree: degreeFor(draws), standardize: true, landmarks });
-    return applyMethod(kernelMethod({ ...method, grid: gridFor }), draws, values);
+    return applyMethod(kernelMethod({ ...method, grid: (model) => gridFor(model, draws) }), draws, values);
   },
 };

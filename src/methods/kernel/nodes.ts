@@ -25,7 +25,11 @@ const FEWEST_GROUPS = 4;
 /** Keeps the noise of a point with almost no weight finite. */
 const SMALLEST_WEIGHT = 1e-100;
 
-export const range = (length: number): Int32Array => new Int32Array(length).map((_, i) => i);
+export function range(length: number): Int32Array {
+  const places = new Int32Array(length);
+  for (let i = 0; i < length; i++) places[i] = i;
+  return places;
+}
 
 function groupLabels({ chains, replicates, grid }: Draws, count: number): Int32Array | undefined {
   if (grid) return shellsOf(grid, count);

@@ -19,9 +19,10 @@ import {
 } from '../../core/matrix.js';
 import { pause, type Work } from '../../core/work.js';
 import { type Basis, columnBasis, predict, weightedSums } from '../../linalg/streamed.js';
-import { addInto, dot, norm, product } from '../../linalg/vectors.js';
+import { addInto, dot, norm, product, scaled } from '../../linalg/vectors.js';
 import { solveRidge, withKernelFactor, withSavedFactor } from '../../wasm/kernel-factor.js';
 import { multiply, solveLower } from '../../wasm/linalg.js';
+import { sortWithRows } from '../../wasm/sort.js';
 import { FOLDS } from '../folds.js';
 import { range, spreadOut } from './nodes.js';
 import { addOuterProduct, basisAt, columnSquares, combineRows, type Solution, type System } from './system.js';
@@ -36,7 +37,7 @@ export function chooseLandmarks(radii: Float64Array, wanted: number): Int32Array
   const total = radii.length;
   const count = Math.min(4 * Math.ceil(wanted / 4), total & ~3);
   const outer = Math.floor(OUTER_SHARE * count);
-  const byRadius = range(total).sort((a, b) => radii[b] - radii[a] || a - b);
+  const byRadius = sortWithRows(scaled(radii, -1)).rows;
   const taken = new Uint8Array(total);
   const ranks = range(outer).map((i) => i + Math.floor((total / 8) ** (i / outer)) - 1);
   const outskirts = ranks.map((rank) => byRadius[Math.max(0, rank)]);

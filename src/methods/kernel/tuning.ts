@@ -12,6 +12,8 @@ export interface Grid {
   nuggets: number[];
   /** Try every setting, however many nodes there are. */
   exhaustive?: boolean;
+  /** Start from the longest length scale, and go on to shorter ones only while the fit is too stiff. */
+  descending?: boolean;
 }
 
 export interface Setting {
@@ -128,8 +130,26 @@ function* walkLowRank(model: Model, grid: Grid, values: Matrix, searches: Search
   });
 }
 
+/** On the same landmarks, a shorter kernel gains only by bending more easily. A fit that needs that wants the least nugget. */
+function* descend(model: Model, grid: Grid, values: Matrix, searches: Search[]): Work<void> {
+  const isStiff = ({ best, trials }: Search) =>
+    best === trials.at(-grid.nuggets.length) &&
+    trials.every((trial) => trial === best || trial.score > STEEP_GAIN * best.score);
+  for (const scale of grid.lengthScales.toReversed()) {
+    const wants = (j: number, lengthScale: number) => lengthScale === scale && (!searches[j] || isStiff(searches[j]));
+    yield* tryWanted(model, grid, values, searches, wants);
+  }
+  for (const { trials } of searches) {
+    if (trials.length === grid.nuggets.length) for (const trial of trials) trial.variance *= LONE_SCALE_ALLOWANCE;
+  }
+}
+
 export function* searchGrid(model: Model, grid: Grid, values: Matrix): Work<Search[]> {
   const searches: Search[] = [];
+  if (grid.descending) {
+    yield* descend(model, grid, values, searches);
+    return searches;
+  }
   const pilotNodes = Math.max(PILOT_NODES, 3 * model.trend.integrals.length);
   if (
     grid.exhaustive ||
