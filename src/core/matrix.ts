@@ -139,7 +139,10 @@ export function rowsWhere(n: number, test: (row: number) => boolean): Int32Array
   let first = 0;
   while (first < n && test(first)) first++;
   if (first === n) return undefined;
-  return new Int32Array(n).map((_, row) => row).filter(test);
+  const rows = new Int32Array(n);
+  let count = 0;
+  for (let row = 0; row < n; row++) if (row < first || test(row)) rows[count++] = row;
+  return rows.slice(0, count);
 }
 
 /** The first of `length` places at which a test holds that, once true, stays true. */

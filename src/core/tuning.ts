@@ -21,4 +21,11 @@ export const TUNING = {
     /** In log likelihood for each point: of a component in a box, where it cuts the nets, and of a doubling for particles. */
     leastGain: { peaks: 0.15, particles: 0.02 },
   },
+  /** The search for a rare event's proposal. */
+  rare: {
+    /** The most of n that each step may spend. With two refinements, the estimate keeps a fifth. */
+    shares: { levels: 0.55, search: 0.12, refinement: 0.06 },
+    /** Of each kind of proposal in the blend, so that no weight is far above the least that any kind gives it. */
+    leastShare: 0.07,
+  },
 };

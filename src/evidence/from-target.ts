@@ -8,7 +8,7 @@ import type { Work } from '../core/work.js';
 import { callCosts, callsLeft, OutOfCalls } from '../distributions/calls.js';
 import type { DensityLaw } from '../distributions/pointwise.js';
 import { entanglements } from '../linalg/ellipsoid.js';
-import { maxOf, normalizeLogWeights, sum } from '../linalg/vectors.js';
+import { exponentials, maxOf, normalizeLogWeights, sum } from '../linalg/vectors.js';
 import { CLEAR_GAIN, Contest } from '../methods/auto/contest.js';
 import { directFit } from '../methods/regression/regression.js';
 import { proposalControls } from '../methods/regression/under-proposal.js';
@@ -105,7 +105,7 @@ export function* logEvidenceOf(plan: Plan, chosen: { sampler: boolean; n: boolea
   const weightNotes = reviewWeights({ weights: normalizeLogWeights(logWeights), weighted: true });
   const design: Design = { n: logWeights.length, replicates, nets, ...mergeNotes(ratios, weightNotes) };
   const draws = prepare(design, plan.seed);
-  const values = asColumn(logWeights.map((log) => Math.exp(log - shift)));
+  const values = asColumn(exponentials(logWeights, shift));
   const [mean] = yield* conclude(design, draws, values, () => bestFit(draws, values, ratios.controls), plan.level);
 
   const value = shift + Math.log(mean.value);

@@ -20,7 +20,9 @@ import { diagonalOf } from './moments.js';
 import { norm, scaled, sum } from './vectors.js';
 
 export function factorOf({ mean, factor }: Ellipsoid): Matrix {
-  return { data: factor, rows: mean.length, columns: mean.length };
+  return factor.length === mean.length
+    ? diagonalMatrix(factor)
+    : { data: factor, rows: mean.length, columns: mean.length };
 }
 
 /** The covariance of a normal component, or the scale matrix of a Student one. */

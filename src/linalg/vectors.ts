@@ -79,6 +79,17 @@ export function exponentials(logs: Float64Array, shift = 0): Float64Array {
   return result;
 }
 
+/** The values that are greater than `floor`. */
+export function valuesAbove(values: Float64Array, floor: number): Float64Array {
+  const kept = new Float64Array(values.length);
+  let count = 0;
+  for (let i = 0; i < values.length; i++) {
+    kept[count] = values[i];
+    count += Number(values[i] > floor);
+  }
+  return kept.subarray(0, count);
+}
+
 /** Entry by entry. */
 export function product(a: Float64Array, b: Float64Array): Float64Array {
   const result = new Float64Array(a.length);

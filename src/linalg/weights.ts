@@ -1,5 +1,5 @@
 // Arithmetic on importance weights, which stay logarithms until they are normalised.
-import { effectiveSize, maxOf, normalizeLogWeights, scaled } from './vectors.js';
+import { effectiveSize, maxOf, normalizeLogWeights, scaled, valuesAbove } from './vectors.js';
 
 /** log(a / b) from the two logarithms. It is −Infinity wherever a is zero, even if b is. */
 export function logRatios(above: Float64Array, below: Float64Array): Float64Array {
@@ -31,10 +31,13 @@ export function logSumExp(logs: Float64Array): number {
  * when one point holds nearly all the true weight. At least one logarithm must be finite.
  */
 export function temperedWeights(logWeights: Float64Array, fewest: number): { weights: Float64Array; power: number } {
-  const at = (power: number) => ({ weights: normalizeLogWeights(scaled(logWeights, power)), power });
+  const at = (power: number) => ({
+    weights: normalizeLogWeights(power === 1 ? logWeights : scaled(logWeights, power)),
+    power,
+  });
   const whole = at(1);
   if (effectiveSize(whole.weights) >= fewest) return whole;
-  const wanted = Math.min(fewest, logWeights.filter((log) => log > -Infinity).length / 2);
+  const wanted = Math.min(fewest, valuesAbove(logWeights, -Infinity).length / 2);
   if (effectiveSize(whole.weights) >= wanted) return whole;
   // The power can be as small as the log weights are large, so the search is on its logarithm.
   let [low, high] = [-64, 0];
@@ -52,7 +55,7 @@ export function typicalRows(weights: Float64Array, count: number): number[] {
   for (let i = 0, held = 0.5; i < weights.length; i++) {
     held += weights[i] * count;
     if (held >= 1) rows.push(i);
-    held %= 1;
+    held -= Math.floor(held);
   }
   return rows;
 }
@@ -64,7 +67,7 @@ export function typicalRows(weights: Float64Array, count: number): number[] {
 export function clippedWeights(logWeights: Float64Array, fewest: number): { weights: Float64Array; clipped: boolean } {
   const weights = normalizeLogWeights(logWeights);
   if (effectiveSize(weights) >= fewest) return { weights, clipped: false };
-  const sorted = logWeights.filter((log) => log > -Infinity).sort();
+  const sorted = valuesAbove(logWeights, -Infinity).sort();
   const ceiling = sorted[Math.max(sorted.length >> 1, sorted.length - fewest)];
   return { weights: normalizeLogWeights(logWeights.map((log) => Math.min(log, ceiling))), clipped: true };
 }

@@ -81,7 +81,8 @@ function mirrorImages({ mean }: Mode): Matrix {
 function inPlainUnits({ mean }: Mode, count: number, random: Random): Matrix {
   const d = mean.length;
   const scales = [1, 3, 10, 30, 100, norm(mean) / Math.sqrt(d)];
-  const data = random.normals(count * d).map((z, k) => z * scales[Math.floor(k / d) % scales.length]);
+  const data = random.normals(count * d);
+  for (let k = 0; k < data.length; k++) data[k] *= scales[Math.floor(k / d) % scales.length];
   return { data, rows: count, columns: d };
 }
 

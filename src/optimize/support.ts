@@ -107,22 +107,26 @@ function findFace(law: DensityLaw, anchors: Float64Array[], j: number, last: num
   return isFace ? face : undefined;
 }
 
+/** For each coordinate, the rows where it is least and greatest, among those that count. */
+function extremeRows({ data, rows, columns: d }: Matrix, counts: (row: number) => boolean): number[][] {
+  const counted = indexRange(0, rows).filter(counts);
+  return indexRange(0, d).map((j) => {
+    let [least, greatest] = [counted[0], counted[0]];
+    for (const row of counted) {
+      if (data[row * d + j] < data[least * d + j]) least = row;
+      if (data[row * d + j] > data[greatest * d + j]) greatest = row;
+    }
+    return [least, greatest];
+  });
+}
+
 function findEdges(given: DensityLaw, { points, logDensities, logWeights, hasNeck }: EvaluatedPoints): Edges {
-  const { data, columns: d } = points;
+  const d = points.columns;
   const typical = typicalRows(temperedWeights(logWeights, ANCHORS).weights, ANCHORS);
   const anchors = typical.map((i) => rowOf(points, i));
   const anchor = (k: number) => anchors[k % anchors.length];
   const floor = sum(typical.map((i) => logDensities[i])) / typical.length - NEGLIGIBLE_FALL;
-  const all = indexRange(0, points.rows);
-  const dense = all.filter((i) => logDensities[i] > floor);
-  const extremes = indexRange(0, d).map((j) =>
-    [-1, 1].map((sign) =>
-      rowOf(
-        points,
-        dense.reduce((a, b) => (sign * data[b * d + j] > sign * data[a * d + j] ? b : a)),
-      ),
-    ),
-  );
+  const extremes = extremeRows(points, (i) => logDensities[i] > floor).map((ends) => ends.map((i) => rowOf(points, i)));
   const support = extremes.map((ends, j) =>
     ends.map(
       (end, side) =>

@@ -6,6 +6,7 @@ import { pause, type Work } from '../core/work.js';
 import { ifAffordable } from '../distributions/calls.js';
 import type { DensityLaw, LogDensities } from '../distributions/pointwise.js';
 import { factorOf } from '../linalg/ellipsoid.js';
+import { withoutOverflow } from '../linalg/weights.js';
 import type { Ellipsoid } from '../wasm/elliptical.js';
 import { multiply } from '../wasm/linalg.js';
 
@@ -60,8 +61,9 @@ function orNaN(
 /** Log densities, with NaN where the user's function returned something that is not one. */
 export function probeDensity(density: ProbedDensity, points: Matrix): Float64Array {
   const logs = orNaN(density, (block) => density.logDensities(block, true), points, 1);
-  const row = logs.findIndex((log) => !(log < Infinity));
-  if (row < 0) return logs;
+  let row = 0;
+  while (row < logs.length && logs[row] < Infinity) row++;
+  if (row === logs.length) return logs;
   // One call is repeated for its error.
   if (!density.failure) ifAffordable(() => orNaN(density, density.logDensities, rowRange(points, row, row + 1), 1));
   return logs.map((log) => (log < Infinity ? log : NaN));
@@ -77,7 +79,7 @@ export function surfaceOf(density: ProbedDensity): Surface {
     dimension: density.dimension,
     *logps(points) {
       yield* pause();
-      return probeDensity(density, points).map((logp) => (logp < Infinity ? logp : -Infinity));
+      return withoutOverflow(probeDensity(density, points));
     },
     gradients: density.gradients && ((points) => probeGradients(density, points)),
   };

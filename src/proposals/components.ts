@@ -12,7 +12,6 @@ import type { Ellipsoid } from '../wasm/elliptical.js';
 import { mixtureLogs, type Term } from '../wasm/mixture.js';
 import { mixturePoints, type Slab } from '../wasm/mixture-points.js';
 
-/** `factor` is d × d, except that a component that is only sampled may give just its diagonal. */
 export interface Component extends Ellipsoid {
   /** Its share of the mixture, up to a common factor. */
   weight: number;

@@ -3,7 +3,7 @@
 import { joinVectors, type Matrix, selectEntries, selectRows, stackRows, zeros } from '../core/matrix.js';
 import { logsWhere } from '../distributions/support.js';
 import { shifted, sum } from '../linalg/vectors.js';
-import { logRatios } from '../linalg/weights.js';
+import { logRatios, logSumExp } from '../linalg/weights.js';
 import { mixedLogs } from '../wasm/mixture.js';
 import type { Proposal } from './components.js';
 
@@ -21,6 +21,7 @@ export class Population {
   readonly stages: { proposal: Stage; n: number }[] = [];
   /** log Σ nₛ qₛ(x), over the stages s. */
   #logCoverage: Float64Array = new Float64Array(0);
+  #logMeanWeight?: number;
 
   constructor(
     dimension: number,
@@ -30,6 +31,7 @@ export class Population {
   }
 
   add(proposal: Stage, points: Matrix, logDensities: Float64Array): void {
+    this.#logMeanWeight = undefined;
     const last = this.stages.at(-1);
     if (last?.proposal === proposal) last.n += points.rows;
     else this.stages.push({ proposal, n: points.rows });
@@ -46,6 +48,12 @@ export class Population {
     this.logWeights = shifted(logRatios(this.logDensities, this.#logCoverage), Math.log(this.drawn));
   }
 
+  /** It estimates the log of the density's integral. */
+  get logMeanWeight(): number {
+    this.#logMeanWeight ??= logSumExp(this.logWeights) - Math.log(this.drawn);
+    return this.#logMeanWeight;
+  }
+
   /** Over all stages, whether or not they were kept. */
   get drawn(): number {
     return sum(this.stages.map(({ n }) => n));
@@ -53,6 +61,7 @@ export class Population {
 
   /** Drops the other points, where the density has become zero. The weights of these stay right. */
   keep(rows: number[]): void {
+    this.#logMeanWeight = undefined;
     this.points = selectRows(this.points, rows);
     this.logDensities = selectEntries(this.logDensities, rows);
     this.logWeights = selectEntries(this.logWeights, rows);

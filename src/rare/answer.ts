@@ -1,9 +1,10 @@
 // From the tally of the final stage to a probability, with its interval and warnings.
 
 import { type Estimate, mergeNotes, type Warning } from '../core/result.js';
-import { maxOf, sum } from '../linalg/vectors.js';
+import { maxOf, sum, valuesAbove } from '../linalg/vectors.js';
 import { fitTail } from '../uncertainty/pareto.js';
 import { averageRatios } from './average-ratios.js';
+import { whereAbove } from './elite-points.js';
 import type { Tally } from './final-stage.js';
 import type { AdaptedProposal } from './levels.js';
 import type { NormalSpace } from './normal-space.js';
@@ -48,7 +49,7 @@ const HEAVY_TAIL = 0.6;
 function reached(tally: Tally, { proposal, unexplored }: AdaptedProposal, level: number): Answer {
   const { logScale, ratios, mean, stdError, below, above, effectiveSampleSize } = averageRatios(tally, level);
   const absolute = (relative: number) => Math.min(1, Math.exp(logScale) * Math.max(0, relative));
-  const hits = ratios.filter((ratio) => ratio > 0);
+  const hits = valuesAbove(ratios, 0);
   const paretoK = proposal && fitTail(hits)?.shape;
   const warnings: Warning[] = [];
   const remedy = 'Raise n, or use a smoother score with fewer inputs.';
@@ -111,7 +112,7 @@ export function answerOf(
   space: NormalSpace,
   level: number,
 ): Answer {
-  const inEvent = tally.logRatios.map((log, i) => (tally.scores[i] > scorer.threshold ? log : -Infinity));
+  const inEvent = whereAbove(tally.logRatios, tally.scores, scorer.threshold);
   const answer =
     maxOf(inEvent) > -Infinity
       ? reached({ ...tally, logRatios: inEvent }, adaptation, level)

@@ -1,4 +1,4 @@
-import { effectiveSize, maxOf, normalizeLogWeights, sum } from '../linalg/vectors.js';
+import { dot, exponentials, maxOf, sum } from '../linalg/vectors.js';
 import { prepare } from '../pipeline/prepare.js';
 import { plainMean } from '../uncertainty/contributions.js';
 import { errorBar, reachOf } from '../uncertainty/error-bar.js';
@@ -8,7 +8,7 @@ import type { Tally } from './final-stage.js';
 export function averageRatios({ logRatios, replicates }: Tally, level: number) {
   const n = logRatios.length;
   const logScale = maxOf(logRatios);
-  const ratios = logRatios.map((log) => Math.exp(log - logScale));
+  const ratios = exponentials(logRatios, logScale);
   const draws = prepare({ n, replicates }, 0);
   const outcome = plainMean(ratios, draws);
   // The replicates of a net can agree by chance on a step function, yet one point more or less is always possible.
@@ -21,6 +21,6 @@ export function averageRatios({ logRatios, replicates }: Tally, level: number) {
     stdError: bar.stdError,
     below,
     above,
-    effectiveSampleSize: effectiveSize(normalizeLogWeights(logRatios)),
+    effectiveSampleSize: sum(ratios) ** 2 / dot(ratios, ratios),
   };
 }

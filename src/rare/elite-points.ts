@@ -1,12 +1,20 @@
 // A rare event's density is the standard normal one above a level of the score. Raising the level is its tempering rule.
+
 import { indexRange, joinVectors, type Matrix, selectEntries } from '../core/matrix.js';
 import type { Work } from '../core/work.js';
-import { logSumExp } from '../linalg/weights.js';
+import { shifted, valuesAbove } from '../linalg/vectors.js';
 import { AdaptiveSampler } from '../proposals/adaptive-sampler.js';
 import type { Proposal } from '../proposals/components.js';
 import type { Random } from '../random/random.js';
 import type { Elite } from './regions.js';
 import type { Scorer } from './scorer.js';
+
+/** The logarithms, with −Infinity wherever the score is not above `level`. */
+export function whereAbove(logs: Float64Array, scores: Float64Array, level: number): Float64Array {
+  const kept = logs.slice();
+  for (let i = 0; i < kept.length; i++) if (!(scores[i] > level)) kept[i] = -Infinity;
+  return kept;
+}
 
 export class ElitePoints {
   readonly sampler: AdaptiveSampler;
@@ -29,20 +37,17 @@ export class ElitePoints {
   *#evaluate(points: Matrix, proposal: Proposal): Work<Float64Array> {
     const scores = this.scorer.at(points, proposal);
     this.#scores = joinVectors([this.#scores, scores]);
-    return this.standard.logDensities(points).map((log, i) => (scores[i] > this.level ? log : -Infinity));
+    return whereAbove(this.standard.logDensities(points), scores, this.level);
   }
 
   /** How many of the points lie above the threshold. */
   get hits(): number {
-    return this.#scores.filter((score) => score > this.scorer.threshold).length;
+    return valuesAbove(this.#scores, this.scorer.threshold).length;
   }
 
   /** The highest level, up to the threshold, with about `count` points above it. It is the old one on a plateau. */
   nextLevel(count: number): number {
-    const sorted = this.#scores
-      .filter((score) => score > this.level)
-      .sort()
-      .reverse();
+    const sorted = valuesAbove(this.#scores, this.level).sort().reverse();
     const { threshold } = this.scorer;
     if (sorted[Math.ceil(count / 2)] > threshold) return threshold;
     const cut = sorted[Math.min(count, sorted.length - 1)];
@@ -57,9 +62,7 @@ export class ElitePoints {
     const rows = indexRange(0, this.#scores.length).filter((i) => this.#scores[i] > level);
     population.keep(rows);
     [this.level, this.#scores] = [level, selectEntries(this.#scores, rows)];
-    const logDrawn = Math.log(population.drawn);
-    const logWeights = population.logWeights.map((log) => log - logDrawn);
-    if (rows.length > 0) this.scorer.logMass = logSumExp(logWeights);
-    return { points: population.points, logWeights };
+    if (rows.length > 0) this.scorer.logMass = population.logMeanWeight;
+    return { points: population.points, logWeights: shifted(population.logWeights, -Math.log(population.drawn)) };
   }
 }

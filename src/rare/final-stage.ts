@@ -1,11 +1,12 @@
 // The estimate itself: importance sampling from a proposal that no longer changes, so that it is unbiased.
 
-import { indexRange, rowOf, selectRows } from '../core/matrix.js';
+import type { Matrix } from '../core/matrix.js';
+import { logsWhere } from '../distributions/support.js';
 import { logRatios } from '../linalg/weights.js';
 import { mapOf, type Proposal } from '../proposals/components.js';
 import type { Random } from '../random/random.js';
 import { sobolPoints } from '../random/sobol.js';
-import { isotropic } from './regions.js';
+import { standardLaw } from './proposals.js';
 import { FAILED, type Scorer } from './scorer.js';
 
 /** With 15 degrees of freedom, a 95% interval is 9% wider than if the variance were known. */
@@ -34,11 +35,13 @@ export function sampleFinal(
   random: Random,
 ): Tally {
   const d = scorer.dimension;
-  const standard = isotropic(new Float64Array(d));
+  const standard = standardLaw(d);
   const map = mapOf(proposal ?? standard);
+  const logRatiosAt = (points: Matrix) =>
+    proposal ? logRatios(standard.logDensities(points), proposal.logDensities(points)) : new Float64Array(points.rows);
   const tally: Tally = {
     scores: new Float64Array(n),
-    logRatios: new Float64Array(n).fill(-Infinity),
+    logRatios: new Float64Array(n),
     coarseLogRatios: [],
     replicates: new Int32Array(n),
   };
@@ -52,14 +55,13 @@ export function sampleFinal(
       const points = map.apply(uniforms);
       const scores = scorer.at(points, proposal);
       tally.scores.set(scores, first + start);
-      const rows = indexRange(0, points.rows).filter((i) => scores[i] > floor || scores[i] === FAILED);
-      const hits = selectRows(points, rows);
-      const logs = proposal && rows.length > 0 && logRatios(standard.logDensities(hits), proposal.logDensities(hits));
-      rows.forEach((row, i) => {
-        const log = logs ? logs[i] : 0;
-        tally.logRatios[first + start + row] = log;
-        if (coarse.some((j) => rowOf(hits, i)[j] > COARSE_BEYOND)) tally.coarseLogRatios.push(log);
-      });
+      const counts = (i: number) => scores[i] > floor || scores[i] === FAILED;
+      const logs = logsWhere(points, counts, logRatiosAt);
+      tally.logRatios.set(logs, first + start);
+      for (let i = 0; i < points.rows && coarse.length > 0; i++) {
+        if (counts(i) && coarse.some((j) => points.data[i * d + j] > COARSE_BEYOND))
+          tally.coarseLogRatios.push(logs[i]);
+      }
     }
     first += size;
   }

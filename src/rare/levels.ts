@@ -2,16 +2,17 @@
 // pass the threshold. Then come a search for other regions of the event, and two stages that refine the fit.
 
 import { asRow, rowRange } from '../core/matrix.js';
+import { TUNING } from '../core/tuning.js';
 import type { Work } from '../core/work.js';
-import { mixtureLaw } from '../distributions/mixture.js';
 import { norm, sum } from '../linalg/vectors.js';
-import type { Component, Proposal } from '../proposals/components.js';
+import { type Component, lawOf, type Proposal } from '../proposals/components.js';
+import { safeguarded } from '../proposals/defensive.js';
 import type { Random } from '../random/random.js';
 import { normalCdf, normalQuantile } from '../random/special.js';
 import { FEWEST_EFFECTIVE_POINTS } from '../uncertainty/checks/review.js';
 import { ElitePoints } from './elite-points.js';
-import { bestShares, overAnchors, overRegions } from './proposals.js';
-import { type Elite, fitRegion, fitRegions, isotropic } from './regions.js';
+import { bestShares, blend, isotropic, overAnchors, standardLaw } from './proposals.js';
+import { type Elite, fitRegion, fitRegions } from './regions.js';
 import type { Scorer } from './scorer.js';
 import { searchRegions } from './search.js';
 
@@ -25,8 +26,6 @@ export interface AdaptedProposal {
   unexplored: number;
 }
 
-/** The most of n that each step may spend. The split is a rule of thumb; with two refinements it leaves the estimate a fifth. */
-const SHARES = { levels: 0.55, search: 0.12, refinement: 0.06 };
 /** With less, no stage would be large enough to fit. */
 const LEAST_BUDGET = 100;
 /**
@@ -42,23 +41,32 @@ const UNKNOWN_DISTANCE = 7;
 
 /**
  * A stage has n/32 points. It grows towards 20 for each input, up to n/14, which leaves the levels seven stages. Its
- * elite is the top 10 to 30%, and at least 8. By trial, stages of n/20 with an elite of a fifth give bars a fifth wider
- * and twice the warnings.
+ * elite is the top 10 to 30%, and at least 8.
  */
 function stageSizes(n: number, d: number): { stage: number; elite: number } {
   const stage = Math.floor(Math.min(Math.max(n / 32, Math.min(Math.max(60, 20 * d), n / 14), 20), 2000 + 100 * d));
   return { stage, elite: Math.ceil(Math.max(8, 0.1 * stage, Math.min(0.3 * stage, 6 * d))) };
 }
 
-/** A law for each region, and one for the whole event. */
-type EventFit = [regions: Component[], whole: Component[]];
+interface EventFit {
+  centres: Float64Array[];
+  /** A law for each region, and one for the whole event. Both are safe to sample from. */
+  regions: Component[];
+  whole: Component[];
+}
 
-const centresOf = (fit?: EventFit) => fit?.[0].map(({ mean }) => mean) ?? [];
-const fitOf = (elite: Elite, known: Float64Array[]): EventFit => [fitRegions(elite, known), [fitRegion(elite)]];
+function fitOf(elite: Elite, known: Float64Array[]): EventFit {
+  const fit = fitRegions(elite, known);
+  const regions = safeguarded(fit);
+  const whole = fit.length === 1 ? regions : safeguarded([fitRegion(elite)]);
+  return { centres: fit.map(({ mean }) => mean), regions, whole };
+}
+
+const centresOf = (fit?: EventFit) => fit?.centres ?? [];
 
 /** The fit's two laws, and laws at the anchors if there are any. */
-function kindsOf(fit: EventFit | undefined, anchors: Float64Array[]): Proposal[] {
-  const fitted = fit?.map(overRegions) ?? [];
+function kindsOf(fit: EventFit | undefined, anchors: Float64Array[]): Component[][] {
+  const fitted = fit ? [fit.regions, fit.whole] : [];
   return anchors.length > 0 ? [...fitted, overAnchors(anchors)] : fitted;
 }
 
@@ -67,7 +75,6 @@ function* raiseLevels(sample: ElitePoints, scorer: Scorer, n: number) {
   const { stage: size, elite: count } = stageSizes(n, scorer.dimension);
   const levels: number[] = [];
   let fit: EventFit | undefined;
-  let proposal: Proposal | undefined;
   let stalls = 0;
   yield* sample.sampler.adapt({
     size,
@@ -78,18 +85,17 @@ function* raiseLevels(sample: ElitePoints, scorer: Scorer, n: number) {
         levels.push(level);
         const elite = sample.above(level);
         fit = fitOf(elite, centresOf(fit));
-        proposal = overRegions(fit[0]);
       }
       const isStuck =
-        stalls > MOST_STALLS || scorer.logMass < LEAST_LOG_MASS || scorer.spent + size > SHARES.levels * n;
+        stalls > MOST_STALLS || scorer.logMass < LEAST_LOG_MASS || scorer.spent + size > TUNING.rare.shares.levels * n;
       if (level === scorer.threshold || isStuck) return undefined;
       // On a plateau the scores show no way up, so look further afield.
-      const wider = isotropic(new Float64Array(scorer.dimension), (1 + stalls) ** 2);
-      return proposal ? mixtureLaw([proposal, wider], [1, stalls > 0 ? 2 : 0]) : wider;
+      const wider = [isotropic(new Float64Array(scorer.dimension), 1 + stalls)];
+      return fit ? blend([fit.regions, wider], [1, stalls > 0 ? 2 : 0]) : lawOf(wider);
     },
   });
   const distance = -normalQuantile(Math.min(0.5, Math.exp(Math.max(scorer.logMass, LEAST_LOG_MASS))));
-  return { levels, fit, proposal, distance };
+  return { levels, fit, distance };
 }
 
 /**
@@ -98,7 +104,7 @@ function* raiseLevels(sample: ElitePoints, scorer: Scorer, n: number) {
  */
 function unreachedMass(anchor: Float64Array, proposal: Proposal, n: number): number {
   const mass = normalCdf(-norm(anchor));
-  const standard = isotropic(new Float64Array(anchor.length));
+  const standard = standardLaw(anchor.length);
   const [own, usual] = [proposal, standard].map((law) => law.logDensities(asRow(anchor))[0]);
   return n * mass * Math.exp(own - usual) < FEWEST_EFFECTIVE_POINTS ? mass : 0;
 }
@@ -109,26 +115,30 @@ export function* adapt(scorer: Scorer, n: number, random: Random): Work<AdaptedP
   const plain = { levels: [threshold], regions: 1, unexplored: 0 };
   if (n < LEAST_BUDGET) return plain;
   const { stage } = stageSizes(n, d);
-  const standard = isotropic(new Float64Array(d));
+  const standard = standardLaw(d);
   const sample = new ElitePoints(scorer, standard, random);
   yield* sample.sampler.draw(standard, stage);
   if (sample.hits >= COMMON * stage) return plain;
 
-  let { levels, fit, proposal, distance } = yield* raiseLevels(sample, scorer, n);
+  let { levels, fit, distance } = yield* raiseLevels(sample, scorer, n);
+  const levelled = fit?.regions;
   const reached = sample.level === threshold;
   if (!reached) distance = Math.max(distance + 1, UNKNOWN_DISTANCE);
-  const budget = Math.floor(Math.min(SHARES.search * n, 10 * stage));
+  const budget = Math.floor(Math.min(TUNING.rare.shares.search * n, 10 * stage));
   const { anchors, latest } = searchRegions(scorer, reached ? centresOf(fit) : [], distance, budget, random);
-  if (anchors.length === 0 && (sample.hits === 0 || !fit)) return { ...plain, proposal, levels };
+  if (anchors.length === 0 && (sample.hits === 0 || !fit))
+    return { ...plain, proposal: levelled && lawOf(levelled), levels };
 
   if (!reached) levels = [...levels, threshold];
   let elite = sample.above(threshold);
   let shares: ArrayLike<number> = [];
-  const blend = (kinds: Proposal[]) => mixtureLaw(kinds, kinds.length === shares.length ? shares : kinds.map(() => 1));
   for (let round = 0; round < 2; round++) {
     const kinds = kindsOf(fit, anchors);
     const first = elite.points.rows;
-    yield* sample.sampler.draw(blend(kinds), Math.floor(Math.min(SHARES.refinement * n, 3 * stage)));
+    yield* sample.sampler.draw(
+      blend(kinds, shares),
+      Math.floor(Math.min(TUNING.rare.shares.refinement * n, 3 * stage)),
+    );
     elite = sample.above(threshold);
     const end = elite.points.rows;
     if (end === first) continue;
@@ -139,9 +149,9 @@ export function* adapt(scorer: Scorer, n: number, random: Random): Work<AdaptedP
     fit = fitOf(elite, [...anchors, ...centresOf(fit)]);
   }
   const without = (anchor: Float64Array) =>
-    mixtureLaw([overAnchors(anchors.filter((other) => other !== anchor)), proposal ?? standard], [1, 1]);
+    blend([overAnchors(anchors.filter((other) => other !== anchor)), levelled ?? [isotropic(new Float64Array(d))]]);
   return {
-    proposal: blend(kindsOf(fit, anchors)),
+    proposal: blend(kindsOf(fit, anchors), shares),
     levels,
     regions: Math.max(1, centresOf(fit).length),
     unexplored: sum(latest.map((anchor) => unreachedMass(anchor, without(anchor), n - scorer.spent))),

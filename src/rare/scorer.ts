@@ -13,7 +13,7 @@ import { normalCdf } from '../random/special.js';
 import { isFarOut } from '../samplers/auto/far-points.js';
 import { mapSpecial } from '../wasm/special.js';
 import type { NormalSpace } from './normal-space.js';
-import { isotropic } from './regions.js';
+import { standardLaw } from './proposals.js';
 
 const SHAPE = { name: 'The score', scalar: true, length: 1 };
 
@@ -50,7 +50,7 @@ export class Scorer {
   /** At draws from a proposal. All points whose importance ratio is below r together hold a mass below r. */
   at(normals: Matrix, proposal?: Proposal): Float64Array {
     const logs = once(() => {
-      const standard = isotropic(new Float64Array(this.dimension));
+      const standard = standardLaw(this.dimension);
       return logRatios(standard.logDensities(normals), (proposal ?? standard).logDensities(normals));
     });
     return this.#call(normals, (row) =>

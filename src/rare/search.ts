@@ -1,6 +1,8 @@
 // A search for regions of the event that the levels missed: there were too many, or the score only rises close to them.
 // Points from a much wider law land in all regions alike; each that is new is then pulled in towards the origin.
+
 import { asRow, fromRows, indexRange } from '../core/matrix.js';
+import { transient } from '../core/transient.js';
 import { addMultiple, dot, norm, scaled } from '../linalg/vectors.js';
 import { between } from '../optimize/surface.js';
 import type { Random } from '../random/random.js';
@@ -81,14 +83,17 @@ const brinkOf = (centre: Float64Array) => Math.max(1 - 0.7 / norm(centre), 0.75)
 const isBeyond = (point: Float64Array, centre: Float64Array) =>
   norm(centre) > 1 && dot(point, centre) > dot(centre, centre) * brinkOf(centre);
 
+type Variates = Record<'normal' | 'uniform', () => number>;
+
 /** A point of the wide law, moved out of the half-spaces that are known, so that no call is spent on those. */
-function widePoint(spread: number, reach: number, known: Float64Array[], d: number, random: Random): Float64Array {
+function widePoint(spread: number, reach: number, known: Float64Array[], d: number, next: Variates): Float64Array {
+  const point = transient(d);
   // Beyond this reach there is no probability to find, and the user's model may make no sense.
-  const point = random.normals(d).map((z) => reach * Math.tanh((spread * z) / reach));
+  for (let j = 0; j < d; j++) point[j] = reach * Math.tanh((spread * next.normal()) / reach);
   for (const centre of known) {
     if (!isBeyond(point, centre)) continue;
     // Just short of a known region lie its neighbours, which are the easiest to mistake for it.
-    const share = brinkOf(centre) * (1 - random.uniforms(1)[0] ** 2 / 2);
+    const share = brinkOf(centre) * (1 - next.uniform() ** 2 / 2);
     addMultiple(point, share - dot(point, centre) / dot(centre, centre), centre);
   }
   return point;
@@ -119,12 +124,13 @@ export function searchRegions(
   const anchors: Float64Array[] = [];
   const discoveries: { attempt: number; anchor: Float64Array }[] = [];
   const isNew = (point: Float64Array, centres: Float64Array[]) => !centres.some((centre) => isBeyond(point, centre));
+  const next = { normal: random.oneAtATime('normals'), uniform: random.oneAtATime() };
   let attempt = 0;
   for (let quiet = 0; quiet < QUIET.done && anchors.length < MOST_REGIONS && puller.affords(8); attempt++, quiet++) {
     // Known regions get an anchor too, in case their fit is poor, but new ones have the first call on the budget.
     const avoided = attempt < QUIET.unsure || attempt % 2 === 0 ? [...known, ...anchors] : anchors;
     const spread = Math.max(1.5, distance);
-    const point = widePoint(spread, 1.5 * distance + 2, avoided, scorer.dimension, random);
+    const point = widePoint(spread, 1.5 * distance + 2, avoided, scorer.dimension, next);
     if (!(puller.inEvent(point) && isNew(point, anchors))) continue;
     const anchor = puller.pull(point, distance + 1);
     if (norm(anchor) > distance + 2 || !isNew(anchor, anchors)) continue;

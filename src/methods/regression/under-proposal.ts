@@ -15,7 +15,7 @@ import {
 import { runSync, type Work } from '../../core/work.js';
 import { columnMeans, shiftColumns } from '../../linalg/moments.js';
 import { type Basis, columnBasis, predict } from '../../linalg/streamed.js';
-import { evenWeights, sum } from '../../linalg/vectors.js';
+import { evenWeights, shifted, sum } from '../../linalg/vectors.js';
 import { recurrence } from '../../surrogates/polynomial/recurrence.js';
 import { sharedBias } from '../../uncertainty/allowances/jackknife.js';
 import type { Outcome } from '../method.js';
@@ -35,7 +35,8 @@ function hermiteControls(ratios: Float64Array, whitened: Matrix, limits: TermLim
     indexRange(0, limits.dimension).flatMap(() => recurrence('hermite', limits.degree)),
   );
   // Where the ratio has underflowed, the polynomials may overflow.
-  const data = whitened.data.map((z) => (Math.abs(z) < 1e3 ? z : 0));
+  const data = whitened.data.slice();
+  for (let k = 0; k < data.length; k++) if (!(Math.abs(data[k]) < 1e3)) data[k] = 0;
   const inputs = joinColumns([{ ...whitened, data }, asColumn(ratios)]);
   const count = terms.parents.length;
   const picks = selectColumns(identity(count), indexRange(1, count - 1));
@@ -57,7 +58,7 @@ export function proposalControls(references: Reference[], dimension: number): { 
     degree,
     basis() {
       const blocks = met.flatMap(({ ratios, whitened }) => [
-        asColumn(ratios.map((ratio) => ratio - 1)),
+        asColumn(shifted(ratios, -1)),
         ...(whitened && degree > 0 ? [hermiteControls(ratios, whitened(), limitsOf(degree))] : []),
       ]);
       return columnBasis(joinColumns(blocks), { constant: true });

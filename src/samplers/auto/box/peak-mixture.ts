@@ -1,16 +1,17 @@
 // Fitting a normal mixture to where an integrand is large. Tempered weights lead from the far tail of a peak to its
 // top in a few stages.
 
-import { rowOf, selectEntries, selectRows } from '../../../core/matrix.js';
+import { indexRange, rowOf, selectEntries, selectRows } from '../../../core/matrix.js';
 import { TUNING } from '../../../core/tuning.js';
 import { runSync } from '../../../core/work.js';
 import { squaredRadii } from '../../../linalg/ellipsoid.js';
-import { addMultiple, dot, effectiveSize, maxOf, scaled, sum } from '../../../linalg/vectors.js';
+import { addMultiple, dot, effectiveSize, maxOf, scaled, sum, valuesAbove } from '../../../linalg/vectors.js';
 import { temperedWeights } from '../../../linalg/weights.js';
 import { type Component, lawOf, sphere } from '../../../proposals/components.js';
 import { type EvaluatedCloud, growMixture } from '../../../proposals/growth.js';
 import { fitSparseMixture } from '../../../proposals/sparse-mixture.js';
 import { KdTree } from '../../../spatial/kd-tree.js';
+import { sortWithRows } from '../../../wasm/sort.js';
 import type { PilotStages } from './pilot-stages.js';
 
 /** Plain limits on the mixture, and on the distant maxima that a stage follows. */
@@ -41,13 +42,13 @@ export function temperedRefit(fit: Component[], pilots: PilotStages, outputs: nu
   let arrived = true;
   for (const output of outputs) {
     const own = pilots.logWeights(output);
-    const isSeen = own.filter((log) => log > -Infinity).length >= fewest / 2;
+    const isSeen = valuesAbove(own, -Infinity).length >= fewest / 2;
     const tempered = isSeen ? temperedWeights(own, fewest) : undefined;
     if (tempered) addMultiple(total, 1, tempered.weights);
     arrived &&= tempered?.power === 1;
   }
   const least = 1e-3 * maxOf(total);
-  const rows = Array.from(total.keys()).filter((i) => total[i] > least);
+  const rows = indexRange(0, total.length).filter((i) => total[i] > least);
   if (rows.length === 0) return { fit: [], arrived };
   const kept = selectEntries(total, rows);
   const cloud = { points: selectRows(points, rows), weights: scaled(kept, 1 / sum(kept)) };
@@ -68,20 +69,30 @@ export function distantMaxima(
   const { points } = pilots.population;
   const d = points.columns;
   if (d > SEARCHED.dimensions && fit.length > 0) return { parts: [], logps: [] };
-  const radii = fit.map((part) => squaredRadii(part, points));
-  const far = Array.from({ length: points.rows }, (_, i) => i).filter((i) => radii.every((own) => own[i] > 16 + 2 * d));
+  const isNear = new Uint8Array(points.rows);
+  for (const part of fit) {
+    const squares = squaredRadii(part, points);
+    for (let i = 0; i < squares.length; i++) if (!(squares[i] > 16 + 2 * d)) isNear[i] = 1;
+  }
   const tree = new KdTree(points);
-  const k = 3 * d + 5;
-  const modes = outputs.flatMap((output) => {
-    const logps = pilots.logps(output);
-    const seen = far.filter((i) => logps[i] > -Infinity).sort((a, b) => logps[b] - logps[a]);
-    const rows = seen.slice(0, SEARCHED.points);
+  /** The rows that are the highest of their `k` nearest points. */
+  function topsAmong(rows: number[], k: number, logps: Float64Array) {
     if (rows.length === 0) return [];
     const { indices, distances } = tree.nearest(selectRows(points, rows), k);
     return rows
       .map((row, q) => ({ row, q, logp: logps[row], width: distances[q * k + 2] / Math.sqrt(d) }))
-      .filter(({ q, logp }) => indices.subarray(q * k, (q + 1) * k).every((i) => logps[i] <= logp))
-      .slice(0, Math.ceil(MOST_MAXIMA / outputs.length));
+      .filter(({ q, logp }) => indices.subarray(q * k, (q + 1) * k).every((i) => logps[i] <= logp));
+  }
+  const modes = outputs.flatMap((output) => {
+    const logps = pilots.logps(output);
+    const { values, rows } = sortWithRows(scaled(logps, -1));
+    const candidates: number[] = [];
+    for (let k = 0; k < rows.length && values[k] < Infinity && candidates.length < SEARCHED.points; k++) {
+      if (!isNear[rows[k]]) candidates.push(rows[k]);
+    }
+    // Nearly all fail against their first few neighbours, which are much quicker to find.
+    const likely = topsAmong(candidates, 4, logps).map(({ row }) => row);
+    return topsAmong(likely, 3 * d + 5, logps).slice(0, Math.ceil(MOST_MAXIMA / outputs.length));
   });
   const chosen = modes.slice(0, MOST_COMPONENTS);
   return {

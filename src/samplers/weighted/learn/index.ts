@@ -7,7 +7,7 @@ import type { Work } from '../../../core/work.js';
 import { callCosts, callsLeft } from '../../../distributions/calls.js';
 import type { DensityLaw } from '../../../distributions/pointwise.js';
 import { type Unconstrained, unconstrained } from '../../../distributions/unconstrained.js';
-import { maxOf, normalizeLogWeights } from '../../../linalg/vectors.js';
+import { maxOf, normalizeLogWeights, valuesAbove } from '../../../linalg/vectors.js';
 import { typicalRows } from '../../../linalg/weights.js';
 import { inspectEdges } from '../../../optimize/support.js';
 import type { Mode } from '../../../optimize/surface.js';
@@ -118,7 +118,7 @@ export function* learnProposal(
   let { population } = pilots;
   yield* pilots.sampler.draw(lawOf(firstProposal(first)), pilots.size);
 
-  const outside = population.logDensities.filter((log) => log === -Infinity).length / pilots.size;
+  const outside = 1 - valuesAbove(population.logDensities, -Infinity).length / pilots.size;
   const walkers =
     outside > MOSTLY_OUTSIDE ? yield* walkAround(surface, modes[0], start, callsLeft(law) / 8, random) : undefined;
   if (findsFaces && outside > 0) {

@@ -5,8 +5,8 @@ import { fromRows, type Matrix, selectEntries, selectRows } from '../../../core/
 import type { Work } from '../../../core/work.js';
 import { mixtureLaw } from '../../../distributions/mixture.js';
 import { widened } from '../../../linalg/ellipsoid.js';
-import { effectiveSize, maxOf, plus, scaled, sum } from '../../../linalg/vectors.js';
-import { clippedWeights, logSumExp, typicalRows } from '../../../linalg/weights.js';
+import { effectiveSize, exponentials, maxOf, plus, scaled, sum } from '../../../linalg/vectors.js';
+import { clippedWeights, typicalRows } from '../../../linalg/weights.js';
 import { principalAxes } from '../../../optimize/frame.js';
 import type { Mode, Surface } from '../../../optimize/surface.js';
 import { AdaptiveSampler } from '../../../proposals/adaptive-sampler.js';
@@ -94,17 +94,12 @@ export class Pilots {
     return this.#spikes ? mixtureLaw([fitted, this.#spikes], [1 - SPIKED_SHARE, SPIKED_SHARE]) : fitted;
   }
 
-  #logEvidence(): number {
-    const { logWeights } = this.population;
-    return logSumExp(logWeights) - Math.log(logWeights.length);
-  }
-
   /** 1 / E_f[f/q] is estimated from all the pilots, and so also from places that the proposal q itself would miss. */
   #judge({ steps, components }: Fit): Judged {
     const { points, logDensities, logWeights } = this.population;
     const own = this.proposalOf({ steps, components }).logDensities(points);
-    const logMass = logSumExp(logWeights);
-    const logEvidence = this.#logEvidence();
+    const logEvidence = this.population.logMeanWeight;
+    const logMass = logEvidence + Math.log(logWeights.length);
     let cost = 0;
     for (let i = 0; i < own.length; i++) {
       if (logWeights[i] === -Infinity) continue;
@@ -122,7 +117,8 @@ export class Pilots {
     const { weights, clipped } = clippedWeights(logWeights, fewestToFit(points.columns));
     const count = Math.max(FITTED_POINTS.least, FITTED_POINTS.perDimension * points.columns);
     const rows = typicalRows(weights, count);
-    const kept = selectEntries(weights, rows).map((weight) => Math.max(weight, 1 / count));
+    const kept = selectEntries(weights, rows);
+    for (let k = 0; k < kept.length; k++) kept[k] = Math.max(kept[k], 1 / count);
     return {
       points: selectRows(points, rows),
       weights: scaled(kept, 1 / sum(kept)),
@@ -176,7 +172,7 @@ export class Pilots {
    */
   misses(fit: Judged, modes: Mode[], landmarks: Mode[]): boolean {
     const places = [...modes, ...landmarks];
-    const logEvidence = this.#logEvidence();
+    const logEvidence = this.population.logMeanWeight;
     const law = this.witnesses ? this.proposalOf(fit) : transportedLaw(fit.steps, lawOf(safeguarded(fit.components)));
     const reaches = law.logDensities(fromRows(places.map(({ mean }) => mean)));
     const missed = places.map(({ logp }, k) => logp - logEvidence - reaches[k] > LOG_WORST_RATIO);
@@ -196,8 +192,7 @@ export class Pilots {
 
   /** The same as f/(Z q). */
   ratiosAtWitnesses(fit: Fit): Float64Array {
-    const logEvidence = this.#logEvidence();
-    return this.logRatiosAtWitnesses(fit).map((log) => Math.exp(log - logEvidence));
+    return exponentials(this.logRatiosAtWitnesses(fit), this.population.logMeanWeight);
   }
 
   /** Stages from one way of refitting, until the best fit is good or has stopped improving. */

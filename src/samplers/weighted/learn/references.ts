@@ -1,6 +1,9 @@
 // The laws that were fitted to a target, as seen from the points of the proposal. Their ratios to it make control variates.
+
 import type { Reference } from '../../../core/draws.js';
 import type { Matrix } from '../../../core/matrix.js';
+import { exponentials, plus } from '../../../linalg/vectors.js';
+import { logRatios } from '../../../linalg/weights.js';
 import { type Component, lawOf } from '../../../proposals/components.js';
 import { transport } from '../../../proposals/transport/map.js';
 import { whiten } from '../../../wasm/elliptical.js';
@@ -13,10 +16,9 @@ export function referencesAt(
   logProposals: Float64Array,
 ): Reference[] {
   const { points, logs } = transport(steps, free);
+  const logDivisors = plus(logProposals, logs, -1);
   const referenceOf = (shape: Component): Reference => ({
-    ratios: lawOf([shape])
-      .logDensities(points)
-      .map((log, i) => Math.exp(log + logs[i] - logProposals[i]) || 0),
+    ratios: exponentials(logRatios(lawOf([shape]).logDensities(points), logDivisors)),
   });
   const asNormal = { df: Infinity, weight: 1 };
   return [

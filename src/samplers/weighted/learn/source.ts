@@ -5,7 +5,7 @@ import { mergeNotes, type Notes } from '../../../core/result.js';
 import { differenceGradients } from '../../../distributions/differences.js';
 import type { DensityLaw } from '../../../distributions/pointwise.js';
 import { entanglements, factorOf, squaredRadii } from '../../../linalg/ellipsoid.js';
-import { maxOf } from '../../../linalg/vectors.js';
+import { maxOf, plus } from '../../../linalg/vectors.js';
 import { logRatios } from '../../../linalg/weights.js';
 import { probeDensity } from '../../../optimize/surface.js';
 import { describeStage } from '../../../proposals/describe.js';
@@ -40,20 +40,18 @@ export function learnedDrawer(
   return (n) => {
     const free = stream.next(proposal, n);
     const { points, logJacobians } = space.constrain(free);
-    const logDensities = probeDensity(law, points).map((log, i) => {
-      if (log < Infinity) return log;
+    const logDensities = probeDensity(law, points);
+    for (let i = 0; i < n; i++) {
+      if (logDensities[i] < Infinity) continue;
       // A formula may break down where only our own caution has led. Anywhere else, the call is repeated for its error.
       const transported = transport(steps, rowRange(free, i, i + 1)).points;
       const isRemote = !components.some((part) => squaredRadii(part, transported)[0] < remote);
-      return isRemote ? -Infinity : law.logDensities(rowRange(points, i, i + 1))[0];
-    });
+      logDensities[i] = isRemote ? -Infinity : law.logDensities(rowRange(points, i, i + 1))[0];
+    }
     const logProposals = proposal.logDensities(free);
-    const ratios = logRatios(
-      logDensities.map((log, i) => log + logJacobians[i]),
-      logProposals,
-    );
-    heaviest = Math.max(heaviest, maxOf(ratios));
-    const logWeights = ratios.map((log) => (log > heaviest - HOPELESS ? log : -Infinity));
+    const logWeights = logRatios(plus(logDensities, logJacobians), logProposals);
+    heaviest = Math.max(heaviest, maxOf(logWeights));
+    for (let i = 0; i < n; i++) if (!(logWeights[i] > heaviest - HOPELESS)) logWeights[i] = -Infinity;
     return { points, logDensities, logWeights, replicates: stream.replicates, nets: true, free, logProposals };
   };
 }
