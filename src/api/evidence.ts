@@ -46,14 +46,10 @@ export type EvidenceOptions = TargetEvidenceOptions | RungEvidenceOptions;
 
 function fromTarget(options: TargetEvidenceOptions): Estimate {
   const read = readOptions(options, { target: readTarget, ...SAMPLING_CHECKS, level: fraction }, '');
-  const { type, ...settings } = isRecord(options.sampler) ? options.sampler : { type: options.sampler ?? 'auto' };
-  const learns = (type === 'auto' || type === 'adaptive') && Object.keys(settings).length === 0;
-  return runSync(
-    logEvidenceOf(makePlan({ ...read, method: readMethod('mean', 'method') }, 'target or rungs'), {
-      sampler: !learns,
-      n: read.n !== undefined,
-    }),
-  );
+  const plan = makePlan({ ...read, method: readMethod('mean', 'method') }, 'target or rungs');
+  const type = isRecord(options.sampler) ? options.sampler.type : (options.sampler ?? 'auto');
+  const points = type === 'auto' ? 'sobol' : read.sampler?.learnedPoints?.(plan.problem);
+  return runSync(logEvidenceOf(plan, points, read.n !== undefined));
 }
 
 function fromRungs(options: RungEvidenceOptions): Estimate {

@@ -21,6 +21,7 @@ import { Random } from '../random/random.js';
 import { learnProposal } from '../samplers/weighted/learn/index.js';
 import { referencesAt } from '../samplers/weighted/learn/references.js';
 import { learnedDrawer, learnedNotes } from '../samplers/weighted/learn/source.js';
+import type { PointKind } from '../samplers/weighted/stream.js';
 import { FEWEST_EFFECTIVE_POINTS, reviewWeights } from '../uncertainty/checks/review.js';
 import { bridged } from './bridge.js';
 
@@ -39,13 +40,18 @@ interface Ratios extends Notes {
 /** The default n where tempering has already cost several times as many calls, and has left uneven weights. */
 const POINTS_AFTER_TEMPERING = 32_768;
 
-function* fromLearnedProposal(law: DensityLaw, { n: planned, seed }: Plan, fixesN: boolean): Work<Ratios> {
+function* fromLearnedProposal(
+  law: DensityLaw,
+  { n: planned, seed }: Plan,
+  points: PointKind,
+  fixesN: boolean,
+): Work<Ratios> {
   const random = new Random(seed);
   const learned = yield* learnProposal(law, planned, random, { bridges: true });
   const budget = learned.temperingStages && !fixesN ? POINTS_AFTER_TEMPERING : planned;
   const n = Math.min(budget, Math.floor(callsLeft(law) / callCosts(law).density));
   if (n < Math.min(budget, FEWEST_EFFECTIVE_POINTS)) throw new OutOfCalls(law);
-  const draws = learnedDrawer(learned, random)(n);
+  const draws = learnedDrawer(learned, points, random)(n);
   const conditioning = sum(entanglements(learned.modes[0]));
   const edges = inspectEdges(learned.law, draws);
   const bridge = learned.witnessed && bridged(draws.logWeights, learned.witnessed);
@@ -90,10 +96,10 @@ function* bestFit(draws: Draws, values: Matrix, candidates: Ratios['controls']) 
   return [result.value > 0 ? result : new Contest(values.data, draws, CLEAR_GAIN).result];
 }
 
-/** `chosen` says which of the plan's settings are the user's choice. */
-export function* logEvidenceOf(plan: Plan, chosen: { sampler: boolean; n: boolean }): Work<Estimate> {
+/** `points` are those of a learned proposal; without them the plan's sampler draws. `fixesN` if the user chose n. */
+export function* logEvidenceOf(plan: Plan, points: PointKind | undefined, fixesN: boolean): Work<Estimate> {
   const law = plan.problem.law as DensityLaw;
-  const ratios = yield* chosen.sampler ? fromChosenSampler(plan) : fromLearnedProposal(law, plan, chosen.n);
+  const ratios = yield* points ? fromLearnedProposal(law, plan, points, fixesN) : fromChosenSampler(plan);
   const { logWeights, replicates, nets } = ratios;
   const shift = maxOf(logWeights);
   if (shift === -Infinity) {

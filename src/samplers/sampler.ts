@@ -75,5 +75,7 @@ export interface Source {
 export interface Sampler {
   /** Whether it can give this problem a `Design.surrogate`. */
   buildsSurrogate?(problem: Problem): boolean;
+  /** The kind of its points, if on this problem it only draws from a learned proposal. */
+  learnedPoints?(problem: Problem): 'random' | 'sobol' | undefined;
   start(run: Run): Work<Source>;
 }

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { draw, expectation, integrate, normal, studentT } from '../../src/index.js';
+import { draw, evidence, expectation, integrate, normal, studentT } from '../../src/index.js';
 import { dot, expectClose, expectCovered, expectRefusal, list, sum } from '../support/index.js';
-import { bumps, normalMixture, paperPolicy, tiltedNormal } from '../support/targets.js';
+import { banana, bumps, normalMixture, paperPolicy, tiltedNormal } from '../support/targets.js';
 
 const target = tiltedNormal([3, -2], [0.3, 1.5]);
 const initial = studentT({ mean: [0, 0], scale: 4, df: 6 });
@@ -139,6 +139,77 @@ test('a rule of your own sees the run so far, and may change what it is given', 
   expectClose(result.value, -2, 1e-9);
 });
 
+describe('an option at its default value changes nothing', () => {
+  const DEFAULTS = { stages: 10, components: 1, weighting: 'mixture', points: 'sobol', defensive: 0.05 };
+  const onTarget = { ...DEFAULTS, update: 'covariance', selfNormalize: true };
+  const g = (x) => Math.exp(x[0] / 2);
+  const common = { n: 1000, seed: 1 };
+  test.each([
+    ['a target', (sampler) => expectation(g, { target, sampler, method: 'mean', ...common }), onTarget],
+    [
+      'a built-in target',
+      (sampler) => draw({ target: normal(), sampler, ...common }),
+      { ...onTarget, initial: normal() },
+    ],
+    ['evidence', (sampler) => evidence({ target, sampler, ...common }), onTarget],
+    [
+      'a distribution',
+      (sampler) => expectation(g, { distribution: normal(), sampler, ...common }),
+      { ...DEFAULTS, initial: normal(), update: 'crossEntropy', selfNormalize: false },
+    ],
+    [
+      'an infinite box',
+      (sampler) => integrate(([x]) => Math.exp(-x * x), { bounds: [[-Infinity, Infinity]], sampler, ...common }),
+      { ...DEFAULTS, initial: 'laplace', update: 'crossEntropy' },
+    ],
+  ])('for %s', (_, run, defaults) => {
+    const plain = run('adaptive');
+    for (const [name, value] of Object.entries(defaults)) expect(run(using({ [name]: value })), name).toEqual(plain);
+  });
+});
+
+describe('every option starts from the same learned proposal', () => {
+  // A banana in the logarithm of its second coordinate, so that the mean of that is 0.
+  const curved = banana(2, 1.5, 0.3);
+  const bounded = {
+    dimension: 2,
+    support: [
+      [-Infinity, Infinity],
+      [0, Infinity],
+    ],
+    logDensity: ([x, y]) => curved.logDensity([x, Math.log(y)]) - Math.log(y),
+  };
+  const run = (options) =>
+    expectation(([, y]) => Math.log(y), { target: bounded, sampler: using(options), method: 'mean', n: 4000, seed: 1 });
+  const learning = ({ diagnostics: { modes, components, warped, pilotPoints } }) => [
+    modes,
+    components,
+    warped,
+    pilotPoints,
+  ];
+
+  test.each([
+    { points: 'random' },
+    { stages: 3, weighting: 'stage', defensive: 0 },
+    { update: 'mixture', stages: 4 },
+    { update: 'mean', components: 3 },
+    { update: 'crossEntropy', stages: 5 },
+    { update: () => studentT({ mean: [0, 1], scale: 4, df: 2 }), stages: 2 },
+  ])('%j', (options) => {
+    const result = run(options);
+    // The deviation of log y is 1.38, so 4,000 exact draws would give 0.022.
+    expectCovered(result, 0, 0.05);
+    expect(learning(result)).toEqual(learning(run({})));
+    expect(result.diagnostics.stages).toBe(options.stages ?? 10);
+  });
+
+  test('unless it is told to start from the Laplace proposal, which needs no pilots', () => {
+    const result = expectation(([x]) => x, { target, sampler: using({ initial: 'laplace' }), method: 'mean', seed: 1 });
+    expectCovered(result, 3, 0.003);
+    expect(result.diagnostics.pilotPoints).toBeUndefined();
+  });
+});
+
 test('with a tolerance it stops early', () => {
   const options = { target, sampler: using({ initial }), method: 'mean', absTol: 0.01, seed: 1 };
   const result = expectation((x) => x[0], options);
@@ -151,6 +222,7 @@ test.each([
   [{ stages: 101 }, 'INVALID_INPUT', /at most the number of points/],
   [{ defensive: 1 }, 'INVALID_INPUT', /adaptive.defensive/],
   [{ update: 'covariances' }, 'UNKNOWN_OPTION', /'covariance'/],
+  [{ initial: 'laplas' }, 'UNKNOWN_OPTION', /'laplace'/],
   [{ initial: normal() }, 'SHAPE_MISMATCH', /adaptive.initial has dimension 1/],
   [{ stages: 2, update: () => 3 }, 'INVALID_INPUT', /result of adaptive.update after stage 1/],
   [{ stages: 2, update: () => JSON.parse('?') }, 'CALLBACK_FAILED', /adaptive.update threw/],

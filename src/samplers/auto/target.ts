@@ -33,6 +33,6 @@ export function* targetSource(law: DensityLaw, run: Run): Work<Source> {
   const learned = yield* learnProposal(law, run.budget, run.random, { hasChains });
   // Chains would give each mode the share of them that happened to start there. Poor weights are honest, and warn.
   const needsChains = learned.efficiency < LEAST_EFFICIENCY && learned.modes.length === 1 && !learned.temperingStages;
-  if (!(hasChains && needsChains)) return learnedSource(learned, run.random);
+  if (!(hasChains && needsChains)) return learnedSource(learned, 'sobol', run.random);
   return yield* chainsInstead({ ...learned.law, start: learned.typical }, run, 'importance weights collapsed');
 }

@@ -14,21 +14,24 @@ import {
   readOptions,
 } from '../../core/input/options.js';
 import { type Matrix, rowRange, rowsWhere, stackRows } from '../../core/matrix.js';
-import { mergeNotes, type Warning } from '../../core/result.js';
+import { mergeNotes } from '../../core/result.js';
 import { pause, type Work } from '../../core/work.js';
 import { callsLeft } from '../../distributions/calls.js';
 import { mixtureLaw } from '../../distributions/mixture.js';
+import type { DensityLaw } from '../../distributions/pointwise.js';
 import type { Distribution } from '../../distributions/types.js';
 import { sum } from '../../linalg/vectors.js';
-import { type Component, cautiousDegrees, lawOf, type Proposal } from '../../proposals/components.js';
+import { cautiousDegrees, lawOf, type Proposal } from '../../proposals/components.js';
 import { describeStages } from '../../proposals/describe.js';
 import { Population, type Weighting } from '../../proposals/population.js';
+import { transportedLaw } from '../../proposals/transport/map.js';
 import { mapSpecial } from '../../wasm/special.js';
 import type { CostlySource } from '../capped.js';
 import { equalShares } from '../points/replicates.js';
 import type { IntegrandAccess, Run, Sampler } from '../sampler.js';
+import { begin, readInitial, usualInitial } from './beginning.js';
 import { reviewCoverage } from './coverage.js';
-import { fitLaplace, integrandFor } from './laplace.js';
+import { integrandFor } from './laplace.js';
 import { learnProposal } from './learn/index.js';
 import { learnedSource } from './learn/source.js';
 import {
@@ -37,17 +40,16 @@ import {
   type Measure,
   measureOf,
   plainDesign,
-  readProposal,
   requireDimension,
   selfNormalizedDesign,
 } from './measure.js';
-import { applyRule, componentsOf, type UpdateRule } from './policy.js';
+import { applyRule, type UpdateRule } from './policy.js';
 import { type PointKind, pointStream, readPointKind } from './stream.js';
 import { aimsAtIntegrand, UPDATES, type UpdateName, updated } from './updates.js';
 
 export interface AdaptiveOptions {
-  /** The first stage's proposal. Default: the problem's own distribution, or else a Laplace approximation. */
-  initial?: Distribution;
+  /** The first stage's proposal. Default: the problem's own distribution if it can be sampled, or else a learned one. */
+  initial?: Distribution | 'laplace';
   /** How many stages of equal size, or their sizes, which are scaled to add up to n. Default 10. */
   stages?: number | ArrayLike<number>;
   /** Default 'covariance' for a target, and 'crossEntropy' for a box or a distribution. */
@@ -71,7 +73,7 @@ const readUpdate: Check<UpdateName | UpdateRule> = (value, name) =>
   typeof value === 'function' ? (value as UpdateRule) : oneOf(...UPDATES)(value, name);
 
 const CHECKS = {
-  initial: readProposal,
+  initial: readInitial,
   stages: readStages,
   update: readUpdate,
   components: numberWhere((k) => Number.isInteger(k) && k >= 1 && k <= 100, 'a whole number from 1 to 100'),
@@ -85,6 +87,8 @@ type Settings = Checked<typeof CHECKS>;
 
 const DEFAULT_STAGES = 10;
 const SMALLEST_DEFAULT_STAGE = 64;
+
+const mostComponents = (update: UpdateName, asked?: number) => asked ?? (update === 'mixture' ? 4 : 1);
 
 /** The row at which each stage ends. A run that may stop early doubles its stages, unless told otherwise. */
 function stageEnds(stages: Settings['stages'], n: number, incremental: boolean): number[] {
@@ -106,24 +110,6 @@ function stageEnds(stages: Settings['stages'], n: number, incremental: boolean):
   return [...new Set(ends)].filter((end) => end > 0);
 }
 
-interface Beginning {
-  initial: Proposal;
-  components: Component[];
-  spent: number;
-  warnings: Warning[];
-}
-
-function* begin(given: Proposal | undefined, measure: Measure, run: Run): Work<Beginning> {
-  const df = cautiousDegrees(measure.dimension);
-  const initial = given ?? (measure.normalized && measure.law?.draw ? (measure.law as Proposal) : undefined);
-  if (!initial) {
-    const fit = yield* fitLaplace(measure, run, !measure.law, df, "The sampler 'adaptive'");
-    return { ...fit, initial: lawOf(fit.components) };
-  }
-  requireDimension(initial, measure, 'adaptive.initial');
-  return { initial, components: componentsOf(initial, df, run.random), spent: 0, warnings: [] };
-}
-
 /** The integrand at all the population's points, given it at the first of them. Undefined while none has any weight. */
 function* valuesAt({ points, logWeights }: Population, known: Matrix | undefined, integrand: IntegrandAccess) {
   const done = known?.rows ?? 0;
@@ -133,24 +119,51 @@ function* valuesAt({ points, logWeights }: Population, known: Matrix | undefined
   return known ? stackRows([known, fresh]) : fresh;
 }
 
-function* stagedSource(settings: Settings, measure: Measure, run: Run): Work<CostlySource> {
+/** Pilots fit a learned proposal to the density, which leaves an update with that aim nothing to do but add components. */
+function keepsLearned({ update = 'covariance', components }: Settings, learned: number): boolean {
+  return typeof update === 'string' && !aimsAtIntegrand(update) && mostComponents(update, components) <= learned;
+}
+
+/** Where every stage would draw from the learned proposal, the kind of points. The stages are then drawn as one. */
+function learnedPoints(settings: Settings, measure: Measure): PointKind | undefined {
+  const { initial = usualInitial(measure), selfNormalize = true, points = 'sobol' } = settings;
+  return initial === 'learned' && selfNormalize && keepsLearned(settings, 1) ? points : undefined;
+}
+
+function* unchangingSource(settings: Settings, law: DensityLaw, points: PointKind, run: Run): Work<CostlySource> {
+  const ends = stageEnds(settings.stages, run.budget, run.incremental);
+  const source = learnedSource(yield* learnProposal(law, run.budget, run.random), points, run.random);
+  return {
+    ...source,
+    *grow(total) {
+      const design = yield* source.grow(total);
+      const stages = ends.findIndex((end) => end >= total) + 1;
+      return { ...design, ...mergeNotes(design, { diagnostics: { stages } }) };
+    },
+  };
+}
+
+function* stagedSource(settings: Settings, given: Measure, run: Run): Work<CostlySource> {
   const { problem, integrand } = run;
-  const aimsByDefault = integrand && measure.normalized && !problem.isTarget && !(run.wantsWeights && measure.law);
+  const usual = usualInitial(given);
+  const aimsByDefault = integrand && usual !== 'learned' && !problem.isTarget && !(run.wantsWeights && given.law);
   const { update = aimsByDefault ? 'crossEntropy' : 'covariance', weighting = 'mixture', defensive = 0.05 } = settings;
   const aimed = aimsAtIntegrand(update);
-  if (!measure.law && !aimed && typeof update === 'string') {
+  if (!given.law && !aimed && typeof update === 'string') {
     throw invalid('adaptive.update', update, "'crossEntropy', 'variance' or a function, since the box is infinite");
   }
   const evaluator = aimed ? integrandFor(run, `The update '${update}'`) : typeof update === 'function' && integrand;
-  const selfNormalized = isSelfNormalized(run, measure, aimed, settings.selfNormalize);
-  const beginning = yield* begin(settings.initial, measure, run);
-  const { initial } = beginning;
+  const selfNormalized = isSelfNormalized(run, given, aimed, settings.selfNormalize);
+  const first = settings.initial ?? usual;
+  const beginning = yield* begin(first, given, run);
+  const { measure, initial, steps } = beginning;
+  const isKept = first === 'learned' && keepsLearned(settings, beginning.components.length);
   // A shape fitted to a few points may be too narrow, which normal tails would not forgive.
   const lightest = update === 'mean' ? Infinity : cautiousDegrees(measure.dimension);
   let components = beginning.components.map((part) => (part.df === Infinity ? { ...part, df: lightest } : part));
   // Against the mixture of all stages, a later one makes up for what the first cannot reach.
   const coverage =
-    weighting === 'stage' || settings.stages === 1
+    weighting === 'stage' || stageEnds(settings.stages, run.budget, run.incremental).length === 1
       ? yield* reviewCoverage(measure, initial, run, selfNormalized)
       : undefined;
   const spent = beginning.spent + (coverage?.spent ?? 0);
@@ -182,9 +195,9 @@ function* stagedSource(settings: Settings, measure: Measure, run: Run): Work<Cos
       requireDimension(next, measure, 'The result of adaptive.update');
       return next;
     }
-    const most = settings.components ?? (update === 'mixture' ? 4 : 1);
-    components = yield* updated(update, components, { population, values, selfNormalized, components: most });
-    return lawOf(components);
+    const most = mostComponents(update, settings.components);
+    components = yield* updated(update, components, { population, steps, values, selfNormalized, components: most });
+    return transportedLaw(steps, lawOf(components));
   }
 
   return {
@@ -194,7 +207,7 @@ function* stagedSource(settings: Settings, measure: Measure, run: Run): Work<Cos
         if (population.points.rows === ends[stage]) {
           stage++;
           // With a share of the first proposal mixed in, no weight is more than 1/share times what it would have been.
-          proposal = mixtureLaw([yield* adapt(), initial], [1 - defensive, defensive]);
+          if (!isKept) proposal = mixtureLaw([yield* adapt(), initial], [1 - defensive, defensive]);
         }
         const points = stream.next(proposal, Math.min(ends[stage], total - spent) - population.points.rows);
         population.add(proposal, points, measure.logDensities(points));
@@ -209,16 +222,17 @@ function* stagedSource(settings: Settings, measure: Measure, run: Run): Work<Cos
   };
 }
 
-/** With no options and a target, it learns a proposal before it draws, as the default sampler does. */
+/** Each stage draws from a proposal fitted to the weighted points before it. */
 export function adaptive(options: AdaptiveOptions = {}): Sampler {
   const settings = readOptions(options, CHECKS, 'adaptive');
   return {
-    *start(run) {
+    learnedPoints: (problem) => learnedPoints(settings, measureOf(problem, 'adaptive')),
+    start(run) {
       const measure = measureOf(run.problem, 'adaptive');
-      const { law } = measure;
-      const learns = law && (run.problem.isTarget || !law.draw) && Object.keys(settings).length === 0;
-      if (learns) return learnedSource(yield* learnProposal(law, run.budget, run.random), run.random);
-      return yield* stagedSource(settings, measure, run);
+      const points = learnedPoints(settings, measure);
+      return measure.law && points
+        ? unchangingSource(settings, measure.law, points, run)
+        : stagedSource(settings, measure, run);
     },
   };
 }

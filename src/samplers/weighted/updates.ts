@@ -4,12 +4,13 @@ import { type Matrix, rowOf } from '../../core/matrix.js';
 import type { Work } from '../../core/work.js';
 import { widened } from '../../linalg/ellipsoid.js';
 import { columnMeans, columnScales, shiftColumns } from '../../linalg/moments.js';
-import { addInto, maxOf, norm, normalizeLogWeights, scaled } from '../../linalg/vectors.js';
+import { addInto, maxOf, norm, normalizeLogWeights, plus, scaled } from '../../linalg/vectors.js';
 import { logRatios, temperedWeights } from '../../linalg/weights.js';
 import { type Component, evened, lawOf } from '../../proposals/components.js';
 import { fewestToFit, fitMixture } from '../../proposals/em.js';
 import { growMixture } from '../../proposals/growth.js';
 import type { Population } from '../../proposals/population.js';
+import { type TransportMap, transport } from '../../proposals/transport/map.js';
 
 export const UPDATES = ['mean', 'covariance', 'mixture', 'crossEntropy', 'variance'] as const;
 
@@ -21,6 +22,8 @@ export function aimsAtIntegrand(update: unknown): boolean {
 
 export interface Progress {
   population: Population;
+  /** The components are fitted after this transport map. */
+  steps: TransportMap;
   /** The integrand at the population's points, for an update that aims at it. */
   values?: Matrix;
   selfNormalized: boolean;
@@ -63,8 +66,8 @@ function* minimizeVariance(start: Component[], points: Matrix, logAims: Float64A
 
 export function* updated(update: UpdateName, current: Component[], progress: Progress): Work<Component[]> {
   const { population, values, selfNormalized } = progress;
-  const { points } = population;
-  const [logAims, logWeights] = [population.logDensities.slice(), population.logWeights.slice()];
+  const { points, logs } = transport(progress.steps, population.points);
+  const [logAims, logWeights] = [plus(population.logDensities, logs, -1), population.logWeights.slice()];
   if (values && maxOf(logWeights) > -Infinity) {
     const logSizes = logImportance(values, logWeights, selfNormalized);
     addInto(logAims, logSizes);
@@ -72,7 +75,7 @@ export function* updated(update: UpdateName, current: Component[], progress: Pro
   }
   // No point has hit anything yet.
   if (maxOf(logWeights) === -Infinity) return current.map((component) => widened(component, 2));
-  if (update === 'mean' && current.length === 1) {
+  if (update === 'mean' && Math.max(current.length, progress.components) === 1) {
     return [{ ...current[0], mean: columnMeans(points, normalizeLogWeights(logWeights)) }];
   }
   const { weights, power } = temperedWeights(logWeights, fewestToFit(points.columns));

@@ -1,4 +1,4 @@
-// Sampling from a learned proposal, in Sobol replicates.
+// Sampling from a learned proposal.
 
 import { joinVectors, type Matrix, rowRange, stackRows, transpose, zeros } from '../../../core/matrix.js';
 import { mergeNotes, type Notes } from '../../../core/result.js';
@@ -16,7 +16,7 @@ import { solveTransposed } from '../../../wasm/linalg.js';
 import type { CostlySource } from '../../capped.js';
 import { wholeNets } from '../../points/replicates.js';
 import { appendWeighted, callsPerPoint, selfNormalizedDesign, type WeightedPoints } from '../measure.js';
-import { pointStream } from '../stream.js';
+import { type PointKind, pointStream } from '../stream.js';
 import type { Learned } from './index.js';
 import { referencesAt } from './references.js';
 
@@ -29,36 +29,41 @@ export interface LearnedDraws extends WeightedPoints {
 /** Points with a log weight this far below the largest cannot matter, and the integrand may overflow at them. */
 const HOPELESS = 300;
 
-/** Each call draws `n` more points. */
-export function learnedDrawer(
-  { law, space, steps, components, proposal }: Learned,
-  random: Random,
-): (n: number) => LearnedDraws {
-  const stream = pointStream('sobol', proposal, random, wholeNets);
+/** The target's log density at points of a learned proposal, which are `free` in the free coordinates. */
+export function logDensitiesAt({ law, steps, components }: Learned, points: Matrix, free: Matrix): Float64Array {
   const remote = (6 + Math.sqrt(law.dimension)) ** 2;
+  const logs = probeDensity(law, points);
+  for (let i = 0; i < logs.length; i++) {
+    if (logs[i] < Infinity) continue;
+    // A formula may break down where only our own caution has led. Anywhere else, the call is repeated for its error.
+    const transported = transport(steps, rowRange(free, i, i + 1)).points;
+    const isRemote = !components.some((part) => squaredRadii(part, transported)[0] < remote);
+    logs[i] = isRemote ? -Infinity : law.logDensities(rowRange(points, i, i + 1))[0];
+  }
+  return logs;
+}
+
+/** Each call draws `n` more points. */
+export function learnedDrawer(learned: Learned, kind: PointKind, random: Random): (n: number) => LearnedDraws {
+  const { space, proposal } = learned;
+  const stream = pointStream(kind, proposal, random, wholeNets);
   let heaviest = -Infinity;
   return (n) => {
     const free = stream.next(proposal, n);
     const { points, logJacobians } = space.constrain(free);
-    const logDensities = probeDensity(law, points);
-    for (let i = 0; i < n; i++) {
-      if (logDensities[i] < Infinity) continue;
-      // A formula may break down where only our own caution has led. Anywhere else, the call is repeated for its error.
-      const transported = transport(steps, rowRange(free, i, i + 1)).points;
-      const isRemote = !components.some((part) => squaredRadii(part, transported)[0] < remote);
-      logDensities[i] = isRemote ? -Infinity : law.logDensities(rowRange(points, i, i + 1))[0];
-    }
+    const logDensities = logDensitiesAt(learned, points, free);
     const logProposals = proposal.logDensities(free);
     const logWeights = logRatios(plus(logDensities, logJacobians), logProposals);
     heaviest = Math.max(heaviest, maxOf(logWeights));
     for (let i = 0; i < n; i++) if (!(logWeights[i] > heaviest - HOPELESS)) logWeights[i] = -Infinity;
-    return { points, logDensities, logWeights, replicates: stream.replicates, nets: true, free, logProposals };
+    const { replicates } = stream;
+    return { points, logDensities, logWeights, replicates, nets: replicates && true, free, logProposals };
   };
 }
 
 export function learnedNotes(
   { modes, components, steps, pilotPoints, pilots, temperingStages, warnings }: Learned,
-  points: Matrix,
+  points?: Matrix,
 ): Notes {
   const diagnostics = {
     sampler: 'adaptive',
@@ -67,7 +72,7 @@ export function learnedNotes(
     warped: steps.length > 0,
     pilotPoints,
     ...(temperingStages && { temperingStages }),
-    ...(pilots && { proposals: [...pilots, describeStage(points)] }),
+    ...(pilots && points && { proposals: [...pilots, describeStage(points)] }),
   };
   return { diagnostics, warnings };
 }
@@ -87,8 +92,8 @@ function withAlignedDifferences({ law, space, steps, modes }: Learned): DensityL
   return { ...law, gradients };
 }
 
-export function learnedSource(learned: Learned, random: Random): CostlySource {
-  const draw = learnedDrawer(learned, random);
+export function learnedSource(learned: Learned, kind: PointKind, random: Random): CostlySource {
+  const draw = learnedDrawer(learned, kind, random);
   const law = withAlignedDifferences(learned);
   let sample: WeightedPoints | undefined;
   let free = zeros(0, law.dimension);
