@@ -1,5 +1,6 @@
 // The cross-entropy update: normal laws fitted to weighted points of an event, one for each of its regions. In normal
-// space most directions of a region are still standard normal, so only what stands out from noise is fitted.
+// space most directions of a region are still standard normal, so only what stands out from noise is fitted. For
+// the same reason regions are gathered as half-spaces: `growMixture` goes by distances, which that noise dominates.
 
 import { asColumn, asRow, indexRange, type Matrix, rowOf, selectEntries, selectRows } from '../core/matrix.js';
 import { cholesky } from '../linalg/cholesky.js';

@@ -36,9 +36,9 @@ test('tempering gives narrow modes their shares', () => {
     return Float64Array.from(rowsOf(points), logDensity);
   }
   const base = lawOf([sphere(new Float64Array(2), 5)]);
-  const { points } = runSync(temper({ base, logTarget, chains: 64 }, new Random(1)));
-  // The last stage has 192 chains, each worth at least one draw.
-  expect(Math.abs(shareOf(points, ([x]) => x < 0) - 0.25)).toBeLessThan(4 * Math.sqrt((0.25 * 0.75) / 192));
+  const { points } = runSync(temper({ base, logTarget, chains: 160 }, new Random(1)));
+  // The last stage has 480 chains, each worth at least one draw.
+  expect(Math.abs(shareOf(points, ([x]) => x < 0) - 0.25)).toBeLessThan(4 * Math.sqrt((0.25 * 0.75) / 480));
 });
 
 const FOUR_GROUPS = groups({ y: [2, -1, 0.5, 1.5], sigma: [1, 1.5, 1, 2], scale: 2 }, true);

@@ -119,16 +119,19 @@ function* valuesAt({ points, logWeights }: Population, known: Matrix | undefined
   return known ? stackRows([known, fresh]) : fresh;
 }
 
-/** Pilots fit a learned proposal to the density, which leaves an update with that aim nothing to do but add components. */
-function keepsLearned({ update = 'covariance', components }: Settings, learned: number): boolean {
-  return typeof update === 'string' && !aimsAtIntegrand(update) && mostComponents(update, components) <= learned;
+/** Whether the update has nothing to add to a proposal of `fitted` components that already fits the density. */
+function isSatisfied({ update = 'covariance', components }: Settings, fitted: number): boolean {
+  return typeof update === 'string' && !aimsAtIntegrand(update) && mostComponents(update, components) <= fitted;
 }
 
 /** Where every stage would draw from the learned proposal, the kind of points. The stages are then drawn as one. */
 function learnedPoints(settings: Settings, measure: Measure): PointKind | undefined {
   const { initial = usualInitial(measure), selfNormalize = true, points = 'sobol' } = settings;
-  return initial === 'learned' && selfNormalize && keepsLearned(settings, 1) ? points : undefined;
+  return initial === 'learned' && selfNormalize && isSatisfied(settings, 1) ? points : undefined;
 }
+
+const isSameLaw = (a: Proposal, b?: DensityLaw) =>
+  a === b || (a.spec !== undefined && JSON.stringify(a.spec) === JSON.stringify(b?.spec));
 
 function* unchangingSource(settings: Settings, law: DensityLaw, points: PointKind, run: Run): Work<CostlySource> {
   const ends = stageEnds(settings.stages, run.budget, run.incremental);
@@ -157,7 +160,8 @@ function* stagedSource(settings: Settings, given: Measure, run: Run): Work<Costl
   const first = settings.initial ?? usual;
   const beginning = yield* begin(first, given, run);
   const { measure, initial, steps } = beginning;
-  const isKept = first === 'learned' && keepsLearned(settings, beginning.components.length);
+  const fitsTarget = first === 'learned' || (problem.isTarget && isSameLaw(initial, given.law));
+  const isKept = fitsTarget && isSatisfied(settings, beginning.components.length);
   // A shape fitted to a few points may be too narrow, which normal tails would not forgive.
   const lightest = update === 'mean' ? Infinity : cautiousDegrees(measure.dimension);
   let components = beginning.components.map((part) => (part.df === Infinity ? { ...part, df: lightest } : part));
