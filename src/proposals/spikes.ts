@@ -3,6 +3,7 @@
 
 import type { Interval } from '../core/law.js';
 import { indexRange, selectColumns } from '../core/matrix.js';
+import { TUNING } from '../core/tuning.js';
 import { logPeakOf } from '../distributions/elliptical.js';
 import { unbounded } from '../distributions/support.js';
 import { mapEntries, transformed } from '../distributions/transform.js';
@@ -14,14 +15,14 @@ import { heaviestOf, type Proposal } from './components.js';
 import type { Fit } from './tempering/model.js';
 import { transportedLaw } from './transport/map.js';
 
-/** A spike's scale is this many deviations. Towards a bound it is at least so many e-folds of the distance. */
-const REACH = { deviations: 3, bounded: 6 };
-
 /** A normal law but for one axis, picked at random, which follows a wide Student law with two degrees of freedom. */
 export function spikedLaw(shape: Ellipsoid, support: Interval[]): Proposal {
   const d = support.length;
   const scales = diagonalOf(factorOf(shape)).map((width, j) =>
-    Math.max(REACH.deviations, support[j].some(Number.isFinite) ? REACH.bounded / width : 0),
+    Math.max(
+      TUNING.pilots.spikeReach.deviations,
+      support[j].some(Number.isFinite) ? TUNING.pilots.spikeReach.bounded / width : 0,
+    ),
   );
   const peak = logPeakOf(shape, Infinity) + Math.log(Math.sqrt(Math.PI / 2) / d);
   const [rates, peaks] = [scales.map((scale) => scale ** -2), scales.map((scale) => peak - Math.log(scale))];

@@ -1,6 +1,7 @@
 // From the tally of the final stage to a probability, with its interval and warnings.
 
 import { type Estimate, mergeNotes, type Warning } from '../core/result.js';
+import { TUNING } from '../core/tuning.js';
 import { maxOf, sum, valuesAbove } from '../linalg/vectors.js';
 import { fitTail } from '../uncertainty/pareto.js';
 import { averageRatios } from './average-ratios.js';
@@ -38,10 +39,6 @@ function unreached(tally: Tally, { proposal }: AdaptedProposal, space: NormalSpa
  * need more.
  */
 const FEWEST_HITS = { plain: 10, weighted: 50 };
-/**
- * With fewer effective points, so few weights carry the variance that the shape of their tail matters. A rule of thumb.
- */
-const TAIL_MATTERS_BELOW = 300;
 
 /** The variance of the weights is infinite above a Pareto k of 0.5. The rest is a margin for the noise in k. */
 const HEAVY_TAIL = 0.6;
@@ -59,7 +56,7 @@ function reached(tally: Tally, { proposal, unexplored }: AdaptedProposal, level:
   } else if (effectiveSampleSize < FEWEST_HITS[proposal ? 'weighted' : 'plain']) {
     const message = `The points in the event are worth only ${effectiveSampleSize.toPrecision(2)} independent ones. ${remedy}`;
     warnings.push({ code: 'FEW_EFFECTIVE_POINTS', message });
-  } else if (paretoK && paretoK > HEAVY_TAIL && effectiveSampleSize < TAIL_MATTERS_BELOW) {
+  } else if (paretoK && paretoK > HEAVY_TAIL && effectiveSampleSize < TUNING.rare.tailMattersBelow) {
     const message = `The importance weights have a heavy tail (Pareto k = ${paretoK.toFixed(2)}). ${remedy}`;
     warnings.push({ code: 'HEAVY_TAILED_WEIGHTS', message });
   }

@@ -3,6 +3,7 @@
 // the same reason regions are gathered as half-spaces: `growMixture` goes by distances, which that noise dominates.
 
 import { asColumn, asRow, indexRange, type Matrix, rowOf, selectEntries, selectRows } from '../core/matrix.js';
+import { TUNING } from '../core/tuning.js';
 import { cholesky } from '../linalg/cholesky.js';
 import { columnMeans } from '../linalg/moments.js';
 import { dot, effectiveSize, maxOf, norm, scaled, sum } from '../linalg/vectors.js';
@@ -31,12 +32,12 @@ function denoised(mean: Float64Array, size: number): Float64Array {
   return mean.map((x) => (x * x > cut ? x - cut / x : 0));
 }
 
-/** Weights are flattened until they are worth this many points, or one for each coordinate. */
-const FEWEST_EFFECTIVE = 10;
-
 function centreOf({ points, logWeights }: Elite, rows: number[]) {
   const members = selectRows(points, rows);
-  const { weights } = temperedWeights(selectEntries(logWeights, rows), Math.max(FEWEST_EFFECTIVE, points.columns));
+  const { weights } = temperedWeights(
+    selectEntries(logWeights, rows),
+    Math.max(TUNING.rare.fewestEffective, points.columns),
+  );
   const [mean, size] = [columnMeans(members, weights), effectiveSize(weights)];
   return { members, weights, size, mean, centre: denoised(mean, size) };
 }

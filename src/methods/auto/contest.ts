@@ -78,7 +78,7 @@ export class Contest {
 
   /**
    * The leader, averaged with its peers. A sample that lacks a tail flatters the methods that suffer most from the lack,
-   * so the narrowest bar alone is a biased judge. So is stacking on the held-out residuals, which doubles the silent misses.
+   * so the narrowest bar alone is a biased judge. So is stacking on the held-out residuals.
    */
   get result(): Outcome {
     const entries = this.#entries;
@@ -99,8 +99,7 @@ export class Contest {
     const gaps = Float64Array.from(entries, ({ value }) => value - leader.value);
     const shift = dot(shares, gaps);
     const scatter = norm(gaps.map((gap, i) => (gap - shift) * Math.sqrt(shares[i])));
-    // Averaging cancels part of the scatter. With few points, having chosen at all flatters the bar: without 10/n,
-    // silent misses rise by 30%.
+    // Averaging cancels part of the scatter. With few points, having chosen at all flatters the bar.
     const stretch = Math.hypot(this.#shortfall(), scatter / 2 / leader.bar.stdError || 0) * (1 + 10 / this.draws.n);
     const influence = new Float64Array(this.draws.n);
     let extraError = 0;

@@ -23,10 +23,6 @@ export const CHAIN_STATES = 8;
 const ITERATIONS = 5;
 /** Where a model is thin its chains stick, and the states of each are worth about one draw. */
 const WORTH = 1 / CHAIN_STATES;
-/** Components that are added last, whatever they gain: a light mode hardly shows in the likelihood. */
-const PATCHES = 2;
-/** A transport map follows a ridge or a neck beyond the last particle, so a plain mixture must beat it by this much. */
-const TRANSPORT_ADVANTAGE = 0.4;
 
 function halvesOf({ points, weights, logDensities }: EvaluatedCloud): EvaluatedCloud[] {
   const ends = [0, points.rows >> 1, points.rows];
@@ -68,7 +64,7 @@ function* mixtureAfter(steps: TransportMap, cloud: EvaluatedCloud, most: number)
     merit: (fit) => likelihoodOf(fit) - TUNING.mixtures.leastGain.particles * Math.log2(fit.length),
     doubles: true,
   });
-  const patches = grown.length > 1 || steps.length > 0 ? PATCHES : 0;
+  const patches = grown.length > 1 || steps.length > 0 ? TUNING.tempering.patches : 0;
   return {
     steps,
     components: yield* growMixture(grown, whole, {
@@ -87,5 +83,7 @@ export function* fitModel(cloud: EvaluatedCloud, most: number, transports: boole
   const [half] = halvesOf(cloud);
   const map = likelier(yield* fitTransport(half), yield* fitOrderedTransport(half));
   const warped = map && (yield* mixtureAfter(map.steps, cloud, most));
-  return warped && !(plain && plain.likelihood > warped.likelihood + TRANSPORT_ADVANTAGE) ? warped : plain;
+  return warped && !(plain && plain.likelihood > warped.likelihood + TUNING.tempering.transportAdvantage)
+    ? warped
+    : plain;
 }

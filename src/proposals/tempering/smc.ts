@@ -1,6 +1,8 @@
 // Tempered sequential Monte Carlo (Del Moral, Doucet and Jasra, 2006), in the waste-free form of Dau and Chopin (2022):
 // each stage resamples a few particles, runs a short chain from each, and keeps every state.
+
 import { columnOf, indexRange, joinVectors, type Matrix, rowOf, stackRows } from '../../core/matrix.js';
+import { TUNING } from '../../core/tuning.js';
 import type { Work } from '../../core/work.js';
 import { mixtureLaw } from '../../distributions/mixture.js';
 import { columnSpreads } from '../../linalg/moments.js';
@@ -44,20 +46,10 @@ export interface Tempering extends Path {
   affords?(calls: number): boolean;
 }
 
-/** Stages on the way, and at the target: the multiple of `chains`, the steps between states, and the model's most components. */
-const RISING = { width: 1, thinning: 2, components: 4 };
-const SETTLING = { width: 3, thinning: 3, components: 8 };
-/** At the target, stages go on until this many in a row have together moved no tail outwards by `SPREAD` deviations. */
-const QUIET_STAGES = 3;
-const SPREAD = 0.3;
 /** A plain limit, after which the particles count as not settled. */
 const MOST_SETTLING_STAGES = 14;
 /** Each rise in the power leaves the weights worth this share of the particles: the usual choice. */
 const KEPT_SHARE = 0.5;
-/** Moves follow components that are this many times as long as the fit's. */
-const REACH = 2.5;
-/** Of the local steps, which their stride is tuned to. */
-const ACCEPTANCE = 0.3;
 /** A plain limit, after which tempering is given up. */
 const MOST_STAGES = 200;
 
@@ -105,9 +97,9 @@ function extentsOf(points: Matrix): { reach: number; unit: number }[] {
 
 /** Particles creep down a neck or along a ridge, as each fit leads a little further. `history` has every stage's tails. */
 function hasSettled(history: ReturnType<typeof extentsOf>[], ignored: number): boolean {
-  const earlier = history.slice(ignored, -QUIET_STAGES);
+  const earlier = history.slice(ignored, -TUNING.tempering.quietStages);
   return history[history.length - 1].every(({ reach, unit }, k) =>
-    earlier.some((tails) => reach < tails[k].reach + SPREAD * unit),
+    earlier.some((tails) => reach < tails[k].reach + TUNING.tempering.spread * unit),
   );
 }
 
@@ -123,17 +115,17 @@ export function* temper(tempering: Tempering, random: Random): Work<Tempered | u
     power = rise === 1 - power ? 1 : power + rise;
     const isThere = power === 1;
     const weights = normalizeLogWeights(scaled(particles.logRatios, rise));
-    const { width, thinning, components } = isThere ? SETTLING : RISING;
+    const { width, thinning, components } = isThere ? TUNING.tempering.settling : TUNING.tempering.rising;
     const cloud = { points: particles.points, weights, logDensities: logDensitiesOf(particles, power) };
     const fit: Fit | undefined = yield* fitModel(
       cloud,
       components,
-      isThere && (hasWarped || history.length < QUIET_STAGES),
+      isThere && (hasWarped || history.length < TUNING.tempering.quietStages),
     );
     if (!fit) return undefined;
     hasWarped ||= fit.steps.length > 0;
 
-    const guide = outreaching(fit, REACH);
+    const guide = outreaching(fit, TUNING.tempering.reach);
     const model = transportedLaw(guide.steps, lawOf(evened(guide.components)));
     const places = [model, transportedSpikes(fit), known ?? model];
     const jumps = freshDraws(mixtureLaw(places, [3, Number(isThere), Number(known !== undefined)]), random);
@@ -154,7 +146,7 @@ export function* temper(tempering: Tempering, random: Random): Work<Tempered | u
         isLocal ? localSteps(guide, stride, random) : jumps,
         random,
       );
-      if (isLocal) stride = Math.min(1, stride * Math.exp(accepted - ACCEPTANCE));
+      if (isLocal) stride = Math.min(1, stride * Math.exp(accepted - TUNING.tempering.acceptance));
       if (step % thinning === 0) states.push(selectParticles(walkers, indexRange(0, walkers.points.rows)));
     }
     particles = byChain(states);
@@ -163,9 +155,9 @@ export function* temper(tempering: Tempering, random: Random): Work<Tempered | u
     guides.push(model);
     history.push(extentsOf(points));
     // Chains that began at landmarks reach too far until they have been forgotten.
-    const isSettled = hasSettled(history, landmarks.length > 0 ? QUIET_STAGES + 1 : 0);
+    const isSettled = hasSettled(history, landmarks.length > 0 ? TUNING.tempering.quietStages + 1 : 0);
     if (isSettled || history.length === MOST_SETTLING_STAGES || tempering.affords?.(thinning * points.rows) === false) {
-      const latest = [...guides.slice(-1 - QUIET_STAGES), ...(known ? [known] : [])];
+      const latest = [...guides.slice(-1 - TUNING.tempering.quietStages), ...(known ? [known] : [])];
       const shares = latest.map((law) => (law === known ? 0.25 : 1));
       return {
         points,

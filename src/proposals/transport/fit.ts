@@ -1,6 +1,7 @@
 // Choosing a transport map for a cloud of points, a step at a time, by the likelihood of a normal law after it.
 
 import { indexRange, type Matrix, selectColumns } from '../../core/matrix.js';
+import { TUNING } from '../../core/tuning.js';
 import { pause, type Work } from '../../core/work.js';
 import { axisAligned, logVolume } from '../../linalg/ellipsoid.js';
 import { diagonalOf, weightedMoments } from '../../linalg/moments.js';
@@ -28,10 +29,6 @@ const MOST_SWEEPS = 6;
  * does.
  */
 const SIGNIFICANT_GAIN = 8;
-/** For each point. However significant, a smaller gain changes the weights too little to be worth a step. */
-const LEAST_GAIN = 0.004;
-/** A lead sees only the linear part of what its step can gain, so it need promise only this share of the least gain. */
-const LEAD_SHARE = 1 / 4;
 
 /** `fit` with more steps, if the points still have a normal law after them. */
 function extended(
@@ -61,7 +58,7 @@ type Search = (current: () => Cloud, take: (step: Step, least?: number) => boole
 /** Any coordinate given all the others, the most promising first. */
 const greedily: Search = function* (current, take, least) {
   for (let sweep = 0, taken = true; sweep < MOST_SWEEPS && taken; sweep++) {
-    const leads = findLeads(current(), least * LEAD_SHARE);
+    const leads = findLeads(current(), least * TUNING.pilots.leadShare);
     // A dependence shows from both ends, and the stronger end explains it. What that leaves is for the next sweep.
     const [changed, relied] = [new Set<number | undefined>(), new Set<number | undefined>()];
     for (const lead of leads.filter(({ gain }) => gain > leads[0].gain / 3)) {
@@ -80,7 +77,7 @@ const inOrder: Search = function* (current, take, least) {
   for (let j = current().points.columns - 1; j > 0; j--) {
     const { points, weights } = current();
     const earlier = { points: selectColumns(points, indexRange(0, j + 1)), weights };
-    const lead = findLeads(earlier, least * LEAD_SHARE).find(({ target }) => target === j);
+    const lead = findLeads(earlier, least * TUNING.pilots.leadShare).find(({ target }) => target === j);
     // A linear step gains nothing by itself, but later ones change what this coordinate depends on.
     take(onFirst(j + 1, conditionalStep(earlier, lead ?? { target: j, gain: 0 })), -Infinity);
     yield* pause();
@@ -89,7 +86,7 @@ const inOrder: Search = function* (current, take, least) {
 
 function* fitBy(search: Search, cloud: Cloud, axes?: Matrix): Work<TransportFit | undefined> {
   const { weights } = cloud;
-  const least = Math.max(LEAST_GAIN, SIGNIFICANT_GAIN / effectiveSize(weights));
+  const least = Math.max(TUNING.pilots.leastStepGain, SIGNIFICANT_GAIN / effectiveSize(weights));
   const turn = axes ? [rotation(axes)] : [];
   const { mean, covariance } = weightedMoments(transport(turn, cloud.points).points, weights);
   const standardize = whitening(axisAligned(mean, diagonalOf(covariance).map(Math.sqrt)));

@@ -2,12 +2,13 @@
 // chains where its weights collapse.
 
 import { mergeNotes } from '../../core/result.js';
+import { TUNING } from '../../core/tuning.js';
 import type { Work } from '../../core/work.js';
 import { callCosts, callsLeft } from '../../distributions/calls.js';
 import type { DensityLaw } from '../../distributions/pointwise.js';
 import { mcmc } from '../markov/mcmc.js';
 import type { Run, Source } from '../sampler.js';
-import { LEAST_EFFICIENCY, learnProposal } from '../weighted/learn/index.js';
+import { learnProposal } from '../weighted/learn/index.js';
 import { learnedSource } from '../weighted/learn/source.js';
 
 /** Beyond this a dense Hessian and covariance cost more than chains do. */
@@ -32,7 +33,8 @@ export function* targetSource(law: DensityLaw, run: Run): Work<Source> {
   const hasChains = callsLeft(law) > FEWEST_CHAIN_STEPS * (density + gradient);
   const learned = yield* learnProposal(law, run.budget, run.random, { hasChains });
   // Chains would give each mode the share of them that happened to start there. Poor weights are honest, and warn.
-  const needsChains = learned.efficiency < LEAST_EFFICIENCY && learned.modes.length === 1 && !learned.temperingStages;
+  const needsChains =
+    learned.efficiency < TUNING.pilots.leastEfficiency && learned.modes.length === 1 && !learned.temperingStages;
   if (!(hasChains && needsChains)) return learnedSource(learned, 'sobol', run.random);
   return yield* chainsInstead({ ...learned.law, start: learned.typical }, run, 'importance weights collapsed');
 }

@@ -3,6 +3,7 @@
 import { LowvarError } from '../../core/errors.js';
 import { indexRange, rowOf, selectRows } from '../../core/matrix.js';
 import type { Warning } from '../../core/result.js';
+import { TUNING } from '../../core/tuning.js';
 import type { Work } from '../../core/work.js';
 import { callsLeft } from '../../distributions/calls.js';
 import { norm, normalizeLogWeights } from '../../linalg/vectors.js';
@@ -20,15 +21,14 @@ export function integrandFor({ integrand }: Run, what: string): IntegrandAccess 
   throw new LowvarError('UNSUPPORTED', `${what} adapts to the integrand, and there is none here.`);
 }
 
-/** Under a cap on calls, the search may spend this share of them, and a fifth of that on trial points. */
-const SEARCH_SHARE = 0.28;
-
 /** The modes of a density. Its calls do not count against the budget. */
 export function* modesOfDensity(measure: Measure, budget: number, random: Random): Work<ModeSearch> {
   const start = yield* startOf(measure, random);
   const left = callsLeft(measure);
-  const trials = Math.ceil(Math.min(4096, Math.max(1536, Math.floor(budget / 3)), (SEARCH_SHARE * left) / 5));
-  const sparing = { law: measure, kept: Math.ceil((1 - SEARCH_SHARE) * left) };
+  const trials = Math.ceil(
+    Math.min(4096, Math.max(1536, Math.floor(budget / 3)), (TUNING.modes.cappedShare * left) / 5),
+  );
+  const sparing = { law: measure, kept: Math.ceil((1 - TUNING.modes.cappedShare) * left) };
   return yield* findModes(surfaceOf(measure), start, { trials, patience: 8, sparing }, random);
 }
 

@@ -1,7 +1,9 @@
 // Sampling climbs the first peak that it meets, and in many dimensions never sees another. So the maxima of an integrand
 // on a finite box are also sought by ascents from the pilot's points, and the number that remain is judged from how often
 // blind starts find something new (Boender and Rinnooy Kan, 1987).
+
 import { asRow, columnOf, type Matrix, rowOf } from '../../../core/matrix.js';
+import { TUNING } from '../../../core/tuning.js';
 import type { Work } from '../../../core/work.js';
 import { mapEntries } from '../../../distributions/transform.js';
 import { axisAligned, factorOf, logVolume, squaredRadii } from '../../../linalg/ellipsoid.js';
@@ -17,12 +19,8 @@ import type { IntegrandAccess } from '../../sampler.js';
 import { farInCube } from '../far-points.js';
 import { deviationsOf, medianOf, type Pilot, quantileOf } from './pilot.js';
 
-/** The first ascent takes its steps in this share of the box, and may spend this share of what the search may. */
-const FIRST = { width: 1 / 8, share: 1 / 3 };
 /** A mode with less than e^−10 of the largest one's mass does not count. */
 const NEGLIGIBLE_MASS = -10;
-/** Peaks are normal if they predict the fall at half of the points to within this share. */
-const NORMAL_WITHIN = 0.02;
 
 export interface BoxModes {
   /** Normal laws in the coordinates z = Φ⁻¹(u), weighted by mass. */
@@ -75,7 +73,7 @@ function areNormal(modes: Mode[], points: Matrix, logps: Float64Array): boolean 
     if (logps[i] === -Infinity) continue;
     let ratio = -Infinity;
     for (let m = 0; m < modes.length; m++) ratio = Math.max(ratio, (2 * (modes[m].logp - logps[i])) / squares[m][i]);
-    votes += Math.abs(ratio - 1) < NORMAL_WITHIN ? 1 : -1;
+    votes += Math.abs(ratio - 1) < TUNING.modes.normalWithin ? 1 : -1;
   }
   return votes > 0;
 }
@@ -94,7 +92,8 @@ export function* findBoxModes(
   const surface = surfaceOn(domain, integrand, output, usual);
   const logps = deviationsOf(raw, usual).map(Math.log);
   const begun = integrand.spent;
-  const isSpent = () => integrand.spent - begun > (ascents.modes.length > 0 ? 1 : FIRST.share) * budget;
+  const isSpent = () =>
+    integrand.spent - begun > (ascents.modes.length > 0 ? 1 : TUNING.modes.firstInBox.share) * budget;
   const ascents: Multistart = new Multistart(surface, {
     negligibleMass: NEGLIGIBLE_MASS,
     fold: inside,
@@ -108,7 +107,7 @@ export function* findBoxModes(
   });
 
   const highest = logps.indexOf(maxOf(logps));
-  const start = axisAligned(rowOf(pilot.uniforms, highest), new Float64Array(d).fill(FIRST.width));
+  const start = axisAligned(rowOf(pilot.uniforms, highest), new Float64Array(d).fill(TUNING.modes.firstInBox.width));
   const isSeen = logps.some((logp, row) => logp > -Infinity && row !== highest);
   const first = isSeen && (yield* ascents.explore({ ...start, logp: logps[highest] }));
   const pilotPointsInside = (mode: Mode) => logps.length * Math.exp(logVolume(mode) + (d / 2) * Math.log(2 * Math.PI));

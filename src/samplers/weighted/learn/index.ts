@@ -3,6 +3,7 @@
 
 import { asRow, joinVectors, rowOf, selectRows, stackRows } from '../../../core/matrix.js';
 import type { Warning } from '../../../core/result.js';
+import { TUNING } from '../../../core/tuning.js';
 import type { Work } from '../../../core/work.js';
 import { callCosts, callsLeft } from '../../../distributions/calls.js';
 import type { DensityLaw } from '../../../distributions/pointwise.js';
@@ -48,12 +49,6 @@ export interface Learned extends Judged {
 
 /** Beyond this a net gains too little to pay for an eigendecomposition. */
 const MOST_ORIENTED_DIMENSIONS = 64;
-/** With more of the first pilot outside the support than this, walkers explore it. */
-const MOSTLY_OUTSIDE = 0.6;
-/** Chains are commonly worth more than this share of their length, and so is a proposal that tempering has found. */
-export const LEAST_EFFICIENCY = 0.2;
-/** The most of the mass that particles alone may vouch for. */
-const MOST_BRIDGED = 0.05;
 
 function stageSize(budget: number, dimension: number, calls: number): number {
   const usual = Math.ceil(Math.log2(Math.max(512, Math.min(2048, budget / 10), 12 * dimension)));
@@ -120,7 +115,9 @@ export function* learnProposal(
 
   const outside = 1 - valuesAbove(population.logDensities, -Infinity).length / pilots.size;
   const walkers =
-    outside > MOSTLY_OUTSIDE ? yield* walkAround(surface, modes[0], start, callsLeft(law) / 8, random) : undefined;
+    outside > TUNING.pilots.mostlyOutside
+      ? yield* walkAround(surface, modes[0], start, callsLeft(law) / 8, random)
+      : undefined;
   if (findsFaces && outside > 0) {
     const narrowed = withFaces(law, space, population, search.cutBy === 'neck', walkers);
     if (narrowed) {
@@ -139,7 +136,7 @@ export function* learnProposal(
   // Pilots would only lose themselves in a neck.
   let best = search.cutBy === 'neck' && tempers ? undefined : yield* improve();
   let isMissed = !best || search.cutBy === 'neck' || pilots.misses(best, modes, landmarks(search, MISSED_FALL));
-  const isPoor = best !== undefined && best.efficiency < LEAST_EFFICIENCY;
+  const isPoor = best !== undefined && best.efficiency < TUNING.pilots.leastEfficiency;
   const needsTempering = isPoor ? !(hasChains && modes.length === 1) : isMissed;
   const tempered =
     tempers && needsTempering ? yield* temperedParticles(law, search, kept + 2 * size, random) : undefined;
@@ -153,7 +150,7 @@ export function* learnProposal(
     // Unseen mass matters from half a standard error. The particles have followed a ridge's low end better than an ascent.
     isMissed =
       !tempered.isSettled ||
-      unseen > (bridges ? MOST_BRIDGED : 0.5 / Math.sqrt(n * best.efficiency)) ||
+      unseen > (bridges ? TUNING.pilots.mostBridged : 0.5 / Math.sqrt(n * best.efficiency)) ||
       (search.cutBy !== 'neck' &&
         (isOnLongRidge(tempered) || pilots.misses(best, modes, landmarks(search, MISSED_FALL / 2))));
   }

@@ -2,6 +2,7 @@
 
 import type { Interval } from '../../../core/law.js';
 import { fromRows, type Matrix, selectEntries, selectRows } from '../../../core/matrix.js';
+import { TUNING } from '../../../core/tuning.js';
 import type { Work } from '../../../core/work.js';
 import { mixtureLaw } from '../../../distributions/mixture.js';
 import { widened } from '../../../linalg/ellipsoid.js';
@@ -43,21 +44,11 @@ interface Search {
   stalls: number;
 }
 
-/** A proposal whose draws are worth this share of as many exact ones is left alone. Stein controls make up for a worse one. */
-const GOOD_EFFICIENCY = { withStein: 0.7, alone: 0.8 };
-/** A stage is calm if what it finds leaves the best fit at least this share of the efficiency that it seemed to have. */
-const CALM = 0.9;
-/** Below this, pilots go on through twice as many stalls. */
-const POOR_EFFICIENCY = 0.3;
 /** Mass that a proposal cannot reach costs as if its weights were this large, and so a speck of it costs little. */
 const LOG_WORST_RATIO = Math.log(3000);
 /** Plain limits on the target's calls, and on the cost of the proposal's density. */
 const MOST_STAGES = { transport: 10, mixture: 8, polish: 2 };
 const MOST_ADDED_COMPONENTS = 11;
-/** It goes far out along one axis at a time, where controls would otherwise extrapolate. */
-const SPIKED_SHARE = 1 / 16;
-/** It goes to the guides that tempering found. With the spikes, that leaves half of the points to the fit. */
-const GUIDED_SHARE = 7 / 16;
 /** Beyond this the search for a transport map costs more than it is likely to save. */
 export const MOST_TRANSPORT_DIMENSIONS = 50;
 /** A plain limit on the time of a fit. */
@@ -89,9 +80,15 @@ export class Pilots {
     const fitted = transportedLaw(steps, lawOf(safeguarded(components)));
     if (this.witnesses) {
       const parts = [fitted, this.witnesses.guides, transportedSpikes({ steps, components })];
-      return mixtureLaw(parts, [1 - GUIDED_SHARE - SPIKED_SHARE, GUIDED_SHARE, SPIKED_SHARE]);
+      return mixtureLaw(parts, [
+        1 - TUNING.pilots.guidedShare - TUNING.pilots.spikedShare,
+        TUNING.pilots.guidedShare,
+        TUNING.pilots.spikedShare,
+      ]);
     }
-    return this.#spikes ? mixtureLaw([fitted, this.#spikes], [1 - SPIKED_SHARE, SPIKED_SHARE]) : fitted;
+    return this.#spikes
+      ? mixtureLaw([fitted, this.#spikes], [1 - TUNING.pilots.spikedShare, TUNING.pilots.spikedShare])
+      : fitted;
   }
 
   /** 1 / E_f[f/q] is estimated from all the pilots, and so also from places that the proposal q itself would miss. */
@@ -160,7 +157,7 @@ export class Pilots {
   /** A transport map reaches into places that no pilot has seen, so it is not trusted while they still hold surprises. */
   #isGood({ efficiency, steps }: Judged): boolean {
     return (
-      efficiency >= GOOD_EFFICIENCY[this.allowance.affordsGradients ? 'withStein' : 'alone'] &&
+      efficiency >= TUNING.pilots.goodEfficiency[this.allowance.affordsGradients ? 'withStein' : 'alone'] &&
       (steps.length === 0 || this.#isCalm)
     );
   }
@@ -206,7 +203,7 @@ export class Pilots {
   *#next(search: Search, stage: number, stages: number, refit: Refit): Work<Proposal | undefined> {
     if (stage > 0) {
       const [old, next] = [this.#judge(search.best), this.#judge(search.last)];
-      this.#isCalm = old.steps.length > 0 && old.efficiency > CALM * search.best.efficiency;
+      this.#isCalm = old.steps.length > 0 && old.efficiency > TUNING.pilots.calm * search.best.efficiency;
       search.best = next.efficiency > old.efficiency ? next : old;
       search.stalls = next.efficiency > 1.05 * old.efficiency ? 0 : search.stalls + 1;
     }
@@ -215,7 +212,7 @@ export class Pilots {
       stage === stages ||
       !this.allowance.affords(this.size) ||
       this.#isGood(best) ||
-      stalls >= (best.efficiency < POOR_EFFICIENCY ? 4 : 2)
+      stalls >= (best.efficiency < TUNING.pilots.poorEfficiency ? 4 : 2)
     )
       return undefined;
     const fit = yield* refit(search.last);

@@ -1,6 +1,7 @@
 // The way to a proposal where modes mislead, as in a funnel, a shell or a curved ridge: tempered particles find the mass.
 
 import type { Interval } from '../../../core/law.js';
+import { TUNING } from '../../../core/tuning.js';
 import type { Work } from '../../../core/work.js';
 import { callCosts, callsLeft, whileAffordable } from '../../../distributions/calls.js';
 import type { DensityLaw } from '../../../distributions/pointwise.js';
@@ -23,15 +24,13 @@ const CHAINS = { fewest: 24, most: 160 };
 const CALLS_PER_CHAIN = 1400;
 /** In free coordinates, a Student law of this scale is about uniform on an interval. */
 const UNIFORM_SCALE = 1.5;
-/** Along an unbounded axis, the base is this many times as wide as the mode. */
-const WIDENING = 3;
 
 /** The law that tempering starts from: even on the intervals of the support, and elsewhere wide around `home`. */
 function baseAround(home: Mode, support: Interval[]): Proposal {
   const isInterval = (j: number) => support[j].every(Number.isFinite);
   const centre = home.mean.map((y, j) => (isInterval(j) ? 0 : y));
   const scales = diagonalOf(scaleOf(home)).map((variance, j) =>
-    isInterval(j) ? UNIFORM_SCALE : WIDENING * Math.sqrt(variance),
+    isInterval(j) ? UNIFORM_SCALE : TUNING.tempering.widening * Math.sqrt(variance),
   );
   return lawOf([{ ...axisAligned(centre, scales), df: cautiousDegrees(1), weight: 1 }]);
 }
