@@ -27,11 +27,16 @@ function degreeFor(draws: Draws): number {
   return [2, 1].find((degree) => steinFamily({ degree }).count(draws.points?.columns ?? 0) <= affordable) ?? 0;
 }
 
-/** A learned proposal reaches into the tails. Other draws may lack one, which only disagreeing length scales show. */
+/**
+ * Whether the longest length scale may stand alone. Draws other than a learned proposal's may lack a tail, which only
+ * disagreeing scales show; and the spread of several components overstates the width of each.
+ */
+const hasOneComponent = ({ references }: Draws) => references?.().filter(({ whitened }) => whitened).length === 1;
+
 function gridFor({ centres, space }: Model, draws: Draws): Grid {
   const large = space.centre.length < SPARSE_DIMENSION ? COARSE : SPARSE;
   if (!centres) return { lengthScales: LENGTH_SCALES, nuggets: NUGGETS, exhaustive: true };
-  return { ...large, exhaustive: true, descending: draws.references !== undefined };
+  return { ...large, exhaustive: true, descending: hasOneComponent(draws) };
 }
 
 /** Needs points and gradients. Throws TOO_FEW_POINTS if too few of the points are distinct. */
