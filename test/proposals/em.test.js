@@ -6,7 +6,7 @@ import { temperedWeights } from '../../src/linalg/weights.js';
 import { lawOf } from '../../src/proposals/components.js';
 import { fitMixture } from '../../src/proposals/em.js';
 import { growMixture } from '../../src/proposals/growth.js';
-import { expectClose, generator, list, table } from '../support/index.js';
+import { expectClose, generator, list, sum, table } from '../support/index.js';
 
 const component = (mean, widths, df = Infinity) => ({ ...axisAligned(Float64Array.from(mean), widths), weight: 1, df });
 const matrixOf = (rows) => ({ data: Float64Array.from(rows.flat()), rows: rows.length, columns: rows[0].length });
@@ -25,6 +25,22 @@ test('a mixture grown from one component recovers two from weighted points', () 
   expectClose([...wide.mean, ...narrow.mean], [3, 0, -3, 0], 0.03);
   expectClose(scaleOf(wide).data, [1, 0, 0, 1], 0.1);
   expectClose(scaleOf(narrow).data, [0.25, 0, 0, 0.25], 0.2);
+});
+
+test.each([false, true])('a mixture stops growing when the likelihood does, with doubling %s', (doubles) => {
+  const { normal } = generator(4);
+  const centres = [-8, 0, 9];
+  const rows = list(1200, (i) => [centres[i % 3] + normal(), normal()]);
+  const logDensities = Float64Array.from(rows, ([x, y], i) => -((x - centres[i % 3]) ** 2 + y * y) / 2);
+  const cloud = { points: matrixOf(rows), weights: new Float64Array(1200).fill(1 / 1200), logDensities };
+  // Schwarz's criterion, with six parameters for each component.
+  const merit = (fit) => sum(lawOf(fit).logDensities(cloud.points)) - 3 * Math.log(1200) * fit.length;
+  const refit = (start) => fitMixture(start, cloud, { iterations: 20 });
+  const fit = runSync(growMixture([component([0, 0], [7, 1])], cloud, { most: 16, refit, merit, doubles }));
+  expect(fit.length).toBeLessThanOrEqual(doubles ? 4 : 3);
+  // The fit has the entropy of three separate unit normal laws, whose log density has a deviation of 1 at a point.
+  const likelihood = sum(lawOf(fit).logDensities(cloud.points)) / 1200;
+  expect(Math.abs(likelihood + Math.log(6 * Math.PI) + 1)).toBeLessThan(4 / Math.sqrt(1200));
 });
 
 test('noise does not spoil a shape that was right, even with fewer points than parameters', () => {
