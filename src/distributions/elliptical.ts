@@ -93,7 +93,7 @@ export function normalLaw(mean: Float64Array, covariance: Spread): EllipticalLaw
 }
 
 /** Throws NOT_POSITIVE_DEFINITE unless `scale` is. In several dimensions, the last uniform coordinate sets the radius. */
-function studentLaw(mean: Float64Array, scale: Spread, df: number): EllipticalLaw {
+export function studentLaw(mean: Float64Array, scale: Spread, df: number): EllipticalLaw {
   const d = mean.length;
   const ellipsoid = { mean, factor: factorize(scale, 'studentT.scale') };
   const parts = ellipticalParts(ellipsoid, scale, df);

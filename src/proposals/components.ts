@@ -1,14 +1,13 @@
 // Mixtures of normal and Student laws, the family that proposals are fitted in.
 
-import type { Law } from '../core/law.js';
+import type { Law, Variates } from '../core/law.js';
 import type { Matrix } from '../core/matrix.js';
-import { ellipticalDensity, logPeakOf } from '../distributions/elliptical.js';
-import { mixedGradients, mixedMoments } from '../distributions/mixture.js';
+import { ellipticalDensity, logPeakOf, normalLaw, studentLaw } from '../distributions/elliptical.js';
+import { byComponent, mixedGradients, mixedMoments } from '../distributions/mixture.js';
 import { unbounded } from '../distributions/support.js';
-import { transformed } from '../distributions/transform.js';
 import { axisAligned, scaleOf, widened } from '../linalg/ellipsoid.js';
 import { sum } from '../linalg/vectors.js';
-import type { Ellipsoid } from '../wasm/elliptical.js';
+import { color, type Ellipsoid } from '../wasm/elliptical.js';
 import { mixtureLogs, type Term } from '../wasm/mixture.js';
 import { mixturePoints, type Slab } from '../wasm/mixture-points.js';
 
@@ -49,6 +48,13 @@ function slabsOf(components: Component[]): Slab[] {
   });
 }
 
+/** A gamma variate costs much less than a gamma quantile, so independent draws do not go through the cube. */
+function drawsOf(component: Component, random: Variates, n: number): Matrix {
+  const { mean, df } = component;
+  const [origin, ones] = [new Float64Array(mean.length), new Float64Array(mean.length).fill(1)];
+  return color(component, (df === Infinity ? normalLaw(origin, ones) : studentLaw(origin, ones, df)).draw(random, n));
+}
+
 export function lawOf(mixture: Component[]): Proposal {
   const components = withTotalWeight(mixture, 1).filter(({ weight }) => weight > 0);
   const weights = components.map(({ weight }) => weight);
@@ -67,7 +73,11 @@ export function lawOf(mixture: Component[]): Proposal {
         weights,
         points,
       ),
-    ...transformed(dimension + Number(hasRadius), (uniforms) => mixturePoints(slabs, uniforms)),
+    fromUniform: { dimension: dimension + Number(hasRadius), apply: (uniforms) => mixturePoints(slabs, uniforms) },
+    draw: (random, n) =>
+      components.length === 1
+        ? drawsOf(components[0], random, n)
+        : byComponent(weights, random.uniforms(n), dimension, (c, rows) => drawsOf(components[c], random, rows.length)),
   };
 }
 
