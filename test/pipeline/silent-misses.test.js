@@ -44,7 +44,10 @@ describe('units and offsets', () => {
       overSeeds(30, (seed) => integrate((x) => unit * discs(x), { bounds: SQUARE, n: 4096, seed })),
     );
     expectHonest(tiny, 1e-25 * 8e-4 * Math.PI);
-    for (const [i, { value }] of tiny.entries()) expect(value / 1e-25).toBeCloseTo(plain[i].value, 12);
+    // Each stage of a fit magnifies rounding, but any change of course would move the value by about its error.
+    for (const [i, { value }] of tiny.entries()) {
+      expect(Math.abs(value / 1e-25 - plain[i].value)).toBeLessThanOrEqual(1e-5 * plain[i].stdError);
+    }
   });
 
   test.each([1e-200, 1, 1e200])('a single hit of size %s warns', (size) => {
