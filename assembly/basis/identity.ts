@@ -8,13 +8,13 @@ function record(values: v128, weight: v128, to: usize, sums: usize, squares: usi
 }
 
 /**
- * Stein's identity says that φ′(z) + φ(z) · score has mean zero. For each row and standardised coordinate z, this writes
+ * Stein's identity says that φ′(z) + φ(z) · gradient has mean zero. For each row and standardised coordinate z, this writes
  * it for φ = 1, z, 1/(1 + z²) and z/(1 + z²) to `values`, and adds to their weighted `sums` and `squares`. The last two
  * tell shapes apart at equal moments. `divergence` gets each row's total for φ = z. A constant coordinate gives zeros.
  */
 export function steinTests(
   points: usize,
-  scores: usize,
+  gradients: usize,
   weights: usize,
   rows: i32,
   d: i32,
@@ -36,12 +36,12 @@ export function steinTests(
         continue;
       }
       const z = (get(points, i * d + j) - get(centre, j)) / deviation;
-      const score = get(scores, i * d + j) * deviation;
+      const gradient = get(gradients, i * d + j) * deviation;
       const bell = 1 / (1 + z * z);
-      const bounded = f64x2(bell * (score - 2 * z * bell), bell * (z * score + (1 - z * z) * bell));
-      record(f64x2(score, 1 + z * score), weight, to, at(sums, j << 2), at(squares, j << 2));
+      const bounded = f64x2(bell * (gradient - 2 * z * bell), bell * (z * gradient + (1 - z * z) * bell));
+      record(f64x2(gradient, 1 + z * gradient), weight, to, at(sums, j << 2), at(squares, j << 2));
       record(bounded, weight, to + 16, at(sums, (j << 2) + 2), at(squares, (j << 2) + 2));
-      total += 1 + z * score;
+      total += 1 + z * gradient;
     }
     set(divergence, i, total);
   }

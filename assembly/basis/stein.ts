@@ -1,5 +1,5 @@
 // The operator Lφ = Σ κ_c (∂²φ/∂z_c² + s_c ∂φ/∂z_c) applied to products of orthonormal Hermite polynomials, where s is
-// the score. A parent and its factor share no coordinate, so L(parent · factor) = L(parent) · factor + parent · L(factor).
+// the gradient. A parent and its factor share no coordinate, so L(parent · factor) = L(parent) · factor + parent · L(factor).
 import { padded, panelAt } from '../linalg/pack';
 import { at, getInt } from '../memory';
 import { clearPadding, entryAt, loadPair, setEntry } from './entries';
@@ -7,7 +7,7 @@ import { clearPadding, entryAt, loadPair, setEntry } from './entries';
 /** Each polynomial and L of it, from hₖ′ = √k · h₍ₖ₋₁₎. The recurrence's first factor is 1/√k. */
 function tabulate(
   x: v128,
-  score: v128,
+  gradient: v128,
   kappa: v128,
   recurrence: usize,
   degree: i32,
@@ -24,7 +24,7 @@ function tabulate(
     const curvature = f64x2.mul(root, previousSlope);
     const next = f64x2.sub(f64x2.mul(f64x2.mul(a, x), current), f64x2.mul(v128.load64_splat(recurrence, 8), previous));
     v128.store(entryAt(table, k), next);
-    v128.store(entryAt(images, k), f64x2.mul(kappa, f64x2.add(curvature, f64x2.mul(score, slope))));
+    v128.store(entryAt(images, k), f64x2.mul(kappa, f64x2.add(curvature, f64x2.mul(gradient, slope))));
     previous = current;
     current = next;
     previousSlope = slope;
@@ -63,8 +63,8 @@ export function steinFeatures(
       for (let c = 0; c < dimension; c++) {
         const own = entryAt(offset, c * (degree + 1));
         const x = loadPair(inputs, 2 * dimension, i + half, c);
-        const score = loadPair(inputs, 2 * dimension, i + half, dimension + c);
-        tabulate(x, score, v128.load64_splat(at(kappas, c)), recurrence, degree, table + own, images + own);
+        const gradient = loadPair(inputs, 2 * dimension, i + half, dimension + c);
+        tabulate(x, gradient, v128.load64_splat(at(kappas, c)), recurrence, degree, table + own, images + own);
       }
     }
     for (let t = 1; t < width; t++) {

@@ -1,5 +1,5 @@
 // Radial kernels φ(z), z = ‖x − y‖², at unit length scale, with a Stein operator of order 0, 1 or 2 applied in each
-// argument. A point is a row of d coordinates, d scores, and an amplitude that multiplies the kernel.
+// argument. A point is a row of d coordinates, d gradients, and an amplitude that multiplies the kernel.
 import { ENTRY_BYTES, padded, panelAt } from '../linalg/pack';
 import { trianglePanel } from '../linalg/triangle';
 import { at } from '../memory';
@@ -85,7 +85,7 @@ function secondOrder(profile: Profile, d: v128, z: v128, t: v128, a: v128, b: v1
 
 /** Writes z, u·(x − y), v·(x − y) and u·v to `SUMS`, and the products of the amplitudes to `out`. */
 function sumAxes(d: i32, panel: usize, centres: usize, pairs: i32, out: usize): void {
-  const scores = <usize>d * ENTRY_BYTES;
+  const gradients = <usize>d * ENTRY_BYTES;
   for (let pair = 0; pair < pairs; pair++) {
     let y = at(centres, (pair >> 1) * (2 * d + 1));
     let x = panel + ((<usize>(pair & 1)) << 4);
@@ -95,7 +95,7 @@ function sumAxes(d: i32, panel: usize, centres: usize, pairs: i32, out: usize): 
     let uv = z;
     for (const end = at(y, d); y < end; y += 8, x += ENTRY_BYTES) {
       const delta = f64x2.sub(v128.load(x), v128.load64_splat(y));
-      const u = v128.load(x + scores);
+      const u = v128.load(x + gradients);
       const v = entry(y, d);
       z = multiplyAdd(delta, delta, z);
       a = multiplyAdd(u, delta, a);
@@ -107,7 +107,7 @@ function sumAxes(d: i32, panel: usize, centres: usize, pairs: i32, out: usize): 
     v128.store(sums, a, 16);
     v128.store(sums, b, 32);
     v128.store(sums, uv, 48);
-    v128.store(at(out, pair << 1), f64x2.mul(v128.load(x + scores), entry(y, d)));
+    v128.store(at(out, pair << 1), f64x2.mul(v128.load(x + gradients), entry(y, d)));
   }
 }
 

@@ -151,9 +151,9 @@ function solveTail(a: f64, b: f64, peak: f64, goal: f64, z: f64, upper: bool): f
     const logDensity = peak + logFall(a, b, t);
     const logMass = logTail(a, b, t, logDensity, upper);
     const slope = sign * Math.exp(logDensity - logMass);
-    const score = b === 0 ? a - Math.exp(t) : a - (a + b) * logistic(t);
+    const gradient = b === 0 ? a - Math.exp(t) : a - (a + b) * logistic(t);
     const newton = (goal - logMass) / slope;
-    const bend = 0.5 * newton * (score - slope);
+    const bend = 0.5 * newton * (gradient - slope);
     const step = abs(bend) < 0.5 ? newton / (1 + bend) : newton;
     // A tail that falls doubly exponentially would turn one long stride into many short steps back.
     const stride = max(2, abs(t));

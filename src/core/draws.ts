@@ -117,7 +117,7 @@ export interface Draws extends Structure {
 export interface SteinInputs {
   points: Matrix;
   /** Gradients of the log density of `points`. */
-  scores: Matrix;
+  gradients: Matrix;
 }
 
 /** The distinct points of a sample, in order of first appearance. */

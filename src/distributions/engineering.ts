@@ -5,7 +5,7 @@ import { logGamma } from '../random/special.js';
 import { cdfAndQuantile, exp, exponentiated, log, logComplement, placed, type Tails } from './log-tails.js';
 import { publish } from './pointwise.js';
 import type { BuiltInDistribution, DataOf } from './types.js';
-import { logPower, powerScore, univariateLaw } from './univariate.js';
+import { logPower, logPowerSlope, univariateLaw } from './univariate.js';
 
 const EULER = 0.5772156649015329;
 const GUMBEL_SD = Math.PI / Math.sqrt(6);
@@ -57,7 +57,7 @@ export function gumbel(options?: GumbelOptions): BuiltInDistribution<'gumbel'> {
       const t = Math.min(Number.MAX_VALUE, (location - x) / scale);
       return t - Math.exp(t) - Math.log(scale);
     },
-    score: (x) => Math.expm1((location - x) / scale) / scale,
+    gradient: (x) => Math.expm1((location - x) / scale) / scale,
     ...cdfAndQuantile(gumbelTails(data)),
     marginal: { family: 'hermite' },
   });
@@ -85,7 +85,7 @@ export function weibull(options: WeibullOptions): BuiltInDistribution<'weibull'>
     // For a large shape the difference is lost to rounding, and the law is a Gumbel law of minima.
     variance: mean * mean * (shape < 1e5 ? Math.expm1(second - 2 * first) : (GUMBEL_SD / shape) ** 2),
     logDensity: (x) => logPower(shape - 1, Math.log(x / scale)) - (x / scale) ** shape + Math.log(shape / scale),
-    score: (x) => powerScore(shape - 1, x) - (shape / scale) * (x / scale) ** (shape - 1),
+    gradient: (x) => logPowerSlope(shape - 1, x) - (shape / scale) * (x / scale) ** (shape - 1),
     ...cdfAndQuantile(weibullTails(data)),
     // Any other power of an exponential variable is singular at 0, but smooth in its normal score.
     marginal: shape === 1 ? { family: 'laguerre', shape } : { family: 'hermite' },
@@ -139,7 +139,7 @@ export function triangular(options: TriangularOptions): BuiltInDistribution<'tri
     mean: low + (mode - low + width) / 3,
     variance: (width * width - (mode - low) * (high - mode)) / 18,
     logDensity: (x) => Math.log((2 / width) * Math.abs((x - endBeyond(x)) / (mode - endBeyond(x)))),
-    score: (x) => 1 / (x - endBeyond(x)),
+    gradient: (x) => 1 / (x - endBeyond(x)),
     ...cdfAndQuantile(triangularTails(data)),
     // The beta law whose density vanishes at the same ends, and as fast.
     marginal: { family: 'jacobi', alpha: mode > low ? 2 : 1, beta: mode < high ? 2 : 1 },

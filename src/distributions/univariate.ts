@@ -21,7 +21,7 @@ interface Formulas {
   mean: number;
   variance: number;
   logDensity(x: number): number;
-  score(x: number): number;
+  gradient(x: number): number;
   cdf: Batch;
   quantile: Batch;
   marginal: Marginal;
@@ -35,7 +35,7 @@ export function lineLaw({
   cdf,
   quantile,
   marginal,
-}: Omit<Formulas, 'logDensity' | 'score'>): Law {
+}: Omit<Formulas, 'logDensity' | 'gradient'>): Law {
   const [low, high] = support;
   const [below, within] = cdf(Float64Array.from(interior(support)));
   // Where much of the mass rounds to an end, the CDF of a draw is not uniform, and polynomials in it are biased.
@@ -55,19 +55,19 @@ export function lineLaw({
   };
 }
 
-export function univariateLaw({ logDensity, score, ...formulas }: Formulas): Law {
+export function univariateLaw({ logDensity, gradient, ...formulas }: Formulas): Law {
   const [low, high] = formulas.support;
   return {
     ...lineLaw(formulas),
     logDensities: ({ data }) =>
       data.map((x) => (x >= low && x <= high && Number.isFinite(x) ? logDensity(x) : -Infinity)),
-    gradients: ({ data }) => asColumn(data.map(score)),
+    gradients: ({ data }) => asColumn(data.map(gradient)),
   };
 }
 
 /** The terms of x^power in a log density and its derivative. A power of 0 must vanish at x = 0 too. */
 export const logPower = (power: number, log: number) => (power === 0 ? 0 : power * log);
-export const powerScore = (power: number, x: number) => (power === 0 ? 0 : power / x);
+export const logPowerSlope = (power: number, x: number) => (power === 0 ? 0 : power / x);
 
 export interface LognormalOptions {
   /** The mean of log x. Default 0. */
@@ -87,7 +87,7 @@ export function lognormal(options?: LognormalOptions): BuiltInDistribution<'logn
     mean,
     variance: mean * mean * Math.expm1(sigma * sigma),
     logDensity: (x) => (x === 0 ? -Infinity : -0.5 * ((Math.log(x) - mu) / sigma) ** 2 - Math.log(x) - constant),
-    score: (x) => -(1 + (Math.log(x) - mu) / (sigma * sigma)) / x,
+    gradient: (x) => -(1 + (Math.log(x) - mu) / (sigma * sigma)) / x,
     cdf: (xs) => mapSpecial('normalCdf', standardize(xs)),
     quantile: (ps) =>
       mapSpecial(
@@ -107,7 +107,7 @@ function gammaLaw(shape: number, scale: number): Law {
     mean: shape * scale,
     variance: shape * scale * scale,
     logDensity: (x) => logPower(shape - 1, Math.log(x / scale)) - x / scale - constant,
-    score: (x) => powerScore(shape - 1, x) - 1 / scale,
+    gradient: (x) => logPowerSlope(shape - 1, x) - 1 / scale,
     cdf: (xs) => mapSpecial('gammaCdf', scaled(xs, 1 / scale), shape),
     quantile: (ps) => scaled(mapSpecial('gammaQuantile', ps, shape), scale),
     marginal: { family: 'laguerre', shape },
@@ -161,7 +161,7 @@ export function beta(options: BetaOptions): BuiltInDistribution<'beta'> {
     mean: a / (a + b),
     variance: (a * b) / ((a + b) * (a + b) * (a + b + 1)),
     logDensity: (x) => logPower(a - 1, Math.log(x)) + logPower(b - 1, Math.log1p(-x)) - constant,
-    score: (x) => powerScore(a - 1, x) - powerScore(b - 1, 1 - x),
+    gradient: (x) => logPowerSlope(a - 1, x) - logPowerSlope(b - 1, 1 - x),
     cdf: (xs) => mapSpecial('betaCdf', xs, a, b),
     quantile: (ps) => mapSpecial('betaQuantile', ps, a, b),
     marginal: { family: 'jacobi', alpha: a, beta: b },

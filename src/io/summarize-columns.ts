@@ -17,16 +17,16 @@ export interface ColumnSummary {
   quantiles: Estimate[];
 }
 
-/** Allows for dependent walkers in the estimate of each column j, whose error follows that of the mean of `score`. */
+/** Allows for dependent walkers in the estimate of each column j, whose error follows that of the mean of `term`. */
 function* withEnsembleError(
   estimates: Estimate[],
   draws: FileDraws,
-  score: (value: number, j: number) => number,
+  term: (value: number, j: number) => number,
   options?: EstimateOptions,
 ): Work<Estimate[]> {
   if (!draws.ensembles) return estimates;
   const { data, columns } = draws.values;
-  const values = { ...draws.values, data: data.map((value, k) => score(value, k % columns)) };
+  const values = { ...draws.values, data: data.map((value, k) => term(value, k % columns)) };
   const plain = (yield* estimateWork(values, draws.sample, 'mean', options)) as Estimate[];
   return estimates.map(yield* ensembleAllowance({ ...draws, values }, plain, options));
 }

@@ -5,27 +5,27 @@ import { zeros } from '../core/matrix.js';
 import { mean } from './mean.js';
 import { applyMethod, gradientsOf, type Method, pointsOf } from './method.js';
 
-/** A coordinate and its score after the log or logit map that sends its finite bounds to infinity. */
-function unbounded(x: number, score: number, [low, high]: Interval): [x: number, score: number] {
+/** A coordinate and its gradient after the log or logit map that sends its finite bounds to infinity. */
+function unbounded(x: number, gradient: number, [low, high]: Interval): [x: number, gradient: number] {
   const [above, below] = [x - low, high - x];
-  if (high === Infinity) return low === -Infinity ? [x, score] : [Math.log(above), score * above + 1];
-  if (low === -Infinity) return [Math.log(below), 1 - score * below];
-  return [Math.log(above / below), (score * above * below + below - above) / (high - low)];
+  if (high === Infinity) return low === -Infinity ? [x, gradient] : [Math.log(above), gradient * above + 1];
+  if (low === -Infinity) return [Math.log(below), 1 - gradient * below];
+  return [Math.log(above / below), (gradient * above * below + below - above) / (high - low)];
 }
 
 /**
- * Points and scores for which Stein's identity holds. It needs a density that vanishes at the edge of its support, so
+ * Points and gradients for which Stein's identity holds. It needs a density that vanishes at the edge of its support, so
  * coordinates with known bounds are moved to the whole line, where any density does.
  */
 export function steinInputs(draws: Draws, method: string): SteinInputs {
   const points = pointsOf(draws, method);
-  const scores = gradientsOf(draws, method);
+  const gradients = gradientsOf(draws, method);
   const support = draws.law?.support;
-  if (!support?.flat().some(Number.isFinite)) return { points, scores };
+  if (!support?.flat().some(Number.isFinite)) return { points, gradients };
   const { rows, columns } = points;
-  const moved = { points: zeros(rows, columns), scores: zeros(rows, columns) };
+  const moved = { points: zeros(rows, columns), gradients: zeros(rows, columns) };
   for (let i = 0; i < points.data.length; i++) {
-    const [x, score] = unbounded(points.data[i], scores.data[i], support[i % columns]);
+    const [x, gradient] = unbounded(points.data[i], gradients.data[i], support[i % columns]);
     if (!Number.isFinite(x)) {
       const row = Math.floor(i / columns);
       throw new LowvarError(
@@ -34,7 +34,7 @@ export function steinInputs(draws: Draws, method: string): SteinInputs {
       );
     }
     moved.points.data[i] = x;
-    moved.scores.data[i] = score;
+    moved.gradients.data[i] = gradient;
   }
   return moved;
 }

@@ -11,15 +11,15 @@ export function mergeCopies(draws: Draws): Draws {
   if (firstRows.length === n || firstRows.length < 2) return draws;
   const floored = draws.weights.map((weight) => weight || Number.MIN_VALUE);
   const weights = siteTotals(sites, floored);
-  let scores: Matrix | undefined;
+  let distinct: Matrix | undefined;
   return {
     ...draws,
     n: firstRows.length,
     weights,
     points: sites.points,
     gradients() {
-      scores ??= selectRows(gradients(), firstRows);
-      return scores;
+      distinct ??= selectRows(gradients(), firstRows);
+      return distinct;
     },
     evaluation: { points: draws.evaluation.points && selectRows(draws.evaluation.points, firstRows) },
     origin: {

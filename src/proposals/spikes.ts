@@ -12,7 +12,7 @@ import { diagonalOf } from '../linalg/moments.js';
 import { color, type Ellipsoid } from '../wasm/elliptical.js';
 import { spikeLogs } from '../wasm/mixture.js';
 import { heaviestOf, type Proposal } from './components.js';
-import type { Fit } from './tempering/model.js';
+import type { TransportedMixture } from './tempering/model.js';
 import { transportedLaw } from './transport/map.js';
 
 /** A normal law but for one axis, picked at random, which follows a wide Student law with two degrees of freedom. */
@@ -45,7 +45,7 @@ export function spikedLaw(shape: Ellipsoid, support: Interval[]): Proposal {
 }
 
 /** Spikes around a fit's heaviest component, after its transport map. They go down a neck further than the fit knows of. */
-export function transportedSpikes({ steps, components }: Fit): Proposal {
+export function transportedSpikes({ steps, components }: TransportedMixture): Proposal {
   const heaviest = heaviestOf(components);
   return transportedLaw(steps, spikedLaw(heaviest, unbounded(heaviest.mean.length)));
 }

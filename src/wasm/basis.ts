@@ -20,7 +20,7 @@ export type Recipe =
   | { kind: 'columns'; shifts: Float64Array; scales: Float64Array; constant: boolean }
   /** The terms themselves. An input column beyond the coordinates multiplies all but the constant. */
   | { kind: 'orthogonal'; terms: Terms; recurrences: Float64Array }
-  /** A leading 1, then the Stein operator applied to each other term. Inputs are coordinates, then scores. */
+  /** A leading 1, then the Stein operator applied to each other term. Inputs are coordinates, then gradients. */
   | { kind: 'stein'; terms: Terms; recurrence: Float64Array; kappas: Float64Array }
   | KernelRecipe;
 

@@ -8,7 +8,7 @@ const PROFILES = ['gaussian', 'rationalQuadratic', 'matern'] as const;
 
 export type Profile = (typeof PROFILES)[number];
 
-/** A kernel at unit length scale. It reads points as rows of d coordinates, d scores and an amplitude. */
+/** A kernel at unit length scale. It reads points as rows of d coordinates, d gradients and an amplitude. */
 export interface Kernel {
   profile: Profile;
   /** Of the Stein operator; 0 is the bare Gaussian kernel. */

@@ -2,19 +2,19 @@ import { type Matrix, rowRange, zeros } from '../core/matrix.js';
 import { withArena } from './core.js';
 import { BLOCK_ROWS, forEachBlock } from './layout.js';
 
-/** Functions of each coordinate that have mean zero if the scores are right. The first is the score itself. */
+/** Functions of each coordinate that have mean zero if the gradients are right. The first is the gradient itself. */
 export const STEIN_TESTS = 4;
 
 export interface SteinTestInput {
   points: Matrix;
-  scores: Matrix;
+  gradients: Matrix;
   weights: Float64Array;
   means: Float64Array;
   deviations: Float64Array;
 }
 
 /** Their weighted sums and sums of squares, each row's divergence and, if asked for, their values at each row. */
-export function steinTests({ points, scores, weights, means, deviations }: SteinTestInput, keepValues = false) {
+export function steinTests({ points, gradients, weights, means, deviations }: SteinTestInput, keepValues = false) {
   const { rows, columns: d } = points;
   const width = d * STEIN_TESTS;
   const values = zeros(keepValues ? rows : 0, width);
@@ -29,7 +29,7 @@ export function steinTests({ points, scores, weights, means, deviations }: Stein
     const [block, totals] = [arena.doubles(BLOCK_ROWS * width), arena.doubles(BLOCK_ROWS)];
     forEachBlock(rows, (start, end) =>
       arena.scope(() => {
-        const [x, s] = [points, scores].map((matrix) => arena.put(rowRange(matrix, start, end).data));
+        const [x, s] = [points, gradients].map((matrix) => arena.put(rowRange(matrix, start, end).data));
         const w = arena.put(weights.subarray(start, end));
         kernels.steinTests(x, s, w, end - start, d, centre, units, block, sums, squares, totals);
         divergence.set(arena.viewDoubles(totals, end - start), start);

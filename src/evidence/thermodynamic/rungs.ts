@@ -62,7 +62,7 @@ export function inRung(error: unknown, rung: string): unknown {
   return new LowvarError(error.code, `In ${rung}: ${error.message}`, { cause: error.cause });
 }
 
-function scoresOf(t: number, name: string, likelihood?: Matrix, prior?: Matrix): Matrix | undefined {
+function temperedGradients(t: number, name: string, likelihood?: Matrix, prior?: Matrix): Matrix | undefined {
   if (!likelihood && !prior) return undefined;
   const slopes = required(likelihood, `${name}.logLikelihoodGradients`, 'along with logPriorGradients');
   const { data, rows, columns } = required(prior, `${name}.logPriorGradients`, 'along with logLikelihoodGradients');
@@ -89,7 +89,7 @@ const readRung: Check<ReadRung> = (value, name) => {
   } = read;
   const temperature = required(given, `${name}.temperature`);
   const logLikelihood = required(logs, `${name}.logLikelihood`);
-  const gradients = scoresOf(temperature, name, logLikelihoodGradients, logPriorGradients);
+  const gradients = temperedGradients(temperature, name, logLikelihoodGradients, logPriorGradients);
   const dimension = sample.points?.columns;
   if (support && dimension) {
     const got = `${name}.support has ${support.length} intervals`;

@@ -153,6 +153,6 @@ export function joinStanFiles(given: StanFile[], mergeRuns = false): Table {
   };
   if (diagnostics.length === 0) return table;
   const gradients = gather(diagnostics, (file) => file.gradients as Column[]);
-  const scores = gradients.map((column) => ({ ...column, values: column.values.map((value) => -value) }));
-  return { ...table, fields: { points: gather(diagnostics, (file) => file.columns), gradients: scores } };
+  const negated = gradients.map((column) => ({ ...column, values: column.values.map((value) => -value) }));
+  return { ...table, fields: { points: gather(diagnostics, (file) => file.columns), gradients: negated } };
 }

@@ -8,7 +8,7 @@ import { mergeNotes, type Warning } from '../../core/result.js';
 import type { Work } from '../../core/work.js';
 import { rhatOf } from '../../uncertainty/checks/convergence.js';
 import { reviewWeights } from '../../uncertainty/checks/review.js';
-import { reviewScores } from '../../uncertainty/checks/trust.js';
+import { reviewGradients } from '../../uncertainty/checks/trust.js';
 import { errorBar } from '../../uncertainty/error-bar.js';
 import { applyMethod, type Method, type Outcome } from '../method.js';
 import { steinInputs } from '../stein-inputs.js';
@@ -49,7 +49,7 @@ function* gradientWarnings(draws: Draws): Work<Warning[] | undefined> {
   const { points, gradients, truncated, law } = draws;
   if (!points || !gradients || truncated || law?.uniform) return undefined;
   try {
-    return yield* reviewScores(steinInputs(draws, 'auto'), draws);
+    return yield* reviewGradients(steinInputs(draws, 'auto'), draws);
   } catch (error) {
     if (error instanceof LowvarError && error.code === 'OUTSIDE_SUPPORT') return undefined;
     throw error;

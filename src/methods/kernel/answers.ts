@@ -6,7 +6,7 @@ import type { Work } from '../../core/work.js';
 import { dot, scaled } from '../../linalg/vectors.js';
 import { blend } from '../../uncertainty/allowances/kernel.js';
 import { errorBar } from '../../uncertainty/error-bar.js';
-import { type Fit, fitModel, type Memo, type Model, type Rest } from './model.js';
+import { fitModel, type KernelFit, type Memo, type Model, type Rest } from './model.js';
 import { scatter } from './nodes.js';
 import { type Grid, record, type Search, type Setting, searchGrid, type Trial } from './tuning.js';
 
@@ -28,7 +28,7 @@ function simplifiedAnswer(search: Search, { nodes }: Model, draws: Draws): Answe
  */
 function splitAnswer(
   simplified: Answer,
-  fit: Fit,
+  fit: KernelFit,
   values: Matrix,
   output: number,
   { rows, weights }: Rest,

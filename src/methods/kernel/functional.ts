@@ -16,7 +16,7 @@ import { checkLimit, LIMITS } from '../../core/limits.js';
 import { joinColumns, zeros } from '../../core/matrix.js';
 import { columnBasis } from '../../linalg/streamed.js';
 import { scaled, sum } from '../../linalg/vectors.js';
-import { reviewScores } from '../../uncertainty/checks/trust.js';
+import { reviewGradients } from '../../uncertainty/checks/trust.js';
 import type { Profile } from '../../wasm/kernel.js';
 import type { Method } from '../method.js';
 import { unlessCollapsed } from '../regression/method.js';
@@ -125,7 +125,7 @@ function* build(options: FunctionalOptions, draws: Draws) {
       'functional.split needs the last points to be a sample on their own, which those of strata or a grid are not. Leave split out.';
     throw new LowvarError('UNSUPPORTED', message);
   }
-  const nodes = nodesOf(joinColumns([inputs.points, inputs.scores]), draws, count);
+  const nodes = nodesOf(joinColumns([inputs.points, inputs.gradients]), draws, count);
   requireNodes(nodes.rows.length, controls, 'functional');
   const space = {
     ...steinSpace(inputs, normalized(draws.weights.subarray(0, count)), options),
@@ -139,7 +139,7 @@ function* build(options: FunctionalOptions, draws: Draws) {
       ? { rows: range(draws.n).subarray(count), weights: normalized(draws.weights.subarray(count)) }
       : undefined;
   const model = yield* buildModel(space, nodes, { landmarks, shrink, rest, seed: draws.seed });
-  return { model, warnings: yield* reviewScores(inputs, draws) };
+  return { model, warnings: yield* reviewGradients(inputs, draws) };
 }
 
 export function functionalMethod(options: FunctionalOptions): KernelMethod {

@@ -47,7 +47,7 @@ export interface Model extends ModelOptions {
   centres?: Int32Array;
 }
 
-export interface Fit extends Solution {
+export interface KernelFit extends Solution {
   /** The fitted function at the model's `rest`. */
   predictions?: Matrix;
 }
@@ -163,7 +163,7 @@ export function* fitModel(
   nuggets: number[],
   values: Matrix,
   memo?: Memo,
-): Work<Fit[]> {
+): Work<KernelFit[]> {
   const { nodes, trend, shrink } = model;
   const { system, restBasis } = yield* systemOf(model, lengthScale);
   const merged = gatherValues(nodes, values);
@@ -173,7 +173,7 @@ export function* fitModel(
   const remainder = difference(merged, multiply(trend.values, removed));
   const known = combineRows(system.target.trend, removed);
 
-  const fits: Fit[] = [];
+  const fits: KernelFit[] = [];
   for (const solution of yield* solve(model, system, nuggets, remainder, memo)) {
     const { estimates, weights, coefficients } = solution;
     addInto(estimates, known);

@@ -6,7 +6,7 @@ import type { Kernel } from '../../wasm/kernel.js';
 
 export interface Space {
   kernel: Kernel;
-  /** A row for each draw: d coordinates, then d scores. */
+  /** A row for each draw: d coordinates, then d gradients. */
   states: Matrix;
   /** Where the points are densest, and their root mean square distance from there. */
   centre: Float64Array;
@@ -22,8 +22,8 @@ export interface Space {
 }
 
 /**
- * The given rows as the kernel reads them. The length scale ℓ is taken out of the coordinates, which multiplies scores
- * by ℓ and each operator by 1/ℓ^order. A damping factor w(x) comes out of the operator as a score greater by ∇log w.
+ * The given rows as the kernel reads them. The length scale ℓ is taken out of the coordinates, which multiplies gradients
+ * by ℓ and each operator by 1/ℓ^order. A damping factor w(x) comes out of the operator as a gradient greater by ∇log w.
  */
 export function kernelPoints(space: Space, rows: Int32Array, givenScale: number): Matrix {
   const lengthScale = givenScale * space.stretch;
@@ -64,7 +64,7 @@ function derivativesAtZero({ profile, order }: Kernel): [slope: number, bend: nu
 export function meanDiagonal(kernel: Kernel, { data, rows, columns }: Matrix, weights: Float64Array): number {
   const d = (columns - 1) / 2;
   const [slope, bend] = derivativesAtZero(kernel);
-  const [base, perScore] = [
+  const [base, perGradient] = [
     [1, 0],
     [2 * d * slope, 1],
     [4 * d * (d + 2) * bend, 2 * slope],
@@ -73,7 +73,7 @@ export function meanDiagonal(kernel: Kernel, { data, rows, columns }: Matrix, we
   for (let i = 0; i < rows; i++) {
     let squares = 0;
     for (let j = d; j < 2 * d; j++) squares += data[i * columns + j] ** 2;
-    total += weights[i] * (base + perScore * squares) * data[i * columns + 2 * d] ** 2;
+    total += weights[i] * (base + perGradient * squares) * data[i * columns + 2 * d] ** 2;
   }
   return total;
 }

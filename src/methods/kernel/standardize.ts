@@ -19,21 +19,23 @@ function flooredSpreads(points: Matrix, weights: Float64Array) {
   return columnSpreads(rowRange(points, 0, weights.length), floored);
 }
 
-export function asGiven({ points, scores }: SteinInputs, weights: Float64Array): Geometry {
+export function asGiven({ points, gradients }: SteinInputs, weights: Float64Array): Geometry {
   const { means, deviations } = flooredSpreads(points, weights);
-  return { states: joinColumns([points, scores]), centre: means, spread: norm(deviations) || 1 };
+  return { states: joinColumns([points, gradients]), centre: means, spread: norm(deviations) || 1 };
 }
 
-/** A radial kernel suits a round cloud. With correlations L · Lᵀ, the points go to L⁻¹x and so the scores to Lᵀs. */
+/** A radial kernel suits a round cloud. With correlations L · Lᵀ, the points go to L⁻¹x and so the gradients to Lᵀs. */
 export function standardized(inputs: SteinInputs, weights: Float64Array): Geometry {
   const { means, deviations } = flooredSpreads(inputs.points, weights);
   const centre = new Float64Array(means.length);
   const units = deviations.map((deviation) => deviation || 1);
   const inverses = units.map((unit) => 1 / unit);
   const points = shiftColumns(inputs.points, means, inverses);
-  const scores = shiftColumns(inputs.scores, centre, units);
+  const gradients = shiftColumns(inputs.gradients, centre, units);
   const enough = effectiveSize(weights) >= POINTS_TO_DECORRELATE * centre.length - 0.5;
   const lower = enough && cholesky(weightedMoments(rowRange(points, 0, weights.length), weights).covariance);
-  const blocks = lower ? [transpose(solveLower(lower, transpose(points))), multiply(scores, lower)] : [points, scores];
+  const blocks = lower
+    ? [transpose(solveLower(lower, transpose(points))), multiply(gradients, lower)]
+    : [points, gradients];
   return { states: joinColumns(blocks), centre, spread: Math.sqrt(centre.length) };
 }

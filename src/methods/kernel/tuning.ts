@@ -4,7 +4,7 @@
 import { columnOf, type Matrix, selectColumns } from '../../core/matrix.js';
 import type { Work } from '../../core/work.js';
 import { type Assessment, assess } from '../../uncertainty/allowances/kernel.js';
-import { buildModel, type Fit, fitModel, type Model } from './model.js';
+import { buildModel, fitModel, type KernelFit, type Model } from './model.js';
 import { thinNodes } from './nodes.js';
 
 export interface Grid {
@@ -58,7 +58,13 @@ const LONE_SCALE_ALLOWANCE = 1.15;
 /** A low-rank fit tries larger nuggets only where the pilot points to them. */
 const LIGHT_NUGGET = 1e-3;
 
-export function record(search: Search | undefined, fit: Fit, output: number, model: Model, setting: Setting): Search {
+export function record(
+  search: Search | undefined,
+  fit: KernelFit,
+  output: number,
+  model: Model,
+  setting: Setting,
+): Search {
   const { terms, ...assessment } = assess(fit.weights, columnOf(fit.residuals, output), model.nodes);
   const { variance, amplitudes } = fit.posterior;
   const trial: Trial = {
@@ -69,7 +75,7 @@ export function record(search: Search | undefined, fit: Fit, output: number, mod
     discrepancy: fit.discrepancy,
   };
   const trials = [...(search?.trials ?? []), trial];
-  return search && search.best.score <= trial.score ? { ...search, trials } : { trials, best: trial, terms };
+  return search && search.best.loss <= trial.loss ? { ...search, trials } : { trials, best: trial, terms };
 }
 
 /** Fits each setting to the integrands that want it, so that integrands share factorisations but never choices. */
@@ -116,7 +122,7 @@ function* walkLowRank(model: Model, grid: Grid, values: Matrix, searches: Search
     });
     wanted = searches.map(({ best, trials }, j) => {
       const hasRival = trials.some(
-        ({ lengthScale, score }) => lengthScale !== best.lengthScale && score <= STEEP_GAIN * best.score,
+        ({ lengthScale, loss }) => lengthScale !== best.lengthScale && loss <= STEEP_GAIN * best.loss,
       );
       const isNext = (lengthScale: number, k: number) =>
         Math.abs(k - lengthScales.indexOf(best.lengthScale)) === 1 &&
@@ -134,7 +140,7 @@ function* walkLowRank(model: Model, grid: Grid, values: Matrix, searches: Search
 function* descend(model: Model, grid: Grid, values: Matrix, searches: Search[]): Work<void> {
   const isStiff = ({ best, trials }: Search) =>
     best === trials.at(-grid.nuggets.length) &&
-    trials.every((trial) => trial === best || trial.score > STEEP_GAIN * best.score);
+    trials.every((trial) => trial === best || trial.loss > STEEP_GAIN * best.loss);
   for (const scale of grid.lengthScales.toReversed()) {
     const wants = (j: number, lengthScale: number) => lengthScale === scale && (!searches[j] || isStiff(searches[j]));
     yield* tryWanted(model, grid, values, searches, wants);
@@ -179,7 +185,7 @@ export function* searchGrid(model: Model, grid: Grid, values: Matrix): Work<Sear
     from = starts.map((start, j) => {
       const { best } = searches[j];
       const before = start && tried(j, start.lengthScale, start.nugget);
-      return before && CLEAR_GAIN * best.score < before.score ? best : undefined;
+      return before && CLEAR_GAIN * best.loss < before.loss ? best : undefined;
     });
   }
   return searches;

@@ -33,7 +33,7 @@ const NEAR_BEST = 1.02;
 /** A penalty finds fewer core controls than this by itself. */
 const SMALLEST_CORE = 10;
 
-interface Fit {
+interface PenalizedFit {
   coefficients: Float64Array;
   /** The weighted sum of squared residuals on the held-out fold. */
   loss: number;
@@ -49,9 +49,9 @@ function heldOutLoss({ gram, cross }: Sums, output: number, square: number, coef
   return Math.max(loss, 1e-14 * square);
 }
 
-/** For each integrand, the fits along the path without one fold, scored on that fold. */
-function validate(path: Path, whole: Sums, held: Sums, squares: Float64Array): Fit[][] {
-  const fits = Array.from(squares, (): Fit[] => []);
+/** For each integrand, the fits along the path without one fold, tested on that fold. */
+function validate(path: Path, whole: Sums, held: Sums, squares: Float64Array): PenalizedFit[][] {
+  const fits = Array.from(squares, (): PenalizedFit[] => []);
   path.walk(
     { gram: difference(whole.gram, held.gram), cross: difference(whole.cross, held.cross) },
     (output, _, coefficients) => {
@@ -68,7 +68,7 @@ function validate(path: Path, whole: Sums, held: Sums, squares: Float64Array): F
 }
 
 /** A path that ended early stays at its last fit. */
-function fitAt(fits: Fit[], step: number): Fit {
+function fitAt(fits: PenalizedFit[], step: number): PenalizedFit {
   return fits[Math.min(step, fits.length - 1)];
 }
 

@@ -125,7 +125,7 @@ function leaveRunsOut({ weights }: Projection, residuals: Float64Array, heldOut:
   return heldOut.map((residual, i) => (weights[i] * (3 * residual + residuals[i])) / 4);
 }
 
-interface Fit {
+interface LeastSquaresFit {
   projection: Projection;
   coefficients: Matrix;
   fitted: Matrix;
@@ -133,7 +133,7 @@ interface Fit {
   heldOut?: Matrix;
 }
 
-function outcomes(method: string, response: Response, fit: Fit, draws: Draws): Outcome[] {
+function outcomes(method: string, response: Response, fit: LeastSquaresFit, draws: Draws): Outcome[] {
   const { projection, coefficients, fitted, heldOut } = fit;
   const { weights, leverages, factor, controls, warnings } = projection;
   const parameters = factor.order.length - 1;

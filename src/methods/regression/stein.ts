@@ -6,7 +6,7 @@ import { diagonalOf, shiftColumns, weightedMoments } from '../../linalg/moments.
 import type { Basis } from '../../linalg/streamed.js';
 import { addInto, maxOf } from '../../linalg/vectors.js';
 import { recurrence } from '../../surrogates/polynomial/recurrence.js';
-import { reviewScores } from '../../uncertainty/checks/trust.js';
+import { reviewGradients } from '../../uncertainty/checks/trust.js';
 import { joinProducts } from '../../wasm/linalg.js';
 import type { Method } from '../method.js';
 import { steinInputs, unlessTruncated } from '../stein-inputs.js';
@@ -38,7 +38,7 @@ function limitsOf(dimension: number, degree: number) {
  * Laplacian alone, and stretching principal axis c by 1/σ_c is undone by the weight κ_c = 1/σ_c² in the operator.
  */
 function whiten(
-  { points, scores }: SteinInputs,
+  { points, gradients }: SteinInputs,
   weights: Float64Array,
   standardize: boolean | undefined,
   rotate: boolean,
@@ -56,10 +56,10 @@ function whiten(
 
   const rotated = rotate && size <= MOST_ROTATED_COORDINATES ? symmetricEigen(covariance) : undefined;
   const spreads = (rotated?.values ?? diagonalOf(covariance)).map((variance) => Math.sqrt(Math.max(variance, 1e-24)));
-  // Coordinates are divided by their units and spreads, and scores are multiplied by them.
+  // Coordinates are divided by their units and spreads, and gradients are multiplied by them.
   const blocks = [
     { input: points, shifts: centre, power: -1 },
-    { input: scores, shifts: new Float64Array(size), power: 1 },
+    { input: gradients, shifts: new Float64Array(size), power: 1 },
   ];
   const scale = ({ input, shifts, power }: (typeof blocks)[0]) =>
     shiftColumns(
@@ -87,7 +87,7 @@ export interface SteinSettings {
   keepAxes?: boolean;
 }
 
-/** The constant, then Δφ + ∇φ · score for the polynomials φ up to a total degree, in order of degree. */
+/** The constant, then Δφ + ∇φ · gradient for the polynomials φ up to a total degree, in order of degree. */
 export function steinBasis(given: SteinInputs, weights: Float64Array, settings: SteinSettings): Basis {
   const { degree, standardize, keepAxes } = settings;
   const { inputs, kappas } = whiten(given, weights, standardize, !keepAxes);
@@ -108,13 +108,13 @@ export function steinFamily(settings: SteinSettings, coordinates?: number[]): Co
         throw invalid('stein.coordinates', coordinates, `distinct coordinates from 0 to ${columns - 1}`);
       }
       const inputs = coordinates
-        ? { points: selectColumns(all.points, coordinates), scores: selectColumns(all.scores, coordinates) }
+        ? { points: selectColumns(all.points, coordinates), gradients: selectColumns(all.gradients, coordinates) }
         : all;
       return {
         method: 'stein',
         basis: steinBasis(inputs, draws.weights, settings),
         core: settings.degree > 1 ? inputs.points.columns : undefined,
-        review: () => reviewScores(inputs, draws),
+        review: () => reviewGradients(inputs, draws),
       };
     },
   };

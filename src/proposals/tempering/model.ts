@@ -12,7 +12,7 @@ import { fitOrderedTransport, fitTransport, likelier } from '../transport/fit.js
 import { type TransportMap, transport } from '../transport/map.js';
 
 /** A model of a target: a mixture, after a change of variables. `safeguarded` makes the mixture fit to sample from. */
-export interface Fit {
+export interface TransportedMixture {
   steps: TransportMap;
   components: Component[];
 }
@@ -40,7 +40,7 @@ function halvesOf({ points, weights, logDensities }: EvaluatedCloud): EvaluatedC
  * A fit that reaches further. Each component is longer by `ratio`, which follows a ridge where wider tails would fall off it.
  * After a transport map the light ones also come in the shape of the heaviest, since a few particles show too little of theirs.
  */
-export function outreaching({ steps, components }: Fit, ratio: number): Fit {
+export function outreaching({ steps, components }: TransportedMixture, ratio: number): TransportedMixture {
   const longer = components.map((part) => stretchedAlong(part, longestAxis(part), ratio));
   const { factor, weight } = heaviestOf(components);
   const light = components.filter((part) => steps.length > 0 && part.weight < weight / 4);
@@ -77,13 +77,17 @@ function* mixtureAfter(steps: TransportMap, cloud: EvaluatedCloud, most: number)
 }
 
 /** Neighbouring rows of the cloud may depend on each other. Undefined if it has collapsed. */
-export function* fitModel(cloud: EvaluatedCloud, most: number, transports: boolean): Work<Fit | undefined> {
+export function* fitModel(
+  cloud: EvaluatedCloud,
+  most: number,
+  transports: boolean,
+): Work<TransportedMixture | undefined> {
   const plain = yield* mixtureAfter([], cloud, most);
   if (!transports) return plain;
   const [half] = halvesOf(cloud);
   const map = likelier(yield* fitTransport(half), yield* fitOrderedTransport(half));
-  const warped = map && (yield* mixtureAfter(map.steps, cloud, most));
-  return warped && !(plain && plain.likelihood > warped.likelihood + TUNING.tempering.transportAdvantage)
-    ? warped
+  const transported = map && (yield* mixtureAfter(map.steps, cloud, most));
+  return transported && !(plain && plain.likelihood > transported.likelihood + TUNING.tempering.transportAdvantage)
+    ? transported
     : plain;
 }

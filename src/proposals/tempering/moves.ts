@@ -7,7 +7,7 @@ import { color } from '../../wasm/elliptical.js';
 import { memberships } from '../../wasm/mixture.js';
 import { type Component, lawOf, type Proposal, termsOf } from '../components.js';
 import { transport, transportedLaw } from '../transport/map.js';
-import type { Fit } from './model.js';
+import type { TransportedMixture } from './model.js';
 
 /** The laws base^(1 − power) · target^power, for powers from 0 to 1. */
 export interface Path {
@@ -84,7 +84,7 @@ export const freshDraws = (law: Proposal, random: Random): Move => ({
   propose: ({ rows }) => law.draw(random, rows),
 });
 
-export function localSteps({ steps, components }: Fit, stride: number, random: Random): Move {
+export function localSteps({ steps, components }: TransportedMixture, stride: number, random: Random): Move {
   return {
     law: transportedLaw(steps, lawOf(components)),
     propose: (points) =>

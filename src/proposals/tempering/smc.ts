@@ -11,7 +11,7 @@ import type { Random } from '../../random/random.js';
 import { evened, lawOf, type Proposal } from '../components.js';
 import { transportedSpikes } from '../spikes.js';
 import { transportedLaw } from '../transport/map.js';
-import { CHAIN_STATES, type Fit, fitModel, outreaching } from './model.js';
+import { CHAIN_STATES, fitModel, outreaching, type TransportedMixture } from './model.js';
 import {
   freshDraws,
   localSteps,
@@ -27,7 +27,7 @@ export interface Tempered {
   /** Equally weighted draws of the target, made after the last fit. */
   points: Matrix;
   logDensities: Float64Array;
-  fit: Fit;
+  fit: TransportedMixture;
   /** The laws that the last stages' moves followed. Each fit has gaps, but seldom the same ones. */
   guides: Proposal;
   stages: number;
@@ -107,7 +107,7 @@ function hasSettled(history: ReturnType<typeof extentsOf>[], ignored: number): b
 export function* temper(tempering: Tempering, random: Random): Work<Tempered | undefined> {
   const { base, chains, known, landmarks = [] } = tempering;
   let particles = yield* particlesAt(tempering, base.draw(random, chains * CHAIN_STATES));
-  let [power, stride, hasWarped] = [0, 0.5, false];
+  let [power, stride, hasTransported] = [0, 0.5, false];
   const guides: Proposal[] = [];
   const history: ReturnType<typeof extentsOf>[] = [];
   for (let stages = 1; stages < MOST_STAGES && maxOf(particles.logRatios) > -Infinity; stages++) {
@@ -117,13 +117,13 @@ export function* temper(tempering: Tempering, random: Random): Work<Tempered | u
     const weights = normalizeLogWeights(scaled(particles.logRatios, rise));
     const { width, thinning, components } = isThere ? TUNING.tempering.settling : TUNING.tempering.rising;
     const cloud = { points: particles.points, weights, logDensities: logDensitiesOf(particles, power) };
-    const fit: Fit | undefined = yield* fitModel(
+    const fit: TransportedMixture | undefined = yield* fitModel(
       cloud,
       components,
-      isThere && (hasWarped || history.length < TUNING.tempering.quietStages),
+      isThere && (hasTransported || history.length < TUNING.tempering.quietStages),
     );
     if (!fit) return undefined;
-    hasWarped ||= fit.steps.length > 0;
+    hasTransported ||= fit.steps.length > 0;
 
     const guide = outreaching(fit, TUNING.tempering.reach);
     const model = transportedLaw(guide.steps, lawOf(evened(guide.components)));

@@ -13,7 +13,7 @@ export interface Assessment {
   /** The expected squared error. */
   variance: number;
   /** For comparing fits: the variance, raised where few groups vouch for it and it may be small by luck. */
-  score: number;
+  loss: number;
   /** weight · e at each node. */
   terms: Float64Array;
 }
@@ -39,14 +39,14 @@ export function assess(weights: Float64Array, residuals: Float64Array, nodes: Gr
   const variance = Math.max(jackknife, sum(totals) ** 2, dot(plain, plain), sum(plain) ** 2);
   // Satterthwaite's degrees of freedom, inverted.
   const concentration = jackknife > 1e-140 ? (dot(squares, squares) / jackknife ** 2 - 1 / totals.length) / 2 : 0;
-  return { variance, score: variance * (1 + STUDENT_EXCESS * concentration), terms };
+  return { variance, loss: variance * (1 + STUDENT_EXCESS * concentration), terms };
 }
 
 type Trial = Omit<Assessment, 'terms'> & { value: number };
 
 /** The average of the trials, weighted by 1/score², and its expected squared error. */
 export function blend({ trials, best }: { trials: Trial[]; best: Trial }): { value: number; variance: number } {
-  const weights = trials.map(({ score }) => (score > best.score ? (best.score / score) ** 2 : 1));
+  const weights = trials.map(({ loss }) => (loss > best.loss ? (best.loss / loss) ** 2 : 1));
   const average = (of: (trial: Trial) => number) =>
     sum(trials.map((trial, i) => weights[i] * of(trial))) / sum(weights);
   const value = best.value + average((trial) => trial.value - best.value);

@@ -1,4 +1,4 @@
-// A density that is cut off in its tail breaks Stein's identity by too little for an average to show. But the scores of
+// A density that is cut off in its tail breaks Stein's identity by too little for an average to show. But the gradients of
 // the outermost points say how many more should lie beyond them, and about one is all that chance explains.
 import type { Draws, SteinInputs } from '../../core/draws.js';
 import { columnOf, indexRange, type Matrix, rowRange } from '../../core/matrix.js';
@@ -6,7 +6,7 @@ import { maxOf } from '../../linalg/vectors.js';
 import { rowsPerDraw } from '../chains.js';
 import { largest } from '../pareto.js';
 
-/** Well above `MOST_MISSING`, and few enough for the scores to be those of the tail. */
+/** Well above `MOST_MISSING`, and few enough for the gradients to be those of the tail. */
 const OUTERMOST = 30;
 /** Under an exponential tail the count is exponential with mean 1, so it passes this once in 160,000. */
 const MOST_MISSING = 12;
@@ -14,12 +14,14 @@ const MOST_MISSING = 12;
 const FEWEST_POINTS = 6 * OUTERMOST;
 
 /** Whether points are missing beyond the end of coordinate j that `side`, 1 or −1, points to. `rows` hold the outermost. */
-function endsAbruptly({ points, scores }: SteinInputs, j: number, side: number, rows: number[]): boolean {
+function endsAbruptly({ points, gradients }: SteinInputs, j: number, side: number, rows: number[]): boolean {
   const x = new Float64Array(rows.length);
   for (let i = 0; i < x.length; i++) x[i] = side * points.data[rows[i] * points.columns + j];
   const top = largest(x, OUTERMOST);
   // The steepest slope understates the count, whatever the tail's shape and the noise from other coordinates.
-  const slopes = rows.filter((_, i) => x[i] >= top[0]).map((row) => -side * scores.data[row * scores.columns + j]);
+  const slopes = rows
+    .filter((_, i) => x[i] >= top[0])
+    .map((row) => -side * gradients.data[row * gradients.columns + j]);
   return Math.expm1(maxOf(slopes) * (top[OUTERMOST - 1] - top[0])) * MOST_MISSING < OUTERMOST;
 }
 

@@ -31,17 +31,17 @@ export function isImplausible(offset: number, bar: ErrorBar, draws: Draws, false
   return distance * (1 + bend + bend ** 2 / 3) > studentQuantile(1 - falseAlarms / 2, bar.freedom);
 }
 
-/** A function of the point whose mean should be zero. `score` is roughly its mean over its standard deviation. */
+/** A function of the point whose mean should be zero. `signal` is roughly its mean over its standard deviation. */
 interface Statistic {
   name: string;
-  score: number;
+  signal: number;
   values(): Float64Array;
 }
 
 function firstFailure(statistics: Statistic[], count: number, draws: Draws, falseAlarms: number): string | undefined {
   const floor = isBalanced(draws) ? 0 : 2.5 / Math.sqrt(draws.n);
-  const suspects = statistics.filter(({ score }) => Math.abs(score) > floor);
-  suspects.sort((a, b) => Math.abs(b.score) - Math.abs(a.score));
+  const suspects = statistics.filter(({ signal }) => Math.abs(signal) > floor);
+  suspects.sort((a, b) => Math.abs(b.signal) - Math.abs(a.signal));
   return suspects.slice(0, SUSPECTS).find((suspect) => {
     const values = suspect.values();
     const outcome = plainMean(values, draws);
@@ -57,7 +57,7 @@ export function failingControl(basis: Basis, gram: Matrix, count: number, draws:
     const j = index + 1;
     return {
       name: `control ${index}`,
-      score: gram.data[j] / Math.sqrt(gram.data[j * gram.columns + j]),
+      signal: gram.data[j] / Math.sqrt(gram.data[j * gram.columns + j]),
       values() {
         const unit = zeros(gram.rows, 1);
         unit.data[j] = 1;
@@ -71,14 +71,14 @@ export function failingControl(basis: Basis, gram: Matrix, count: number, draws:
 /** Past this the pairs of coordinates are too many to screen. */
 const MOST_PAIRED_COORDINATES = 500;
 
-function* failingSteinIdentity({ points, scores }: SteinInputs, draws: Draws): Work<string | undefined> {
+function* failingSteinIdentity({ points, gradients }: SteinInputs, draws: Draws): Work<string | undefined> {
   const { weights } = draws;
   const d = points.columns;
   const { means, deviations } = columnSpreads(points, weights);
-  const { sums, squares, divergence } = steinTests({ points, scores, weights, means, deviations });
+  const { sums, squares, divergence } = steinTests({ points, gradients, weights, means, deviations });
   const coordinate = (j: number) => ({
     points: selectColumns(points, [j]),
-    scores: selectColumns(scores, [j]),
+    gradients: selectColumns(gradients, [j]),
     weights,
     means: means.subarray(j, j + 1),
     deviations: deviations.subarray(j, j + 1),
@@ -87,21 +87,21 @@ function* failingSteinIdentity({ points, scores }: SteinInputs, draws: Draws): W
     const j = Math.floor(entry / STEIN_TESTS);
     return {
       name: `coordinate ${j}`,
-      score: total / Math.sqrt(squares[entry]),
+      signal: total / Math.sqrt(squares[entry]),
       values: () => columnOf(steinTests(coordinate(j), true).values, entry % STEIN_TESTS),
     };
   });
-  const score = dot(divergence, weights) / Math.sqrt(dot(product(divergence, weights), divergence));
-  statistics.push({ name: 'all coordinates together', score, values: () => divergence });
+  const signal = dot(divergence, weights) / Math.sqrt(dot(product(divergence, weights), divergence));
+  statistics.push({ name: 'all coordinates together', signal, values: () => divergence });
   if (d <= MOST_PAIRED_COORDINATES) {
-    const { cross } = yield* weightedSums(columnBasis(points, { shifts: means }), weights, { response: scores });
+    const { cross } = yield* weightedSums(columnBasis(points, { shifts: means }), weights, { response: gradients });
     cross.data.forEach((mean, entry) => {
       const [i, j] = [Math.floor(entry / d), entry % d];
-      // The first test function of a coordinate is its score, in units of its deviation.
-      const score = (mean * deviations[j]) / deviations[i] / Math.sqrt(squares[j * STEIN_TESTS]);
+      // The first test function of a coordinate is its gradient, in units of its deviation.
+      const signal = (mean * deviations[j]) / deviations[i] / Math.sqrt(squares[j * STEIN_TESTS]);
       const values = () =>
-        product(shiftColumns(selectColumns(points, [i]), means.subarray(i)).data, columnOf(scores, j));
-      if (i !== j) statistics.push({ name: `coordinates ${i} and ${j}`, score, values });
+        product(shiftColumns(selectColumns(points, [i]), means.subarray(i)).data, columnOf(gradients, j));
+      if (i !== j) statistics.push({ name: `coordinates ${i} and ${j}`, signal, values });
     });
   }
   const falseAlarms = FALSE_ALARMS[draws.ownPoints ? 'ownPoints' : 'usersInput'];
@@ -152,7 +152,7 @@ function differingGradient({ law, points, gradients, weights, ownPoints }: Draws
 const reviewed = new WeakMap<Draws, Warning[]>();
 
 /** Whether Stein methods can be trusted on these draws. `inputs` are those of `steinInputs`. */
-export function* reviewScores(inputs: SteinInputs, draws: Draws): Work<Warning[]> {
+export function* reviewGradients(inputs: SteinInputs, draws: Draws): Work<Warning[]> {
   let warnings = reviewed.get(draws);
   if (warnings) return warnings;
   let message = draws.truncated

@@ -59,7 +59,7 @@ test('the map to free coordinates, its inverse and the gradient after it', () =>
     RUNS,
   ));
 
-test("the scores that Stein's identity gets are those of the moved coordinates' density", () =>
+test("the gradients that Stein's identity gets are those of the moved coordinates' density", () =>
   holds(
     { support: pair(intervals), y: pair(between(-2, 2)) },
     ({ support, y }) => {
@@ -76,7 +76,7 @@ test("the scores that Stein's identity gets are those of the moved coordinates' 
       };
       const moved = steinInputs({ law, points: place(y), gradients: () => law.gradients(place(y)) }, 'stein');
       expect(Math.hypot(...moved.points.data.map((entry, j) => entry - y[j]))).toBeLessThan(1e-9);
-      expectClose(moved.scores.data, differences(logDensity, y).flat(), 10 * TOLERANCE);
+      expectClose(moved.gradients.data, differences(logDensity, y).flat(), 10 * TOLERANCE);
     },
     RUNS,
   ));

@@ -1,6 +1,6 @@
 // A net is most even in its first coordinates, and an integrand that varies along a few of them is the easiest. So each
 // component's axes are turned to where the target differs most from it: the eigenvectors of E[δ δᵀ], where δ is the
-// difference of their scores.
+// difference of their gradients.
 
 import { indexRange, isAllFinite, type Matrix, rowOf, selectRows } from '../../../core/matrix.js';
 import type { Work } from '../../../core/work.js';
@@ -13,7 +13,7 @@ import { whiten } from '../../../wasm/elliptical.js';
 import { multiply } from '../../../wasm/linalg.js';
 import { memberships } from '../../../wasm/mixture.js';
 
-/** `allPoints` are typical of the target, and `allGradients` its scores there; rows that are not finite are ignored. */
+/** `allPoints` are typical of the target, and `allGradients` its gradients there; rows that are not finite are ignored. */
 export function* oriented(fit: Component[], allPoints: Matrix, allGradients: Matrix): Work<Component[]> {
   const rows = indexRange(0, allPoints.rows).filter((i) => rowOf(allGradients, i).every(Number.isFinite));
   if (rows.length === 0) return fit;

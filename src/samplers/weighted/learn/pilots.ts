@@ -17,14 +17,14 @@ import { fewestToFit, fitMixture } from '../../../proposals/em.js';
 import { type EvaluatedCloud, growMixture } from '../../../proposals/growth.js';
 import type { Population } from '../../../proposals/population.js';
 import { spikedLaw, transportedSpikes } from '../../../proposals/spikes.js';
-import type { Fit } from '../../../proposals/tempering/model.js';
+import type { TransportedMixture } from '../../../proposals/tempering/model.js';
 import type { Tempered } from '../../../proposals/tempering/smc.js';
 import { fitOrderedTransport, fitTransport, likelier } from '../../../proposals/transport/fit.js';
 import { transport, transportedLaw } from '../../../proposals/transport/map.js';
 import type { Random } from '../../../random/random.js';
 import { fitTails, NEARLY_NORMAL } from './tails.js';
 
-export interface Judged extends Fit {
+export interface Judged extends TransportedMixture {
   /** The expected effective sample size, as a share of n. */
   efficiency: number;
 }
@@ -35,11 +35,11 @@ interface Allowance {
   affordsGradients: boolean;
 }
 
-type Refit = (last: Fit) => Work<Fit | undefined>;
+type Refit = (last: TransportedMixture) => Work<TransportedMixture | undefined>;
 
 interface Search {
   best: Judged;
-  last: Fit;
+  last: TransportedMixture;
   /** Stages in a row that gained less than 5%. */
   stalls: number;
 }
@@ -76,7 +76,7 @@ export class Pilots {
   }
 
   /** The fit, made safe to sample from. */
-  proposalOf({ steps, components }: Fit): Proposal {
+  proposalOf({ steps, components }: TransportedMixture): Proposal {
     const fitted = transportedLaw(steps, lawOf(safeguarded(components)));
     if (this.witnesses) {
       const parts = [fitted, this.witnesses.guides, transportedSpikes({ steps, components })];
@@ -92,7 +92,7 @@ export class Pilots {
   }
 
   /** 1 / E_f[f/q] is estimated from all the pilots, and so also from places that the proposal q itself would miss. */
-  #judge({ steps, components }: Fit): Judged {
+  #judge({ steps, components }: TransportedMixture): Judged {
     const { points, logDensities, logWeights } = this.population;
     const own = this.proposalOf({ steps, components }).logDensities(points);
     const logEvidence = this.population.logMeanWeight;
@@ -125,7 +125,7 @@ export class Pilots {
   }
 
   /** The mixture refitted after the same transport map, with up to `room` more components. */
-  *#refitted({ steps, components }: Fit, room: number): Work<Fit> {
+  *#refitted({ steps, components }: TransportedMixture, room: number): Work<TransportedMixture> {
     if (maxOf(this.population.logWeights) === -Infinity) {
       return { steps, components: components.map((part) => widened(part, 0.25)) };
     }
@@ -140,7 +140,7 @@ export class Pilots {
   }
 
   /** One component after a new transport map, along the coordinates or, if that fits better, along `axes` or else in their order. */
-  *#retransported(last: Fit, axes?: Matrix): Work<Fit | undefined> {
+  *#retransported(last: TransportedMixture, axes?: Matrix): Work<TransportedMixture | undefined> {
     if (maxOf(this.population.logWeights) === -Infinity) return undefined;
     const cloud = this.#cloud();
     const best = likelier(
@@ -178,7 +178,7 @@ export class Pilots {
   }
 
   /** log(f/q) at the witnesses, where q is the fit's proposal. */
-  logRatiosAtWitnesses(fit: Fit): Float64Array {
+  logRatiosAtWitnesses(fit: TransportedMixture): Float64Array {
     const { witnesses } = this;
     return witnesses
       ? this.proposalOf(fit)
@@ -188,7 +188,7 @@ export class Pilots {
   }
 
   /** The same as f/(Z q). */
-  ratiosAtWitnesses(fit: Fit): Float64Array {
+  ratiosAtWitnesses(fit: TransportedMixture): Float64Array {
     return exponentials(this.logRatiosAtWitnesses(fit), this.population.logMeanWeight);
   }
 
@@ -223,7 +223,7 @@ export class Pilots {
   }
 
   /** The best of a fit that is already close, of an earlier `rival`, and of what pilots make of its transport map. */
-  *polish(fit: Fit, hasOneMode: boolean, rival?: Fit): Work<Judged> {
+  *polish(fit: TransportedMixture, hasOneMode: boolean, rival?: TransportedMixture): Work<Judged> {
     yield* this.sampler.draw(this.proposalOf(fit), this.size);
     const stages = hasOneMode && fit.steps.length > 0 ? MOST_STAGES.polish : 0;
     const best = yield* this.#iterate(this.#judge(fit), stages, (last) => this.#retransported(last));
