@@ -6,7 +6,7 @@ import { cdfAndQuantile, exp, exponentiated, log, logComplement, placed, type Ta
 import { type Moments, readParameters } from './parameters.js';
 import { publish } from './pointwise.js';
 import type { BuiltInDistribution, DataOf } from './types.js';
-import { logPower, powerScore, univariateLaw } from './univariate.js';
+import { logPower, logPowerSlope, univariateLaw } from './univariate.js';
 
 const EULER = 0.5772156649015329;
 const GUMBEL_SD = Math.PI / Math.sqrt(6);
@@ -55,7 +55,7 @@ export function gumbel(options?: GumbelOptions): BuiltInDistribution<'gumbel'> {
       const t = Math.min(Number.MAX_VALUE, (location - x) / scale);
       return t - Math.exp(t) - Math.log(scale);
     },
-    score: (x) => Math.expm1((location - x) / scale) / scale,
+    gradient: (x) => Math.expm1((location - x) / scale) / scale,
     ...cdfAndQuantile(gumbelTails(data)),
     marginal: { family: 'hermite' },
   });
@@ -106,7 +106,7 @@ export function weibull(options: WeibullOptions | Moments): BuiltInDistribution<
     mean,
     variance: mean * mean * Math.expm1(logMomentRatio(shape)),
     logDensity: (x) => logPower(shape - 1, Math.log(x / scale)) - (x / scale) ** shape + Math.log(shape / scale),
-    score: (x) => powerScore(shape - 1, x) - (shape / scale) * (x / scale) ** (shape - 1),
+    gradient: (x) => logPowerSlope(shape - 1, x) - (shape / scale) * (x / scale) ** (shape - 1),
     ...cdfAndQuantile(weibullTails(data)),
     // Any other power of an exponential variable is singular at 0, but smooth in its normal score.
     marginal: shape === 1 ? { family: 'laguerre', shape } : { family: 'hermite' },
@@ -161,7 +161,7 @@ export function triangular(options: TriangularOptions): BuiltInDistribution<'tri
     mean: low + (mode - low + width) / 3,
     variance: (width * width - (mode - low) * (high - mode)) / 18,
     logDensity: (x) => Math.log((2 / width) * Math.abs((x - endBeyond(x)) / (mode - endBeyond(x)))),
-    score: (x) => 1 / (x - endBeyond(x)),
+    gradient: (x) => 1 / (x - endBeyond(x)),
     ...cdfAndQuantile(triangularTails(data)),
     // The beta law whose density vanishes at the same ends, and as fast.
     marginal: { family: 'jacobi', alpha: mode > low ? 2 : 1, beta: mode < high ? 2 : 1 },

@@ -1,52 +1,36 @@
 // Real targets have their heavy tails along single coordinates: a scale, an outlier, the log distance to a bound. An
 // elliptical proposal hardly goes there, and controls fitted without those tails extrapolate, under a bar that is too narrow.
-// On generated targets, a share of these draws narrows bars by a seventh.
+
 import type { Interval } from '../core/law.js';
-import { indexRange, rowOf, selectColumns } from '../core/matrix.js';
+import { indexRange, selectColumns } from '../core/matrix.js';
+import { TUNING } from '../core/tuning.js';
 import { logPeakOf } from '../distributions/elliptical.js';
 import { unbounded } from '../distributions/support.js';
 import { mapEntries, transformed } from '../distributions/transform.js';
 import { factorOf } from '../linalg/ellipsoid.js';
 import { diagonalOf } from '../linalg/moments.js';
-import { maxAbs } from '../linalg/vectors.js';
-import { logSumExp } from '../linalg/weights.js';
-import { color, type Ellipsoid, whiten } from '../wasm/elliptical.js';
+import { color, type Ellipsoid } from '../wasm/elliptical.js';
+import { spikeLogs } from '../wasm/mixture.js';
 import { heaviestOf, type Proposal } from './components.js';
-import type { Fit } from './tempering/model.js';
+import type { TransportedMixture } from './tempering/model.js';
 import { transportedLaw } from './transport/map.js';
-
-/** A spike's scale is this many deviations. Towards a bound it is at least so many e-folds of the distance. */
-const REACH = { deviations: 3, bounded: 6 };
 
 /** A normal law but for one axis, picked at random, which follows a wide Student law with two degrees of freedom. */
 export function spikedLaw(shape: Ellipsoid, support: Interval[]): Proposal {
   const d = support.length;
   const scales = diagonalOf(factorOf(shape)).map((width, j) =>
-    Math.max(REACH.deviations, support[j].some(Number.isFinite) ? REACH.bounded / width : 0),
+    Math.max(
+      TUNING.pilots.spikeReach.deviations,
+      support[j].some(Number.isFinite) ? TUNING.pilots.spikeReach.bounded / width : 0,
+    ),
   );
   const peak = logPeakOf(shape, Infinity) + Math.log(Math.sqrt(Math.PI / 2) / d);
-  const logScales = scales.map(Math.log);
-  const terms = new Float64Array(d);
+  const [rates, peaks] = [scales.map((scale) => scale ** -2), scales.map((scale) => peak - Math.log(scale))];
   return {
     dimension: d,
     support: unbounded(d),
     normalized: true,
-    logDensities(points) {
-      const whitened = whiten(shape, points);
-      return new Float64Array(points.rows).map((_, i) => {
-        const z = rowOf(whitened, i);
-        // The largest square is kept out of the sum, where it could drown the rest.
-        const top = maxAbs(z) ** 2;
-        let rest = 0;
-        for (let j = 0, isSkipped = false; j < d; j++) {
-          const square = z[j] * z[j];
-          if (isSkipped || square < top) rest += square;
-          else isSkipped = true;
-          terms[j] = (square - top) / 2 - 1.5 * Math.log(1 + square / scales[j] ** 2) - logScales[j];
-        }
-        return peak + logSumExp(terms) - rest / 2;
-      });
-    },
+    logDensities: (points) => spikeLogs(shape, rates, peaks, points),
     ...transformed(d + 1, (uniforms) => {
       const normals = mapEntries('normalQuantile', selectColumns(uniforms, indexRange(1, d)));
       for (let i = 0; i < normals.rows; i++) {
@@ -61,7 +45,7 @@ export function spikedLaw(shape: Ellipsoid, support: Interval[]): Proposal {
 }
 
 /** Spikes around a fit's heaviest component, after its transport map. They go down a neck further than the fit knows of. */
-export function transportedSpikes({ steps, components }: Fit): Proposal {
+export function transportedSpikes({ steps, components }: TransportedMixture): Proposal {
   const heaviest = heaviestOf(components);
   return transportedLaw(steps, spikedLaw(heaviest, unbounded(heaviest.mean.length)));
 }

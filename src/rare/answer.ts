@@ -1,9 +1,11 @@
 // From the tally of the final stage to a probability, with its interval and warnings.
 
 import { type Estimate, mergeNotes, type Warning } from '../core/result.js';
-import { maxOf, sum } from '../linalg/vectors.js';
+import { TUNING } from '../core/tuning.js';
+import { maxOf, sum, valuesAbove } from '../linalg/vectors.js';
 import { fitTail } from '../uncertainty/pareto.js';
 import { averageRatios } from './average-ratios.js';
+import { whereAbove } from './elite-points.js';
 import type { Tally } from './final-stage.js';
 import type { AdaptedProposal } from './levels.js';
 import type { NormalSpace } from './normal-space.js';
@@ -37,10 +39,6 @@ function unreached(tally: Tally, { proposal }: AdaptedProposal, space: NormalSpa
  * need more.
  */
 const FEWEST_HITS = { plain: 10, weighted: 50 };
-/**
- * With fewer effective points, so few weights carry the variance that the shape of their tail matters. A rule of thumb.
- */
-const TAIL_MATTERS_BELOW = 300;
 
 /** The variance of the weights is infinite above a Pareto k of 0.5. The rest is a margin for the noise in k. */
 const HEAVY_TAIL = 0.6;
@@ -48,7 +46,7 @@ const HEAVY_TAIL = 0.6;
 function reached(tally: Tally, { proposal, unexplored }: AdaptedProposal, level: number): Answer {
   const { logScale, ratios, mean, stdError, below, above, effectiveSampleSize } = averageRatios(tally, level);
   const absolute = (relative: number) => Math.min(1, Math.exp(logScale) * Math.max(0, relative));
-  const hits = ratios.filter((ratio) => ratio > 0);
+  const hits = valuesAbove(ratios, 0);
   const paretoK = proposal && fitTail(hits)?.shape;
   const warnings: Warning[] = [];
   const remedy = 'Raise n, or use a smoother score with fewer inputs.';
@@ -58,7 +56,7 @@ function reached(tally: Tally, { proposal, unexplored }: AdaptedProposal, level:
   } else if (effectiveSampleSize < FEWEST_HITS[proposal ? 'weighted' : 'plain']) {
     const message = `The points in the event are worth only ${effectiveSampleSize.toPrecision(2)} independent ones. ${remedy}`;
     warnings.push({ code: 'FEW_EFFECTIVE_POINTS', message });
-  } else if (paretoK && paretoK > HEAVY_TAIL && effectiveSampleSize < TAIL_MATTERS_BELOW) {
+  } else if (paretoK && paretoK > HEAVY_TAIL && effectiveSampleSize < TUNING.rare.tailMattersBelow) {
     const message = `The importance weights have a heavy tail (Pareto k = ${paretoK.toFixed(2)}). ${remedy}`;
     warnings.push({ code: 'HEAVY_TAILED_WEIGHTS', message });
   }
@@ -111,7 +109,7 @@ export function answerOf(
   space: NormalSpace,
   level: number,
 ): Answer {
-  const inEvent = tally.logRatios.map((log, i) => (tally.scores[i] > scorer.threshold ? log : -Infinity));
+  const inEvent = whereAbove(tally.logRatios, tally.scores, scorer.threshold);
   const answer =
     maxOf(inEvent) > -Infinity
       ? reached({ ...tally, logRatios: inEvent }, adaptation, level)

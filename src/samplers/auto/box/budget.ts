@@ -26,7 +26,7 @@ export class Budget {
     private readonly integrand: IntegrandAccess,
     dimension: number,
   ) {
-    const { firstShare, stageShare, pointsAnAxis } = TUNING.pilots;
+    const { firstShare, stageShare, pointsAnAxis } = TUNING.budget;
     const first = Math.max(
       SMALLEST_PILOT,
       incremental ? 0 : firstShare * budget,

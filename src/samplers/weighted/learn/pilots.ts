@@ -2,27 +2,29 @@
 
 import type { Interval } from '../../../core/law.js';
 import { fromRows, type Matrix, selectEntries, selectRows } from '../../../core/matrix.js';
+import { TUNING } from '../../../core/tuning.js';
 import type { Work } from '../../../core/work.js';
 import { mixtureLaw } from '../../../distributions/mixture.js';
 import { widened } from '../../../linalg/ellipsoid.js';
-import { effectiveSize, maxOf, scaled, sum } from '../../../linalg/vectors.js';
-import { clippedWeights, logSumExp, typicalRows } from '../../../linalg/weights.js';
+import { effectiveSize, exponentials, maxOf, plus, scaled, sum } from '../../../linalg/vectors.js';
+import { clippedWeights, typicalRows } from '../../../linalg/weights.js';
 import { principalAxes } from '../../../optimize/frame.js';
 import type { Mode, Surface } from '../../../optimize/surface.js';
 import { AdaptiveSampler } from '../../../proposals/adaptive-sampler.js';
 import { type Component, lawOf, type Proposal } from '../../../proposals/components.js';
 import { safeguarded } from '../../../proposals/defensive.js';
-import { addComponents, type Cloud, fewestToFit, fitMixture } from '../../../proposals/em.js';
+import { fewestToFit, fitMixture } from '../../../proposals/em.js';
+import { type EvaluatedCloud, growMixture } from '../../../proposals/growth.js';
 import type { Population } from '../../../proposals/population.js';
 import { spikedLaw, transportedSpikes } from '../../../proposals/spikes.js';
-import type { Fit } from '../../../proposals/tempering/model.js';
+import type { TransportedMixture } from '../../../proposals/tempering/model.js';
 import type { Tempered } from '../../../proposals/tempering/smc.js';
 import { fitOrderedTransport, fitTransport, likelier } from '../../../proposals/transport/fit.js';
 import { transport, transportedLaw } from '../../../proposals/transport/map.js';
 import type { Random } from '../../../random/random.js';
 import { fitTails, NEARLY_NORMAL } from './tails.js';
 
-export interface Judged extends Fit {
+export interface Judged extends TransportedMixture {
   /** The expected effective sample size, as a share of n. */
   efficiency: number;
 }
@@ -33,30 +35,20 @@ interface Allowance {
   affordsGradients: boolean;
 }
 
-type Refit = (last: Fit) => Work<Fit | undefined>;
+type Refit = (last: TransportedMixture) => Work<TransportedMixture | undefined>;
 
 interface Search {
   best: Judged;
-  last: Fit;
+  last: TransportedMixture;
   /** Stages in a row that gained less than 5%. */
   stalls: number;
 }
 
-/** A proposal whose draws are worth this share of as many exact ones is left alone. Stein controls make up for a worse one. */
-const GOOD_EFFICIENCY = { withStein: 0.7, alone: 0.8 };
-/** A stage is calm if what it finds leaves the best fit at least this share of the efficiency that it seemed to have. */
-const CALM = 0.9;
-/** Below this, pilots go on through twice as many stalls. */
-const POOR_EFFICIENCY = 0.3;
 /** Mass that a proposal cannot reach costs as if its weights were this large, and so a speck of it costs little. */
 const LOG_WORST_RATIO = Math.log(3000);
 /** Plain limits on the target's calls, and on the cost of the proposal's density. */
 const MOST_STAGES = { transport: 10, mixture: 8, polish: 2 };
 const MOST_ADDED_COMPONENTS = 11;
-/** It goes far out along one axis at a time, where controls would otherwise extrapolate. */
-const SPIKED_SHARE = 1 / 16;
-/** It goes to the guides that tempering found. With the spikes, that leaves half of the points to the fit. */
-const GUIDED_SHARE = 7 / 16;
 /** Beyond this the search for a transport map costs more than it is likely to save. */
 export const MOST_TRANSPORT_DIMENSIONS = 50;
 /** A plain limit on the time of a fit. */
@@ -84,26 +76,27 @@ export class Pilots {
   }
 
   /** The fit, made safe to sample from. */
-  proposalOf({ steps, components }: Fit): Proposal {
+  proposalOf({ steps, components }: TransportedMixture): Proposal {
     const fitted = transportedLaw(steps, lawOf(safeguarded(components)));
     if (this.witnesses) {
       const parts = [fitted, this.witnesses.guides, transportedSpikes({ steps, components })];
-      return mixtureLaw(parts, [1 - GUIDED_SHARE - SPIKED_SHARE, GUIDED_SHARE, SPIKED_SHARE]);
+      return mixtureLaw(parts, [
+        1 - TUNING.pilots.guidedShare - TUNING.pilots.spikedShare,
+        TUNING.pilots.guidedShare,
+        TUNING.pilots.spikedShare,
+      ]);
     }
-    return this.#spikes ? mixtureLaw([fitted, this.#spikes], [1 - SPIKED_SHARE, SPIKED_SHARE]) : fitted;
-  }
-
-  #logEvidence(): number {
-    const { logWeights } = this.population;
-    return logSumExp(logWeights) - Math.log(logWeights.length);
+    return this.#spikes
+      ? mixtureLaw([fitted, this.#spikes], [1 - TUNING.pilots.spikedShare, TUNING.pilots.spikedShare])
+      : fitted;
   }
 
   /** 1 / E_f[f/q] is estimated from all the pilots, and so also from places that the proposal q itself would miss. */
-  #judge({ steps, components }: Fit): Judged {
+  #judge({ steps, components }: TransportedMixture): Judged {
     const { points, logDensities, logWeights } = this.population;
     const own = this.proposalOf({ steps, components }).logDensities(points);
-    const logMass = logSumExp(logWeights);
-    const logEvidence = this.#logEvidence();
+    const logEvidence = this.population.logMeanWeight;
+    const logMass = logEvidence + Math.log(logWeights.length);
     let cost = 0;
     for (let i = 0; i < own.length; i++) {
       if (logWeights[i] === -Infinity) continue;
@@ -116,12 +109,13 @@ export class Pilots {
   }
 
   /** The population, clipped if need be, and thinned by a resampling that keeps the weights of the heavy points. */
-  #cloud(): Cloud & { logDensities: Float64Array; clipped: boolean } {
+  #cloud(): EvaluatedCloud & { clipped: boolean } {
     const { points, logDensities, logWeights } = this.population;
     const { weights, clipped } = clippedWeights(logWeights, fewestToFit(points.columns));
     const count = Math.max(FITTED_POINTS.least, FITTED_POINTS.perDimension * points.columns);
     const rows = typicalRows(weights, count);
-    const kept = selectEntries(weights, rows).map((weight) => Math.max(weight, 1 / count));
+    const kept = selectEntries(weights, rows);
+    for (let k = 0; k < kept.length; k++) kept[k] = Math.max(kept[k], 1 / count);
     return {
       points: selectRows(points, rows),
       weights: scaled(kept, 1 / sum(kept)),
@@ -131,23 +125,22 @@ export class Pilots {
   }
 
   /** The mixture refitted after the same transport map, with up to `room` more components. */
-  *#refitted({ steps, components }: Fit, room: number): Work<Fit> {
+  *#refitted({ steps, components }: TransportedMixture, room: number): Work<TransportedMixture> {
     if (maxOf(this.population.logWeights) === -Infinity) {
       return { steps, components: components.map((part) => widened(part, 0.25)) };
     }
     const { weights, clipped, ...original } = this.#cloud();
     const { points, logs } = transport(steps, original.points);
-    const cloud = { points, weights };
-    const affordable = Math.floor(effectiveSize(weights) / (fewestToFit(points.columns) / 2)) - components.length;
-    const added = Math.min(room, affordable, Math.max(1, components.length >> 1));
-    const logDensities = original.logDensities.map((log, i) => log - logs[i]);
-    const start = addComponents(components, cloud, logDensities, added);
-    const fitted = yield* fitMixture(start, cloud, { iterations: start.length > 1 ? 5 : 2, stretch: clipped });
+    const cloud = { points, weights, logDensities: plus(original.logDensities, logs, -1) };
+    const fitted = yield* growMixture(components, cloud, {
+      most: components.length + Math.min(room, Math.max(1, components.length >> 1)),
+      refit: (start) => fitMixture(start, cloud, { iterations: start.length > 1 ? 5 : 2, stretch: clipped }),
+    });
     return { steps, components: clipped ? fitted : fitTails(fitted, cloud) };
   }
 
   /** One component after a new transport map, along the coordinates or, if that fits better, along `axes` or else in their order. */
-  *#retransported(last: Fit, axes?: Matrix): Work<Fit | undefined> {
+  *#retransported(last: TransportedMixture, axes?: Matrix): Work<TransportedMixture | undefined> {
     if (maxOf(this.population.logWeights) === -Infinity) return undefined;
     const cloud = this.#cloud();
     const best = likelier(
@@ -164,7 +157,7 @@ export class Pilots {
   /** A transport map reaches into places that no pilot has seen, so it is not trusted while they still hold surprises. */
   #isGood({ efficiency, steps }: Judged): boolean {
     return (
-      efficiency >= GOOD_EFFICIENCY[this.allowance.affordsGradients ? 'withStein' : 'alone'] &&
+      efficiency >= TUNING.pilots.goodEfficiency[this.allowance.affordsGradients ? 'withStein' : 'alone'] &&
       (steps.length === 0 || this.#isCalm)
     );
   }
@@ -176,7 +169,7 @@ export class Pilots {
    */
   misses(fit: Judged, modes: Mode[], landmarks: Mode[]): boolean {
     const places = [...modes, ...landmarks];
-    const logEvidence = this.#logEvidence();
+    const logEvidence = this.population.logMeanWeight;
     const law = this.witnesses ? this.proposalOf(fit) : transportedLaw(fit.steps, lawOf(safeguarded(fit.components)));
     const reaches = law.logDensities(fromRows(places.map(({ mean }) => mean)));
     const missed = places.map(({ logp }, k) => logp - logEvidence - reaches[k] > LOG_WORST_RATIO);
@@ -185,7 +178,7 @@ export class Pilots {
   }
 
   /** log(f/q) at the witnesses, where q is the fit's proposal. */
-  logRatiosAtWitnesses(fit: Fit): Float64Array {
+  logRatiosAtWitnesses(fit: TransportedMixture): Float64Array {
     const { witnesses } = this;
     return witnesses
       ? this.proposalOf(fit)
@@ -195,9 +188,8 @@ export class Pilots {
   }
 
   /** The same as f/(Z q). */
-  ratiosAtWitnesses(fit: Fit): Float64Array {
-    const logEvidence = this.#logEvidence();
-    return this.logRatiosAtWitnesses(fit).map((log) => Math.exp(log - logEvidence));
+  ratiosAtWitnesses(fit: TransportedMixture): Float64Array {
+    return exponentials(this.logRatiosAtWitnesses(fit), this.population.logMeanWeight);
   }
 
   /** Stages from one way of refitting, until the best fit is good or has stopped improving. */
@@ -211,7 +203,7 @@ export class Pilots {
   *#next(search: Search, stage: number, stages: number, refit: Refit): Work<Proposal | undefined> {
     if (stage > 0) {
       const [old, next] = [this.#judge(search.best), this.#judge(search.last)];
-      this.#isCalm = old.steps.length > 0 && old.efficiency > CALM * search.best.efficiency;
+      this.#isCalm = old.steps.length > 0 && old.efficiency > TUNING.pilots.calm * search.best.efficiency;
       search.best = next.efficiency > old.efficiency ? next : old;
       search.stalls = next.efficiency > 1.05 * old.efficiency ? 0 : search.stalls + 1;
     }
@@ -220,7 +212,7 @@ export class Pilots {
       stage === stages ||
       !this.allowance.affords(this.size) ||
       this.#isGood(best) ||
-      stalls >= (best.efficiency < POOR_EFFICIENCY ? 4 : 2)
+      stalls >= (best.efficiency < TUNING.pilots.poorEfficiency ? 4 : 2)
     )
       return undefined;
     const fit = yield* refit(search.last);
@@ -231,7 +223,7 @@ export class Pilots {
   }
 
   /** The best of a fit that is already close, of an earlier `rival`, and of what pilots make of its transport map. */
-  *polish(fit: Fit, hasOneMode: boolean, rival?: Fit): Work<Judged> {
+  *polish(fit: TransportedMixture, hasOneMode: boolean, rival?: TransportedMixture): Work<Judged> {
     yield* this.sampler.draw(this.proposalOf(fit), this.size);
     const stages = hasOneMode && fit.steps.length > 0 ? MOST_STAGES.polish : 0;
     const best = yield* this.#iterate(this.#judge(fit), stages, (last) => this.#retransported(last));
