@@ -108,7 +108,7 @@ export function* findBoxModes(
 
   const highest = logps.indexOf(maxOf(logps));
   const start = axisAligned(rowOf(pilot.uniforms, highest), new Float64Array(d).fill(TUNING.modes.firstInBox.width));
-  const isSeen = logps.some((logp, row) => logp > -Infinity && row !== highest);
+  const isSeen = logps[highest] > -Infinity;
   const first = isSeen && (yield* ascents.explore({ ...start, logp: logps[highest] }));
   const pilotPointsInside = (mode: Mode) => logps.length * Math.exp(logVolume(mode) + (d / 2) * Math.log(2 * Math.PI));
   if (!first || pilotPointsInside(first) > 1) return { components: [], areNormal: false, isIncomplete: false };
