@@ -1,8 +1,9 @@
 // Builds dist/. Node pays for each file that it finds and parses, so it gets a few minified ones. Bundlers get a module
 // for each source file, which lets them drop what a program does not use.
 import { execSync } from 'node:child_process';
-import { copyFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
+import { respelled } from './respell.js';
 import { buildSingleFile, SOURCE_MODULES } from './single-file.js';
 import { workerDefinition } from './worker-script.js';
 
@@ -48,6 +49,17 @@ await build({
   format: 'esm',
   target: 'es2022',
 });
+// Bundlers get ml-matrix's sources, of which they keep only what is used, and the core in the spelling that gzip likes.
+await build({
+  entryPoints: ['src/linalg/ml-matrix.ts'],
+  outdir: 'dist/modules/linalg',
+  bundle: true,
+  alias: SOURCE_MODULES,
+  format: 'esm',
+  target: 'es2022',
+});
+const core = respelled(readFileSync('build/core.wasm').toString('base64'));
+writeFileSync('dist/modules/wasm/generated/binary.js', `export const CORE_BASE64 = ${core};\n`);
 
 copyFileSync('build/core.wasm', 'dist/core.wasm');
 writeFileSync('dist/core.d.ts', 'declare const core: WebAssembly.Module;\nexport default core;\n');

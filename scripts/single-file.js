@@ -6,6 +6,7 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import swc from '@swc/core';
 import { build } from 'esbuild';
 import { minifySync } from 'vite';
+import { respelled } from './respell.js';
 import { START_WORKER } from './worker-script.js';
 
 const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
@@ -13,33 +14,6 @@ const BANNER = `/*! lowvar ${version}, MIT licence. Its NOTICE file has the lice
 
 /** The entry that ml-matrix exports is CommonJS, from which a bundler can drop nothing. */
 export const SOURCE_MODULES = { 'ml-matrix': './node_modules/ml-matrix/src/index.js' };
-
-/**
- * Base64 hides repeats from gzip, which costs the core a quarter of its size. This spells its 93 commonest bytes with one
- * printable character each, and the others with two.
- */
-function respell(base64) {
-  const bytes = Buffer.from(base64, 'base64');
-  const counts = new Array(256).fill(0);
-  for (const byte of bytes) counts[byte]++;
-  const byRank = Array.from(counts.keys()).sort((a, b) => counts[b] - counts[a]);
-  const spellings = Array.from(counts.keys(), (byte) => {
-    const [page, place] = [Math.floor(byRank.indexOf(byte) / 93), byRank.indexOf(byte) % 93];
-    return ['', '}', '~'][page] + String.fromCharCode(32 + place);
-  });
-  return [Buffer.from(byRank).toString('base64'), Array.from(bytes, (byte) => spellings[byte]).join('')];
-}
-
-/** The inverse of `respell`. Its text goes into the file. */
-function toBase64([ranking, text]) {
-  const byRank = atob(ranking);
-  let bytes = '';
-  for (let i = 0; i < text.length; i++) {
-    const page = text.charCodeAt(i) > 124 ? text.charCodeAt(i++) - 124 : 0;
-    bytes += byRank[93 * page + text.charCodeAt(i) - 32];
-  }
-  return btoa(bytes);
-}
 
 /** `names` are the root entry's exports. */
 export async function buildSingleFile(names) {
@@ -70,10 +44,10 @@ export async function buildSingleFile(names) {
     metafile: true,
     write: false,
   });
-  const core = respell(strings.CORE_BASE64);
+  const core = respelled(strings.CORE_BASE64);
   const source = `
     function library(STRINGS, WORKER_SCRIPT) { let EXPORTS; ${outputFiles[0].text}; return EXPORTS; }
-    const strings = { CORE_BASE64: (${toBase64})(${JSON.stringify(core)}), PACKED_DIRECTIONS: '${strings.PACKED_DIRECTIONS}' };
+    const strings = { CORE_BASE64: ${core}, PACKED_DIRECTIONS: '${strings.PACKED_DIRECTIONS}' };
     export const { ${names} } = library(strings, \`'use strict';(\${library})(\${JSON.stringify(strings)}).${START_WORKER}\`);`;
   // SWC inlines best, and Vite's minifier picks names that gzip likes. Together they gain 5 kB on esbuild.
   const inlined = swc.minifySync(source, { module: true, ecma: 2022, compress: { passes: 3 }, mangle: true }).code;
@@ -81,6 +55,6 @@ export async function buildSingleFile(names) {
   if (errors.length > 0) throw new Error(errors[0].message);
   writeFileSync('dist/lowvar.min.js', `${BANNER}\n${code}`);
   mkdirSync('build', { recursive: true });
-  const data = { 'WebAssembly core': core.join(''), 'Sobol direction numbers': strings.PACKED_DIRECTIONS };
+  const data = { 'WebAssembly core': core, 'Sobol direction numbers': strings.PACKED_DIRECTIONS };
   writeFileSync('build/single-file.json', JSON.stringify({ data, inputs: Object.values(metafile.outputs)[0].inputs }));
 }

@@ -1,7 +1,7 @@
 // Eigenvectors of symmetric matrices, by ml-matrix. Nothing that a distribution needs may import this file.
-import { EigenvalueDecomposition, WrapperMatrix1D } from 'ml-matrix';
 import { indexRange, type Matrix, selectColumns, selectRows, transpose, zeros } from '../core/matrix.js';
 import { multiply } from '../wasm/linalg.js';
+import { EigenvalueDecomposition, WrapperMatrix1D } from './ml-matrix.js';
 import { rotationTo } from './rotation.js';
 
 /** The eigenvalues, largest first, and the matching eigenvectors as rows. */

@@ -7,7 +7,8 @@ import { unconstrained } from '../../../src/distributions/unconstrained.js';
 import { steinInputs } from '../../../src/methods/stein-inputs.js';
 import { fitTransport } from '../../../src/proposals/transport/fit.js';
 import { transport } from '../../../src/proposals/transport/map.js';
-import { warped } from '../../../src/samplers/auto/box/warp.js';
+import { through } from '../../../src/samplers/auto/box/transform.js';
+import { warpBy } from '../../../src/samplers/auto/box/warp.js';
 import { domainOf } from '../../../src/samplers/points/domain.js';
 import { expectClose, generator, list } from '../../support/index.js';
 import { between, decades, holds, signed } from './support.js';
@@ -91,7 +92,7 @@ test('the maps from the cube to a box, with and without a warp', () =>
     },
     ({ bounds, frame, powers, u }) => {
       const plain = domainOf({ bounds }, 'auto', frame);
-      const { place, volume = 1 } = powers ? warped(plain, powers) : plain;
+      const { place, volume = 1 } = powers ? through(plain, warpBy(powers)) : plain;
       const change = volumeChange((point) => place(row(point)).points.data, u);
       expectClose(volume * (place(row(u)).factors?.[0] ?? 1), change, TOLERANCE);
     },
