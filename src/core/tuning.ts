@@ -58,6 +58,8 @@ export const TUNING = {
     /** Ascents may take this share of the budget. */
     ascentShare: 1 / 8,
   },
+  /** A normal law on the whole space gets so many stages, unless its log likelihood for each point trails the mixture's by `handicap`. */
+  gaussian: { stages: 2, handicap: 0.5 },
   /** A zoom's scale is this multiple of the peak's range from 10 to 90%, and an axis is zoomed if that scale is below `widest`. */
   zoom: { stretch: 1 / 2, widest: 1 / 4 },
   /** The sparse polynomial controls of nets. */

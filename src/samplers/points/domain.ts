@@ -32,6 +32,8 @@ export interface Domain {
    * Uniforms that are `spare` may be overwritten.
    */
   place(uniforms: Matrix, complements?: Matrix, spare?: boolean): Placed;
+  /** The inverse, on the whole space. */
+  locate?(points: Matrix): [uniforms: Matrix, complements: Matrix];
 }
 
 /** For each axis, the middle and the scale of its map if it is infinite. A half-line has only a scale. */
@@ -101,6 +103,22 @@ function placeInBox(
   return { points, basePoints: uniforms, factors };
 }
 
+/** The u and 1 − u, each to full precision, at which the map of the whole line, (2u − 1)/(2u(1 − u)), is t. */
+export function sharesOfLine(t: number): [below: number, above: number] {
+  const root = Math.sqrt(1 + t * t);
+  const least = (1 + 1 / (root + Math.abs(t))) / (2 + 2 * root);
+  return t < 0 ? [least, 1 - least] : [1 - least, least];
+}
+
+function locateInSpace({ data, rows, columns }: Matrix, frame = unitFrame(columns)): [Matrix, Matrix] {
+  const [uniforms, complements] = [zeros(rows, columns), zeros(rows, columns)];
+  for (let k = 0; k < data.length; k++) {
+    const { centre, scale } = frame[k % columns];
+    [uniforms.data[k], complements.data[k]] = sharesOfLine((data[k] - centre) / scale);
+  }
+  return [uniforms, complements];
+}
+
 /** `sampler` names the caller in the error for a law that is no image of the cube. */
 export function domainOf({ bounds, law }: Problem, sampler: string, frame?: Frame): Domain {
   if (bounds && !isFiniteBox(bounds)) {
@@ -111,6 +129,7 @@ export function domainOf({ bounds, law }: Problem, sampler: string, frame?: Fram
       law: unitCubeLaw(dimension),
       resolution,
       place: (uniforms, complements) => placeInBox(bounds, uniforms, complements, frame),
+      locate: bounds.flat().some(Number.isFinite) ? undefined : (points) => locateInSpace(points, frame),
     };
   }
   const source = law ?? uniformLaw(bounds);

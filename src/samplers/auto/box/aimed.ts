@@ -1,76 +1,80 @@
-// Importance sampling of the cube from a normal mixture in the coordinates z = Φ⁻¹(u).
-import type { Design, Reference } from '../../../core/draws.js';
+// Importance sampling of the cube from a proposal in the coordinates z = Φ⁻¹(u).
+import type { Reference } from '../../../core/draws.js';
+import { once } from '../../../core/lazy.js';
 import type { Matrix } from '../../../core/matrix.js';
-import { addInto, dot } from '../../../linalg/vectors.js';
+import type { Work } from '../../../core/work.js';
+import { addMultiple, dot, shifted, sum } from '../../../linalg/vectors.js';
 import { logRatios } from '../../../linalg/weights.js';
-import { type Component, lawOf, mapOf } from '../../../proposals/components.js';
-import { safeguardedByStandard } from '../../../proposals/defensive.js';
-import { normalOf, pruned } from '../../../proposals/em.js';
-import { whiten } from '../../../wasm/elliptical.js';
+import { mapOf, type Proposal } from '../../../proposals/components.js';
 import type { Domain } from '../../points/domain.js';
-import { cubeLaw, inCube, type PilotStages } from './pilot-stages.js';
+import type { Candidate, Context } from './candidate.js';
+import { type Pilot, pilotOn } from './pilot.js';
+import { cubeLaw, inCube } from './pilot-stages.js';
 import { through } from './transform.js';
 
-/** The domain as sampled from the fit and `share` of the cube's own law, and the controls that the fit offers at its points. */
-export function aimedAt(domain: Domain, fit: Component[], share: number) {
-  const own = cubeLaw(domain.dimension);
-  const proposal = lawOf(safeguardedByStandard(fit, share));
-  const map = mapOf(proposal);
-  // A point keeps some weight, and so its place in the sample, however far out it lies.
-  const ratiosOf = (logs: Float64Array, logProposals: Float64Array) =>
-    logRatios(logs, logProposals).map((log) => Math.max(Number.MIN_VALUE, Math.exp(log)));
-  return {
-    domain: through(domain, {
-      dimension: map.dimension,
-      law: domain.law,
-      apply(base) {
-        const z = map.apply(base);
-        const [uniforms, complements] = inCube(z);
-        return { uniforms, complements, jacobians: ratiosOf(own.logDensities(z), proposal.logDensities(z)) };
-      },
-    }),
-    /** `kernel` takes over the polynomials from the fit's components. */
-    referencesAt(uniforms: Matrix, { points, factors }: Design, kernel?: Component): Reference[] {
-      const z = map.apply(uniforms);
-      const logProposals = proposal.logDensities(z);
-      const referenceOf = (part: Component, at: Matrix, logJacobians?: Float64Array): Reference => {
-        const logs = lawOf([part]).logDensities(at);
-        if (logJacobians) addInto(logs, logJacobians);
-        return {
-          ratios: ratiosOf(logs, logProposals),
-          whitened: !kernel || part === kernel ? () => whiten(part, at) : undefined,
-        };
-      };
-      return [
-        { ratios: ratiosOf(own.logDensities(z), logProposals), isLaw: true },
-        ...(kernel ? [referenceOf(kernel, points as Matrix, logSlopes(z, factors as Float64Array))] : []),
-        ...fit.map((part) => referenceOf(part, z)),
-      ];
+/** A law that was fitted to the integrand, and that is standard normal in the coordinates that `whiten` gives. */
+export interface NormalPart {
+  weight: number;
+  logDensities(z: Matrix): Float64Array;
+  whiten(z: Matrix): Matrix;
+}
+
+/** A point keeps some weight, and so its place in the sample, however far out it lies. */
+const ratiosOf = (logs: Float64Array, logProposals: Float64Array) =>
+  logRatios(logs, logProposals).map((log) => Math.max(Number.MIN_VALUE, Math.exp(log)));
+
+export function aimedAt(domain: Domain, proposal: Proposal): Domain {
+  const [own, map] = [cubeLaw(domain.dimension), mapOf(proposal)];
+  return through(domain, {
+    dimension: map.dimension,
+    law: domain.law,
+    apply(base) {
+      const z = map.apply(base);
+      const [uniforms, complements] = inCube(z);
+      return { uniforms, complements, jacobians: ratiosOf(own.logDensities(z), proposal.logDensities(z)) };
     },
-  };
-}
-
-/** Of the problem's own coordinates x with respect to z. */
-function logSlopes(z: Matrix, factors: Float64Array): Float64Array {
-  return cubeLaw(z.columns)
-    .logDensities(z)
-    .map((log, i) => log + Math.log(factors[i]));
-}
-
-/**
- * On the whole space, a normal law in the problem's own coordinates, if it follows the outputs more closely than `fit` does.
- * The map of an infinite axis bends a normal kernel out of any shape that a mixture in z can take.
- */
-export function normalKernelOf(stages: PilotStages, outputs: number[], fit: Component[]): Component | undefined {
-  const { points: z, weights } = pruned({
-    points: stages.population.points,
-    weights: stages.temperedWeights(outputs, 1),
   });
-  const { points, factors } = stages.pilot.domain.place(...inCube(z));
-  const shape = normalOf({ points, weights });
-  if (!shape) return undefined;
-  const kernel = { ...shape, weight: 1, df: Infinity };
-  const logs = lawOf([kernel]).logDensities(points);
-  addInto(logs, logSlopes(z, factors as Float64Array));
-  return dot(logs, weights) > dot(lawOf(fit).logDensities(z), weights) ? kernel : undefined;
+}
+
+/** What is left of `values` after regression on `control`. */
+function residualsOn(control: Float64Array, values: Float64Array): Float64Array {
+  const centred = shifted(control, -sum(control) / control.length);
+  const residuals = values.slice();
+  addMultiple(residuals, -dot(centred, values) / dot(centred, centred) || 0, centred);
+  return residuals;
+}
+
+/** A sample of `proposal` on the cube of `parent`, with the `parts` as the references of its controls. */
+export function* aimedCandidate(
+  parent: Pilot,
+  proposal: Proposal,
+  parts: NormalPart[],
+  context: Context,
+): Work<Candidate> {
+  function referencesAt(uniforms: Matrix): Reference[] {
+    const z = mapOf(proposal).apply(uniforms);
+    const logProposals = proposal.logDensities(z);
+    return [
+      { ratios: ratiosOf(cubeLaw(z.columns).logDensities(z), logProposals), isLaw: true },
+      ...parts.map((part) => ({
+        ratios: ratiosOf(part.logDensities(z), logProposals),
+        whitened: () => part.whiten(z),
+      })),
+    ];
+  }
+  const size = Math.min(context.budget.stage, context.budget.left);
+  const pilot = yield* pilotOn(aimedAt(parent.domain, proposal), size, context, parent);
+  // The forecast is for plain ratios, with the whole fit as their one control.
+  const [{ ratios }, ...references] = referencesAt(pilot.uniforms);
+  const fitted = new Float64Array(size);
+  for (const [c, { weight }] of parts.entries()) addMultiple(fitted, weight, references[c].ratios);
+  const spreads = pilot.columns.map((column, j) => {
+    const terms = column.map((value, i) => (value - parent.medians[j]) * ratios[i]);
+    return size * pilot.errorOf(residualsOn(fitted, terms));
+  });
+  return {
+    pilot,
+    outlook: { spreads, rate: 1 },
+    controls: (uniforms) => ({ references: once(() => referencesAt(uniforms)) }),
+  };
 }

@@ -29,7 +29,7 @@ export interface Candidate extends Notes {
   /** Nets to sample afresh, since the pilot's points have shaped its controls. */
   freshNets?: Nets;
   /** What its design gains, given the points of its nets so far. */
-  controls?(uniforms: Matrix, design: Design): Partial<Design>;
+  controls?(uniforms: Matrix): Partial<Design>;
   /** A sampler that takes over altogether. */
   handOver?(): Source;
 }
@@ -48,7 +48,7 @@ export type Move = (best: Readonly<Candidate>, context: Context) => Work<Candida
 /** The error of nets with controls is taken to fall as 1/n. A mixture will gain about what a pilot wastes away from a peak. */
 function* outlookOfNets(pilot: Pilot): Work<Outlook> {
   const { peaked } = yield* suspectsOf(pilot);
-  const useful = (j: number) => (peaked.includes(j) ? pointsOnPeak(pilot.columns[j]) : pilot.design.n);
+  const useful = (j: number) => (peaked.includes(j) ? pointsOnPeak(pilot, j) : pilot.design.n);
   return { spreads: (yield* pilot.errors()).map((error, j) => error * useful(j)), rate: 1 };
 }
 

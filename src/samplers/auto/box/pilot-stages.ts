@@ -10,6 +10,7 @@ import { AdaptiveSampler } from '../../../proposals/adaptive-sampler.js';
 import { lawOf, type Proposal, sphere } from '../../../proposals/components.js';
 import type { Population } from '../../../proposals/population.js';
 import type { Random } from '../../../random/random.js';
+import { sortWithRows } from '../../../wasm/sort.js';
 import { weightedValues } from '../../points/domain.js';
 import type { IntegrandAccess, Run } from '../../sampler.js';
 import { deviationsOf, medianOf, onceAPilot, type Pilot } from './pilot.js';
@@ -71,6 +72,7 @@ export class PilotStages {
   /** At the population's points. */
   values: Matrix;
   #ladder?: Proposal;
+  readonly #logps: Float64Array[] = [];
   readonly #inspected = new Set<number>();
 
   constructor(
@@ -130,8 +132,11 @@ export class PilotStages {
 
   /** At each point, the logarithm of an output's distance from its usual value. */
   logps(output: number): Float64Array {
-    const usual = medianOf(columnOf(this.pilot.values, output));
-    return deviationsOf(columnOf(this.values, output), usual).map(Math.log);
+    // Each stage asks for them several times.
+    if (this.#logps[output]?.length !== this.values.rows) {
+      this.#logps[output] = deviationsOf(columnOf(this.values, output), this.pilot.medians[output]).map(Math.log);
+    }
+    return this.#logps[output];
   }
 
   /** Of the law whose density follows those distances. */
@@ -153,8 +158,7 @@ export const stagesOf = onceAPilot(function* (pilot, { run, integrand }: { run: 
 });
 
 export function weightedQuantiles(places: Float64Array, weights: Float64Array, levels: number[]): number[] {
-  const rows = Array.from(weights.keys()).filter((i) => weights[i] > 1e-9);
-  rows.sort((a, b) => places[a] - places[b]);
+  const rows = sortWithRows(places).rows.filter((i) => weights[i] > 1e-9);
   return levels.map((level) => {
     let held = 0;
     const row = rows.find((i) => {

@@ -29,6 +29,7 @@ export class Pilot {
   readonly means: number[];
   readonly sizes: number[];
   readonly weights: Float64Array;
+  readonly medians: number[];
 
   constructor(
     readonly domain: Domain,
@@ -43,6 +44,7 @@ export class Pilot {
     this.columns = indexRange(0, raw.columns).map((j) => columnOf(this.values, j));
     this.weights = design.logWeights ? normalizeLogWeights(design.logWeights) : evenWeights(design.n);
     this.means = this.columns.map((column) => dot(column, this.weights));
+    this.medians = this.columns.map(medianOf);
     const roots = this.weights.map(Math.sqrt);
     this.sizes = this.columns.map((column) => norm(product(column, roots)) || 1);
   }
@@ -118,7 +120,7 @@ export function deviationsOf(values: Float64Array, centre = medianOf(values)): F
 export const spreadsOf = (values: Matrix): Float64Array => columnSpreads(values, evenWeights(values.rows)).deviations;
 
 /** The effective number of points that hold the variation. */
-export function pointsOnPeak(values: Float64Array): number {
-  const deviations = deviationsOf(values);
+export function pointsOnPeak({ columns, medians }: Pilot, output: number): number {
+  const deviations = deviationsOf(columns[output], medians[output]);
   return effectiveSize(scaled(deviations, 1 / sum(deviations)));
 }

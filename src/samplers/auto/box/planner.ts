@@ -9,6 +9,7 @@ import type { IntegrandAccess, Run, Source } from '../../sampler.js';
 import { Budget } from './budget.js';
 import { type Candidate, type Context, isBetter, type Move } from './candidate.js';
 import { fit, refit } from './moves/fit.js';
+import { gaussian } from './moves/gaussian.js';
 import { mixture } from './moves/mixture.js';
 import { pieces } from './moves/pieces.js';
 import { ridge } from './moves/ridge.js';
@@ -21,7 +22,7 @@ import { pilotOn } from './pilot.js';
 import { FIRST_RESIDUALS } from './surrogate/find.js';
 
 /** In the order in which they are tried. */
-const MOVES: Record<string, Move> = { scale, fit, pieces, rotate, warp, refit, mixture, zoom, tails, ridge };
+const MOVES: Record<string, Move> = { scale, fit, pieces, rotate, warp, refit, mixture, gaussian, zoom, tails, ridge };
 
 function sourceOf(candidate: Candidate, { run, integrand, budget }: Context): Source {
   const { pilot, freshNets, controls } = candidate;
@@ -38,7 +39,7 @@ function sourceOf(candidate: Candidate, { run, integrand, budget }: Context): So
       // Dropped points leave the sample some nets short, rather than halve every net.
       const lost = freshNets ? 0 : Math.ceil((FEWEST_REPLICATES * pilotPoints) / total);
       const { design, uniforms } = (freshNets ?? pilot.nets).extend(size, Math.min(lost, TUNING.planner.netsShort));
-      return { ...design, ...controls?.(uniforms, design), ...mergeNotes(design, { diagnostics }, candidate) };
+      return { ...design, ...controls?.(uniforms), ...mergeNotes(design, { diagnostics }, candidate) };
     },
   };
 }

@@ -62,10 +62,10 @@ function* approach(
 }
 
 /** The pilot's point that lies the most standard deviations from an output's median. If there is a pole, it is near. */
-function mostOutlying({ uniforms, values, columns }: Pilot): Float64Array {
+function mostOutlying({ uniforms, values, columns, medians }: Pilot): Float64Array {
   const distances = new Float64Array(values.rows);
   spreadsOf(values).forEach((spread, j) => {
-    const deviations = deviationsOf(columns[j]);
+    const deviations = deviationsOf(columns[j], medians[j]);
     for (let i = 0; i < distances.length; i++) distances[i] = Math.max(distances[i], deviations[i] / spread || 0);
   });
   return rowOf(uniforms, distances.indexOf(maxOf(distances)));

@@ -1,10 +1,11 @@
 // What a pilot's own points show about each output of an integrand: steep faces, corners that may be poles, and peaks.
 
-import type { Matrix } from '../../../core/matrix.js';
+import { columnOf, firstWhere, indexRange, type Matrix, rowOf } from '../../../core/matrix.js';
 import { TUNING } from '../../../core/tuning.js';
 import type { Work } from '../../../core/work.js';
 import { dot, maxAbs, maxOf, scaled, sum, unitScale } from '../../../linalg/vectors.js';
 import { largest } from '../../../uncertainty/pareto.js';
+import { sortWithRows } from '../../../wasm/sort.js';
 import { correctionsOf, deviationsOf, medianOf, onceAPilot, quantileOf } from './pilot.js';
 
 /** Faces of the cube are numbered 2j for the low end of coordinate j, and 2j + 1 for the high end. */
@@ -37,14 +38,15 @@ function withoutOffset(values: Float64Array, deviations: Float64Array): Float64A
   return deviations.map((deviation) => deviation + typical);
 }
 
-/** For each face, the rows within count/n of it. In a net there are exactly `count`, for a multiple of 8. */
-function rowsNear({ data, rows, columns }: Matrix, count: number): number[][] {
-  const faces = Array.from({ length: 2 * columns }, (): number[] => []);
-  const gap = (k: number) => Math.min(data[k], 1 - data[k]);
-  for (let k = 0; k < data.length; k++) {
-    if (gap(k) * rows < count) faces[2 * (k % columns) + Number(data[k] > 0.5)].push(Math.floor(k / columns));
-  }
-  return faces.map((own, face) => own.sort((a, b) => gap(a * columns + (face >> 1)) - gap(b * columns + (face >> 1))));
+/** For each face, the rows within count/n of it, nearest first. In a net there are exactly `count`, for a multiple of 8. */
+function rowsNear(uniforms: Matrix, count: number): number[][] {
+  return indexRange(0, uniforms.columns).flatMap((j) => {
+    const { values, rows } = sortWithRows(columnOf(uniforms, j));
+    const [low, high] = [count / rows.length, 1 - count / rows.length].map((u) =>
+      firstWhere(rows.length, (k) => values[k] > u),
+    );
+    return [Array.from(rows.subarray(0, low)), Array.from(rows.subarray(high)).reverse()];
+  });
 }
 
 /** The second smallest size at the rows nearest a face: one stray point cannot move it. */
@@ -98,18 +100,19 @@ export const suspectsOf = onceAPilot(function* (pilot): Work<Suspects> {
   const { law, n } = design;
   const { resolved, singular } = TUNING.suspects;
   const families = law?.standardForm?.families;
-  const near = families ? rowsNear(uniforms, Math.min(OUTER_RING, n / 4)) : [];
+  const isInInnerRing = (row: number) => rowOf(uniforms, row).some((u) => n * Math.min(u, 1 - u) < INNER_RING);
   const isBounded = !families?.includes('hermite');
   const outputs = columns
     .map((column, output) => {
-      const deviations = deviationsOf(column);
+      const deviations = deviationsOf(column, pilot.medians[output]);
       const most = maxAbs(deviations);
-      const atFace = most > 0 && near.some((rows) => rows.slice(0, INNER_RING).some((row) => deviations[row] === most));
+      const atFace = most > 0 && deviations.some((deviation, row) => deviation === most && isInInnerRing(row));
       const corner = isBounded && most > 0 && !domain.warpedFaces ? singularCorner(deviations, uniforms) : [];
       return { output, column, deviations, atFace, corner, isPeaked: isConcentrated(deviations) };
     })
     .filter(({ atFace, corner, isPeaked }) => atFace || isPeaked || corner.length > 0);
   const corrections = outputs.length > 0 ? yield* correctionsOf(pilot) : [];
+  const near = corrections.length > 0 ? rowsNear(uniforms, Math.min(OUTER_RING, n / 4)) : [];
   const found: Suspects = { steep: [], rising: [], peaked: [] };
   for (const { output, column, deviations, corner, isPeaked } of outputs) {
     const { values: left, unexplained } = corrections[output] ?? { unexplained: 1 };

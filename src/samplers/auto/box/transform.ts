@@ -43,6 +43,7 @@ export function through(domain: Domain, { apply, dimension = domain.dimension, l
   return {
     ...domain,
     dimension,
+    locate: undefined,
     law: law ?? unitCubeLaw(dimension),
     place(basePoints, baseComplements) {
       const { uniforms, complements, jacobians } = apply(basePoints, baseComplements);

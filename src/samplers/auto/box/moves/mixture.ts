@@ -1,15 +1,18 @@
 // Where outputs are large only in a small part of the cube, the sample is aimed there by a mixture that stages have fitted.
-import { once } from '../../../../core/lazy.js';
+import type { Matrix } from '../../../../core/matrix.js';
 import { mergeNotes, type Warning } from '../../../../core/result.js';
 import { TUNING } from '../../../../core/tuning.js';
 import type { Work } from '../../../../core/work.js';
-import { aimedAt, normalKernelOf } from '../aimed.js';
+import { lawOf } from '../../../../proposals/components.js';
+import { safeguardedByStandard } from '../../../../proposals/defensive.js';
+import { whiten } from '../../../../wasm/elliptical.js';
+import { aimedCandidate } from '../aimed.js';
 import { MOST_PEAK_DIMENSIONS } from '../budget.js';
 import type { Context, Move } from '../candidate.js';
 import { faintPeaksOf, islandsOf, isPlainBox } from '../faint-peaks.js';
 import { type BoxModes, findBoxModes } from '../modes.js';
 import { findPeaks } from '../peaks.js';
-import { medianOf, type Pilot, pilotOn } from '../pilot.js';
+import type { Pilot } from '../pilot.js';
 import { stagesOf } from '../pilot-stages.js';
 import { suspectsOf } from '../suspects.js';
 
@@ -58,21 +61,8 @@ export const mixture: Move = function* (best, context) {
 
   // The cube's own law serves outputs without a peak, and is all that can find another island.
   const isAllSmooth = smooth.length === pilot.columns.length;
-  const { domain, referencesAt } = aimedAt(pilot.domain, fit, TUNING.peaks.ownShare[isAllSmooth ? 'smooth' : 'other']);
-  const aimed = yield* pilotOn(domain, Math.min(budget.stage, budget.left), context, pilot);
-  const isWholeSpace = context.run.problem.bounds?.flat().every((end) => !Number.isFinite(end));
-  const kernel = isWholeSpace ? normalKernelOf(stages, outputs, fit) : undefined;
-  const [{ ratios }] = referencesAt(aimed.uniforms, aimed.design);
-  const spreads = aimed.columns.map((column, j) => {
-    const usual = medianOf(pilot.columns[j]);
-    return column.length * aimed.errorOf(column.map((value, i) => (value - usual) * ratios[i]));
-  });
-  return {
-    pilot: aimed,
-    isRemedy: true,
-    outlook: { spreads, rate: 1 },
-    controls: (uniforms, design) => ({ references: once(() => referencesAt(uniforms, design, kernel)) }),
-    diagnostics: notes.diagnostics,
-    warnings,
-  };
+  const proposal = lawOf(safeguardedByStandard(fit, TUNING.peaks.ownShare[isAllSmooth ? 'smooth' : 'other']));
+  const parts = fit.map((part) => ({ ...lawOf([part]), weight: part.weight, whiten: (z: Matrix) => whiten(part, z) }));
+  const aimed = yield* aimedCandidate(pilot, proposal, parts, context);
+  return { ...aimed, isRemedy: true, diagnostics: notes.diagnostics, warnings };
 };

@@ -3,7 +3,8 @@ import type { TailProbes } from '../../../../core/draws.js';
 import { TUNING } from '../../../../core/tuning.js';
 import type { Work } from '../../../../core/work.js';
 import { maxAbs, norm } from '../../../../linalg/vectors.js';
-import { sphere } from '../../../../proposals/components.js';
+import { lawOf, sphere } from '../../../../proposals/components.js';
+import { safeguardedByStandard } from '../../../../proposals/defensive.js';
 import { correctColumns } from '../../../../surrogates/polynomial/correct.js';
 import { plainMean } from '../../../../uncertainty/contributions.js';
 import { aimedAt } from '../aimed.js';
@@ -38,11 +39,14 @@ export const tails: Move = function* (best, context) {
   const canWiden = domain.dimension <= WIDENED.dimensions && budget.affords(0);
   if (!canWiden || !(yield* straysInTails(pilot, tailProbes)))
     return { ...best, isRemedy: true, controls: () => ({ tailProbes }) };
-  const wide = aimedAt(domain, [sphere(new Float64Array(domain.dimension), WIDENED.width)], 1 / 2);
+  const wide = aimedAt(
+    domain,
+    lawOf(safeguardedByStandard([sphere(new Float64Array(domain.dimension), WIDENED.width)], 1 / 2)),
+  );
   return {
     pilot,
     isRemedy: true,
-    freshNets: netsOn(wide.domain, run.random),
+    freshNets: netsOn(wide, run.random),
     handOver,
     diagnostics: { map: 'tails' },
     warnings,

@@ -2,8 +2,8 @@
 // follow it to many more digits than a mixture does.
 import { columnOf, indexRange, type Matrix, zeros } from '../../../../core/matrix.js';
 import { TUNING } from '../../../../core/tuning.js';
-import { dot, normalizeLogWeights, product } from '../../../../linalg/vectors.js';
-import { weightedValues } from '../../../points/domain.js';
+import { normalizeLogWeights, sum } from '../../../../linalg/vectors.js';
+import { sharesOfLine, weightedValues } from '../../../points/domain.js';
 import { insideCube } from '../../../points/point-set.js';
 import type { Move } from '../candidate.js';
 import { pilotOn } from '../pilot.js';
@@ -13,12 +13,7 @@ import { type Image, through } from '../transform.js';
 
 /** One axis: u = centre + scale · (p − q)/(2pq), where q = 1 − p, and p runs over the part of [0, 1] that gives [0, 1]. */
 function axisZoom(centre: number, scale: number) {
-  const sharesAt = (u: number) => {
-    const t = (u - centre) / scale;
-    const root = Math.hypot(1, t);
-    const least = (1 + 1 / (root + Math.abs(t))) / (2 + 2 * root);
-    return t < 0 ? [least, 1 - least] : [1 - least, least];
-  };
+  const sharesAt = (u: number) => sharesOfLine((u - centre) / scale);
   const [[lowP, lowQ], [highP, highQ]] = [sharesAt(0), sharesAt(1)];
   const span = 1 - lowP - highQ;
   const slopeAt = (p: number, q: number) => scale * span * (0.5 / (p * p) + 0.5 / (q * q));
@@ -38,11 +33,18 @@ function axisZoom(centre: number, scale: number) {
   };
 }
 
-function mapAxes(maps: (((u: number) => number[]) | undefined)[], { data, rows, columns }: Matrix): Required<Image> {
+type AxisZoom = ReturnType<typeof axisZoom>;
+
+/** Axes without a zoom stay as they are. */
+function mapAxes(
+  axes: (AxisZoom | undefined)[],
+  way: keyof AxisZoom,
+  { data, rows, columns }: Matrix,
+): Required<Image> {
   const [uniforms, complements] = [zeros(rows, columns), zeros(rows, columns)];
   const jacobians = new Float64Array(rows).fill(1);
   for (let k = 0; k < data.length; k++) {
-    const [u, complement, slope] = maps[k % columns]?.(data[k]) ?? [data[k], 1 - data[k], 1];
+    const [u, complement, slope] = axes[k % columns]?.[way](data[k]) ?? [data[k], 1 - data[k], 1];
     uniforms.data[k] = u;
     complements.data[k] = complement;
     jacobians[Math.floor(k / columns)] *= slope;
@@ -69,31 +71,16 @@ export const zoom: Move = function* (best, context) {
   if (!axes.some(Boolean)) return undefined;
 
   // The stages' points, as the zoomed cube sees them.
-  const { uniforms, jacobians } = mapAxes(
-    axes.map((axis) => axis?.undo),
-    seen,
-  );
+  const { uniforms, jacobians } = mapAxes(axes, 'undo', seen);
   const { logWeights, drawn } = stages.population;
   const masses = logWeights.map((log, i) => Math.exp(log) / drawn / jacobians[i]);
   // A zoomed pilot must be worth several points on all that the stages found, which it is not if there are peaks apart.
   const worthOn = (j: number) => {
     const shares = normalizeLogWeights(stages.logWeights(j));
-    return (
-      budget.stage /
-      dot(
-        product(shares, shares),
-        masses.map((mass) => 1 / mass),
-      )
-    );
+    return budget.stage / sum(shares.map((share, i) => share && (share * share) / masses[i]));
   };
   if (!outputs.every((j) => worthOn(j) > TUNING.fit.fewestOnPeak)) return undefined;
-  const domain = through(parent.domain, {
-    apply: (base) =>
-      mapAxes(
-        axes.map((axis) => axis?.apply),
-        base,
-      ),
-  });
+  const domain = through(parent.domain, { apply: (base) => mapAxes(axes, 'apply', base) });
   const zoomed = { pilot: yield* pilotOn(domain, budget.stage, context), diagnostics: { map: 'scale' as const } };
   const values = weightedValues(stages.values, jacobians);
   return yield* withSurrogate(zoomed, best, context, TUNING.fit.retrialShare, { uniforms, values, masses });

@@ -55,9 +55,10 @@ export function hasPlateau(values: Float64Array): boolean {
   );
 }
 
-function suitsGrid({ raw, columns, domain }: Pilot, { run }: Context): boolean {
+function suitsGrid(pilot: Pilot, { run }: Context): boolean {
+  const { raw, columns, domain } = pilot;
   if (!run.takesSurrogate || raw.columns > MOST.outputs || domain.dimension > MOST.dimensions) return false;
-  if (columns.some((column) => pointsOnPeak(column) < TUNING.fit.fewestOnPeak)) return false;
+  if (columns.some((_, j) => pointsOnPeak(pilot, j) < TUNING.fit.fewestOnPeak)) return false;
   return run.problem.breaks !== undefined || !columns.some((_, j) => hasPlateau(columnOf(raw, j)));
 }
 
