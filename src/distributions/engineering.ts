@@ -108,7 +108,7 @@ export function weibull(options: WeibullOptions | Moments): BuiltInDistribution<
     logDensity: (x) => logPower(shape - 1, Math.log(x / scale)) - (x / scale) ** shape + Math.log(shape / scale),
     gradient: (x) => logPowerSlope(shape - 1, x) - (shape / scale) * (x / scale) ** (shape - 1),
     ...cdfAndQuantile(weibullTails(data)),
-    // Any other power of an exponential variable is singular at 0, but smooth in its normal score.
+    // Any other power of an exponential variable is singular at 0, but smooth in its normal deviate.
     marginal: shape === 1 ? { family: 'laguerre', shape } : { family: 'hermite' },
   });
   return publish(data, law);

@@ -63,17 +63,17 @@ export function cutTails(tails: Tails, [low, high]: Interval): Tails & { logTota
   };
 }
 
-/** By the trapezoid rule in the normal score, which converges exponentially. */
+/** By the trapezoid rule in the normal deviate, which converges exponentially. */
 function momentsOf(tails: Tails): { mean: number; variance: number } {
-  const scores = Float64Array.from({ length: 65 }, (_, i) => (i - 32) / 4);
-  const heights = exp(scores.map((z) => (-z * z) / 2));
-  const below = log(mapSpecial('normalCdf', scores));
+  const deviates = Float64Array.from({ length: 65 }, (_, i) => (i - 32) / 4);
+  const heights = exp(deviates.map((z) => (-z * z) / 2));
+  const below = log(mapSpecial('normalCdf', deviates));
   const xs = fromNearerEnd(tails, below, below.toReversed());
   const { means, deviations } = columnSpreads(asColumn(xs), scaled(heights, 1 / sum(heights)));
   return { mean: means[0], variance: deviations[0] ** 2 };
 }
 
-/** Where the density steps down to zero, x is smooth in its CDF. Where it fades, x is smooth in its normal score. */
+/** Where the density steps down to zero, x is smooth in its CDF. Where it fades, x is smooth in its normal deviate. */
 function marginalOf(base: Law, support: Interval, median: number): Marginal {
   if (!hasDensity(base)) return { family: 'legendre' };
   const places = interior(support).map((end, side) => (Number.isFinite(support[side]) ? end : median));

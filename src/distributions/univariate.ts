@@ -51,7 +51,7 @@ export function lineLaw({
     moments: Number.isFinite(variance) ? { mean: Float64Array.of(mean), covariance: column(variance) } : undefined,
     ...transformed(1, ({ data }) => asColumn(clampInside(quantile(data), support)), [marginal]),
     cdf,
-    // On a half-line x is a smooth function of its normal score, but a singular one of its CDF.
+    // On a half-line x is a smooth function of its normal deviate, but a singular one of its CDF.
     standardForm: isResolved ? throughCdf(cdf, high - low === Infinity ? 'hermite' : 'legendre') : undefined,
   };
 }

@@ -23,8 +23,7 @@ export interface ErrorBar {
 
 /**
  * A sample understates its own skewness and kurtosis, and does so most when it lacks the tail and its mean is off. The
- * corrections for both are therefore taken at this multiple of their textbook size. Hall's (1992) transformation misses
- * as often, with intervals a tenth wider.
+ * corrections for both are therefore taken at this multiple of their textbook size.
  */
 const UNDERSTATEMENT = 2;
 

@@ -10,7 +10,7 @@ const MARGINS = { legendre: 2 ** -14, jacobi: 1e-12, hermite: 1e-15, laguerre: 1
 
 /**
  * The quantile of a beta(2, 2) law makes a square root at a face analytic, as on the rim of a disc. Roots and logarithms
- * of a gamma variable are smooth in its normal score, and a beta variable's may be in its CDF.
+ * of a gamma variable are smooth in its normal deviate, and a beta variable's may be in its CDF.
  */
 const ALTERNATIVES: Partial<Record<Marginal['family'], Marginal>> = {
   legendre: { family: 'jacobi', alpha: 2, beta: 2 },

@@ -47,11 +47,11 @@ export class LejaSequence {
   /** The law has probability `margin` beyond the outermost node that may be chosen. */
   constructor(marginal: Marginal, margin: number) {
     const reach = -normalQuantile(margin);
-    const scores = this.#values.map((_, i) => reach * ((2 * i) / (CANDIDATES - 1) - 1));
+    const deviates = this.#values.map((_, i) => reach * ((2 * i) / (CANDIDATES - 1) - 1));
     this.family = marginal.family;
     this.formulas = formulasOf(marginal);
     this.#diagonal = [this.formulas.recurrence(0)[0]];
-    this.#uniforms = mapSpecial('normalCdf', scores);
+    this.#uniforms = mapSpecial('normalCdf', deviates);
     this.#places = this.formulas.quantile(this.#uniforms);
     const logs = this.formulas.logEnvelope(this.#places).map((log) => (Number.isNaN(log) ? -Infinity : log));
     const highest = maxOf(logs);

@@ -90,12 +90,12 @@ export function growingFit(observations: Observations, families: PolynomialFamil
     const { list: tried, ends } = withCandidates(terms, Math.max(loss, 1e-40), limits, likely, count);
     const { basis, coefficients } = polynomialOf(tried);
     const { residuals, products, squares } = sweep(basis, coefficients, data, true);
-    const scores = products.map((pull, t) => {
+    const merits = products.map((pull, t) => {
       const needed = TO_ENTER[ends.findIndex((end) => t < end)];
       return needed > 0 ? pull ** 2 / (squares[t] + 1e-35) / needed : Number.MAX_VALUE;
     });
-    const ranked = tried.map((_, t) => t).filter((t) => t >= terms.length && scores[t] > 1);
-    ranked.sort((a, b) => scores[b] - scores[a]);
+    const ranked = tried.map((_, t) => t).filter((t) => t >= terms.length && merits[t] > 1);
+    ranked.sort((a, b) => merits[b] - merits[a]);
     const most = Math.min(room, terms.length + count / 2);
     const pulls = new Map(tried.map((term, t) => [term, products[t]]));
     for (const t of ranked) if (terms.length < most) include(terms, tried[t]);

@@ -5,10 +5,7 @@ import type { Contributions } from '../contributions.js';
 import { errorBar } from '../error-bar.js';
 import { gapFloor } from './jumps.js';
 
-/**
- * The halves share their fits' errors, and the smaller of two spreads is too small. As a share of the spread, this widens
- * the default's bars by 6% and saves a fifth of its silent misses.
- */
+/** The halves share their fits' errors, and the smaller of two spreads is too small. This share of the spread allows for both. */
 const SHARED_ERROR = 0.6;
 /** Residuals often pile up at a face, where the next point might have been worth this many of the largest. */
 const SPIKE = 2;

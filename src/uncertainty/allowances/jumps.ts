@@ -35,8 +35,7 @@ function subnetFloor(fine: Float64Array): number {
 
 /**
  * Where the integrand is unbounded, each replicate's error is that of its one outermost point, and eight such points
- * often happen to be mild. The 8th, 24th and 72nd largest terms hardly vary, and their gaps predict that error. This
- * halves the silent misses of plain Sobol points on singular integrands.
+ * often happen to be mild. The 8th, 24th and 72nd largest terms hardly vary, and their gaps predict that error.
  */
 function tailFloor(terms: Float64Array, sign: number): number {
   const rank = Math.min(8, terms.length >> 5);

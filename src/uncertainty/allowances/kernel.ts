@@ -44,7 +44,7 @@ export function assess(weights: Float64Array, residuals: Float64Array, nodes: Gr
 
 type Trial = Omit<Assessment, 'terms'> & { value: number };
 
-/** The average of the trials, weighted by 1/score², and its expected squared error. */
+/** The average of the trials, weighted by 1/loss², and its expected squared error. */
 export function blend({ trials, best }: { trials: Trial[]; best: Trial }): { value: number; variance: number } {
   const weights = trials.map(({ loss }) => (loss > best.loss ? (best.loss / loss) ** 2 : 1));
   const average = (of: (trial: Trial) => number) =>

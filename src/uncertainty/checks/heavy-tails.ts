@@ -79,8 +79,7 @@ function poleIndex(terms: Float64Array, weights: Float64Array, omitted: Omitted)
 }
 
 function tailShape(plain: Float64Array, left: Float64Array, draws: Draws, omitted: Omitted): number | undefined {
-  // An even point set removes the error of the bulk, so a lighter tail is enough to dominate what is left. With 0.5
-  // for it too, or with the sample-size threshold of Pareto smoothing, singular integrands miss silently 60% more often.
+  // An even point set removes the error of the bulk, so a lighter tail is enough to dominate what is left.
   const isFitted = norm(left) < norm(plain) / 4;
   const limit = !isFitted && !draws.weighted && (draws.replicates ?? draws.strata) ? 0.45 : 0.5;
   const shape = heavyTail(plain, limit, omitted);
