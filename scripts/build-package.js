@@ -7,6 +7,13 @@ import { respelled } from './respell.js';
 import { buildSingleFile, SOURCE_MODULES } from './single-file.js';
 import { workerDefinition } from './worker-script.js';
 
+/** ml-matrix installs its elementwise operations as a side effect, so no bundler can see that they are unused. */
+const withoutElementwise = {
+  name: 'without-elementwise',
+  setup: ({ onLoad }) =>
+    onLoad({ filter: /mathOperations\.js$/ }, () => ({ contents: 'export function installMathOperations() {}' })),
+};
+
 rmSync('dist', { recursive: true, force: true });
 const define = await workerDefinition();
 const { metafile } = await build({
@@ -55,6 +62,7 @@ await build({
   outdir: 'dist/modules/linalg',
   bundle: true,
   alias: SOURCE_MODULES,
+  plugins: [withoutElementwise],
   format: 'esm',
   target: 'es2022',
 });

@@ -14,7 +14,7 @@ interface UncertaintyFacts {
   tailAllowance?: number;
   /** The standard error that comes from estimates in `controls.means`, over `stdError`. */
   carriedShare?: number;
-  /** Of an integral over a finite box, negative if it is reversed: the value is a mean times this. Absent where it is 1. */
+  /** On a finite box, the value is a mean times this: its signed volume for an integral, and otherwise 1. Absent on a unit box. */
   volume?: number;
   /** What is left once repeated points are merged. */
   distinctPoints?: number;

@@ -64,3 +64,7 @@ export interface Law {
   /** A map to independent coordinates, each uniform on [−1, 1] (Legendre) or standard normal (Hermite). */
   standardForm?: { families: PolynomialFamily[]; apply(points: Matrix): Matrix };
 }
+
+/** Of the box of a uniform law, and 1 for any other. */
+export const volumeOf = (law?: Law): number =>
+  law?.uniform ? law.support.reduce((volume, [low, high]) => volume * (high - low), 1) : 1;

@@ -71,8 +71,6 @@ export const TUNING = {
     stalled: 0.5,
     /** An oscillating integrand shows no gain until the degree catches up, so a fit goes on to so many terms, and to a second stall. */
     fewestToGiveUp: 200,
-    /** One stall ends a fit that leaves less than this share of the variance. */
-    settled: 0.3,
   },
   /** Probes hold a surprise if their error is this many times that of the pilot's own points. */
   tails: { surprise: 10 },

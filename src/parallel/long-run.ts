@@ -150,7 +150,7 @@ export class LongRun implements Evaluator {
       [this.#attempt, this.#design, this.#tracker] = [attempt, undefined, new Tracker(plan.n, plan.level)];
       try {
         const result = await driver.run(attempt.work, this);
-        return resume ? this.#counted(result, attempt) : result;
+        if (!attempt.fallsShort?.([result].flat())) return resume ? this.#counted(result, attempt) : result;
       } catch (error) {
         if (!resume || !this.#callsForAnother(error, attempt)) throw error;
         failure = error;

@@ -30,6 +30,8 @@ export interface Attempt {
   /** The most evaluations that it asks for, saved or new. */
   budget: number;
   work: Work<Estimate | Estimate[]>;
+  /** Whether the next attempt should be made all the same. */
+  fallsShort?(estimates: Estimate[]): boolean;
 }
 
 function replay(plan: Plan, shape: ResultShape, budget: number): Attempt {
@@ -75,10 +77,15 @@ export function* attempts(plan: Plan, shape: ResultShape, journal: Journal, resu
       'the same options now lead to other points. Either a function among them has changed, or the sampler has: resume with the release that saved the run.',
     );
   }
-  // A saved sample does not hold its surrogate.
-  if (resume.sample && !demandsSurrogate(method)) yield finishSample(resume.sample, plan, shape);
-
   const left = () => Math.max(0, n - journal.evaluations);
+  // A saved sample does not hold its surrogate.
+  if (resume.sample && !demandsSurrogate(method)) {
+    // It cannot grow. Unless it meets a tolerance, a fresh start with more evaluations than it took will do better.
+    const isDone = ({ warnings }: Estimate) =>
+      plan.tolerance && warnings.every(({ code }) => code !== 'TOLERANCE_NOT_MET');
+    const fallsShort = (estimates: Estimate[]) => left() > journal.evaluations && !estimates.every(isDone);
+    yield { ...finishSample(resume.sample, plan, shape), fallsShort };
+  }
   for (let tries = 1; budget >= Math.max(2, LEAST_RESTART * journal.evaluations); tries++) {
     yield replay(plan, shape, budget);
     if (budget <= left()) break;

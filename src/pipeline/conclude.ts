@@ -3,6 +3,7 @@
 import { alignValues } from '../core/align.js';
 import type { Design, Draws } from '../core/draws.js';
 import { LowvarError } from '../core/errors.js';
+import { type Law, volumeOf } from '../core/law.js';
 import { type Matrix, readColumn } from '../core/matrix.js';
 import { type Estimate, mergeNotes } from '../core/result.js';
 import type { Work } from '../core/work.js';
@@ -28,12 +29,12 @@ export function requireTwoPoints({ n }: Draws): void {
   if (n < 2) throw new LowvarError('TOO_FEW_POINTS', `An error bar needs at least 2 points with weight; got ${n}.`);
 }
 
-/** Lets an integral serve as the mean of a control in a later run. */
-const volumeFact = (volume: number) => (volume === 1 ? undefined : { volume });
+/** Tells an integral over a box from a mean, so that either can serve as the mean of a control in a later run. */
+const volumeFact = (volume: number, law?: Law) => (volume === 1 && volumeOf(law) === 1 ? undefined : { volume });
 
 /** The same from the bounds, since a sampler on a line keeps the length in its factors. */
-export function boxVolume({ volume = 1 }: Design, { bounds }: Problem) {
-  if (!(bounds && isFiniteBox(bounds))) return undefined;
+export function boxVolume({ volume = 1 }: Design, { bounds, law }: Problem) {
+  if (!(bounds && isFiniteBox(bounds))) return volumeFact(1, law);
   return volumeFact(bounds.reduce((total, [low, high]) => total * (high - low), Math.sign(volume)));
 }
 
@@ -85,7 +86,7 @@ export function* conclude(
         : {},
       outcome,
       { diagnostics: { degreesOfFreedom: bar.degreesOfFreedom, varianceReduction } },
-      { diagnostics: volumeFact(volume) },
+      { diagnostics: volumeFact(volume, draws.law) },
       allowance > 0 ? { diagnostics: { tailAllowance: allowance * Math.abs(volume) } } : {},
     );
     const trusted = notes.warnings.length === 0 && !outcome.averaged && !outcome.interpolates && !outcome.isReviewed;

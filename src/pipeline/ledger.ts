@@ -70,7 +70,7 @@ export class Ledger implements IntegrandAccess {
     return pause({ design: stamped(design, this.plan), values });
   }
 
-  probe(points: Matrix, rows?: ProbedRows): Work<Matrix> {
+  probe(points: Matrix, rows?: Partial<ProbedRows>): Work<Matrix> {
     return this.#probe(points, rows);
   }
 
@@ -82,6 +82,7 @@ export class Ledger implements IntegrandAccess {
     const values = known ?? (yield* this.#valuesAt({ points, isOutlying, isFar, ...extras }));
     if (this.failures > 0 && extras?.hasDiedOut) zeroFailures(values, extras.hasDiedOut);
     const standIns = standIn(problem, points, values);
+    for (const each of standIns) each.threw = this.#thrown.has(String(rowOf(points, each.row)));
     const alone = standIns.find(({ row }) => !rowOf(values, row).every(Number.isFinite));
     if (alone) throw yield* this.#refusal(points, alone);
     this.#standInsOf.set(values, standIns);

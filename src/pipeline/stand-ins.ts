@@ -10,7 +10,7 @@ import { axesOf, boxOf, outlyingUnderLaw, supportOf, weightsOf } from './outlyin
 
 const NEIGHBOURS = 4;
 
-/** Stand-ins may hold this share of the integral. Far out in a box more is an error, and a thousandth of it warns. */
+/** Stand-ins may hold this share of the integral. More is an error for exceptions, and far out in a box, where a thousandth of it warns. */
 const MOST_SHARE = 1e-3;
 
 export interface StandIn {
@@ -21,6 +21,7 @@ export interface StandIn {
   relativeError: number;
   /** The row lies towards an infinite end of a box. */
   isFar: boolean;
+  threw?: boolean;
 }
 
 /** Where the integrand is known to have died out, 0 stands in for a value that is not finite, with no error. */
@@ -123,10 +124,11 @@ export function reviewStandIns(
   const holdMore = (some: StandIn[], share: number) =>
     sizes.some((own, k) => sum(some.map(({ row, relativeError }) => own[row] * relativeError)) > share * totalOf(k));
   const far = standIns.filter(({ isFar }) => isFar);
-  if (holdMore(far, MOST_SHARE)) return { refused: far[0] };
+  const refused = [standIns.filter(({ threw }) => threw), far].find((some) => holdMore(some, MOST_SHARE))?.[0];
+  if (refused) return { refused };
   const relativeErrors = design.relativeErrors?.slice() ?? new Float64Array(design.n);
   for (const each of standIns) relativeErrors[each.row] += each.relativeError;
-  const message = `The integrand threw or was not finite at ${standIns.length} outlying points, where part of the integral may lie. Check that it converges, and rewrite the formula so that it does not round or overflow there.`;
+  const message = `The integrand threw or was not finite at ${standIns.length} outlying points of the sample, where part of the integral may lie. Check that it converges, and rewrite the formula so that it does not round or overflow there.`;
   return {
     relativeErrors,
     warnings:

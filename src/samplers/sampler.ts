@@ -31,7 +31,7 @@ export interface IntegrandAccess {
    * Values at pilot points that will not be part of the design. At outlying ones, they may be stand-ins. The integrand may
    * throw at rows that are far out: by default, beyond all the first points of the run.
    */
-  probe(points: Matrix, rows?: ProbedRows): Work<Matrix>;
+  probe(points: Matrix, rows?: Partial<ProbedRows>): Work<Matrix>;
   /** Values at the nodes of an interpolant, which may lie on a pole: non-finite ones are handed back as they are. */
   atNodes(points: Matrix, isFar?: RowTest): Work<Matrix>;
   /** Drops the design's rows so far, so that the next design may start afresh. */

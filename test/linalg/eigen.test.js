@@ -39,3 +39,9 @@ test('the leading eigenvectors are found from a random start', () => {
   const vectors = leadingEigenvectors((rows) => multiply(rows, covariance), matrixOf(16, 300, generator(1).normal));
   for (let k = 0; k < 4; k++) expect(Math.abs(dot(rowOf(vectors, k), vector(k)))).toBeCloseTo(1, 8);
 });
+
+test('the build for bundlers, which trims ml-matrix, finds them too', async () => {
+  const built = await import('../../dist/modules/linalg/eigen.js');
+  const { covariance, value } = randomWalk(30);
+  expectClose(built.symmetricEigen(covariance).values, list(30, value), 1e-12);
+});

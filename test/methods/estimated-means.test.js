@@ -133,7 +133,7 @@ describe('one pair of runs', () => {
       value: 0,
       stdError: 1e-3,
       interval: [-2.776445e-3, 2.776445e-3],
-      diagnostics: { degreesOfFreedom: 4 },
+      diagnostics: { degreesOfFreedom: 4, volume: 1 },
     };
     for (const [level, reach] of [
       [0.5, 0.740697],
@@ -143,6 +143,23 @@ describe('one pair of runs', () => {
       expectClose([result.stdError, halfWidth(result)], [3e-3, 3e-3 * reach], 0.002);
       expectClose(result.diagnostics.degreesOfFreedom, 4, 0.01);
     }
+  });
+
+  test('on a box, an estimate must say whether it is an integral or a mean', () => {
+    const bounds = [
+      [0, 1.1],
+      [0, 1],
+    ];
+    const above = ([x, y]) => Number(x > y);
+    const plain = { n: 4096, seed: 1, sampler: 'random' };
+    const integral = integrate(above, { bounds, ...plain });
+    const mean = expectation(above, { distribution: uniform(bounds), ...plain });
+    const withMeans = (means) =>
+      integrate(([x, y]) => above([x, y]) + 0.001 * y, { bounds, n: 64, seed: 2, method: controls(above, means) });
+    for (const means of [integral, mean]) expectCovered(withMeans(means), 0.60055, 0.02);
+    const unmarked = { ...integral, diagnostics: { ...integral.diagnostics, volume: undefined } };
+    for (const means of [throughJson(unmarked), derive(integral, (value) => value)])
+      expectRefusal(() => withMeans(means), 'MISSING_INPUT', /diagnostics\.volume to 1\.1/);
   });
 
   test('a rule gives what estimate does, from its weights', () => {

@@ -151,8 +151,17 @@ describe('when the sampler has changed since the run was saved', () => {
     expect(rest.calls).toBe(n - 200);
   });
 
-  test('a tolerance that the saved sample cannot meet is a warning', async () => {
-    const options = { bounds: SQUARE, relTol: 1e-12, sampler: 'random' };
+  test('a tolerance that the saved sample cannot meet is met afresh, if most of n is left', async () => {
+    const options = { bounds: SQUARE, relTol: 0.002, n: 200_000, sampler: 'random' };
+    const resume = fromElsewhere(await savedAt(700, integrateAsync, bump, options));
+    const { value, interval, warnings, diagnostics } = await integrateAsync(bump, { ...options, resume });
+    expect(warnings).toEqual([]);
+    expect(interval[1] - interval[0]).toBeLessThan(0.004 * value);
+    expect(diagnostics.restarted).toBe(true);
+  });
+
+  test('and is otherwise a warning', async () => {
+    const options = { bounds: SQUARE, relTol: 1e-12, n: 2000, sampler: 'random' };
     const resume = fromElsewhere(await savedAt(700, integrateAsync, bump, options));
     const result = await integrateAsync(bump, { ...options, resume });
     expect(result.n).toBe(1024);

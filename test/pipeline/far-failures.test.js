@@ -126,3 +126,11 @@ test('too many outputs for n are refused after one call', () => {
   expectRefusal(run, 'LIMIT_EXCEEDED', /n times the number of outputs is 1,000,000,000/);
   expect(calls).toBe(1);
 });
+
+test('an exception near an end is an error where much of the integral lies there', () => {
+  const decay = ([x]) => {
+    if (x < 1) throw new Error('a bug');
+    return Math.exp(-x);
+  };
+  expectRefusal(() => integrate(decay, { bounds: [[0, 1e6]], n: 1000, seed: 1 }), 'CALLBACK_FAILED', /a bug/);
+});

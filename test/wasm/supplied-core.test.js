@@ -18,7 +18,7 @@ const [bundle] = buildSync({
 const core = readFileSync(createRequire(import.meta.url).resolve('lowvar/core.wasm'));
 
 function startHost() {
-  const globals = { atob, performance, setTimeout, clearTimeout, structuredClone, AbortController, TextDecoder };
+  const globals = { atob, btoa, performance, setTimeout, clearTimeout, structuredClone, AbortController, TextDecoder };
   const context = createContext(globals, { codeGeneration: { strings: false, wasm: false } });
   runInContext(bundle.text, context);
   const prototype = runInContext('WebAssembly.Module.prototype', context);

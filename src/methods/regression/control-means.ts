@@ -3,6 +3,7 @@ import { LowvarError, show } from '../../core/errors.js';
 import { readVector } from '../../core/input/arrays.js';
 import { isNamed } from '../../core/input/named.js';
 import { type Check, numberWhere } from '../../core/input/options.js';
+import { type Law, volumeOf } from '../../core/law.js';
 import { type Matrix, selectColumns } from '../../core/matrix.js';
 import type { Estimate } from '../../core/result.js';
 import type { CarriedTerm } from '../../uncertainty/joint/carried.js';
@@ -44,6 +45,14 @@ export const readMeans: Check<Means> = (given, name) => {
   const values = readVector(numbers, name);
   return { values, terms, names: isNamed(given) && !isEstimate(given) ? Object.keys(given) : undefined };
 };
+
+/** Where an integral and a mean differ, an estimate that does not say which it is would be misread. */
+export function requireVolumes({ terms }: Means, law?: Law): void {
+  const unmarked = terms.find((term) => term && term.estimate.diagnostics.volume === undefined);
+  if (!unmarked || volumeOf(law) === 1) return;
+  const message = `${unmarked.name} does not say whether it is an integral over the box or a mean. Set its diagnostics.volume to ${volumeOf(law)} for an integral, or to 1 for a mean.`;
+  throw new LowvarError('MISSING_INPUT', message);
+}
 
 /** Where both the controls and their means have names, the columns are put in the order of the means. */
 export function matchColumns(table: Matrix, columns: string[] | undefined, means: string[] | undefined): Matrix {

@@ -12,7 +12,7 @@ import { product } from '../../linalg/vectors.js';
 import { failingControl } from '../../uncertainty/checks/trust.js';
 import type { Method } from '../method.js';
 import { readSource, tableOf } from '../point-table.js';
-import { type ControlMeans, type Means, matchColumns, readMeans } from './control-means.js';
+import { type ControlMeans, type Means, matchColumns, readMeans, requireVolumes } from './control-means.js';
 import { type ControlFamily, REGRESSION_CHECKS, type RegressionOptions, regressionMethod } from './method.js';
 import { poolMeans } from './pooled-means.js';
 
@@ -79,6 +79,7 @@ export function controls(options: ControlsOptions): Method {
       const stated = means ?? { values: new Float64Array(table.columns).fill(Number(source === 'weights')), terms: [] };
       const got = `controls.means has ${stated.values.length} entries`;
       requireSame(stated.values.length, table.columns, got, `controls.values has ${table.columns} columns`);
+      requireVolumes(stated, draws.law);
       const pooled = stated.terms.some(Boolean) ? poolMeans(table, stated, draws) : undefined;
       const shifts = pooled?.means ?? stated.values;
       const { basis, scales } = centred(table, shifts);

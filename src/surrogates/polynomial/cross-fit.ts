@@ -59,7 +59,7 @@ function crossFit({ halves, families, probes }: CrossFitInput): CrossFit {
   const mass = sum(parts.map(({ weights }) => sum(weights)));
   const most = 4.5 * parts[0].values.length ** 0.6;
   let best = { corrected: values, loss: total, unseen: 0, fits: [] as Polynomial[] };
-  const { firstCandidates, growth, stalled, fewestToGiveUp, settled } = TUNING.polynomial;
+  const { firstCandidates, growth, stalled, fewestToGiveUp } = TUNING.polynomial;
   let count = firstCandidates;
   for (let stalls = 0, atMost = 0; stalls < 2 && atMost < 4 && best.loss > 1e-30 * total; count *= growth) {
     const fits = growers.map(({ grow }) => grow(Math.min(count, most)));
@@ -68,7 +68,7 @@ function crossFit({ halves, families, probes }: CrossFitInput): CrossFit {
     const between = differenceOf(growers[0].terms, growers[1].terms);
     const unseen = Math.max(0, between.variance - (SEEN_MARGIN * lossOf(gaps)) / mass);
     const loss = lossOf(corrected) + (mass * unseen) / 2;
-    stalls = loss < stalled * best.loss || count < fewestToGiveUp ? 0 : stalls + (loss < settled * total ? 2 : 1);
+    stalls = loss < stalled * best.loss || count < fewestToGiveUp ? 0 : stalls + 1;
     // Once the candidates stop growing, only a steep fall is worth another round.
     if (count * 1.3 >= most) atMost += loss < 0.02 * best.loss ? 1 : 4;
     if (loss < best.loss) best = { corrected, loss, unseen: unseen / between.order ** 3, fits };

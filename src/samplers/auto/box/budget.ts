@@ -54,7 +54,8 @@ export class Budget {
 
   /** Evaluations spent on interpolants that were given up. */
   get abandoned(): number {
-    const isAbandoned = ({ move, taken }: PlannerStep) => !taken && ['pieces', 'fit', 'refit', 'zoom'].includes(move);
+    const isAbandoned = ({ move, taken }: PlannerStep) =>
+      !taken && ['pieces', 'fit', 'refit', 'corner', 'zoom'].includes(move);
     return this.#steps.reduce((total, step) => total + (isAbandoned(step) ? step.evaluations : 0), 0);
   }
 

@@ -11,7 +11,7 @@ import { lawOf, type Proposal, sphere } from '../../../proposals/components.js';
 import type { Population } from '../../../proposals/population.js';
 import type { Random } from '../../../random/random.js';
 import { sortWithRows } from '../../../wasm/sort.js';
-import { weightedValues } from '../../points/domain.js';
+import { isFiniteBox, weightedValues } from '../../points/domain.js';
 import type { IntegrandAccess, Run } from '../../sampler.js';
 import { deviationsOf, medianOf, onceAPilot, type Pilot } from './pilot.js';
 
@@ -40,6 +40,12 @@ export function inCube(points: Matrix): [uniforms: Matrix, complements: Matrix] 
     if (square > FARTHEST_SQUARE) rowOf(z, i).set(scaled(rowOf(z, i), Math.sqrt(FARTHEST_SQUARE / square)));
   });
   return [mapEntries('normalCdf', z), mapEntries('normalCdf', { ...z, data: scaled(z.data, -1) })];
+}
+
+/** The inverse, from whichever of u and 1 − u has more digits. */
+export function fromCube(low: Matrix, high: Matrix): Matrix {
+  const nearer = mapEntries('normalQuantile', { ...low, data: low.data.map((u, k) => Math.min(u, high.data[k])) });
+  return { ...nearer, data: nearer.data.map((z, k) => (low.data[k] < high.data[k] ? z : -z)) };
 }
 
 /**
@@ -79,6 +85,7 @@ export class PilotStages {
     readonly pilot: Pilot,
     private readonly integrand: IntegrandAccess,
     random: Random,
+    private readonly isInfinite: boolean,
   ) {
     const { dimension } = pilot.domain;
     this.own = cubeLaw(dimension);
@@ -91,7 +98,8 @@ export class PilotStages {
 
   *#evaluate(z: Matrix): Work<Float64Array> {
     const { points, factors } = this.pilot.domain.place(...inCube(z));
-    const raw = yield* this.integrand.probe(points);
+    // Towards an infinite end, a stand-in times its Jacobian would look like mass, and draw the next stage after it.
+    const raw = yield* this.integrand.probe(points, { hasDiedOut: () => this.isInfinite });
     this.#raw = stackRows([this.#raw, raw]);
     this.values = stackRows([this.values, weightedValues(raw, factors)]);
     return this.own.logDensities(z);
@@ -154,7 +162,7 @@ export class PilotStages {
 }
 
 export const stagesOf = onceAPilot(function* (pilot, { run, integrand }: { run: Run; integrand: IntegrandAccess }) {
-  return new PilotStages(pilot, integrand, run.random);
+  return new PilotStages(pilot, integrand, run.random, !isFiniteBox(run.problem.bounds ?? []));
 });
 
 export function weightedQuantiles(places: Float64Array, weights: Float64Array, levels: number[]): number[] {

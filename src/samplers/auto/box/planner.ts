@@ -8,6 +8,7 @@ import { FEWEST_REPLICATES } from '../../points/replicates.js';
 import type { IntegrandAccess, Run, Source } from '../../sampler.js';
 import { Budget } from './budget.js';
 import { type Candidate, type Context, isBetter, type Move } from './candidate.js';
+import { corner } from './moves/corner.js';
 import { fit, refit } from './moves/fit.js';
 import { gaussian } from './moves/gaussian.js';
 import { mixture } from './moves/mixture.js';
@@ -22,7 +23,20 @@ import { pilotOn } from './pilot.js';
 import { FIRST_RESIDUALS } from './surrogate/find.js';
 
 /** In the order in which they are tried. */
-const MOVES: Record<string, Move> = { scale, fit, pieces, rotate, warp, refit, mixture, gaussian, zoom, tails, ridge };
+const MOVES: Record<string, Move> = {
+  scale,
+  fit,
+  pieces,
+  rotate,
+  warp,
+  refit,
+  corner,
+  mixture,
+  gaussian,
+  zoom,
+  tails,
+  ridge,
+};
 
 function sourceOf(candidate: Candidate, { run, integrand, budget }: Context): Source {
   const { pilot, freshNets, controls } = candidate;

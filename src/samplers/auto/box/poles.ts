@@ -61,6 +61,10 @@ function* approach(
   return paths.map(({ faces }) => faces);
 }
 
+/** On any other axis an interpolant follows the law's own variable, in which a pole of the cube may be a polynomial. */
+export const isUniformAt = (domain: Domain, face: number): boolean =>
+  marginalsOf(domain.law.fromUniform ?? domain)[face >> 1].family === 'legendre';
+
 /** The pilot's point that lies the most standard deviations from an output's median. If there is a pole, it is near. */
 function mostOutlying({ uniforms, values, columns, medians }: Pilot): Float64Array {
   const distances = new Float64Array(values.rows);
@@ -90,9 +94,8 @@ export const suspectedPolesOf = onceAPilot(function* (pilot, { integrand }: Cont
 export const hiddenPolesOf = onceAPilot(function* (pilot, { integrand, budget }: Context) {
   const { domain } = pilot;
   const start = mostOutlying(pilot);
-  const marginals = marginalsOf(domain.law.fromUniform ?? domain);
   const tested = (yield* suspectsOf(pilot)).rising.map(String);
-  const faces = indexRange(0, 2 * domain.dimension).filter((face) => marginals[face >> 1].family === 'legendre');
+  const faces = indexRange(0, 2 * domain.dimension).filter((face) => isUniformAt(domain, face));
   const gapTo = (face: number) => Math.abs((face & 1) - start[face >> 1]);
   const beside = faces.filter((face) => gapTo(face) < 1 / 4);
   const nearest = beside.toSorted((a, b) => gapTo(a) - gapTo(b)).slice(0, MOST_FACES);

@@ -60,3 +60,7 @@ export function isUnresolved({ resolution }: Domain, widths: Float64Array): bool
   const spacing = (j: number) => Math.max(Number.EPSILON, resolution[2 * j], resolution[2 * j + 1]);
   return widths.some((width, j) => width < spacing(j) ** UNRESOLVED.power);
 }
+
+/** The powers of the mildest warp of these faces. */
+export const squaring = (faces: number[], { dimension }: Domain): number[] =>
+  Array.from({ length: 2 * dimension }, (_, face) => (faces.includes(face) ? 2 : 1));

@@ -3,7 +3,7 @@
 import { indexRange, type Matrix } from '../../../../core/matrix.js';
 import { TUNING } from '../../../../core/tuning.js';
 import { mixtureLaw } from '../../../../distributions/mixture.js';
-import { mapEntries, transformed } from '../../../../distributions/transform.js';
+import { transformed } from '../../../../distributions/transform.js';
 import { dot } from '../../../../linalg/vectors.js';
 import { lawOf, mapOf, type Proposal } from '../../../../proposals/components.js';
 import { safeguarded } from '../../../../proposals/defensive.js';
@@ -12,7 +12,7 @@ import { whiten } from '../../../../wasm/elliptical.js';
 import type { Domain } from '../../../points/domain.js';
 import { aimedCandidate } from '../aimed.js';
 import type { Move } from '../candidate.js';
-import { cubeLaw, inCube, type PilotStages, stagesOf } from '../pilot-stages.js';
+import { cubeLaw, fromCube, inCube, type PilotStages, stagesOf } from '../pilot-stages.js';
 
 /** A law of the problem's coordinates, as one of z. */
 function seenFromCube(law: Proposal, domain: Domain): Proposal {
@@ -26,11 +26,7 @@ function seenFromCube(law: Proposal, domain: Domain): Proposal {
       const [inSpace, inZ] = [law.logDensities(points), own.logDensities(z)];
       return inSpace.map((log, i) => log + Math.log((factors as Float64Array)[i]) + inZ[i]);
     },
-    ...transformed(map.dimension, (uniforms) => {
-      const [low, high] = (domain as Required<Domain>).locate(map.apply(uniforms));
-      const nearer = mapEntries('normalQuantile', { ...low, data: low.data.map((u, k) => Math.min(u, high.data[k])) });
-      return { ...nearer, data: nearer.data.map((z, k) => (low.data[k] < high.data[k] ? z : -z)) };
-    }),
+    ...transformed(map.dimension, (uniforms) => fromCube(...(domain as Required<Domain>).locate(map.apply(uniforms)))),
   };
 }
 

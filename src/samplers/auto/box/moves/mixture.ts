@@ -27,7 +27,12 @@ const MODES_REMAIN: Warning = {
 
 /** Of the outputs whose peaks are smooth. */
 function* modesOf(pilot: Pilot, outputs: number[], { integrand, budget }: Context): Work<BoxModes[]> {
-  if (!isPlainBox(pilot) || pilot.domain.dimension < ASCENTS.dimensions || outputs.length > ASCENTS.outputs) return [];
+  if (
+    !(isPlainBox(pilot) || pilot.domain.locate) ||
+    pilot.domain.dimension < ASCENTS.dimensions ||
+    outputs.length > ASCENTS.outputs
+  )
+    return [];
   const all: BoxModes[] = [];
   const each = Math.min(ASCENTS.most, TUNING.peaks.ascentShare * budget.total, budget.left / 4) / outputs.length;
   for (const j of outputs) if (budget.affords(2)) all.push(yield* findBoxModes(pilot, integrand, j, each));
@@ -52,7 +57,9 @@ export const mixture: Move = function* (best, context) {
     size: budget.stage,
     hasRoom: (more = 1) => budget.affords(more - extraStages) && budget.left > (more + 1) * budget.stage,
     seeds: modes.flatMap(({ components }) => components),
-    startsAtSeeds: modes.length > 0 && modes.every(({ areNormal }) => areNormal),
+    // In two dimensions tempering is quick, and on its way it passes over the surroundings of a peak.
+    startsAtSeeds:
+      pilot.domain.dimension > ASCENTS.dimensions && modes.length > 0 && modes.every(({ areNormal }) => areNormal),
   });
   const { warnings } = mergeNotes(notes, {
     warnings: modes.some(({ isIncomplete }) => isIncomplete) ? [MODES_REMAIN] : [],

@@ -6,7 +6,7 @@ import { hiddenPolesOf, suspectedPolesOf } from '../poles.js';
 import { mayInterpolate } from '../surrogate/find.js';
 import { suspectsOf } from '../suspects.js';
 import { through } from '../transform.js';
-import { OUT_OF_REACH, unresolvedMass, warpBy } from '../warp.js';
+import { OUT_OF_REACH, squaring, unresolvedMass, warpBy } from '../warp.js';
 
 /** A plain limit. Four warps raise a face to the power 54. */
 const MOST_WARPS = 4;
@@ -20,13 +20,23 @@ function* singularFacesOf(pilot: Pilot, context: Context): Work<number[]> {
 export const warp: Move = function* (best, context) {
   const { budget } = context;
   const { domain } = best.pilot;
-  // A law with no polynomials has Stein's controls, which a warp would lose.
-  if (best.freshNets || !domain.law.standardForm) return undefined;
+  if (best.freshNets) return undefined;
   // After a rotation any rising integrand rises towards the first face. A warp pays only if its variation lies there.
   if (best.diagnostics?.map === 'rotation' && (yield* suspectsOf(best.pilot)).peaked.length === 0) return undefined;
   let { pilot } = best;
   let faces = yield* singularFacesOf(pilot, context);
   if (faces.length === 0 && (yield* mayInterpolate(best, context))) faces = yield* hiddenPolesOf(pilot, context);
+  if (faces.length === 0) return undefined;
+  // A law with no polynomials has Stein's controls. Weights keep them, where a Jacobian in the integrand would not.
+  if (!domain.law.standardForm) {
+    if (!budget.affords(1)) return undefined;
+    const weighted = through(domain, { ...warpBy(squaring(faces, domain)), law: domain.law });
+    return {
+      pilot: yield* pilotOn(weighted, budget.stage, context, pilot),
+      isRemedy: true,
+      diagnostics: { map: 'faces' },
+    };
+  }
   let powers: number[] = new Array(2 * domain.dimension).fill(1);
   // The last pilot is kept, so it needs no room of its own.
   for (

@@ -10,12 +10,12 @@ import { demandsSurrogate } from '../../../sampler.js';
 import { type Candidate, type Context, forecast, taskOf } from '../candidate.js';
 import { netsOn } from '../nets.js';
 import { type Pilot, pointsOnPeak, spreadsOf } from '../pilot.js';
-import { hiddenPolesOf, suspectedPolesOf } from '../poles.js';
+import { hiddenPolesOf, isUniformAt, suspectedPolesOf } from '../poles.js';
 import { suspectsOf } from '../suspects.js';
 import { probeCount, tailProbesOf } from '../tail-probes.js';
 import { through } from '../transform.js';
 import { crowded } from './crowded.js';
-import { startGrid } from './start.js';
+import { shareAtBreaks, startGrid } from './start.js';
 
 /** Enough to be worth 30 once weighted. */
 const FEWEST_RESIDUALS = 48;
@@ -87,17 +87,19 @@ export function* withSurrogate(
   const { pilot } = base;
   const { domain, sizes } = pilot;
   const isDemanded = demandsSurrogate(run);
-  if (!isDemanded && !suitsGrid(pilot, context)) return undefined;
+  if (pilot.design.logWeights || !(isDemanded || suitsGrid(pilot, context))) return undefined;
   const task = yield* taskOf(rival, context);
   const [open, horizon] = isDemanded ? [indexRange(0, sizes.length), budget.left] : [task.open, task.horizon];
   // Each break adds a segment, which needs a node before anything is known of it.
   const fewest = (isDemanded ? 1 : FEWEST_NODES_AN_AXIS) * domain.dimension + (run.problem.breaks?.flat().length ?? 0);
   if (open.length === 0 || roomFor(pilot, context, trialShare, horizon).trial < fewest) return undefined;
-  if (!isDemanded && (yield* suspectedPolesOf(pilot, context)).length > 0) return undefined;
+  const poles = isDemanded ? [] : yield* suspectedPolesOf(pilot, context);
+  if (poles.some((face) => isUniformAt(domain, face))) return undefined;
   if (!isDemanded && (yield* hiddenPolesOf(pilot, context)).length > 0) return undefined;
   const { left, mostNodes, trial } = roomFor(pilot, context, trialShare, horizon);
-  const { steep, peaked } = yield* suspectsOf(pilot);
-  const started = yield* startGrid(pilot, context, trial, new Set(steep.map((face) => face >> 1)));
+  const { steep, rising, peaked } = yield* suspectsOf(pilot);
+  const suspects = [...steep, ...(peaked.length > 0 ? rising.flat() : poles)];
+  const started = yield* startGrid(pilot, context, trial, new Set(suspects.map((face) => face >> 1)));
   if (!started) return undefined;
   const { grid, isAnalytic } = started;
 
@@ -138,7 +140,8 @@ export function* withSurrogate(
       witnesses && elsewhere ? unseenAt(columnOf(elsewhere, j), witnesses.masses, n) : 0,
     ),
   );
-  const extraErrors = Float64Array.from(sizes, (size, j) => Math.hypot(ROUNDING * size, floors[j]));
+  const rounding = ROUNDING + shareAtBreaks(domain, run.problem.breaks);
+  const extraErrors = Float64Array.from(sizes, (size, j) => Math.hypot(rounding * size, floors[j]));
   const isUnrivalled = errors.map(
     (error, j) => TUNING.fit.unrivalled * Math.hypot(spreads[j] / Math.sqrt(n), floors[j]) < error,
   );
