@@ -1,4 +1,5 @@
-// The candidates of a sparse interpolant, in a binary heap: the highest priority first, and of equals the oldest.
+// The candidates of a sparse interpolant, in a binary heap: first comes the highest priority over the parent's number,
+// and of equals the oldest. A priority can be small by chance, and this keeps such a candidate from waiting for ever.
 
 /** The multi-index of the term `parent`, with the entry of `axis` higher by 1. */
 @unmanaged
@@ -16,7 +17,9 @@ export function candidateAt(heap: usize, index: i32): Candidate {
 function precedes(heap: usize, i: i32, j: i32): bool {
   const a = candidateAt(heap, i);
   const b = candidateAt(heap, j);
-  if (a.priority !== b.priority) return a.priority > b.priority;
+  const own = a.priority * <f64>(b.parent + 1);
+  const other = b.priority * <f64>(a.parent + 1);
+  if (own !== other) return own > other;
   return a.parent !== b.parent ? a.parent < b.parent : a.axis < b.axis;
 }
 

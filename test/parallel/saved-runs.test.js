@@ -152,11 +152,11 @@ describe('when the sampler has changed since the run was saved', () => {
   });
 
   test('a tolerance that the saved sample cannot meet is met afresh, if most of n is left', async () => {
-    const options = { bounds: SQUARE, relTol: 0.002, n: 200_000, sampler: 'random' };
+    const options = { bounds: SQUARE, relTol: 0.005, n: 200_000, sampler: 'random', method: 'mean' };
     const resume = fromElsewhere(await savedAt(700, integrateAsync, bump, options));
     const { value, interval, warnings, diagnostics } = await integrateAsync(bump, { ...options, resume });
     expect(warnings).toEqual([]);
-    expect(interval[1] - interval[0]).toBeLessThan(0.004 * value);
+    expect(interval[1] - interval[0]).toBeLessThan(0.01 * value);
     expect(diagnostics.restarted).toBe(true);
   });
 

@@ -10,6 +10,8 @@ import { OUT_OF_REACH, squaring, unresolvedMass, warpBy } from '../warp.js';
 
 /** A plain limit. Four warps raise a face to the power 54. */
 const MOST_WARPS = 4;
+/** A plain limit. Each axis that is warped by weights costs about a third of the points' worth. */
+const MOST_WEIGHTED_AXES = 4;
 
 function* singularFacesOf(pilot: Pilot, context: Context): Work<number[]> {
   const { steep, rising } = yield* suspectsOf(pilot);
@@ -29,7 +31,7 @@ export const warp: Move = function* (best, context) {
   if (faces.length === 0) return undefined;
   // A law with no polynomials has Stein's controls. Weights keep them, where a Jacobian in the integrand would not.
   if (!domain.law.standardForm) {
-    if (!budget.affords(1)) return undefined;
+    if (new Set(faces.map((face) => face >> 1)).size > MOST_WEIGHTED_AXES || !budget.affords(1)) return undefined;
     const weighted = through(domain, { ...warpBy(squaring(faces, domain)), law: domain.law });
     return {
       pilot: yield* pilotOn(weighted, budget.stage, context, pilot),
