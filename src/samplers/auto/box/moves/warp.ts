@@ -33,11 +33,11 @@ export const warp: Move = function* (best, context) {
   if (!domain.law.standardForm) {
     if (new Set(faces.map((face) => face >> 1)).size > MOST_WEIGHTED_AXES || !budget.affords(1)) return undefined;
     const weighted = through(domain, { ...warpBy(squaring(faces, domain)), law: domain.law });
-    return {
-      pilot: yield* pilotOn(weighted, budget.stage, context, pilot),
-      isRemedy: true,
-      diagnostics: { map: 'faces' },
-    };
+    const warped = yield* pilotOn(weighted, budget.stage, context, pilot);
+    const { columns, means, weights, design } = warped;
+    const termsOf = (j: number) => columns[j].map((value, i) => (value - means[j]) * weights[i] * design.n);
+    const spreads = means.map((_, j) => design.n * warped.errorOf(termsOf(j)));
+    return { pilot: warped, outlook: { spreads, rate: 1 }, diagnostics: { map: 'faces' } };
   }
   let powers: number[] = new Array(2 * domain.dimension).fill(1);
   // The last pilot is kept, so it needs no room of its own.
