@@ -20,6 +20,7 @@ import {
   type MethodFlags,
   type OutputFlags,
   positiveNumber,
+  wholeNumber,
 } from './flags.js';
 import {
   addSamplingFlags,
@@ -36,6 +37,7 @@ import type { Terminal } from './terminal.js';
 interface Flags extends SamplingFlags, MethodFlags, DeriveFlags, SavingFlags, OutputFlags {
   relTol?: number;
   absTol?: number;
+  minEvaluations?: number;
 }
 
 const EXAMPLES = `
@@ -97,7 +99,7 @@ function requireSameFormula({ batch }: Formula, dimension: number, { points, val
 }
 
 async function run(source: string, variables: string[], flags: Flags, terminal: Terminal): Promise<void> {
-  const { relTol, absTol, level, workers, output, force, save, resume } = flags;
+  const { relTol, absTol, minEvaluations, level, workers, output, force, save, resume } = flags;
   // A resumed run may be saved over its own file, since it holds all that the file does.
   const isOwnFile = save !== undefined && resume !== undefined && resolve(save) === resolve(resume);
   checkOutputs(
@@ -117,7 +119,7 @@ async function run(source: string, variables: string[], flags: Flags, terminal: 
   if (resumed && !module) requireSameFormula(integrand as Formula, names.length, resumed);
   const show = (progress: Progress) => terminal.interactive && terminal.progress(describeProgress(progress));
   const isIntegral = 'bounds' in options;
-  const settings = { ...options, method, relTol, absTol, level };
+  const settings = { ...options, method, relTol, absTol, minEvaluations, level };
   const [here, watched] = (isIntegral ? [integrate, integrateAsync] : [expectation, expectationAsync]) as Start[];
   terminal.progress('Choosing points', true);
   const start = async (more: object) => watched(integrand, { ...settings, workers, resume: resumed, ...more });
@@ -159,7 +161,12 @@ export function addIntegrate(program: Command, terminal: Terminal): void {
     .argument('[variables...]', 'a range or a distribution for each');
   addSamplingFlags(command, 'evaluations, or their cap (default: 8192; 2^20 with a tolerance)')
     .option('--rel-tol <r>', 'stop when the interval is within ± r × |estimate|', positiveNumber)
-    .option('--abs-tol <a>', 'stop when the interval is within ± a', positiveNumber);
+    .option('--abs-tol <a>', 'stop when the interval is within ± a', positiveNumber)
+    .option(
+      '--min-evaluations <m>',
+      'with a tolerance, the fewest before a stop (default: 1024 on a line, else 4096)',
+      wholeNumber(0),
+    );
   addDeriveFlag(addMethodFlags(command), '"ratio=f2/f1"');
   addSavingFlags(command);
   addOutputFlags(command, 'the estimate, with all digits and diagnostics', 'a row for each estimate')

@@ -37,11 +37,14 @@ export class Terminal {
 
   /** The library writes `logWeights`, sample.points or 'relTol' where the user typed a flag. */
   inFlags(message: string): string {
-    return message.replace(/`(\w+)`|\bsample\.(\w+)(?= is required)|\b(relTol|absTol)\b/g, (whole, ...names) => {
-      const name: string = names.find(Boolean);
-      const flag = `--${name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`;
-      return this.flags.includes(flag) ? flag : whole;
-    });
+    return message.replace(
+      /`(\w+)`|\bsample\.(\w+)(?= is required)|\b(relTol|absTol|minEvaluations)\b/g,
+      (whole, ...names) => {
+        const name: string = names.find(Boolean);
+        const flag = `--${name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`;
+        return this.flags.includes(flag) ? flag : whole;
+      },
+    );
   }
 
   say(message: string): void {

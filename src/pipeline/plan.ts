@@ -51,6 +51,8 @@ export interface RunOptions extends SamplingOptions {
   /** Stop once each interval's half-width is within max(absTol, relTol · |value|). An array has one for each output. */
   relTol?: number | ArrayLike<number>;
   absTol?: number | ArrayLike<number>;
+  /** With a tolerance, the fewest evaluations before a stop. Default 1,024 on a line and 4,096 otherwise, or n/4 if that is less. */
+  minEvaluations?: number;
   /** Of the interval. Default 0.95. */
   level?: number;
 }
@@ -75,6 +77,7 @@ export interface Plan {
 
 const DEFAULT_POINTS = 8192;
 const DEFAULT_CAP = 2 ** 20;
+const defaultMinimum = (n: number, dimension: number) => Math.min(dimension === 1 ? 1024 : 4096, Math.floor(n / 4));
 
 const readTolerance: Check<number[]> = (value, name) =>
   isArrayLike(value) ? listOf(nonNegative)(value, name) : [nonNegative(value, name)];
@@ -89,6 +92,7 @@ export const RUN_CHECKS = {
   method: readMethod,
   relTol: readTolerance,
   absTol: readTolerance,
+  minEvaluations: integer(0),
   level: fraction,
 };
 
@@ -133,10 +137,14 @@ function problemOf({ bounds, distribution, target, breaks }: Settings, choices: 
 /** `choices` names the ways of stating the problem that the caller accepts. */
 export function makePlan(settings: Settings, choices: string): Plan {
   const { relTol, absTol, maxTargetCalls, seed = drawSeed(), level = DEFAULT_LEVEL } = settings;
-  const tolerance = (relTol ?? absTol) && { relative: relTol ?? [0], absolute: absTol ?? [0] };
-  const n = settings.n ?? (tolerance ? DEFAULT_CAP : DEFAULT_POINTS);
+  const n = settings.n ?? (relTol || absTol ? DEFAULT_CAP : DEFAULT_POINTS);
   const { problem, orientation, region } = problemOf(settings, choices);
   const dimension = problem.bounds?.length ?? problem.law?.dimension ?? 0;
+  const { minEvaluations = defaultMinimum(n, dimension) } = settings;
+  if (minEvaluations > n) {
+    throw new LowvarError('INVALID_INPUT', `minEvaluations is ${minEvaluations}, but n allows only ${n}. Raise n.`);
+  }
+  const tolerance = (relTol ?? absTol) && { relative: relTol ?? [0], absolute: absTol ?? [0], minEvaluations };
   const remedy = 'Average several smaller runs with different seeds.';
   checkLimit('n', n, LIMITS.points, remedy);
   checkLimit('n times the dimension', n * dimension, LIMITS.matrixEntries, remedy);

@@ -18,7 +18,14 @@ import { BLOCK_ROWS, Ledger, stamped } from './ledger.js';
 import { countOutputs } from './outputs.js';
 import type { Plan } from './plan.js';
 import { prepare } from './prepare.js';
-import { allowedError, bestDecline, isSettled, requireToleranceFits, toleranceWarnings } from './tolerance.js';
+import {
+  allowedError,
+  bestDecline,
+  isSettled,
+  requireToleranceFits,
+  type Tolerance,
+  toleranceWarnings,
+} from './tolerance.js';
 
 /** Starts the plan's sampler. Its designs carry the seed, the sign of the bounds and the cost in calls of the target. */
 export function* startSampling(plan: Plan, integrand?: IntegrandAccess): Work<StreamingSource> {
@@ -33,6 +40,7 @@ export function* startSampling(plan: Plan, integrand?: IntegrandAccess): Work<St
     budget: plan.n,
     incremental: tolerance !== undefined,
     allowedError: tolerance && ((value, output) => allowedError(tolerance, value, output)),
+    minEvaluations: tolerance?.minEvaluations,
     random: new Random(plan.seed),
     integrand,
     wantsWeights: !plan.method.takesRatios,
@@ -70,7 +78,8 @@ function* refine(plan: Plan, shape: ResultShape, inBlocks?: boolean): Work<Estim
   const source = yield* startSampling(plan, ledger);
   const stream = mayCondense(plan) && source.stream?.(plan.n);
   if (!tolerance && !stream) shape.kept = plan.n;
-  for (let total = tolerance && !source.paced ? FIRST_ROUND : plan.n; ; total *= 2) {
+  const first = tolerance && !source.paced ? Math.max(FIRST_ROUND, tolerance.minEvaluations) : plan.n;
+  for (let total = first; ; total *= 2) {
     // A tolerance is given up where one more value could not be kept.
     const most = tolerance ? Math.min(plan.n, Math.floor(LIMITS.matrixEntries / (shape.length ?? 1))) : plan.n;
     // A sampler may have spent more than a round on pilots. A round must add at least half as many points again.
@@ -91,7 +100,9 @@ function* refine(plan: Plan, shape: ResultShape, inBlocks?: boolean): Work<Estim
       throw error;
     }
     const decline = bestDecline(design, plan.n / design.n);
-    if (tolerance && !last && !estimates.every((estimate, j) => isSettled(estimate, tolerance, j, decline))) {
+    const mayStop = (goal: Tolerance) =>
+      ledger.evaluations >= goal.minEvaluations && estimates.every((own, j) => isSettled(own, goal, j, decline));
+    if (tolerance && !last && !mayStop(tolerance)) {
       yield* pause({ estimates: estimates.map((estimate) => ({ ...estimate, n: ledger.evaluations })) });
       continue;
     }

@@ -7,6 +7,8 @@ import { isInherited } from '../uncertainty/joint/carried.js';
 export interface Tolerance {
   relative: number[];
   absolute: number[];
+  /** No run stops with fewer. */
+  minEvaluations: number;
 }
 
 export function requireToleranceFits({ relative, absolute }: Tolerance, outputs: number): void {

@@ -52,6 +52,8 @@ export interface Run {
   incremental: boolean;
   /** With a tolerance: the half-width at which the run stops, for an output that has about this value. */
   allowedError?(value: number, output: number): number;
+  /** With a tolerance: the run does not stop before it has spent so many. */
+  minEvaluations?: number;
   random: Random;
   /** Absent in `draw`, which has no integrand. */
   integrand?: IntegrandAccess;
