@@ -49,7 +49,7 @@ interface SamplerFacts {
   /** The moves that the default took, or spent evaluations on, in order. */
   steps?: PlannerStep[];
   /** The default's change of variables. */
-  map?: 'scale' | 'rotation' | 'faces' | 'peaks' | 'tails';
+  map?: 'scale' | 'rotation' | 'faces' | 'poles' | 'peaks' | 'tails';
   /** Calls of the user's log density and gradient, and log densities spent on differences. */
   targetCalls?: { logDensity: number; gradient: number; differences: number };
   /** Bounds of the target that were found and not declared, with null for an infinite end. */

@@ -37,6 +37,8 @@ export type SurrogateWish = boolean | 'any' | SurrogateKind;
 
 /** An interpolant of factor · g with a known mean, to serve as a control variate. No point of the design shaped it. */
 export interface SurrogateControl {
+  /** Where it is a least-squares polynomial, and no interpolant. */
+  method?: 'polynomial';
   /** A row for each point of the design, and a column for each output. */
   values: Matrix;
   means: Float64Array;

@@ -56,6 +56,8 @@ export interface Law {
     marginals?: Marginal[];
     /** Where the map jumps along the first coordinate of the cube, as a mixture's does between its components. */
     seams?: number[];
+    /** The same along every coordinate, where laws stand side by side. */
+    seamsByAxis?: number[][];
     /** It may overwrite `uniforms` if they are `spare`. */
     apply(uniforms: Matrix, spare?: boolean): Matrix;
   };

@@ -74,6 +74,18 @@ export const TUNING = {
   },
   /** Probes hold a surprise if their error is this many times that of the pilot's own points. */
   tails: { surprise: 10 },
+  /** The search for hidden mass. */
+  search: {
+    /** The paths get this share of the run, or up to `mostShare` so that each face has a probe. */
+    share: 1 / 32,
+    mostShare: 1 / 10,
+    /** A rise is a leap if it takes no more than this many standard deviations. */
+    finestStep: 0.18,
+    /** A stage that measures a finding has at most one in so many of the evaluations that are left. */
+    stagesInRest: 12,
+    /** The share of the run that may go to finding poles inside the cube. */
+    poleShare: 1 / 4,
+  },
   /** The interpolants of the cube, as they take turns at a budget. */
   race: {
     interpolants: ['sparse', 'tensorTrain'],

@@ -3,7 +3,7 @@ import { indexRange, joinColumns, joinVectors, type Matrix, rowOf, selectColumns
 import { addInto, sum } from '../linalg/vectors.js';
 import { totalCalls } from './calls.js';
 import { fromAll } from './parts.js';
-import { marginalsOf } from './transform.js';
+import { marginalsOf, seamsOf } from './transform.js';
 
 export function splitColumns(matrix: Matrix, widths: number[]): Matrix[] {
   let end = 0;
@@ -67,6 +67,7 @@ export function independentLaw(laws: Law[]): Law {
     fromUniform: maps && {
       dimension: sum(maps.map((map) => map.dimension)),
       marginals: maps.flatMap(marginalsOf),
+      seamsByAxis: maps.flatMap(seamsOf),
       apply: sideBySide(
         maps.map((map) => map.apply),
         maps.map((map) => map.dimension),

@@ -27,6 +27,10 @@ export function marginalsOf({ dimension, marginals }: { dimension: number; margi
   return marginals ?? new Array(dimension).fill({ family: 'legendre' });
 }
 
+export function seamsOf({ dimension, seams, seamsByAxis }: NonNullable<Law['fromUniform']>): number[][] {
+  return seamsByAxis ?? Array.from({ length: dimension }, (_, j) => (j === 0 && seams) || []);
+}
+
 /** The standard form of a continuous law on the line, whose CDF makes it uniform. */
 export function throughCdf(cdf: (x: Float64Array) => Float64Array, family: PolynomialFamily): Law['standardForm'] {
   return {

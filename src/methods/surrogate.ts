@@ -24,7 +24,7 @@ export function surrogateOutcome(control: SurrogateControl, draws: Draws, values
   // Nothing tests the residuals of nets before this. One that towers over the rest may be the foot of a missed peak.
   const isVisible = draws.nets && maxAbs(influence) > control.extraErrors[j];
   return {
-    method: 'surrogate',
+    method: control.method ?? 'surrogate',
     value: control.means[j] + value,
     influence,
     extraError: Math.hypot(control.extraErrors[j], draws.nets ? unseenResidual(influence) : 0),

@@ -7,18 +7,24 @@ import { product } from './choices.js';
 import { correlatedBell, correlatedPeak, coupledKinks, crossedPairs, radial, severalPeaks } from './coupled.js';
 
 /** `shape` gives a function `g` on the unit cube, its `mean`, and the `size` of its variation. */
-const onBox =
+export const onBox =
   (shape, { fewest, least = 1, most = 10 } = {}) =>
   (random) => {
     const dimension = random.count(least, most);
-    const { g, mean, size = Math.abs(mean), atOrigin } = shape(random, dimension);
+    const { g, mean, size = Math.abs(mean), atOrigin, breaks, note } = shape(random, dimension);
     const axes = list(dimension, () => ({ ...random.axis(), ...(atOrigin && { origin: 0 }) }));
     const bounds = axes.map(({ origin, width }) => [origin, origin + width]);
     const volume = product(bounds.map(([low, high]) => high - low));
     const { unit, report } = random.units(size);
     const integrand = (x) => report(g(bounds.map(([low, high], j) => (x[j] - low) / (high - low))));
-    const options = { bounds, ...random.budget(unit * size * volume, { fewest }) };
-    return { truth: report(mean) * volume, options, run: (seed) => integrate(integrand, { ...options, seed }) };
+    const options = {
+      bounds,
+      ...(breaks && {
+        breaks: breaks.map((own, j) => own.map((u) => bounds[j][0] + u * (bounds[j][1] - bounds[j][0]))),
+      }),
+      ...random.budget(unit * size * volume, { fewest }),
+    };
+    return { note, truth: report(mean) * volume, options, run: (seed) => integrate(integrand, { ...options, seed }) };
   };
 
 /** A product of one factor for each coordinate. Their steepness adds up to about `difficulty`. */

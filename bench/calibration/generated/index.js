@@ -4,6 +4,7 @@ import chains from './chains.js';
 import { choices } from './choices.js';
 import draws from './draws.js';
 import evidence from './evidence.js';
+import hidden from './hidden.js';
 import laws from './laws.js';
 import rareEvents from './rare-events.js';
 import { deviations, quantiles, ratios } from './results.js';
@@ -12,6 +13,7 @@ import targets from './targets.js';
 const KINDS = {
   boxes,
   laws,
+  hidden,
   targets,
   evidence,
   'rare events': rareEvents,

@@ -1,7 +1,9 @@
 // The choice among methods for one integrand.
 
 import type { Draws } from '../../core/draws.js';
+import { type ErrorCode, LowvarError } from '../../core/errors.js';
 import type { Warning } from '../../core/result.js';
+import type { Work } from '../../core/work.js';
 import { addInto, dot, norm, product, scaled, sum } from '../../linalg/vectors.js';
 import { contradictsMean } from '../../uncertainty/checks/trust.js';
 import { type ErrorBar, errorBar, reachOf } from '../../uncertainty/error-bar.js';
@@ -132,5 +134,18 @@ export class Contest {
       this.draws.replicates && penalizedErrorOf(errorBar(outcome, { ...this.draws, replicates: undefined }));
     const penalizedError = steady ? Math.sqrt(steady) * Math.sqrt(penalizedErrorOf(bar)) : penalizedErrorOf(bar);
     return { method: outcome.method, settings, value: outcome.value, bar, penalizedError, outcome };
+  }
+}
+
+/** A candidate that fails in one of these ways does not suit the sample. */
+const UNSUITED: ErrorCode[] = ['UNDEFINED_ESTIMATE', 'TOO_FEW_POINTS', 'NOT_FINITE', 'UNSUPPORTED', 'LIMIT_EXCEEDED'];
+
+/** A candidate's outcomes, or none. */
+export function* ifSuited(fit: Work<Outcome[]>): Work<Outcome[]> {
+  try {
+    return yield* fit;
+  } catch (error) {
+    if (error instanceof LowvarError && UNSUITED.includes(error.code)) return [];
+    throw error;
   }
 }

@@ -1,7 +1,7 @@
 // Tries the methods that a sample allows, and gives each integrand the one with the narrowest interval.
 
 import type { Draws } from '../../core/draws.js';
-import { type ErrorCode, LowvarError } from '../../core/errors.js';
+import { LowvarError } from '../../core/errors.js';
 import { boolean, readOptions } from '../../core/input/options.js';
 import { columnOf, indexRange, type Matrix, selectColumns } from '../../core/matrix.js';
 import { mergeNotes, type Warning } from '../../core/result.js';
@@ -14,7 +14,7 @@ import { applyMethod, type Method, type Outcome } from '../method.js';
 import { steinInputs } from '../stein-inputs.js';
 import { surrogateOutcome } from '../surrogate.js';
 import { type Ladder, laddersFor } from './candidates.js';
-import { CLEAR_GAIN, Contest } from './contest.js';
+import { CLEAR_GAIN, Contest, ifSuited } from './contest.js';
 import { replicatedPolynomial } from './replicated.js';
 
 /** A symmetric integrand gains only from every second degree. */
@@ -23,8 +23,6 @@ const PATIENCE = 2;
 const OVERWHELMING_GAIN = 0.01;
 /** The customary limit. It is looser than that of the warning, since it costs the controls. */
 const DISAGREEING_RHAT = 1.1;
-/** A candidate that fails in one of these ways does not suit the sample. */
-const UNSUITED: ErrorCode[] = ['UNDEFINED_ESTIMATE', 'TOO_FEW_POINTS', 'NOT_FINITE', 'UNSUPPORTED', 'LIMIT_EXCEEDED'];
 
 function* offerCandidates(ladder: Ladder, contests: Contest[], draws: Draws, values: Matrix): Work<void> {
   const stale = contests.map(() => 0);
@@ -33,14 +31,10 @@ function* offerCandidates(ladder: Ladder, contests: Contest[], draws: Draws, val
       (j) => !contests[j].isSettled(until) && (cheap || stale[j] < PATIENCE),
     );
     if (open.length === 0) return;
-    try {
-      const outcomes = yield* applyMethod(method, draws, selectColumns(values, open));
-      open.forEach((j, i) => {
-        stale[j] = contests[j].offer(outcomes[i], settings) ? 0 : stale[j] + (settings.penalty ? 0 : 1);
-      });
-    } catch (error) {
-      if (!(error instanceof LowvarError && UNSUITED.includes(error.code))) throw error;
-    }
+    (yield* ifSuited(applyMethod(method, draws, selectColumns(values, open)))).forEach((outcome, i) => {
+      const j = open[i];
+      stale[j] = contests[j].offer(outcome, settings) ? 0 : stale[j] + (settings.penalty ? 0 : 1);
+    });
   }
 }
 

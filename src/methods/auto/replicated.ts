@@ -9,7 +9,7 @@ import { leapError } from '../../uncertainty/allowances/unseen-tails.js';
 import { meanOutcome } from '../mean.js';
 import { type Method, type Outcome, pointsOf } from '../method.js';
 import { plainRatioFit, proposalControls } from '../regression/under-proposal.js';
-import { CLEAR_GAIN, Contest } from './contest.js';
+import { CLEAR_GAIN, Contest, ifSuited } from './contest.js';
 
 /** The plain mean misses a jump in the tails too. A leap that only the fit's residuals show is the fit's own swing. */
 function withLeaps(plain: Outcome, j: number, fit: Corrected, { tailProbes, n }: Draws): Outcome {
@@ -48,7 +48,7 @@ function* withPlainRatios(
   });
   for (const { degree, basis } of proposalControls(references, pointsOf(draws, 'controls').columns)) {
     if (contests.every((contest) => contest.isSettled())) break;
-    for (const [k, fit] of (yield* plainRatioFit(basis(), references[0].ratios, draws, values)).entries()) {
+    for (const [k, fit] of (yield* ifSuited(plainRatioFit(basis(), references[0].ratios, draws, values))).entries()) {
       const { output, extraError } = versions[k];
       contests[output].offer({ ...fit, extraError: Math.hypot(fit.extraError ?? 0, extraError) }, { degree });
     }

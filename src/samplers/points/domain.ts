@@ -25,6 +25,10 @@ export interface Domain {
   volume?: number;
   /** For each face, low and high by turns: the least distance from it, in the cube, that a point can really have. */
   resolution: number[];
+  /** For each axis of the cube, where the integrand is known not to be smooth. */
+  cuts?: number[][];
+  /** The share of the cube that lies within rounding of a break. A grid may put it on the wrong side, where no residual shows it. */
+  shareAtBreaks?: number;
   /** The faces towards which its points crowd. */
   warpedFaces?: number[];
   /**
@@ -169,7 +173,7 @@ export function onCube(domain: Domain): Domain {
 }
 
 /** Where the domain's map reaches `places[j]` along each axis j, by bisection to the last bit. */
-export function uniformsAt({ place, dimension }: Domain, places: number[][]): number[][] {
+export function uniformsAt({ place, dimension }: Pick<Domain, 'place' | 'dimension'>, places: number[][]): number[][] {
   const rows = Math.max(...places.map(({ length }) => length));
   const uniforms = { ...zeros(rows, dimension), data: new Float64Array(rows * dimension).fill(0.5) };
   for (let step = 0.25; rows > 0 && step > Number.EPSILON / 8; step /= 2) {

@@ -5,8 +5,10 @@ import type { Law } from '../../core/law.js';
 import { columnOf, type Matrix, selectEntries, selectRows } from '../../core/matrix.js';
 import type { Job, Work } from '../../core/work.js';
 import { standardizeResponse } from '../../linalg/moments.js';
+import { addMultiple, plus, sum } from '../../linalg/vectors.js';
 import type { FitBounds } from '../../uncertainty/allowances/cross-fit.js';
 import { leapError, probedError } from '../../uncertainty/allowances/unseen-tails.js';
+import { sweep } from '../../wasm/sweep.js';
 import { type CrossFit, type CrossFitInput, crossFitTask } from './cross-fit.js';
 
 /** Two in each of eight replicates. */
@@ -23,6 +25,9 @@ function halvesOf(replicates: Int32Array): Int32Array[] {
 export interface Corrected extends FitBounds, Pick<CrossFit, 'controls'> {
   /** The column, less a control of mean zero that was fitted without the point's own replicate. */
   values: Float64Array;
+  /** The mean of the halves' polynomials, at points in standard form. */
+  at(inputs: Matrix): Float64Array;
+  mean: number;
 }
 
 /** Hands each column of `values`, corrected, to `collect`; none if the sample is too small or has no standard form. */
@@ -39,7 +44,7 @@ export function* correctColumns(
   // At a face both fits are often wrong alike. In a normal tail the difference lies far out, and the bound is loose.
   const margin = families.includes('legendre') ? 6 : 1.6;
   const standard = apply(points);
-  const standardProbes = tailProbes && { ...tailProbes, points: apply(tailProbes.points) };
+  const standardProbes = tailProbes && apply(tailProbes.points);
   const halves = rows.map((own) => ({ inputs: selectRows(standard, own), weights: selectEntries(weights, own) }));
   const { matrix, means, scales } = standardizeResponse(values, weights);
   const job: Job<CrossFitInput, CrossFit> = {
@@ -47,30 +52,29 @@ export function* correctColumns(
     count: values.columns,
     input(j) {
       const column = columnOf(matrix, j);
-      const probes = standardProbes && {
-        inputs: standardProbes.points,
-        values: columnOf(standardProbes.values, j).map((value) => (value - means[j]) * scales[j]),
-      };
-      return {
-        families,
-        probes,
-        halves: halves.map((half, h) => ({ ...half, values: selectEntries(column, rows[h]) })),
-      };
+      return { families, halves: halves.map((half, h) => ({ ...half, values: selectEntries(column, rows[h]) })) };
     },
-    collect({ corrected, unseen, probeResiduals, ...facts }, j) {
+    collect({ corrected, unseen, fits, ...facts }, j) {
       const column = new Float64Array(values.rows);
       rows.forEach((own, h) => {
         for (let i = 0; i < own.length; i++) column[own[i]] = means[j] + corrected[h][i] / scales[j];
       });
       // Cauchy–Schwarz over a region of probability 1/n.
       const extraError = (margin * Math.sqrt(unseen / values.rows)) / scales[j];
-      const [even, odd] = probeResiduals;
-      const inTails = even?.map((residual, i) => (residual + odd[i]) / 2 / scales[j]);
+      const mean = means[j] + sum(fits.map(({ coefficients }) => coefficients[0] / fits.length)) / scales[j];
+      function at(inputs: Matrix): Float64Array {
+        const fitted = new Float64Array(inputs.rows).fill(means[j]);
+        for (const { basis, coefficients } of fits)
+          addMultiple(fitted, -1 / fits.length / scales[j], sweep(basis, coefficients, { inputs }).residuals);
+        return fitted;
+      }
+      const inTails =
+        standardProbes && fits.length > 0 ? plus(columnOf(tailProbes.values, j), at(standardProbes), -1) : undefined;
       const tails = tailProbes && {
         tailError: inTails ? probedError(inTails, tailProbes, facts.unexplained, values.rows) : 0,
         leapError: inTails && leapError(inTails, tailProbes, values.rows),
       };
-      collect({ values: column, extraError, ...tails, ...facts }, j);
+      collect({ values: column, at, mean, extraError, ...tails, ...facts }, j);
     },
   };
   yield { job };

@@ -12,8 +12,6 @@ import { differenceOf } from './term-tree.js';
 export interface CrossFitInput {
   halves: Observations[];
   families: PolynomialFamily[];
-  /** Further points, at which the fits are only tested. */
-  probes?: Omit<Observations, 'weights'>;
 }
 
 export interface CrossFit {
@@ -28,8 +26,8 @@ export interface CrossFit {
   unseen: number;
   /** The share of the variance that is left. */
   unexplained: number;
-  /** For each half's polynomial, its residuals at the probes. */
-  probeResiduals: Float64Array[];
+  /** One for each half, or none if a constant does as well. */
+  fits: Polynomial[];
 }
 
 /** Of a half. More would improve the coefficients little, and a long run should not take longer to fit than to sample. */
@@ -50,7 +48,7 @@ function variance(values: Float64Array, weights: Float64Array): number {
   return weightedSquares(values, weights, dot(values, weights) / sum(weights));
 }
 
-function crossFit({ halves, families, probes }: CrossFitInput): CrossFit {
+function crossFit({ halves, families }: CrossFitInput): CrossFit {
   const parts = halves.map(leading);
   const growers = parts.map((part) => growingFit(part, families));
   const lossOf = (corrected: Float64Array[]) => sum(parts.map(({ weights }, h) => variance(corrected[h], weights)));
@@ -82,7 +80,7 @@ function crossFit({ halves, families, probes }: CrossFitInput): CrossFit {
     controls: Math.max(0, ...fits.map(({ coefficients }) => coefficients.length - 1)),
     unseen: best.unseen,
     unexplained: total > 0 ? best.loss / total : 1,
-    probeResiduals: probes ? fits.map(({ basis, coefficients }) => sweep(basis, coefficients, probes).residuals) : [],
+    fits: fits.map(({ basis, coefficients }) => ({ basis, coefficients })),
   };
 }
 

@@ -5,7 +5,8 @@ import type { Matrix } from '../../../core/matrix.js';
 import type { Work } from '../../../core/work.js';
 import { addMultiple, dot, shifted, sum } from '../../../linalg/vectors.js';
 import { logRatios } from '../../../linalg/weights.js';
-import { mapOf, type Proposal } from '../../../proposals/components.js';
+import { type Component, lawOf, mapOf, type Proposal } from '../../../proposals/components.js';
+import { whiten } from '../../../wasm/elliptical.js';
 import type { Domain } from '../../points/domain.js';
 import type { Candidate, Context } from './candidate.js';
 import { type Pilot, pilotOn } from './pilot.js';
@@ -17,6 +18,14 @@ export interface NormalPart {
   weight: number;
   logDensities(z: Matrix): Float64Array;
   whiten(z: Matrix): Matrix;
+}
+
+export const partsOf = (fit: Component[]): NormalPart[] =>
+  fit.map((part) => ({ ...lawOf([part]), weight: part.weight, whiten: (z) => whiten(part, z) }));
+
+export interface Aim {
+  proposal: Proposal;
+  parts: NormalPart[];
 }
 
 /** A point keeps some weight, and so its place in the sample, however far out it lies. */
@@ -74,6 +83,7 @@ export function* aimedCandidate(
   });
   return {
     pilot,
+    aim: { proposal, parts },
     outlook: { spreads, rate: 1 },
     controls: (uniforms) => ({ references: once(() => referencesAt(uniforms)) }),
   };

@@ -1,5 +1,5 @@
 // What the planner chooses between, and the one rule by which it chooses.
-import type { Design } from '../../../core/draws.js';
+import type { Design, SurrogateControl } from '../../../core/draws.js';
 import { indexRange, type Matrix } from '../../../core/matrix.js';
 import type { Notes } from '../../../core/result.js';
 import { TUNING } from '../../../core/tuning.js';
@@ -7,6 +7,7 @@ import type { Work } from '../../../core/work.js';
 import { maxOf, sum } from '../../../linalg/vectors.js';
 import { ROUNDING } from '../../../surrogates/grid/grid.js';
 import { type IntegrandAccess, type Run, type Source, TOLERANCE_MARGIN } from '../../sampler.js';
+import type { Aim } from './aimed.js';
 import type { Budget } from './budget.js';
 import type { Nets } from './nets.js';
 import { type Pilot, pointsOnPeak } from './pilot.js';
@@ -19,6 +20,13 @@ export interface Outlook {
   floors?: ArrayLike<number>;
 }
 
+/** A function on a pilot's cube whose means are known. */
+export interface Fitted extends Omit<SurrogateControl, 'values'> {
+  at(uniforms: Matrix): Matrix;
+  /** By output: it is loose enough to swing far from the integrand where there are no points. */
+  maySwing?: boolean[];
+}
+
 /** A way to spend the rest of the budget. By default it continues its pilot's nets, with polynomial controls. */
 export interface Candidate extends Notes {
   pilot: Pilot;
@@ -28,6 +36,10 @@ export interface Candidate extends Notes {
   outlook?: Outlook;
   /** Nets to sample afresh, since the pilot's points have shaped its controls. */
   freshNets?: Nets;
+  /** Its interpolant. */
+  fit?: Fitted;
+  /** If it samples from a proposal. */
+  aim?: Aim;
   /** What its design gains, given the points of its nets so far. */
   controls?(uniforms: Matrix): Partial<Design>;
   /** A sampler that takes over altogether. */

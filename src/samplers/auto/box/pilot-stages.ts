@@ -9,7 +9,6 @@ import { temperedWeights } from '../../../linalg/weights.js';
 import { AdaptiveSampler } from '../../../proposals/adaptive-sampler.js';
 import { lawOf, type Proposal, sphere } from '../../../proposals/components.js';
 import type { Population } from '../../../proposals/population.js';
-import type { Random } from '../../../random/random.js';
 import { sortWithRows } from '../../../wasm/sort.js';
 import { isFiniteBox, weightedValues } from '../../points/domain.js';
 import type { IntegrandAccess, Run } from '../../sampler.js';
@@ -81,27 +80,32 @@ export class PilotStages {
   readonly #logps: Float64Array[] = [];
   readonly #inspected = new Set<number>();
 
+  readonly #isInfinite: boolean;
+
+  /** With `residuals`, the stages follow those in place of the distances from the usual values. */
   constructor(
     readonly pilot: Pilot,
     private readonly integrand: IntegrandAccess,
-    random: Random,
-    private readonly isInfinite: boolean,
+    { problem, random }: Run,
+    private readonly residuals?: (z: Matrix, values: Matrix) => Matrix,
   ) {
     const { dimension } = pilot.domain;
+    this.#isInfinite = !isFiniteBox(problem.bounds ?? []);
     this.own = cubeLaw(dimension);
     this.sampler = new AdaptiveSampler(dimension, (z) => this.#evaluate(z), random);
     this.population = this.sampler.population;
     const first = mapEntries('normalQuantile', pilot.uniforms);
     this.population.add(this.own, first, this.own.logDensities(first));
-    [this.#raw, this.values] = [pilot.raw, pilot.values];
+    [this.#raw, this.values] = [pilot.raw, residuals?.(first, pilot.values) ?? pilot.values];
   }
 
   *#evaluate(z: Matrix): Work<Float64Array> {
     const { points, factors } = this.pilot.domain.place(...inCube(z));
     // Towards an infinite end, a stand-in times its Jacobian would look like mass, and draw the next stage after it.
-    const raw = yield* this.integrand.probe(points, { hasDiedOut: () => this.isInfinite });
+    const raw = yield* this.integrand.probe(points, { hasDiedOut: () => this.#isInfinite });
     this.#raw = stackRows([this.#raw, raw]);
-    this.values = stackRows([this.values, weightedValues(raw, factors)]);
+    const values = weightedValues(raw, factors);
+    this.values = stackRows([this.values, this.residuals?.(z, values) ?? values]);
     return this.own.logDensities(z);
   }
 
@@ -142,7 +146,8 @@ export class PilotStages {
   logps(output: number): Float64Array {
     // Each stage asks for them several times.
     if (this.#logps[output]?.length !== this.values.rows) {
-      this.#logps[output] = deviationsOf(columnOf(this.values, output), this.pilot.medians[output]).map(Math.log);
+      const usual = this.residuals ? 0 : this.pilot.medians[output];
+      this.#logps[output] = deviationsOf(columnOf(this.values, output), usual).map(Math.log);
     }
     return this.#logps[output];
   }
@@ -162,7 +167,7 @@ export class PilotStages {
 }
 
 export const stagesOf = onceAPilot(function* (pilot, { run, integrand }: { run: Run; integrand: IntegrandAccess }) {
-  return new PilotStages(pilot, integrand, run.random, !isFiniteBox(run.problem.bounds ?? []));
+  return new PilotStages(pilot, integrand, run);
 });
 
 export function weightedQuantiles(places: Float64Array, weights: Float64Array, levels: number[]): number[] {

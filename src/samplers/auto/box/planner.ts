@@ -8,9 +8,12 @@ import { FEWEST_REPLICATES } from '../../points/replicates.js';
 import type { IntegrandAccess, Run, Source } from '../../sampler.js';
 import { Budget } from './budget.js';
 import { type Candidate, type Context, isBetter, type Move } from './candidate.js';
+import { components } from './moves/components.js';
 import { corner } from './moves/corner.js';
 import { fit, refit } from './moves/fit.js';
+import { fold } from './moves/fold.js';
 import { gaussian } from './moves/gaussian.js';
+import { hidden } from './moves/hidden.js';
 import { mixture } from './moves/mixture.js';
 import { pieces } from './moves/pieces.js';
 import { ridge } from './moves/ridge.js';
@@ -25,6 +28,7 @@ import { FIRST_RESIDUALS } from './surrogate/find.js';
 /** In the order in which they are tried. */
 const MOVES: Record<string, Move> = {
   scale,
+  fold,
   fit,
   pieces,
   rotate,
@@ -34,8 +38,10 @@ const MOVES: Record<string, Move> = {
   mixture,
   gaussian,
   zoom,
+  components,
   tails,
   ridge,
+  hidden,
 };
 
 function sourceOf(candidate: Candidate, { run, integrand, budget }: Context): Source {
@@ -49,7 +55,8 @@ function sourceOf(candidate: Candidate, { run, integrand, budget }: Context): So
   return {
     paced,
     *grow(total) {
-      size = Math.min(total - pilotPoints, paced && run.incremental ? 2 * size : Infinity);
+      const next = Math.max(2 * size, (run.minEvaluations ?? 0) - pilotPoints);
+      size = Math.min(total - pilotPoints, paced && run.incremental ? next : Infinity);
       // Dropped points leave the sample some nets short, rather than halve every net.
       const lost = freshNets ? 0 : Math.ceil((FEWEST_REPLICATES * pilotPoints) / total);
       const { design, uniforms } = (freshNets ?? pilot.nets).extend(size, Math.min(lost, TUNING.planner.netsShort));

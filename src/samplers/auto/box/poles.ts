@@ -27,7 +27,7 @@ export function* valuesAt(uniforms: Matrix, domain: Domain, integrand: Integrand
 }
 
 /** Whether the steps keep their direction and at least half their size. The first may still be that of the smooth part. */
-function keepsGrowing(values: Float64Array, size: number): boolean {
+export function keepsGrowing(values: Float64Array, size: number): boolean {
   const steps = values.subarray(1).map((value, k) => value - values[k]);
   // A formula may round to NaN or an infinity close to its pole. The steps before that decide.
   const finite = steps.filter(Number.isFinite);
@@ -66,7 +66,7 @@ export const isUniformAt = (domain: Domain, face: number): boolean =>
   marginalsOf(domain.law.fromUniform ?? domain)[face >> 1].family === 'legendre';
 
 /** The pilot's point that lies the most standard deviations from an output's median. If there is a pole, it is near. */
-function mostOutlying({ uniforms, values, columns, medians }: Pilot): Float64Array {
+export function mostOutlying({ uniforms, values, columns, medians }: Pilot): Float64Array {
   const distances = new Float64Array(values.rows);
   spreadsOf(values).forEach((spread, j) => {
     const deviations = deviationsOf(columns[j], medians[j]);

@@ -5,7 +5,7 @@ import { type Matrix, zeros } from '../../../core/matrix.js';
 import type { Warning } from '../../../core/result.js';
 import { maxAbs } from '../../../linalg/vectors.js';
 import type { Domain } from '../../points/domain.js';
-import type { Image } from './transform.js';
+import type { FullImage } from './transform.js';
 
 /** A share of the integral this large, this near to the last place that doubles resolve, suggests more beyond it. */
 const UNRESOLVED = { share: 2e-3, power: 0.8 };
@@ -17,7 +17,7 @@ export const OUT_OF_REACH: Warning = {
 };
 
 /** By multiplication, which every engine rounds alike. */
-function raised(base: number, power: number): number {
+export function raised(base: number, power: number): number {
   let result = base;
   for (let k = 1; k < power; k++) result *= base;
   return result;
@@ -25,7 +25,7 @@ function raised(base: number, power: number): number {
 
 /** `powers` has one entry for each face. */
 export const warpBy = (powers: number[]) => ({
-  apply({ data, rows, columns }: Matrix): Required<Image> {
+  apply({ data, rows, columns }: Matrix): FullImage {
     const [uniforms, complements] = [zeros(rows, columns), zeros(rows, columns)];
     const jacobians = new Float64Array(rows).fill(1);
     for (let i = 0, k = 0; i < rows; i++) {

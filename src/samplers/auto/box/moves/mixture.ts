@@ -1,12 +1,10 @@
 // Where outputs are large only in a small part of the cube, the sample is aimed there by a mixture that stages have fitted.
-import type { Matrix } from '../../../../core/matrix.js';
 import { mergeNotes, type Warning } from '../../../../core/result.js';
 import { TUNING } from '../../../../core/tuning.js';
 import type { Work } from '../../../../core/work.js';
 import { lawOf } from '../../../../proposals/components.js';
 import { safeguardedByStandard } from '../../../../proposals/defensive.js';
-import { whiten } from '../../../../wasm/elliptical.js';
-import { aimedCandidate } from '../aimed.js';
+import { aimedCandidate, partsOf } from '../aimed.js';
 import { MOST_PEAK_DIMENSIONS } from '../budget.js';
 import type { Context, Move } from '../candidate.js';
 import { faintPeaksOf, islandsOf, isPlainBox } from '../faint-peaks.js';
@@ -69,7 +67,6 @@ export const mixture: Move = function* (best, context) {
   // The cube's own law serves outputs without a peak, and is all that can find another island.
   const isAllSmooth = smooth.length === pilot.columns.length;
   const proposal = lawOf(safeguardedByStandard(fit, TUNING.peaks.ownShare[isAllSmooth ? 'smooth' : 'other']));
-  const parts = fit.map((part) => ({ ...lawOf([part]), weight: part.weight, whiten: (z: Matrix) => whiten(part, z) }));
-  const aimed = yield* aimedCandidate(pilot, proposal, parts, context);
+  const aimed = yield* aimedCandidate(pilot, proposal, partsOf(fit), context);
   return { ...aimed, isRemedy: true, diagnostics: notes.diagnostics, warnings };
 };

@@ -9,7 +9,7 @@ import { unseenErrors } from '../../line/residuals.js';
 import { probabilitySegment } from '../../line/segments.js';
 import type { Move } from '../candidate.js';
 import { spreadsOf } from '../pilot.js';
-import { tailProbesOf } from '../tail-probes.js';
+import { tailProbesOf } from '../search/tails.js';
 
 /** With fewer nodes the pieces do not reach the tails, and more are not needed for six digits. */
 const NODES = { fewest: 128, most: 256, share: 1 / 32 };

@@ -11,7 +11,7 @@ import { aimedAt } from '../aimed.js';
 import type { Move } from '../candidate.js';
 import { netsOn } from '../nets.js';
 import type { Pilot } from '../pilot.js';
-import { tailProbesOf } from '../tail-probes.js';
+import { tailProbesOf } from '../search/tails.js';
 
 /** A normal law twice as wide keeps two thirds of its points' worth in each dimension. */
 const WIDENED = { width: 2, dimensions: 4 };
@@ -39,14 +39,12 @@ export const tails: Move = function* (best, context) {
   const canWiden = domain.dimension <= WIDENED.dimensions && budget.affords(0);
   if (!canWiden || !(yield* straysInTails(pilot, tailProbes)))
     return { ...best, isRemedy: true, controls: () => ({ tailProbes }) };
-  const wide = aimedAt(
-    domain,
-    lawOf(safeguardedByStandard([sphere(new Float64Array(domain.dimension), WIDENED.width)], 1 / 2)),
-  );
+  const proposal = lawOf(safeguardedByStandard([sphere(new Float64Array(domain.dimension), WIDENED.width)], 1 / 2));
   return {
     pilot,
     isRemedy: true,
-    freshNets: netsOn(wide, run.random),
+    freshNets: netsOn(aimedAt(domain, proposal), run.random),
+    aim: { proposal, parts: [] },
     handOver,
     diagnostics: { map: 'tails' },
     warnings,

@@ -9,7 +9,7 @@ import type { Move } from '../candidate.js';
 import { pilotOn } from '../pilot.js';
 import { inCube, stagesOf, weightedQuantiles } from '../pilot-stages.js';
 import { hasPlateau, withSurrogate } from '../surrogate/find.js';
-import { type Image, through } from '../transform.js';
+import { type FullImage, through } from '../transform.js';
 
 /** One axis: u = centre + scale · (p − q)/(2pq), where q = 1 − p, and p runs over the part of [0, 1] that gives [0, 1]. */
 function axisZoom(centre: number, scale: number) {
@@ -36,11 +36,7 @@ function axisZoom(centre: number, scale: number) {
 type AxisZoom = ReturnType<typeof axisZoom>;
 
 /** Axes without a zoom stay as they are. */
-function mapAxes(
-  axes: (AxisZoom | undefined)[],
-  way: keyof AxisZoom,
-  { data, rows, columns }: Matrix,
-): Required<Image> {
+function mapAxes(axes: (AxisZoom | undefined)[], way: keyof AxisZoom, { data, rows, columns }: Matrix): FullImage {
   const [uniforms, complements] = [zeros(rows, columns), zeros(rows, columns)];
   const jacobians = new Float64Array(rows).fill(1);
   for (let k = 0; k < data.length; k++) {

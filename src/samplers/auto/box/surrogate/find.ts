@@ -1,5 +1,5 @@
 // A surrogate on the cube: the interpolant that wins a race, judged at the points of a pilot that it has not seen.
-import { columnOf, difference, indexRange, type Matrix, rowRange, stackRows } from '../../../../core/matrix.js';
+import { columnOf, difference, indexRange, type Matrix, rowRange } from '../../../../core/matrix.js';
 import { TUNING } from '../../../../core/tuning.js';
 import type { Work } from '../../../../core/work.js';
 import { type Interpolant, ROUNDING } from '../../../../surrogates/grid/grid.js';
@@ -11,11 +11,12 @@ import { type Candidate, type Context, forecast, taskOf } from '../candidate.js'
 import { netsOn } from '../nets.js';
 import { type Pilot, pointsOnPeak, spreadsOf } from '../pilot.js';
 import { hiddenPolesOf, isUniformAt, suspectedPolesOf } from '../poles.js';
+import { probeCount, tailProbesOf } from '../search/tails.js';
 import { suspectsOf } from '../suspects.js';
-import { probeCount, tailProbesOf } from '../tail-probes.js';
 import { through } from '../transform.js';
+import { controlsOf } from './control.js';
 import { crowded } from './crowded.js';
-import { shareAtBreaks, startGrid } from './start.js';
+import { startGrid } from './start.js';
 
 /** Enough to be worth 30 once weighted. */
 const FEWEST_RESIDUALS = 48;
@@ -59,7 +60,7 @@ function suitsGrid(pilot: Pilot, { run }: Context): boolean {
   const { raw, columns, domain } = pilot;
   if (!run.takesSurrogate || raw.columns > MOST.outputs || domain.dimension > MOST.dimensions) return false;
   if (columns.some((_, j) => pointsOnPeak(pilot, j) < TUNING.fit.fewestOnPeak)) return false;
-  return run.problem.breaks !== undefined || !columns.some((_, j) => hasPlateau(columnOf(raw, j)));
+  return domain.cuts !== undefined || !columns.some((_, j) => hasPlateau(columnOf(raw, j)));
 }
 
 /** Whether an interpolant is worth a trial on a candidate's cube. */
@@ -91,7 +92,7 @@ export function* withSurrogate(
   const task = yield* taskOf(rival, context);
   const [open, horizon] = isDemanded ? [indexRange(0, sizes.length), budget.left] : [task.open, task.horizon];
   // Each break adds a segment, which needs a node before anything is known of it.
-  const fewest = (isDemanded ? 1 : FEWEST_NODES_AN_AXIS) * domain.dimension + (run.problem.breaks?.flat().length ?? 0);
+  const fewest = (isDemanded ? 1 : FEWEST_NODES_AN_AXIS) * domain.dimension + (domain.cuts?.flat().length ?? 0);
   if (open.length === 0 || roomFor(pilot, context, trialShare, horizon).trial < fewest) return undefined;
   const poles = isDemanded ? [] : yield* suspectedPolesOf(pilot, context);
   if (poles.some((face) => isUniformAt(domain, face))) return undefined;
@@ -140,24 +141,20 @@ export function* withSurrogate(
       witnesses && elsewhere ? unseenAt(columnOf(elsewhere, j), witnesses.masses, n) : 0,
     ),
   );
-  const rounding = ROUNDING + shareAtBreaks(domain, run.problem.breaks);
+  const rounding = ROUNDING + (domain.shareAtBreaks ?? 0);
   const extraErrors = Float64Array.from(sizes, (size, j) => Math.hypot(rounding * size, floors[j]));
   const isUnrivalled = errors.map(
     (error, j) => TUNING.fit.unrivalled * Math.hypot(spreads[j] / Math.sqrt(n), floors[j]) < error,
   );
   const transform = crowded(domain);
-  const blocks: Matrix[] = [];
-  let done = 0;
+  const fit = { at, means, extraErrors, isUnrivalled };
   return {
     pilot,
     isRemedy: isDemanded,
     outlook: { spreads, rate: 1 / 2, floors },
     freshNets: netsOn(through(domain, transform), run.random),
-    controls(uniforms) {
-      blocks.push(at(transform.apply(rowRange(uniforms, done, uniforms.rows)).uniforms));
-      done = uniforms.rows;
-      return { surrogate: { values: stackRows(blocks), means, extraErrors, isUnrivalled } };
-    },
+    fit,
+    controls: controlsOf(fit, (uniforms) => transform.apply(uniforms).uniforms),
     diagnostics: { ...base.diagnostics, surrogate: winner.name },
   };
 }

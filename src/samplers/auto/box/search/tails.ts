@@ -1,35 +1,27 @@
-// A polynomial that fits every point of a sample says nothing of the tails of a normal law, where the integrand may be
-// capped or may change its formula. Points along rays, and from a wider law, show whether the fit still holds there.
-
-import type { TailProbes } from '../../../core/draws.js';
-import {
-  asRow,
-  columnOf,
-  indexRange,
-  isAllFinite,
-  type Matrix,
-  rowOf,
-  selectRows,
-  stackRows,
-} from '../../../core/matrix.js';
-import type { Work } from '../../../core/work.js';
-import { mapEntries } from '../../../distributions/transform.js';
-import { scaled } from '../../../linalg/vectors.js';
-import { sobolPoints } from '../../../random/sobol.js';
-import { normalQuantile } from '../../../random/special.js';
-import type { Context } from './candidate.js';
-import { onceAPilot, type Pilot } from './pilot.js';
-import { inCube } from './pilot-stages.js';
+// The part of the search that a fit under a normal law needs before it is judged. A polynomial that fits every point of a
+// sample says nothing of the tails, where the integrand may be capped or may change its formula.
+import type { TailProbes } from '../../../../core/draws.js';
+import { columnOf, indexRange, type Matrix, rowOf } from '../../../../core/matrix.js';
+import type { Work } from '../../../../core/work.js';
+import { mapEntries } from '../../../../distributions/transform.js';
+import { scaled } from '../../../../linalg/vectors.js';
+import { sobolPoints } from '../../../../random/sobol.js';
+import { normalQuantile } from '../../../../random/special.js';
+import type { Context } from '../candidate.js';
+import { onceAPilot, type Pilot } from '../pilot.js';
+import { inCube } from '../pilot-stages.js';
+import { DEEPEST, NEAR, type Path, pathTo, ray } from './paths.js';
+import { extend, ladder, pointsOf, valuesOf } from './probes.js';
 
 export interface CubeProbes extends TailProbes {
   uniforms: Matrix;
+  paths: Path[];
 }
 
 /** Each kind of probe gets an eighth of the pilot's size, but at least these numbers and at most `most`. */
 const PROBES = { alongRays: 16, stretched: 48, most: 256 };
-/** The places along each ray, in standard deviations: from where 1 point in 300 lies to where doubles end, at 1e-14. */
-const STEP = 0.7;
-const DISTANCES = Array.from({ length: 8 }, (_, k) => 2.7 + k * STEP);
+export const RUNGS = 8;
+const STEP = (DEEPEST - NEAR) / (RUNGS - 1);
 /** The rank of the pilot's point that gives a ray its direction. Its distance is then known to about 0.1. */
 const RANK = 8;
 /** Of a surrogate, whose values are free. */
@@ -37,11 +29,10 @@ const AIMING_POINTS = 4096;
 /** One point in twenty then lies beyond any half-space at 5 standard deviations, in any number of dimensions. */
 const STRETCH = 3;
 
-const FARTHEST = DISTANCES[DISTANCES.length - 1];
-const clamped = (z: number) => Math.max(-FARTHEST, Math.min(FARTHEST, z));
+const clamped = (z: number) => Math.max(-DEEPEST, Math.min(DEEPEST, z));
 
 /** Steps of one standard deviation: towards the high and the low values of each output, then along each unbounded axis. */
-function raysOf(
+function directionsOf(
   { uniforms, values }: Pick<Pilot, 'uniforms' | 'values'>,
   outputs: number[],
   axes: number[],
@@ -72,8 +63,8 @@ export function probeCount(pilot: Pilot, budget: number): number {
 }
 
 /**
- * Probes without a value are left out. Undefined if none is left, or the law has no normal tails. A surrogate aims the rays better, and
- * its probes still serve the pilot if it is given up.
+ * Probes along rays, and from a wider law. Undefined if none has a value, or the law has no normal tails. A surrogate aims
+ * the rays better, and its probes still serve the pilot if it is given up.
  */
 export const tailProbesOf = onceAPilot(function* (
   pilot,
@@ -86,25 +77,26 @@ export const tailProbesOf = onceAPilot(function* (
   if (axes.length === 0) return undefined;
   const { alongRays, stretched } = sizesOf(pilot, budget);
   const seed = random.fork().drawSeed();
-  const count = Math.floor(alongRays / DISTANCES.length);
+  const count = Math.floor(alongRays / RUNGS);
   const outputs = indexRange(0, Math.min(pilot.values.columns, Math.ceil(count / 4)));
   const free = surrogate && sobolPoints(AIMING_POINTS, domain.dimension, { seed });
-  const rays = raysOf(free ? { uniforms: free, values: surrogate(free) } : pilot, outputs, axes).slice(0, count);
+  const directions = directionsOf(free ? { uniforms: free, values: surrogate(free) } : pilot, outputs, axes);
+  const rays = directions.slice(0, count).map((direction) => ray(direction));
   const wide = mapEntries('normalQuantile', sobolPoints(stretched, domain.dimension, { seed }));
   wide.data = wide.data.map((z, k) => (families[k % wide.columns] === 'hermite' ? clamped(STRETCH * z) : z));
-  const z = stackRows([...rays.flatMap((ray) => DISTANCES.map((distance) => asRow(scaled(ray, distance)))), wide]);
-  const [uniforms, complements] = inCube(z);
-  const { points } = domain.place(uniforms, complements);
-  const own = DISTANCES.map((distance) => (STEP * Math.exp((-distance * distance) / 2)) / Math.sqrt(2 * Math.PI));
-  const values = yield* integrand.atNodes(points, () => true);
-  const rows = indexRange(0, values.rows).filter((row) => isAllFinite(rowOf(values, row)));
-  if (rows.length === 0) return undefined;
-  const masses = rays.flatMap(() => own);
+  const paths = [...rays, ...indexRange(0, stretched).map((i) => pathTo(rowOf(wide, i)))];
+  const visits = paths.flatMap((path, p) => ladder(path, p < rays.length ? RUNGS : 1));
+  yield* extend(visits, domain, integrand);
+  const probes = paths.flatMap((path) => path.probes);
+  if (probes.length === 0) return undefined;
+  const cube = inCube(pointsOf(paths.flatMap((path) => path.probes.map(({ depth }) => [path, depth]))));
+  const massAt = (depth: number) => (STEP * Math.exp((-depth * depth) / 2)) / Math.sqrt(2 * Math.PI);
   return {
-    points: selectRows(points, rows),
-    uniforms: selectRows(uniforms, rows),
-    values: selectRows(values, rows),
-    masses: Float64Array.from(rows.flatMap((row) => masses[row] ?? [])),
+    paths,
+    points: domain.place(...cube).points,
+    uniforms: cube[0],
+    values: valuesOf(probes),
+    masses: Float64Array.from(rays.flatMap((path) => path.probes.map(({ depth }) => massAt(depth)))),
     stretch: STRETCH,
   };
 });

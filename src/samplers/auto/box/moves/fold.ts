@@ -1,0 +1,105 @@
+// Finds the poles inside the cube, and crowds the points towards them as a warp does towards a face.
+import { indexRange, rowOf } from '../../../../core/matrix.js';
+import { TUNING } from '../../../../core/tuning.js';
+import type { Work } from '../../../../core/work.js';
+import { maxOf } from '../../../../linalg/vectors.js';
+import { largest } from '../../../../uncertainty/pareto.js';
+import type { Domain } from '../../../points/domain.js';
+import type { Move } from '../candidate.js';
+import { type Folds, foldBy } from '../fold.js';
+import { stretchOf } from '../narrow-segments.js';
+import { correctionsOf, deviationsOf, medianOf, type Pilot, pilotOn } from '../pilot.js';
+import { mostOutlying } from '../poles.js';
+import { pyramidsAround } from '../pyramids.js';
+import { climbToPole, type Pole, poleAlong } from '../search/inner-poles.js';
+import { type Transform, through } from '../transform.js';
+import { OUT_OF_REACH } from '../warp.js';
+
+/** Plain limits. More poles than this lie along a curve, which no map of single axes follows. */
+const MOST = { poles: 4, power: 8, dimensions: 16 };
+/** A climb takes about this many evaluations for each axis before it can tell a pole from a peak. */
+const CLIMB_COST = 48;
+/** A pole of order over its number of axes less this hides 0.1% of its mass within the spacing of doubles. */
+const REACHABLE = 0.2;
+
+/**
+ * With the power p on k axes, r^−α becomes r^(p(k − α) − k). That should be bounded along a line, and vanish at a point,
+ * where it would otherwise jump. Even powers keep square roots analytic.
+ */
+function powerFor({ axes: { length }, order }: Pole): number {
+  const wanted = (length > 1 ? length + 1 : 0.9) / Math.max(0, length - order);
+  return Math.min(MOST.power, 2 * Math.ceil(wanted / 2));
+}
+
+/** A pole that was found this near to a cut lies on it. */
+const SAME_PLACE = 2 ** -22;
+
+function foldsOf(poles: Pole[], { cuts, dimension }: Domain): Folds {
+  return indexRange(0, dimension).map((j) => {
+    const powers = new Map(cuts?.[j].map((cut) => [cut, 1]));
+    for (const pole of poles.filter(({ axes }) => axes.includes(j))) {
+      const cut = [...powers.keys()].find((known) => Math.abs(known - pole.place[j]) < SAME_PLACE) ?? pole.place[j];
+      powers.set(cut, Math.max(powerFor(pole), powers.get(cut) ?? 1));
+    }
+    const sorted = [...powers.keys()].sort((a, b) => a - b);
+    return { cuts: sorted, powers: sorted.map((cut) => powers.get(cut) as number) };
+  });
+}
+
+/** The maps that lead from the domain's cube to one in which the poles are tame. */
+function mapsAround(poles: Pole[], domain: Domain): Transform[] {
+  const [{ place, axes }] = poles;
+  if (poles.length === 1 && axes.length > 1) return [pyramidsAround(place, axes, domain)];
+  const folds = foldsOf(poles, domain);
+  const stretch = stretchOf(folds.map(({ cuts }) => cuts));
+  return [foldBy(folds, domain), ...(stretch ? [stretch] : [])];
+}
+
+/** The point with the largest residual, if the gaps between the 2nd, 8th and 32nd largest widen as they do at a pole. */
+function* suspectOf(pilot: Pilot): Work<{ output: number; row: number; sign: number } | undefined> {
+  for (const [output, { values, unexplained }] of (yield* correctionsOf(pilot)).entries()) {
+    const sizes = deviationsOf(values);
+    const top = largest(sizes, 32);
+    const row = sizes.indexOf(maxOf(sizes));
+    if (unexplained > TUNING.suspects.resolved.peak && top[31] - top[24] > top[24] - top[0])
+      return { output, row, sign: Math.sign(values[row] - medianOf(values)) };
+  }
+  return undefined;
+}
+
+export const fold: Move = function* (best, context) {
+  const { integrand, budget } = context;
+  const { domain, sizes, design } = best.pilot;
+  const d = domain.dimension;
+  if (d < 2 || !domain.law.standardForm) return undefined;
+  const end = budget.spent + TUNING.search.poleShare * budget.total;
+  const poles: Pole[] = [];
+  const start = mostOutlying(best.pilot);
+  for (const [j, own] of (domain.cuts ?? []).entries()) {
+    for (const cut of own) {
+      const pole = budget.spent < end && (yield* poleAlong(cut, j, start, sizes, domain, integrand));
+      if (pole) poles.push(pole);
+    }
+  }
+  let { pilot } = best;
+  let maps: Transform[] = [];
+  for (let taken = 0; ; ) {
+    if (poles.length > taken) {
+      [maps, taken] = [mapsAround(poles, domain), poles.length];
+      pilot = yield* pilotOn(maps.reduce(through, domain), budget.stage, context);
+    }
+    const room = (end - budget.spent) / 2;
+    const suspect = room > CLIMB_COST * d && d <= MOST.dimensions && (yield* suspectOf(pilot));
+    if (!suspect) break;
+    const uniforms = maps.reduceRight((points, { apply }) => apply(points).uniforms, pilot.uniforms);
+    const step = 2 ** Math.floor(-Math.log2(design.n) / d - 1);
+    const climb = { ...suspect, start: rowOf(uniforms, suspect.row), step, size: sizes[suspect.output], room };
+    const pole = yield* climbToPole({ ...climb, known: poles }, domain, integrand);
+    if (!pole) break;
+    if (poles.length >= MOST.poles) return undefined;
+    poles.push(pole);
+  }
+  if (poles.length === 0) return undefined;
+  const isOutOfReach = poles.some(({ axes, order }) => axes.length - order < REACHABLE);
+  return { pilot, isRemedy: true, diagnostics: { map: 'poles' }, warnings: isOutOfReach ? [OUT_OF_REACH] : [] };
+};

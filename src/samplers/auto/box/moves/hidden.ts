@@ -1,0 +1,75 @@
+// Runs the search against the best candidate. A part of the sample is aimed at what it finds, and the fit stays as
+// the control for the rest.
+import { mergeNotes } from '../../../../core/result.js';
+import { TUNING } from '../../../../core/tuning.js';
+import { mixtureLaw } from '../../../../distributions/mixture.js';
+import { logSumExp } from '../../../../linalg/weights.js';
+import { type Component, lawOf, mapOf, withTotalWeight } from '../../../../proposals/components.js';
+import { safeguardedByStandard } from '../../../../proposals/defensive.js';
+import { insideCube } from '../../../points/point-set.js';
+import { aimedCandidate, partsOf } from '../aimed.js';
+import { MOST_PEAK_DIMENSIONS, powerOfTwoBelow } from '../budget.js';
+import { type Move, taskOf } from '../candidate.js';
+import { findPeaks } from '../peaks.js';
+import { inCube, PilotStages } from '../pilot-stages.js';
+import { expectationOf, polynomialsOf } from '../search/expectation.js';
+import { search, searchSize } from '../search/index.js';
+import { LEAP } from '../search/leaps.js';
+import { tailProbesOf } from '../search/tails.js';
+import { controlsOf } from '../surrogate/control.js';
+
+/** Even a run that stops at once searches as one of this size would, if its cap allows. */
+const SMALLEST_RUN = 2048;
+
+export const hidden: Move = function* (best, context) {
+  const { run, integrand, budget, startPieces: handOver } = context;
+  const { aim } = best;
+  const isWeighted = best.pilot.design.logWeights !== undefined;
+  const pilot = (isWeighted && best.pilot.parent) || best.pilot;
+  const { dimension } = pilot.domain;
+  const { open, horizon } = yield* taskOf(best, context);
+  const planned = run.incremental ? Math.max(budget.spent + horizon, run.minEvaluations ?? 0, SMALLEST_RUN) : Infinity;
+  const total = Math.min(budget.total, planned);
+  const fit = best.fit ?? (yield* polynomialsOf(pilot));
+  const expected = yield* expectationOf(best, pilot, fit, total - budget.spent);
+  const isSettled = !aim && !fit.maySwing?.includes(true) && open.length === 0;
+  const findings = yield* search(
+    pilot,
+    expected,
+    {
+      size: Math.min(searchSize(total, dimension), Math.floor(budget.left / 4)),
+      spare: isSettled ? ((run.incremental ? (run.minEvaluations ?? 0) : total) - budget.spent) / 2 : 0,
+      known: (!isWeighted && (yield* tailProbesOf(pilot, context))?.paths) || [],
+    },
+    context,
+  );
+  if (findings.length === 0) return undefined;
+  if (handOver) return { ...best, isRemedy: true, handOver };
+
+  const outputs = [...new Set(findings.map(({ output }) => output))];
+  const seeds = findings.flatMap((finding) => withTotalWeight(finding.seeds, 1 / findings.length));
+  let [found, notes]: [Component[], object] = [[], {}];
+  const size = Math.min(budget.stage, powerOfTwoBelow(budget.left / TUNING.search.stagesInRest));
+  if (dimension <= MOST_PEAK_DIMENSIONS && size >= 4 * dimension + 16) {
+    const stages = new PilotStages(pilot, integrand, run, (z, values) => {
+      const { data } = expected.residuals(z, values);
+      return { ...values, data: data.map((own, k) => (own > LEAP * expected.levels[k % values.columns] ? own : 0)) };
+    });
+    const end = budget.spent + budget.left / 2;
+    const hasRoom = (more = 1) => budget.spent + more * size <= end;
+    ({ fit: found, notes } = yield* findPeaks(stages, outputs, { size, hasRoom, seeds, startsAtSeeds: true }));
+    const massOf = (j: number) => Math.exp(logSumExp(stages.logWeights(j))) / stages.population.drawn;
+    if (outputs.every((j) => massOf(j) < expected.errors[j])) return undefined;
+  }
+  const parts = [...withTotalWeight(found, 2), ...seeds];
+  const aimedHere = lawOf(safeguardedByStandard(parts, isSettled || aim ? 1 / 8 : 1 / 2));
+  const proposal = aim ? mixtureLaw([aim.proposal, aimedHere], [1, 1]) : aimedHere;
+  const aimed = yield* aimedCandidate(pilot, proposal, [...(aim?.parts ?? []), ...partsOf(found)], context);
+  const control = controlsOf(fit, (uniforms) => insideCube(inCube(mapOf(proposal).apply(uniforms))[0]));
+  return {
+    ...aimed,
+    ...mergeNotes(best, notes, { diagnostics: { map: 'peaks', components: parts.length } }),
+    isRemedy: true,
+    controls: (uniforms) => ({ ...aimed.controls?.(uniforms), ...control(uniforms) }),
+  };
+};

@@ -1,0 +1,84 @@
+// The one search for mass that the sample would miss: at the faces, corners and breaks of the cube, far out on an infinite
+// range, and, if a fit has left evaluations to spare, anywhere.
+import { columnOf, indexRange, rowOf } from '../../../../core/matrix.js';
+import { TUNING } from '../../../../core/tuning.js';
+import type { Work } from '../../../../core/work.js';
+import { mapEntries } from '../../../../distributions/transform.js';
+import { maxAbs } from '../../../../linalg/vectors.js';
+import { sphere } from '../../../../proposals/components.js';
+import { sobolPoints } from '../../../../random/sobol.js';
+import type { Context } from '../candidate.js';
+import type { Pilot } from '../pilot.js';
+import { valuesAt } from '../poles.js';
+import { findDistantBumps } from './distant.js';
+import { type Expectation, type Finding, findLeaps, isBorneOut, LEAP } from './leaps.js';
+import { cornerPaths, cutPaths, DEEPEST, facePaths, type Path, pathTo } from './paths.js';
+import { extend, ladder } from './probes.js';
+import { RUNGS } from './tails.js';
+
+/** Plain limits on the probes of the paths, and on the points that are spread evenly. */
+const MOST = { probes: 2048, even: 16_384 };
+/** The foot of a peak stands this far above the larger residuals of the pilot. */
+const FOOT = { height: LEAP ** 3, tried: 4, widths: [1 / 4, 1 / 32] };
+
+/** The evaluations for the paths in a run of this size. Every face gets one, unless that takes too much. */
+export function searchSize(total: number, dimension: number): number {
+  const { share, mostShare } = TUNING.search;
+  return Math.floor(Math.min(MOST.probes, Math.max(share * total, Math.min(2 * dimension + 2, mostShare * total))));
+}
+
+/** The paths that `size` evaluations afford, with as many probes on each. An infinite range needs a close ladder. */
+function* probedPaths(pilot: Pilot, size: number, { run, integrand }: Context): Work<Path[]> {
+  const { problem, random } = run;
+  const { domain } = pilot;
+  const flat = [...facePaths(pilot, problem, size), ...cutPaths(pilot)];
+  const count = Math.max(2, Math.floor((size - flat.length) / RUNGS));
+  const corners = cornerPaths(pilot, problem, count, random.fork().drawSeed());
+  const paths = [...corners.slice(0, 2), ...flat, ...corners.slice(2)].slice(0, size);
+  const endless = paths.filter(({ isEndless }) => isEndless).length;
+  const far = Math.min(2 * RUNGS, 1 + Math.floor((size - paths.length) / endless));
+  const near = Math.min(RUNGS, Math.floor((size - far * endless) / (paths.length - endless)));
+  const visits = paths.flatMap((path) => ladder(path, path.isEndless ? far : path.isFlat ? near : 1));
+  yield* extend(visits, domain, integrand);
+  return paths;
+}
+
+/** Points spread evenly, at which a close fit shows even the far foot of a narrow peak. */
+function* findFeet(count: number, expected: Expectation, { run, integrand, budget }: Context): Work<Finding[]> {
+  const { domain, levels } = expected;
+  const uniforms = sobolPoints(count, domain.dimension, { seed: run.random.fork().drawSeed() });
+  const z = mapEntries('normalQuantile', uniforms);
+  const residuals = expected.residuals(z, yield* valuesAt(uniforms, domain, integrand));
+  for (const [output, level] of levels.entries()) {
+    const sizes = columnOf(residuals, output);
+    const rows = indexRange(0, count).filter((row) => sizes[row] > FOOT.height * level && sizes[row] < Infinity);
+    for (const row of rows.sort((a, b) => sizes[b] - sizes[a]).slice(0, FOOT.tried)) {
+      const foot = rowOf(z, row).slice();
+      if (budget.left > count / 2 && (yield* isBorneOut([pathTo(foot), DEEPEST], output, expected, integrand)))
+        return [{ output, seeds: FOOT.widths.map((width) => sphere(foot, width)) }];
+    }
+  }
+  return [];
+}
+
+export interface SearchPlan {
+  /** Evaluations for the paths, and those that the sample can spare besides. */
+  size: number;
+  spare: number;
+  /** Paths that have been probed already. */
+  known: Path[];
+}
+
+export function* search(pilot: Pilot, expected: Expectation, plan: SearchPlan, context: Context): Work<Finding[]> {
+  const { run, integrand, budget } = context;
+  const paths = [...(yield* probedPaths(pilot, plan.size, context)), ...plan.known];
+  const { bounds = [] } = run.problem;
+  const tops = pilot.columns.map((_, j) => maxAbs(columnOf(pilot.raw, j)));
+  const room = () => Math.min(budget.left / 4, Math.max(2 * RUNGS, plan.size));
+  const findings = [
+    ...(yield* findDistantBumps(paths, bounds, tops, expected, integrand, Math.min(budget.left / 4, MOST.probes))),
+    ...(yield* findLeaps(paths, expected, integrand, room())),
+  ];
+  const count = Math.floor(Math.min(MOST.even, plan.spare, budget.left / 2));
+  return findings.length === 0 && count > 0 ? yield* findFeet(count, expected, context) : findings;
+}
