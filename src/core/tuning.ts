@@ -23,6 +23,8 @@ export const TUNING = {
     singular: 6,
     /** The box at a singular corner that holds the eight highest points holds fewer than this; twice as many for several. */
     corner: 14,
+    /** At a pole inside the cube the second largest residual is this many times the 32nd. */
+    innerPole: 2.2,
     /** Every face is approached in search of a pole if that costs at most this share of the budget. */
     approachShare: 1 / 24,
   },
@@ -82,7 +84,9 @@ export const TUNING = {
     /** A rise is a leap if it takes no more than this many standard deviations. */
     finestStep: 0.18,
     /** A stage that measures a finding has at most one in so many of the evaluations that are left. */
-    stagesInRest: 12,
+    stagesInRest: 8,
+    /** It needs about this many points for each axis. */
+    pointsAnAxis: 6,
     /** The share of the run that may go to finding poles inside the cube. */
     poleShare: 1 / 4,
   },

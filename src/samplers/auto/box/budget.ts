@@ -64,6 +64,10 @@ export class Budget {
     return this.spent + stages * this.stage <= (this.total + this.abandoned) / 2;
   }
 
+  hasTaken(name: string): boolean {
+    return this.#steps.some(({ move, taken }) => taken && move === name);
+  }
+
   record(step: PlannerStep): void {
     if (step.taken || step.evaluations > 0) this.#steps.push(step);
   }

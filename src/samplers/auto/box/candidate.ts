@@ -50,6 +50,8 @@ export interface Context {
   run: Run;
   integrand: IntegrandAccess;
   budget: Budget;
+  /** The run's first pilot. */
+  first: Pilot;
   /** Starts the sampler for a line, where the problem is one. */
   startPieces?(): Source;
 }

@@ -73,8 +73,9 @@ export function* planOnCube(
   startPieces?: () => Source,
 ): Work<Source> {
   const budget = new Budget(run, integrand, domain.dimension);
-  const context = { run, integrand, budget, startPieces };
-  let best: Candidate = { pilot: yield* pilotOn(domain, budget.firstPilot, context) };
+  const first = yield* pilotOn(domain, budget.firstPilot, { run, integrand });
+  const context = { run, integrand, budget, first, startPieces };
+  let best: Candidate = { pilot: first };
   for (const [name, move] of Object.entries(MOVES)) {
     if (TUNING.planner.without.includes(name)) continue;
     const before = budget.spent;

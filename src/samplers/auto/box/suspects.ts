@@ -6,7 +6,7 @@ import type { Work } from '../../../core/work.js';
 import { dot, maxAbs, maxOf, scaled, sum, unitScale } from '../../../linalg/vectors.js';
 import { largest } from '../../../uncertainty/pareto.js';
 import { sortWithRows } from '../../../wasm/sort.js';
-import { correctionsOf, deviationsOf, medianOf, onceAPilot, quantileOf } from './pilot.js';
+import { correctionsOf, deviationsOf, medianOf, onceAPilot, type Pilot, quantileOf } from './pilot.js';
 
 /** Faces of the cube are numbered 2j for the low end of coordinate j, and 2j + 1 for the high end. */
 export interface Suspects {
@@ -22,6 +22,9 @@ export interface Suspects {
 const NEAREST = 4;
 const INNER_RING = 8;
 const OUTER_RING = 128;
+
+export const isInInnerRing = ({ uniforms }: Pilot, row: number): boolean =>
+  rowOf(uniforms, row).some((u) => uniforms.rows * Math.min(u, 1 - u) < INNER_RING);
 
 /** Zeros do not count. They show no way towards the rest, so a map could only lose a region that the pilot missed. */
 export function isConcentrated(deviations: Float64Array): boolean {
@@ -100,13 +103,12 @@ export const suspectsOf = onceAPilot(function* (pilot): Work<Suspects> {
   const { law, n } = design;
   const { resolved, singular } = TUNING.suspects;
   const families = law?.standardForm?.families;
-  const isInInnerRing = (row: number) => rowOf(uniforms, row).some((u) => n * Math.min(u, 1 - u) < INNER_RING);
   const isBounded = !families?.includes('hermite');
   const outputs = columns
     .map((column, output) => {
       const deviations = deviationsOf(column, pilot.medians[output]);
       const most = maxAbs(deviations);
-      const atFace = most > 0 && deviations.some((deviation, row) => deviation === most && isInInnerRing(row));
+      const atFace = most > 0 && deviations.some((deviation, row) => deviation === most && isInInnerRing(pilot, row));
       const corner = isBounded && most > 0 && !domain.warpedFaces ? singularCorner(deviations, uniforms) : [];
       return { output, column, deviations, atFace, corner, isPeaked: isConcentrated(deviations) };
     })

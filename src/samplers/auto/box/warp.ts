@@ -25,17 +25,18 @@ export function raised(base: number, power: number): number {
 
 /** `powers` has one entry for each face. */
 export const warpBy = (powers: number[]) => ({
-  apply({ data, rows, columns }: Matrix): FullImage {
+  apply({ data, rows, columns }: Matrix, baseComplements?: Matrix): FullImage {
     const [uniforms, complements] = [zeros(rows, columns), zeros(rows, columns)];
     const jacobians = new Float64Array(rows).fill(1);
     for (let i = 0, k = 0; i < rows; i++) {
       for (let j = 0; j < columns; j++, k++) {
         const [w, a, b] = [data[k], powers[2 * j], powers[2 * j + 1]];
+        const v = baseComplements ? baseComplements.data[k] : 1 - w;
         const low = raised(w, a);
-        const high = raised(1 - w, b);
+        const high = raised(v, b);
         uniforms.data[k] = low / (low + high);
         complements.data[k] = high / (low + high);
-        if (a + b > 2) jacobians[i] *= uniforms.data[k] * complements.data[k] * (a / w + b / (1 - w));
+        if (a + b > 2) jacobians[i] *= uniforms.data[k] * complements.data[k] * (a / w + b / v);
       }
     }
     return { uniforms, complements, jacobians };

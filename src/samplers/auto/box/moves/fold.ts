@@ -1,8 +1,8 @@
 // Finds the poles inside the cube, and crowds the points towards them as a warp does towards a face.
-import { indexRange, rowOf } from '../../../../core/matrix.js';
+import { columnOf, difference, indexRange, type Matrix, rowOf } from '../../../../core/matrix.js';
 import { TUNING } from '../../../../core/tuning.js';
 import type { Work } from '../../../../core/work.js';
-import { maxOf } from '../../../../linalg/vectors.js';
+import { scaled } from '../../../../linalg/vectors.js';
 import { largest } from '../../../../uncertainty/pareto.js';
 import type { Domain } from '../../../points/domain.js';
 import type { Move } from '../candidate.js';
@@ -10,8 +10,10 @@ import { type Folds, foldBy } from '../fold.js';
 import { stretchOf } from '../narrow-segments.js';
 import { correctionsOf, deviationsOf, medianOf, type Pilot, pilotOn } from '../pilot.js';
 import { mostOutlying } from '../poles.js';
+import { polynomialsOf } from '../polynomials.js';
 import { pyramidsAround } from '../pyramids.js';
 import { climbToPole, type Pole, poleAlong } from '../search/inner-poles.js';
+import { isInInnerRing } from '../suspects.js';
 import { type Transform, through } from '../transform.js';
 import { OUT_OF_REACH } from '../warp.js';
 
@@ -55,13 +57,15 @@ function mapsAround(poles: Pole[], domain: Domain): Transform[] {
   return [foldBy(folds, domain), ...(stretch ? [stretch] : [])];
 }
 
-/** The point with the largest residual, if the gaps between the 2nd, 8th and 32nd largest widen as they do at a pole. */
+/** The point with the largest residual, if it lies inside and the residuals rise towards it as they do at a pole. */
 function* suspectOf(pilot: Pilot): Work<{ output: number; row: number; sign: number } | undefined> {
+  const { resolved, innerPole } = TUNING.suspects;
   for (const [output, { values, unexplained }] of (yield* correctionsOf(pilot)).entries()) {
+    if (unexplained < resolved.face) continue;
     const sizes = deviationsOf(values);
     const top = largest(sizes, 32);
-    const row = sizes.indexOf(maxOf(sizes));
-    if (unexplained > TUNING.suspects.resolved.peak && top[31] - top[24] > top[24] - top[0])
+    const row = sizes.indexOf(top[31]);
+    if (top[30] > innerPole * top[0] && !isInInnerRing(pilot, row))
       return { output, row, sign: Math.sign(values[row] - medianOf(values)) };
   }
   return undefined;
@@ -93,8 +97,12 @@ export const fold: Move = function* (best, context) {
     if (!suspect) break;
     const uniforms = maps.reduceRight((points, { apply }) => apply(points).uniforms, pilot.uniforms);
     const step = 2 ** Math.floor(-Math.log2(design.n) / d - 1);
-    const climb = { ...suspect, start: rowOf(uniforms, suspect.row), step, size: sizes[suspect.output], room };
-    const pole = yield* climbToPole({ ...climb, known: poles }, domain, integrand);
+    const { output, row, sign } = suspect;
+    const { at } = yield* polynomialsOf(best.pilot);
+    const heightsOf = (points: Matrix, values: Matrix) =>
+      scaled(columnOf(difference(values, at(points)), output), sign);
+    const climb = { start: rowOf(uniforms, row), step, heightsOf, size: sizes[output], room, known: poles };
+    const pole = yield* climbToPole(climb, domain, integrand);
     if (!pole) break;
     if (poles.length >= MOST.poles) return undefined;
     poles.push(pole);

@@ -10,9 +10,11 @@ import { insideCube } from '../../../points/point-set.js';
 import { aimedCandidate, partsOf } from '../aimed.js';
 import { MOST_PEAK_DIMENSIONS, powerOfTwoBelow } from '../budget.js';
 import { type Move, taskOf } from '../candidate.js';
+import { aimInSpace } from '../in-space.js';
 import { findPeaks } from '../peaks.js';
 import { inCube, PilotStages } from '../pilot-stages.js';
-import { expectationOf, polynomialsOf } from '../search/expectation.js';
+import { polynomialsOf } from '../polynomials.js';
+import { expectationOf } from '../search/expectation.js';
 import { search, searchSize } from '../search/index.js';
 import { LEAP } from '../search/leaps.js';
 import { tailProbesOf } from '../search/tails.js';
@@ -25,7 +27,9 @@ export const hidden: Move = function* (best, context) {
   const { run, integrand, budget, startPieces: handOver } = context;
   const { aim } = best;
   const isWeighted = best.pilot.design.logWeights !== undefined;
-  const pilot = (isWeighted && best.pilot.parent) || best.pilot;
+  const { parent } = best.pilot;
+  // A warp would hide the shape of a bump on the whole space.
+  const pilot = parent && (isWeighted || (parent.domain.locate && !best.fit)) ? parent : best.pilot;
   const { dimension } = pilot.domain;
   const { open, horizon } = yield* taskOf(best, context);
   const planned = run.incremental ? Math.max(budget.spent + horizon, run.minEvaluations ?? 0, SMALLEST_RUN) : Infinity;
@@ -33,7 +37,7 @@ export const hidden: Move = function* (best, context) {
   const fit = best.fit ?? (yield* polynomialsOf(pilot));
   const expected = yield* expectationOf(best, pilot, fit, total - budget.spent);
   const isSettled = !aim && !fit.maySwing?.includes(true) && open.length === 0;
-  const findings = yield* search(
+  const all = yield* search(
     pilot,
     expected,
     {
@@ -43,32 +47,47 @@ export const hidden: Move = function* (best, context) {
     },
     context,
   );
+  const size = Math.min(budget.stage, powerOfTwoBelow(budget.left / TUNING.search.stagesInRest));
+  const hasStages = dimension <= MOST_PEAK_DIMENSIONS && size >= TUNING.search.pointsAnAxis * (dimension + 2);
+  const findings = all.filter(({ isPlaced }) => isPlaced || hasStages);
   if (findings.length === 0) return undefined;
   if (handOver) return { ...best, isRemedy: true, handOver };
 
+  const isPlaced = findings.every((finding) => finding.isPlaced);
   const outputs = [...new Set(findings.map(({ output }) => output))];
   const seeds = findings.flatMap((finding) => withTotalWeight(finding.seeds, 1 / findings.length));
+  const bumps = findings.flatMap(({ bump }) => bump ?? []);
+  const inSpace = bumps.length > 0 ? [aimInSpace(bumps, pilot.domain)] : [];
   let [found, notes]: [Component[], object] = [[], {}];
-  const size = Math.min(budget.stage, powerOfTwoBelow(budget.left / TUNING.search.stagesInRest));
-  if (dimension <= MOST_PEAK_DIMENSIONS && size >= 4 * dimension + 16) {
+  if (hasStages) {
     const stages = new PilotStages(pilot, integrand, run, (z, values) => {
       const { data } = expected.residuals(z, values);
       return { ...values, data: data.map((own, k) => (own > LEAP * expected.levels[k % values.columns] ? own : 0)) };
     });
+    for (const { proposal } of inSpace) yield* stages.sampler.draw(proposal, size);
     const end = budget.spent + budget.left / 2;
     const hasRoom = (more = 1) => budget.spent + more * size <= end;
     ({ fit: found, notes } = yield* findPeaks(stages, outputs, { size, hasRoom, seeds, startsAtSeeds: true }));
     const massOf = (j: number) => Math.exp(logSumExp(stages.logWeights(j))) / stages.population.drawn;
     if (outputs.every((j) => massOf(j) < expected.errors[j])) return undefined;
   }
-  const parts = [...withTotalWeight(found, 2), ...seeds];
+  const parts = [...withTotalWeight(found, 1), ...seeds];
   const aimedHere = lawOf(safeguardedByStandard(parts, isSettled || aim ? 1 / 8 : 1 / 2));
-  const proposal = aim ? mixtureLaw([aim.proposal, aimedHere], [1, 1]) : aimedHere;
-  const aimed = yield* aimedCandidate(pilot, proposal, [...(aim?.parts ?? []), ...partsOf(found)], context);
+  const aims = [...(aim ? [aim] : []), ...inSpace, { proposal: aimedHere, parts: partsOf(found) }];
+  const proposal = mixtureLaw(
+    aims.map((own) => own.proposal),
+    aims.map(() => 1),
+  );
+  const aimed = yield* aimedCandidate(
+    pilot,
+    proposal,
+    aims.flatMap((own) => own.parts),
+    context,
+  );
   const control = controlsOf(fit, (uniforms) => insideCube(inCube(mapOf(proposal).apply(uniforms))[0]));
   return {
     ...aimed,
-    ...mergeNotes(best, notes, { diagnostics: { map: 'peaks', components: parts.length } }),
+    ...mergeNotes(best, isPlaced ? {} : notes, { diagnostics: { map: 'peaks', components: parts.length } }),
     isRemedy: true,
     controls: (uniforms) => ({ ...aimed.controls?.(uniforms), ...control(uniforms) }),
   };

@@ -1,6 +1,5 @@
 // Bumps far out on an infinite range. The foot of one shows as a rise after the integrand has fallen, however small both are.
-import type { Interval } from '../../../../core/law.js';
-import { asRow, columnOf, indexRange } from '../../../../core/matrix.js';
+import { asRow, columnOf, indexRange, type Matrix, rowOf } from '../../../../core/matrix.js';
 import type { Work } from '../../../../core/work.js';
 import { isInside } from '../../../../distributions/support.js';
 import { axisAligned, factorOf, logVolume } from '../../../../linalg/ellipsoid.js';
@@ -11,8 +10,9 @@ import { rescaled } from '../../../../optimize/frame.js';
 import { distanceTo } from '../../../../optimize/multistart.js';
 import type { Mode, Surface } from '../../../../optimize/surface.js';
 import { normalQuantile } from '../../../../random/special.js';
-import { uniformsAt } from '../../../points/domain.js';
-import type { IntegrandAccess } from '../../../sampler.js';
+import { type Domain, isFiniteBox, uniformsAt } from '../../../points/domain.js';
+import type { Context } from '../candidate.js';
+import type { Pilot } from '../pilot.js';
 import { inCube } from '../pilot-stages.js';
 import { type Expectation, type Finding, LEAP } from './leaps.js';
 import type { Path } from './paths.js';
@@ -20,29 +20,51 @@ import type { Path } from './paths.js';
 /** An ascent and two measurements of widths take about this many evaluations for each axis, and one more. */
 const ASCENT_COST = 24;
 
-/** For each path and output, the highest probe beyond a valley. Two probes make the valley, since one may be a zero of a wave. */
-function footsOn(path: Path, tops: number[]) {
+/** A point from which an output rises to a top of its own. */
+interface Foot {
+  output: number;
+  point: Float64Array;
+  size: number;
+  /** The scale of a first step. */
+  step: number;
+}
+
+/** For each output, the highest probe beyond a valley. Two probes make the valley, since one may be a zero of a wave. */
+function feetOn(path: Path, tops: number[], { place }: Domain): Foot[] {
+  const pointAt = (depth: number) => place(...inCube(asRow(path.at(depth)))).points.data.slice();
   return tops.flatMap((top, output) => {
     const sizes = path.probes.map(({ raw }) => Math.abs(raw[output]));
     const first = sizes.findIndex((size, k) => LEAP * Math.max(sizes[k - 1], sizes[k - 2] ?? 0) < Math.min(size, top));
     if (first < 0) return [];
     const size = maxOf(sizes.slice(first));
-    return { path, output, size, depth: path.probes[sizes.indexOf(size, first)].depth, rank: size / top };
+    const { depth } = path.probes[sizes.indexOf(size, first)];
+    const point = pointAt(depth);
+    return { output, point, size, step: maxAbs(plus(point, pointAt(depth - 0.02), -1)) };
   });
 }
 
-/** Ascends from each foot, in the problem's own coordinates, on about `room` evaluations. `tops` are the pilot's largest values. */
+/** The highest point of each output in the run's first pilot. A change of scale may have left it behind. */
+function feetIn({ raw, design }: Pilot): Foot[] {
+  return indexRange(0, raw.columns).flatMap((output) => {
+    const sizes = columnOf(raw, output).map(Math.abs);
+    const size = maxOf(sizes);
+    const point = rowOf(design.points as Matrix, sizes.indexOf(size)).slice();
+    return size > 0 ? { output, point, size, step: 1 / 8 } : [];
+  });
+}
+
+/** Ascends from each foot in the problem's own coordinates, highest first, on at most `room` evaluations. */
 export function* findDistantBumps(
   paths: Path[],
-  bounds: Interval[],
-  tops: number[],
+  pilot: Pilot,
   { domain, errors, isSampled }: Expectation,
-  integrand: IntegrandAccess,
+  { run, integrand, budget, first }: Context,
   room: number,
 ): Work<Finding[]> {
+  const { bounds } = run.problem;
+  if (!bounds || isFiniteBox(bounds)) return [];
   const d = domain.dimension;
   const end = integrand.spent + room;
-  const pointOn = (path: Path, depth: number) => domain.place(...inCube(asRow(path.at(depth)))).points.data.slice();
   const zAt = (point: Float64Array) => {
     const places = uniformsAt(
       domain,
@@ -52,8 +74,11 @@ export function* findDistantBumps(
   };
   const modes: Mode[] = [];
   const findings: Finding[] = [];
-  const foots = paths.flatMap((path) => (path.isEndless ? footsOn(path, tops) : []));
-  for (const { path, output, size, depth } of foots.sort((a, b) => b.rank - a.rank)) {
+  const tops = pilot.columns.map((_, j) => maxAbs(columnOf(pilot.raw, j)));
+  const feet = paths.flatMap((path) => (path.isEndless ? feetOn(path, tops, domain) : []));
+  feet.sort((a, b) => b.size / tops[b.output] - a.size / tops[a.output]);
+  const isRescaled = budget.hasTaken('scale');
+  for (const { output, point, size, step } of [...(isRescaled ? feetIn(first) : []), ...feet]) {
     if (integrand.spent + ASCENT_COST * (d + 1) > end) break;
     const surface: Surface = {
       dimension: d,
@@ -65,10 +90,8 @@ export function* findDistantBumps(
         return values.map((value) => (Number.isFinite(value) ? Math.log(Math.abs(value)) : -Infinity));
       },
     };
-    const mean = pointOn(path, depth);
-    const step = maxAbs(plus(mean, pointOn(path, depth - 0.02), -1));
-    const foot = { ...axisAligned(mean, new Float64Array(d).fill(step)), logp: Math.log(size) };
-    const isKnown = (point: Mode) => modes.some((mode) => distanceTo(mode, point) < 1);
+    const foot = { ...axisAligned(point, new Float64Array(d).fill(step)), logp: Math.log(size) };
+    const isKnown = (reached: Mode) => modes.some((mode) => distanceTo(mode, reached) < 1);
     const top = yield* ascend(surface, yield* rescaled(surface, foot), isKnown);
     if (!top) continue;
     const mode = yield* rescaled(surface, top);
@@ -80,8 +103,9 @@ export function* findDistantBumps(
     if (!z.every(Number.isFinite)) continue;
     const volume = Math.exp(logVolume(mode) + (d / 2) * Math.log(2 * Math.PI));
     const share = volume / (domain.place(...inCube(asRow(z))).factors as Float64Array)[0];
+    const bump = domain.locate && { ...mode, weight: 1, df: Infinity };
     if (volume * Math.exp(mode.logp) > errors[output] && !isSampled(z, share))
-      findings.push({ output, seeds: [{ ...axisAligned(z, spreads), weight: 1, df: Infinity }] });
+      findings.push({ output, seeds: [{ ...axisAligned(z, spreads), weight: 1, df: Infinity }], bump, isPlaced: true });
   }
   return findings;
 }

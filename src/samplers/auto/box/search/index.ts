@@ -4,7 +4,6 @@ import { columnOf, indexRange, rowOf } from '../../../../core/matrix.js';
 import { TUNING } from '../../../../core/tuning.js';
 import type { Work } from '../../../../core/work.js';
 import { mapEntries } from '../../../../distributions/transform.js';
-import { maxAbs } from '../../../../linalg/vectors.js';
 import { sphere } from '../../../../proposals/components.js';
 import { sobolPoints } from '../../../../random/sobol.js';
 import type { Context } from '../candidate.js';
@@ -55,7 +54,7 @@ function* findFeet(count: number, expected: Expectation, { run, integrand, budge
     for (const row of rows.sort((a, b) => sizes[b] - sizes[a]).slice(0, FOOT.tried)) {
       const foot = rowOf(z, row).slice();
       if (budget.left > count / 2 && (yield* isBorneOut([pathTo(foot), DEEPEST], output, expected, integrand)))
-        return [{ output, seeds: FOOT.widths.map((width) => sphere(foot, width)) }];
+        return [{ output, seeds: FOOT.widths.map((width) => sphere(foot, width)), isPlaced: false }];
     }
   }
   return [];
@@ -70,13 +69,11 @@ export interface SearchPlan {
 }
 
 export function* search(pilot: Pilot, expected: Expectation, plan: SearchPlan, context: Context): Work<Finding[]> {
-  const { run, integrand, budget } = context;
+  const { integrand, budget } = context;
   const paths = [...(yield* probedPaths(pilot, plan.size, context)), ...plan.known];
-  const { bounds = [] } = run.problem;
-  const tops = pilot.columns.map((_, j) => maxAbs(columnOf(pilot.raw, j)));
-  const room = () => Math.min(budget.left / 4, Math.max(2 * RUNGS, plan.size));
+  const room = () => Math.min(budget.left / 6, Math.max(2 * RUNGS, plan.size));
   const findings = [
-    ...(yield* findDistantBumps(paths, bounds, tops, expected, integrand, Math.min(budget.left / 4, MOST.probes))),
+    ...(yield* findDistantBumps(paths, pilot, expected, context, Math.min(budget.left / 4, MOST.probes))),
     ...(yield* findLeaps(paths, expected, integrand, room())),
   ];
   const count = Math.floor(Math.min(MOST.even, plan.spare, budget.left / 2));

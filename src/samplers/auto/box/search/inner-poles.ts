@@ -1,8 +1,9 @@
 // Poles inside the cube: along a break, or wherever a compass search (Kolda, Lewis and Torczon, 2003) closes in on one.
-import { columnOf, fromRows, indexRange } from '../../../../core/matrix.js';
+import { columnOf, fromRows, indexRange, type Matrix } from '../../../../core/matrix.js';
 import type { Work } from '../../../../core/work.js';
 import { maxOf } from '../../../../linalg/vectors.js';
 import type { Domain } from '../../../points/domain.js';
+import { insideCube } from '../../../points/point-set.js';
 import type { IntegrandAccess } from '../../../sampler.js';
 import { keepsGrowing, valuesAt } from '../poles.js';
 
@@ -13,11 +14,16 @@ export interface Pole {
   order: number;
 }
 
-/** The values are noted whenever the step has shrunk by this factor. */
-const NOTED = 32;
+/** The step is halved from level to level. The values are noted whenever it has shrunk by the factor `NOTED`. */
+const LEVELS_A_NOTE = 5;
+const NOTED = 2 ** LEVELS_A_NOTE;
 const LAST_STEP = 2 ** -54;
+/** A plain limit for each level. */
+const MOST_MOVES = 3;
+/** By this level the falls around a kink or on a slope have shrunk by 8, and those around a smooth top by 64. */
+const EARLY = { level: 3, shrinking: 5 };
 /** The pole does not lie across an axis along which the values fall by less than this share of the most. */
-const IDLE = 1 / 64;
+const IDLE = 1 / 256;
 
 /** From the last rise of the values over that before it, each over two notes where there are enough. */
 function orderOf(values: number[]): number {
@@ -52,9 +58,8 @@ export function* poleAlong(
 export interface Climb {
   start: Float64Array;
   step: number;
-  /** The output, the sign that makes its pole a maximum, and its usual size. */
-  output: number;
-  sign: number;
+  /** What is maximised, given the integrand at points of the cube, and its usual size. */
+  heightsOf(uniforms: Matrix, values: Matrix): Float64Array;
   size: number;
   /** Evaluations. */
   room: number;
@@ -63,43 +68,44 @@ export interface Climb {
 
 /** Undefined as soon as the values level off, or the search comes to a face or to a known pole. */
 export function* climbToPole(climb: Climb, domain: Domain, integrand: IntegrandAccess): Work<Pole | undefined> {
-  const { output, sign, size, known } = climb;
   const end = integrand.spent + climb.room;
   function* heightsAt(points: Float64Array[]): Work<Float64Array> {
-    const values = columnOf(yield* valuesAt(fromRows(points), domain, integrand), output);
+    const uniforms = insideCube(fromRows(points));
+    const heights = climb.heightsOf(uniforms, yield* valuesAt(uniforms, domain, integrand));
     // A formula gives NaN or an infinity on its pole.
-    return values.map((value) => (Number.isFinite(value) ? sign * value : Infinity));
+    return heights.map((height) => (Number.isFinite(height) ? height : Infinity));
   }
   let { start: place, step } = climb;
   let axes = indexRange(0, place.length);
   let [top] = yield* heightsAt([place]);
   const noted: number[] = [];
-  for (let moves = 0, nextNote = step; step > LAST_STEP; ) {
-    if (integrand.spent + 2 * axes.length >= end) break;
-    const around = axes.flatMap((j) => [-step, step].map((move) => place.with(j, place[j] + move)));
-    const isInside = (point: Float64Array) => point.every((u) => u > 0 && u < 1);
-    const heights = yield* heightsAt(around.map((point) => (isInside(point) ? point : place)));
+  const widestFalls: number[] = [];
+  for (let moves = 0; step > LAST_STEP && integrand.spent + 2 * axes.length < end; ) {
+    const around = axes.flatMap((j) =>
+      [-step, step].map((move) => place.with(j, Math.max(0, Math.min(1, place[j] + move)))),
+    );
+    const heights = yield* heightsAt(around);
     const highest = maxOf(heights);
+    const falls = axes.map((_, a) => Math.max(top, highest) - Math.min(heights[2 * a], heights[2 * a + 1]));
+    const steepest = Math.max(0, falls.indexOf(maxOf(falls)));
     if (highest > top) {
       [place, top] = [around[heights.indexOf(highest)], highest];
-      // A top that keeps receding is that of a slope.
-      if (++moves > 4 * axes.length) return undefined;
-      continue;
+      if (++moves <= Math.min(axes.length, MOST_MOVES)) continue;
     }
-    if (step <= nextNote) {
-      const falls = axes.map((_, a) => Math.min(top, highest) - Math.min(heights[2 * a], heights[2 * a + 1]));
-      const steepest = falls.indexOf(maxOf(falls));
+    const level = widestFalls.push(maxOf(falls)) - 1;
+    if (level === EARLY.level && EARLY.shrinking * widestFalls[level] < widestFalls[0]) return undefined;
+    if (level % LEVELS_A_NOTE === 0) {
       noted.push(Math.max(heights[2 * steepest], heights[2 * steepest + 1]));
-      if (noted.length > 1) axes = axes.filter((_, a) => !(falls[a] < IDLE * falls[steepest]));
       const isKnown = (pole: Pole) =>
         axes.every((j) => pole.axes.includes(j) && Math.abs(pole.place[j] - place[j]) < 2 * step);
       const isAtFace = axes.some((j) => Math.min(place[j], 1 - place[j]) < step);
-      const hasLevelled = noted.length > 2 && !keepsGrowing(Float64Array.from(noted.slice(-3)), size);
+      const hasLevelled = noted.length > 2 && !keepsGrowing(Float64Array.from(noted.slice(-3)), climb.size);
       // Near the spacing of doubles the values are those of rounding.
       if (hasLevelled && step < 2 ** -36) noted.pop();
-      else if (hasLevelled || (noted.length > 1 && (isAtFace || known.some(isKnown)))) return undefined;
-      nextNote /= NOTED;
+      else if (hasLevelled || (level > 0 && (isAtFace || climb.known.some(isKnown)))) return undefined;
     }
+    if (level >= EARLY.level && falls[steepest] < Infinity)
+      axes = axes.filter((_, a) => !(falls[a] < IDLE * falls[steepest]));
     [step, moves] = [step / 2, 0];
   }
   return noted.length > 3 ? { place, axes, order: orderOf(noted.slice(0, 7)) } : undefined;

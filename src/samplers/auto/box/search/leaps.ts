@@ -1,9 +1,10 @@
 // Where along the paths the integrand leaves its fit. A fit's own error grows smoothly, so a steep rise is bisected until it
 // either dissolves or proves to be a leap.
-import { columnOf, indexRange, type Matrix, rowOf } from '../../../../core/matrix.js';
+import { columnOf, type Matrix, rowOf } from '../../../../core/matrix.js';
 import { TUNING } from '../../../../core/tuning.js';
 import type { Work } from '../../../../core/work.js';
-import { maxOf } from '../../../../linalg/vectors.js';
+import { stretchedAlong } from '../../../../linalg/ellipsoid.js';
+import { dot, maxOf } from '../../../../linalg/vectors.js';
 import type { Component } from '../../../../proposals/components.js';
 import type { Domain } from '../../../points/domain.js';
 import type { IntegrandAccess } from '../../../sampler.js';
@@ -27,6 +28,10 @@ export interface Expectation {
 export interface Finding {
   output: number;
   seeds: Component[];
+  /** The seeds cover it. Otherwise they only touch it, and stages must find its bulk. */
+  isPlaced: boolean;
+  /** On the whole space, its shape in the problem's own coordinates. */
+  bump?: Component;
 }
 
 /** From one probe to the next, a polynomial of degree 10 grows by at most this factor. */
@@ -90,53 +95,76 @@ function steepestRise(path: Path, sizesAt: Map<Probe, Float64Array>, expected: E
   return best;
 }
 
-/** The leaps that hide more than the run's error. It spends at most `room` evaluations on them. */
-export function* findLeaps(
+/** Whether the second leap is only the first, at a face, met on another way. */
+function explains(face: Rise, { path, probe, output }: Rise): boolean {
+  const { direction } = face.path;
+  if (!direction || path === face.path || output !== face.output) return false;
+  // On a slanting way the leap comes later than on the way straight to the face.
+  return dot(direction, path.at(probe.depth)) > face.before && (!path.direction || probe.depth > face.probe.depth);
+}
+
+/** Bisects the rises on `paths` that no `known` leap explains, on at most `room` evaluations, and returns those that prove to be leaps. */
+function* followRises(
   paths: Path[],
+  known: Rise[],
   expected: Expectation,
   integrand: IntegrandAccess,
   room: number,
-): Work<Finding[]> {
-  const { domain, residuals } = expected;
+): Work<Rise[]> {
   const end = integrand.spent + room;
   const sizesAt = new Map<Probe, Float64Array>();
-  function measure(visits: Visit[], probes: Probe[]): void {
-    if (probes.length === 0) return;
-    const sizes = residuals(pointsOf(visits), valuesOf(probes));
-    for (const [row, probe] of probes.entries()) sizesAt.set(probe, rowOf(sizes, row));
-  }
-
-  const findings: Finding[] = [];
+  const found: Rise[] = [];
   for (let open = paths; open.length > 0; ) {
     const fresh = open.flatMap((path) => path.probes.flatMap((probe) => (sizesAt.has(probe) ? [] : { path, probe })));
-    measure(
-      fresh.map(({ path, probe }) => [path, probe.depth]),
-      fresh.map(({ probe }) => probe),
-    );
+    if (fresh.length > 0) {
+      const points = pointsOf(fresh.map(({ path, probe }) => [path, probe.depth]));
+      const sizes = expected.residuals(points, valuesOf(fresh.map(({ probe }) => probe)));
+      for (const [row, { probe }] of fresh.entries()) sizesAt.set(probe, rowOf(sizes, row));
+    }
     const rises = open.flatMap((path) => steepestRise(path, sizesAt, expected) ?? []);
-    rises.sort((a, b) => b.weight - a.weight);
     const visits: Visit[] = [];
     const waiting: Path[] = [];
-    for (const rise of rises) {
-      const { path, before, probe, heaviest, output } = rise;
+    for (const rise of rises.sort((a, b) => b.weight - a.weight)) {
+      const { path, before, probe, output } = rise;
       const left = end - integrand.spent - visits.length;
       const halvings = Math.ceil(Math.log2((probe.depth - before) / TUNING.search.finestStep));
-      if (left < REPEATS.length) continue;
+      if (left < REPEATS.length || known.some((leap) => explains(leap, rise))) continue;
       if (halvings > 0) {
         // The heaviest rises must have room to come to an end.
         if (visits.length === 0 || left > (visits.length + 1) * (halvings + REPEATS.length))
           visits.push([path, (before + probe.depth) / 2]);
         else waiting.push(path);
       } else if (!expected.isSampled(path.at(probe.depth), likelyMass(path, before, expected.n))) {
-        const depths = new Set([probe.depth, heaviest.depth]);
-        if (yield* isBorneOut([path, probe.depth], output, expected, integrand))
-          findings.push({ output, seeds: [...depths].map(path.seedAt) });
+        if (yield* isBorneOut([path, probe.depth], output, expected, integrand)) found.push(rise);
       }
     }
     const counts = visits.map(([path]) => path.probes.length);
-    yield* extend(visits, domain, integrand);
-    const deepened = indexRange(0, visits.length).filter((v) => visits[v][0].probes.length > counts[v]);
-    open = visits.length > 0 ? [...deepened.map((v) => visits[v][0]), ...waiting] : [];
+    yield* extend(visits, expected.domain, integrand);
+    const deepened = visits.flatMap(([path], v) => (path.probes.length > counts[v] ? path : []));
+    open = visits.length > 0 ? [...deepened, ...waiting] : [];
   }
-  return findings;
+  return found.filter((rise) => !found.some((other) => explains(other, rise)));
+}
+
+/** Beyond the depth t a normal law falls off over about 1/t, so a face gets a thin seed beside the round ones. */
+function seedsOf({ path, before, probe, heaviest }: Rise): Component[] {
+  const round = [...new Set([probe.depth, heaviest.depth])].map(path.seedAt);
+  if (!path.direction) return round;
+  const reach = 1 / Math.max(2, probe.depth);
+  return [...round, { ...stretchedAlong(path.seedAt(before + 1.5 * reach), path.direction, 1.5 * reach), weight: 2 }];
+}
+
+/** The leaps that hide more than the run's error. Faces and breaks come first, and get `room` evaluations, as the rest do. */
+export function* findLeaps(
+  paths: Path[],
+  expected: Expectation,
+  integrand: IntegrandAccess,
+  room: number,
+): Work<Finding[]> {
+  const leaps: Rise[] = [];
+  for (const isFlat of [true, false]) {
+    const own = paths.filter((path) => path.isFlat === isFlat);
+    leaps.push(...(yield* followRises(own, leaps, expected, integrand, room)));
+  }
+  return leaps.map((leap) => ({ output: leap.output, seeds: seedsOf(leap), isPlaced: leap.path.massBeyond(0) > 0 }));
 }

@@ -29,6 +29,8 @@ export interface Path {
   /** The probability beyond a depth. Only at a face or a break is that all of an event that begins there. */
   massBeyond(depth: number): number;
   isFlat: boolean;
+  /** Straight to a face. */
+  direction?: Float64Array;
   /** It runs out along an infinite range. */
   isEndless?: boolean;
   /** Where to sample an event that begins at this depth. */
@@ -52,6 +54,7 @@ export function ray(direction: Float64Array, sides = 1, base?: Float64Array): Pa
     at: (depth) => (base ? plus(base, direction, depth) : scaled(direction, depth)),
     massBeyond: (depth) => normalCdf(-depth) ** sides,
     isFlat: base !== undefined,
+    direction: base && direction,
     seedAt: (depth) => sphere(scaled(direction, depth), 1),
     probes: [],
   };
@@ -60,12 +63,10 @@ export function ray(direction: Float64Array, sides = 1, base?: Float64Array): Pa
 /** Straight to a point, which it reaches at the depth `DEEPEST`. */
 export const pathTo = (z: Float64Array): Path => ({ ...ray(scaled(z, 1 / DEEPEST)), massBeyond: () => 0 });
 
-const hasNormalAxes = ({ law }: Domain) => law.standardForm?.families.includes('hermite');
-
 /** For each of the user's own coordinates, the direction in which it rises fastest, whatever the correlation or rotation. */
-function ownAxesOf(domain: Domain): Matrix {
+function ownAxesOf(domain: Domain, { law }: Problem): Matrix {
   const steps = identity(domain.dimension);
-  if (!hasNormalAxes(domain)) return steps;
+  if (!law?.standardForm?.families.includes('hermite')) return steps;
   const [ahead, behind] = [1, -1].map((sign) => domain.place(...inCube({ ...steps, data: scaled(steps.data, sign) })));
   return transpose({ ...ahead.points, data: plus(ahead.points.data, behind.points.data, -1) });
 }
@@ -75,8 +76,9 @@ const baseOf = ({ uniforms }: Pilot, k: number) =>
   scaled(mapEntries('normalQuantile', asRow(rowOf(uniforms, k % uniforms.rows))).data, 1 / 2);
 
 /** Both ends of each axis, as many as `most` allows. */
-export function facePaths(pilot: Pilot, { bounds }: Problem, most: number): Path[] {
-  const axes = ownAxesOf(pilot.domain);
+export function facePaths(pilot: Pilot, problem: Problem, most: number): Path[] {
+  const { bounds } = problem;
+  const axes = ownAxesOf(pilot.domain, problem);
   return indexRange(0, Math.min(2 * axes.rows, most)).map((face) => {
     const axis = rowOf(axes, face >> 1);
     const direction = scaled(axis, (face & 1 ? 1 : -1) / (norm(axis) || 1));

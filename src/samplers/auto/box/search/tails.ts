@@ -10,7 +10,7 @@ import { normalQuantile } from '../../../../random/special.js';
 import type { Context } from '../candidate.js';
 import { onceAPilot, type Pilot } from '../pilot.js';
 import { inCube } from '../pilot-stages.js';
-import { DEEPEST, NEAR, type Path, pathTo, ray } from './paths.js';
+import { DEEPEST, NEAR, type Path, pathTo } from './paths.js';
 import { extend, ladder, pointsOf, valuesOf } from './probes.js';
 
 export interface CubeProbes extends TailProbes {
@@ -81,7 +81,7 @@ export const tailProbesOf = onceAPilot(function* (
   const outputs = indexRange(0, Math.min(pilot.values.columns, Math.ceil(count / 4)));
   const free = surrogate && sobolPoints(AIMING_POINTS, domain.dimension, { seed });
   const directions = directionsOf(free ? { uniforms: free, values: surrogate(free) } : pilot, outputs, axes);
-  const rays = directions.slice(0, count).map((direction) => ray(direction));
+  const rays = directions.slice(0, count).map((direction) => pathTo(scaled(direction, DEEPEST)));
   const wide = mapEntries('normalQuantile', sobolPoints(stretched, domain.dimension, { seed }));
   wide.data = wide.data.map((z, k) => (families[k % wide.columns] === 'hermite' ? clamped(STRETCH * z) : z));
   const paths = [...rays, ...indexRange(0, stretched).map((i) => pathTo(rowOf(wide, i)))];

@@ -1,0 +1,29 @@
+// The polynomials of a pilot, as a function on its cube.
+import { asColumn, joinColumns } from '../../../core/matrix.js';
+import type { Work } from '../../../core/work.js';
+import { ROUNDING } from '../../../surrogates/grid/grid.js';
+import type { Fitted } from './candidate.js';
+import { correctionsOf, type Pilot } from './pilot.js';
+
+/** A polynomial that leaves more of the variance may swing far from the integrand where there are no points. */
+const CLOSE_FIT = 1e-6;
+
+/** Where the pilot has none, its means stand in. */
+export function* polynomialsOf(pilot: Pilot): Work<Fitted> {
+  const corrections = yield* correctionsOf(pilot);
+  const { domain, sizes } = pilot;
+  const means = Float64Array.from(pilot.means, (mean, j) => corrections[j]?.mean ?? mean);
+  return {
+    method: 'polynomial',
+    means,
+    extraErrors: Float64Array.from(sizes, (size) => ROUNDING * size),
+    maySwing: sizes.map((_, j) => !(corrections[j]?.unexplained < CLOSE_FIT)),
+    at(uniforms) {
+      const { basePoints, points } = domain.place(uniforms);
+      const inputs = corrections.length > 0 && domain.law.standardForm?.apply(basePoints ?? points);
+      const column = (mean: number, j: number) =>
+        asColumn(inputs ? corrections[j].at(inputs) : new Float64Array(uniforms.rows).fill(mean));
+      return joinColumns(Array.from(means, column));
+    },
+  };
+}
