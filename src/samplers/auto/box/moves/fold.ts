@@ -25,12 +25,12 @@ const CLIMB_COST = 48;
 const REACHABLE = 0.2;
 
 /**
- * With the power p on k axes, r^−α becomes r^(p(k − α) − k). That should be bounded along a line, and vanish at a point,
- * where it would otherwise jump. Even powers keep square roots analytic.
+ * With the power p on k axes, r^−α becomes r^(p(k − α) − k), which should vanish at least as r does. The power 2 makes the
+ * commonest pole analytic.
  */
 function powerFor({ axes: { length }, order }: Pole): number {
-  const wanted = (length > 1 ? length + 1 : 0.9) / Math.max(0, length - order);
-  return Math.min(MOST.power, 2 * Math.ceil(wanted / 2));
+  const isRoot = length === 1 && Math.abs(order - 1 / 2) < 0.01;
+  return isRoot ? 2 : Math.min(MOST.power, 2 * Math.ceil((length + 1) / Math.max(0, length - order) / 2));
 }
 
 /** A pole that was found this near to a cut lies on it. */

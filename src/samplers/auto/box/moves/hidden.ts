@@ -42,6 +42,7 @@ export const hidden: Move = function* (best, context) {
     expected,
     {
       size: Math.min(searchSize(total, dimension), Math.floor(budget.left / 4)),
+      fit,
       spare: isSettled ? ((run.incremental ? (run.minEvaluations ?? 0) : total) - budget.spent) / 2 : 0,
       known: (!isWeighted && (yield* tailProbesOf(pilot, context))?.paths) || [],
     },

@@ -41,6 +41,6 @@ export function* expectationOf(candidate: Candidate, pilot: Pilot, fit: Fitted, 
       const ratio = aim ? Math.exp(aim.proposal.logDensities(asRow(z))[0] - own.logDensities(asRow(z))[0]) : 1;
       return mass * ratio > Math.min(WELL_SAMPLED.share, WELL_SAMPLED.points / n);
     },
-    n,
+    missable: 1 / pilot.design.n,
   };
 }

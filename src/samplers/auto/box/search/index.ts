@@ -6,7 +6,7 @@ import type { Work } from '../../../../core/work.js';
 import { mapEntries } from '../../../../distributions/transform.js';
 import { sphere } from '../../../../proposals/components.js';
 import { sobolPoints } from '../../../../random/sobol.js';
-import type { Context } from '../candidate.js';
+import type { Context, Fitted } from '../candidate.js';
 import type { Pilot } from '../pilot.js';
 import { valuesAt } from '../poles.js';
 import { findDistantBumps } from './distant.js';
@@ -27,15 +27,15 @@ export function searchSize(total: number, dimension: number): number {
 }
 
 /** The paths that `size` evaluations afford, with as many probes on each. An infinite range needs a close ladder. */
-function* probedPaths(pilot: Pilot, size: number, { run, integrand }: Context): Work<Path[]> {
+function* probedPaths(pilot: Pilot, { size, fit }: SearchPlan, { run, integrand }: Context): Work<Path[]> {
   const { problem, random } = run;
   const { domain } = pilot;
   const flat = [...facePaths(pilot, problem, size), ...cutPaths(pilot)];
   const count = Math.max(2, Math.floor((size - flat.length) / RUNGS));
-  const corners = cornerPaths(pilot, problem, count, random.fork().drawSeed());
+  const corners = cornerPaths(pilot, fit, problem, count, random.fork().drawSeed());
   const paths = [...corners.slice(0, 2), ...flat, ...corners.slice(2)].slice(0, size);
   const endless = paths.filter(({ isEndless }) => isEndless).length;
-  const far = Math.min(2 * RUNGS, 1 + Math.floor((size - paths.length) / endless));
+  const far = Math.min(2 * RUNGS, 1 + Math.floor((size - paths.length) / Math.max(1, endless)));
   const near = Math.min(RUNGS, Math.floor((size - far * endless) / (paths.length - endless)));
   const visits = paths.flatMap((path) => ladder(path, path.isEndless ? far : path.isFlat ? near : 1));
   yield* extend(visits, domain, integrand);
@@ -66,11 +66,12 @@ export interface SearchPlan {
   spare: number;
   /** Paths that have been probed already. */
   known: Path[];
+  fit: Fitted;
 }
 
 export function* search(pilot: Pilot, expected: Expectation, plan: SearchPlan, context: Context): Work<Finding[]> {
   const { integrand, budget } = context;
-  const paths = [...(yield* probedPaths(pilot, plan.size, context)), ...plan.known];
+  const paths = [...(yield* probedPaths(pilot, plan, context)), ...plan.known];
   const room = () => Math.min(budget.left / 6, Math.max(2 * RUNGS, plan.size));
   const findings = [
     ...(yield* findDistantBumps(paths, pilot, expected, context, Math.min(budget.left / 4, MOST.probes))),

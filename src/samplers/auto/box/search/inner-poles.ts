@@ -17,6 +17,8 @@ export interface Pole {
 /** The step is halved from level to level. The values are noted whenever it has shrunk by the factor `NOTED`. */
 const LEVELS_A_NOTE = 5;
 const NOTED = 2 ** LEVELS_A_NOTE;
+/** At smaller steps the values may be those of rounding, in a box that lies far from 0. */
+const BLURRED = 2 ** -34;
 const LAST_STEP = 2 ** -54;
 /** A plain limit for each level. */
 const MOST_MOVES = 3;
@@ -100,11 +102,10 @@ export function* climbToPole(climb: Climb, domain: Domain, integrand: IntegrandA
         axes.every((j) => pole.axes.includes(j) && Math.abs(pole.place[j] - place[j]) < 2 * step);
       const isAtFace = axes.some((j) => Math.min(place[j], 1 - place[j]) < step);
       const hasLevelled = noted.length > 2 && !keepsGrowing(Float64Array.from(noted.slice(-3)), climb.size);
-      // Near the spacing of doubles the values are those of rounding.
-      if (hasLevelled && step < 2 ** -36) noted.pop();
+      if (hasLevelled && step < BLURRED) noted.pop();
       else if (hasLevelled || (level > 0 && (isAtFace || climb.known.some(isKnown)))) return undefined;
     }
-    if (level >= EARLY.level && falls[steepest] < Infinity)
+    if (level >= EARLY.level && step > BLURRED && falls[steepest] < Infinity)
       axes = axes.filter((_, a) => !(falls[a] < IDLE * falls[steepest]));
     [step, moves] = [step / 2, 0];
   }

@@ -8,7 +8,7 @@ import { dot, maxOf } from '../../../../linalg/vectors.js';
 import type { Component } from '../../../../proposals/components.js';
 import type { Domain } from '../../../points/domain.js';
 import type { IntegrandAccess } from '../../../sampler.js';
-import type { Path, Probe } from './paths.js';
+import { narrowed, type Path, type Probe, ray } from './paths.js';
 import { extend, pointsOf, probesAt, type Visit, valuesOf } from './probes.js';
 
 /** What the sample would take for granted. */
@@ -21,7 +21,8 @@ export interface Expectation {
   errors: number[];
   /** Whether enough of the sample would fall in a region of this probability around z. */
   isSampled(z: Float64Array, mass: number): boolean;
-  n: number;
+  /** The probability of a region that the pilot may well have missed. */
+  missable: number;
 }
 
 /** Something that the sample would miss, or see too seldom. */
@@ -37,6 +38,8 @@ export interface Finding {
 /** From one probe to the next, a polynomial of degree 10 grows by at most this factor. */
 export const LEAP = 10;
 
+/** Enough for the bisection of one rise, and its repeats. */
+const FOLLOWING_COST = 12;
 /** Repeats of a probe lie this much deeper. */
 const REPEATS = [0, 1e-4, 2e-4];
 
@@ -70,11 +73,11 @@ interface Rise {
 }
 
 /** An event at a corner may lean on only some of its faces. It may then be as large as a pilot can miss. */
-const likelyMass = (path: Path, depth: number, n: number) =>
-  Math.max(path.massBeyond(depth), path.isFlat ? 0 : 1 / (TUNING.budget.firstShare * n));
+const likelyMass = (path: Path, depth: number, { missable }: Expectation) =>
+  Math.max(path.massBeyond(depth), path.isFlat ? 0 : missable);
 
 function steepestRise(path: Path, sizesAt: Map<Probe, Float64Array>, expected: Expectation): Rise | undefined {
-  const { levels, errors, n } = expected;
+  const { levels, errors } = expected;
   const { probes } = path;
   const masses = [path.from, ...probes.map(({ depth }) => depth)].map(path.massBeyond);
   let best: Rise | undefined;
@@ -85,7 +88,7 @@ function steepestRise(path: Path, sizesAt: Map<Probe, Float64Array>, expected: E
     if (k < 0) return;
     const before = probes[k - 1]?.depth ?? (probes[k].depth > path.from + TUNING.search.finestStep ? path.from : 0);
     const terms = sizes.map((size, i) =>
-      i < k ? 0 : size * (path.isFlat ? masses[i] - (masses[i + 2] ?? 0) : likelyMass(path, before, n)),
+      i < k ? 0 : size * (path.isFlat ? masses[i] - (masses[i + 2] ?? 0) : likelyMass(path, before, expected)),
     );
     const weight = maxOf(terms) / errors[output];
     if (!(weight > (best?.weight ?? 1))) return;
@@ -98,9 +101,9 @@ function steepestRise(path: Path, sizesAt: Map<Probe, Float64Array>, expected: E
 /** Whether the second leap is only the first, at a face, met on another way. */
 function explains(face: Rise, { path, probe, output }: Rise): boolean {
   const { direction } = face.path;
-  if (!direction || path === face.path || output !== face.output) return false;
+  if (!direction || !face.path.isFlat || path === face.path || output !== face.output) return false;
   // On a slanting way the leap comes later than on the way straight to the face.
-  return dot(direction, path.at(probe.depth)) > face.before && (!path.direction || probe.depth > face.probe.depth);
+  return dot(direction, path.at(probe.depth)) > face.before && (!path.isFlat || probe.depth > face.probe.depth);
 }
 
 /** Bisects the rises on `paths` that no `known` leap explains, on at most `room` evaluations, and returns those that prove to be leaps. */
@@ -134,7 +137,7 @@ function* followRises(
         if (visits.length === 0 || left > (visits.length + 1) * (halvings + REPEATS.length))
           visits.push([path, (before + probe.depth) / 2]);
         else waiting.push(path);
-      } else if (!expected.isSampled(path.at(probe.depth), likelyMass(path, before, expected.n))) {
+      } else if (!expected.isSampled(path.at(probe.depth), likelyMass(path, before, expected))) {
         if (yield* isBorneOut([path, probe.depth], output, expected, integrand)) found.push(rise);
       }
     }
@@ -149,9 +152,26 @@ function* followRises(
 /** Beyond the depth t a normal law falls off over about 1/t, so a face gets a thin seed beside the round ones. */
 function seedsOf({ path, before, probe, heaviest }: Rise): Component[] {
   const round = [...new Set([probe.depth, heaviest.depth])].map(path.seedAt);
-  if (!path.direction) return round;
+  if (!path.direction || !path.isFlat) return round;
   const reach = 1 / Math.max(2, probe.depth);
   return [...round, { ...stretchedAlong(path.seedAt(before + 1.5 * reach), path.direction, 1.5 * reach), weight: 2 }];
+}
+
+/** An event at a corner may lean on a few of its faces. Each axis is let go in turn, and the leap is sought along those that it needs. */
+function* onFewerAxes(leap: Rise, expected: Expectation, integrand: IntegrandAccess): Work<Rise[]> {
+  const { path, output } = leap;
+  const { direction, to } = path;
+  if (!direction || path.isFlat || direction.length < 3) return [];
+  const visits = Array.from(direction, (_, j): Visit => [ray(direction.with(j, 0)), to]);
+  const probes = (yield* probesAt(visits, expected.domain, integrand)).flatMap((probe) => probe ?? []);
+  if (probes.length < visits.length) return [];
+  const sizes = columnOf(expected.residuals(pointsOf(visits), valuesOf(probes)), output);
+  const least = Math.sqrt(maxOf(sizes) * expected.levels[output]);
+  const isNeeded = Array.from(sizes, (size) => size < least);
+  if (!isNeeded.includes(true)) return [];
+  const fewer = narrowed(direction, isNeeded);
+  yield* extend([[fewer, fewer.to]], expected.domain, integrand);
+  return yield* followRises([fewer], [], expected, integrand, FOLLOWING_COST);
 }
 
 /** The leaps that hide more than the run's error. Faces and breaks come first, and get `room` evaluations, as the rest do. */
@@ -165,6 +185,11 @@ export function* findLeaps(
   for (const isFlat of [true, false]) {
     const own = paths.filter((path) => path.isFlat === isFlat);
     leaps.push(...(yield* followRises(own, leaps, expected, integrand, room)));
+  }
+  const end = integrand.spent + room + expected.domain.dimension;
+  for (const [k, leap] of leaps.entries()) {
+    if (leap.path.massBeyond(0) > 0 && integrand.spent + expected.domain.dimension + FOLLOWING_COST < end)
+      leaps[k] = (yield* onFewerAxes(leap, expected, integrand))[0] ?? leap;
   }
   return leaps.map((leap) => ({ output: leap.output, seeds: seedsOf(leap), isPlaced: leap.path.massBeyond(0) > 0 }));
 }

@@ -9,6 +9,7 @@ import { sobolPoints } from '../../../../random/sobol.js';
 import { normalCdf, normalQuantile } from '../../../../random/special.js';
 import type { Domain } from '../../../points/domain.js';
 import type { Problem } from '../../../sampler.js';
+import type { Fitted } from '../candidate.js';
 import type { Pilot } from '../pilot.js';
 import { inCube } from '../pilot-stages.js';
 
@@ -29,7 +30,7 @@ export interface Path {
   /** The probability beyond a depth. Only at a face or a break is that all of an event that begins there. */
   massBeyond(depth: number): number;
   isFlat: boolean;
-  /** Straight to a face. */
+  /** Of a straight path. Its length is 1 on the way to a face. */
   direction?: Float64Array;
   /** It runs out along an infinite range. */
   isEndless?: boolean;
@@ -45,6 +46,8 @@ export const [NEAR, DEEPEST] = [2.7, 7.6];
 const ENDLESS = { from: 1.15, to: 6 };
 /** A corner is approached to 1e-6 of each of its faces. */
 const CORNER_DEPTH = 4.8;
+/** A plain limit, since directions are found from a square matrix of points. */
+const MOST_AXES = 1024;
 
 /** base + depth · direction, towards a place where `sides` faces meet. */
 export function ray(direction: Float64Array, sides = 1, base?: Float64Array): Path {
@@ -54,10 +57,18 @@ export function ray(direction: Float64Array, sides = 1, base?: Float64Array): Pa
     at: (depth) => (base ? plus(base, direction, depth) : scaled(direction, depth)),
     massBeyond: (depth) => normalCdf(-depth) ** sides,
     isFlat: base !== undefined,
-    direction: base && direction,
+    direction,
     seedAt: (depth) => sphere(scaled(direction, depth), 1),
     probes: [],
   };
+}
+
+/** The way to a corner, with only some of its axes. */
+export function narrowed(direction: Float64Array, isKept: boolean[]): Path {
+  const kept = direction.map((step, j) => (isKept[j] ? step : 0));
+  const path = ray(kept, Math.max(1, Math.round(dot(kept, kept))));
+  const widthsAt = (depth: number) => kept.map((step) => (step ? Math.min(1, 2 / depth) : 1));
+  return { ...path, seedAt: (depth) => ({ ...path.seedAt(depth), ...axisAligned(path.at(depth), widthsAt(depth)) }) };
 }
 
 /** Straight to a point, which it reaches at the depth `DEEPEST`. */
@@ -78,6 +89,7 @@ const baseOf = ({ uniforms }: Pilot, k: number) =>
 /** Both ends of each axis, as many as `most` allows. */
 export function facePaths(pilot: Pilot, problem: Problem, most: number): Path[] {
   const { bounds } = problem;
+  if (pilot.domain.dimension > MOST_AXES) return [];
   const axes = ownAxesOf(pilot.domain, problem);
   return indexRange(0, Math.min(2 * axes.rows, most)).map((face) => {
     const axis = rowOf(axes, face >> 1);
@@ -128,16 +140,23 @@ function cornerPath(slopes: Float64Array, { law }: Domain, { bounds }: Problem):
   return { ...ray(direction, sides), ...(isEndless && { ...ENDLESS, isEndless }) };
 }
 
-/** The corners to which each output rises and falls, then the two on the main diagonal, then others up to `most`. */
-export function cornerPaths(pilot: Pilot, problem: Problem, most: number, seed: number): Path[] {
-  const { domain, uniforms, columns, means } = pilot;
-  const d = domain.dimension;
-  if (d < 2) return [];
-  const slopesOf = (values: Float64Array, output: number) => {
+/** The slopes of the first outputs: of the fit, or by regression where that is flat. */
+function slopesOf({ domain: { dimension }, uniforms, columns, means }: Pilot, { at }: Fitted, count: number) {
+  const steps = identity(dimension);
+  const [ahead, behind] = [1, -1].map((sign) => at({ ...steps, data: steps.data.map((one) => (2 + sign * one) / 4) }));
+  return columns.slice(0, count).map((values, output) => {
+    const slopes = plus(columnOf(ahead, output), columnOf(behind, output), -1);
     const deviations = shifted(values, -means[output]);
-    return new Float64Array(d).map((_, j) => dot(shifted(columnOf(uniforms, j), -1 / 2), deviations));
-  };
-  const aimed = [...columns.slice(0, Math.ceil(most / 8)).map(slopesOf), new Float64Array(d).fill(1)];
+    return maxAbs(slopes) > 0 ? slopes : slopes.map((_, j) => dot(shifted(columnOf(uniforms, j), -1 / 2), deviations));
+  });
+}
+
+/** The corners to which each output rises and falls, then the two on the main diagonal, then others up to `most`. */
+export function cornerPaths(pilot: Pilot, fit: Fitted, problem: Problem, most: number, seed: number): Path[] {
+  const { domain } = pilot;
+  const d = domain.dimension;
+  if (d < 2 || d > MOST_AXES) return [];
+  const aimed = [...slopesOf(pilot, fit, Math.ceil(most / 8)), new Float64Array(d).fill(1)];
   const even = sobolPoints(Math.min(most, 2 ** (d + 2)), d, { seed });
   const others = indexRange(0, even.rows).map((i) => rowOf(even, i).map((u) => Math.sign(u - 1 / 2)));
   const paths = [...aimed, ...others]
