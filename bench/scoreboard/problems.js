@@ -1,4 +1,4 @@
-// The scoreboard's problems. Each has a `name`, a `truth` (a number or a list) and `run(seed)`. With `hasTolerance`, it is
+// The scoreboard's problems. Each has a `name`, a `truth` (a number or a list) and `run(seed)`. With a `minimum`, it is
 // judged by its evaluations, and otherwise by its error. Those marked `isShort` make up the short form.
 import { draw, estimate, evidence, expectation, integrate, mixture, normal, uniform } from 'lowvar';
 import { compileExpression } from 'lowvar/io';
@@ -16,11 +16,17 @@ const SMALL_BUDGETS = [32, 64, 128, 256, 512];
 /** Problems from each family of a kind. Other kinds give two. */
 const PER_FAMILY = { boxes: 8, laws: 8, targets: 3 };
 
+/** With a tolerance, the evaluations that a run spends in any case. It is not blamed for those. */
+function minimumOf({ bounds, distribution, target, n = Infinity }) {
+  const dimension = bounds?.length ?? (distribution ?? target).dimension;
+  return Math.min(dimension === 1 ? 1024 : 4096, n / 4);
+}
+
 const problem = (name, truth, entry, g, options, isShort) => ({
   name,
   truth,
   isShort,
-  hasTolerance: 'relTol' in options,
+  minimum: 'relTol' in options && minimumOf(options),
   run: (seed) => entry(g, { ...options, seed }),
 });
 
@@ -44,8 +50,8 @@ function generated(set) {
         get truth() {
           return make().truth;
         },
-        get hasTolerance() {
-          return make().options.absTol !== undefined;
+        get minimum() {
+          return make().options.absTol !== undefined && minimumOf(make().options);
         },
         run: (seed) => make().run(seed),
       };

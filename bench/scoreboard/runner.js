@@ -35,11 +35,10 @@ function runOf(problem, seed) {
   const share = (test) => estimates.filter(test).length / estimates.length;
   const misses = ({ interval: [low, high], warnings }, j) =>
     warnings.length === 0 && !(low - FLOOR * size <= truths[j] && truths[j] <= high + FLOOR * size);
+  const evaluations = problem.minimum && Math.max(problem.minimum, estimates[0].n);
   return {
-    cost: problem.hasTolerance ? estimates[0].n : error,
-    steadyCost: problem.hasTolerance
-      ? estimates[0].n
-      : Math.hypot(error, ...estimates.map(({ stdError }) => stdError / size)),
+    cost: evaluations || error,
+    steadyCost: evaluations || Math.hypot(error, ...estimates.map(({ stdError }) => stdError / size)),
     silent: share(misses),
     warned: share(({ warnings }) => warnings.length > 0),
     seconds: (user + system) / 1e6,

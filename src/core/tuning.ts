@@ -78,9 +78,10 @@ export const TUNING = {
   tails: { surprise: 10 },
   /** The search for hidden mass. */
   search: {
-    /** The paths get this share of the run, or up to `mostShare` so that each face has a probe. */
+    /** The paths get this share of the run, or up to `mostShare` so that each face has a probe, unless the run is small. */
     share: 1 / 32,
     mostShare: 1 / 10,
+    smallRun: 256,
     /** A rise is a leap if it takes no more than this many standard deviations. */
     finestStep: 0.18,
     /** A stage that measures a finding has at most one in so many of the evaluations that are left. */

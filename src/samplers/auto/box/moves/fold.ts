@@ -57,6 +57,9 @@ function mapsAround(poles: Pole[], domain: Domain): Transform[] {
   return [foldBy(folds, domain), ...(stretch ? [stretch] : [])];
 }
 
+/** At an integrable pole the second largest value is at most about 16 times the 32nd. More than twice that is a peak. */
+const STEEPEST = 32;
+
 /** The point with the largest residual, if it lies inside and the residuals rise towards it as they do at a pole. */
 function* suspectOf(pilot: Pilot): Work<{ output: number; row: number; sign: number } | undefined> {
   const { resolved, innerPole } = TUNING.suspects;
@@ -65,7 +68,8 @@ function* suspectOf(pilot: Pilot): Work<{ output: number; row: number; sign: num
     const sizes = deviationsOf(values);
     const top = largest(sizes, 32);
     const row = sizes.indexOf(top[31]);
-    if (top[30] > innerPole * top[0] && !isInInnerRing(pilot, row))
+    const raw = largest(deviationsOf(pilot.columns[output], pilot.medians[output]), 32);
+    if (top[30] > innerPole * top[0] && raw[30] < STEEPEST * raw[0] && !isInInnerRing(pilot, row))
       return { output, row, sign: Math.sign(values[row] - medianOf(values)) };
   }
   return undefined;

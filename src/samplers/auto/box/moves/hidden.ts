@@ -23,6 +23,8 @@ import { controlsOf } from '../surrogate/control.js';
 /** Even a run that stops at once searches as one of this size would, if its cap allows. */
 const SMALLEST_RUN = 2048;
 
+const AMPLE = 4;
+
 export const hidden: Move = function* (best, context) {
   const { run, integrand, budget, startPieces: handOver } = context;
   const { aim } = best;
@@ -41,9 +43,10 @@ export const hidden: Move = function* (best, context) {
     pilot,
     expected,
     {
-      size: Math.min(searchSize(total, dimension), Math.floor(budget.left / 4)),
+      // A fit that needs no more points leaves them to the search.
+      size: Math.min(searchSize(isSettled ? AMPLE * total : total, dimension), Math.floor(budget.left / 4)),
       fit,
-      spare: isSettled ? ((run.incremental ? (run.minEvaluations ?? 0) : total) - budget.spent) / 2 : 0,
+      spare: isSettled ? ((run.incremental ? (run.minEvaluations ?? 0) : total) - budget.spent) / 3 : 0,
       known: (!isWeighted && (yield* tailProbesOf(pilot, context))?.paths) || [],
     },
     context,

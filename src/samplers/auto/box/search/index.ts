@@ -20,10 +20,11 @@ const MOST = { probes: 2048, even: 16_384 };
 /** The foot of a peak stands this far above the larger residuals of the pilot. */
 const FOOT = { height: LEAP ** 3, tried: 4, widths: [1 / 4, 1 / 32] };
 
-/** The evaluations for the paths in a run of this size. Every face gets one, unless that takes too much. */
+/** The evaluations for the paths in a run of this size. Every face gets one, unless the run would miss them. */
 export function searchSize(total: number, dimension: number): number {
-  const { share, mostShare } = TUNING.search;
-  return Math.floor(Math.min(MOST.probes, Math.max(share * total, Math.min(2 * dimension + 2, mostShare * total))));
+  const { share, mostShare, smallRun } = TUNING.search;
+  const forFaces = total > smallRun ? Math.min(2 * dimension + 2, mostShare * total) : 0;
+  return Math.floor(Math.min(MOST.probes, Math.max(share * total, forFaces)));
 }
 
 /** The paths that `size` evaluations afford, with as many probes on each. An infinite range needs a close ladder. */

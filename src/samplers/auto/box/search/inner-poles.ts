@@ -22,8 +22,8 @@ const BLURRED = 2 ** -34;
 const LAST_STEP = 2 ** -54;
 /** A plain limit for each level. */
 const MOST_MOVES = 3;
-/** By this level the falls around a kink or on a slope have shrunk by 8, and those around a smooth top by 64. */
-const EARLY = { level: 3, shrinking: 5 };
+/** Over so many levels the falls around a kink or on a slope shrink by 16, and those around a smooth top by 256. */
+const BOUNDED = { levels: 4, shrinking: 10 };
 /** The pole does not lie across an axis along which the values fall by less than this share of the most. */
 const IDLE = 1 / 256;
 
@@ -95,7 +95,8 @@ export function* climbToPole(climb: Climb, domain: Domain, integrand: IntegrandA
       if (++moves <= Math.min(axes.length, MOST_MOVES)) continue;
     }
     const level = widestFalls.push(maxOf(falls)) - 1;
-    if (level === EARLY.level && EARLY.shrinking * widestFalls[level] < widestFalls[0]) return undefined;
+    const shrinking = widestFalls[level - BOUNDED.levels] / widestFalls[level];
+    if (step > BLURRED && top < Infinity && shrinking > BOUNDED.shrinking) return undefined;
     if (level % LEVELS_A_NOTE === 0) {
       noted.push(Math.max(heights[2 * steepest], heights[2 * steepest + 1]));
       const isKnown = (pole: Pole) =>
@@ -105,7 +106,7 @@ export function* climbToPole(climb: Climb, domain: Domain, integrand: IntegrandA
       if (hasLevelled && step < BLURRED) noted.pop();
       else if (hasLevelled || (level > 0 && (isAtFace || climb.known.some(isKnown)))) return undefined;
     }
-    if (level >= EARLY.level && step > BLURRED && falls[steepest] < Infinity)
+    if (level >= BOUNDED.levels - 1 && step > BLURRED && falls[steepest] < Infinity)
       axes = axes.filter((_, a) => !(falls[a] < IDLE * falls[steepest]));
     [step, moves] = [step / 2, 0];
   }
