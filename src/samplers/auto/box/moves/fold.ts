@@ -1,24 +1,25 @@
 // Finds the poles inside the cube, and crowds the points towards them as a warp does towards a face.
-import { columnOf, difference, indexRange, type Matrix, rowOf } from '../../../../core/matrix.js';
+import { columnOf, difference, indexRange, type Matrix, rowOf, selectRows } from '../../../../core/matrix.js';
 import { TUNING } from '../../../../core/tuning.js';
 import type { Work } from '../../../../core/work.js';
 import { scaled } from '../../../../linalg/vectors.js';
+import { boundsOf } from '../../../../spatial/sites.js';
 import { largest } from '../../../../uncertainty/pareto.js';
 import type { Domain } from '../../../points/domain.js';
 import type { Move } from '../candidate.js';
 import { type Folds, foldBy } from '../fold.js';
 import { stretchOf } from '../narrow-segments.js';
 import { correctionsOf, deviationsOf, medianOf, type Pilot, pilotOn } from '../pilot.js';
-import { mostOutlying } from '../poles.js';
 import { polynomialsOf } from '../polynomials.js';
 import { pyramidsAround } from '../pyramids.js';
+import { mostOutlying } from '../search/face-poles.js';
 import { climbToPole, type Pole, poleAlong } from '../search/inner-poles.js';
 import { isInInnerRing } from '../suspects.js';
 import { type Transform, through } from '../transform.js';
 import { OUT_OF_REACH } from '../warp.js';
 
 /** Plain limits. More poles than this lie along a curve, which no map of single axes follows. */
-const MOST = { poles: 4, power: 8, dimensions: 16 };
+const MOST = { poles: 4, power: 8 };
 /** A climb takes about this many evaluations for each axis before it can tell a pole from a peak. */
 const CLIMB_COST = 48;
 /** A pole of order over its number of axes less this hides 0.1% of its mass within the spacing of doubles. */
@@ -59,18 +60,31 @@ function mapsAround(poles: Pole[], domain: Domain): Transform[] {
 
 /** At an integrable pole the second largest value is at most about 16 times the 32nd. More than twice that is a peak. */
 const STEEPEST = 32;
+/** In more dimensions a climb along every axis would cost too much. */
+const ALL_AXES_UP_TO = 3;
+
+/** The one or two axes on which the points with the largest residuals share a box that holds few others. */
+function tightAxes({ uniforms }: Pilot, rows: number[]): number[] {
+  const spans = boundsOf(selectRows(uniforms, rows)).map(([low, high]) => high - low);
+  const [first, second] = indexRange(0, spans.length).sort((a, b) => spans[a] - spans[b]);
+  const isTight = (share: number) => share * uniforms.rows < 4 * rows.length;
+  return isTight(spans[first]) ? [first] : isTight(spans[first] * spans[second]) ? [first, second] : [];
+}
 
 /** The point with the largest residual, if it lies inside and the residuals rise towards it as they do at a pole. */
-function* suspectOf(pilot: Pilot): Work<{ output: number; row: number; sign: number } | undefined> {
+function* suspectOf(pilot: Pilot): Work<{ output: number; row: number; sign: number; axes: number[] } | undefined> {
   const { resolved, innerPole } = TUNING.suspects;
+  const { dimension } = pilot.domain;
   for (const [output, { values, unexplained }] of (yield* correctionsOf(pilot)).entries()) {
     if (unexplained < resolved.face) continue;
     const sizes = deviationsOf(values);
     const top = largest(sizes, 32);
     const row = sizes.indexOf(top[31]);
     const raw = largest(deviationsOf(pilot.columns[output], pilot.medians[output]), 32);
-    if (top[30] > innerPole * top[0] && raw[30] < STEEPEST * raw[0] && !isInInnerRing(pilot, row))
-      return { output, row, sign: Math.sign(values[row] - medianOf(values)) };
+    if (!(top[30] > innerPole * top[0] && raw[30] < STEEPEST * raw[0]) || isInInnerRing(pilot, row)) continue;
+    const highest = Array.from(top.subarray(24), (size) => sizes.indexOf(size));
+    const axes = dimension > ALL_AXES_UP_TO ? tightAxes(pilot, highest) : indexRange(0, dimension);
+    if (axes.length > 0) return { output, row, sign: Math.sign(values[row] - medianOf(values)), axes };
   }
   return undefined;
 }
@@ -97,15 +111,15 @@ export const fold: Move = function* (best, context) {
       pilot = yield* pilotOn(maps.reduce(through, domain), budget.stage, context);
     }
     const room = (end - budget.spent) / 2;
-    const suspect = room > CLIMB_COST * d && d <= MOST.dimensions && (yield* suspectOf(pilot));
+    const suspect = room > CLIMB_COST * Math.min(d, ALL_AXES_UP_TO) && (yield* suspectOf(pilot));
     if (!suspect) break;
     const uniforms = maps.reduceRight((points, { apply }) => apply(points).uniforms, pilot.uniforms);
-    const step = 2 ** Math.floor(-Math.log2(design.n) / d - 1);
-    const { output, row, sign } = suspect;
+    const { output, row, sign, axes } = suspect;
+    const step = 2 ** Math.floor(-Math.log2(design.n) / axes.length - 1);
     const { at } = yield* polynomialsOf(best.pilot);
     const heightsOf = (points: Matrix, values: Matrix) =>
       scaled(columnOf(difference(values, at(points)), output), sign);
-    const climb = { start: rowOf(uniforms, row), step, heightsOf, size: sizes[output], room, known: poles };
+    const climb = { start: rowOf(uniforms, row), axes, step, heightsOf, size: sizes[output], room, known: poles };
     const pole = yield* climbToPole(climb, domain, integrand);
     if (!pole) break;
     if (poles.length >= MOST.poles) return undefined;

@@ -2,7 +2,7 @@
 import type { Work } from '../../../../core/work.js';
 import type { Context, Move } from '../candidate.js';
 import { type Pilot, pilotOn } from '../pilot.js';
-import { hiddenPolesOf, suspectedPolesOf } from '../poles.js';
+import { hiddenPolesOf, suspectedPolesOf } from '../search/face-poles.js';
 import { mayInterpolate } from '../surrogate/find.js';
 import { suspectsOf } from '../suspects.js';
 import { through } from '../transform.js';

@@ -14,11 +14,14 @@ import { type Domain, isFiniteBox, uniformsAt } from '../../../points/domain.js'
 import type { Context } from '../candidate.js';
 import type { Pilot } from '../pilot.js';
 import { inCube } from '../pilot-stages.js';
-import { type Expectation, type Finding, LEAP } from './leaps.js';
+import type { Expectation, Finding } from './leaps.js';
 import type { Path } from './paths.js';
 
 /** An ascent and two measurements of widths take about this many evaluations for each axis, and one more. */
 const ASCENT_COST = 24;
+
+/** A bump a third as wide as it is distant rises by more than this towards its centre, on any way within 60° of it. */
+const RISE = 3;
 
 /** A point from which an output rises to a top of its own. */
 interface Foot {
@@ -34,7 +37,11 @@ function feetOn(path: Path, tops: number[], { place }: Domain): Foot[] {
   const pointAt = (depth: number) => place(...inCube(asRow(path.at(depth)))).points.data.slice();
   return tops.flatMap((top, output) => {
     const sizes = path.probes.map(({ raw }) => Math.abs(raw[output]));
-    const first = sizes.findIndex((size, k) => LEAP * Math.max(sizes[k - 1], sizes[k - 2] ?? 0) < Math.min(size, top));
+    let floor = top;
+    const first = sizes.findIndex((size, k) => {
+      if (k > 0) floor = Math.min(floor, Math.max(sizes[k - 1], sizes[k - 2] ?? 0));
+      return RISE * floor < Math.min(size, top);
+    });
     if (first < 0) return [];
     const size = maxOf(sizes.slice(first));
     const { depth } = path.probes[sizes.indexOf(size, first)];

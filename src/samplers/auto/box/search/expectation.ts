@@ -11,8 +11,8 @@ import type { Expectation } from './leaps.js';
 
 /** A region that gets this share of the sample, or so many points, gains little from more. */
 const WELL_SAMPLED = { share: 1 / 64, points: 1024 };
-/** The share of the pilot that may have met what is sought. */
-const SELDOM = 1 / 128;
+/** This share of the pilot, or so many of its points, may have met what is sought. */
+const SELDOM = { share: 1 / 128, points: 3 };
 
 /** Where only the fit has strayed, nothing is hidden. */
 function residualsOf({ at, maySwing }: Fitted, { medians }: Pilot, z: Matrix, values: Matrix): Matrix {
@@ -31,11 +31,12 @@ export function* expectationOf(candidate: Candidate, pilot: Pilot, fit: Fitted, 
   const residuals = (z: Matrix, values: Matrix) => residualsOf(fit, pilot, z, values);
   const seen = residuals(mapEntries('normalQuantile', pilot.uniforms), pilot.values);
   const errors = yield* forecast({ ...candidate, outlook: outlook && { ...outlook, floors: undefined } }, n);
+  const seldom = Math.max(SELDOM.share, SELDOM.points / seen.rows);
   const own = cubeLaw(domain.dimension);
   return {
     domain,
     residuals,
-    levels: sizes.map((size, j) => Math.max(quantileOf(columnOf(seen, j), 1 - SELDOM), ROUNDING * size)),
+    levels: sizes.map((size, j) => Math.max(quantileOf(columnOf(seen, j), 1 - seldom), ROUNDING * size)),
     errors: errors.map((error, j) => Math.max(error, ROUNDING * sizes[j])),
     isSampled(z, mass) {
       const ratio = aim ? Math.exp(aim.proposal.logDensities(asRow(z))[0] - own.logDensities(asRow(z))[0]) : 1;

@@ -5,7 +5,7 @@ import { maxOf } from '../../../../linalg/vectors.js';
 import type { Domain } from '../../../points/domain.js';
 import { insideCube } from '../../../points/point-set.js';
 import type { IntegrandAccess } from '../../../sampler.js';
-import { keepsGrowing, valuesAt } from '../poles.js';
+import { keepsGrowing, valuesAt } from './face-poles.js';
 
 /** The integrand grows as r^−order, where r is the distance from `place` along `axes`. */
 export interface Pole {
@@ -59,6 +59,7 @@ export function* poleAlong(
 
 export interface Climb {
   start: Float64Array;
+  axes: number[];
   step: number;
   /** What is maximised, given the integrand at points of the cube, and its usual size. */
   heightsOf(uniforms: Matrix, values: Matrix): Float64Array;
@@ -77,8 +78,7 @@ export function* climbToPole(climb: Climb, domain: Domain, integrand: IntegrandA
     // A formula gives NaN or an infinity on its pole.
     return heights.map((height) => (Number.isFinite(height) ? height : Infinity));
   }
-  let { start: place, step } = climb;
-  let axes = indexRange(0, place.length);
+  let { start: place, axes, step } = climb;
   let [top] = yield* heightsAt([place]);
   const noted: number[] = [];
   const widestFalls: number[] = [];

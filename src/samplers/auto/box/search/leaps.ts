@@ -44,7 +44,7 @@ const FOLLOWING_COST = 12;
 const REPEATS = [0, 1e-4, 2e-4];
 
 /**
- * Whether an output's residual repeats itself to a quarter, and rounding cannot explain it. A formula that cancels near a face
+ * Whether an output's residual runs straight over the repeats, to a sixteenth, and rounding cannot explain it. A formula that cancels near a face
  * gives noise there.
  */
 export function* isBorneOut(
@@ -58,7 +58,7 @@ export function* isBorneOut(
   if (probes.length < visits.length) return false;
   const sizes = columnOf(residuals(pointsOf(visits), valuesOf(probes)), output);
   const [{ values, blur }] = probes;
-  return Math.max(Math.max(...sizes) - Math.min(...sizes), blur * Math.abs(values[output])) < sizes[0] / 4;
+  return Math.max(Math.abs(sizes[0] - 2 * sizes[1] + sizes[2]), blur * Math.abs(values[output])) < sizes[1] / 16;
 }
 
 interface Rise {

@@ -10,7 +10,7 @@ import { demandsSurrogate } from '../../../sampler.js';
 import { type Candidate, type Context, forecast, taskOf } from '../candidate.js';
 import { netsOn } from '../nets.js';
 import { type Pilot, pointsOnPeak, spreadsOf } from '../pilot.js';
-import { hiddenPolesOf, isUniformAt, suspectedPolesOf } from '../poles.js';
+import { hiddenPolesOf, isUniformAt, suspectedPolesOf } from '../search/face-poles.js';
 import { searchSize } from '../search/index.js';
 import { probeCount, tailProbesOf } from '../search/tails.js';
 import { suspectsOf } from '../suspects.js';

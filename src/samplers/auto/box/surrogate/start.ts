@@ -6,7 +6,7 @@ import { Grid } from '../../../../surrogates/grid/grid.js';
 import { demandsSurrogate } from '../../../sampler.js';
 import type { Context } from '../candidate.js';
 import type { Pilot } from '../pilot.js';
-import { valuesAt } from '../poles.js';
+import { valuesAt } from '../search/face-poles.js';
 
 /**
  * The grid, and whether every axis converges geometrically. Testing the axes may spend `trial`. Undefined if a `suspect`

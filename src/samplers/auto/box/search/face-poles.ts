@@ -1,16 +1,16 @@
 // The one test for a pole on the boundary of the cube: approach it, and see whether the steps between the values shrink.
 // A pilot's variance cannot show a pole, and residuals would seldom show what an interpolant misses there.
-import { columnOf, fromRows, indexRange, type Matrix, rowOf, rowRange, stackRows } from '../../../core/matrix.js';
-import { TUNING } from '../../../core/tuning.js';
-import type { Work } from '../../../core/work.js';
-import { marginalsOf } from '../../../distributions/transform.js';
-import { maxOf } from '../../../linalg/vectors.js';
-import { type Domain, weightedValues } from '../../points/domain.js';
-import type { IntegrandAccess } from '../../sampler.js';
-import { farInCube } from '../far-points.js';
-import type { Context } from './candidate.js';
-import { deviationsOf, onceAPilot, type Pilot, spreadsOf } from './pilot.js';
-import { suspectsOf } from './suspects.js';
+import { columnOf, fromRows, indexRange, type Matrix, rowOf, rowRange, stackRows } from '../../../../core/matrix.js';
+import { TUNING } from '../../../../core/tuning.js';
+import type { Work } from '../../../../core/work.js';
+import { marginalsOf } from '../../../../distributions/transform.js';
+import { maxOf } from '../../../../linalg/vectors.js';
+import { type Domain, weightedValues } from '../../../points/domain.js';
+import type { IntegrandAccess } from '../../../sampler.js';
+import { farInCube } from '../../far-points.js';
+import type { Context } from '../candidate.js';
+import { deviationsOf, onceAPilot, type Pilot, spreadsOf } from '../pilot.js';
+import { suspectsOf } from '../suspects.js';
 
 /** Distances from a face. From one to the next, a smooth function's steps shrink by 32, and those of a logarithm not at all. */
 const APPROACH = [2 ** -6, 2 ** -11, 2 ** -16];

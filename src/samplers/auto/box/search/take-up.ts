@@ -1,0 +1,98 @@
+// A part of the sample is aimed at what the search has found, and the fit stays as the control for the rest.
+import { mergeNotes, type Notes } from '../../../../core/result.js';
+import { TUNING } from '../../../../core/tuning.js';
+import type { Work } from '../../../../core/work.js';
+import { mixtureLaw } from '../../../../distributions/mixture.js';
+import { logSumExp } from '../../../../linalg/weights.js';
+import { type Component, lawOf, mapOf, withTotalWeight } from '../../../../proposals/components.js';
+import { safeguardedByStandard } from '../../../../proposals/defensive.js';
+import { insideCube } from '../../../points/point-set.js';
+import { type Aim, aimedCandidate, partsOf } from '../aimed.js';
+import { type Budget, MOST_PEAK_DIMENSIONS, powerOfTwoBelow } from '../budget.js';
+import type { Candidate, Context, Fitted } from '../candidate.js';
+import { aimInSpace } from '../in-space.js';
+import { findPeaks } from '../peaks.js';
+import type { Pilot } from '../pilot.js';
+import { inCube, PilotStages } from '../pilot-stages.js';
+import { controlsOf } from '../surrogate/control.js';
+import { type Expectation, type Finding, LEAP } from './leaps.js';
+
+/** What was searched. */
+interface Ground {
+  pilot: Pilot;
+  fit: Fitted;
+  expected: Expectation;
+  /** The fit needs no more points. */
+  isSettled: boolean;
+}
+
+/** The size of the stages that measure a finding, or 0 if there is no room to fit a mixture. */
+function stageSize({ stage, left }: Budget, dimension: number): number {
+  const { stagesInRest, pointsAnAxis } = TUNING.search;
+  const fewest = pointsAnAxis * (dimension + 2);
+  const size = powerOfTwoBelow(Math.min(stage, left / stagesInRest, Math.max(left / stagesInRest, 16 * fewest) / 4));
+  return dimension <= MOST_PEAK_DIMENSIONS && size >= fewest ? size : 0;
+}
+
+const seedsOf = (findings: Finding[]) => findings.flatMap(({ seeds }) => withTotalWeight(seeds, 1 / findings.length));
+
+/** A mixture that stages have fitted to the residuals, or undefined if those hold less than the run's error after all. */
+function* measure(
+  findings: Finding[],
+  others: Aim[],
+  size: number,
+  { pilot, expected }: Ground,
+  { run, integrand, budget }: Context,
+): Work<{ fit: Component[]; notes: Notes } | undefined> {
+  const stages = new PilotStages(pilot, integrand, run, (z, values) => {
+    const { data } = expected.residuals(z, values);
+    return { ...values, data: data.map((own, k) => (own > LEAP * expected.levels[k % values.columns] ? own : 0)) };
+  });
+  for (const { proposal } of others) yield* stages.sampler.draw(proposal, size);
+  const outputs = [...new Set(findings.map(({ output }) => output))];
+  const isPlaced = findings.every((finding) => finding.isPlaced);
+  const massOf = (j: number) => Math.exp(logSumExp(stages.logWeights(j))) / stages.population.drawn;
+  const matters = (margin: number) => outputs.some((j) => margin * massOf(j) > expected.errors[j]);
+  const end = budget.spent + budget.left / 2;
+  const hasRoom = (more = 1) => budget.spent + more * size <= end && (!isPlaced || matters(LEAP));
+  const seeds = seedsOf(findings);
+  const { fit, notes } = yield* findPeaks(stages, outputs, { size, hasRoom, seeds, startsAtSeeds: true });
+  // Stages that fall short of a top matter only where the seeds do not cover it.
+  return matters(1) ? { fit, notes: isPlaced ? {} : notes } : undefined;
+}
+
+export function* takeUp(
+  all: Finding[],
+  best: Candidate,
+  ground: Ground,
+  context: Context,
+): Work<Candidate | undefined> {
+  const { budget, startPieces: handOver } = context;
+  const { pilot, fit, isSettled } = ground;
+  const size = stageSize(budget, pilot.domain.dimension);
+  const findings = all.filter(({ isPlaced }) => isPlaced || size > 0);
+  if (findings.length === 0) return undefined;
+  if (handOver) return { ...best, isRemedy: true, handOver };
+  const bumps = findings.flatMap(({ bump }) => bump ?? []);
+  const inSpace = bumps.length > 0 ? [aimInSpace(bumps, pilot.domain)] : [];
+  const measured = size > 0 ? yield* measure(findings, inSpace, size, ground, context) : { fit: [], notes: {} };
+  if (!measured) return undefined;
+  const parts = [...withTotalWeight(measured.fit, 1), ...seedsOf(findings)];
+  const ownShare = TUNING.peaks.ownShare[isSettled || best.aim ? 'smooth' : 'other'];
+  const aims = [
+    ...(best.aim ? [best.aim] : []),
+    ...inSpace,
+    { proposal: lawOf(safeguardedByStandard(parts, ownShare)), parts: partsOf(measured.fit) },
+  ];
+  const proposals = aims.map((aim) => aim.proposal);
+  const proposal = mixtureLaw(proposals, new Float64Array(aims.length).fill(1));
+  const references = aims.flatMap((aim) => aim.parts);
+  const aimed = yield* aimedCandidate(pilot, proposal, references, context);
+  const control = controlsOf(fit, (uniforms) => insideCube(inCube(mapOf(proposal).apply(uniforms))[0]));
+  return {
+    ...aimed,
+    ...mergeNotes(best, measured.notes, { diagnostics: { map: 'peaks', components: parts.length } }),
+    isRemedy: true,
+    controls: (uniforms) => ({ ...aimed.controls?.(uniforms), ...control(uniforms) }),
+  };
+}
