@@ -116,15 +116,12 @@ describe('a fit that looks exact', () => {
 describe('a fit that is only close', () => {
   const standard = (d) => normal({ mean: list(d, () => 0), covariance: list(d, () => 1) });
 
-  test('allows for a jump that its tail probes met', () => {
+  test('covers a jump far out along any axis', () => {
     const g = (x) => Math.abs(x[0]) * x[2] ** 2 + (x[1] > 4.7 ? 1e4 : 0);
     const options = { distribution: standard(5), n: 4096, method: { type: 'auto', surrogate: false } };
     const results = overSeeds(30, (seed) => expectation(g, { ...options, seed }));
-    // A warp or a rotation changes the directions that are probed.
-    const probed = results.filter(({ diagnostics }) => !diagnostics.map);
-    expect(probed.length).toBeGreaterThanOrEqual(5);
     // √(2/π) + 10⁴ Φ(−4.7).
-    expectHonest(probed, Math.sqrt(2 / Math.PI) + 0.01300807453917);
+    expectHonest(results, Math.sqrt(2 / Math.PI) + 0.01300807453917);
   });
 
   test('has a finite error where a probe rounds to the end of a rotated axis', () => {

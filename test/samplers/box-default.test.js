@@ -1,19 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { cube, genzProblems, paperIntegrands, peak, productOver, sumOver } from '../../bench/problems/cube.js';
-import { toRows } from '../../src/core/matrix.js';
-import {
-  beta,
-  draw,
-  estimate,
-  expectation,
-  integrate,
-  integrateAsync,
-  lognormal,
-  normal,
-  studentT,
-  uniform,
-} from '../../src/index.js';
-import { codes, expectClose, list } from '../support/index.js';
+import { beta, expectation, integrate, integrateAsync, lognormal, normal, studentT, uniform } from '../../src/index.js';
+import { codes, expectClose, expectCovered, list } from '../support/index.js';
 
 const NO_SURROGATE = { type: 'auto', surrogate: false };
 const LINE = [-Infinity, Infinity];
@@ -77,16 +65,18 @@ describe('polynomial controls', () => {
     const outputs = [() => 1, (x) => 1e60 * paperIntegrands.g1(x), (x) => 1e-60 * paperIntegrands.g3(x)];
     const options = { bounds: cube(3), n: 1024, seed: 4, method: NO_SURROGATE };
     const together = integrate((x) => outputs.map((g) => g(x)), options);
-    expect(together.map(({ interval }) => interval)).toEqual(outputs.map((g) => integrate(g, options).interval));
+    together.forEach(({ value, stdError }, j) => {
+      const alone = integrate(outputs[j], options);
+      // The search spends a few more points on several outputs.
+      expect(Math.abs(value - alone.value)).toBeLessThanOrEqual(4 * alone.stdError);
+      expect(stdError).toBeLessThanOrEqual(2 * alone.stdError);
+    });
   });
 });
 
-test('an easy integrand loses no point to the pilot: draw and estimate give the same answer', () => {
-  const options = { bounds: cube(3), n: 2048, seed: 5 };
-  const sample = draw(options);
-  const direct = integrate(paperIntegrands.g3, { ...options, method: NO_SURROGATE });
-  expect(direct.diagnostics.pilotPoints).toBeUndefined();
-  expectClose(estimate(toRows(sample.points).map(paperIntegrands.g3), sample).value, direct.value, 1e-10);
+test('an easy integrand keeps its pilot, and loses only the points of the search', () => {
+  const { diagnostics } = integrate(paperIntegrands.g3, { bounds: cube(3), n: 2048, seed: 5, method: NO_SURROGATE });
+  expect(diagnostics.pilotPoints).toBeLessThanOrEqual(2048 / 16);
 });
 
 test('a method chosen by name gets no change of variables', () => {
@@ -202,9 +192,10 @@ describe('narrow peaks', () => {
     expect(codes(integrate(first, { bounds: cube(5), n: 200, seed: 11 }))).toContain('HEAVY_TAILED_VALUES');
   });
 
-  test('are not sought in a rare event, whose other regions a map would lose', () => {
+  test('lose no region of a rare event', () => {
     const result = expectation((x) => Number(Math.max(...x) > 3), { distribution: normal({ mean: [0, 0] }), seed: 12 });
-    expect(result.diagnostics.map).toBeUndefined();
+    // 1 − Φ(3)², of which each region holds half.
+    expectCovered(result, 0.002697973838564388, 2e-4);
   });
 });
 

@@ -147,7 +147,7 @@ describe('no point is evaluated twice', () => {
 });
 
 test('a tolerance stops the run long before its cap', () => {
-  const result = integrate(exponentOfSum, { bounds: cube(6), relTol: 1e-9, seed: 6 });
+  const result = integrate(exponentOfSum, { bounds: cube(6), relTol: 1e-9, minEvaluations: 0, seed: 6 });
   expectClose(result.value, (Math.E - 1) ** 6, 1e-9);
   expect([codes(result), result.n < 2000]).toEqual([[], true]);
 });
@@ -192,7 +192,7 @@ describe('by name', () => {
       bounds: cube(d),
       method: { type: 'auto', surrogate: false },
     });
-    expect([result.method, result.diagnostics.pilotPoints]).toEqual(['polynomial', undefined]);
+    expect([result.method, result.diagnostics.surrogate]).toEqual(['polynomial', undefined]);
   });
 
   test.each([

@@ -3,6 +3,7 @@
 import { LowvarError } from '../../core/errors.js';
 import type { Interval, Law } from '../../core/law.js';
 import { joinVectors, type Matrix, stackRows, zeros } from '../../core/matrix.js';
+import type { Warning } from '../../core/result.js';
 import { transient } from '../../core/transient.js';
 import { clampInside, interior } from '../../distributions/support.js';
 import { uniformLaw } from '../../distributions/uniform.js';
@@ -27,8 +28,10 @@ export interface Domain {
   resolution: number[];
   /** For each axis of the cube, where the integrand is known not to be smooth. */
   cuts?: number[][];
-  /** The share of the cube that lies within rounding of a break. A grid may put it on the wrong side, where no residual shows it. */
-  shareAtBreaks?: number;
+  /** The share of the integral that lies within rounding of a break or a pole, where no residual shows what a grid makes of it. */
+  blurredShare?: number;
+  /** They hold for any sample of it. */
+  warnings?: Warning[];
   /** The faces towards which its points crowd. */
   warpedFaces?: number[];
   /**

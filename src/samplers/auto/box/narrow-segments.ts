@@ -8,7 +8,7 @@ import { type Domain, uniformsAt } from '../../points/domain.js';
 import { insideCube } from '../../points/point-set.js';
 import { type FullImage, through } from './transform.js';
 
-/** The smallest pilot then has two points in every segment. */
+/** The smallest pilot then has two points in every segment. Among many segments, half of an equal share will do. */
 const LEAST_WIDTH = 1 / 32;
 
 export const segmentOf = (u: number, cuts: number[]) => firstWhere(cuts.length, (next) => cuts[next] > u);
@@ -29,7 +29,11 @@ function stretched(cuts: number[], least: number): number[] {
 
 /** A piecewise linear map that widens each narrow segment to about `least`, and the cuts of its own cube. Undefined if there is none. */
 export function stretchOf(cuts: number[][], least = LEAST_WIDTH) {
-  const moved = cuts.map((own) => (widthsOf(own).every((width) => width >= LEAST_WIDTH) ? own : stretched(own, least)));
+  const moved = cuts.map((own) => {
+    const half = 1 / 2 / (own.length + 1);
+    const isWide = widthsOf(own).every((width) => width >= Math.min(LEAST_WIDTH, half));
+    return isWide ? own : stretched(own, Math.min(least, 2 ** Math.floor(Math.log2(half))));
+  });
   if (moved.every((own, j) => own === cuts[j])) return undefined;
   const slopes = cuts.map((own, j) => {
     const shares = widthsOf(moved[j]);
@@ -81,5 +85,5 @@ export function withWideSegments(domain: Domain, breaks?: number[][]): Domain {
   );
   const stretch = !breaks && keepsStein(law) ? undefined : stretchOf(cuts);
   const wide = stretch ? through(domain, stretch) : { ...domain, cuts };
-  return breaks ? { ...wide, shareAtBreaks: shareAtBreaks(wide, breaks) } : wide;
+  return breaks ? { ...wide, blurredShare: shareAtBreaks(wide, breaks) } : wide;
 }

@@ -14,7 +14,7 @@ export function pyramidsAround(apex: Float64Array, axes: number[], domain: Domai
   const [radial, ...across] = axes;
   const count = 2 * axes.length;
   const seams = indexRange(1, count - 1).map((face) => face / count);
-  const least = 4 * Math.max(Number.EPSILON, ...domain.resolution);
+  const least = 8 * Math.max(Number.EPSILON, ...domain.resolution);
   const cutsAlong = (j: number) => (j === across[0] ? seams : (!axes.includes(j) && domain.cuts?.[j]) || []);
   return {
     cuts: indexRange(0, domain.dimension).map(cutsAlong),
@@ -36,7 +36,7 @@ export function pyramidsAround(apex: Float64Array, axes: number[], domain: Domai
           u[j] = rest * apex[j] + s * onBase[k];
           v[j] = rest * (1 - apex[j]) + s * (1 - onBase[k]);
         });
-        jacobians[i] = count * height * raised(w[radial], axes.length - 1);
+        jacobians[i] = count * height * raised(s, axes.length - 1);
         relativeErrors[i] = (least / height / s) ** 2;
       }
       return { uniforms, complements, jacobians, relativeErrors };

@@ -23,7 +23,7 @@ const NEAREST = 4;
 const INNER_RING = 8;
 const OUTER_RING = 128;
 
-export const isInInnerRing = ({ uniforms }: Pilot, row: number): boolean =>
+export const isInInnerRing = ({ uniforms }: Pick<Pilot, 'uniforms'>, row: number): boolean =>
   rowOf(uniforms, row).some((u) => uniforms.rows * Math.min(u, 1 - u) < INNER_RING);
 
 /** Zeros do not count. They show no way towards the rest, so a map could only lose a region that the pilot missed. */

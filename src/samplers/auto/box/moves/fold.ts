@@ -1,37 +1,30 @@
-// Finds the poles inside the cube, and crowds the points towards them as a warp does towards a face.
-import { columnOf, difference, indexRange, type Matrix, rowOf, selectRows } from '../../../../core/matrix.js';
-import { TUNING } from '../../../../core/tuning.js';
-import type { Work } from '../../../../core/work.js';
-import { scaled } from '../../../../linalg/vectors.js';
-import { boundsOf } from '../../../../spatial/sites.js';
-import { largest } from '../../../../uncertainty/pareto.js';
+// Crowds the points towards the poles inside the cube, as a warp does towards a face.
+import { indexRange } from '../../../../core/matrix.js';
+import { sum } from '../../../../linalg/vectors.js';
 import type { Domain } from '../../../points/domain.js';
 import type { Move } from '../candidate.js';
-import { type Folds, foldBy } from '../fold.js';
+import { type Folds, foldBy, LEAST_GAP, NO_POLE } from '../fold.js';
 import { stretchOf } from '../narrow-segments.js';
-import { correctionsOf, deviationsOf, medianOf, type Pilot, pilotOn } from '../pilot.js';
-import { polynomialsOf } from '../polynomials.js';
+import { pilotOn } from '../pilot.js';
 import { pyramidsAround } from '../pyramids.js';
-import { mostOutlying } from '../search/face-poles.js';
-import { climbToPole, type Pole, poleAlong } from '../search/inner-poles.js';
-import { isInInnerRing } from '../suspects.js';
+import type { Pole } from '../search/inner-poles.js';
+import { locatePoles } from '../search/locate-poles.js';
 import { type Transform, through } from '../transform.js';
 import { OUT_OF_REACH } from '../warp.js';
 
-/** Plain limits. More poles than this lie along a curve, which no map of single axes follows. */
-const MOST = { poles: 4, power: 8 };
-/** A climb takes about this many evaluations for each axis before it can tell a pole from a peak. */
-const CLIMB_COST = 48;
-/** A pole of order over its number of axes less this hides 0.1% of its mass within the spacing of doubles. */
+/** On k axes, a pole of an order above k less this hides over 0.1% of its mass within the spacing of doubles. */
 const REACHABLE = 0.2;
+
+/** An order is known to about this much. */
+const SLACK = 0.08;
 
 /**
  * With the power p on k axes, r^−α becomes r^(p(k − α) − k), which should vanish at least as r does. The power 2 makes the
  * commonest pole analytic.
  */
 function powerFor({ axes: { length }, order }: Pole): number {
-  const isRoot = length === 1 && Math.abs(order - 1 / 2) < 0.01;
-  return isRoot ? 2 : Math.min(MOST.power, 2 * Math.ceil((length + 1) / Math.max(0, length - order) / 2));
+  const isRoot = length === 1 && Math.abs(order - 1 / 2) < SLACK / 8;
+  return isRoot ? 2 : 4 * (length - order + SLACK) >= length + 1 ? 4 : 8;
 }
 
 /** A pole that was found this near to a cut lies on it. */
@@ -39,13 +32,16 @@ const SAME_PLACE = 2 ** -22;
 
 function foldsOf(poles: Pole[], { cuts, dimension }: Domain): Folds {
   return indexRange(0, dimension).map((j) => {
-    const powers = new Map(cuts?.[j].map((cut) => [cut, 1]));
+    const ends = new Map(cuts?.[j].map((cut) => [cut, NO_POLE]));
     for (const pole of poles.filter(({ axes }) => axes.includes(j))) {
-      const cut = [...powers.keys()].find((known) => Math.abs(known - pole.place[j]) < SAME_PLACE) ?? pole.place[j];
-      powers.set(cut, Math.max(powerFor(pole), powers.get(cut) ?? 1));
+      const cut = [...ends.keys()].find((known) => Math.abs(known - pole.place[j]) < SAME_PLACE) ?? pole.place[j];
+      const known = ends.get(cut);
+      // Only across a line does the integrand rise as a power of the gap on one axis.
+      const order = pole.axes.length > 1 ? (known?.order ?? 0) : Math.min(1, pole.order);
+      ends.set(cut, { power: Math.max(known?.power ?? 1, powerFor(pole)), order, blur: known?.blur ?? pole.blur });
     }
-    const sorted = [...powers.keys()].sort((a, b) => a - b);
-    return { cuts: sorted, powers: sorted.map((cut) => powers.get(cut) as number) };
+    const sorted = [...ends].sort(([a], [b]) => a - b);
+    return { cuts: sorted.map(([cut]) => cut), ends: sorted.map(([, end]) => end) };
   });
 }
 
@@ -58,74 +54,23 @@ function mapsAround(poles: Pole[], domain: Domain): Transform[] {
   return [foldBy(folds, domain), ...(stretch ? [stretch] : [])];
 }
 
-/** At an integrable pole the second largest value is at most about 16 times the 32nd. More than twice that is a peak. */
-const STEEPEST = 32;
-/** In more dimensions a climb along every axis would cost too much. */
-const ALL_AXES_UP_TO = 3;
-
-/** The one or two axes on which the points with the largest residuals share a box that holds few others. */
-function tightAxes({ uniforms }: Pilot, rows: number[]): number[] {
-  const spans = boundsOf(selectRows(uniforms, rows)).map(([low, high]) => high - low);
-  const [first, second] = indexRange(0, spans.length).sort((a, b) => spans[a] - spans[b]);
-  const isTight = (share: number) => share * uniforms.rows < 4 * rows.length;
-  return isTight(spans[first]) ? [first] : isTight(spans[first] * spans[second]) ? [first, second] : [];
+/** What lies nearer to a pole than a point may, of which an eighth may be misjudged. An analytic fit does not go there. */
+function blurredShareOf(pole: Pole, { resolution }: Domain): number {
+  const { axes, order, blur } = pole;
+  const gap = LEAST_GAP * Math.max(Number.EPSILON, blur, ...axes.flatMap((j) => resolution.slice(2 * j, 2 * j + 2)));
+  return powerFor(pole) === 2 && blur === 0 ? 0 : gap ** Math.max(REACHABLE, axes.length - order) / 8;
 }
 
-/** The point with the largest residual, if it lies inside and the residuals rise towards it as they do at a pole. */
-function* suspectOf(pilot: Pilot): Work<{ output: number; row: number; sign: number; axes: number[] } | undefined> {
-  const { resolved, innerPole } = TUNING.suspects;
-  const { dimension } = pilot.domain;
-  for (const [output, { values, unexplained }] of (yield* correctionsOf(pilot)).entries()) {
-    if (unexplained < resolved.face) continue;
-    const sizes = deviationsOf(values);
-    const top = largest(sizes, 32);
-    const row = sizes.indexOf(top[31]);
-    const raw = largest(deviationsOf(pilot.columns[output], pilot.medians[output]), 32);
-    if (!(top[30] > innerPole * top[0] && raw[30] < STEEPEST * raw[0]) || isInInnerRing(pilot, row)) continue;
-    const highest = Array.from(top.subarray(24), (size) => sizes.indexOf(size));
-    const axes = dimension > ALL_AXES_UP_TO ? tightAxes(pilot, highest) : indexRange(0, dimension);
-    if (axes.length > 0) return { output, row, sign: Math.sign(values[row] - medianOf(values)), axes };
-  }
-  return undefined;
-}
-
-export const fold: Move = function* (best, context) {
-  const { integrand, budget } = context;
-  const { domain, sizes, design } = best.pilot;
-  const d = domain.dimension;
-  if (d < 2 || !domain.law.standardForm) return undefined;
-  const end = budget.spent + TUNING.search.poleShare * budget.total;
-  const poles: Pole[] = [];
-  const start = mostOutlying(best.pilot);
-  for (const [j, own] of (domain.cuts ?? []).entries()) {
-    for (const cut of own) {
-      const pole = budget.spent < end && (yield* poleAlong(cut, j, start, sizes, domain, integrand));
-      if (pole) poles.push(pole);
-    }
-  }
-  let { pilot } = best;
-  let maps: Transform[] = [];
-  for (let taken = 0; ; ) {
-    if (poles.length > taken) {
-      [maps, taken] = [mapsAround(poles, domain), poles.length];
-      pilot = yield* pilotOn(maps.reduce(through, domain), budget.stage, context);
-    }
-    const room = (end - budget.spent) / 2;
-    const suspect = room > CLIMB_COST * Math.min(d, ALL_AXES_UP_TO) && (yield* suspectOf(pilot));
-    if (!suspect) break;
-    const uniforms = maps.reduceRight((points, { apply }) => apply(points).uniforms, pilot.uniforms);
-    const { output, row, sign, axes } = suspect;
-    const step = 2 ** Math.floor(-Math.log2(design.n) / axes.length - 1);
-    const { at } = yield* polynomialsOf(best.pilot);
-    const heightsOf = (points: Matrix, values: Matrix) =>
-      scaled(columnOf(difference(values, at(points)), output), sign);
-    const climb = { start: rowOf(uniforms, row), axes, step, heightsOf, size: sizes[output], room, known: poles };
-    const pole = yield* climbToPole(climb, domain, integrand);
-    if (!pole) break;
-    if (poles.length >= MOST.poles) return undefined;
-    poles.push(pole);
-  }
+export const fold: Move = function* ({ pilot }, context) {
+  const { domain } = pilot;
+  const poles = domain.dimension > 1 && domain.law.standardForm ? yield* locatePoles(pilot, context) : [];
   if (poles.length === 0) return undefined;
-  const isOutOfReach = poles.some(({ axes, order }) => axes.length - order < REACHABLE);
-  return { pilot, isRemedy: true, diagnostics: { map: 'poles' }, warnings: isOutOfReach ? [OUT_OF_REACH] : [] };
+  const warnings = poles.some(({ axes, order }) => axes.length - order < REACHABLE) ? [OUT_OF_REACH] : [];
+  const blurredShare = sum([domain.blurredShare ?? 0, ...poles.map((pole) => blurredShareOf(pole, domain))]);
+  const mapped = { ...mapsAround(poles, domain).reduce(through, domain), warnings, blurredShare };
+  return {
+    pilot: yield* pilotOn(mapped, context.budget.stage, context),
+    isRemedy: true,
+    diagnostics: { map: 'poles' },
+  };
 };

@@ -1,10 +1,14 @@
 // Runs the search against the best candidate, and has what it finds taken up.
+
+import { mergeNotes } from '../../../../core/result.js';
 import { type Move, taskOf } from '../candidate.js';
 import { polynomialsOf } from '../polynomials.js';
 import { expectationOf } from '../search/expectation.js';
 import { search, searchSize } from '../search/index.js';
+import { hidesMassAtEnds } from '../search/rounded-ends.js';
 import { tailProbesOf } from '../search/tails.js';
 import { takeUp } from '../search/take-up.js';
+import { OUT_OF_REACH } from '../warp.js';
 
 /** Even a run that stops at once searches as one of this size would, if its cap allows. */
 const SMALLEST_RUN = 2048;
@@ -30,5 +34,9 @@ export const hidden: Move = function* (best, context) {
     fit,
   };
   const findings = yield* search(pilot, expected, plan, context);
-  return yield* takeUp(findings, best, { pilot, fit, expected, isSettled }, context);
+  const isBiased = yield* hidesMassAtEnds(expected.errors, context);
+  const next = yield* takeUp(findings, best, { pilot, fit, expected, isSettled }, context);
+  if (!isBiased) return next;
+  if (context.startPieces) return { ...best, isRemedy: true, handOver: context.startPieces };
+  return { ...(next ?? best), ...mergeNotes(next ?? best, { warnings: [OUT_OF_REACH] }), isRemedy: true };
 };

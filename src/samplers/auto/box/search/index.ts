@@ -8,6 +8,7 @@ import { sphere } from '../../../../proposals/components.js';
 import { sobolPoints } from '../../../../random/sobol.js';
 import type { Context, Fitted } from '../candidate.js';
 import type { Pilot } from '../pilot.js';
+import { isInInnerRing } from '../suspects.js';
 import { findDistantBumps } from './distant.js';
 import { valuesAt } from './face-poles.js';
 import { type Expectation, type Finding, findLeaps, isBorneOut, LEAP } from './leaps.js';
@@ -17,8 +18,8 @@ import { RUNGS } from './tails.js';
 
 /** Plain limits on the probes of the paths, and on the points that are spread evenly. */
 const MOST = { probes: 2048, even: 16_384 };
-/** The foot of a peak stands this far above the larger residuals of the pilot. */
-const FOOT = { height: LEAP ** 3, tried: 4, widths: [1 / 4, 1 / 32] };
+/** A polynomial has bent towards a foot among its own points, which so stands less high. Tests of feet cost at most `cost`. */
+const FOOT = { inPilot: 3 * LEAP, elsewhere: LEAP ** 3, cost: 12, widths: [1 / 4, 1 / 32] };
 
 /** The evaluations for the paths in a run of this size. Every face gets one, unless the run would miss them. */
 export function searchSize(total: number, dimension: number): number {
@@ -43,18 +44,30 @@ function* probedPaths(pilot: Pilot, { size, fit }: SearchPlan, { run, integrand 
   return paths;
 }
 
-/** Points spread evenly, at which a close fit shows even the far foot of a narrow peak. */
-function* findFeet(count: number, expected: Expectation, { run, integrand, budget }: Context): Work<Finding[]> {
-  const { domain, levels } = expected;
-  const uniforms = sobolPoints(count, domain.dimension, { seed: run.random.fork().drawSeed() });
+/** The highest of these points that stands `height` times above the pilot's larger residuals, as the foot of a peak does. */
+function* footAmong(
+  { uniforms, values }: Pick<Pilot, 'uniforms' | 'values'>,
+  height: number,
+  expected: Expectation,
+  { integrand, budget }: Context,
+): Work<Finding[]> {
   const z = mapEntries('normalQuantile', uniforms);
-  const residuals = expected.residuals(z, yield* valuesAt(uniforms, domain, integrand));
-  for (const [output, level] of levels.entries()) {
+  const residuals = expected.residuals(z, values);
+  const end = budget.spent + Math.min(budget.left / 8, FOOT.cost);
+  for (const [output, level] of expected.levels.entries()) {
     const sizes = columnOf(residuals, output);
-    const rows = indexRange(0, count).filter((row) => sizes[row] > FOOT.height * level && sizes[row] < Infinity);
-    for (const row of rows.sort((a, b) => sizes[b] - sizes[a]).slice(0, FOOT.tried)) {
+    // A fit strays most at the faces, where the paths have looked.
+    const isFoot = (row: number) =>
+      sizes[row] > height * level && sizes[row] < Infinity && !isInInnerRing({ uniforms }, row);
+    for (const row of indexRange(0, z.rows)
+      .filter(isFoot)
+      .sort((a, b) => sizes[b] - sizes[a])) {
       const foot = rowOf(z, row).slice();
-      if (budget.left > count / 2 && (yield* isBorneOut([pathTo(foot), DEEPEST], output, expected, integrand)))
+      if (budget.spent >= end) return [];
+      if (
+        !expected.isSampled(foot, expected.missable) &&
+        (yield* isBorneOut([pathTo(foot), DEEPEST], output, expected, integrand))
+      )
         return [{ output, seeds: FOOT.widths.map((width) => sphere(foot, width)), isPlaced: false }];
     }
   }
@@ -78,6 +91,11 @@ export function* search(pilot: Pilot, expected: Expectation, plan: SearchPlan, c
     ...(yield* findDistantBumps(paths, pilot, expected, context, Math.min(budget.left / 4, MOST.probes))),
     ...(yield* findLeaps(paths, expected, integrand, room())),
   ];
+  if (findings.length === 0) findings.push(...(yield* footAmong(pilot, FOOT.inPilot, expected, context)));
   const count = Math.floor(Math.min(MOST.even, plan.spare, budget.left / 2));
-  return findings.length === 0 && count > 0 ? yield* findFeet(count, expected, context) : findings;
+  if (findings.length > 0 || count < 1) return findings;
+  // Against a close fit, even the far foot of a narrow peak shows.
+  const uniforms = sobolPoints(count, pilot.domain.dimension, { seed: context.run.random.fork().drawSeed() });
+  const values = yield* valuesAt(uniforms, pilot.domain, integrand);
+  return yield* footAmong({ uniforms, values }, FOOT.elsewhere, expected, context);
 }

@@ -1,5 +1,5 @@
 // Poles inside the cube: along a break, or wherever a compass search (Kolda, Lewis and Torczon, 2003) closes in on one.
-import { columnOf, fromRows, indexRange, type Matrix } from '../../../../core/matrix.js';
+import { columnOf, fromRows, indexRange, type Matrix, stackRows } from '../../../../core/matrix.js';
 import type { Work } from '../../../../core/work.js';
 import { maxOf } from '../../../../linalg/vectors.js';
 import type { Domain } from '../../../points/domain.js';
@@ -12,6 +12,8 @@ export interface Pole {
   place: Float64Array;
   axes: number[];
   order: number;
+  /** How far off `place` may be. */
+  blur: number;
 }
 
 /** The step is halved from level to level. The values are noted whenever it has shrunk by the factor `NOTED`. */
@@ -19,7 +21,7 @@ const LEVELS_A_NOTE = 5;
 const NOTED = 2 ** LEVELS_A_NOTE;
 /** At smaller steps the values may be those of rounding, in a box that lies far from 0. */
 const BLURRED = 2 ** -34;
-const LAST_STEP = 2 ** -54;
+const LAST_STEP = 2 ** -57;
 /** A plain limit for each level. */
 const MOST_MOVES = 3;
 /** Over so many levels the falls around a kink or on a slope shrink by 16, and those around a smooth top by 256. */
@@ -44,21 +46,28 @@ export function* poleAlong(
   integrand: IntegrandAccess,
 ): Work<Pole | undefined> {
   for (const side of [-cut, 1 - cut]) {
-    const valuesTo = (count: number) => {
-      const points = indexRange(1, count).map((k) => start.with(axis, cut + side / 2 / NOTED ** k));
+    const valuesFrom = (first: number) => {
+      const points = indexRange(first, 3).map((k) => start.with(axis, cut + side / 2 / NOTED ** k));
       return valuesAt(fromRows(points), domain, integrand);
     };
-    const near = yield* valuesTo(3);
+    const near = yield* valuesFrom(1);
     const output = sizes.findIndex((size, j) => keepsGrowing(columnOf(near, j), size));
-    const values = output >= 0 && columnOf(yield* valuesTo(6), output);
+    const values = output >= 0 && columnOf(stackRows([near, yield* valuesFrom(4)]), output);
     if (values && keepsGrowing(values, sizes[output]))
-      return { place: start.with(axis, cut), axes: [axis], order: orderOf([...values.filter(Number.isFinite)]) };
+      return {
+        place: start.with(axis, cut),
+        axes: [axis],
+        blur: 0,
+        order: orderOf([...values.filter(Number.isFinite)]),
+      };
   }
   return undefined;
 }
 
 export interface Climb {
   start: Float64Array;
+  /** There, if it is known. */
+  height?: number;
   axes: number[];
   step: number;
   /** What is maximised, given the integrand at points of the cube, and its usual size. */
@@ -72,14 +81,21 @@ export interface Climb {
 /** Undefined as soon as the values level off, or the search comes to a face or to a known pole. */
 export function* climbToPole(climb: Climb, domain: Domain, integrand: IntegrandAccess): Work<Pole | undefined> {
   const end = integrand.spent + climb.room;
-  function* heightsAt(points: Float64Array[]): Work<Float64Array> {
-    const uniforms = insideCube(fromRows(points));
-    const heights = climb.heightsOf(uniforms, yield* valuesAt(uniforms, domain, integrand));
-    // A formula gives NaN or an infinity on its pole.
-    return heights.map((height) => (Number.isFinite(height) ? height : Infinity));
+  const seen = new Map<string, number>();
+  function* heightsAt(points: Float64Array[]): Work<number[]> {
+    const fresh = points.filter((point) => !seen.has(String(point)));
+    if (fresh.length > 0) {
+      const uniforms = insideCube(fromRows(fresh));
+      const heights = climb.heightsOf(uniforms, yield* valuesAt(uniforms, domain, integrand));
+      // A formula gives NaN or an infinity on its pole.
+      for (const [k, height] of heights.entries())
+        seen.set(String(fresh[k]), Number.isFinite(height) ? height : Infinity);
+    }
+    return points.map((point) => seen.get(String(point)) as number);
   }
   let { start: place, axes, step } = climb;
-  let [top] = yield* heightsAt([place]);
+  let top = climb.height ?? (yield* heightsAt([place]))[0];
+  seen.set(String(place), top);
   const noted: number[] = [];
   const widestFalls: number[] = [];
   for (let moves = 0; step > LAST_STEP && integrand.spent + 2 * axes.length < end; ) {
@@ -110,5 +126,7 @@ export function* climbToPole(climb: Climb, domain: Domain, integrand: IntegrandA
       axes = axes.filter((_, a) => !(falls[a] < IDLE * falls[steepest]));
     [step, moves] = [step / 2, 0];
   }
-  return noted.length > 3 ? { place, axes, order: orderOf(noted.slice(0, 7)) } : undefined;
+  return noted.length > 3
+    ? { place, axes, blur: top < Infinity ? 2 * step : 0, order: orderOf(noted.slice(0, 7)) }
+    : undefined;
 }

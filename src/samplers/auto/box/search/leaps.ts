@@ -41,7 +41,7 @@ export const LEAP = 10;
 /** Enough for the bisection of one rise, and its repeats. */
 const FOLLOWING_COST = 12;
 /** Repeats of a probe lie this much deeper. */
-const REPEATS = [0, 1e-4, 2e-4];
+const REPEATS = [1e-4, 2e-4, 3e-4];
 
 /**
  * Whether an output's residual runs straight over the repeats, to a sixteenth, and rounding cannot explain it. A formula that cancels near a face

@@ -145,7 +145,7 @@ export function* withSurrogate(
       witnesses && elsewhere ? unseenAt(columnOf(elsewhere, j), witnesses.masses, n) : 0,
     ),
   );
-  const rounding = ROUNDING + (domain.shareAtBreaks ?? 0);
+  const rounding = ROUNDING + (domain.blurredShare ?? 0);
   const extraErrors = Float64Array.from(sizes, (size, j) => Math.hypot(rounding * size, floors[j]));
   const isUnrivalled = errors.map(
     (error, j) => TUNING.fit.unrivalled * Math.hypot(spreads[j] / Math.sqrt(n), floors[j]) < error,
