@@ -29,7 +29,12 @@ for (let number = Number(flags.first); verdicts.length < Number(flags.count); nu
   if (!isChosen(family)) continue;
   const problem = generatedProblem(number);
   const verdict = verdictOf(problem, number);
-  verdicts.push({ ...verdict, kind: family.kind, group: flags.families ? family.name : family.kind });
+  verdicts.push({
+    ...verdict,
+    kind: family.kind,
+    family: family.name,
+    group: flags.families ? family.name : family.kind,
+  });
   if (verdict.thrown || verdict.gross || (flags.list && (verdict.silent || verdict.warned))) {
     const about = [family.name, problem.note, `n = ${problem.options.n}`].filter(Boolean).join('; ');
     console.error(`problem ${number} (${about}): ${verdict.summary}`);
@@ -52,8 +57,12 @@ for (const name of new Set(FAMILIES.filter(isChosen).map(({ kind, name }) => (fl
 }
 printTally('all', verdicts);
 
-// The limits are for the whole mix of families.
+// The limits hold for the whole mix of families, and for each by itself.
 const failures = filters.length === 0 ? generatedFaults(tally(verdicts)) : [];
+for (const { name } of FAMILIES) {
+  const own = verdicts.filter(({ family }) => family === name);
+  if (own.length > 0) failures.push(...generatedFaults(tally(own), name).map((fault) => `${name}: ${fault}`));
+}
 for (const kind of JUDGED_BY_WIDTH) {
   const isWhole = FAMILIES.every((family) => family.kind !== kind || isChosen(family));
   if (isWhole && isTooWide(verdicts.filter((verdict) => verdict.kind === kind))) failures.push(`${kind} are too wide`);

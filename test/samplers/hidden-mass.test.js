@@ -103,9 +103,13 @@ describe('a pole inside the box', () => {
     expectFound(pole(0.3, 0.6), { bounds: cube(2), relTol: 0.05 }, around(0.3, 0.6), 0.01);
   });
 
-  test('at two points gets three digits', () => {
+  test('at two points mostly gets three digits', () => {
     const g = (x) => pole(0.3, 0.6)(x) + pole(0.8, 0.25)(x);
-    expectFound(g, { bounds: cube(2), n: 16_384 }, around(0.3, 0.6) + around(0.8, 0.25), 7e-3);
+    const errors = list(5, (seed) => {
+      const { value } = integrate(g, { bounds: cube(2), n: 16_384, seed });
+      return Math.abs(value / (around(0.3, 0.6) + around(0.8, 0.25)) - 1);
+    });
+    expect(errors.sort((a, b) => a - b)[2]).toBeLessThan(5e-4);
   });
 
   test.each([[[[0.3], []]], [undefined]])('along a line with breaks %j gets eight digits', (breaks) => {

@@ -39,11 +39,14 @@ export function tally(verdicts) {
   return { count: verdicts.length, ...Object.fromEntries(counts) };
 }
 
+/** Families in which many problems deserve a warning. */
+const ILL_POSED = /^(chains: interleaved|draws: (zeros and Pareto|narrow proposal))/;
+
 /** A run of fewer problems than the full count fails only on what chance does not explain. */
-export function generatedFaults(counts) {
+export function generatedFaults(counts, family = '') {
   const allow = (limit) => (counts.count < FULL_COUNT ? withNoise(limit, counts.count) : limit);
   return Object.entries(LIMITS).flatMap(([key, [limit, fault]]) =>
-    counts[key] / counts.count > allow(limit) ? [fault] : [],
+    counts[key] / counts.count > allow(limit) && !(key === 'warned' && ILL_POSED.test(family)) ? [fault] : [],
   );
 }
 

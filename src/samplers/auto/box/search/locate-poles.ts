@@ -10,8 +10,8 @@ import { mostOutlying } from './face-poles.js';
 import { type Climb, climbToPole, type Pole, poleAlong } from './inner-poles.js';
 import { ALL_AXES_UP_TO, poleSuspectOf } from './pole-suspects.js';
 
-/** A plain limit. */
-const MOST_POLES = 4;
+/** Plain limits. */
+const [MOST_POLES, MOST_FAILURES] = [4, 2];
 /** A climb takes about this many evaluations for each axis before it can tell a pole from a peak. */
 const CLIMB_COST = 48;
 /** A pole is a ridge if there is another this far off, and one that runs along an axis if it has moved by less than the square. */
@@ -50,10 +50,12 @@ export function* locatePoles(pilot: Pilot, context: Context): Work<Pole[]> {
       if (pole) poles.push(pole);
     }
   }
-  while (poles.length < MOST_POLES) {
+  const failures: Pick<Pole, 'place' | 'axes'>[] = [];
+  // A polynomial ripples around a pole, so once there is one, some climbs towards another may fail.
+  while (poles.length < MOST_POLES && failures.length <= (poles.length > 0 ? MOST_FAILURES : 0)) {
     const room = (end - budget.spent) / 2;
     const hasRoom = room > CLIMB_COST * Math.min(domain.dimension, ALL_AXES_UP_TO);
-    const suspect = hasRoom && (yield* poleSuspectOf(pilot, poles));
+    const suspect = hasRoom && (yield* poleSuspectOf(pilot, [...poles, ...failures]));
     if (!suspect) break;
     const { output, row, sign, axes } = suspect;
     const { at } = yield* polynomialsOf(pilot);
@@ -65,9 +67,9 @@ export function* locatePoles(pilot: Pilot, context: Context): Work<Pole[]> {
     const climb = { start, height, axes, step, heightsOf, size: sizes[output], room, known: poles };
     const pole = yield* climbToPole(climb, domain, integrand);
     const parts = pole && (yield* partsOf(pole, climb, pilot, context));
-    if (!parts) break;
+    if (!parts) failures.push({ place: start, axes });
     // From its own place, a line's order can be measured closely.
-    for (const part of parts) {
+    for (const part of parts ?? []) {
       const [axis] = part.axes;
       const measured = part.axes.length === 1 && part.blur < Number.EPSILON && (yield* along(part.place[axis], axis));
       poles.push(measured || part);

@@ -35,16 +35,16 @@ function tightAxes({ uniforms }: Pilot, rows: number[]): number[] {
  * The point with the largest residual away from the `known` poles, if the largest lie inside. For a first pole, the residuals must
  * also rise towards it as they do at one.
  */
-export function* poleSuspectOf(pilot: Pilot, known: Pole[]): Work<Suspect | undefined> {
+export function* poleSuspectOf(pilot: Pilot, known: Pick<Pole, 'place' | 'axes'>[]): Work<Suspect | undefined> {
   const { resolved, innerPole } = TUNING.suspects;
   const { uniforms } = pilot;
-  const isNear = (u: Float64Array, { place, axes }: Pole) =>
+  const isNear = (u: Float64Array, { place, axes }: (typeof known)[0]) =>
     axes.every((j) => 2 * Math.abs(u[j] - place[j]) < (SURROUNDINGS / uniforms.rows) ** (1 / axes.length));
   for (const [output, { values, unexplained }] of (yield* correctionsOf(pilot)).entries()) {
     if (unexplained < resolved.face) continue;
-    const sizes = deviationsOf(values).map((size, i) =>
-      known.some((pole) => isNear(rowOf(uniforms, i), pole)) ? 0 : size,
-    );
+    const isExplained = (row: number) =>
+      known.some((pole) => isInInnerRing(pilot, row) || isNear(rowOf(uniforms, row), pole));
+    const sizes = deviationsOf(values).map((size, row) => (isExplained(row) ? 0 : size));
     const top = largest(sizes, 32);
     const raw = largest(deviationsOf(pilot.columns[output], pilot.medians[output]), 32);
     const rises = known.length > 0 || (top[30] > innerPole * top[0] && raw[30] < STEEPEST * raw[0]);
@@ -52,7 +52,7 @@ export function* poleSuspectOf(pilot: Pilot, known: Pole[]): Work<Suspect | unde
     const highest = Array.from(top.subarray(24), (size) => sizes.indexOf(size));
     // Any fit strays most at the faces.
     const inner = highest.slice(-4).filter((row) => !isInInnerRing(pilot, row));
-    if (inner.length < 3) continue;
+    if (inner.length < 2) continue;
     const row = inner[inner.length - 1];
     const axes = uniforms.columns > ALL_AXES_UP_TO ? tightAxes(pilot, highest) : indexRange(0, uniforms.columns);
     if (axes.length > 0) return { output, row, sign: Math.sign(values[row] - medianOf(values)), axes };
