@@ -21,6 +21,8 @@ export class Chart {
   power: f64;
   from: f64;
   to: f64;
+  /** A check stands for at most this multiple of its distance from the end, since another lies within that. */
+  rungRatio: f64;
 }
 
 export function distanceAt(chart: Chart, t: f64): f64 {
@@ -75,12 +77,12 @@ export function placeOnChart(
   }
 }
 
-/** The places of these distances, and the derivatives of the distance there. */
+/** The places of these distances, and the derivatives of the distance there. A negative one is from the far end. */
 export function locate(chart: Chart, distances: usize, n: i32, places: usize, slopes: usize): void {
   const length = chart.to - chart.from;
   for (let i = 0; i < n; i++) {
     const distance = get(distances, i);
-    let w = distance / chart.scale;
+    let w = distance < 0 ? 1 + distance : distance / chart.scale;
     for (let reached: f64 = 1; reached < chart.power; reached *= 2) w = sqrt(w);
     set(places, i, (w - chart.from) / length);
     set(slopes, i, (chart.power === 1 ? chart.scale : (chart.power * distance) / w) * length);

@@ -52,13 +52,16 @@ export function comparePiece(
       let gap: f64 = 1;
       for (let k = 0; k < count; k++) gap = min(gap, abs(get(table, k) - place));
       let mass = 2 * gap * residual;
-      // A jump may lie anywhere between a check and the first node, where a graded chart is far steeper than at the check.
-      if (!factors && place < first) {
-        mass = max(mass, (residual / get(slopes, i)) * (distanceAt(chart, first) - get(distances, i)));
+      if (!factors) {
+        const height = residual / get(slopes, i);
+        const distance = abs(get(distances, i));
+        // A jump may lie anywhere between a check and the first node, where a graded chart is far steeper than at the check.
+        if (place < first) mass = max(mass, height * (distanceAt(chart, first) - distance));
+        mass = min(mass, height * distance * chart.rungRatio);
       }
       if (mass <= figures.error) continue;
       figures.error = mass;
-      figures.extent = 2 * gap;
+      figures.extent = min(2 * gap, mass / residual);
       figures.smooth = figures.noise = 0;
     }
   }

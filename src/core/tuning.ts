@@ -135,8 +135,13 @@ export const TUNING = {
     fewestResiduals: 16,
     /** With a tolerance, the nodes that an interval starts with. Most smooth integrands then need no second round. */
     firstNodes: 16,
-    /** With a tolerance, the least size of the first sample. Nothing else can find a narrow peak on a smooth integrand. */
+    /** With a tolerance, the least size of the first sample. Nothing else can find a narrow peak far from the ends. */
     fewestTests: 96,
+    /** Before the search, the pieces get at most so many nodes for each end. */
+    firstRefinement: 128,
+    /** With no tolerance, the search gets this share of what is left if the pieces have converged by then, and otherwise this. */
+    spareShare: 1 / 3,
+    searchShare: 1 / 16,
     /** A sample has met a feature that the pieces missed if it raises their guess at their error by this factor. */
     surprisingRise: 4,
   },

@@ -12,6 +12,8 @@ export interface Span {
   resolution: number[];
   /** The Jacobian, if the ends are finite. */
   mass: number;
+  /** Of the distances from an end at which neighbouring checks lie. */
+  rungRatio: number;
 }
 
 /** The distance from end `side` is scale · w^power, where w runs from `from` to `to`. */
@@ -26,7 +28,7 @@ export interface Stretch {
 
 export type PackedChart = number[];
 
-export function packChart({ ends, resolution, interior, mass }: Span, stretch: Stretch): PackedChart {
+export function packChart({ ends, resolution, interior, mass, rungRatio }: Span, stretch: Stretch): PackedChart {
   const { side, scale, power, from, to } = stretch;
   const far = 1 - side;
   return [
@@ -41,6 +43,7 @@ export function packChart({ ends, resolution, interior, mass }: Span, stretch: S
     power,
     from,
     to,
+    rungRatio,
   ];
 }
 
@@ -79,7 +82,7 @@ export function placeOnChart(chart: PackedChart, places: Float64Array, start: nu
 
 /** The integrand at some places in a piece. */
 export interface Values {
-  /** From the end of the segment that the piece's chart starts at. */
+  /** From the end of the segment that the piece's chart starts at. In a whole segment, negative ones are from the other. */
   distances: number[];
   /** A row for each distance: the outputs, each times the Jacobian of the segment. */
   outputs: number[];

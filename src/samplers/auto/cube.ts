@@ -7,12 +7,18 @@ import { stratified } from '../points/stratified.js';
 import { demandsSurrogate, type IntegrandAccess, type Run, type Sampler, type Source } from '../sampler.js';
 import { withWideSegments } from './box/narrow-segments.js';
 import { planOnCube } from './box/planner.js';
+import { endsOf } from './line/ladder.js';
+import { LineNodes } from './line/nodes.js';
+import { roundedEnd } from './line/rounded-ends.js';
+import { segmentsOf } from './line/segments.js';
 import { LineSource } from './line.js';
 
 /** Twice the smallest pilot, since pilots may take half of a run. */
 const FEWEST_TO_ADAPT = 128;
 /** Pieces need some hundreds of nodes for the two tails of a law. */
 const FEWEST_FOR_TAILS = 1024;
+/** Those of one segment, their checks and a sample. */
+const FEWEST_FOR_ENDS = 32;
 
 /** A law with neither polynomials of its own nor Stein's identity borrows the polynomials of the cube. */
 function withControls(domain: Domain): Domain {
@@ -55,7 +61,10 @@ export function* cubeSource(run: Run): Work<Source> {
   if (domain.dimension === 1 && (wish === true || wish === 'any' || wish === 'piecewise')) {
     const pieces = () => startPieces(run, integrand, domain);
     if (wish !== true || problem.bounds || problem.law.uniform || problem.breaks) return pieces();
-    // The polynomials of a law come first.
+    // The polynomials of a law come first, unless more of it rounds to a singular end than nets could leave as their error.
+    for (const end of budget < FEWEST_FOR_ENDS ? [] : endsOf(segmentsOf(problem, domain))) {
+      if (yield* roundedEnd(end, new LineNodes(integrand), budget ** -2)) return pieces();
+    }
     return yield* startNets(run, integrand, domain, budget >= FEWEST_FOR_TAILS ? pieces : undefined);
   }
   if (wish === 'piecewise') {

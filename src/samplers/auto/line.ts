@@ -3,6 +3,7 @@
 import type { Design } from '../../core/draws.js';
 import { TUNING } from '../../core/tuning.js';
 import type { Work } from '../../core/work.js';
+import { JUDGED } from '../../surrogates/piecewise/piece.js';
 import { type Ending, type Limits, Piecewise } from '../../surrogates/piecewise/piecewise.js';
 import type { Domain } from '../points/domain.js';
 import {
@@ -15,6 +16,7 @@ import {
 } from '../sampler.js';
 import { LineNodes, varies } from './line/nodes.js';
 import { type SampleRequest, sampleResiduals } from './line/residuals.js';
+import { Search } from './line/search.js';
 import { segmentsOf } from './line/segments.js';
 
 /** A plain limit, since each step passes over all the pieces. */
@@ -24,6 +26,7 @@ export class LineSource implements Source {
   readonly paced = true;
   readonly #nodes: LineNodes;
   readonly #piecewise: Piecewise;
+  readonly #search: Search;
   /** Evaluations that nodes may not take. */
   readonly #reserve: number;
   readonly #isDemanded: boolean;
@@ -40,12 +43,18 @@ export class LineSource implements Source {
   ) {
     const { budget, problem } = run;
     this.#nodes = new LineNodes(integrand);
-    const segments = segmentsOf(problem, domain);
-    const isAmple = run.incremental && budget >= FIRST_ROUND && segments.length === 1 && !segments[0].quantiles;
-    this.#piecewise = new Piecewise(segments, this.#nodes, isAmple ? TUNING.line.firstNodes : undefined);
+    const sure = Math.min(budget, run.minEvaluations ?? budget);
+    this.#piecewise = new Piecewise(segmentsOf(problem, domain, sure >= 2 * FIRST_ROUND), this.#nodes);
     const { residualShare, fewestResiduals } = TUNING.line;
     this.#reserve = Math.ceil(Math.max(residualShare * budget, Math.min(budget / 4, fewestResiduals)));
     this.#isDemanded = demandsSurrogate(run);
+    this.#search = new Search({
+      piecewise: this.#piecewise,
+      nodes: this.#nodes,
+      limits: () => this.#limits(),
+      room: () => budget - this.#reserve - integrand.spent,
+      sure,
+    });
   }
 
   *grow(): Work<Design> {
@@ -56,7 +65,7 @@ export class LineSource implements Source {
       if (design) return design;
       this.#fallback = yield* this.startPlain(this.#isNoisy);
     }
-    const total = run.incremental ? Math.max(FIRST_ROUND, 2 * integrand.spent) : Infinity;
+    const total = run.incremental ? Math.max(FIRST_ROUND, run.minEvaluations ?? 0, 2 * integrand.spent) : Infinity;
     return yield* this.#fallback.grow(Math.min(run.budget, total));
   }
 
@@ -65,7 +74,7 @@ export class LineSource implements Source {
     const piecewise = this.#piecewise;
     if (this.#round === 0 && !(yield* this.#start())) return undefined;
     for (;;) {
-      const request = this.#nextSample(yield* piecewise.refine(this.#limits()));
+      const request = this.#nextSample(yield* this.#search.refine());
       if (!request) return undefined;
       const { design, raw } = yield* sampleResiduals(piecewise, integrand, request);
       this.#round++;
@@ -79,8 +88,10 @@ export class LineSource implements Source {
 
   /** False if there is no room, or if the first nodes and then a sample show nothing but a constant. */
   *#start(): Work<boolean> {
-    const piecewise = this.#piecewise;
-    if (piecewise.startingCost > this.run.budget - this.#reserve || !(yield* piecewise.start())) return false;
+    const { budget, incremental } = this.run;
+    const { segments } = this.#piecewise;
+    const isAmple = incremental && budget >= FIRST_ROUND && segments.length === 1 && !segments[0].quantiles;
+    if (!(yield* this.#search.start(isAmple ? TUNING.line.firstNodes : JUDGED))) return false;
     return this.#isDemanded || this.#nodes.hasVaried || (yield* this.#variesInSample());
   }
 
@@ -95,7 +106,7 @@ export class LineSource implements Source {
 
   /** The sample that follows a refinement, or undefined if the pieces are given up. */
   #nextSample(ending: Ending): (SampleRequest & { isLast: boolean }) | undefined {
-    const { budget, incremental, random } = this.run;
+    const { budget, incremental, random, minEvaluations = 0 } = this.run;
     const { pieces, survey, spent } = this.#piecewise;
     const left = budget - this.integrand.spent;
     // Strata alone leave an error of about 1/n, even at a jump.
@@ -111,7 +122,10 @@ export class LineSource implements Source {
       ((this.#isNoisy || isBlocked) && !this.#isDemanded && this.#round === 0)
     )
       return undefined;
-    const wanted = Math.ceil(incremental ? Math.max(TUNING.line.fewestTests * 2 ** this.#round, spent / 2) : left / 2);
+    // One sample that spends the minimum sees narrower features than several would.
+    const owed = Math.max(minEvaluations - this.integrand.spent, this.#round === 0 ? minEvaluations / 2 : 0);
+    const tests = Math.max(TUNING.line.fewestTests * 2 ** this.#round, spent / 2, Math.min(owed, (left - 1) / 2));
+    const wanted = Math.ceil(incremental ? tests : left / 2);
     const isLast = incremental ? left < 2 * wanted : left - wanted < this.#reserve || ending !== 'converged';
     return {
       n: isLast ? left : wanted,

@@ -4,10 +4,15 @@ import type { Span, Stretch } from '../../wasm/piecewise.js';
 
 export interface Segment extends Span {
   isInfinite: boolean[];
-  /** Distances from each end at which the first polynomial is checked. */
-  endChecks: number[];
   /** Where the ends are probabilities: the law's points at these. */
   quantiles?(probabilities: Float64Array): Float64Array;
+  /** And the least and the most that those may be. */
+  support?: number[];
+}
+
+export interface End {
+  segment: Segment;
+  side: 0 | 1;
 }
 
 /**
@@ -20,8 +25,32 @@ export interface Chart extends Stretch {
 
 /** Among fewer, a thousand points would hit a given one more than once in a million runs. */
 const FEW_DOUBLES = 2 ** 30;
+/** A higher power would come little nearer to an exponential, and magnify rounding. */
+const LOGARITHMIC = 32;
 
-export const wholeChart = (segment: Segment): Chart => ({ segment, side: 0, scale: 1, power: 1, from: 0, to: 1 });
+export const wholeChart = (segment: Segment, side: 0 | 1 = 0): Chart => ({
+  segment,
+  side,
+  scale: 1,
+  power: 1,
+  from: 0,
+  to: 1,
+});
+
+/** The stretch between two distances from an end, on a scale that is nearly logarithmic. */
+export function chartBetween(end: End, near: number, far: number): Chart {
+  const chart = { ...wholeChart(end.segment, end.side), scale: far, from: near / far };
+  for (; chart.power < LOGARITHMIC; chart.power *= 2) chart.from = Math.sqrt(chart.from);
+  return chart;
+}
+
+/** What is left of a chart without all that lies within `cut` of an end of its segment. */
+export function clipChart(chart: Chart, end: End, cut: number): Chart | undefined {
+  const [near, far] = [distanceAt(chart, 0), distanceAt(chart, 1)];
+  if (chart.side === end.side) return near >= cut ? chart : far > cut ? chartBetween(end, cut, far) : undefined;
+  if (far <= 1 - cut) return chart;
+  return near < 1 - cut ? { ...chart, scale: 1, power: 1, from: near, to: 1 - cut } : undefined;
+}
 
 export function distanceAt({ scale, power, from, to }: Chart, t: number): number {
   let w = from + t * (to - from);

@@ -34,17 +34,19 @@ export class Piece {
   lacksValues = false;
   nodes = noValues();
   readonly width: number;
-  readonly #packed: PackedChart;
   #polynomials!: Polynomials;
 
   /** `checks` are known values in the piece that are no nodes of it. */
   constructor(
     readonly chart: Chart,
-    public checks: Values,
+    public checks = noValues(),
     readonly parent?: Piece,
   ) {
     this.width = widthOf(chart);
-    this.#packed = packChart(chart.segment, chart);
+  }
+
+  get #packed(): PackedChart {
+    return packChart(this.chart.segment, this.chart);
   }
 
   isResolved(j: number): boolean {
@@ -87,6 +89,23 @@ export class Piece {
     this.figures = figuresOf(this.#polynomials);
   }
 
+  addChecks(added: Values): void {
+    this.checks = joinValues(this.checks, added);
+    this.addNodes(noValues());
+  }
+
+  holds(distance: number): boolean {
+    return this.width === 1 || (distance >= distanceAt(this.chart, 0) && distance <= distanceAt(this.chart, 1));
+  }
+
+  /** A piece on a part of this one's stretch, with the values that are known there. */
+  part(chart: Chart): Piece {
+    const part = new Piece(chart, undefined, this);
+    const known = joinValues(this.nodes, this.checks);
+    part.checks = valuesWhere(known, (row) => part.holds(known.distances[row]));
+    return part;
+  }
+
   /** The polynomials at these distances, and as `factors` the chart's slopes there. */
   at(distances: Float64Array): Comparison {
     const factors = transient(distances.length).fill(1);
@@ -115,13 +134,16 @@ export class Piece {
    */
   split(j: number): Piece[] {
     const { chart } = this;
-    const charts = splitChart(chart, NODES[0], MARGIN, chart.from === 0 && this.#bendsAtStart(j));
+    // An error in so small an extent is that of a check very near the end.
+    const grades = chart.from === 0 && (this.figures[j].extent < MARGIN || this.#bendsAtStart(j));
+    const charts = splitChart(chart, NODES[0], MARGIN, grades);
     this.isSplittable = charts !== undefined;
     const known = joinValues(this.nodes, this.checks);
     const middle = distanceAt(chart, NODES[0]);
     return (charts ?? []).map((part, side) => {
-      const own = valuesWhere(known, (row) => row === 0 || Number(known.distances[row] > middle) === side);
-      if (part.side !== chart.side) own.distances = own.distances.map((distance) => 1 - distance);
+      const isBeyond = (distance: number) => distance > middle || distance < 0;
+      const own = valuesWhere(known, (row) => row === 0 || Number(isBeyond(known.distances[row])) === side);
+      if (part.side !== chart.side) own.distances = own.distances.map((own) => (own < 0 ? -own : 1 - own));
       return new Piece(part, own, this);
     });
   }

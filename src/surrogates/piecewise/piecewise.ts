@@ -1,14 +1,13 @@
 // An adaptive piecewise polynomial on a line, after Gonnet (2010). The pieces with the largest errors get more nodes while
 // they converge geometrically, and are otherwise split. Every earlier value stays as a check, so nothing seen is lost.
 import { indexRange, type Matrix, scatterRows, selectEntries, zeros } from '../../core/matrix.js';
-import { transient } from '../../core/transient.js';
 import { TUNING } from '../../core/tuning.js';
 import type { Work } from '../../core/work.js';
 import type { Values } from '../../wasm/piecewise.js';
-import { distanceAt, type Segment, wholeChart } from './chart.js';
+import { clipChart, type End, type Segment, wholeChart } from './chart.js';
 import { JUDGED, Piece } from './piece.js';
-import { type Survey, surveyOf } from './survey.js';
-import { areFinite, finiteValues, noValues, sliceValues } from './values.js';
+import { type Survey, surveyOf, type Tail } from './survey.js';
+import { areFinite } from './values.js';
 
 /** Places on the chart of one piece. */
 export interface Batch {
@@ -48,25 +47,19 @@ interface Step {
 }
 
 export class Piecewise {
-  pieces: Piece[] = [];
+  pieces: Piece[];
+  readonly tails: Tail[] = [];
   spent = 0;
-  /** What `start` spends. */
-  startingCost = 0;
   /** The pieces as a whole, after the last step. */
   survey!: Survey;
   /** After each step, the least relative error so far and the error's width. */
   #history: { spent: number; error: number; width: number }[] = [];
 
-  /** Each segment starts with `firstNodes`. */
   constructor(
-    private readonly segments: Segment[],
+    readonly segments: Segment[],
     private readonly f: LineFunction,
-    private readonly firstNodes = JUDGED,
   ) {
-    for (const segment of segments) {
-      this.pieces.push(new Piece(wholeChart(segment), noValues()));
-      this.startingCost += firstNodes + 2 * segment.endChecks.length;
-    }
+    this.pieces = segments.map((segment) => new Piece(wholeChart(segment)));
   }
 
   get means(): number[] {
@@ -75,7 +68,7 @@ export class Piecewise {
 
   /** Takes in what the pieces have learnt. */
   review(): void {
-    this.survey = surveyOf(this.pieces, this.segments.length);
+    this.survey = surveyOf(this.pieces, this.tails, this.segments.length);
   }
 
   /** The interpolant of a single segment, at places in its unit interval. */
@@ -86,8 +79,7 @@ export class Piecewise {
       const { segment, side } = piece.chart;
       // A place may have rounded to the end, where a graded chart has no slope.
       const distances = places.map((place) => Math.max(segment.resolution[side], side === 0 ? place : 1 - place));
-      const [low, high] = [0, 1].map((t) => distanceAt(piece.chart, t));
-      const rows = indexRange(0, places.length).filter((i) => distances[i] >= low && distances[i] <= high);
+      const rows = indexRange(0, places.length).filter((i) => piece.holds(distances[i]));
       if (rows.length === 0) continue;
       const { fitted, factors } = piece.at(selectEntries(distances, rows));
       const data = fitted.map((value, k) => value / factors[Math.floor(k / columns)]);
@@ -96,15 +88,32 @@ export class Piecewise {
     return values;
   }
 
-  *start(): Work<boolean> {
-    this.spent = this.startingCost;
-    const { firstNodes } = this;
-    const values = yield* this.f.valuesAt(this.pieces.map((piece) => firstBatch(piece, firstNodes)));
-    if (!values) return false;
-    this.pieces.forEach((piece, p) => {
-      piece.checks = finiteValues(sliceValues(values[p], firstNodes));
-      piece.addNodes(sliceValues(values[p], 0, firstNodes));
+  /** Gives the pieces that have no nodes `count` of them, and makes them the interpolant. False if values are lacking. */
+  *start(count = JUDGED, pieces = this.pieces): Work<boolean> {
+    const batches = pieces.flatMap((piece) =>
+      piece.figures.length > 0 ? [] : { piece, places: piece.nextNodes(count) },
+    );
+    this.spent += count * batches.length;
+    const values = batches.length > 0 ? yield* this.f.valuesAt(batches) : [];
+    if (!values?.every(areFinite)) return false;
+    for (const [b, { piece }] of batches.entries()) piece.addNodes(values[b]);
+    this.pieces = pieces;
+    this.review();
+    return true;
+  }
+
+  /** Puts a tail in the place of all that lies within `cut` of an end. */
+  *close(end: End, cut: number, tail: Tail): Work<boolean> {
+    const pieces = this.pieces.flatMap((whole) => {
+      if (whole.chart.segment !== end.segment) return whole;
+      return (whole.width === 1 ? whole.split(0) : [whole]).flatMap((piece) => {
+        const chart = clipChart(piece.chart, end, cut);
+        return chart === piece.chart ? piece : chart ? piece.part(chart) : [];
+      });
     });
+    if (!(yield* this.start(JUDGED, pieces))) return false;
+    this.tails.push(tail);
+    this.#history = [];
     this.review();
     return true;
   }
@@ -187,18 +196,6 @@ export class Piecewise {
     this.#history.push(now);
     return then !== undefined && 2 * now.error > then.error && 2 * now.width > then.width;
   }
-}
-
-/** The first nodes of a whole segment, and then the checks at its ends. */
-function firstBatch(piece: Piece, nodes: number): Batch {
-  const { endChecks } = piece.chart.segment;
-  const places = transient(nodes + 2 * endChecks.length);
-  places.set(piece.nextNodes(nodes));
-  for (let i = 0; i < endChecks.length; i++) {
-    places[nodes + 2 * i] = endChecks[i];
-    places[nodes + 2 * i + 1] = 1 - endChecks[i];
-  }
-  return { piece, places };
 }
 
 /** With the sum of their excesses, and of their squares. */

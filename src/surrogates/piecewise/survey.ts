@@ -15,6 +15,9 @@ export interface Survey {
   isErrorLocal: boolean;
 }
 
+/** A stretch at an end that no piece covers. For each output, its part of the integral and the error of that. */
+export type Tail = { mean: number; error: number }[];
+
 /** More than the width of one part after a first split. */
 const LOCAL_WIDTH = 2 / 3;
 
@@ -26,7 +29,7 @@ function errorWidthOf(pieces: Piece[], sizes: number[], segments: number): numbe
   return pieces.reduce((total, { width }, p) => total + (errors[p] >= least * width ? width : 0), 0) / segments;
 }
 
-export function surveyOf(pieces: Piece[], segments: number): Survey {
+export function surveyOf(pieces: Piece[], tails: Tail[], segments: number): Survey {
   const means = pieces[0].figures.map(() => 0);
   const sizes = means.slice();
   const errors = means.slice();
@@ -37,6 +40,12 @@ export function surveyOf(pieces: Piece[], segments: number): Survey {
       sizes[j] += Math.max(Math.abs(mean), mass);
       errors[j] += error;
     }
+  }
+  for (const tail of tails) {
+    tail.forEach(({ mean }, j) => {
+      means[j] += mean;
+      sizes[j] += Math.abs(mean);
+    });
   }
   const relativeError = errors.reduce((most, error, j) => Math.max(most, error && error / sizes[j]), 0);
   const errorWidth = pieces.length > 1 ? errorWidthOf(pieces, sizes, segments) : 1;

@@ -25,12 +25,14 @@ export function farRowsOf(placed: Placed[]): RowTest {
   };
 }
 
-export const varies = ({ data, columns }: Matrix) => data.some((value, k) => Math.abs(value - data[k % columns]) > 0);
+export const varies = ({ data, columns }: Matrix, from = data) =>
+  data.some((value, k) => Math.abs(value - from[k % columns]) > 0);
 
 /** A non-finite value that does not count as 0 is handed on if it lies far out, and otherwise ends the interpolation. */
 export class LineNodes implements LineFunction {
-  /** Whether any batch has had two different values. */
+  /** Whether some output has had two different values. */
   hasVaried = false;
+  #firstRow?: Float64Array;
   #largest = 0;
   /** Towards −∞ and +∞. */
   readonly #overflows = [new Overflow(), new Overflow()];
@@ -52,8 +54,25 @@ export class LineNodes implements LineFunction {
     return this.#valuesOf(batches, placed, raw);
   }
 
+  /** The values at places that the search chose. A failure at any of them is no error, and is handed back as it is. */
+  *look(batches: Batch[]): Work<Values[]> {
+    const placed = batches.map(({ piece, places }) => piece.place(places));
+    const raw = yield* this.integrand.atNodes(asColumn(joined(placed, 'points')), () => true);
+    this.#notice(raw);
+    let row = 0;
+    return placed.map((own) => {
+      row += own.points.length;
+      return valuesAt(own, raw, row - own.points.length);
+    });
+  }
+
+  #notice(raw: Matrix): void {
+    this.#firstRow ??= raw.data.slice(0, raw.columns);
+    this.hasVaried ||= varies(raw, this.#firstRow);
+  }
+
   #valuesOf(batches: Batch[], placed: Placed[], raw: Matrix): Values[] | undefined {
-    this.hasVaried ||= varies(raw);
+    this.#notice(raw);
     const values: Values[] = [];
     for (let b = 0, row = 0; b < placed.length; row += placed[b++].points.length) {
       values.push(valuesAt(placed[b], raw, row));

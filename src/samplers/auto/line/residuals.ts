@@ -33,20 +33,20 @@ const UNRESOLVED_SHARE = 1 / 8;
 /** A pole steeper than |x|^−0.8 is out of reach if it hides more than this share of the integral. */
 const STEEP = { shrinking: 0.2, share: 1e-4 };
 
-function figuresOf(piece: Piece, j: number): PieceFigures {
+export function figuresOf(piece: Piece, j: number): PieceFigures {
   const { error, floor, mass, extent } = piece.figures[j];
   return { error: Math.max(error, floor / ROUNDINGS), extent, mass, shrinking: piece.shrinking(j) };
 }
 
 /** For each output, what `counts[p]` points in each piece p may fail to show. They cannot go where values are lacking. */
-export function unseenErrors(pieces: Piece[], counts: number[]): Float64Array {
+export function unseenErrors({ pieces, tails }: Piecewise, counts: number[]): Float64Array {
   const errors = transient(pieces[0].figures.length);
   const parts = transient(pieces.length);
   for (let j = 0; j < errors.length; j++) {
     for (let p = 0; p < pieces.length; p++) {
       parts[p] = unseenInPiece(figuresOf(pieces[p], j), pieces[p].lacksValues ? 0 : counts[p]);
     }
-    errors[j] = norm(parts);
+    errors[j] = tails.reduce((total, tail) => total + tail[j].error, norm(parts));
   }
   return errors;
 }
@@ -120,9 +120,9 @@ function drawSample(piecewise: Piecewise, { n, goals, random }: SampleRequest): 
 }
 
 /** What the pieces' figures for output j say before a sample, and the error that they lead one to expect of it. */
-function reviewPieces({ pieces, survey }: Piecewise, goal: number, j: number) {
+function reviewPieces({ pieces, tails, survey }: Piecewise, goal: number, j: number) {
   let expected = 0;
-  let steepMass = 0;
+  let steepMass = tails.reduce((total, tail) => total + tail[j].error, 0);
   for (const piece of pieces) {
     const figures = figuresOf(piece, j);
     expected += figures.error;
@@ -140,7 +140,7 @@ function designOf(piecewise: Piecewise, sample: Sample, raw: Matrix, goals: numb
   const { rows: n, columns } = raw;
   const { pieces } = piecewise;
   const reviews = goals.map((goal, j) => reviewPieces(piecewise, goal, j));
-  const extraErrors = unseenErrors(pieces, counts);
+  const extraErrors = unseenErrors(piecewise, counts);
   const comparisons = parts.map(({ piece, share, first, placed }) =>
     piece.compare(placed, raw.data.subarray(first * columns, (first + placed.points.length) * columns), share),
   );

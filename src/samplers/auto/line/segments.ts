@@ -7,11 +7,6 @@ import type { Segment } from '../../../surrogates/piecewise/chart.js';
 import { type Domain, resolutionOf, uniformsAt } from '../../points/domain.js';
 import type { Problem } from '../../sampler.js';
 
-/** The ends of an interval are checked nearer than any node, and short of where 1 − cos x is all noise. */
-const END_CHECK = 2 ** -16;
-/** Those of a law are tails, where a formula may change at 5 or 7 standard deviations. */
-const TAIL_CHECKS = [END_CHECK, 2 ** -30, 2 ** -44];
-
 /** The intervals between these edges, in any order and with repeats. */
 function intervalsOf(edges: number[]): Interval[] {
   const sorted = [...new Set(edges)].sort((a, b) => a - b);
@@ -19,14 +14,14 @@ function intervalsOf(edges: number[]): Interval[] {
 }
 
 /** Its length counts in units of `unit`. */
-function intervalSegment(ends: Interval, unit = 1): Segment {
+export function intervalSegment(ends: Interval, unit = 1): Segment {
   return {
     ends,
     interior: interior(ends),
     resolution: resolutionOf(ends),
     mass: (ends[1] - ends[0]) / unit,
     isInfinite: [ends[0] === -Infinity, ends[1] === Infinity],
-    endChecks: [END_CHECK],
+    rungRatio: Number.MAX_VALUE,
   };
 }
 
@@ -38,7 +33,6 @@ export function probabilitySegment(range: Interval, resolution: number[]): Segme
     resolution: inner.resolution.map((least, side) =>
       Math.max(least, range[side] === side ? resolution[side] / inner.mass : 0),
     ),
-    endChecks: TAIL_CHECKS,
   };
 }
 
@@ -47,11 +41,13 @@ function lawSegment(domain: Domain, range: Interval): Segment {
   return {
     ...probabilitySegment(range, domain.resolution),
     isInfinite: domain.law.support[0].map((end, side) => range[side] === side && !Number.isFinite(end)),
+    support: interior(domain.law.support[0]),
     quantiles: (probabilities) => domain.place(asColumn(probabilities)).points.data,
   };
 }
 
-export function segmentsOf({ bounds, law, breaks }: Problem, domain: Domain): Segment[] {
+/** With `cutsAtZero`, 0 is a break of the whole line even if it has no other. */
+export function segmentsOf({ bounds, law, breaks }: Problem, domain: Domain, cutsAtZero = false): Segment[] {
   const cuts = breaks?.[0] ?? [];
   if (law && !law.uniform) {
     const edges = [0, ...uniformsAt(domain, [cuts])[0], ...(law.fromUniform?.seams ?? []), 1];
@@ -59,7 +55,7 @@ export function segmentsOf({ bounds, law, breaks }: Problem, domain: Domain): Se
   }
   const whole = (bounds ?? law.support)[0];
   const unit = law ? whole[1] - whole[0] : 1;
-  if (cuts.length === 0) return [intervalSegment(whole, unit)];
+  if (cuts.length === 0 && !cutsAtZero) return [intervalSegment(whole, unit)];
   // The whole line is searched around 0, and a break elsewhere must not take that away.
   const edges = [...whole, ...cuts, ...(whole.some(Number.isFinite) ? [] : [0])];
   return intervalsOf(edges).map((ends) => intervalSegment(ends, unit));

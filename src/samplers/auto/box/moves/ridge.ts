@@ -4,6 +4,7 @@ import type { RowTest } from '../../../../core/input/callbacks.js';
 import { columnOf, difference, type Matrix, zeros } from '../../../../core/matrix.js';
 import { Piecewise } from '../../../../surrogates/piecewise/piecewise.js';
 import { probedError } from '../../../../uncertainty/allowances/unseen-tails.js';
+import { climb, TAIL_RUNGS } from '../../line/ladder.js';
 import { LineNodes } from '../../line/nodes.js';
 import { unseenErrors } from '../../line/residuals.js';
 import { probabilitySegment } from '../../line/segments.js';
@@ -29,9 +30,12 @@ export const ridge: Move = function* (best, context) {
     for (let i = 0; i < rows; i++) uniforms.data[i * domain.dimension] = data[i];
     return integrand.atNodes(domain.place(uniforms).points, isFar);
   };
-  const piecewise = new Piecewise([probabilitySegment([0, 1], domain.resolution)], new LineNodes({ atNodes }));
+  const nodes = new LineNodes({ atNodes });
+  const piecewise = new Piecewise([probabilitySegment([0, 1], domain.resolution)], nodes);
   if (!(yield* piecewise.start())) return undefined;
-  if ((yield* piecewise.refine({ most, patience: () => most, goal: () => 0 })) === 'failed') return undefined;
+  for (const ladder of yield* climb(piecewise, nodes, TAIL_RUNGS)) ladder.handOver();
+  if ((yield* piecewise.refine({ most: most - 2 * TAIL_RUNGS, patience: () => most, goal: () => 0 })) === 'failed')
+    return undefined;
 
   const [inTails, inPilot] = [probes, pilot].map(({ values, uniforms }) =>
     difference(values, piecewise.at(columnOf(uniforms, 0))),
@@ -48,7 +52,7 @@ export const ridge: Move = function* (best, context) {
     controls(uniforms) {
       const n = uniforms.rows;
       const extraErrors = unseenErrors(
-        pieces,
+        piecewise,
         pieces.map(({ width }) => width * n),
       ).map((unseen, j) => Math.hypot(unseen, probedError(columnOf(inTails, j), probes, unexplained[j], n)));
       return { tailProbes: probes, surrogate: { values: piecewise.at(columnOf(uniforms, 0)), means, extraErrors } };

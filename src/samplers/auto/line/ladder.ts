@@ -1,0 +1,159 @@
+// The integrand at distances from an end that fall geometrically, as far as doubles resolve them. Rungs that contradict
+// the pieces become their checks, unless what they show is a formula's rounding, as in (1 − cos x)/x².
+import { indexRange } from '../../../core/matrix.js';
+import { TUNING } from '../../../core/tuning.js';
+import type { Work } from '../../../core/work.js';
+import { maxAbs } from '../../../linalg/vectors.js';
+import { type End, type Segment, wholeChart } from '../../../surrogates/piecewise/chart.js';
+import { NODES } from '../../../surrogates/piecewise/nodes.js';
+import { Piece, ROUNDINGS } from '../../../surrogates/piecewise/piece.js';
+import type { Batch, Piecewise } from '../../../surrogates/piecewise/piecewise.js';
+import { areFinite, sliceValues } from '../../../surrogates/piecewise/values.js';
+import type { Values } from '../../../wasm/piecewise.js';
+import type { LineNodes } from './nodes.js';
+
+/** In halvings of the distance: the widest step, and the depth beyond which steps grow, so that 90 single ones reach any end. */
+const DEPTHS = { step: 16, even: 48, all: 90 };
+/** So many of the widest steps reach a probability of 4e-15. */
+export const TAIL_RUNGS = 3;
+/** Rungs are handed over so many at a time, since rounding may lie behind a true feature. */
+const HANDED = 8;
+/** At so many points, rounding turns often enough to show in all but one test in a thousand. */
+const TESTS = 12;
+/** Rounding grows as a low power towards an end, so it cannot rise by this much from one halving to the next. */
+const SUDDEN = 2 ** 12;
+
+export const endsOf = (segments: Segment[]): End[] =>
+  segments.flatMap((segment) => ([0, 1] as const).map((side) => ({ segment, side })));
+
+export const batchAt = ({ segment, side }: End, distances: number[]): Batch => ({
+  piece: new Piece(wholeChart(segment, side)),
+  places: Float64Array.from(distances),
+});
+
+/** One value at a time, in order. */
+export const rungsOf = (values: Values) => values.distances.map((_, row) => sliceValues(values, row, row + 1));
+
+/** How a rung differs from its piece. Sizes are on the piece's chart, and for each output. */
+interface Reading {
+  piece: Piece;
+  check: Values;
+  residuals: number[];
+  /** A residual over what may be expected of it. */
+  excesses: number[];
+  /** It would raise the piece's error. */
+  matters: boolean;
+}
+
+export class Ladder {
+  /** `rungs` run inwards, and have not been handed over. */
+  constructor(
+    private readonly piecewise: Piecewise,
+    private readonly nodes: LineNodes,
+    readonly end: End,
+    public rungs: Values[],
+  ) {}
+
+  /** Hands over any rungs that contradict the pieces, and says whether there were any. Tests may cost `room()`. */
+  *review(room: () => number): Work<boolean> {
+    let readings = this.#read(this.rungs);
+    if (!readings.some(({ matters }) => matters)) return false;
+    for (;;) {
+      const first = readings.findIndex(({ excesses }) => excesses.some((excess) => excess > 1));
+      const inner = this.rungs[first].distances[0];
+      const outer = this.rungs[first - 1]?.distances[0] ?? inner;
+      if (room() > TESTS && outer > 3 * inner) {
+        const [middle] = yield* this.#look([Math.sqrt(inner * outer)]);
+        if (middle) {
+          this.rungs.splice(first, 0, middle);
+          readings = this.#read(this.rungs);
+          continue;
+        }
+      }
+      const j = readings[first].excesses.findIndex((excess) => excess > 1);
+      if (room() >= TESTS && (yield* this.#isRounding(this.rungs[first], readings[first], j))) {
+        for (const { outputs } of this.rungs) outputs[j] = Number.NaN;
+        return yield* this.review(room);
+      }
+      this.handOver(first + HANDED);
+      return true;
+    }
+  }
+
+  handOver(count = Infinity): void {
+    const handed = this.rungs.splice(0, count);
+    for (const { piece, check } of this.#read(handed)) piece.addChecks(check);
+    this.piecewise.review();
+  }
+
+  *#look(distances: number[]): Work<Values[]> {
+    return rungsOf((yield* this.nodes.look([batchAt(this.end, distances)]))[0]).filter(areFinite);
+  }
+
+  /** Rungs that lie in a tail, and so in no piece, are the innermost. They have no reading. */
+  #read(rungs: Values[]): Reading[] {
+    const { segment, side } = this.end;
+    const pieces = this.piecewise.pieces.filter(({ chart }) => chart.segment === segment);
+    return rungs.flatMap(({ distances: [distance], outputs }) => {
+      const within = ({ chart, width }: Piece) => (chart.side === side ? distance : Number(width < 1) - distance);
+      const piece = pieces.find((own) => own.holds(within(own)));
+      if (!piece) return [];
+      const check = { distances: [within(piece)], outputs };
+      const { fitted, factors } = piece.at(Float64Array.from(check.distances));
+      const [slope] = factors;
+      const residuals = outputs.map((value, j) => value * slope - fitted[j]);
+      // A formula rounds the point once more, and at a pole that changes the value as much.
+      const blur = (ROUNDINGS * slope * segment.resolution[side]) / distance;
+      const excesses = piece.figures.map(
+        ({ error, floor }, j) =>
+          Math.abs(residuals[j]) / (TUNING.line.surprise * Math.max(error, floor) + blur * Math.abs(outputs[j])),
+      );
+      const matters = piece.figures.some(
+        ({ error, floor }, j) =>
+          excesses[j] > 1 && Math.abs(residuals[j] / slope) * distance * segment.rungRatio > Math.max(error, floor),
+      );
+      return { piece, check, residuals, excesses, matters };
+    });
+  }
+
+  /**
+   * Whether output j's residuals rise and fall beside a rung by more than one peak could, after Moré and Wild (2011). The
+   * smaller they are beside the value, the finer is the grain of the rounding, and the shorter the stretch.
+   */
+  *#isRounding(
+    { distances, outputs }: Values,
+    { piece, check, residuals, excesses }: Reading,
+    j: number,
+  ): Work<boolean> {
+    if (excesses[j] > SUDDEN) return false;
+    const [slope] = piece.at(Float64Array.from(check.distances)).factors;
+    const span = Math.sqrt(Math.sqrt(Math.min(1, Math.abs(residuals[j] / slope / outputs[j])))) / 4;
+    const places = indexRange(0, TESTS).map((i) => distances[0] * (1 - (span * (i + NODES[i])) / TESTS));
+    const beside = this.#read(yield* this.#look(places)).map((reading) => reading.residuals[j]);
+    const variation = beside.reduce((total, own, i) => total + Math.abs(own - (beside[i - 1] ?? own)), 0);
+    return variation > 2 * maxAbs(beside);
+  }
+}
+
+/** A ladder of at most `most` rungs at each end. It stops where the integrand first fails. */
+export function* climb(piecewise: Piecewise, nodes: LineNodes, most: number): Work<Ladder[]> {
+  const ends = endsOf(piecewise.segments);
+  const step = Math.min(DEPTHS.step, Math.ceil(DEPTHS.all / most));
+  const even = Math.max(DEPTHS.even, most / 4);
+  const batches = ends.map((end) => {
+    const distances: number[] = [];
+    for (let depth = step; distances.length < most; depth += Math.round(step * Math.max(1, (depth / even) ** 2))) {
+      // No round number, where poles tend to lie and formulas happen to be exact.
+      const distance = NODES[2] * 2 ** -depth;
+      if (distance < end.segment.resolution[end.side]) break;
+      distances.push(distance);
+    }
+    end.segment.rungRatio = 2 ** step;
+    return batchAt(end, distances);
+  });
+  return (yield* nodes.look(batches)).map((values, e) => {
+    const rungs = rungsOf(values);
+    const failure = rungs.findIndex((rung) => !areFinite(rung));
+    return new Ladder(piecewise, nodes, ends[e], failure < 0 ? rungs : rungs.slice(0, failure));
+  });
+}
