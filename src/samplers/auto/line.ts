@@ -112,6 +112,7 @@ export class LineSource implements Source {
     // Strata alone leave an error of about 1/n, even at a jump.
     this.#isNoisy =
       ending === 'stalled' &&
+      !this.#search.hasFound &&
       survey.relativeError * left > 1 &&
       pieces.every(({ width }) => width > TUNING.line.narrowestInNoise);
     // Nets put stand-ins where values are lacking, and their error falls as n^(−3/2).

@@ -3,6 +3,7 @@
 import { indexRange, type Matrix, scatterRows, selectEntries, zeros } from '../../core/matrix.js';
 import { TUNING } from '../../core/tuning.js';
 import type { Work } from '../../core/work.js';
+import { massAtPole } from '../../uncertainty/allowances/pieces.js';
 import type { Values } from '../../wasm/piecewise.js';
 import { clipChart, type End, type Segment, wholeChart } from './chart.js';
 import { JUDGED, Piece } from './piece.js';
@@ -113,9 +114,21 @@ export class Piecewise {
     });
     if (!(yield* this.start(JUDGED, pieces))) return false;
     this.tails.push(tail);
+    this.startAfresh();
+    return true;
+  }
+
+  /** Reviews the pieces after a change that makes their errors so far no guide to their progress. */
+  startAfresh(): void {
     this.#history = [];
     this.review();
-    return true;
+  }
+
+  /** The piece that touches an end, unless a tail does. */
+  pieceAt({ segment, side }: End): Piece | undefined {
+    return this.pieces.find(
+      ({ chart, width }) => chart.segment === segment && chart.from === 0 && (chart.side === side || width === 1),
+    );
   }
 
   /** For each output, the error that it may keep: never more than its size, since what is unresolved may be the foot of a peak. */
@@ -204,8 +217,10 @@ function openPieces(pieces: Piece[], goals: number[]): { open: Open[]; total: nu
   for (const piece of pieces) {
     const worst = { piece, output: 0, excess: 0 };
     for (let j = 0; j < goals.length; j++) {
-      const { error, floor, isRough } = piece.figures[j];
-      const excess = ((isRough ? TUNING.line.roughMargin : 1) * error) / goals[j];
+      const { error, floor, mass, isRough } = piece.figures[j];
+      // The bar will allow for what a pole at an end hides, so the refinement must too.
+      const hidden = piece.chart.from === 0 ? massAtPole({ mass, shrinking: piece.shrinking(j) }) : 0;
+      const excess = Math.max((isRough ? TUNING.line.roughMargin : 1) * error, hidden) / goals[j];
       if (!(excess > worst.excess && error > floor && (piece.shouldGrow(j) || piece.maySplit(j)))) continue;
       worst.excess = excess;
       worst.output = j;

@@ -15,7 +15,7 @@ export interface PieceFigures {
 const LEAST_SHRINKING = 0.02;
 
 /** ∫₀¹ x^−α = 1 + α/(1 − α), and the nodes see only the 1. */
-export const massAtPole = ({ mass, shrinking }: PieceFigures): number =>
+export const massAtPole = ({ mass, shrinking }: Pick<PieceFigures, 'mass' | 'shrinking'>): number =>
   (mass * (1 - shrinking)) / Math.max(shrinking, LEAST_SHRINKING);
 
 /**

@@ -4,9 +4,9 @@ import { indexRange } from '../../../core/matrix.js';
 import { TUNING } from '../../../core/tuning.js';
 import type { Work } from '../../../core/work.js';
 import { maxAbs } from '../../../linalg/vectors.js';
-import { type End, type Segment, wholeChart } from '../../../surrogates/piecewise/chart.js';
+import { distanceAt, type End, type Segment, wholeChart } from '../../../surrogates/piecewise/chart.js';
 import { NODES } from '../../../surrogates/piecewise/nodes.js';
-import { Piece, ROUNDINGS } from '../../../surrogates/piecewise/piece.js';
+import { JUDGED, Piece, ROUNDINGS } from '../../../surrogates/piecewise/piece.js';
 import type { Batch, Piecewise } from '../../../surrogates/piecewise/piecewise.js';
 import { areFinite, sliceValues } from '../../../surrogates/piecewise/values.js';
 import type { Values } from '../../../wasm/piecewise.js';
@@ -14,14 +14,17 @@ import type { LineNodes } from './nodes.js';
 
 /** In halvings of the distance: the widest step, and the depth beyond which steps grow, so that 90 single ones reach any end. */
 const DEPTHS = { step: 16, even: 48, all: 90 };
-/** So many of the widest steps reach a probability of 4e-15. */
+/** So many of the widest steps reach a probability of 4e-15, and so many any end. */
 export const TAIL_RUNGS = 3;
+export const ALL_RUNGS = 7;
 /** Rungs are handed over so many at a time, since rounding may lie behind a true feature. */
 const HANDED = 8;
 /** At so many points, rounding turns often enough to show in all but one test in a thousand. */
 const TESTS = 12;
 /** Rounding grows as a low power towards an end, so it cannot rise by this much from one halving to the next. */
 const SUDDEN = 2 ** 12;
+/** Rounding is avoided to this multiple of the distance at which it first shows. */
+const SPOILT = 8;
 
 export const endsOf = (segments: Segment[]): End[] =>
   segments.flatMap((segment) => ([0, 1] as const).map((side) => ({ segment, side })));
@@ -38,26 +41,36 @@ export const rungsOf = (values: Values) => values.distances.map((_, row) => slic
 interface Reading {
   piece: Piece;
   check: Values;
+  slope: number;
   residuals: number[];
   /** A residual over what may be expected of it. */
   excesses: number[];
-  /** It would raise the piece's error. */
-  matters: boolean;
+  /** The part of the integral that a residual stands for, if it is a surprise and more than rounding. */
+  masses: number[];
 }
 
 export class Ladder {
+  /** Whether it has handed anything over. */
+  hasFound = false;
+  /** The innermost rung, handed over or not. */
+  readonly last?: Values;
+
   /** `rungs` run inwards, and have not been handed over. */
   constructor(
     private readonly piecewise: Piecewise,
     private readonly nodes: LineNodes,
     readonly end: End,
-    public rungs: Values[],
-  ) {}
+    readonly rungs: Values[],
+  ) {
+    this.last = rungs.at(-1);
+  }
 
   /** Hands over any rungs that contradict the pieces, and says whether there were any. Tests may cost `room()`. */
-  *review(room: () => number): Work<boolean> {
+  *review(goals: number[], room: () => number): Work<boolean> {
     let readings = this.#read(this.rungs);
-    if (!readings.some(({ matters }) => matters)) return false;
+    const matters = ({ piece, masses }: Reading) =>
+      masses.some((mass, j) => mass > Math.min(goals[j], piece.figures[j].error));
+    if (!readings.some(matters)) return false;
     for (;;) {
       const first = readings.findIndex(({ excesses }) => excesses.some((excess) => excess > 1));
       const inner = this.rungs[first].distances[0];
@@ -73,7 +86,7 @@ export class Ladder {
       const j = readings[first].excesses.findIndex((excess) => excess > 1);
       if (room() >= TESTS && (yield* this.#isRounding(this.rungs[first], readings[first], j))) {
         for (const { outputs } of this.rungs) outputs[j] = Number.NaN;
-        return yield* this.review(room);
+        return (yield* this.review(goals, room)) || (yield* this.#coverRounding(inner, room()));
       }
       this.handOver(first + HANDED);
       return true;
@@ -83,7 +96,30 @@ export class Ladder {
   handOver(count = Infinity): void {
     const handed = this.rungs.splice(0, count);
     for (const { piece, check } of this.#read(handed)) piece.addChecks(check);
-    this.piecewise.review();
+    this.hasFound = true;
+    this.piecewise.startAfresh();
+  }
+
+  /** The polynomial of the last piece stands for the integrand where rounding spoils that, if it has resolved every output. */
+  *#coverRounding(onset: number, room: number): Work<boolean> {
+    const { piecewise, end } = this;
+    const piece = piecewise.pieceAt(end);
+    const cut = SPOILT * onset;
+    if (!piece?.figures.every((_, j) => piece.isResolved(j)) || SPOILT * cut > piece.width || room < 2 * JUDGED)
+      return false;
+    const cover = new Piece({ ...wholeChart(end.segment, end.side), scale: cut, power: piece.chart.power });
+    const distances = Array.from(cover.nextNodes(JUDGED), (place) => distanceAt(cover.chart, place));
+    const { fitted, factors } = piece.at(
+      Float64Array.from(distances, (own) => (piece.chart.side === end.side ? own : -own)),
+    );
+    const columns = piece.figures.length;
+    cover.addNodes({ distances, outputs: Array.from(fitted, (value, k) => value / factors[Math.floor(k / columns)]) });
+    const share = (cut / piece.width) ** (1 / piece.chart.power);
+    const tail = cover.figures.map(({ mean }, j) => ({
+      mean,
+      error: TUNING.line.surprise * share * piece.figures[j].error,
+    }));
+    return yield* piecewise.close(end, cut, tail);
   }
 
   *#look(distances: number[]): Work<Values[]> {
@@ -108,11 +144,11 @@ export class Ladder {
         ({ error, floor }, j) =>
           Math.abs(residuals[j]) / (TUNING.line.surprise * Math.max(error, floor) + blur * Math.abs(outputs[j])),
       );
-      const matters = piece.figures.some(
-        ({ error, floor }, j) =>
-          excesses[j] > 1 && Math.abs(residuals[j] / slope) * distance * segment.rungRatio > Math.max(error, floor),
-      );
-      return { piece, check, residuals, excesses, matters };
+      const masses = piece.figures.map(({ floor }, j) => {
+        const mass = Math.abs(residuals[j] / slope) * distance * segment.rungRatio;
+        return excesses[j] > 1 && mass > floor ? mass : 0;
+      });
+      return { piece, check, slope, residuals, excesses, masses };
     });
   }
 
@@ -120,13 +156,8 @@ export class Ladder {
    * Whether output j's residuals rise and fall beside a rung by more than one peak could, after Moré and Wild (2011). The
    * smaller they are beside the value, the finer is the grain of the rounding, and the shorter the stretch.
    */
-  *#isRounding(
-    { distances, outputs }: Values,
-    { piece, check, residuals, excesses }: Reading,
-    j: number,
-  ): Work<boolean> {
+  *#isRounding({ distances, outputs }: Values, { slope, residuals, excesses }: Reading, j: number): Work<boolean> {
     if (excesses[j] > SUDDEN) return false;
-    const [slope] = piece.at(Float64Array.from(check.distances)).factors;
     const span = Math.sqrt(Math.sqrt(Math.min(1, Math.abs(residuals[j] / slope / outputs[j])))) / 4;
     const places = indexRange(0, TESTS).map((i) => distances[0] * (1 - (span * (i + NODES[i])) / TESTS));
     const beside = this.#read(yield* this.#look(places)).map((reading) => reading.residuals[j]);

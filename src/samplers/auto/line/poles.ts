@@ -6,7 +6,7 @@ import type { Work } from '../../../core/work.js';
 import { maxAbs, sum } from '../../../linalg/vectors.js';
 import { chartBetween, type End } from '../../../surrogates/piecewise/chart.js';
 import { type Limit, limitOf } from '../../../surrogates/piecewise/epsilon.js';
-import { JUDGED, Piece, ROUNDINGS } from '../../../surrogates/piecewise/piece.js';
+import { JUDGED, Piece } from '../../../surrogates/piecewise/piece.js';
 import { areFinite } from '../../../surrogates/piecewise/values.js';
 import type { Line } from './search.js';
 
@@ -30,22 +30,21 @@ function blurOf(cell: Piece): number {
   const { points } = cell.place(Float64Array.of(0, 1));
   const { segment, side } = cell.chart;
   const ofPoints = (Number.EPSILON * maxAbs(points)) / Math.abs(points[1] - points[0]);
-  return LEAST_BLUR + ROUNDINGS * (ofPoints + segment.resolution[side] / cell.width);
+  return LEAST_BLUR + 2 * (ofPoints + segment.resolution[side] / cell.width);
 }
 
 /** How far the terms on either side of term k are from a geometric sequence. */
 const bendAt = (terms: number[], k: number) => (terms[k - 1] / terms[k]) * (terms[k + 1] / terms[k]) - 1;
 
 /**
- * Whether the series converges, by its terms up to `last`. If they bend, the roots of the recurrence that four of them obey
- * must lie inside the unit circle: those of log x under a law may still be growing.
+ * Whether the terms come to shrink. Where they bend by more than rounding, both roots of the recurrence that the last four
+ * obey must lie inside the unit circle. So those of log x under a law may still be growing, and a faint divergent part shows.
  */
-function converges(terms: number[], last: number, blur: number): boolean {
-  const ratio = terms[last] / terms[last - 1] / SHRINKING;
-  const [early, late] = [bendAt(terms, last - 2), bendAt(terms, last - 1)];
-  if (!(early * early > blur)) return !(Math.abs(ratio) >= 1);
-  const before = ratio / (1 + late);
-  const product = (before * before * late) / early;
+function converges(terms: number[], blurs: number[]): boolean {
+  const k = terms.findLastIndex((_, k) => k > 1 && Math.abs(bendAt(terms, k)) * (1 - SHRINKING) > blurs[k + 1]);
+  if (k < 0) return Math.abs(terms[1] / terms[0]) < SHRINKING;
+  const [before, ratio] = [k, k + 1].map((m) => terms[m] / terms[m - 1] / SHRINKING);
+  const product = (before * before * bendAt(terms, k)) / bendAt(terms, k - 1);
   return Math.abs(product) < 1 && Math.abs(ratio + product / before) < 1 + product;
 }
 
@@ -54,10 +53,12 @@ function sumOf(all: number[], blurs: number[]): Limit {
   const bends = all.map((_, k) => Math.abs(bendAt(all, k)));
   const start = 1 + bends.findLastIndex((bend, k) => bend > 2 * bends[k - 1] + blurs[k + 1]);
   const terms = all.slice(start);
-  const { value, error, first } = limitOf(terms, (last, rest) =>
-    converges(terms, last, blurs[start + last]) ? 1 + Math.abs(rest / terms[last] || 0) : Infinity,
-  );
-  return { value: value + sum(all.slice(0, start)), error, first: start + first };
+  const { value, error, first } = limitOf(terms, (last, rest) => 1 + Math.abs(rest / terms[last] || 0));
+  return {
+    value: value + sum(all.slice(0, start)),
+    error: converges(terms, blurs.slice(start)) ? error : Infinity,
+    first: start + first,
+  };
 }
 
 /** Closes an end with a tail from cells between two distances, if that leaves less than the present `errors`. */
@@ -76,7 +77,7 @@ export function* closePole(line: Line, end: End, near: number, far: number, erro
     const terms = cells.map(({ figures }) => figures[j].mean);
     const size = sum(terms.map(Math.abs));
     const limit = size > goal ? sumOf(terms, blurs) : { value: sum(terms), error: size, first: 0 };
-    return { terms, ...limit, allowed: Math.max(goal, TUNING.line.resolved * size) };
+    return { terms, ...limit, allowed: Math.max(goal, TUNING.line.resolved * Math.max(size, Math.abs(limit.value))) };
   });
   const cut = Math.max(...series.map(({ first }) => first));
   const tail = series.map(({ terms, value, error }, j) => {

@@ -4,7 +4,7 @@ import type { Work } from '../../../core/work.js';
 import type { End } from '../../../surrogates/piecewise/chart.js';
 import type { Ending, Limits, Piecewise } from '../../../surrogates/piecewise/piecewise.js';
 import { unseenInPiece } from '../../../uncertainty/allowances/pieces.js';
-import { climb, endsOf, type Ladder, TAIL_RUNGS } from './ladder.js';
+import { ALL_RUNGS, climb, endsOf, type Ladder, TAIL_RUNGS } from './ladder.js';
 import type { LineNodes } from './nodes.js';
 import { closePole } from './poles.js';
 import { figuresOf } from './residuals.js';
@@ -23,6 +23,10 @@ export interface Line {
 
 /** Cells lie between these multiples of an end's resolution: their nodes stay apart, and each is a quarter of the last. */
 const CELLS = { near: 2 ** 8, far: 2 ** 56, farthest: 2 ** -4 };
+/** The first refinement stops at this share of the integral, short of following a formula's rounding. */
+const FIRST_GOAL = 2 ** -24;
+/** No noise is this many times the mean size of the values. */
+const TOWERING = 2 ** 8;
 /** An extrapolation will not do better than this share of the integral. */
 const ATTAINABLE = 2 ** -43;
 
@@ -32,6 +36,13 @@ export class Search {
   readonly #extrapolated = new Set<End>();
 
   constructor(private readonly line: Line) {}
+
+  /** Whether the pieces have been given something that a plain sample would miss. */
+  get hasFound(): boolean {
+    const { tails, survey } = this.line.piecewise;
+    const towers = (value: number, j: number) => Math.abs(value) > TOWERING * survey.sizes[j];
+    return tails.length > 0 || this.#ladders.some(({ hasFound, last }) => hasFound || last?.outputs.some(towers));
+  }
 
   /** False if there is no room, or the integrand has no values where they matter. */
   *start(firstNodes: number): Work<boolean> {
@@ -44,20 +55,24 @@ export class Search {
 
     // Rungs are judged against pieces that have had their chance, and get what those can spare.
     const { searchShare, spareShare, firstRefinement } = TUNING.line;
+    const limits = line.limits();
     const share = Math.min(firstRefinement * ends.length, (room() - fewest * ends.length) / 2);
-    const ending = yield* piecewise.refine({ ...line.limits(), most: piecewise.spent + share });
+    const ending = yield* piecewise.refine({
+      ...limits,
+      most: piecewise.spent + share,
+      goal: (value, j) => Math.max(limits.goal(value, j), FIRST_GOAL * piecewise.survey.sizes[j]),
+    });
     if (ending === 'failed') return false;
-    const isSpare = ending === 'converged' && nodes.hasVaried;
-    const allowance = sure < room() ? sure / 2 : room() * (isSpare ? spareShare : searchShare);
-    const least = room() > 32 * ends.length && sure < room() ? TAIL_RUNGS : fewest;
-    this.#rungs = Math.floor(
-      Math.min(room() / ends.length, Math.max(least, Math.min(allowance, room() * spareShare) / ends.length)),
-    );
+    const spare = ending === 'converged' && nodes.hasVaried ? room() - 3 * piecewise.spent : 0;
+    const affordable = Math.max(searchShare * room(), spareShare * spare) / ends.length;
+    const wanted = Math.max(ALL_RUNGS, sure / 2 / ends.length);
+    this.#rungs = Math.floor(Math.min(room() / ends.length, Math.max(fewest, Math.min(affordable, wanted))));
     if (this.#rungs > 0) this.#ladders = yield* climb(piecewise, nodes, this.#rungs);
     for (const { end, rungs } of this.#ladders) {
       if (end.segment.isInfinite[end.side] && !end.segment.quantiles) yield* closeWaves(line, end, rungs);
     }
     yield* this.#review();
+    yield* this.#closePoles();
     return true;
   }
 
@@ -70,11 +85,12 @@ export class Search {
   }
 
   *#review(): Work<boolean> {
-    const { room, sure } = this.line;
+    const { piecewise, limits, room, sure } = this.line;
+    const goals = piecewise.goals(limits());
     // A single rung lies short of most rounding. Tests may take a little from the last sample.
     const forTests = () => (this.#rungs > 1 ? room() + (sure * TUNING.line.residualShare) / 4 : 0);
     let hasFound = false;
-    for (const ladder of this.#ladders) hasFound = (yield* ladder.review(forTests)) || hasFound;
+    for (const ladder of this.#ladders) hasFound = (yield* ladder.review(goals, forTests)) || hasFound;
     return hasFound;
   }
 
@@ -88,25 +104,25 @@ export class Search {
     line.piecewise.tails.push(errors.map((error) => ({ mean: 0, error })));
   }
 
-  /** Extrapolates at each end where the last piece is as small as it can be, and its error still matters. */
+  /** Extrapolates where the last rung shows a pole that doubles will not exhaust, or the last piece can do no better. */
   *#closePoles(): Work<boolean> {
     const { line } = this;
     const { piecewise } = line;
     const goals = piecewise.goals(line.limits());
     let hasClosed = false;
-    for (const piece of piecewise.pieces) {
-      const { segment, side, from } = piece.chart;
-      if (from > 0) continue;
+    for (const { end, last } of this.#ladders) {
+      const piece = !this.#extrapolated.has(end) && piecewise.pieceAt(end);
+      if (!piece || !last) continue;
       const errors = goals.map((goal, j) => {
         const { error, floor } = piece.figures[j];
-        if (error > floor && (piece.shouldGrow(j) || piece.maySplit(j))) return 0;
-        const unseen = unseenInPiece(figuresOf(piece, j), 0);
-        return unseen > Math.max(goal, ATTAINABLE * piecewise.survey.sizes[j]) ? unseen : 0;
+        const isOpen = error > floor && (piece.shouldGrow(j) || piece.maySplit(j));
+        const beyond = piece.shrinking(j) < 1 ? Math.abs(last.outputs[j]) * last.distances[0] : 0;
+        const unseen = isOpen ? beyond : unseenInPiece(figuresOf(piece, j), 0);
+        return unseen > Math.max(goal, (isOpen ? FIRST_GOAL : ATTAINABLE) * piecewise.survey.sizes[j]) ? unseen : 0;
       });
-      const end = errors.some(Boolean) && this.#ladders[2 * piecewise.segments.indexOf(segment) + side]?.end;
-      if (!end || this.#extrapolated.has(end)) continue;
+      if (!errors.some(Boolean)) continue;
       this.#extrapolated.add(end);
-      const least = segment.resolution[side];
+      const least = end.segment.resolution[end.side];
       const far = Math.min(CELLS.far * least, CELLS.farthest);
       hasClosed = (yield* closePole(line, end, CELLS.near * least, far, errors)) || hasClosed;
     }

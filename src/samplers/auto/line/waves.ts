@@ -22,6 +22,9 @@ const LEAST_DECAY = 0.1;
 const CELLS = { count: 24, nodes: 16 };
 /** Sign changes are counted among so many points, and a count in this range is no alias. */
 const SIGNS = { points: 32, fewest: 3, most: 8 };
+/** So many places beyond the cut are sifted. A half-period that is 3% off lets this share of the wave through. */
+const SIFTED = 40;
+const SIEVE = 1 / 200;
 /** A series that is all oscillation converges to rounding. One that keeps this share of a term has some other part. */
 const SETTLED = 1e-7;
 
@@ -34,19 +37,27 @@ const signChanges = (values: number[]) =>
 const cellOf = (from: number, length: number) =>
   new Piece(wholeChart(intervalSegment(length > 0 ? [from, from + length] : [from + length, from])));
 
-/** Where the oscillation has set in and its amplitude has done rising, or NaN if it does not go on, or never vanishes. */
-function onsetOf(values: number[]): number {
+/** The last value from `first` on that doubles the amplitude, which is expected to `fall` by a factor at each. */
+function lastRise(values: number[], fall: number, first: number, least = 0): number {
+  const levels = values.map((value, k) => value * fall ** k);
+  const from = Math.max(0, first - SIGNS.fewest);
+  return Math.max(
+    first,
+    levels.findLastIndex(
+      (level, k) => k > first && Math.abs(level) > 2 * Math.max(least, maxAbs(levels.slice(from, k))),
+    ),
+  );
+}
+
+/** Where the oscillation has set in and its amplitude has done rising, unless it does not go on, or never vanishes. */
+function onsetOf(values: number[]): { fall: number; onset: number } {
   const far = (back: number) => maxAbs(values.slice(-back * FAR).slice(0, FAR));
   const fall = (far(3) / far(1)) ** (1 / (2 * FAR));
   const changes = signChanges(values);
   if (!(fall > 1.5 ** LEAST_DECAY && fall < Infinity && changes[changes.length - 1] > values.length - FAR))
-    return Number.NaN;
-  const levels = values.map((value, k) => Math.abs(value) * fall ** k);
-  let onset = Math.max(changes[SIGNS.fewest], values.map(Math.abs).lastIndexOf(maxAbs(values)));
-  for (let k = onset, from = onset - SIGNS.fewest; k < levels.length; k++) {
-    if (levels[k] > 2 * maxAbs(levels.slice(from, k))) onset = k;
-  }
-  return onset + 1;
+    return { fall, onset: Infinity };
+  const onset = Math.max(changes[SIGNS.fewest], values.map(Math.abs).lastIndexOf(maxAbs(values)));
+  return { fall, onset: 1 + lastRise(values, fall, onset) };
 }
 
 /** Of output j just beyond a point, with the sign of `length`, which is a first guess at a few of them. */
@@ -66,9 +77,7 @@ function* halfPeriod(line: Line, from: number, length: number, j: number): Work<
 export function* closeWaves(line: Line, end: End, rungs: Values[]): Work<boolean> {
   const { piecewise } = line;
   const goals = piecewise.goals(line.limits());
-  const piece = piecewise.pieces.find(
-    ({ chart }) => chart.segment === end.segment && chart.side === end.side && chart.from === 0,
-  );
+  const piece = piecewise.pieceAt(end);
   if (!piece || line.room() < 2 * CELLS.count * CELLS.nodes) return false;
   const hasBothSigns = (j: number) =>
     signChanges([piece.nodes, piece.checks, ...rungs].flatMap((own) => columnIn(own, j))).length > 1;
@@ -81,15 +90,30 @@ export function* closeWaves(line: Line, end: End, rungs: Values[]): Work<boolean
   );
   const { points, factors } = batch.piece.place(batch.places);
   const [scan] = yield* line.nodes.look([batch]);
-  const onsets = open.map((j) => onsetOf(columnIn(scan, j).map((value, k) => value / factors[k])));
-  let cut = Math.max(...onsets);
+  const heights = open.map((j) => columnIn(scan, j).map((value, k) => value / factors[k]));
+  const onsets = heights.map(onsetOf);
+  let cut = Math.max(...onsets.map(({ onset }) => onset));
   if (!(cut < GAPS.length)) return false;
   const outwards = 2 * end.side - 1;
   const half = yield* halfPeriod(line, points[cut], outwards * GAPS[cut], open[0]);
   // The pieces must follow every wave before the cut. They see what the series cannot, so they go as far as is affordable.
-  const costTo = (k: number) => (2 * CELLS.nodes * GAPS[k]) / Math.abs(half);
-  if (!(costTo(cut) / 2 + CELLS.count * CELLS.nodes < line.room())) return false;
-  while (costTo(cut + 1) < Math.min(line.sure, line.room()) / 4) cut++;
+  const costTo = (k: number) => (CELLS.nodes * GAPS[k]) / Math.abs(half);
+  const isAffordable = () => costTo(cut) + CELLS.count * CELLS.nodes + 2 * SIFTED < line.room();
+  if (!isAffordable()) return false;
+  while (costTo(cut + 1) < Math.min(line.sure, line.room()) / 8) cut++;
+
+  // Values half a period to either side cancel the wave, and leave whatever else there is.
+  const first = cut;
+  const places = Float64Array.of(0, 1);
+  const sides = yield* line.nodes.look(
+    Array.from(points.subarray(first, first + SIFTED), (x) => ({ piece: cellOf(x - half, 2 * half), places })),
+  );
+  open.forEach((j, i) => {
+    const sifted = sides.map((own, k) => sum(columnIn(own, j)) / Math.abs(4 * half) + heights[i][first + k]);
+    const rise = lastRise(sifted, onsets[i].fall, 0, SIEVE * maxAbs(heights[i].slice(first)));
+    if (rise > 0) cut = Math.max(cut, first + rise + 2);
+  });
+  if (!isAffordable()) return false;
 
   const cells = indexRange(0, CELLS.count).map((k) => cellOf(points[cut] + k * half, half));
   for (let isRough = true; isRough; ) {
