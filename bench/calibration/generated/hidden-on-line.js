@@ -104,7 +104,7 @@ function digamma(x) {
   const y = x + 40;
   const series =
     log(y) - 1 / (2 * y) - 1 / (12 * y ** 2) + 1 / (120 * y ** 4) - 1 / (252 * y ** 6) + 1 / (240 * y ** 8);
-  return series - sum(list(40, (k) => 1 / (x + 39 - k)));
+  return series - sum(list(40, (k) => 1 / (x + (39 - k))));
 }
 
 function roundedDraws(random) {

@@ -100,7 +100,7 @@ export class Piece {
 
   /** A piece on a part of this one's stretch, with the values that are known there. */
   part(chart: Chart): Piece {
-    const part = new Piece(chart, undefined, this);
+    const part = new Piece(chart, undefined, this.parent);
     const known = joinValues(this.nodes, this.checks);
     part.checks = valuesWhere(known, (row) => part.holds(known.distances[row]));
     return part;

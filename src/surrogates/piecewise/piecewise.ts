@@ -158,10 +158,13 @@ export class Piecewise {
     }
     const usual = limits.patience(total / roughMargin);
     const patience = this.survey.isErrorLocal ? localPatience * Math.max(usual, 2 * JUDGED) : usual;
-    if (this.#hasStalled() && this.spent >= patience) return 'stalled';
+    open.sort((a, b) => b.excess - a.excess);
+    const isStalled = this.#hasStalled() && this.spent >= patience;
+    // A split raises the error until its parts have grown, so the worst piece is let finish.
+    if (isStalled && !open[0].piece.shouldGrow(open[0].output)) return 'stalled';
     // The first step past the patience is no larger than it must be.
     const allowed = this.spent < patience ? Math.max(JUDGED, patience - this.spent) : this.spent;
-    const step = this.#stepFor(open, allowed, limits.most);
+    const step = this.#stepFor(open, isStalled ? 0 : allowed, limits.most);
     return step.changes.length > 0 ? step : 'exhausted';
   }
 
@@ -169,7 +172,6 @@ export class Piecewise {
   #stepFor(open: Open[], allowed: number, most: number): Step {
     const step: Step = { changes: [], batches: [] };
     const before = this.spent;
-    open.sort((a, b) => b.excess - a.excess);
     for (const { piece, excess, output } of open) {
       if (TUNING.line.spread * excess < open[0].excess) break;
       const parts = piece.shouldGrow(output) ? [piece] : piece.split(output);
@@ -205,7 +207,7 @@ export class Piecewise {
     const { relativeError, errorWidth } = this.survey;
     const error = Math.min(relativeError, this.#history.at(-1)?.error ?? Infinity);
     const now = { spent: this.spent, error, width: errorWidth };
-    const then = this.#history.findLast(({ spent }) => 2 * spent <= now.spent) ?? this.#history[0];
+    const then = this.#history.findLast(({ spent }) => 2 * spent <= now.spent);
     this.#history.push(now);
     return then !== undefined && 2 * now.error > then.error && 2 * now.width > then.width;
   }

@@ -84,7 +84,9 @@ export class Ladder {
         }
       }
       const j = readings[first].excesses.findIndex((excess) => excess > 1);
-      if (room() >= TESTS && (yield* this.#isRounding(this.rungs[first], readings[first], j))) {
+      // Rounding at the nodes may have bent the polynomial by more than it spoils this rung, so a nearer place is tried too.
+      for (const nearer of [1, 1 / 4]) {
+        if (room() < TESTS || !(yield* this.#isRounding(this.rungs[first], readings[first], j, nearer))) continue;
         for (const { outputs } of this.rungs) outputs[j] = Number.NaN;
         return (yield* this.review(goals, room)) || (yield* this.#coverRounding(inner, room()));
       }
@@ -104,9 +106,8 @@ export class Ladder {
   *#coverRounding(onset: number, room: number): Work<boolean> {
     const { piecewise, end } = this;
     const piece = piecewise.pieceAt(end);
-    const cut = SPOILT * onset;
-    if (!piece?.figures.every((_, j) => piece.isResolved(j)) || SPOILT * cut > piece.width || room < 2 * JUDGED)
-      return false;
+    if (!piece?.figures.every((_, j) => piece.isResolved(j)) || onset > piece.width || room < 2 * JUDGED) return false;
+    const cut = Math.min(SPOILT * onset, piece.width / SPOILT ** 2);
     const cover = new Piece({ ...wholeChart(end.segment, end.side), scale: cut, power: piece.chart.power });
     const distances = Array.from(cover.nextNodes(JUDGED), (place) => distanceAt(cover.chart, place));
     const { fitted, factors } = piece.at(
@@ -146,7 +147,8 @@ export class Ladder {
       );
       const masses = piece.figures.map(({ floor }, j) => {
         const mass = Math.abs(residuals[j] / slope) * distance * segment.rungRatio;
-        return excesses[j] > 1 && mass > floor ? mass : 0;
+        // Among so many rungs, noise makes a mere surprise.
+        return excesses[j] > TUNING.line.surprise && mass > floor ? mass : 0;
       });
       return { piece, check, slope, residuals, excesses, masses };
     });
@@ -156,10 +158,15 @@ export class Ladder {
    * Whether output j's residuals rise and fall beside a rung by more than one peak could, after Moré and Wild (2011). The
    * smaller they are beside the value, the finer is the grain of the rounding, and the shorter the stretch.
    */
-  *#isRounding({ distances, outputs }: Values, { slope, residuals, excesses }: Reading, j: number): Work<boolean> {
+  *#isRounding(
+    { distances, outputs }: Values,
+    { slope, residuals, excesses }: Reading,
+    j: number,
+    nearer: number,
+  ): Work<boolean> {
     if (excesses[j] > SUDDEN) return false;
     const span = Math.sqrt(Math.sqrt(Math.min(1, Math.abs(residuals[j] / slope / outputs[j])))) / 4;
-    const places = indexRange(0, TESTS).map((i) => distances[0] * (1 - (span * (i + NODES[i])) / TESTS));
+    const places = indexRange(0, TESTS).map((i) => distances[0] * (1 - (span * (i + NODES[i])) / TESTS) * nearer);
     const beside = this.#read(yield* this.#look(places)).map((reading) => reading.residuals[j]);
     const variation = beside.reduce((total, own, i) => total + Math.abs(own - (beside[i - 1] ?? own)), 0);
     return variation > 2 * maxAbs(beside);

@@ -55,13 +55,8 @@ export class Search {
 
     // Rungs are judged against pieces that have had their chance, and get what those can spare.
     const { searchShare, spareShare, firstRefinement } = TUNING.line;
-    const limits = line.limits();
     const share = Math.min(firstRefinement * ends.length, (room() - fewest * ends.length) / 2);
-    const ending = yield* piecewise.refine({
-      ...limits,
-      most: piecewise.spent + share,
-      goal: (value, j) => Math.max(limits.goal(value, j), FIRST_GOAL * piecewise.survey.sizes[j]),
-    });
+    const ending = yield* this.#refineWithin(piecewise.spent + share, FIRST_GOAL);
     if (ending === 'failed') return false;
     const spare = ending === 'converged' && nodes.hasVaried ? room() - 3 * piecewise.spent : 0;
     const affordable = Math.max(searchShare * room(), spareShare * spare) / ends.length;
@@ -77,11 +72,24 @@ export class Search {
   }
 
   *refine(): Work<Ending> {
-    const { piecewise, limits } = this.line;
     for (;;) {
-      const ending = yield* piecewise.refine(limits());
+      const ending = yield* this.#refineWithin(Infinity, 0);
       if (ending === 'failed' || !((yield* this.#review()) || (yield* this.#closePoles()))) return ending;
     }
+  }
+
+  /**
+   * Refines to the goal, or to a `share` of the integral if that is more. Evaluations that will be spent in any case first
+   * go beyond a loose goal, under which the foot of a peak would pass for the whole of it.
+   */
+  *#refineWithin(nodes: number, share: number): Work<Ending> {
+    const { piecewise, limits, sure } = this.line;
+    const { most, goal, patience } = limits();
+    const refine = (own: Partial<Limits>) => piecewise.refine({ most: Math.min(most, nodes), goal, patience, ...own });
+    const fine = (_: number, j: number) => FIRST_GOAL * piecewise.survey.sizes[j];
+    const first = { most: Math.min(most, nodes, sure / 2), goal: fine, patience: () => patience(0) };
+    if (sure < most && (yield* refine(first)) === 'failed') return 'failed';
+    return yield* refine({ goal: (value, j) => Math.max(goal(value, j), share * piecewise.survey.sizes[j]) });
   }
 
   *#review(): Work<boolean> {
