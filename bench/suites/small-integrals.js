@@ -11,13 +11,21 @@ const FAMILIES = {
   'log(1 + a + x) sin 3x': (a) => (x) => Math.log(1 + a + x[0]) * Math.sin(3 * x[0]),
 };
 
-for (const [family, [name, integrandOf]] of Object.entries(FAMILIES).entries()) {
-  const job = () => {
-    for (let k = 1; k <= count; k++) integrate(integrandOf(k / 100), { bounds: [[0, 1]], relTol: 1e-10, seed: k });
-  };
-  const quad = () => peer('quad.py', { count, family });
-  if (family === 0) report(`the first ${count} integrals of a process`, sample(job, 0), quad());
-  const take = warmed(job, WARM_UP_SECONDS);
-  const { lowvar, ...theirs } = interleave([() => ({ lowvar: take() }), quad], 9);
-  report(`${count} integrals of ${name} at relTol 1e-10`, lowvar, theirs);
+const MINIMUMS = { 'minEvaluations 0': 0, 'the default minimum': undefined };
+
+for (const [label, minEvaluations] of Object.entries(MINIMUMS)) {
+  for (const [family, [name, integrandOf]] of Object.entries(FAMILIES).entries()) {
+    const job = () => {
+      for (let k = 1; k <= count; k++) {
+        integrate(integrandOf(k / 100), { bounds: [[0, 1]], relTol: 1e-10, minEvaluations, seed: k });
+      }
+    };
+    const quad = () => peer('quad.py', { count, family });
+    if (family === 0 && minEvaluations === 0) {
+      report(`the first ${count} integrals of a process, with ${label}`, sample(job, 0), quad());
+    }
+    const take = warmed(job, WARM_UP_SECONDS);
+    const { lowvar, ...theirs } = interleave([() => ({ lowvar: take() }), quad], 9);
+    report(`${count} integrals of ${name} at relTol 1e-10, with ${label}`, lowvar, theirs);
+  }
 }

@@ -89,7 +89,7 @@ describe('a fit that looks exact', () => {
   test('keeps its narrow interval if it holds there', () => {
     const { interval, n } = expectation(([z]) => z * z, { distribution: normal(), relTol: 1e-12, seed: 1 });
     expect(interval[1] - interval[0]).toBeLessThan(1e-13);
-    expect(n).toBe(512);
+    expect(n).toBe(1024);
   });
 
   test('is tested as far out as the integrand will go', () => {

@@ -5,7 +5,7 @@ import { beta, expectation, exponential, gamma, integrate, normal } from 'lowvar
 import { list, sum } from '../../../test/support/numbers.js';
 import { normalCdf, normalDensity } from '../../problems/normal.js';
 
-const { abs, cos, exp, expm1, log, PI, sin, sqrt } = Math;
+const { abs, cos, exp, expm1, log, PI, sin } = Math;
 
 /** `pose` gives a function `g` of one number, its `truth` or perhaps `size`, and options for `integrate` or `expectation`. */
 const family = (pose, fewest) => (random) => {

@@ -1,6 +1,6 @@
 // An adaptive piecewise polynomial on a line, after Gonnet (2010). The pieces with the largest errors get more nodes while
 // they converge geometrically, and are otherwise split. Every earlier value stays as a check, so nothing seen is lost.
-import { indexRange, type Matrix, scatterRows, selectEntries, zeros } from '../../core/matrix.js';
+import { firstWhere, indexRange, type Matrix, scatterRows, selectEntries, zeros } from '../../core/matrix.js';
 import { TUNING } from '../../core/tuning.js';
 import type { Work } from '../../core/work.js';
 import { massAtPole } from '../../uncertainty/allowances/pieces.js';
@@ -48,6 +48,7 @@ interface Step {
 }
 
 export class Piecewise {
+  /** In the order of their segments. */
   pieces: Piece[];
   readonly tails: Tail[] = [];
   spent = 0;
@@ -124,11 +125,15 @@ export class Piecewise {
     this.review();
   }
 
+  piecesOf(segment: Segment): Piece[] {
+    const { pieces } = this;
+    const firstFrom = (start: number) => firstWhere(pieces.length, (p) => pieces[p].chart.segment.ends[0] >= start);
+    return pieces.slice(...segment.ends.map(firstFrom));
+  }
+
   /** The piece that touches an end, unless a tail does. */
   pieceAt({ segment, side }: End): Piece | undefined {
-    return this.pieces.find(
-      ({ chart, width }) => chart.segment === segment && chart.from === 0 && (chart.side === side || width === 1),
-    );
+    return this.piecesOf(segment).find(({ chart, width }) => chart.from === 0 && (chart.side === side || width === 1));
   }
 
   /** For each output, the error that it may keep: never more than its size, since what is unresolved may be the foot of a peak. */

@@ -41,3 +41,7 @@ export const isFiniteAt = (values: Values, row: number) => areFinite(sliceValues
 
 export const finiteValues = (values: Values) =>
   areFinite(values) ? values : valuesWhere(values, (row) => isFiniteAt(values, row));
+
+/** Output j of each value. */
+export const columnIn = ({ distances, outputs }: Values, j: number) =>
+  distances.map((_, row) => outputs[(row * outputs.length) / distances.length + j]);

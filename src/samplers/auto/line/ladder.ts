@@ -14,12 +14,12 @@ import type { LineNodes } from './nodes.js';
 
 /** In halvings of the distance: the widest step, and the depth beyond which steps grow, so that 90 single ones reach any end. */
 const DEPTHS = { step: 16, even: 48, all: 90 };
-/** So many of the widest steps reach a probability of 4e-15, and so many any end. */
+/** So many of the widest steps reach a probability of 4e-15. With so many, the last rung is as near as doubles go. */
 export const TAIL_RUNGS = 3;
 export const ALL_RUNGS = 7;
 /** Rungs are handed over so many at a time, since rounding may lie behind a true feature. */
 const HANDED = 8;
-/** At so many points, rounding turns often enough to show in all but one test in a thousand. */
+/** Over so many points, noise varies by about seven times its size. */
 const TESTS = 12;
 /** Rounding grows as a low power towards an end, so it cannot rise by this much from one halving to the next. */
 const SUDDEN = 2 ** 12;
@@ -35,18 +35,15 @@ export const batchAt = ({ segment, side }: End, distances: number[]): Batch => (
 });
 
 /** One value at a time, in order. */
-export const rungsOf = (values: Values) => values.distances.map((_, row) => sliceValues(values, row, row + 1));
+const rungsOf = (values: Values) => values.distances.map((_, row) => sliceValues(values, row, row + 1));
 
-/** How a rung differs from its piece. Sizes are on the piece's chart, and for each output. */
+/** How a rung differs from its piece, for each output. */
 interface Reading {
   piece: Piece;
   check: Values;
-  slope: number;
   residuals: number[];
   /** A residual over what may be expected of it. */
   excesses: number[];
-  /** The part of the integral that a residual stands for, if it is a surprise and more than rounding. */
-  masses: number[];
 }
 
 export class Ladder {
@@ -68,11 +65,15 @@ export class Ladder {
   /** Hands over any rungs that contradict the pieces, and says whether there were any. Tests may cost `room()`. */
   *review(goals: number[], room: () => number): Work<boolean> {
     let readings = this.#read(this.rungs);
-    const matters = ({ piece, masses }: Reading) =>
-      masses.some((mass, j) => mass > Math.min(goals[j], piece.figures[j].error));
+    const matters = ({ piece, check, residuals, excesses }: Reading) =>
+      piece.figures.some(({ error, floor }, j) => {
+        const mass = Math.abs(residuals[j] * check.distances[0]) * this.end.segment.rungRatio;
+        // Among so many rungs, noise makes a mere surprise.
+        return excesses[j] > TUNING.line.surprise && mass > Math.max(floor, Math.min(goals[j], error));
+      });
     if (!readings.some(matters)) return false;
     for (;;) {
-      const first = readings.findIndex(({ excesses }) => excesses.some((excess) => excess > 1));
+      const first = readings.findIndex((reading) => reading?.excesses.some((excess) => excess > 1));
       const inner = this.rungs[first].distances[0];
       const outer = this.rungs[first - 1]?.distances[0] ?? inner;
       if (room() > TESTS && outer > 3 * inner) {
@@ -97,7 +98,9 @@ export class Ladder {
 
   handOver(count = Infinity): void {
     const handed = this.rungs.splice(0, count);
-    for (const { piece, check } of this.#read(handed)) piece.addChecks(check);
+    this.#read(handed).forEach(({ piece, check }) => {
+      piece.addChecks(check);
+    });
     this.hasFound = true;
     this.piecewise.startAfresh();
   }
@@ -127,31 +130,30 @@ export class Ladder {
     return rungsOf((yield* this.nodes.look([batchAt(this.end, distances)]))[0]).filter(areFinite);
   }
 
-  /** Rungs that lie in a tail, and so in no piece, are the innermost. They have no reading. */
+  /** Rungs that lie in a tail, and so in no piece, have no reading. */
   #read(rungs: Values[]): Reading[] {
     const { segment, side } = this.end;
-    const pieces = this.piecewise.pieces.filter(({ chart }) => chart.segment === segment);
-    return rungs.flatMap(({ distances: [distance], outputs }) => {
-      const within = ({ chart, width }: Piece) => (chart.side === side ? distance : Number(width < 1) - distance);
-      const piece = pieces.find((own) => own.holds(within(own)));
-      if (!piece) return [];
-      const check = { distances: [within(piece)], outputs };
-      const { fitted, factors } = piece.at(Float64Array.from(check.distances));
-      const [slope] = factors;
-      const residuals = outputs.map((value, j) => value * slope - fitted[j]);
-      // A formula rounds the point once more, and at a pole that changes the value as much.
-      const blur = (ROUNDINGS * slope * segment.resolution[side]) / distance;
-      const excesses = piece.figures.map(
-        ({ error, floor }, j) =>
-          Math.abs(residuals[j]) / (TUNING.line.surprise * Math.max(error, floor) + blur * Math.abs(outputs[j])),
-      );
-      const masses = piece.figures.map(({ floor }, j) => {
-        const mass = Math.abs(residuals[j] / slope) * distance * segment.rungRatio;
-        // Among so many rungs, noise makes a mere surprise.
-        return excesses[j] > TUNING.line.surprise && mass > floor ? mass : 0;
+    const readings: Reading[] = [];
+    for (const piece of this.piecewise.piecesOf(segment)) {
+      const within = (distance: number) => (piece.chart.side === side ? distance : Number(piece.width < 1) - distance);
+      const rows = indexRange(0, rungs.length).filter((row) => piece.holds(within(rungs[row].distances[0])));
+      if (rows.length === 0) continue;
+      const { fitted, factors } = piece.at(Float64Array.from(rows.map((row) => within(rungs[row].distances[0]))));
+      rows.forEach((row, i) => {
+        const { distances, outputs } = rungs[row];
+        const [distance] = distances;
+        const slope = factors[i];
+        // A formula rounds the point once more, and at a pole that changes the value as much.
+        const blur = (ROUNDINGS * segment.resolution[side]) / distance;
+        const residuals = outputs.map((value, j) => value - fitted[i * outputs.length + j] / slope);
+        const excesses = piece.figures.map(({ error, floor }, j) => {
+          const expected = (TUNING.line.surprise * Math.max(error, floor)) / slope + blur * Math.abs(outputs[j]);
+          return Math.abs(residuals[j]) / expected;
+        });
+        readings[row] = { piece, check: { distances: [within(distance)], outputs }, residuals, excesses };
       });
-      return { piece, check, slope, residuals, excesses, masses };
-    });
+    }
+    return readings;
   }
 
   /**
@@ -160,14 +162,14 @@ export class Ladder {
    */
   *#isRounding(
     { distances, outputs }: Values,
-    { slope, residuals, excesses }: Reading,
+    { residuals, excesses }: Reading,
     j: number,
     nearer: number,
   ): Work<boolean> {
     if (excesses[j] > SUDDEN) return false;
-    const span = Math.sqrt(Math.sqrt(Math.min(1, Math.abs(residuals[j] / slope / outputs[j])))) / 4;
+    const span = Math.sqrt(Math.sqrt(Math.min(1, Math.abs(residuals[j] / outputs[j])))) / 4;
     const places = indexRange(0, TESTS).map((i) => distances[0] * (1 - (span * (i + NODES[i])) / TESTS) * nearer);
-    const beside = this.#read(yield* this.#look(places)).map((reading) => reading.residuals[j]);
+    const beside = this.#read(yield* this.#look(places)).flatMap((reading) => reading.residuals[j]);
     const variation = beside.reduce((total, own, i) => total + Math.abs(own - (beside[i - 1] ?? own)), 0);
     return variation > 2 * maxAbs(beside);
   }
@@ -180,12 +182,14 @@ export function* climb(piecewise: Piecewise, nodes: LineNodes, most: number): Wo
   const even = Math.max(DEPTHS.even, most / 4);
   const batches = ends.map((end) => {
     const distances: number[] = [];
+    const nearest = 4 * end.segment.resolution[end.side];
     for (let depth = step; distances.length < most; depth += Math.round(step * Math.max(1, (depth / even) ** 2))) {
       // No round number, where poles tend to lie and formulas happen to be exact.
       const distance = NODES[2] * 2 ** -depth;
-      if (distance < end.segment.resolution[end.side]) break;
+      if (distance < 2 * nearest) break;
       distances.push(distance);
     }
+    if (most >= ALL_RUNGS && nearest < 1) distances[Math.min(distances.length, most - 1)] = nearest;
     end.segment.rungRatio = 2 ** step;
     return batchAt(end, distances);
   });

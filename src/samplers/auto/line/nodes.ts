@@ -28,6 +28,8 @@ export function farRowsOf(placed: Placed[]): RowTest {
 export const varies = ({ data, columns }: Matrix, from = data) =>
   data.some((value, k) => Math.abs(value - from[k % columns]) > 0);
 
+const isEndless = ({ piece }: Batch) => piece.chart.segment.isInfinite.includes(true);
+
 /** A non-finite value that does not count as 0 is handed on if it lies far out, and otherwise ends the interpolation. */
 export class LineNodes implements LineFunction {
   /** Whether some output has had two different values. */
@@ -50,35 +52,30 @@ export class LineNodes implements LineFunction {
 
   *valuesAt(batches: Batch[]): Work<Values[] | undefined> {
     const placed = batches.map(({ piece, places }) => piece.place(places));
-    const raw = yield* this.integrand.atNodes(asColumn(joined(placed, 'points')), farRowsOf(placed));
-    return this.#valuesOf(batches, placed, raw);
+    return this.#reviewed(batches, placed, yield* this.#evaluate(placed, farRowsOf(placed)));
   }
 
-  /** The values at places that the search chose. A failure at any of them is no error, and is handed back as it is. */
-  *look(batches: Batch[]): Work<Values[]> {
+  /** The values as they are, at places that the search chose. On an infinite range, the integrand may throw at any. */
+  look(batches: Batch[]): Work<Values[]> {
     const placed = batches.map(({ piece, places }) => piece.place(places));
-    const raw = yield* this.integrand.atNodes(asColumn(joined(placed, 'points')), () => true);
-    this.#notice(raw);
-    let row = 0;
-    return placed.map((own) => {
-      row += own.points.length;
-      return valuesAt(own, raw, row - own.points.length);
-    });
+    return this.#evaluate(placed, batches.some(isEndless) ? () => true : farRowsOf(placed));
   }
 
-  #notice(raw: Matrix): void {
+  *#evaluate(placed: Placed[], isFar: RowTest): Work<Values[]> {
+    const raw = yield* this.integrand.atNodes(asColumn(joined(placed, 'points')), isFar);
     this.#firstRow ??= raw.data.slice(0, raw.columns);
     this.hasVaried ||= varies(raw, this.#firstRow);
+    const values: Values[] = [];
+    for (let b = 0, row = 0; b < placed.length; row += placed[b++].points.length)
+      values.push(valuesAt(placed[b], raw, row));
+    return values;
   }
 
-  #valuesOf(batches: Batch[], placed: Placed[], raw: Matrix): Values[] | undefined {
-    this.#notice(raw);
-    const values: Values[] = [];
-    for (let b = 0, row = 0; b < placed.length; row += placed[b++].points.length) {
-      values.push(valuesAt(placed[b], raw, row));
-      this.#largest = Math.max(this.#largest, maxAbs(finiteValues(values[b]).outputs));
-      if (batches[b].piece.chart.segment.isInfinite.includes(true)) this.#see(values[b], placed[b]);
-    }
+  #reviewed(batches: Batch[], placed: Placed[], values: Values[]): Values[] | undefined {
+    values.forEach((own, b) => {
+      this.#largest = Math.max(this.#largest, maxAbs(finiteValues(own).outputs));
+      if (isEndless(batches[b])) this.#see(own, placed[b]);
+    });
     const areExcused = values.every((own, b) => areFinite(own) || this.#excuse(own, placed[b], batches[b].piece.chart));
     return areExcused && !this.#overflows.some((overflow) => overflow.isRefuted(this.#largest)) ? values : undefined;
   }

@@ -72,12 +72,12 @@ export function* closePole(line: Line, end: End, near: number, far: number, erro
   const cells = indexRange(0, count).map((k) => new Piece(chartBetween(end, edges[k + 1], edges[k])));
   if (!(yield* fill(line, cells, nodes))) return false;
   const blurs = cells.map(blurOf);
-  const goals = piecewise.goals(line.limits());
-  const series = goals.map((goal, j) => {
+  const series = piecewise.survey.sizes.map((whole, j) => {
     const terms = cells.map(({ figures }) => figures[j].mean);
     const size = sum(terms.map(Math.abs));
-    const limit = size > goal ? sumOf(terms, blurs) : { value: sum(terms), error: size, first: 0 };
-    return { terms, ...limit, allowed: Math.max(goal, TUNING.line.resolved * Math.max(size, Math.abs(limit.value))) };
+    const negligible = Number.EPSILON * whole;
+    const limit = size > negligible ? sumOf(terms, blurs) : { value: sum(terms), error: size, first: 0 };
+    return { terms, ...limit, allowed: 2 * negligible + TUNING.line.resolved * Math.max(size, Math.abs(limit.value)) };
   });
   const cut = Math.max(...series.map(({ first }) => first));
   const tail = series.map(({ terms, value, error }, j) => {

@@ -30,6 +30,8 @@ const UNRESOLVED: Warning = {
 };
 /** A peak is unresolved if its error is this share of the integral. That of a jump is below a sixth of its piece's. */
 const UNRESOLVED_SHARE = 1 / 8;
+/** A formula such as (eˣ − 1)/x makes surprises of this share of the integral. */
+const MERE_ROUNDING = 2 ** -44;
 /** A pole steeper than |x|^−0.8 is out of reach if it hides more than this share of the integral. */
 const STEEP = { shrinking: 0.2, share: 1e-4 };
 
@@ -145,10 +147,11 @@ function designOf(piecewise: Piecewise, sample: Sample, raw: Matrix, goals: numb
     piece.compare(placed, raw.data.subarray(first * columns, (first + placed.points.length) * columns), share),
   );
   if (comparisons.some(({ surprises }) => surprises.length > 0)) piecewise.review();
-  const { means, errors } = piecewise.survey;
+  const { means, sizes, errors } = piecewise.survey;
   const warnings: Warning[] = [];
   for (let j = 0; j < columns; j++) {
-    if (errors[j] > TUNING.line.surprisingRise * reviews[j].expected) warnings.push(UNEXPLAINED);
+    if (errors[j] > Math.max(TUNING.line.surprisingRise * reviews[j].expected, MERE_ROUNDING * sizes[j]))
+      warnings.push(UNEXPLAINED);
     warnings.push(...reviews[j].warnings);
   }
   const values = { data: joined(comparisons, 'fitted'), rows: n, columns };

@@ -7,8 +7,8 @@ import type { End } from '../../../surrogates/piecewise/chart.js';
 import { batchAt } from './ladder.js';
 import type { LineNodes } from './nodes.js';
 
-/** Each distance is the one before to the power 0.9, from 2^−48 to within 4e-6 of 1. */
-const DISTANCES = indexRange(0, 152).map((k) => 2 ** (-48 * 0.9 ** k));
+/** Each distance is the one before to the power 0.9, from 2^−48 to within 3e-14 of 1. */
+const DISTANCES = indexRange(0, 330).map((k) => 2 ** (-48 * 0.9 ** k));
 
 export interface RoundedEnd {
   /** A distance just beyond those that round to the end. */

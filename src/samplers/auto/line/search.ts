@@ -3,6 +3,7 @@ import { TUNING } from '../../../core/tuning.js';
 import type { Work } from '../../../core/work.js';
 import type { End } from '../../../surrogates/piecewise/chart.js';
 import type { Ending, Limits, Piecewise } from '../../../surrogates/piecewise/piecewise.js';
+import type { Survey } from '../../../surrogates/piecewise/survey.js';
 import { unseenInPiece } from '../../../uncertainty/allowances/pieces.js';
 import { ALL_RUNGS, climb, endsOf, type Ladder, TAIL_RUNGS } from './ladder.js';
 import type { LineNodes } from './nodes.js';
@@ -27,12 +28,16 @@ const CELLS = { near: 2 ** 8, far: 2 ** 56, farthest: 2 ** -4 };
 const FIRST_GOAL = 2 ** -24;
 /** No noise is this many times the mean size of the values. */
 const TOWERING = 2 ** 8;
+/** A pole that hides this share of the integral is extrapolated whatever the tolerance, or it might warn. */
+const STEEP = 2 ** -16;
 /** An extrapolation will not do better than this share of the integral. */
 const ATTAINABLE = 2 ** -43;
 
 export class Search {
   #ladders: Ladder[] = [];
   #rungs = 0;
+  /** The pieces as the ladders last saw them. */
+  #reviewed?: Survey;
   readonly #extrapolated = new Set<End>();
 
   constructor(private readonly line: Line) {}
@@ -44,7 +49,7 @@ export class Search {
     return tails.length > 0 || this.#ladders.some(({ hasFound, last }) => hasFound || last?.outputs.some(towers));
   }
 
-  /** False if there is no room, or the integrand has no values where they matter. */
+  /** Starts the pieces and the ladders. False if there is no room, or the integrand has no values where they matter. */
   *start(firstNodes: number): Work<boolean> {
     const { line } = this;
     const { piecewise, nodes, sure, room } = line;
@@ -94,6 +99,8 @@ export class Search {
 
   *#review(): Work<boolean> {
     const { piecewise, limits, room, sure } = this.line;
+    if (piecewise.survey === this.#reviewed) return false;
+    this.#reviewed = piecewise.survey;
     const goals = piecewise.goals(limits());
     // A single rung lies short of most rounding. Tests may take a little from the last sample.
     const forTests = () => (this.#rungs > 1 ? room() + (sure * TUNING.line.residualShare) / 4 : 0);
@@ -120,18 +127,21 @@ export class Search {
     let hasClosed = false;
     for (const { end, last } of this.#ladders) {
       const piece = !this.#extrapolated.has(end) && piecewise.pieceAt(end);
-      if (!piece || !last) continue;
+      const least = end.segment.resolution[end.side];
+      const far = Math.min(CELLS.far * least, CELLS.farthest);
+      if (!(piece && last && last.distances[0] < far)) continue;
       const errors = goals.map((goal, j) => {
         const { error, floor } = piece.figures[j];
-        const isOpen = error > floor && (piece.shouldGrow(j) || piece.maySplit(j));
-        const beyond = piece.shrinking(j) < 1 ? Math.abs(last.outputs[j]) * last.distances[0] : 0;
-        const unseen = isOpen ? beyond : unseenInPiece(figuresOf(piece, j), 0);
-        return unseen > Math.max(goal, (isOpen ? FIRST_GOAL : ATTAINABLE) * piecewise.survey.sizes[j]) ? unseen : 0;
+        const size = piecewise.survey.sizes[j];
+        if (error > floor && (piece.shouldGrow(j) || piece.maySplit(j))) {
+          const beyond = piece.shrinking(j) < 1 ? Math.abs(last.outputs[j]) * last.distances[0] : 0;
+          return beyond > Math.max(Math.min(goal, STEEP * size), FIRST_GOAL * size) ? beyond : 0;
+        }
+        const unseen = unseenInPiece(figuresOf(piece, j), 0);
+        return unseen > Math.max(goal, ATTAINABLE * size) ? unseen : 0;
       });
       if (!errors.some(Boolean)) continue;
       this.#extrapolated.add(end);
-      const least = end.segment.resolution[end.side];
-      const far = Math.min(CELLS.far * least, CELLS.farthest);
       hasClosed = (yield* closePole(line, end, CELLS.near * least, far, errors)) || hasClosed;
     }
     return hasClosed;

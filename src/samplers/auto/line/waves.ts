@@ -2,12 +2,14 @@
 // QUADPACK's QAWF (Piessens and others, 1983).
 import { indexRange } from '../../../core/matrix.js';
 import type { Work } from '../../../core/work.js';
-import { maxAbs, sum } from '../../../linalg/vectors.js';
+import { maxAbs, maxOf, sum } from '../../../linalg/vectors.js';
 import { type End, wholeChart } from '../../../surrogates/piecewise/chart.js';
 import { limitOf } from '../../../surrogates/piecewise/epsilon.js';
 import { NODES } from '../../../surrogates/piecewise/nodes.js';
-import { Piece } from '../../../surrogates/piecewise/piece.js';
-import type { Values } from '../../../wasm/piecewise.js';
+import { Piece, ROUNDINGS } from '../../../surrogates/piecewise/piece.js';
+import type { Tail } from '../../../surrogates/piecewise/survey.js';
+import { columnIn } from '../../../surrogates/piecewise/values.js';
+import type { Figures, Values } from '../../../wasm/piecewise.js';
 import { batchAt } from './ladder.js';
 import { fill } from './poles.js';
 import type { Line } from './search.js';
@@ -19,7 +21,11 @@ const GAPS = indexRange(-45, 136).map((k) => 1.5 ** k);
 const FAR = 16;
 /** An amplitude that falls more slowly than this power cannot be told from one that never vanishes. */
 const LEAST_DECAY = 0.1;
+/** Of a term, in half-periods. The first is a whole period of an even harmonic, which then does not alternate. */
+const LENGTHS = [1, 2 / 3];
+/** The series has so many terms. So many nodes resolve one to rounding. */
 const CELLS = { count: 24, nodes: 16 };
+const CELLS_COST = CELLS.count * CELLS.nodes;
 /** Sign changes are counted among so many points, and a count in this range is no alias. */
 const SIGNS = { points: 32, fewest: 3, most: 8 };
 /** So many places beyond the cut are sifted. A half-period that is 3% off lets this share of the wave through. */
@@ -27,9 +33,6 @@ const SIFTED = 40;
 const SIEVE = 1 / 200;
 /** A series that is all oscillation converges to rounding. One that keeps this share of a term has some other part. */
 const SETTLED = 1e-7;
-
-const columnIn = ({ distances, outputs }: Values, j: number) =>
-  distances.map((_, row) => outputs[(row * outputs.length) / distances.length + j]);
 
 const signChanges = (values: number[]) =>
   indexRange(1, values.length - 1).filter((k) => Math.sign(values[k]) * Math.sign(values[k - 1]) < 0);
@@ -73,67 +76,80 @@ function* halfPeriod(line: Line, from: number, length: number, j: number): Work<
   return Number.NaN;
 }
 
-/** Closes an infinite end with a tail if some output oscillates all the way out to it. */
-export function* closeWaves(line: Line, end: End, rungs: Values[]): Work<boolean> {
-  const { piecewise } = line;
+/** The last of these points at which something else rises above the waves of output j, or 0. */
+function* lastBump(
+  line: Line,
+  points: Float64Array,
+  heights: number[],
+  half: number,
+  fall: number,
+  j: number,
+): Work<number> {
+  // Values half a period to either side cancel the wave.
+  const places = Float64Array.of(0, 1);
+  const sides = yield* line.nodes.look(Array.from(points, (x) => ({ piece: cellOf(x - half, 2 * half), places })));
+  const sifted = sides.map((own, k) => sum(columnIn(own, j)) / Math.abs(4 * half) + heights[k]);
+  return lastRise(sifted, fall, 0, SIEVE * maxAbs(heights));
+}
+
+/** The integrals beyond a point, unless the series of some output does not settle. */
+function* tailFrom(line: Line, from: number, length: number, waves: number, goals: number[]): Work<Tail | undefined> {
+  const cells = indexRange(0, CELLS.count).map((k) => cellOf(from + k * length, length));
+  const [first] = cells;
+  const mayGrow = ({ error, floor }: Figures, j: number) =>
+    first.shouldGrow(j) && error > Math.max(floor, goals[j] / CELLS.count);
+  do if (!(yield* fill(line, cells, CELLS.nodes))) return undefined;
+  while (first.figures.some(mayGrow) && line.room() > 2 * CELLS_COST);
+  const tail: Tail = [];
+  for (const [j, size] of line.piecewise.survey.sizes.entries()) {
+    const figures = cells.map((cell) => cell.figures[j]);
+    const terms = figures.map(({ mean }) => mean);
+    const { value, error } = limitOf(terms, () => waves + CELLS.count);
+    if (!(error <= SETTLED * maxAbs(terms) + Number.EPSILON * size)) return undefined;
+    tail.push({ mean: value, error: error + sum(figures.map((own) => Math.max(own.error, own.floor / ROUNDINGS))) });
+  }
+  return tail;
+}
+
+/** Closes an infinite end with a tail, if some outputs oscillate all the way out to it and the others die out. */
+export function* closeWaves(line: Line, end: End, rungs: Values[]): Work<void> {
+  const { piecewise, room } = line;
   const goals = piecewise.goals(line.limits());
   const piece = piecewise.pieceAt(end);
-  if (!piece || line.room() < 2 * CELLS.count * CELLS.nodes) return false;
-  const hasBothSigns = (j: number) =>
-    signChanges([piece.nodes, piece.checks, ...rungs].flatMap((own) => columnIn(own, j))).length > 1;
-  const open = indexRange(0, goals.length).filter((j) => piece.figures[j].error > goals[j] && hasBothSigns(j));
-  if (open.length === 0) return false;
+  if (!piece || room() < 2 * CELLS_COST) return;
+  const isWavy = (j: number) => signChanges([piece.nodes, ...rungs].flatMap((own) => columnIn(own, j))).length > 1;
+  const wavy = indexRange(0, goals.length).filter(isWavy);
+  if (!wavy.some((j) => piece.figures[j].error > goals[j])) return;
 
+  const middle = end.segment.isInfinite[1 - end.side] ? 2 : 1;
   const batch = batchAt(
     end,
-    GAPS.map((gap) => 1 / (1 + Number(end.segment.isInfinite[1 - end.side]) + gap)),
+    GAPS.map((gap) => 1 / (middle + gap)),
   );
   const { points, factors } = batch.piece.place(batch.places);
   const [scan] = yield* line.nodes.look([batch]);
-  const heights = open.map((j) => columnIn(scan, j).map((value, k) => value / factors[k]));
-  const onsets = heights.map(onsetOf);
-  let cut = Math.max(...onsets.map(({ onset }) => onset));
-  if (!(cut < GAPS.length)) return false;
-  const outwards = 2 * end.side - 1;
-  const half = yield* halfPeriod(line, points[cut], outwards * GAPS[cut], open[0]);
+  const waves = wavy.map((j) => {
+    const heights = columnIn(scan, j).map((value, k) => value / factors[k]);
+    return { j, heights, ...onsetOf(heights) };
+  });
+  let cut = maxOf(waves.map(({ onset }) => onset));
+  if (!(cut < GAPS.length)) return;
+  const half = yield* halfPeriod(line, points[cut], (2 * end.side - 1) * GAPS[cut], wavy[0]);
+
   // The pieces must follow every wave before the cut. They see what the series cannot, so they go as far as is affordable.
-  const costTo = (k: number) => (CELLS.nodes * GAPS[k]) / Math.abs(half);
-  const isAffordable = () => costTo(cut) + CELLS.count * CELLS.nodes + 2 * SIFTED < line.room();
-  if (!isAffordable()) return false;
-  while (costTo(cut + 1) < Math.min(line.sure, line.room()) / 8) cut++;
-
-  // Values half a period to either side cancel the wave, and leave whatever else there is.
-  const first = cut;
-  const places = Float64Array.of(0, 1);
-  const sides = yield* line.nodes.look(
-    Array.from(points.subarray(first, first + SIFTED), (x) => ({ piece: cellOf(x - half, 2 * half), places })),
-  );
-  open.forEach((j, i) => {
-    const sifted = sides.map((own, k) => sum(columnIn(own, j)) / Math.abs(4 * half) + heights[i][first + k]);
-    const rise = lastRise(sifted, onsets[i].fall, 0, SIEVE * maxAbs(heights[i].slice(first)));
-    if (rise > 0) cut = Math.max(cut, first + rise + 2);
-  });
-  if (!isAffordable()) return false;
-
-  const cells = indexRange(0, CELLS.count).map((k) => cellOf(points[cut] + k * half, half));
-  for (let isRough = true; isRough; ) {
-    const count = Math.max(CELLS.nodes, cells[0].nextNodes(0).length);
-    if (line.room() < CELLS.count * count || !(yield* fill(line, cells, CELLS.nodes))) return false;
-    isRough =
-      cells[0].nodes.distances.length < NODES.length &&
-      cells[0].figures.some(({ error, floor }, j) => error > Math.max(floor, goals[j] / CELLS.count)) &&
-      line.room() > 2 * CELLS.count * CELLS.nodes;
+  const wavesTo = (k: number) => GAPS[k] / Math.abs(half);
+  const isAffordable = () => CELLS.nodes * wavesTo(cut) + CELLS_COST + 2 * SIFTED < room();
+  while (CELLS.nodes * wavesTo(cut + 1) < Math.min(line.sure, room()) / 8) cut++;
+  for (const { j, heights, fall } of waves) {
+    if (!isAffordable()) return;
+    const bump = yield* lastBump(line, points.subarray(cut, cut + SIFTED), heights.slice(cut), half, fall, j);
+    if (bump > 0) cut += bump + 2;
   }
-  const waves = CELLS.count + GAPS[cut] / Math.abs(half);
-  const tail = goals.map((_, j) => {
-    const terms = cells.map(({ figures }) => figures[j].mean);
-    const { value, error } = limitOf(terms, () => waves);
-    const errors = cells.map(({ figures }) => Math.max(figures[j].error, figures[j].floor / 8));
-    return {
-      mean: value,
-      error: error + sum(errors),
-      isSettled: error <= SETTLED * maxAbs(terms) + Number.EPSILON * piecewise.survey.sizes[j],
-    };
-  });
-  return tail.every(({ isSettled }) => isSettled) && (yield* piecewise.close(end, batch.places[cut], tail));
+  const isLeft = (goal: number, j: number) =>
+    !wavy.includes(j) && columnIn(scan, j).some((value, k) => k >= cut && Math.abs(value) * batch.places[k] > goal);
+  if (goals.some(isLeft)) return;
+  for (const length of LENGTHS) {
+    const tail = isAffordable() && (yield* tailFrom(line, points[cut], length * half, wavesTo(cut), goals));
+    if (tail && (yield* piecewise.close(end, batch.places[cut], tail))) return;
+  }
 }
