@@ -5,7 +5,7 @@ import { TUNING } from '../../../core/tuning.js';
 import type { Work } from '../../../core/work.js';
 import { maxAbs } from '../../../linalg/vectors.js';
 import { distanceAt, type End, type Segment, wholeChart } from '../../../surrogates/piecewise/chart.js';
-import { NODES } from '../../../surrogates/piecewise/nodes.js';
+import { MARGIN, NODES } from '../../../surrogates/piecewise/nodes.js';
 import { JUDGED, Piece, ROUNDINGS } from '../../../surrogates/piecewise/piece.js';
 import type { Batch, Piecewise } from '../../../surrogates/piecewise/piecewise.js';
 import { areFinite, sliceValues } from '../../../surrogates/piecewise/values.js';
@@ -49,8 +49,8 @@ interface Reading {
 export class Ladder {
   /** Whether it has handed anything over. */
   hasFound = false;
-  /** The innermost rung, handed over or not. */
-  readonly last?: Values;
+  /** Those that it started with. */
+  readonly all: Values[];
 
   /** `rungs` run inwards, and have not been handed over. */
   constructor(
@@ -59,7 +59,7 @@ export class Ladder {
     readonly end: End,
     readonly rungs: Values[],
   ) {
-    this.last = rungs.at(-1);
+    this.all = rungs.slice();
   }
 
   /** Hands over any rungs that contradict the pieces, and says whether there were any. Tests may cost `room()`. */
@@ -75,7 +75,7 @@ export class Ladder {
     for (;;) {
       const first = readings.findIndex((reading) => reading?.excesses.some((excess) => excess > 1));
       const inner = this.rungs[first].distances[0];
-      const outer = this.rungs[first - 1]?.distances[0] ?? inner;
+      const outer = this.rungs[first - 1]?.distances[0] ?? MARGIN;
       if (room() > TESTS && outer > 3 * inner) {
         const [middle] = yield* this.#look([Math.sqrt(inner * outer)]);
         if (middle) {
@@ -175,10 +175,13 @@ export class Ladder {
   }
 }
 
+/** The halvings between the outer rungs of a ladder that has so many. */
+export const stepOf = (rungs: number) => Math.min(DEPTHS.step, Math.ceil(DEPTHS.all / rungs));
+
 /** A ladder of at most `most` rungs at each end. It stops where the integrand first fails. */
 export function* climb(piecewise: Piecewise, nodes: LineNodes, most: number): Work<Ladder[]> {
   const ends = endsOf(piecewise.segments);
-  const step = Math.min(DEPTHS.step, Math.ceil(DEPTHS.all / most));
+  const step = stepOf(most);
   const even = Math.max(DEPTHS.even, most / 4);
   const batches = ends.map((end) => {
     const distances: number[] = [];
@@ -190,7 +193,6 @@ export function* climb(piecewise: Piecewise, nodes: LineNodes, most: number): Wo
       distances.push(distance);
     }
     if (most >= ALL_RUNGS && nearest < 1) distances[Math.min(distances.length, most - 1)] = nearest;
-    end.segment.rungRatio = 2 ** step;
     return batchAt(end, distances);
   });
   return (yield* nodes.look(batches)).map((values, e) => {

@@ -5,7 +5,7 @@ import type { End } from '../../../surrogates/piecewise/chart.js';
 import type { Ending, Limits, Piecewise } from '../../../surrogates/piecewise/piecewise.js';
 import type { Survey } from '../../../surrogates/piecewise/survey.js';
 import { unseenInPiece } from '../../../uncertainty/allowances/pieces.js';
-import { ALL_RUNGS, climb, endsOf, type Ladder, TAIL_RUNGS } from './ladder.js';
+import { ALL_RUNGS, climb, endsOf, type Ladder, stepOf, TAIL_RUNGS } from './ladder.js';
 import type { LineNodes } from './nodes.js';
 import { closePole } from './poles.js';
 import { figuresOf } from './residuals.js';
@@ -26,8 +26,8 @@ export interface Line {
 const CELLS = { near: 2 ** 8, far: 2 ** 56, farthest: 2 ** -4 };
 /** The first refinement stops at this share of the integral, short of following a formula's rounding. */
 const FIRST_GOAL = 2 ** -24;
-/** No noise is this many times the mean size of the values. */
-const TOWERING = 2 ** 8;
+/** Noise is seldom this many times the mean size of the values. */
+const TOWERING = 16;
 /** A pole that hides this share of the integral is extrapolated whatever the tolerance, or it might warn. */
 const STEEP = 2 ** -16;
 /** An extrapolation will not do better than this share of the integral. */
@@ -46,7 +46,10 @@ export class Search {
   get hasFound(): boolean {
     const { tails, survey } = this.line.piecewise;
     const towers = (value: number, j: number) => Math.abs(value) > TOWERING * survey.sizes[j];
-    return tails.length > 0 || this.#ladders.some(({ hasFound, last }) => hasFound || last?.outputs.some(towers));
+    return (
+      tails.length > 0 ||
+      this.#ladders.some(({ hasFound, all }) => hasFound || all.some(({ outputs }) => outputs.some(towers)))
+    );
   }
 
   /** Starts the pieces and the ladders. False if there is no room, or the integrand has no values where they matter. */
@@ -67,6 +70,7 @@ export class Search {
     const affordable = Math.max(searchShare * room(), spareShare * spare) / ends.length;
     const wanted = Math.max(ALL_RUNGS, sure / 2 / ends.length);
     this.#rungs = Math.floor(Math.min(room() / ends.length, Math.max(fewest, Math.min(affordable, wanted))));
+    for (const segment of piecewise.segments) segment.rungRatio = 2 ** stepOf(this.#rungs);
     if (this.#rungs > 0) this.#ladders = yield* climb(piecewise, nodes, this.#rungs);
     for (const { end, rungs } of this.#ladders) {
       if (end.segment.isInfinite[end.side] && !end.segment.quantiles) yield* closeWaves(line, end, rungs);
@@ -125,7 +129,8 @@ export class Search {
     const { piecewise } = line;
     const goals = piecewise.goals(line.limits());
     let hasClosed = false;
-    for (const { end, last } of this.#ladders) {
+    for (const { end, all } of this.#ladders) {
+      const last = all.at(-1);
       const piece = !this.#extrapolated.has(end) && piecewise.pieceAt(end);
       const least = end.segment.resolution[end.side];
       const far = Math.min(CELLS.far * least, CELLS.farthest);
