@@ -62,6 +62,11 @@ describe('the search finds', () => {
     expectCovered(over(HALF_LINE, g, { relTol: 0.02 }), 1.003, 1e-4);
   });
 
+  test('a jump in the tail of a law whose polynomials fit all the rest', () => {
+    const g = (x) => x + 1e8 * (x < 1e-4);
+    expectRight((options) => under(beta({ alpha: 2, beta: 1 }), g, options), 5 / 3);
+  });
+
   test('what a small budget cannot resolve, and allows for it', () => {
     const { interval } = over([0, 1e7], (x) => 0.9 * exp(-x) + 1e-7 * exp(-x / 1e6), { n: 128 });
     expect([interval[0] < 0.99, interval[1] > 1]).toEqual([true, true]);

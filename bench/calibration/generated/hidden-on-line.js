@@ -131,6 +131,14 @@ function jumpInTail(random) {
     const edge = depth ** 2 / 2;
     return { distribution: exponential(), g: (x) => x + weight * exp(edge) * (x > edge), truth: 1 + weight };
   }
+  if (random.chance(0.3)) {
+    const edge = 10 ** -depth;
+    return {
+      distribution: beta({ alpha: 2, beta: 1 }),
+      g: (x) => x + (weight / edge ** 2) * (x < edge),
+      truth: 2 / 3 + weight,
+    };
+  }
   const sign = random.sign();
   const g = (z) => 1 + z + (weight / normalCdf(-depth)) * (sign * z > depth);
   return { distribution: normal(), note: `${sign * depth}`, g, truth: 1 + weight };

@@ -61,9 +61,9 @@ export function* cubeSource(run: Run): Work<Source> {
   if (domain.dimension === 1 && (wish === true || wish === 'any' || wish === 'piecewise')) {
     const pieces = () => startPieces(run, integrand, domain);
     if (wish !== true || problem.bounds || problem.law.uniform || problem.breaks) return pieces();
-    // The polynomials of a law come first, unless more of it rounds to a singular end than nets could leave as their error.
+    // The polynomials of a law come first, unless draws round to a singular end. A root of that mass may outweigh their error.
     for (const end of budget < FEWEST_FOR_ENDS ? [] : endsOf(segmentsOf(problem, domain))) {
-      if (yield* roundedEnd(end, new LineNodes(integrand), budget ** -2)) return pieces();
+      if (yield* roundedEnd(end, new LineNodes(integrand), budget ** -3)) return pieces();
     }
     return yield* startNets(run, integrand, domain, budget >= FEWEST_FOR_TAILS ? pieces : undefined);
   }

@@ -28,6 +28,8 @@ export interface Candidate extends Notes {
   outlook?: Outlook;
   /** Nets to sample afresh, since the pilot's points have shaped its controls. */
   freshNets?: Nets;
+  /** Its interpolant at points of its pilot's cube. */
+  interpolantAt?(uniforms: Matrix): Matrix;
   /** What its design gains, given the points of its nets so far. */
   controls?(uniforms: Matrix): Partial<Design>;
   /** A sampler that takes over altogether. */

@@ -147,7 +147,8 @@ export class Ladder {
         const blur = (ROUNDINGS * segment.resolution[side]) / distance;
         const residuals = outputs.map((value, j) => value - fitted[i * outputs.length + j] / slope);
         const excesses = piece.figures.map(({ error, floor }, j) => {
-          const expected = (TUNING.line.surprise * Math.max(error, floor)) / slope + blur * Math.abs(outputs[j]);
+          const blurred = blur * Math.min(Math.abs(outputs[j]), Math.abs(outputs[j] - residuals[j]));
+          const expected = (TUNING.line.surprise * Math.max(error, floor)) / slope + blurred;
           return Math.abs(residuals[j]) / expected;
         });
         readings[row] = { piece, check: { distances: [within(distance)], outputs }, residuals, excesses };

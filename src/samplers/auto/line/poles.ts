@@ -6,7 +6,7 @@ import type { Work } from '../../../core/work.js';
 import { maxAbs, sum } from '../../../linalg/vectors.js';
 import { chartBetween, type End } from '../../../surrogates/piecewise/chart.js';
 import { type Limit, limitOf } from '../../../surrogates/piecewise/epsilon.js';
-import { JUDGED, Piece } from '../../../surrogates/piecewise/piece.js';
+import { JUDGED, Piece, ROUNDINGS } from '../../../surrogates/piecewise/piece.js';
 import { areFinite } from '../../../surrogates/piecewise/values.js';
 import type { Line } from './search.js';
 
@@ -61,8 +61,18 @@ function sumOf(all: number[], blurs: number[]): Limit {
   };
 }
 
-/** Closes an end with a tail from cells between two distances, if that leaves less than the present `errors`. */
-export function* closePole(line: Line, end: End, near: number, far: number, errors: number[]): Work<boolean> {
+/**
+ * Closes an end with a tail from cells between two distances, if that leaves less than the present `errors`. Any
+ * masses that were seen `beyond` the cells must be in keeping with their last.
+ */
+export function* closePole(
+  line: Line,
+  end: End,
+  near: number,
+  far: number,
+  errors: number[],
+  beyond: number[] = [],
+): Work<boolean> {
   const { piecewise } = line;
   const room = line.room() / 2;
   const nodes = room < CELLS.most * CELLS.nodes ? JUDGED : CELLS.nodes;
@@ -77,6 +87,7 @@ export function* closePole(line: Line, end: End, near: number, far: number, erro
     const size = sum(terms.map(Math.abs));
     const negligible = Number.EPSILON * whole;
     const limit = size > negligible ? sumOf(terms, blurs) : { value: sum(terms), error: size, first: 0 };
+    if (beyond[j] > negligible + ROUNDINGS * Math.abs(terms[count - 1])) limit.error = Infinity;
     return { terms, ...limit, allowed: 2 * negligible + TUNING.line.resolved * Math.max(size, Math.abs(limit.value)) };
   });
   const cut = Math.max(...series.map(({ first }) => first));

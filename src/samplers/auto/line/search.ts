@@ -135,11 +135,12 @@ export class Search {
       const least = end.segment.resolution[end.side];
       const far = Math.min(CELLS.far * least, CELLS.farthest);
       if (!(piece && last && last.distances[0] < far)) continue;
+      const masses = last.outputs.map((value) => Math.abs(value) * last.distances[0]);
       const errors = goals.map((goal, j) => {
         const { error, floor } = piece.figures[j];
         const size = piecewise.survey.sizes[j];
         if (error > floor && (piece.shouldGrow(j) || piece.maySplit(j))) {
-          const beyond = piece.shrinking(j) < 1 ? Math.abs(last.outputs[j]) * last.distances[0] : 0;
+          const beyond = piece.shrinking(j) < 1 ? masses[j] : 0;
           return beyond > Math.max(Math.min(goal, STEEP * size), FIRST_GOAL * size) ? beyond : 0;
         }
         const unseen = unseenInPiece(figuresOf(piece, j), 0);
@@ -147,7 +148,7 @@ export class Search {
       });
       if (!errors.some(Boolean)) continue;
       this.#extrapolated.add(end);
-      hasClosed = (yield* closePole(line, end, CELLS.near * least, far, errors)) || hasClosed;
+      hasClosed = (yield* closePole(line, end, CELLS.near * least, far, errors, masses)) || hasClosed;
     }
     return hasClosed;
   }

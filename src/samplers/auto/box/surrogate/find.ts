@@ -153,6 +153,7 @@ export function* withSurrogate(
     isRemedy: isDemanded,
     outlook: { spreads, rate: 1 / 2, floors },
     freshNets: netsOn(through(domain, transform), run.random),
+    interpolantAt: at,
     controls(uniforms) {
       blocks.push(at(transform.apply(rowRange(uniforms, done, uniforms.rows)).uniforms));
       done = uniforms.rows;
