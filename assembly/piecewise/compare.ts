@@ -39,13 +39,15 @@ export function comparePiece(
   for (let j = 0; j < outputs; j++) {
     const known = figuresAt(before, count, j);
     const figures = figuresAt(after, count, j);
-    const expected = surprise * max(known.error, known.floor);
+    const expected = max(known.error, known.floor);
     evaluate(table, count, coefficientsOf(known), places, n, column);
     for (let i = 0; i < n; i++) {
       const value = get(values, i * outputs + j) * (factors ? get(factors, i) : 1);
       const residual = abs(value * get(slopes, i) - get(column, i));
       set(values, i * outputs + j, get(column, i) * (1 / share));
-      if (!(residual > expected)) continue;
+      // A formula rounds the point once more, and at a pole that changes the value as much.
+      const blur = abs(get(column, i)) * max(0, chart.nearResolution / get(distances, i));
+      if (!(residual > surprise * (expected + blur))) continue;
       isSurprised = true;
       set(marks, i, 1);
       const place = get(places, i);
