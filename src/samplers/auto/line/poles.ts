@@ -90,7 +90,8 @@ export function* closePole(
     if (beyond[j] > negligible + ROUNDINGS * Math.abs(terms[count - 1])) limit.error = Infinity;
     return { terms, ...limit, allowed: 2 * negligible + TUNING.line.resolved * Math.max(size, Math.abs(limit.value)) };
   });
-  const cut = Math.max(...series.map(({ first }) => first));
+  // A jump may lie just inside the first cell, beyond its nodes, so that cell stays with the pieces.
+  const cut = 1 + Math.max(...series.map(({ first }) => first));
   const tail = series.map(({ terms, value, error }, j) => {
     const unresolved = cells.map(({ figures }, k) =>
       k < cut || figures[j].error < blurs[k] * Math.abs(terms[k]) ? 0 : figures[j].error,
