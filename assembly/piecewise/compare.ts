@@ -39,26 +39,31 @@ export function comparePiece(
   for (let j = 0; j < outputs; j++) {
     const known = figuresAt(before, count, j);
     const figures = figuresAt(after, count, j);
-    const expected = surprise * max(known.error, known.floor);
+    const expected = max(known.error, known.floor);
     evaluate(table, count, coefficientsOf(known), places, n, column);
     for (let i = 0; i < n; i++) {
       const value = get(values, i * outputs + j) * (factors ? get(factors, i) : 1);
       const residual = abs(value * get(slopes, i) - get(column, i));
       set(values, i * outputs + j, get(column, i) * (1 / share));
-      if (!(residual > expected)) continue;
+      // A formula rounds the point once more, and at a pole that changes the value as much.
+      const blur = abs(get(column, i)) * max(0, chart.nearResolution / get(distances, i));
+      if (!(residual > surprise * (expected + blur))) continue;
       isSurprised = true;
       set(marks, i, 1);
       const place = get(places, i);
       let gap: f64 = 1;
       for (let k = 0; k < count; k++) gap = min(gap, abs(get(table, k) - place));
       let mass = 2 * gap * residual;
-      // A jump may lie anywhere between a check and the first node, where a graded chart is far steeper than at the check.
-      if (!factors && place < first) {
-        mass = max(mass, (residual / get(slopes, i)) * (distanceAt(chart, first) - get(distances, i)));
+      if (!factors) {
+        const height = residual / get(slopes, i);
+        const distance = abs(get(distances, i));
+        // A jump may lie anywhere between a check and the first node, where a graded chart is far steeper than at the check.
+        if (place < first) mass = max(mass, height * (distanceAt(chart, first) - distance));
+        mass = min(mass, height * distance * chart.rungRatio);
       }
       if (mass <= figures.error) continue;
       figures.error = mass;
-      figures.extent = 2 * gap;
+      figures.extent = min(2 * gap, mass / residual);
       figures.smooth = figures.noise = 0;
     }
   }

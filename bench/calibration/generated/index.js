@@ -5,6 +5,7 @@ import { choices } from './choices.js';
 import draws from './draws.js';
 import evidence from './evidence.js';
 import hidden from './hidden.js';
+import hiddenOnLine from './hidden-on-line.js';
 import laws from './laws.js';
 import rareEvents from './rare-events.js';
 import { deviations, quantiles, ratios } from './results.js';
@@ -14,6 +15,7 @@ const KINDS = {
   boxes,
   laws,
   hidden,
+  'hidden on a line': hiddenOnLine,
   targets,
   evidence,
   'rare events': rareEvents,

@@ -42,7 +42,7 @@ export default [
     1,
     peak([0.2, 0.7, 0.45], 0.02),
     { bounds: cube(3), n: 4096 },
-    easy,
+    toRounding,
   ),
   problem('a peak of width 0.02, d = 5, n = 500', 1, peak([0.2, 0.7, 0.45, 0.3, 0.6], 0.02), {
     bounds: cube(5),

@@ -1,14 +1,14 @@
 // An adaptive piecewise polynomial on a line, after Gonnet (2010). The pieces with the largest errors get more nodes while
 // they converge geometrically, and are otherwise split. Every earlier value stays as a check, so nothing seen is lost.
-import { indexRange, type Matrix, scatterRows, selectEntries, zeros } from '../../core/matrix.js';
-import { transient } from '../../core/transient.js';
+import { firstWhere, indexRange, type Matrix, scatterRows, selectEntries, zeros } from '../../core/matrix.js';
 import { TUNING } from '../../core/tuning.js';
 import type { Work } from '../../core/work.js';
+import { massAtPole } from '../../uncertainty/allowances/pieces.js';
 import type { Values } from '../../wasm/piecewise.js';
-import { distanceAt, type Segment, wholeChart } from './chart.js';
+import { clipChart, type End, type Segment, wholeChart } from './chart.js';
 import { JUDGED, Piece } from './piece.js';
-import { type Survey, surveyOf } from './survey.js';
-import { areFinite, finiteValues, noValues, sliceValues } from './values.js';
+import { type Survey, surveyOf, type Tail } from './survey.js';
+import { areFinite } from './values.js';
 
 /** Places on the chart of one piece. */
 export interface Batch {
@@ -48,25 +48,20 @@ interface Step {
 }
 
 export class Piecewise {
-  pieces: Piece[] = [];
+  /** In the order of their segments. */
+  pieces: Piece[];
+  readonly tails: Tail[] = [];
   spent = 0;
-  /** What `start` spends. */
-  startingCost = 0;
   /** The pieces as a whole, after the last step. */
   survey!: Survey;
   /** After each step, the least relative error so far and the error's width. */
   #history: { spent: number; error: number; width: number }[] = [];
 
-  /** Each segment starts with `firstNodes`. */
   constructor(
-    private readonly segments: Segment[],
+    readonly segments: Segment[],
     private readonly f: LineFunction,
-    private readonly firstNodes = JUDGED,
   ) {
-    for (const segment of segments) {
-      this.pieces.push(new Piece(wholeChart(segment), noValues()));
-      this.startingCost += firstNodes + 2 * segment.endChecks.length;
-    }
+    this.pieces = segments.map((segment) => new Piece(wholeChart(segment)));
   }
 
   get means(): number[] {
@@ -75,7 +70,7 @@ export class Piecewise {
 
   /** Takes in what the pieces have learnt. */
   review(): void {
-    this.survey = surveyOf(this.pieces, this.segments.length);
+    this.survey = surveyOf(this.pieces, this.tails, this.segments.length);
   }
 
   /** The interpolant of a single segment, at places in its unit interval. */
@@ -86,8 +81,7 @@ export class Piecewise {
       const { segment, side } = piece.chart;
       // A place may have rounded to the end, where a graded chart has no slope.
       const distances = places.map((place) => Math.max(segment.resolution[side], side === 0 ? place : 1 - place));
-      const [low, high] = [0, 1].map((t) => distanceAt(piece.chart, t));
-      const rows = indexRange(0, places.length).filter((i) => distances[i] >= low && distances[i] <= high);
+      const rows = indexRange(0, places.length).filter((i) => piece.holds(distances[i]));
       if (rows.length === 0) continue;
       const { fitted, factors } = piece.at(selectEntries(distances, rows));
       const data = fitted.map((value, k) => value / factors[Math.floor(k / columns)]);
@@ -96,17 +90,50 @@ export class Piecewise {
     return values;
   }
 
-  *start(): Work<boolean> {
-    this.spent = this.startingCost;
-    const { firstNodes } = this;
-    const values = yield* this.f.valuesAt(this.pieces.map((piece) => firstBatch(piece, firstNodes)));
-    if (!values) return false;
-    this.pieces.forEach((piece, p) => {
-      piece.checks = finiteValues(sliceValues(values[p], firstNodes));
-      piece.addNodes(sliceValues(values[p], 0, firstNodes));
-    });
+  /** Gives the pieces that have no nodes `count` of them, and makes them the interpolant. False if values are lacking. */
+  *start(count = JUDGED, pieces = this.pieces): Work<boolean> {
+    const batches = pieces.flatMap((piece) =>
+      piece.figures.length > 0 ? [] : { piece, places: piece.nextNodes(count) },
+    );
+    this.spent += count * batches.length;
+    const values = batches.length > 0 ? yield* this.f.valuesAt(batches) : [];
+    if (!values?.every(areFinite)) return false;
+    for (const [b, { piece }] of batches.entries()) piece.addNodes(values[b]);
+    this.pieces = pieces;
     this.review();
     return true;
+  }
+
+  /** Puts a tail in the place of all that lies within `cut` of an end. */
+  *close(end: End, cut: number, tail: Tail): Work<boolean> {
+    const pieces = this.pieces.flatMap((whole) => {
+      if (whole.chart.segment !== end.segment) return whole;
+      return (whole.width === 1 ? whole.split(0) : [whole]).flatMap((piece) => {
+        const chart = clipChart(piece.chart, end, cut);
+        return chart === piece.chart ? piece : chart ? piece.part(chart) : [];
+      });
+    });
+    if (!(yield* this.start(JUDGED, pieces))) return false;
+    this.tails.push(tail);
+    this.startAfresh();
+    return true;
+  }
+
+  /** Reviews the pieces after a change that makes their errors so far no guide to their progress. */
+  startAfresh(): void {
+    this.#history = [];
+    this.review();
+  }
+
+  piecesOf(segment: Segment): Piece[] {
+    const { pieces } = this;
+    const firstFrom = (start: number) => firstWhere(pieces.length, (p) => pieces[p].chart.segment.ends[0] >= start);
+    return pieces.slice(...segment.ends.map(firstFrom));
+  }
+
+  /** The piece that touches an end, unless a tail does. */
+  pieceAt({ segment, side }: End): Piece | undefined {
+    return this.piecesOf(segment).find(({ chart, width }) => chart.from === 0 && (chart.side === side || width === 1));
   }
 
   /** For each output, the error that it may keep: never more than its size, since what is unresolved may be the foot of a peak. */
@@ -136,10 +163,13 @@ export class Piecewise {
     }
     const usual = limits.patience(total / roughMargin);
     const patience = this.survey.isErrorLocal ? localPatience * Math.max(usual, 2 * JUDGED) : usual;
-    if (this.#hasStalled() && this.spent >= patience) return 'stalled';
+    open.sort((a, b) => b.excess - a.excess);
+    const isStalled = this.#hasStalled() && this.spent >= patience;
+    // A split raises the error until its parts have grown, so the worst piece is let finish.
+    if (isStalled && !open[0].piece.shouldGrow(open[0].output)) return 'stalled';
     // The first step past the patience is no larger than it must be.
     const allowed = this.spent < patience ? Math.max(JUDGED, patience - this.spent) : this.spent;
-    const step = this.#stepFor(open, allowed, limits.most);
+    const step = this.#stepFor(open, isStalled ? 0 : allowed, limits.most);
     return step.changes.length > 0 ? step : 'exhausted';
   }
 
@@ -147,7 +177,6 @@ export class Piecewise {
   #stepFor(open: Open[], allowed: number, most: number): Step {
     const step: Step = { changes: [], batches: [] };
     const before = this.spent;
-    open.sort((a, b) => b.excess - a.excess);
     for (const { piece, excess, output } of open) {
       if (TUNING.line.spread * excess < open[0].excess) break;
       const parts = piece.shouldGrow(output) ? [piece] : piece.split(output);
@@ -183,22 +212,10 @@ export class Piecewise {
     const { relativeError, errorWidth } = this.survey;
     const error = Math.min(relativeError, this.#history.at(-1)?.error ?? Infinity);
     const now = { spent: this.spent, error, width: errorWidth };
-    const then = this.#history.findLast(({ spent }) => 2 * spent <= now.spent) ?? this.#history[0];
+    const then = this.#history.findLast(({ spent }) => 2 * spent <= now.spent);
     this.#history.push(now);
     return then !== undefined && 2 * now.error > then.error && 2 * now.width > then.width;
   }
-}
-
-/** The first nodes of a whole segment, and then the checks at its ends. */
-function firstBatch(piece: Piece, nodes: number): Batch {
-  const { endChecks } = piece.chart.segment;
-  const places = transient(nodes + 2 * endChecks.length);
-  places.set(piece.nextNodes(nodes));
-  for (let i = 0; i < endChecks.length; i++) {
-    places[nodes + 2 * i] = endChecks[i];
-    places[nodes + 2 * i + 1] = 1 - endChecks[i];
-  }
-  return { piece, places };
 }
 
 /** With the sum of their excesses, and of their squares. */
@@ -207,8 +224,10 @@ function openPieces(pieces: Piece[], goals: number[]): { open: Open[]; total: nu
   for (const piece of pieces) {
     const worst = { piece, output: 0, excess: 0 };
     for (let j = 0; j < goals.length; j++) {
-      const { error, floor, isRough } = piece.figures[j];
-      const excess = ((isRough ? TUNING.line.roughMargin : 1) * error) / goals[j];
+      const { error, floor, mass, isRough } = piece.figures[j];
+      // The bar will allow for what a pole at an end hides, so the refinement must too.
+      const hidden = piece.chart.from === 0 ? massAtPole({ mass, shrinking: piece.shrinking(j) }) : 0;
+      const excess = Math.max((isRough ? TUNING.line.roughMargin : 1) * error, hidden) / goals[j];
       if (!(excess > worst.excess && error > floor && (piece.shouldGrow(j) || piece.maySplit(j)))) continue;
       worst.excess = excess;
       worst.output = j;

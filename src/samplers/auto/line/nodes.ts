@@ -25,12 +25,16 @@ export function farRowsOf(placed: Placed[]): RowTest {
   };
 }
 
-export const varies = ({ data, columns }: Matrix) => data.some((value, k) => Math.abs(value - data[k % columns]) > 0);
+export const varies = ({ data, columns }: Matrix, from = data) =>
+  data.some((value, k) => Math.abs(value - from[k % columns]) > 0);
+
+const isEndless = ({ piece }: Batch) => piece.chart.segment.isInfinite.includes(true);
 
 /** A non-finite value that does not count as 0 is handed on if it lies far out, and otherwise ends the interpolation. */
 export class LineNodes implements LineFunction {
-  /** Whether any batch has had two different values. */
+  /** Whether some output has had two different values. */
   hasVaried = false;
+  #firstRow?: Float64Array;
   #largest = 0;
   /** Towards −∞ and +∞. */
   readonly #overflows = [new Overflow(), new Overflow()];
@@ -48,18 +52,30 @@ export class LineNodes implements LineFunction {
 
   *valuesAt(batches: Batch[]): Work<Values[] | undefined> {
     const placed = batches.map(({ piece, places }) => piece.place(places));
-    const raw = yield* this.integrand.atNodes(asColumn(joined(placed, 'points')), farRowsOf(placed));
-    return this.#valuesOf(batches, placed, raw);
+    return this.#reviewed(batches, placed, yield* this.#evaluate(placed, farRowsOf(placed)));
   }
 
-  #valuesOf(batches: Batch[], placed: Placed[], raw: Matrix): Values[] | undefined {
-    this.hasVaried ||= varies(raw);
+  /** The values as they are, at places that the search chose. On an infinite range, the integrand may throw at any. */
+  look(batches: Batch[]): Work<Values[]> {
+    const placed = batches.map(({ piece, places }) => piece.place(places));
+    return this.#evaluate(placed, batches.some(isEndless) ? () => true : farRowsOf(placed));
+  }
+
+  *#evaluate(placed: Placed[], isFar: RowTest): Work<Values[]> {
+    const raw = yield* this.integrand.atNodes(asColumn(joined(placed, 'points')), isFar);
+    this.#firstRow ??= raw.data.slice(0, raw.columns);
+    this.hasVaried ||= varies(raw, this.#firstRow);
     const values: Values[] = [];
-    for (let b = 0, row = 0; b < placed.length; row += placed[b++].points.length) {
+    for (let b = 0, row = 0; b < placed.length; row += placed[b++].points.length)
       values.push(valuesAt(placed[b], raw, row));
-      this.#largest = Math.max(this.#largest, maxAbs(finiteValues(values[b]).outputs));
-      if (batches[b].piece.chart.segment.isInfinite.includes(true)) this.#see(values[b], placed[b]);
-    }
+    return values;
+  }
+
+  #reviewed(batches: Batch[], placed: Placed[], values: Values[]): Values[] | undefined {
+    values.forEach((own, b) => {
+      this.#largest = Math.max(this.#largest, maxAbs(finiteValues(own).outputs));
+      if (isEndless(batches[b])) this.#see(own, placed[b]);
+    });
     const areExcused = values.every((own, b) => areFinite(own) || this.#excuse(own, placed[b], batches[b].piece.chart));
     return areExcused && !this.#overflows.some((overflow) => overflow.isRefuted(this.#largest)) ? values : undefined;
   }
