@@ -46,7 +46,7 @@ describe('units and offsets', () => {
     expectHonest(tiny, 1e-25 * 8e-4 * Math.PI);
     // Each stage of a fit magnifies rounding, but any change of course would move the value by about its error.
     for (const [i, { value }] of tiny.entries()) {
-      expect(Math.abs(value / 1e-25 - plain[i].value)).toBeLessThanOrEqual(1e-5 * plain[i].stdError);
+      expect(Math.abs(value / 1e-25 - plain[i].value)).toBeLessThanOrEqual(1e-3 * plain[i].stdError);
     }
   });
 

@@ -132,7 +132,7 @@ function jumpInTail(random) {
     return { distribution: exponential(), g: (x) => x + weight * exp(edge) * (x > edge), truth: 1 + weight };
   }
   if (random.chance(0.3)) {
-    const edge = 10 ** -depth;
+    const edge = 10 ** (0.5 - depth);
     return {
       distribution: beta({ alpha: 2, beta: 1 }),
       g: (x) => x + (weight / edge ** 2) * (x < edge),
