@@ -19,8 +19,8 @@ export const NO_POLE: End = { power: 1, order: 0, blur: 0 };
 /** For each axis, its cuts in order, and what lies at each. The cuts stay where they are. */
 export type Folds = { cuts: number[]; ends: End[] }[];
 
-/** In units of rounding. */
-export const LEAST_GAP = 8;
+/** No point comes nearer to a pole than this, so none lands on it, and rounding changes little at any. */
+export const leastGap = (rounding: number, blur: number) => Math.max(256 * rounding, 8 * blur);
 
 export const foldBy = (folds: Folds, { resolution }: Domain): Transform => ({
   cuts: folds.map(({ cuts }) => cuts),
@@ -40,16 +40,15 @@ export const foldBy = (folds: Folds, { resolution }: Domain): Transform => ({
         const [below, above] = [low / (low + high), high / (low + high)];
         const [end, side, { power, blur, order }] = below < above ? [from, 1, first] : [to, -1, last];
         const gap = (to - from) * Math.min(below, above);
-        const rounding = Math.max(Number.EPSILON, blur, resolution[2 * j], resolution[2 * j + 1]);
-        // No point may land on the pole.
-        const u = end + side * (power > 1 ? Math.max(gap, LEAST_GAP * rounding) : gap);
+        const rounding = Math.max(Number.EPSILON, resolution[2 * j], resolution[2 * j + 1]);
+        const u = end + side * (power > 1 ? Math.max(gap, leastGap(rounding, blur)) : gap);
         uniforms.data[k] = u;
         complements.data[k] = side > 0 || power > 1 ? 1 - u : 1 - to + gap;
         if (a + b > 2) jacobians[i] *= below * above * (a / w + b / v) || 0;
         if (power === 1 || !(gap > 1e-300)) continue;
         moves[k] = Math.abs(u - end) / gap;
         orders[k] = order;
-        relativeErrors[i] += (rounding / (u - end)) ** 2;
+        relativeErrors[i] += (Math.max(rounding, blur) / (u - end)) ** 2;
       }
     }
     // A point that has been moved stands for its proper place, where the pole is so much higher.

@@ -3,7 +3,7 @@ import { indexRange } from '../../../../core/matrix.js';
 import { sum } from '../../../../linalg/vectors.js';
 import type { Domain } from '../../../points/domain.js';
 import type { Move } from '../candidate.js';
-import { type Folds, foldBy, LEAST_GAP, NO_POLE } from '../fold.js';
+import { type Folds, foldBy, leastGap, NO_POLE } from '../fold.js';
 import { stretchOf } from '../narrow-segments.js';
 import { pilotOn } from '../pilot.js';
 import { pyramidsAround } from '../pyramids.js';
@@ -37,7 +37,7 @@ function foldsOf(poles: Pole[], { cuts, dimension }: Domain): Folds {
       const cut = [...ends.keys()].find((known) => Math.abs(known - pole.place[j]) < SAME_PLACE) ?? pole.place[j];
       const known = ends.get(cut);
       // Only across a line does the integrand rise as a power of the gap on one axis.
-      const order = pole.axes.length > 1 ? (known?.order ?? 0) : Math.min(1, pole.order);
+      const order = pole.axes.length > 1 ? (known?.order ?? 0) : powerFor(pole) === 2 ? 1 / 2 : Math.min(1, pole.order);
       ends.set(cut, { power: Math.max(known?.power ?? 1, powerFor(pole)), order, blur: known?.blur ?? pole.blur });
     }
     const sorted = [...ends].sort(([a], [b]) => a - b);
@@ -54,11 +54,13 @@ function mapsAround(poles: Pole[], domain: Domain): Transform[] {
   return [foldBy(folds, domain), ...(stretch ? [stretch] : [])];
 }
 
-/** What lies nearer to a pole than a point may, of which an eighth may be misjudged. An analytic fit does not go there. */
+/** What lies nearer to a pole than a point may, times the share by which that may be misjudged. An analytic fit does not go there. */
 function blurredShareOf(pole: Pole, { resolution }: Domain): number {
   const { axes, order, blur } = pole;
-  const gap = LEAST_GAP * Math.max(Number.EPSILON, blur, ...axes.flatMap((j) => resolution.slice(2 * j, 2 * j + 2)));
-  return powerFor(pole) === 2 && blur === 0 ? 0 : gap ** Math.max(REACHABLE, axes.length - order) / 8;
+  const rounding = Math.max(Number.EPSILON, ...axes.flatMap((j) => resolution.slice(2 * j, 2 * j + 2)));
+  const gap = leastGap(rounding, blur);
+  const mass = gap ** Math.max(REACHABLE, axes.length - order);
+  return powerFor(pole) === 2 && blur === 0 ? rounding : (mass * Math.max(rounding, blur)) / gap;
 }
 
 export const fold: Move = function* ({ pilot }, context) {

@@ -17,9 +17,9 @@ const SETTLED = { paths: 4, even: 1 / 3 };
 
 export const hidden: Move = function* (best, context) {
   const { run, budget } = context;
-  const { parent, design } = best.pilot;
-  // A warp would hide the shape of a bump on the whole space.
-  const pilot = parent && (design.logWeights || (parent.domain.locate && !best.fit)) ? parent : best.pilot;
+  const { parent } = best.pilot;
+  // Only an interpolant ties the search to a warped cube, in which a sliver looks ordinary and a bump has lost its shape.
+  const pilot = parent && !best.fit ? parent : best.pilot;
   const fit = best.fit ?? (yield* polynomialsOf(pilot));
   const { open, horizon } = yield* taskOf(best, context);
   const isSettled = !best.aim && !fit.maySwing?.includes(true) && open.length === 0;
@@ -30,7 +30,7 @@ export const hidden: Move = function* (best, context) {
   const plan = {
     size: Math.min(size, Math.floor(budget.left / 4)),
     spare: isSettled ? SETTLED.even * (least - budget.spent) : 0,
-    known: (!design.logWeights && (yield* tailProbesOf(pilot, context))?.paths) || [],
+    known: (pilot === best.pilot && (yield* tailProbesOf(pilot, context))?.paths) || [],
     fit,
   };
   const findings = yield* search(pilot, expected, plan, context);

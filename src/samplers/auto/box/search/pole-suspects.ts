@@ -40,22 +40,25 @@ export function* poleSuspectOf(pilot: Pilot, known: Pick<Pole, 'place' | 'axes'>
   const { uniforms } = pilot;
   const isNear = (u: Float64Array, { place, axes }: (typeof known)[0]) =>
     axes.every((j) => 2 * Math.abs(u[j] - place[j]) < (SURROUNDINGS / uniforms.rows) ** (1 / axes.length));
+  const isExplained = (row: number) =>
+    known.some((pole) => isInInnerRing(pilot, row) || isNear(rowOf(uniforms, row), pole));
   for (const [output, { values, unexplained }] of (yield* correctionsOf(pilot)).entries()) {
     if (unexplained < resolved.face) continue;
-    const isExplained = (row: number) =>
-      known.some((pole) => isInInnerRing(pilot, row) || isNear(rowOf(uniforms, row), pole));
-    const sizes = deviationsOf(values).map((size, row) => (isExplained(row) ? 0 : size));
-    const top = largest(sizes, 32);
-    const raw = largest(deviationsOf(pilot.columns[output], pilot.medians[output]), 32);
-    const rises = known.length > 0 || (top[30] > innerPole * top[0] && raw[30] < STEEPEST * raw[0]);
-    if (!rises) continue;
-    const highest = Array.from(top.subarray(24), (size) => sizes.indexOf(size));
-    // Any fit strays most at the faces.
-    const inner = highest.slice(-4).filter((row) => !isInInnerRing(pilot, row));
-    if (inner.length < 2) continue;
-    const row = inner[inner.length - 1];
-    const axes = uniforms.columns > ALL_AXES_UP_TO ? tightAxes(pilot, highest) : indexRange(0, uniforms.columns);
-    if (axes.length > 0) return { output, row, sign: Math.sign(values[row] - medianOf(values)), axes };
+    const raw = pilot.columns[output];
+    const rawTop = largest(deviationsOf(raw, pilot.medians[output]), 32);
+    if (known.length === 0 && rawTop[30] > STEEPEST * rawTop[0]) continue;
+    // A polynomial that follows a pole part of the way leaves ripples, which the values themselves do not have.
+    for (const own of unexplained > resolved.corner ? [values, raw] : [values]) {
+      const sizes = deviationsOf(own).map((size, row) => (isExplained(row) ? 0 : size));
+      const top = largest(sizes, 32);
+      const highest = Array.from(top.subarray(24), (size) => sizes.indexOf(size));
+      // Any fit strays most at the faces.
+      const inner = highest.slice(-4).filter((row) => !isInInnerRing(pilot, row));
+      if (inner.length < 2 || !(known.length > 0 || top[30] > innerPole * top[0])) continue;
+      const row = inner[inner.length - 1];
+      const axes = uniforms.columns > ALL_AXES_UP_TO ? tightAxes(pilot, highest) : indexRange(0, uniforms.columns);
+      if (axes.length > 0) return { output, row, sign: Math.sign(own[row] - medianOf(own)), axes };
+    }
   }
   return undefined;
 }
