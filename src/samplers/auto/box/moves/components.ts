@@ -34,7 +34,7 @@ export const components: Move = function* (best, context) {
   const next = aim
     ? yield* aimedCandidate(root, proposal, aim.parts, context)
     : {
-        pilot: yield* pilotOn(aimedAt(root.domain, proposal), budget.stage, context, root),
+        pilot: yield* pilotOn(aimedAt(root.domain, proposal), Math.min(budget.stage, budget.left), context, root),
         aim: { proposal, parts: [] },
       };
   return { ...next, isRemedy: true, ...(aim && { diagnostics: best.diagnostics, warnings: best.warnings }) };

@@ -65,7 +65,10 @@ function blurredShareOf(pole: Pole, { resolution }: Domain): number {
 
 export const fold: Move = function* ({ pilot }, context) {
   const { domain } = pilot;
-  const poles = domain.dimension > 1 && domain.law.standardForm ? yield* locatePoles(pilot, context) : [];
+  const poles =
+    domain.dimension > 1 && domain.law.standardForm && context.budget.affords(1)
+      ? yield* locatePoles(pilot, context)
+      : [];
   if (poles.length === 0) return undefined;
   const warnings = poles.some(({ axes, order }) => axes.length - order < REACHABLE) ? [OUT_OF_REACH] : [];
   const blurredShare = sum([domain.blurredShare ?? 0, ...poles.map((pole) => blurredShareOf(pole, domain))]);

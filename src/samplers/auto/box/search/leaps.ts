@@ -44,8 +44,8 @@ const FOLLOWING_COST = 12;
 const REPEATS = [1e-4, 2e-4, 3e-4];
 
 /**
- * Whether an output's residual runs straight over the repeats, to a sixteenth, and rounding cannot explain it. A formula that cancels near a face
- * gives noise there.
+ * Whether an output's residual runs straight over the repeats, to a sixteenth, and rounding cannot explain it.
+ * A formula that cancels near a face gives noise there.
  */
 export function* isBorneOut(
   [path, depth]: Visit,
@@ -186,7 +186,7 @@ export function* findLeaps(
     const own = paths.filter((path) => path.isFlat === isFlat);
     leaps.push(...(yield* followRises(own, leaps, expected, integrand, room)));
   }
-  const end = integrand.spent + room + expected.domain.dimension;
+  const end = integrand.spent + room + Math.min(room, expected.domain.dimension);
   for (const [k, leap] of leaps.entries()) {
     if (leap.path.massBeyond(0) > 0 && integrand.spent + expected.domain.dimension + FOLLOWING_COST < end)
       leaps[k] = (yield* onFewerAxes(leap, expected, integrand))[0] ?? leap;

@@ -9,9 +9,11 @@ import { valuesAt } from './face-poles.js';
 
 /** Two gaps to the end, in units of the least. */
 const GAPS = [4, 4096];
+/** The sample needs these. */
+const FEWEST_LEFT = 16;
 
 /** Whether what lies beyond the last double, if it goes on as a logarithm of the probability, exceeds an output's error. */
-export function* hidesMassAtEnds(errors: number[], { run, integrand, first }: Context): Work<boolean> {
+export function* hidesMassAtEnds(errors: number[], { run, integrand, budget, first }: Context): Work<boolean> {
   const { law } = run.problem;
   const { domain, sizes } = first;
   if (!law || law.uniform || law.dimension !== domain.dimension) return false;
@@ -20,7 +22,7 @@ export function* hidesMassAtEnds(errors: number[], { run, integrand, first }: Co
       Number.isFinite(ends[side]) ? GAPS.map((gap) => ends[side] + gap * (interior(ends)[side] - ends[side])) : [],
     );
     for (const [axis, uniforms] of uniformsAt(domain, places).entries()) {
-      if (uniforms.length < GAPS.length) continue;
+      if (uniforms.length < GAPS.length || budget.left < FEWEST_LEFT) continue;
       const points = fromRows(uniforms.map((u) => rowOf(first.uniforms, 0).with(axis, u)));
       const values = yield* valuesAt(points, domain, integrand);
       const [near, far] = uniforms.map((u) => Math.abs(side - u));
