@@ -4,15 +4,9 @@ import { execSync } from 'node:child_process';
 import { copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 import { respelled } from './respell.js';
-import { buildSingleFile, SOURCE_MODULES } from './single-file.js';
+import { buildSingleFile } from './single-file.js';
+import { TRIMMED_ML_MATRIX } from './trim-ml-matrix.js';
 import { workerDefinition } from './worker-script.js';
-
-/** ml-matrix installs its elementwise operations as a side effect, so no bundler can see that they are unused. */
-const withoutElementwise = {
-  name: 'without-elementwise',
-  setup: ({ onLoad }) =>
-    onLoad({ filter: /mathOperations\.js$/ }, () => ({ contents: 'export function installMathOperations() {}' })),
-};
 
 rmSync('dist', { recursive: true, force: true });
 const define = await workerDefinition();
@@ -25,7 +19,7 @@ const { metafile } = await build({
   platform: 'neutral',
   // The root entry's small dependencies are bundled: finding them would take a quarter of the import.
   external: ['@zip.js/zip.js', 'chardet', 'commander', 'h5wasm', 'jsep', 'papaparse', 'node:*'],
-  alias: SOURCE_MODULES,
+  ...TRIMMED_ML_MATRIX,
   mainFields: ['module', 'main'],
   minify: true,
   // NOTICE has the licences.
@@ -56,13 +50,12 @@ await build({
   format: 'esm',
   target: 'es2022',
 });
-// Bundlers get ml-matrix's sources, of which they keep only what is used, and the core in the spelling that gzip likes.
+// Bundlers get what is used of ml-matrix, and the core in the spelling that gzip likes.
 await build({
   entryPoints: ['src/linalg/ml-matrix.ts'],
   outdir: 'dist/modules/linalg',
   bundle: true,
-  alias: SOURCE_MODULES,
-  plugins: [withoutElementwise],
+  ...TRIMMED_ML_MATRIX,
   format: 'esm',
   target: 'es2022',
 });

@@ -7,13 +7,11 @@ import swc from '@swc/core';
 import { build } from 'esbuild';
 import { minifySync } from 'vite';
 import { respelled } from './respell.js';
+import { TRIMMED_ML_MATRIX } from './trim-ml-matrix.js';
 import { START_WORKER } from './worker-script.js';
 
 const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
 const BANNER = `/*! lowvar ${version}, MIT licence. Its NOTICE file has the licences of Joe and Kuo's Sobol direction numbers (BSD), @assemblyscript/loader (Apache-2.0), fastest-levenshtein (MIT) and ml-matrix (MIT). */`;
-
-/** The entry that ml-matrix exports is CommonJS, from which a bundler can drop nothing. */
-export const SOURCE_MODULES = { 'ml-matrix': './node_modules/ml-matrix/src/index.js' };
 
 /** `names` are the root entry's exports. */
 export async function buildSingleFile(names) {
@@ -39,8 +37,8 @@ export async function buildSingleFile(names) {
     format: 'esm',
     target: 'es2022',
     legalComments: 'none',
-    alias: SOURCE_MODULES,
-    plugins: [{ name: 'lift-strings', setup: liftStrings }],
+    alias: TRIMMED_ML_MATRIX.alias,
+    plugins: [...TRIMMED_ML_MATRIX.plugins, { name: 'lift-strings', setup: liftStrings }],
     metafile: true,
     write: false,
   });

@@ -40,8 +40,10 @@ test('the leading eigenvectors are found from a random start', () => {
   for (let k = 0; k < 4; k++) expect(Math.abs(dot(rowOf(vectors, k), vector(k)))).toBeCloseTo(1, 8);
 });
 
-test('the build for bundlers, which trims ml-matrix, finds them too', async () => {
+test('the build, which trims ml-matrix, finds the same', async () => {
   const built = await import('../../dist/modules/linalg/eigen.js');
-  const { covariance, value } = randomWalk(30);
-  expectClose(built.symmetricEigen(covariance).values, list(30, value), 1e-12);
+  for (const size of [1, 2, 30]) {
+    const { covariance } = randomWalk(size);
+    expect(built.symmetricEigen(covariance)).toEqual(symmetricEigen(covariance));
+  }
 });
