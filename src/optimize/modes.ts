@@ -1,4 +1,5 @@
-// The modes of a density on the whole space. Trial points are scattered at all distances around each one that is found.
+// The modes of a density on the whole space. Trial points are scattered at all distances around each one that is found,
+// and spread evenly over the support if it has faces.
 
 import { checkLimit, LIMITS } from '../core/limits.js';
 import { fromRows, type Matrix, rowOf, stackRows } from '../core/matrix.js';
@@ -10,6 +11,7 @@ import { norm } from '../linalg/vectors.js';
 import type { Random } from '../random/random.js';
 import { color, whiten } from '../wasm/elliptical.js';
 import { ascend, settle } from './ascent.js';
+import { type Chart, evenTrials } from './even-trials.js';
 import { gradientIsWrong } from './gradient-test.js';
 import { requireProper } from './improper.js';
 import { FURTHEST, hasValley, logMass, Multistart, NEAREST, nearestTo } from './multistart.js';
@@ -28,6 +30,8 @@ export interface Effort {
   trials: number;
   /** The search ends after this many ascents in a row that find nothing new. */
   patience: number;
+  /** With this, half as many points again are spread evenly over the support. */
+  chart?: Chart;
   /** Whether another ascent can be afforded. */
   canGoOn?(): boolean;
   /** Under a cap on the calls of `law`, those that the search must leave. */
@@ -103,7 +107,10 @@ export function* findModes(given: Surface, origin: Mode, effort: Effort, random:
   });
   const { modes, trail } = ascents;
   modes.push(yield* nudged(surface, start, random));
+  let hasAscended = false;
   let hasNeck = false;
+  /** Only blind starts were left to make. */
+  let hasEnded = false;
 
   function* tryAround(mode: Mode, count: number): Work<void> {
     const points = stackRows([
@@ -111,7 +118,11 @@ export function* findModes(given: Surface, origin: Mode, effort: Effort, random:
       scatter(mode, count, random),
       inPlainUnits(mode, count >> 2, random),
     ]);
-    ascents.addTrials(mode, points, yield* surface.logps(points));
+    const logps = yield* surface.logps(points);
+    ascents.addTrials(mode, points, logps);
+    if (!effort.chart) return;
+    const even = yield* evenTrials(surface, effort.chart, mode, logps.includes(-Infinity), 1 + (count >> 1), random);
+    if (even) ascents.addTrials(mode, even.starts, even.logps, even.own);
   }
 
   function goesOn(): boolean {
@@ -120,20 +131,29 @@ export function* findModes(given: Surface, origin: Mode, effort: Effort, random:
     return found < MOST_MODES && ascents.failures < effort.patience * Math.sqrt(found) && effort.canGoOn?.() !== false;
   }
 
-  function* search(): Work<boolean> {
+  function* search(): Work<void> {
     modes[0] = (yield* ascend(surface, modes[0])) as Mode;
     modes[0] = yield* settle(surface, modes[0]);
+    hasAscended = true;
     // Trial points take their scale from the mode, which in a neck says nothing about the rest.
     hasNeck = logMass(modes[0]) < logMass(start) + NECK.mass || isPinched(modes[0]);
-    if (hasNeck) return true;
+    hasEnded = hasNeck;
+    if (hasNeck) return;
     yield* tryAround(modes[0], effort.trials);
-    yield* ascents.run(goesOn, (mode) => tryAround(mode, effort.trials >> 2));
-    return true;
+    function* onFound(mode: Mode): Work<void> {
+      hasEnded = false;
+      yield* tryAround(mode, effort.trials >> 2);
+    }
+    do {
+      yield* ascents.run(goesOn, onFound);
+      hasEnded = true;
+    } while (ascents.heavy.length < MOST_MODES && (yield* ascents.findsBlindly(onFound)));
   }
 
-  const hasEnded = yield* whileAffordable(effort.sparing?.law ?? {}, search(), effort.sparing?.kept);
+  yield* whileAffordable(effort.sparing?.law ?? {}, search(), effort.sparing?.kept);
   const heaviestFirst = ascents.heavy.sort((a, b) => logMass(b) - logMass(a));
-  yield* requireProper(surface, heaviestFirst[0] ?? modes[0]);
+  // An ascent that the cap cut short stands on a slope, which looks like a way to infinity.
+  if (hasAscended) yield* requireProper(surface, heaviestFirst[0] ?? modes[0]);
   // A search that was cut short counts if its ascents had stopped finding modes, and the last was not beyond a valley.
   const last = trail.at(-1);
   const isShort =

@@ -1,6 +1,6 @@
 // The search for further modes, of a target or of an integrand: ascents from the trial points that the known modes do
 // not explain. Callers differ in where their trial points come from, how they measure a mode, and when they stop.
-import { asRow, fromRows, type Matrix, rowOf } from '../core/matrix.js';
+import { asRow, fromRows, indexRange, type Matrix, rowOf } from '../core/matrix.js';
 import type { Work } from '../core/work.js';
 import { logVolume, squaredRadii } from '../linalg/ellipsoid.js';
 import { maxOf } from '../linalg/vectors.js';
@@ -11,6 +11,13 @@ import { between, type Mode, type Surface } from './surface.js';
 export const [NEAREST, FURTHEST] = [1.5, 1000];
 /** Bands of distance that take turns, so that ascents start at all scales. */
 const SHELLS = 6;
+
+/** A plain limit. A basin with a twentieth of the support escapes so many blind starts once in 27 searches. */
+const MOST_EVEN_STARTS = 64;
+
+/** The posterior mean of the number of modes that `starts` independent ascents have missed (Boender and Rinnooy Kan, 1987). */
+const missedModes = (found: number, starts: number) =>
+  starts > found + 2 ? (found * (found + 1)) / (starts - found - 2) : Infinity;
 
 export const logMass = (candidate: Mode) => candidate.logp + logVolume(candidate);
 
@@ -32,12 +39,21 @@ export function distanceTo(mode: Mode, { mean }: Mode): number {
 export const nearestTo = (point: Mode, modes: Mode[]): Mode =>
   modes.reduce((a, b) => (distanceTo(b, point) < distanceTo(a, point) ? b : a));
 
+/** Trial points that are spread evenly over a support, which has coordinates of its own. */
+export interface EvenTrials {
+  starts: Matrix;
+  logps: Float64Array;
+  /** The same in those coordinates, in which distances from the known modes are measured. */
+  own: { points: Matrix; logps: Float64Array; of(mode: Mode): Mode };
+}
+
 /** Trial points around one mode, whose frame their ascents start in. */
 interface Batch {
   frame: Mode;
   points: Matrix;
   logps: Float64Array;
   shells: Uint8Array;
+  own?: EvenTrials['own'];
   /** How far each is above the highest of the known modes' parabolas: −Infinity once it is explained or has been tried. */
   surprises: Float64Array;
 }
@@ -52,7 +68,27 @@ function shellsAround(frame: Mode, points: Matrix): Uint8Array {
   return shells;
 }
 
-function explain({ points, logps, surprises }: Batch, mode: Mode): void {
+/**
+ * Even points lie far out, where a parabola says little of a peak's tail. Other peaks can only raise the density, so the
+ * tail at any distance is taken to be the deepest fall within it. None is ever explained: they also serve as blind starts.
+ */
+function rankEvenly({ points, logps, of }: EvenTrials['own'], surprises: Float64Array, found: Mode): void {
+  const mode = of(found);
+  const squares = squaredRadii(mode, points);
+  let deepest = 0;
+  for (const i of indexRange(0, points.rows).sort((a, b) => squares[a] - squares[b])) {
+    if (!(logps[i] > -Infinity)) continue;
+    const fall = Math.max(mode.logp - logps[i], 0);
+    deepest = Math.max(deepest, fall);
+    surprises[i] = Math.min(surprises[i], (2 + deepest) / (2 + fall));
+  }
+}
+
+function explain({ points, logps, surprises, own }: Batch, mode: Mode): void {
+  if (own) {
+    rankEvenly(own, surprises, mode);
+    return;
+  }
   const squares = squaredRadii(mode, points);
   for (let i = 0; i < squares.length; i++) {
     if (surprises[i] === -Infinity) continue;
@@ -84,6 +120,7 @@ export class Multistart {
   /** Ascents from points that were not picked for their surprise. Only they are evidence of what remains. */
   blindStarts = 0;
   readonly #batches: Batch[] = [];
+  #evenStarts = 0;
 
   constructor(
     private readonly surface: Surface,
@@ -97,9 +134,9 @@ export class Multistart {
     return this.modes.filter((_, m) => masses[m] > least);
   }
 
-  addTrials(frame: Mode, points: Matrix, logps: Float64Array): void {
+  addTrials(frame: Mode, points: Matrix, logps: Float64Array, own?: EvenTrials['own']): void {
     const surprises = new Float64Array(points.rows).fill(Infinity);
-    const batch = { frame, points, logps, surprises, shells: shellsAround(frame, points) };
+    const batch = { frame, points, logps, own, surprises, shells: shellsAround(frame, points) };
     for (let i = 0; i < logps.length; i++) if (!(logps[i] > -Infinity)) surprises[i] = -Infinity;
     for (const mode of this.modes) explain(batch, mode);
     this.#batches.push(batch);
@@ -131,10 +168,11 @@ export class Multistart {
   }
 
   /** Takes the open trial point that `rank` puts highest, and the first of equals. −Infinity rules one out. */
-  #take(rank: (surprise: number, shell: number) => number): Mode | undefined {
+  #take(rank: (surprise: number, shell: number) => number, isEven = false): Mode | undefined {
     let [best, from, row]: [number, Batch | undefined, number] = [-Infinity, undefined, 0];
     for (const batch of this.#batches) {
-      const { surprises, shells } = batch;
+      const { surprises, shells, own } = batch;
+      if (isEven !== (own !== undefined)) continue;
       for (let i = 0; i < surprises.length; i++) {
         if (surprises[i] > -Infinity && rank(surprises[i], shells[i]) > best) {
           [best, from, row] = [rank(surprises[i], shells[i]), batch, i];
@@ -146,22 +184,41 @@ export class Multistart {
     return { mean: rowOf(from.points, row), factor: from.frame.factor, logp: from.logps[row] };
   }
 
+  /** Ascends from `start`, and returns whether that found a mode that matters. */
+  *#finds(start: Mode, onFound?: (mode: Mode) => Work<void>): Work<boolean> {
+    const mode = yield* this.explore(start);
+    if (!mode || !this.heavy.includes(mode)) return false;
+    this.failures = 0;
+    if (onFound) yield* onFound(mode);
+    return true;
+  }
+
   /**
    * Ascends while it `goesOn`, and returns whether no trial point is left. Every other ascent is from the most surprising
-   * point of all. The rest take the distances in turn, or start blindly where no point lies at that distance.
+   * point of all. The rest take the distances in turn, or start blindly where no point lies at that distance. Each pair
+   * follows one from the most surprising of any even points.
    */
   *run(goesOn: () => boolean, onFound?: (mode: Mode) => Work<void>): Work<boolean> {
     for (let turn = 0; goesOn(); turn++) {
+      const even = turn % 2 === 0 && this.#take((surprise) => surprise, true);
+      if (even) yield* this.#finds(even, onFound);
       const isInTurn = (shell: number) => turn % 2 === 0 || shell === (turn >> 1) % SHELLS;
       const picked = this.#take((surprise, shell) => (isInTurn(shell) ? surprise : -Infinity));
       const start = picked ?? this.#take(() => 0);
-      if (!start) return true;
-      const mode = yield* this.explore(start);
-      this.failures++;
-      if (!picked) this.blindStarts++;
-      if (!mode || !this.heavy.includes(mode)) continue;
-      this.failures = 0;
-      if (onFound) yield* onFound(mode);
+      if (!start && !even && turn % 2 === 0) return true;
+      if (start && !picked) this.blindStarts++;
+      if (!start || !(yield* this.#finds(start, onFound))) this.failures++;
+    }
+    return false;
+  }
+
+  /** Ascends from the even points in their order, until one finds a mode or fewer than half a mode is expected to remain. */
+  *findsBlindly(onFound: (mode: Mode) => Work<void>): Work<boolean> {
+    while (this.#evenStarts < MOST_EVEN_STARTS && missedModes(this.heavy.length, this.#evenStarts) > 1 / 2) {
+      const start = this.#take(() => 0, true);
+      if (!start) break;
+      this.#evenStarts++;
+      if (yield* this.#finds(start, onFound)) return true;
     }
     return false;
   }

@@ -5,6 +5,7 @@ import { banana, bumps, normalMixture, student } from '../../../test/support/tar
 import { normalCdf, normalDensity } from '../../problems/normal.js';
 import { correlatedFrame } from './choices.js';
 import { CAPPED_FUNCTIONS, NORMAL_FUNCTIONS, normalFunction } from './normal-functions.js';
+import { peaks } from './peaks.js';
 
 const LOG_ROOT_TWO_PI = Math.log(2 * Math.PI) / 2;
 
@@ -115,6 +116,9 @@ export const DENSITIES = {
   banana: inFrame(curved),
   'declared edges': bounded(true),
   'undeclared edges': bounded(false),
+  'peaks in a box': peaks([0, 1], true),
+  'peaks in an orthant': peaks([0, Infinity], true),
+  'peaks in an undeclared box': peaks([0, 1], false),
 };
 
 /** A family for each density. `pose` gets one with a random constant added, and with its gradient or without. */

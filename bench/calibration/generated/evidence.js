@@ -2,7 +2,7 @@
 import { evidence } from 'lowvar';
 import { forEachDensity } from './densities.js';
 
-export default forEachDensity((random, { target, logMass }) => {
+export default forEachDensity((random, { target, logMass, note }) => {
   const options = { target, n: random.count(500, 20_000) };
-  return { truth: logMass, options, run: (seed) => evidence({ ...options, seed }) };
+  return { truth: logMass, options, note, run: (seed) => evidence({ ...options, seed }) };
 });

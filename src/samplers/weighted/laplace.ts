@@ -7,6 +7,7 @@ import { TUNING } from '../../core/tuning.js';
 import type { Work } from '../../core/work.js';
 import { callsLeft } from '../../distributions/calls.js';
 import { norm, normalizeLogWeights } from '../../linalg/vectors.js';
+import type { Chart } from '../../optimize/even-trials.js';
 import { findModes, MOST_MODES, type ModeSearch } from '../../optimize/modes.js';
 import { logMass } from '../../optimize/multistart.js';
 import { findStart, startOf } from '../../optimize/start.js';
@@ -22,14 +23,14 @@ export function integrandFor({ integrand }: Run, what: string): IntegrandAccess 
 }
 
 /** The modes of a density. Its calls do not count against the budget. */
-export function* modesOfDensity(measure: Measure, budget: number, random: Random): Work<ModeSearch> {
+export function* modesOfDensity(measure: Measure, budget: number, random: Random, chart?: Chart): Work<ModeSearch> {
   const start = yield* startOf(measure, random);
   const left = callsLeft(measure);
   const trials = Math.ceil(
     Math.min(4096, Math.max(1536, Math.floor(budget / 3)), (TUNING.modes.cappedShare * left) / 5),
   );
   const sparing = { law: measure, kept: Math.ceil((1 - TUNING.modes.cappedShare) * left) };
-  return yield* findModes(surfaceOf(measure), start, { trials, patience: 8, sparing }, random);
+  return yield* findModes(surfaceOf(measure), start, { trials, patience: 8, sparing, chart }, random);
 }
 
 /** The modes of |g| · f. The search may spend half of the budget. */

@@ -5,7 +5,7 @@ import { asRow, joinVectors, rowOf, selectRows, stackRows } from '../../../core/
 import type { Warning } from '../../../core/result.js';
 import { TUNING } from '../../../core/tuning.js';
 import type { Work } from '../../../core/work.js';
-import { callCosts, callsLeft } from '../../../distributions/calls.js';
+import { callCosts, callsLeft, whileAffordable } from '../../../distributions/calls.js';
 import type { DensityLaw } from '../../../distributions/pointwise.js';
 import { type Unconstrained, unconstrained } from '../../../distributions/unconstrained.js';
 import { maxOf, normalizeLogWeights, valuesAbove } from '../../../linalg/vectors.js';
@@ -56,13 +56,13 @@ function stageSize(budget: number, dimension: number, calls: number): number {
 }
 
 /** The law with the faces that the first pilot and the walkers show its support to have, if there are any. */
-function withFaces(
+function* withFaces(
   law: DensityLaw,
   { constrain }: Unconstrained,
   population: Population,
   hasNeck: boolean,
   walkers?: Walkers,
-): DensityLaw | undefined {
+): Work<DensityLaw | undefined> {
   const { points, logJacobians } = constrain(
     walkers ? stackRows([population.points, walkers.points]) : population.points,
   );
@@ -97,7 +97,7 @@ export function* learnProposal(
 ): Work<Learned> {
   const { hasChains, bridges, findsFaces = true } = learning;
   const space = unconstrained(law);
-  const search = yield* modesOfDensity(space.law, budget, random);
+  const search = yield* modesOfDensity(space.law, budget, random, { ...space, support: law.support });
   const { modes, surface, start } = search;
   let first = firstFit(modes, start);
   // Under a cap on calls, the sample gets at least half of those that are left, if it can use them.
@@ -119,7 +119,8 @@ export function* learnProposal(
       ? yield* walkAround(surface, modes[0], start, callsLeft(law) / 8, random)
       : undefined;
   if (findsFaces && outside > 0) {
-    const narrowed = withFaces(law, space, population, search.cutBy === 'neck', walkers);
+    const faces = withFaces(law, space, population, search.cutBy === 'neck', walkers);
+    const narrowed = yield* whileAffordable(law, faces, Math.ceil(callsLeft(law) / 2));
     if (narrowed) {
       const learned = yield* learnProposal(narrowed, budget, random, { ...learning, findsFaces: false });
       return { ...learned, pilotPoints: learned.pilotPoints + pilots.size };
