@@ -30,7 +30,7 @@ export interface Effort {
   trials: number;
   /** The search ends after this many ascents in a row that find nothing new. */
   patience: number;
-  /** With this, half as many points again are spread evenly over the support. */
+  /** With this there are half as many points again. Two thirds are spread evenly if every axis has a face, and a third if any has. */
   chart?: Chart;
   /** Whether another ascent can be afforded. */
   canGoOn?(): boolean;
@@ -113,15 +113,13 @@ export function* findModes(given: Surface, origin: Mode, effort: Effort, random:
   let hasEnded = false;
 
   function* tryAround(mode: Mode, count: number): Work<void> {
-    const points = stackRows([
-      mirrorImages(mode),
-      scatter(mode, count, random),
-      inPlainUnits(mode, count >> 2, random),
-    ]);
+    const half = 1 + (count >> 1);
+    const [near, spread] = effort.chart?.support.every((ends) => ends.some(Number.isFinite)) ? [half, count] : [count, half];
+    const points = stackRows([mirrorImages(mode), scatter(mode, near, random), inPlainUnits(mode, near >> 2, random)]);
     const logps = yield* surface.logps(points);
     ascents.addTrials(mode, points, logps);
     if (!effort.chart) return;
-    const even = yield* evenTrials(surface, effort.chart, mode, logps.includes(-Infinity), 1 + (count >> 1), random);
+    const even = yield* evenTrials(surface, effort.chart, mode, logps.includes(-Infinity), spread, random);
     if (even) ascents.addTrials(mode, even.starts, even.logps, even.own);
   }
 
