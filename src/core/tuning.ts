@@ -204,8 +204,10 @@ export const TUNING = {
   },
   /** The search for a rare event's proposal. */
   rare: {
-    /** The most of n that each step may spend. With two refinements, the estimate keeps a fifth. */
-    shares: { levels: 0.55, search: 0.12, refinement: 0.06 },
+    /** The most of n that each step may spend. The search may go on to `longSearch` while it finds regions. */
+    shares: { slope: 0.2, levels: 0.55, search: 0.08, longSearch: 0.35, refinement: 0.06 },
+    /** The laws at anchors: weights go by a power of the mass, with a share in equal parts; the deviations across the boundary. */
+    anchors: { power: 0.7, evenShare: 1 / 6, depth: 0.5, wrappingDepth: 0.8 },
     /** Of each kind of proposal in the blend, so that no weight is far above the least that any kind gives it. */
     leastShare: 0.07,
     /** Weights are flattened until they are worth this many points, or one for each coordinate. */

@@ -114,7 +114,9 @@ export function* findModes(given: Surface, origin: Mode, effort: Effort, random:
 
   function* tryAround(mode: Mode, count: number): Work<void> {
     const half = 1 + (count >> 1);
-    const [near, spread] = effort.chart?.support.every((ends) => ends.some(Number.isFinite)) ? [half, count] : [count, half];
+    const [near, spread] = effort.chart?.support.every((ends) => ends.some(Number.isFinite))
+      ? [half, count]
+      : [count, half];
     const points = stackRows([mirrorImages(mode), scatter(mode, near, random), inPlainUnits(mode, near >> 2, random)]);
     const logps = yield* surface.logps(points);
     ascents.addTrials(mode, points, logps);

@@ -1,8 +1,8 @@
 // A rare event's density is the standard normal one above a level of the score. Raising the level is its tempering rule.
 
-import { indexRange, joinVectors, type Matrix, selectEntries } from '../core/matrix.js';
+import { indexRange, joinVectors, type Matrix, rowOf, selectEntries } from '../core/matrix.js';
 import type { Work } from '../core/work.js';
-import { shifted, valuesAbove } from '../linalg/vectors.js';
+import { maxOf, shifted, valuesAbove } from '../linalg/vectors.js';
 import { AdaptiveSampler } from '../proposals/adaptive-sampler.js';
 import type { Proposal } from '../proposals/components.js';
 import type { Random } from '../random/random.js';
@@ -43,6 +43,11 @@ export class ElitePoints {
   /** How many of the points lie above the threshold. */
   get hits(): number {
     return valuesAbove(this.#scores, this.scorer.threshold).length;
+  }
+
+  /** The point with the highest score. */
+  get highest(): Float64Array {
+    return rowOf(this.sampler.population.points, this.#scores.indexOf(maxOf(this.#scores)));
   }
 
   /** The highest level, up to the threshold, with about `count` points above it. It is the old one on a plateau. */

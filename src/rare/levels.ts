@@ -1,5 +1,6 @@
 // Multilevel cross-entropy (Rubinstein, 1997): each stage fits a proposal to the highest scores so far, until those
 // pass the threshold. Then come a search for other regions of the event, and two stages that refine the fit.
+// A small budget cannot pay for many levels, so it first follows the score's slope to the event, and searches from there.
 
 import { asRow, rowRange } from '../core/matrix.js';
 import { TUNING } from '../core/tuning.js';
@@ -12,9 +13,10 @@ import { normalCdf, normalQuantile } from '../random/special.js';
 import { FEWEST_EFFECTIVE_POINTS } from '../uncertainty/checks/review.js';
 import { ElitePoints } from './elite-points.js';
 import { bestShares, blend, isotropic, overAnchors, standardLaw } from './proposals.js';
+import { Puller } from './puller.js';
 import { type Elite, fitRegion, fitRegions } from './regions.js';
 import type { Scorer } from './scorer.js';
-import { searchRegions } from './search.js';
+import { type Clues, type Findings, searchRegions } from './search.js';
 
 export interface AdaptedProposal {
   /** Absent if the event is common enough for the distribution itself. */
@@ -39,12 +41,14 @@ const LEAST_LOG_MASS = -600;
 /** The search has to assume some distance when no level has reached the event: that of a probability of 1e-12. */
 const UNKNOWN_DISTANCE = 7;
 
+const STAGES = 32;
+
 /**
  * A stage has n/32 points. It grows towards 20 for each input, up to n/14, which leaves the levels seven stages. Its
  * elite is the top 10 to 30%, and at least 8.
  */
 function stageSizes(n: number, d: number): { stage: number; elite: number } {
-  const stage = Math.floor(Math.min(Math.max(n / 32, Math.min(Math.max(60, 20 * d), n / 14), 20), 2000 + 100 * d));
+  const stage = Math.floor(Math.min(Math.max(n / STAGES, Math.min(Math.max(60, 20 * d), n / 14), 20), 2000 + 100 * d));
   return { stage, elite: Math.ceil(Math.max(8, 0.1 * stage, Math.min(0.3 * stage, 6 * d))) };
 }
 
@@ -65,9 +69,9 @@ function fitOf(elite: Elite, known: Float64Array[]): EventFit {
 const centresOf = (fit?: EventFit) => fit?.centres ?? [];
 
 /** The fit's two laws, and laws at the anchors if there are any. */
-function kindsOf(fit: EventFit | undefined, anchors: Float64Array[]): Component[][] {
+function kindsOf(fit: EventFit | undefined, { anchors, wraps }: Findings): Component[][] {
   const fitted = fit ? [fit.regions, fit.whole] : [];
-  return anchors.length > 0 ? [...fitted, overAnchors(anchors)] : fitted;
+  return anchors.length > 0 ? [...fitted, safeguarded(overAnchors(anchors, wraps))] : fitted;
 }
 
 /** Raises the sample's level until it reaches the threshold, stalls, or has used its share of the calls. */
@@ -109,6 +113,10 @@ function unreachedMass(anchor: Float64Array, proposal: Proposal, n: number): num
   return n * mass * Math.exp(own - usual) < FEWEST_EFFECTIVE_POINTS ? mass : 0;
 }
 
+/** The share of the calls that the estimate keeps at the least. */
+const KEPT = 1 / 5;
+const REFINEMENTS = 2;
+
 /** Spends at most four fifths of `n` calls on finding a proposal for the event. */
 export function* adapt(scorer: Scorer, n: number, random: Random): Work<AdaptedProposal> {
   const { dimension: d, threshold } = scorer;
@@ -120,38 +128,53 @@ export function* adapt(scorer: Scorer, n: number, random: Random): Work<AdaptedP
   yield* sample.sampler.draw(standard, stage);
   if (sample.hits >= COMMON * stage) return plain;
 
+  const { shares: most } = TUNING.rare;
+  function search(clues: Clues) {
+    const left = (1 - KEPT - REFINEMENTS * most.refinement) * n - scorer.spent;
+    const budget = { usual: Math.min(most.search * n, 10 * stage), most: Math.min(most.longSearch * n, left) };
+    return searchRegions(scorer, clues, budget, random);
+  }
+  const first =
+    stage > n / STAGES ? new Puller(scorer, scorer.spent + most.slope * n).follow(sample.highest) : undefined;
+  const early = first && search({ centres: [], first, distance: Math.max(1, norm(first.point)) });
+  // If the anchors serve, this stage reaches the threshold at once. If not, the levels go on from it.
+  if (early) yield* sample.sampler.draw(lawOf(overAnchors(early.anchors, early.wraps)), stage);
+
   let { levels, fit, distance } = yield* raiseLevels(sample, scorer, n);
-  const levelled = fit?.regions;
+  const levelled = early ? undefined : fit?.regions;
   const reached = sample.level === threshold;
   if (!reached) distance = Math.max(distance + 1, UNKNOWN_DISTANCE);
-  const budget = Math.floor(Math.min(TUNING.rare.shares.search * n, 10 * stage));
-  const { anchors, latest } = searchRegions(scorer, reached ? centresOf(fit) : [], distance, budget, random);
+  const findings = early ?? search({ centres: reached ? centresOf(fit) : [], distance });
+  const { anchors, wraps, latest } = findings;
   if (anchors.length === 0 && (sample.hits === 0 || !fit))
     return { ...plain, proposal: levelled && lawOf(levelled), levels };
 
   if (!reached) levels = [...levels, threshold];
   let elite = sample.above(threshold);
   let shares: ArrayLike<number> = [];
-  for (let round = 0; round < 2; round++) {
-    const kinds = kindsOf(fit, anchors);
-    const first = elite.points.rows;
-    yield* sample.sampler.draw(
-      blend(kinds, shares),
-      Math.floor(Math.min(TUNING.rare.shares.refinement * n, 3 * stage)),
-    );
+  for (let round = early ? 1 : 0; round < REFINEMENTS; round++) {
+    const kinds = kindsOf(fit, findings);
+    const begun = elite.points.rows;
+    yield* sample.sampler.draw(blend(kinds, shares), Math.floor(Math.min(most.refinement * n, 3 * stage)));
     elite = sample.above(threshold);
     const end = elite.points.rows;
-    if (end === first) continue;
+    if (end === begun) continue;
     shares = bestShares(kinds, standard, {
-      points: rowRange(elite.points, first, end),
-      logWeights: elite.logWeights.subarray(first),
+      points: rowRange(elite.points, begun, end),
+      logWeights: elite.logWeights.subarray(begun),
     });
     fit = fitOf(elite, [...anchors, ...centresOf(fit)]);
   }
   const without = (anchor: Float64Array) =>
-    blend([overAnchors(anchors.filter((other) => other !== anchor)), levelled ?? [isotropic(new Float64Array(d))]]);
+    blend([
+      overAnchors(
+        anchors.filter((other) => other !== anchor),
+        wraps,
+      ),
+      levelled ?? [isotropic(new Float64Array(d))],
+    ]);
   return {
-    proposal: blend(kindsOf(fit, anchors), shares),
+    proposal: blend(kindsOf(fit, findings), shares),
     levels,
     regions: Math.max(1, centresOf(fit).length),
     unexplored: sum(latest.map((anchor) => unreachedMass(anchor, without(anchor), n - scorer.spent))),

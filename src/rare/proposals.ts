@@ -2,11 +2,13 @@
 
 import { TUNING } from '../core/tuning.js';
 import { normalLaw } from '../distributions/elliptical.js';
+import { stretchedAlong } from '../linalg/ellipsoid.js';
 import {
   addMultiple,
   dot,
   evenWeights,
   exponentials,
+  norm,
   normalizeLogWeights,
   plus,
   scaled,
@@ -23,8 +25,26 @@ export function isotropic(mean: Float64Array, width = 1): Component {
   return { mean, factor: new Float64Array(mean.length).fill(width), weight: 1, df: Infinity };
 }
 
-/** Unit normal laws at the anchors, with equal weights. */
-export const overAnchors = (anchors: Float64Array[]): Component[] => anchors.map((anchor) => isotropic(anchor));
+/**
+ * A law for the half-space beyond each anchor, whose mass lies about 1/distance inside it. An anchor that was not pulled
+ * all the way in understates its region, so the weights are flatter than the masses. Where the event `wraps`
+ * around the origin, its regions are broader than half-spaces, and so are the laws.
+ */
+export function overAnchors(anchors: Float64Array[], wraps: boolean): Component[] {
+  const { power, evenShare, depth, wrappingDepth } = TUNING.rare.anchors;
+  const masses = normalizeLogWeights(Float64Array.from(anchors, (anchor) => (-power * dot(anchor, anchor)) / 2));
+  return anchors.map((anchor, k) => {
+    const weight = (1 - evenShare) * masses[k] + evenShare / anchors.length;
+    const distance = norm(anchor);
+    if (distance < 1) return { ...isotropic(anchor), weight };
+    const width = wraps ? 1 + 1 / Math.sqrt(anchor.length) : 1;
+    const round = isotropic(scaled(anchor, wraps ? 1 : 1 + 1 / distance ** 2), width);
+    return {
+      ...stretchedAlong(round, scaled(anchor, width / distance), (wraps ? wrappingDepth : depth) / width),
+      weight,
+    };
+  });
+}
 
 /** In equal shares, unless there is one for each kind. A kind that is listed twice is drawn as one. */
 export function blend(kinds: Component[][], shares: ArrayLike<number> = []): Proposal {

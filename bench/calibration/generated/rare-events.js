@@ -2,23 +2,25 @@
 import gammainc from '@stdlib/math-base-special-gammainc';
 import { exponential, independent, normal, probability } from 'lowvar';
 import { dot, list, sum } from '../../../test/support/numbers.js';
-import { normalCdf } from '../../problems/normal.js';
+import { normalCdf, normalDensity } from '../../problems/normal.js';
 import { correlatedFrame } from './choices.js';
 
-function problem(random, { distribution, score, threshold, truth }) {
+function problem(random, { distribution, score, threshold, truth, note, n }) {
   const { unit, offset } = random.units();
   const report = (value) => Math.abs(unit) * (offset + value);
-  const options = { distribution, threshold: report(threshold), n: random.count(2000, 30_000) };
-  return { truth, options, run: (seed) => probability((x) => report(score(x)), { ...options, seed }) };
+  const options = { distribution, threshold: report(threshold), n: n ?? random.count(2000, 30_000) };
+  return { truth, options, note, run: (seed) => probability((x) => report(score(x)), { ...options, seed }) };
 }
 
 /** `event` is stated in standard normal variables. */
-const ofNormals = (most, event) => (random) => {
-  const dimension = random.count(1, most);
-  const { mean, covariance, whiten } = correlatedFrame(random, dimension);
-  const { score, ...rest } = event(random, dimension, random.between(1.5, 8));
-  return problem(random, { distribution: normal({ mean, covariance }), score: (x) => score(whiten(x)), ...rest });
-};
+const ofNormals =
+  (most, event, fewest = 1) =>
+  (random) => {
+    const dimension = random.count(fewest, most);
+    const { mean, covariance, whiten } = correlatedFrame(random, dimension);
+    const { score, ...rest } = event(random, dimension, random.between(1.5, 8));
+    return problem(random, { distribution: normal({ mean, covariance }), score: (x) => score(whiten(x)), ...rest });
+  };
 
 function sumOfExponentials(random) {
   const scales = list(random.count(1, 10), () => random.axis().width);
@@ -29,6 +31,87 @@ function sumOfExponentials(random) {
     threshold,
     truth: gammainc(threshold, scales.length, true, true),
   });
+}
+
+/** `count` orthogonal directions: the coordinates' own, or turned at random. */
+function axesOf(random, d, count) {
+  const [isTurned, first] = [random.chance(0.7), Math.floor(d * random.uniform())];
+  const axes = [];
+  while (axes.length < count) {
+    let axis = isTurned ? random.direction(d) : list(d, (j) => Number(j === (first + axes.length) % d));
+    for (const other of axes) axis = axis.map((entry, j) => entry - dot(axis, other) * other[j]);
+    axes.push(axis.map((entry) => entry / Math.hypot(...axis)));
+  }
+  return axes;
+}
+
+/** A series system whose margins are flat, and rise at different rates. Some axes fail at both ends. */
+function flatBranches(random, d) {
+  const distance = random.between(2.3, 5);
+  const axes = axesOf(random, d, random.count(2, Math.min(d, 3)));
+  const branches = axes.map((axis) =>
+    (random.chance(0.5) ? [1, -1] : [random.sign()]).map((sign) => ({
+      along: axis.map((entry) => sign * entry),
+      rate: random.logBetween(1, 2),
+      limit: distance + random.between(0, 2) / distance,
+    })),
+  );
+  const all = branches.flat();
+  return {
+    score: (z) => Math.max(...all.map(({ along, rate, limit }) => rate * (dot(z, along) - limit))),
+    threshold: 0,
+    truth: -Math.expm1(sum(branches.map((sides) => Math.log1p(-sum(sides.map(({ limit }) => normalCdf(-limit))))))),
+    n: random.count(400, 2000),
+    note: `${all.length} branches in ${d} dimensions`,
+  };
+}
+
+/** Flat margins at any angles in one plane. The chance of passing a radius r in that plane is exp(−r²/2). */
+function obliqueBranches(random, d) {
+  const [first, second] = axesOf(random, d, 2);
+  const distance = random.between(2.3, 5);
+  const branches = list(random.count(2, 5), () => ({
+    angle: random.between(0, 2 * Math.PI),
+    rate: random.logBetween(1, 10),
+    limit: distance + random.between(0, 2) / distance,
+  }));
+  const steps = 20_000;
+  const beyond = list(steps, (k) => {
+    const nearness = branches.map(({ angle, limit }) => Math.cos((2 * Math.PI * k) / steps - angle) / limit);
+    return Math.exp(-0.5 / Math.max(0, ...nearness) ** 2);
+  });
+  const margin = ({ angle, rate, limit }, u, v) => rate * (u * Math.cos(angle) + v * Math.sin(angle) - limit);
+  return {
+    score: (z) => Math.max(...branches.map((branch) => margin(branch, dot(z, first), dot(z, second)))),
+    threshold: 0,
+    truth: sum(beyond) / steps,
+    n: random.count(400, 2000),
+    note: `${branches.length} branches in ${d} dimensions`,
+  };
+}
+
+/** Four branches: two parabolas along one axis, and two planes along another. */
+function curvedBranches(random, d) {
+  const [first, second] = axesOf(random, d, 2);
+  const near = random.between(2.5, 4.5);
+  const [side, bend, rate] = [near + random.between(-0.2, 0.5), random.between(-0.05, 0.4), random.logBetween(0.5, 2)];
+  const limitAt = (v) => near + bend * v * v;
+  // Simpson's rule.
+  const [steps, width] = [2000, side / 1000];
+  const between = list(steps + 1, (k) => {
+    const v = k * width - side;
+    return (k % steps === 0 ? 1 : 2 + 2 * (k % 2)) * normalDensity(v) * normalCdf(-limitAt(v));
+  });
+  return {
+    score(z) {
+      const v = dot(z, second);
+      return Math.max(Math.abs(dot(z, first)) - limitAt(v), rate * (Math.abs(v) - side));
+    },
+    threshold: 0,
+    truth: 2 * (normalCdf(-side) + (width / 3) * sum(between)),
+    n: random.count(400, 2000),
+    note: `${d} dimensions`,
+  };
 }
 
 export default {
@@ -57,4 +140,7 @@ export default {
     truth: gammainc((distance ** 2 + d) / 2, d / 2, true, true),
   })),
   'sum of exponentials': sumOfExponentials,
+  'flat branches, few calls': ofNormals(8, flatBranches, 2),
+  'oblique branches, few calls': ofNormals(8, obliqueBranches, 2),
+  'curved branches, few calls': ofNormals(6, curvedBranches, 2),
 };
