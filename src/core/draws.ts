@@ -86,6 +86,8 @@ export interface Design extends Structure, Notes {
   surrogate?: SurrogateControl;
   /** From a learned proposal, computed on demand. */
   references?(): Reference[];
+  /** The sampler looked at the edges of a bounded domain, so a fit that looks exact needs no allowance there. */
+  isSearched?: boolean;
   /** For each output, whether it is a parameter of the model, and so cannot follow another formula in the tails. */
   knownInTails?: boolean[];
 }

@@ -109,7 +109,14 @@ export function* logEvidenceOf(plan: Plan, points: PointKind | undefined, fixesN
     );
   }
   const weightNotes = reviewWeights({ weights: normalizeLogWeights(logWeights), weighted: true });
-  const design: Design = { n: logWeights.length, replicates, nets, ...mergeNotes(ratios, weightNotes) };
+  // Mass that no point met has its own allowance below.
+  const design: Design = {
+    n: logWeights.length,
+    replicates,
+    nets,
+    isSearched: true,
+    ...mergeNotes(ratios, weightNotes),
+  };
   const draws = prepare(design, plan.seed);
   const values = asColumn(exponentials(logWeights, shift));
   const [mean] = yield* conclude(design, draws, values, () => bestFit(draws, values, ratios.controls), plan.level);

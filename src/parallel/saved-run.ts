@@ -65,6 +65,7 @@ export function plainSample(
     n: _,
     relativeErrors: _errors,
     tailProbes: _probes,
+    isSearched: _searched,
     surrogate: _surrogate,
     references: _references,
     law,

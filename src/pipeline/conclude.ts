@@ -11,8 +11,8 @@ import { meanOutcome } from '../methods/mean.js';
 import type { Outcome } from '../methods/method.js';
 import { isFiniteBox } from '../samplers/points/domain.js';
 import type { Problem } from '../samplers/sampler.js';
+import { LOOKS_EXACT, tailAllowance } from '../uncertainty/allowances/exact-fits.js';
 import { differenceError, placementError, roundingError } from '../uncertainty/allowances/rounding.js';
-import { LOOKS_EXACT, tailAllowance } from '../uncertainty/allowances/unseen-tails.js';
 import { reviewTail } from '../uncertainty/checks/heavy-tails.js';
 import { reviewChains, reviewValues, reviewWeights } from '../uncertainty/checks/review.js';
 import { reviewOrder } from '../uncertainty/checks/serial-correlation.js';
@@ -52,6 +52,8 @@ export function* conclude(
   const copies = draws.origin?.copies;
   const weightNotes = reviewWeights(draws);
   const gradientError = outcomes.some(({ method }) => method !== 'mean') ? differenceError(draws) : 0;
+  // Only the default samplers build surrogates.
+  const isSearched = design.isSearched || draws.surrogate !== undefined;
   const joint = new JointErrors(draws, outcomes.length, level, Math.sign(volume));
 
   const estimates = outcomes.map((outcome, j): Estimate => {
@@ -67,7 +69,9 @@ export function* conclude(
     const value = outcome.value * volume;
     const stdError = error * Math.abs(volume);
     const isExempt = outcome.sawTails || design.knownInTails?.[j] || outcome.averaged || outcome.interpolates;
-    const allowance = varianceReduction > LOOKS_EXACT && !isExempt ? tailAllowance(column, draws, level) : 0;
+    // Symmetric points make the plain mean of a linear function exact, with no fit at all.
+    const looksExact = varianceReduction > LOOKS_EXACT || bar.stdError < rounding;
+    const allowance = looksExact && !isExempt ? tailAllowance(column, draws, level, isSearched) : 0;
     const [below, above] = reachOf(bar, level).map((reach) => reach * error + allowance);
     const ends = [outcome.value - below, outcome.value + above].map((end) => end * volume + 0);
     if (!ends.every(Number.isFinite)) {

@@ -8,8 +8,8 @@ import { replicatedPolynomial } from '../../src/methods/auto/replicated.js';
 import { prepare } from '../../src/pipeline/prepare.js';
 import { readSample } from '../../src/pipeline/sample.js';
 import { averageRatios } from '../../src/rare/average-ratios.js';
+import { tailAllowance } from '../../src/uncertainty/allowances/exact-fits.js';
 import { gapFloor, jumpError } from '../../src/uncertainty/allowances/jumps.js';
-import { tailAllowance } from '../../src/uncertainty/allowances/unseen-tails.js';
 import { errorBar, independent, reachOf } from '../../src/uncertainty/error-bar.js';
 import { autoregression, expectClose, generator, list, mean } from '../support/index.js';
 
@@ -207,5 +207,11 @@ test('the allowance for unseen tails is the rule of three times the mean excess,
   const values = vector(list(1000, (i) => -Math.log((i + 0.5) / 1000)));
   const excess = mean(list(10, (i) => values[i] - values[10]));
   expectClose(tailAllowance(values, evenDraws(1000), 0.95), (Math.log(20) / 1000) * excess, 1e-14);
-  expect(tailAllowance(values, evenDraws(1000, { law: { support: [[0, 99]] } }), 0.95)).toBe(0);
+});
+
+test('at a bound it is what a cap on the three outermost values would cost, unless the sampler searched there', () => {
+  const values = vector(list(1000, (i) => i));
+  const draws = evenDraws(1000, { law: { support: [[0, 999]] } });
+  expectClose(tailAllowance(values, draws, 0.95), (1 + 2 + 3) / 1000, 1e-14);
+  expect(tailAllowance(values, draws, 0.95, true)).toBe(0);
 });

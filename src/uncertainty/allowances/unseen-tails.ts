@@ -1,34 +1,7 @@
 // A fit that looks exact has a bar near zero, yet under an unbounded law it has not seen the tails.
-import type { Draws, TailProbes } from '../../core/draws.js';
-import { maxAbs, norm, scaled, sum } from '../../linalg/vectors.js';
+import type { TailProbes } from '../../core/draws.js';
+import { maxAbs, norm, sum } from '../../linalg/vectors.js';
 import { normalCdf, normalQuantile } from '../../random/special.js';
-import { rowsPerDraw } from '../chains.js';
-import { fitTail, largest } from '../pareto.js';
-
-/** A variance reduction above this leaves residuals under 3e-4 of the spread. */
-export const LOOKS_EXACT = 1e7;
-/** The mean of this many exponential excesses is known to about a third. */
-const EXCESSES = 10;
-/** Values with a lower Pareto shape have reached a bound of their own: normal ones give about −0.2, uniform ones −1. */
-const BOUNDED_BELOW = -0.5;
-
-/**
- * What the mean would lose if the integrand stopped rising, or falling, just beyond the sample. The chance of lying
- * beyond it is at most −log(1 − level) times the weight of the outermost point, which at 95% is the rule of three.
- */
-export function tailAllowance(values: Float64Array, { weights, chains, law, ownPoints }: Draws, level: number): number {
-  const mayBeUnbounded = law ? !law.support.flat().every(Number.isFinite) : !ownPoints;
-  if (!mayBeUnbounded) return 0;
-  const count = Math.min(EXCESSES, values.length >> 1);
-  const losses = [1, -1].map((sign) => {
-    if ((fitTail(scaled(values, sign))?.shape ?? 0) < BOUNDED_BELOW) return 0;
-    const [cutoff, ...top] = largest(values, count + 1, sign);
-    const outermost = values.indexOf(sign * top[count - 1]);
-    return (weights[outermost] * sum(top.map((value) => value - cutoff))) / count;
-  });
-  const time = rowsPerDraw(values, chains);
-  return -Math.log1p(-level) * time * sum(losses);
-}
 
 /** A share of the variance that only rounding leaves. Any looser polynomial runs wild at a stretched point. */
 const EXACT_BELOW = 1e-20;

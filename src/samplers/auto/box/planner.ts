@@ -53,7 +53,12 @@ function sourceOf(candidate: Candidate, { run, integrand, budget }: Context): So
       // Dropped points leave the sample some nets short, rather than halve every net.
       const lost = freshNets ? 0 : Math.ceil((FEWEST_REPLICATES * pilotPoints) / total);
       const { design, uniforms } = (freshNets ?? pilot.nets).extend(size, Math.min(lost, TUNING.planner.netsShort));
-      return { ...design, ...controls?.(uniforms), ...mergeNotes(design, { diagnostics }, candidate) };
+      return {
+        ...design,
+        isSearched: true,
+        ...controls?.(uniforms),
+        ...mergeNotes(design, { diagnostics }, candidate),
+      };
     },
   };
 }
