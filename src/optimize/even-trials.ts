@@ -76,8 +76,8 @@ export function* evenTrials(
   );
   if (toFaces.length === 0) return undefined;
   const rows = Array.from(random.uniforms(count), (choice) => {
-    // Squaring puts more of them near, as in the scatter around a mode.
-    const reach = (maxOf(toFaces) + LEAST_REACH) * MOST_STRETCH ** (choice ** 2);
+    // Cubing keeps most of them at the mode's own scale.
+    const reach = (maxOf(toFaces) + LEAST_REACH) * MOST_STRETCH ** (choice ** 3);
     return random.uniforms(box.length).map((share, j) => {
       const [low, high] = box[j];
       const span = Number.isFinite(high - low) ? high - low : reach * deviations[j];

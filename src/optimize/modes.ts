@@ -107,6 +107,7 @@ export function* findModes(given: Surface, origin: Mode, effort: Effort, random:
   });
   const { modes, trail } = ascents;
   modes.push(yield* nudged(surface, start, random));
+  const isEnclosed = effort.chart?.support.every((ends) => ends.some(Number.isFinite));
   let hasAscended = false;
   let hasNeck = false;
   /** Only blind starts were left to make. */
@@ -114,9 +115,7 @@ export function* findModes(given: Surface, origin: Mode, effort: Effort, random:
 
   function* tryAround(mode: Mode, count: number): Work<void> {
     const half = 1 + (count >> 1);
-    const [near, spread] = effort.chart?.support.every((ends) => ends.some(Number.isFinite))
-      ? [half, count]
-      : [count, half];
+    const [near, spread] = isEnclosed ? [half, count] : [count, half];
     const points = stackRows([mirrorImages(mode), scatter(mode, near, random), inPlainUnits(mode, near >> 2, random)]);
     const logps = yield* surface.logps(points);
     ascents.addTrials(mode, points, logps);
@@ -142,7 +141,7 @@ export function* findModes(given: Surface, origin: Mode, effort: Effort, random:
     yield* tryAround(modes[0], effort.trials);
     function* onFound(mode: Mode): Work<void> {
       hasEnded = false;
-      yield* tryAround(mode, effort.trials >> 2);
+      yield* tryAround(mode, effort.trials >> (isEnclosed ? 1 : 2));
     }
     do {
       yield* ascents.run(goesOn, onFound);

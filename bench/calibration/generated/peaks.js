@@ -71,6 +71,7 @@ export const peaks = (ends, isDeclared) => (random) => {
     logMass: Math.log(mass) + sum(axes.map(({ width }) => Math.log(width))),
     g: (x) => own(x)[axis],
     mean: sum(parts.map((part) => part.mass * part.means[axis])) / mass,
+    isSeparated: true,
     note: `${parts.length} ${name} peaks in ${d} dimensions`,
   };
 };
