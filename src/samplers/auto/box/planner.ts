@@ -62,6 +62,7 @@ function sourceOf(candidate: Candidate, { run, integrand, budget }: Context): So
       const { design, uniforms } = (freshNets ?? pilot.nets).extend(size, Math.min(lost, TUNING.planner.netsShort));
       return {
         ...design,
+        isSearched: true,
         ...controls?.(uniforms),
         ...mergeNotes(design, { diagnostics, warnings: pilot.domain.warnings }, candidate),
       };
