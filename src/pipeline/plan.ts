@@ -14,7 +14,7 @@ import { needsGradients } from '../methods/stein-inputs.js';
 import { drawSeed } from '../random/random.js';
 import { capped } from '../samplers/capped.js';
 import { readSampler, type SamplerInput } from '../samplers/index.js';
-import type { Problem, Sampler } from '../samplers/sampler.js';
+import type { Learner, Problem, Sampler } from '../samplers/sampler.js';
 import { DEFAULT_LEVEL } from './conclude.js';
 import {
   type Bounds,
@@ -70,6 +70,7 @@ export interface Plan {
   n: number;
   seed: number;
   sampler: Sampler;
+  learner?: Learner;
   method: Method;
   level: number;
   tolerance?: Tolerance;
@@ -134,8 +135,8 @@ function problemOf({ bounds, distribution, target, breaks }: Settings, choices: 
   return { ...boxProblem(region.bounds, region.breaks), region };
 }
 
-/** `choices` names the ways of stating the problem that the caller accepts. */
-export function makePlan(settings: Settings, choices: string): Plan {
+/** `choices` names the ways of stating the problem that the caller accepts. If a law is one of them, it gives the `learner`. */
+export function makePlan(settings: Settings, choices: string, learner?: Learner): Plan {
   const { relTol, absTol, maxTargetCalls, seed = drawSeed(), level = DEFAULT_LEVEL } = settings;
   const n = settings.n ?? (relTol || absTol ? DEFAULT_CAP : DEFAULT_POINTS);
   const { problem, orientation, region } = problemOf(settings, choices);
@@ -162,5 +163,5 @@ export function makePlan(settings: Settings, choices: string): Plan {
     const isAuto = method.takesRatios && !method.rule;
     sampler = capped(sampler, needsGradients(method) ? 'needed' : isAuto ? 'optional' : 'unused');
   }
-  return { problem, orientation, region, n, seed, sampler, method, level, tolerance };
+  return { problem, orientation, region, n, seed, sampler, learner, method, level, tolerance };
 }

@@ -42,6 +42,7 @@ export function* startSampling(plan: Plan, integrand?: IntegrandAccess): Work<St
     allowedError: tolerance && ((value, output) => allowedError(tolerance, value, output)),
     minEvaluations: tolerance?.minEvaluations,
     random: new Random(plan.seed),
+    learner: plan.learner,
     integrand,
     wantsWeights: !plan.method.takesRatios,
     takesSurrogate: plan.method.takesSurrogate,

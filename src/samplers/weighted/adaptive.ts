@@ -28,12 +28,10 @@ import { transportedLaw } from '../../proposals/transport/map.js';
 import { mapSpecial } from '../../wasm/special.js';
 import type { CostlySource } from '../capped.js';
 import { equalShares } from '../points/replicates.js';
-import type { IntegrandAccess, Run, Sampler } from '../sampler.js';
+import { type IntegrandAccess, learnerOf, type Run, type Sampler } from '../sampler.js';
 import { begin, readInitial, usualInitial } from './beginning.js';
 import { reviewCoverage } from './coverage.js';
 import { integrandFor } from './laplace.js';
-import { learnProposal } from './learn/index.js';
-import { learnedSource } from './learn/source.js';
 import {
   callsPerPoint,
   isSelfNormalized,
@@ -135,7 +133,7 @@ const isSameLaw = (a: Proposal, b?: DensityLaw) =>
 
 function* unchangingSource(settings: Settings, law: DensityLaw, points: PointKind, run: Run): Work<CostlySource> {
   const ends = stageEnds(settings.stages, run.budget, run.incremental);
-  const source = learnedSource(yield* learnProposal(law, run.budget, run.random), points, run.random);
+  const source = yield* learnerOf(run).source(law, points, run);
   return {
     ...source,
     *grow(total) {
