@@ -122,6 +122,11 @@ export class ResultTable {
 
   store(row: number, result: unknown): void {
     const { shape } = this;
+    // A table has no entry that far out.
+    if (result === undefined) {
+      this.storeThrown(row, this.#refuse(row, result));
+      return;
+    }
     if (shape.length === undefined) this.#adoptShape(row, result);
     const { data, columns } = this.#values ?? this.values;
     if (shape.names) {
@@ -169,8 +174,8 @@ export class ResultTable {
   /** An entry of `result`. JSON writes null for a number that is not finite, so a result that has travelled may hold it. */
   #number(entry: unknown, row: number, result: unknown): number {
     if (Number.isFinite(entry)) return entry as number;
-    const value = entry === null ? Number.NaN : entry;
     const { isOutlying, isFar } = this.excuses;
+    const value = entry === null || (entry === undefined && isFar?.(row)) ? Number.NaN : entry;
     const isExcused = (value === -Infinity && this.shape.allowMinusInfinity) || isOutlying?.(row) || isFar?.(row);
     if (typeof value !== 'number' || !isExcused) throw this.#refuse(row, result);
     this.hasNonFinite = true;

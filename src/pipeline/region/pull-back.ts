@@ -26,6 +26,7 @@ function byRow(
 ): Matrix {
   const data = values.data.map((value, k) => {
     const jacobian = jacobians[Math.floor(k / values.columns)];
+    if (Number.isNaN(jacobian)) return jacobian;
     return value === 0 || jacobian === 0 ? 0 : operation(value, jacobian);
   });
   return { ...values, data };
@@ -44,8 +45,8 @@ function wholeInRegion({ design, rows }: WholeDesign, jacobians: Float64Array, k
 /** The pulled-back integrand at points of the box, and how many of them had to be evaluated. */
 export function* pullBack(region: Region, request: Request): Work<{ values: Matrix; evaluations: number }> {
   const { whole } = request;
-  const { points, jacobians } = yield* region.imageOf(request.points);
-  const kept = rowsWhere(points.rows, (row) => jacobians[row] !== 0);
+  const { points, jacobians } = yield* region.imageOf(request.points, undefined, whole ? {} : request);
+  const kept = rowsWhere(points.rows, (row) => jacobians[row] !== 0 && !Number.isNaN(jacobians[row]));
   const found = yield* evaluateIntegrand({
     points: kept ? selectRows(points, kept) : points,
     whole: whole && wholeInRegion(whole, jacobians, kept),

@@ -1,6 +1,7 @@
 // A region whose bounds depend on earlier coordinates, as the image of a box.
 
 import { LowvarError, messageOf, show } from '../../core/errors.js';
+import type { Excuses } from '../../core/input/callbacks.js';
 import type { Interval } from '../../core/law.js';
 import { type Matrix, rowOf, zeros } from '../../core/matrix.js';
 import { pause, type Work } from '../../core/work.js';
@@ -62,7 +63,7 @@ export class Region {
   }
 
   /** Rows that fail `counts` may lie outside the box. They stay where they are, with a Jacobian of 0. */
-  *imageOf(inBox: Matrix, counts?: (row: number) => boolean): Work<Image> {
+  *imageOf(inBox: Matrix, counts?: (row: number) => boolean, excuses: Excuses = {}): Work<Image> {
     const { rows, columns } = inBox;
     const image = {
       points: zeros(rows, columns),
@@ -71,7 +72,14 @@ export class Region {
     };
     image.points.data.set(inBox.data);
     for (let row = 0; row < rows; row++) {
-      if (!counts || counts(row)) this.#placeOrRetreat(inBox, image, row);
+      try {
+        if (!counts || counts(row)) this.#placeOrRetreat(inBox, image, row);
+      } catch (error) {
+        // A bound may fail where the integrand may. Such a point has no Jacobian.
+        if (!(error instanceof LowvarError && excuses.isFar?.(row))) throw error;
+        excuses.onThrow?.(row, error);
+        image.jacobians[row] = Number.NaN;
+      }
       if ((row + 1) % ROWS_BETWEEN_PAUSES === 0) yield* pause();
     }
     return image;

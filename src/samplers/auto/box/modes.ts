@@ -161,6 +161,7 @@ export function* findBoxModes(
       df: Infinity,
     })),
     areNormal: areNormal(ascents.modes, chart.points, logps),
-    isIncomplete: found.length > 1 && !isExhausted && remaining() > 1,
+    // The pilot has seen the wide ones, such as those of a background.
+    isIncomplete: found.filter((mode) => pilotPointsInside(mode) <= 1).length > 1 && !isExhausted && remaining() > 1,
   };
 }

@@ -8,11 +8,11 @@ import { correctionsOf, type Pilot } from './pilot.js';
 /** A polynomial that leaves more of the variance may swing far from the integrand where there are no points. */
 const CLOSE_FIT = 1e-6;
 
-/** Where the pilot has none, its means stand in. */
-export function* polynomialsOf(pilot: Pilot): Work<Fitted> {
-  const corrections = yield* correctionsOf(pilot);
+/** Where the pilot has none, or they are to be `flat`, its medians stand in. */
+export function* polynomialsOf(pilot: Pilot, flat = false): Work<Fitted> {
+  const corrections = flat ? [] : yield* correctionsOf(pilot);
   const { domain, sizes } = pilot;
-  const means = Float64Array.from(pilot.means, (mean, j) => corrections[j]?.mean ?? mean);
+  const means = Float64Array.from(pilot.medians, (median, j) => corrections[j]?.mean ?? median);
   return {
     method: 'polynomial',
     means,

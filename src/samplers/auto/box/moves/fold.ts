@@ -1,14 +1,16 @@
 // Crowds the points towards the poles inside the cube, as a warp does towards a face.
-import { indexRange } from '../../../../core/matrix.js';
+import { fromRows, indexRange, isAllFinite } from '../../../../core/matrix.js';
+import type { Work } from '../../../../core/work.js';
 import { sum } from '../../../../linalg/vectors.js';
 import type { Domain } from '../../../points/domain.js';
-import type { Move } from '../candidate.js';
+import type { Context, Move } from '../candidate.js';
 import { type Folds, foldBy, leastGap, NO_POLE } from '../fold.js';
 import { stretchOf } from '../narrow-segments.js';
 import { pilotOn } from '../pilot.js';
 import { pyramidsAround } from '../pyramids.js';
 import type { Pole } from '../search/inner-poles.js';
 import { locatePoles } from '../search/locate-poles.js';
+import { excusedValuesAt } from '../search/probes.js';
 import { type Transform, through } from '../transform.js';
 import { OUT_OF_REACH } from '../warp.js';
 
@@ -54,10 +56,22 @@ function mapsAround(poles: Pole[], domain: Domain): Transform[] {
   return [foldBy(folds, domain), ...(stretch ? [stretch] : [])];
 }
 
+const roundingOf = ({ axes }: Pole, { resolution }: Domain) =>
+  Math.max(Number.EPSILON, ...axes.flatMap((j) => resolution.slice(2 * j, 2 * j + 2)));
+
+/** Whether the integrand has values as near to each pole as points will come. It may have a guard there. */
+function* areApproachable(poles: Pole[], domain: Domain, { integrand }: Context): Work<boolean> {
+  const points = poles.flatMap((pole) => {
+    const [{ place, axes, blur }, rounding] = [pole, roundingOf(pole, domain)];
+    return [-1, 1].map((side) => place.with(axes[0], place[axes[0]] + side * leastGap(rounding, blur)));
+  });
+  return isAllFinite((yield* excusedValuesAt(fromRows(points), domain, integrand)).data);
+}
+
 /** What lies nearer to a pole than a point may, times the share by which that may be misjudged. An analytic fit does not go there. */
-function blurredShareOf(pole: Pole, { resolution }: Domain): number {
+function blurredShareOf(pole: Pole, domain: Domain): number {
   const { axes, order, blur } = pole;
-  const rounding = Math.max(Number.EPSILON, ...axes.flatMap((j) => resolution.slice(2 * j, 2 * j + 2)));
+  const rounding = roundingOf(pole, domain);
   const gap = leastGap(rounding, blur);
   const mass = gap ** Math.max(REACHABLE, axes.length - order);
   return powerFor(pole) === 2 && blur === 0 ? rounding : (mass * Math.max(rounding, blur)) / gap;
@@ -69,7 +83,7 @@ export const fold: Move = function* ({ pilot }, context) {
     domain.dimension > 1 && domain.law.standardForm && context.budget.affords(1)
       ? yield* locatePoles(pilot, context)
       : [];
-  if (poles.length === 0) return undefined;
+  if (poles.length === 0 || !(yield* areApproachable(poles, domain, context))) return undefined;
   const warnings = poles.some(({ axes, order }) => axes.length - order < REACHABLE) ? [OUT_OF_REACH] : [];
   const blurredShare = sum([domain.blurredShare ?? 0, ...poles.map((pole) => blurredShareOf(pole, domain))]);
   const mapped = { ...mapsAround(poles, domain).reduce(through, domain), warnings, blurredShare };

@@ -1,7 +1,9 @@
 // Runs the search against the best candidate, and has what it finds taken up.
 
 import { mergeNotes } from '../../../../core/result.js';
-import { type Move, taskOf } from '../candidate.js';
+import type { Work } from '../../../../core/work.js';
+import { type Candidate, type Fitted, type Move, taskOf } from '../candidate.js';
+import type { Pilot } from '../pilot.js';
 import { polynomialsOf } from '../polynomials.js';
 import { expectationOf } from '../search/expectation.js';
 import { search, searchSize } from '../search/index.js';
@@ -15,12 +17,19 @@ const SMALLEST_RUN = 2048;
 /** A fit that needs no more points leaves the paths this many times as many, and this share of the rest to even points. */
 const SETTLED = { paths: 4, even: 1 / 3 };
 
+/** The cube to search, and the fit to test there. */
+function* groundOf({ pilot, fit, aim }: Candidate): Work<{ pilot: Pilot; fit: Fitted }> {
+  const { parent, design } = pilot;
+  const own = fit ?? (design.logWeights ? undefined : yield* polynomialsOf(pilot));
+  if (own && !(parent && own.maySwing?.includes(true))) return { pilot, fit: own };
+  // In a warped cube a sliver looks ordinary, and a bump has lost its shape. No polynomial outside it follows its poles.
+  const root = parent as Pilot;
+  return { pilot: root, fit: yield* polynomialsOf(root, !aim) };
+}
+
 export const hidden: Move = function* (best, context) {
   const { run, budget } = context;
-  const { parent } = best.pilot;
-  // Only an interpolant ties the search to a warped cube, in which a sliver looks ordinary and a bump has lost its shape.
-  const pilot = parent && !best.fit ? parent : best.pilot;
-  const fit = best.fit ?? (yield* polynomialsOf(pilot));
+  const { pilot, fit } = yield* groundOf(best);
   const { open, horizon } = yield* taskOf(best, context);
   const isSettled = !best.aim && !fit.maySwing?.includes(true) && open.length === 0;
   const least = Math.min(budget.total, run.minEvaluations ?? Infinity);

@@ -20,8 +20,9 @@ export function* findFeet(
   { uniforms, values }: Pick<Pilot, 'uniforms' | 'values'>,
   height: number,
   expected: Expectation,
-  { integrand, budget }: Context,
+  context: Context,
 ): Work<Finding[]> {
+  const { budget } = context;
   const z = mapEntries('normalQuantile', uniforms);
   const residuals = expected.residuals(z, values);
   const end = budget.spent + Math.min(budget.left / 8, MOST_SPENT);
@@ -37,7 +38,7 @@ export function* findFeet(
       );
       // A fit strays most at the faces, where the paths have looked.
       if (isKnown || isInInnerRing({ uniforms }, row) || expected.isSampled(foot, expected.missable)) continue;
-      if (yield* isBorneOut([pathTo(foot), DEEPEST], output, expected, integrand))
+      if (yield* isBorneOut([pathTo(foot), DEEPEST], output, expected, context))
         feet.push({ output, seeds: WIDTHS.map((width) => sphere(foot, width)), isPlaced: false });
     }
   }

@@ -9,11 +9,12 @@ import { dot } from '../../../../linalg/vectors.js';
 import { sobolPoints } from '../../../../random/sobol.js';
 import type { Context, Fitted } from '../candidate.js';
 import type { Pilot } from '../pilot.js';
+import { cutPaths } from './cut-paths.js';
 import { findDistantBumps } from './distant.js';
 import { valuesAt } from './face-poles.js';
 import { findFeet } from './feet.js';
 import { type Expectation, type Finding, findLeaps, LEAP } from './leaps.js';
-import { cornerPaths, cutPaths, facePaths, type Path } from './paths.js';
+import { cornerPaths, facePaths, type Path } from './paths.js';
 import { extend, ladder } from './probes.js';
 import { RUNGS } from './tails.js';
 
@@ -29,20 +30,25 @@ export function searchSize(total: number, dimension: number): number {
   return Math.floor(Math.min(MOST.probes, Math.max(share * total, forFaces)));
 }
 
-/** The paths that `size` evaluations afford, with as many probes on each. An infinite range needs a close ladder. */
-function* probedPaths(pilot: Pilot, { size, fit }: SearchPlan, { run, integrand }: Context): Work<Path[]> {
-  const { problem, random } = run;
-  const { domain } = pilot;
-  const flat = [...facePaths(pilot, problem, size), ...cutPaths(pilot)];
+/**
+ * The paths, with as many probes on each as `size` evaluations afford, and none on the last if they are too few. An infinite
+ * range needs a close ladder. A face is tried from both sides of the middle, which finds what fills only half of it.
+ */
+function* probedPaths(pilot: Pilot, { size, fit }: SearchPlan, context: Context): Work<Path[]> {
+  const { problem, random } = context.run;
+  const flat = [...facePaths(pilot, problem, MOST.probes), ...cutPaths(pilot, problem)];
   const count = Math.max(2, Math.floor((size - flat.length) / RUNGS));
   const corners = cornerPaths(pilot, fit, problem, count, random.fork().drawSeed());
-  const paths = [...corners.slice(0, 2), ...flat, ...corners.slice(2)].slice(0, size);
+  const all = [...corners.slice(0, 2), ...flat, ...corners.slice(2)];
+  const mirrored = facePaths(pilot, problem, size - all.length, -1).filter(({ isEndless }) => !isEndless);
+  const paths = all.slice(0, size);
   const endless = paths.filter(({ isEndless }) => isEndless).length;
-  const far = Math.min(2 * RUNGS, 1 + Math.floor((size - paths.length) / Math.max(1, endless)));
-  const near = Math.min(RUNGS, Math.floor((size - far * endless) / (paths.length - endless)));
+  const room = size - mirrored.length;
+  const far = Math.min(2 * RUNGS, 1 + Math.floor((room - paths.length) / Math.max(1, endless)));
+  const near = Math.min(RUNGS, Math.floor((room - far * endless) / (paths.length - endless)));
   const visits = paths.flatMap((path) => ladder(path, path.isEndless ? far : path.isFlat ? near : 1));
-  yield* extend(visits, domain, integrand);
-  return paths;
+  yield* extend([...visits, ...mirrored.flatMap((path) => ladder(path, 1))], pilot.domain, context);
+  return [...all, ...mirrored];
 }
 
 export interface SearchPlan {
@@ -57,10 +63,9 @@ export interface SearchPlan {
 export function* search(pilot: Pilot, expected: Expectation, plan: SearchPlan, context: Context): Work<Finding[]> {
   const { integrand, budget } = context;
   const paths = [...(yield* probedPaths(pilot, plan, context)), ...plan.known];
-  const room = () => Math.min(budget.left / 6, Math.max(2 * RUNGS, plan.size));
   const findings = [
     ...(yield* findDistantBumps(paths, pilot, expected, context, Math.min(budget.left / 4, MOST.probes))),
-    ...(yield* findLeaps(paths, expected, integrand, room())),
+    ...(yield* findLeaps(paths, expected, context, Math.max(2 * RUNGS, plan.size))),
   ];
   if (findings.length === 0) findings.push(...(yield* findFeet(pilot, FOOT_HEIGHT.inPilot, expected, context)));
   const count = Math.floor(Math.min(MOST.even, plan.spare, budget.left / 3));

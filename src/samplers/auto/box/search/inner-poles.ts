@@ -5,7 +5,8 @@ import { maxOf } from '../../../../linalg/vectors.js';
 import type { Domain } from '../../../points/domain.js';
 import { insideCube } from '../../../points/point-set.js';
 import type { IntegrandAccess } from '../../../sampler.js';
-import { keepsGrowing, valuesAt } from './face-poles.js';
+import { keepsGrowing } from './face-poles.js';
+import { excusedValuesAt } from './probes.js';
 
 /** The integrand grows as r^−order, where r is the distance from `place` along `axes`. */
 export interface Pole {
@@ -48,7 +49,7 @@ export function* poleAlong(
   for (const side of [-cut, 1 - cut]) {
     const valuesFrom = (first: number) => {
       const points = indexRange(first, 3).map((k) => start.with(axis, cut + side / 2 / NOTED ** k));
-      return valuesAt(fromRows(points), domain, integrand);
+      return excusedValuesAt(fromRows(points), domain, integrand);
     };
     const near = yield* valuesFrom(1);
     const output = sizes.findIndex((size, j) => keepsGrowing(columnOf(near, j), size));
@@ -86,7 +87,7 @@ export function* climbToPole(climb: Climb, domain: Domain, integrand: IntegrandA
     const fresh = points.filter((point) => !seen.has(String(point)));
     if (fresh.length > 0) {
       const uniforms = insideCube(fromRows(fresh));
-      const heights = climb.heightsOf(uniforms, yield* valuesAt(uniforms, domain, integrand));
+      const heights = climb.heightsOf(uniforms, yield* excusedValuesAt(uniforms, domain, integrand));
       // A formula gives NaN or an infinity on its pole.
       for (const [k, height] of heights.entries())
         seen.set(String(fresh[k]), Number.isFinite(height) ? height : Infinity);

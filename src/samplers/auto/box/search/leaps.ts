@@ -3,13 +3,13 @@
 import { columnOf, type Matrix, rowOf } from '../../../../core/matrix.js';
 import { TUNING } from '../../../../core/tuning.js';
 import type { Work } from '../../../../core/work.js';
-import { stretchedAlong } from '../../../../linalg/ellipsoid.js';
-import { dot, maxOf } from '../../../../linalg/vectors.js';
+import { axisAligned, stretchedAlong } from '../../../../linalg/ellipsoid.js';
+import { dot, maxOf, plus } from '../../../../linalg/vectors.js';
 import type { Component } from '../../../../proposals/components.js';
 import type { Domain } from '../../../points/domain.js';
-import type { IntegrandAccess } from '../../../sampler.js';
+import type { Context } from '../candidate.js';
 import { narrowed, type Path, type Probe, ray } from './paths.js';
-import { extend, pointsOf, probesAt, type Visit, valuesOf } from './probes.js';
+import { extend, ladder, pointsOf, probesAt, type Visit, valuesOf } from './probes.js';
 
 /** What the sample would take for granted. */
 export interface Expectation {
@@ -51,10 +51,10 @@ export function* isBorneOut(
   [path, depth]: Visit,
   output: number,
   { domain, residuals }: Expectation,
-  integrand: IntegrandAccess,
+  context: Context,
 ): Work<boolean> {
   const visits = REPEATS.map((step): Visit => [path, depth + step]);
-  const probes = (yield* probesAt(visits, domain, integrand)).flatMap((probe) => probe ?? []);
+  const probes = (yield* probesAt(visits, domain, context)).flatMap((probe) => probe ?? []);
   if (probes.length < visits.length) return false;
   const sizes = columnOf(residuals(pointsOf(visits), valuesOf(probes)), output);
   const [{ values, blur }] = probes;
@@ -76,7 +76,13 @@ interface Rise {
 const likelyMass = (path: Path, depth: number, { missable }: Expectation) =>
   Math.max(path.massBeyond(depth), path.isFlat ? 0 : missable);
 
-function steepestRise(path: Path, sizesAt: Map<Probe, Float64Array>, expected: Expectation): Rise | undefined {
+/** Of all the outputs, the one that hides most, unless the probe at its top is `judged` already. */
+function steepestRise(
+  path: Path,
+  sizesAt: Map<Probe, Float64Array>,
+  judged: Set<Probe>,
+  expected: Expectation,
+): Rise | undefined {
   const { levels, errors } = expected;
   const { probes } = path;
   const masses = [path.from, ...probes.map(({ depth }) => depth)].map(path.massBeyond);
@@ -85,7 +91,7 @@ function steepestRise(path: Path, sizesAt: Map<Probe, Float64Array>, expected: E
     const sizes = probes.map((probe) => (sizesAt.get(probe) as Float64Array)[output]);
     const rounding = probes.map(({ blur, values }) => blur * Math.abs(values[output]));
     const k = sizes.findIndex((size, i) => size > LEAP * Math.max(level, rounding[i], ...sizes.slice(0, i)));
-    if (k < 0) return;
+    if (k < 0 || judged.has(probes[k])) return;
     const before = probes[k - 1]?.depth ?? (probes[k].depth > path.from + TUNING.search.finestStep ? path.from : 0);
     const terms = sizes.map((size, i) =>
       i < k ? 0 : size * (path.isFlat ? masses[i] - (masses[i + 2] ?? 0) : likelyMass(path, before, expected)),
@@ -106,90 +112,119 @@ function explains(face: Rise, { path, probe, output }: Rise): boolean {
   return dot(direction, path.at(probe.depth)) > face.before && (!path.isFlat || probe.depth > face.probe.depth);
 }
 
-/** Bisects the rises on `paths` that no `known` leap explains, on at most `room` evaluations, and returns those that prove to be leaps. */
-function* followRises(
-  paths: Path[],
-  known: Rise[],
-  expected: Expectation,
-  integrand: IntegrandAccess,
-  room: number,
-): Work<Rise[]> {
-  const end = integrand.spent + room;
-  const sizesAt = new Map<Probe, Float64Array>();
-  const found: Rise[] = [];
-  for (let open = paths; open.length > 0; ) {
-    const fresh = open.flatMap((path) => path.probes.flatMap((probe) => (sizesAt.has(probe) ? [] : { path, probe })));
+/** Follows the rises on paths until they dissolve or prove to be leaps. */
+class Follower {
+  leaps: Rise[] = [];
+  readonly #sizesAt = new Map<Probe, Float64Array>();
+  readonly #judged = new Set<Probe>();
+  /** Once there is a leap there are likely to be others, and the search may go on to here. */
+  readonly #last: number;
+  #end = 0;
+
+  constructor(
+    private readonly expected: Expectation,
+    private readonly context: Context,
+  ) {
+    this.#last = context.budget.spent + context.budget.left / 2;
+  }
+
+  get left(): number {
+    return (this.leaps.length > 0 ? this.#last : Math.min(this.#last, this.#end)) - this.context.budget.spent;
+  }
+
+  #risesOn(paths: Path[]): Rise[] {
+    const sizesAt = this.#sizesAt;
+    const fresh = paths.flatMap((path) => path.probes.flatMap((probe) => (sizesAt.has(probe) ? [] : { path, probe })));
     if (fresh.length > 0) {
       const points = pointsOf(fresh.map(({ path, probe }) => [path, probe.depth]));
-      const sizes = expected.residuals(points, valuesOf(fresh.map(({ probe }) => probe)));
+      const sizes = this.expected.residuals(points, valuesOf(fresh.map(({ probe }) => probe)));
       for (const [row, { probe }] of fresh.entries()) sizesAt.set(probe, rowOf(sizes, row));
     }
-    const rises = open.flatMap((path) => steepestRise(path, sizesAt, expected) ?? []);
-    const visits: Visit[] = [];
-    const waiting: Path[] = [];
-    for (const rise of rises.sort((a, b) => b.weight - a.weight)) {
-      const { path, before, probe, output } = rise;
-      const left = end - integrand.spent - visits.length;
-      const halvings = Math.ceil(Math.log2((probe.depth - before) / TUNING.search.finestStep));
-      if (left < REPEATS.length || known.some((leap) => explains(leap, rise))) continue;
-      if (halvings > 0) {
-        // The heaviest rises must have room to come to an end.
-        if (visits.length === 0 || left > (visits.length + 1) * (halvings + REPEATS.length))
-          visits.push([path, (before + probe.depth) / 2]);
-        else waiting.push(path);
-      } else if (!expected.isSampled(path.at(probe.depth), likelyMass(path, before, expected))) {
-        if (yield* isBorneOut([path, probe.depth], output, expected, integrand)) found.push(rise);
-      }
-    }
-    const counts = visits.map(([path]) => path.probes.length);
-    yield* extend(visits, expected.domain, integrand);
-    const deepened = visits.flatMap(([path], v) => (path.probes.length > counts[v] ? path : []));
-    open = visits.length > 0 ? [...deepened, ...waiting] : [];
+    const rises = paths.flatMap((path) => steepestRise(path, sizesAt, this.#judged, this.expected) ?? []);
+    return rises.sort((a, b) => b.weight - a.weight);
   }
-  return found.filter((rise) => !found.some((other) => explains(other, rise)));
+
+  /** Bisects the rises that no leap explains. While there is no leap, it spends at most `room`. */
+  *follow(paths: Path[], room: number): Work<void> {
+    const { expected, context } = this;
+    this.#end = context.budget.spent + room;
+    for (let open = paths; open.length > 0; ) {
+      const visits: Visit[] = [];
+      const again: Path[] = [];
+      for (const rise of this.#risesOn(open)) {
+        const { path, before, probe, output } = rise;
+        const left = this.left - visits.length;
+        const halvings = Math.ceil(Math.log2((probe.depth - before) / TUNING.search.finestStep));
+        if (left < REPEATS.length || this.leaps.some((leap) => explains(leap, rise))) continue;
+        if (halvings <= 0) {
+          this.#judged.add(probe);
+          const isSampled = expected.isSampled(path.at(probe.depth), likelyMass(path, before, expected));
+          if (!isSampled && (yield* isBorneOut([path, probe.depth], output, expected, context))) this.leaps.push(rise);
+          again.push(path);
+        } else if (visits.length === 0 || left > (visits.length + 1) * (halvings + REPEATS.length)) {
+          // The heaviest rises must have room to come to an end.
+          visits.push([path, (before + probe.depth) / 2]);
+        } else again.push(path);
+      }
+      const counts = visits.map(([path]) => path.probes.length);
+      yield* extend(visits, expected.domain, context);
+      open = [...again, ...visits.flatMap(([path], v) => (path.probes.length > counts[v] ? path : []))];
+    }
+  }
+
+  /** An event at a corner may lean on a few of its faces. Each axis is let go in turn, and the leap is sought along those that it needs. */
+  *narrow(leap: Rise): Work<void> {
+    const { expected, context } = this;
+    const { direction, to } = leap.path;
+    if (!direction || direction.length < 3 || this.left < direction.length + FOLLOWING_COST) return;
+    const visits = Array.from(direction, (_, j): Visit => [ray(direction.with(j, 0)), to]);
+    const probes = (yield* probesAt(visits, expected.domain, context)).flatMap((probe) => probe ?? []);
+    if (probes.length < visits.length) return;
+    const sizes = columnOf(expected.residuals(pointsOf(visits), valuesOf(probes)), leap.output);
+    const least = Math.sqrt(maxOf(sizes) * expected.levels[leap.output]);
+    const isNeeded = Array.from(sizes, (size) => size < least);
+    if (!(isNeeded.includes(true) && isNeeded.includes(false))) return;
+    const fewer = narrowed(direction, isNeeded);
+    yield* extend(ladder(fewer, 1), expected.domain, context);
+    yield* this.follow([fewer], 0);
+    if (this.leaps.at(-1)?.path === fewer) this.leaps = this.leaps.filter((other) => other !== leap);
+  }
 }
 
-/** Beyond the depth t a normal law falls off over about 1/t, so a face gets a thin seed beside the round ones. */
+/** Beyond the depth t a normal law falls off over about 1/t, so a face or a corner gets a thin seed just beyond the round ones. */
 function seedsOf({ path, before, probe, heaviest }: Rise): Component[] {
   const round = [...new Set([probe.depth, heaviest.depth])].map(path.seedAt);
-  if (!path.direction || !path.isFlat) return round;
-  const reach = 1 / Math.max(2, probe.depth);
-  return [...round, { ...stretchedAlong(path.seedAt(before + 1.5 * reach), path.direction, 1.5 * reach), weight: 2 }];
+  const { direction, isFlat } = path;
+  if (!direction || !isPlaced(path)) return round;
+  const reachAt = (depth: number) => 1.5 / Math.max(3, Math.abs(depth));
+  if (isFlat) {
+    const reach = reachAt(probe.depth);
+    return [...round, { ...stretchedAlong(path.seedAt(before + reach), direction, reach), weight: 2 }];
+  }
+  const onset = path.at(before);
+  const widths = onset.map((z) => (z ? reachAt(z) : 1));
+  const beyond = widths.map((width, j) => Math.sign(direction[j]) * width);
+  return [...round, { ...round[0], ...axisAligned(plus(onset, beyond), widths), weight: 2 }];
 }
 
-/** An event at a corner may lean on a few of its faces. Each axis is let go in turn, and the leap is sought along those that it needs. */
-function* onFewerAxes(leap: Rise, expected: Expectation, integrand: IntegrandAccess): Work<Rise[]> {
-  const { path, output } = leap;
-  const { direction, to } = path;
-  if (!direction || path.isFlat || direction.length < 3) return [];
-  const visits = Array.from(direction, (_, j): Visit => [ray(direction.with(j, 0)), to]);
-  const probes = (yield* probesAt(visits, expected.domain, integrand)).flatMap((probe) => probe ?? []);
-  if (probes.length < visits.length) return [];
-  const sizes = columnOf(expected.residuals(pointsOf(visits), valuesOf(probes)), output);
-  const least = Math.sqrt(maxOf(sizes) * expected.levels[output]);
-  const isNeeded = Array.from(sizes, (size) => size < least);
-  if (!isNeeded.includes(true)) return [];
-  const fewer = narrowed(direction, isNeeded);
-  yield* extend([[fewer, fewer.to]], expected.domain, integrand);
-  return yield* followRises([fewer], [], expected, integrand, FOLLOWING_COST);
-}
+const isPlaced = (path: Path) => path.massBeyond(0) > 0;
 
-/** The leaps that hide more than the run's error. Faces and breaks come first, and get `room` evaluations, as the rest do. */
-export function* findLeaps(
-  paths: Path[],
-  expected: Expectation,
-  integrand: IntegrandAccess,
-  room: number,
-): Work<Finding[]> {
-  const leaps: Rise[] = [];
-  for (const isFlat of [true, false]) {
-    const own = paths.filter((path) => path.isFlat === isFlat);
-    leaps.push(...(yield* followRises(own, leaps, expected, integrand, room)));
+/**
+ * The leaps that hide more than the run's error. Faces and breaks come first, and get `room` evaluations, as the rest do. Paths
+ * with no probe are tried only if others have a leap.
+ */
+export function* findLeaps(paths: Path[], expected: Expectation, context: Context, room: number): Work<Finding[]> {
+  const follower = new Follower(expected, context);
+  const [flat, slanting] = [true, false].map((isFlat) => paths.filter((path) => path.isFlat === isFlat));
+  const untried = flat.filter(({ probes }) => probes.length === 0);
+  for (const some of [flat, slanting]) yield* follower.follow(some, Math.min(room, context.budget.left / 6));
+  if (follower.leaps.length > 0) {
+    const visits = untried.slice(0, Math.max(0, follower.left / 2)).flatMap((path) => ladder(path, 1));
+    yield* extend(visits, expected.domain, context);
+    yield* follower.follow(flat, 0);
   }
-  const end = integrand.spent + room + Math.min(room, expected.domain.dimension);
-  for (const [k, leap] of leaps.entries()) {
-    if (leap.path.massBeyond(0) > 0 && integrand.spent + expected.domain.dimension + FOLLOWING_COST < end)
-      leaps[k] = (yield* onFewerAxes(leap, expected, integrand))[0] ?? leap;
-  }
-  return leaps.map((leap) => ({ output: leap.output, seeds: seedsOf(leap), isPlaced: leap.path.massBeyond(0) > 0 }));
+  for (const leap of follower.leaps.filter(({ path }) => !path.isFlat && isPlaced(path))) yield* follower.narrow(leap);
+  return follower.leaps
+    .filter((leap) => !follower.leaps.some((other) => explains(other, leap)))
+    .map((leap) => ({ output: leap.output, seeds: seedsOf(leap), isPlaced: isPlaced(leap.path) }));
 }

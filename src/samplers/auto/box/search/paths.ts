@@ -2,7 +2,6 @@
 // monotone in the inputs shows at the end of one of them.
 import { asRow, columnOf, identity, indexRange, type Matrix, rowOf, transpose } from '../../../../core/matrix.js';
 import { mapEntries } from '../../../../distributions/transform.js';
-import { axisAligned } from '../../../../linalg/ellipsoid.js';
 import { dot, maxAbs, norm, plus, scaled, shifted } from '../../../../linalg/vectors.js';
 import { type Component, sphere } from '../../../../proposals/components.js';
 import { sobolPoints } from '../../../../random/sobol.js';
@@ -66,16 +65,14 @@ export function ray(direction: Float64Array, sides = 1, base?: Float64Array): Pa
 /** The way to a corner, with only some of its axes. */
 export function narrowed(direction: Float64Array, isKept: boolean[]): Path {
   const kept = direction.map((step, j) => (isKept[j] ? step : 0));
-  const path = ray(kept, Math.max(1, Math.round(dot(kept, kept))));
-  const widthsAt = (depth: number) => kept.map((step) => (step ? Math.min(1, 2 / depth) : 1));
-  return { ...path, seedAt: (depth) => ({ ...path.seedAt(depth), ...axisAligned(path.at(depth), widthsAt(depth)) }) };
+  return ray(kept, Math.max(1, Math.round(dot(kept, kept))));
 }
 
 /** Straight to a point, which it reaches at the depth `DEEPEST`. */
 export const pathTo = (z: Float64Array): Path => ({ ...ray(scaled(z, 1 / DEEPEST)), massBeyond: () => 0 });
 
 /** For each of the user's own coordinates, the direction in which it rises fastest, whatever the correlation or rotation. */
-function ownAxesOf(domain: Domain, { law }: Problem): Matrix {
+export function ownAxesOf(domain: Domain, { law }: Problem): Matrix {
   const steps = identity(domain.dimension);
   if (!law?.standardForm?.families.includes('hermite')) return steps;
   const [ahead, behind] = [1, -1].map((sign) => domain.place(...inCube({ ...steps, data: scaled(steps.data, sign) })));
@@ -83,50 +80,24 @@ function ownAxesOf(domain: Domain, { law }: Problem): Matrix {
 }
 
 /** Path k starts half way to point k of the pilot, since a formula may vanish or fail at the very middle. */
-const baseOf = ({ uniforms }: Pilot, k: number) =>
+export const baseOf = ({ uniforms }: Pilot, k: number) =>
   scaled(mapEntries('normalQuantile', asRow(rowOf(uniforms, k % uniforms.rows))).data, 1 / 2);
 
-/** Both ends of each axis, as many as `most` allows. */
-export function facePaths(pilot: Pilot, problem: Problem, most: number): Path[] {
+export const unit = (vector: Float64Array, sign = 1) => scaled(vector, sign / (norm(vector) || 1));
+
+/** The part of `base` that is at right angles to a unit vector. */
+export const across = (base: Float64Array, direction: Float64Array) => plus(base, direction, -dot(base, direction));
+
+/** Both ends of each axis, as many as `most` allows. With `side` −1 they start on the other side of the middle. */
+export function facePaths(pilot: Pilot, problem: Problem, most: number, side = 1): Path[] {
   const { bounds } = problem;
-  if (pilot.domain.dimension > MOST_AXES) return [];
+  if (pilot.domain.dimension > MOST_AXES || most < 1) return [];
   const axes = ownAxesOf(pilot.domain, problem);
   return indexRange(0, Math.min(2 * axes.rows, most)).map((face) => {
-    const axis = rowOf(axes, face >> 1);
-    const direction = scaled(axis, (face & 1 ? 1 : -1) / (norm(axis) || 1));
-    const base = baseOf(pilot, face);
-    const path = ray(direction, 1, plus(base, direction, -dot(base, direction)));
+    const direction = unit(rowOf(axes, face >> 1), face & 1 ? 1 : -1);
+    const path = ray(direction, 1, across(scaled(baseOf(pilot, face), side), direction));
     return bounds && !Number.isFinite(bounds[face >> 1][face & 1]) ? { ...path, ...ENDLESS, isEndless: true } : path;
   });
-}
-
-/** Both sides of each break, and of each seam of a mixture. */
-export function cutPaths(pilot: Pilot): Path[] {
-  const { domain } = pilot;
-  return (domain.cuts ?? []).flatMap((cuts, j) =>
-    cuts.flatMap((cut, k) =>
-      [cuts[k - 1] ?? 0, cuts[k + 1] ?? 1].map((next) => {
-        const base = baseOf(pilot, k);
-        const massBeyond = (depth: number) => Math.abs(next - cut) * normalCdf(-depth);
-        const placeAt = (depth: number) => normalQuantile(cut + (next - cut) * normalCdf(-depth));
-        // Nearer than this, rounding could put a point on the other side.
-        const least = 64 * Math.max(Number.EPSILON, domain.resolution[2 * j], domain.resolution[2 * j + 1]);
-        const centre = normalQuantile(cut);
-        return {
-          from: NEAR,
-          to: Math.max(NEAR, Math.min(DEEPEST, -normalQuantile(Math.min(1 / 2, least / Math.abs(next - cut))))),
-          at: (depth) => base.with(j, placeAt(depth)),
-          massBeyond,
-          isFlat: true,
-          seedAt(depth) {
-            const widths = base.map((_, i) => (i === j ? Math.abs(placeAt(depth) - centre) : 1));
-            return { ...axisAligned(scaled(base, 0).with(j, centre), widths), weight: 1, df: 4 };
-          },
-          probes: [],
-        } satisfies Path;
-      }),
-    ),
-  );
 }
 
 /** The corner that `slopes` point to. The normal axes count as one, along their steepest ascent. */

@@ -68,9 +68,10 @@ export function probeCount(pilot: Pilot, budget: number): number {
  */
 export const tailProbesOf = onceAPilot(function* (
   pilot,
-  { run: { budget, random }, integrand }: Context,
+  context: Context,
   surrogate?: (uniforms: Matrix) => Matrix,
 ): Work<CubeProbes | undefined> {
+  const { budget, random } = context.run;
   const { domain } = pilot;
   const families = domain.law.standardForm?.families ?? [];
   const axes = Array.from(families.keys()).filter((j) => families[j] === 'hermite');
@@ -86,7 +87,7 @@ export const tailProbesOf = onceAPilot(function* (
   wide.data = wide.data.map((z, k) => (families[k % wide.columns] === 'hermite' ? clamped(STRETCH * z) : z));
   const paths = [...rays, ...indexRange(0, stretched).map((i) => pathTo(rowOf(wide, i)))];
   const visits = paths.flatMap((path, p) => ladder(path, p < rays.length ? RUNGS : 1));
-  yield* extend(visits, domain, integrand);
+  yield* extend(visits, domain, context);
   const probes = paths.flatMap((path) => path.probes);
   if (probes.length === 0) return undefined;
   const cube = inCube(pointsOf(paths.flatMap((path) => path.probes.map(({ depth }) => [path, depth]))));

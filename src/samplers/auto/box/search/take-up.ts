@@ -52,7 +52,9 @@ function* measure(
   const outputs = [...new Set(findings.map(({ output }) => output))];
   const isPlaced = findings.every((finding) => finding.isPlaced);
   const massOf = (j: number) => Math.exp(logSumExp(stages.logWeights(j))) / stages.population.drawn;
-  const matters = (margin: number) => outputs.some((j) => margin * massOf(j) > expected.errors[j]);
+  // Stages that have not met what was found say nothing against it.
+  const matters = (margin: number) =>
+    outputs.some((j) => margin * massOf(j) > expected.errors[j] || (isPlaced && massOf(j) === 0));
   const end = budget.spent + budget.left / 2;
   const hasRoom = (more = 1) => budget.spent + more * size <= end && (!isPlaced || matters(LEAP));
   const seeds = seedsOf(findings);
