@@ -41,6 +41,7 @@ const LEAST_LOG_MASS = -600;
 /** The search has to assume some distance when no level has reached the event: that of a probability of 1e-12. */
 const UNKNOWN_DISTANCE = 7;
 
+/** The stages of the usual size that would fill the budget. */
 const STAGES = 32;
 
 /**
@@ -130,7 +131,9 @@ export function* adapt(scorer: Scorer, n: number, random: Random): Work<AdaptedP
 
   const { shares: most } = TUNING.rare;
   function search(clues: Clues) {
-    const left = (1 - KEPT - REFINEMENTS * most.refinement) * n - scorer.spent;
+    // Two stages follow: refinements, or after an early search one of the levels and one refinement.
+    const left =
+      (1 - KEPT - most.refinement) * n - Math.max(most.refinement * n, clues.first ? stage : 0) - scorer.spent;
     const budget = { usual: Math.min(most.search * n, 10 * stage), most: Math.min(most.longSearch * n, left) };
     return searchRegions(scorer, clues, budget, random);
   }
