@@ -16,7 +16,7 @@ const SHELLS = 6;
 const MOST_EVEN_STARTS = 64;
 
 /** The posterior mean of the number of modes that `starts` independent ascents have missed (Boender and Rinnooy Kan, 1987). */
-const missedModes = (found: number, starts: number) =>
+export const missedModes = (found: number, starts: number) =>
   starts > found + 2 ? (found * (found + 1)) / (starts - found - 2) : Infinity;
 
 export const logMass = (candidate: Mode) => candidate.logp + logVolume(candidate);

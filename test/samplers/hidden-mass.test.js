@@ -45,6 +45,29 @@ describe('an event', () => {
     expectFound(g, { distribution: normal({ mean: list(50, () => 0), covariance }) }, 1 + bell(0, 0, 1), 0.1);
   });
 
+  test('at each of ten faces is found with a thousand evaluations', () => {
+    const g = (x) => Number(Math.max(...x) > 5) / (10 * normalCdf(-5));
+    expectFound(g, { distribution: standard(10), n: 1000 }, 1 - 4.5 * normalCdf(-5), 0.25);
+  });
+
+  test('that fills half of a face is found', () => {
+    expectFound(([x, y]) => x + 2e7 * (x < 1e-7 && y > 0.5), { bounds: cube(2) }, 1.5, 0.05);
+  });
+
+  test('beyond limits on two normal inputs together is found', () => {
+    const g = ([x, y]) => x + y + (Math.min(x, y) > 4) / normalCdf(-4) ** 2;
+    expectFound(g, { distribution: standard(2) }, 1, 0.05);
+  });
+
+  test('is found for each of several limits on one input', () => {
+    const limits = [3, 5, 7];
+    const results = expectation(([x]) => limits.map((limit) => Number(x > limit)), {
+      distribution: standard(2),
+      seed: 1,
+    });
+    for (const [k, limit] of limits.entries()) expectCovered(results[k], normalCdf(-limit), 0.1 * normalCdf(-limit));
+  });
+
   test('of the second output is found', () => {
     const [plain, capped] = integrate(([x, y]) => [x * y, Math.min(x + y, 1.99)], { bounds: cube(2), seed: 1 });
     expectCovered(plain, 1 / 4, 1e-12);
@@ -54,6 +77,47 @@ describe('an event', () => {
 
 test('a narrow peak along a break is found', () => {
   expectFound(([x, y]) => x + y + bell(y, 0.37, 1e-7), { bounds: cube(2), breaks: [[], [0.37]] }, 2, 0.02);
+});
+
+test('a narrow peak where two breaks cross is found', () => {
+  const g = ([x, y]) => x * y + bell(x, 0.3, 1e-4) * bell(y, 0.7, 1e-4);
+  expectFound(g, { bounds: cube(2), breaks: [[0.3], [0.7]] }, 1.25, 0.02);
+});
+
+test('a narrow peak at a break of a correlated input is found', () => {
+  const covariance = list(2, (i) => list(2, (j) => (i === j ? 1 : 0.5)));
+  const options = { distribution: normal({ mean: [0, 0], covariance }), breaks: [[], [1]] };
+  expectFound(([x, y]) => x + bell(y, 1, 1e-5), options, bell(1, 0, 1), 0.01);
+});
+
+test('a smooth peak on a slope does not warn', () => {
+  const g = ([x, y]) => 1 + x * y + bell(x, 0.3, 0.01) * bell(y, 0.7, 0.01);
+  expectCovered(integrate(g, { bounds: cube(2), seed: 1 }), 2.25, 1e-3);
+});
+
+describe('where only the search goes', () => {
+  const refusing = (isRefused, value) => {
+    if (isRefused) throw new Error('out of range');
+    return value;
+  };
+
+  test('a table may have no entry', () => {
+    const table = list(12, (k) => k - 5.5);
+    expectFound(([x]) => table[Math.floor(x + 6)], { distribution: standard(2), n: 1000 }, 0, 0.02);
+  });
+
+  test('a bound may throw', () => {
+    const bounds = [
+      [0, 1],
+      [0, ([x]) => refusing(x < 1e-9, x)],
+    ];
+    expectFound(([x, y]) => Math.abs(x - 2 * y), { bounds }, 1 / 6, 1e-3);
+  });
+
+  test('a guard around a pole may throw', () => {
+    const g = ([x, y]) => refusing(Math.abs(x - 0.3) < 1e-9, 2 * y * Math.log(Math.abs(x - 0.3)));
+    expectFound(g, { bounds: cube(2) }, 0.3 * Math.log(0.3) + 0.7 * Math.log(0.7) - 1, 2e-3);
+  });
 });
 
 test('a narrow peak inside is found by its foot, where a fit is exact', () => {
@@ -80,6 +144,14 @@ describe('a light component of a mixture is sampled', () => {
       [1e6, 0],
     ]);
     expectFound(([x, y]) => x + y, { distribution }, 199.99, 0.05);
+  });
+
+  test.each([128, 150, 256])('within n = %i', (n) => {
+    const distribution = lopsided([
+      [0, 0],
+      [30, 0],
+    ]);
+    for (const seed of [1, 2, 3]) expect(expectation(sum, { distribution, n, seed }).n).toBeLessThanOrEqual(n);
   });
 
   test('beside another input', () => {

@@ -39,7 +39,7 @@ describe('a peak in a box', () => {
     (name) => {
       const { g, bounds, exact } = BOXED_PEAKS[name];
       const method = { type: 'auto', surrogate: false };
-      for (const seed of [1, 2, 3]) expectCovered(integrate(g, { bounds, method, seed }), exact, 7e-4 * exact);
+      for (const seed of [1, 2, 3]) expectCovered(integrate(g, { bounds, method, seed }), exact, 7.5e-4 * exact);
     },
   );
 

@@ -10,7 +10,7 @@ import { axisAligned, factorOf, logVolume, squaredRadii } from '../../../linalg/
 import { diagonalOf } from '../../../linalg/moments.js';
 import { maxOf } from '../../../linalg/vectors.js';
 import { rescaled } from '../../../optimize/frame.js';
-import { logMass, Multistart } from '../../../optimize/multistart.js';
+import { logMass, Multistart, missedModes } from '../../../optimize/multistart.js';
 import { axesOf, bothWays, type Mode, type Surface } from '../../../optimize/surface.js';
 import type { Component } from '../../../proposals/components.js';
 import type { Ellipsoid } from '../../../wasm/elliptical.js';
@@ -32,10 +32,6 @@ export interface BoxModes {
   /** At least one more mode is to be expected. */
   isIncomplete: boolean;
 }
-
-/** The posterior mean of the number of modes that `starts` independent ascents have missed. */
-const missed = (found: number, starts: number) =>
-  starts > found + 2 ? (found * (found + 1)) / (starts - found - 2) : Infinity;
 
 /** The median, if the values crowd around it. Those of a bare peak spread over orders of magnitude, and have no offset. */
 function offsetOf(raw: Float64Array): number {
@@ -150,7 +146,7 @@ export function* findBoxModes(
   if (!first || pilotPointsInside(first) > 1) return { components: [], areNormal: false, isIncomplete: false };
 
   ascents.addTrials(first, chart.points, logps.with(highest, -Infinity));
-  const remaining = () => missed(ascents.heavy.length, ascents.blindStarts);
+  const remaining = () => missedModes(ascents.heavy.length, ascents.blindStarts);
   const isExhausted = yield* ascents.run(() => !isSpent() && remaining() > 1 / 2);
   const found = ascents.heavy;
   const top = maxOf(found.map(logMass));

@@ -8,13 +8,12 @@ import { raised } from './warp.js';
 
 /**
  * The first of the `axes` becomes the distance from the apex. The second picks the pyramid and, stretched, serves with the
- * others as a place on its base.
+ * others as a place on its base. No point comes nearer to the apex than `least`.
  */
-export function pyramidsAround(apex: Float64Array, axes: number[], domain: Domain): Transform {
+export function pyramidsAround(apex: Float64Array, axes: number[], least: number, domain: Domain): Transform {
   const [radial, ...across] = axes;
   const count = 2 * axes.length;
   const seams = indexRange(1, count - 1).map((face) => face / count);
-  const least = 8 * Math.max(Number.EPSILON, ...domain.resolution);
   const cutsAlong = (j: number) => (j === across[0] ? seams : (!axes.includes(j) && domain.cuts?.[j]) || []);
   return {
     cuts: indexRange(0, domain.dimension).map(cutsAlong),
@@ -28,7 +27,6 @@ export function pyramidsAround(apex: Float64Array, axes: number[], domain: Domai
         const [w, u, v] = [rowOf(base, i), rowOf(uniforms, i), rowOf(complements, i)];
         const face = segmentOf(w[across[0]], seams);
         const height = Math.abs((face & 1) - apex[axes[face >> 1]]);
-        // No point may land on the pole.
         const s = Math.max(w[radial], least / height);
         const rest = s > 1 / 2 ? v[radial] : 1 - s;
         const onBase = across.map((j, k) => (k === 0 ? count * w[j] - face : w[j])).toSpliced(face >> 1, 0, face & 1);
@@ -37,7 +35,7 @@ export function pyramidsAround(apex: Float64Array, axes: number[], domain: Domai
           v[j] = rest * (1 - apex[j]) + s * (1 - onBase[k]);
         });
         jacobians[i] = count * height * raised(s, axes.length - 1);
-        relativeErrors[i] = (least / height / s) ** 2;
+        relativeErrors[i] = (least / height / s / 8) ** 2;
       }
       return { uniforms, complements, jacobians, relativeErrors };
     },

@@ -49,8 +49,9 @@ function foldsOf(poles: Pole[], { cuts, dimension }: Domain): Folds {
 
 /** The maps that lead from the domain's cube to one in which the poles are tame. */
 function mapsAround(poles: Pole[], domain: Domain): Transform[] {
-  const [{ place, axes }] = poles;
-  if (poles.length === 1 && axes.length > 1) return [pyramidsAround(place, axes, domain)];
+  const [{ place, axes, blur }] = poles;
+  if (poles.length === 1 && axes.length > 1)
+    return [pyramidsAround(place, axes, leastGap(roundingOf(poles[0], domain), blur), domain)];
   const folds = foldsOf(poles, domain);
   const stretch = stretchOf(folds.map(({ cuts }) => cuts));
   return [foldBy(folds, domain), ...(stretch ? [stretch] : [])];

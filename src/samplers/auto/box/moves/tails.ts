@@ -44,7 +44,6 @@ export const tails: Move = function* (best, context) {
     pilot,
     isRemedy: true,
     freshNets: netsOn(aimedAt(domain, proposal), run.random),
-    aim: { proposal, parts: [] },
     handOver,
     diagnostics: { map: 'tails' },
     warnings,

@@ -2,6 +2,7 @@
 import { asRow, columnOf, type Matrix } from '../../../../core/matrix.js';
 import type { Work } from '../../../../core/work.js';
 import { mapEntries } from '../../../../distributions/transform.js';
+import { mapOf } from '../../../../proposals/components.js';
 import { ROUNDING } from '../../../../surrogates/grid/grid.js';
 import { insideCube } from '../../../points/point-set.js';
 import { type Candidate, type Fitted, forecast } from '../candidate.js';
@@ -29,19 +30,23 @@ export function* expectationOf(candidate: Candidate, pilot: Pilot, fit: Fitted, 
   const { domain, sizes } = pilot;
   const { outlook, aim } = candidate;
   const residuals = (z: Matrix, values: Matrix) => residualsOf(fit, pilot, z, values);
-  const seen = residuals(mapEntries('normalQuantile', pilot.uniforms), pilot.values);
+  // A proposal with no fitted parts only gives the components of a mixture their shares, and its pilot has seen them all.
+  const seen =
+    aim?.parts.length === 0
+      ? residuals(mapOf(aim.proposal).apply(candidate.pilot.uniforms), candidate.pilot.values)
+      : residuals(mapEntries('normalQuantile', pilot.uniforms), pilot.values);
   const errors = yield* forecast({ ...candidate, outlook: outlook && { ...outlook, floors: undefined } }, n);
   const seldom = Math.max(SELDOM.share, SELDOM.points / seen.rows);
   const own = cubeLaw(domain.dimension);
+  const ratioAt = (z: Float64Array) =>
+    aim ? Math.exp(aim.proposal.logDensities(asRow(z))[0] - own.logDensities(asRow(z))[0]) : 1;
   return {
     domain,
     residuals,
     levels: sizes.map((size, j) => Math.max(quantileOf(columnOf(seen, j), 1 - seldom), ROUNDING * size)),
     errors: errors.map((error, j) => Math.max(error, ROUNDING * sizes[j])),
-    isSampled(z, mass) {
-      const ratio = aim ? Math.exp(aim.proposal.logDensities(asRow(z))[0] - own.logDensities(asRow(z))[0]) : 1;
-      return mass * ratio > Math.min(WELL_SAMPLED.share, WELL_SAMPLED.points / n);
-    },
+    isSampled: (z, mass) => mass * ratioAt(z) > Math.min(WELL_SAMPLED.share, WELL_SAMPLED.points / n),
+    isDense: (z, size, output) => aim !== undefined && size / ratioAt(z) / n < errors[output],
     missable: 1 / pilot.design.n,
   };
 }

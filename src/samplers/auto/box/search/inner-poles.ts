@@ -105,6 +105,9 @@ export function* climbToPole(climb: Climb, domain: Domain, integrand: IntegrandA
     );
     const heights = yield* heightsAt(around);
     const highest = maxOf(heights);
+    // The integrand has a guard around its pole.
+    if (highest === Infinity && step > BLURRED)
+      return noted.length > 2 ? { place, axes, blur: step, order: orderOf(noted) } : undefined;
     const falls = axes.map((_, a) => Math.max(top, highest) - Math.min(heights[2 * a], heights[2 * a + 1]));
     const steepest = Math.max(0, falls.indexOf(maxOf(falls)));
     if (highest > top) {

@@ -21,6 +21,8 @@ export interface Expectation {
   errors: number[];
   /** Whether enough of the sample would fall in a region of this probability around z. */
   isSampled(z: Float64Array, mass: number): boolean;
+  /** Whether the sample is so dense at z that a point there, with a residual of this size, would add less than the error. */
+  isDense(z: Float64Array, size: number, output: number): boolean;
   /** The probability of a region that the pilot may well have missed. */
   missable: number;
 }
@@ -152,13 +154,16 @@ class Follower {
       const visits: Visit[] = [];
       const again: Path[] = [];
       for (const rise of this.#risesOn(open)) {
-        const { path, before, probe, output } = rise;
+        const { path, before, probe, heaviest, output } = rise;
         const left = this.left - visits.length;
         const halvings = Math.ceil(Math.log2((probe.depth - before) / TUNING.search.finestStep));
         if (left < REPEATS.length || this.leaps.some((leap) => explains(leap, rise))) continue;
         if (halvings <= 0) {
           this.#judged.add(probe);
-          const isSampled = expected.isSampled(path.at(probe.depth), likelyMass(path, before, expected));
+          const size = (this.#sizesAt.get(heaviest) as Float64Array)[output];
+          const isSampled =
+            expected.isSampled(path.at(probe.depth), path.massBeyond(before)) ||
+            expected.isDense(path.at(heaviest.depth), size, output);
           if (!isSampled && (yield* isBorneOut([path, probe.depth], output, expected, context))) this.leaps.push(rise);
           again.push(path);
         } else if (visits.length === 0 || left > (visits.length + 1) * (halvings + REPEATS.length)) {

@@ -24,7 +24,8 @@ function* partsOf(pole: Pole, climb: Climb, pilot: Pilot, { integrand }: Context
   for (const j of axes.length > 1 ? axes : []) {
     const others = axes.filter((axis) => axis !== j);
     const start = place.with(j, place[j] + (place[j] < 1 / 2 ? ASIDE : -ASIDE));
-    const aside = { ...climb, start, height: undefined, axes: others, step: ASIDE, known: [] };
+    // No number of these steps lands on a diagonal.
+    const aside = { ...climb, start, height: undefined, axes: others, step: ASIDE * Math.SQRT1_2, known: [] };
     const ridge = yield* climbToPole({ ...aside, room: CLIMB_COST * others.length }, pilot.domain, integrand);
     if (ridge && others.some((axis) => Math.abs(ridge.place[axis] - place[axis]) > ASIDE ** 2)) return undefined;
     // Where two lines cross, an infinite value on one may have ended the climb to the other.
