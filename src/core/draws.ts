@@ -44,6 +44,8 @@ export interface SurrogateControl {
   means: Float64Array;
   /** For each output, a standard error that the residuals cannot show. */
   extraErrors: Float64Array;
+  /** The part of that which rests on residuals at points that all outputs share. */
+  probedErrors?: Float64Array;
   /** For each output, whether it promises so much more than polynomial controls that they need not be fitted. */
   isUnrivalled?: boolean[];
 }

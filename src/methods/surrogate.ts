@@ -23,11 +23,14 @@ export function surrogateOutcome(control: SurrogateControl, draws: Draws, values
   const { value, influence } = plainMean(residuals, draws);
   // Nothing tests the residuals of nets before this. One that towers over the rest may be the foot of a missed peak.
   const isVisible = draws.nets && maxAbs(influence) > control.extraErrors[j];
+  const unseen = draws.nets ? unseenResidual(influence) : 0;
+  const extraError = Math.hypot(control.extraErrors[j], unseen);
   return {
     method: control.method ?? 'surrogate',
     value: control.means[j] + value,
     influence,
-    extraError: Math.hypot(control.extraErrors[j], draws.nets ? unseenResidual(influence) : 0),
+    extraError,
+    cancelling: Math.hypot(control.probedErrors?.[j] ?? 0, unseen) / extraError || 0,
     sawTails: true,
     isReviewed: true,
     ...(isVisible && reviewValues(influence, { ...draws, weighted: false })),

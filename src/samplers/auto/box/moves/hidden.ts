@@ -41,7 +41,6 @@ export const hidden: Move = function* (best, context) {
     spare: isSettled ? SETTLED.even * (least - budget.spent) : 0,
     known: (pilot === best.pilot && (yield* tailProbesOf(pilot, context))?.paths) || [],
     fit,
-    isAimed: best.aim !== undefined,
   };
   const findings = yield* search(pilot, expected, plan, context);
   const isBiased = yield* hidesMassAtEnds(expected.errors, context);

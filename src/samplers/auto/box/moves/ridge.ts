@@ -37,25 +37,29 @@ export const ridge: Move = function* (best, context) {
   if ((yield* piecewise.refine({ most: most - 2 * TAIL_RUNGS, patience: () => most, goal: () => 0 })) === 'failed')
     return undefined;
 
-  const [inTails, inPilot] = [probes, pilot].map(({ values, uniforms }) =>
-    difference(values, piecewise.at(columnOf(uniforms, 0))),
-  );
+  const at = (uniforms: Matrix) => piecewise.at(columnOf(uniforms, 0));
+  const [inTails, inPilot] = [probes, pilot].map(({ values, uniforms }) => difference(values, at(uniforms)));
   const means = Float64Array.from(piecewise.means);
   const spreads = spreadsOf(pilot.values);
   const unexplained = spreadsOf(inPilot).map((left, j) => (left / spreads[j]) ** 2);
-  const { pieces } = piecewise;
+  const unseenAmong = (n: number) =>
+    unseenErrors(
+      piecewise,
+      piecewise.pieces.map(({ width }) => width * n),
+    );
   return {
     ...best,
     isRemedy: false,
     outlook: { spreads: pilot.columns.map((_, j) => pilot.design.n * pilot.errorOf(columnOf(inPilot, j))), rate: 1 },
     diagnostics: { ...best.diagnostics, surrogate: 'piecewise' },
+    fit: { at, means, extraErrors: unseenAmong(budget.left) },
     controls(uniforms) {
       const n = uniforms.rows;
-      const extraErrors = unseenErrors(
-        piecewise,
-        pieces.map(({ width }) => width * n),
-      ).map((unseen, j) => Math.hypot(unseen, probedError(columnOf(inTails, j), probes, unexplained[j], n)));
-      return { tailProbes: probes, surrogate: { values: piecewise.at(columnOf(uniforms, 0)), means, extraErrors } };
+      const probedErrors = Float64Array.from(unexplained, (left, j) =>
+        probedError(columnOf(inTails, j), probes, left, n),
+      );
+      const extraErrors = unseenAmong(n).map((unseen, j) => Math.hypot(unseen, probedErrors[j]));
+      return { tailProbes: probes, surrogate: { values: at(uniforms), means, extraErrors, probedErrors } };
     },
   };
 };

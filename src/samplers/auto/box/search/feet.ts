@@ -38,6 +38,7 @@ export function* findFeet(
       );
       // A fit strays most at the faces, where the paths have looked.
       if (isKnown || isInInnerRing({ uniforms }, row) || expected.isSampled(foot, expected.missable)) continue;
+      if (expected.isDense(foot, sizes[row], output)) continue;
       if (yield* isBorneOut([pathTo(foot), DEEPEST], output, expected, context))
         feet.push({ output, seeds: WIDTHS.map((width) => sphere(foot, width)), isPlaced: false });
     }

@@ -58,8 +58,6 @@ export interface SearchPlan {
   /** Paths that have been probed already. */
   known: Path[];
   fit: Fitted;
-  /** Stages have followed the pilot's own points already. */
-  isAimed: boolean;
 }
 
 export function* search(pilot: Pilot, expected: Expectation, plan: SearchPlan, context: Context): Work<Finding[]> {
@@ -69,8 +67,7 @@ export function* search(pilot: Pilot, expected: Expectation, plan: SearchPlan, c
     ...(yield* findDistantBumps(paths, pilot, expected, context, Math.min(budget.left / 4, MOST.probes))),
     ...(yield* findLeaps(paths, expected, context, Math.max(2 * RUNGS, plan.size))),
   ];
-  if (findings.length === 0 && !plan.isAimed)
-    findings.push(...(yield* findFeet(pilot, FOOT_HEIGHT.inPilot, expected, context)));
+  if (findings.length === 0) findings.push(...(yield* findFeet(pilot, FOOT_HEIGHT.inPilot, expected, context)));
   const count = Math.floor(Math.min(MOST.even, plan.spare, budget.left / 3));
   if (count < 1) return findings;
   // Against a close fit, even the far foot of a narrow peak shows.
