@@ -1,5 +1,6 @@
 import { expectation, integrate, uniform } from 'lowvar';
 import { cube, paperIntegrands, peak } from '../problems/cube.js';
+import { normalCdf } from '../problems/normal.js';
 import { errorsOf, publishedMse } from '../problems/repeats.js';
 
 const { n: SIZES, cube: PUBLISHED } = publishedMse;
@@ -27,16 +28,20 @@ function peakTable(seeds) {
   // Each seed moves the peak, by a Weyl sequence, to a new place at least five widths from every face.
   const anywhere = (seed) => [2, 3, 5, 7, 11].map((prime) => 0.1 + 0.8 * ((seed * Math.sqrt(prime)) % 1));
   const cases = [
-    ['centred', () => [0.5, 0.5, 0.5, 0.5, 0.5], 1],
-    ['anywhere', anywhere, 1],
-    // One width from a face, which leaves Φ(1) of the mass inside.
-    ['near a face', (seed) => anywhere(seed).with(seed % 5, 0.02), 0.8413447460685429],
-    ['in a corner', () => [0, 1, 0, 0, 1], 1 / 32],
+    ['centred', () => [0.5, 0.5, 0.5, 0.5, 0.5]],
+    ['anywhere', anywhere],
+    ['near a face', (seed) => anywhere(seed).with(seed % 5, 0.02)],
+    ['in a corner', () => [0, 1, 0, 0, 1]],
   ];
-  const rows = cases.map(([place, centre, truth]) => {
-    const run = (seed) => integrate(peak(centre(seed), 0.02), { bounds: cube(5), n: 100_000, seed });
-    const { mse, covered, worst } = errorsOf(run, truth, seeds);
-    return { place, rmse: Math.sqrt(mse) / truth, worst: worst / truth, covered, met: worst <= 0.01 * truth };
+  const massInside = (centre) =>
+    centre.reduce((mass, c) => mass * (normalCdf((1 - c) / 0.02) - normalCdf(-c / 0.02)), 1);
+  const rows = cases.map(([place, centre]) => {
+    function run(seed) {
+      const [g, mass] = [peak(centre(seed), 0.02), massInside(centre(seed))];
+      return integrate((x) => g(x) / mass, { bounds: cube(5), n: 100_000, seed });
+    }
+    const { mse, covered, worst } = errorsOf(run, 1, seeds);
+    return { place, rmse: Math.sqrt(mse), worst, covered, met: worst <= 0.01 };
   });
   return { title: 'Relative error on a Gaussian peak of width 0.02, d = 5, n = 100,000. Target: 1%', rows };
 }

@@ -25,6 +25,8 @@ export interface Fitted extends Omit<SurrogateControl, 'values'> {
   at(uniforms: Matrix): Matrix;
   /** By output: it is loose enough to swing far from the integrand where there are no points. */
   maySwing?: boolean[];
+  /** Beyond so many standard deviations of the first coordinate it is coarse, and its own error allows for that. */
+  reach?: number;
 }
 
 /** A way to spend the rest of the budget. By default it continues its pilot's nets, with polynomial controls. */

@@ -2,6 +2,7 @@
 
 import { mergeNotes } from '../../../../core/result.js';
 import type { Work } from '../../../../core/work.js';
+import { isFiniteBox } from '../../../points/domain.js';
 import { type Candidate, type Fitted, type Move, taskOf } from '../candidate.js';
 import type { Pilot } from '../pilot.js';
 import { polynomialsOf } from '../polynomials.js';
@@ -35,16 +36,20 @@ export const hidden: Move = function* (best, context) {
   const least = Math.min(budget.total, run.minEvaluations ?? Infinity);
   const total = Math.min(budget.total, Math.max(budget.spent + horizon, least, SMALLEST_RUN));
   const expected = yield* expectationOf(best, pilot, fit, total - budget.spent);
+  // An interpolant that is still converging has left few points, and each counts. An infinite range needs its ladders anyway.
+  const isTight = best.freshNets && best.fit && !isSettled && isFiniteBox(run.problem.bounds ?? []);
   const size = searchSize((isSettled ? SETTLED.paths : 1) * total, pilot.domain.dimension);
+  const probes = pilot === best.pilot ? yield* tailProbesOf(pilot, context) : undefined;
   const plan = {
     size: Math.min(size, Math.floor(budget.left / 4)),
     spare: isSettled ? SETTLED.even * (least - budget.spent) : 0,
-    known: (pilot === best.pilot && (yield* tailProbesOf(pilot, context))?.paths) || [],
+    known: probes?.paths ?? [],
     fit,
+    isTight,
   };
   const findings = yield* search(pilot, expected, plan, context);
   const isBiased = yield* hidesMassAtEnds(expected.errors, context);
-  const next = yield* takeUp(findings, best, { pilot, fit, expected, isSettled }, context);
+  const next = yield* takeUp(findings, best, { pilot, fit, expected, isSettled, probes }, context);
   if (!isBiased) return next;
   if (context.startPieces) return { ...best, isRemedy: true, handOver: context.startPieces };
   return { ...(next ?? best), ...mergeNotes(next ?? best, { warnings: [OUT_OF_REACH] }), isRemedy: true };

@@ -15,6 +15,9 @@ import { tailProbesOf } from '../search/tails.js';
 /** With fewer nodes the pieces do not reach the tails, and more are not needed for six digits. */
 const NODES = { fewest: 128, most: 256, share: 1 / 32 };
 
+/** The pieces are coarse where the pilot's points give out. */
+const REACH = 2.5;
+
 export const ridge: Move = function* (best, context) {
   const { run, integrand, budget } = context;
   const { pilot } = best;
@@ -52,7 +55,7 @@ export const ridge: Move = function* (best, context) {
     isRemedy: false,
     outlook: { spreads: pilot.columns.map((_, j) => pilot.design.n * pilot.errorOf(columnOf(inPilot, j))), rate: 1 },
     diagnostics: { ...best.diagnostics, surrogate: 'piecewise' },
-    fit: { at, means, extraErrors: unseenAmong(budget.left) },
+    fit: { at, means, extraErrors: unseenAmong(budget.left), reach: REACH },
     controls(uniforms) {
       const n = uniforms.rows;
       const probedErrors = Float64Array.from(unexplained, (left, j) =>

@@ -8,7 +8,7 @@ import { insideCube } from '../../../points/point-set.js';
 import { type Candidate, type Fitted, forecast } from '../candidate.js';
 import { type Pilot, quantileOf } from '../pilot.js';
 import { cubeLaw } from '../pilot-stages.js';
-import type { Expectation } from './leaps.js';
+import { type Expectation, LEAP } from './leaps.js';
 
 /** A region that gets this share of the sample, or so many points, gains little from more. */
 const WELL_SAMPLED = { share: 1 / 64, points: 1024 };
@@ -16,11 +16,18 @@ const WELL_SAMPLED = { share: 1 / 64, points: 1024 };
 const SELDOM = { share: 1 / 128, points: 3 };
 
 /** Where only the fit has strayed, nothing is hidden. */
-function residualsOf({ at, maySwing }: Fitted, { medians }: Pilot, z: Matrix, values: Matrix): Matrix {
+function residualsOf(
+  { at, maySwing, reach = Infinity }: Fitted,
+  { medians, sizes }: Pilot,
+  z: Matrix,
+  values: Matrix,
+): Matrix {
   const fitted = at(insideCube(mapEntries('normalCdf', z))).data;
   const data = values.data.map((value, k) => {
     const j = k % values.columns;
-    return Math.min(Math.abs(value - fitted[k]), maySwing?.[j] ? Math.abs(value - medians[j]) : Infinity);
+    const isCoarse = Math.abs(z.data[((k - j) / values.columns) * z.columns]) > reach;
+    const size = Math.max(0, Math.abs(value - fitted[k]) - (isCoarse ? LEAP ** 2 * sizes[j] : 0));
+    return Math.min(size, maySwing?.[j] ? Math.abs(value - medians[j]) : Infinity);
   });
   return { ...values, data };
 }
@@ -44,7 +51,7 @@ export function* expectationOf(candidate: Candidate, pilot: Pilot, fit: Fitted, 
     domain,
     residuals,
     levels: sizes.map((size, j) => Math.max(quantileOf(columnOf(seen, j), 1 - seldom), ROUNDING * size)),
-    errors: errors.map((error, j) => Math.max(error, ROUNDING * sizes[j])),
+    errors: errors.map((error, j) => Math.max(error, ROUNDING * sizes[j], fit.reach ? fit.extraErrors[j] : 0)),
     isSampled: (z, mass) => mass * ratioAt(z) > Math.min(WELL_SAMPLED.share, WELL_SAMPLED.points / n),
     isDense: (z, size, output) => aim !== undefined && size / ratioAt(z) / n < errors[output],
     missable: 1 / pilot.design.n,

@@ -34,18 +34,19 @@ export function searchSize(total: number, dimension: number): number {
  * The paths, with as many probes on each as `size` evaluations afford, and none on the last if they are too few. An infinite
  * range needs a close ladder. A face is tried from both sides of the middle, which finds what fills only half of it.
  */
-function* probedPaths(pilot: Pilot, { size, fit }: SearchPlan, context: Context): Work<Path[]> {
+function* probedPaths(pilot: Pilot, { size, fit, isTight }: SearchPlan, context: Context): Work<Path[]> {
   const { problem, random } = context.run;
   const flat = [...facePaths(pilot, problem, MOST.probes), ...cutPaths(pilot, problem)];
-  const count = Math.max(2, Math.floor((size - flat.length) / RUNGS));
+  const spare = isTight ? size / 2 : size;
+  const count = Math.max(2, Math.floor((spare - flat.length) / RUNGS));
   const corners = cornerPaths(pilot, fit, problem, count, random.fork().drawSeed());
   const all = [...corners.slice(0, 2), ...flat, ...corners.slice(2)];
-  const mirrored = facePaths(pilot, problem, size - all.length, -1).filter(({ isEndless }) => !isEndless);
+  const mirrored = facePaths(pilot, problem, Math.floor(spare - all.length), -1).filter(({ isEndless }) => !isEndless);
   const paths = all.slice(0, size);
   const endless = paths.filter(({ isEndless }) => isEndless).length;
   const room = size - mirrored.length;
   const far = Math.min(2 * RUNGS, 1 + Math.floor((room - paths.length) / Math.max(1, endless)));
-  const near = Math.min(RUNGS, Math.floor((room - far * endless) / (paths.length - endless)));
+  const near = Math.min(isTight ? 1 : RUNGS, Math.floor((room - far * endless) / (paths.length - endless)));
   const visits = paths.flatMap((path) => ladder(path, path.isEndless ? far : path.isFlat ? near : 1));
   yield* extend([...visits, ...mirrored.flatMap((path) => ladder(path, 1))], pilot.domain, context);
   return [...all, ...mirrored];
@@ -58,6 +59,8 @@ export interface SearchPlan {
   /** Paths that have been probed already. */
   known: Path[];
   fit: Fitted;
+  /** Each path gets one probe, and the paths that are not needed half as many evaluations. */
+  isTight?: boolean;
 }
 
 export function* search(pilot: Pilot, expected: Expectation, plan: SearchPlan, context: Context): Work<Finding[]> {

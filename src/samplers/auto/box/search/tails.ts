@@ -7,6 +7,7 @@ import { mapEntries } from '../../../../distributions/transform.js';
 import { scaled } from '../../../../linalg/vectors.js';
 import { sobolPoints } from '../../../../random/sobol.js';
 import { normalQuantile } from '../../../../random/special.js';
+import { insideCube } from '../../../points/point-set.js';
 import type { Context } from '../candidate.js';
 import { onceAPilot, type Pilot } from '../pilot.js';
 import { inCube } from '../pilot-stages.js';
@@ -95,7 +96,7 @@ export const tailProbesOf = onceAPilot(function* (
   return {
     paths,
     points: domain.place(...cube).points,
-    uniforms: cube[0],
+    uniforms: insideCube(cube[0]),
     values: valuesOf(probes),
     masses: Float64Array.from(rays.flatMap((path) => path.probes.map(({ depth }) => massAt(depth)))),
     stretch: STRETCH,

@@ -1,11 +1,16 @@
 // A part of the sample is aimed at what the search has found, and the fit stays as the control for the rest.
+import { columnOf, difference, indexRange, rowOf, selectRows } from '../../../../core/matrix.js';
 import { mergeNotes, type Notes } from '../../../../core/result.js';
 import { TUNING } from '../../../../core/tuning.js';
 import type { Work } from '../../../../core/work.js';
 import { mixtureLaw } from '../../../../distributions/mixture.js';
+import { mapEntries } from '../../../../distributions/transform.js';
+import { dot } from '../../../../linalg/vectors.js';
 import { logSumExp } from '../../../../linalg/weights.js';
 import { type Component, lawOf, mapOf, withTotalWeight } from '../../../../proposals/components.js';
 import { safeguardedByStandard } from '../../../../proposals/defensive.js';
+import { ROUNDING } from '../../../../surrogates/grid/grid.js';
+import { probedError } from '../../../../uncertainty/allowances/unseen-tails.js';
 import { insideCube } from '../../../points/point-set.js';
 import { type Aim, aimedCandidate, partsOf } from '../aimed.js';
 import { type Budget, MOST_PEAK_DIMENSIONS, powerOfTwoBelow } from '../budget.js';
@@ -16,6 +21,7 @@ import type { Pilot } from '../pilot.js';
 import { inCube, PilotStages } from '../pilot-stages.js';
 import { controlsOf } from '../surrogate/control.js';
 import { type Expectation, type Finding, LEAP } from './leaps.js';
+import type { CubeProbes } from './tails.js';
 
 /** What was searched. */
 interface Ground {
@@ -24,7 +30,11 @@ interface Ground {
   expected: Expectation;
   /** The fit needs no more points. */
   isSettled: boolean;
+  probes?: CubeProbes;
 }
+
+/** An event begins no sooner than this share of the way to a component that covers it. */
+const BRINK = 0.9;
 
 /** The size of the stages that measure a finding, or 0 if there is no room to fit a mixture. */
 function stageSize({ stage, left }: Budget, dimension: number): number {
@@ -63,6 +73,25 @@ function* measure(
   return matters(1) ? { fit, notes: isPlaced ? {} : notes } : undefined;
 }
 
+/** The tail probes that lie beyond none of the `parts`, if any. What they show stays in the error bar. */
+function unmet(probes: CubeProbes, parts: Component[]): CubeProbes | undefined {
+  const z = mapEntries('normalQuantile', probes.uniforms);
+  const isBeyond = (row: number, { mean }: Component) =>
+    dot(rowOf(z, row), mean) > Math.max(1, BRINK * dot(mean, mean));
+  const rows = indexRange(0, z.rows).filter((row) => !parts.some((part) => isBeyond(row, part)));
+  if (rows.length === 0) return undefined;
+  const [points, uniforms, values] = [probes.points, probes.uniforms, probes.values].map((own) =>
+    selectRows(own, rows),
+  );
+  return {
+    ...probes,
+    points,
+    uniforms,
+    values,
+    masses: Float64Array.from(rows.flatMap((row) => probes.masses[row] ?? [])),
+  };
+}
+
 export function* takeUp(
   all: Finding[],
   best: Candidate,
@@ -90,11 +119,24 @@ export function* takeUp(
   const proposal = mixtureLaw(proposals, new Float64Array(aims.length).fill(1));
   const references = aims.flatMap((aim) => aim.parts);
   const aimed = yield* aimedCandidate(pilot, proposal, references, context);
-  const control = controlsOf(fit, (uniforms) => insideCube(inCube(mapOf(proposal).apply(uniforms))[0]));
+  const tailProbes =
+    ground.probes && unmet(ground.probes, [...measured.fit, ...seedsOf(findings.filter(({ isPlaced }) => isPlaced))]);
+  const inTails = tailProbes && difference(tailProbes.values, fit.at(tailProbes.uniforms));
+  const extraErrors = fit.extraErrors.map((error, j) =>
+    inTails
+      ? Math.hypot(
+          ROUNDING * pilot.sizes[j],
+          probedError(columnOf(inTails, j), tailProbes, isSettled ? 0 : 1, budget.left),
+        )
+      : error,
+  );
+  const control = controlsOf({ ...fit, extraErrors }, (uniforms) =>
+    insideCube(inCube(mapOf(proposal).apply(uniforms))[0]),
+  );
   return {
     ...aimed,
     ...mergeNotes(best, measured.notes, { diagnostics: { map: 'peaks', components: parts.length } }),
     isRemedy: true,
-    controls: (uniforms) => ({ ...aimed.controls?.(uniforms), ...control(uniforms) }),
+    controls: (uniforms) => ({ tailProbes, ...aimed.controls?.(uniforms), ...control(uniforms) }),
   };
 }

@@ -11,7 +11,6 @@ import { type Candidate, type Context, forecast, taskOf } from '../candidate.js'
 import { netsOn } from '../nets.js';
 import { type Pilot, pointsOnPeak, spreadsOf } from '../pilot.js';
 import { hiddenPolesOf, isUniformAt, suspectedPolesOf } from '../search/face-poles.js';
-import { searchSize } from '../search/index.js';
 import { probeCount, tailProbesOf } from '../search/tails.js';
 import { suspectsOf } from '../suspects.js';
 import { through } from '../transform.js';
@@ -71,11 +70,8 @@ export function* mayInterpolate(candidate: Candidate, context: Context): Work<bo
 
 /** The most nodes, and those that may be spent with nothing to show for them. */
 function roomFor(pilot: Pilot, { budget, run }: Context, trialShare: number, horizon: number) {
-  const left = budget.left - probeCount(pilot, budget.total) - searchSize(budget.total, pilot.domain.dimension) / 2;
-  const mostNodes = Math.min(
-    MOST.nodes,
-    Math.floor(left) - Math.max(FEWEST_RESIDUALS, Math.ceil(RESIDUAL_SHARE * budget.total)),
-  );
+  const left = budget.left - probeCount(pilot, budget.total);
+  const mostNodes = Math.min(MOST.nodes, left - Math.max(FEWEST_RESIDUALS, Math.ceil(RESIDUAL_SHARE * budget.total)));
   const patience = demandsSurrogate(run) ? Infinity : trialShare * Math.min(budget.spent + horizon, MOST.nodes);
   return { left: Math.min(left, horizon), mostNodes, trial: Math.min(mostNodes, Math.floor(patience)) };
 }
