@@ -6,6 +6,7 @@ import type { Work } from '../../../../core/work.js';
 import { axisAligned, stretchedAlong } from '../../../../linalg/ellipsoid.js';
 import { dot, maxOf, plus } from '../../../../linalg/vectors.js';
 import type { Component } from '../../../../proposals/components.js';
+import { normalCdf } from '../../../../random/special.js';
 import type { Domain } from '../../../points/domain.js';
 import type { Context } from '../candidate.js';
 import { narrowed, type Path, type Probe, ray } from './paths.js';
@@ -74,9 +75,17 @@ interface Rise {
   weight: number;
 }
 
-/** An event at a corner may lean on only some of its faces. It may then be as large as a pilot can miss. */
-const likelyMass = (path: Path, depth: number, { missable }: Expectation) =>
-  Math.max(path.massBeyond(depth), path.isFlat ? 0 : missable);
+const isPlaced = (path: Path) => path.massBeyond(0) > 0;
+
+/**
+ * An event at a corner may lean on only some of its faces, and then be as large as a pilot can miss. One on the way to a
+ * random point is about as far out as that point's typical coordinate.
+ */
+function likelyMass(path: Path, depth: number, { missable }: Expectation): number {
+  if (isPlaced(path)) return Math.max(path.massBeyond(depth), missable);
+  const z = path.at(depth);
+  return Math.min(missable, normalCdf(-Math.sqrt(dot(z, z) / z.length)));
+}
 
 /** Of all the outputs, the one that hides most, unless the probe at its top is `judged` already. */
 function steepestRise(
@@ -211,8 +220,6 @@ function seedsOf({ path, before, probe, heaviest }: Rise): Component[] {
   const beyond = widths.map((width, j) => Math.sign(direction[j]) * width);
   return [...round, { ...round[0], ...axisAligned(plus(onset, beyond), widths), weight: 2 }];
 }
-
-const isPlaced = (path: Path) => path.massBeyond(0) > 0;
 
 /**
  * The leaps that hide more than the run's error. Faces and breaks come first, and get `room` evaluations, as the rest do. Paths
