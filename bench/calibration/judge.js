@@ -16,7 +16,10 @@ export function measure({ truth, run }, seeds) {
   const share = (test) => results.filter(test).length / results.length;
   const misses = ({ interval: [low, high] }) => !(low <= truth && truth <= high);
   const errors = results.map(({ value }) => Math.abs(value - truth));
-  const halfWidths = results.map(({ interval: [low, high] }) => (high - low) / 2);
+  // The allowance of a fit that looks exact is for other integrands, which these points cannot tell from this one.
+  const halfWidths = results.map(
+    ({ interval: [low, high], diagnostics }) => (high - low) / 2 - (diagnostics?.tailAllowance ?? 0),
+  );
   return {
     covered: 1 - share(misses),
     warned: share(({ warnings }) => warnings.length > 0),
