@@ -26,8 +26,9 @@ function residualsOf(
   const data = values.data.map((value, k) => {
     const j = k % values.columns;
     const isCoarse = Math.abs(z.data[((k - j) / values.columns) * z.columns]) > reach;
-    const size = Math.max(0, Math.abs(value - fitted[k]) - (isCoarse ? LEAP ** 2 * sizes[j] : 0));
-    return Math.min(size, maySwing?.[j] ? Math.abs(value - medians[j]) : Infinity);
+    const [size, deviation] = [Math.abs(value - fitted[k]), Math.abs(value - medians[j])];
+    if (isCoarse && deviation < LEAP ** 2 * sizes[j]) return 0;
+    return maySwing?.[j] ? Math.min(size, deviation) : size;
   });
   return { ...values, data };
 }
