@@ -10,7 +10,7 @@ const SHARED_ERROR = 0.6;
 /** Residuals often pile up at a face, where the next point might have been worth this many of the largest. */
 const SPIKE = 2;
 /** A fit that leaves more of the variance shows its error in the sample, and tail probes then overstate it about twofold. */
-const TESTED_BELOW = 1e-6;
+export const TESTED_BELOW = 1e-6;
 
 export interface FitBounds {
   /** The share of the variance that the fit leaves. */

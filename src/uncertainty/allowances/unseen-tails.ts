@@ -23,7 +23,7 @@ function unstretchedMean(sizes: Float64Array, stretch: number, mostMass: number)
 }
 
 /** From one probe to the next, a polynomial of degree 10 grows by at most this factor. */
-const LEAP = 10;
+export const LEAP = 10;
 
 /**
  * What the mean of `n` points may lose where residuals at the tail probes leap above all before them on their ray. The

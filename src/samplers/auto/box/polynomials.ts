@@ -2,11 +2,9 @@
 import { asColumn, joinColumns } from '../../../core/matrix.js';
 import type { Work } from '../../../core/work.js';
 import { ROUNDING } from '../../../surrogates/grid/grid.js';
+import { TESTED_BELOW } from '../../../uncertainty/allowances/cross-fit.js';
 import type { Fitted } from './candidate.js';
 import { correctionsOf, type Pilot } from './pilot.js';
-
-/** A polynomial that leaves more of the variance may swing far from the integrand where there are no points. */
-const CLOSE_FIT = 1e-6;
 
 /** Where the pilot has none, or they are to be `flat`, its medians stand in. */
 export function* polynomialsOf(pilot: Pilot, flat = false): Work<Fitted> {
@@ -17,7 +15,7 @@ export function* polynomialsOf(pilot: Pilot, flat = false): Work<Fitted> {
     method: 'polynomial',
     means,
     extraErrors: Float64Array.from(sizes, (size) => ROUNDING * size),
-    maySwing: sizes.map((_, j) => !(corrections[j]?.unexplained < CLOSE_FIT)),
+    maySwing: sizes.map((_, j) => !(corrections[j]?.unexplained < TESTED_BELOW)),
     at(uniforms) {
       const { basePoints, points } = domain.place(uniforms);
       const inputs = corrections.length > 0 && domain.law.standardForm?.apply(basePoints ?? points);

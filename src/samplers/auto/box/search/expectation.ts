@@ -4,11 +4,12 @@ import type { Work } from '../../../../core/work.js';
 import { mapEntries } from '../../../../distributions/transform.js';
 import { mapOf } from '../../../../proposals/components.js';
 import { ROUNDING } from '../../../../surrogates/grid/grid.js';
+import { LEAP } from '../../../../uncertainty/allowances/unseen-tails.js';
 import { insideCube } from '../../../points/point-set.js';
 import { type Candidate, type Fitted, forecast } from '../candidate.js';
 import { type Pilot, quantileOf } from '../pilot.js';
 import { cubeLaw } from '../pilot-stages.js';
-import { type Expectation, LEAP } from './leaps.js';
+import type { Expectation } from './leaps.js';
 
 /** A region that gets this share of the sample, or so many points, gains little from more. */
 const WELL_SAMPLED = { share: 1 / 64, points: 1024 };

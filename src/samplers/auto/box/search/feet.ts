@@ -7,7 +7,7 @@ import { sphere } from '../../../../proposals/components.js';
 import type { Context } from '../candidate.js';
 import type { Pilot } from '../pilot.js';
 import { isInInnerRing } from '../suspects.js';
-import { type Expectation, type Finding, isBorneOut } from './leaps.js';
+import { type Expectation, type Finding, isBorneOut, REPEATS } from './leaps.js';
 import { DEEPEST, pathTo } from './paths.js';
 
 /** A plain limit on the evaluations that test feet. */
@@ -31,7 +31,7 @@ export function* findFeet(
     const sizes = columnOf(residuals, output);
     const rows = indexRange(0, z.rows).filter((row) => sizes[row] > height * level && sizes[row] < Infinity);
     for (const row of rows.sort((a, b) => sizes[b] - sizes[a])) {
-      if (budget.spent + 3 > end) return feet;
+      if (budget.spent + REPEATS.length > end) return feet;
       const foot = rowOf(z, row).slice();
       const isKnown = feet.some(
         (known) => known.output === output && norm(plus(foot, known.seeds[0].mean, -1)) < WIDTHS[0],

@@ -7,13 +7,14 @@ import type { Work } from '../../../../core/work.js';
 import { squaredRadii } from '../../../../linalg/ellipsoid.js';
 import { dot } from '../../../../linalg/vectors.js';
 import { sobolPoints } from '../../../../random/sobol.js';
+import { LEAP } from '../../../../uncertainty/allowances/unseen-tails.js';
 import type { Context, Fitted } from '../candidate.js';
 import type { Pilot } from '../pilot.js';
 import { cutPaths } from './cut-paths.js';
 import { findDistantBumps } from './distant.js';
 import { valuesAt } from './face-poles.js';
 import { findFeet } from './feet.js';
-import { type Expectation, type Finding, findLeaps, LEAP } from './leaps.js';
+import { type Expectation, type Finding, findLeaps } from './leaps.js';
 import { cornerPaths, facePaths, type Path } from './paths.js';
 import { extend, ladder } from './probes.js';
 import { RUNGS } from './tails.js';
@@ -37,11 +38,13 @@ export function searchSize(total: number, dimension: number): number {
 function* probedPaths(pilot: Pilot, { size, fit, isTight }: SearchPlan, context: Context): Work<Path[]> {
   const { problem, random } = context.run;
   const flat = [...facePaths(pilot, problem, MOST.probes), ...cutPaths(pilot, problem)];
-  const spare = isTight ? size / 2 : size;
-  const count = Math.max(2, Math.floor((spare - flat.length) / RUNGS));
+  const optional = isTight ? size / 2 : size;
+  const count = Math.max(2, Math.floor((optional - flat.length) / RUNGS));
   const corners = cornerPaths(pilot, fit, problem, count, random.fork().drawSeed());
   const all = [...corners.slice(0, 2), ...flat, ...corners.slice(2)];
-  const mirrored = facePaths(pilot, problem, Math.floor(spare - all.length), -1).filter(({ isEndless }) => !isEndless);
+  const mirrored = facePaths(pilot, problem, Math.floor(optional - all.length), -1).filter(
+    ({ isEndless }) => !isEndless,
+  );
   const paths = all.slice(0, size);
   const endless = paths.filter(({ isEndless }) => isEndless).length;
   const room = size - mirrored.length;

@@ -7,6 +7,7 @@ import { axisAligned, stretchedAlong } from '../../../../linalg/ellipsoid.js';
 import { dot, maxOf, plus } from '../../../../linalg/vectors.js';
 import type { Component } from '../../../../proposals/components.js';
 import { normalCdf } from '../../../../random/special.js';
+import { LEAP } from '../../../../uncertainty/allowances/unseen-tails.js';
 import type { Domain } from '../../../points/domain.js';
 import type { Context } from '../candidate.js';
 import { narrowed, type Path, type Probe, ray } from './paths.js';
@@ -38,13 +39,10 @@ export interface Finding {
   bump?: Component;
 }
 
-/** From one probe to the next, a polynomial of degree 10 grows by at most this factor. */
-export const LEAP = 10;
-
 /** Enough for the bisection of one rise, and its repeats. */
 const FOLLOWING_COST = 12;
 /** Repeats of a probe lie this much deeper. */
-const REPEATS = [1e-4, 2e-4, 3e-4];
+export const REPEATS = [1e-4, 2e-4, 3e-4];
 
 /**
  * Whether an output's residual runs straight over the repeats, to a sixteenth, and rounding cannot explain it.

@@ -10,7 +10,7 @@ import { logSumExp } from '../../../../linalg/weights.js';
 import { type Component, lawOf, mapOf, withTotalWeight } from '../../../../proposals/components.js';
 import { safeguardedByStandard } from '../../../../proposals/defensive.js';
 import { ROUNDING } from '../../../../surrogates/grid/grid.js';
-import { probedError } from '../../../../uncertainty/allowances/unseen-tails.js';
+import { LEAP, probedError } from '../../../../uncertainty/allowances/unseen-tails.js';
 import { insideCube } from '../../../points/point-set.js';
 import { type Aim, aimedCandidate, partsOf } from '../aimed.js';
 import { type Budget, MOST_PEAK_DIMENSIONS, powerOfTwoBelow } from '../budget.js';
@@ -20,7 +20,7 @@ import { findPeaks } from '../peaks.js';
 import type { Pilot } from '../pilot.js';
 import { inCube, PilotStages } from '../pilot-stages.js';
 import { controlsOf } from '../surrogate/control.js';
-import { type Expectation, type Finding, LEAP } from './leaps.js';
+import type { Expectation, Finding } from './leaps.js';
 import type { CubeProbes } from './tails.js';
 
 /** What was searched. */
