@@ -22,7 +22,7 @@ import type { Bounds, RegionBounds } from '../pipeline/region/bounds.js';
 import { designInRegion } from '../pipeline/region/pull-back.js';
 import { startSampling } from '../pipeline/run.js';
 import { SAMPLE_VERSION, type Sample } from '../pipeline/sample.js';
-import { LEARNER } from '../samplers/learner.js';
+import { LAW_TOOLS } from '../samplers/law-tools.js';
 
 export type DrawOptions<Ends extends RegionBounds = Bounds> = SamplingOptions & ({ bounds: Ends } | Measure);
 
@@ -57,7 +57,7 @@ function hasInfiniteRange({ problem, region }: Plan, design: Design): boolean {
 /** Chooses the points of a run without evaluating anything, for an integrand that lives elsewhere. */
 export function draw(options: DrawOptions<RegionBounds>): DrawnSample {
   const settings = readOptions(options, { ...BOX_CHECKS, ...MEASURE_CHECKS, ...SAMPLING_CHECKS, ...BREAK_CHECKS }, '');
-  const plan = makePlan(settings, 'bounds, distribution or target', LEARNER);
+  const plan = makePlan(settings, 'bounds, distribution or target', LAW_TOOLS);
   if (plan.orientation === 0) {
     throw new LowvarError(
       'INVALID_INPUT',

@@ -13,7 +13,7 @@ import { type MethodInput, readMethod } from '../methods/index.js';
 import { DEFAULT_LEVEL } from '../pipeline/conclude.js';
 import { makePlan, SAMPLING_CHECKS } from '../pipeline/plan.js';
 import type { SamplerInput } from '../samplers/index.js';
-import { LEARNER } from '../samplers/learner.js';
+import { LAW_TOOLS } from '../samplers/law-tools.js';
 
 export interface RungEvidenceOptions {
   /** Draws from power posteriors, as from `drawRungs`. Their temperatures must include 0 and 1. */
@@ -47,7 +47,7 @@ export type EvidenceOptions = TargetEvidenceOptions | RungEvidenceOptions;
 
 function fromTarget(options: TargetEvidenceOptions): Estimate {
   const read = readOptions(options, { target: readTarget, ...SAMPLING_CHECKS, level: fraction }, '');
-  const plan = makePlan({ ...read, method: readMethod('mean', 'method') }, 'target or rungs', LEARNER);
+  const plan = makePlan({ ...read, method: readMethod('mean', 'method') }, 'target or rungs', LAW_TOOLS);
   const type = isRecord(options.sampler) ? options.sampler.type : (options.sampler ?? 'auto');
   const points = type === 'auto' ? 'sobol' : read.sampler?.learnedPoints?.(plan.problem);
   return runSync(logEvidenceOf(plan, points, read.n !== undefined));

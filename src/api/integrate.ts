@@ -16,8 +16,8 @@ import {
 } from '../pipeline/plan.js';
 import type { RegionBounds } from '../pipeline/region/bounds.js';
 import { run } from '../pipeline/run.js';
-import { LEARNER } from '../samplers/learner.js';
-import type { Learner } from '../samplers/sampler.js';
+import { LAW_TOOLS } from '../samplers/law-tools.js';
+import type { LawTools } from '../samplers/sampler.js';
 
 /** What an integrand may return: a number, an array of numbers, or an object with a number for each name. */
 export type Outputs<Value> = number | ArrayLike<number> | Record<keyof Value, number>;
@@ -63,9 +63,9 @@ function runHere(
   integrand: unknown,
   settings: Parameters<typeof makePlan>[0] & BatchOptions,
   choices: string,
-  learner?: Learner,
+  tools?: LawTools,
 ): unknown {
-  const plan = makePlan(settings, choices, learner);
+  const plan = makePlan(settings, choices, tools);
   const batch = readBatch(integrand, settings.batchSize);
   const g = batch ?? callback(integrand, 'The integrand');
   const shape: ResultShape = { name: 'The integrand', mayBeNamed: true };
@@ -102,5 +102,5 @@ export function expectation<Value extends Outputs<Value>>(
   options: ExpectationOptions,
 ): EstimatesOf<Value>;
 export function expectation(integrand: unknown, options: ExpectationOptions & BatchOptions): unknown {
-  return runHere(integrand, readOptions(options, EXPECTATION_CHECKS, ''), 'distribution or target', LEARNER);
+  return runHere(integrand, readOptions(options, EXPECTATION_CHECKS, ''), 'distribution or target', LAW_TOOLS);
 }

@@ -1,7 +1,6 @@
 // Which rows of a table form each Markov chain, in what order, and which are burn-in.
 import { LowvarError } from '../core/errors.js';
-import { sum } from '../linalg/vectors.js';
-import { compactLabels } from '../pipeline/sample.js';
+import { compactLabels, sum } from '../linalg/vectors.js';
 import { badFile } from './bytes.js';
 import { nameKey, selectOne } from './patterns.js';
 import { warmupFlags } from './statistics.js';

@@ -141,3 +141,12 @@ export function normalizeLogWeights(logWeights: Float64Array): Float64Array {
   for (let i = 0; i < weights.length; i++) weights[i] *= scale;
   return weights;
 }
+
+/** Renumbers labels 0, 1, … in order of first appearance. */
+export function compactLabels(labels: ArrayLike<number>): Int32Array {
+  const numbers = new Map<number, number>();
+  return Int32Array.from(labels, (label) => {
+    if (!numbers.has(label)) numbers.set(label, numbers.size);
+    return numbers.get(label) as number;
+  });
+}

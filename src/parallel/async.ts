@@ -18,7 +18,7 @@ import {
 } from '../pipeline/plan.js';
 import type { RegionBounds } from '../pipeline/region/bounds.js';
 import type { Sample } from '../pipeline/sample.js';
-import { LEARNER } from '../samplers/learner.js';
+import { LAW_TOOLS } from '../samplers/law-tools.js';
 import { DRIVER_CHECKS, Driver, type DriverOptions } from './driver.js';
 import { type AsyncIntegrand, type BatchIntegrand, type ModuleIntegrand, readIntegrand } from './integrands.js';
 import { LongRun } from './long-run.js';
@@ -71,7 +71,7 @@ type Settings = Parameters<typeof makePlan>[0] & Checked<typeof ASYNC_CHECKS>;
 
 function start(given: unknown, options: object, settings: Settings, choices: string) {
   const { resume, onProgress, signal } = settings;
-  const plan = makePlan({ ...settings, seed: settings.seed ?? resume?.seed }, choices, LEARNER);
+  const plan = makePlan({ ...settings, seed: settings.seed ?? resume?.seed }, choices, LAW_TOOLS);
   const driver = new Driver(settings);
   const shape: ResultShape = { name: 'The integrand', mayBeNamed: true };
   const integrand = readIntegrand(given, settings, shape, driver);

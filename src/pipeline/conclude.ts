@@ -13,9 +13,9 @@ import { isFiniteBox } from '../samplers/points/domain.js';
 import type { Problem } from '../samplers/sampler.js';
 import { LOOKS_EXACT, tailAllowance } from '../uncertainty/allowances/exact-fits.js';
 import { differenceError, placementError, roundingError } from '../uncertainty/allowances/rounding.js';
+import { reviewDependence } from '../uncertainty/checks/dependence.js';
 import { reviewTail } from '../uncertainty/checks/heavy-tails.js';
-import { reviewChains, reviewValues, reviewWeights } from '../uncertainty/checks/review.js';
-import { reviewOrder } from '../uncertainty/checks/serial-correlation.js';
+import { reviewValues, reviewWeights } from '../uncertainty/checks/review.js';
 import { contradictsMean } from '../uncertainty/checks/trust.js';
 import { omittedOf } from '../uncertainty/condensed.js';
 import { errorBar, reachOf } from '../uncertainty/error-bar.js';
@@ -38,8 +38,9 @@ export function boxVolume({ volume = 1 }: Design, { bounds, law }: Problem) {
   return volumeFact(bounds.reduce((total, [low, high]) => total * (high - low), Math.sign(volume)));
 }
 
-/** Applies `fit` to the values, which have a row for each point of the design, and gives each column its estimate. */
-export function* conclude(
+/** As `conclude`. A run over a box has no chains and draws its own points, so it needs no `reviewRows`. */
+export function* concludeWith(
+  reviewRows: typeof reviewDependence | undefined,
   design: Design,
   draws: Draws,
   rawValues: Matrix,
@@ -80,9 +81,8 @@ export function* conclude(
     const notes = mergeNotes(
       design,
       weightNotes,
-      outcome.interpolates ? {} : reviewOrder(column, mean.influence, draws),
       copies && { diagnostics: { distinctPoints: draws.n } },
-      reviewChains(outcome.averaged ?? column, draws),
+      reviewRows?.(column, mean.influence, draws, outcome),
       outcome.isReviewed ? {} : reviewValues(outcome.averaged ?? column, draws),
       // A fit that leaves almost nothing has caught the tail too.
       varianceReduction < 1e8 && !(outcome.isReviewed && !draws.nets)
@@ -120,4 +120,15 @@ export function* conclude(
     const { carried } = outcomes[j];
     return carried ? withCarried(estimate, scaledTerms(carried, volume), level) : estimate;
   });
+}
+
+/** Applies `fit` to the values, which have a row for each point of the design, and gives each column its estimate. */
+export function conclude(
+  design: Design,
+  draws: Draws,
+  values: Matrix,
+  fit: (values: Matrix) => Work<Outcome[]>,
+  level: number,
+): Work<Estimate[]> {
+  return concludeWith(reviewDependence, design, draws, values, fit, level);
 }

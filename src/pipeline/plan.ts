@@ -12,9 +12,8 @@ import { type MethodInput, readMethod } from '../methods/index.js';
 import type { Method } from '../methods/method.js';
 import { needsGradients } from '../methods/stein-inputs.js';
 import { drawSeed } from '../random/random.js';
-import { capped } from '../samplers/capped.js';
 import { readSampler, type SamplerInput } from '../samplers/index.js';
-import type { Learner, Problem, Sampler } from '../samplers/sampler.js';
+import type { LawTools, Problem, Sampler } from '../samplers/sampler.js';
 import { DEFAULT_LEVEL } from './conclude.js';
 import {
   type Bounds,
@@ -70,7 +69,7 @@ export interface Plan {
   n: number;
   seed: number;
   sampler: Sampler;
-  learner?: Learner;
+  tools?: LawTools;
   method: Method;
   level: number;
   tolerance?: Tolerance;
@@ -135,8 +134,8 @@ function problemOf({ bounds, distribution, target, breaks }: Settings, choices: 
   return { ...boxProblem(region.bounds, region.breaks), region };
 }
 
-/** `choices` names the ways of stating the problem that the caller accepts. If a law is one of them, it gives the `learner`. */
-export function makePlan(settings: Settings, choices: string, learner?: Learner): Plan {
+/** `choices` names the ways of stating the problem that the caller accepts. If a law is one of them, it gives the `tools`. */
+export function makePlan(settings: Settings, choices: string, tools?: LawTools): Plan {
   const { relTol, absTol, maxTargetCalls, seed = drawSeed(), level = DEFAULT_LEVEL } = settings;
   const n = settings.n ?? (relTol || absTol ? DEFAULT_CAP : DEFAULT_POINTS);
   const { problem, orientation, region } = problemOf(settings, choices);
@@ -161,7 +160,7 @@ export function makePlan(settings: Settings, choices: string, learner?: Learner)
     }
     capCalls(settings.target, maxTargetCalls);
     const isAuto = method.takesRatios && !method.rule;
-    sampler = capped(sampler, needsGradients(method) ? 'needed' : isAuto ? 'optional' : 'unused');
+    sampler = (tools as LawTools).capped(sampler, needsGradients(method) ? 'needed' : isAuto ? 'optional' : 'unused');
   }
-  return { problem, orientation, region, n, seed, sampler, learner, method, level, tolerance };
+  return { problem, orientation, region, n, seed, sampler, tools, method, level, tolerance };
 }

@@ -5,9 +5,8 @@ import { LowvarError } from '../core/errors.js';
 import { requireFinite } from '../core/input/arrays.js';
 import { once } from '../core/lazy.js';
 import { asColumn, type Matrix, rowsWhere, selectEntries, selectRows, spreadRows } from '../core/matrix.js';
-import { dot, evenWeights, normalizeLogWeights, scaled, totalsByLabel } from '../linalg/vectors.js';
+import { compactLabels, dot, evenWeights, normalizeLogWeights, scaled, totalsByLabel } from '../linalg/vectors.js';
 import { mergeCopies } from './copies.js';
-import { compactLabels } from './sample.js';
 
 export function keptChains(chains: number[], kept: Int32Array): number[] {
   let end = 0;

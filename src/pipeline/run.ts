@@ -5,6 +5,7 @@ import { LowvarError } from '../core/errors.js';
 import type { ResultShape } from '../core/input/callbacks.js';
 import type { Interval } from '../core/law.js';
 import { LIMITS } from '../core/limits.js';
+import type { Matrix } from '../core/matrix.js';
 import type { Estimate } from '../core/result.js';
 import { pause, type Work } from '../core/work.js';
 import type { Averaging } from '../methods/mean.js';
@@ -13,7 +14,7 @@ import { Random } from '../random/random.js';
 import type { StreamingSource } from '../samplers/points/point-set.js';
 import { FEWEST_REPLICATES } from '../samplers/points/replicates.js';
 import { demandsSurrogate, FIRST_ROUND, type IntegrandAccess, type Source } from '../samplers/sampler.js';
-import { boxVolume, conclude, requireTwoPoints } from './conclude.js';
+import { boxVolume, concludeWith, requireTwoPoints } from './conclude.js';
 import { BLOCK_ROWS, Ledger, stamped } from './ledger.js';
 import { countOutputs } from './outputs.js';
 import type { Plan } from './plan.js';
@@ -42,7 +43,7 @@ export function* startSampling(plan: Plan, integrand?: IntegrandAccess): Work<St
     allowedError: tolerance && ((value, output) => allowedError(tolerance, value, output)),
     minEvaluations: tolerance?.minEvaluations,
     random: new Random(plan.seed),
-    learner: plan.learner,
+    tools: plan.tools,
     integrand,
     wantsWeights: !plan.method.takesRatios,
     takesSurrogate: plan.method.takesSurrogate,
@@ -95,7 +96,8 @@ function* refine(plan: Plan, shape: ResultShape, inBlocks?: boolean): Work<Estim
     try {
       const draws = Object.assign(prepare(design, seed), extras);
       requireTwoPoints(draws);
-      estimates = yield* conclude(design, draws, values, (aligned) => applyMethod(method, draws, aligned), level);
+      const fit = (aligned: Matrix) => applyMethod(method, draws, aligned);
+      estimates = yield* concludeWith(plan.tools?.reviewDependence, design, draws, values, fit, level);
     } catch (error) {
       if (!last && error instanceof LowvarError && error.code === 'TOO_FEW_POINTS') continue;
       throw error;

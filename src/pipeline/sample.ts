@@ -16,7 +16,7 @@ import { boolean, type Check, finite, integer, invalid, listOf, readOptions } fr
 import type { Warning } from '../core/result.js';
 import type { Distribution } from '../distributions/index.js';
 import { readLaw } from '../distributions/read-law.js';
-import { sum } from '../linalg/vectors.js';
+import { compactLabels, sum } from '../linalg/vectors.js';
 
 export const SAMPLE_VERSION = 1;
 
@@ -57,15 +57,6 @@ export interface Sample {
 
 const readVersion: Check<number> = (value, name) =>
   requireKnownVersion('The sample', integer(1)(value, name), SAMPLE_VERSION);
-
-/** Renumbers labels 0, 1, … in order of first appearance. */
-export function compactLabels(labels: ArrayLike<number>): Int32Array {
-  const numbers = new Map<number, number>();
-  return Int32Array.from(labels, (label) => {
-    if (!numbers.has(label)) numbers.set(label, numbers.size);
-    return numbers.get(label) as number;
-  });
-}
 
 const readLabels: Check<Int32Array> = (value, name) => compactLabels(readVector(value, name));
 

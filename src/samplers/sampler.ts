@@ -5,10 +5,8 @@ import type { RowTest } from '../core/input/callbacks.js';
 import type { Interval, Law } from '../core/law.js';
 import type { Matrix } from '../core/matrix.js';
 import type { Work } from '../core/work.js';
-import type { DensityLaw } from '../distributions/pointwise.js';
 import type { Random } from '../random/random.js';
-import type { CostlySource } from './capped.js';
-import type { Beginning } from './weighted/beginning.js';
+import type { LAW_TOOLS } from './law-tools.js';
 
 /** ∫ g over a box (each low < high, perhaps infinite), or E[g] under a distribution or an unnormalised target. */
 export type Problem = ({ bounds: Interval[]; law?: undefined } | { law: Law; bounds?: undefined }) & {
@@ -47,18 +45,10 @@ export interface IntegrandAccess {
   readonly spent: number;
 }
 
-/**
- * What learns a proposal for a density that cannot be sampled. Only the entry points that take such a density bring it, so a
- * program that integrates over boxes alone is bundled without it.
- */
-export interface Learner {
-  /** The default sampler's source, and one that only ever draws from the learned proposal. */
-  usualSource(law: DensityLaw, run: Run): Work<Source>;
-  source(law: DensityLaw, points: 'random' | 'sobol', run: Run): Work<CostlySource>;
-  beginning(law: DensityLaw, run: Run): Work<Beginning>;
-}
+export type LawTools = typeof LAW_TOOLS;
 
-export const learnerOf = ({ learner }: Run) => learner as Learner;
+/** The problem must have a law. */
+export const toolsOf = ({ tools }: Pick<Run, 'tools'>) => tools as LawTools;
 
 export interface Run {
   problem: Problem;
@@ -72,7 +62,7 @@ export interface Run {
   minEvaluations?: number;
   random: Random;
   /** Present if the problem has a law. */
-  learner?: Learner;
+  tools?: LawTools;
   /** Absent in `draw`, which has no integrand. */
   integrand?: IntegrandAccess;
   /** The method needs weighted points that stand for the law, so importance ratios should be self-normalised. */

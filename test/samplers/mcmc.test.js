@@ -4,6 +4,7 @@ import { readTarget } from '../../src/distributions/read-law.js';
 import { beta, draw, estimate, expectation, gamma, independent, integrate, normal } from '../../src/index.js';
 import { prepare } from '../../src/pipeline/prepare.js';
 import { Random } from '../../src/random/random.js';
+import { LAW_TOOLS } from '../../src/samplers/law-tools.js';
 import { mcmc } from '../../src/samplers/markov/mcmc.js';
 import { codes, dot, expectClose, expectRefusal, table } from '../support/index.js';
 
@@ -81,7 +82,9 @@ test('keeps gradients in the coordinates of the user, so Stein controls are exac
 
 test('growing in rounds keeps earlier rows, and gives methods the chains of a single run', () => {
   const source = () =>
-    runSync(mcmc().start({ problem: { law: readTarget(standard(2), 'target') }, random: new Random(1) }));
+    runSync(
+      mcmc().start({ problem: { law: readTarget(standard(2), 'target') }, random: new Random(1), tools: LAW_TOOLS }),
+    );
   const stepwise = source();
   const [first, , last] = [50, 101, 203].map((total) => runSync(stepwise.grow(total)));
   expect(last.points.data.subarray(0, 100)).toEqual(first.points.data);

@@ -1,7 +1,7 @@
 import { readOptions } from '../../core/input/options.js';
 import { hasDensity } from '../../distributions/pointwise.js';
 import { random } from '../points/random.js';
-import { learnerOf, type Problem, type Sampler } from '../sampler.js';
+import { type Problem, type Sampler, toolsOf } from '../sampler.js';
 import { cubeSource } from './cube.js';
 
 const isImageOfCube = ({ law }: Problem) => !law || law.fromUniform !== undefined;
@@ -13,7 +13,7 @@ export function auto(options: object = {}): Sampler {
     buildsSurrogate: isImageOfCube,
     start(run) {
       const { law } = run.problem;
-      if (law && !law.draw && hasDensity(law)) return learnerOf(run).usualSource(law, run);
+      if (law && !law.draw && hasDensity(law)) return toolsOf(run).targetSource(law, run);
       return isImageOfCube(run.problem) ? cubeSource(run) : random().start(run);
     },
   };

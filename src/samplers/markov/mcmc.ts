@@ -13,7 +13,7 @@ import { inspectEdges } from '../../optimize/support.js';
 import { type ProbedDensity, surfaceOf } from '../../optimize/surface.js';
 import type { Random } from '../../random/random.js';
 import type { CostlySource } from '../capped.js';
-import type { Sampler } from '../sampler.js';
+import { type Sampler, toolsOf } from '../sampler.js';
 import { nuts } from './nuts.js';
 import { randomWalk } from './random-walk.js';
 import { reviewMixing, reviewNeck, reviewTransitions } from './review.js';
@@ -169,8 +169,9 @@ export function* chainSource(
 export function mcmc(options: McmcOptions = {}): Sampler {
   const settings = readMcmcOptions(options);
   return {
-    start({ problem: { law }, random }) {
-      if (law && hasDensity(law)) return chainSource(law, settings, random);
+    start(run) {
+      const { law } = run.problem;
+      if (law && hasDensity(law)) return toolsOf(run).chainSource(law, settings, run.random);
       throw new LowvarError('UNSUPPORTED', "The sampler 'mcmc' needs a target, or a distribution with a logDensity.");
     },
   };

@@ -28,12 +28,13 @@ import { transportedLaw } from '../../proposals/transport/map.js';
 import { mapSpecial } from '../../wasm/special.js';
 import type { CostlySource } from '../capped.js';
 import { equalShares } from '../points/replicates.js';
-import { type IntegrandAccess, learnerOf, type Run, type Sampler } from '../sampler.js';
+import { type IntegrandAccess, type Run, type Sampler, toolsOf } from '../sampler.js';
 import { begin, readInitial, usualInitial } from './beginning.js';
 import { reviewCoverage } from './coverage.js';
 import { integrandFor } from './laplace.js';
 import {
   callsPerPoint,
+  edgesOf,
   isSelfNormalized,
   type Measure,
   measureOf,
@@ -133,7 +134,7 @@ const isSameLaw = (a: Proposal, b?: DensityLaw) =>
 
 function* unchangingSource(settings: Settings, law: DensityLaw, points: PointKind, run: Run): Work<CostlySource> {
   const ends = stageEnds(settings.stages, run.budget, run.incremental);
-  const source = yield* learnerOf(run).source(law, points, run);
+  const source = yield* toolsOf(run).learnSource(law, points, run);
   return {
     ...source,
     *grow(total) {
@@ -217,7 +218,9 @@ function* stagedSource(settings: Settings, given: Measure, run: Run): Work<Costl
       }
       const { points, logDensities, logWeights } = population;
       const sample = { points, logDensities, logWeights, replicates: stream.replicates };
-      const design = selfNormalized ? selfNormalizedDesign(measure, sample) : plainDesign(measure, sample);
+      const design = selfNormalized
+        ? selfNormalizedDesign(measure, sample, edgesOf(measure, sample, run))
+        : plainDesign(measure, sample);
       const diagnostics = { sampler: 'adaptive', stages: stage + 1, ...describeStages(points, population.stages) };
       return { ...design, ...mergeNotes({ diagnostics }, beginning, coverage, design) };
     },

@@ -5,7 +5,7 @@ import type { Work } from '../../core/work.js';
 import type { DensityLaw } from '../../distributions/pointwise.js';
 import { type Component, cautiousDegrees, lawOf, type Proposal } from '../../proposals/components.js';
 import type { TransportMap } from '../../proposals/transport/map.js';
-import { learnerOf, type Run } from '../sampler.js';
+import { type Run, toolsOf } from '../sampler.js';
 import { fitLaplace } from './laplace.js';
 import { type Measure, readProposal, requireDimension } from './measure.js';
 import { componentsOf } from './policy.js';
@@ -31,7 +31,7 @@ export function usualInitial({ law, normalized }: Measure): Proposal | 'laplace'
 }
 
 export function* begin(initial: ReturnType<typeof usualInitial>, measure: Measure, run: Run): Work<Beginning> {
-  if (initial === 'learned') return yield* learnerOf(run).beginning(measure.law as DensityLaw, run);
+  if (initial === 'learned') return yield* toolsOf(run).learnedBeginning(measure.law as DensityLaw, run);
   const df = cautiousDegrees(measure.dimension);
   if (initial === 'laplace') {
     const fit = yield* fitLaplace(measure, run, !measure.law, df, "The sampler 'adaptive'");

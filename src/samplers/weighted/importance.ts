@@ -28,6 +28,7 @@ import { fitLaplace } from './laplace.js';
 import {
   appendWeighted,
   callsPerPoint,
+  edgesOf,
   isSelfNormalized,
   type Measure,
   measureOf,
@@ -181,7 +182,9 @@ export function importance(options: ImportanceOptions): Sampler {
           const logDensities = measure.logDensities(points);
           const logWeights = logRatios(logDensities, logProposals);
           sample = appendWeighted(sample, { points, logDensities, logWeights, replicates, nets: replicates && true });
-          const design = selfNormalized ? selfNormalizedDesign(measure, sample) : plainDesign(measure, sample, law);
+          const design = selfNormalized
+            ? selfNormalizedDesign(measure, sample, edgesOf(measure, sample, run))
+            : plainDesign(measure, sample, law);
           const stages = [{ n: design.n, proposal: law }];
           const diagnostics = { sampler: 'importance', ...describeStages(sample.points, stages) };
           return { ...design, ...mergeNotes({ diagnostics, warnings }, notes, design) };

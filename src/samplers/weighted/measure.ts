@@ -12,12 +12,12 @@ import { isInside } from '../../distributions/support.js';
 import { uniformLaw } from '../../distributions/uniform.js';
 import { normalizeLogWeights } from '../../linalg/vectors.js';
 import { logSumExp } from '../../linalg/weights.js';
-import { inspectEdges } from '../../optimize/support.js';
+import type { Edges } from '../../optimize/support.js';
 import type { Proposal } from '../../proposals/components.js';
 import { reviewWeights } from '../../uncertainty/checks/review.js';
 import { mapSpecial } from '../../wasm/special.js';
 import { isFiniteBox } from '../points/domain.js';
-import type { Problem, Run } from '../sampler.js';
+import { type Problem, type Run, toolsOf } from '../sampler.js';
 
 /** A law, or the flat measure on an infinite box, which is none. */
 export interface Measure extends Pick<Law, 'dimension' | 'support' | 'normalized' | 'start' | 'gradients' | 'calls'> {
@@ -96,10 +96,19 @@ export function appendWeighted(earlier: WeightedPoints | undefined, later: Weigh
   };
 }
 
-/** Points that stand for the law, whose support is narrowed or marked as truncated if they show that it has edges. */
-export function selfNormalizedDesign({ law, volume }: Pick<Measure, 'law' | 'volume'>, sample: WeightedPoints): Design {
+/** The measure's law, whose support is narrowed or marked as truncated if the points show that it has edges. A box has none. */
+export function edgesOf(measure: Measure, sample: WeightedPoints, run: Run): Edges {
+  const law = measure.law as DensityLaw;
+  return run.problem.bounds ? { law } : toolsOf(run).inspectEdges(law, sample);
+}
+
+/** Points that stand for the law of `edges`. */
+export function selfNormalizedDesign(
+  { volume }: Pick<Measure, 'volume'>,
+  sample: WeightedPoints,
+  edges: Edges,
+): Design {
   const { points, logWeights, replicates, nets } = sample;
-  const edges = inspectEdges(law as DensityLaw, sample);
   const logEvidence = logSumExp(logWeights) - Math.log(points.rows);
   const diagnostics = { selfNormalized: true, ...(!edges.law.normalized && { logEvidence }), ...edges.diagnostics };
   return { n: points.rows, points, logWeights, replicates, nets, volume, ...edges, diagnostics };

@@ -22,14 +22,7 @@ import type { Random } from '../../random/random.js';
 import type { Sampler } from '../sampler.js';
 import { conditionalChances } from './conditional-bernoulli.js';
 import { reviewCoverage } from './coverage.js';
-import {
-  callsPerPoint,
-  type Measure,
-  measureOf,
-  readProposal,
-  requireDimension,
-  selfNormalizedDesign,
-} from './measure.js';
+import { callsPerPoint, edgesOf, type Measure, measureOf, readProposal, requireDimension } from './measure.js';
 
 export interface RejectionOptions {
   /** The distribution to draw from. */
@@ -165,15 +158,19 @@ export function rejection(options: RejectionOptions): Sampler {
         *grow(total) {
           const trials = yield* extend(total);
           const { points, logDensities, logChances } = trials;
-          const { law, truncated, volume } = selfNormalizedDesign(measure, {
-            points,
-            logDensities,
-            logWeights: logChances,
-          });
+          const { law, truncated } = edgesOf(measure, { points, logDensities, logWeights: logChances }, run);
           const weighing = raoBlackwell ? weighRuns(trials) : undefined;
           const n = weighing?.logWeights.length ?? Math.min(total, acceptances);
           const diagnostics = { sampler: 'rejection', proposals, acceptance: acceptances / proposals };
-          return { n, points: rowRange(points, 0, n), ...weighing, law, truncated, volume, diagnostics };
+          return {
+            n,
+            points: rowRange(points, 0, n),
+            ...weighing,
+            law,
+            truncated,
+            volume: measure.volume,
+            diagnostics,
+          };
         },
       };
     },

@@ -5,10 +5,9 @@ import { TUNING } from '../../../core/tuning.js';
 import type { Work } from '../../../core/work.js';
 import type { Domain } from '../../points/domain.js';
 import { FEWEST_REPLICATES } from '../../points/replicates.js';
-import type { IntegrandAccess, Run, Source } from '../../sampler.js';
+import { type IntegrandAccess, type LawTools, type Run, type Source, toolsOf } from '../../sampler.js';
 import { Budget } from './budget.js';
 import { type Candidate, type Context, isBetter, type Move } from './candidate.js';
-import { components } from './moves/components.js';
 import { corner } from './moves/corner.js';
 import { fit, refit } from './moves/fit.js';
 import { fold } from './moves/fold.js';
@@ -16,14 +15,17 @@ import { gaussian } from './moves/gaussian.js';
 import { hidden } from './moves/hidden.js';
 import { mixture } from './moves/mixture.js';
 import { pieces } from './moves/pieces.js';
-import { ridge } from './moves/ridge.js';
-import { rotate } from './moves/rotate.js';
 import { scale } from './moves/scale.js';
-import { tails } from './moves/tails.js';
 import { warp } from './moves/warp.js';
 import { zoom } from './moves/zoom.js';
 import { pilotOn } from './pilot.js';
 import { FIRST_RESIDUALS } from './surrogate/find.js';
+
+/** A move that has nothing to offer on a box. */
+const underLaw = (name: keyof LawTools['moves']): Move =>
+  function* (best, context) {
+    return context.run.problem.law && (yield* toolsOf(context.run).moves[name](best, context));
+  };
 
 /** In the order in which they are tried. */
 const MOVES: Record<string, Move> = {
@@ -31,16 +33,16 @@ const MOVES: Record<string, Move> = {
   fold,
   fit,
   pieces,
-  rotate,
+  rotate: underLaw('rotate'),
   warp,
   refit,
   corner,
   mixture,
   gaussian,
   zoom,
-  components,
-  tails,
-  ridge,
+  components: underLaw('components'),
+  tails: underLaw('tails'),
+  ridge: underLaw('ridge'),
   hidden,
 };
 

@@ -7,6 +7,7 @@ import type { DensityLaw } from '../../../distributions/pointwise.js';
 import { entanglements, factorOf, squaredRadii } from '../../../linalg/ellipsoid.js';
 import { maxOf, plus } from '../../../linalg/vectors.js';
 import { logRatios } from '../../../linalg/weights.js';
+import { inspectEdges } from '../../../optimize/support.js';
 import { probeDensity } from '../../../optimize/surface.js';
 import { describeStage } from '../../../proposals/describe.js';
 import { transport } from '../../../proposals/transport/map.js';
@@ -105,7 +106,7 @@ export function learnedSource(learned: Learned, kind: PointKind, random: Random)
       sample = appendWeighted(sample, fresh);
       [free, logProposals] = [stackRows([free, fresh.free]), joinVectors([logProposals, fresh.logProposals])];
       const references = referencesAt.bind(undefined, learned, free, logProposals);
-      const design = selfNormalizedDesign({ law }, sample);
+      const design = selfNormalizedDesign({}, sample, inspectEdges(law, sample));
       return { ...design, references, ...mergeNotes(learnedNotes(learned, sample.points), design) };
     },
   };

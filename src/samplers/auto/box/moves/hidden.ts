@@ -3,13 +3,12 @@
 import { mergeNotes } from '../../../../core/result.js';
 import type { Work } from '../../../../core/work.js';
 import { isFiniteBox } from '../../../points/domain.js';
+import { toolsOf } from '../../../sampler.js';
 import { type Candidate, type Fitted, type Move, taskOf } from '../candidate.js';
 import type { Pilot } from '../pilot.js';
 import { polynomialsOf } from '../polynomials.js';
 import { expectationOf } from '../search/expectation.js';
 import { search, searchSize } from '../search/index.js';
-import { hidesMassAtEnds } from '../search/rounded-ends.js';
-import { tailProbesOf } from '../search/tails.js';
 import { takeUp } from '../search/take-up.js';
 import { OUT_OF_REACH } from '../warp.js';
 
@@ -39,7 +38,8 @@ export const hidden: Move = function* (best, context) {
   // An interpolant that is still converging has left few points, and each counts. An infinite range needs its ladders anyway.
   const isTight = best.freshNets && best.fit && !isSettled && isFiniteBox(run.problem.bounds ?? []);
   const size = searchSize((isSettled ? SETTLED.paths : 1) * total, pilot.domain.dimension);
-  const probes = pilot === best.pilot ? yield* tailProbesOf(pilot, context) : undefined;
+  const tools = run.problem.law && toolsOf(run);
+  const probes = tools && pilot === best.pilot ? yield* tools.tailProbesOf(pilot, context) : undefined;
   const plan = {
     size: Math.min(size, Math.floor(budget.left / 4)),
     spare: isSettled ? SETTLED.even * (least - budget.spent) : 0,
@@ -48,7 +48,7 @@ export const hidden: Move = function* (best, context) {
     isTight,
   };
   const findings = yield* search(pilot, expected, plan, context);
-  const isBiased = yield* hidesMassAtEnds(expected.errors, context);
+  const isBiased = tools && (yield* tools.hidesMassAtEnds(expected.errors, context));
   const next = yield* takeUp(findings, best, { pilot, fit, expected, isSettled, probes }, context);
   if (!isBiased) return next;
   if (context.startPieces) return { ...best, isRemedy: true, handOver: context.startPieces };

@@ -67,7 +67,7 @@ export function probeCount(pilot: Pilot, budget: number): number {
  * Probes along rays, and from a wider law. Undefined if none has a value, or the law has no normal tails. A surrogate aims
  * the rays better, and its probes still serve the pilot if it is given up.
  */
-export const tailProbesOf = onceAPilot(function* (
+export const tailProbesOf = /* @__PURE__ */ onceAPilot(function* (
   pilot,
   context: Context,
   surrogate?: (uniforms: Matrix) => Matrix,

@@ -6,12 +6,12 @@ import { type Interpolant, ROUNDING } from '../../../../surrogates/grid/grid.js'
 import { interpolatorsOn } from '../../../../surrogates/grid/interpolators.js';
 import { RESIDUAL_SHARE, race } from '../../../../surrogates/grid/race.js';
 import { probedError, unseenAt } from '../../../../uncertainty/allowances/unseen-tails.js';
-import { demandsSurrogate } from '../../../sampler.js';
+import { demandsSurrogate, toolsOf } from '../../../sampler.js';
 import { type Candidate, type Context, forecast, taskOf } from '../candidate.js';
 import { netsOn } from '../nets.js';
 import { type Pilot, pointsOnPeak, spreadsOf } from '../pilot.js';
 import { hiddenPolesOf, isUniformAt, suspectedPolesOf } from '../search/face-poles.js';
-import { probeCount, tailProbesOf } from '../search/tails.js';
+import { probeCount } from '../search/tails.js';
 import { suspectsOf } from '../suspects.js';
 import { through } from '../transform.js';
 import { controlsOf } from './control.js';
@@ -130,7 +130,7 @@ export function* withSurrogate(
 
   const at = (uniforms: Matrix) => winner.interpolant.at(grid.placesOf(uniforms));
   const spreads = leftBy(winner.interpolant, places.rows);
-  const probes = yield* tailProbesOf(pilot, context, at);
+  const probes = run.problem.law && (yield* toolsOf(run).tailProbesOf(pilot, context, at));
   const [inTails, elsewhere] = [probes, witnesses].map(
     (known) => known && difference(known.values, at(known.uniforms)),
   );
