@@ -3,9 +3,10 @@
 import { execSync } from 'node:child_process';
 import { copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
+import { foldConstants } from './fold-constants.js';
 import { respelled } from './respell.js';
 import { buildSingleFile } from './single-file.js';
-import { TRIMMED_ML_MATRIX } from './trim-ml-matrix.js';
+import { TRIMMED } from './trim-dependencies.js';
 import { workerDefinition } from './worker-script.js';
 
 rmSync('dist', { recursive: true, force: true });
@@ -19,7 +20,7 @@ const { metafile } = await build({
   platform: 'neutral',
   // The root entry's small dependencies are bundled: finding them would take a quarter of the import.
   external: ['@zip.js/zip.js', 'chardet', 'commander', 'h5wasm', 'jsep', 'papaparse', 'node:*'],
-  ...TRIMMED_ML_MATRIX,
+  ...TRIMMED,
   mainFields: ['module', 'main'],
   minify: true,
   // NOTICE has the licences.
@@ -35,13 +36,16 @@ const { metafile } = await build({
 const sources = readdirSync('src', { recursive: true }).filter(
   (path) => path.endsWith('.ts') && !path.startsWith('cli'),
 );
-await build({
+const modules = await build({
   entryPoints: sources.map((path) => `src/${path}`),
   outdir: 'dist/modules',
   format: 'esm',
   target: 'es2022',
   define,
+  metafile: true,
 });
+for (const path of Object.keys(modules.metafile.outputs))
+  writeFileSync(path, foldConstants(readFileSync(path, 'utf8')));
 // The @stdlib functions are not installed with the package.
 await build({
   entryPoints: ['src/io/expression/stdlib.ts'],
@@ -50,12 +54,12 @@ await build({
   format: 'esm',
   target: 'es2022',
 });
-// Bundlers get what is used of ml-matrix, and the core in the spelling that gzip likes.
+// Bundlers get what is used of ml-matrix and of the loader, and the core in the spelling that gzip likes.
 await build({
-  entryPoints: ['src/linalg/ml-matrix.ts'],
-  outdir: 'dist/modules/linalg',
+  entryPoints: ['src/linalg/ml-matrix.ts', 'src/wasm/loader.ts'],
+  outdir: 'dist/modules',
   bundle: true,
-  ...TRIMMED_ML_MATRIX,
+  ...TRIMMED,
   format: 'esm',
   target: 'es2022',
 });

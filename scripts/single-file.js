@@ -7,7 +7,7 @@ import swc from '@swc/core';
 import { build } from 'esbuild';
 import { minifySync } from 'vite';
 import { respelled } from './respell.js';
-import { TRIMMED_ML_MATRIX } from './trim-ml-matrix.js';
+import { TRIMMED } from './trim-dependencies.js';
 import { START_WORKER } from './worker-script.js';
 
 const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
@@ -37,8 +37,8 @@ export async function buildSingleFile(names) {
     format: 'esm',
     target: 'es2022',
     legalComments: 'none',
-    alias: TRIMMED_ML_MATRIX.alias,
-    plugins: [...TRIMMED_ML_MATRIX.plugins, { name: 'lift-strings', setup: liftStrings }],
+    alias: TRIMMED.alias,
+    plugins: [...TRIMMED.plugins, { name: 'lift-strings', setup: liftStrings }],
     metafile: true,
     write: false,
   });

@@ -1,6 +1,7 @@
 // The worker's script travels inside the library as a string, so that no bundler, server or CDN needs to know of it.
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { TRIMMED } from './trim-dependencies.js';
 
 /** The only `import()` stays in a string, where no bundler will rewrite it or warn of it. */
 export const START_WORKER = 'serve((url) => import(url))';
@@ -25,7 +26,8 @@ export async function workerDefinition() {
     format: 'iife',
     target: 'es2022',
     legalComments: 'none',
-    plugins: [withoutBinary],
+    alias: TRIMMED.alias,
+    plugins: [...TRIMMED.plugins, withoutBinary],
     write: false,
   });
   return { WORKER_SCRIPT: JSON.stringify(outputFiles[0].text) };

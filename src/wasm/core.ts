@@ -1,8 +1,8 @@
 // Instantiation and memory. Nothing outside src/wasm/ sees a pointer.
-import { instantiateSync } from '@assemblyscript/loader';
 import { LowvarError, messageOf } from '../core/errors.js';
 import { CORE_BASE64 } from './generated/binary.js';
 import type { instantiate } from './generated/exports.js';
+import { instantiateSync } from './loader.js';
 
 export type Kernels = Awaited<ReturnType<typeof instantiate>>;
 
