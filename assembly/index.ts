@@ -1,6 +1,7 @@
 // Kernels over raw pointers. They keep no state and never allocate: the host owns all memory above `heapBase`.
 
 export * from './basis';
+export * from './emulator';
 export * from './interpolant';
 export * from './kernel';
 export * from './linalg';

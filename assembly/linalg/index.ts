@@ -3,6 +3,7 @@ export { choleskyScratch, factorCholesky, mirrorUpper } from './cholesky';
 export { multiplyPacked } from './gram';
 export { descendLasso } from './lasso';
 export { pack, selectPacked, squaredNormsPacked, transposePacked, unpack } from './pack';
+export { projectRows } from './project';
 export { sortWithRows } from './sort';
 export {
   factorTriangle,
@@ -12,4 +13,4 @@ export {
   solveTriangleTransposed,
   triangleLength,
 } from './triangle';
-export { solvePacked } from './triangular';
+export { invertFactored, solvePacked } from './triangular';

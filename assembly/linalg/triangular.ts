@@ -1,4 +1,4 @@
-import { at } from '../memory';
+import { at, set } from '../memory';
 import { cachedVectors } from './gram';
 import { multiplyTile } from './microkernel';
 import { ENTRY_BYTES, padded, panelAt } from './pack';
@@ -35,5 +35,31 @@ export function solvePacked(lower: usize, size: i32, vectors: usize, count: i32)
         solveTile(at(rows, i << 2), min(4, size - i), at(panel, i << 2));
       }
     }
+  }
+}
+
+/**
+ * Adds the upper triangle of (LLᵀ)⁻¹ to `inverse`, whose rows are padded. `columns` holds zeros, and receives the packed
+ * columns of L⁻¹. Skipping their leading zeros leaves a third of the work.
+ */
+export function invertFactored(lower: usize, size: i32, columns: usize, inverse: usize): void {
+  const depth = padded(size);
+  for (let v = 0; v < size; v += 4) {
+    const panel = panelAt(columns, v, depth);
+    for (let k = v; k < min(size, v + 4); k++) set(panel, (k << 2) + (k & 3), 1);
+    for (let i = v; i < size; i += 4) {
+      const rows = panelAt(lower, i, depth);
+      multiplyTile(at(rows, v << 2), at(panel, v << 2), i - v, -1, at(panel, i << 2), 4);
+      solveTile(at(rows, i << 2), min(4, size - i), at(panel, i << 2));
+    }
+    for (let u = 0; u <= v; u += 4)
+      multiplyTile(
+        at(panelAt(columns, u, depth), v << 2),
+        at(panel, v << 2),
+        depth - v,
+        1,
+        at(inverse, u * depth + v),
+        depth,
+      );
   }
 }

@@ -22,6 +22,9 @@ export const LIMITS = {
   rungs: 1000,
   /** Each of many proposals holds a square matrix of this side. */
   rareEventInputs: 500,
+  /** An emulator takes the cube of its points in time, and tunes a scale for each input. */
+  emulatedPoints: 2048,
+  emulatedInputs: 128,
   /** A search for modes holds a dense Hessian. */
   hessianDimensions: 1000,
 } as const;

@@ -125,6 +125,26 @@ export const TUNING = {
     /** Random tests can all miss, so the train has converged only after this many steps that find nothing. */
     quietSteps: 3,
   },
+  /** The Gaussian process for few evaluations. */
+  emulator: {
+    /** The deviations of the priors on the logs of the length scales and of the nugget. */
+    prior: { scale: 3, nugget: 10 },
+    /** The nugget that tuning starts from. */
+    firstNugget: 1e-3,
+    /** Tuning ends when a step promises less than this, in twice the log likelihood. */
+    leastGain: 0.5,
+    /** Tuning starts on half of the points, or this many if that is more. */
+    firstPoints: 128,
+    /** A trend is chosen among so many terms for each point, and gets a process if its error is within `hopeless` of the best. */
+    candidatesAPoint: 3,
+    hopeless: 10,
+    /** A term that was selected flatters held-out residuals as much as so many tuned scales. */
+    termWorth: 2,
+    /** In a forecast, held-out errors fall no faster than this power of n, and overstate the error of the mean by this factor. */
+    fastest: 1.5,
+    overstatement: 2,
+    oneNet: true,
+  },
   /** The piecewise polynomial on a line, and the sample of its residuals. */
   line: {
     /** Terms that shrink by this factor with each degree converge geometrically. At a jump or a kink they tend to 1. */

@@ -1,6 +1,7 @@
 // Which terms to try next. The squared coefficient of a term is predicted as a product over its coordinates, from how
 // the terms fitted so far share out the variance.
-import { childOf, include, type Term } from './term-tree.js';
+import type { PolynomialFamily } from '../../core/law.js';
+import { childOf, HIGHEST_DEGREE, include, type Term } from './term-tree.js';
 
 /** By how much each degree beyond those seen is expected to shrink a squared coefficient. */
 const DECAY = 0.1;
@@ -8,10 +9,19 @@ const DECAY = 0.1;
 const LEAST_COST = 0.1;
 const LEAST_COUPLING = 1e-3;
 
-export interface Limits {
+interface Limits {
   dimension: number;
   /** The highest degree to try in a coordinate, given the highest that is in use there. */
   reach(coordinate: number, used: number): number;
+}
+
+/** Beyond these degrees a polynomial swings freely between the outermost of `size` points, or past them. */
+export function limitsFor(families: PolynomialFamily[], size: number): Limits {
+  const reach = (j: number, used: number) =>
+    families[j] === 'hermite'
+      ? Math.min(used + 4, 1.5 * Math.log2(size))
+      : Math.min(1.5 * used + 8, 2.5 * Math.sqrt(size), HIGHEST_DEGREE);
+  return { dimension: families.length, reach: (j, used) => Math.ceil(reach(j, used)) };
 }
 
 /** For each coordinate, the variance in terms of degree k + 1 or more there; and the variance by number of coordinates. */

@@ -3,8 +3,8 @@ import type { PolynomialFamily } from '../../core/law.js';
 import type { Matrix } from '../../core/matrix.js';
 import { addMultiple, dot, effectiveSize, scaled, sum } from '../../linalg/vectors.js';
 import { type SparseBasis, sweep } from '../../wasm/sweep.js';
-import { withCandidates } from './candidates.js';
-import { basisOf, constantTerm, HIGHEST_DEGREE, include, type Term } from './term-tree.js';
+import { limitsFor, withCandidates } from './candidates.js';
+import { basisOf, constantTerm, include, type Term } from './term-tree.js';
 
 export interface Observations {
   /** In standard form. */
@@ -67,16 +67,7 @@ export function growingFit(observations: Observations, families: PolynomialFamil
   const data = { ...observations, weights: scaled(observations.weights, 1 / sum(observations.weights)) };
   const size = effectiveSize(data.weights);
   const room = size / POINTS_PER_TERM;
-  const limits = {
-    dimension: families.length,
-    // Beyond these degrees a polynomial swings freely between the outermost points, or past them.
-    reach: (j: number, used: number) =>
-      Math.ceil(
-        families[j] === 'hermite'
-          ? Math.min(used + 4, 1.5 * Math.log2(size))
-          : Math.min(1.5 * used + 8, 2.5 * Math.sqrt(size), HIGHEST_DEGREE),
-      ),
-  };
+  const limits = limitsFor(families, size);
   const polynomialOf = (list: Term[]): Polynomial => {
     const coefficients = new Float64Array(list.length);
     for (let t = 0; t < list.length; t++) coefficients[t] = list[t].coefficient;

@@ -1,0 +1,1 @@
+export { correlate, correlationMeans, correlationSlopes } from './correlation';

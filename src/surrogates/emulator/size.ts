@@ -1,0 +1,15 @@
+// The samples that an emulator is fitted to.
+import type { Law } from '../../core/law.js';
+import { LIMITS } from '../../core/limits.js';
+
+/** A linear fit would keep fewer than half of its degrees of freedom, or a bar would rest on under a dozen. */
+export const fewestToEmulate = (dimension: number) => Math.max(16, 2 * (dimension + 1));
+
+/** A plain limit on time, as outputs × points²: four outputs at the most points, and 256 at 256. */
+const MOST_WORK = 2 ** 24;
+
+export function suitsEmulator(n: number, { standardForm }: Law, outputs = 1): boolean {
+  const dimension = standardForm?.families.length ?? Infinity;
+  const isWithinLimits = n <= LIMITS.emulatedPoints && dimension <= LIMITS.emulatedInputs;
+  return isWithinLimits && n >= fewestToEmulate(dimension) && outputs * n * n <= MOST_WORK;
+}

@@ -1,0 +1,70 @@
+// A process's length scales and nugget, by restricted maximum likelihood under a weak prior, with damped Newton steps.
+import { asColumn, type Matrix } from '../../core/matrix.js';
+import { TUNING } from '../../core/tuning.js';
+import { pause, type Work } from '../../core/work.js';
+import { pivotedCholesky, solveFactored } from '../../linalg/cholesky.js';
+import { shiftColumns } from '../../linalg/moments.js';
+import { dot, maxAbs, plus } from '../../linalg/vectors.js';
+import { type Centres, type ProcessKernel, type SolvedProcess, solveProcess } from '../../wasm/process.js';
+
+export interface Setting {
+  kernel: ProcessKernel;
+  /** The log of each inverse length scale, and last that of the nugget. */
+  logs: Float64Array;
+}
+
+/** What a process is fitted to: inputs in standard form, and rows with the trend's terms and then the values. */
+export interface Observed {
+  inputs: Matrix;
+  rows: Matrix;
+}
+
+/** Rounding in a factorisation is about ε for each point, and the nugget must stay above it. */
+export const nuggetOf = ({ logs }: Setting, n: number) => Math.exp(logs[logs.length - 1]) + 4 * n * Number.EPSILON;
+
+export function centresOf({ kernel, logs }: Setting, inputs: Matrix): Centres {
+  return { kernel, points: shiftColumns(inputs, new Float64Array(inputs.columns), logs.map(Math.exp)) };
+}
+
+export const solve = (setting: Setting, { inputs, rows }: Observed, wanted: Parameters<typeof solveProcess>[3]) =>
+  solveProcess(centresOf(setting, inputs), nuggetOf(setting, inputs.rows), rows, wanted);
+
+/** Length scales that make the correlation between typical points about 1/e, times `stretch`. */
+export function isotropic(kernel: ProcessKernel, d: number, stretch = 1): Setting {
+  const logs = new Float64Array(d + 1).fill(-Math.log(stretch * Math.sqrt(d)));
+  logs[d] = Math.log(TUNING.emulator.firstNugget);
+  return { kernel, logs };
+}
+
+/** Plain limits: on the change of a log in one step, on the steps, and on the steps times the cube of the points. */
+const LONGEST_STEP = 2;
+const MOST_STEPS = 40;
+const MOST_WORK = 2 ** 30;
+
+export function* tuned(start: Setting, observed: Observed): Work<Setting> {
+  const { rows: n, columns: d } = observed.inputs;
+  const { prior, leastGain } = TUNING.emulator;
+  const centre = isotropic(start.kernel, d).logs;
+  const stiffness = centre.map((_, j) => 1 / (j < d ? prior.scale : prior.nugget) ** 2);
+  const pullOn = (logs: Float64Array) => logs.map((log, j) => stiffness[j] * (log - centre[j]));
+  const penaltyOf = (logs: Float64Array) => dot(pullOn(logs), plus(logs, centre, -1));
+  let [setting, solved, damping] = [start, solve(start, observed, {}), 0];
+  for (let steps = Math.min(MOST_STEPS, MOST_WORK / n ** 3); solved && steps >= 1; steps--) {
+    yield* pause();
+    const gradient = plus(solved.gradient, pullOn(setting.logs), 2);
+    const { information, loss }: SolvedProcess = solved;
+    let step: Float64Array;
+    for (; ; damping = 2 * damping + 0.1) {
+      const data = information.data.slice();
+      for (let j = 0; j <= d; j++) data[j * (d + 2)] += 2 * stiffness[j] + damping * (j < d ? 1 : 0.1);
+      step = solveFactored(pivotedCholesky({ ...information, data }), asColumn(gradient)).data;
+      if (!(maxAbs(step.subarray(0, d)) > LONGEST_STEP || Math.abs(step[d]) > 3 * LONGEST_STEP)) break;
+    }
+    if (!(dot(step, gradient) / 2 > leastGain)) break;
+    const next = { ...setting, logs: plus(setting.logs, step, -1) };
+    const better = solve(next, observed, { ceiling: loss + penaltyOf(setting.logs) - penaltyOf(next.logs) });
+    if (better) [setting, solved, damping] = [next, better, damping / 4];
+    else damping = 4 * damping + dot(step, gradient) / dot(step, step);
+  }
+  return setting;
+}
