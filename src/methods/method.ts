@@ -41,6 +41,8 @@ export type Method = (
   takesRatios?: boolean;
   /** It uses the surrogate that a sampler may build as a control variate. */
   takesSurrogate?: SurrogateWish;
+  /** It fits an emulator to a small sample. */
+  emulates?: boolean;
   /** Refuses sizes that cannot work, so that a run fails before it spends any evaluations. */
   checkSize?(n: number, dimension: number): void;
 };

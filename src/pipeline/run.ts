@@ -47,6 +47,7 @@ export function* startSampling(plan: Plan, integrand?: IntegrandAccess): Work<St
     integrand,
     wantsWeights: !plan.method.takesRatios,
     takesSurrogate: plan.method.takesSurrogate,
+    emulates: plan.method.emulates,
   });
   return { paced: source.paced, stream: source.stream, grow: (total) => growStamped(source, total, plan) };
 }
@@ -94,7 +95,7 @@ function* refine(plan: Plan, shape: ResultShape, inBlocks?: boolean): Work<Estim
     if (tolerance) requireToleranceFits(tolerance, values.columns);
     let estimates: Estimate[];
     try {
-      const draws = Object.assign(prepare(design, seed), extras);
+      const draws = Object.assign(prepare(design, seed), extras, { isCheap: plan.n > LIMITS.emulatedPoints });
       requireTwoPoints(draws);
       const fit = (aligned: Matrix) => applyMethod(method, draws, aligned);
       estimates = yield* concludeWith(plan.tools?.reviewDependence, design, draws, values, fit, level);

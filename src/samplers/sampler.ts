@@ -6,6 +6,7 @@ import type { Interval, Law } from '../core/law.js';
 import type { Matrix } from '../core/matrix.js';
 import type { Work } from '../core/work.js';
 import type { Random } from '../random/random.js';
+import { suitsEmulator } from '../surrogates/emulator/size.js';
 import type { LAW_TOOLS } from './law-tools.js';
 
 /** ∫ g over a box (each low < high, perhaps infinite), or E[g] under a distribution or an unnormalised target. */
@@ -69,9 +70,15 @@ export interface Run {
   wantsWeights?: boolean;
   /** The method would use `Design.surrogate`. */
   takesSurrogate?: SurrogateWish;
+  /** The method would fit an emulator to a small sample. */
+  emulates?: boolean;
 }
 
 export const demandsSurrogate = ({ takesSurrogate }: Pick<Run, 'takesSurrogate'>) => typeof takesSurrogate === 'string';
+
+/** Whether a sample of this law will get an emulator. */
+export const willEmulate = ({ emulates, budget }: Run, law: Law, outputs = 1) =>
+  Boolean(emulates) && suitsEmulator(budget, law, outputs);
 
 /** An error is aimed this far below the tolerance, which an interval of a few standard errors must meet. */
 export const TOLERANCE_MARGIN = 4;

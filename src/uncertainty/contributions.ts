@@ -18,6 +18,8 @@ export interface Contributions {
    * Nothing is assumed about how the rest is correlated.
    */
   cancelling?: number;
+  /** The terms are held-out residuals of a fit to all the points, so replicates and strata do not make them cancel. */
+  isUngrouped?: boolean;
   /** Parameters fitted besides the mean; each costs a degree of freedom. */
   parameters?: number;
   /** The fit was tested in the law's tails, and `extraError` holds what that showed. */

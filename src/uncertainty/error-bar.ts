@@ -104,8 +104,9 @@ function withJumps(bar: ErrorBar, influence: Float64Array, draws: Draws): ErrorB
   return floor > bar.stdError ? { ...bar, stdError: floor, skewness: (bar.skewness * bar.stdError) / floor } : bar;
 }
 
-function samplingError({ influence, parameters = 0 }: Contributions, draws: Draws): ErrorBar {
+function samplingError({ influence, parameters = 0, isUngrouped }: Contributions, draws: Draws): ErrorBar {
   const freedom = draws.n - 1 - parameters;
+  if (isUngrouped) return independent(influence, freedom);
   if (draws.chains) return alongChains(influence, draws.chains, freedom);
   if (draws.livePoints) return independent(withShrinkage(influence, draws.livePoints), freedom);
   if (draws.replicates)

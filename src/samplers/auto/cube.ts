@@ -1,10 +1,20 @@
 // The default for a box, and for a distribution with a map from the unit cube: which planner gets the problem.
 import { LowvarError } from '../../core/errors.js';
+import { TUNING } from '../../core/tuning.js';
 import type { Work } from '../../core/work.js';
 import { type Domain, domainOf, onCube } from '../points/domain.js';
+import { cubeSampler } from '../points/point-set.js';
+import { slicedPoints } from '../points/replicates.js';
 import { sobol } from '../points/sobol.js';
 import { stratified } from '../points/stratified.js';
-import { demandsSurrogate, type IntegrandAccess, type Run, type Sampler, type Source } from '../sampler.js';
+import {
+  demandsSurrogate,
+  type IntegrandAccess,
+  type Run,
+  type Sampler,
+  type Source,
+  willEmulate,
+} from '../sampler.js';
 import { keepsStein, withWideSegments } from './box/narrow-segments.js';
 import { planOnCube } from './box/planner.js';
 import { endsOf } from './line/ladder.js';
@@ -25,6 +35,13 @@ function withControls(domain: Domain): Domain {
   return domain.law.standardForm || keepsStein(domain.law) ? domain : onCube(domain);
 }
 
+/** Nets that do not adapt. An emulator gains most from a single one. */
+function fixedNets(run: Run): Sampler {
+  return TUNING.emulator.oneNet && willEmulate(run, domainOf(run.problem, 'sobol').law)
+    ? cubeSampler('sobol', slicedPoints)
+    : sobol();
+}
+
 /** A sampler that does not adapt, on what is left of the budget. */
 function* startFixed(sampler: Sampler, run: Run, { spent }: IntegrandAccess): Work<Source> {
   const source = yield* sampler.start(run);
@@ -40,7 +57,7 @@ function* startFixed(sampler: Sampler, run: Run, { spent }: IntegrandAccess): Wo
 function startNets(run: Run, integrand: IntegrandAccess, domain: Domain, pieces?: () => Source): Work<Source> {
   return run.budget - integrand.spent >= FEWEST_TO_ADAPT
     ? planOnCube(run, integrand, withControls(withWideSegments(domain, run.problem.breaks)), pieces)
-    : startFixed(sobol(), run, integrand);
+    : startFixed(fixedNets(run), run, integrand);
 }
 
 /** If the pieces fail, nets take over. Against noise, one stratified sample of a line beats them. */
@@ -55,7 +72,7 @@ function startPieces(run: Run, integrand: IntegrandAccess, domain: Domain): Sour
 export function* cubeSource(run: Run): Work<Source> {
   const { problem, integrand, wantsWeights, budget, takesSurrogate: wish } = run;
   // A method that the user chose gets the points that it expects: those of the problem's own law.
-  if (!integrand || wantsWeights) return yield* sobol().start(run);
+  if (!integrand || wantsWeights) return yield* fixedNets(run).start(run);
   const domain = domainOf(problem, 'auto');
   if (domain.dimension === 1 && (wish === true || wish === 'any' || wish === 'piecewise')) {
     const pieces = () => startPieces(run, integrand, domain);

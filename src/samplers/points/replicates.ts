@@ -3,7 +3,7 @@
 import { type Matrix, rowRange, zeros } from '../../core/matrix.js';
 import { sum } from '../../linalg/vectors.js';
 import type { Random } from '../../random/random.js';
-import { fillSobolPoints } from '../../random/sobol.js';
+import { fillSobolPoints, sobolPoints } from '../../random/sobol.js';
 import type { SequenceRange } from '../../wasm/random.js';
 import type { CubeStream, Extension } from './point-set.js';
 
@@ -37,6 +37,24 @@ export const wholeNets = (total: number, sizes: readonly number[], shortfall = 0
 /** Eight replicates whose sizes differ by at most 1. */
 export const equalShares: Layout = (total) =>
   Array.from({ length: Math.min(total, FEWEST_REPLICATES) }, (_, r) => Math.ceil((total - r) / FEWEST_REPLICATES));
+
+/**
+ * One scrambled Sobol sequence, whose consecutive nets stand in for replicates. They fill each other's gaps, so the whole is
+ * more even than replicates are, and their spread tends to overstate its error.
+ */
+export function slicedPoints(dimension: number, random: Random, layout: Layout = wholeNets) {
+  const seed = random.drawSeed();
+  let start = 0;
+  return {
+    extend(total: number): Extension & { replicates: Int32Array } {
+      const sizes = layout(total, []);
+      const replicates = Int32Array.from(sizes.flatMap((size, r) => new Array(size).fill(r)));
+      const uniforms = sobolPoints(total - start, dimension, { seed, start });
+      start = total;
+      return { uniforms, replicates, nets: true, diagnostics: { replicates: sizes.length } };
+    },
+  };
+}
 
 /** Replicates in the open unit cube that grow by continuing their sequences. */
 export function replicatedPoints(

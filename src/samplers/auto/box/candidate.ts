@@ -5,12 +5,13 @@ import type { Notes } from '../../../core/result.js';
 import { TUNING } from '../../../core/tuning.js';
 import type { Work } from '../../../core/work.js';
 import { maxOf, sum } from '../../../linalg/vectors.js';
+import { promisedError } from '../../../surrogates/emulator/fit.js';
 import { ROUNDING } from '../../../surrogates/grid/grid.js';
 import { type IntegrandAccess, type Run, type Source, TOLERANCE_MARGIN } from '../../sampler.js';
 import type { Aim } from './aimed.js';
 import type { Budget } from './budget.js';
 import type { Nets } from './nets.js';
-import { type Pilot, pointsOnPeak } from './pilot.js';
+import { emulatorsOf, type Pilot, pointsOnPeak } from './pilot.js';
 import { suspectsOf } from './suspects.js';
 
 /** By output, the standard error from n points is hypot(spread · n^−rate, floor). */
@@ -73,7 +74,11 @@ export function* forecast(candidate: Candidate, more: number): Work<number[]> {
   const { pilot, freshNets } = candidate;
   const { spreads, rate, floors } = candidate.outlook ?? (yield* outlookOfNets(pilot));
   const n = Math.max(1, more + (freshNets ? 0 : pilot.design.n));
-  return Array.from(spreads, (spread, j) => Math.hypot(spread * n ** -rate, floors?.[j] ?? 0));
+  const emulators = candidate.outlook ? [] : yield* emulatorsOf(pilot);
+  return Array.from(spreads, (spread, j) => {
+    const error = Math.hypot(spread * n ** -rate, floors?.[j] ?? 0);
+    return emulators[j] ? Math.min(error, promisedError(emulators[j], n)) : error;
+  });
 }
 
 /** What is still to be done for a candidate. */

@@ -5,7 +5,7 @@ import { totalsByLabel } from '../../../linalg/vectors.js';
 import type { Random } from '../../../random/random.js';
 import type { Domain, Placed } from '../../points/domain.js';
 import { designBuilder } from '../../points/point-set.js';
-import { replicatedPoints, wholeNets } from '../../points/replicates.js';
+import { replicatedPoints, slicedPoints, wholeNets } from '../../points/replicates.js';
 
 export interface Nets {
   /** All the points so far, once there are `total`. The eighth net may lack the share `shortfall` of its size. */
@@ -20,9 +20,11 @@ function withWeights({ ratios, ...design }: Design & Pick<Placed, 'ratios'>): De
   return { ...design, logWeights: ratios.map((ratio, i) => Math.log(ratio * sizes[replicates[i]])) };
 }
 
-export function netsOn(domain: Domain, random: Random): Nets {
+/** With `isSliced` they are the parts of one net. */
+export function netsOn(domain: Domain, random: Random, isSliced = false): Nets {
   let lack = 0;
-  const points = replicatedPoints(domain.dimension, random, (total, sizes) => wholeNets(total, sizes, lack));
+  const create = isSliced ? slicedPoints : replicatedPoints;
+  const points = create(domain.dimension, random, (total, sizes) => wholeNets(total, sizes, lack));
   const build = designBuilder('sobol', domain);
   let uniforms: Matrix | undefined;
   return {

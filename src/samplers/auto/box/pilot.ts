@@ -1,6 +1,7 @@
 // The first points of a run on the cube, and the summaries of them that its plan rests on.
 import type { Design } from '../../../core/draws.js';
 import { columnOf, indexRange, type Matrix } from '../../../core/matrix.js';
+import { TUNING } from '../../../core/tuning.js';
 import type { Work } from '../../../core/work.js';
 import { columnSpreads } from '../../../linalg/moments.js';
 import {
@@ -13,11 +14,14 @@ import {
   scaled,
   sum,
 } from '../../../linalg/vectors.js';
+import type { Emulator } from '../../../surrogates/emulator/emulator.js';
+import { emulateColumns } from '../../../surrogates/emulator/fit.js';
+import { fewestToEmulate } from '../../../surrogates/emulator/size.js';
 import { type Corrected, correctColumns } from '../../../surrogates/polynomial/correct.js';
 import { plainMean } from '../../../uncertainty/contributions.js';
 import { errorBar } from '../../../uncertainty/error-bar.js';
 import { type Domain, weightedValues } from '../../points/domain.js';
-import type { IntegrandAccess, Run } from '../../sampler.js';
+import { type IntegrandAccess, type Run, willEmulate } from '../../sampler.js';
 import { type Nets, netsOn } from './nets.js';
 
 /** Nets on a domain, with their first points evaluated. */
@@ -39,6 +43,8 @@ export class Pilot {
     readonly raw: Matrix,
     /** The pilot on whose cube this one's transform acts. */
     readonly parent?: Pilot,
+    /** If its nets are continued, the sample will get an emulator. */
+    readonly emulates = false,
   ) {
     this.values = weightedValues(raw, design.factors);
     this.columns = indexRange(0, raw.columns).map((j) => columnOf(this.values, j));
@@ -73,9 +79,11 @@ export function* pilotOn(
   { run, integrand }: { run: Run; integrand: IntegrandAccess },
   parent?: Pilot,
 ): Work<Pilot> {
-  const nets = netsOn(domain, run.random);
+  const nets = netsOn(domain, run.random, TUNING.emulator.oneNet && willEmulate(run, domain.law));
   const { design, uniforms } = nets.extend(size);
-  return new Pilot(domain, nets, design, uniforms, yield* integrand.probe(design.points as Matrix), parent);
+  const values = yield* integrand.probe(design.points as Matrix);
+  const emulates = willEmulate(run, domain.law, values.columns) && !design.logWeights;
+  return new Pilot(domain, nets, design, uniforms, values, parent, emulates);
 }
 
 /** What is learnt of a pilot is worked out, and paid for, when it is first asked for. Later calls get the same answer. */
@@ -92,6 +100,15 @@ export const correctionsOf = onceAPilot(function* (pilot) {
   const corrections: Corrected[] = [];
   yield* correctColumns(pilot.draws, pilot.values, (corrected) => corrections.push(corrected));
   return corrections;
+});
+
+/** An emulator of each output, if the sample is to get one and the pilot has points enough. */
+export const emulatorsOf = onceAPilot(function* ({ draws, values, emulates }) {
+  const emulators: Emulator[] = [];
+  const form = draws.law?.standardForm;
+  if (form && emulates && draws.n >= fewestToEmulate(form.families.length))
+    yield* emulateColumns(form.families, form.apply(draws.points), values, (own, j) => (emulators[j] = own));
+  return emulators;
 });
 
 const errorsOf = onceAPilot(function* (pilot) {
