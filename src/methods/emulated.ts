@@ -2,11 +2,11 @@
 // times its held-out residual.
 import type { Draws } from '../core/draws.js';
 import type { Law, PolynomialFamily } from '../core/law.js';
-import { columnOf, type Matrix } from '../core/matrix.js';
+import { columnOf, indexRange, type Matrix } from '../core/matrix.js';
 import type { Work } from '../core/work.js';
 import { norm, plus, scaled } from '../linalg/vectors.js';
 import type { Emulator } from '../surrogates/emulator/emulator.js';
-import { emulateColumns } from '../surrogates/emulator/fit.js';
+import { atRows, emulateColumns, withScalesOf } from '../surrogates/emulator/fit.js';
 import { suitsEmulator } from '../surrogates/emulator/size.js';
 import { assess } from '../uncertainty/allowances/kernel.js';
 import { probedError } from '../uncertainty/allowances/unseen-tails.js';
@@ -33,6 +33,22 @@ export function describeEmulator({ setting, trend, tunedCount, heldOutError }: E
   return { heldOutError, controls: trend.chosen.length - 1, ...(tunedCount > 0 && process) };
 }
 
+/**
+ * A trend's terms were chosen on all the points, and may swing beyond the outermost. So each of these groups is left out in
+ * turn, the terms are chosen again, and the spread of the means counts as error. A large sample does so for fewer of them.
+ */
+const GROUPS = 4;
+const MOST_REFITTED_POINTS = 2048;
+
+function selectionError(emulator: Emulator, mean: number, { nets: isBalanced, n }: Draws): number {
+  const gaps = new Float64Array(emulator.hasTrend ? Math.min(GROUPS, Math.ceil(MOST_REFITTED_POINTS / n)) : 0);
+  for (let group = 0; group < gaps.length; group++) {
+    const rows = indexRange(0, n).filter((i) => (isBalanced ? Math.floor((GROUPS * i) / n) : i % GROUPS) !== group);
+    gaps[group] = withScalesOf(emulator, atRows(emulator.training, rows)).integral().mean - mean;
+  }
+  return norm(gaps) / Math.sqrt(gaps.length || 1);
+}
+
 function outcomeOf(emulator: Emulator, draws: Draws, j: number): Outcome {
   const { mean, weights } = emulator.integral();
   const { heldOut, heldOutError, inflation, training } = emulator;
@@ -41,12 +57,13 @@ function outcomeOf(emulator: Emulator, draws: Draws, j: number): Outcome {
   const influence = scaled(heldOutInfluence(scaled(heldOut, inflation / unit), weights, draws), unit);
   const probed = tailProbes && emulator.at((law as Required<Law>).standardForm.apply(tailProbes.points));
   const unexplained = n * (heldOutError / unit / norm(values)) ** 2;
+  const inTails = probed && probedError(plus(columnOf(tailProbes.values, j), probed, -1), tailProbes, unexplained, n);
   return {
     method: 'bayesian',
     value: mean,
     influence,
     isUngrouped: true,
-    extraError: probed && probedError(plus(columnOf(tailProbes.values, j), probed, -1), tailProbes, unexplained, n),
+    extraError: Math.hypot(inTails ?? 0, selectionError(emulator, mean, draws)),
     diagnostics: describeEmulator(emulator),
   };
 }

@@ -70,11 +70,11 @@ export interface SolvedProcess {
   gradient: Float64Array;
   /** The average information (Gilmour, Thompson and Cullis, 1995), which stands for the Hessian. */
   information: Matrix;
-  /** R, U L⁻¹, the diagonal of Q, and on request L. */
+  /** R, U L⁻¹, the diagonal of Q, and L. */
   triangle: Matrix;
   duals: Matrix;
   precisions: Float64Array;
-  lower?: Matrix;
+  lower: Matrix;
 }
 
 /** Nothing if K is singular in floating point, or if the loss is not below `ceiling`. */
@@ -82,7 +82,7 @@ export function solveProcess(
   { kernel, points }: Centres,
   nugget: number,
   termsAndValues: Matrix,
-  { ceiling = Infinity, withLower = false },
+  ceiling = Infinity,
 ): SolvedProcess | undefined {
   const { rows: n, columns: d } = points;
   const [stride, count] = [padded(n), termsAndValues.rows];
@@ -150,7 +150,7 @@ export function solveProcess(
     const information = arena.zeros(padded(d + 1) ** 2);
     kernels.pack(images, stride, 1, d + 1, n, packed);
     kernels.multiplyPacked(packed, d + 1, packed, d + 1, n, freedom, false, information, padded(d + 1));
-    if (withLower) kernels.mirrorUpper(factor, n, stride, true);
+    kernels.mirrorUpper(factor, n, stride, true);
     return {
       loss,
       gradient,
@@ -158,7 +158,7 @@ export function solveProcess(
       triangle: takeStrided(arena, triangle, count, count, count),
       duals: takeStrided(arena, duals, stride, count, n),
       precisions,
-      lower: withLower ? takeStrided(arena, factor, stride, n, n) : undefined,
+      lower: takeStrided(arena, factor, stride, n, n),
     };
   });
 }

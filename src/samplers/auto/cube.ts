@@ -1,6 +1,5 @@
 // The default for a box, and for a distribution with a map from the unit cube: which planner gets the problem.
 import { LowvarError } from '../../core/errors.js';
-import { TUNING } from '../../core/tuning.js';
 import type { Work } from '../../core/work.js';
 import { type Domain, domainOf, onCube } from '../points/domain.js';
 import { cubeSampler } from '../points/point-set.js';
@@ -37,9 +36,7 @@ function withControls(domain: Domain): Domain {
 
 /** Nets that do not adapt. An emulator gains most from a single one. */
 function fixedNets(run: Run): Sampler {
-  return TUNING.emulator.oneNet && willEmulate(run, domainOf(run.problem, 'sobol').law)
-    ? cubeSampler('sobol', slicedPoints)
-    : sobol();
+  return willEmulate(run, domainOf(run.problem, 'sobol').law) ? cubeSampler('sobol', slicedPoints) : sobol();
 }
 
 /** A sampler that does not adapt, on what is left of the budget. */

@@ -1,5 +1,4 @@
 // One output's Gaussian process over a polynomial trend, in a law's standard coordinates, with its setting given.
-import type { PolynomialFamily } from '../../core/law.js';
 import {
   asColumn,
   asRow,
@@ -20,17 +19,10 @@ import { multiply, solveLower, solveTransposed } from '../../wasm/linalg.js';
 import { type Centres, correlations, type SolvedProcess } from '../../wasm/process.js';
 import { sweep } from '../../wasm/sweep.js';
 import { kernelMeans } from './kernel-means.js';
-import { dependsOn, type Trend, termValues } from './trend.js';
-import { centresOf, nuggetOf, type Observed, type Setting, solve } from './tune.js';
+import { dependsOn, type Training, type Trend, termValues } from './trend.js';
+import { centresOf, nuggetOf, type Observed, type Setting, type Tuned } from './tune.js';
 
-/** One output at distinct points. The values are (the user's − `centre`) / `unit`, so that no offset or size costs accuracy. */
-export interface Training {
-  families: PolynomialFamily[];
-  inputs: Matrix;
-  values: Float64Array;
-  centre: number;
-  unit: number;
-}
+export type { Training };
 
 export function observedWith({ basis, chosen }: Trend, { inputs, values }: Training): Observed {
   return { inputs, rows: stackRows([selectRows(termValues(basis, inputs), chosen), asRow(values)]) };
@@ -48,20 +40,17 @@ export class Emulator {
   /** Rᵀ of the trend's terms. */
   readonly #trendFactor: Matrix;
   #kernelMeans?: Float64Array[];
+  readonly #solved: SolvedProcess;
+  readonly setting: Setting;
 
-  /** Nothing if the setting makes the correlations singular. `tunedCount` of its figures were chosen on these values. */
-  static of(training: Training, trend: Trend, setting: Setting, tunedCount: number): Emulator | undefined {
-    const solved = solve(setting, observedWith(trend, training), { withLower: true });
-    return solved && new Emulator(training, trend, setting, tunedCount, solved);
-  }
-
-  private constructor(
+  /** `tunedCount` of the setting's figures were chosen on these values. */
+  constructor(
     readonly training: Training,
     readonly trend: Trend,
-    readonly setting: Setting,
+    { setting, solved }: Tuned,
     readonly tunedCount: number,
-    private readonly solved: SolvedProcess,
   ) {
+    [this.setting, this.#solved] = [setting, solved];
     const { inputs, centre, unit } = training;
     const { triangle, duals, precisions } = solved;
     const [n, p] = [inputs.rows, trend.chosen.length];
@@ -74,6 +63,10 @@ export class Emulator {
     for (const [k, t] of trend.chosen.entries()) this.#ofTerms[t] = coefficients[k] * unit + (t === 0 ? centre : 0);
     this.heldOut = this.#ofKernels.map((own, i) => own / precisions[i]);
     this.heldOutError = (this.inflation * norm(this.heldOut)) / Math.sqrt(n);
+  }
+
+  get hasTrend(): boolean {
+    return this.trend.chosen.length > 1;
   }
 
   /** The factor by which the choice of the setting and of the terms flatters `heldOut`. */
@@ -97,15 +90,12 @@ export class Emulator {
 
   /** The exact mean of the prediction, and the weight of each point's value in it. */
   integral(): { mean: number; weights: Float64Array } {
-    const { lower, duals } = this.solved;
+    const { lower, duals } = this.#solved;
     const p = this.trend.chosen.length;
     const means = asColumn(this.training.families.map((_, j) => this.#meansAlong(j)).reduce(product));
     const termMeans = asColumn(new Float64Array(p).fill(1, 0, 1));
     const lacking = this.#lackingOf(termMeans, means);
-    const weights = plus(
-      solveCholesky(lower as Matrix, means).data,
-      multiply(transpose(rowRange(duals, 0, p)), lacking).data,
-    );
+    const weights = plus(solveCholesky(lower, means).data, multiply(transpose(rowRange(duals, 0, p)), lacking).data);
     return { mean: this.#ofTerms[0] + dot(this.#ofKernels, means.data), weights };
   }
 
@@ -114,7 +104,7 @@ export class Emulator {
    * residuals are of the size that it expects (Bachoc, 2013).
    */
   stdErrorsAt(inputs: Matrix): Float64Array {
-    const { lower, precisions } = this.solved;
+    const { lower, precisions } = this.#solved;
     const n = precisions.length;
     const nugget = nuggetOf(this.setting, n);
     const size = (this.inflation * norm(this.heldOut.map((own, i) => own * Math.sqrt(precisions[i])))) / Math.sqrt(n);
@@ -123,7 +113,7 @@ export class Emulator {
       const block = rowRange(inputs, start, end);
       const kernels = transpose(correlations(this.#centres, centresOf(this.setting, block).points));
       const terms = selectRows(termValues(this.trend.basis, block), this.trend.chosen);
-      const [known, lacking] = [solveLower(lower as Matrix, kernels), this.#lackingOf(terms, kernels)].map(transpose);
+      const [known, lacking] = [solveLower(lower, kernels), this.#lackingOf(terms, kernels)].map(transpose);
       for (let i = 0; i < block.rows; i++) {
         const [a, b] = [rowOf(known, i), rowOf(lacking, i)];
         errors[start + i] = size * Math.sqrt(Math.max(0, 1 - dot(a, a)) + nugget + dot(b, b));
@@ -134,7 +124,7 @@ export class Emulator {
 
   /** For columns of terms f and kernels k: R⁻ᵀf − U L⁻¹k, what simple kriging would get wrong of the trend. */
   #lackingOf(terms: Matrix, kernels: Matrix): Matrix {
-    const along = multiply(rowRange(this.solved.duals, 0, terms.rows), kernels);
+    const along = multiply(rowRange(this.#solved.duals, 0, terms.rows), kernels);
     return { ...terms, data: plus(solveLower(this.#trendFactor, terms).data, along.data, -1) };
   }
 

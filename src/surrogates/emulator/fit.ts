@@ -2,14 +2,14 @@
 import type { PolynomialFamily } from '../../core/law.js';
 import { asColumn, columnOf, type Matrix, selectEntries, selectRows } from '../../core/matrix.js';
 import { TUNING } from '../../core/tuning.js';
-import type { Work } from '../../core/work.js';
+import { pause, type Work } from '../../core/work.js';
 import { standardizeResponse } from '../../linalg/moments.js';
 import { dot, evenWeights, norm } from '../../linalg/vectors.js';
 import { Random } from '../../random/random.js';
 import type { ProcessKernel } from '../../wasm/process.js';
 import { Emulator, observedWith, type Training } from './emulator.js';
 import { constantTrend, sparseTrend, type Trend } from './trend.js';
-import { isotropic, type Setting, tuned } from './tune.js';
+import { isotropic, type Setting, solvedAt, tuned } from './tune.js';
 
 /** From the smoothest. Each is tried only if the one before it has won. */
 const KERNELS: ProcessKernel[] = ['gaussian', 'matern52', 'matern32'];
@@ -24,59 +24,73 @@ export function trainingOf(families: PolynomialFamily[], inputs: Matrix, values:
   return { families, inputs, values: matrix.data, centre: means[0], unit: 1 / scales[0] };
 }
 
+export const atRows = (training: Training, rows: ArrayLike<number>): Training => ({
+  ...training,
+  inputs: selectRows(training.inputs, rows),
+  values: selectEntries(training.values, rows),
+});
+
 /** So many of the points, in a fixed random order, so that a sorted table does no harm. */
 function partOf(training: Training, size: number): Training {
-  const { inputs, values } = training;
-  if (size >= inputs.rows) return training;
-  const rows = new Random(0).permutation(inputs.rows).subarray(0, size);
-  return { ...training, inputs: selectRows(inputs, rows), values: selectEntries(values, rows) };
+  const n = training.inputs.rows;
+  return size < n ? atRows(training, new Random(0).permutation(n).subarray(0, size)) : training;
 }
+
+const atSetting = (training: Training, trend: Trend, setting: Setting, tunedCount: number) =>
+  new Emulator(training, trend, solvedAt(setting, observedWith(trend, training)), tunedCount);
 
 /** Least squares: every correlation is 1, which the constant absorbs, and the nugget is all that is left. */
 function trendAlone(training: Training, trend: Trend): Emulator {
   const setting = isotropic('gaussian', training.inputs.columns, 1 / Number.EPSILON);
-  setting.logs.fill(0, -1);
-  return Emulator.of(training, trend, setting, 0) as Emulator;
+  return atSetting(training, trend, { ...setting, logs: setting.logs.with(-1, 0) }, 0);
 }
 
-function* withProcess(training: Training, trend: Trend, start: Setting): Work<Emulator | undefined> {
-  const setting = yield* tuned(start, observedWith(trend, training));
-  return Emulator.of(training, trend, setting, setting.logs.length);
+function* withProcess(training: Training, trend: Trend, start: Setting): Work<Emulator> {
+  return new Emulator(training, trend, yield* tuned(start, observedWith(trend, training)), start.logs.length);
 }
 
-const better = (best: Emulator, next?: Emulator) => (next && next.heldOutError < best.heldOutError ? next : best);
+const better = (best: Emulator, next: Emulator) => (next.heldOutError < best.heldOutError ? next : best);
 
-function* chosenFor(training: Training): Work<Emulator> {
-  const { families, inputs, values, unit } = training;
-  const polynomial = trendAlone(training, sparseTrend(families, inputs, values));
-  if (polynomial.heldOutError <= EXACT * unit) return polynomial;
+/** The best emulator, and its closest rival with a process and the other kind of trend, if that has any hope. */
+function* chosenFor(training: Training): Work<Emulator[]> {
+  const { families, inputs, unit } = training;
+  const polynomial = trendAlone(training, sparseTrend(training));
+  if (polynomial.heldOutError <= EXACT * unit) return [polynomial];
   const constant = constantTrend(families);
   // Half of the points bring the scales near at an eighth of the cost.
   const half = partOf(training, Math.max(inputs.rows / 2, TUNING.emulator.firstPoints, 4 * inputs.columns));
   const first = isotropic(KERNELS[0], inputs.columns);
-  const start = half === training ? first : yield* tuned(first, observedWith(constant, half));
+  const start = half === training ? first : (yield* tuned(first, observedWith(constant, half))).setting;
   let process = yield* withProcess(training, constant, start);
-  if (!process) return polynomial;
   for (const kernel of KERNELS.slice(1)) {
-    const before: Emulator = process;
+    const before = process;
     process = better(before, yield* withProcess(training, constant, { ...before.setting, kernel }));
     if (process === before) break;
   }
   const { trend, heldOutError } = polynomial;
-  if (trend.chosen.length > 1 && heldOutError < TUNING.emulator.hopeless * process.heldOutError)
-    process = better(process, yield* withProcess(training, trend, process.setting));
-  return better(polynomial, process);
+  const isHopeful = polynomial.hasTrend && heldOutError < TUNING.emulator.hopeless * process.heldOutError;
+  const both = isHopeful ? better(polynomial, yield* withProcess(training, trend, process.setting)) : polynomial;
+  return closeToBest([process, both]);
 }
 
-/** The kind of emulator that `like` is, for other points or values. Its scales are a start, or without `retunes` are kept. */
-export function* refitted(like: Emulator, training: Training, retunes = true): Work<Emulator> {
-  const { families, inputs, values } = training;
-  const trend = like.trend.chosen.length > 1 ? sparseTrend(families, inputs, values) : like.trend;
-  if (like.tunedCount === 0) return trendAlone(training, trend);
-  const process = retunes
-    ? yield* withProcess(training, trend, like.setting)
-    : Emulator.of(training, trend, like.setting, like.tunedCount);
-  return process ?? trendAlone(training, trend);
+function closeToBest(emulators: Emulator[]): Emulator[] {
+  const sorted = emulators.toSorted((a, b) => a.heldOutError - b.heldOutError);
+  return sorted.filter(
+    (own, k) => k === 0 || (own.tunedCount > 0 && own.heldOutError < TUNING.emulator.close * sorted[0].heldOutError),
+  );
+}
+
+const trendLike = (like: Emulator, training: Training) => (like.hasTrend ? sparseTrend(training) : like.trend);
+
+/** The kind of emulator that `like` is, with the same scales, for other points or values. */
+export function withScalesOf(like: Emulator, training: Training): Emulator {
+  return atSetting(training, trendLike(like, training), like.setting, like.tunedCount);
+}
+
+/** The same, with the scales tuned again from there. */
+export function* refitted(like: Emulator, training: Training): Work<Emulator> {
+  if (like.tunedCount === 0) return withScalesOf(like, training);
+  return yield* withProcess(training, trendLike(like, training), like.setting);
 }
 
 /**
@@ -96,13 +110,16 @@ export function fitEmulator(training: Training): Work<Emulator>;
 export function fitEmulator(training: Training, goal: number): Work<Emulator | undefined>;
 export function* fitEmulator(training: Training, goal = Infinity): Work<Emulator | undefined> {
   const n = training.inputs.rows;
-  let emulator = yield* chosenFor(partOf(training, Math.max(MOST_COMPARED, 4 * training.inputs.columns)));
-  for (let size = emulator.heldOut.length; size < n; ) {
-    if (promisedError(emulator, n) > goal) return undefined;
+  let rivals = yield* chosenFor(partOf(training, Math.max(MOST_COMPARED, 4 * training.inputs.columns)));
+  for (let size = rivals[0].heldOut.length; size < n; ) {
+    if (promisedError(rivals[0], n) > goal) return undefined;
     size = 3 * size < n ? 2 * size : n;
-    emulator = yield* refitted(emulator, partOf(training, size));
+    const next: Emulator[] = [];
+    for (const like of size > 2 * MOST_COMPARED ? [rivals[0]] : rivals)
+      next.push(yield* refitted(like, partOf(training, size)));
+    rivals = closeToBest(next);
   }
-  return emulator;
+  return rivals[0];
 }
 
 /**
@@ -131,7 +148,8 @@ export function* emulateColumns(
       if (emulator && every > 1) lenders.push(emulator);
     } else if (lenders.length > 0) {
       const nearest = lenders.reduce((best, next) => (likeness(next) > likeness(best) ? next : best));
-      emulator = yield* refitted(nearest, training, false);
+      emulator = withScalesOf(nearest, training);
+      yield* pause();
     }
     if (emulator) collect(emulator, j);
   }

@@ -10,6 +10,15 @@ import type { SparseBasis } from '../../wasm/sweep.js';
 import { limitsFor, withCandidates } from '../polynomial/candidates.js';
 import { basisOf, constantTerm, include, type Term } from '../polynomial/term-tree.js';
 
+/** One output at distinct points. The values are (the user's − `centre`) / `unit`, so that no offset or size costs accuracy. */
+export interface Training {
+  families: PolynomialFamily[];
+  inputs: Matrix;
+  values: Float64Array;
+  centre: number;
+  unit: number;
+}
+
 /** The terms `chosen` of a basis. The first is the constant, and the others have mean 0. */
 export interface Trend {
   basis: SparseBasis;
@@ -57,14 +66,20 @@ export function dependsOn({ starts, parents, factors }: SparseBasis, coordinates
  * A term must explain more than the best of as many useless ones would: 2 log(candidates), by the risk inflation criterion
  * of Foster and George (1994). So the choice seldom flatters held-out residuals.
  */
-export function sparseTrend(families: PolynomialFamily[], inputs: Matrix, values: Float64Array): Trend {
+export function sparseTrend({ families, inputs, values }: Training): Trend {
   const n = inputs.rows;
   const count = Math.min(MOST_CANDIDATES, TUNING.emulator.candidatesAPoint * n);
   const most = Math.min(MOST_TERMS, n / POINTS_PER_TERM);
   let [terms, unexplained] = [[constantTerm()], dot(values, values) / n];
   let best = { ...constantTrend(families), score: 0 };
   for (let round = 0; round < MOST_ROUNDS && unexplained > 0; round++) {
-    const { list } = withCandidates(terms, unexplained, limitsFor(families, n), count, count);
+    const { list } = withCandidates(
+      terms,
+      unexplained,
+      limitsFor(families, n * TUNING.emulator.degreeShare),
+      count,
+      count,
+    );
     const candidates = termValues(basisOf(list, families), inputs);
     const cost = 2 * Math.log(count);
     const { chosen, score } = selectForward(candidates, values, { cost, most, patience: PATIENCE });

@@ -22,12 +22,27 @@ export interface Observed {
 /** Rounding in a factorisation is about ε for each point, and the nugget must stay above it. */
 export const nuggetOf = ({ logs }: Setting, n: number) => Math.exp(logs[logs.length - 1]) + 4 * n * Number.EPSILON;
 
+const RAISE = 100;
+
 export function centresOf({ kernel, logs }: Setting, inputs: Matrix): Centres {
   return { kernel, points: shiftColumns(inputs, new Float64Array(inputs.columns), logs.map(Math.exp)) };
 }
 
-export const solve = (setting: Setting, { inputs, rows }: Observed, wanted: Parameters<typeof solveProcess>[3]) =>
-  solveProcess(centresOf(setting, inputs), nuggetOf(setting, inputs.rows), rows, wanted);
+const solve = (setting: Setting, { inputs, rows }: Observed, ceiling?: number) =>
+  solveProcess(centresOf(setting, inputs), nuggetOf(setting, inputs.rows), rows, ceiling);
+
+export interface Tuned {
+  setting: Setting;
+  solved: SolvedProcess;
+}
+
+/** The process at a setting, or at a larger nugget if rounding makes its correlations singular. */
+export function solvedAt(setting: Setting, observed: Observed): Tuned {
+  const solved = solve(setting, observed);
+  if (solved) return { setting, solved };
+  const logs = setting.logs.with(-1, Math.log(RAISE * nuggetOf(setting, observed.inputs.rows)));
+  return solvedAt({ ...setting, logs }, observed);
+}
 
 /** Length scales that make the correlation between typical points about 1/e, times `stretch`. */
 export function isotropic(kernel: ProcessKernel, d: number, stretch = 1): Setting {
@@ -41,18 +56,19 @@ const LONGEST_STEP = 2;
 const MOST_STEPS = 40;
 const MOST_WORK = 2 ** 30;
 
-export function* tuned(start: Setting, observed: Observed): Work<Setting> {
+export function* tuned(start: Setting, observed: Observed): Work<Tuned> {
   const { rows: n, columns: d } = observed.inputs;
   const { prior, leastGain } = TUNING.emulator;
   const centre = isotropic(start.kernel, d).logs;
   const stiffness = centre.map((_, j) => 1 / (j < d ? prior.scale : prior.nugget) ** 2);
   const pullOn = (logs: Float64Array) => logs.map((log, j) => stiffness[j] * (log - centre[j]));
   const penaltyOf = (logs: Float64Array) => dot(pullOn(logs), plus(logs, centre, -1));
-  let [setting, solved, damping] = [start, solve(start, observed, {}), 0];
-  for (let steps = Math.min(MOST_STEPS, MOST_WORK / n ** 3); solved && steps >= 1; steps--) {
+  let { setting, solved } = solvedAt(start, observed);
+  let damping = 0;
+  for (let steps = Math.min(MOST_STEPS, MOST_WORK / n ** 3); steps >= 1; steps--) {
     yield* pause();
     const gradient = plus(solved.gradient, pullOn(setting.logs), 2);
-    const { information, loss }: SolvedProcess = solved;
+    const { information, loss } = solved;
     let step: Float64Array;
     for (; ; damping = 2 * damping + 0.1) {
       const data = information.data.slice();
@@ -62,9 +78,9 @@ export function* tuned(start: Setting, observed: Observed): Work<Setting> {
     }
     if (!(dot(step, gradient) / 2 > leastGain)) break;
     const next = { ...setting, logs: plus(setting.logs, step, -1) };
-    const better = solve(next, observed, { ceiling: loss + penaltyOf(setting.logs) - penaltyOf(next.logs) });
+    const better = solve(next, observed, loss + penaltyOf(setting.logs) - penaltyOf(next.logs));
     if (better) [setting, solved, damping] = [next, better, damping / 4];
     else damping = 4 * damping + dot(step, gradient) / dot(step, step);
   }
-  return setting;
+  return { setting, solved };
 }

@@ -1,7 +1,6 @@
 // The first points of a run on the cube, and the summaries of them that its plan rests on.
 import type { Design } from '../../../core/draws.js';
 import { columnOf, indexRange, type Matrix } from '../../../core/matrix.js';
-import { TUNING } from '../../../core/tuning.js';
 import type { Work } from '../../../core/work.js';
 import { columnSpreads } from '../../../linalg/moments.js';
 import {
@@ -79,7 +78,7 @@ export function* pilotOn(
   { run, integrand }: { run: Run; integrand: IntegrandAccess },
   parent?: Pilot,
 ): Work<Pilot> {
-  const nets = netsOn(domain, run.random, TUNING.emulator.oneNet && willEmulate(run, domain.law));
+  const nets = netsOn(domain, run.random, willEmulate(run, domain.law));
   const { design, uniforms } = nets.extend(size);
   const values = yield* integrand.probe(design.points as Matrix);
   const emulates = willEmulate(run, domain.law, values.columns) && !design.logWeights;
