@@ -11,6 +11,7 @@ import { mean } from '../methods/mean.js';
 import { applyMethod, type Method } from '../methods/method.js';
 import { conclude } from '../pipeline/conclude.js';
 import { massesOf } from '../pipeline/drawn.js';
+import { emulateLaws, ifSharper } from '../pipeline/emulated-law.js';
 import type { Sample } from '../pipeline/sample.js';
 import { type EstimateOptions, readDrawn } from './estimate.js';
 
@@ -40,7 +41,7 @@ export function* standardDeviationsWork(
   const drawn = readDrawn(values, sample, method, options);
   const { table, draws, level } = drawn;
   // This names the row of a value that is not finite.
-  alignValues(table, draws, 'values');
+  const aligned = alignValues(table, draws, 'values');
   const { kept, total, weights } = massesOf(drawn);
   const deviations: number[] = [];
   const powers = indexRange(0, table.columns).flatMap((j) => {
@@ -58,7 +59,7 @@ export function* standardDeviationsWork(
       design,
       draws,
       joinColumns(powers),
-      (own) => applyMethod(chosen, draws, own),
+      (own) => applyMethod(chosen, { ...draws, skipsEmulator: true }, own),
       level,
     );
     return deviations.map((deviation, j) => fromMoments(moments[2 * j], moments[2 * j + 1], deviation, bessel));
@@ -67,5 +68,9 @@ export function* standardDeviationsWork(
   // Controls can make a variance negative, which the plain mean cannot.
   const isLost = estimates.map(({ value }, j) => value === 0 && deviations[j] > 0);
   const plain = isLost.includes(true) ? yield* by(mean()) : estimates;
-  return estimates.map((estimate, j) => (isLost[j] ? plain[j] : estimate));
+  const best = estimates.map((estimate, j) => (isLost[j] ? plain[j] : estimate));
+  yield* emulateLaws(drawn, aligned, (law, j) => {
+    best[j] = ifSharper(law.standardDeviation(), best[j], drawn) ?? best[j];
+  });
+  return best;
 }

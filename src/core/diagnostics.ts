@@ -109,6 +109,9 @@ interface MethodFacts {
   fallback?: string;
   kernel?: string;
   lengthScale?: number;
+  /** Of an emulator: a scale for each input, and the root mean square of its held-out residuals. */
+  lengthScales?: number[];
+  heldOutError?: number;
   nugget?: number;
   landmarks?: number;
   kernelSteinDiscrepancy?: number;

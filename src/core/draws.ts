@@ -120,8 +120,8 @@ export interface Draws extends Structure {
   references?(): Reference[];
   /** The user's row number of each point, where rows were dropped or merged, and how many rows there were. */
   origin?: { rows: Int32Array; total: number; copies?: Copies };
-  /** The run may have more evaluations than an emulator takes, so they are not taken to be worth the time of one. */
-  isCheap?: boolean;
+  /** The values are not worth an emulator's time: the run may have more than it takes, or they follow from others that get one. */
+  skipsEmulator?: boolean;
   /** For methods that need random numbers of their own. */
   seed: number;
 }

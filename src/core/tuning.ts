@@ -138,15 +138,16 @@ export const TUNING = {
     /** A trend is chosen among so many terms for each point, and gets a process if its error is within `hopeless` of the best. */
     candidatesAPoint: 3,
     hopeless: 10,
-    /** A rival within this factor of the best is tried again on twice the points. */
+    /** A fit within this factor of the best, or of its goal, is tried again on twice the points. */
     close: 2,
     /** Selected terms swing more freely than fixed ones, so their degrees are limited as for this share of the points. */
     degreeShare: 1 / 3,
     /** A term that was selected flatters held-out residuals as much as so many tuned scales. */
     termWorth: 2,
-    /** In a forecast, held-out errors fall no faster than this power of n, and overstate the error of the mean by this factor. */
+    /** In a forecast, held-out errors fall no faster than this power of n. */
     fastest: 1.5,
-    overstatement: 2,
+    /** The planner trusts a forecast for a run below this size. In a larger one an interpolant that starts slowly may yet win. */
+    forecastBelow: 512,
   },
   /** The piecewise polynomial on a line, and the sample of its residuals. */
   line: {

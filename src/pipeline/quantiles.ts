@@ -6,7 +6,7 @@ import { type Draws, isIndependent } from '../core/draws.js';
 import { asColumn, columnOf, indexRange, joinColumns, readColumn } from '../core/matrix.js';
 import { type Estimate, mergeNotes, type Notes } from '../core/result.js';
 import { pause, type Work } from '../core/work.js';
-import { effectiveSize, sum } from '../linalg/vectors.js';
+import { effectiveSize, scaled, sum } from '../linalg/vectors.js';
 import { meanOutcome } from '../methods/mean.js';
 import { applyMethod, type Outcome } from '../methods/method.js';
 import { normalQuantile } from '../random/special.js';
@@ -21,6 +21,7 @@ import { JointErrors } from '../uncertainty/joint/joint-errors.js';
 import { labelRun, type RunLabel, withSources } from '../uncertainty/joint/sources.js';
 import { type QuantileBar, quantileBar } from '../uncertainty/quantile-bar.js';
 import { type Drawn, massesOf } from './drawn.js';
+import { emulateLaws, type Figure, ifSharper } from './emulated-law.js';
 
 /** With fewer effective draws beyond a quantile, a fit to their indicator is not trusted: the usual rule n · p ≥ 10. */
 const FEWEST_BEYOND = 10;
@@ -46,6 +47,8 @@ interface Cut {
   notes: Notes;
   /** Tells whether earlier runs used the same points. */
   label: RunLabel;
+  /** The quantile of an emulator of the values. */
+  emulated?: Figure;
 }
 
 /** Values tied with the quantile count as below it, unless leaving them out comes clearly nearer to p. */
@@ -195,15 +198,25 @@ export function* quantilesOf(drawn: Drawn, probabilities: number[]): Work<Estima
   const carriers: Carrier[] = [];
 
   function* finish(cuts: Cut[]): Work<void> {
-    const outcomes = yield* applyMethod(method, draws, joinColumns(cuts.map(({ indicator }) => asColumn(indicator))));
+    const indicators = joinColumns(cuts.map(({ indicator }) => asColumn(indicator)));
+    const outcomes = yield* applyMethod(method, { ...draws, skipsEmulator: true }, indicators);
     for (const [i, cut] of cuts.entries()) {
       const { estimate, outcome, own, remainder } = answerOf(cut, outcomes[i], drawn, independent);
-      joint.add(outcome, own.stdError, remainder);
-      carriers.push({ own, carried: outcome.carried });
-      estimates.push(estimate);
+      const { emulated } = cut;
+      const sharper = emulated && ifSharper(emulated, estimate, drawn);
+      // The errors are tied as those of probabilities, against which a quantile errs.
+      if (sharper) joint.add({ ...emulated, influence: scaled(emulated.influence, -1) }, sharper.stdError, 0);
+      else joint.add(outcome, own.stdError, remainder);
+      carriers.push({ own, carried: sharper ? undefined : outcome.carried });
+      estimates.push(sharper ? { ...sharper, diagnostics: { ...sharper.diagnostics, probability: cut.p } } : estimate);
       yield* pause();
     }
   }
+
+  const emulated: (Figure | undefined)[][] = [];
+  yield* emulateLaws(drawn, aligned, (law, j) => {
+    emulated[j] = distinct.map((p) => law.quantile(p));
+  });
 
   let waiting: Cut[] = [];
   for (let j = 0; j < table.columns; j++) {
@@ -215,8 +228,8 @@ export function* quantilesOf(drawn: Drawn, probabilities: number[]): Work<Estima
       reviewChains(columnOf(aligned, j), draws),
       isConstant ? reviewValues(law.sorted, draws) : {},
     );
-    for (const p of distinct) {
-      waiting.push({ ...cutAt(law, p, column, total, draws), notes, label });
+    for (const [i, p] of distinct.entries()) {
+      waiting.push({ ...cutAt(law, p, column, total, draws), notes, label, emulated: emulated[j]?.[i] });
       if (waiting.length * draws.n < FITTED_AT_ONCE) continue;
       yield* finish(waiting);
       waiting = [];

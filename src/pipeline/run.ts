@@ -95,7 +95,7 @@ function* refine(plan: Plan, shape: ResultShape, inBlocks?: boolean): Work<Estim
     if (tolerance) requireToleranceFits(tolerance, values.columns);
     let estimates: Estimate[];
     try {
-      const draws = Object.assign(prepare(design, seed), extras, { isCheap: plan.n > LIMITS.emulatedPoints });
+      const draws = Object.assign(prepare(design, seed), extras, { skipsEmulator: plan.n > LIMITS.emulatedPoints });
       requireTwoPoints(draws);
       const fit = (aligned: Matrix) => applyMethod(method, draws, aligned);
       estimates = yield* concludeWith(plan.tools?.reviewDependence, design, draws, values, fit, level);

@@ -6,18 +6,17 @@ import { boolean, readOptions } from '../../core/input/options.js';
 import { columnOf, indexRange, type Matrix, selectColumns } from '../../core/matrix.js';
 import { mergeNotes, type Warning } from '../../core/result.js';
 import type { Work } from '../../core/work.js';
-import { maxAbs } from '../../linalg/vectors.js';
 import { rhatOf } from '../../uncertainty/checks/convergence.js';
 import { reviewWeights } from '../../uncertainty/checks/review.js';
 import { reviewGradients } from '../../uncertainty/checks/trust.js';
 import { errorBar } from '../../uncertainty/error-bar.js';
-import { emulatedInputs, emulatedOutcomes } from '../emulated.js';
 import { applyMethod, type Method, type Outcome } from '../method.js';
 import { steinInputs } from '../stein-inputs.js';
 import { surrogateOutcome } from '../surrogate.js';
 import { type Ladder, laddersFor } from './candidates.js';
 import { CLEAR_GAIN, Contest, ifSuited } from './contest.js';
 import { replicatedPolynomial } from './replicated.js';
+import { withEmulator } from './with-emulator.js';
 
 /** A symmetric integrand gains only from every second degree. */
 const PATIENCE = 2;
@@ -25,8 +24,6 @@ const PATIENCE = 2;
 const OVERWHELMING_GAIN = 0.01;
 /** The customary limit. It is looser than that of the warning, since it costs the controls. */
 const DISAGREEING_RHAT = 1.1;
-/** An error below this share of the values is rounding. */
-const SETTLED = 1e-14;
 
 function* offerCandidates(ladder: Ladder, contests: Contest[], draws: Draws, values: Matrix): Work<void> {
   const stale = contests.map(() => 0);
@@ -81,22 +78,6 @@ function* fit(draws: Draws, values: Matrix): Work<Outcome[]> {
     const fallback =
       warnings?.[0]?.code ?? result.warnings?.[0]?.code ?? (result.method === 'mean' && distrustCodes[j]);
     return { ...result, ...mergeNotes({ warnings }, result, fallback ? { diagnostics: { fallback } } : {}) };
-  });
-}
-
-/** An emulator's outcome for each output, unless one of the `others` has the narrower bar. */
-function* withEmulator(others: Outcome[], draws: Draws, values: Matrix): Work<Outcome[]> {
-  if (draws.isCheap || !emulatedInputs(draws, values.columns)) return others;
-  const errors = others.map((outcome) => errorBar(outcome, draws).stdError);
-  const goals = errors.map((error, j) => {
-    const column = columnOf(values, j);
-    const isSettled = error <= SETTLED * maxAbs(column) || new Set(column).size <= 2;
-    return isSettled ? 0 : error;
-  });
-  const emulated = yield* emulatedOutcomes(draws, values, goals);
-  return others.map((other, j) => {
-    const own = emulated[j];
-    return own && errorBar(own, draws).stdError < errors[j] ? own : other;
   });
 }
 

@@ -7,14 +7,15 @@ import type { PolynomialFamily } from '../../core/law.js';
 import { columnOf, joinColumns, type Matrix, zeros } from '../../core/matrix.js';
 import { shiftColumns } from '../../linalg/moments.js';
 import { columnBasis } from '../../linalg/streamed.js';
-import { product } from '../../linalg/vectors.js';
-import { normalCdf } from '../../random/special.js';
+import { product, scaled } from '../../linalg/vectors.js';
+import { doubleKernelMean, kernelMeans } from '../../surrogates/emulator/kernel-means.js';
 import { facesOf, reviewFaces } from '../../uncertainty/checks/singular-faces.js';
-import { mapSpecial } from '../../wasm/special.js';
-import { type Method, pointsOf } from '../method.js';
-import { KERNEL_CHECKS, type KernelOptions, kernelMethod } from './method.js';
+import { errorBar } from '../../uncertainty/error-bar.js';
+import { emulatedInputs, emulatedOutcomes } from '../emulated.js';
+import { applyMethod, type Method, type Outcome, pointsOf } from '../method.js';
+import { KERNEL_CHECKS, type KernelOptions, kernelMethod, reviewFit } from './method.js';
 import { buildModel, requireNodes } from './model.js';
-import { nodesOf } from './nodes.js';
+import { nodesOf, range } from './nodes.js';
 import type { Space } from './space.js';
 
 export type BayesianOptions = KernelOptions;
@@ -22,40 +23,10 @@ export type BayesianOptions = KernelOptions;
 /** Of the uniform law with unit variance. */
 const HALF_WIDTH = Math.sqrt(3);
 
-/** For one coordinate of unit variance and k = exp(−(x − y)²/ℓ²): E k(X, y) at each y/ℓ, and E k(X, X′). */
-const KERNEL_MEANS: Record<PolynomialFamily, (y: Float64Array, lengthScale: number) => [Float64Array, number]> = {
-  hermite(y, lengthScale) {
-    const share = 1 / (1 + 2 / lengthScale ** 2);
-    const means = mapSpecial(
-      'exp',
-      y.map((entry) => -share * entry * entry),
-    );
-    return [means.map((mean) => Math.sqrt(share) * mean), 1 / Math.sqrt(1 + 4 / lengthScale ** 2)];
-  },
-  legendre(y, lengthScale) {
-    const half = HALF_WIDTH / lengthScale;
-    const [upper, lower] = [half, -half].map((end) =>
-      mapSpecial(
-        'normalCdf',
-        y.map((entry) => Math.SQRT2 * (end - entry)),
-      ),
-    );
-    const height = Math.sqrt(Math.PI) / (2 * half);
-    const double =
-      height * (2 * normalCdf(2 * Math.SQRT2 * half) - 1) + Math.expm1(-4 * half * half) / (4 * half * half);
-    return [upper.map((entry, i) => height * (entry - lower[i])), double];
-  },
-};
-
-function kernelMeans(families: PolynomialFamily[], centres: Matrix, lengthScale: number) {
-  let kernels: Float64Array = new Float64Array(centres.rows).fill(1);
-  let variance = 1;
-  families.forEach((family, j) => {
-    const [single, double] = KERNEL_MEANS[family](columnOf(centres, j), lengthScale);
-    kernels = product(kernels, single);
-    variance *= double;
-  });
-  return { kernels, variance };
+function suspicionsAt(inputs: Matrix, rows: Int32Array, families: PolynomialFamily[]) {
+  const bounded = Array.from(families.keys()).filter((j) => families[j] === 'legendre');
+  const faces = facesOf(inputs, rows, bounded);
+  return (values: Float64Array) => reviewFaces(faces, values);
 }
 
 function* build({ landmarks }: BayesianOptions, draws: Draws) {
@@ -81,22 +52,43 @@ function* build({ landmarks }: BayesianOptions, draws: Draws) {
     damping: 0,
     stretch: 1,
     trend: columnBasis(zeros(draws.n, 0), { constant: true }),
-    means: (centres, lengthScale) => kernelMeans(families, centres, lengthScale),
+    means(centres, lengthScale) {
+      const inverseScales = scaled(units, 1 / lengthScale);
+      return {
+        kernels: kernelMeans('gaussian', centres, inverseScales, families).reduce((total, own) => product(total, own)),
+        variance: doubleKernelMean('gaussian', inverseScales, families),
+      };
+    },
   };
-  const bounded = Array.from(families.keys()).filter((j) => families[j] === 'legendre');
-  const faces = facesOf(mapped, nodes.rows, bounded);
   const model = yield* buildModel(space, nodes, { landmarks, seed: draws.seed });
-  return { model, suspicions: (values: Float64Array) => reviewFaces(faces, values) };
+  return { model, suspicions: suspicionsAt(mapped, nodes.rows, families) };
 }
 
-/** Integrates a Gaussian-kernel fit of the values in closed form. It needs the distribution, but no gradients. */
+/**
+ * Integrates a Gaussian process fitted to the values. It needs the distribution, but no gradients. A small sample gets the
+ * emulator. Any other, and a rule or an option, gets a Gaussian kernel with one length scale.
+ */
 export function bayesian(options: BayesianOptions = {}): Method {
   const checked = readOptions(options, KERNEL_CHECKS, 'bayesian');
-  return kernelMethod({
+  const withOneScale = kernelMethod({
     ...checked,
     name: 'bayesian',
     build: (draws) => build(checked, draws),
     untuned: { lengthScale: 1.5, nugget: 1e-4 },
     describe: (best, unit) => ({ posteriorStdDev: Math.sqrt(best.posteriorVariance) * unit }),
   });
+  if (Object.values(checked).some((option) => option !== undefined)) return withOneScale;
+  return {
+    rule: withOneScale.rule,
+    emulates: true,
+    *fit(draws, values) {
+      const standard = emulatedInputs(draws, values.columns);
+      if (!standard) return yield* applyMethod(withOneScale, draws, values);
+      const suspicions = suspicionsAt(standard.inputs, range(draws.n), standard.families);
+      return ((yield* emulatedOutcomes(draws, values)) as Outcome[]).map((outcome, j) => {
+        const { stdError } = errorBar(outcome, draws);
+        return { ...outcome, warnings: reviewFit({ suspicions }, stdError, columnOf(values, j), draws) };
+      });
+    },
+  };
 }

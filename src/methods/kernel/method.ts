@@ -51,7 +51,12 @@ const WILD = 3;
 /** A fit this many times more precise has resolved the integrand, however steep it looks. */
 const RESOLVED = 300;
 
-function reviewFit({ suspicions }: Built, stdError: number, values: Float64Array, draws: Draws): Warning[] {
+export function reviewFit(
+  { suspicions }: Pick<Built, 'suspicions'>,
+  stdError: number,
+  values: Float64Array,
+  draws: Draws,
+): Warning[] {
   const { influence } = meanOutcome(values, draws);
   const plain = Math.max(norm(influence), errorBar({ influence }, draws).stdError);
   if (plain === 0 || RESOLVED * stdError < plain) return [];

@@ -7,6 +7,7 @@ import {
   rowOf,
   rowRange,
   selectColumns,
+  selectEntries,
   selectRows,
   stackRows,
   transpose,
@@ -18,11 +19,23 @@ import { forEachBlock } from '../../wasm/layout.js';
 import { multiply, solveLower, solveTransposed } from '../../wasm/linalg.js';
 import { type Centres, correlations, type SolvedProcess } from '../../wasm/process.js';
 import { sweep } from '../../wasm/sweep.js';
-import { kernelMeans } from './kernel-means.js';
+import { doubleKernelMean, kernelMeans } from './kernel-means.js';
 import { dependsOn, type Training, type Trend, termValues } from './trend.js';
 import { centresOf, nuggetOf, type Observed, type Setting, type Tuned } from './tune.js';
 
 export type { Training };
+
+/** Points in standard form, with masses of either sign. */
+export interface Measure {
+  inputs: Matrix;
+  masses: Float64Array;
+}
+
+/** The trend's terms and the points' kernels, with a column for each place at which they are taken. */
+interface Features {
+  terms: Matrix;
+  kernels: Matrix;
+}
 
 export function observedWith({ basis, chosen }: Trend, { inputs, values }: Training): Observed {
   return { inputs, rows: stackRows([selectRows(termValues(basis, inputs), chosen), asRow(values)]) };
@@ -65,6 +78,12 @@ export class Emulator {
     this.heldOutError = (this.inflation * norm(this.heldOut)) / Math.sqrt(n);
   }
 
+  /** The share of the values' variance that the held-out residuals have. It is not a number for a constant. */
+  get unexplained(): number {
+    const { unit, values } = this.training;
+    return values.length * (this.heldOutError / unit / norm(values)) ** 2;
+  }
+
   get hasTrend(): boolean {
     return this.trend.chosen.length > 1;
   }
@@ -88,38 +107,62 @@ export class Emulator {
     return sweep(this.trend.basis, negated, { inputs, values }).residuals;
   }
 
-  /** The exact mean of the prediction, and the weight of each point's value in it. */
-  integral(): { mean: number; weights: Float64Array } {
+  /** The integral of the prediction under the law, or under a `measure`, and the weight of each point's value in it. */
+  integral(measure?: Measure): { mean: number; weights: Float64Array } {
     const { lower, duals } = this.#solved;
-    const p = this.trend.chosen.length;
-    const means = asColumn(this.training.families.map((_, j) => this.#meansAlong(j)).reduce(product));
-    const termMeans = asColumn(new Float64Array(p).fill(1, 0, 1));
-    const lacking = this.#lackingOf(termMeans, means);
-    const weights = plus(solveCholesky(lower, means).data, multiply(transpose(rowRange(duals, 0, p)), lacking).data);
-    return { mean: this.#ofTerms[0] + dot(this.#ofKernels, means.data), weights };
+    const { terms, kernels } = measure ? this.#featuresUnder(measure) : this.#meanFeatures();
+    const lacking = multiply(transpose(rowRange(duals, 0, terms.rows)), this.#lackingOf(terms, kernels));
+    return {
+      mean: dot(selectEntries(this.#ofTerms, this.trend.chosen), terms.data) + dot(this.#ofKernels, kernels.data),
+      weights: plus(solveCholesky(lower, kernels).data, lacking.data),
+    };
   }
 
-  /**
-   * The process's own standard error of a new value at each row of `inputs`, with its variance set so that the held-out
-   * residuals are of the size that it expects (Bachoc, 2013).
-   */
+  /** The process's own standard error of a new value at each row of `inputs`. */
   stdErrorsAt(inputs: Matrix): Float64Array {
-    const { lower, precisions } = this.#solved;
-    const n = precisions.length;
-    const nugget = nuggetOf(this.setting, n);
-    const size = (this.inflation * norm(this.heldOut.map((own, i) => own * Math.sqrt(precisions[i])))) / Math.sqrt(n);
     const errors = new Float64Array(inputs.rows);
-    forEachBlock(inputs.rows, (start, end) => {
-      const block = rowRange(inputs, start, end);
-      const kernels = transpose(correlations(this.#centres, centresOf(this.setting, block).points));
-      const terms = selectRows(termValues(this.trend.basis, block), this.trend.chosen);
-      const [known, lacking] = [solveLower(lower, kernels), this.#lackingOf(terms, kernels)].map(transpose);
-      for (let i = 0; i < block.rows; i++) {
-        const [a, b] = [rowOf(known, i), rowOf(lacking, i)];
-        errors[start + i] = size * Math.sqrt(Math.max(0, 1 - dot(a, a)) + nugget + dot(b, b));
-      }
-    });
+    const nugget = nuggetOf(this.setting, this.heldOut.length);
+    forEachBlock(inputs.rows, (start, end) =>
+      errors.set(this.#stdErrorsOf(this.#featuresAt(rowRange(inputs, start, end)), 1, nugget), start),
+    );
     return errors;
+  }
+
+  /** The process's own standard error of its mean. */
+  stdErrorOfMean(): number {
+    const { kernel, logs } = this.setting;
+    const prior = doubleKernelMean(kernel, logs.map(Math.exp), this.training.families);
+    return this.#stdErrorsOf(this.#meanFeatures(), prior, 0)[0];
+  }
+
+  #featuresAt(inputs: Matrix): Features {
+    const kernels = transpose(correlations(this.#centres, centresOf(this.setting, inputs).points));
+    return { terms: selectRows(termValues(this.trend.basis, inputs), this.trend.chosen), kernels };
+  }
+
+  #featuresUnder({ inputs, masses }: Measure): Features {
+    const { terms, kernels } = this.#featuresAt(inputs);
+    return { terms: multiply(terms, asColumn(masses)), kernels: multiply(kernels, asColumn(masses)) };
+  }
+
+  #meanFeatures(): Features {
+    const means = this.training.families.map((_, j) => this.#meansAlong(j));
+    return {
+      terms: asColumn(new Float64Array(this.trend.chosen.length).fill(1, 0, 1)),
+      kernels: asColumn(means.reduce((total, own) => product(total, own))),
+    };
+  }
+
+  /** The variance is set so that the held-out residuals are of the size that the process expects (Bachoc, 2013). */
+  #stdErrorsOf({ terms, kernels }: Features, prior: number, nugget: number): Float64Array {
+    const { lower, precisions } = this.#solved;
+    const standardized = this.heldOut.map((own, i) => own * Math.sqrt(precisions[i] / precisions.length));
+    const size = this.inflation * norm(standardized);
+    const [known, lacking] = [solveLower(lower, kernels), this.#lackingOf(terms, kernels)].map(transpose);
+    return new Float64Array(known.rows).map((_, i) => {
+      const [a, b] = [rowOf(known, i), rowOf(lacking, i)];
+      return size * Math.sqrt(Math.max(0, prior - dot(a, a)) + nugget + dot(b, b));
+    });
   }
 
   /** For columns of terms f and kernels k: R⁻ᵀf − U L⁻¹k, what simple kriging would get wrong of the trend. */

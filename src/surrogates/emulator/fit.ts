@@ -97,22 +97,20 @@ export function* refitted(like: Emulator, training: Training): Work<Emulator> {
  * The standard error of the mean that an emulator promises at n points. Its held-out error is taken to go on falling as the
  * power that has brought it down from the values' own spread, at as many points as a linear fit needs.
  */
-export function promisedError({ heldOutError, training }: Emulator, n: number): number {
-  const { inputs, values, unit } = training;
-  const spread = (unit * norm(values)) / Math.sqrt(inputs.rows);
-  const rate = Math.log(spread / heldOutError) / Math.log(inputs.rows / (inputs.columns + 1)) || 0;
-  const { fastest, overstatement } = TUNING.emulator;
-  return (heldOutError * (n / inputs.rows) ** -Math.max(0, Math.min(fastest, rate))) / Math.sqrt(n) / overstatement;
+export function promisedError({ heldOutError, unexplained, training }: Emulator, n: number): number {
+  const { rows, columns } = training.inputs;
+  const rate = -Math.log(unexplained) / 2 / Math.log(rows / (columns + 1)) || 0;
+  return (heldOutError * (n / rows) ** -Math.max(0, Math.min(TUNING.emulator.fastest, rate))) / Math.sqrt(n);
 }
 
-/** It gives up, at little cost, once it promises a standard error of the mean above `goal`. */
+/** It gives up, at little cost, once it promises a standard error of the mean well above `goal`. */
 export function fitEmulator(training: Training): Work<Emulator>;
 export function fitEmulator(training: Training, goal: number): Work<Emulator | undefined>;
 export function* fitEmulator(training: Training, goal = Infinity): Work<Emulator | undefined> {
   const n = training.inputs.rows;
   let rivals = yield* chosenFor(partOf(training, Math.max(MOST_COMPARED, 4 * training.inputs.columns)));
   for (let size = rivals[0].heldOut.length; size < n; ) {
-    if (promisedError(rivals[0], n) > goal) return undefined;
+    if (promisedError(rivals[0], n) > TUNING.emulator.close * goal) return undefined;
     size = 3 * size < n ? 2 * size : n;
     const next: Emulator[] = [];
     for (const like of size > 2 * MOST_COMPARED ? [rivals[0]] : rivals)

@@ -1,9 +1,9 @@
 // The mean of each point's kernel along each coordinate, under the standard uniform or normal law.
 import type { PolynomialFamily } from '../../core/law.js';
 import { once } from '../../core/lazy.js';
-import { columnOf, type Matrix, zeros } from '../../core/matrix.js';
+import { asColumn, columnOf, type Matrix, zeros } from '../../core/matrix.js';
 import { symmetricEigen } from '../../linalg/eigen.js';
-import { scaled } from '../../linalg/vectors.js';
+import { dot, scaled } from '../../linalg/vectors.js';
 import { correlationMeans, type ProcessKernel } from '../../wasm/process.js';
 import { recurrence } from '../polynomial/recurrence.js';
 
@@ -36,4 +36,18 @@ export function kernelMeans(
     const means = correlationMeans(kernel, columnOf(points, j), law, gaussRule());
     return scaled(means, 1 / unit / (isNormal ? Math.sqrt(2 * Math.PI) : 2));
   });
+}
+
+/** The mean of the kernel between two independent points. Two normal ones differ by √2 times a third. */
+export function doubleKernelMean(
+  kernel: ProcessKernel,
+  inverseScales: ArrayLike<number>,
+  families: PolynomialFamily[],
+): number {
+  const [nodes, weights] = [0, 1].map((k) => columnOf(gaussRule(), k));
+  return families.reduce((total, family, j) => {
+    const unit = inverseScales[j];
+    if (family === 'hermite') return total * kernelMeans(kernel, zeros(1, 1), [Math.SQRT2 * unit], [family])[0][0];
+    return total * dot(weights, kernelMeans(kernel, asColumn(scaled(nodes, unit)), [unit], [family])[0]);
+  }, 1);
 }

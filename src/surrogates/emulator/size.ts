@@ -8,8 +8,10 @@ export const fewestToEmulate = (dimension: number) => Math.max(16, 2 * (dimensio
 /** A plain limit on time, as outputs × points²: four outputs at the most points, and 256 at 256. */
 const MOST_WORK = 2 ** 24;
 
+export const mostToEmulate = (outputs: number) =>
+  Math.min(LIMITS.emulatedPoints, Math.floor(Math.sqrt(MOST_WORK / outputs)));
+
 export function suitsEmulator(n: number, { standardForm }: Law, outputs = 1): boolean {
   const dimension = standardForm?.families.length ?? Infinity;
-  const isWithinLimits = n <= LIMITS.emulatedPoints && dimension <= LIMITS.emulatedInputs;
-  return isWithinLimits && n >= fewestToEmulate(dimension) && outputs * n * n <= MOST_WORK;
+  return dimension <= LIMITS.emulatedInputs && n >= fewestToEmulate(dimension) && n <= mostToEmulate(outputs);
 }

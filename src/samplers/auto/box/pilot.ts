@@ -1,6 +1,7 @@
 // The first points of a run on the cube, and the summaries of them that its plan rests on.
 import type { Design } from '../../../core/draws.js';
 import { columnOf, indexRange, type Matrix } from '../../../core/matrix.js';
+import { TUNING } from '../../../core/tuning.js';
 import type { Work } from '../../../core/work.js';
 import { columnSpreads } from '../../../linalg/moments.js';
 import {
@@ -42,7 +43,7 @@ export class Pilot {
     readonly raw: Matrix,
     /** The pilot on whose cube this one's transform acts. */
     readonly parent?: Pilot,
-    /** If its nets are continued, the sample will get an emulator. */
+    /** If its nets are continued the sample will get an emulator, whose error the pilot can forecast. */
     readonly emulates = false,
   ) {
     this.values = weightedValues(raw, design.factors);
@@ -81,7 +82,8 @@ export function* pilotOn(
   const nets = netsOn(domain, run.random, willEmulate(run, domain.law));
   const { design, uniforms } = nets.extend(size);
   const values = yield* integrand.probe(design.points as Matrix);
-  const emulates = willEmulate(run, domain.law, values.columns) && !design.logWeights;
+  const emulates =
+    run.budget < TUNING.emulator.forecastBelow && willEmulate(run, domain.law, values.columns) && !design.logWeights;
   return new Pilot(domain, nets, design, uniforms, values, parent, emulates);
 }
 
@@ -101,7 +103,7 @@ export const correctionsOf = onceAPilot(function* (pilot) {
   return corrections;
 });
 
-/** An emulator of each output, if the sample is to get one and the pilot has points enough. */
+/** An emulator of each output, if it can forecast the sample's and the pilot has points enough. */
 export const emulatorsOf = onceAPilot(function* ({ draws, values, emulates }) {
   const emulators: Emulator[] = [];
   const form = draws.law?.standardForm;
