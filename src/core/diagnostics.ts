@@ -58,6 +58,10 @@ interface SamplerFacts {
   truncated?: boolean;
   /** A resumed run could not be replayed, and finished its saved sample. */
   finishedSavedSample?: boolean;
+  /** A resumed run could not be replayed, and drew a new sample. */
+  restarted?: boolean;
+  /** The estimate of such a run rests on an emulator of its saved values. */
+  interpolatedSavedValues?: boolean;
 }
 
 interface ProposalFacts {

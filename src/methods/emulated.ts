@@ -43,7 +43,7 @@ export function emulatedInputs(
 const GROUPS = 4;
 const MOST_REFITTED_POINTS = 2048;
 
-function withoutEachGroup(emulator: Emulator, { nets, n }: Draws): Emulator[] {
+export function withoutEachGroup(emulator: Emulator, { nets, n }: Pick<Draws, 'nets' | 'n'>): Emulator[] {
   const count = emulator.hasTrend ? Math.min(GROUPS, Math.ceil(MOST_REFITTED_POINTS / n)) : 0;
   // Nets are even in runs, and a table may be sorted.
   const groupOf = (row: number) => (nets ? Math.floor((GROUPS * row) / n) : row % GROUPS);

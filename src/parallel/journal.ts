@@ -1,6 +1,6 @@
 // Every evaluation of a run, kept so that the run can be saved, and served again when a saved run is replayed.
 import { inShape, type ResultShape } from '../core/input/callbacks.js';
-import { copyOf, type Matrix, rowOf, rowsWhere, selectRows, stackRows, zeros } from '../core/matrix.js';
+import { copyOf, type Matrix, rowOf, rowRange, rowsWhere, selectRows, stackRows, zeros } from '../core/matrix.js';
 import type { Request } from '../core/work.js';
 import type { Block } from './block.js';
 import { PointIndex } from './point-index.js';
@@ -15,7 +15,7 @@ function joined(blocks: Matrix[]): Matrix {
   return filled.length > 0 ? stackRows(filled) : zeros(0, 0);
 }
 
-const joinEvaluated = (parts: Evaluated[]): Evaluated => ({
+export const joinEvaluated = (parts: Evaluated[]): Evaluated => ({
   points: joined(parts.map(({ points }) => points)),
   values: joined(parts.map(({ values }) => values)),
 });
@@ -26,7 +26,7 @@ export class Journal {
   readonly #nonFinite: Evaluated[] = [];
   readonly #savedNonFinite?: { points: Matrix; index: PointIndex };
   #closedRows = 0;
-  #served?: { values: Matrix; index: PointIndex };
+  #served?: { values: Matrix; index: PointIndex; spare: number; reused: number };
   #open?: { block: Block; restored?: Uint8Array; restoredRows: number };
 
   /** `earlier` holds the evaluations of the run that this one resumes, and `nonFinite` the points that it left out. */
@@ -41,26 +41,35 @@ export class Journal {
     return this.#closedRows + (this.#open ? this.#open.block.stored - this.#open.restoredRows : 0);
   }
 
-  /** Evaluations from before the last `rewind` that have not been asked for since. */
+  /** Evaluations from before the last `rewind` that are not spare, and have not been asked for since. */
   get unused(): number {
-    return this.#served?.index.unclaimed ?? this.#closedRows;
+    if (!this.#served) return this.#closedRows;
+    const { index, spare, reused } = this.#served;
+    return index.unclaimed - (spare - reused);
   }
 
-  /** Starts a replay, to which every evaluation so far is available. */
-  rewind(): void {
+  /** The spare evaluations that have been asked for since the last `rewind`. */
+  get reused(): number {
+    return this.#served?.reused ?? 0;
+  }
+
+  /** Starts a replay, to which every evaluation so far is available. It need not use the first `spare` of them. */
+  rewind(spare: number): void {
     this.close();
     const { points, values } = joinEvaluated([...this.#finite, ...this.#nonFinite]);
-    this.#served = { values, index: new PointIndex(points) };
+    this.#served = { values, index: new PointIndex(points), spare: Math.min(spare, points.rows), reused: 0 };
   }
 
   /** Fills in the rows of `block` at which an earlier evaluation was made, and follows the rest. */
   open(block: Block, shape: ResultShape): void {
     this.close();
     if (this.#served?.index.unclaimed) {
-      const { values, index } = this.#served;
+      const { values, index, spare } = this.#served;
       for (let row = 0; row < block.points.rows; row++) {
         const found = index.claim(rowOf(block.points, row));
-        if (found >= 0) block.store(row, shape.scalar ? values.data[found] : inShape(shape, rowOf(values, found)));
+        if (found < 0) continue;
+        if (found < spare) this.#served.reused++;
+        block.store(row, shape.scalar ? values.data[found] : inShape(shape, rowOf(values, found)));
       }
     }
     this.#open = { block, restored: block.stored > 0 ? block.done.slice() : undefined, restoredRows: block.stored };
@@ -86,6 +95,13 @@ export class Journal {
   /** The evaluations with finite values. */
   all(): Evaluated {
     return joinEvaluated([...this.#finite, ...this.#fresh(true)]);
+  }
+
+  /** The first `count` of those. */
+  first(count: number): Evaluated {
+    const { points, values } = this.all();
+    const rows = Math.min(count, points.rows);
+    return { points: rowRange(points, 0, rows), values: rowRange(values, 0, rows) };
   }
 
   nonFinitePoints(): Matrix {

@@ -108,7 +108,7 @@ export class LongRun implements Evaluator {
 
   async evaluate(request: Request): Promise<Matrix> {
     const { points, whole } = request;
-    const { plan, shape, integrand, driver, watched, onProgress } = this.#setup;
+    const { plan, shape, integrand, driver, watched, onProgress, resume } = this.#setup;
     const tracker = this.#tracker;
     // The first rows of a design may all lie in one corner. Taken in random order, any number of them stand for it.
     const order =
@@ -116,9 +116,10 @@ export class LongRun implements Evaluator {
     const block = new Block(request, shape, order);
     const journal = this.#journal;
     journal.open(block, shape);
-    if (block.missing > 0 && !this.#fits) {
-      const isRepeat = journal.lacksOnlyNonFinite(block, request) && journal.evaluations + block.missing <= plan.n;
-      if (!isRepeat) throw mismatch('the same options now lead to other points.');
+    if (resume && block.missing > 0) {
+      const isOnCourse = this.#fits || journal.lacksOnlyNonFinite(block, request);
+      if (!isOnCourse || journal.evaluations + block.missing > plan.n)
+        throw mismatch('the same options now lead to other points.');
     }
     tracker.evaluations = journal.evaluations;
     if (whole && order) tracker.follow({ whole, values: () => block.values, subset: () => block.settledRows() });
@@ -136,21 +137,20 @@ export class LongRun implements Evaluator {
     return block.values;
   }
 
-  /** Whether the attempt under way has used so many of the saved evaluations that it will stay within n. */
+  /** Whether the attempt under way has used all the saved evaluations that it must, to stay within n. */
   get #fits(): boolean {
-    const { n } = this.#setup.plan;
-    return this.#journal.unused <= n - (this.#attempt?.budget ?? n);
+    return this.#journal.unused === 0;
   }
 
   async #firstThatFits(): Promise<Estimate | Estimate[]> {
     const { plan, shape, driver, resume } = this.#setup;
     let failure: unknown;
     for (const attempt of attempts(plan, shape, this.#journal, resume)) {
-      this.#journal.rewind();
+      this.#journal.rewind(attempt.spare);
       [this.#attempt, this.#design, this.#tracker] = [attempt, undefined, new Tracker(plan.n, plan.level)];
       try {
         const result = await driver.run(attempt.work, this);
-        if (!attempt.fallsShort?.([result].flat())) return resume ? this.#counted(result, attempt) : result;
+        if (!attempt.fallsShort?.([result].flat())) return resume ? this.#counted(result) : result;
       } catch (error) {
         if (!resume || !this.#callsForAnother(error, attempt)) throw error;
         failure = error;
@@ -162,20 +162,12 @@ export class LongRun implements Evaluator {
   #callsForAnother(error: unknown, attempt: Attempt): boolean {
     if (!(error instanceof LowvarError)) return false;
     if (error.code === 'SAVED_RUN_MISMATCH') return true;
-    return UNSUITED.includes(error.code) && (!this.#fits || this.#isRestart(attempt));
-  }
-
-  #isRestart({ kind, budget }: Attempt): boolean {
-    return kind === 'replay' && budget < this.#setup.plan.n;
+    return UNSUITED.includes(error.code) && (!this.#fits || attempt.keeps?.budget !== undefined);
   }
 
   /** Saved evaluations count whether or not they were used. */
-  #counted(result: Estimate | Estimate[], attempt: Attempt): Estimate | Estimate[] {
-    const count = (estimate: Estimate) => ({
-      ...estimate,
-      n: Math.max(estimate.n, this.#journal.evaluations),
-      diagnostics: { ...estimate.diagnostics, ...(this.#isRestart(attempt) && { restarted: true }) },
-    });
+  #counted(result: Estimate | Estimate[]): Estimate | Estimate[] {
+    const count = (estimate: Estimate) => ({ ...estimate, n: Math.max(estimate.n, this.#journal.evaluations) });
     return Array.isArray(result) ? result.map(count) : count(result);
   }
 
@@ -201,8 +193,7 @@ export class LongRun implements Evaluator {
     const { points, values } = this.#journal.all();
     // Until an attempt fits, the saved evaluations belong to the run as it was saved.
     const attempt = this.#fits ? this.#attempt : undefined;
-    const sample = attempt ? this.#sample() : resume?.sample;
-    const budget = attempt && this.#isRestart(attempt) ? attempt.budget : resume?.budget;
+    const { budget, sample = attempt && this.#sample() } = (attempt ? attempt.keeps : resume) ?? {};
     const listsNonFinite = this.#fits || resume?.nonFinite;
     const logDensities = unlessItThrows(() => describeDensity(law, points));
     const digest = unlessItThrows(() => digestOf({ law, region: plan.region }, points));

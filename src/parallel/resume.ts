@@ -1,47 +1,71 @@
-// The ways to go on from a saved run, best first.
+// The two ways to go on from a saved run.
 //
-// A seed determines a run, so resuming is replaying it with the saved values served in place of the integrand. They are
-// found by their exact points, and so can never be applied to other points. An attempt with a budget of b evaluations
-// may make new ones only once it has used all but n − b of the saved ones, which keeps the total within n. If it needs
-// one sooner it has strayed, at no cost in evaluations, and the next attempt is made.
+// A seed determines a run, so the first is to replay it with the saved values served in place of the integrand. They are
+// found by their exact points, and so can never be applied to other points. A replay that needs a new value before it has
+// used all the saved ones has strayed, at no cost in evaluations.
+//
+// The second is to fit an emulator to the saved values, and spend the rest of n on a sample of what it leaves.
 
+import type { Design } from '../core/draws.js';
 import type { ResultShape } from '../core/input/callbacks.js';
-import { rowsWhere } from '../core/matrix.js';
 import type { Estimate } from '../core/result.js';
 import type { Work } from '../core/work.js';
-import { countsIn } from '../pipeline/outlying.js';
+import { supportOf } from '../pipeline/outlying.js';
 import type { Plan } from '../pipeline/plan.js';
 import { run } from '../pipeline/run.js';
 import { readSample, type Sample } from '../pipeline/sample.js';
-import { demandsSurrogate } from '../samplers/sampler.js';
+import { demandsSurrogate, type IntegrandAccess, type Sampler } from '../samplers/sampler.js';
 import { mismatch } from './identity.js';
-import { interpolateSaved } from './interpolate-saved.js';
 import type { Journal } from './journal.js';
+import { withDefaults } from './salvage/free-runs.js';
+import { fromHeldOut } from './salvage/held-out.js';
+import { withSavedValues } from './salvage/residuals.js';
 import type { Resumed } from './saved-run.js';
 
-/** A fresh start must have this share of the evaluations so far. With less, the saved values say more than it would. */
-const LEAST_RESTART = 1 / 4;
-/** Budgets to try for a fresh start that counts on meeting some of the saved points. */
-const HOPEFUL_RESTARTS = 3;
+/** A bar on fewer new points is worth less than the held-out residuals. A rule of thumb. */
+const FEWEST_RESIDUALS = 16;
+/** A saved sample does not hold its surrogate. A new one that has this share of its points is worth more. */
+const LEAST_RENEWAL = 1 / 4;
 
 export interface Attempt {
-  /** A replay runs the sampler from its start. The others work from what was saved. */
-  kind: 'replay' | 'sample' | 'interpolant';
-  /** The most evaluations that it asks for, saved or new. */
-  budget: number;
+  /** The first so many evaluations are paid for whether it uses them or not. It must use the others before it makes any. */
+  spare: number;
+  /** What a saved run must hold to go on in the same way, where that is not the design under way. */
+  keeps?: Pick<Resumed, 'budget' | 'sample'>;
   work: Work<Estimate | Estimate[]>;
   /** Whether the next attempt should be made all the same. */
   fallsShort?(estimates: Estimate[]): boolean;
 }
 
-function replay(plan: Plan, shape: ResultShape, budget: number): Attempt {
-  return { kind: 'replay', budget, work: run({ ...plan, n: budget }, shape) };
+/** The sampler is not charged for the spare values that it meets, as it does where two releases share their nodes. */
+function refunding(sampler: Sampler, journal: Journal): Sampler {
+  return {
+    ...sampler,
+    start(run) {
+      const ledger = run.integrand as IntegrandAccess;
+      const get = (_: IntegrandAccess, key: keyof IntegrandAccess) =>
+        key === 'spent' ? ledger.spent - journal.reused : ledger[key].bind(ledger);
+      return sampler.start({ ...run, integrand: new Proxy<IntegrandAccess>(ledger, { get }) });
+    },
+  };
 }
 
-function finishSample(sample: Sample, plan: Plan, shape: ResultShape): Attempt {
-  const design = readSample(sample);
+function onNewSample(plan: Plan, shape: ResultShape, journal: Journal, budget: number): Attempt {
+  const spare = plan.n - budget;
+  const rest = { ...plan, n: budget, sampler: refunding(plan.sampler, journal) };
+  return {
+    spare,
+    keeps: { budget },
+    work: run(withSavedValues(rest, journal.first(spare), { restarted: true }), shape),
+  };
+}
+
+/** The saved sample's weights make its paid values count in full, however poor the emulator is. */
+function onSavedSample(plan: Plan, shape: ResultShape, journal: Journal, sample: Sample): Attempt {
+  const design: Design = readSample(sample);
   if (!design.factors && !design.basePoints) design.law ??= plan.problem.law;
-  design.diagnostics = { ...design.diagnostics, finishedSavedSample: true };
+  // The run gives it the sign of the bounds again.
+  design.volume &&= design.volume * plan.orientation;
   const source = {
     *grow() {
       return design;
@@ -52,9 +76,13 @@ function finishSample(sample: Sample, plan: Plan, shape: ResultShape): Attempt {
       return source;
     },
   };
-  const budget = rowsWhere(design.n, countsIn(design))?.length ?? design.n;
-  // The design's volume already has the sign of the bounds.
-  return { kind: 'sample', budget, work: run({ ...plan, sampler, n: design.n, orientation: 1 }, shape) };
+  const { method } = demandsSurrogate(plan.method) ? withDefaults(plan) : plan;
+  const rest = withSavedValues({ ...plan, n: design.n, sampler, method }, journal.all(), { finishedSavedSample: true });
+  // It cannot grow. Unless it meets a tolerance, a new sample with more evaluations than it took will do better.
+  const isDone = ({ warnings }: Estimate) =>
+    plan.tolerance && warnings.every(({ code }) => code !== 'TOLERANCE_NOT_MET');
+  const fallsShort = (estimates: Estimate[]) => 2 * journal.evaluations < plan.n && !estimates.every(isDone);
+  return { spare: journal.evaluations, keeps: { sample }, work: run(rest, shape), fallsShort };
 }
 
 /** Whether the options, or the checks that were saved, show that the problem is the same whatever points are chosen. */
@@ -62,34 +90,26 @@ function isSameProblem({ logDensities, digest }: Resumed, { problem: { law }, re
   return Boolean(law ? (law.spec ?? logDensities ?? digest) : !region || digest);
 }
 
-/** Each attempt is asked for once the one before has strayed, so `journal` tells how far that one came. */
+/** Each attempt is asked for once the one before has strayed, or has found its sampler or method unsuited to its size. */
 export function* attempts(plan: Plan, shape: ResultShape, journal: Journal, resume?: Resumed): Generator<Attempt> {
-  const { n, method, problem } = plan;
-  const savedBudget = Math.min(n, resume?.budget ?? n);
-  yield replay(plan, shape, savedBudget);
+  const plans = [plan, withDefaults(plan)];
+  const { budget = plan.n, sample } = resume ?? {};
+  if (budget >= plan.n) yield { spare: 0, work: run(plan, shape) };
   if (!resume) return;
-  let budget = n - journal.unused;
-  // Without a surrogate, the default sampler chooses the points that it chose before it had any.
-  if (method.takesSurrogate === true && (!problem.law || problem.law.fromUniform))
-    yield replay({ ...plan, method: { ...method, takesSurrogate: false } }, shape, savedBudget);
+  const dimension = supportOf(plan.problem).length;
   if (!isSameProblem(resume, plan)) {
     throw mismatch(
       'the same options now lead to other points. Either a function among them has changed, or the sampler has: resume with the release that saved the run.',
     );
   }
-  const left = () => Math.max(0, n - journal.evaluations);
-  // A saved sample does not hold its surrogate.
-  if (resume.sample && !demandsSurrogate(method)) {
-    // It cannot grow. Unless it meets a tolerance, a fresh start with more evaluations than it took will do better.
-    const isDone = ({ warnings }: Estimate) =>
-      plan.tolerance && warnings.every(({ code }) => code !== 'TOLERANCE_NOT_MET');
-    const fallsShort = (estimates: Estimate[]) => left() > journal.evaluations && !estimates.every(isDone);
-    yield { ...finishSample(resume.sample, plan, shape), fallsShort };
-  }
-  for (let tries = 1; budget >= Math.max(2, LEAST_RESTART * journal.evaluations); tries++) {
-    yield replay(plan, shape, budget);
-    if (budget <= left()) break;
-    budget = tries < HOPEFUL_RESTARTS ? Math.min(budget - 1, n - journal.unused) : left();
-  }
-  yield { kind: 'interpolant', budget: left(), work: interpolateSaved(journal.all(), { ...plan, n: left() }, shape) };
+  const columns = resume.points?.columns ?? dimension;
+  if (columns !== dimension)
+    throw mismatch(`its points have ${columns} coordinates, and the problem has ${dimension}.`);
+  if (budget < plan.n) for (const own of plans) yield onNewSample(own, shape, journal, budget);
+  const left = () => Math.max(0, plan.n - journal.evaluations);
+  const hasRoom = () => left() >= Math.max(2, Math.min(FEWEST_RESIDUALS, journal.evaluations));
+  const renews = sample?.diagnostics?.surrogate && left() >= LEAST_RENEWAL * readSample(sample).n;
+  if (sample && !(renews && hasRoom())) yield onSavedSample(plan, shape, journal, sample);
+  for (const own of plans) if (hasRoom()) yield onNewSample(own, shape, journal, left());
+  yield { spare: journal.evaluations, keeps: {}, work: fromHeldOut(journal.all(), { ...plan, n: left() }, shape) };
 }

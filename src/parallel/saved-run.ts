@@ -35,7 +35,7 @@ export interface SavedRun {
   digest?: number[];
   /** The points at which a value was not finite. They are not among `points`. */
   nonFinite?: PlainMatrix;
-  /** For a run that had to start again: the part of `n` that the fresh start has. */
+  /** For a run that had to draw a new sample: the part of `n` that was left for it. */
   budget?: number;
   /** The points and weights that the run was working through, in the format of `draw`. */
   sample?: Sample;

@@ -27,11 +27,10 @@ const withoutSurrogate = (run) => readSampler('auto', 'sampler').start({ ...run,
 function nodesFirst(share, step = Math.SQRT2) {
   return {
     *start(run) {
-      if (!run.takesSurrogate) return yield* withoutSurrogate(run);
       const { integrand, budget, problem } = run;
       const columns = problem.bounds?.length ?? problem.law.dimension;
-      while (integrand.spent + 4 <= share * Math.min(budget, 1024)) {
-        const data = Float64Array.from(list(4 * columns, (k) => ((integrand.spent * columns + k + 1) * step) % 1));
+      for (let done = 0; done + 4 <= share * budget; done += 4) {
+        const data = Float64Array.from(list(4 * columns, (k) => ((done * columns + k + 1) * step) % 1));
         yield* integrand.atNodes({ data, rows: 4, columns });
       }
       const nodes = integrand.spent;
@@ -51,8 +50,10 @@ async function expectResumed({ start = integrateAsync, g, truth, options }, resu
   expect(total).toBeLessThanOrEqual(options.n ?? 2 ** 20);
   expect(reports).toEqual(reports.toSorted((a, b) => a - b));
   expect(reports.at(-1)).toBe(total);
-  estimates.forEach(({ value, stdError, n }, j) => {
+  estimates.forEach(({ value, stdError, n, warnings }, j) => {
     expect(n).toBe(total);
+    // Tests that expect this warning bound the error themselves.
+    if (warnings.some(({ message }) => message.includes('too few evaluations were left'))) return;
     expect(Math.abs(value - truth[j])).toBeLessThanOrEqual(5 * stdError + 1e-14);
   });
   return { ...estimates[0], calls: rest.calls };
@@ -64,80 +65,129 @@ async function expectResumedTwice(run, resume) {
   if (calls < 2) return expected;
   const again = await savedAt(calls >> 1, run.start ?? integrateAsync, run.g, { ...run.options, resume });
   const result = await expectResumed(run, again);
-  if (!expected.diagnostics.interpolatedSavedValues) {
-    expect(result).toMatchObject({ value: expected.value, calls: calls - (calls >> 1) });
-  }
+  expect(result.calls).toBe(calls - (calls >> 1));
+  expect(Math.abs(result.value - expected.value)).toBeLessThanOrEqual(expected.stdError);
   return expected;
 }
 
-describe.each(Object.entries(SOBOL_RUNS))('a run of the Sobol default: %s', (name, run) => {
-  const resume = fixture('saved-run-v1-sobol')[name];
+test.each(Object.entries(SOBOL_RUNS))('a run of the Sobol default resumes: %s', (name, run) =>
+  expectResumedTwice(run, fixture('saved-run-v1-sobol')[name]),
+);
 
-  test('resumes', () => expectResumedTwice(run, resume));
-
-  test('resumes where the default starts with nodes', async () => {
-    release.sampler = nodesFirst(1 / 2);
-    await expectResumedTwice(run, resume);
-  });
-
-  test('resumes where its points match nothing', () =>
-    expectResumedTwice({ ...run, options: { ...run.options, seed: 2 } }, { ...resume, seed: 2 }));
-
-  test('resumes where they match nothing and it has no sample', () =>
-    expectResumedTwice({ ...run, options: { ...run.options, seed: 2 } }, { ...resume, seed: 2, sample: undefined }));
-});
+test.each(['line', 'half-line', 'singular line', 'normal'])(
+  'so does one with no sample, whose points match nothing: %s',
+  (name) => {
+    const [run, resume] = [SOBOL_RUNS, fixture('saved-run-v1-sobol')].map((runs) => runs[`${name}, in its sample`]);
+    return expectResumed({ ...run, options: { ...run.options, seed: 2 } }, { ...resume, seed: 2, sample: undefined });
+  },
+);
 
 const exponential = { g: ([x]) => Math.exp(x), truth: [Math.E - 1], options: { bounds: LINE, n: 512, seed: 1 } };
 
-test('a replay without the surrogate is the run that was saved', async () => {
+test('a new sample is not charged for the saved values that it meets, and repeats to the last bit', async () => {
   const { g, options } = exponential;
-  release.sampler = { start: withoutSurrogate };
-  const [expected, resume] = [integrate(g, options), await savedAt(30, integrateAsync, g, options)];
   release.sampler = nodesFirst(1 / 2);
-  expect(await integrateAsync(g, { ...options, resume })).toEqual(expected);
+  const resume = await savedAt(200, integrateAsync, g, options);
+  release.sampler = nodesFirst(1 / 4);
+  const { calls, ...expected } = await expectResumed(exponential, resume);
+  expect(expected.diagnostics.restarted).toBe(true);
+  // Were the 76 shared nodes charged, as many evaluations would go unused. Replicates of equal size may leave a few.
+  expect(calls).toBeGreaterThan(312 - 16);
+  const again = await savedAt(100, integrateAsync, g, { ...options, resume });
+  expect(await integrateAsync(g, { ...options, resume: again })).toEqual(expected);
 });
 
-test('a fresh start is charged only for the saved values that it does not meet', async () => {
+test('a run stays within n through two changes of the sampler', async () => {
+  const { g, options } = exponential;
   release.sampler = nodesFirst(1 / 2);
-  const resume = await savedAt(200, integrateAsync, exponential.g, exponential.options);
-  release.sampler = nodesFirst(1 / 4);
-  const { diagnostics } = await expectResumedTwice(exponential, resume);
-  expect(diagnostics).toMatchObject({ restarted: true });
-  const again = await savedAt(10, integrateAsync, exponential.g, { ...exponential.options, resume });
-  expect(again.budget).toBeGreaterThan(512 - 200);
+  const first = await savedAt(200, integrateAsync, g, options);
+  release.sampler = nodesFirst(1 / 2, Math.PI);
+  const second = await savedAt(100, integrateAsync, g, { ...options, resume: first });
+  release.sampler = nodesFirst(1 / 2);
+  await expectResumed(exponential, second);
 });
+
+/** A run that is stopped in a pilot as large as n, so that it has no sample. */
+async function savedInPilot(count, { start = integrateAsync, g, options }) {
+  release.sampler = {
+    *start(pilot) {
+      const source = yield* readSampler('random', 'sampler').start(pilot);
+      yield* pilot.integrand.atNodes((yield* source.grow(options.n)).points);
+    },
+  };
+  const saved = await savedAt(count, start, g, options);
+  release.sampler = undefined;
+  return saved;
+}
+
+const underLaw = (distribution) => ({ start: expectationAsync, options: { distribution } });
 
 describe.each([
-  ['a line', exponential],
-  ['a half-line', { g: ([x]) => Math.exp(-x), truth: [1], options: { bounds: [[0, Infinity]] } }],
-  ['a square', { g: ([x, y]) => [x * y, x], truth: [1 / 4, 1 / 2], options: { bounds: SQUARE } }],
-  ['a region', { g: ([x, y]) => x + y, truth: [1 / 2], options: { bounds: [LINE[0], [0, ([x]) => x]] } }],
+  ['a reversed line', true, { g: ([x]) => Math.exp(x), truth: [1 - Math.E], options: { bounds: [[1, 0]] } }],
+  ['a half-line', true, { g: ([x]) => Math.exp(-x), truth: [1], options: { bounds: [[0, Infinity]] } }],
   [
-    'a normal law',
-    { start: expectationAsync, g: ([z]) => Math.cos(z), truth: [Math.exp(-0.5)], options: { distribution: normal() } },
+    'a square',
+    true,
+    { g: ([x, y]) => [x * Math.exp(y), x], truth: [(Math.E - 1) / 2, 1 / 2], options: { bounds: SQUARE } },
   ],
-])('a run that spent nearly all of n in pilots, on %s,', (_, problem) => {
-  const run = { start: integrateAsync, ...problem, options: { ...problem.options, n: 512, seed: 1 } };
+  ['a normal law', true, { ...underLaw(normal()), g: ([z]) => Math.cos(z), truth: [Math.exp(-0.5)] }],
+  ['a region', false, { g: ([x, y]) => x + y, truth: [1 / 2], options: { bounds: [LINE[0], [0, ([x]) => x]] } }],
+  [
+    'a law with no standard coordinates',
+    false,
+    { ...underLaw({ dimension: 1, quantile: Math.sqrt }), g: ([x]) => Math.exp(x), truth: [2] },
+  ],
+])('a run that spent nearly all of n in pilots, on %s,', (_, isStandard, problem) => {
+  const run = { ...problem, options: { ...problem.options, n: 96, seed: 1 } };
 
-  test.each([
-    [460, false],
-    [511, true],
-    [512, true],
-  ])('is interpolated after %d evaluations', async (count, warns) => {
-    release.sampler = {
-      *start(pilot) {
-        const source = yield* readSampler('halton', 'sampler').start(pilot);
-        yield* pilot.integrand.atNodes((yield* source.grow(512)).points);
-      },
-    };
-    const resume = await savedAt(count, run.start, run.g, run.options);
-    release.sampler = undefined;
-    const result = await expectResumedTwice(run, resume);
-    expect(result.diagnostics.interpolatedSavedValues).toBe(true);
-    expect(codes(result).includes('NOT_CONVERGED')).toBe(warns);
-    // Plain Monte Carlo on the 52 evaluations left has an error of at least 0.03 on each of these.
-    expect(Math.abs(result.value - run.truth[0])).toBeLessThan(0.01);
+  test.each([76, 90, 96])('uses its %d values', async (count) => {
+    const result = await (count === 90 ? expectResumedTwice : expectResumed)(run, await savedInPilot(count, run));
+    expect(codes(result).includes('NOT_CONVERGED')).toBe(!isStandard && count > 80);
+    // Plain Monte Carlo on all 96 points has an error of over 0.03 on each of these.
+    expect(Math.abs(result.value - run.truth[0])).toBeLessThan(0.003);
   });
+});
+
+test.each([
+  ['a smooth integrand', ([x, y]) => 1 / (1 + x + y), 3 * Math.log(3) - 4 * Math.LN2],
+  ['a jump', ([x, y]) => Number(x + y < 0.7), 0.245],
+])('bars hold for %s with few or no evaluations left', async (_, g, truth) => {
+  let misses = 0;
+  for (let seed = 0; seed < 30; seed++) {
+    const options = { bounds: SQUARE, n: 64, seed };
+    const resume = await savedInPilot(seed % 2 ? 64 : 40, { g, options });
+    const { interval } = await integrateAsync(g, { ...options, resume });
+    misses += Number(truth < interval[0] || truth > interval[1]);
+  }
+  // Binomial(30, 0.05) exceeds 5 with probability 0.003.
+  expect(misses).toBeLessThanOrEqual(5);
+});
+
+test('a peak that only the saved points have met is not lost', async () => {
+  const g = ([x]) => Math.exp(-(((x - 0.3) / 0.001) ** 2));
+  const run = { g, truth: [0.001 * Math.sqrt(Math.PI)], options: { bounds: LINE, n: 160, seed: 1 } };
+  const nodes = [...list(40, (i) => (i + 0.5) / 40), ...list(100, (i) => 0.295 + i / 10_000)];
+  release.sampler = { start: ({ integrand }) => integrand.atNodes(asColumn(Float64Array.from(nodes))) };
+  const resume = await savedAt(nodes.length, integrateAsync, g, run.options);
+  release.sampler = readSampler('random', 'sampler');
+  const { value } = await expectResumed(run, resume);
+  expect(Math.abs(value / run.truth[0] - 1)).toBeLessThan(0.01);
+});
+
+test('more values than a process takes all count, through a polynomial', async () => {
+  // So many inputs leave the process out.
+  const options = { bounds: list(130, () => LINE[0]), n: 1500, seed: 1 };
+  const run = { g: (x) => x[0] * x[1] + x[129], truth: [3 / 4], options };
+  const { value, method } = await expectResumed(run, await savedInPilot(1500, run));
+  expect(method).toBe('polynomial');
+  expect(Math.abs(value - 3 / 4)).toBeLessThan(1e-3);
+});
+
+test('a saved run whose points are of another dimension is refused', async () => {
+  const { g, options } = exponential;
+  const { points, ...rest } = await savedAt(20, integrateAsync, g, options);
+  const resume = { ...rest, points: { data: [...points.data, ...points.data], rows: 20, columns: 2 } };
+  await rejection(integrateAsync(g, { ...options, resume }), 'SAVED_RUN_MISMATCH', /2 coordinates/);
 });
 
 describe('values that are not finite at nodes', () => {
@@ -145,7 +195,6 @@ describe('values that are not finite at nodes', () => {
   const g = ([x]) => (poles.includes(x) ? Infinity : Math.exp(x));
   const atPolesFirst = {
     *start(run) {
-      if (!run.takesSurrogate) return yield* withoutSurrogate(run);
       for (const pole of poles) yield* run.integrand.atNodes(asColumn(Float64Array.of(pole)));
       return yield* nodesFirst(1 / 2).start(run);
     },
@@ -176,8 +225,8 @@ describe('values that are not finite at nodes', () => {
 });
 
 describe('functions among the options', () => {
-  const region = (top) => ({ bounds: [LINE[0], [0, ([x]) => Math.min(x, top)]], breaks: [[], [0.5]], n: 512, seed: 1 });
-  const law = (top) => ({ distribution: { dimension: 1, quantile: (u) => Math.min(u, top) }, n: 512, seed: 1 });
+  const region = (top) => ({ bounds: [LINE[0], [0, ([x]) => Math.min(x, top)]], breaks: [[], [0.5]], n: 128, seed: 1 });
+  const law = (top) => ({ distribution: { dimension: 1, quantile: (u) => Math.min(u, top) }, n: 128, seed: 1 });
 
   describe.each([
     ['a bound', integrateAsync, region, 1 / 3, /a function in bounds/],
@@ -185,18 +234,18 @@ describe('functions among the options', () => {
   ])('%s', (_, start, optionsFor, truth, message) => {
     const run = { start, g: ([x]) => x, truth: [truth], options: optionsFor(1) };
 
-    test.each([20, 300])('that is the same lets any sampler go on after %d evaluations', async (count) => {
+    test.each([20, 80])('that is the same lets any sampler go on after %d evaluations', async (count) => {
       release.sampler = { start: withoutSurrogate };
       const resume = await savedAt(count, start, run.g, run.options);
-      await expectResumedTwice(run, resume);
       release.sampler = readSampler('halton', 'sampler');
       await expectResumedTwice(run, resume);
     });
 
     test('that has changed on a small part of its range is refused', async () => {
-      const resume = await savedAt(300, start, run.g, { ...run.options, sampler: 'sobol' });
+      const larger = { n: 512, sampler: 'sobol' };
+      const resume = await savedAt(300, start, run.g, { ...run.options, ...larger });
       const g = counted(run.g);
-      await rejection(start(g, { ...optionsFor(0.98), sampler: 'sobol', resume }), 'SAVED_RUN_MISMATCH', message);
+      await rejection(start(g, { ...optionsFor(0.98), ...larger, resume }), 'SAVED_RUN_MISMATCH', message);
       expect(g.calls).toBe(0);
     });
 

@@ -18,7 +18,7 @@ describe('a resumed run equals an unbroken one, and repeats no evaluation', () =
   test.each([
     ['a box', integrate, integrateAsync, bump, base],
     ['several outputs', integrate, integrateAsync, pair, base],
-    ['a tolerance', integrate, integrateAsync, bump, { ...base, n: 2048, relTol: 1e-12 }],
+    ['a tolerance', integrate, integrateAsync, bump, { ...base, n: 2560, relTol: 1e-12 }],
     ['infinite bounds', integrate, integrateAsync, (x) => Math.exp(-x[0]), { ...base, bounds: [[Infinity, 0]] }],
     [
       'a distribution',
@@ -138,7 +138,7 @@ describe('when the sampler has changed since the run was saved', () => {
   const fromElsewhere = (saved) => ({ ...saved, seed: saved.seed + 1 });
 
   test.each([
-    [integrate, integrateAsync, { bounds: [[Infinity, 0]], n: 256, method: { type: 'auto', surrogate: false } }],
+    [integrate, integrateAsync, { bounds: [[Infinity, 0]], n: 256, sampler: 'sobol' }],
     [expectation, expectationAsync, { distribution: ownLaw(2), n: 256, method: 'stein' }],
   ])('the saved sample is finished (%#)', async (direct, start, options) => {
     const g = (x) => Math.exp(-(x[0] ** 2));
@@ -161,7 +161,7 @@ describe('when the sampler has changed since the run was saved', () => {
   });
 
   test('and is otherwise a warning', async () => {
-    const options = { bounds: SQUARE, relTol: 1e-12, n: 2000, sampler: 'random' };
+    const options = { bounds: SQUARE, relTol: 1e-12, n: 2000, sampler: 'random', method: 'mean' };
     const resume = fromElsewhere(await savedAt(700, integrateAsync, bump, options));
     const result = await integrateAsync(bump, { ...options, resume });
     expect(result.n).toBe(1024);
