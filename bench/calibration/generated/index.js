@@ -4,6 +4,7 @@ import chains from './chains.js';
 import { choices } from './choices.js';
 import draws from './draws.js';
 import evidence from './evidence.js';
+import fewRuns from './few-runs.js';
 import hidden from './hidden.js';
 import hiddenOnLine from './hidden-on-line.js';
 import laws from './laws.js';
@@ -14,6 +15,7 @@ import targets from './targets.js';
 const KINDS = {
   boxes,
   laws,
+  'few runs': fewRuns,
   hidden,
   'hidden on a line': hiddenOnLine,
   targets,

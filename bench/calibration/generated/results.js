@@ -90,8 +90,9 @@ const derivedUnder = (ask, isTarget) => (random) => {
   return { truth, note: `${note}, ${options.sampler}`, options, run };
 };
 
-const quantileUnder = (isTarget) => (random) => {
+const quantileUnder = (isTarget, fewRuns) => (random) => {
   const [{ along, options }, { g, p, truth, note }] = [normalMeasure(random, isTarget), quantile(random)];
+  if (fewRuns) options.n = Math.max(random.count(100, 400), Math.ceil(8 / Math.min(p, 1 - p)));
   function run(seed) {
     const sample = draw({ ...options, seed });
     const { data, rows, columns } = sample.points;
@@ -155,6 +156,7 @@ export const ratios = { 'peak in a box': peakInBox, ...derived(ratio) };
 export const deviations = derived(deviation);
 export const quantiles = {
   distribution: quantileUnder(false),
+  'few runs': quantileUnder(false, true),
   target: quantileUnder(true),
   ...fromDraws(quantile, ({ g, p }, zs, sample) => quantilesOf(zs.map(g), p, sample)),
 };

@@ -46,7 +46,8 @@ export function slicedPoints(dimension: number, random: Random, layout: Layout =
   const seed = random.drawSeed();
   let start = 0;
   return {
-    extend(total: number): Extension & { replicates: Int32Array } {
+    extend(wanted: number): Extension & { replicates: Int32Array } {
+      const total = Math.max(wanted, start);
       const sizes = layout(total, []);
       const replicates = Int32Array.from(sizes.flatMap((size, r) => new Array(size).fill(r)));
       const uniforms = sobolPoints(total - start, dimension, { seed, start });
