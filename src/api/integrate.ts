@@ -68,7 +68,7 @@ function runHere(
   const plan = makePlan(settings, choices, tools);
   const batch = readBatch(integrand, settings.batchSize);
   const g = batch ?? callback(integrand, 'The integrand');
-  const shape: ResultShape = { name: 'The integrand', mayBeNamed: true };
+  const shape: ResultShape = { name: 'The integrand', inputs: plan.problem.law?.names, mayBeNamed: true };
   const result = runSync(run(plan, shape, true), (request) =>
     batch
       ? callInBatches(batch, settings.batchSize ?? DEFAULT_BATCH_SIZE, request.points, shape, request)

@@ -27,6 +27,8 @@ export interface Variates {
 
 export interface Law {
   dimension: number;
+  /** Of the inputs, one for each coordinate. Callbacks then get `{ name: value }` in place of an array. */
+  names?: string[];
   /** Plain data from which `readLaw` rebuilds it. The user's own laws have none. */
   spec?: { type: string };
   /** A box that holds the support, with infinite ends where it is unbounded or unknown. */

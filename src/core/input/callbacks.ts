@@ -3,7 +3,7 @@ import { LowvarError, messageOf, show } from '../errors.js';
 import { checkLimit, LIMITS } from '../limits.js';
 import { isAllFinite, type Matrix, rowOf, zeros } from '../matrix.js';
 import { isArrayLike } from './arrays.js';
-import { isNamed, showNamed } from './named.js';
+import { inputsAt, isNamed, showNamed, showPoint, underNames } from './named.js';
 
 export type PointFunction = (x: Float64Array) => unknown;
 
@@ -11,6 +11,8 @@ export type PointFunction = (x: Float64Array) => unknown;
 export interface ResultShape {
   /** The function's name in messages. */
   name: string;
+  /** The names of its inputs, if it takes an object of them. */
+  inputs?: string[];
   /** A bare number, as opposed to an array. */
   scalar?: boolean;
   length?: number;
@@ -43,8 +45,10 @@ export function excusesAt({ isOutlying, isFar, onThrow }: Excuses, place: (row: 
   };
 }
 
-export function callbackFailed({ name }: ResultShape, point: Float64Array, cause: unknown): LowvarError {
-  return new LowvarError('CALLBACK_FAILED', `${name} threw at x = ${show(point)}: ${messageOf(cause)}`, { cause });
+export function callbackFailed({ name, inputs }: ResultShape, point: Float64Array, cause: unknown): LowvarError {
+  return new LowvarError('CALLBACK_FAILED', `${name} threw at ${showPoint(inputs, point)}: ${messageOf(cause)}`, {
+    cause,
+  });
 }
 
 /** One entry for each output, arranged as the function's own results are. */
@@ -52,8 +56,7 @@ export function inShape<T>(
   { scalar, names }: ResultShape,
   entries: ArrayLike<T>,
 ): T | ArrayLike<T> | Record<string, T> {
-  if (names) return Object.fromEntries(names.map((name, j) => [name, entries[j]]));
-  return scalar ? entries[0] : entries;
+  return scalar ? entries[0] : underNames(names, entries);
 }
 
 function describeShape({ length, scalar, names, mayBeNamed, allowMinusInfinity }: ResultShape): string {
@@ -88,7 +91,7 @@ export function badResult(shape: ResultShape, point: Float64Array, result: unkno
   if (shape.names && isNamed(result)) advice = namedFault(shape.names, result);
   return new LowvarError(
     'BAD_CALLBACK_RESULT',
-    `${shape.name} returned ${showNamed(result)} at x = ${show(point)}; expected ${describeShape(shape)}.${advice}`,
+    `${shape.name} returned ${showNamed(result)} at ${showPoint(shape.inputs, point)}; expected ${describeShape(shape)}.${advice}`,
   );
 }
 
@@ -189,8 +192,13 @@ export class ResultTable {
 
 const COPIED_ROWS = 1024;
 
-/** Calls `f` at each row of `points`. It sees views of a copy that is never reused, so it may keep or change them. */
-export function callAtRows(f: PointFunction, points: Matrix, shape: ResultShape, excuses?: Excuses): Matrix {
+/** Calls `f` at each row of `points`, under the names of `shape.inputs` if any. It sees views of a copy that is never reused, so it may keep or change them. */
+export function callAtRows(
+  f: (inputs: never) => unknown,
+  points: Matrix,
+  shape: ResultShape,
+  excuses?: Excuses,
+): Matrix {
   const { data, rows, columns } = points;
   const table = new ResultTable(shape, points, excuses);
   for (let start = 0; start < rows; start += COPIED_ROWS) {
@@ -199,7 +207,7 @@ export function callAtRows(f: PointFunction, points: Matrix, shape: ResultShape,
     for (let i = start; i < end; i++) {
       let result: unknown;
       try {
-        result = f(new Float64Array(buffer, (i - start) * columns * 8, columns));
+        result = f(inputsAt(shape.inputs, new Float64Array(buffer, (i - start) * columns * 8, columns)) as never);
       } catch (cause) {
         table.storeThrown(i, callbackFailed(shape, rowOf(points, i), cause));
         continue;

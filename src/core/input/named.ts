@@ -1,7 +1,8 @@
-// Objects whose keys name a function's outputs.
+// Objects whose keys name a function's inputs or outputs.
 import { show } from '../errors.js';
 
 const SHOWN_NAMES = 8;
+const SHOWN_INPUTS = 32;
 
 /** An output may be called "length", so only an entry 0 marks an object as an array. */
 export function isNamed(value: unknown): value is Record<string, unknown> {
@@ -10,9 +11,33 @@ export function isNamed(value: unknown): value is Record<string, unknown> {
 }
 
 /** As `show`, with the entries of an object. */
-export function showNamed(value: unknown): string {
+export function showNamed(value: unknown, most = SHOWN_NAMES): string {
   const entries = isNamed(value) ? Object.entries(value) : [];
   if (entries.length === 0) return show(value);
-  const head = entries.slice(0, SHOWN_NAMES).map(([name, entry]) => `${name}: ${show(entry)}`);
-  return `{ ${head.join(', ')}${entries.length > SHOWN_NAMES ? ', …' : ''} }`;
+  const head = entries.slice(0, most).map(([name, entry]) => `${name}: ${show(entry)}`);
+  return `{ ${head.join(', ')}${entries.length > most ? ', …' : ''} }`;
+}
+
+/** An entry for each input or output: under their names if they have any, and otherwise the list itself. */
+export function underNames<List extends ArrayLike<unknown>>(
+  names: string[] | undefined,
+  entries: List,
+): List | Record<string, List[number]> {
+  return names ? Object.fromEntries(names.map((name, j) => [name, entries[j]])) : entries;
+}
+
+/** What a callback gets at a point. */
+export type Inputs = Float64Array | Record<string, number>;
+
+/** As `underNames`, and quick enough for every evaluation. No input is called `__proto__`. */
+export function inputsAt(names: string[] | undefined, point: Float64Array): Inputs {
+  if (!names) return point;
+  const inputs: Record<string, number> = {};
+  for (let j = 0; j < names.length; j++) inputs[names[j]] = point[j];
+  return inputs;
+}
+
+/** A point in a message. More of it is shown if it has names, so that the call can be repeated. */
+export function showPoint(names: string[] | undefined, point: Float64Array): string {
+  return names ? showNamed(inputsAt(names, point), SHOWN_INPUTS) : `x = ${show(point)}`;
 }
