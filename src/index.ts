@@ -10,6 +10,8 @@ export {
   type Integrand,
   integrate,
   type NamedEstimates,
+  type NamedOptions,
+  type NamedPoints,
   type Outputs,
 } from './api/integrate.js';
 export { type ProbabilityOptions, probability } from './api/probability.js';

@@ -73,6 +73,7 @@ export function draw(options: DrawOptions<RegionBounds>): DrawnSample {
     ...fields,
     points: design.points && { ...design.points, data: unshared(design.points.data) },
     factors: design.factors && unshared(design.factors),
+    names: design.names?.slice(),
     gradients: portableGradients(design),
     distribution: law?.spec as Distribution | undefined,
     truncated: design.truncated || lostEdges || undefined,

@@ -3,9 +3,11 @@ import type { TableInput } from '../core/input/arrays.js';
 import { callInBatches, DEFAULT_BATCH_SIZE, readBatch } from '../core/input/batch.js';
 import { callAtRows, inShape, type PointFunction, type ResultShape } from '../core/input/callbacks.js';
 import { callback, integer, readOptions } from '../core/input/options.js';
+import { once } from '../core/lazy.js';
 import type { Matrix } from '../core/matrix.js';
 import type { Estimate } from '../core/result.js';
 import { runSync } from '../core/work.js';
+import type { NamedDistribution, NamedInputs } from '../distributions/types.js';
 import {
   BOX_CHECKS,
   type ExpectationOptions,
@@ -41,9 +43,9 @@ export type EstimatesOf<Value> = Value extends number
         : never;
 
 /** What a batch may return: a flat array, a table, an array of objects, or an object of flat arrays. */
-type BatchValues<Values> = ArrayLike<number | object> | TableInput | Record<keyof Values, ArrayLike<number>>;
+export type BatchValues<Values> = ArrayLike<number | object> | TableInput | Record<keyof Values, ArrayLike<number>>;
 
-type BatchEstimates<Values> =
+export type BatchEstimates<Values> =
   Values extends ArrayLike<number>
     ? Estimate
     : Values extends TableInput
@@ -57,7 +59,8 @@ interface BatchOptions {
 
 const CHECKS = { ...RUN_CHECKS, batchSize: integer(1) };
 const INTEGRATE_CHECKS = { ...BOX_CHECKS, ...CHECKS };
-const EXPECTATION_CHECKS = { ...MEASURE_CHECKS, ...CHECKS };
+/** Made on first use, since a bundler keeps whatever a spread reads, and `integrate` reads no law. */
+const expectationChecks = /* @__PURE__ */ once(() => ({ ...MEASURE_CHECKS, ...CHECKS }));
 
 function runHere(
   integrand: unknown,
@@ -91,6 +94,23 @@ export function integrate(integrand: unknown, options: IntegrateOptions<RegionBo
   return runHere(integrand, readOptions(options, INTEGRATE_CHECKS, ''), 'bounds');
 }
 
+/** The options of a run whose inputs have names. */
+export type NamedOptions<Name extends string> = ExpectationOptions &
+  ({ distribution: NamedDistribution<Name> } | { target: NamedDistribution<Name> });
+
+/** What a batch gets in such a run: the matrix, with each column also under its name. */
+export type NamedPoints<Name extends string> = Omit<Matrix, Name> & Record<Name, Float64Array>;
+
+/** The expectation of a function of named inputs at many points. */
+export function expectation<Values, Name extends string>(
+  integrand: { batch(points: NamedPoints<Name>): Values & BatchValues<Values> },
+  options: NamedOptions<Name> & BatchOptions,
+): BatchEstimates<Values>;
+/** The expectation of a function of named inputs. */
+export function expectation<Value extends Outputs<Value>, Name extends string>(
+  integrand: (x: NamedInputs<Name>) => Value,
+  options: NamedOptions<Name>,
+): EstimatesOf<Value>;
 /** The expectation of a function of many points, one in each row. */
 export function expectation<Values>(
   integrand: { batch(points: Matrix): Values & BatchValues<Values> },
@@ -102,5 +122,5 @@ export function expectation<Value extends Outputs<Value>>(
   options: ExpectationOptions,
 ): EstimatesOf<Value>;
 export function expectation(integrand: unknown, options: ExpectationOptions & BatchOptions): unknown {
-  return runHere(integrand, readOptions(options, EXPECTATION_CHECKS, ''), 'distribution or target', LAW_TOOLS);
+  return runHere(integrand, readOptions(options, expectationChecks(), ''), 'distribution or target', LAW_TOOLS);
 }

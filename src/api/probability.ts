@@ -4,7 +4,7 @@ import { callback, finite, fraction, integer, readOptions, required } from '../c
 import { checkLimit, LIMITS } from '../core/limits.js';
 import type { Estimate } from '../core/result.js';
 import { runSync } from '../core/work.js';
-import type { Distribution } from '../distributions/index.js';
+import type { Distribution, NamedDistribution, NamedInputs } from '../distributions/index.js';
 import { readLaw } from '../distributions/read-law.js';
 import { DEFAULT_LEVEL } from '../pipeline/conclude.js';
 import { drawSeed, Random } from '../random/random.js';
@@ -29,8 +29,14 @@ export interface ProbabilityOptions {
 
 const CHECKS = { distribution: readLaw, threshold: finite, n: integer(2), seed: integer(0), level: fraction };
 
+/** As below, with a score of named inputs. */
+export function probability<Name extends string>(
+  score: (x: NamedInputs<Name>) => number,
+  options: ProbabilityOptions & { distribution: NamedDistribution<Name> },
+): Estimate;
 /** P(score(X) > threshold) for X from `distribution`. The score should rise steadily towards the event. */
-export function probability(score: (x: Float64Array) => number, options: ProbabilityOptions): Estimate {
+export function probability(score: (x: Float64Array) => number, options: ProbabilityOptions): Estimate;
+export function probability(score: unknown, options: ProbabilityOptions): Estimate {
   const f = callback(score, 'The score');
   const { n = 20_000, seed = drawSeed(), level = DEFAULT_LEVEL, ...read } = readOptions(options, CHECKS, '');
   required(read.distribution, 'distribution');

@@ -1,9 +1,11 @@
 // lowvar draw: points for a simulator in any language.
 import type { Command } from 'commander';
 import { type DrawnSample, draw } from '../api/draw.js';
+import { show } from '../core/errors.js';
 import { isRecord } from '../core/input/arrays.js';
 import { type Matrix, rowOf } from '../core/matrix.js';
 import { designLines } from '../io/design/file.js';
+import { isVariableName } from '../io/expression/compile.js';
 import { plural } from '../io/wording.js';
 import { checkOutputs, writeLines } from './files.js';
 import { addOutputFlags, formatOf, type OutputFlags } from './flags.js';
@@ -57,6 +59,11 @@ async function run(given: string[], flags: SamplingFlags & OutputFlags, terminal
   const { names, options } = readProblem(given.slice(modules.length), flags, module);
   const reserved = names?.find((name) => name.endsWith('__'));
   if (reserved) throw usage(`Names that end in __, such as ${reserved}, are kept for lowvar's own columns.`);
+  const unfit = formatOf(flags) === 'json' ? undefined : names?.find((name) => !isVariableName(name));
+  if (unfit)
+    throw usage(
+      `The input ${show(unfit)} cannot head a column. Use a letter and then letters, digits and _, or write JSON.`,
+    );
   terminal.progress('Choosing points', true);
   const sample = draw(options);
   const { points, diagnostics, warnings = [] } = sample;

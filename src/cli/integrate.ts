@@ -45,8 +45,9 @@ ${VARIABLES_HELP}
 
 Formulas have + - * / ^, comparisons (1 or 0), && || and a ? b : c; pi, e and inf; and exp, log,
 sqrt, abs, sin, cos, tan, min, max, erf, pnorm and more. [a, b] is a list of two integrands.
-A module's default export takes the point as an array, and may be async. In --derive the results
-are f1, f2 and so on, or the keys of the object that a module returns.
+A module's default export takes the point as an array, or as an object if it exports a joint
+distribution with names. It may be async. In --derive the results are f1, f2 and so on, or the
+keys of the object that a module returns.
 
 Examples:
   lowvar integrate "exp(-x^2*y - y)" x=0..1 y=0..inf
@@ -54,6 +55,7 @@ Examples:
   lowvar integrate "exp(-x^2 - y^2)" x=0..inf y=0..x
   lowvar integrate "abs(x - 1/3)" x=0..1 --breaks x=1/3
   lowvar integrate "max(exp(z) - 1, 0)" "z~normal(0, 0.2)" --seed 1 --json
+  lowvar integrate "load * wind" "load,wind~lognormal(mean=9, sd=2)" --correlation load,wind=0.5
   lowvar integrate "x^2" x=-inf..inf --log-density "-x^4"
   lowvar integrate "[x, x^2]" "x~beta(2, 5)" --derive "sd=sqrt(f2 - f1^2)"
   lowvar integrate ./model.mjs a,b=0..1 -n 1e5 --workers 4`;

@@ -4,19 +4,21 @@ import { pathToFileURL } from 'node:url';
 import type { Command } from 'commander';
 import type { DrawOptions } from '../api/draw.js';
 import { messageOf, show } from '../core/errors.js';
-import { independent } from '../distributions/index.js';
+import { type Dependence, independent } from '../distributions/index.js';
+import { readLaw } from '../distributions/read-law.js';
 import { badFile } from '../io/bytes.js';
 import { compileExpression, constantOf, isVariableName } from '../io/expression/compile.js';
 import { parse } from '../io/expression/syntax.js';
 import type { BoundFunction } from '../pipeline/region/bounds.js';
 import { breaksOf } from './breaks.js';
 import { distributionOf } from './choices.js';
+import { addDependenceFlags, type DependenceFlags, dependenceOf, dependentVariables } from './dependence.js';
 import { statOf } from './files.js';
 import { repeated, wholeNumber } from './flags.js';
 import { readChoice } from './spec.js';
 import { usage } from './usage.js';
 
-export interface SamplingFlags {
+export interface SamplingFlags extends DependenceFlags {
   n?: number;
   seed?: number;
   sampler?: string;
@@ -26,7 +28,7 @@ export interface SamplingFlags {
 }
 
 export function addSamplingFlags(command: Command, n: string): Command {
-  return command
+  command
     .optionsGroup('Sampling:')
     .option('-n, --n <count>', n, wholeNumber(2))
     .option('--seed <n>', 'to repeat a run (default: drawn and reported)', wholeNumber(0))
@@ -34,6 +36,7 @@ export function addSamplingFlags(command: Command, n: string): Command {
     .option('--log-density <formula>', 'of the variables within their ranges, up to a constant')
     .option('--max-target-calls <count>', 'a cap on calls of the log density and gradient', wholeNumber(1))
     .option('--breaks <x=a,b>', 'known jumps, kinks and poles; repeat for each variable', repeated);
+  return addDependenceFlags(command);
 }
 
 export const VARIABLES_HELP = `Variables:
@@ -43,8 +46,12 @@ export const VARIABLES_HELP = `Variables:
                                   uniform(a, b), beta(a, b), studentT(df),
                                   gamma(shape=2, rate=1), exponential(rate=2),
                                   gumbel(location, scale), weibull(shape=2, scale=1),
-                                  triangular(low, mode, high) and
+                                  triangular(low, mode, high), pert(low, mode, high),
+                                  pareto(shape=3, scale=1) and
                                   truncated(normal(0, 1), low, high)
+  "x~lognormal(mean=9, sd=2)"     also for gamma, beta, gumbel and weibull
+  "k~poisson(4)"                  a discrete one: bernoulli(p), binomial(n, p),
+                                  discrete([1, 5], [0.9, 0.1]) and empirical([2, 3, 3])
   x,y,z=0..1                      several at once`;
 
 /** The names of a module's coordinates. */
@@ -92,7 +99,7 @@ function readVariable(argument: string, earlier: string[]) {
   return { names, range: ends.map((end) => readEnd(end, earlier)) };
 }
 
-function fromVariables(variables: string[], logDensity?: string) {
+function fromVariables(variables: string[], logDensity?: string, dependence?: Dependence) {
   const names: string[] = [];
   const read = variables.map((argument) => {
     const variable = readVariable(argument, [...names]);
@@ -108,6 +115,7 @@ function fromVariables(variables: string[], logDensity?: string) {
     if (bounds.length > 0)
       throw usage('Give every variable a range, or every one a distribution such as "x~uniform(0, 1)".');
     if (logDensity !== undefined) throw usage('With --log-density, give each variable a range, such as x=-inf..inf.');
+    if (dependence) return { names, domain: { distribution: dependentVariables(names, laws, dependence) } };
     return { names, domain: { distribution: laws.length === 1 ? laws[0] : independent(laws) } };
   }
   if (logDensity === undefined) return { names, domain: { bounds } };
@@ -128,8 +136,14 @@ export function readProblem(
 ): { names?: string[]; options: DrawOptions } {
   const { n, seed, sampler, logDensity, maxTargetCalls } = flags;
   const sampling = { n, seed, maxTargetCalls, sampler: sampler === undefined ? undefined : readChoice(sampler) };
+  const dependence = dependenceOf(flags);
+  if (dependence && !variables.some((variable) => variable.includes('~'))) {
+    throw usage(
+      'A correlation or a copula needs variables with distributions, such as "x~uniform(0, 1)". In a module, use joint.',
+    );
+  }
   if (variables.length > 0) {
-    const { names, domain } = fromVariables(variables, logDensity);
+    const { names, domain } = fromVariables(variables, logDensity, dependence);
     return { names, options: { ...domain, ...sampling, breaks: breaksOf(flags.breaks, names) } as DrawOptions };
   }
   const exported = ['bounds', 'distribution', 'target'].filter((name) => module[name] !== undefined);
@@ -139,6 +153,8 @@ export function readProblem(
     );
   }
   const domain = module[exported[0]] as { length?: number; dimension?: number } | null;
-  const breaks = breaksOf(flags.breaks, numberedNames(domain?.dimension ?? domain?.length ?? 0)) ?? module.breaks;
-  return { options: { [exported[0]]: domain, ...sampling, breaks } as DrawOptions };
+  const names = exported[0] === 'bounds' ? undefined : readLaw(domain, exported[0]).names;
+  const breaks =
+    breaksOf(flags.breaks, names ?? numberedNames(domain?.dimension ?? domain?.length ?? 0)) ?? module.breaks;
+  return { names, options: { [exported[0]]: domain, ...sampling, breaks } as DrawOptions };
 }

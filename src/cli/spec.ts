@@ -11,11 +11,17 @@ const POSITIONAL = new Map([
   ['normal', ['mean', 'sd']],
   ['lognormal', ['mu', 'sigma']],
   ['uniform', ['from', 'to']],
-  ['beta', ['alpha', 'beta']],
+  ['beta', ['alpha', 'beta', 'low', 'high']],
   ['studentT', ['df']],
   ['gumbel', ['location', 'scale']],
   // The other order in use, with the mode last, is refused unless it means the same.
   ['triangular', ['low', 'mode', 'high']],
+  ['pert', ['low', 'mode', 'high']],
+  ['bernoulli', ['p']],
+  ['binomial', ['n', 'p']],
+  ['poisson', ['mean']],
+  ['discrete', ['values', 'weights']],
+  ['empirical', ['data']],
   ['truncated', ['distribution', 'low', 'high']],
   ['mixture', ['components', 'weights']],
   ['independent', ['components']],
@@ -24,6 +30,7 @@ const EXAMPLES = new Map([
   ['gamma', 'shape=2, rate=1'],
   ['exponential', 'rate=2'],
   ['weibull', 'shape=2, scale=1'],
+  ['pareto', 'shape=3, scale=1'],
   ['studentT', 'df=4, mean=0, scale=2^2'],
 ]);
 

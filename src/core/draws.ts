@@ -70,6 +70,8 @@ export interface Design extends Structure, Notes {
   order?: Int32Array;
   /** Where the integrand is evaluated. */
   points?: Matrix;
+  /** Of their columns, where the inputs have names. */
+  names?: string[];
   /** The same points before a change of variables. `law`, `gradients` and `logWeights` then refer to these. */
   basePoints?: Matrix;
   /** A Jacobian or an importance ratio for each point. The integrand is not evaluated where it is 0. */
@@ -111,7 +113,7 @@ export interface Draws extends Structure {
   /** One of lowvar's samplers drew the points, so they do follow `law`. */
   ownPoints?: boolean;
   /** Where the integrand was evaluated and what it is multiplied by, for a method that treats other functions alike. */
-  evaluation: { points?: Matrix; factors?: Float64Array };
+  evaluation: { points?: Matrix; names?: string[]; factors?: Float64Array };
   /** As in `Design`. */
   relativeErrors?: Float64Array;
   tailProbes?: TailProbes;

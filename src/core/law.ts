@@ -8,10 +8,44 @@ export type Interval = [low: number, high: number];
 export type PolynomialFamily = 'legendre' | 'hermite';
 
 /** A standard law on the line, by the name of its orthogonal polynomials: uniform, normal, gamma or beta. */
-export type Marginal =
+export type ContinuousMarginal =
   | { family: PolynomialFamily }
   | { family: 'laguerre'; shape: number }
   | { family: 'jacobi'; alpha: number; beta: number };
+
+export type Marginal = ContinuousMarginal | { family: 'discrete'; atoms: Atoms };
+
+/** The values of a discrete law on the line, rising, and their positive masses. */
+export interface Atoms {
+  values: Float64Array;
+  masses: Float64Array;
+  /** The mass at or below each value, and the mass above it. Both keep their digits where they are small. */
+  below: Float64Array;
+  above: Float64Array;
+  /** Those of a count go on to where their mass underflows. Others were listed by the user, so each one matters. */
+  isCount?: boolean;
+}
+
+/** A law on the line, as the logarithms of its tails. `upper` picks the mass above a point, and not that at or below it. */
+export interface Tails {
+  logMass(xs: Float64Array, upper: boolean): Float64Array;
+  /** The inverse of `logMass`. */
+  quantile(logMasses: Float64Array, upper: boolean): Float64Array;
+  /** Where x is a simple function of its normal deviate Φ⁻¹(F(x)): that function, and its inverse. */
+  deviates?: { to(xs: Float64Array): Float64Array; from(zs: Float64Array): Float64Array };
+}
+
+/** Inputs of which some are discrete, and the axes of the cube that decide them and no others. */
+export interface DiscreteBlock {
+  axes: number[];
+  columns: number[];
+  /** For each column, unless it is continuous. */
+  atoms: (Atoms | undefined)[];
+  /** The block's columns from z = Φ⁻¹(u) on its axes, precise in both tails. */
+  fromNormals(z: Matrix): Matrix;
+  /** In a block of several: keeps the law of z, and makes its first entry the normal deviate of this one of the inputs. */
+  leading?(input: number, z: Matrix): Matrix;
+}
 
 /** What a law needs of a random number generator. */
 export interface Variates {
@@ -56,15 +90,17 @@ export interface Law {
     dimension: number;
     /** For each coordinate of the cube, the law whose quantile makes the map smooth. Uniform if absent. */
     marginals?: Marginal[];
-    /** Where the map jumps along the first coordinate of the cube, as a mixture's does between its components. */
-    seams?: number[];
-    /** The same along every coordinate, where laws stand side by side. */
-    seamsByAxis?: number[][];
+    /** For each coordinate of the cube, where the map jumps, as a mixture's does between its components. */
+    seams?: number[][];
+    discrete?: DiscreteBlock[];
     /** It may overwrite `uniforms` if they are `spare`. */
     apply(uniforms: Matrix, spare?: boolean): Matrix;
   };
   /** Of a one-dimensional law. */
   cdf?(x: Float64Array): Float64Array;
+  tails?: Tails;
+  /** Of a discrete one. */
+  atoms?: Atoms;
   /** A map to independent coordinates, each uniform on [−1, 1] (Legendre) or standard normal (Hermite). */
   standardForm?: { families: PolynomialFamily[]; apply(points: Matrix): Matrix };
 }

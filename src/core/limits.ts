@@ -20,6 +20,10 @@ export const LIMITS = {
   neighborComparisons: 1e13,
   smoothedPoints: 1_000_000,
   rungs: 1000,
+  /** A count keeps a table of its atoms, about 75 for each unit of its standard deviation. */
+  countVariance: 1e8,
+  /** Their correlations are a dense matrix. */
+  dependentInputs: 1000,
   /** Each of many proposals holds a square matrix of this side. */
   rareEventInputs: 500,
   /** An emulator takes the cube of its points in time, and tunes a scale for each input. */

@@ -74,6 +74,13 @@ export const TUNING = {
     /** An oscillating integrand shows no gain until the degree catches up, so a fit goes on to so many terms, and to a second stall. */
     fewestToGiveUp: 200,
   },
+  /** Discrete inputs. */
+  atoms: {
+    /** The share of the points for light atoms that have shown nothing that the usual ones lack. */
+    calmShare: 1 / 16,
+    /** A count gets no share if what even points may miss of it is below this many standard errors. */
+    missedError: 1 / 2,
+  },
   /** Probes hold a surprise if their error is this many times that of the pilot's own points. */
   tails: { surprise: 10 },
   /** The search for hidden mass. */

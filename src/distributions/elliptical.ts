@@ -9,8 +9,10 @@ import { scaled, sum } from '../linalg/vectors.js';
 import { logGamma } from '../random/special.js';
 import { color, type Ellipsoid, ellipticalGradients, ellipticalLogs, whiten } from '../wasm/elliptical.js';
 import { mapSpecial } from '../wasm/special.js';
+import { placed } from './log-tails.js';
 import { type DensityLaw, publish } from './pointwise.js';
 import { unbounded } from './support.js';
+import { studentTails } from './tails.js';
 import { mapEntries, throughCdf, transformed, uniformPoints } from './transform.js';
 import type { BuiltInDistribution } from './types.js';
 
@@ -75,6 +77,7 @@ function ellipticalParts(ellipsoid: Ellipsoid, spread: Spread, df: number): Dens
     ...ellipticalDensity(ellipsoid, df),
     moments: df > 2 ? moments : undefined,
     cdf: mean.length > 1 ? undefined : (xs) => mapSpecial('studentCdf', standardize(xs), df),
+    tails: mean.length > 1 ? undefined : placed(studentTails(df), mean[0], factor[0]),
   };
 }
 
@@ -128,7 +131,7 @@ const readMean: Check<number | Float64Array> = (value, name) => {
 const readDiagonal: Check<number | Float64Array> = (value, name) =>
   typeof value === 'number' ? positive(value, name) : Float64Array.from(listOf(positive)(value, name));
 
-const readSpread: Check<number | Spread> = (value, name) => {
+export const readSpread: Check<number | Spread> = (value, name) => {
   if (typeof value === 'number' || isVector(value)) return readDiagonal(value, name);
   const { data, rows, columns } = readMatrix(value, name);
   requireSame(rows, columns, `${name} has ${rows} rows`, `${columns} columns`);

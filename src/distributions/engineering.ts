@@ -1,11 +1,12 @@
-// The laws of loads, lifetimes and three-point guesses.
-import { finite, invalid, positive, readOptions, required } from '../core/input/options.js';
+// The laws of loads, lifetimes, losses and three-point guesses.
+import { finite, positive, readOptions, required } from '../core/input/options.js';
+import type { Tails } from '../core/law.js';
 import { sum } from '../linalg/vectors.js';
 import { logGamma } from '../random/special.js';
-import { cdfAndQuantile, exp, exponentiated, log, logComplement, placed, type Tails } from './log-tails.js';
-import { type Moments, readParameters } from './parameters.js';
+import { cdfAndQuantile, exp, exponentiated, log, logComplement, placed } from './log-tails.js';
+import { type Moments, readParameters, readThreePoints, type ThreePoints } from './parameters.js';
 import { publish } from './pointwise.js';
-import type { BuiltInDistribution, DataOf } from './types.js';
+import type { BuiltInDistribution } from './types.js';
 import { logPower, logPowerSlope, univariateLaw } from './univariate.js';
 
 const EULER = 0.5772156649015329;
@@ -36,8 +37,6 @@ export interface GumbelOptions {
   sd?: number;
 }
 
-export const gumbelTails = ({ location, scale }: DataOf<'gumbel'>) => placed(LOG_EXPONENTIAL, location, -scale);
-
 export function gumbel(options?: GumbelOptions): BuiltInDistribution<'gumbel'> {
   const { location = 0, scale = 1 } = readParameters(options, {
     name: 'gumbel',
@@ -56,7 +55,7 @@ export function gumbel(options?: GumbelOptions): BuiltInDistribution<'gumbel'> {
       return t - Math.exp(t) - Math.log(scale);
     },
     gradient: (x) => Math.expm1((location - x) / scale) / scale,
-    ...cdfAndQuantile(gumbelTails(data)),
+    ...cdfAndQuantile(placed(LOG_EXPONENTIAL, location, -scale)),
     marginal: { family: 'hermite' },
   });
   return publish(data, law);
@@ -68,8 +67,6 @@ export interface WeibullOptions {
   /** Default 1. */
   scale?: number;
 }
-
-export const weibullTails = ({ shape, scale }: DataOf<'weibull'>) => exponentiated(LOG_EXPONENTIAL, scale, 1 / shape);
 
 /** ζ(2) to ζ(6). */
 const ZETAS = [GUMBEL_SD ** 2, 1.2020569031595942, Math.PI ** 4 / 90, 1.03692775514337, Math.PI ** 6 / 945];
@@ -107,19 +104,46 @@ export function weibull(options: WeibullOptions | Moments): BuiltInDistribution<
     variance: mean * mean * Math.expm1(logMomentRatio(shape)),
     logDensity: (x) => logPower(shape - 1, Math.log(x / scale)) - (x / scale) ** shape + Math.log(shape / scale),
     gradient: (x) => logPowerSlope(shape - 1, x) - (shape / scale) * (x / scale) ** (shape - 1),
-    ...cdfAndQuantile(weibullTails(data)),
+    ...cdfAndQuantile(exponentiated(LOG_EXPONENTIAL, scale, 1 / shape)),
     // Any other power of an exponential variable is singular at 0, but smooth in its normal deviate.
     marginal: shape === 1 ? { family: 'laguerre', shape } : { family: 'hermite' },
   });
   return publish(data, law);
 }
 
-/** The density rises in a straight line from `low` to `mode`, and falls to `high`. */
-export interface TriangularOptions {
-  low: number;
-  mode: number;
-  high: number;
+/** The mass above x is (scale/x)^shape. */
+export interface ParetoOptions {
+  shape: number;
+  /** The least value. Default 1. */
+  scale?: number;
 }
+
+export function pareto(options: ParetoOptions): BuiltInDistribution<'pareto'> {
+  const read = readOptions(options, { shape: positive, scale: positive }, 'pareto');
+  const [shape, scale] = [required(read.shape, 'pareto.shape'), read.scale ?? 1];
+  // log(x/scale) is an exponential variable.
+  const tails: Tails = {
+    logMass(xs, upper) {
+      const above = xs.map((x) => -shape * Math.log1p(Math.max(0, x - scale) / scale));
+      return upper ? above : logComplement(above);
+    },
+    quantile: (logMasses, upper) =>
+      exp((upper ? logMasses : logComplement(logMasses)).map((above) => -above / shape)).map((t) => scale * t),
+  };
+  const law = univariateLaw({
+    support: [scale, Infinity],
+    mean: (shape * scale) / (shape - 1),
+    variance: shape > 2 ? ((scale / (shape - 1)) ** 2 * shape) / (shape - 2) : Infinity,
+    logDensity: (x) => Math.log(shape / x) - shape * Math.log(x / scale),
+    gradient: (x) => -(shape + 1) / x,
+    ...cdfAndQuantile(tails),
+    marginal: { family: 'hermite' },
+  });
+  return publish({ type: 'pareto', dimension: 1, scale, shape }, law);
+}
+
+/** The density rises in a straight line from `low` to `mode`, and falls to `high`. */
+export type TriangularOptions = ThreePoints;
 
 /** The mass within `distance` of one end of the triangle on [0, 1] whose mode is `near` from that end and `far` from the other. */
 function massWithin(distance: number, near: number, far: number): number {
@@ -132,7 +156,7 @@ function distanceHolding(mass: number, near: number, far: number): number {
   return near + (mass - near) / (1 + Math.sqrt(Math.max(0, 1 - mass) / far) || 1);
 }
 
-export function triangularTails({ low, mode, high }: DataOf<'triangular'>): Tails {
+function triangularTails({ low, mode, high }: ThreePoints): Tails {
   const width = high - low;
   const [rise, fall] = [(mode - low) / width, (high - mode) / width];
   return {
@@ -148,12 +172,8 @@ export function triangularTails({ low, mode, high }: DataOf<'triangular'>): Tail
 }
 
 export function triangular(options: TriangularOptions): BuiltInDistribution<'triangular'> {
-  const conversions = { mean: 'Give mode, which is 3 · mean − low − high.' };
-  const read = readOptions(options, { low: finite, mode: finite, high: finite }, 'triangular', conversions);
-  const [low, mode, high] = (['low', 'mode', 'high'] as const).map((key) => required(read[key], `triangular.${key}`));
+  const { low, mode, high } = readThreePoints(options, 'triangular', '3 · mean − low − high');
   const width = high - low;
-  if (!(width > 0 && width < Infinity)) throw invalid('triangular.high', high, `a number above low, ${low}`);
-  if (mode < low || mode > high) throw invalid('triangular.mode', mode, `a number from low to high, ${low} to ${high}`);
   const data = { type: 'triangular', dimension: 1, low, mode, high } as const;
   const endBeyond = (x: number) => (x < mode || mode === high ? low : high);
   const law = univariateLaw({

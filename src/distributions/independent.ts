@@ -25,7 +25,7 @@ function blockDiagonal(blocks: Matrix[], size: number): Matrix {
 
 /** The laws side by side, independent of each other. It has each operation that all of them have. */
 export function independentLaw(laws: Law[]): Law {
-  if (laws.length === 1) return { ...laws[0], spec: undefined };
+  if (laws.length === 1) return { ...laws[0], spec: undefined, names: undefined };
   const dimensions = laws.map((law) => law.dimension);
   const dimension = sum(dimensions);
   const sideBySide =
@@ -67,7 +67,14 @@ export function independentLaw(laws: Law[]): Law {
     fromUniform: maps && {
       dimension: sum(maps.map((map) => map.dimension)),
       marginals: maps.flatMap(marginalsOf),
-      seamsByAxis: maps.flatMap(seamsOf),
+      seams: maps.flatMap(seamsOf),
+      discrete: maps.flatMap(({ discrete = [] }, c) =>
+        discrete.map((block) => ({
+          ...block,
+          axes: block.axes.map((j) => j + sum(maps.slice(0, c).map((map) => map.dimension))),
+          columns: block.columns.map((j) => j + sum(dimensions.slice(0, c))),
+        })),
+      ),
       apply: sideBySide(
         maps.map((map) => map.apply),
         maps.map((map) => map.dimension),

@@ -1,13 +1,7 @@
 // A law on the line, as the logarithms of its tails. They keep their digits where a CDF underflows or rounds to 1.
+import type { Tails } from '../core/law.js';
 import { rowsWhere, selectEntries } from '../core/matrix.js';
 import { mapSpecial } from '../wasm/special.js';
-
-/** `upper` picks the mass above a point, and not that below it. */
-export interface Tails {
-  logMass(xs: Float64Array, upper: boolean): Float64Array;
-  /** The inverse of `logMass`. */
-  quantile(logMasses: Float64Array, upper: boolean): Float64Array;
-}
 
 export const log = (xs: ArrayLike<number>) => mapSpecial('log', xs);
 export const exp = (xs: ArrayLike<number>) => mapSpecial('exp', xs);
@@ -32,9 +26,10 @@ export function fromNearerEnd(tails: Tails, below: Float64Array, above: Float64A
   return xs;
 }
 
-/** The usual pair of functions. */
+/** The usual pair of functions, beside their tails. */
 export function cdfAndQuantile(tails: Tails) {
   return {
+    tails,
     cdf: (xs: Float64Array) => exp(tails.logMass(xs, false)),
     quantile: (ps: Float64Array) => tails.quantile(log(ps), false),
   };
@@ -42,7 +37,7 @@ export function cdfAndQuantile(tails: Tails) {
 
 /** The law of a rising function of a variable with these tails, or of a falling one. */
 export function through(
-  { logMass, quantile }: Tails,
+  { logMass, quantile, deviates }: Tails,
   forward: (ts: Float64Array) => Float64Array,
   inverse: (xs: Float64Array) => Float64Array,
   falls = false,
@@ -50,6 +45,10 @@ export function through(
   return {
     logMass: (xs, upper) => logMass(inverse(xs), upper !== falls),
     quantile: (logMasses, upper) => forward(quantile(logMasses, upper !== falls)),
+    deviates:
+      deviates && !falls
+        ? { to: (xs) => deviates.to(inverse(xs)), from: (zs) => forward(deviates.from(zs)) }
+        : undefined,
   };
 }
 

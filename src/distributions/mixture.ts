@@ -6,7 +6,8 @@ import { totalCalls } from './calls.js';
 import { fromAll } from './parts.js';
 import { type DensityLaw, hasDensity } from './pointwise.js';
 import { clampInside } from './support.js';
-import { throughCdf } from './transform.js';
+import { mixedTails, tailsOf } from './tails.js';
+import { seamsOf, throughCdf } from './transform.js';
 
 export function mixedGradients(laws: DensityLaw[], weights: number[], points: Matrix): Matrix {
   const d = points.columns;
@@ -75,11 +76,12 @@ export function byComponent(
 
 /** The first coordinate picks the component and, stretched, serves again: each component gets a slab of the cube. */
 function mixedTransform(maps: NonNullable<Law['fromUniform']>[], weights: number[], d: number): Law['fromUniform'] {
+  const dimension = maps.reduce((most, map) => Math.max(most, map.dimension), 0);
+  const own = maps.map(seamsOf);
+  const first = own.flatMap(([seams], c) => [0, ...seams].map((seam) => sum(weights.slice(0, c)) + seam * weights[c]));
   return {
-    dimension: maps.reduce((most, map) => Math.max(most, map.dimension), 0),
-    seams: maps
-      .flatMap(({ seams = [] }, c) => [0, ...seams].map((seam) => sum(weights.slice(0, c)) + seam * weights[c]))
-      .slice(1),
+    dimension,
+    seams: indexRange(0, dimension).map((j) => (j === 0 ? first.slice(1) : own.flatMap((seams) => seams[j] ?? []))),
     apply: (uniforms) =>
       byComponent(weights, columnOf(uniforms, 0), d, (c, rows, places) => {
         const { dimension, apply } = maps[c];
@@ -136,6 +138,7 @@ export function mixtureLaw<Part extends Law>(components: Part[], shares: ArrayLi
         byComponent(weights, random.uniforms(n), dimension, (c, rows) => draws[c](random, rows.length))),
     fromUniform: maps && mixedTransform(maps, weights, dimension),
     cdf,
+    tails: dimension > 1 ? undefined : mixedTails(laws.map(tailsOf), weights),
     standardForm: cdf && dense && throughCdf(cdf, 'legendre'),
   };
   return law as Part;

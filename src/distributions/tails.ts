@@ -1,17 +1,14 @@
-// The log tails of each law of one dimension.
-import { type Check, required } from '../core/input/options.js';
-import type { Law } from '../core/law.js';
+// The log tails of the standard laws, of mixtures, and of the user's own.
+import { required } from '../core/input/options.js';
+import type { Interval, Law, Tails } from '../core/law.js';
 import { asColumn } from '../core/matrix.js';
 import { sum } from '../linalg/vectors.js';
 import { mapSpecial } from '../wasm/special.js';
-import { gumbelTails, triangularTails, weibullTails } from './engineering.js';
-import { exp, exponentiated, log, logComplement, logSum, placed, type Tails, through } from './log-tails.js';
+import { exp, exponentiated, log, logComplement, logSum, through } from './log-tails.js';
 import { clampInside } from './support.js';
-import { cutTails } from './truncated.js';
-import type { Distribution, DistributionData } from './types.js';
 
 /** The log of a gamma variable of shape a or, given b, the log odds of a beta variable. */
-const gammaOrBeta = (a: number, b = 0): Tails => ({
+export const gammaOrBeta = (a: number, b = 0): Tails => ({
   logMass: (ts, upper) => mapSpecial(upper ? 'logUpperTail' : 'logLowerTail', ts, a, b),
   quantile: (logMasses, upper) => mapSpecial(upper ? 'inverseLogUpperTail' : 'inverseLogLowerTail', logMasses, a, b),
 });
@@ -31,13 +28,25 @@ function symmetric(size: Tails): Tails {
 }
 
 /** Z²/2 has the gamma law of shape ½, and T²/df the odds of the beta law with ½ and df/2. */
-const normalTails = () => symmetric(exponentiated(gammaOrBeta(0.5), Math.SQRT2, 0.5));
-const studentTails = (df: number) => symmetric(exponentiated(gammaOrBeta(0.5, df / 2), Math.sqrt(df), 0.5));
+export function studentTails(df: number): Tails {
+  if (df < Infinity) return symmetric(exponentiated(gammaOrBeta(0.5, df / 2), Math.sqrt(df), 0.5));
+  return {
+    ...symmetric(exponentiated(gammaOrBeta(0.5), Math.SQRT2, 0.5)),
+    deviates: { to: (xs) => xs, from: (zs) => zs },
+  };
+}
 
-const logistic = (ts: Float64Array) => exp(ts.map((t) => -Math.abs(t))).map((e, i) => (ts[i] < 0 ? e : 1) / (1 + e));
-const logOdds = (xs: Float64Array) => log(xs.map((x) => Math.max(0, x) / Math.max(0, 1 - x)));
+/** Each point is measured from the nearer end. */
+export function betaTails(a: number, b: number, [low, high]: Interval): Tails {
+  const gaps = (ts: Float64Array) => exp(ts.map((t) => -Math.abs(t))).map((e) => ((high - low) * e) / (1 + e));
+  return through(
+    gammaOrBeta(a, b),
+    (ts) => gaps(ts).map((gap, i) => (ts[i] < 0 ? low + gap : high - gap)),
+    (xs) => log(xs.map((x) => Math.max(0, x - low) / Math.max(0, high - x))),
+  );
+}
 
-function uniformTails([low, high]: number[]): Tails {
+export function uniformTails([low, high]: Interval): Tails {
   const width = high - low;
   return {
     logMass: (xs, upper) => log(xs.map((x) => Math.min(1, Math.max(0, (upper ? high - x : x - low) / width)))),
@@ -56,7 +65,7 @@ function middles(lows: Float64Array, highs: Float64Array): Float64Array {
 }
 
 /** A quantile of a mixture lies between those of its parts. */
-function mixedTails(parts: Tails[], weights: number[]): Tails {
+export function mixedTails(parts: Tails[], weights: number[]): Tails {
   const logWeights = log(weights.map((weight) => weight / sum(weights)));
   const logMass: Tails['logMass'] = (xs, upper) =>
     parts.map((part, c): Float64Array => part.logMass(xs, upper).map((mass) => mass + logWeights[c])).reduce(logSum);
@@ -80,57 +89,21 @@ function mixedTails(parts: Tails[], weights: number[]): Tails {
 
 /** From the user's own functions, which resolve the upper tail only to 1e-16. */
 function ownTails({ cdf, fromUniform, support: [[low, high]] }: Law): Tails {
-  const why = 'to truncate a distribution of your own';
-  const below = required(cdf, 'distribution.cdf', why);
-  const { apply } = required(fromUniform, 'distribution.quantile', why);
+  const why = 'to truncate a distribution of your own, or for the cdf or quantile of one that holds it';
   return {
     logMass(xs, upper) {
+      const below = required(cdf, 'distribution.cdf', why);
       const isInside = (x: number) => x >= low && x < high && x > -Infinity;
       const [inside, found] = [below(xs.filter(isInside)), new Float64Array(xs.length)];
       for (let i = 0, k = 0; i < xs.length; i++) found[i] = isInside(xs[i]) ? inside[k++] : Number(xs[i] >= high);
       return log(upper ? found.map((p) => 1 - p) : found);
     },
     quantile: (logMasses, upper) =>
-      apply(asColumn(clampInside(exp(upper ? logComplement(logMasses) : logMasses), [0, 1]))).data,
+      required(fromUniform, 'distribution.quantile', why).apply(
+        asColumn(clampInside(exp(upper ? logComplement(logMasses) : logMasses), [0, 1])),
+      ).data,
   };
 }
 
-/** `readLaw` is passed in, since it rebuilds truncations and so depends on this. */
-export function tailsOf(distribution: Distribution, readLaw: Check<Law>): Tails {
-  const law = readLaw(distribution, 'distribution');
-  // A law with parts of the user's own has no spec.
-  const isComposed = 'type' in distribution && ('components' in distribution || 'distribution' in distribution);
-  const data = (law.spec ?? (isComposed ? distribution : {})) as DistributionData;
-  const root = (spread: number[] | number[][]) => Math.sqrt(spread.flat()[0]);
-  switch (data.type) {
-    case 'uniform':
-      return uniformTails(data.bounds[0]);
-    case 'normal':
-      return placed(normalTails(), data.mean[0], root(data.covariance));
-    case 'studentT':
-      return placed(studentTails(data.df), data.mean[0], root(data.scale));
-    case 'lognormal':
-      return exponentiated(placed(normalTails(), data.mu, data.sigma), 1);
-    case 'gamma':
-      return exponentiated(gammaOrBeta(data.shape), data.scale);
-    case 'exponential':
-      return weibullTails({ ...data, type: 'weibull', shape: 1 });
-    case 'beta':
-      return through(gammaOrBeta(data.alpha, data.beta), logistic, logOdds);
-    case 'gumbel':
-      return gumbelTails(data);
-    case 'weibull':
-      return weibullTails(data);
-    case 'triangular':
-      return triangularTails(data);
-    case 'truncated':
-      return cutTails(tailsOf(data.distribution, readLaw), law.support[0]);
-    case 'independent':
-      return tailsOf(data.components[0], readLaw);
-    case 'mixture': {
-      const parts = Array.from(data.components, (component) => tailsOf(component, readLaw));
-      return mixedTails(parts, Array.from(data.weights ?? parts.map(() => 1)));
-    }
-  }
-  return ownTails(law);
-}
+/** Of a law of one dimension. */
+export const tailsOf = (law: Law): Tails => law.tails ?? ownTails(law);

@@ -27,8 +27,8 @@ export function marginalsOf({ dimension, marginals }: { dimension: number; margi
   return marginals ?? new Array(dimension).fill({ family: 'legendre' });
 }
 
-export function seamsOf({ dimension, seams, seamsByAxis }: NonNullable<Law['fromUniform']>): number[][] {
-  return seamsByAxis ?? Array.from({ length: dimension }, (_, j) => (j === 0 && seams) || []);
+export function seamsOf({ dimension, seams }: NonNullable<Law['fromUniform']>): number[][] {
+  return seams ?? Array.from({ length: dimension }, () => []);
 }
 
 /** The standard form of a continuous law on the line, whose CDF makes it uniform. */

@@ -2,14 +2,15 @@
 import { LowvarError, show } from '../core/errors.js';
 import { isArrayLike } from '../core/input/arrays.js';
 import { type Check, invalid } from '../core/input/options.js';
-import type { Interval, Law, Marginal } from '../core/law.js';
+import type { Interval, Law, Marginal, Tails } from '../core/law.js';
 import { asColumn } from '../core/matrix.js';
 import { columnSpreads } from '../linalg/moments.js';
 import { scaled, sum } from '../linalg/vectors.js';
 import { mapSpecial } from '../wasm/special.js';
-import { cdfAndQuantile, exp, fromNearerEnd, log, logComplement, logSum, type Tails } from './log-tails.js';
+import { cdfAndQuantile, exp, fromNearerEnd, log, logComplement, logSum } from './log-tails.js';
 import { hasDensity } from './pointwise.js';
 import { interior, isInside, logsWhere, readInterval, restoredEnds } from './support.js';
+import { tailsOf } from './tails.js';
 import { lineLaw } from './univariate.js';
 
 /** The mass of an interval is a difference of two tails. It must keep half the digits of a double. */
@@ -34,7 +35,7 @@ function logMassBetween(tails: Tails, lows: Float64Array, highs: Float64Array) {
   return { masses: logComplement(gaps).map((share, i) => outer[i] + share), gaps };
 }
 
-export function cutTails(tails: Tails, [low, high]: Interval): Tails & { logTotal: number } {
+function cutTails(tails: Tails, [low, high]: Interval): Tails & { logTotal: number } {
   const [first, last] = [low, high].map((end) => Float64Array.of(end));
   const { masses, gaps } = logMassBetween(tails, first, last);
   const [logTotal] = masses;
@@ -85,13 +86,13 @@ function marginalOf(base: Law, support: Interval, median: number): Marginal {
   return below && support[1] === Infinity ? { family: 'laguerre', shape: 1 } : { family: 'hermite' };
 }
 
-export function truncatedLaw(base: Law, baseTails: Tails, bounds: Interval): Law {
+export function truncatedLaw(base: Law, bounds: Interval): Law {
   const [[from, to]] = base.support;
   const support: Interval = [Math.max(from, bounds[0]), Math.min(to, bounds[1])];
   const [low, high] = support;
   if (!(low < high))
     throw invalid('truncated.bounds', bounds, `an interval that overlaps the support, ${show([from, to])}`);
-  const tails = cutTails(baseTails, support);
+  const tails = cutTails(tailsOf(base), support);
   const { cdf, quantile } = cdfAndQuantile(tails);
   const hasMoments = base.moments !== undefined || high - low < Infinity;
   const marginal = base.uniform
@@ -99,6 +100,7 @@ export function truncatedLaw(base: Law, baseTails: Tails, bounds: Interval): Law
     : marginalOf(base, support, quantile(Float64Array.of(0.5))[0]);
   const law = lineLaw({
     support,
+    tails,
     cdf,
     quantile,
     marginal,

@@ -34,15 +34,26 @@ export type DistributionData = { dimension: number } & (
   | { type: 'lognormal'; mu: number; sigma: number }
   | { type: 'gamma'; shape: number; scale: number }
   | { type: 'exponential'; scale: number }
-  | { type: 'beta'; alpha: number; beta: number }
+  | { type: 'beta'; alpha: number; beta: number; bounds?: Interval }
   | { type: 'gumbel'; location: number; scale: number }
   | { type: 'weibull'; shape: number; scale: number }
+  | { type: 'pareto'; scale: number; shape: number }
   | { type: 'triangular'; low: number; mode: number; high: number }
+  | { type: 'pert'; low: number; mode: number; high: number }
+  | { type: 'bernoulli'; p: number }
+  | { type: 'binomial'; n: number; p: number }
+  | { type: 'poisson'; mean: number }
+  | { type: 'discrete'; values: number[]; weights: number[] }
+  | { type: 'empirical'; data: number[] }
   // JSON has no infinity, so an open end is null.
   | { type: 'truncated'; distribution: Distribution; bounds: [low: number | null, high: number | null] }
-  | { type: 'mixture'; components: Distribution[]; weights: number[] }
+  | { type: 'mixture'; components: Distribution[]; weights: number[]; names?: string[] }
   | { type: 'independent'; components: Distribution[] }
+  | { type: 'joint'; components: Distribution[]; names?: string[]; copula?: CopulaData }
 );
+
+/** A copula as it is stored: `correlation` is that of the normal or Student variables behind the inputs. */
+export type CopulaData = { correlation: number[][] } & ({ type: 'normal' } | { type: 'studentT'; df: number });
 
 /** A log density and its gradient, at one point. Neither needs `this`. */
 export interface Density {
@@ -50,10 +61,33 @@ export interface Density {
   gradient(x: ArrayLike<number> | number): Float64Array;
 }
 
+/** Of a distribution of one dimension. None needs `this`. */
+export interface Probabilities {
+  /** The mass at or below x. */
+  cdf(x: number): number;
+  /** The least x at which `cdf` reaches p. */
+  quantile(p: number): number;
+  /** The mass above x, with all its digits where `cdf` rounds to 1. */
+  survival(x: number): number;
+  /** The least x at which `survival` falls to p. */
+  upperQuantile(p: number): number;
+}
+
 export type DataOf<Type extends DistributionData['type']> = Extract<DistributionData, { type: Type }>;
 
-/** What the constructors return: frozen parameters, and a normalised density. */
+/** What the constructors return: frozen parameters, a normalised density, and probabilities in one dimension. */
 export type BuiltInDistribution<Type extends DistributionData['type'] = DistributionData['type']> = DataOf<Type> &
-  Density;
+  Density &
+  Probabilities;
 
 export type Distribution = DistributionData | CustomDistribution;
+
+/** A discrete distribution has no density. */
+export type DiscreteDistribution<Type extends 'bernoulli' | 'binomial' | 'poisson' | 'discrete' | 'empirical'> =
+  DataOf<Type> & Probabilities;
+
+/** A distribution whose inputs have names. */
+export type NamedDistribution<Name extends string> = DistributionData & { names: Name[] };
+
+/** What a callback gets under it. */
+export type NamedInputs<Name extends string> = Record<Name, number>;

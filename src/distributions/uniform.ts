@@ -7,6 +7,7 @@ import { type BoxSides, scaleToBox } from '../wasm/random.js';
 import { mapSpecial } from '../wasm/special.js';
 import { type DensityLaw, publish } from './pointwise.js';
 import { interior, isInside, readBox } from './support.js';
+import { uniformTails } from './tails.js';
 import { transformed } from './transform.js';
 import type { BuiltInDistribution } from './types.js';
 
@@ -71,5 +72,6 @@ export function uniform(bounds: ArrayLike<ArrayLike<number>> | ArrayLike<number>
   box.forEach(([low, high], j) => {
     if (high - low === Infinity) throw invalid(`uniform.bounds[${j}]`, [low, high], 'an interval of finite length');
   });
-  return publish({ type: 'uniform', dimension: box.length, bounds: box }, uniformLaw(box));
+  const tails = box.length > 1 ? undefined : uniformTails(box[0]);
+  return publish({ type: 'uniform', dimension: box.length, bounds: box }, { ...uniformLaw(box), tails });
 }

@@ -1,14 +1,16 @@
-// Laws on a half-line or an interval. `independent` joins them into several dimensions.
+// Laws on a half-line, and what every law on the line shares. `independent` joins them into several dimensions.
 import { LowvarError } from '../core/errors.js';
-import { finite, fraction, invalid, numberWhere, positive, readOptions, required } from '../core/input/options.js';
-import type { Interval, Law, Marginal } from '../core/law.js';
+import { finite, numberWhere, positive, readOptions, required } from '../core/input/options.js';
+import type { Interval, Law, Marginal, Tails } from '../core/law.js';
 import { asColumn } from '../core/matrix.js';
 import { scaled } from '../linalg/vectors.js';
 import { logGamma } from '../random/special.js';
 import { mapSpecial } from '../wasm/special.js';
+import { exponentiated, placed } from './log-tails.js';
 import { type Moments, readParameters } from './parameters.js';
 import { publish } from './pointwise.js';
 import { clampInside, interior } from './support.js';
+import { gammaOrBeta, studentTails } from './tails.js';
 import { throughCdf, transformed } from './transform.js';
 import type { BuiltInDistribution } from './types.js';
 
@@ -23,6 +25,7 @@ interface Formulas {
   variance: number;
   logDensity(x: number): number;
   gradient(x: number): number;
+  tails: Tails;
   cdf: Batch;
   quantile: Batch;
   marginal: Marginal;
@@ -33,6 +36,7 @@ export function lineLaw({
   support,
   mean,
   variance,
+  tails,
   cdf,
   quantile,
   marginal,
@@ -50,6 +54,7 @@ export function lineLaw({
     start: clampInside(quantile(Float64Array.of(0.5)), support),
     moments: Number.isFinite(variance) ? { mean: Float64Array.of(mean), covariance: column(variance) } : undefined,
     ...transformed(1, ({ data }) => asColumn(clampInside(quantile(data), support)), [marginal]),
+    tails,
     cdf,
     // On a half-line x is a smooth function of its normal deviate, but a singular one of its CDF.
     standardForm: isResolved ? throughCdf(cdf, high - low === Infinity ? 'hermite' : 'legendre') : undefined,
@@ -103,6 +108,7 @@ export function lognormal(options?: LognormalOptions | Moments): BuiltInDistribu
     variance: mean * mean * Math.expm1(sigma * sigma),
     logDensity: (x) => (x === 0 ? -Infinity : -0.5 * ((Math.log(x) - mu) / sigma) ** 2 - Math.log(x) - constant),
     gradient: (x) => -(1 + (Math.log(x) - mu) / (sigma * sigma)) / x,
+    tails: exponentiated(placed(studentTails(Infinity), mu, sigma), 1),
     cdf: (xs) => mapSpecial('normalCdf', standardize(xs)),
     quantile: (ps) =>
       mapSpecial(
@@ -123,6 +129,7 @@ function gammaLaw(shape: number, scale: number): Law {
     variance: shape * scale * scale,
     logDensity: (x) => logPower(shape - 1, Math.log(x / scale)) - x / scale - constant,
     gradient: (x) => logPowerSlope(shape - 1, x) - 1 / scale,
+    tails: exponentiated(gammaOrBeta(shape), scale),
     cdf: (xs) => mapSpecial('gammaCdf', scaled(xs, 1 / scale), shape),
     quantile: (ps) => scaled(mapSpecial('gammaQuantile', ps, shape), scale),
     marginal: { family: 'laguerre', shape },
@@ -146,7 +153,7 @@ function scaleOf({ rate, scale }: ExponentialOptions, owner: string): number {
 }
 
 /** Beyond this the log density loses its digits to cancellation, and the law is all but normal. */
-const shapeParameter = numberWhere((x) => x > 0 && x <= 1e9, 'a positive number up to 1e9');
+export const shapeParameter = numberWhere((x) => x > 0 && x <= 1e9, 'a positive number up to 1e9');
 
 export function gamma(options: GammaOptions | Moments): BuiltInDistribution<'gamma'> {
   const read = readParameters(options, {
@@ -166,39 +173,4 @@ export function exponential(options?: ExponentialOptions): BuiltInDistribution<'
   const read = readOptions(options, { rate: positive, scale: positive }, 'exponential', conversions);
   const scale = scaleOf(read, 'exponential');
   return publish({ type: 'exponential', dimension: 1, scale }, gammaLaw(1, scale));
-}
-
-/** The density is proportional to x^(alpha − 1) (1 − x)^(beta − 1). */
-export interface BetaOptions {
-  alpha: number;
-  beta: number;
-}
-
-export function beta(options: BetaOptions | Moments): BuiltInDistribution<'beta'> {
-  const read = readParameters(options, {
-    name: 'beta',
-    checks: { alpha: shapeParameter, beta: shapeParameter },
-    usual: 'alpha and beta',
-    mean: fraction,
-    fromMoments({ mean, sd }) {
-      const widest = Math.sqrt(mean * (1 - mean));
-      if (sd >= widest) throw invalid('beta.sd', sd, `a number below √(mean (1 − mean)), ${widest}`);
-      const total = (widest / sd) ** 2 - 1;
-      return { alpha: mean * total, beta: (1 - mean) * total };
-    },
-  });
-  const a = required(read.alpha, 'beta.alpha');
-  const b = required(read.beta, 'beta.beta');
-  const constant = logGamma(a) + logGamma(b) - logGamma(a + b);
-  const law = univariateLaw({
-    support: [0, 1],
-    mean: a / (a + b),
-    variance: (a * b) / ((a + b) * (a + b) * (a + b + 1)),
-    logDensity: (x) => logPower(a - 1, Math.log(x)) + logPower(b - 1, Math.log1p(-x)) - constant,
-    gradient: (x) => logPowerSlope(a - 1, x) - logPowerSlope(b - 1, 1 - x),
-    cdf: (xs) => mapSpecial('betaCdf', xs, a, b),
-    quantile: (ps) => mapSpecial('betaQuantile', ps, a, b),
-    marginal: { family: 'jacobi', alpha: a, beta: b },
-  });
-  return publish({ type: 'beta', dimension: 1, alpha: a, beta: b }, law);
 }

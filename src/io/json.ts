@@ -103,6 +103,7 @@ const HAS_ROWS = new Map(
     strata: true,
     livePoints: true,
     version: false,
+    names: false,
     chains: false,
     distribution: false,
     grid: false,

@@ -5,6 +5,7 @@ import { required } from '../core/input/options.js';
 import type { Matrix } from '../core/matrix.js';
 import type { Notes } from '../core/result.js';
 import type { Work } from '../core/work.js';
+import { refuseDiscrete } from '../distributions/pointwise.js';
 import type { Contributions } from '../uncertainty/contributions.js';
 import type { CarriedTerm } from '../uncertainty/joint/carried.js';
 
@@ -62,6 +63,7 @@ export function pointsOf(draws: Draws, method: string): Matrix {
 }
 
 export function gradientsOf(draws: Draws, method: string): Matrix {
+  refuseDiscrete(draws.law, `The method '${method}'`);
   const why = `by the method '${method}': give gradients of the log target, or a distribution with a density`;
   return required(draws.gradients, 'sample.gradients', why)();
 }

@@ -1,12 +1,21 @@
 // The asynchronous entry points. They run the same `Work` as the synchronous ones, under another driver.
 
 import { ESTIMATE_CHECKS, type EstimateOptions, estimateWork } from '../api/estimate.js';
-import type { EstimatesOf, NamedEstimates, Outputs } from '../api/integrate.js';
+import type {
+  BatchEstimates,
+  BatchValues,
+  EstimatesOf,
+  NamedEstimates,
+  NamedOptions,
+  NamedPoints,
+  Outputs,
+} from '../api/integrate.js';
 import type { MatrixInput, TableInput } from '../core/input/arrays.js';
 import type { ResultShape } from '../core/input/callbacks.js';
 import { type Checked, callback, integer, readOptions } from '../core/input/options.js';
 import type { Estimate } from '../core/result.js';
 import { readLaw } from '../distributions/read-law.js';
+import type { NamedInputs } from '../distributions/types.js';
 import type { MethodInput } from '../methods/index.js';
 import {
   BOX_CHECKS,
@@ -59,6 +68,18 @@ export interface AsyncRun<Options> {
   ): Promise<EstimatesOf<Value>>;
 }
 
+/** The further forms of `expectationAsync`, for named inputs. */
+export interface NamedAsyncRun {
+  <Value extends Outputs<Value>, Name extends string>(
+    integrand: AsyncIntegrand<Value, NamedInputs<Name>>,
+    options: NamedOptions<Name> & AsyncOptions<EstimatesOf<Value>>,
+  ): Promise<EstimatesOf<Value>>;
+  <Values, Name extends string>(
+    integrand: BatchIntegrand<Values & BatchValues<Values>, NamedPoints<Name>>,
+    options: NamedOptions<Name> & AsyncOptions<BatchEstimates<Values>>,
+  ): Promise<BatchEstimates<Values>>;
+}
+
 const ASYNC_CHECKS = {
   ...DRIVER_CHECKS,
   onProgress: callback,
@@ -73,7 +94,7 @@ function start(given: unknown, options: object, settings: Settings, choices: str
   const { resume, onProgress, signal } = settings;
   const plan = makePlan({ ...settings, seed: settings.seed ?? resume?.seed }, choices, LAW_TOOLS);
   const driver = new Driver(settings);
-  const shape: ResultShape = { name: 'The integrand', mayBeNamed: true };
+  const shape: ResultShape = { name: 'The integrand', inputs: plan.problem.law?.names, mayBeNamed: true };
   const integrand = readIntegrand(given, settings, shape, driver);
   const decisive = Object.entries(options).filter(([key]) => key !== 'seed' && !Object.hasOwn(ASYNC_CHECKS, key));
   const { target, distribution } = options as ExpectationOptions;
@@ -104,7 +125,7 @@ export const integrateAsync = (async (integrand: unknown, options: IntegrateOpti
 export const expectationAsync = (async (integrand: unknown, options: ExpectationOptions & AsyncOptions) => {
   const settings = readOptions(options, { ...MEASURE_CHECKS, ...RUN_CHECKS, ...ASYNC_CHECKS }, '');
   return start(integrand, options, settings, 'distribution or target');
-}) as AsyncRun<ExpectationOptions>;
+}) as NamedAsyncRun & AsyncRun<ExpectationOptions>;
 
 export type EstimateAsyncOptions = EstimateOptions & DriverOptions;
 

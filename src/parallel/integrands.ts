@@ -4,6 +4,7 @@ import { isRecord, type TableInput } from '../core/input/arrays.js';
 import {
   type BatchFunction,
   batchFailed,
+  batchInputs,
   batchResults,
   DEFAULT_BATCH_SIZE,
   farRowsApart,
@@ -11,6 +12,7 @@ import {
   refuseUnused,
 } from '../core/input/batch.js';
 import { callbackFailed, type ResultShape } from '../core/input/callbacks.js';
+import { type Inputs, inputsAt } from '../core/input/named.js';
 import { type Check, invalid, readOptions, required, text } from '../core/input/options.js';
 import { type Matrix, rowOf, selectRows } from '../core/matrix.js';
 import type { Block } from './block.js';
@@ -20,14 +22,14 @@ import type { Pacer } from './pacer.js';
 import { absoluteUrl } from './platform.js';
 
 /** A function of one point that may return a promise. */
-export type AsyncIntegrand<Value> = (x: Float64Array) => Value | PromiseLike<Value>;
+export type AsyncIntegrand<Value, Point = Float64Array> = (x: Point) => Value | PromiseLike<Value>;
 
 /**
  * A function of many points, one in each row. A flat array of values gives one estimate, and a table gives several. An
  * object of such arrays, or an array with an object for each point, gives named estimates.
  */
-export interface BatchIntegrand<Values = ArrayLike<number> | TableInput> {
-  batch(points: Matrix): Values | PromiseLike<Values>;
+export interface BatchIntegrand<Values = ArrayLike<number> | TableInput, Points = Matrix> {
+  batch(points: Points): Values | PromiseLike<Values>;
 }
 
 /** A function `(x, data)` that an ES module exports. It runs in workers. */
@@ -58,13 +60,13 @@ const WORKER_BATCH_MS = 25;
 
 const isPromise = (result: unknown) => typeof (result as PromiseLike<unknown>)?.then === 'function';
 
-function pointLane(g: (x: Float64Array) => unknown, shape: ResultShape, pacer: Pacer): Lanes['drain'] {
+function pointLane(g: (x: Inputs) => unknown, shape: ResultShape, pacer: Pacer): Lanes['drain'] {
   return async (block) => {
     const { data, columns } = block.points;
     for (let row = block.next(); row >= 0 && !pacer.stopped; row = block.next()) {
       let result: unknown;
       try {
-        result = g(data.slice(row * columns, (row + 1) * columns));
+        result = g(inputsAt(shape.inputs, data.slice(row * columns, (row + 1) * columns)));
         if (isPromise(result)) result = await result;
       } catch (cause) {
         block.storeThrown(row, callbackFailed(shape, rowOf(block.points, row), cause));
@@ -76,17 +78,17 @@ function pointLane(g: (x: Float64Array) => unknown, shape: ResultShape, pacer: P
   };
 }
 
-function batchLane(batch: BatchFunction, size: number, pacer: Pacer): Lanes['drain'] {
+function batchLane(batch: BatchFunction, size: number, shape: ResultShape, pacer: Pacer): Lanes['drain'] {
   return async (block) => {
     for (let taken = block.take(size); taken.length > 0 && !pacer.stopped; taken = block.take(size)) {
       for (const rows of farRowsApart(taken, block.isFar)) {
         let values: unknown;
         try {
-          values = batch(selectRows(block.points, rows));
+          values = batch(batchInputs(shape, selectRows(block.points, rows)));
           // A needless wait would let another lane overwrite an array that the integrand reuses.
           if (isPromise(values)) values = await values;
         } catch (cause) {
-          const error = batchFailed(rows.length, rowOf(block.points, rows[0]), cause);
+          const error = batchFailed(shape, rows.length, rowOf(block.points, rows[0]), cause);
           for (const row of rows) block.storeThrown(row, error);
           continue;
         }
@@ -135,7 +137,7 @@ const cloned: Check<unknown> = (value, name) => {
 export function readIntegrand(integrand: unknown, limits: LaneLimits, shape: ResultShape, driver: Driver): Lanes {
   const { concurrency: lanes = 1, batchSize = DEFAULT_BATCH_SIZE } = limits;
   const batch = readBatch(integrand, limits.batchSize);
-  if (batch) return { lanes, drain: batchLane(batch, batchSize, driver.pacer) };
+  if (batch) return { lanes, drain: batchLane(batch, batchSize, shape, driver.pacer) };
   if (typeof integrand === 'function') return { lanes, drain: pointLane(integrand as () => 0, shape, driver.pacer) };
   if (!isRecord(integrand) || integrand instanceof URL) {
     throw invalid('The integrand', integrand, 'a function, { batch: function } or { module: url }');
@@ -143,6 +145,11 @@ export function readIntegrand(integrand: unknown, limits: LaneLimits, shape: Res
   refuseUnused(limits.concurrency, 'concurrency is not for a module, which runs once in each worker: set workers.');
   const checks = { module: readPlace, export: text, data: cloned };
   const { module, export: name = 'default', data } = readOptions(integrand as object, checks, 'integrand');
-  const address = { url: required(module, 'integrand.module', 'unless it has batch'), name, data };
+  const address = {
+    url: required(module, 'integrand.module', 'unless it has batch'),
+    name,
+    data,
+    inputs: shape.inputs,
+  };
   return { lanes: driver.pool.size, drain: workerLane(address, shape, driver), identity: { export: name, data } };
 }

@@ -6,6 +6,8 @@ export interface ModuleAddress {
   url: string;
   name: string;
   data: unknown;
+  /** The names of the inputs, if it takes an object of them. */
+  inputs?: string[];
 }
 
 export type WorkerRequest =

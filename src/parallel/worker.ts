@@ -1,7 +1,7 @@
 // What a worker does. scripts/worker-script.js bundles it into a string that the library carries.
 import { LowvarError, messageOf, show } from '../core/errors.js';
 import { isArrayLike } from '../core/input/arrays.js';
-import { isNamed } from '../core/input/named.js';
+import { type Inputs, inputsAt, isNamed } from '../core/input/named.js';
 import { type Matrix, rowOf } from '../core/matrix.js';
 import { adoptCore } from '../wasm/core.js';
 import { detach, type Envelope, type Evaluations, type ModuleAddress, type Reply } from './messages.js';
@@ -12,7 +12,7 @@ import { TASKS } from './tasks.js';
 const LONGEST_BATCH_MS = 100;
 
 type Importer = (url: string) => Promise<Record<string, unknown>>;
-type Exported = (x: Float64Array, data: unknown) => unknown;
+type Exported = (x: Inputs, data: unknown) => unknown;
 
 async function load({ url, name }: ModuleAddress, importModule: Importer): Promise<Exported> {
   let exports: Record<string, unknown>;
@@ -37,13 +37,13 @@ function snapshot(result: unknown): unknown {
   return typeof result === 'function' || typeof result === 'symbol' ? show(result) : result;
 }
 
-async function evaluate(integrand: Exported, points: Matrix, data: unknown): Promise<Evaluations> {
+async function evaluate(integrand: Exported, points: Matrix, { data, inputs }: ModuleAddress): Promise<Evaluations> {
   const results: unknown[] = [];
   const start = performance.now();
   let milliseconds = 0;
   try {
     while (results.length < points.rows && milliseconds < LONGEST_BATCH_MS) {
-      const result = integrand(rowOf(points, results.length), data);
+      const result = integrand(inputsAt(inputs, rowOf(points, results.length)), data);
       results.push(typeof result === 'number' ? result : snapshot(await result));
       milliseconds = performance.now() - start;
     }
@@ -61,7 +61,7 @@ export function serve(importModule: Importer): void {
   async function answer({ request, core }: Envelope): Promise<void> {
     if ('points' in request) {
       address = request.integrand ?? address;
-      return reply({ output: await evaluate(await load(address, importModule), request.points, address.data) });
+      return reply({ output: await evaluate(await load(address, importModule), request.points, address) });
     }
     if (core) adoptCore(core);
     const task = TASKS.find(({ name }) => name === request.task);

@@ -21,7 +21,10 @@ export function mergeCopies(draws: Draws): Draws {
       distinct ??= selectRows(gradients(), firstRows);
       return distinct;
     },
-    evaluation: { points: draws.evaluation.points && selectRows(draws.evaluation.points, firstRows) },
+    evaluation: {
+      ...draws.evaluation,
+      points: draws.evaluation.points && selectRows(draws.evaluation.points, firstRows),
+    },
     origin: {
       rows: firstRows.map((row) => origin?.rows[row] ?? row),
       total: origin?.total ?? n,

@@ -27,10 +27,10 @@ import type { Plan } from './plan.js';
 import { pullBack, pushForward } from './region/pull-back.js';
 import { reviewStandIns, type StandIn, standIn, zeroFailures } from './stand-ins.js';
 
-/** A sampler's design with the sign of the bounds and the seed. */
-export function stamped(design: Design, { orientation, seed }: Plan): Design {
+/** A sampler's design with the sign of the bounds, the names of the inputs and the seed. */
+export function stamped(design: Design, { orientation, seed, problem }: Plan): Design {
   const volume = orientation < 0 ? -(design.volume ?? 1) : design.volume;
-  return extended(design, { volume, diagnostics: extended(design.diagnostics, { seed }) });
+  return extended(design, { volume, names: problem.law?.names, diagnostics: extended(design.diagnostics, { seed }) });
 }
 
 type Extras = Omit<Request, 'points'>;

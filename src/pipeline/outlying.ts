@@ -4,7 +4,7 @@
 
 import type { Design } from '../core/draws.js';
 import type { Excuses, RowTest } from '../core/input/callbacks.js';
-import type { Interval } from '../core/law.js';
+import type { Atoms, Interval } from '../core/law.js';
 import { once } from '../core/lazy.js';
 import { columnOf, indexRange, type Matrix, rowOf, selectRows } from '../core/matrix.js';
 import { evenWeights, normalizeLogWeights, product, sum } from '../linalg/vectors.js';
@@ -15,6 +15,21 @@ import { boundsOf } from '../spatial/sites.js';
 const VERY_NEAR = 2e-5;
 /** A point with less than this share of the mean weight is where the law itself would seldom have gone. */
 export const SLIGHT_WEIGHT = 1e-2;
+
+/** A count is far out where less than this lies beyond. Any other atom is an ordinary value, however rare. */
+const FAR_COUNT = 1e-9;
+
+/** Whether any coordinate of a row passes `test`, which is for those that are continuous. */
+function anyCoordinate({ law }: Problem, points: Matrix, test: (x: number, j: number) => boolean): RowTest {
+  const tables: (Atoms | undefined)[] = [];
+  for (const { columns, atoms } of law?.fromUniform?.discrete ?? [])
+    for (const [c, j] of columns.entries()) tables[j] = atoms[c];
+  const isFar = ({ values, below, above, isCount }: Atoms, x: number) => {
+    const i = values.indexOf(x);
+    return isCount && Math.min(below[i], above[i - 1] ?? 1) < FAR_COUNT;
+  };
+  return (row) => rowOf(points, row).some((x, j) => (tables[j] ? isFar(tables[j], x) : test(x, j)));
+}
 
 export const supportOf = ({ bounds, law }: Problem) => bounds ?? law.support;
 export const boxOf = ({ bounds, law }: Problem) => bounds ?? (law.uniform ? law.support : undefined);
@@ -46,8 +61,8 @@ export function weightsOf({ logWeights, factors, n }: Design): Float64Array {
 }
 
 /** Rows very near an end of the support, and rows of slight weight that lie outside the range of all the others. */
-export function outlyingUnderLaw(support: Interval[], design: Design): RowTest {
-  const points = design.points as Matrix;
+export function outlyingUnderLaw(problem: Problem, design: Design): RowTest {
+  const [points, support] = [design.points as Matrix, supportOf(problem)];
   const bulk = once(() => {
     const weights = weightsOf(design);
     const least = (SLIGHT_WEIGHT * sum(weights)) / design.n;
@@ -59,8 +74,11 @@ export function outlyingUnderLaw(support: Interval[], design: Design): RowTest {
     );
   });
   const axes = once(() => axesOf(points));
-  return (row) =>
-    rowOf(points, row).some((x, j) => x < bulk()[j][0] || x > bulk()[j][1] || isVeryNear(x, support[j], axes()[j][1]));
+  return anyCoordinate(
+    problem,
+    points,
+    (x, j) => x < bulk()[j][0] || x > bulk()[j][1] || isVeryNear(x, support[j], axes()[j][1]),
+  );
 }
 
 /**
@@ -75,7 +93,7 @@ export function outlyingRows(problem: Problem, points: Matrix, first?: Matrix): 
   const isOpen = (end: number) => (box ? !Number.isFinite(end) : first !== undefined);
   const isOutlying = (x: number, [low, high]: Interval, [lower, median, upper]: number[]) =>
     isVeryNear(x, [low, high], median) || (isOpen(low) && x < lower) || (isOpen(high) && x > upper);
-  return (row) => rowOf(points, row).some((x, j) => references().some((axes) => isOutlying(x, support[j], axes[j])));
+  return anyCoordinate(problem, points, (x, j) => references().some((axes) => isOutlying(x, support[j], axes[j])));
 }
 
 /** The rows very near a finite end, or towards any other end beyond all of the run's `first` points. */
@@ -90,7 +108,7 @@ export function farRows(problem: Problem, points: Matrix, first: Matrix): RowTes
       isVeryNear(x, support[j], axes[j][1]) || (isOpen(low) && x < ranges[j][0]) || (isOpen(high) && x > ranges[j][1])
     );
   };
-  return (row) => rowOf(points, row).some(isFar);
+  return anyCoordinate(problem, points, isFar);
 }
 
 /** Both for the rows of a design, whose weights tell at once how a law sees them. No row of a plain sample is far. */
@@ -103,6 +121,6 @@ export function excusesInDesign(problem: Problem, design: Design, first?: Matrix
       isFar: isPlain ? undefined : farRows(problem, points, first ?? points),
     };
   }
-  const isOutlying = outlyingUnderLaw(supportOf(problem), design);
+  const isOutlying = outlyingUnderLaw(problem, design);
   return { isOutlying, isFar: isPlain ? undefined : isOutlying };
 }

@@ -42,7 +42,11 @@ export function prepare(design: Design, seed: number): Draws {
   const logWeights = keepEntries(design.logWeights);
   const weighted = logWeights?.some((entry) => entry !== logWeights[0]) ?? false;
   const replicates = keepLabels(design.replicates);
-  const evaluation = { points: keepRows(design.points, 'points'), factors: keepEntries(design.factors) };
+  const evaluation = {
+    points: keepRows(design.points, 'points'),
+    names: design.names ?? law?.names,
+    factors: keepEntries(design.factors),
+  };
   const points = keepRows(design.basePoints, 'basePoints') ?? evaluation.points;
   const given = keepRows(design.gradients, 'gradients');
   const fromLaw = points && law?.gradients?.bind(law, points);

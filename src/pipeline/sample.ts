@@ -12,7 +12,7 @@ import {
   readVector,
   requireSame,
 } from '../core/input/arrays.js';
-import { boolean, type Check, finite, integer, invalid, listOf, readOptions } from '../core/input/options.js';
+import { boolean, type Check, finite, integer, invalid, listOf, readOptions, text } from '../core/input/options.js';
 import type { Warning } from '../core/result.js';
 import type { Distribution } from '../distributions/index.js';
 import { readLaw } from '../distributions/read-law.js';
@@ -23,6 +23,8 @@ export const SAMPLE_VERSION = 1;
 /** Draws that already exist. Give what you have: each method says what it needs. */
 export interface Sample {
   points?: MatrixInput;
+  /** Of the columns of `points`. A method's function of the point then gets `{ name: value }`. */
+  names?: string[];
   /** Of the log target density, one row for each point. */
   gradients?: MatrixInput;
   /** Logarithms of importance weights, up to a constant. A point with −Infinity is dropped. */
@@ -94,6 +96,7 @@ const readWarnings: Check<Warning[]> = (value, name) => {
 const SAMPLE_CHECKS = {
   version: readVersion,
   points: readRawMatrix,
+  names: listOf(text),
   gradients: readRawMatrix,
   logWeights: readLogWeights,
   chains: listOf(integer(1)),
@@ -156,6 +159,15 @@ export function readSample(input: Sample | undefined, other?: RowCount): Design 
   const structures = (['chains', 'replicates', 'strata', 'grid', 'livePoints'] as const).filter((key) => fields[key]);
   if (structures.length > 1) {
     throw new LowvarError('INVALID_INPUT', `The sample has ${structures.join(' and ')}; give only one of them.`);
+  }
+  const { names, points } = fields;
+  if (names && points) {
+    requireSame(
+      names.length,
+      points.columns,
+      `sample.names has ${names.length} entries`,
+      `the points have ${points.columns} columns`,
+    );
   }
   const columns = (fields.basePoints ?? fields.points)?.columns;
   if (columns !== undefined) {

@@ -114,7 +114,7 @@ export function reviewStandIns(
   standIns: StandIn[],
   extras?: CondensedExtras,
 ): { refused: StandIn } | ({ refused?: undefined; relativeErrors: Float64Array } & Notes) {
-  const isOutlying = boxOf(problem) || extras ? () => true : outlyingUnderLaw(supportOf(problem), design);
+  const isOutlying = boxOf(problem) || extras ? () => true : outlyingUnderLaw(problem, design);
   const inside = standIns.find(({ row }) => !isOutlying(row));
   if (inside) return { refused: inside };
   const draws = extras ?? { weights: weightsOf(design) };

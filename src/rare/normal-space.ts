@@ -3,7 +3,7 @@
 
 import { callAtRows } from '../core/input/callbacks.js';
 import { required } from '../core/input/options.js';
-import type { Interval } from '../core/law.js';
+import type { Atoms, Interval, Law } from '../core/law.js';
 import { checkLimit, LIMITS } from '../core/limits.js';
 import {
   asColumn,
@@ -18,12 +18,14 @@ import {
   selectRows,
   zeros,
 } from '../core/matrix.js';
+import { atomLaw, atomsOf } from '../distributions/atoms.js';
 import { splitColumns } from '../distributions/independent.js';
+import { degreesOf, inputsAtDeviates } from '../distributions/joint/copula.js';
+import { tiedInputs } from '../distributions/joint/dependence.js';
 import { byComponent } from '../distributions/mixture.js';
 import { mixture, readLaw } from '../distributions/read-law.js';
 import { clampInside } from '../distributions/support.js';
-import { tailsOf } from '../distributions/tails.js';
-import type { CustomDistribution, Distribution, DistributionData } from '../distributions/types.js';
+import type { CopulaData, CustomDistribution, Distribution, DistributionData } from '../distributions/types.js';
 import { ellipsoidOf } from '../linalg/ellipsoid.js';
 import { scaled, sum } from '../linalg/vectors.js';
 import type { Random } from '../random/random.js';
@@ -35,6 +37,8 @@ export interface NormalSpace {
   apply(normals: Matrix): Matrix;
   /** The coordinates that reach the user's code as uniform numbers, and so lose their far upper tail. */
   coarse: number[];
+  /** Of the inputs that `apply` gives. */
+  names?: string[];
 }
 
 const uniformsOf = (z: Float64Array) => clampInside(mapSpecial('normalCdf', z), [0, 1]);
@@ -98,6 +102,51 @@ function mixed(parts: NormalSpace[], weights: number[], d: number): NormalSpace 
   };
 }
 
+const byTails = (law: Law): NormalSpace => ({ dimension: 1, apply: (z) => inputsAtDeviates([law], z), coarse: [] });
+
+/** An atom this much lighter than one on either side would be a slab too thin to find. */
+const SUNKEN = 1 / 64;
+
+/** Such atoms become components of a mixture, which makes them tails. */
+function discrete(atoms: Atoms): NormalSpace {
+  const { values, masses } = atoms;
+  const [before, after] = [masses.slice(), masses.slice()];
+  for (let i = 1; i < masses.length; i++) before[i] = Math.max(before[i], before[i - 1]);
+  for (let i = masses.length - 2; i >= 0; i--) after[i] = Math.max(after[i], after[i + 1]);
+  const isSunken = (i: number) => masses[i] < SUNKEN * Math.min(before[i], after[i]);
+  const parts = [masses.map((mass, i) => (isSunken(i) ? 0 : mass)), masses.map((mass, i) => (isSunken(i) ? mass : 0))];
+  if (sum(parts[1]) === 0) return byTails(atomLaw(atoms));
+  return mixed(
+    parts.map((own) => discrete(atomsOf(values, own))),
+    parts.map(sum),
+    1,
+  );
+}
+
+/** Coordinate j belongs to input j. An independent input that needs several coordinates gets further ones. */
+function dependent(components: Distribution[], copula: CopulaData, parts: NormalSpace[]): NormalSpace {
+  const margins = components.map((component) => readLaw(component, 'distribution'));
+  const [df, tied, inputs] = [degreesOf(copula), tiedInputs(copula), indexRange(0, margins.length)];
+  const deviates = elliptical(
+    ellipsoidOf(
+      inputs.map(() => 0),
+      copula.correlation,
+    ),
+    df,
+  );
+  const apart = inputs.filter((j) => parts[j].dimension > 1 && !tied.includes(j));
+  const { apply, ...space } = sideBySide([
+    {
+      ...deviates,
+      apply: (z) => inputsAtDeviates(margins, deviates.apply(z), df),
+      coarse: inputs.filter((j) => !margins[j].spec),
+    },
+    ...apart.map((j) => parts[j]),
+  ]);
+  const kept = inputs.map((j) => (apart.includes(j) ? inputs.length + apart.indexOf(j) : j));
+  return { ...space, apply: (normals) => selectColumns(apply(normals), kept) };
+}
+
 /** The user's code is asked for this many draws, to see how many uniform numbers a draw takes. */
 const PILOT_DRAWS = 100;
 
@@ -129,45 +178,31 @@ function spaceOf(distribution: Distribution, random: Random): NormalSpace {
     ('components' in distribution && 'type' in distribution ? distribution : {})) as DistributionData;
   const [support] = law.support;
   const partsOf = (components: Distribution[]) => components.map((component) => spaceOf(component, random));
+  if (law.atoms) return discrete(law.atoms);
   switch (data.type) {
     case 'normal':
       return elliptical(ellipsoidOf(data.mean, data.covariance));
     case 'studentT':
       return elliptical(ellipsoidOf(data.mean, data.scale), data.df);
-    case 'lognormal':
-      return univariate(support, (p, sign) =>
-        mapSpecial(
-          'exp',
-          mapSpecial('normalQuantile', p).map((z) => data.mu + sign * data.sigma * z),
-        ),
-      );
     case 'gamma':
     case 'exponential':
       return univariate(support, gammaOf(data.type === 'gamma' ? data.shape : 1, data.scale));
-    case 'beta':
-      return univariate(support, (p, sign) =>
-        sign > 0
-          ? mapSpecial('betaQuantile', p, data.alpha, data.beta)
-          : mapSpecial('betaQuantile', p, data.beta, data.alpha).map((x) => 1 - x),
-      );
     case 'uniform':
       return sideBySide(
         data.bounds.map(([low, high]) =>
           univariate([low, high], (p, sign) => p.map((u) => (sign > 0 ? low : high) + sign * (high - low) * u)),
         ),
       );
-    case 'gumbel':
-    case 'weibull':
-    case 'triangular':
-    case 'truncated': {
-      const { quantile } = tailsOf(distribution, readLaw);
-      return univariate(support, (p, sign) => quantile(mapSpecial('log', p), sign < 0));
-    }
+    case 'joint':
+      return data.copula
+        ? dependent(data.components, data.copula, partsOf(data.components))
+        : sideBySide(partsOf(data.components));
     case 'independent':
       return sideBySide(partsOf(Array.from(data.components)));
     case 'mixture':
       return mixed(partsOf(Array.from(data.components)), mixture(data.components, data.weights).weights, law.dimension);
   }
+  if (law.spec) return byTails(law);
   required(law.draw, 'One of distribution.fromUniform, quantile and sample', 'by probability');
   const { dimension, apply } = law.fromUniform ?? mapOfSample(distribution as CustomDistribution, random);
   return { dimension, apply: (z) => apply({ ...z, data: uniformsOf(z.data) }), coarse: indexRange(0, dimension) };
@@ -177,5 +212,5 @@ export function normalSpaceOf(distribution: Distribution, random: Random): Norma
   const space = spaceOf(distribution, random);
   const remedy = 'Combine inputs that act only through their sum.';
   checkLimit('The number of random inputs', space.dimension, LIMITS.rareEventInputs, remedy);
-  return space;
+  return { ...space, names: readLaw(distribution, 'distribution').names };
 }

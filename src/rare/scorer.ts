@@ -2,7 +2,7 @@
 // sense there. So where next to no mass lies, a score that throws or is NaN counts as outside the event.
 
 import type { LowvarError } from '../core/errors.js';
-import { badResult, callAtRows, type PointFunction, type RowTest } from '../core/input/callbacks.js';
+import { badResult, callAtRows, type PointFunction, type ResultShape, type RowTest } from '../core/input/callbacks.js';
 import { once } from '../core/lazy.js';
 import { type Matrix, rowOf } from '../core/matrix.js';
 import { dot, maxAbs, norm } from '../linalg/vectors.js';
@@ -14,8 +14,6 @@ import { isFarOut } from '../samplers/auto/far-points.js';
 import { mapSpecial } from '../wasm/special.js';
 import type { NormalSpace } from './normal-space.js';
 import { standardLaw } from './proposals.js';
-
-const SHAPE = { name: 'The score', scalar: true, length: 1 };
 
 /** The score of a point at which the user's function failed. No other is as low. */
 export const FAILED = -Infinity;
@@ -31,6 +29,7 @@ function massAsFarOut(z: Float64Array): number {
 
 export class Scorer {
   readonly dimension: number;
+  readonly #shape: ResultShape;
   /** Calls so far, and those of them that failed. */
   spent = 0;
   failures = 0;
@@ -45,6 +44,7 @@ export class Scorer {
     readonly threshold: number,
   ) {
     this.dimension = space.dimension;
+    this.#shape = { name: 'The score', inputs: space.names, scalar: true, length: 1 };
   }
 
   /** At draws from a proposal. All points whose importance ratio is below r together hold a mass below r. */
@@ -79,14 +79,17 @@ export class Scorer {
       return value === Infinity || value === -Infinity ? Math.sign(value) * Number.MAX_VALUE : value;
     };
     const thrown = new Map<number, LowvarError>();
-    const scores = callAtRows(bounded, points, SHAPE, { isFar, onThrow: (row, error) => thrown.set(row, error) }).data;
+    const scores = callAtRows(bounded, points, this.#shape, {
+      isFar,
+      onThrow: (row, error) => thrown.set(row, error),
+    }).data;
     for (let row = 0; row < scores.length; row++) {
       if (!Number.isNaN(scores[row])) continue;
       scores[row] = FAILED;
       this.failures++;
       const mass = massBeyond(normals, row);
       if (mass <= (this.worstFailure?.mass ?? -1)) continue;
-      this.worstFailure = { mass, error: thrown.get(row) ?? badResult(SHAPE, rowOf(points, row), Number.NaN) };
+      this.worstFailure = { mass, error: thrown.get(row) ?? badResult(this.#shape, rowOf(points, row), Number.NaN) };
     }
     return scores;
   }

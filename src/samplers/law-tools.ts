@@ -10,6 +10,7 @@ import { rotate } from './auto/box/moves/rotate.js';
 import { tails } from './auto/box/moves/tails.js';
 import { hidesMassAtEnds } from './auto/box/search/rounded-ends.js';
 import { tailProbesOf } from './auto/box/search/tails.js';
+import { discreteSource } from './auto/discrete/index.js';
 import { targetSource } from './auto/target.js';
 import { type CostlySource, capped } from './capped.js';
 import { chainSource } from './markov/mcmc.js';
@@ -26,6 +27,7 @@ function* learnSource(law: DensityLaw, points: PointKind, { budget, random }: Ru
 
 export const LAW_TOOLS = {
   targetSource,
+  discreteSource,
   learnSource,
   learnedBeginning,
   chainSource,

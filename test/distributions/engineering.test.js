@@ -21,7 +21,7 @@ import { expectClose, expectCovered, expectRefusal, fixture } from '../support/i
 const EULER = 0.5772156649015329;
 
 describe.each(fixture('tails').cases.map((entry) => [JSON.stringify(entry.law), entry]))('%s', (_, { law, points }) => {
-  const tails = tailsOf(law, readLaw);
+  const tails = tailsOf(readLaw(law, 'law'));
   const built = readLaw(law, 'law');
   const at = (x) => ({ data: Float64Array.of(x), rows: 1, columns: 1 });
 

@@ -1,9 +1,9 @@
 // An integrand of many points at once: reading it, calling it, and reading what it returns.
 import { LowvarError, messageOf, show } from '../errors.js';
-import { copyOf, indexRange, type Matrix, rowOf, rowRange, selectRows, toRows } from '../matrix.js';
+import { columnOf, copyOf, indexRange, type Matrix, rowOf, rowRange, selectRows, toRows } from '../matrix.js';
 import { isArrayLike, isRecord, readRawMatrix } from './arrays.js';
 import { type Excuses, type ResultShape, ResultTable, type RowTest, refusePromise } from './callbacks.js';
-import { isNamed } from './named.js';
+import { isNamed, showPoint, underNames } from './named.js';
 import { callback } from './options.js';
 
 export type BatchFunction = (points: Matrix) => unknown;
@@ -26,8 +26,21 @@ export function readBatch(integrand: unknown, batchSize?: number): BatchFunction
   return batch;
 }
 
-export function batchFailed(rows: number, first: Float64Array, cause: unknown): LowvarError {
-  const where = `${rows} points, the first of them x = ${show(first)}`;
+/** What a batch gets: the matrix, and each of its columns under its input's name. */
+export function batchInputs({ inputs }: ResultShape, points: Matrix): Matrix {
+  return inputs
+    ? {
+        ...points,
+        ...underNames(
+          inputs,
+          inputs.map((_, j) => columnOf(points, j)),
+        ),
+      }
+    : points;
+}
+
+export function batchFailed({ inputs }: ResultShape, rows: number, first: Float64Array, cause: unknown): LowvarError {
+  const where = `${rows} points, the first of them ${showPoint(inputs, first)}`;
   return new LowvarError('CALLBACK_FAILED', `The batch integrand threw on ${where}: ${messageOf(cause)}`, { cause });
 }
 
@@ -77,9 +90,9 @@ export function callInBatches(
   const call = (own: Matrix, start: number, rows?: number[]) => {
     let values: unknown;
     try {
-      values = batch(own);
+      values = batch(batchInputs(shape, own));
     } catch (cause) {
-      const error = batchFailed(own.rows, rowOf(points, start), cause);
+      const error = batchFailed(shape, own.rows, rowOf(points, start), cause);
       for (const row of rows ?? [start]) table.storeThrown(row, error);
       return;
     }

@@ -5,7 +5,8 @@ import { integer, readOptions, required } from '../../core/input/options.js';
 import type { Law } from '../../core/law.js';
 import { asColumn, joinColumns, type Matrix } from '../../core/matrix.js';
 import type { Distribution } from '../../distributions/index.js';
-import { readLaw } from '../../distributions/read-law.js';
+import { refuseDiscrete } from '../../distributions/pointwise.js';
+import { readContinuous } from '../../distributions/read-continuous.js';
 import type { Basis } from '../../linalg/streamed.js';
 import { maxOf } from '../../linalg/vectors.js';
 import { requireSupport } from '../../spatial/space.js';
@@ -63,6 +64,7 @@ function polynomialFamily(limits: Omit<TermLimits, 'dimension'>, basis?: Law): C
         `polynomial.basis has ${dimension} dimensions`,
         `the points have ${points.columns}`,
       );
+      refuseDiscrete(target, "The method 'polynomial'");
       if (!standardForm) {
         throw new LowvarError(
           'UNSUPPORTED',
@@ -107,7 +109,7 @@ export function polynomial(options: PolynomialOptions = {}): Method {
     degree: integer(1),
     interactions: integer(1),
     totalDegree: integer(1),
-    basis: readLaw,
+    basis: readContinuous,
     ...REGRESSION_CHECKS,
   };
   const { degree, interactions = Infinity, totalDegree, basis, penalty } = readOptions(options, checks, 'polynomial');

@@ -3,6 +3,7 @@ import { LowvarError, show } from '../../core/errors.js';
 import { required } from '../../core/input/options.js';
 import type { Law } from '../../core/law.js';
 import { rowOf } from '../../core/matrix.js';
+import { refuseDiscrete } from '../../distributions/pointwise.js';
 import { requireSupport } from '../../spatial/space.js';
 
 /** The log density at each site, for a rule that multiplies by the density. */
@@ -12,6 +13,7 @@ export function logDensitiesAt(
   { origin }: Draws,
   method: string,
 ): Float64Array {
+  refuseDiscrete(law, `The method '${method}'`);
   required(law.logDensities, 'The logDensity of the distribution', `by the method '${method}'`);
   const rows = origin ? firstRows.map((row) => origin.rows[row]) : firstRows;
   const logs = requireSupport(points, law, rows) ?? (law.logDensities?.(points) as Float64Array);

@@ -23,7 +23,7 @@ import { segmentsOf } from './line/segments.js';
 import { LineSource } from './line.js';
 
 /** Twice the smallest pilot, since pilots may take half of a run. */
-const FEWEST_TO_ADAPT = 128;
+export const FEWEST_TO_ADAPT = 128;
 /** Pieces need some hundreds of nodes for the two tails of a law. */
 const FEWEST_FOR_TAILS = 1024;
 /** Those of one segment, their checks and a sample. */

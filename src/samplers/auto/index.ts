@@ -14,6 +14,7 @@ export function auto(options: object = {}): Sampler {
     start(run) {
       const { law } = run.problem;
       if (law && !law.draw && hasDensity(law)) return toolsOf(run).targetSource(law, run);
+      if (law?.fromUniform?.discrete?.length) return toolsOf(run).discreteSource(law, run);
       return isImageOfCube(run.problem) ? cubeSource(run) : random().start(run);
     },
   };

@@ -5,7 +5,7 @@ import { indexRange, joinVectors, type Matrix, rowOf, rowRange, stackRows, zeros
 import { mergeNotes, type Warning } from '../../core/result.js';
 import type { Work } from '../../core/work.js';
 import { OutOfCalls, whileAffordable } from '../../distributions/calls.js';
-import { type DensityLaw, hasDensity } from '../../distributions/pointwise.js';
+import { type DensityLaw, hasDensity, refuseDiscrete } from '../../distributions/pointwise.js';
 import { unconstrained } from '../../distributions/unconstrained.js';
 import { gradientIsWrong } from '../../optimize/gradient-test.js';
 import { startOf } from '../../optimize/start.js';
@@ -172,6 +172,7 @@ export function mcmc(options: McmcOptions = {}): Sampler {
     start(run) {
       const { law } = run.problem;
       if (law && hasDensity(law)) return toolsOf(run).chainSource(law, settings, run.random);
+      refuseDiscrete(law, "The sampler 'mcmc'");
       throw new LowvarError('UNSUPPORTED', "The sampler 'mcmc' needs a target, or a distribution with a logDensity.");
     },
   };

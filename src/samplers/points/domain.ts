@@ -30,6 +30,8 @@ export interface Domain {
   cuts?: number[][];
   /** The share of the integral that lies within rounding of a break or a pole, where no residual shows what a grid makes of it. */
   blurredShare?: number;
+  /** For each row of z = Φ⁻¹(u), whether it lies on an atom that gets a share of the sample, where no search is needed. */
+  covers?(z: Matrix): boolean[];
   /** They hold for any sample of it. */
   warnings?: Warning[];
   /** The faces towards which its points crowd. */

@@ -6,8 +6,8 @@ import { type Check, invalid } from '../../core/input/options.js';
 import type { Law } from '../../core/law.js';
 import { joinVectors, type Matrix, stackRows } from '../../core/matrix.js';
 import { callCosts } from '../../distributions/calls.js';
-import { type DensityLaw, hasDensity } from '../../distributions/pointwise.js';
-import { readLaw } from '../../distributions/read-law.js';
+import { type DensityLaw, hasDensity, refuseDiscrete } from '../../distributions/pointwise.js';
+import { readContinuous } from '../../distributions/read-continuous.js';
 import { isInside } from '../../distributions/support.js';
 import { uniformLaw } from '../../distributions/uniform.js';
 import { normalizeLogWeights } from '../../linalg/vectors.js';
@@ -29,6 +29,7 @@ export interface Measure extends Pick<Law, 'dimension' | 'support' | 'normalized
 export function measureOf({ law, bounds }: Problem, sampler: string): Measure {
   if (law) {
     if (hasDensity(law)) return { ...law, law };
+    refuseDiscrete(law, `The sampler '${sampler}'`);
     throw new LowvarError('MISSING_INPUT', `distribution.logDensity is required by the sampler '${sampler}'.`);
   }
   if (isFiniteBox(bounds)) {
@@ -48,8 +49,9 @@ export function measureOf({ law, bounds }: Problem, sampler: string): Measure {
 export const callsPerPoint = ({ law }: Pick<Measure, 'law'>) => law && callCosts(law).density;
 
 export const readProposal: Check<Proposal> = (value, name) => {
-  const law = readLaw(value, name);
+  const law = readContinuous(value, name);
   if (law.draw && law.logDensities) return law as Proposal;
+  refuseDiscrete(law, name);
   throw invalid(name, value, 'a distribution that can be sampled and has a normalised logDensity');
 };
 

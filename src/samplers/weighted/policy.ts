@@ -2,7 +2,7 @@
 
 import { LowvarError, messageOf } from '../../core/errors.js';
 import { copyOf, type Matrix, toRows } from '../../core/matrix.js';
-import { readLaw } from '../../distributions/read-law.js';
+import { readContinuous } from '../../distributions/read-continuous.js';
 import type { Distribution, DistributionData } from '../../distributions/types.js';
 import { ellipsoidOf } from '../../linalg/ellipsoid.js';
 import { weightedMoments } from '../../linalg/moments.js';
@@ -65,7 +65,7 @@ export function componentsOf(law: Proposal, df: number, random: Random): Compone
   if (spec?.type === 'studentT') return [{ ...ellipsoidOf(spec.mean, spec.scale), df: spec.df, weight: 1 }];
   if (spec?.type === 'mixture') {
     return spec.components.flatMap((part, c) =>
-      componentsOf(readLaw(part, 'adaptive.initial') as Proposal, df, random)
+      componentsOf(readContinuous(part, 'adaptive.initial') as Proposal, df, random)
         .map((component) => ({ ...component, weight: component.weight * spec.weights[c] }))
         .filter(({ weight }) => weight > 0),
     );

@@ -7,7 +7,7 @@ import type { Interval, Law } from '../../core/law.js';
 import { asColumn, asRow } from '../../core/matrix.js';
 import { independentLaw } from '../../distributions/independent.js';
 import { mixtureLaw } from '../../distributions/mixture.js';
-import { readLaw } from '../../distributions/read-law.js';
+import { readContinuous } from '../../distributions/read-continuous.js';
 import { clampInside } from '../../distributions/support.js';
 import { transformed } from '../../distributions/transform.js';
 import type { DistributionData } from '../../distributions/types.js';
@@ -59,24 +59,24 @@ function tiltedLaw(law: Law, theta: Float64Array): Law {
     case 'normal': {
       const shape = ellipsoidOf(spec.mean, spec.covariance);
       const mean = color(shape, multiply(asRow(theta), factorOf(shape))).data;
-      return readLaw({ ...spec, mean }, 'distribution');
+      return readContinuous({ ...spec, mean }, 'distribution');
     }
     case 'gamma':
     case 'exponential': {
       const rate = 1 / spec.scale;
       if (theta[0] >= rate) throw invalid(NAME, theta[0], `less than the ${spec.type} distribution's rate, ${rate}`);
-      return readLaw({ ...spec, scale: 1 / (rate - theta[0]) }, 'distribution');
+      return readContinuous({ ...spec, scale: 1 / (rate - theta[0]) }, 'distribution');
     }
     case 'independent': {
       let end = 0;
       const blocks = spec.components.map((part) => {
         end += part.dimension;
-        return tiltedLaw(readLaw(part, 'distribution'), theta.subarray(end - part.dimension, end));
+        return tiltedLaw(readContinuous(part, 'distribution'), theta.subarray(end - part.dimension, end));
       });
       return independentLaw(blocks);
     }
     case 'mixture': {
-      const parts = spec.components.map((part) => readLaw(part, 'distribution') as Proposal);
+      const parts = spec.components.map((part) => readContinuous(part, 'distribution') as Proposal);
       const tilted = parts.map((part) => tiltedLaw(part, theta) as Proposal);
       const logs = Float64Array.from(parts, (part, c) => Math.log(spec.weights[c]) + cumulant(part, tilted[c], theta));
       return mixtureLaw(tilted, normalizeLogWeights(logs));

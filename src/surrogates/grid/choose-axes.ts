@@ -1,6 +1,7 @@
 // Each axis starts with the polynomials of its own law. Where they converge slowly along it, others are tried.
 import type { Marginal } from '../../core/law.js';
 import type { Work } from '../../core/work.js';
+import { atomSequence } from '../leja/atoms.js';
 import { Axis } from '../leja/axis.js';
 import { lejaSequence } from '../leja/sequence.js';
 import { type Grid, ROUNDING } from './grid.js';
@@ -24,7 +25,9 @@ const TESTED = 16;
 const ANALYTIC_FALL = 32;
 
 export const axisOf = (marginal: Marginal, breaks?: number[]) =>
-  new Axis(lejaSequence(marginal, MARGINS[marginal.family]), marginal.family === 'legendre' ? breaks : []);
+  marginal.family === 'discrete'
+    ? new Axis(atomSequence(marginal.atoms))
+    : new Axis(lejaSequence(marginal, MARGINS[marginal.family]), marginal.family === 'legendre' ? breaks : []);
 
 /** The most that `chooseAxis` spends. */
 export const AXIS_TEST_COST = 2 * TESTED;

@@ -3,7 +3,7 @@
 import { withRoom } from '../../core/growing.js';
 import { joinVectors } from '../../core/matrix.js';
 import { NEWTON_LENGTH, type NewtonTable } from '../../wasm/interpolant.js';
-import type { LejaNode, LejaSequence } from './sequence.js';
+import type { LejaNode, NodeSequence } from './sequence.js';
 
 export class Axis {
   readonly segments: number;
@@ -16,7 +16,7 @@ export class Axis {
 
   /** `breaks` lie in the unit interval, and need a uniform law. */
   constructor(
-    readonly sequence: LejaSequence,
+    readonly sequence: NodeSequence,
     breaks: number[] = [],
   ) {
     this.#edges = [0, ...breaks, 1];

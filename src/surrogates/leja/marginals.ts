@@ -1,5 +1,5 @@
 // What interpolation needs of a standard law on the line.
-import type { Marginal } from '../../core/law.js';
+import type { ContinuousMarginal } from '../../core/law.js';
 import { smoothstepQuantiles } from '../../wasm/leja.js';
 import { mapSpecial } from '../../wasm/special.js';
 
@@ -31,7 +31,7 @@ function jacobiRecurrence(alpha: number, beta: number): Formulas['recurrence'] {
   };
 }
 
-export function formulasOf(marginal: Marginal): Formulas {
+export function formulasOf(marginal: ContinuousMarginal): Formulas {
   switch (marginal.family) {
     case 'legendre':
       return { ...formulasOf({ family: 'jacobi', alpha: 1, beta: 1 }), quantile: (u) => u };

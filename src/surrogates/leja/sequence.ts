@@ -1,6 +1,6 @@
 // Weighted Leja nodes (Narayan and Jakeman, 2014), and the Newton polynomials on them. Each new node maximises
 // a weight × the last polynomial, so the nodes are nested and interpolation on any number of them is stable.
-import type { Marginal } from '../../core/law.js';
+import type { ContinuousMarginal, Marginal } from '../../core/law.js';
 import { maxOf, norm } from '../../linalg/vectors.js';
 import { normalQuantile } from '../../random/special.js';
 import { nextLeja } from '../../wasm/leja.js';
@@ -23,13 +23,21 @@ export interface LejaNode {
 
 /** Places that nodes are chosen from: a plain limit, 16 for each of the most nodes. */
 const CANDIDATES = 2048;
-const MOST_NODES = 128;
+export const MOST_NODES = 128;
 /** Off centre, so that no surplus vanishes by symmetry and no node is a round number, where poles tend to lie. */
 const FIRST_UNIFORM = 0.53;
 /** A polynomial this much larger in the mean than on the candidates has its mass beyond them, where no node can go. */
 const MOST_GROWTH = 100;
 
-export class LejaSequence {
+/** The nodes of one axis. */
+export interface NodeSequence {
+  family: Marginal['family'];
+  formulas: Pick<Formulas, 'quantile'>;
+  /** Undefined beyond the last node. */
+  node(k: number): LejaNode | undefined;
+}
+
+export class LejaSequence implements NodeSequence {
   readonly family: Marginal['family'];
   readonly formulas: Formulas;
   readonly #nodes: LejaNode[] = [];
@@ -45,7 +53,7 @@ export class LejaSequence {
   #isComplete = false;
 
   /** The law has probability `margin` beyond the outermost node that may be chosen. */
-  constructor(marginal: Marginal, margin: number) {
+  constructor(marginal: ContinuousMarginal, margin: number) {
     const reach = -normalQuantile(margin);
     const deviates = this.#values.map((_, i) => reach * ((2 * i) / (CANDIDATES - 1) - 1));
     this.family = marginal.family;
@@ -65,7 +73,6 @@ export class LejaSequence {
     );
   }
 
-  /** Undefined beyond the last node. */
   node(k: number): LejaNode | undefined {
     while (k >= this.#nodes.length && !this.#isComplete) this.#extend();
     return this.#nodes[k];
@@ -108,7 +115,7 @@ const MOST_KEPT = 32;
 const kept = new Map<string, LejaSequence>();
 
 /** Axes with the same law share a sequence, within a run and between runs. */
-export function lejaSequence(marginal: Marginal, margin: number): LejaSequence {
+export function lejaSequence(marginal: ContinuousMarginal, margin: number): LejaSequence {
   const key = JSON.stringify([marginal, margin]);
   const sequence = kept.get(key) ?? new LejaSequence(marginal, margin);
   if (!kept.has(key) && kept.size === MOST_KEPT) kept.clear();

@@ -24,6 +24,17 @@ import { type Domain, weightedValues } from '../../points/domain.js';
 import { type IntegrandAccess, type Run, willEmulate } from '../../sampler.js';
 import { type Nets, netsOn } from './nets.js';
 
+/** Values at points of a pilot's cube that were aimed at light atoms. A ratio is a point's weight in a sample that has such a part. */
+export interface LightPoints {
+  uniforms: Matrix;
+  values: Matrix;
+  ratios: Float64Array;
+}
+
+/** By output, what such `values` add to the spread of that sample's terms. */
+export const lightSpreads = ({ ratios }: LightPoints, values: Matrix): number[] =>
+  indexRange(0, values.columns).map((j) => norm(product(columnOf(values, j), ratios)) / Math.sqrt(values.rows));
+
 /** Nets on a domain, with their first points evaluated. */
 export class Pilot {
   /** What the integrand returned times the design's factors, as a matrix and by output. */
@@ -45,6 +56,7 @@ export class Pilot {
     readonly parent?: Pilot,
     /** If its nets are continued the sample will get an emulator, whose error the pilot can forecast. */
     readonly emulates = false,
+    readonly light?: LightPoints,
   ) {
     this.values = weightedValues(raw, design.factors);
     this.columns = indexRange(0, raw.columns).map((j) => columnOf(this.values, j));
@@ -52,7 +64,8 @@ export class Pilot {
     this.means = this.columns.map((column) => dot(column, this.weights));
     this.medians = this.columns.map(medianOf);
     const roots = this.weights.map(Math.sqrt);
-    this.sizes = this.columns.map((column) => norm(product(column, roots)) || 1);
+    const unseen = light && lightSpreads(light, light.values);
+    this.sizes = this.columns.map((column, j) => Math.max(norm(product(column, roots)), unseen?.[j] ?? 0) || 1);
   }
 
   /** As a sample that polynomials can be fitted to. */

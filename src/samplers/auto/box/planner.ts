@@ -28,7 +28,7 @@ const underLaw = (name: keyof LawTools['moves']): Move =>
   };
 
 /** In the order in which they are tried. */
-const MOVES: Record<string, Move> = {
+export const MOVES: Record<string, Move> = {
   scale,
   fold,
   fit,
@@ -78,12 +78,13 @@ export function* planOnCube(
   integrand: IntegrandAccess,
   domain: Domain,
   startPieces?: () => Source,
+  moves = MOVES,
 ): Work<Source> {
   const budget = new Budget(run, integrand, domain.dimension);
   const first = yield* pilotOn(domain, budget.firstPilot, { run, integrand });
   const context = { run, integrand, budget, first, startPieces };
   let best: Candidate = { pilot: first };
-  for (const [name, move] of Object.entries(MOVES)) {
+  for (const [name, move] of Object.entries(moves)) {
     if (TUNING.planner.without.includes(name)) continue;
     const before = budget.spent;
     const next: Candidate | undefined = yield* move(best, context);

@@ -50,7 +50,7 @@ function lawSegment(domain: Domain, range: Interval): Segment {
 export function segmentsOf({ bounds, law, breaks }: Problem, domain: Domain, cutsAtZero = false): Segment[] {
   const cuts = breaks?.[0] ?? [];
   if (law && !law.uniform) {
-    const edges = [0, ...uniformsAt(domain, [cuts])[0], ...(law.fromUniform?.seams ?? []), 1];
+    const edges = [0, ...uniformsAt(domain, [cuts])[0], ...(law.fromUniform?.seams?.[0] ?? []), 1];
     return intervalsOf(edges).map((range) => lawSegment(domain, range));
   }
   const whole = (bounds ?? law.support)[0];

@@ -1,5 +1,5 @@
 // What a candidate takes for granted, which the search then tests.
-import { asRow, columnOf, type Matrix } from '../../../../core/matrix.js';
+import { asRow, columnOf, type Matrix, rowOf } from '../../../../core/matrix.js';
 import type { Work } from '../../../../core/work.js';
 import { mapEntries } from '../../../../distributions/transform.js';
 import { mapOf } from '../../../../proposals/components.js';
@@ -38,10 +38,14 @@ function residualsOf(
 export function* expectationOf(candidate: Candidate, pilot: Pilot, fit: Fitted, n: number): Work<Expectation> {
   const { domain, sizes } = pilot;
   const { outlook, aim } = candidate;
-  const residuals = (z: Matrix, values: Matrix) => residualsOf(fit, pilot, z, values);
+  const residuals = (z: Matrix, values: Matrix) => {
+    const left = residualsOf(fit, pilot, z, values);
+    for (const [row, isCovered] of domain.covers?.(z).entries() ?? []) if (isCovered) rowOf(left, row).fill(0);
+    return left;
+  };
   // A proposal with no fitted parts only gives the components of a mixture their shares, and its pilot has seen them all.
   const seen =
-    aim?.parts.length === 0
+    aim?.parts.length === 0 && candidate.pilot !== pilot
       ? residuals(mapOf(aim.proposal).apply(candidate.pilot.uniforms), candidate.pilot.values)
       : residuals(mapEntries('normalQuantile', pilot.uniforms), pilot.values);
   const errors = yield* forecast({ ...candidate, outlook: outlook && { ...outlook, floors: undefined } }, n);

@@ -1,7 +1,7 @@
 // The part of the search that a fit under a normal law needs before it is judged. A polynomial that fits every point of a
 // sample says nothing of the tails, where the integrand may be capped or may change its formula.
 import type { TailProbes } from '../../../../core/draws.js';
-import { columnOf, indexRange, type Matrix, rowOf } from '../../../../core/matrix.js';
+import { columnOf, indexRange, type Matrix, rowOf, selectRows } from '../../../../core/matrix.js';
 import type { Work } from '../../../../core/work.js';
 import { mapEntries } from '../../../../distributions/transform.js';
 import { scaled } from '../../../../linalg/vectors.js';
@@ -17,6 +17,21 @@ import { extend, ladder, pointsOf, valuesOf } from './probes.js';
 export interface CubeProbes extends TailProbes {
   uniforms: Matrix;
   paths: Path[];
+}
+
+/** Undefined if there are no `rows`. */
+export function probesAt(probes: CubeProbes, rows: number[]): CubeProbes | undefined {
+  if (rows.length === 0) return undefined;
+  const [points, uniforms, values] = [probes.points, probes.uniforms, probes.values].map((own) =>
+    selectRows(own, rows),
+  );
+  return {
+    ...probes,
+    points,
+    uniforms,
+    values,
+    masses: Float64Array.from(rows.flatMap((row) => probes.masses[row] ?? [])),
+  };
 }
 
 /** Each kind of probe gets an eighth of the pilot's size, but at least these numbers and at most `most`. */
@@ -93,12 +108,20 @@ export const tailProbesOf = /* @__PURE__ */ onceAPilot(function* (
   if (probes.length === 0) return undefined;
   const cube = inCube(pointsOf(paths.flatMap((path) => path.probes.map(({ depth }) => [path, depth]))));
   const massAt = (depth: number) => (STEP * Math.exp((-depth * depth) / 2)) / Math.sqrt(2 * Math.PI);
-  return {
+  const { points, basePoints = points } = domain.place(...cube);
+  const all = {
     paths,
-    points: domain.place(...cube).points,
+    points: basePoints,
     uniforms: insideCube(cube[0]),
     values: valuesOf(probes),
     masses: Float64Array.from(rays.flatMap((path) => path.probes.map(({ depth }) => massAt(depth)))),
     stretch: STRETCH,
   };
+  const isCovered = domain.covers?.(mapEntries('normalQuantile', all.uniforms));
+  return isCovered
+    ? probesAt(
+        all,
+        indexRange(0, probes.length).filter((row) => !isCovered[row]),
+      )
+    : all;
 });

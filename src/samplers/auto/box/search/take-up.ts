@@ -1,5 +1,5 @@
 // A part of the sample is aimed at what the search has found, and the fit stays as the control for the rest.
-import { columnOf, difference, indexRange, rowOf, selectRows } from '../../../../core/matrix.js';
+import { columnOf, difference, indexRange, rowOf } from '../../../../core/matrix.js';
 import { mergeNotes, type Notes } from '../../../../core/result.js';
 import { TUNING } from '../../../../core/tuning.js';
 import type { Work } from '../../../../core/work.js';
@@ -21,7 +21,7 @@ import type { Pilot } from '../pilot.js';
 import { inCube, PilotStages } from '../pilot-stages.js';
 import { controlsOf } from '../surrogate/control.js';
 import type { Expectation, Finding } from './leaps.js';
-import type { CubeProbes } from './tails.js';
+import { type CubeProbes, probesAt } from './tails.js';
 
 /** What was searched. */
 interface Ground {
@@ -79,17 +79,7 @@ function unmet(probes: CubeProbes, parts: Component[]): CubeProbes | undefined {
   const isBeyond = (row: number, { mean }: Component) =>
     dot(rowOf(z, row), mean) > Math.max(1, BRINK * dot(mean, mean));
   const rows = indexRange(0, z.rows).filter((row) => !parts.some((part) => isBeyond(row, part)));
-  if (rows.length === 0) return undefined;
-  const [points, uniforms, values] = [probes.points, probes.uniforms, probes.values].map((own) =>
-    selectRows(own, rows),
-  );
-  return {
-    ...probes,
-    points,
-    uniforms,
-    values,
-    masses: Float64Array.from(rows.flatMap((row) => probes.masses[row] ?? [])),
-  };
+  return probesAt(probes, rows);
 }
 
 export function* takeUp(

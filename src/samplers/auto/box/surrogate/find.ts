@@ -9,7 +9,7 @@ import { probedError, unseenAt } from '../../../../uncertainty/allowances/unseen
 import { demandsSurrogate, toolsOf } from '../../../sampler.js';
 import { type Candidate, type Context, forecast, taskOf } from '../candidate.js';
 import { netsOn } from '../nets.js';
-import { type Pilot, pointsOnPeak, spreadsOf } from '../pilot.js';
+import { lightSpreads, type Pilot, pointsOnPeak, spreadsOf } from '../pilot.js';
 import { hiddenPolesOf, isUniformAt, suspectedPolesOf } from '../search/face-poles.js';
 import { probeCount } from '../search/tails.js';
 import { suspectsOf } from '../suspects.js';
@@ -86,7 +86,7 @@ export function* withSurrogate(
 ): Work<Candidate | undefined> {
   const { run, budget } = context;
   const { pilot } = base;
-  const { domain, sizes } = pilot;
+  const { domain, sizes, light } = pilot;
   const isDemanded = demandsSurrogate(run);
   if (pilot.design.logWeights || !(isDemanded || suitsGrid(pilot, context))) return undefined;
   const task = yield* taskOf(rival, context);
@@ -108,13 +108,18 @@ export function* withSurrogate(
     Math.max(error, task.goals[j], (ROUNDING * sizes[j]) / Math.sqrt(horizon)),
   );
   const places = grid.placesOf(pilot.uniforms);
-  const leftBy = ({ at }: Interpolant, rows: number) =>
-    spreadsOf(difference(rowRange(pilot.values, 0, rows), at(rowRange(places, 0, rows))));
+  const leftBy = ({ at }: Interpolant, rows: number) => {
+    const spreads = spreadsOf(difference(rowRange(pilot.values, 0, rows), at(rowRange(places, 0, rows))));
+    const unseen = light && lightSpreads(light, difference(light.values, at(grid.placesOf(light.uniforms))));
+    return unseen ? spreads.map((spread, j) => Math.hypot(spread, unseen[j])) : spreads;
+  };
   const heldOut = peaked.length > 0 ? places.rows : Math.min(places.rows, HELD_OUT);
   const enough = Math.min(
     ...open.map((j) => Math.max(task.goals[j] * Math.sqrt(FIRST_RESIDUALS), ROUNDING * sizes[j]) / errors[j]),
   );
-  const winner = yield* race(grid, yield* interpolatorsOn(grid, pilot, run.takesSurrogate, run.random), {
+  // Only the light atoms may have values that are not zero.
+  const seen = light && pilot.values.data.every((value) => value === 0) ? light : pilot;
+  const winner = yield* race(grid, yield* interpolatorsOn(grid, seen, run.takesSurrogate, run.random), {
     spread(interpolant) {
       const spreads = leftBy(interpolant, heldOut);
       return Math.max(...open.map((j) => spreads[j] / errors[j]));

@@ -1,0 +1,141 @@
+// A proposal that gives light atoms a share of the points, in the coordinates z = Φ⁻¹(u). Each block of inputs is tilted
+// by itself, so that several rare atoms also meet at one point.
+import type { Atoms, DiscreteBlock, Law } from '../../../core/law.js';
+import {
+  asColumn,
+  columnOf,
+  firstWhere,
+  indexRange,
+  type Matrix,
+  rowOf,
+  scatterRows,
+  selectColumns,
+  selectRows,
+} from '../../../core/matrix.js';
+import { atomAt } from '../../../distributions/atoms.js';
+import { deviatesAt } from '../../../distributions/deviates.js';
+import { log } from '../../../distributions/log-tails.js';
+import { mixtureLaw } from '../../../distributions/mixture.js';
+import { mapEntries, transformed } from '../../../distributions/transform.js';
+import { addInto, maxOf } from '../../../linalg/vectors.js';
+import { mapOf, type Proposal } from '../../../proposals/components.js';
+import { cubeLaw } from '../box/pilot-stages.js';
+import { blocksOf, setColumns } from './domain.js';
+import { atomsWithin } from './reach.js';
+
+/** The smallest pilot has no point on a lighter atom. */
+const LIGHT = 1 / 64;
+
+/** The light atoms, unless equal shares would give none of them twice its mass, as among the observations of a sample. */
+export function lightAtoms(atoms: Atoms, least: number): number[] {
+  const light = atomsWithin(atoms, least).filter((i) => atoms.masses[i] < LIGHT);
+  return light.some((i) => 2 * atoms.masses[i] * light.length < 1) ? light : [];
+}
+
+/** A count whose steps away from its mode are this rare is a switch in all but name. */
+export const isSwitch = ({ masses, isCount }: Atoms): boolean => !isCount || 1 - maxOf(masses) < LIGHT;
+
+/** An input of a block, and the places of its atoms that get equal shares. */
+interface Tilt {
+  input: number;
+  atoms: Atoms;
+  chosen: number[];
+}
+
+interface TiltedBlock {
+  block: DiscreteBlock;
+  tilts: Tilt[];
+}
+
+/** The blocks in which `choose` finds atoms for some input. */
+export function tiltedBlocks(law: Law, choose: (atoms: Atoms) => number[]): TiltedBlock[] {
+  return blocksOf(law).flatMap((block) => {
+    const all = block.atoms.flatMap((atoms, input) => (atoms ? { input, atoms, chosen: choose(atoms) } : []));
+    const tilts = all.filter(({ chosen }) => chosen.length > 0);
+    return tilts.length > 0 ? { block, tilts } : [];
+  });
+}
+
+/** The z of a block. Below `chance`, its first coordinate picks an input, then an atom, then a place within that atom. */
+function drawBlock({ block, tilts }: TiltedBlock, chance: number, uniforms: Matrix): Matrix {
+  const first = columnOf(uniforms, 0);
+  const inputs = first.map((u) => Math.floor((u / chance) * tilts.length));
+  const below = first.map((u) => (u - chance) / (1 - chance));
+  const above = first.map((u) => (1 - u) / (1 - chance));
+  first.forEach((u, i) => {
+    if (inputs[i] >= tilts.length) return;
+    const { atoms, chosen } = tilts[inputs[i]];
+    const place = ((u / chance) * tilts.length - inputs[i]) * chosen.length;
+    const k = chosen[Math.floor(place)];
+    below[i] = (atoms.below[k - 1] ?? 0) + (place % 1) * atoms.masses[k];
+    above[i] = atoms.above[k] + (1 - (place % 1)) * atoms.masses[k];
+  });
+  const z = mapEntries('normalQuantile', uniforms);
+  setColumns(z, [0], asColumn(deviatesAt(below, above)));
+  tilts.forEach(({ input }, t) => {
+    const rows = Array.from(inputs.keys()).filter((i) => inputs[i] === t);
+    if (block.leading && rows.length > 0) scatterRows(z, rows, block.leading(input, selectRows(z, rows)));
+  });
+  return z;
+}
+
+/** The density of that over the block's own. */
+function ratiosIn({ block, tilts }: TiltedBlock, chance: number, z: Matrix): Float64Array {
+  const points = block.fromNormals(z);
+  return new Float64Array(z.rows).map((_, i) =>
+    tilts.reduce((ratio, { input, atoms, chosen }) => {
+      const k = atomAt(atoms, rowOf(points, i)[input]);
+      const isChosen = chosen[firstWhere(chosen.length, (place) => chosen[place] >= k)] === k;
+      return isChosen ? ratio + chance / tilts.length / chosen.length / atoms.masses[k] : ratio;
+    }, 1 - chance),
+  );
+}
+
+export interface LightAim {
+  proposal: Proposal;
+  /** For each row of z, whether the proposal favours its atoms. */
+  covers(z: Matrix): boolean[];
+}
+
+/** A point has about two tilted blocks, or all of them where they are fewer. */
+export function lightAim(blocks: TiltedBlock[], dimension: number): LightAim {
+  const own = cubeLaw(dimension);
+  const chance = blocks.length === 1 ? 1 : Math.min(1 / 2, 2 / 2 ** Math.ceil(Math.log2(blocks.length)));
+  const ratiosAt = (z: Matrix) => blocks.map((each) => ratiosIn(each, chance, selectColumns(z, each.block.axes)));
+  const proposal: Proposal = {
+    ...own,
+    logDensities(z) {
+      const logs = own.logDensities(z);
+      for (const ratios of ratiosAt(z)) addInto(logs, log(ratios));
+      return logs;
+    },
+    ...transformed(dimension, (uniforms) => {
+      const z = mapEntries('normalQuantile', uniforms);
+      for (const each of blocks) {
+        const { axes } = each.block;
+        setColumns(z, axes, drawBlock(each, chance, selectColumns(uniforms, axes)));
+      }
+      return z;
+    }),
+  };
+  const covers = (z: Matrix) => {
+    const all = ratiosAt(z);
+    return indexRange(0, z.rows).map((i) => all.some((ratios) => ratios[i] > 1));
+  };
+  return { proposal, covers };
+}
+
+/** Of the points, for a tilted proposal. It raises the variance of what the other atoms hold by at most a third. */
+export const FULL_SHARE = 1 / 4;
+
+/** A further coordinate picks the part, so that each part of a net is a net itself. */
+function withSpareAxis(proposal: Proposal): Proposal {
+  const { dimension, apply } = mapOf(proposal);
+  return {
+    ...proposal,
+    ...transformed(dimension + 1, (uniforms) => apply(selectColumns(uniforms, indexRange(1, dimension)))),
+  };
+}
+
+export const withShare = (usual: Proposal, tilted: Proposal, share = FULL_SHARE): Proposal =>
+  mixtureLaw([usual, tilted].map(withSpareAxis), [1 - share, share]);
