@@ -131,7 +131,7 @@ const readMean: Check<number | Float64Array> = (value, name) => {
 const readDiagonal: Check<number | Float64Array> = (value, name) =>
   typeof value === 'number' ? positive(value, name) : Float64Array.from(listOf(positive)(value, name));
 
-export const readSpread: Check<number | Spread> = (value, name) => {
+const readSpread: Check<number | Spread> = (value, name) => {
   if (typeof value === 'number' || isVector(value)) return readDiagonal(value, name);
   const { data, rows, columns } = readMatrix(value, name);
   requireSame(rows, columns, `${name} has ${rows} rows`, `${columns} columns`);

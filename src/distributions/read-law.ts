@@ -2,7 +2,6 @@
 import { isRecord } from '../core/input/arrays.js';
 import { type Check, invalid, required } from '../core/input/options.js';
 import type { Law } from '../core/law.js';
-import { once } from '../core/lazy.js';
 import { mixtureWithAtoms, truncatedWithAtoms } from './atoms.js';
 import { independentOf, mixtureOf, truncatedOf } from './composites.js';
 import { bernoulli, binomial, discrete, empirical, poisson } from './discrete.js';
@@ -12,20 +11,19 @@ import { type DensityLaw, refuseDiscrete } from './pointwise.js';
 import { CONTINUOUS, type Constructors, readWith } from './read-continuous.js';
 import type { BuiltInDistribution, DataOf, Distribution, NamedDistribution, NamedInputs } from './types.js';
 
-const constructors = /* @__PURE__ */ once(
-  (): Constructors => ({
-    ...CONTINUOUS,
-    bernoulli,
-    binomial,
-    poisson,
-    discrete,
-    empirical: ({ data }: DataOf<'empirical'>) => empirical(data),
-    truncated: ({ distribution, bounds }: DataOf<'truncated'>) => truncated(distribution, bounds),
-    mixture: ({ components, weights }: DataOf<'mixture'>) => mixture(components, weights),
-    independent: ({ components }: DataOf<'independent'>) => independent(components),
-    joint: ({ components, names, ...dependence }: DataOf<'joint'>) => jointOf(readLaw, components, dependence, names),
-  }),
-);
+/** A function, since a bundler keeps whatever a spread at the top of a module reads. */
+const constructors = (): Constructors => ({
+  ...CONTINUOUS,
+  bernoulli,
+  binomial,
+  poisson,
+  discrete,
+  empirical: ({ data }: DataOf<'empirical'>) => empirical(data),
+  truncated: ({ distribution, bounds }: DataOf<'truncated'>) => truncated(distribution, bounds),
+  mixture: ({ components, weights }: DataOf<'mixture'>) => mixture(components, weights),
+  independent: ({ components }: DataOf<'independent'>) => independent(components),
+  joint: ({ components, names, ...dependence }: DataOf<'joint'>) => jointOf(readLaw, components, dependence, names),
+});
 
 /** Reads a built-in distribution, a plain-data copy of one, or the user's own. */
 export const readLaw: Check<Law> = (value, name) => readWith(constructors(), value, name);

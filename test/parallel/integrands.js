@@ -41,3 +41,5 @@ export const crashes = () =>
   );
 
 export const hangs = () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0);
+
+export const named = ({ load, strength }) => load - 2 * strength;

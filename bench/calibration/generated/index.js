@@ -7,6 +7,7 @@ import evidence from './evidence.js';
 import fewRuns from './few-runs.js';
 import hidden from './hidden.js';
 import hiddenOnLine from './hidden-on-line.js';
+import inputs from './inputs.js';
 import laws from './laws.js';
 import rareEvents from './rare-events.js';
 import { deviations, quantiles, ratios } from './results.js';
@@ -26,6 +27,7 @@ const KINDS = {
   ratios,
   deviations,
   quantiles,
+  inputs,
 };
 
 /** Consecutive numbers take the families in turn. */

@@ -14,8 +14,8 @@ import {
 import type { Interval } from '../../core/law.js';
 import type { Matrix } from '../../core/matrix.js';
 import { mergeNotes, type Notes } from '../../core/result.js';
+import { mixtureOf } from '../../distributions/composites.js';
 import { byComponent } from '../../distributions/mixture.js';
-import { mixture } from '../../distributions/read-law.js';
 import type { DataOf, Distribution } from '../../distributions/types.js';
 import { logRatios } from '../../linalg/weights.js';
 import { cautiousDegrees, lawOf, type Proposal } from '../../proposals/components.js';
@@ -134,7 +134,7 @@ function separateMixture({ weighting, proposal, points }: Settings): Parts | und
   if (weighting !== 'component') return undefined;
   const given = proposal && 'given' in proposal ? (proposal.given as DataOf<'mixture'>) : undefined;
   if (given?.type === 'mixture' && points !== 'sobol') {
-    const { components, weights } = mixture(given.components, given.weights);
+    const { components, weights } = mixtureOf(readProposal, given);
     const laws = components.filter((_, c) => weights[c] > 0).map((part) => readProposal(part, 'importance.proposal'));
     return { laws, weights: weights.filter((weight) => weight > 0) };
   }

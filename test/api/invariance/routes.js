@@ -1,6 +1,16 @@
 // Every way to one of a few known numbers, stated in any coordinates. A route is `{ name, truth, run }`, where
 // `run({ frame, report, logConstant, seed })` estimates the mean of `report(g)`.
-import { draw, estimate, expectation, integrate, normal, quadratureRule, studentT } from '../../../src/index.js';
+import {
+  discrete,
+  draw,
+  estimate,
+  expectation,
+  integrate,
+  joint,
+  normal,
+  quadratureRule,
+  studentT,
+} from '../../../src/index.js';
 import { autoregression, dot, generator, list, table } from '../../support/index.js';
 
 /** Coordinate j is x = origin + width · t, where t is coordinate `order[j]` of the problem. */
@@ -96,6 +106,27 @@ function byRiemannSum({ frame, report, seed }) {
   return expectation(([x]) => report(Math.cos((x - mean) / sd + 1)), options);
 }
 
+const marginIn = ({ place, variances }, j) => normal({ mean: place([0, 0])[j], covariance: variances[j] });
+
+function underCorrelation({ frame, report, seed }) {
+  const distribution = joint(
+    list(2, (j) => marginIn(frame, j)),
+    { correlation: 0.6 },
+  );
+  return expectation((x) => report(wave(frame.toProblem(x))), { distribution, n: 512, seed });
+}
+
+/** The first coordinate is a switch, which is 1 once in 100,000. */
+function underSwitch({ frame, report, seed }) {
+  const margins = list(2, (j) =>
+    frame.order[j] === 0
+      ? discrete({ values: [0, 1].map((s) => frame.place([s, 0])[j]), weights: [1 - 1e-5, 1e-5] })
+      : marginIn(frame, j),
+  );
+  const g = ([s, t]) => Math.abs(t) * (s > 0.5 ? 1e5 : 1);
+  return expectation((x) => report(g(frame.toProblem(x))), { distribution: joint(margins), n: 512, seed });
+}
+
 const POINT_SETS = ['random', 'antithetic', 'stratified', 'latin', 'midpoint', 'sobol', 'halton'];
 const BOX_METHODS = ['mean', 'polynomial', 'neighbors', 'partition', 'voronoi', 'kernelSmoothing', 'bayesian'];
 const known = (_, __, frame) => ({ distribution: normalIn(frame) });
@@ -134,6 +165,8 @@ export const ROUTES = [
   ...['polynomial', 'neighbors'].map((method) => fromDraws('a known law', method, known)),
   fromDraws('weighted', 'auto', weightedSample),
   fromDraws('chains', 'auto', chainSample),
+  { name: 'expectation, correlated inputs', truth: Math.cos(1) * Math.exp(-1.85 / 2), run: underCorrelation },
+  { name: 'expectation, a switch', truth: (2 - 1e-5) * Math.sqrt(2 / Math.PI), run: underSwitch },
   { name: 'expectation, riemann', truth: Math.cos(1) * Math.exp(-1 / 2), run: byRiemannSum },
   { name: 'draw and quadratureRule', truth: WAVE_MEAN, run: byRule },
 ];

@@ -63,7 +63,7 @@ function* drawnSource(law: Law, domain: Domain, run: Run): Work<Source> {
   };
   if (tiltedBlocks(law, choose).length === 0) return yield* sobol().start(run);
   const place: Domain['place'] = (uniforms, complements) => ({ points: domain.place(uniforms, complements).points });
-  return fixedNets(law, { ...domain, law, place }, choose, run);
+  return fixedNets(law, { ...domain, law, place }, choose, run, () => ({ relativeErrors: undefined }));
 }
 
 export function* discreteSource(law: Law, run: Run): Work<Source> {

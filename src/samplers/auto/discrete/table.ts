@@ -54,15 +54,19 @@ export function* tabulate(law: Law, integrand: IntegrandAccess, most: number): W
   for (const reach of [...REACHES, 0]) {
     const cells = inputs && cellsOf(inputs, reach, most);
     if (!cells) break;
-    const fresh = cells.filter(({ point }) => !known.has(String(point)));
-    if (fresh.length === 0) continue;
-    const data = Float64Array.from(fresh.flatMap(({ point }) => point));
-    const values = yield* integrand.probe({ data, rows: fresh.length, columns: law.dimension });
-    for (const [i, { point }] of fresh.entries()) known.set(String(point), rowOf(values, i));
-    const { columns } = values;
-    const [means, sizes, atEdges] = indexRange(0, 3).map(() => new Float64Array(columns));
     // The lightest come first, so that the sums lose least to rounding.
-    for (const { point, mass, isAtEdge } of cells.sort((a, b) => a.mass - b.mass)) {
+    cells.sort((a, b) => a.mass - b.mass);
+    // A run's first points must all have values, so the heaviest goes ahead by itself.
+    for (const group of [cells.slice(-1), cells]) {
+      const fresh = group.filter(({ point }) => !known.has(String(point)));
+      if (fresh.length === 0) continue;
+      const data = Float64Array.from(fresh.flatMap(({ point }) => point));
+      const values = yield* integrand.probe({ data, rows: fresh.length, columns: law.dimension });
+      for (const [i, { point }] of fresh.entries()) known.set(String(point), rowOf(values, i));
+    }
+    const [{ length: columns }] = known.values();
+    const [means, sizes, atEdges] = indexRange(0, 3).map(() => new Float64Array(columns));
+    for (const { point, mass, isAtEdge } of cells) {
       const own = known.get(String(point)) as Float64Array;
       addMultiple(means, mass, own);
       for (const total of isAtEdge ? [sizes, atEdges] : [sizes]) addMultiple(total, mass, own.map(Math.abs));
