@@ -9,7 +9,14 @@ import type { Dependence } from './joint/dependence.js';
 import { jointOf } from './joint/index.js';
 import { type DensityLaw, refuseDiscrete } from './pointwise.js';
 import { CONTINUOUS, type Constructors, readWith } from './read-continuous.js';
-import type { BuiltInDistribution, DataOf, Distribution, NamedDistribution, NamedInputs } from './types.js';
+import type {
+  BuiltInDistribution,
+  DataOf,
+  Distribution,
+  NamedDistribution,
+  NamedInputs,
+  Probabilities,
+} from './types.js';
 
 /** A function, since a bundler keeps whatever a spread at the top of a module reads. */
 const constructors = (): Constructors => ({
@@ -39,11 +46,11 @@ export const readTarget: Check<DensityLaw> = (value, name) => {
 };
 
 /** A distribution whose callbacks get an object of the inputs, as its own density may. */
-export type Named<Type extends 'joint' | 'mixture', Name extends string> = {
-  names: Name[];
-} & BuiltInDistribution<Type> & {
-    logDensity(x: NamedInputs<Name>): number;
-    gradient(x: NamedInputs<Name>): Float64Array;
+export type Named<Type extends 'joint' | 'mixture', Name extends string> = Omit<DataOf<Type>, 'names'> &
+  Probabilities & {
+    names: Name[];
+    logDensity(x: NamedInputs<Name> | ArrayLike<number>): number;
+    gradient(x: NamedInputs<Name> | ArrayLike<number>): Float64Array;
   };
 
 /** Components that name their inputs must have the same names, in the same order. */

@@ -17,6 +17,7 @@ import { Puller } from './puller.js';
 import { type Elite, fitRegion, fitRegions } from './regions.js';
 import type { Scorer } from './scorer.js';
 import { type Clues, type Findings, searchRegions } from './search.js';
+import { switchAnchors, withSwitches } from './switches.js';
 
 export interface AdaptedProposal {
   /** Absent if the event is common enough for the distribution itself. */
@@ -130,12 +131,14 @@ export function* adapt(scorer: Scorer, n: number, random: Random): Work<AdaptedP
   if (sample.hits >= COMMON * stage) return plain;
 
   const { shares: most } = TUNING.rare;
+  const switched = switchAnchors(scorer, most.slope * n);
   function search(clues: Clues) {
     // Two stages follow: refinements, or after an early search one of the levels and one refinement.
     const left =
       (1 - KEPT - most.refinement) * n - Math.max(most.refinement * n, clues.first ? stage : 0) - scorer.spent;
     const budget = { usual: Math.min(most.search * n, 10 * stage), most: Math.min(most.longSearch * n, left) };
-    return searchRegions(scorer, clues, budget, random);
+    const found = searchRegions(scorer, clues, budget, random);
+    return { ...found, anchors: withSwitches(found.anchors, switched) };
   }
   const first =
     stage > n / STAGES ? new Puller(scorer, scorer.spent + most.slope * n).follow(sample.highest) : undefined;

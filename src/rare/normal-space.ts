@@ -26,9 +26,10 @@ import { byComponent } from '../distributions/mixture.js';
 import { mixture, readLaw } from '../distributions/read-law.js';
 import { clampInside } from '../distributions/support.js';
 import type { CopulaData, CustomDistribution, Distribution, DistributionData } from '../distributions/types.js';
-import { ellipsoidOf } from '../linalg/ellipsoid.js';
+import { ellipsoidOf, factorOf } from '../linalg/ellipsoid.js';
 import { scaled, sum } from '../linalg/vectors.js';
 import type { Random } from '../random/random.js';
+import { isSwitch } from '../samplers/auto/discrete/light-atoms.js';
 import { color, type Ellipsoid } from '../wasm/elliptical.js';
 import { mapSpecial } from '../wasm/special.js';
 
@@ -37,6 +38,8 @@ export interface NormalSpace {
   apply(normals: Matrix): Matrix;
   /** The coordinates that reach the user's code as uniform numbers, and so lose their far upper tail. */
   coarse: number[];
+  /** For each rare atom or component, a point just inside it that is as near to the origin as any. */
+  switches?: Float64Array[];
   /** Of the inputs that `apply` gives. */
   names?: string[];
 }
@@ -78,11 +81,29 @@ function elliptical(shape: Ellipsoid, df = Infinity): NormalSpace {
   return { dimension: d + Number(hasRadius), apply: (normals) => color(shape, standard(normals)), coarse: [] };
 }
 
+/** The switches of a part whose coordinates begin at `start`, among `dimension` in all. */
+const movedSwitches = ({ switches = [] }: NormalSpace, start: number, dimension: number) =>
+  switches.map((on) => new Float64Array(dimension).map((_, j) => on[j - start] ?? 0));
+
+/** An atom or a component this light is seldom met by the first stage. So is one this much lighter than others on both sides. */
+const LIGHT = 1 / 64;
+/** A plain limit at each end of an input, and the share of a switch's mass that lies between its edge and its point. */
+const SWITCHES = { most: 4, inside: 1 / 8 };
+
+/** Along one coordinate, the points in the lowest of parts with these `masses`, the heaviest of those first. */
+function lowSwitches(masses: ArrayLike<number>): number[] {
+  const places: number[] = [];
+  for (let i = 0, below = 0; below + masses[i] < LIGHT; below += masses[i++])
+    places.push(below + (1 - SWITCHES.inside) * masses[i]);
+  return Array.from(mapSpecial('normalQuantile', places.slice(-SWITCHES.most))).filter(Number.isFinite);
+}
+
 function sideBySide(parts: NormalSpace[]): NormalSpace {
   const widths = parts.map(({ dimension }) => dimension);
   return {
     dimension: sum(widths),
     coarse: parts.flatMap(({ coarse }, c) => coarse.map((j) => sum(widths.slice(0, c)) + j)),
+    switches: parts.flatMap((part, c) => movedSwitches(part, sum(widths.slice(0, c)), sum(widths))),
     apply: (normals) => joinColumns(splitColumns(normals, widths).map((block, c) => parts[c].apply(block))),
   };
 }
@@ -91,8 +112,11 @@ function sideBySide(parts: NormalSpace[]): NormalSpace {
 function mixed(parts: NormalSpace[], weights: number[], d: number): NormalSpace {
   const order = indexRange(0, parts.length).sort((a, b) => weights[a] - weights[b]);
   const shares = order.map((c) => weights[c]);
+  const dimension = 1 + Math.max(...parts.map((part) => part.dimension));
+  const own = lowSwitches(shares).map((z) => new Float64Array(dimension).fill(z, 0, 1));
   return {
-    dimension: 1 + Math.max(...parts.map(({ dimension }) => dimension)),
+    dimension,
+    switches: [...own, ...movedSwitches(parts[order[order.length - 1]], 1, dimension)],
     coarse: parts.flatMap(({ coarse }) => coarse.map((j) => j + 1)),
     apply: (normals) =>
       byComponent(shares, uniformsOf(columnOf(normals, 0)), d, (k, rows) => {
@@ -104,18 +128,18 @@ function mixed(parts: NormalSpace[], weights: number[], d: number): NormalSpace 
 
 const byTails = (law: Law): NormalSpace => ({ dimension: 1, apply: (z) => inputsAtDeviates([law], z), coarse: [] });
 
-/** An atom this much lighter than one on either side would be a slab too thin to find. */
-const SUNKEN = 1 / 64;
-
-/** Such atoms become components of a mixture, which makes them tails. */
+/** Light atoms between heavy ones would be slabs too thin to find. They become a component of a mixture, which makes them tails. */
 function discrete(atoms: Atoms): NormalSpace {
   const { values, masses } = atoms;
   const [before, after] = [masses.slice(), masses.slice()];
   for (let i = 1; i < masses.length; i++) before[i] = Math.max(before[i], before[i - 1]);
   for (let i = masses.length - 2; i >= 0; i--) after[i] = Math.max(after[i], after[i + 1]);
-  const isSunken = (i: number) => masses[i] < SUNKEN * Math.min(before[i], after[i]);
+  const isSunken = (i: number) => masses[i] < LIGHT * Math.min(before[i], after[i]);
   const parts = [masses.map((mass, i) => (isSunken(i) ? 0 : mass)), masses.map((mass, i) => (isSunken(i) ? mass : 0))];
-  if (sum(parts[1]) === 0) return byTails(atomLaw(atoms));
+  if (sum(parts[1]) === 0) {
+    const ends = isSwitch(atoms) ? [...lowSwitches(masses), ...lowSwitches(masses.toReversed()).map((z) => -z)] : [];
+    return { ...byTails(atomLaw(atoms)), switches: ends.map((z) => Float64Array.of(z)) };
+  }
   return mixed(
     parts.map((own) => discrete(atomsOf(values, own))),
     parts.map(sum),
@@ -127,17 +151,21 @@ function discrete(atoms: Atoms): NormalSpace {
 function dependent(components: Distribution[], copula: CopulaData, parts: NormalSpace[]): NormalSpace {
   const margins = components.map((component) => readLaw(component, 'distribution'));
   const [df, tied, inputs] = [degreesOf(copula), tiedInputs(copula), indexRange(0, margins.length)];
-  const deviates = elliptical(
-    ellipsoidOf(
-      inputs.map(() => 0),
-      copula.correlation,
-    ),
-    df,
+  const shape = ellipsoidOf(
+    inputs.map(() => 0),
+    copula.correlation,
+  );
+  const deviates = elliptical(shape, df);
+  // Under a normal copula, an input's deviate is the place along its row of the factor.
+  const rows = df === Infinity ? factorOf(shape) : undefined;
+  const switches = inputs.flatMap((j) =>
+    rows && parts[j].dimension === 1 ? (parts[j].switches ?? []).map(([z]) => scaled(rowOf(rows, j), z)) : [],
   );
   const apart = inputs.filter((j) => parts[j].dimension > 1 && !tied.includes(j));
   const { apply, ...space } = sideBySide([
     {
       ...deviates,
+      switches,
       apply: (z) => inputsAtDeviates(margins, deviates.apply(z), df),
       coarse: inputs.filter((j) => !margins[j].spec),
     },

@@ -29,7 +29,7 @@ export interface Pulled {
 /** Moves points of the event towards the origin, and gives up on all that would take calls past `limit`. */
 export class Puller {
   constructor(
-    private readonly scorer: Scorer,
+    private readonly scorer: Pick<Scorer, 'spent' | 'threshold' | 'explore'>,
     private readonly limit: number,
     /** A pull must not stray into a region that is known. */
     private readonly isKnown: (point: Float64Array) => boolean = () => false,

@@ -47,6 +47,10 @@ export class Scorer {
     this.#shape = { name: 'The score', inputs: space.names, scalar: true, length: 1 };
   }
 
+  get switches(): Float64Array[] {
+    return this.space.switches ?? [];
+  }
+
   /** At draws from a proposal. All points whose importance ratio is below r together hold a mass below r. */
   at(normals: Matrix, proposal?: Proposal): Float64Array {
     const logs = once(() => {

@@ -16,7 +16,7 @@ import { abortedAt, rejection, throughJson } from '../parallel/support.js';
 import { expectClose, expectCovered, expectRefusal, list } from '../support/index.js';
 
 const components = { load: normal({ mean: 5 }), strength: uniform([0, 2]) };
-const options = { distribution: joint(components, { correlation: 0.3 }), n: 256, seed: 1 };
+const options = { distribution: joint(components, { correlation: 0.3 }), n: 1024, seed: 1 };
 const module = new URL('../parallel/integrands.js', import.meta.url);
 
 test('every form of integrand gets the names, and gives the same result', async () => {
@@ -34,7 +34,7 @@ test('every form of integrand gets the names, and gives the same result', async 
 test('so do the functions of a method, a target and a mixture', () => {
   const method = { type: 'controls', values: ({ load, strength }) => [load, strength], means: [5, 1] };
   expectClose(expectation(named, { ...options, method }).value, 3, 1e-12);
-  expectCovered(expectation(named, { target: options.distribution, n: 256, seed: 1 }), 3, 0.01);
+  expectCovered(expectation(named, { target: options.distribution, n: 1024, seed: 1 }), 3, 0.01);
   const distribution = mixture([joint(components), joint({ ...components, load: normal({ mean: 7 }) })]);
   expectCovered(expectation(named, { ...options, distribution }), 4, 0.1);
 });

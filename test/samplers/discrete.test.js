@@ -14,7 +14,7 @@ import {
   poisson,
   probability,
 } from '../../src/index.js';
-import { expectClose, expectCovered, expectRefusal, list, mean, sum } from '../support/index.js';
+import { codes, expectClose, expectCovered, expectRefusal, list, mean, sum } from '../support/index.js';
 
 const N = normal();
 const SWITCH = bernoulli({ p: 1e-5 });
@@ -70,6 +70,20 @@ describe('a rare atom is never missed', () => {
       seed: 1,
     });
     expectCovered(result, 1e-5 * N.cdf(5.5) + (1 - 1e-5) * N.cdf(-4.5), 3e-7);
+  });
+
+  test('by probability, where the switch only brings the event nearer', () => {
+    const distribution = joint([N, N, N, N, bernoulli({ p: 1e-6 })]);
+    const score = ([a, b, c, d, on]) => (a + b + c + d) / 2 + 3.5 * on;
+    for (const seed of [1, 2, 3]) {
+      const result = probability(score, { distribution, threshold: 5.5, n: 6000, seed });
+      expectCovered(result, (1 - 1e-6) * N.cdf(-5.5) + 1e-6 * N.cdf(-2), 2e-9);
+    }
+  });
+
+  test('or else there is a warning', () => {
+    const result = run((x) => Math.abs(x[0]) + 1e5 * x[7], [N, ...list(20, () => SWITCH)], { n: 256 });
+    expect(codes(result)).toContain('FEW_EFFECTIVE_POINTS');
   });
 
   test('and a failure there is an error', () => {

@@ -22,9 +22,9 @@ import { normalCdf } from '../../problems/normal.js';
 import { correlatedFrame, product } from './choices.js';
 import { NORMAL_FUNCTIONS, normalFunction } from './normal-functions.js';
 
-function problem(random, { distribution, g, mean, size = 1, note }) {
-  const { unit, report } = random.units(size);
-  const options = { distribution, ...random.budget(unit * size) };
+function problem(random, { distribution, g, mean, note, limits }) {
+  const { unit, report } = random.units();
+  const options = { distribution, ...random.budget(unit, limits) };
   return { truth: report(mean), options, note, run: (seed) => expectation((x) => report(g(x)), { ...options, seed }) };
 }
 
@@ -74,7 +74,8 @@ function rareSwitches(random) {
     distribution: joint(components, { copula: { type: 'normal', correlation } }),
     g,
     mean: usual.mean + loss.mean * sum(switches.map(({ weight }) => weight)),
-    note: `${usual.name}, ${loss.name}`,
+    // The losses share the points, so each needs the budget that one function would.
+    limits: { fewest: 500 * switches.length, tightest: 2e-3 },
   });
 }
 

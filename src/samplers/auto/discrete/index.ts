@@ -14,13 +14,11 @@ import { cubeLaw } from '../box/pilot-stages.js';
 import { planOnCube } from '../box/planner.js';
 import { FEWEST_TO_ADAPT } from '../cube.js';
 import { blocksOf, discreteDomain } from './domain.js';
-import { isSwitch, lightAim, lightAtoms, tiltedBlocks, withShare } from './light-atoms.js';
+import { isSwitch, lightAim, lightAtoms, tiltedBlocks } from './light-atoms.js';
 import { movesFor } from './moves.js';
 import { REACHES } from './reach.js';
+import { FEWEST_HITS, FULL_SHARE, reviewShares, withShare } from './shares.js';
 import { tabulate } from './table.js';
-
-/** An atom with fewer points than this to expect may well get none. */
-const FEWEST_HITS = 8;
 
 /** A plain limit on a table. A run with a tolerance may need few points, whatever its cap. */
 const MOST_CELLS = 2 ** 17;
@@ -48,6 +46,7 @@ function fixedNets(
       const { design } = nets.extend(total - pilotPoints);
       return {
         ...design,
+        warnings: reviewShares(blocks, FULL_SHARE * design.n),
         ...more?.(design),
         diagnostics: { ...design.diagnostics, ...(pilotPoints > 0 && { pilotPoints }) },
       };
@@ -85,6 +84,7 @@ export function* discreteSource(law: Law, run: Run): Work<Source> {
     const isUnrivalled = Array.from(means, () => true);
     return fixedNets(law, domain, choose, run, ({ points }) => ({
       surrogate: { values: at(points as Matrix), means, extraErrors, isUnrivalled },
+      warnings: [],
     }));
   }
   if (budget - integrand.spent < FEWEST_TO_ADAPT) {

@@ -15,10 +15,11 @@ import {
 import { atomAt } from '../../../distributions/atoms.js';
 import { deviatesAt } from '../../../distributions/deviates.js';
 import { log } from '../../../distributions/log-tails.js';
-import { mixtureLaw } from '../../../distributions/mixture.js';
+import { byComponent } from '../../../distributions/mixture.js';
 import { mapEntries, transformed } from '../../../distributions/transform.js';
-import { addInto, maxOf } from '../../../linalg/vectors.js';
-import { mapOf, type Proposal } from '../../../proposals/components.js';
+import { addInto, addMultiple, maxOf, plus } from '../../../linalg/vectors.js';
+import type { Proposal } from '../../../proposals/components.js';
+import { mixedLogs } from '../../../wasm/mixture.js';
 import { cubeLaw } from '../box/pilot-stages.js';
 import { blocksOf, setColumns } from './domain.js';
 import { atomsWithin } from './reach.js';
@@ -42,7 +43,7 @@ interface Tilt {
   chosen: number[];
 }
 
-interface TiltedBlock {
+export interface TiltedBlock {
   block: DiscreteBlock;
   tilts: Tilt[];
 }
@@ -79,15 +80,15 @@ function drawBlock({ block, tilts }: TiltedBlock, chance: number, uniforms: Matr
   return z;
 }
 
-/** The density of that over the block's own. */
-function ratiosIn({ block, tilts }: TiltedBlock, chance: number, z: Matrix): Float64Array {
+/** The density of that over the block's own, where `chance` is 1. */
+function ratiosIn({ block, tilts }: TiltedBlock, z: Matrix): Float64Array {
   const points = block.fromNormals(z);
   return new Float64Array(z.rows).map((_, i) =>
     tilts.reduce((ratio, { input, atoms, chosen }) => {
       const k = atomAt(atoms, rowOf(points, i)[input]);
       const isChosen = chosen[firstWhere(chosen.length, (place) => chosen[place] >= k)] === k;
-      return isChosen ? ratio + chance / tilts.length / chosen.length / atoms.masses[k] : ratio;
-    }, 1 - chance),
+      return isChosen ? ratio + 1 / tilts.length / chosen.length / atoms.masses[k] : ratio;
+    }, 0),
   );
 }
 
@@ -97,26 +98,37 @@ export interface LightAim {
   covers(z: Matrix): boolean[];
 }
 
-/** A point has about two tilted blocks, or all of them where they are fewer. */
+/** Half of the points have one tilted block. In the others each block is tilted by chance, about two in all. */
 export function lightAim(blocks: TiltedBlock[], dimension: number): LightAim {
   const own = cubeLaw(dimension);
-  const chance = blocks.length === 1 ? 1 : Math.min(1 / 2, 2 / 2 ** Math.ceil(Math.log2(blocks.length)));
-  const ratiosAt = (z: Matrix) => blocks.map((each) => ratiosIn(each, chance, selectColumns(z, each.block.axes)));
+  const count = blocks.length;
+  const chance = Math.min(1 / 2, 2 / 2 ** Math.ceil(Math.log2(count)));
+  const ratiosAt = (z: Matrix) => blocks.map((each) => ratiosIn(each, selectColumns(z, each.block.axes)));
+  const tilt = (chosen: TiltedBlock[], chance: number, uniforms: Matrix) => {
+    const z = mapEntries('normalQuantile', uniforms);
+    for (const each of chosen)
+      setColumns(z, each.block.axes, drawBlock(each, chance, selectColumns(uniforms, each.block.axes)));
+    return z;
+  };
+  const shares = [...blocks.map(() => 1 / 2 / count), 1 / 2];
   const proposal: Proposal = {
     ...own,
     logDensities(z) {
-      const logs = own.logDensities(z);
-      for (const ratios of ratiosAt(z)) addInto(logs, log(ratios));
-      return logs;
-    },
-    ...transformed(dimension, (uniforms) => {
-      const z = mapEntries('normalQuantile', uniforms);
-      for (const each of blocks) {
-        const { axes } = each.block;
-        setColumns(z, axes, drawBlock(each, chance, selectColumns(uniforms, axes)));
+      const [alone, together] = [new Float64Array(z.rows), new Float64Array(z.rows)];
+      for (const ratios of ratiosAt(z)) {
+        addMultiple(alone, 1 / count, ratios);
+        addInto(together, log(ratios.map((ratio) => 1 - chance + chance * ratio)));
       }
-      return z;
-    }),
+      return plus(own.logDensities(z), count > 1 ? mixedLogs([log(alone), together], [1 / 2, 1 / 2]) : log(alone));
+    },
+    ...(count === 1
+      ? transformed(dimension, (uniforms) => tilt(blocks, 1, uniforms))
+      : transformed(dimension + 1, (uniforms) =>
+          byComponent(shares, columnOf(uniforms, 0), dimension, (part, rows) => {
+            const rest = selectColumns(selectRows(uniforms, rows), indexRange(1, dimension));
+            return part < count ? tilt([blocks[part]], 1, rest) : tilt(blocks, chance, rest);
+          }),
+        )),
   };
   const covers = (z: Matrix) => {
     const all = ratiosAt(z);
@@ -124,18 +136,3 @@ export function lightAim(blocks: TiltedBlock[], dimension: number): LightAim {
   };
   return { proposal, covers };
 }
-
-/** Of the points, for a tilted proposal. It raises the variance of what the other atoms hold by at most a third. */
-export const FULL_SHARE = 1 / 4;
-
-/** A further coordinate picks the part, so that each part of a net is a net itself. */
-function withSpareAxis(proposal: Proposal): Proposal {
-  const { dimension, apply } = mapOf(proposal);
-  return {
-    ...proposal,
-    ...transformed(dimension + 1, (uniforms) => apply(selectColumns(uniforms, indexRange(1, dimension)))),
-  };
-}
-
-export const withShare = (usual: Proposal, tilted: Proposal, share = FULL_SHARE): Proposal =>
-  mixtureLaw([usual, tilted].map(withSpareAxis), [1 - share, share]);

@@ -22,13 +22,15 @@ import { tailProbesOf } from '../box/search/tails.js';
 import { controlsOf } from '../box/surrogate/control.js';
 import { OUT_OF_REACH } from '../box/warp.js';
 import { blocksOf } from './domain.js';
-import { FULL_SHARE, isSwitch, lightAim, lightAtoms, tiltedBlocks, withShare } from './light-atoms.js';
+import { isSwitch, lightAim, lightAtoms, type TiltedBlock, tiltedBlocks } from './light-atoms.js';
 import { REACHES, reachOf } from './reach.js';
+import { FULL_SHARE, reviewShares, withShare } from './shares.js';
 
 /** What a stage of the tilted proposal has shown. */
 interface Look {
   /** The first pilot, with that stage as its light points. */
   candidate: Candidate;
+  blocks: TiltedBlock[];
   tilted: Proposal;
   /** The light atoms add less to the spread than the usual ones do. */
   isCalm: boolean;
@@ -52,7 +54,12 @@ function* lookAtAtoms(law: Law, context: Context): Work<Look> {
     (weight, i) => (isLight[i] ? weight : 0),
   );
   const ratios = weights.map((weight) => (Math.sqrt(FULL_SHARE) * weight) / (FULL_SHARE + (1 - FULL_SHARE) * weight));
-  const light = { uniforms: insideCube(inCube(z)[0]), values, ratios };
+  const light = {
+    uniforms: insideCube(inCube(z)[0]),
+    values,
+    ratios,
+    sizes: lightSpreads({ ratios: weights.map(Math.sqrt) }, values),
+  };
   const deviations = shiftColumns(values, Float64Array.from(medians));
   const [unseen, usual] = [lightSpreads(light, deviations), spreadsOf(first.values)];
   const isCalm = unseen.every((spread, j) => spread <= usual[j]);
@@ -65,6 +72,7 @@ function* lookAtAtoms(law: Law, context: Context): Work<Look> {
   const count = tilts.reduce((total, { chosen }) => total + chosen.length, 0);
   return {
     candidate: { pilot, outlook: { spreads, rate: 1 }, isRemedy: true },
+    blocks,
     tilted,
     isCalm,
     missable(n) {
@@ -99,15 +107,14 @@ function* withShares(best: Candidate, look: Look, context: Context): Work<Candid
     const errors = yield* forecast(best, horizon);
     if (look.missable(pilot.design.n + horizon).every((part, j) => part < missedError * errors[j])) return undefined;
   }
-  const notes = {
-    isRemedy: true,
-    diagnostics: best.diagnostics,
-    warnings: [...(best.warnings ?? []), ...look.warnings],
-  };
+  const share =
+    isCalm && reviewShares(look.blocks, calmShare * context.budget.left).length === 0 ? calmShare : FULL_SHARE;
+  const warnings = [best.warnings ?? [], look.warnings, reviewShares(look.blocks, share * context.budget.left)].flat();
+  const notes = { isRemedy: true, diagnostics: best.diagnostics, warnings };
   const own = cubeLaw(dimension);
   // A fit errs most near the faces. A normal law of variance 2 crowds there as the usual nets of its residuals do.
   const usual = aim?.proposal ?? (fit ? withShare(own, lawOf([sphere(new Float64Array(dimension), Math.SQRT2)])) : own);
-  const proposal = withShare(usual, look.tilted, isCalm ? calmShare : FULL_SHARE);
+  const proposal = withShare(usual, look.tilted, share);
   if (aim) return { ...(yield* aimedCandidate(pilot.parent ?? pilot, proposal, aim.parts, context)), ...notes };
   const tailProbes = fit ? undefined : yield* tailProbesOf(pilot, context);
   return {

@@ -45,7 +45,7 @@ export function* expectationOf(candidate: Candidate, pilot: Pilot, fit: Fitted, 
   };
   // A proposal with no fitted parts only gives the components of a mixture their shares, and its pilot has seen them all.
   const seen =
-    aim?.parts.length === 0 && candidate.pilot !== pilot
+    aim?.parts.length === 0 && candidate.pilot.design.logWeights
       ? residuals(mapOf(aim.proposal).apply(candidate.pilot.uniforms), candidate.pilot.values)
       : residuals(mapEntries('normalQuantile', pilot.uniforms), pilot.values);
   const errors = yield* forecast({ ...candidate, outlook: outlook && { ...outlook, floors: undefined } }, n);

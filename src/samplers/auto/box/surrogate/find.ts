@@ -147,7 +147,9 @@ export function* withSurrogate(
     ),
   );
   const rounding = ROUNDING + (domain.blurredShare ?? 0);
-  const extraErrors = Float64Array.from(sizes, (size, j) => Math.hypot(rounding * size, floors[j]));
+  const extraErrors = Float64Array.from(sizes, (size, j) =>
+    Math.hypot(rounding * size, Number.EPSILON * (light?.sizes[j] ?? 0), floors[j]),
+  );
   const isUnrivalled = errors.map(
     (error, j) => TUNING.fit.unrivalled * Math.hypot(spreads[j] / Math.sqrt(n), floors[j]) < error,
   );
