@@ -96,5 +96,12 @@ export function* discreteSource(law: Law, run: Run): Work<Source> {
   }
   const columns = blocksOf(law).flatMap((block) => block.columns);
   const breaks = run.problem.breaks?.map((places, j) => (columns.includes(j) ? [] : places));
-  return yield* planOnCube(run, integrand, withWideSegments(domain, breaks), undefined, movesFor(law));
+  // An emulator cannot be counted on for steps.
+  return yield* planOnCube(
+    { ...run, emulates: false },
+    integrand,
+    withWideSegments(domain, breaks),
+    undefined,
+    movesFor(law),
+  );
 }

@@ -67,7 +67,16 @@ function* lookAtAtoms(law: Law, context: Context): Work<Look> {
   const spreads = (yield* first.errors()).map((error, j) =>
     Math.hypot(design.n * error, isCalm && error > ROUNDING * first.sizes[j] ? 0 : unseen[j] * Math.sqrt(design.n)),
   );
-  const pilot = new Pilot({ ...domain, covers }, first.nets, design, first.uniforms, first.raw, undefined, light);
+  const pilot = new Pilot(
+    { ...domain, covers },
+    first.nets,
+    design,
+    first.uniforms,
+    first.raw,
+    undefined,
+    false,
+    light,
+  );
   const tilts = blocks.flatMap((block) => block.tilts);
   const count = tilts.reduce((total, { chosen }) => total + chosen.length, 0);
   return {
