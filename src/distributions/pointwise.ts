@@ -61,7 +61,9 @@ function probabilitiesOf(law: Law): Probabilities {
   const mass = (xs: Float64Array, upper: boolean) => exp(tailsOf(law).logMass(xs, upper));
   const quantile = (name: string, upper: boolean) => (p: number) => {
     const ps = one(name, readMass(p, `The argument of ${name}`));
-    if (p === 0 || p === 1) return law.support[0][upper ? 1 - p : p];
+    const [from, to] = upper ? law.support[0].toReversed() : law.support[0];
+    if (p === 0 || p === 1) return p ? to : from;
+    if (law.uniform) return from + p * (to - from);
     // 1 − p is exact here. The step of a discrete law is compared with p as it is.
     const isFar = p > 1 / 2 && !law.atoms;
     return tailsOf(law).quantile(log(isFar ? [1 - p] : ps), upper !== isFar)[0];

@@ -142,6 +142,11 @@ describe('few combinations of discrete inputs are summed', () => {
   });
 });
 
+test('hundreds of inputs keep their law when a share is aimed', () => {
+  const result = run(sum, [SWITCH, ...list(700, () => bernoulli({ p: 0.1 }))], { n: 256, method: 'mean' });
+  expectCovered(result, 70, 1);
+});
+
 test('points for a count follow its law, with no weights', () => {
   const { points, logWeights } = draw({ distribution: COUNT, n: 4096, seed: 1 });
   expect(logWeights).toBeUndefined();

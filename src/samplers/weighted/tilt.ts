@@ -67,7 +67,9 @@ function tiltedLaw(law: Law, theta: Float64Array): Law {
       if (theta[0] >= rate) throw invalid(NAME, theta[0], `less than the ${spec.type} distribution's rate, ${rate}`);
       return readContinuous({ ...spec, scale: 1 / (rate - theta[0]) }, 'distribution');
     }
+    case 'joint':
     case 'independent': {
+      if ('copula' in spec) break;
       let end = 0;
       const blocks = spec.components.map((part) => {
         end += part.dimension;
@@ -81,12 +83,11 @@ function tiltedLaw(law: Law, theta: Float64Array): Law {
       const logs = Float64Array.from(parts, (part, c) => Math.log(spec.weights[c]) + cumulant(part, tilted[c], theta));
       return mixtureLaw(tilted, normalizeLogWeights(logs));
     }
-    default:
-      throw new LowvarError(
-        'UNSUPPORTED',
-        `${NAME} needs a box, or normal, gamma, exponential or uniform distributions, alone, independent or mixed; got ${spec?.type ?? 'a density of your own'}. Give importance.proposal instead.`,
-      );
   }
+  throw new LowvarError(
+    'UNSUPPORTED',
+    `${NAME} needs a box, or normal, gamma, exponential or uniform distributions, alone, independent or mixed; got ${spec?.type ?? 'a density of your own'}. Give importance.proposal instead.`,
+  );
 }
 
 /** A single `theta` serves every coordinate. */

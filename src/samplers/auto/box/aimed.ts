@@ -10,7 +10,7 @@ import { whiten } from '../../../wasm/elliptical.js';
 import type { Domain } from '../../points/domain.js';
 import type { Candidate, Context } from './candidate.js';
 import { type Pilot, pilotOn } from './pilot.js';
-import { cubeLaw, inCube } from './pilot-stages.js';
+import { cubeLaw, sampleInCube } from './pilot-stages.js';
 import { through } from './transform.js';
 
 /** A law that was fitted to the integrand, and that is standard normal in the coordinates that `whiten` gives. */
@@ -39,7 +39,7 @@ export function aimedAt(domain: Domain, proposal: Proposal): Domain {
     law: domain.law,
     apply(base) {
       const z = map.apply(base);
-      const [uniforms, complements] = inCube(z);
+      const [uniforms, complements] = sampleInCube(z);
       return { uniforms, complements, jacobians: ratiosOf(own.logDensities(z), proposal.logDensities(z)) };
     },
   });

@@ -33,13 +33,16 @@ function searchLaw(dimension: number, widest = Infinity): Proposal {
 }
 
 /** A point too far out to have any weight is pulled in, where a product of singular factors does not overflow. */
-export function inCube(points: Matrix): [uniforms: Matrix, complements: Matrix] {
+export function inCube(points: Matrix, farthest = FARTHEST_SQUARE): [uniforms: Matrix, complements: Matrix] {
   const z = copyOf(points);
   squaredRadii(sphere(new Float64Array(z.columns), 1), z).forEach((square, i) => {
-    if (square > FARTHEST_SQUARE) rowOf(z, i).set(scaled(rowOf(z, i), Math.sqrt(FARTHEST_SQUARE / square)));
+    if (square > farthest) rowOf(z, i).set(scaled(rowOf(z, i), Math.sqrt(farthest / square)));
   });
   return [mapEntries('normalCdf', z), mapEntries('normalCdf', { ...z, data: scaled(z.data, -1) })];
 }
+
+/** The same for the points of a sample, which must not move. In d dimensions an ordinary one has a square of about d. */
+export const sampleInCube = (z: Matrix) => inCube(z, Math.max(FARTHEST_SQUARE, 4 * z.columns));
 
 /** The inverse, from whichever of u and 1 − u has more digits. */
 export function fromCube(low: Matrix, high: Matrix): Matrix {

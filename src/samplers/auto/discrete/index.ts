@@ -46,7 +46,7 @@ function fixedNets(
       const { design } = nets.extend(total - pilotPoints);
       return {
         ...design,
-        warnings: reviewShares(blocks, FULL_SHARE * design.n),
+        warnings: reviewShares(blocks, design.n, FULL_SHARE),
         ...more?.(design),
         diagnostics: { ...design.diagnostics, ...(pilotPoints > 0 && { pilotPoints }) },
       };

@@ -16,7 +16,7 @@ import { powerOfTwoBelow } from '../box/budget.js';
 import { type Candidate, type Context, forecast, type Move, taskOf } from '../box/candidate.js';
 import { netsOn } from '../box/nets.js';
 import { lightSpreads, Pilot, pilotOn, spreadsOf } from '../box/pilot.js';
-import { cubeLaw, inCube } from '../box/pilot-stages.js';
+import { cubeLaw, sampleInCube } from '../box/pilot-stages.js';
 import { MOVES } from '../box/planner.js';
 import { tailProbesOf } from '../box/search/tails.js';
 import { controlsOf } from '../box/surrogate/control.js';
@@ -55,7 +55,7 @@ function* lookAtAtoms(law: Law, context: Context): Work<Look> {
   );
   const ratios = weights.map((weight) => (Math.sqrt(FULL_SHARE) * weight) / (FULL_SHARE + (1 - FULL_SHARE) * weight));
   const light = {
-    uniforms: insideCube(inCube(z)[0]),
+    uniforms: insideCube(sampleInCube(z)[0]),
     values,
     ratios,
     sizes: lightSpreads({ ratios: weights.map(Math.sqrt) }, values),
@@ -117,8 +117,8 @@ function* withShares(best: Candidate, look: Look, context: Context): Work<Candid
     if (look.missable(pilot.design.n + horizon).every((part, j) => part < missedError * errors[j])) return undefined;
   }
   const share =
-    isCalm && reviewShares(look.blocks, calmShare * context.budget.left).length === 0 ? calmShare : FULL_SHARE;
-  const warnings = [best.warnings ?? [], look.warnings, reviewShares(look.blocks, share * context.budget.left)].flat();
+    isCalm && reviewShares(look.blocks, context.budget.left, calmShare).length === 0 ? calmShare : FULL_SHARE;
+  const warnings = [best.warnings ?? [], look.warnings, reviewShares(look.blocks, context.budget.left, share)].flat();
   const notes = { isRemedy: true, diagnostics: best.diagnostics, warnings };
   const own = cubeLaw(dimension);
   // A fit errs most near the faces. A normal law of variance 2 crowds there as the usual nets of its residuals do.
@@ -132,7 +132,7 @@ function* withShares(best: Candidate, look: Look, context: Context): Work<Candid
     aim: { proposal, parts: [] },
     freshNets: netsOn(aimedAt(pilot.domain, proposal), context.run.random),
     controls: fit
-      ? controlsOf(fit, (uniforms) => insideCube(inCube(mapOf(proposal).apply(uniforms))[0]))
+      ? controlsOf(fit, (uniforms) => insideCube(sampleInCube(mapOf(proposal).apply(uniforms))[0]))
       : () => ({ tailProbes }),
   };
 }

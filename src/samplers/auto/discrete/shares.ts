@@ -1,19 +1,25 @@
 // How a sample is shared between its usual proposal and the tilted one.
-import { indexRange, selectColumns } from '../../../core/matrix.js';
+import { indexRange, selectColumns, selectEntries } from '../../../core/matrix.js';
 import type { Warning } from '../../../core/result.js';
 import { mixtureLaw } from '../../../distributions/mixture.js';
 import { transformed } from '../../../distributions/transform.js';
+import { sum } from '../../../linalg/vectors.js';
 import { mapOf, type Proposal } from '../../../proposals/components.js';
 import { isSwitch, type TiltedBlock } from './light-atoms.js';
 
 /** An atom with fewer points than this to expect may well get none that shows what it does. */
 export const FEWEST_HITS = 8;
 
-/** Where `n` tilted points are too few for the switches among which they are shared. */
-export function reviewShares(blocks: TiltedBlock[], n: number): Warning[] {
-  const switches = blocks.flatMap(({ tilts }) => tilts).filter(({ atoms }) => isSwitch(atoms)).length;
-  if (n >= 2 * FEWEST_HITS * switches) return [];
-  const message = `The sample has only about ${Math.round(n / switches)} points for the rare values of each discrete input. Raise n.`;
+/** Where `n` points, with this share of them tilted, are too few for the switches. Half of that share has one on alone. */
+export function reviewShares(blocks: TiltedBlock[], n: number, share: number): Warning[] {
+  const tilts = blocks.flatMap((block) => block.tilts);
+  const own = share / (blocks.length > 1 ? 2 : 1) / tilts.length;
+  const hits = tilts.map(({ atoms, chosen }) =>
+    isSwitch(atoms) ? n * (own + sum(selectEntries(atoms.masses, chosen))) : n,
+  );
+  const fewest = Math.min(...hits);
+  if (fewest >= FEWEST_HITS) return [];
+  const message = `The sample has only about ${fewest.toFixed(1)} points for the rare values of a discrete input. Raise n.`;
   return [{ code: 'FEW_EFFECTIVE_POINTS', message }];
 }
 

@@ -18,7 +18,7 @@ import type { Candidate, Context, Fitted } from '../candidate.js';
 import { aimInSpace } from '../in-space.js';
 import { findPeaks } from '../peaks.js';
 import type { Pilot } from '../pilot.js';
-import { inCube, PilotStages } from '../pilot-stages.js';
+import { PilotStages, sampleInCube } from '../pilot-stages.js';
 import { controlsOf } from '../surrogate/control.js';
 import type { Expectation, Finding } from './leaps.js';
 import { type CubeProbes, probesAt } from './tails.js';
@@ -121,7 +121,7 @@ export function* takeUp(
       : error,
   );
   const control = controlsOf({ ...fit, extraErrors }, (uniforms) =>
-    insideCube(inCube(mapOf(proposal).apply(uniforms))[0]),
+    insideCube(sampleInCube(mapOf(proposal).apply(uniforms))[0]),
   );
   return {
     ...aimed,
