@@ -32,6 +32,8 @@ export interface Domain {
   blurredShare?: number;
   /** For each row of z = Φ⁻¹(u), whether it lies on an atom that gets a share of the sample, where no search is needed. */
   covers?(z: Matrix): boolean[];
+  /** With discrete inputs: the rows of these points, in groups that share their atoms. */
+  groupsOf?(points: Matrix): number[][];
   /** They hold for any sample of it. */
   warnings?: Warning[];
   /** The faces towards which its points crowd. */

@@ -1,7 +1,7 @@
 // The cube of a law with discrete inputs. Such a law has no standard form, so the integrand is seen as a function of
 // standard coordinates behind it, which keeps the polynomials and the tail probes of its continuous inputs.
 import type { DiscreteBlock, Law, Marginal } from '../../../core/law.js';
-import { type Matrix, selectColumns } from '../../../core/matrix.js';
+import { type Matrix, rowOf, selectColumns } from '../../../core/matrix.js';
 import { normalLaw } from '../../../distributions/elliptical.js';
 import { independentLaw } from '../../../distributions/independent.js';
 import { clampInside } from '../../../distributions/support.js';
@@ -25,12 +25,19 @@ export function discreteDomain(law: Law): Domain {
   const base = independentLaw(marginals.map((marginal) => (isUnbounded(marginal) ? normal : uniform)));
   const { apply } = base.fromUniform as NonNullable<Law['fromUniform']>;
   const blocks = blocksOf(law);
+  const discrete = blocks.flatMap(({ columns, atoms }) => columns.filter((_, c) => atoms[c]));
   const axes = blocks.flatMap((block) => block.axes);
   return {
     ...domain,
     law: { ...base, uniform: false, spec: undefined, fromUniform: { ...map, discrete: undefined, apply } },
-    // Ties among the values are then no sign of a plateau.
-    cuts: marginals.map(() => []),
+    groupsOf(points) {
+      const [groups, own] = [new Map<string, number[]>(), selectColumns(points, discrete)];
+      for (let i = 0; i < own.rows; i++) {
+        const key = String(rowOf(own, i));
+        if (!groups.get(key)?.push(i)) groups.set(key, [i]);
+      }
+      return [...groups.values()];
+    },
     resolution: domain.resolution.map((least, face) => (axes.includes(face >> 1) ? Number.MIN_VALUE : least)),
     place(uniforms, complements) {
       const { points } = domain.place(uniforms, complements);

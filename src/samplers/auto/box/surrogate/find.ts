@@ -1,5 +1,5 @@
 // A surrogate on the cube: the interpolant that wins a race, judged at the points of a pilot that it has not seen.
-import { columnOf, difference, indexRange, type Matrix, rowRange } from '../../../../core/matrix.js';
+import { columnOf, difference, indexRange, type Matrix, rowRange, selectRows } from '../../../../core/matrix.js';
 import { TUNING } from '../../../../core/tuning.js';
 import type { Work } from '../../../../core/work.js';
 import { type Interpolant, ROUNDING } from '../../../../surrogates/grid/grid.js';
@@ -60,7 +60,10 @@ function suitsGrid(pilot: Pilot, { run }: Context): boolean {
   const { raw, columns, domain } = pilot;
   if (!run.takesSurrogate || raw.columns > MOST.outputs || domain.dimension > MOST.dimensions) return false;
   if (columns.some((_, j) => pointsOnPeak(pilot, j) < TUNING.fit.fewestOnPeak)) return false;
-  return domain.cuts !== undefined || !columns.some((_, j) => hasPlateau(columnOf(raw, j)));
+  if (domain.cuts) return true;
+  // Ties that atoms bring are no sign of a plateau.
+  const parts = domain.groupsOf?.(pilot.design.points as Matrix).map((rows) => selectRows(raw, rows)) ?? [raw];
+  return !parts.some((part) => columns.some((_, j) => hasPlateau(columnOf(part, j))));
 }
 
 /** Whether an interpolant is worth a trial on a candidate's cube. */
