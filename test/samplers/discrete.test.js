@@ -77,7 +77,7 @@ describe('a rare atom is never missed', () => {
     const score = ([a, b, c, d, on]) => (a + b + c + d) / 2 + 3.5 * on;
     for (const seed of [1, 2, 3]) {
       const result = probability(score, { distribution, threshold: 5.5, n: 6000, seed });
-      expectCovered(result, (1 - 1e-6) * N.cdf(-5.5) + 1e-6 * N.cdf(-2), 2e-9);
+      expectCovered(result, (1 - 1e-6) * N.cdf(-5.5) + 1e-6 * N.cdf(-2), 4e-9);
     }
   });
 

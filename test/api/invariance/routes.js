@@ -113,7 +113,8 @@ function underCorrelation({ frame, report, seed }) {
     list(2, (j) => marginIn(frame, j)),
     { correlation: 0.6 },
   );
-  return expectation((x) => report(wave(frame.toProblem(x))), { distribution, n: 512, seed });
+  const g = ([s, t]) => Math.abs(s + t);
+  return expectation((x) => report(g(frame.toProblem(x))), { distribution, n: 512, seed });
 }
 
 /** The first coordinate is a switch, which is 1 once in 100,000. */
@@ -165,7 +166,7 @@ export const ROUTES = [
   ...['polynomial', 'neighbors'].map((method) => fromDraws('a known law', method, known)),
   fromDraws('weighted', 'auto', weightedSample),
   fromDraws('chains', 'auto', chainSample),
-  { name: 'expectation, correlated inputs', truth: Math.cos(1) * Math.exp(-1.85 / 2), run: underCorrelation },
+  { name: 'expectation, correlated inputs', truth: Math.sqrt((2 * 3.2) / Math.PI), run: underCorrelation },
   { name: 'expectation, a switch', truth: (2 - 1e-5) * Math.sqrt(2 / Math.PI), run: underSwitch },
   { name: 'expectation, riemann', truth: Math.cos(1) * Math.exp(-1 / 2), run: byRiemannSum },
   { name: 'draw and quadratureRule', truth: WAVE_MEAN, run: byRule },
