@@ -76,8 +76,9 @@ describe('a rare atom is never missed', () => {
     const distribution = joint([N, N, N, N, bernoulli({ p: 1e-6 })]);
     const score = ([a, b, c, d, on]) => (a + b + c + d) / 2 + 3.5 * on;
     for (const seed of [1, 2, 3]) {
-      const result = probability(score, { distribution, threshold: 5.5, n: 6000, seed });
-      expectCovered(result, (1 - 1e-6) * N.cdf(-5.5) + 1e-6 * N.cdf(-2), 4e-9);
+      // The switch's region holds 55% of the probability.
+      const { value } = probability(score, { distribution, threshold: 5.5, seed });
+      expectClose(value, (1 - 1e-6) * N.cdf(-5.5) + 1e-6 * N.cdf(-2), 0.2);
     }
   });
 

@@ -56,7 +56,7 @@ function seriesOfSteps({ values, masses, below, above }: Atoms, ofRanks: boolean
 }
 
 /** The first panels are narrow enough for polynomials of degree 2,048. Doubles reach to the last of the `reaches`. */
-const PANELS = { width: 1 / 16, reaches: [9, 18, 37], tolerance: 1e-11, halvings: 36, most: 4096 };
+const PANELS = { width: 1 / 16, reaches: [9, 18, 37], tolerance: 1e-9, halvings: 36, most: 4096 };
 const SIMPSON = [1, 4, 2, 4, 1];
 
 /** Simpson's rule for the normal law from −reach to reach. Panels are halved where `g` kinks or jumps. */
@@ -108,7 +108,7 @@ export function seriesOf(law: Law, ofRanks: boolean, name: string): HermiteSerie
     const zs = Float64Array.of(0, -z / 2, z / 2, -2, 2, -z, z);
     const [gs, heights] = [g(zs), normalDensities(zs)];
     const squares = gs.map((value, i) => ((value - gs[0]) * Math.sqrt(heights[i])) ** 2);
-    return sum(squares.subarray(5)) <= PANELS.tolerance * sum(squares.subarray(0, 5)) && sum(squares) < Infinity;
+    return sum(squares.subarray(5)) <= Number.EPSILON * sum(squares.subarray(0, 5)) && sum(squares) < Infinity;
   });
   if (!reach) {
     const message = `${name} is undefined, since the variance of that input is infinite or nearly so. Give rankCorrelation instead.`;

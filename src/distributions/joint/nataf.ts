@@ -7,7 +7,7 @@ import { identity, type Matrix } from '../../core/matrix.js';
 import { type HermiteSeries, seriesOf } from './hermite-series.js';
 
 /** The series is summed until its remainder is below `goal`. A step's may take more than `mostTerms`, near ρ = ±1. */
-const SERIES = { goal: 1e-12, mostTerms: 2048, worst: 1e-4 };
+const SERIES = { goal: Number.EPSILON, mostTerms: 2048, worst: 1e-4 };
 /** They leave ρ within rounding. */
 const BISECTIONS = 52;
 

@@ -29,12 +29,10 @@ export interface LightPoints {
   uniforms: Matrix;
   values: Matrix;
   ratios: Float64Array;
-  /** By output, what they add to the root mean square under the law itself. A fit's rounding goes by that. */
-  sizes: number[];
 }
 
 /** By output, what such `values` add to the spread of that sample's terms. */
-export const lightSpreads = ({ ratios }: Pick<LightPoints, 'ratios'>, values: Matrix): number[] =>
+export const lightSpreads = ({ ratios }: LightPoints, values: Matrix): number[] =>
   indexRange(0, values.columns).map((j) => norm(product(columnOf(values, j), ratios)) / Math.sqrt(values.rows));
 
 /** Nets on a domain, with their first points evaluated. */

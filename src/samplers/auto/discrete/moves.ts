@@ -54,12 +54,7 @@ function* lookAtAtoms(law: Law, context: Context): Work<Look> {
     (weight, i) => (isLight[i] ? weight : 0),
   );
   const ratios = weights.map((weight) => (Math.sqrt(FULL_SHARE) * weight) / (FULL_SHARE + (1 - FULL_SHARE) * weight));
-  const light = {
-    uniforms: insideCube(sampleInCube(z)[0]),
-    values,
-    ratios,
-    sizes: lightSpreads({ ratios: weights.map(Math.sqrt) }, values),
-  };
+  const light = { uniforms: insideCube(sampleInCube(z)[0]), values, ratios };
   const deviations = shiftColumns(values, Float64Array.from(medians));
   const [unseen, usual] = [lightSpreads(light, deviations), spreadsOf(first.values)];
   const isCalm = unseen.every((spread, j) => spread <= usual[j]);

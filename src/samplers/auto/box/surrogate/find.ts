@@ -2,6 +2,7 @@
 import { columnOf, difference, indexRange, type Matrix, rowRange, selectRows } from '../../../../core/matrix.js';
 import { TUNING } from '../../../../core/tuning.js';
 import type { Work } from '../../../../core/work.js';
+import { maxAbs } from '../../../../linalg/vectors.js';
 import { type Interpolant, ROUNDING } from '../../../../surrogates/grid/grid.js';
 import { interpolatorsOn } from '../../../../surrogates/grid/interpolators.js';
 import { RESIDUAL_SHARE, race } from '../../../../surrogates/grid/race.js';
@@ -150,9 +151,9 @@ export function* withSurrogate(
     ),
   );
   const rounding = ROUNDING + (domain.blurredShare ?? 0);
-  const extraErrors = Float64Array.from(sizes, (size, j) =>
-    Math.hypot(rounding * size, Number.EPSILON * (light?.sizes[j] ?? 0), floors[j]),
-  );
+  // Residuals within the rounding of a light atom's values may be that rounding, which the fit's mean has too.
+  const lightRounding = (j: number) => (light ? Math.min(spreads[j], ROUNDING * maxAbs(columnOf(light.values, j))) : 0);
+  const extraErrors = Float64Array.from(sizes, (size, j) => Math.hypot(rounding * size, lightRounding(j), floors[j]));
   const isUnrivalled = errors.map(
     (error, j) => TUNING.fit.unrivalled * Math.hypot(spreads[j] / Math.sqrt(n), floors[j]) < error,
   );
