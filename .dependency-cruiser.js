@@ -3,7 +3,7 @@ const LAYERS = [
   ['cli'],
   ['io', 'parallel'],
   ['api'],
-  ['evidence', 'rare'],
+  ['evidence', 'rare', 'sensitivity'],
   ['pipeline'],
   ['samplers', 'methods'],
   ['proposals', 'surrogates'],

@@ -16,6 +16,7 @@ export {
 } from './api/integrate.js';
 export { type ProbabilityOptions, probability } from './api/probability.js';
 export { quantiles } from './api/quantiles.js';
+export { type SensitivitiesFor, type Sensitivity, type SensitivityOptions, sensitivity } from './api/sensitivity.js';
 export type { Diagnostics } from './core/diagnostics.js';
 export { type ErrorCode, LowvarError } from './core/errors.js';
 export type { MatrixInput, TableInput } from './core/input/arrays.js';

@@ -6,7 +6,7 @@ import { callback, integer, readOptions } from '../core/input/options.js';
 import { once } from '../core/lazy.js';
 import type { Matrix } from '../core/matrix.js';
 import type { Estimate } from '../core/result.js';
-import { runSync } from '../core/work.js';
+import { type Request, runSync } from '../core/work.js';
 import type { NamedDistribution, NamedInputs } from '../distributions/types.js';
 import {
   BOX_CHECKS,
@@ -52,7 +52,7 @@ export type BatchEstimates<Values> =
       ? Estimate[]
       : NamedEstimates<Values extends ArrayLike<infer Value> ? Value : Values>;
 
-interface BatchOptions {
+export interface BatchOptions {
   /** The most points in one call of `batch`. Default 1,024. */
   batchSize?: number;
 }
@@ -62,6 +62,14 @@ const INTEGRATE_CHECKS = { ...BOX_CHECKS, ...CHECKS };
 /** Made on first use, since a bundler keeps whatever a spread reads, and `integrate` reads no law. */
 const expectationChecks = /* @__PURE__ */ once(() => ({ ...MEASURE_CHECKS, ...CHECKS }));
 
+/** Answers requests on this thread, with a function of one point or of a batch. */
+export function evaluatorOf(integrand: unknown, shape: ResultShape, batchSize?: number): (request: Request) => Matrix {
+  const batch = readBatch(integrand, batchSize);
+  if (batch) return (request) => callInBatches(batch, batchSize ?? DEFAULT_BATCH_SIZE, request.points, shape, request);
+  const g = callback(integrand, shape.name) as PointFunction;
+  return (request) => callAtRows(g, request.points, shape, request);
+}
+
 function runHere(
   integrand: unknown,
   settings: Parameters<typeof makePlan>[0] & BatchOptions,
@@ -69,14 +77,8 @@ function runHere(
   tools?: LawTools,
 ): unknown {
   const plan = makePlan(settings, choices, tools);
-  const batch = readBatch(integrand, settings.batchSize);
-  const g = batch ?? callback(integrand, 'The integrand');
   const shape: ResultShape = { name: 'The integrand', inputs: plan.problem.law?.names, mayBeNamed: true };
-  const result = runSync(run(plan, shape, true), (request) =>
-    batch
-      ? callInBatches(batch, settings.batchSize ?? DEFAULT_BATCH_SIZE, request.points, shape, request)
-      : callAtRows(g as PointFunction, request.points, shape, request),
-  );
+  const result = runSync(run(plan, shape, true), evaluatorOf(integrand, shape, settings.batchSize));
   return inShape(shape, Array.isArray(result) ? result : [result]);
 }
 

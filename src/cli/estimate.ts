@@ -27,6 +27,7 @@ import {
   type OutputFlags,
   wholeNumber,
 } from './flags.js';
+import { indexFields, indexLines, indexWarnings, indicesOfDraws } from './indices.js';
 import { csvLines, type Row, sayTailAllowances, sayWarnings, tableLines } from './report.js';
 import { readSpec } from './spec.js';
 import { summaryFields, summaryLines, summaryParts } from './summary.js';
@@ -35,6 +36,7 @@ import { usage } from './usage.js';
 
 interface Flags extends ReadOptions, MethodFlags, DeriveFlags, OutputFlags {
   summary?: boolean;
+  sensitivity?: boolean;
   distribution?: string;
   controlMeans?: string;
   seed?: number;
@@ -70,7 +72,8 @@ Examples:
   lowvar estimate draws.csv --chain chain --points a,b --gradients "grad_*"
   lowvar estimate f.npy --points x.npy --distribution "normal(0, 2)"
   lowvar estimate prices.csv --values payoff --controls stock --control-means 100
-  lowvar estimate points.csv results.csv               a design from lowvar draw, and its results`;
+  lowvar estimate points.csv results.csv               a design from lowvar draw, and its results
+  lowvar estimate runs.csv --points a,b,c --distribution "uniform(0, 1)" --sensitivity`;
 
 /** The comma of theta[1,2] is part of a name. */
 const columnList = (text: string, earlier: string[] = []) => [
@@ -166,7 +169,7 @@ function withArrayFiles(named: string[], flags: Flags): [paths: string[], flags:
 
 async function run(given: string[], flags: Flags, terminal: Terminal): Promise<void> {
   const { method: _, degree, penalty, level, seed, workers, distribution, controlMeans, ...rest } = flags;
-  const { json, csv, output, force, writeWeights, summary, derive, ...reading } = rest;
+  const { json, csv, output, force, writeWeights, summary, sensitivity, derive, ...reading } = rest;
   if (given.length === 0 && terminal.streams.stdin.isTTY)
     throw usage('Name the files to read. See lowvar estimate --help.');
   const paths = given.length > 0 ? given : ['-'];
@@ -187,8 +190,12 @@ async function run(given: string[], flags: Flags, terminal: Terminal): Promise<v
     const summaries = yield* columnSummariesWork(draws, means, method, { level, seed });
     return [...means.map((mean, j) => ({ ...mean, ...summaries[j] })), ...derived];
   }
-  const rows = await driver
-    .supervise(() => driver.run(work()))
+  function* withIndices(): Work<Row[][]> {
+    const indices = sensitivity ? yield* indicesOfDraws(draws, { level, seed }) : [];
+    return [yield* work(), indices];
+  }
+  const [rows, indices] = await driver
+    .supervise(() => driver.run(withIndices()))
     .catch((error) => {
       // They may explain the fault, as when Stan's gradients are missing.
       for (const note of draws.notes) terminal.say(`Note: ${note}`);
@@ -198,17 +205,22 @@ async function run(given: string[], flags: Flags, terminal: Terminal): Promise<v
     const { weights } = quadratureRule(draws.sample, method, { seed });
     await writeLines(weightLines(weights, draws), terminal, writeWeights, force);
   }
-  const figures = [...rows, ...rows.flatMap(summaryParts)];
+  const figures = [...rows, ...rows.flatMap(summaryParts), ...indexWarnings(indices)];
   for (const { warnings } of figures)
     for (const warning of warnings) warning.message = terminal.inFlags(warning.message);
   const formats = {
-    json: () => [JSON.stringify(rows, null, 2)],
-    csv: () => csvLines(rows, summary ? (row) => summaryFields(row, draws.sample) : undefined),
+    json: () => [JSON.stringify([...rows, ...indices], null, 2)],
+    csv: () =>
+      csvLines([...rows, ...indices], (row) => ({
+        ...(summary && summaryFields(row, draws.sample)),
+        ...(sensitivity && indexFields(row)),
+      })),
     table: () => [
       describe(draws),
       '',
       ...tableLines(rows, level),
       ...(summary ? summaryLines(rows, draws.sample) : []),
+      ...(sensitivity ? ['', ...indexLines(indices, level)] : []),
     ],
   };
   await writeResult([...formats[formatOf(flags) ?? 'table']()], terminal, output, force);
@@ -257,7 +269,9 @@ export function addEstimate(program: Command, terminal: Terminal): void {
     .option('--no-header', 'the first line is data')
     .option('--skip <lines>', 'pass over these first', wholeNumber(0))
     .option('--merge-runs', 'pool Stan chains whose settings differ');
-  addDeriveFlag(command, '"ratio=a/b"').option('--summary', 'add the sd, the 5, 50 and 95% quantiles, ESS and R-hat');
+  addDeriveFlag(command, '"ratio=a/b"')
+    .option('--summary', 'add the sd, the 5, 50 and 95% quantiles, ESS and R-hat')
+    .option('--sensitivity', "add each input's first-order and total Sobol index");
   addOutputFlags(command, 'an array of estimates, with all digits and diagnostics', 'a row for each estimate')
     .option('--write-weights <file>', "the method's quadrature weights, one for each draw")
     .addHelpText('after', EXAMPLES)

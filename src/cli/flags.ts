@@ -32,14 +32,16 @@ export interface MethodFlags {
   workers?: number;
 }
 
+export const addLevelFlag = (command: Command) =>
+  command.option('--level <p>', 'of the interval (default: 0.95)', level);
+
 export function addMethodFlags(command: Command): Command {
-  return command
+  command
     .optionsGroup('Method:')
     .option('--method <method>', 'such as stein or "functional(kernel=matern)" (default: auto)')
     .option('--degree <n>', 'of the polynomial controls', wholeNumber(0))
-    .option('--penalty <kind>', 'lasso or ridge, for many controls')
-    .option('--level <p>', 'of the interval (default: 0.95)', level)
-    .option('--workers <n>', 'threads to share the work', wholeNumber(1));
+    .option('--penalty <kind>', 'lasso or ridge, for many controls');
+  return addLevelFlag(command).option('--workers <n>', 'threads to share the work', wholeNumber(1));
 }
 
 export interface OutputFlags {

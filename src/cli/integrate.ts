@@ -3,7 +3,6 @@ import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { expectation, integrate } from '../api/integrate.js';
 import type { Estimate } from '../core/result.js';
-import { badFile } from '../io/bytes.js';
 import { compileBatch } from '../io/expression/compile.js';
 import { roundToError } from '../io/round.js';
 import { cleanName, plural } from '../io/wording.js';
@@ -25,7 +24,8 @@ import {
 import {
   addSamplingFlags,
   isModulePath,
-  loadModule,
+  listedNames,
+  loadIntegrand,
   readProblem,
   type SamplingFlags,
   VARIABLES_HELP,
@@ -73,18 +73,10 @@ function describeProgress({ evaluations, n, estimate }: Progress): string {
   return rounded ? `${count}: ${rounded.value} ± ${rounded.stdError}` : count;
 }
 
-/** The entries of a list such as [x, max(x, y)] name their results. */
 function resultNames(source: string, result: Result): string[] {
   if (isSingle(result)) return [source];
   if (!Array.isArray(result)) return Object.keys(result).map(cleanName);
-  const parts = [''];
-  let depth = 0;
-  for (const character of source.slice(1, -1)) {
-    depth += character === '(' ? 1 : character === ')' ? -1 : 0;
-    if (character === ',' && depth === 0) parts.push('');
-    else parts[parts.length - 1] += character;
-  }
-  return result.map((_, j) => (/^\[.*\]$/.test(source) ? parts[j].trim() : `${source}[${j}]`));
+  return listedNames(source, result.length);
 }
 
 type Formula = ReturnType<typeof compileBatch>;
@@ -111,10 +103,7 @@ async function run(source: string, variables: string[], flags: Flags, terminal: 
   );
   const resumed = resume === undefined ? undefined : readSaved(resume);
   const formulas = readFormulas(flags.derive);
-  const module = isModulePath(source) ? await loadModule(source) : undefined;
-  if (module && typeof module.default !== 'function') {
-    throw badFile(`${source} must export the integrand as its default, as in: export default (x) => x[0] * x[1];`);
-  }
+  const module = isModulePath(source) ? await loadIntegrand(source) : undefined;
   const { names = [], options } = readProblem(variables, flags, module);
   const integrand = !module ? compileBatch(source.trim(), names) : workers ? { module: source } : module.default;
   const method = methodOf(flags, 'target' in options ? 'stein' : 'polynomial');

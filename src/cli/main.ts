@@ -6,6 +6,7 @@ import { addDraw } from './draw.js';
 import { addEstimate } from './estimate.js';
 import { addIntegrate } from './integrate.js';
 import { Interrupted } from './saving.js';
+import { addSensitivity } from './sensitivity.js';
 import { type Streams, Terminal } from './terminal.js';
 import { isUsageFault } from './usage.js';
 
@@ -16,6 +17,7 @@ const EXAMPLES = `
 Examples:
   lowvar estimate output_*.csv diagnostic_*.csv
   lowvar integrate "exp(-x^2*y - y)" x=0..1 y=0..inf
+  lowvar sensitivity "x*exp(y) + z" x,y,z=0..1 -n 200
   lowvar draw x,y=0..1 -n 1024 -o points.csv
 
 Run lowvar COMMAND --help for more. The exit code is 0 for a result (even one with warnings),
@@ -23,7 +25,7 @@ Run lowvar COMMAND --help for more. The exit code is 0 for a result (even one wi
 
 /** A formula such as -x^2 would be taken for flags. A space in front keeps it an argument. */
 function shieldFormulas(argv: string[]): string[] {
-  if (argv[0] !== 'integrate') return argv;
+  if (!['integrate', 'sensitivity'].includes(argv[0])) return argv;
   const isFlag = (argument: string) => !/^-[^-]/.test(argument) || /^-(h|o|V|n(\d[\de]*)?)$/.test(argument);
   return argv.map((argument) => (isFlag(argument) ? argument : ` ${argument}`));
 }
@@ -48,7 +50,7 @@ export async function main(argv: string[], streams: Streams): Promise<number> {
     .hook('preAction', (_, command) => {
       terminal.flags = command.options.flatMap(({ long }) => long ?? []);
     });
-  for (const add of [addEstimate, addIntegrate, addDraw]) add(program, terminal);
+  for (const add of [addEstimate, addIntegrate, addSensitivity, addDraw]) add(program, terminal);
   try {
     await program.parseAsync(shieldFormulas(argv), { from: 'user' });
     return 0;

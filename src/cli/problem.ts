@@ -27,11 +27,15 @@ export interface SamplingFlags extends DependenceFlags {
   breaks?: string[];
 }
 
-export function addSamplingFlags(command: Command, n: string): Command {
-  command
+export function addBudgetFlags(command: Command, n: string): Command {
+  return command
     .optionsGroup('Sampling:')
     .option('-n, --n <count>', n, wholeNumber(2))
-    .option('--seed <n>', 'to repeat a run (default: drawn and reported)', wholeNumber(0))
+    .option('--seed <n>', 'to repeat a run (default: drawn and reported)', wholeNumber(0));
+}
+
+export function addSamplingFlags(command: Command, n: string): Command {
+  addBudgetFlags(command, n)
     .option('--sampler <sampler>', 'such as sobol, latin or "mcmc(chains=8)" (default: auto)')
     .option('--log-density <formula>', 'of the variables within their ranges, up to a constant')
     .option('--max-target-calls <count>', 'a cap on calls of the log density and gradient', wholeNumber(1))
@@ -69,6 +73,24 @@ export async function loadModule(path: string): Promise<Exports> {
     const advice = /Unexpected token 'export'|outside a module/.test(messageOf(cause)) ? ' Name it .mjs.' : '';
     throw badFile(`${path} cannot be loaded: ${messageOf(cause).replace(/\.?$/, '.')}${advice}`, cause);
   }
+}
+
+export async function loadIntegrand(path: string): Promise<Exports> {
+  const module = await loadModule(path);
+  if (typeof module.default === 'function') return module;
+  throw badFile(`${path} must export the integrand as its default, as in: export default (x) => x[0] * x[1];`);
+}
+
+/** The entries of a list such as [x, max(x, y)] name their results. */
+export function listedNames(source: string, length: number): string[] {
+  const parts = [''];
+  let depth = 0;
+  for (const character of source.slice(1, -1)) {
+    depth += character === '(' ? 1 : character === ')' ? -1 : 0;
+    if (character === ',' && depth === 0) parts.push('');
+    else parts[parts.length - 1] += character;
+  }
+  return Array.from({ length }, (_, j) => (/^\[.*\]$/.test(source) ? parts[j].trim() : `${source}[${j}]`));
 }
 
 /** A formula that is a constant stays one, even if a variable is called e or pi. */

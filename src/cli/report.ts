@@ -13,6 +13,10 @@ export interface Row extends Estimate, Partial<ColumnSummary> {
   plain?: ColumnEstimate['plain'];
   /** Of a derived row. */
   formula?: string;
+  /** Of a Sobol index. */
+  quantity?: string;
+  input?: string;
+  index?: 'first' | 'total';
 }
 
 /** A heading and the cells below it. */
@@ -55,15 +59,17 @@ function tidyConstant(row: Row): Row {
   return { ...row, stdError: 0, interval: [value, value], plain: plain && { value, stdError: 0 } };
 }
 
+export const percentOf = (level = DEFAULT_LEVEL) => Number((100 * level).toPrecision(12));
+
+export const intervalText = ({ interval, stdError, diagnostics: { tailAllowance = 0 } }: Row) =>
+  interval.map((end) => roundToError(end, Math.max(stdError, tailAllowance / 2)).value).join(' to ');
+
 /** With a plain mean to compare, the interval is shown only when its `level` is asked for. */
 export function tableLines(estimates: Row[], level?: number): string[] {
   const rows = estimates.map(tidyConstant);
   const compared = rows.some(({ value, plain }) => plain && value !== plain.value);
   const areMeans = rows.every(({ plain, formula }) => plain && !formula);
   const column = (heading: string, cell: (row: Row) => string) => [heading, ...rows.map(cell)];
-  const interval = ({ interval: ends, stdError, diagnostics: { tailAllowance = 0 } }: Row) =>
-    ends.map((end) => roundToError(end, Math.max(stdError, tailAllowance / 2)).value).join(' to ');
-  const percent = Number((100 * (level ?? DEFAULT_LEVEL)).toPrecision(12));
   return sideBySide([
     column('quantity', ({ name, formula }) => (formula ? `${name} = ${formula}` : name)),
     compared &&
@@ -72,7 +78,7 @@ export function tableLines(estimates: Row[], level?: number): string[] {
         rows.map((row) => row.plain),
       ),
     withErrors(compared ? 'improved' : areMeans ? 'plain mean' : 'estimate', rows),
-    (!compared || level !== undefined) && column(`${percent}% interval`, interval),
+    (!compared || level !== undefined) && column(`${percentOf(level)}% interval`, intervalText),
     column('method', ({ method }) => method),
     compared && column('gain', describeGain),
     rows.some(({ warnings }) => warnings.length > 0) &&

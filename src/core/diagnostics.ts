@@ -136,6 +136,13 @@ interface RareEventFacts {
   logProbability?: number;
 }
 
+interface SensitivityFacts {
+  /** The share of the output's variance that the fit leaves: noise, and structure too fine for the runs. */
+  unexplainedShare?: number;
+  /** The part of that which repeated runs showed to be noise. */
+  noiseShare?: number;
+}
+
 interface RungFacts {
   order?: number;
   samplingError?: number;
@@ -150,6 +157,7 @@ export interface Diagnostics
     ChainFacts,
     MethodFacts,
     RareEventFacts,
+    SensitivityFacts,
     RungFacts {
   [fact: string]: unknown;
 }

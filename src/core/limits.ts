@@ -29,6 +29,9 @@ export const LIMITS = {
   /** An emulator takes the cube of its points in time, and tunes a scale for each input. */
   emulatedPoints: 2048,
   emulatedInputs: 128,
+  /** Each input's indices take a pass over all the points, of which several copies are held. */
+  sensitivityInputs: 500,
+  sensitivityEntries: 50_000_000,
   /** A search for modes holds a dense Hessian. */
   hessianDimensions: 1000,
 } as const;

@@ -132,6 +132,24 @@ export const TUNING = {
     /** Random tests can all miss, so the train has converged only after this many steps that find nothing. */
     quietSteps: 3,
   },
+  /** Sobol indices. */
+  sensitivity: {
+    /** An emulator of n runs is expanded on a net of this many times √n points. */
+    netPoints: 256,
+    /** Its k normal coordinates are stretched by 1 + this/√k. */
+    netStretch: 0.7,
+    /** Beyond the runs, an expansion is probed at some of so many points, and may be off by this many times its gap from a rival. */
+    tailProbes: 2048,
+    tailMargin: 3,
+    /** An emulator is tried against a polynomial of up to so many times its runs. */
+    emulatorsWorth: 16,
+    /** A Sobol sequence in d dimensions may have correlated columns up to this many times d³ points. */
+    shortNet: 1 / 4,
+    /** Pairs of runs are considered once the budget has room for so many groups. */
+    fewestGroups: 64,
+    /** In a forecast, a fit without pairs gives this part of what it leaves to the wrong inputs. */
+    misplaced: 0.5,
+  },
   /** The Gaussian process for few evaluations. */
   emulator: {
     /** The deviations of the priors on the logs of the length scales and of the nugget. */

@@ -28,6 +28,8 @@ export interface FileDraws {
   values: Matrix;
   /** With the warnings that the files give cause for, such as divergences. */
   sample: Sample;
+  /** One for each column of the sample's points, where the files name them. */
+  coordinates?: string[];
   /** The names that are also those of coordinates of the points, as Stan's parameters are. */
   parameters?: string[];
   /** The columns chosen as `controls`. */
@@ -202,6 +204,7 @@ export async function readDrawsBeside(
   const parameters = names.filter((name) => coordinates.has(name));
   return {
     names,
+    ...(roles.fields.points && { coordinates: roles.fields.points.map(({ name }) => name) }),
     ...(parameters.length > 0 && { parameters }),
     values: toMatrix(values),
     sample,

@@ -13,6 +13,8 @@ import {
   type Matrix,
   normal,
   quantiles,
+  type Sensitivity,
+  sensitivity,
   truncated,
 } from 'lowvar';
 
@@ -69,3 +71,9 @@ export function wrapped<Value extends number | ArrayLike<number>>(g: Integrand<V
 export function widened<Value extends number | ArrayLike<number>>(g: Integrand<Value>): Estimate | Estimate[] {
   return integrate(g, { bounds });
 }
+
+export const index: Estimate = sensitivity(([x]) => x, { bounds }).total[0];
+export const indices: Sensitivity[] = sensitivity(([x]) => [x, x], { distribution: normal() });
+export const namedIndices: Sensitivity = sensitivity(moments, { bounds }).first;
+export const batchIndices: Sensitivity = sensitivity({ batch: ({ data }) => data }, { bounds });
+export const givenIndices: Sensitivity = sensitivity([1, 2], { points: [0, 1], distribution: normal() });

@@ -7,6 +7,7 @@ import evidence from './evidence.js';
 import fewRuns from './few-runs.js';
 import hidden from './hidden.js';
 import hiddenOnLine from './hidden-on-line.js';
+import indices from './indices.js';
 import inputs from './inputs.js';
 import laws from './laws.js';
 import rareEvents from './rare-events.js';
@@ -28,6 +29,7 @@ const KINDS = {
   deviations,
   quantiles,
   inputs,
+  indices,
 };
 
 /** Consecutive numbers take the families in turn. */

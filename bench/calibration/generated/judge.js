@@ -51,7 +51,7 @@ export function generatedFaults(counts, family = '') {
 }
 
 /** The kinds whose intervals must not be padded either. */
-export const JUDGED_BY_WIDTH = ['ratios', 'deviations', 'quantiles'];
+export const JUDGED_BY_WIDTH = ['ratios', 'deviations', 'quantiles', 'indices'];
 /** With fewer problems, chance moves their 95th percentile too much. */
 const FEWEST_FOR_WIDTH = 100;
 

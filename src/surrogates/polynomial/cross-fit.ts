@@ -31,7 +31,7 @@ export interface CrossFit {
 }
 
 /** Of a half. More would improve the coefficients little, and a long run should not take longer to fit than to sample. */
-const MOST_FITTED_ROWS = 16_384;
+export const MOST_FITTED_ROWS = 16_384;
 /** Room for chance in the variance that the points show. */
 const SEEN_MARGIN = 1.1;
 

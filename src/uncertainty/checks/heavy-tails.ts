@@ -34,7 +34,7 @@ function shapeAbove(terms: Float64Array, limit: number, omitted: Omitted): numbe
 }
 
 /** The tail index of contributions to a sum, if it says that their variance is infinite or as good as infinite. */
-function heavyTail(terms: Float64Array, limit = 0.5, omitted = NONE_OMITTED): number | undefined {
+export function heavyTail(terms: Float64Array, limit = 0.5, omitted = NONE_OMITTED): number | undefined {
   const { degreesOfFreedom, skewness } = independent(terms, Infinity, omitted);
   if (degreesOfFreedom > DOMINATED_BELOW) return undefined;
   const upwards = skewness < 0 ? scaled(terms, -1) : terms;

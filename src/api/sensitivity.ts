@@ -1,0 +1,108 @@
+// Sobol indices: which inputs an output's variance comes from.
+import { LowvarError } from '../core/errors.js';
+import { isRecord, isVector, type MatrixInput, readMatrix, type TableInput } from '../core/input/arrays.js';
+import { inShape, type ResultShape } from '../core/input/callbacks.js';
+import { fraction, integer, readOptions } from '../core/input/options.js';
+import { type Matrix, selectRows } from '../core/matrix.js';
+import type { Estimate } from '../core/result.js';
+import { runSync, type Work } from '../core/work.js';
+import type { Distribution } from '../distributions/index.js';
+import { DEFAULT_LEVEL } from '../pipeline/conclude.js';
+import { BOX_CHECKS, MEASURE_CHECKS } from '../pipeline/plan.js';
+import type { Bounds } from '../pipeline/region/bounds.js';
+import { readSample, type Sample } from '../pipeline/sample.js';
+import { drawSeed } from '../random/random.js';
+import { analyzeFunction, analyzeTable } from '../sensitivity/analyze.js';
+import { givenInputs } from '../sensitivity/given.js';
+import { dependentInputs, inputsOfLaw, lawOfBounds, requireSizes } from '../sensitivity/inputs.js';
+import { ESTIMATE_CHECKS, type EstimateOptions } from './estimate.js';
+import {
+  type BatchEstimates,
+  type BatchOptions,
+  type BatchValues,
+  type EstimatesOf,
+  evaluatorOf,
+  type Integrand,
+  type Outputs,
+} from './integrate.js';
+
+/** The Sobol indices of one output: an estimate for each input, in their order. */
+export interface Sensitivity {
+  /** The share of the variance that the input causes by itself. */
+  first: Estimate[];
+  /** The share that it has a part in, alone or with other inputs. */
+  total: Estimate[];
+}
+
+/** A `Sensitivity` in the place of each estimate that `integrate` would return. */
+export type SensitivitiesFor<Estimates> = Estimates extends Estimate
+  ? Sensitivity
+  : { [Output in keyof Estimates]: Sensitivity };
+
+export type SensitivityOptions = {
+  /** Evaluations of the function, never exceeded. Default 8,192. */
+  n?: number;
+  /** With none, one is drawn and reported in `diagnostics.seed`. */
+  seed?: number;
+  /** Of the intervals. Default 0.95. */
+  level?: number;
+} & ({ bounds: Bounds; distribution?: undefined } | { distribution: Distribution; bounds?: undefined });
+
+const CHECKS = {
+  ...BOX_CHECKS,
+  distribution: MEASURE_CHECKS.distribution,
+  n: integer(2),
+  seed: integer(0),
+  level: fraction,
+  batchSize: integer(1),
+};
+
+function ofFunction(f: unknown, options: unknown): unknown {
+  if (isRecord(options) && options.target !== undefined) {
+    throw dependentInputs(
+      'A target is a joint density, whose inputs are in general dependent. If yours are not, give them as distribution: independent([…]).',
+    );
+  }
+  const { bounds, distribution, batchSize, ...read } = readOptions(options as object, CHECKS, '');
+  const { n = 8192, seed = drawSeed(), level = DEFAULT_LEVEL } = read;
+  if (bounds && distribution) throw new LowvarError('INVALID_INPUT', 'Give only one of bounds or distribution.');
+  const law = bounds ? lawOfBounds(bounds) : distribution;
+  if (!law) throw new LowvarError('MISSING_INPUT', 'The options need bounds or distribution.');
+  requireSizes(n, law.dimension);
+  const shape: ResultShape = { name: 'The function', inputs: law.names, mayBeNamed: true, kept: n };
+  const evaluate = evaluatorOf(f, shape, batchSize);
+  const work = analyzeFunction(inputsOfLaw(law), seed, { n, level, diagnostics: { seed, sampler: 'sobol' } });
+  return inShape(shape, runSync(work, evaluate));
+}
+
+/** The indices of each column of `values`. */
+export function sensitivityWork(values: MatrixInput, sample?: Sample, options?: EstimateOptions): Work<Sensitivity[]> {
+  const { level = DEFAULT_LEVEL, seed = 0 } = readOptions(options, ESTIMATE_CHECKS, '');
+  const table = readMatrix(values, 'values');
+  const design = readSample(sample, { name: 'values', rows: table.rows });
+  const { families, inputs, rows, warnings } = givenInputs(design, seed);
+  const diagnostics = rows.length < design.n ? { distinctPoints: rows.length } : {};
+  return analyzeTable(
+    { families, inputs, values: selectRows(table, rows) },
+    { n: design.n, level, diagnostics, warnings },
+  );
+}
+
+/** The Sobol indices of a function of many points, one in each row. */
+export function sensitivity<Values>(
+  f: { batch(points: Matrix): Values & BatchValues<Values> },
+  options: SensitivityOptions & BatchOptions,
+): SensitivitiesFor<BatchEstimates<Values>>;
+/** The first-order and total Sobol indices of `f`, whose inputs are independent: uniform within bounds, or from a distribution. */
+export function sensitivity<Value extends Outputs<Value>>(
+  f: Integrand<Value>,
+  options: SensitivityOptions,
+): SensitivitiesFor<EstimatesOf<Value>>;
+/** The same from finished runs: a value for each point of `sample`, which also has their distribution. */
+export function sensitivity(values: ArrayLike<number>, sample: Sample, options?: EstimateOptions): Sensitivity;
+export function sensitivity(values: TableInput, sample: Sample, options?: EstimateOptions): Sensitivity[];
+export function sensitivity(first: unknown, second: unknown, options?: EstimateOptions): unknown {
+  if (typeof first === 'function' || (isRecord(first) && 'batch' in first)) return ofFunction(first, second);
+  const results = runSync(sensitivityWork(first as MatrixInput, second as Sample, options));
+  return isVector(first) ? results[0] : results;
+}

@@ -1,0 +1,80 @@
+// lowvar sensitivity: the Sobol indices of a formula or of a JavaScript function.
+import type { Command } from 'commander';
+import { type Sensitivity, type SensitivityOptions, sensitivity } from '../api/sensitivity.js';
+import { compileBatch } from '../io/expression/compile.js';
+import { cleanName, plural } from '../io/wording.js';
+import { checkOutputs, writeResult } from './files.js';
+import { addLevelFlag, addOutputFlags, formatOf, type OutputFlags } from './flags.js';
+import { indexFields, indexLines, indexRows, indexWarnings } from './indices.js';
+import {
+  addBudgetFlags,
+  isModulePath,
+  listedNames,
+  loadIntegrand,
+  readProblem,
+  type SamplingFlags,
+} from './problem.js';
+import { csvLines, sayWarnings } from './report.js';
+import type { Terminal } from './terminal.js';
+
+interface Flags extends Pick<SamplingFlags, 'n' | 'seed'>, OutputFlags {
+  level?: number;
+}
+
+const EXAMPLES = `
+Formulas, modules and variables are those of lowvar integrate. A range is a uniform input. The
+inputs must be independent. For runs that are finished, use lowvar estimate --sensitivity.
+
+Examples:
+  lowvar sensitivity "sin(x) + 7*sin(y)^2 + 0.1*z^4*sin(x)" x,y,z=-pi..pi -n 200
+  lowvar sensitivity "load/area" "load~gumbel(50, 5)" "area~lognormal(0, 0.1)" --csv
+  lowvar sensitivity ./model.mjs a,b,c=0..1 --seed 1 --json`;
+
+type Result = Sensitivity | Sensitivity[] | Record<string, Sensitivity>;
+
+/** An output may itself be called "first". */
+const isSingle = (result: Result): result is Sensitivity => Array.isArray((result as Sensitivity).first);
+
+function quantityNames(source: string, result: Result): string[] {
+  if (isSingle(result)) return [source];
+  return Array.isArray(result) ? listedNames(source, result.length) : Object.keys(result).map(cleanName);
+}
+
+async function run(source: string, variables: string[], flags: Flags, terminal: Terminal): Promise<void> {
+  const { level, output, force } = flags;
+  checkOutputs([output], isModulePath(source) ? [source] : [], force);
+  const module = isModulePath(source) ? await loadIntegrand(source) : undefined;
+  const { names, options } = readProblem(variables, flags, module);
+  const f = module ? module.default : compileBatch(source.trim(), names ?? []);
+  // A module's break points are for its integral.
+  const { breaks: _, sampler: _sampler, maxTargetCalls: _calls, ...problem } = options;
+  terminal.progress('Evaluating', true);
+  const result = sensitivity(f as () => number, { ...problem, level } as SensitivityOptions) as Result;
+  const results = isSingle(result) ? [result] : Object.values(result);
+  const rows = indexRows(results, quantityNames(cleanName(source), result), names);
+  const [{ n, diagnostics }] = rows;
+  const formats = {
+    json: () => [JSON.stringify(rows, null, 2)],
+    csv: () => csvLines(rows, indexFields),
+    table: () => [
+      `Sobol indices from ${plural(n, 'evaluation')}, seed ${diagnostics.seed}`,
+      '',
+      ...indexLines(rows, level),
+    ],
+  };
+  await writeResult(formats[formatOf(flags) ?? 'table'](), terminal, output, force);
+  sayWarnings(indexWarnings(rows), terminal);
+}
+
+export function addSensitivity(program: Command, terminal: Terminal): void {
+  const command = program
+    .command('sensitivity')
+    .summary('which inputs of a formula or a JS function matter')
+    .description("Estimate each input's share of the variance: its first-order and total Sobol indices.")
+    .argument('<function>', 'a formula in quotes, or the path of a .js or .mjs module')
+    .argument('[variables...]', 'a range or a distribution for each');
+  addLevelFlag(addBudgetFlags(command, 'evaluations (default: 8192)'));
+  addOutputFlags(command, 'an array of indices, with all digits and diagnostics', 'a row for each index')
+    .addHelpText('after', EXAMPLES)
+    .action((source: string, variables: string[], flags: Flags) => run(source, variables, flags, terminal));
+}
