@@ -115,7 +115,7 @@ export function* emulateLaws(
   });
 }
 
-/** The figure as an estimate, if its interval is narrower than `other`'s and does not contradict it. */
+/** The figure as an estimate, if its error bar and interval are narrower than `other`'s and does not contradict it. */
 export function ifSharper(figure: Figure, other: Estimate, { draws, design, level }: Drawn): Estimate | undefined {
   const bar = errorBar(figure, draws);
   const { value } = figure;
@@ -123,7 +123,8 @@ export function ifSharper(figure: Figure, other: Estimate, { draws, design, leve
   const [below, above] = reachOf(bar, level).map((reach) => reach * stdError);
   const [low, high] = other.interval;
   const width = high - low;
-  if (!(below + above < width && low - width < value && value < high + width)) return undefined;
+  if (!(stdError < other.stdError && below + above < width && low - width < value && value < high + width))
+    return undefined;
   const diagnostics = {
     ...figure.diagnostics,
     degreesOfFreedom: bar.degreesOfFreedom,

@@ -16,6 +16,8 @@ const KERNELS: ProcessKernel[] = ['gaussian', 'matern52', 'matern32'];
 /** Plain limits on time: the points on which kernels are compared, and the outputs that get scales of their own. */
 const MOST_COMPARED = 256;
 const MOST_TUNED = 16;
+/** A fit to so many points, at a tenth of the cost of that comparison, shows whether it is worth making. */
+const GLANCE = 80;
 /** A trend that leaves less of the values than this leaves only rounding. */
 const EXACT = 1e-12;
 
@@ -103,14 +105,23 @@ export function promisedError({ heldOutError, unexplained, training }: Emulator,
   return (heldOutError * (n / rows) ** -Math.max(0, Math.min(TUNING.emulator.fastest, rate))) / Math.sqrt(n);
 }
 
-/** It gives up, at little cost, once it promises a standard error of the mean well above `goal`. */
+/** The dearer the fit to n points, the more it must promise. A forecast from fewer points is given more room. */
+const isWorthIt = (emulator: Emulator, n: number, goal: number) =>
+  promisedError(emulator, n) * Math.min(MOST_COMPARED, emulator.heldOut.length) <=
+  (goal * TUNING.emulator.close * MOST_COMPARED ** 2) / n;
+
+/** Beyond the points that are compared, it gives up early unless it promises a standard error of the mean below `goal`. */
 export function fitEmulator(training: Training): Work<Emulator>;
 export function fitEmulator(training: Training, goal: number): Work<Emulator | undefined>;
 export function* fitEmulator(training: Training, goal = Infinity): Work<Emulator | undefined> {
-  const n = training.inputs.rows;
-  let rivals = yield* chosenFor(partOf(training, Math.max(MOST_COMPARED, 4 * training.inputs.columns)));
+  const { rows: n, columns: d } = training.inputs;
+  if (goal < Infinity && n > MOST_COMPARED && GLANCE >= 4 * d) {
+    const [glance] = yield* chosenFor(partOf(training, GLANCE));
+    if (!isWorthIt(glance, n, goal)) return undefined;
+  }
+  let rivals = yield* chosenFor(partOf(training, Math.max(MOST_COMPARED, 4 * d)));
   for (let size = rivals[0].heldOut.length; size < n; ) {
-    if (promisedError(rivals[0], n) > TUNING.emulator.close * goal) return undefined;
+    if (!isWorthIt(rivals[0], n, goal)) return undefined;
     size = 3 * size < n ? 2 * size : n;
     const next: Emulator[] = [];
     for (const like of size > 2 * MOST_COMPARED ? [rivals[0]] : rivals)
