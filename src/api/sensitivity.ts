@@ -2,11 +2,12 @@
 import { LowvarError } from '../core/errors.js';
 import { isRecord, isVector, type MatrixInput, readMatrix, type TableInput } from '../core/input/arrays.js';
 import { inShape, type ResultShape } from '../core/input/callbacks.js';
+import { underNames } from '../core/input/named.js';
 import { fraction, integer, readOptions } from '../core/input/options.js';
 import { type Matrix, selectRows } from '../core/matrix.js';
 import type { Estimate } from '../core/result.js';
 import { runSync, type Work } from '../core/work.js';
-import type { Distribution } from '../distributions/index.js';
+import type { Distribution, NamedDistribution, NamedInputs } from '../distributions/index.js';
 import { DEFAULT_LEVEL } from '../pipeline/conclude.js';
 import { BOX_CHECKS, MEASURE_CHECKS } from '../pipeline/plan.js';
 import type { Bounds } from '../pipeline/region/bounds.js';
@@ -23,21 +24,22 @@ import {
   type EstimatesOf,
   evaluatorOf,
   type Integrand,
+  type NamedPoints,
   type Outputs,
 } from './integrate.js';
 
-/** The Sobol indices of one output: an estimate for each input, in their order. */
-export interface Sensitivity {
+/** The Sobol indices of one output: an estimate for each input, in their order or under their names. */
+export interface Sensitivity<ByInput = Estimate[]> {
   /** The share of the variance that the input causes by itself. */
-  first: Estimate[];
+  first: ByInput;
   /** The share that it has a part in, alone or with other inputs. */
-  total: Estimate[];
+  total: ByInput;
 }
 
 /** A `Sensitivity` in the place of each estimate that `integrate` would return. */
-export type SensitivitiesFor<Estimates> = Estimates extends Estimate
-  ? Sensitivity
-  : { [Output in keyof Estimates]: Sensitivity };
+export type SensitivitiesFor<Estimates, ByInput = Estimate[]> = Estimates extends Estimate
+  ? Sensitivity<ByInput>
+  : { [Output in keyof Estimates]: Sensitivity<ByInput> };
 
 export type SensitivityOptions = {
   /** Evaluations of the function, never exceeded. Default 8,192. */
@@ -57,6 +59,9 @@ const CHECKS = {
   batchSize: integer(1),
 };
 
+const named = (results: Sensitivity[], names?: string[]) =>
+  results.map(({ first, total }) => ({ first: underNames(names, first), total: underNames(names, total) }));
+
 function ofFunction(f: unknown, options: unknown): unknown {
   if (isRecord(options) && options.target !== undefined) {
     throw dependentInputs(
@@ -72,22 +77,37 @@ function ofFunction(f: unknown, options: unknown): unknown {
   const shape: ResultShape = { name: 'The function', inputs: law.names, mayBeNamed: true, kept: n };
   const evaluate = evaluatorOf(f, shape, batchSize);
   const work = analyzeFunction(inputsOfLaw(law), seed, { n, level, diagnostics: { seed, sampler: 'sobol' } });
-  return inShape(shape, runSync(work, evaluate));
+  return inShape(shape, named(runSync(work, evaluate), law.names));
 }
 
-/** The indices of each column of `values`. */
-export function sensitivityWork(values: MatrixInput, sample?: Sample, options?: EstimateOptions): Work<Sensitivity[]> {
+/** The indices of each column of `values`, and the inputs' names if the sample has them. */
+export function* sensitivityWork(
+  values: MatrixInput,
+  sample?: Sample,
+  options?: EstimateOptions,
+): Work<{ results: Sensitivity[]; names?: string[] }> {
   const { level = DEFAULT_LEVEL, seed = 0 } = readOptions(options, ESTIMATE_CHECKS, '');
   const table = readMatrix(values, 'values');
   const design = readSample(sample, { name: 'values', rows: table.rows });
   const { families, inputs, rows, warnings } = givenInputs(design, seed);
   const diagnostics = rows.length < design.n ? { distinctPoints: rows.length } : {};
-  return analyzeTable(
+  const results = yield* analyzeTable(
     { families, inputs, values: selectRows(table, rows) },
     { n: design.n, level, diagnostics, warnings },
   );
+  return { results, names: sample?.names ?? design.law?.names };
 }
 
+/** The Sobol indices of a function of named inputs at many points. */
+export function sensitivity<Values, Name extends string>(
+  f: { batch(points: NamedPoints<Name>): Values & BatchValues<Values> },
+  options: SensitivityOptions & BatchOptions & { distribution: NamedDistribution<Name> },
+): SensitivitiesFor<BatchEstimates<Values>, Record<Name, Estimate>>;
+/** The Sobol indices of a function of named inputs. */
+export function sensitivity<Value extends Outputs<Value>, Name extends string>(
+  f: (x: NamedInputs<Name>) => Value,
+  options: SensitivityOptions & { distribution: NamedDistribution<Name> },
+): SensitivitiesFor<EstimatesOf<Value>, Record<Name, Estimate>>;
 /** The Sobol indices of a function of many points, one in each row. */
 export function sensitivity<Values>(
   f: { batch(points: Matrix): Values & BatchValues<Values> },
@@ -99,10 +119,19 @@ export function sensitivity<Value extends Outputs<Value>>(
   options: SensitivityOptions,
 ): SensitivitiesFor<EstimatesOf<Value>>;
 /** The same from finished runs: a value for each point of `sample`, which also has their distribution. */
-export function sensitivity(values: ArrayLike<number>, sample: Sample, options?: EstimateOptions): Sensitivity;
-export function sensitivity(values: TableInput, sample: Sample, options?: EstimateOptions): Sensitivity[];
+export function sensitivity<ByInput = Estimate[]>(
+  values: ArrayLike<number>,
+  sample: Sample,
+  options?: EstimateOptions,
+): Sensitivity<ByInput>;
+export function sensitivity<ByInput = Estimate[]>(
+  values: TableInput,
+  sample: Sample,
+  options?: EstimateOptions,
+): Sensitivity<ByInput>[];
 export function sensitivity(first: unknown, second: unknown, options?: EstimateOptions): unknown {
   if (typeof first === 'function' || (isRecord(first) && 'batch' in first)) return ofFunction(first, second);
-  const results = runSync(sensitivityWork(first as MatrixInput, second as Sample, options));
-  return isVector(first) ? results[0] : results;
+  const { results, names } = runSync(sensitivityWork(first as MatrixInput, second as Sample, options));
+  const all = named(results, names);
+  return isVector(first) ? all[0] : all;
 }

@@ -30,7 +30,7 @@ export function* indicesOfDraws(
     throw usage(
       '--sensitivity needs a design from lowvar draw, or --points and --distribution: the inputs and their law.',
     );
-  return indexRows(yield* sensitivityWork(values, sample, options), names, coordinates);
+  return indexRows((yield* sensitivityWork(values, sample, options)).results, names, coordinates);
 }
 
 export const indexFields = ({ quantity, input, index }: Row) => ({ quantity, input, index });

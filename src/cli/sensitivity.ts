@@ -1,6 +1,7 @@
 // lowvar sensitivity: the Sobol indices of a formula or of a JavaScript function.
 import type { Command } from 'commander';
 import { type Sensitivity, type SensitivityOptions, sensitivity } from '../api/sensitivity.js';
+import type { Estimate } from '../core/result.js';
 import { compileBatch } from '../io/expression/compile.js';
 import { cleanName, plural } from '../io/wording.js';
 import { checkOutputs, writeResult } from './files.js';
@@ -30,10 +31,12 @@ Examples:
   lowvar sensitivity "load/area" "load~gumbel(50, 5)" "area~lognormal(0, 0.1)" --csv
   lowvar sensitivity ./model.mjs a,b,c=0..1 --seed 1 --json`;
 
-type Result = Sensitivity | Sensitivity[] | Record<string, Sensitivity>;
+type Indices = Sensitivity<Estimate[] | Record<string, Estimate>>;
+type Result = Indices | Indices[] | Record<string, Indices>;
 
 /** An output may itself be called "first". */
-const isSingle = (result: Result): result is Sensitivity => Array.isArray((result as Sensitivity).first);
+const isSingle = (result: Result): result is Indices =>
+  typeof Object.values((result as Indices).first ?? {})[0]?.stdError === 'number';
 
 function quantityNames(source: string, result: Result): string[] {
   if (isSingle(result)) return [source];
@@ -50,8 +53,10 @@ async function run(source: string, variables: string[], flags: Flags, terminal: 
   const { breaks: _, sampler: _sampler, maxTargetCalls: _calls, ...problem } = options;
   terminal.progress('Evaluating', true);
   const result = sensitivity(f as () => number, { ...problem, level } as SensitivityOptions) as Result;
-  const results = isSingle(result) ? [result] : Object.values(result);
-  const rows = indexRows(results, quantityNames(cleanName(source), result), names);
+  const results: Indices[] = isSingle(result) ? [result] : Object.values(result);
+  const listed = results.map(({ first, total }) => ({ first: Object.values(first), total: Object.values(total) }));
+  const inputs = Array.isArray(results[0].first) ? names : Object.keys(results[0].first).map(cleanName);
+  const rows = indexRows(listed, quantityNames(cleanName(source), result), inputs);
   const [{ n, diagnostics }] = rows;
   const formats = {
     json: () => [JSON.stringify(rows, null, 2)],

@@ -134,6 +134,8 @@ export const TUNING = {
   },
   /** Sobol indices. */
   sensitivity: {
+    /** A fit has missed the largest values if their held-out residuals are above this share of them. */
+    missedTail: 0.1,
     /** An emulator of n runs is expanded on a net of this many times √n points. */
     netPoints: 256,
     /** Its k normal coordinates are stretched by 1 + this/√k. */

@@ -66,12 +66,12 @@ function cubeOf(points: Matrix, map: NonNullable<Law['fromUniform']>, random: Ra
 }
 
 function standardOf(points: Matrix, law: Law, random: Random) {
-  const { fromUniform, standardForm, dimension } = law;
+  const { fromUniform, standardForm } = law;
   const families = familiesOf(law);
   const probes = Math.min(PROBES, points.rows - 1);
-  if (fromUniform) requireIndependent(fromUniform, dimension);
+  if (fromUniform) requireIndependent(fromUniform, law);
   else if (standardForm)
-    requireSeparate(standardForm.apply, rowRange(points, 0, probes), rowRange(points, 1, probes + 1));
+    requireSeparate(standardForm.apply, rowRange(points, 0, probes), rowRange(points, 1, probes + 1), law.names);
   if (standardForm) return { families, inputs: restated(standardForm.apply(points), standardForm.families, families) };
   if (!fromUniform) {
     const message =

@@ -44,21 +44,27 @@ export function withColumn(from: Matrix, other: Matrix, j: number): Matrix {
 const RESTATE = 'Write them as functions of independent ones, given by independent([…]).';
 
 /** Changes each coordinate in turn from `first` to `second`. No other coordinate of the image may move. */
-export function requireSeparate(apply: (points: Matrix) => Matrix, first: Matrix, second: Matrix): void {
+export function requireSeparate(
+  apply: (points: Matrix) => Matrix,
+  first: Matrix,
+  second: Matrix,
+  names?: string[],
+): void {
   const before = apply(first);
   for (let j = 0; j < first.columns; j++) {
     const moved = apply(withColumn(first, second, j)).data.findIndex(
       (entry, k) => k % before.columns !== j && entry !== before.data[k],
     );
     if (moved < 0) continue;
-    throw dependentInputs(`In this distribution input ${moved % before.columns} moves with input ${j}. ${RESTATE}`);
+    const [follower, leader] = [moved % before.columns, j].map((k) => names?.[k] ?? `input ${k}`);
+    throw dependentInputs(`In this distribution ${follower} moves with ${leader}. ${RESTATE}`);
   }
 }
 
 /** A plain limit. A dependence that only a rarer part of a user's own map has goes unnoticed. */
 export const PROBES = 128;
 
-export function requireIndependent(map: CubeMap, d: number): void {
+export function requireIndependent(map: CubeMap, { dimension: d, names }: Law): void {
   if (map.dimension !== d) {
     throw dependentInputs(
       `This distribution makes ${d} inputs from ${map.dimension} random numbers, as a multivariate Student law does, whose inputs share one scale. ${RESTATE}`,
@@ -71,7 +77,7 @@ export function requireIndependent(map: CubeMap, d: number): void {
   // Every component of a mixture is tried, however light.
   for (const [j, own] of seams.entries())
     for (const [i, end] of [...own, 1].entries()) first.data[i * d + j] = ((own[i - 1] ?? 0) + end) / 2;
-  requireSeparate((uniforms) => map.apply(uniforms), first, second);
+  requireSeparate((uniforms) => map.apply(uniforms), first, second, names);
 }
 
 /** Over an infinite range, an input is a smoother function of its normal deviate than of its probability. */
@@ -95,14 +101,14 @@ export function standardOfCube(families: PolynomialFamily[], uniforms: Matrix): 
 }
 
 export function inputsOfLaw(law: Law): Inputs {
-  const { fromUniform: map, standardForm, dimension } = law;
+  const { fromUniform: map, standardForm } = law;
   if (!map) {
     throw new LowvarError(
       'UNSUPPORTED',
       'sensitivity must change one input at a time, and cannot tell whether those of this distribution are independent. Give each its quantile, and join them with independent([…]).',
     );
   }
-  requireIndependent(map, dimension);
+  requireIndependent(map, law);
   const families = familiesOf(law);
   return {
     families,

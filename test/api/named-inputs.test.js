@@ -9,6 +9,7 @@ import {
   mixture,
   normal,
   probability,
+  sensitivity,
   uniform,
 } from '../../src/index.js';
 import { named } from '../parallel/integrands.js';
@@ -68,4 +69,15 @@ test('a stored sample of named, dependent and discrete inputs still opens', () =
   const values = sample.points.map(([load, wind, k]) => load - wind + k);
   const method = { type: 'controls', values: ({ load, wind, k }) => [load, wind, k], means: [9, 4, 3] };
   expectClose(estimate(values, sample, method).value, 8, 1e-12);
+});
+
+test('Sobol indices come under the names, from a function and from a stored sample', () => {
+  const independent = { ...options, distribution: joint(components), n: 64 };
+  const sample = throughJson(draw(independent));
+  const values = list(64, (i) => sample.points.data[2 * i] - 2 * sample.points.data[2 * i + 1]);
+  for (const { first, total } of [sensitivity(named, independent), sensitivity(values, sample)]) {
+    // The variances are 1 and 4/3.
+    expectClose([first.load.value, total.strength.value], [3 / 7, 4 / 7], 1e-4);
+  }
+  expectRefusal(() => sensitivity(named, options), 'UNSUPPORTED', /strength moves with load/);
 });

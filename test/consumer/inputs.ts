@@ -1,5 +1,15 @@
 // Compiled by scripts/check-install.js against the installed package's declarations.
-import { type Estimate, expectation, expectationAsync, joint, mixture, normal, poisson, probability } from 'lowvar';
+import {
+  type Estimate,
+  expectation,
+  expectationAsync,
+  joint,
+  mixture,
+  normal,
+  poisson,
+  probability,
+  sensitivity,
+} from 'lowvar';
 
 const distribution = joint({ load: normal(), k: poisson({ mean: 4 }) }, { correlation: [['load', 'k', 0.5]] });
 
@@ -20,3 +30,7 @@ expectation(({ laod }) => laod, { distribution });
 joint({ load: normal(), k: normal() }, { correlation: [['load', 'wind', 0.5]] });
 // @ts-expect-error A discrete distribution has no density.
 poisson({ mean: 4 }).logDensity(1);
+
+export const share: Estimate = sensitivity(({ load, k }) => load * k, { distribution }).total.load;
+// @ts-expect-error There is no such input.
+sensitivity(({ load }) => load, { distribution }).first.laod;
