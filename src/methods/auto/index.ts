@@ -100,12 +100,12 @@ function* fitWithSurrogate(draws: Draws, values: Matrix): Work<Outcome[]> {
 }
 
 export interface AutoOptions {
-  /** Whether the default sampler may build an interpolant as a control variate. Default true. */
+  /** Whether the default sampler may build an interpolant as a control variate, and a small sample gets an emulator. Default true. */
   surrogate?: boolean;
 }
 
 /** The best of what the sample allows. */
 export function auto(options: AutoOptions = {}): Method {
   const { surrogate = true } = readOptions(options, { surrogate: boolean }, 'auto');
-  return { fit: fitWithSurrogate, takesRatios: true, takesSurrogate: surrogate, emulates: true };
+  return { fit: surrogate ? fitWithSurrogate : fit, takesRatios: true, takesSurrogate: surrogate, emulates: surrogate };
 }
