@@ -17,7 +17,7 @@ export {
 export { type ProbabilityOptions, probability } from './api/probability.js';
 export { quantiles } from './api/quantiles.js';
 export { type SensitivitiesFor, type Sensitivity, type SensitivityOptions, sensitivity } from './api/sensitivity.js';
-export type { Diagnostics } from './core/diagnostics.js';
+export type { DesignPoint, Diagnostics } from './core/diagnostics.js';
 export { type ErrorCode, LowvarError } from './core/errors.js';
 export type { MatrixInput, TableInput } from './core/input/arrays.js';
 export type { Matrix } from './core/matrix.js';

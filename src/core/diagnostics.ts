@@ -129,10 +129,22 @@ interface MethodFacts {
   logMass?: number;
 }
 
+/** The likeliest point of one region of an event. */
+export interface DesignPoint {
+  /** In the distribution's own coordinates. */
+  point: number[];
+  /** The reliability index: its distance from the origin of normal space, negative if that lies in the event. */
+  beta: number;
+  /** For each input, the squared cosine of the direction to the point. They add up to 1. */
+  importance: number[];
+}
+
 interface RareEventFacts {
   /** The scores passed on the way to the threshold. */
   levels?: number[];
   regions?: number;
+  /** One for each region, nearest first. */
+  designPoints?: DesignPoint[];
   logProbability?: number;
 }
 

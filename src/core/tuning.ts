@@ -278,7 +278,48 @@ export const TUNING = {
   /** The search for a rare event's proposal. */
   rare: {
     /** The most of n that each step may spend. The search may go on to `longSearch` while it finds regions. */
-    shares: { slope: 0.2, levels: 0.55, search: 0.08, longSearch: 0.35, refinement: 0.06 },
+    shares: { slope: 0.2, levels: 0.55, search: 0.08, longSearch: 0.35, refinement: 0.06, designPoints: 0.02 },
+    /** With a tolerance, the points of the final stage when it is first judged. */
+    firstFinal: 256,
+    /** The emulator of the limit state. */
+    learning: {
+      /** It is tried up to so many calls and inputs, and learns from at most so many points. */
+      mostCalls: 2048,
+      mostInputs: 64,
+      mostPoints: 256,
+      /** Other warps and frames are tried on so many points in all, in each round. */
+      rivalPoints: 128,
+      /** The predictions that the sampler may spend on finding a proposal, besides 200 for each input. */
+      planned: 3000,
+      /** The deviation of the first wide points. */
+      firstWidth: 2.5,
+      /** Those that lie so many deviations beyond the nearest point of the event are dropped later. */
+      reach: 1.5,
+      /** A batch adds this share to the points. */
+      growth: 0.3,
+      /** Candidates cover the event that the emulator predicts when raised by so many standard errors. */
+      hope: 1.5,
+      /** In planning the correction, no candidate counts for more than so many typical ones of the event. */
+      mostStake: 10,
+      /** The share of n that is kept for the correction, and the share of that which goes everywhere alike. */
+      kept: 0.25,
+      evenShare: 0.3,
+      /** The share of n that the search may spend. */
+      search: 0.35,
+      /** A batch's errors may be so many times the predicted ones before they count as a surprise. */
+      surprise: 4,
+      /** With noise, learning ends after so many batches that promise no smaller error. */
+      patience: 4,
+      /** Below this doubt, the emulator's own candidates serve for learning and for the correction alike. */
+      settled: 0.5,
+      /** Below this doubt, its design points are good enough for the sampler to go on from. */
+      sure: 0.2,
+      /**
+       * The emulator gets `trial` of n, and at least `fewest` calls and two for each input. Then the sampler takes over from a
+       * doubt of `ample`, or of `scarce` if fewer than `calls` are left.
+       */
+      handOver: { fewest: 24, trial: 0.12, calls: 300, ample: 1, scarce: 3 },
+    },
     /** The laws at anchors: weights go by a power of the mass, with a share in equal parts; the deviations across the boundary. */
     anchors: { power: 0.7, evenShare: 1 / 6, depth: 0.5, wrappingDepth: 0.8 },
     /** Of each kind of proposal in the blend, so that no weight is far above the least that any kind gives it. */

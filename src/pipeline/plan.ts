@@ -76,7 +76,7 @@ export interface Plan {
 }
 
 const DEFAULT_POINTS = 8192;
-const DEFAULT_CAP = 2 ** 20;
+export const DEFAULT_CAP = 2 ** 20;
 const defaultMinimum = (n: number, dimension: number) => Math.min(dimension === 1 ? 1024 : 4096, Math.floor(n / 4));
 
 const readTolerance: Check<number[]> = (value, name) =>

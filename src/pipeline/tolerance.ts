@@ -62,12 +62,17 @@ export function isSettled(estimate: Estimate, tolerance: Tolerance, output: numb
   return (reached <= wanted || isOutOfReach(estimate, tolerance, output, decline)) && estimate.warnings.every(mayStand);
 }
 
-export function toleranceWarnings(estimate: Estimate, tolerance: Tolerance, output: number): Warning[] {
+export function toleranceWarnings(
+  estimate: Estimate,
+  tolerance: Tolerance,
+  output: number,
+  remedy = 'Raise n, or give absTol if the value is near zero.',
+): Warning[] {
   const { reached, wanted } = widths(estimate, tolerance, output);
   if (reached <= wanted) return [];
   const gap = `a half-width of ${reached.toPrecision(2)}, above the tolerance of ${wanted.toPrecision(2)}`;
   const message = isHeldByMeans(estimate, tolerance, output)
     ? `The errors of controls.means leave ${gap}, and n evaluations cannot make up for them. Estimate those means more precisely.`
-    : `The cap on evaluations was reached with ${gap}. Raise n, or give absTol if the value is near zero.`;
+    : `The cap on evaluations was reached with ${gap}. ${remedy}`;
   return [{ code: 'TOLERANCE_NOT_MET', message }];
 }

@@ -11,7 +11,7 @@ import type { AdaptedProposal } from './levels.js';
 import type { NormalSpace } from './normal-space.js';
 import { FAILED, type Scorer } from './scorer.js';
 
-type Answer = Pick<Estimate, 'value' | 'stdError' | 'interval' | 'warnings' | 'diagnostics'>;
+export type Answer = Pick<Estimate, 'value' | 'stdError' | 'interval' | 'warnings' | 'diagnostics'>;
 
 /** The probability of passing a level below the threshold, where points did land, bounds the event's. */
 function unreached(tally: Tally, { proposal }: AdaptedProposal, space: NormalSpace, level: number): Answer {
@@ -38,10 +38,29 @@ function unreached(tally: Tally, { proposal }: AdaptedProposal, space: NormalSpa
  * Ten hits leave a relative error of a third. Weights can hide a tail that a count cannot, so by a rule of thumb they
  * need more.
  */
-const FEWEST_HITS = { plain: 10, weighted: 50 };
+export const FEWEST_HITS = { plain: 10, weighted: 50 };
 
 /** The variance of the weights is infinite above a Pareto k of 0.5. The rest is a margin for the noise in k. */
 const HEAVY_TAIL = 0.6;
+
+const REMEDY = 'Raise n, or use a smoother score with fewer inputs.';
+
+export function fewPoints(worth: number): Warning {
+  const message = `The points in the event are worth only ${worth.toPrecision(2)} independent ones. ${REMEDY}`;
+  return { code: 'FEW_EFFECTIVE_POINTS', message };
+}
+
+export function unexploredWarnings(unexplored: number, stdError: number): Warning[] {
+  const message = `The event has more separate regions than could be examined, so the estimate may be too low by about ${unexplored.toPrecision(1)}. Raise n, or split the event.`;
+  return unexplored > stdError ? [{ code: 'NOT_CONVERGED', message }] : [];
+}
+
+/** `share` of the probability lies where a coarse coordinate cannot be trusted. */
+export function precisionWarnings(share: number): Warning[] {
+  const message =
+    'The event lies where the uniform numbers given to the distribution are within 1e-14 of 1, and have few digits left. Use a built-in distribution, or send the far tail to uniform numbers near 0.';
+  return share > 0.1 ? [{ code: 'PRECISION_LOST', message }] : [];
+}
 
 function reached(tally: Tally, { proposal, unexplored }: AdaptedProposal, level: number): Answer {
   const { logScale, ratios, mean, stdError, below, above, effectiveSampleSize } = averageRatios(tally, level);
@@ -49,26 +68,17 @@ function reached(tally: Tally, { proposal, unexplored }: AdaptedProposal, level:
   const hits = valuesAbove(ratios, 0);
   const paretoK = proposal && fitTail(hits)?.shape;
   const warnings: Warning[] = [];
-  const remedy = 'Raise n, or use a smoother score with fewer inputs.';
   if (!proposal && hits.length === ratios.length) {
     const message = `All ${hits.length} points passed the threshold. To see how far below 1 the probability is, negate the score and the threshold.`;
     warnings.push({ code: 'NO_VARIATION', message });
   } else if (effectiveSampleSize < FEWEST_HITS[proposal ? 'weighted' : 'plain']) {
-    const message = `The points in the event are worth only ${effectiveSampleSize.toPrecision(2)} independent ones. ${remedy}`;
-    warnings.push({ code: 'FEW_EFFECTIVE_POINTS', message });
+    warnings.push(fewPoints(effectiveSampleSize));
   } else if (paretoK && paretoK > HEAVY_TAIL && effectiveSampleSize < TUNING.rare.tailMattersBelow) {
-    const message = `The importance weights have a heavy tail (Pareto k = ${paretoK.toFixed(2)}). ${remedy}`;
+    const message = `The importance weights have a heavy tail (Pareto k = ${paretoK.toFixed(2)}). ${REMEDY}`;
     warnings.push({ code: 'HEAVY_TAILED_WEIGHTS', message });
   }
-  if (unexplored > absolute(stdError)) {
-    const message = `The event has more separate regions than could be examined, so the estimate may be too low by about ${unexplored.toPrecision(1)}. Raise n, or split the event.`;
-    warnings.push({ code: 'NOT_CONVERGED', message });
-  }
-  if (sum(tally.coarseLogRatios.map((log) => Math.exp(log - logScale))) > 0.1 * mean * ratios.length) {
-    const message =
-      'The event lies where the uniform numbers given to the distribution are within 1e-14 of 1, and have few digits left. Use a built-in distribution, or send the far tail to uniform numbers near 0.';
-    warnings.push({ code: 'PRECISION_LOST', message });
-  }
+  const coarse = sum(tally.coarseLogRatios.map((log) => Math.exp(log - logScale))) / ratios.length;
+  warnings.push(...unexploredWarnings(unexplored, absolute(stdError)), ...precisionWarnings(coarse / mean));
   // Where every point agrees, replicates show nothing, and the binomial bound is what is known.
   const lowest =
     hits.length === ratios.length && !proposal ? ((1 - level) / 2) ** (1 / hits.length) : absolute(mean - below);
@@ -86,7 +96,11 @@ function reached(tally: Tally, { proposal, unexplored }: AdaptedProposal, level:
 }
 
 /** The points at which the score failed may belong to the event, so the interval reaches up to include their mass. */
-function withFailures(answer: Answer, { scores, logRatios }: Tally, { failures, worstFailure }: Scorer): Answer {
+export function withFailures(
+  answer: Answer,
+  { scores, logRatios }: Pick<Tally, 'scores' | 'logRatios'>,
+  { failures, worstFailure }: Scorer,
+): Answer {
   if (!worstFailure) return answer;
   const sampled = sum(logRatios.filter((_, i) => scores[i] === FAILED).map(Math.exp)) / scores.length;
   const mass = Math.max(sampled, worstFailure.mass);
@@ -102,17 +116,11 @@ function withFailures(answer: Answer, { scores, logRatios }: Tally, { failures, 
   };
 }
 
-export function answerOf(
-  tally: Tally,
-  scorer: Scorer,
-  adaptation: AdaptedProposal,
-  space: NormalSpace,
-  level: number,
-): Answer {
+export function answerOf(tally: Tally, scorer: Scorer, adaptation: AdaptedProposal, level: number): Answer {
   const inEvent = whereAbove(tally.logRatios, tally.scores, scorer.threshold);
   const answer =
     maxOf(inEvent) > -Infinity
       ? reached({ ...tally, logRatios: inEvent }, adaptation, level)
-      : unreached(tally, adaptation, space, level);
+      : unreached(tally, adaptation, scorer.space, level);
   return withFailures(answer, tally, scorer);
 }

@@ -2,10 +2,11 @@
 
 import { indexRange, joinVectors, type Matrix, rowOf, selectEntries } from '../core/matrix.js';
 import type { Work } from '../core/work.js';
-import { maxOf, shifted, valuesAbove } from '../linalg/vectors.js';
+import { exponentials, maxOf, shifted, sum, valuesAbove } from '../linalg/vectors.js';
 import { AdaptiveSampler } from '../proposals/adaptive-sampler.js';
 import type { Proposal } from '../proposals/components.js';
 import type { Random } from '../random/random.js';
+import { standardLaw } from './proposals.js';
 import type { Elite } from './regions.js';
 import type { Scorer } from './scorer.js';
 
@@ -18,15 +19,16 @@ export function whereAbove(logs: Float64Array, scores: Float64Array, level: numb
 
 export class ElitePoints {
   readonly sampler: AdaptiveSampler;
+  readonly standard: Proposal;
   level = -Infinity;
   /** One for each point of the population. */
   #scores: Float64Array = new Float64Array(0);
 
   constructor(
-    private readonly scorer: Scorer,
-    private readonly standard: Proposal,
+    readonly scorer: Scorer,
     random: Random,
   ) {
+    this.standard = standardLaw(scorer.dimension);
     this.sampler = new AdaptiveSampler(
       scorer.dimension,
       (points, proposal) => this.#evaluate(points, proposal),
@@ -35,7 +37,7 @@ export class ElitePoints {
   }
 
   *#evaluate(points: Matrix, proposal: Proposal): Work<Float64Array> {
-    const scores = this.scorer.at(points, proposal);
+    const scores = yield* this.scorer.at(points, proposal);
     this.#scores = joinVectors([this.#scores, scores]);
     return whereAbove(this.standard.logDensities(points), scores, this.level);
   }
@@ -43,6 +45,12 @@ export class ElitePoints {
   /** How many of the points lie above the threshold. */
   get hits(): number {
     return valuesAbove(this.#scores, this.scorer.threshold).length;
+  }
+
+  /** What the points so far make of the event's probability. */
+  get mass(): number {
+    const { logWeights, drawn } = this.sampler.population;
+    return sum(exponentials(whereAbove(logWeights, this.#scores, this.scorer.threshold))) / drawn;
   }
 
   /** The point with the highest score. */

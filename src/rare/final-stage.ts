@@ -1,11 +1,13 @@
 // The estimate itself: importance sampling from a proposal that no longer changes, so that it is unbiased.
 
-import type { Matrix } from '../core/matrix.js';
+import { type Matrix, rowOf, stackRows } from '../core/matrix.js';
+import type { Work } from '../core/work.js';
 import { logsWhere } from '../distributions/support.js';
 import { logRatios } from '../linalg/weights.js';
 import { mapOf, type Proposal } from '../proposals/components.js';
 import type { Random } from '../random/random.js';
 import { sobolPoints } from '../random/sobol.js';
+import type { NormalSpace } from './normal-space.js';
 import { standardLaw } from './proposals.js';
 import { FAILED, type Scorer } from './scorer.js';
 
@@ -16,6 +18,8 @@ const BLOCK_ENTRIES = 2 ** 18;
 /** Past this, Φ(z) is within a hundred doubles of 1. */
 const COARSE_BEYOND = 7.65;
 
+export const isCoarse = (z: Float64Array, { coarse }: NormalSpace) => coarse.some((j) => z[j] > COARSE_BEYOND);
+
 export interface Tally {
   /** For each point: its score, and its log importance ratio if the score is above the floor or failed, or else −Infinity. */
   scores: Float64Array;
@@ -25,45 +29,68 @@ export interface Tally {
   replicates: Int32Array;
 }
 
-/** Scores `n` scrambled Sobol points of the proposal, or of the standard normal law if there is none. */
-export function sampleFinal(
-  scorer: Scorer,
-  proposal: Proposal | undefined,
-  n: number,
-  floor: number,
-  coarse: number[],
-  random: Random,
-): Tally {
-  const d = scorer.dimension;
-  const standard = standardLaw(d);
-  const map = mapOf(proposal ?? standard);
-  const logRatiosAt = (points: Matrix) =>
-    proposal ? logRatios(standard.logDensities(points), proposal.logDensities(points)) : new Float64Array(points.rows);
-  const tally: Tally = {
-    scores: new Float64Array(n),
-    logRatios: new Float64Array(n),
+/** Scrambled Sobol points of the proposal, or of the standard normal law if there is none. */
+export class FinalStage {
+  #tally: Tally = {
+    scores: new Float64Array(0),
+    logRatios: new Float64Array(0),
     coarseLogRatios: [],
-    replicates: new Int32Array(n),
+    replicates: new Int32Array(0),
   };
-  const count = Math.min(n, REPLICATES);
-  const blockRows = Math.ceil(BLOCK_ENTRIES / d);
-  for (let r = 0, first = 0; r < count; r++) {
-    const [size, seed] = [Math.ceil((n - r) / count), random.drawSeed()];
-    tally.replicates.fill(r, first, first + size);
-    for (let start = 0; start < size; start += blockRows) {
-      const uniforms = sobolPoints(Math.min(blockRows, size - start), map.dimension, { seed, start });
-      const points = map.apply(uniforms);
-      const scores = scorer.at(points, proposal);
-      tally.scores.set(scores, first + start);
-      const counts = (i: number) => scores[i] > floor || scores[i] === FAILED;
-      const logs = logsWhere(points, counts, logRatiosAt);
-      tally.logRatios.set(logs, first + start);
-      for (let i = 0; i < points.rows && coarse.length > 0; i++) {
-        if (counts(i) && coarse.some((j) => points.data[i * d + j] > COARSE_BEYOND))
-          tally.coarseLogRatios.push(logs[i]);
+  readonly #seeds: number[];
+
+  constructor(
+    private readonly scorer: Scorer,
+    private readonly proposal: Proposal | undefined,
+    private readonly floor: number,
+    random: Random,
+  ) {
+    this.#seeds = Array.from({ length: REPLICATES }, () => random.drawSeed());
+  }
+
+  /** Takes each replicate further, until they have `n` points in all. */
+  *growTo(n: number): Work<Tally> {
+    const { scorer, proposal, floor } = this;
+    const before = this.#tally;
+    const standard = standardLaw(scorer.dimension);
+    const logRatiosAt = (points: Matrix) =>
+      proposal
+        ? logRatios(standard.logDensities(points), proposal.logDensities(points))
+        : new Float64Array(points.rows);
+    const { coarseLogRatios } = before;
+    const tally = {
+      ...before,
+      scores: new Float64Array(n),
+      logRatios: new Float64Array(n),
+      replicates: new Int32Array(n),
+    };
+    for (const key of ['scores', 'logRatios', 'replicates'] as const) tally[key].set(before[key]);
+    const map = mapOf(proposal ?? standard);
+    const blockRows = Math.ceil(BLOCK_ENTRIES / scorer.dimension);
+    const sizeAt = (total: number, r: number) => Math.ceil((total - r) / REPLICATES);
+    let [first, end] = [before.scores.length, before.scores.length];
+    const waiting: Matrix[] = [];
+    for (const [r, seed] of this.#seeds.entries()) {
+      for (let start = sizeAt(before.scores.length, r), size = sizeAt(n, r); start < size; start += blockRows) {
+        const rows = Math.min(blockRows, size - start);
+        waiting.push(sobolPoints(rows, map.dimension, { seed, start }));
+        tally.replicates.fill(r, end, end + rows);
+        end += rows;
+        // Short replicates are scored together.
+        if (end < n && end - first < blockRows) continue;
+        const points = map.apply(stackRows(waiting.splice(0)));
+        const scores = yield* scorer.at(points, proposal);
+        const counts = (i: number) => scores[i] > floor || scores[i] === FAILED;
+        const logs = logsWhere(points, counts, logRatiosAt);
+        tally.scores.set(scores, first);
+        tally.logRatios.set(logs, first);
+        for (let i = 0; i < points.rows && scorer.space.coarse.length > 0; i++) {
+          if (counts(i) && isCoarse(rowOf(points, i), scorer.space)) coarseLogRatios.push(logs[i]);
+        }
+        first = end;
       }
     }
-    first += size;
+    this.#tally = tally;
+    return tally;
   }
-  return tally;
 }

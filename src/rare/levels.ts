@@ -5,18 +5,18 @@
 import { asRow, rowRange } from '../core/matrix.js';
 import { TUNING } from '../core/tuning.js';
 import type { Work } from '../core/work.js';
-import { norm, sum } from '../linalg/vectors.js';
+import { dot, norm, scaled, sum } from '../linalg/vectors.js';
 import { type Component, lawOf, type Proposal } from '../proposals/components.js';
 import { safeguarded } from '../proposals/defensive.js';
 import type { Random } from '../random/random.js';
 import { normalCdf, normalQuantile } from '../random/special.js';
 import { FEWEST_EFFECTIVE_POINTS } from '../uncertainty/checks/review.js';
-import { ElitePoints } from './elite-points.js';
+import type { ElitePoints } from './elite-points.js';
 import { bestShares, blend, isotropic, overAnchors, standardLaw } from './proposals.js';
 import { Puller } from './puller.js';
 import { type Elite, fitRegion, fitRegions } from './regions.js';
 import type { Scorer } from './scorer.js';
-import { type Clues, type Findings, searchRegions } from './search.js';
+import { type Clues, type Findings, latestMass, searchRegions } from './search.js';
 import { switchAnchors, withSwitches } from './switches.js';
 
 export interface AdaptedProposal {
@@ -24,13 +24,19 @@ export interface AdaptedProposal {
   proposal?: Proposal;
   /** The levels passed on the way. The last is the threshold, if it was reached. */
   levels: number[];
-  regions: number;
+  /** A point near the design point of each region. */
+  starts: Float64Array[];
   /** A rough figure for the probability in regions that the search saw but had no calls left for. */
   unexplored: number;
 }
 
 /** With less, no stage would be large enough to fit. */
 const LEAST_BUDGET = 100;
+
+/** Whether the calls that are left of `n` are too few to adapt with. The first points of an emulator count as a stage. */
+export const isTooLate = ({ spent }: Scorer, n: number) =>
+  n < LEAST_BUDGET || n - spent < (3 / 4) * LEAST_BUDGET || spent > TUNING.rare.shares.levels * n;
+
 /**
  * An event that holds this share of the first stage needs no proposal: plain points have a relative error near 3/√n.
  */
@@ -119,30 +125,48 @@ function unreachedMass(anchor: Float64Array, proposal: Proposal, n: number): num
 const KEPT = 1 / 5;
 const REFINEMENTS = 2;
 
-/** Spends at most four fifths of `n` calls on finding a proposal for the event. */
-export function* adapt(scorer: Scorer, n: number, random: Random): Work<AdaptedProposal> {
+/** The mass of a half-space lies about 1/distance inside it. */
+const brinkOf = (centre: Float64Array) => scaled(centre, 1 - 1 / Math.max(2, dot(centre, centre)));
+
+/**
+ * Finds a proposal for the event, by the time that four fifths of `n` calls are spent. `sample` may hold stages already, and
+ * `found` what a search has found.
+ */
+export function* adapt(sample: ElitePoints, n: number, random: Random, found?: Findings): Work<AdaptedProposal> {
+  const { scorer, standard } = sample;
   const { dimension: d, threshold } = scorer;
-  const plain = { levels: [threshold], regions: 1, unexplored: 0 };
-  if (n < LEAST_BUDGET) return plain;
+  const plain = { levels: [threshold], starts: [], unexplored: 0 };
+  if (isTooLate(scorer, n)) {
+    if (!found?.anchors.length) return plain;
+    return {
+      ...plain,
+      proposal: blend(kindsOf(undefined, found)),
+      starts: found.anchors,
+      unexplored: latestMass(found),
+    };
+  }
   const { stage } = stageSizes(n, d);
-  const standard = standardLaw(d);
-  const sample = new ElitePoints(scorer, standard, random);
-  yield* sample.sampler.draw(standard, stage);
-  if (sample.hits >= COMMON * stage) return plain;
+  const lacking = stage - sample.sampler.population.drawn;
+  if (lacking > 0) yield* sample.sampler.draw(standard, lacking);
+  if (sample.mass >= COMMON) return { ...plain, starts: centresOf(fitOf(sample.above(threshold), [])).map(brinkOf) };
 
   const { shares: most } = TUNING.rare;
-  const switched = switchAnchors(scorer, most.slope * n);
-  function search(clues: Clues) {
+  const switched = yield* switchAnchors(scorer, most.slope * n);
+  function* search(clues: Clues): Work<Findings> {
     // Two stages follow: refinements, or after an early search one of the levels and one refinement.
     const left =
       (1 - KEPT - most.refinement) * n - Math.max(most.refinement * n, clues.first ? stage : 0) - scorer.spent;
     const budget = { usual: Math.min(most.search * n, 10 * stage), most: Math.min(most.longSearch * n, left) };
-    const found = searchRegions(scorer, clues, budget, random);
-    return { ...found, anchors: withSwitches(found.anchors, switched) };
+    const own = yield* searchRegions(scorer, clues, budget, random);
+    return { ...own, anchors: withSwitches(own.anchors, switched) };
   }
-  const first =
-    stage > n / STAGES ? new Puller(scorer, scorer.spent + most.slope * n).follow(sample.highest) : undefined;
-  const early = first && search({ centres: [], first, distance: Math.max(1, norm(first.point)) });
+  let early = found?.anchors.length ? found : undefined;
+  if (!early && stage > n / STAGES) {
+    const first = yield* new Puller(scorer, Math.min(scorer.spent + most.slope * n, most.levels * n)).follow(
+      scorer.nearestHit ?? sample.highest,
+    );
+    early = first && (yield* search({ centres: [], first: [first], distance: Math.max(1, norm(first.point)) }));
+  }
   // If the anchors serve, this stage reaches the threshold at once. If not, the levels go on from it.
   if (early) yield* sample.sampler.draw(lawOf(overAnchors(early.anchors, early.wraps)), stage);
 
@@ -150,7 +174,7 @@ export function* adapt(scorer: Scorer, n: number, random: Random): Work<AdaptedP
   const levelled = early ? undefined : fit?.regions;
   const reached = sample.level === threshold;
   if (!reached) distance = Math.max(distance + 1, UNKNOWN_DISTANCE);
-  const findings = early ?? search({ centres: reached ? centresOf(fit) : [], distance });
+  const findings = early ?? (yield* search({ centres: reached ? centresOf(fit) : [], distance }));
   const { anchors, wraps, latest } = findings;
   if (anchors.length === 0 && (sample.hits === 0 || !fit))
     return { ...plain, proposal: levelled && lawOf(levelled), levels };
@@ -182,7 +206,7 @@ export function* adapt(scorer: Scorer, n: number, random: Random): Work<AdaptedP
   return {
     proposal: blend(kindsOf(fit, findings), shares),
     levels,
-    regions: Math.max(1, centresOf(fit).length),
+    starts: fit && !early ? fit.centres.map(brinkOf) : anchors,
     unexplored: sum(latest.map((anchor) => unreachedMass(anchor, without(anchor), n - scorer.spent))),
   };
 }

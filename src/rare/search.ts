@@ -2,9 +2,12 @@
 // It tries the mirror image of each region, directions at right angles to them all, and points of a much wider law. Each
 // point of the event that is new is then pulled in towards the origin.
 
+import { fromRows } from '../core/matrix.js';
 import { transient } from '../core/transient.js';
-import { addMultiple, dot, maxAbs, norm, plus, scaled } from '../linalg/vectors.js';
+import type { Work } from '../core/work.js';
+import { addMultiple, dot, maxAbs, norm, plus, scaled, sum } from '../linalg/vectors.js';
 import type { Random } from '../random/random.js';
+import { normalCdf } from '../random/special.js';
 import { PRECISION, type Pulled, Puller } from './puller.js';
 import { MOST_REGIONS } from './regions.js';
 import type { Scorer } from './scorer.js';
@@ -73,28 +76,43 @@ export interface Findings {
   latest: Float64Array[];
 }
 
+/** The probability of the half-spaces that were still turning up. */
+export const latestMass = ({ latest }: Findings) => sum(latest.map((anchor) => normalCdf(-norm(anchor))));
+
 /**
  * Attempts since the last find. A flat region is hit by about half of the pairs at right angles, and by one wide point in
  * ten. A corner is hit by one in a hundred.
  */
-const QUIET = { crossing: 12, unsure: 20, done: 400 };
+export const QUIET = { crossing: 12, unsure: 20, done: 400 };
 
 export interface Clues {
   /** The centres that the levels found. */
   centres: Float64Array[];
-  /** Where the score's slope led. */
-  first?: Pulled;
+  /** Design points that are known already, from the score's slope or from an emulator. */
+  first?: Pulled[];
+  /** How near an emulator puts a point to the event: 0 at the origin, and 1 on the boundary. A call there would show nothing new. */
+  nearness?(point: Float64Array): number;
+  /** By how many of its standard errors the emulator fell short of a score. */
+  missAt?(point: Float64Array, score: number): number;
   /** −Φ⁻¹ of the event's probability, or a guess above it. */
   distance: number;
 }
 
+/** Plain limits: on the attempts in one batch, and on the points that are drawn in search of one that is not expected. */
+const MOST_AT_ONCE = 64;
+const MOST_DRAWS = 20;
+/** An emulator's miss of more standard errors than this is no chance. */
+export const EXPLAINED = 3;
+/** Where an emulator is sure of safety, hits are rare. */
+const FEWEST_FOR_EMULATOR = 4;
+
 /** It spends the `usual` calls of its budget, and up to `most` while regions keep turning up. */
-export function searchRegions(
+export function* searchRegions(
   scorer: Scorer,
   clues: Clues,
   budget: { usual: number; most: number },
   random: Random,
-): Findings {
+): Work<Findings> {
   const { dimension: d, spent: begun } = scorer;
   let { distance } = clues;
   const levelled = clues.centres.map((point) => knownBy({ point }));
@@ -109,7 +127,10 @@ export function searchRegions(
   // The levels' regions get an anchor too, in case their fit is poor.
   const queue = clues.centres.flatMap(bothEnds);
   let [attempt, lastFind, spentAtFind] = [0, 0, begun];
-  let wraps = false;
+  let [wraps, explained] = [false, EXPLAINED];
+  // A hit that contradicts an emulator is worth knowing of even with no calls left to pull it in. It may be as near as any.
+  const spare = clues.missAt ? 1 : 8;
+  const unexamined: Float64Array[] = [];
 
   function take(pulled: Pulled): void {
     const { point, isFlank } = pulled;
@@ -126,23 +147,56 @@ export function searchRegions(
     return attempt - lastFind >= QUIET.unsure || (wraps && scorer.spent - spentAtFind >= 2 * (QUIET.unsure + d));
   }
 
-  if (clues.first) take(clues.first);
-  for (; !isQuiet() && known.length < MOST_REGIONS && puller.affords(8); attempt++) {
-    if (queue.length === 0 && attempt - lastFind < QUIET.crossing)
-      queue.push(...crossPoints(reach(), anchors(), d, next));
-    const avoided = attempt % 2 === 0 && queue.length === 0 ? [...levelled, ...known] : known;
-    const point = movedOut(queue.shift() ?? widePoint(Math.max(1.5, distance), reach(), d, next), avoided, next);
-    if (!puller.inEvent(point)) continue;
-    const pulled = puller.pull(point, distance + 1);
+  function nextProbe(turn: number): Float64Array[] {
+    for (let draws = 0; draws < MOST_DRAWS; draws++) {
+      if (queue.length === 0 && turn - lastFind < QUIET.crossing)
+        queue.push(...crossPoints(reach(), anchors(), d, next));
+      const avoided = turn % 2 === 0 && queue.length === 0 ? [...levelled, ...known] : known;
+      const point = movedOut(queue.shift() ?? widePoint(Math.max(1.5, distance), reach(), d, next), avoided, next);
+      if (!clues.nearness || clues.nearness(point) < (1 + draws / MOST_DRAWS) / 2) return [point];
+    }
+    return [];
+  }
+
+  function* examine(hit: Float64Array): Work<Pulled> {
+    const pulled = yield* puller.pull(hit, distance + 1, clues.missAt !== undefined);
     const { point: anchor, isFlat, isFlank } = pulled;
     if (isFlank) wraps = true;
     // An exact design point is worth its own law as soon as it is a deviation away from the others.
     const isApart = isFlat ? known.every(({ centre }) => norm(plus(anchor, centre, -1)) > 1) : isNew(anchor, known);
-    if (norm(anchor) > distance + 2 || !isApart) continue;
+    if (norm(anchor) > distance + 2 || !isApart) {
+      if (clues.missAt && !wraps && !isFlat && !isFlank && !puller.affords(d + 3))
+        unexamined.push(scaled(hit, distance / norm(hit)));
+      return pulled;
+    }
     if (!isFlank && isNew(anchor, levelled)) discoveries.push({ attempt, anchor });
     take(pulled);
+    return pulled;
+  }
+
+  clues.first?.forEach(take);
+  // A hit may make the rest of its batch needless, so batches double only while they have none.
+  const fewest = clues.missAt ? FEWEST_FOR_EMULATOR : 1;
+  for (let size = fewest; !isQuiet() && known.length < MOST_REGIONS && puller.affords(spare); size *= 2) {
+    const due = (attempt - lastFind < QUIET.unsure ? QUIET.unsure : QUIET.done) - (attempt - lastFind);
+    size = Math.min(size, due, MOST_AT_ONCE, Math.ceil((begun + budget.most - scorer.spent) / spare));
+    const probes = Array.from({ length: size }, (_, k) => nextProbe(attempt + k))
+      .flat()
+      .filter((z) => isNew(z, known));
+    const scores = probes.length > 0 ? yield* scorer.explore(fromRows(probes)) : [];
+    attempt += size;
+    for (const [k, probe] of probes.entries()) {
+      if (!(scores[k] > scorer.threshold && isNew(probe, known) && known.length < MOST_REGIONS)) continue;
+      const miss = clues.missAt?.(probe, scores[k]) ?? Infinity;
+      if (clues.missAt && miss < explained) continue;
+      const { isFlank } = yield* examine(probe);
+      // Far out on the flanks of known regions, the emulator is worse than it believes.
+      if (isFlank) explained = 2 * miss;
+      size = fewest / 2;
+    }
   }
   const recent = isQuiet() ? [] : discoveries.filter((discovery) => discovery.attempt > attempt - QUIET.unsure);
   // One region that turned up late is no sign of more.
-  return { anchors: anchors(), wraps, latest: discoveries.length > 1 ? recent.map(({ anchor }) => anchor) : [] };
+  const latest = discoveries.length > 1 ? recent.map(({ anchor }) => anchor) : [];
+  return { anchors: anchors(), wraps, latest: [...latest, ...unexamined] };
 }

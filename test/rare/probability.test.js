@@ -85,7 +85,7 @@ test('common events, with intervals inside [0, 1]', () => {
   expect(sure.interval[0]).toBeLessThan(1 - 3 / 1000);
 });
 
-test.each([2, 17, 99, 100, 101, 333, 3000])('calls the score exactly n = %i times, and repeats with its seed', (n) => {
+test.each([2, 17, 31, 32, 100, 3000])('calls the score exactly n = %i times, and repeats with its seed', (n) => {
   let calls = 0;
   const options = { distribution: standard(12), threshold: 9, n };
   const result = probability((x) => sum(x) + 0 * calls++, options);
@@ -105,7 +105,7 @@ test.each([
 });
 
 test('warns when there are more regions than calls to find them', () => {
-  const result = probability((x) => Math.max(...x), { distribution: standard(50), threshold: 5, n: 1500, seed: 1 });
+  const result = probability((x) => Math.max(...x), { distribution: standard(70), threshold: 5, n: 1500, seed: 1 });
   expect(codes(result)).toContain('NOT_CONVERGED');
 });
 

@@ -90,29 +90,78 @@ function obliqueBranches(random, d) {
   };
 }
 
+/** P(low < v < high and u > limitAt(v)) for standard normal u and v, by Simpson's rule. */
+function massBeyond(limitAt, low = -12, high = 12) {
+  const steps = 2000;
+  const width = (high - low) / steps;
+  const terms = list(steps + 1, (k) => {
+    const v = low + k * width;
+    return (k % steps === 0 ? 1 : 2 + 2 * (k % 2)) * normalDensity(v) * normalCdf(-limitAt(v));
+  });
+  return (width / 3) * sum(terms);
+}
+
 /** Four branches: two parabolas along one axis, and two planes along another. */
 function curvedBranches(random, d) {
   const [first, second] = axesOf(random, d, 2);
   const near = random.between(2.5, 4.5);
   const [side, bend, rate] = [near + random.between(-0.2, 0.5), random.between(-0.05, 0.4), random.logBetween(0.5, 2)];
   const limitAt = (v) => near + bend * v * v;
-  // Simpson's rule.
-  const [steps, width] = [2000, side / 1000];
-  const between = list(steps + 1, (k) => {
-    const v = k * width - side;
-    return (k % steps === 0 ? 1 : 2 + 2 * (k % 2)) * normalDensity(v) * normalCdf(-limitAt(v));
-  });
   return {
     score(z) {
       const v = dot(z, second);
       return Math.max(Math.abs(dot(z, first)) - limitAt(v), rate * (Math.abs(v) - side));
     },
     threshold: 0,
-    truth: 2 * (normalCdf(-side) + (width / 3) * sum(between)),
+    truth: 2 * (normalCdf(-side) + massBeyond(limitAt, -side, side)),
     n: random.count(400, 2000),
     note: `${d} dimensions`,
   };
 }
+
+/** Limits on u, as functions of v, each with the v at which it is not smooth. */
+const LIMITS = {
+  bent(random) {
+    const [bend, wave] = [random.between(-0.06, 0.3), random.chance(0.5) ? random.between(0, 0.5) : 0];
+    return { at: 0, rise: (v) => bend * v * v + wave * Math.sin(1.5 * v) };
+  },
+  kinked(random) {
+    const [at, slope] = [random.between(-1, 1), random.between(-0.5, 1)];
+    return { at, rise: (v) => slope * Math.abs(v - at) };
+  },
+  stepped(random) {
+    const [at, step] = [random.between(-1.5, 1.5), random.between(-0.8, 0.8)];
+    return { at, rise: (v) => (v > at ? step : 0) };
+  },
+};
+
+/** One region, which depends on two directions alone. The margin may be noisy, and may grow like a product. */
+const oneRegion = (kinds, isNoisy) => (random, d, distance) => {
+  const [first, second] = axesOf(random, d, 2);
+  const { at, rise } = LIMITS[random.pick(kinds)](random);
+  const noise = isNoisy ? random.logBetween(0.05, 1) / distance : 0;
+  const growth = random.chance(0.5) ? random.sign() * random.between(0.05, 0.5) : 0;
+  const limitAt = (v) => (distance + rise(v)) / Math.hypot(1, noise);
+  return {
+    score(z) {
+      const margin = dot(z, first) - distance - rise(dot(z, second)) + noise * random.normal();
+      return growth ? Math.expm1(growth * margin) / growth : margin;
+    },
+    threshold: 0,
+    truth: massBeyond(limitAt, -12, at - 1e-12) + massBeyond(limitAt, at + 1e-12, 12),
+    note: `${d} dimensions, at a distance of ${distance.toFixed(1)}`,
+  };
+};
+
+/** The same event, with the budget of a costly model. */
+const costly =
+  (event, fewest = 60) =>
+  (random, d, distance) => ({
+    ...event(random, d, distance),
+    n: random.count(fewest + 6 * d, 300),
+  });
+
+const anyBranches = (random, d) => random.pick([flatBranches, obliqueBranches, curvedBranches])(random, d);
 
 export default {
   'half-space': ofNormals(30, (random, d, threshold) => {
@@ -143,4 +192,8 @@ export default {
   'flat branches, few calls': ofNormals(8, flatBranches, 2),
   'oblique branches, few calls': ofNormals(8, obliqueBranches, 2),
   'curved branches, few calls': ofNormals(6, curvedBranches, 2),
+  'inert inputs, costly': ofNormals(30, costly(oneRegion(['bent']), 30), 2),
+  'kinks and jumps, costly': ofNormals(8, costly(oneRegion(['kinked', 'stepped'])), 2),
+  'noise, costly': ofNormals(8, costly(oneRegion(['bent'], true)), 2),
+  'several regions, costly': ofNormals(4, costly(anyBranches, 150), 2),
 };
