@@ -1,5 +1,6 @@
 // The probability of an event that may be far too rare for plain sampling.
 
+import type { DesignPoint } from '../core/diagnostics.js';
 import { callInBatches, DEFAULT_BATCH_SIZE, readBatch } from '../core/input/batch.js';
 import { callAtRows, type PointFunction } from '../core/input/callbacks.js';
 import { callback, finite, fraction, integer, positive, readOptions, required } from '../core/input/options.js';
@@ -51,7 +52,7 @@ type Score = ((x: Float64Array) => number) | { batch(points: Matrix): ArrayLike<
 export function probability<Name extends string>(
   score: ((x: NamedInputs<Name>) => number) | { batch(points: NamedPoints<Name>): ArrayLike<number> },
   options: ProbabilityOptions & { distribution: NamedDistribution<Name> },
-): Estimate;
+): Estimate & { diagnostics: { designPoints: DesignPoint<Record<Name, number>>[] } };
 /** P(score(X) > threshold) for X from `distribution`. The score should rise steadily towards the event. */
 export function probability(score: Score, options: ProbabilityOptions): Estimate;
 export function probability(score: unknown, options: ProbabilityOptions): Estimate {

@@ -129,14 +129,14 @@ interface MethodFacts {
   logMass?: number;
 }
 
-/** The likeliest point of one region of an event. */
-export interface DesignPoint {
+/** The likeliest point of one region of an event. Named inputs give objects in the place of the arrays. */
+export interface DesignPoint<ByInput = number[]> {
   /** In the distribution's own coordinates. */
-  point: number[];
+  point: ByInput;
   /** The reliability index: its distance from the origin of normal space, negative if that lies in the event. */
   beta: number;
   /** For each input, the squared cosine of the direction to the point. They add up to 1. */
-  importance: number[];
+  importance: ByInput;
 }
 
 interface RareEventFacts {

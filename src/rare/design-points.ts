@@ -1,6 +1,7 @@
 // The point of each region that is nearest the origin of normal space, and what it says of the inputs.
 
 import type { DesignPoint } from '../core/diagnostics.js';
+import { underNames } from '../core/input/named.js';
 import { asColumn, asRow, fromRows, indexRange, rowOf, toRows, transpose } from '../core/matrix.js';
 import type { Work } from '../core/work.js';
 import { pivotedCholesky, solveFactored } from '../linalg/cholesky.js';
@@ -143,9 +144,11 @@ function importanceAt(z: Float64Array, space: NormalSpace): Float64Array {
 }
 
 export function describeRegions({ nearest, holdsOrigin }: Regions, space: NormalSpace): DesignPoint[] {
+  // Only the entry point's type knows whether there are names.
+  const byInput = (entries: number[]) => underNames(space.names, entries) as number[];
   return nearest.map((z) => ({
-    point: toRows(space.apply(asRow(z.slice())))[0],
+    point: byInput(toRows(space.apply(asRow(z.slice())))[0]),
     beta: holdsOrigin ? -norm(z) : norm(z),
-    importance: Array.from(importanceAt(z, space)),
+    importance: byInput(Array.from(importanceAt(z, space))),
   }));
 }

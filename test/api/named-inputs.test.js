@@ -81,3 +81,11 @@ test('Sobol indices come under the names, from a function and from a stored samp
   }
   expectRefusal(() => sensitivity(named, options), 'UNSUPPORTED', /strength moves with load/);
 });
+
+test('so does a design point', () => {
+  const distribution = joint({ load: normal({ mean: 5, sd: 3 }), strength: normal({ mean: 20, sd: 4 }) });
+  const { diagnostics } = probability(({ load, strength }) => load - strength, { distribution, threshold: 0, seed: 1 });
+  const [{ point, importance }] = diagnostics.designPoints;
+  // β = 15/5, along the cosines 3/5 and −4/5.
+  expectClose([point.load, point.strength, importance.load, importance.strength], [10.4, 10.4, 0.36, 0.64], 1e-3);
+});

@@ -34,3 +34,5 @@ poisson({ mean: 4 }).logDensity(1);
 export const share: Estimate = sensitivity(({ load, k }) => load * k, { distribution }).total.load;
 // @ts-expect-error There is no such input.
 sensitivity(({ load }) => load, { distribution }).first.laod;
+export const worst: number = probability(({ k }) => k, { distribution, threshold: 9 }).diagnostics.designPoints[0].point
+  .load;

@@ -140,7 +140,8 @@ test.each([
   ['√x', ([x]) => Math.sqrt(x), 2 / 3, { distribution: { type: 'uniform', bounds: [[0, 1]] } }],
   ['x to the 20th', ([x]) => x ** 20, 1 / 21, { distribution: { type: 'uniform', bounds: [[0, 1]] } }],
 ])('the bar of cross-fitted polynomials allows for the error that the halves share: %s', (_, g, truth, problem) => {
-  const results = list(300, (seed) => expectation(g, { ...problem, sampler: 'sobol', n: 128, seed }));
+  const method = { type: 'auto', surrogate: false };
+  const results = list(300, (seed) => expectation(g, { ...problem, sampler: 'sobol', method, n: 128, seed }));
   expect(silentShare(results, truth)).toBeLessThan(0.05 + 3 * Math.sqrt(0.05 / 300));
 });
 
