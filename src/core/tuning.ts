@@ -175,6 +175,8 @@ export const TUNING = {
     fastest: 1.5,
     /** The planner trusts a forecast for a run below this size. In a larger one an interpolant that starts slowly may yet win. */
     forecastBelow: 512,
+    /** Even there, an interpolant is given up only for a forecast that is this many times better. */
+    handicap: 3,
   },
   /** The piecewise polynomial on a line, and the sample of its residuals. */
   line: {

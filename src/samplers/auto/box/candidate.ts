@@ -77,7 +77,7 @@ export function* forecast(candidate: Candidate, more: number): Work<number[]> {
   const emulators = candidate.outlook ? [] : yield* emulatorsOf(pilot);
   return Array.from(spreads, (spread, j) => {
     const error = Math.hypot(spread * n ** -rate, floors?.[j] ?? 0);
-    return emulators[j] ? Math.min(error, promisedError(emulators[j], n)) : error;
+    return emulators[j] ? Math.min(error, TUNING.emulator.handicap * promisedError(emulators[j], n)) : error;
   });
 }
 
