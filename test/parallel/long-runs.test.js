@@ -157,9 +157,10 @@ describe('onProgress', () => {
   });
 
   test("with a tolerance, gives each round's estimates", async () => {
-    const { reports } = await reportsOf(pair, { ...base, n: 16_384, sampler: 'random', relTol: 1e-9 });
-    for (const n of [4096, 8192]) {
-      const round = integrate(pair, { ...base, n, sampler: 'random', relTol: 1e-9 });
+    const options = { ...base, sampler: 'random', method: { type: 'auto', surrogate: false }, relTol: 1e-9 };
+    const { reports } = await reportsOf(pair, { ...options, n: 4096 });
+    for (const n of [1024, 2048]) {
+      const round = integrate(pair, { ...options, n });
       const report = reports.find(({ estimate }) => estimate?.[0].n === n);
       expect(report.estimate.map(({ value }) => value)).toEqual(round.map(({ value }) => value));
     }
