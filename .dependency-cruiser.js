@@ -3,6 +3,7 @@ const LAYERS = [
   ['cli'],
   ['io', 'parallel'],
   ['api'],
+  ['summary'],
   ['evidence', 'rare', 'sensitivity'],
   ['pipeline'],
   ['samplers', 'methods'],

@@ -38,7 +38,7 @@ function typesMatch(name, entry) {
 }
 
 function flagsMatch(path) {
-  const flags = ['estimate', 'integrate', 'sensitivity', 'draw'].flatMap((command) => {
+  const flags = ['estimate', 'integrate', 'sensitivity', 'summarize', 'draw'].flatMap((command) => {
     const help = execFileSync(process.execPath, ['dist/cli.js', command, '--help'], { encoding: 'utf8' });
     return Array.from(help.matchAll(/^ {2}(-\S+(?: \S+)*)/gm), ([, flag]) => `lowvar ${command} ${flag}\n`).sort();
   });

@@ -17,6 +17,7 @@ export {
 export { type ProbabilityOptions, probability } from './api/probability.js';
 export { quantiles } from './api/quantiles.js';
 export { type SensitivitiesFor, type Sensitivity, type SensitivityOptions, sensitivity } from './api/sensitivity.js';
+export { type SummariesFor, type SummarizeOptions, summarize } from './api/summarize.js';
 export type { DesignPoint, Diagnostics } from './core/diagnostics.js';
 export { type ErrorCode, LowvarError } from './core/errors.js';
 export type { MatrixInput, TableInput } from './core/input/arrays.js';
@@ -53,4 +54,6 @@ export type { ImportanceOptions } from './samplers/weighted/importance.js';
 export type { RejectionOptions } from './samplers/weighted/rejection.js';
 export * from './spatial/index.js';
 export type { CellOptions } from './spatial/space.js';
+export type { Histogram } from './summary/histogram.js';
+export type { Summary } from './summary/summary.js';
 export { useCore } from './wasm/supplied-core.js';

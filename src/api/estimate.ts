@@ -6,9 +6,8 @@ import { fraction, integer, readOptions } from '../core/input/options.js';
 import type { Estimate } from '../core/result.js';
 import { runSync, type Work } from '../core/work.js';
 import { type MethodInput, readMethod } from '../methods/index.js';
-import { applyMethod } from '../methods/method.js';
 import { conclude, DEFAULT_LEVEL, requireTwoPoints } from '../pipeline/conclude.js';
-import type { Drawn } from '../pipeline/drawn.js';
+import { type Drawn, meansOf } from '../pipeline/drawn.js';
 import { prepare, publicWeights } from '../pipeline/prepare.js';
 import { readSample, type Sample } from '../pipeline/sample.js';
 
@@ -55,14 +54,8 @@ export function* estimateWork(
   options?: EstimateOptions,
   knownInTails?: boolean[],
 ): Work<Estimate | Estimate[]> {
-  const { table, design, draws, method: chosen, level } = readDrawn(values, sample, method, options);
-  const estimates = yield* conclude(
-    { ...design, knownInTails },
-    draws,
-    table,
-    (aligned) => applyMethod(chosen, draws, aligned),
-    level,
-  );
+  const drawn = readDrawn(values, sample, method, options);
+  const estimates = yield* meansOf({ ...drawn, design: { ...drawn.design, knownInTails } });
   return isVector(values) ? estimates[0] : estimates;
 }
 

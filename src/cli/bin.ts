@@ -27,7 +27,7 @@ const code = await main(process.argv.slice(2), {
   get stdin() {
     return process.stdin;
   },
-  stdout: results,
+  stdout: Object.assign(results, { isTTY: stdout.isTTY }),
   stderr,
 });
 // A module may have left a timer or a connection open.

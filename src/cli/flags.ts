@@ -22,7 +22,7 @@ export function numberFlag(accepts: (value: number) => boolean, expected: string
 export const wholeNumber = (least: number) =>
   numberFlag((value) => Number.isSafeInteger(value) && value >= least, `a whole number of at least ${least}`);
 export const positiveNumber = numberFlag((value) => value > 0 && value < Infinity, 'a positive number');
-const level = numberFlag((value) => value > 0 && value < 1, 'a number between 0 and 1, such as 0.95');
+export const fraction = numberFlag((value) => value > 0 && value < 1, 'a number between 0 and 1, such as 0.95');
 
 export interface MethodFlags {
   method?: string;
@@ -33,7 +33,7 @@ export interface MethodFlags {
 }
 
 export const addLevelFlag = (command: Command) =>
-  command.option('--level <p>', 'of the interval (default: 0.95)', level);
+  command.option('--level <p>', 'of the interval (default: 0.95)', fraction);
 
 export function addMethodFlags(command: Command): Command {
   command

@@ -34,12 +34,13 @@ export function addBudgetFlags(command: Command, n: string): Command {
     .option('--seed <n>', 'to repeat a run (default: drawn and reported)', wholeNumber(0));
 }
 
-export function addSamplingFlags(command: Command, n: string): Command {
+export function addSamplingFlags(command: Command, n: string, takesBreaks = true): Command {
   addBudgetFlags(command, n)
     .option('--sampler <sampler>', 'such as sobol, latin or "mcmc(chains=8)" (default: auto)')
     .option('--log-density <formula>', 'of the variables within their ranges, up to a constant')
-    .option('--max-target-calls <count>', 'a cap on calls of the log density and gradient', wholeNumber(1))
-    .option('--breaks <x=a,b>', 'known jumps, kinks and poles; repeat for each variable', repeated);
+    .option('--max-target-calls <count>', 'a cap on calls of the log density and gradient', wholeNumber(1));
+  if (takesBreaks)
+    command.option('--breaks <x=a,b>', 'known jumps, kinks and poles; repeat for each variable', repeated);
   return addDependenceFlags(command);
 }
 

@@ -13,10 +13,12 @@ export interface Row extends Estimate, Partial<ColumnSummary> {
   plain?: ColumnEstimate['plain'];
   /** Of a derived row. */
   formula?: string;
-  /** Of a Sobol index. */
+  /** What a Sobol index or a figure of a summary is about. */
   quantity?: string;
   input?: string;
   index?: 'first' | 'total';
+  figure?: 'mean' | 'sd' | 'quantile' | 'shortfall';
+  probability?: number;
 }
 
 /** A heading and the cells below it. */
@@ -53,7 +55,7 @@ function describeGain({ method, stdError, plain, diagnostics: { varianceReductio
 }
 
 /** The only error of a constant is that of rounding, which would be clutter. */
-function tidyConstant(row: Row): Row {
+export function tidyConstant(row: Row): Row {
   const { value, stdError, plain, warnings } = row;
   if (!warnings.some(({ code }) => code === 'NO_VARIATION') || stdError > 1e-14 * Math.abs(value)) return row;
   return { ...row, stdError: 0, interval: [value, value], plain: plain && { value, stdError: 0 } };

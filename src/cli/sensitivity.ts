@@ -2,19 +2,12 @@
 import type { Command } from 'commander';
 import { type Sensitivity, type SensitivityOptions, sensitivity } from '../api/sensitivity.js';
 import type { Estimate } from '../core/result.js';
-import { compileBatch } from '../io/expression/compile.js';
 import { cleanName, plural } from '../io/wording.js';
-import { checkOutputs, writeResult } from './files.js';
+import { writeResult } from './files.js';
 import { addLevelFlag, addOutputFlags, formatOf, type OutputFlags } from './flags.js';
+import { byQuantity, readFunction } from './function.js';
 import { indexFields, indexLines, indexRows, indexWarnings } from './indices.js';
-import {
-  addBudgetFlags,
-  isModulePath,
-  listedNames,
-  loadIntegrand,
-  readProblem,
-  type SamplingFlags,
-} from './problem.js';
+import { addBudgetFlags, type SamplingFlags } from './problem.js';
 import { csvLines, sayWarnings } from './report.js';
 import type { Terminal } from './terminal.js';
 
@@ -38,25 +31,16 @@ type Result = Indices | Indices[] | Record<string, Indices>;
 const isSingle = (result: Result): result is Indices =>
   typeof Object.values((result as Indices).first ?? {})[0]?.stdError === 'number';
 
-function quantityNames(source: string, result: Result): string[] {
-  if (isSingle(result)) return [source];
-  return Array.isArray(result) ? listedNames(source, result.length) : Object.keys(result).map(cleanName);
-}
-
 async function run(source: string, variables: string[], flags: Flags, terminal: Terminal): Promise<void> {
   const { level, output, force } = flags;
-  checkOutputs([output], isModulePath(source) ? [source] : [], force);
-  const module = isModulePath(source) ? await loadIntegrand(source) : undefined;
-  const { names, options } = readProblem(variables, flags, module);
-  const f = module ? module.default : compileBatch(source.trim(), names ?? []);
-  // A module's break points are for its integral.
-  const { breaks: _, sampler: _sampler, maxTargetCalls: _calls, ...problem } = options;
+  const { f, names, problem } = await readFunction(source, variables, flags);
+  const { sampler: _sampler, maxTargetCalls: _calls, ...options } = problem;
   terminal.progress('Evaluating', true);
-  const result = sensitivity(f as () => number, { ...problem, level } as SensitivityOptions) as Result;
-  const results: Indices[] = isSingle(result) ? [result] : Object.values(result);
+  const result = sensitivity(f, { ...options, level } as SensitivityOptions) as Result;
+  const { quantities, results } = byQuantity(source, result, isSingle);
   const listed = results.map(({ first, total }) => ({ first: Object.values(first), total: Object.values(total) }));
   const inputs = Array.isArray(results[0].first) ? names : Object.keys(results[0].first).map(cleanName);
-  const rows = indexRows(listed, quantityNames(cleanName(source), result), inputs);
+  const rows = indexRows(listed, quantities, inputs);
   const [{ n, diagnostics }] = rows;
   const formats = {
     json: () => [JSON.stringify(rows, null, 2)],

@@ -3,7 +3,7 @@ import type { Readable, Writable } from 'node:stream';
 
 export interface Streams {
   stdin: Readable & { isTTY?: boolean };
-  stdout: Writable;
+  stdout: Writable & { isTTY?: boolean };
   stderr: Writable & { isTTY?: boolean; columns?: number };
 }
 

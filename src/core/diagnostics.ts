@@ -4,6 +4,8 @@
 interface UncertaintyFacts {
   /** The number of independent, equally weighted points that the sample is worth. */
   effectiveSampleSize?: number;
+  /** Of a quantile or a shortfall. */
+  probability?: number;
   /** Of the Student law behind `interval`. */
   degreesOfFreedom?: number;
   /** The plain mean's estimated variance over this estimate's: how many times more points it would have needed. */

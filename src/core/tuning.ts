@@ -277,6 +277,20 @@ export const TUNING = {
     /** Along an unbounded axis, the base is this many times as wide as the mode. */
     widening: 3,
   },
+  /** The sample of `summarize`. */
+  summary: {
+    /** A tail with less mass is aimed at, unless it has under `shared` times that of another on its side. */
+    farBelow: 0.024,
+    shared: 4,
+    /** A stage has this share of n. It grows up to twice that towards `usual` points, or so many for each input. */
+    stage: { share: 1 / 32, usual: 256, perInput: 20 },
+    /** The share of a stage that a single tail's law is fitted to. Several tails each take less, by the root of their number. */
+    elite: 0.15,
+    /** The shares of n that the search for other regions spends as a rule and at most, and a limit on the usual calls. */
+    search: { usual: 0.03, most: 0.15, mostUsual: 2000 },
+    /** Of a region that the search found, beside 1 for all those of the levels. A light one may hold much of a shortfall. */
+    leastRegion: 1 / 7,
+  },
   /** The search for a rare event's proposal. */
   rare: {
     /** The most of n that each step may spend. The search may go on to `longSearch` while it finds regions. */

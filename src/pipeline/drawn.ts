@@ -1,8 +1,12 @@
 import type { Design, Draws } from '../core/draws.js';
 import { LowvarError } from '../core/errors.js';
-import { type Matrix, rowsWhere, selectEntries } from '../core/matrix.js';
+import { indexRange, type Matrix, readColumn, rowsWhere, selectEntries } from '../core/matrix.js';
+import type { Estimate } from '../core/result.js';
+import type { Work } from '../core/work.js';
 import { scaled, sum } from '../linalg/vectors.js';
-import type { Method } from '../methods/method.js';
+import { applyMethod, type Method } from '../methods/method.js';
+import { EmpiricalLaw } from '../uncertainty/empirical-law.js';
+import { conclude } from './conclude.js';
 import { publicWeights } from './prepare.js';
 
 /** Values at the points of a sample, and how to estimate from them. */
@@ -34,4 +38,15 @@ export function massesOf({ design, draws }: Drawn) {
   const rows = rowsWhere(all.length, (row) => all[row] > 0);
   const kept = (vector: Float64Array) => (rows ? selectEntries(vector, rows) : vector);
   return { kept, total, weights: scaled(kept(all), 1 / total) };
+}
+
+/** The weighted values of each column. */
+export function lawsOf(drawn: Drawn): EmpiricalLaw[] {
+  const { kept, weights } = massesOf(drawn);
+  return indexRange(0, drawn.table.columns).map((j) => new EmpiricalLaw(kept(readColumn(drawn.table, j)), weights));
+}
+
+/** The expectation of each column. */
+export function meansOf({ table, design, draws, method, level }: Drawn): Work<Estimate[]> {
+  return conclude(design, draws, table, (aligned) => applyMethod(method, draws, aligned), level);
 }

@@ -5,13 +5,14 @@ import type { Draws } from '../core/draws.js';
 import { indexRange, type Matrix, rowRange, rowsWhere, selectRows } from '../core/matrix.js';
 import { type Estimate, mergeNotes } from '../core/result.js';
 import type { Work } from '../core/work.js';
-import { dot, evenWeights, norm, scaled, shifted, sum } from '../linalg/vectors.js';
+import { dot, evenWeights, maxAbs, norm, scaled, shifted, sum } from '../linalg/vectors.js';
 import { describeEmulator, emulatedInputs, type Integrator, integratorOf } from '../methods/emulated.js';
 import { FEWEST_REPLICATES } from '../samplers/points/replicates.js';
 import type { Emulator } from '../surrogates/emulator/emulator.js';
 import { emulateColumns } from '../surrogates/emulator/fit.js';
 import { standardNet } from '../surrogates/emulator/standard-net.js';
 import type { Contributions } from '../uncertainty/contributions.js';
+import { EmpiricalLaw } from '../uncertainty/empirical-law.js';
 import { errorBar, reachOf } from '../uncertainty/error-bar.js';
 import type { Drawn } from './drawn.js';
 
@@ -21,6 +22,8 @@ const NET = { fewest: 2 ** 13, most: 2 ** 18, mostWork: 2 ** 26, mostEntries: 2 
 const MEASURE_POINTS = 1024;
 /** An emulator that leaves more of the variance cannot tell the shape of the distribution. */
 const MOST_UNEXPLAINED = 1 / 4;
+/** Residuals of a tenth of the deviation are about half as wide as a histogram's bin. */
+const MOST_UNEXPLAINED_IN_SHAPE = 1 / 100;
 
 const GOLDEN = (Math.sqrt(5) - 1) / 2;
 
@@ -40,6 +43,15 @@ export class EmulatedLaw {
     this.#integrate = integratorOf(emulator, draws);
   }
 
+  get isIndicator(): boolean {
+    return new Set(this.emulator.training.values).size <= 2;
+  }
+
+  mean(): Figure {
+    const integral = this.#integrate();
+    return this.#figure(integral, integral.value, [Number.EPSILON * maxAbs(this.emulator.training.values)]);
+  }
+
   standardDeviation(): Figure {
     const { heldOutError, training } = this.emulator;
     const deviations = scaled(shifted(this.#predicted, -this.#integrate().value), 1 / training.unit);
@@ -54,9 +66,28 @@ export class EmulatedLaw {
 
   /** Nothing for a quantile that the sample does not reach, or that may lie on a plateau, which an emulator rounds off. */
   quantile(p: number): Figure | undefined {
+    const window = Math.min(p, 1 - p, MEASURE_POINTS / this.net.rows) / 2;
+    return this.#ofRanks(p, [p - window, p + window], (sorted) => atShare(sorted, p));
+  }
+
+  /** The mean beyond that quantile, on the side of the nearer tail. */
+  shortfall(p: number): Figure | undefined {
+    const [from, to] = p < 0.5 ? [0, p] : [p, 1];
+    return this.#ofRanks(p, [from, to], (sorted) => meanBetween(sorted, from, to));
+  }
+
+  /** The predictions as a distribution, if they are close enough to draw one and the values have no plateau. */
+  shape(): EmpiricalLaw | undefined {
+    const { unexplained, training } = this.emulator;
+    if (unexplained > MOST_UNEXPLAINED_IN_SHAPE || hasTies(training.values.toSorted())) return undefined;
+    return new EmpiricalLaw(this.#predicted, evenWeights(this.net.rows));
+  }
+
+  /** A figure of the sorted values near or beyond the quantile at p. It moves as the mean of those between two `shares` does. */
+  #ofRanks(p: number, shares: number[], figureOf: (sorted: Float64Array) => number): Figure | undefined {
     const { heldOut, inflation, training } = this.emulator;
-    const [n, size, tail] = [heldOut.length, this.net.rows, Math.min(p, 1 - p)];
-    if (n * tail < 1 || mayBeTied(training.values, p)) return undefined;
+    const [n, size] = [heldOut.length, this.net.rows];
+    if (n * Math.min(p, 1 - p) < 1 || mayBeTied(training.values, p)) return undefined;
     this.#sorted ??= {
       slices: slicesOf(this.#predicted).map((slice) => slice.toSorted()),
       whole: this.#predicted.toSorted(),
@@ -64,14 +95,12 @@ export class EmulatedLaw {
       blurred: this.#predicted.map((own, i) => own + inflation * heldOut[Math.floor(((i * GOLDEN) % 1) * n)]).sort(),
     };
     const { slices, whole, blurred } = this.#sorted;
-    const at = (sorted: Float64Array, share = p) => sorted[Math.floor(share * sorted.length)];
-    const window = Math.min(tail, MEASURE_POINTS / size) / 2;
-    const [low, high] = [at(whole, p - window), at(whole, p + window)];
+    const [low, high] = shares.map((share) => atShare(whole, share));
     const near = rowsWhere(size, (i) => low <= this.#predicted[i] && this.#predicted[i] <= high) ?? indexRange(0, size);
     const inputs = selectRows(this.net, near.slice(0, MEASURE_POINTS));
     const slope = this.#integrate({ inputs, masses: evenWeights(inputs.rows) });
-    const shift = at(blurred) - at(whole);
-    return this.#figure(slope, at(whole), [shift, netError(slices.map((slice) => at(slice)))]);
+    const value = figureOf(whole);
+    return this.#figure(slope, value, [figureOf(blurred) - value, netError(slices.map(figureOf))]);
   }
 
   #figure(slope: ReturnType<Integrator>, value: number, errors: number[]): Figure {
@@ -80,12 +109,26 @@ export class EmulatedLaw {
   }
 }
 
-/** Whether three values are equal within three standard errors of the quantile's rank. Two may be so by rounding. */
+const atShare = (sorted: Float64Array, share: number) =>
+  sorted[Math.min(sorted.length - 1, Math.floor(share * sorted.length))];
+
+/** The mean of the values between two shares of their number. One that straddles a share counts in part. */
+function meanBetween(sorted: Float64Array, from: number, to: number): number {
+  const [start, end, centre] = [from * sorted.length, to * sorted.length, atShare(sorted, (from + to) / 2)];
+  let total = 0;
+  for (let i = Math.floor(start); i < end; i++)
+    total += (Math.min(end, i + 1) - Math.max(start, i)) * (sorted[i] - centre);
+  return centre + total / (end - start);
+}
+
+/** Whether three values are equal. Two may be so by rounding. */
+const hasTies = (sorted: Float64Array) => sorted.some((value, i) => value === sorted[i + 2]);
+
+/** Whether there are ties within three standard errors of the quantile's rank. */
 function mayBeTied(values: Float64Array, p: number): boolean {
   const n = values.length;
   const reach = 2 + 3 * Math.sqrt(n * p * (1 - p));
-  const near = values.toSorted().subarray(Math.max(0, n * p - reach), n * p + reach + 1);
-  return near.some((value, i) => value === near[i + 2]);
+  return hasTies(values.toSorted().subarray(Math.max(0, n * p - reach), n * p + reach + 1));
 }
 
 function slicesOf(values: Float64Array): Float64Array[] {

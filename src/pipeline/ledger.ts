@@ -1,5 +1,6 @@
 // The evaluations of one run: what they have cost, and which of them belong to the rows of its design.
 
+import type { Diagnostics } from '../core/diagnostics.js';
 import type { Design } from '../core/draws.js';
 import { LowvarError } from '../core/errors.js';
 import { extended } from '../core/extended.js';
@@ -65,6 +66,15 @@ export class Ledger implements IntegrandAccess {
     private readonly plan: Plan,
     private readonly shape: ResultShape,
   ) {}
+
+  /** What the run has cost besides its evaluations. */
+  get costs(): Diagnostics {
+    const calls = this.plan.problem.law?.calls;
+    return {
+      ...(calls && { targetCalls: { ...calls } }),
+      ...(this.failures > 0 && { nonFinitePoints: this.failures }),
+    };
+  }
 
   interim(design: Design, values: Matrix): Work<void> {
     return pause({ design: stamped(design, this.plan), values });

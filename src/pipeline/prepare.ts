@@ -21,7 +21,7 @@ export function keptChains(chains: number[], kept: Int32Array): number[] {
 }
 
 /** The error of a balanced point set falls faster than 1/√size, so a short replicate gets less weight per point. */
-function weightsByReplicateSize(replicates: Int32Array): Float64Array {
+export function weightsByReplicateSize(replicates: Int32Array): Float64Array {
   const sizes = totalsByLabel(undefined, replicates);
   return selectEntries(scaled(sizes, 1 / dot(sizes, sizes)), replicates);
 }

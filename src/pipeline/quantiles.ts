@@ -173,7 +173,7 @@ function answerOf(cut: Cut, fitted: Outcome, { design, draws, level }: Drawn, in
  * Sorts the values and each end of the intervals into the order of the probabilities. That can only bring them nearer to
  * the true quantiles, and cover them more often (Chernozhukov, Fernández-Val and Galichon, 2009).
  */
-function rearranged(estimates: Estimate[], probabilities: number[]): Estimate[] {
+export function rearranged(estimates: Estimate[], probabilities: number[]): Estimate[] {
   const order = indexRange(0, estimates.length).sort((a, b) => probabilities[a] - probabilities[b]);
   const sorted = (figure: (estimate: Estimate) => number) => Float64Array.from(estimates, figure).sort();
   const values = sorted(({ value }) => value);
@@ -184,8 +184,8 @@ function rearranged(estimates: Estimate[], probabilities: number[]): Estimate[] 
   return result;
 }
 
-/** For each column of the table, an estimate for each probability. */
-export function* quantilesOf(drawn: Drawn, probabilities: number[]): Work<Estimate[][]> {
+/** For each column of the table, an estimate for each probability. A caller that has the columns' `laws` saves a sort. */
+export function* quantilesOf(drawn: Drawn, probabilities: number[], laws?: EmpiricalLaw[]): Work<Estimate[][]> {
   const { table, design, draws, method, level } = drawn;
   const { kept, total, weights } = massesOf(drawn);
   const aligned = alignValues(table, draws, 'values');
@@ -221,7 +221,7 @@ export function* quantilesOf(drawn: Drawn, probabilities: number[]): Work<Estima
   let waiting: Cut[] = [];
   for (let j = 0; j < table.columns; j++) {
     const column = readColumn(table, j);
-    const law = new EmpiricalLaw(kept(column), weights);
+    const law = laws?.[j] ?? new EmpiricalLaw(kept(column), weights);
     const isConstant = law.at(0) === law.at(Infinity);
     const notes = mergeNotes(
       weightNotes,

@@ -110,7 +110,6 @@ function* refine(plan: Plan, shape: ResultShape, inBlocks?: boolean): Work<Estim
       yield* pause({ estimates: estimates.map((estimate) => ({ ...estimate, n: ledger.evaluations })) });
       continue;
     }
-    const calls = plan.problem.law?.calls;
     return estimates.map((estimate, j) => ({
       ...estimate,
       n: ledger.evaluations,
@@ -118,8 +117,7 @@ function* refine(plan: Plan, shape: ResultShape, inBlocks?: boolean): Work<Estim
       diagnostics: {
         ...estimate.diagnostics,
         ...boxVolume(design, plan.problem),
-        ...(calls && { targetCalls: { ...calls } }),
-        ...(ledger.failures > 0 && { nonFinitePoints: ledger.failures }),
+        ...ledger.costs,
       },
     }));
   }

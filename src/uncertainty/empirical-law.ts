@@ -1,9 +1,11 @@
 // The distribution function of weighted values, and its inverses.
-import { firstWhere, selectEntries } from '../core/matrix.js';
+import { firstWhere } from '../core/matrix.js';
 import { sortWithRows } from '../wasm/sort.js';
 
 export class EmpiricalLaw {
   readonly sorted: Float64Array;
+  /** The row that each came from. */
+  readonly rows: Int32Array;
   /** The weight of the values before each place, and at the end that of all. Equal weights are counted exactly. */
   readonly #before: Float64Array;
   readonly #total: number;
@@ -11,18 +13,23 @@ export class EmpiricalLaw {
   /** The weights are positive. */
   constructor(values: Float64Array, weights: Float64Array) {
     const { values: sorted, rows } = sortWithRows(values);
-    const own = selectEntries(weights, rows);
-    const isEven = own.every((weight) => weight === own[0]);
-    this.sorted = sorted;
-    this.#before = new Float64Array(own.length + 1);
-    for (let i = 0; i < own.length; i++) this.#before[i + 1] = this.#before[i] + (isEven ? 1 : own[i]);
-    this.#total = this.#before[own.length];
+    const before = new Float64Array(rows.length + 1);
+    let isEven = true;
+    for (let i = 0; i < rows.length; i++) isEven &&= weights[i] === weights[0];
+    for (let i = 0; i < rows.length; i++) before[i + 1] = before[i] + (isEven ? 1 : weights[rows[i]]);
+    [this.sorted, this.rows] = [sorted, rows];
+    [this.#before, this.#total] = [before, before[rows.length]];
   }
 
-  /** The share of the weight below x, or with `inclusive` at or below it. */
-  mass(x: number, inclusive: boolean): number {
+  /** How many values lie below x, or with `inclusive` at or below it. */
+  count(x: number, inclusive: boolean): number {
     const { sorted } = this;
-    return this.#before[firstWhere(sorted.length, (i) => (inclusive ? sorted[i] > x : sorted[i] >= x))] / this.#total;
+    return firstWhere(sorted.length, (i) => (inclusive ? sorted[i] > x : sorted[i] >= x));
+  }
+
+  /** Their share of the weight. */
+  mass(x: number, inclusive: boolean): number {
+    return this.#before[this.count(x, inclusive)] / this.#total;
   }
 
   /**

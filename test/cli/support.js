@@ -5,8 +5,8 @@ import { Readable, Writable } from 'node:stream';
 import { expect, onTestFinished } from 'vitest';
 import { main } from '../../src/cli/main.js';
 
-/** Runs the command in this process. `terminal` makes standard error look like one. */
-export async function lowvar(argv, { stdin = '', terminal = false } = {}) {
+/** Runs the command in this process. `terminal` makes standard error look like one, and `screen` standard output. */
+export async function lowvar(argv, { stdin = '', terminal = false, screen = false } = {}) {
   const written = { out: '', err: '' };
   const sink = (name) =>
     new Writable({
@@ -16,7 +16,8 @@ export async function lowvar(argv, { stdin = '', terminal = false } = {}) {
       },
     });
   const stderr = Object.assign(sink('err'), { isTTY: terminal });
-  const code = await main(argv, { stdin: Readable.from([Buffer.from(stdin)]), stdout: sink('out'), stderr });
+  const stdout = Object.assign(sink('out'), { isTTY: screen });
+  const code = await main(argv, { stdin: Readable.from([Buffer.from(stdin)]), stdout, stderr });
   return { code, ...written };
 }
 

@@ -14,7 +14,9 @@ import {
   normal,
   quantiles,
   type Sensitivity,
+  type Summary,
   sensitivity,
+  summarize,
   truncated,
 } from 'lowvar';
 
@@ -77,3 +79,7 @@ export const indices: Sensitivity[] = sensitivity(([x]) => [x, x], { distributio
 export const namedIndices: Sensitivity = sensitivity(moments, { bounds }).first;
 export const batchIndices: Sensitivity = sensitivity({ batch: ({ data }) => data }, { bounds });
 export const givenIndices: Sensitivity = sensitivity([1, 2], { points: [0, 1], distribution: normal() });
+export const shortfall: Estimate = summarize(([x]) => x, { bounds, probabilities: [0.99] }).shortfalls[0];
+export const summaries: Summary[] = summarize(([x]) => [x, x], { distribution: normal() });
+export const namedSummary: Summary = summarize(moments, { bounds }).first;
+export const batchSummary: Summary = summarize({ batch: ({ data }) => data }, { bounds });
