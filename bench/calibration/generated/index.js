@@ -12,6 +12,7 @@ import inputs from './inputs.js';
 import laws from './laws.js';
 import rareEvents from './rare-events.js';
 import { deviations, quantiles, ratios } from './results.js';
+import summaries from './summaries.js';
 import targets from './targets.js';
 
 const KINDS = {
@@ -30,6 +31,7 @@ const KINDS = {
   quantiles,
   inputs,
   indices,
+  summaries,
 };
 
 /** Consecutive numbers take the families in turn. */

@@ -66,7 +66,7 @@ function quantile(random) {
 }
 
 /** A normal law in random coordinates, as a distribution or as a target, and a standard normal function `along` it. */
-function normalMeasure(random, isTarget) {
+export function normalMeasure(random, isTarget) {
   const dimension = random.count(1, 8);
   const { mean, covariance, whiten, pullBack } = correlatedFrame(random, dimension, 100);
   const direction = random.direction(dimension);
