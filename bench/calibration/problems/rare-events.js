@@ -27,6 +27,8 @@ export default [
   problem(EVENTS.many, 2500),
   problem(EVENTS.shell, 4000),
   problem(EVENTS.corner, 8000),
-  problem(EVENTS.common, 1000, true),
+  problem(EVENTS.common, 4000, true),
+  // The emulator is all but exact here, and its bar is the allowance for a part that no call has met.
+  problem(EVENTS.common, 1000),
   problem(EVENTS.common, 50),
 ];
