@@ -177,6 +177,8 @@ export const TUNING = {
     forecastBelow: 512,
     /** Even there, an interpolant is given up only for a forecast that is this many times better. */
     handicap: 3,
+    /** And its trial must afford so many nodes for each axis. With fewer it cannot overtake the emulator, which would miss them. */
+    nodesAnAxis: 8,
   },
   /** The piecewise polynomial on a line, and the sample of its residuals. */
   line: {

@@ -96,7 +96,8 @@ export function* withSurrogate(
   const task = yield* taskOf(rival, context);
   const [open, horizon] = isDemanded ? [indexRange(0, sizes.length), budget.left] : [task.open, task.horizon];
   // Each break adds a segment, which needs a node before anything is known of it.
-  const fewest = (isDemanded ? 1 : FEWEST_NODES_AN_AXIS) * domain.dimension + (domain.cuts?.flat().length ?? 0);
+  const anAxis = rival.pilot.emulates ? TUNING.emulator.nodesAnAxis : FEWEST_NODES_AN_AXIS;
+  const fewest = (isDemanded ? 1 : anAxis) * domain.dimension + (domain.cuts?.flat().length ?? 0);
   if (open.length === 0 || roomFor(pilot, context, trialShare, horizon).trial < fewest) return undefined;
   const poles = isDemanded ? [] : yield* suspectedPolesOf(pilot, context);
   if (poles.some((face) => isUniformAt(domain, face))) return undefined;
