@@ -72,6 +72,8 @@ export interface Run {
   takesSurrogate?: SurrogateWish;
   /** The method would fit an emulator to a small sample. */
   emulates?: boolean;
+  /** A pilot's replicates are to be the parts of one net, even with no emulator. */
+  isOneNet?: boolean;
 }
 
 export const demandsSurrogate = ({ takesSurrogate }: Pick<Run, 'takesSurrogate'>) => typeof takesSurrogate === 'string';

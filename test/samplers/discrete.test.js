@@ -170,3 +170,29 @@ test.each([
     'the input k is discrete',
   );
 });
+
+test.each([
+  [0.05, 32],
+  [0.02, 40],
+  [0.02, 100],
+  [0.016, 128],
+])('a switch of probability %f is not missed by %i points', (p, n) => {
+  const distribution = joint([bernoulli({ p }), normal()]);
+  const g = ([on, z]) => 100 * on + z;
+  const results = list(10, (seed) => {
+    const sample = draw({ distribution, n, seed });
+    const values = list(n, (i) => g(sample.points.data.subarray(2 * i)));
+    return [expectation(g, { distribution, n, seed }), estimate(values, sample)];
+  }).flat();
+  for (const { value, stdError } of results) expect(Math.abs(value - 100 * p)).toBeLessThan(5 * stdError);
+});
+
+test("a user's table that lacks a stated value warns", () => {
+  const points = list(50, (i) => [0, (i + 0.5) / 50]);
+  const distribution = joint({ flood: bernoulli({ p: 0.001 }), u: { type: 'uniform', bounds: [[0, 1]] } });
+  const [warning] = estimate(
+    points.map(([, u]) => u),
+    { points, distribution },
+  ).warnings;
+  expect(warning.message).toMatch(/No point has the value 1 of flood/);
+});

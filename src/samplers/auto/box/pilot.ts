@@ -92,7 +92,7 @@ export function* pilotOn(
   { run, integrand }: { run: Run; integrand: IntegrandAccess },
   parent?: Pilot,
 ): Work<Pilot> {
-  const nets = netsOn(domain, run.random, willEmulate(run, domain.law));
+  const nets = netsOn(domain, run.random, run.isOneNet ?? willEmulate(run, domain.law));
   const { design, uniforms } = nets.extend(size);
   const values = yield* integrand.probe(design.points as Matrix);
   const emulates =

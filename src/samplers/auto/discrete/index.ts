@@ -2,12 +2,16 @@
 import type { Design } from '../../../core/draws.js';
 import { LowvarError } from '../../../core/errors.js';
 import type { Atoms, Law } from '../../../core/law.js';
+import { LIMITS } from '../../../core/limits.js';
 import type { Matrix } from '../../../core/matrix.js';
 import type { Work } from '../../../core/work.js';
 import type { Domain } from '../../points/domain.js';
+import { cubeSampler } from '../../points/point-set.js';
+import { slicedPoints } from '../../points/replicates.js';
 import { sobol } from '../../points/sobol.js';
 import { demandsSurrogate, type Run, type Source } from '../../sampler.js';
 import { aimedAt } from '../box/aimed.js';
+import { powerOfTwoBelow } from '../box/budget.js';
 import { withWideSegments } from '../box/narrow-segments.js';
 import { netsOn } from '../box/nets.js';
 import { cubeLaw } from '../box/pilot-stages.js';
@@ -27,6 +31,10 @@ const MOST_CELLS = 2 ** 17;
 const mostCells = ({ budget, minEvaluations = Infinity }: Run) =>
   Math.min(MOST_CELLS, minEvaluations, budget - Math.max(2, budget / 8));
 
+/** A small run is one net, in which an atom of this mass holds a whole cell. Replicates could all miss it. */
+const sureMass = (n: number) => 2 / powerOfTwoBelow(n);
+const isOneNet = ({ budget }: Run) => budget <= LIMITS.emulatedPoints;
+
 /** Nets with no pilot, which give a share to the atoms that `choose` picks. */
 function fixedNets(
   law: Law,
@@ -39,7 +47,7 @@ function fixedNets(
   const { dimension } = domain;
   const aimed =
     blocks.length > 0 ? aimedAt(domain, withShare(cubeLaw(dimension), lightAim(blocks, dimension).proposal)) : domain;
-  const nets = netsOn(aimed, run.random);
+  const nets = netsOn(aimed, run.random, isOneNet(run));
   const pilotPoints = run.integrand?.spent ?? 0;
   return {
     *grow(total) {
@@ -56,11 +64,13 @@ function fixedNets(
 
 /** Points that go elsewhere follow the law itself, unless they would miss a switch. */
 function* drawnSource(law: Law, domain: Domain, run: Run): Work<Source> {
+  const sure = sureMass(run.budget);
   const choose = (atoms: Atoms) => {
-    const light = isSwitch(atoms) ? lightAtoms(atoms, REACHES[0]) : [];
+    const light = isSwitch(atoms, sure) ? lightAtoms(atoms, REACHES[0], sure) : [];
     return light.some((i) => atoms.masses[i] * Math.max(run.budget, light.length) < FEWEST_HITS) ? light : [];
   };
-  if (tiltedBlocks(law, choose).length === 0) return yield* sobol().start(run);
+  if (tiltedBlocks(law, choose).length === 0)
+    return yield* (isOneNet(run) ? cubeSampler('sobol', slicedPoints) : sobol()).start(run);
   const place: Domain['place'] = (uniforms, complements) => ({ points: domain.place(uniforms, complements).points });
   return fixedNets(law, { ...domain, law, place }, choose, run, () => ({ relativeErrors: undefined }));
 }
@@ -78,7 +88,7 @@ export function* discreteSource(law: Law, run: Run): Work<Source> {
     );
   }
   const table = wish === true || wish === 'any' ? yield* tabulate(law, integrand, mostCells(run)) : undefined;
-  const choose = (atoms: Atoms) => lightAtoms(atoms, REACHES[0]);
+  const choose = (atoms: Atoms) => lightAtoms(atoms, REACHES[0], sureMass(budget));
   if (table) {
     const { at, means, extraErrors } = table;
     const isUnrivalled = Array.from(means, () => true);
@@ -98,7 +108,7 @@ export function* discreteSource(law: Law, run: Run): Work<Source> {
   const breaks = run.problem.breaks?.map((places, j) => (columns.includes(j) ? [] : places));
   // An emulator cannot be counted on for steps.
   return yield* planOnCube(
-    { ...run, emulates: false },
+    { ...run, emulates: false, isOneNet: isOneNet(run) },
     integrand,
     withWideSegments(domain, breaks),
     undefined,

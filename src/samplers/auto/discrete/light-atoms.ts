@@ -27,14 +27,19 @@ import { atomsWithin } from './reach.js';
 /** The smallest pilot has no point on a lighter atom. */
 const LIGHT = 1 / 64;
 
-/** The light atoms, unless equal shares would give none of them twice its mass, as among the observations of a sample. */
-export function lightAtoms(atoms: Atoms, least: number): number[] {
-  const light = atomsWithin(atoms, least).filter((i) => atoms.masses[i] < LIGHT);
+/**
+ * The light atoms, unless equal shares would give none of them twice its mass, as among the observations of a sample. An atom of
+ * a switch is also light below the mass `sure`, which a small sample needs in order to meet it.
+ */
+export function lightAtoms(atoms: Atoms, least: number, sure = 0): number[] {
+  const limit = isSwitch(atoms, sure) ? Math.max(LIGHT, sure) : LIGHT;
+  const light = atomsWithin(atoms, least).filter((i) => atoms.masses[i] < limit);
   return light.some((i) => 2 * atoms.masses[i] * light.length < 1) ? light : [];
 }
 
 /** A count whose steps away from its mode are this rare is a switch in all but name. */
-export const isSwitch = ({ masses, isCount }: Atoms): boolean => !isCount || 1 - maxOf(masses) < LIGHT;
+export const isSwitch = ({ masses, isCount }: Atoms, sure = 0): boolean =>
+  !isCount || 1 - maxOf(masses) < Math.max(LIGHT, sure);
 
 /** An input of a block, and the places of its atoms that get equal shares. */
 interface Tilt {
