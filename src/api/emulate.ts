@@ -9,24 +9,27 @@ import {
   requireSame,
   type TableInput,
 } from '../core/input/arrays.js';
+import { isNamed } from '../core/input/named.js';
 import { required } from '../core/input/options.js';
 import type { Law } from '../core/law.js';
 import { checkLimit, LIMITS } from '../core/limits.js';
-import { asColumn, asRow, isAllFinite, joinColumns, type Matrix, rowOf, selectRows } from '../core/matrix.js';
+import { asColumn, asRow, columnOf, isAllFinite, joinColumns, type Matrix, rowOf, selectRows } from '../core/matrix.js';
 import { runSync } from '../core/work.js';
 import { columnSpreads, shiftColumns } from '../linalg/moments.js';
 import { evenWeights } from '../linalg/vectors.js';
 import { prepare } from '../pipeline/prepare.js';
 import { readSample, type Sample } from '../pipeline/sample.js';
-import { sitesOf } from '../spatial/sites.js';
+import { boundsOf, sitesOf } from '../spatial/sites.js';
 import type { Emulator } from '../surrogates/emulator/emulator.js';
 import { emulateColumns } from '../surrogates/emulator/fit.js';
 import { mostToEmulate } from '../surrogates/emulator/size.js';
 
+type PointsInput = MatrixInput | Record<string, number> | Record<string, number>[];
+
 /** A fit to the values at a sample's points. `Values` has an entry, or for a table a row, for each point. */
 export interface Emulation<Values = Float64Array, Size = number> {
-  /** `points` has a row for each point. Each standard error is that of a new evaluation there, noise included. */
-  predict(points: MatrixInput): { values: Values; stdErrors: Values };
+  /** `points` has a row for each point, which for named inputs may be an object. Each standard error is that of a new evaluation there, noise included. */
+  predict(points: PointsInput): { values: Values; stdErrors: Values };
   /** The root mean square error with which each value is predicted from the others. */
   heldOutError: Size;
 }
@@ -41,15 +44,32 @@ function formOf(law: Law | undefined, points: Matrix): Form {
   return { families: Array.from(means, () => 'hermite'), apply: (own) => shiftColumns(own, means, scales) };
 }
 
-function standardized(input: MatrixInput, { families, apply }: Form): Matrix {
-  const read = readMatrix(input, 'points');
-  const points = isVector(input) && families.length > 1 ? asRow(read.data) : read;
-  const { columns } = points;
-  requireSame(columns, families.length, `points has ${columns} coordinates`, `the sample has ${families.length}`);
+/** Rows may be objects, where the inputs have names. */
+function readPoints(input: PointsInput, runs: Matrix, names?: string[]): Matrix {
+  const listed = (row: unknown) => (names && isNamed(row) ? names.map((name) => row[name]) : row);
+  const rows = Array.isArray(input) ? input.map(listed) : listed(input);
+  const read = readMatrix(rows, 'points');
+  const points = isVector(rows) && runs.columns > 1 ? asRow(read.data) : read;
+  requireSame(
+    points.columns,
+    runs.columns,
+    `points has ${points.columns} coordinates`,
+    `the sample has ${runs.columns}`,
+  );
+  for (const [j, [low, high]] of boundsOf(runs).entries()) {
+    const other = low === high ? columnOf(points, j).find((x) => x !== low) : undefined;
+    if (other === undefined) continue;
+    const message = `${names?.[j] ?? `Input ${j}`} was ${low} in every run, so nothing is known of ${other}.`;
+    throw new LowvarError('OUTSIDE_SUPPORT', message);
+  }
+  return points;
+}
+
+function standardized(points: Matrix, { apply }: Form): Matrix {
   const inputs = apply(points);
   const place = inputs.data.findIndex((entry) => !Number.isFinite(entry));
   if (place < 0) return inputs;
-  const row = Math.floor(place / columns);
+  const row = Math.floor(place / points.columns);
   throw new LowvarError(
     'OUTSIDE_SUPPORT',
     `points has [${rowOf(points, row).join(', ')}] at row ${row}, where the distribution has no mass.`,
@@ -90,7 +110,7 @@ export function emulate(values: MatrixInput, sample: Sample): Emulation<Float64A
   return {
     heldOutError: isVector(values) ? errors[0] : errors,
     predict(at) {
-      const inputs = standardized(at, form);
+      const inputs = standardized(readPoints(at, points, design.names ?? design.law?.names), form);
       return {
         values: shaped(emulators.map((emulator) => emulator.at(inputs))),
         stdErrors: shaped(emulators.map((emulator) => emulator.stdErrorsAt(inputs))),

@@ -6,6 +6,7 @@ import { isRecord } from '../core/input/arrays.js';
 import { readOptions } from '../core/input/options.js';
 import type { Matrix } from '../core/matrix.js';
 import type { Work } from '../core/work.js';
+import { readLaw } from '../distributions/read-law.js';
 import { DELIMITERS } from '../io/csv/records.js';
 import { columnMeansWork } from '../io/estimate-columns.js';
 import { arrayName, NPY_SUFFIX } from '../io/numpy/npy.js';
@@ -14,7 +15,7 @@ import { columnSummariesWork } from '../io/summarize-columns.js';
 import { plural } from '../io/wording.js';
 import { type MethodInput, readMethod } from '../methods/index.js';
 import { DRIVER_CHECKS, Driver } from '../parallel/driver.js';
-import type { Sample } from '../pipeline/sample.js';
+import { requireSameOrder, type Sample } from '../pipeline/sample.js';
 import { distributionOf, methodOf } from './choices.js';
 import { addDeriveFlag, type DeriveFlags, derivedRows, readFormulas } from './derive.js';
 import { besideOf, checkOutputs, inputFile, writeLines, writeResult } from './files.js';
@@ -81,11 +82,13 @@ const columnList = (text: string, earlier: string[] = []) => [
   ...text.split(/,(?![^[]*\])/).map((name) => name.trim()),
 ];
 
-function sampleOf({ sample }: FileDraws, distribution?: string): Sample {
+function sampleOf({ sample, coordinates }: FileDraws, distribution?: string): Sample {
   if (distribution === undefined) return sample;
   if (sample.distribution || sample.version) throw usage("The files already give the sample's distribution.");
   if (!sample.points) throw usage('--distribution needs --points: the columns that were drawn from it.');
-  return { ...sample, distribution: distributionOf(distribution, (sample.points as Matrix).columns) };
+  const stated = distributionOf(distribution, (sample.points as Matrix).columns);
+  requireSameOrder(coordinates, readLaw(stated, 'distribution').names);
+  return { ...sample, distribution: stated };
 }
 
 function methodFor(flags: Flags, { controls, sample }: Pick<FileDraws, 'controls' | 'sample'>): MethodInput {

@@ -140,6 +140,13 @@ function agreedRows(design: Omit<Design, 'n'>, other?: RowCount): number {
   return first[1];
 }
 
+/** Columns are matched to a distribution's inputs by their places, so a name must not be in two. */
+export function requireSameOrder(columns: string[] = [], inputs: string[] = []): void {
+  if (columns.every((name, j) => inputs[j] === name || !inputs.includes(name))) return;
+  const message = `The points have the columns ${columns.join(', ')}, but the distribution has the inputs ${inputs.join(', ')}. Put them in the same order.`;
+  throw new LowvarError('INVALID_INPUT', message);
+}
+
 /** Checks shapes. Entries are checked later, once the rows of zero weight, which may hold anything, are gone. */
 export function readSample(input: Sample | undefined, other?: RowCount): Design {
   // JSON from Python or R has null for what is absent.
@@ -169,6 +176,7 @@ export function readSample(input: Sample | undefined, other?: RowCount): Design 
       `the points have ${points.columns} columns`,
     );
   }
+  requireSameOrder(names, law?.names);
   const columns = (fields.basePoints ?? fields.points)?.columns;
   if (columns !== undefined) {
     const expected = `the points have ${columns}`;

@@ -52,7 +52,7 @@ function* settle(scorer: Scorer, start: Float64Array, side: number, limit: numbe
   }
   let [point, stride] = [start, Infinity];
   let tangents: Tangent[] = [];
-  for (let step = 0; step < MOST_STEPS && stride > DIFFERENCE && scorer.spent + d + 3 <= limit; step++) {
+  for (let step = 0; step < MOST_STEPS && stride > DIFFERENCE && scorer.spent + d + 4 <= limit; step++) {
     const shifted = indexRange(0, d).map((j) => point.with(j, point[j] + DIFFERENCE / 10));
     const margins = yield* marginsAt([...shifted, point]);
     const gradient = margins.slice(0, d).map((margin) => (margin - margins[d]) / (DIFFERENCE / 10));
@@ -75,8 +75,10 @@ function* settle(scorer: Scorer, start: Float64Array, side: number, limit: numbe
   // Noise gives a steep slope in any direction, on which the steps settle anywhere.
   const { normal } = tangents[tangents.length - 1];
   const outwards = norm(point) > PRECISION ? scaled(point, 1 / norm(point)) : normal;
-  const [beyond, short] = yield* marginsAt([1, -1].map((sign) => plus(point, outwards, sign * PRECISION)));
-  return beyond > 0 && short <= 0 ? point : undefined;
+  // A narrow band ends before the longer step does.
+  const steps = [PRECISION, 3 * DIFFERENCE, -PRECISION];
+  const [beyond, justBeyond, short] = yield* marginsAt(steps.map((step) => plus(point, outwards, step)));
+  return Math.max(beyond, justBeyond) > 0 && short <= 0 ? point : undefined;
 }
 
 /** Regions in normal space: their design points, nearest first, and whether the origin lies in the event. */

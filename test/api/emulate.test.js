@@ -194,6 +194,8 @@ describe('emulate', () => {
     const many = table(2049, 1, (i) => i);
     expectRefusal(() => emulate(many.flat(), { points: many }), 'LIMIT_EXCEEDED', /2,048/);
     expectRefusal(() => emulate(values, { points }).predict([[1, 2, 3]]), 'SHAPE_MISMATCH', /3 coordinates/);
+    const fixed = emulate(values, { points: points.map((x) => [...x, 7]) });
+    expectRefusal(() => fixed.predict([1, 0, 9]), 'OUTSIDE_SUPPORT', /7 in every run/);
     const sample = draw({ distribution: lognormal(), n: 16, seed: 1 });
     expectRefusal(() => emulate(sample.points.data, sample).predict([-1]), 'OUTSIDE_SUPPORT', /\[-1\] at row 0/);
   });

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import {
   draw,
+  emulate,
   estimate,
   expectation,
   expectationAsync,
@@ -88,4 +89,11 @@ test('so does a design point', () => {
   const [{ point, importance }] = diagnostics.designPoints;
   // β = 15/5, along the cosines 3/5 and −4/5.
   expectClose([point.load, point.strength, importance.load, importance.strength], [10.4, 10.4, 0.36, 0.64], 1e-3);
+});
+
+test('an emulator takes points by name, and columns in another order than the inputs are refused', () => {
+  const sample = draw({ ...options, distribution: joint(components), n: 32 });
+  const values = list(32, (i) => sample.points.data[2 * i] - 2 * sample.points.data[2 * i + 1]);
+  expectClose(emulate(values, sample).predict([{ strength: 1, load: 6 }]).values, [4], 1e-9);
+  expectRefusal(() => estimate(values, { ...sample, names: ['strength', 'load'] }), 'INVALID_INPUT', /same order/);
 });

@@ -42,6 +42,7 @@ test('each region has one, nearest first', () => {
 test.each([
   ['a corner', (x) => Math.min(...x) - 2, 3, 2 * Math.sqrt(3)],
   ['an event that holds the origin', ([x, y]) => 0.6 * x + 0.8 * y + 1, 2, -1],
+  ['a narrow band', ([x]) => 0.0025 - (x - 2) ** 2, 2, 1.95],
   ['a common event', ([x]) => x - 0.5, 2, 0.5],
 ])('β of %s', (_, score, d, beta) => expectClose([designPointsOf(score, standard(d))[0].beta], [beta], 1));
 
