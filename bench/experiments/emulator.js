@@ -3,8 +3,9 @@ import { compileExpression } from 'lowvar/io';
 import { list } from '../../test/support/numbers.js';
 import { processPeer, unitSample } from '../problems/process-peer.js';
 import { quadratureProblems } from '../problems/quadrature.js';
+import { randomSmooth } from '../problems/random-smooth.js';
 
-const FIRST_SEED = 101;
+const FIRST_SEED = 301;
 const geometricMean = (values) => values.reduce((mean, value) => mean * value ** (1 / values.length), 1);
 const rmse = (values, truth) => Math.hypot(...values.map((value) => value / truth - 1)) / Math.sqrt(values.length);
 
@@ -39,11 +40,14 @@ export default {
   title: 'Means from few evaluations',
   source: 'a Gaussian process in SciPy, with a scale for each input by maximum likelihood, on one scrambled net',
   run({ quick }) {
-    const sets = { 'Smooth test functions': 'quadrature', 'Held out': 'quadrature-held-out' };
-    return Object.entries(sets).flatMap(([title, set]) =>
-      (quick ? [64] : [64, 256]).flatMap((n) =>
-        againstProcess(title, quadratureProblems(compileExpression, set).smooth, n, quick ? 1 : 12),
-      ),
+    const fromFixture = (set) => quadratureProblems(compileExpression, set).smooth;
+    const sets = {
+      'Smooth test functions': fromFixture('quadrature'),
+      'Coupled functions': fromFixture('quadrature-held-out'),
+      'Drawn at random': list(12, (k) => randomSmooth(FIRST_SEED + k)),
+    };
+    return Object.entries(sets).flatMap(([title, problems]) =>
+      (quick ? [64] : [64, 256]).flatMap((n) => againstProcess(title, problems, n, quick ? 1 : 12)),
     );
   },
 };

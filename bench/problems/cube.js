@@ -18,7 +18,7 @@ export function productOver(x, factor) {
   return total;
 }
 
-const GENZ_FAMILIES = {
+export const GENZ_FAMILIES = {
   oscillatory: (a, u) => (x) => Math.cos(2 * Math.PI * u[0] + sumOver(x, (t, j) => a[j] * t)),
   productPeak: (a, u) => (x) => 1 / productOver(x, (t, j) => 1 / (a[j] * a[j]) + (t - u[j]) ** 2),
   cornerPeak: (a) => (x) => (1 + sumOver(x, (t, j) => a[j] * t)) ** -(x.length + 1),

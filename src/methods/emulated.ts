@@ -14,6 +14,7 @@ import { suitsEmulator } from '../surrogates/emulator/size.js';
 import { assess } from '../uncertainty/allowances/kernel.js';
 import { probedError } from '../uncertainty/allowances/unseen-tails.js';
 import type { Contributions } from '../uncertainty/contributions.js';
+import { errorBar } from '../uncertainty/error-bar.js';
 import type { Outcome } from './method.js';
 
 /** On a grid, a point that is held out shares its coordinates with others, and says nothing of what lies between the levels. */
@@ -96,19 +97,26 @@ function errorInTails(emulator: Emulator, { tailProbes, law, n }: Draws, j: numb
   return probedError(plus(columnOf(tailProbes.values, j), fitted, -1), tailProbes, emulator.unexplained, n);
 }
 
+function outcomeOf(emulator: Emulator, draws: Draws, j: number): Outcome {
+  const integral = integratorOf(emulator, draws)();
+  const own = {
+    ...integral,
+    method: 'bayesian',
+    extraError: Math.hypot(integral.extraError, errorInTails(emulator, draws, j)),
+    diagnostics: { ...describeEmulator(emulator), posteriorStdDev: emulator.stdErrorOfMean() },
+  };
+  // Only now is it known how far the choice of the terms moves the mean.
+  const other = emulator.rival && outcomeOf(emulator.rival, draws, j);
+  return other && errorBar(other, draws).stdError < errorBar(own, draws).stdError ? other : own;
+}
+
 /** An outcome for each column, where the sample suits an emulator and that promises a standard error within the column's goal. */
 export function* emulatedOutcomes(draws: Draws, values: Matrix, goals?: number[]): Work<(Outcome | undefined)[]> {
   const outcomes: Outcome[] = [];
   const standard = emulatedInputs(draws, values.columns);
-  function collect(emulator: Emulator, j: number): void {
-    const integral = integratorOf(emulator, draws)();
-    outcomes[j] = {
-      ...integral,
-      method: 'bayesian',
-      extraError: Math.hypot(integral.extraError, errorInTails(emulator, draws, j)),
-      diagnostics: { ...describeEmulator(emulator), posteriorStdDev: emulator.stdErrorOfMean() },
-    };
-  }
+  const collect = (emulator: Emulator, j: number) => {
+    outcomes[j] = outcomeOf(emulator, draws, j);
+  };
   if (standard) yield* emulateColumns(standard.families, standard.inputs, values, collect, goals);
   return outcomes;
 }

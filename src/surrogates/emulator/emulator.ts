@@ -46,6 +46,8 @@ export class Emulator {
   readonly heldOut: Float64Array;
   /** Their root mean square, raised for what was chosen on them, as in Akaike's final prediction error. */
   readonly heldOutError: number;
+  /** Where this one has a trend: a process without one that came close. */
+  rival?: Emulator;
   readonly #centres: Centres;
   /** In the user's units: of each point's kernel, and of each term of the trend's basis. */
   readonly #ofKernels: Float64Array;

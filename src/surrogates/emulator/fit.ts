@@ -128,7 +128,9 @@ export function* fitEmulator(training: Training, goal = Infinity): Work<Emulator
       next.push(yield* refitted(like, partOf(training, size)));
     rivals = closeToBest(next);
   }
-  return rivals[0];
+  const [best, next] = rivals;
+  if (best.hasTrend) best.rival = next;
+  return best;
 }
 
 /**
