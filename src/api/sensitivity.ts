@@ -89,10 +89,10 @@ export function* sensitivityWork(
   const { level = DEFAULT_LEVEL, seed = 0 } = readOptions(options, ESTIMATE_CHECKS, '');
   const table = readMatrix(values, 'values');
   const design = readSample(sample, { name: 'values', rows: table.rows });
-  const { families, inputs, rows, warnings } = givenInputs(design, seed);
+  const { rows, warnings, ...runs } = givenInputs(design, seed);
   const diagnostics = rows.length < design.n ? { distinctPoints: rows.length } : {};
   const results = yield* analyzeTable(
-    { families, inputs, values: selectRows(table, rows) },
+    { ...runs, values: selectRows(table, rows) },
     { n: design.n, level, diagnostics, warnings },
   );
   return { results, names: sample?.names ?? design.law?.names };

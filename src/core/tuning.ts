@@ -134,8 +134,19 @@ export const TUNING = {
   },
   /** Sobol indices. */
   sensitivity: {
-    /** A fit has missed the largest values if their held-out residuals are above this share of them. */
-    missedTail: 0.1,
+    /** In n log(residual squares): what a term of a curve must gain, and the lead that rules another curve out. */
+    termCost: 8,
+    decisive: 12,
+    /** A curve's variance beyond the runs may be off by this many times the root of its misfit. */
+    continuation: 8,
+    /** Residuals up to this share of a curve's size count as misfit, with a pattern or without. */
+    leastNoise: 2e-3,
+    /** Curves are fitted again while that brings the residuals below this share. */
+    stalled: 0.8,
+    /** A fit with curves is kept if its squared residuals are below this many times a plain fit's, by the curves' inputs. */
+    curvesWorth: { unbounded: 2, bounded: 0.5 },
+    /** An index may be off by this many times its gap from that of a rival fit. */
+    rivalMargin: 1.5,
     /** An emulator of n runs is expanded on a net of this many times √n points. */
     netPoints: 256,
     /** Its k normal coordinates are stretched by 1 + this/√k. */

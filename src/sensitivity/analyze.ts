@@ -1,5 +1,4 @@
 // The indices of every output, from finished runs or from a budget of new ones.
-import type { PolynomialFamily } from '../core/law.js';
 import { asColumn, columnOf, indexRange, type Matrix, rowRange, selectColumns, stackRows } from '../core/matrix.js';
 import { type Estimate, mergeNotes, type Notes } from '../core/result.js';
 import { TUNING } from '../core/tuning.js';
@@ -10,10 +9,12 @@ import { Random } from '../random/random.js';
 import { sobolPoints } from '../random/sobol.js';
 import { fewestToEmulate, mostToEmulate } from '../surrogates/emulator/size.js';
 import { MOST_FITTED_ROWS } from '../surrogates/polynomial/cross-fit.js';
+import type { Space } from './axes.js';
 import type { IndexKind } from './expansion.js';
 import { fitRuns, meanSquareOf, type Runs } from './fit.js';
 import { heldOutAnalysis } from './held-out.js';
 import type { Inputs } from './inputs.js';
+import { bestFit, modelOf } from './model.js';
 import { laterBlocks, pickFreezeAnalysis } from './pick-freeze.js';
 import { CONSTANT, reviewSpread } from './review.js';
 import { type Analysis, estimateOf } from './shares.js';
@@ -21,8 +22,7 @@ import { type Analysis, estimateOf } from './shares.js';
 export type Indices = Record<IndexKind, Estimate[]>;
 
 /** Points in standard form, and a column of values for each output. */
-export interface Table {
-  families: PolynomialFamily[];
+export interface Table extends Space {
   inputs: Matrix;
   values: Matrix;
 }
@@ -34,11 +34,11 @@ interface Report extends Notes {
 }
 
 /** Nothing for an output that varies by no more than its rounding. */
-function runsOf({ families, inputs, values }: Table, output: number): Runs | undefined {
+function runsOf({ values, ...rest }: Table, output: number): Runs | undefined {
   const column = columnOf(values, output);
   const { matrix, means, scales } = standardizeResponse(asColumn(column), evenWeights(column.length));
   const varies = maxAbs(matrix.data) / scales[0] > 8 * Number.EPSILON * Math.abs(means[0]);
-  return varies ? { families, inputs, values: matrix.data } : undefined;
+  return varies ? { ...rest, values: matrix.data } : undefined;
 }
 
 function* indicesOf(table: Table, report: Report, analyze: (runs: Runs) => Work<Analysis>): Work<Indices[]> {
@@ -62,7 +62,7 @@ function* indicesOf(table: Table, report: Report, analyze: (runs: Runs) => Work<
 
 export function analyzeTable(table: Table, report: Report): Work<Indices[]> {
   return indicesOf(table, report, function* (runs) {
-    return yield* heldOutAnalysis(yield* fitRuns(runs, mostToEmulate(table.values.columns)));
+    return heldOutAnalysis(yield* modelOf(runs, (own) => fitRuns(own, mostToEmulate(table.values.columns))));
   });
 }
 
@@ -77,8 +77,8 @@ function* prefersPairs(pilot: Table, n: number): Work<boolean> {
     const runs = runsOf(pilot, output);
     if (!runs) continue;
     // A quarter of the points keeps this fit a small part of the time.
-    const { unexplained } = yield* fitRuns(runs, mostToEmulate(pilot.values.columns) >> 2);
-    left = Math.max(left, Math.min(1, unexplained / meanSquareOf(runs.values)));
+    const { fit } = yield* bestFit(runs, (own) => fitRuns(own, mostToEmulate(pilot.values.columns) >> 2));
+    left = Math.max(left, Math.min(1, fit.unexplained / meanSquareOf(runs.values)));
   }
   const [now, then] = [rows, n].map((size) => Math.log(Math.min(size, 2 * MOST_FITTED_ROWS) / (d + 1)));
   const leftByAll = left ** (then / now);
@@ -87,18 +87,18 @@ function* prefersPairs(pilot: Table, n: number): Work<boolean> {
 }
 
 /** Spends at most `report.n` evaluations. Its first two blocks serve either a fit or pairs, and decide between them. */
-export function* analyzeFunction({ families, place }: Inputs, seed: number, report: Report): Work<Indices[]> {
+export function* analyzeFunction({ place, ...space }: Inputs, seed: number, report: Report): Work<Indices[]> {
   const { n } = report;
-  const d = families.length;
+  const d = space.families.length;
   const scrambling = new Random(seed).drawSeed();
   function* evaluate(uniforms: Matrix): Work<Table> {
     const { points, inputs } = place(uniforms);
-    return { families, inputs, values: yield* evaluateIntegrand({ points }) };
+    return { ...space, inputs, values: yield* evaluateIntegrand({ points }) };
   }
   const joined = (tables: Table[], end?: number): Table => {
     const stacked = (key: 'inputs' | 'values') =>
       stackRows(tables.map((table) => rowRange(table[key], 0, end ?? table[key].rows)));
-    return { families, inputs: stacked('inputs'), values: stacked('values') };
+    return { ...space, inputs: stacked('inputs'), values: stacked('values') };
   };
   const size = Math.floor(n / (d + 2));
   if (size < TUNING.sensitivity.fewestGroups || 2 * size < fewestToEmulate(d))

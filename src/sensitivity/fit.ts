@@ -1,5 +1,4 @@
 // An expansion of one output, with residuals at points that did not shape it. The values are centred and of size about 1.
-import type { PolynomialFamily } from '../core/law.js';
 import { LIMITS } from '../core/limits.js';
 import { indexRange, type Matrix, rowRange, selectEntries, selectRows } from '../core/matrix.js';
 import { TUNING } from '../core/tuning.js';
@@ -9,11 +8,11 @@ import type { Emulator } from '../surrogates/emulator/emulator.js';
 import { fitEmulator, trainingOf, withScalesOf } from '../surrogates/emulator/fit.js';
 import { fewestToEmulate } from '../surrogates/emulator/size.js';
 import { crossFitTask } from '../surrogates/polynomial/cross-fit.js';
+import type { Space } from './axes.js';
 import { Expansion } from './expansion.js';
-import { innerRows, stretchedNet, type TailBound, tailBoundOf } from './tails.js';
+import { innerRows, stretchedNet } from './tails.js';
 
-export interface Runs {
-  families: PolynomialFamily[];
+export interface Runs extends Space {
   /** In standard form. */
   inputs: Matrix;
   values: Float64Array;
@@ -31,7 +30,9 @@ export interface Expanded {
   /** A mean square error of the expansions that no residual shows, and the number of points that they were fitted to. */
   unseen: number;
   size: number;
-  tailBound: TailBound;
+  /** The folds' mean expansion, and its distance from rival fits at points beyond the runs. */
+  expansion: Expansion;
+  gapAt(inputs: Matrix): Float64Array;
 }
 
 export interface Fit {
@@ -70,8 +71,7 @@ export function fitHalves(runs: Runs, halves = halvesOf(runs.values.length)): Fi
     *expand() {
       yield* pause();
       const gapAt = (inputs: Matrix) => plus(folds[0].expansion.at(inputs), folds[1].expansion.at(inputs), -1);
-      const tailBound = tailBoundOf(runs, Expansion.of(runs.families, fits, 0, 1), gapAt);
-      return { folds, unseen, size: runs.values.length, tailBound };
+      return { folds, unseen, size: runs.values.length, expansion: Expansion.of(runs.families, fits, 0, 1), gapAt };
     },
   };
 }
@@ -94,16 +94,16 @@ function expansionOf(emulator: Emulator): { expansion: Expansion; unseen: number
 }
 
 /** The rival is an emulator that lacks the outermost runs. */
-function* emulatedTails(emulator: Emulator, expansion: Expansion, runs: Runs): Work<TailBound> {
+function* emulatedGaps(emulator: Emulator, expansion: Expansion): Work<Expanded['gapAt']> {
   const { inputs, values } = emulator.training;
   const rows = innerRows(inputs, expansion);
   const inner = { ...emulator.training, inputs: selectRows(inputs, rows), values: selectEntries(values, rows) };
   yield* pause();
   const rival = withScalesOf(emulator, inner);
-  return tailBoundOf(runs, expansion, (far) => {
+  return (far) => {
     const [own, other, expanded] = [emulator, rival, expansion].map((fit) => fit.at(far));
     return own.map((value, i) => Math.hypot(value - other[i], value - expanded[i]));
-  });
+  };
 }
 
 function ofAllRuns(emulator: Emulator, runs: Runs): Fit {
@@ -114,8 +114,8 @@ function ofAllRuns(emulator: Emulator, runs: Runs): Fit {
     inflation,
     *expand() {
       const { expansion, ...lost } = expansionOf(emulator);
-      const tailBound = yield* emulatedTails(emulator, expansion, runs);
-      return { folds: [{ expansion, inputs: runs.inputs, residuals }], ...lost, tailBound };
+      const gapAt = yield* emulatedGaps(emulator, expansion);
+      return { folds: [{ expansion, inputs: runs.inputs, residuals }], ...lost, expansion, gapAt };
     },
   };
 }
@@ -130,8 +130,8 @@ function ofLeadingRuns(emulator: Emulator, runs: Runs): Fit {
     method: 'bayesian',
     unexplained: meanSquareOf(residuals),
     *expand() {
-      const tailBound = yield* emulatedTails(emulator, expansion, runs);
-      return { folds: [{ expansion, inputs, residuals }], unseen: 0, size, tailBound };
+      const gapAt = yield* emulatedGaps(emulator, expansion);
+      return { folds: [{ expansion, inputs, residuals }], unseen: 0, size, expansion, gapAt };
     },
   };
 }

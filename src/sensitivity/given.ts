@@ -3,7 +3,7 @@ import type { Design } from '../core/draws.js';
 import { LowvarError, show } from '../core/errors.js';
 import { requireFinite } from '../core/input/arrays.js';
 import { required } from '../core/input/options.js';
-import type { Law, PolynomialFamily } from '../core/law.js';
+import type { Law } from '../core/law.js';
 import { columnOf, indexRange, type Matrix, rowRange, selectColumns, selectRows } from '../core/matrix.js';
 import type { Warning } from '../core/result.js';
 import { TUNING } from '../core/tuning.js';
@@ -12,10 +12,12 @@ import { Random } from '../random/random.js';
 import { normalQuantile } from '../random/special.js';
 import { sitesOf } from '../spatial/sites.js';
 import { mapSpecial } from '../wasm/special.js';
+import type { Space } from './axes.js';
 import {
   dependentInputs,
   familiesOf,
   PROBES,
+  quantilesOf,
   requireIndependent,
   requireSeparate,
   requireSizes,
@@ -152,7 +154,7 @@ function reviewDependence(shares: Float64Array[]): Warning[] {
 export function givenInputs(
   design: Design,
   seed: number,
-): { families: PolynomialFamily[]; inputs: Matrix; rows: number[]; warnings: Warning[] } {
+): Space & { inputs: Matrix; rows: number[]; warnings: Warning[] } {
   requirePlain(design);
   const points = requireFinite(required(design.points, 'sample.points', 'for Sobol indices'), 'sample.points');
   const law = required(design.law, 'sample.distribution', 'for Sobol indices: the one that the points follow');
@@ -169,5 +171,11 @@ export function givenInputs(
     family === 'hermite' ? mapSpecial('normalCdf', columnOf(inputs, j)) : columnOf(inputs, j).map((x) => (x + 1) / 2),
   );
   for (const [j, own] of shares.entries()) requireUniform(own, j, shares.length);
-  return { families, inputs, rows, warnings: design.diagnostics?.sampler ? [] : reviewDependence(shares) };
+  return {
+    families,
+    quantiles: quantilesOf(law),
+    inputs,
+    rows,
+    warnings: design.diagnostics?.sampler ? [] : reviewDependence(shares),
+  };
 }

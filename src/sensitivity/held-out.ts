@@ -1,26 +1,15 @@
 // Indices from runs that come in no pairs. What the fit leaves is known in size, but not in which interactions it lies.
-import { asColumn, columnOf, stackRows } from '../core/matrix.js';
-import type { Work } from '../core/work.js';
+import { columnOf, stackRows } from '../core/matrix.js';
 import { plus } from '../linalg/vectors.js';
-import { ascendingRows } from '../spatial/sites.js';
 import { independent } from '../uncertainty/error-bar.js';
 import { EFFECTS } from './expansion.js';
-import type { Fit } from './fit.js';
-import { type Analysis, confined, influenceOn, meanOf, termsOf, varianceTermsOf } from './shares.js';
-
-/** Each residual times the next along one input. Their mean is the variance of that input's effect (Gamboa and others, 2022). */
-function neighborProducts(residuals: Float64Array, along: Float64Array): Float64Array {
-  const order = ascendingRows(asColumn(along));
-  const products = new Float64Array(order.length);
-  for (let i = 1; i < order.length; i++) products[order[i]] = residuals[order[i]] * residuals[order[i - 1]];
-  return products;
-}
+import type { Model } from './model.js';
+import { type Analysis, confined, influenceOn, meanOf, neighborProducts, termsOf, varianceTermsOf } from './shares.js';
 
 /** An input's own effect may hide in the residuals until it is this many standard errors of those products. */
 const HIDDEN = 3;
 
-export function* heldOutAnalysis({ method, inflation, expand }: Fit): Work<Analysis> {
-  const { folds, unseen, size, tailBound } = yield* expand();
+export function heldOutAnalysis({ method, inflation, folds, unseen, size, tailBound, warnings }: Model): Analysis {
   const inputs = stackRows(folds.map((fold) => fold.inputs));
   const whole = varianceTermsOf(folds);
   const n = inputs.rows;
@@ -32,6 +21,7 @@ export function* heldOutAnalysis({ method, inflation, expand }: Fit): Work<Analy
   const left = (inflation ?? 1) ** 2 * unexplained;
   return {
     method,
+    warnings,
     residuals: whole.residuals,
     diagnostics: { unexplainedShare: unexplained },
     shareOf(kind, j) {

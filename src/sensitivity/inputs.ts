@@ -4,17 +4,17 @@ import type { Law, PolynomialFamily } from '../core/law.js';
 import { checkLimit, LIMITS } from '../core/limits.js';
 import { columnOf, copyOf, type Matrix } from '../core/matrix.js';
 import { clampInside } from '../distributions/support.js';
-import { seamsOf, uniformPoints } from '../distributions/transform.js';
+import { marginalsOf, seamsOf, uniformPoints } from '../distributions/transform.js';
 import { uniformLaw } from '../distributions/uniform.js';
 import { isConstant, type Range } from '../pipeline/region/bounds.js';
 import { Random } from '../random/random.js';
 import { fewestToEmulate } from '../surrogates/emulator/size.js';
 import { mapSpecial } from '../wasm/special.js';
+import type { Space } from './axes.js';
 
 type CubeMap = NonNullable<Law['fromUniform']>;
 
-export interface Inputs {
-  families: PolynomialFamily[];
+export interface Inputs extends Space {
   /** From the unit cube, each coordinate by itself. */
   place(uniforms: Matrix): { points: Matrix; inputs: Matrix };
 }
@@ -100,6 +100,17 @@ export function standardOfCube(families: PolynomialFamily[], uniforms: Matrix): 
   return restated(inputs, new Array(families.length).fill('legendre'), families);
 }
 
+/** A mixture's map has seams, and is not its quantile. */
+export function quantilesOf({ fromUniform: map }: Law): Space['quantiles'] {
+  return (
+    map && {
+      at: (uniforms) => map.apply(uniforms),
+      rises: seamsOf(map).map(({ length }) => length === 0),
+      atoms: marginalsOf(map).map((own) => (own.family === 'discrete' ? own.atoms : undefined)),
+    }
+  );
+}
+
 export function inputsOfLaw(law: Law): Inputs {
   const { fromUniform: map, standardForm } = law;
   if (!map) {
@@ -112,6 +123,7 @@ export function inputsOfLaw(law: Law): Inputs {
   const families = familiesOf(law);
   return {
     families,
+    quantiles: quantilesOf(law),
     place(uniforms) {
       const points = map.apply(uniforms);
       return {

@@ -1,12 +1,13 @@
 // Indices from groups of runs that share all inputs but one, or only one. The pairs measure what a polynomial leaves.
 import { indexRange, type Matrix, rowRange } from '../core/matrix.js';
-import type { Work } from '../core/work.js';
+import { pause, type Work } from '../core/work.js';
 import { dot, evenWeights, plus, sum } from '../linalg/vectors.js';
 import { wholeNets } from '../samplers/points/replicates.js';
 import { acrossReplicates, independent } from '../uncertainty/error-bar.js';
 import { EFFECTS } from './expansion.js';
 import { fitHalves, type Runs } from './fit.js';
 import { withColumn } from './inputs.js';
+import { modelOf } from './model.js';
 import { type Analysis, confined, influenceOn, meanOf, termsOf, varianceTermsOf } from './shares.js';
 
 /** The places of the blocks of runs: A, B, then A with each input in turn from B, and for a noisy function A again. */
@@ -31,7 +32,10 @@ export function* pickFreezeAnalysis(runs: Runs, groups: number): Work<Analysis> 
   const blocks = n / groups;
   const slices = slicesOf(groups);
   const halves = [0, 1].map((h) => indexRange(0, n).filter((row) => slices[row % groups] % 2 === h));
-  const { folds, unseen, tailBound } = yield* fitHalves(runs, halves).expand();
+  const { folds, unseen, tailBound, warnings } = yield* modelOf(runs, function* (own) {
+    yield* pause();
+    return fitHalves(own, halves);
+  });
   const order = halves.flat();
   const inBlocks = (terms: Float64Array) => {
     const own = new Float64Array(n);
@@ -54,6 +58,7 @@ export function* pickFreezeAnalysis(runs: Runs, groups: number): Work<Analysis> 
   const unexplained = meanOf(whole.squares) / variance;
   return {
     method: 'pickFreeze',
+    warnings,
     residuals: whole.residuals,
     diagnostics: { unexplainedShare: unexplained, ...(blocks > MIXED + d && { noiseShare: meanOf(noise) / variance }) },
     shareOf(kind, j) {

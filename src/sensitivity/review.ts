@@ -1,6 +1,5 @@
 // The reasons to distrust an output's indices.
-import type { Notes } from '../core/result.js';
-import { TUNING } from '../core/tuning.js';
+import type { Notes, Warning } from '../core/result.js';
 import { norm, product, sum } from '../linalg/vectors.js';
 import { heavyTail } from '../uncertainty/checks/heavy-tails.js';
 import { meanSquareOf } from './fit.js';
@@ -20,21 +19,26 @@ export const CONSTANT: Analysis = {
   ],
 };
 
+export const INFINITE_VARIANCE: Warning = {
+  code: 'HEAVY_TAILED_VALUES',
+  message:
+    "The output grows so fast towards the end of an input's range that its variance seems to be infinite. Take the indices of the output's logarithm, or of another tame function of it.",
+};
+
 /** A plain limit: a variance that rests on fewer runs than this cannot be shared out, unless a fit explains them. */
 const FEWEST_CARRIERS = 5;
 
 /** `values` are centred, and `residuals` are what the fit leaves of them. */
 export function reviewSpread(values: Float64Array, residuals: Float64Array): Notes {
   const squares = product(values, values);
-  const isMissed = norm(product(values, residuals)) > TUNING.sensitivity.missedTail * norm(squares);
-  // The variance itself is slow to settle if the squares have no variance, as beside a pole, unless the fit foresees them.
-  const shape = heavyTail(values) ?? (isMissed ? heavyTail(values, 1 / 4) : undefined);
+  if (meanSquareOf(residuals) < meanOf(squares) / values.length ** 2) return {};
+  const shape = heavyTail(values);
   if (shape !== undefined && heavyTail(residuals) !== undefined) {
     const message = `A few runs carry most of the variance, and the tail (Pareto k = ${shape.toFixed(2)}) suggests that it is infinite or mostly unseen. Take the indices of the output's logarithm, or of another tame function of it.`;
     return { warnings: [{ code: 'HEAVY_TAILED_VALUES', message }] };
   }
   const carriers = (sum(squares) / norm(squares)) ** 2;
-  if (carriers >= FEWEST_CARRIERS || meanSquareOf(residuals) < meanOf(squares) / values.length ** 2) return {};
+  if (carriers >= FEWEST_CARRIERS) return {};
   const message = `The variance rests on about ${Math.round(carriers)} of the runs, which cannot show what it comes from. Use more runs, or the indices of a smoother output, such as a margin in the place of a failure.`;
   return { warnings: [{ code: 'FEW_EFFECTIVE_POINTS', message }] };
 }

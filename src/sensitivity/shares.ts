@@ -3,10 +3,11 @@
 // With f = p + r for an expansion p, an effect's variance is that of p's part, plus twice the mean of that part times r,
 // plus the same effect's variance in r. The first is exact, and the second needs no pairs of points (Klein, Lagnoux, Rochet
 // and Nguyen, 2024). The third is at most the mean square of r.
-import { joinVectors } from '../core/matrix.js';
+import { asColumn, joinVectors } from '../core/matrix.js';
 import type { Estimate, Notes } from '../core/result.js';
 import { plus, product, scaled, shifted, sum } from '../linalg/vectors.js';
 import { normalQuantile } from '../random/special.js';
+import { ascendingRows } from '../spatial/sites.js';
 import { type ErrorBar, reachOf } from '../uncertainty/error-bar.js';
 import { type Effect, type IndexKind, VARYING } from './expansion.js';
 import type { Fold } from './fit.js';
@@ -49,6 +50,14 @@ export function varianceTermsOf(folds: Fold[]) {
 export function influenceOn(share: number, terms: Float64Array, varianceTerms: Float64Array, variance: number) {
   const excess = plus(terms, varianceTerms, -share);
   return scaled(shifted(excess, -meanOf(excess)), 1 / (variance * terms.length));
+}
+
+/** Each residual times the next along one input. Their mean is the variance of that input's effect (Gamboa and others, 2022). */
+export function neighborProducts(residuals: Float64Array, along: Float64Array): Float64Array {
+  const order = ascendingRows(asColumn(along));
+  const products = new Float64Array(order.length);
+  for (let i = 1; i < order.length; i++) products[order[i]] = residuals[order[i]] * residuals[order[i - 1]];
+  return products;
 }
 
 export const confined = (value: number) => Math.min(1, Math.max(0, value));

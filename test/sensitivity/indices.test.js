@@ -2,7 +2,18 @@ import { describe, expect, test } from 'vitest';
 import { withNoise } from '../../bench/calibration/judge.js';
 import { cube } from '../../bench/problems/cube.js';
 import { costlyProblems, roughProblems, withTruths, worstError } from '../../bench/problems/indices.js';
-import { draw, independent, lognormal, mixture, normal, sensitivity, studentT, uniform } from '../../src/index.js';
+import {
+  bernoulli,
+  draw,
+  independent,
+  lognormal,
+  mixture,
+  normal,
+  poisson,
+  sensitivity,
+  studentT,
+  uniform,
+} from '../../src/index.js';
 import { compileExpression } from '../../src/io/index.js';
 import { codes, generator, list, mean, sum, table } from '../support/index.js';
 
@@ -125,6 +136,39 @@ describe('of a function', () => {
     );
     expect(usual.value).toBe(value);
     expect(wide.interval[0]).toBeLessThan(usual.interval[0]);
+  });
+});
+
+describe('with variance beyond the outermost runs', () => {
+  const [even, student] = [uniform([0, 1]), studentT({ df: 3 })];
+  // The variance of a Pareto variable u^(-a).
+  const pareto = (a) => 1 / (1 - 2 * a) - 1 / (1 - a) ** 2;
+
+  test.each([
+    ['a Student input', student, (x) => x, 3],
+    ['a Pareto input', { dimension: 1, quantile: (p) => (1 - p) ** -0.35 }, (x) => x, pareto(0.35)],
+    ['an exponential', normal(), Math.exp, Math.E * (Math.E - 1)],
+    ['a pole', even, (x) => x ** -0.3, pareto(0.3)],
+    ['a logarithm at each end', even, (x) => Math.log(x / (1 - x)), Math.PI ** 2 / 3],
+    ['a switch', bernoulli({ p: 0.3 }), (x) => 3 * x, 9 * 0.21],
+    ['a count', poisson({ mean: 2 }), (x) => x * x, 4 * 8 + 6 * 4 + 2],
+  ])('%s is followed there, from a function and from its runs', (_, law, effect, variance) => {
+    const distribution = independent([law, even]);
+    const f = ([x, y]) => effect(x) + 4 * y;
+    const { points } = draw({ distribution, n: 100, seed: 2 });
+    const values = list(100, (i) => f(points.data.subarray(2 * i)));
+    for (const result of [
+      sensitivity(f, { distribution, n: 100, seed: 1 }),
+      sensitivity(values, { points, distribution }),
+    ]) {
+      expectIndices(result, additive([variance, 16 / 12]), 1e-3);
+      expect(result.first[0].stdError).toBeLessThan(0.01);
+    }
+  });
+
+  test('an input of infinite variance brings a warning', () => {
+    const distribution = independent([studentT({ df: 2 }), normal()]);
+    expect(codes(sensitivity(sum, { distribution, n: 100, seed: 1 }).first[0])).toEqual(['HEAVY_TAILED_VALUES']);
   });
 });
 

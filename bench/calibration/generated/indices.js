@@ -1,8 +1,21 @@
 // Sobol indices. Each problem asks for one index of one input, of a function or of finished runs.
-import { draw, independent, lognormal, normal, sensitivity, uniform } from 'lowvar';
+import {
+  bernoulli,
+  draw,
+  gumbel,
+  independent,
+  lognormal,
+  normal,
+  poisson,
+  sensitivity,
+  studentT,
+  uniform,
+} from 'lowvar';
 import { generator, list, sum } from '../../../test/support/numbers.js';
 import { normalCdf, normalDensity } from '../../problems/normal.js';
 import { product } from './choices.js';
+
+const EULER = 0.5772156649015329;
 
 // A curve is a function `at` of one standard input, uniform on [0, 1] unless it `isNormal`, with its mean and mean square.
 
@@ -41,6 +54,70 @@ function growth(random) {
   return { at: (z) => Math.exp(a * z), mean: Math.exp((a * a) / 2), square: Math.exp(2 * a * a), isNormal: true };
 }
 
+/** Unbounded towards a face of the cube. */
+function pole(random) {
+  const [a, distance] = [random.between(0.05, 0.35), random.pick([(u) => u, (u) => 1 - u])];
+  return random.pick([
+    { at: (u) => distance(u) ** -a, mean: 1 / (1 - a), square: 1 / (1 - 2 * a) },
+    { at: (u) => Math.log(distance(u)) ** 2, mean: 2, square: 24 },
+    { at: (u) => Math.log(u / (1 - u)), mean: 0, square: Math.PI ** 2 / 3 },
+    { at: (u) => Math.log(distance(u)) + 9 * a * distance(u), mean: 4.5 * a - 1, square: 2 - 4.5 * a + 27 * a * a },
+  ]);
+}
+
+/** A curve of an `input` that has a law of its own, and draws that are not lowvar's. */
+function longTail(random) {
+  const [df, s, a] = [random.pick([3, 4, 5, 7]), random.between(0.3, 1.1), random.between(0.1, 0.35)];
+  const student = {
+    law: studentT({ df }),
+    draw: (g) => g.normal() / Math.sqrt(sum(list(df, () => g.normal() ** 2)) / df),
+  };
+  const skewed = { law: lognormal({ mu: 0, sigma: s }), draw: (g) => Math.exp(s * g.normal()) };
+  const extreme = {
+    law: gumbel({ mean: EULER, sd: Math.PI / Math.sqrt(6) }),
+    draw: (g) => -Math.log(-Math.log(g.uniform())),
+  };
+  const pareto = { law: { dimension: 1, quantile: (p) => (1 - p) ** -a }, draw: (g) => g.uniform() ** -a };
+  const power = (k) => Math.exp((k * s) ** 2 / 2);
+  return random.pick([
+    { input: student, at: (x) => x, mean: 0, square: df / (df - 2) },
+    { input: skewed, at: (x) => x + 1 / x, mean: 2 * power(1), square: 2 * power(2) + 2 },
+    {
+      input: skewed,
+      at: (x) => x + Math.sqrt(x),
+      mean: power(1) + power(0.5),
+      square: power(2) + 2 * power(1.5) + power(1),
+    },
+    {
+      input: skewed,
+      at: (x) => Math.sqrt(x) * Math.log(x),
+      mean: (s * s * power(0.5)) / 2,
+      square: (s ** 2 + s ** 4) * power(1),
+    },
+    { input: extreme, at: (x) => x, mean: EULER, square: EULER ** 2 + Math.PI ** 2 / 6 },
+    { input: pareto, at: (x) => x, mean: 1 / (1 - a), square: 1 / (1 - 2 * a) },
+    {
+      input: pareto,
+      at: (x) => x - Math.log(x),
+      mean: 1 / (1 - a) - a,
+      square: 1 / (1 - 2 * a) - (2 * a) / (1 - a) ** 2 + 2 * a * a,
+    },
+  ]);
+}
+
+/** Of a switch or a count. */
+function step(random) {
+  const [p, mean, r] = [random.between(0.1, 0.9), random.between(0.5, 8), random.between(0.6, 1.25)];
+  const arrivals = (g, time = -Math.log(g.uniform())) =>
+    time > mean ? 0 : 1 + arrivals(g, time - Math.log(g.uniform()));
+  const count = { law: poisson({ mean }), draw: (g) => arrivals(g) };
+  return random.pick([
+    { input: { law: bernoulli({ p }), draw: (g) => Number(g.uniform() < p) }, at: (x) => x, mean: p, square: p },
+    { input: count, at: (x) => x, mean, square: mean + mean ** 2 },
+    { input: count, at: (x) => r ** x, mean: Math.exp(mean * (r - 1)), square: Math.exp(mean * (r * r - 1)) },
+  ]);
+}
+
 // A block is a function `at` of its own inputs, with the variance of the whole and of each input's two effects.
 
 /** Π (1 + weight · standardised curve), with weights that fall by `decay`. */
@@ -51,6 +128,7 @@ function productOf(random, curves, decay) {
   const factor = ({ at, mean, square }, j, x) => 1 + Math.sqrt(variances[j] / (square - mean * mean)) * (at(x) - mean);
   return {
     areNormal: curves.map(({ isNormal }) => isNormal),
+    inputs: curves.map(({ input }) => input && { ...input, standard: (x) => x }),
     at: (x) => product(curves.map((curve, j) => factor(curve, j, x[j]))),
     variance: square - 1,
     first: variances,
@@ -89,7 +167,9 @@ function inputOf(random, isNormal) {
 function pose(random, active, noise = 0) {
   const blocks = [...active, inert(random, random.pick([0, 1, 1, 3]))];
   if (random.chance(0.5)) blocks.reverse();
-  const inputs = blocks.flatMap(({ areNormal }) => areNormal.map((isNormal) => inputOf(random, isNormal)));
+  const inputs = blocks.flatMap(({ areNormal, inputs }) =>
+    areNormal.map((isNormal, j) => inputs?.[j] ?? inputOf(random, isNormal)),
+  );
   const variance = sum(blocks.map((block) => block.variance));
   const { report } = random.units(Math.sqrt(variance));
   const d = inputs.length;
@@ -113,7 +193,7 @@ function pose(random, active, noise = 0) {
     const sample = draw({ distribution, n, seed });
     return sensitivity(
       list(n, (i) => f(sample.points.data.subarray(i * d, (i + 1) * d))),
-      sample,
+      { ...sample, distribution },
     );
   }
   return {
@@ -141,6 +221,9 @@ export default {
     ),
   noise: (random) => pose(random, blocksOf(random, random.pick([smooth, smooth, kink])), random.logBetween(1e-4, 1)),
   'heavy tails': (random) => pose(random, blocksOf(random, growth)),
+  'long-tailed inputs': (random) => pose(random, blocksOf(random, longTail), random.pick([0, 0, 0, 0.01])),
+  poles: (random) => pose(random, blocksOf(random, pole)),
+  'switches and counts': (random) => pose(random, blocksOf(random, step)),
   'many inputs'(random) {
     const curves = list(random.count(10, 30), () => random.pick([smooth, smooth, kink])(random));
     return pose(random, [productOf(random, curves, random.between(0.4, 0.85))]);
