@@ -31,23 +31,27 @@ export function selectForward(
     const whole = new Float64Array(count).map((_, t) => squareOf(t));
     const left = whole.slice();
     let unexplained = squareOf(count);
+    kernels.projectRows(rows, count, stride, rowAt(count), false, products);
+    const pulls = along.slice(0, count);
     // What rounding leaves cannot be explained.
     const floor = unexplained * 1e-26;
     const chosen: number[] = [];
     let [score, best] = [0, { size: 1, score: 0 }];
     while (chosen.length < Math.min(most, best.size + patience) && unexplained > floor) {
-      kernels.projectRows(rows, count, stride, rowAt(count), false, products);
       let [next, explained] = [0, 0];
       for (let t = 1; t < count && chosen.length > 0; t++) {
-        const own = left[t] > LEAST_NEW * whole[t] ? along[t] ** 2 / left[t] : 0;
+        const own = left[t] > LEAST_NEW * whole[t] ? pulls[t] ** 2 / left[t] : 0;
         if (own > explained) [next, explained] = [t, own];
       }
       if (next === chosen[0]) break;
       for (const t of chosen) kernels.projectRows(rowAt(next), 1, stride, rowAt(t), true, products);
       const [row, length] = [arena.viewDoubles(rowAt(next), n), Math.sqrt(squareOf(next))];
       for (let i = 0; i < n; i++) row[i] /= length;
-      kernels.projectRows(rows, count, stride, rowAt(next), false, products);
-      for (let t = 0; t < count; t++) left[t] -= along[t] ** 2;
+      kernels.projectRows(rows, count + 1, stride, rowAt(next), false, products);
+      for (let t = 0; t < count; t++) {
+        left[t] -= along[t] ** 2;
+        pulls[t] -= along[t] * along[count];
+      }
       left[next] = 0;
       kernels.projectRows(rowAt(count), 1, stride, rowAt(next), true, products);
       const before = unexplained;

@@ -70,11 +70,10 @@ export interface SolvedProcess {
   gradient: Float64Array;
   /** The average information (Gilmour, Thompson and Cullis, 1995), which stands for the Hessian. */
   information: Matrix;
-  /** R, U L⁻¹, the diagonal of Q, and L. */
+  /** R, U L⁻¹ and the diagonal of Q. */
   triangle: Matrix;
   duals: Matrix;
   precisions: Float64Array;
-  lower: Matrix;
 }
 
 /** Nothing if K is singular in floating point, or if the loss is not below `ceiling`. */
@@ -122,7 +121,8 @@ export function solveProcess(
       kernels.projectRows(row, 1, stride, row, false, pivot);
       const length = Math.sqrt(view(pivot, 1)[0]) || Number.MIN_VALUE;
       view(pivot, 1)[0] = length;
-      view(row).set(view(row).map((entry) => entry / length));
+      const own = view(row);
+      for (let i = 0; i < n; i++) own[i] /= length;
       kernels.projectRows(rowAt(row, 1), count - t - 1, stride, row, true, pivot + 8);
       loss += 2 * Math.log(length) * (t < count - 1 ? 1 : freedom);
     }
@@ -150,7 +150,6 @@ export function solveProcess(
     const information = arena.zeros(padded(d + 1) ** 2);
     kernels.pack(images, stride, 1, d + 1, n, packed);
     kernels.multiplyPacked(packed, d + 1, packed, d + 1, n, freedom, false, information, padded(d + 1));
-    kernels.mirrorUpper(factor, n, stride, true);
     return {
       loss,
       gradient,
@@ -158,7 +157,6 @@ export function solveProcess(
       triangle: takeStrided(arena, triangle, count, count, count),
       duals: takeStrided(arena, duals, stride, count, n),
       precisions,
-      lower: takeStrided(arena, factor, stride, n, n),
     };
   });
 }

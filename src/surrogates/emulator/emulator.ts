@@ -1,4 +1,6 @@
 // One output's Gaussian process over a polynomial trend, in a law's standard coordinates, with its setting given.
+
+import { once } from '../../core/lazy.js';
 import {
   asColumn,
   asRow,
@@ -16,7 +18,7 @@ import { TUNING } from '../../core/tuning.js';
 import { solveCholesky } from '../../linalg/cholesky.js';
 import { dot, norm, plus, product, scaled } from '../../linalg/vectors.js';
 import { forEachBlock } from '../../wasm/layout.js';
-import { multiply, solveLower, solveTransposed } from '../../wasm/linalg.js';
+import { factorize, multiply, solveLower, solveTransposed } from '../../wasm/linalg.js';
 import { type Centres, correlations, type SolvedProcess } from '../../wasm/process.js';
 import { sweep } from '../../wasm/sweep.js';
 import { doubleKernelMean, kernelMeans } from './kernel-means.js';
@@ -55,6 +57,13 @@ export class Emulator {
   /** Rᵀ of the trend's terms. */
   readonly #trendFactor: Matrix;
   #kernelMeans?: Float64Array[];
+  /** Of the correlations plus the nugget. Most emulators are only compared, and never need it. */
+  readonly #lower = once(() => {
+    const matrix = correlations(this.#centres, this.#centres.points);
+    const nugget = nuggetOf(this.setting, matrix.rows);
+    for (let i = 0; i < matrix.rows; i++) matrix.data[i * (matrix.rows + 1)] += nugget;
+    return factorize(matrix, { pivoting: false, tolerance: 0 }).lower;
+  });
   readonly #solved: SolvedProcess;
   readonly setting: Setting;
 
@@ -111,12 +120,16 @@ export class Emulator {
 
   /** The integral of the prediction under the law, or under a `measure`, and the weight of each point's value in it. */
   integral(measure?: Measure): { mean: number; weights: Float64Array } {
-    const { lower, duals } = this.#solved;
     const { terms, kernels } = measure ? this.#featuresUnder(measure) : this.#meanFeatures();
-    const lacking = multiply(transpose(rowRange(duals, 0, terms.rows)), this.#lackingOf(terms, kernels));
+    const weigh = () => {
+      const ofTrend = multiply(transpose(rowRange(this.#solved.duals, 0, terms.rows)), this.#lackingOf(terms, kernels));
+      return plus(solveCholesky(this.#lower(), kernels).data, ofTrend.data);
+    };
     return {
       mean: dot(selectEntries(this.#ofTerms, this.trend.chosen), terms.data) + dot(this.#ofKernels, kernels.data),
-      weights: plus(solveCholesky(lower, kernels).data, lacking.data),
+      get weights() {
+        return weigh();
+      },
     };
   }
 
@@ -157,10 +170,10 @@ export class Emulator {
 
   /** The variance is set so that the held-out residuals are of the size that the process expects (Bachoc, 2013). */
   #stdErrorsOf({ terms, kernels }: Features, prior: number, nugget: number): Float64Array {
-    const { lower, precisions } = this.#solved;
+    const { precisions } = this.#solved;
     const standardized = this.heldOut.map((own, i) => own * Math.sqrt(precisions[i] / precisions.length));
     const size = this.inflation * norm(standardized);
-    const [known, lacking] = [solveLower(lower, kernels), this.#lackingOf(terms, kernels)].map(transpose);
+    const [known, lacking] = [solveLower(this.#lower(), kernels), this.#lackingOf(terms, kernels)].map(transpose);
     return new Float64Array(known.rows).map((_, i) => {
       const [a, b] = [rowOf(known, i), rowOf(lacking, i)];
       return size * Math.sqrt(Math.max(0, prior - dot(a, a)) + nugget + dot(b, b));

@@ -1,9 +1,9 @@
 // A sparse polynomial for few points: forward selection among the terms that the last fit makes likely (Blatman and Sudret, 2011).
 import type { PolynomialFamily } from '../../core/law.js';
-import { asColumn, columnOf, fromRows, type Matrix, selectRows, transpose } from '../../core/matrix.js';
+import { asColumn, columnOf, type Matrix, selectRows, transpose, zeros } from '../../core/matrix.js';
 import { TUNING } from '../../core/tuning.js';
 import { pivotedCholesky, solveFactored } from '../../linalg/cholesky.js';
-import { dot, plus, product } from '../../linalg/vectors.js';
+import { dot, plus } from '../../linalg/vectors.js';
 import { selectForward } from '../../wasm/forward-selection.js';
 import { multiply } from '../../wasm/linalg.js';
 import type { SparseBasis } from '../../wasm/sweep.js';
@@ -49,9 +49,15 @@ export function termValues({ starts, recurrences, parents, factors }: SparseBasi
       [before, last] = [last, polynomials[k] as typeof ones];
     }
   }
-  const terms: Float64Array[] = [ones];
-  for (let t = 1; t < parents.length; t++) terms[t] = product(terms[parents[t]], polynomials[factors[t]]);
-  return fromRows(terms);
+  const n = inputs.rows;
+  const terms = zeros(parents.length, n);
+  const { data } = terms;
+  data.set(ones);
+  for (let t = 1; t < parents.length; t++) {
+    const [factor, from] = [polynomials[factors[t]], parents[t] * n];
+    for (let i = 0; i < n; i++) data[t * n + i] = data[from + i] * factor[i];
+  }
+  return terms;
 }
 
 /** For each term of the basis, whether it depends on one of `coordinates`. */
