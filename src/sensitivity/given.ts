@@ -31,8 +31,14 @@ const FALSE_ALARMS = 1e-6;
 const ROUNDED = 0.01;
 const FEWEST_LEVELS = 12;
 
-function requirePlain({ logWeights, factors, basePoints, chains }: Design): void {
-  if (chains || logWeights?.some((weight) => weight !== logWeights[0])) {
+function requirePlain({ logWeights, factors, basePoints, chains, law }: Design): void {
+  const isWeighted = logWeights?.some((weight) => weight !== logWeights[0]);
+  if (isWeighted && law?.fromUniform?.discrete?.length) {
+    const message =
+      "The sample has weights, which draw gives where an input has rare values, and indices need plain points. Draw with the sampler 'sobol', or give sensitivity the function.";
+    throw new LowvarError('UNSUPPORTED', message);
+  }
+  if (chains || isWeighted) {
     throw dependentInputs(
       `The sample has ${chains ? 'Markov chains' : 'weights'}, as one of a target does. Give plain draws of a distribution.`,
     );

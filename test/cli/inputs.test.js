@@ -50,7 +50,8 @@ test('a design of dependent and discrete variables comes back', async () => {
     .filter((line) => /^[\d-]/.test(line))
     .map((line) => line.split(',').map(Number));
   const results = write('r.csv', ['f', ...rows.map(([load, wind, b]) => load * wind + 1e5 * b)].join('\n'));
-  expectCovered((await json(['estimate', path('d.csv'), results]))[0], 11.25, 0.05);
+  // The product alone has a deviation above 3.2, so independent points would have an error above 0.1.
+  expectCovered((await json(['estimate', path('d.csv'), results]))[0], 11.25, 0.1);
 });
 
 test("a module's names reach its function and the columns of a design", async () => {

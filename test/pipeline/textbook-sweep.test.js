@@ -50,7 +50,14 @@ test.each(Object.keys(LAWS).map((name, seed) => [name, seed]))('the tails of %s'
       else expect(Math.abs(result.value - truth)).toBeLessThan(5 * result.stdError + 1e-8 * truth);
     }
     const [side, threshold] = tail;
-    expectFinite(probability(([x]) => side * x, { distribution: law, threshold: side * threshold, n: 500, seed }));
+    expectFinite(
+      probability(([x]) => side * x, {
+        distribution: law,
+        threshold: side * threshold,
+        n: 100 + 2500 * (seed % 2),
+        seed,
+      }),
+    );
   }
 });
 

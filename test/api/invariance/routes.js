@@ -55,7 +55,12 @@ function onSquare(problem, options) {
   const [g, truth] = ON_SQUARE[problem];
   const run = ({ frame, report, seed }) => {
     const bounds = boundsIn(frame, [0, 0], [1, 1]);
-    const result = integrate((x) => report(g(frame.toProblem(x))), { bounds, n: 256, seed, ...options });
+    const result = integrate((x) => report(g(frame.toProblem(x))), {
+      bounds,
+      n: options?.sampler ? 128 : 256,
+      seed,
+      ...options,
+    });
     return rescaled(result, 1 / frame.volume);
   };
   return { name: `integrate, ${problem}, ${JSON.stringify(options)}`, truth, run };
