@@ -53,7 +53,7 @@ function* withProcess(training: Training, trend: Trend, start: Setting): Work<Em
 
 const better = (best: Emulator, next: Emulator) => (next.heldOutError < best.heldOutError ? next : best);
 
-/** The best emulator, and its closest rival with a process and the other kind of trend, if that has any hope. */
+/** The best emulator, and then the best with the other kind of trend, if that is a process and comes close. */
 function* chosenFor(training: Training): Work<Emulator[]> {
   const { families, inputs, unit } = training;
   const polynomial = trendAlone(training, sparseTrend(training));
@@ -145,6 +145,7 @@ export function* emulateColumns(
   goals?: ArrayLike<number>,
 ): Work<void> {
   const lenders: Emulator[] = [];
+  // The lenders are evenly spaced among the columns, and are fitted first.
   const every = values.columns / MOST_TUNED;
   const isLender = (j: number) => Number(j % every < 1);
   const columns = Array.from({ length: values.columns }, (_, j) => j).sort((a, b) => isLender(b) - isLender(a));

@@ -1,4 +1,5 @@
 // A process's length scales and nugget, by restricted maximum likelihood under a weak prior, with damped Newton steps.
+import { LowvarError } from '../../core/errors.js';
 import { asColumn, type Matrix } from '../../core/matrix.js';
 import { TUNING } from '../../core/tuning.js';
 import { pause, type Work } from '../../core/work.js';
@@ -22,8 +23,6 @@ export interface Observed {
 /** Rounding in a factorisation is about ε for each point, and the nugget must stay above it. */
 export const nuggetOf = ({ logs }: Setting, n: number) => Math.exp(logs[logs.length - 1]) + 4 * n * Number.EPSILON;
 
-const RAISE = 100;
-
 export function centresOf({ kernel, logs }: Setting, inputs: Matrix): Centres {
   return { kernel, points: shiftColumns(inputs, new Float64Array(inputs.columns), logs.map(Math.exp)) };
 }
@@ -36,12 +35,14 @@ export interface Tuned {
   solved: SolvedProcess;
 }
 
-/** The process at a setting, or at a larger nugget if rounding makes its correlations singular. */
+/** The process at a setting, or at a hundred times the nugget for as long as rounding makes its correlations singular. */
 export function solvedAt(setting: Setting, observed: Observed): Tuned {
   const solved = solve(setting, observed);
   if (solved) return { setting, solved };
-  const logs = setting.logs.with(-1, Math.log(RAISE * nuggetOf(setting, observed.inputs.rows)));
-  return solvedAt({ ...setting, logs }, observed);
+  const nugget = nuggetOf(setting, observed.inputs.rows);
+  if (!(nugget < 1))
+    throw new LowvarError('NOT_FINITE', 'The values overflow in a fit. Divide the function by a constant.');
+  return solvedAt({ ...setting, logs: setting.logs.with(-1, Math.log(100 * nugget)) }, observed);
 }
 
 /** Length scales that make the correlation between typical points about 1/e, times `stretch`. */
@@ -52,7 +53,7 @@ export function isotropic(kernel: ProcessKernel, d: number, stretch = 1): Settin
 }
 
 /** Plain limits: on the change of a log in one step, on the steps, and on the steps times the cube of the points. */
-const LONGEST_STEP = 2;
+const LONGEST_STEP = { scale: 2, nugget: 6 };
 const MOST_STEPS = 40;
 const MOST_WORK = 2 ** 30;
 
@@ -70,11 +71,12 @@ export function* tuned(start: Setting, observed: Observed): Work<Tuned> {
     const gradient = plus(solved.gradient, pullOn(setting.logs), 2);
     const { information, loss } = solved;
     let step: Float64Array;
+    // Levenberg's damping rises until the step is short enough. The nugget spans more decades, and gets less of it.
     for (; ; damping = 2 * damping + 0.1) {
       const data = information.data.slice();
       for (let j = 0; j <= d; j++) data[j * (d + 2)] += 2 * stiffness[j] + damping * (j < d ? 1 : 0.1);
       step = solveFactored(pivotedCholesky({ ...information, data }), asColumn(gradient)).data;
-      if (!(maxAbs(step.subarray(0, d)) > LONGEST_STEP || Math.abs(step[d]) > 3 * LONGEST_STEP)) break;
+      if (!(maxAbs(step.subarray(0, d)) > LONGEST_STEP.scale || Math.abs(step[d]) > LONGEST_STEP.nugget)) break;
     }
     if (!(dot(step, gradient) / 2 > leastGain)) break;
     const next = { ...setting, logs: plus(setting.logs, step, -1) };
