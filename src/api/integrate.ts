@@ -7,13 +7,14 @@ import { once } from '../core/lazy.js';
 import type { Matrix } from '../core/matrix.js';
 import type { Estimate } from '../core/result.js';
 import { type Request, runSync } from '../core/work.js';
-import type { NamedDistribution, NamedInputs } from '../distributions/types.js';
+import type { ModelTarget, NamedDistribution, NamedInputs } from '../distributions/types.js';
 import {
   BOX_CHECKS,
   type ExpectationOptions,
   type IntegrateOptions,
   MEASURE_CHECKS,
   makePlan,
+  namingOf,
   RUN_CHECKS,
 } from '../pipeline/plan.js';
 import type { RegionBounds } from '../pipeline/region/bounds.js';
@@ -77,7 +78,7 @@ function runHere(
   tools?: LawTools,
 ): unknown {
   const plan = makePlan(settings, choices, tools);
-  const shape: ResultShape = { name: 'The integrand', inputs: plan.problem.law?.names, mayBeNamed: true };
+  const shape: ResultShape = { name: 'The integrand', inputs: namingOf(plan), mayBeNamed: true };
   const result = runSync(run(plan, shape, true), evaluatorOf(integrand, shape, settings.batchSize));
   return inShape(shape, Array.isArray(result) ? result : [result]);
 }
@@ -103,6 +104,19 @@ export type NamedOptions<Name extends string> = ExpectationOptions &
 /** What a batch gets in such a run: the matrix, with each column also under its name. */
 export type NamedPoints<Name extends string> = Omit<Matrix, Name> & Record<Name, Float64Array>;
 
+/** What a batch gets under a model: the matrix, and each variable's values at its rows. */
+export type ModelPoints<Variables> = Matrix & { [Name in keyof Variables]: Variables[Name][] };
+
+/** The expectation of a function of a model's variables at many points. */
+export function expectation<Values, Variables>(
+  integrand: { batch(points: ModelPoints<Variables>): Values & BatchValues<Values> },
+  options: ExpectationOptions & { target: ModelTarget<Variables> } & BatchOptions,
+): BatchEstimates<Values>;
+/** The expectation of a function of a model's variables. */
+export function expectation<Value extends Outputs<Value>, Variables>(
+  integrand: (variables: Variables) => Value,
+  options: ExpectationOptions & { target: ModelTarget<Variables> },
+): EstimatesOf<Value>;
 /** The expectation of a function of named inputs at many points. */
 export function expectation<Values, Name extends string>(
   integrand: { batch(points: NamedPoints<Name>): Values & BatchValues<Values> },

@@ -8,13 +8,14 @@ import type { Estimate } from '../core/result.js';
 import { runSync } from '../core/work.js';
 import { type Distribution, uniform } from '../distributions/index.js';
 import { readLaw } from '../distributions/read-law.js';
-import type { NamedDistribution, NamedInputs } from '../distributions/types.js';
+import type { ModelTarget, NamedDistribution, NamedInputs } from '../distributions/types.js';
 import { readMethod } from '../methods/index.js';
 import {
   BOX_CHECKS,
   MEASURE_CHECKS,
   type Measure,
   makePlan,
+  namingOf,
   SAMPLING_CHECKS,
   type SamplingOptions,
 } from '../pipeline/plan.js';
@@ -29,6 +30,7 @@ import {
   type EstimatesOf,
   evaluatorOf,
   type Integrand,
+  type ModelPoints,
   type NamedPoints,
   type Outputs,
 } from './integrate.js';
@@ -67,6 +69,16 @@ function uniformWithin(bounds: Range[]): Distribution {
   );
 }
 
+/** The distribution of a function of a model's variables at many points. */
+export function summarize<Values, Variables>(
+  f: { batch(points: ModelPoints<Variables>): Values & BatchValues<Values> },
+  options: SummarizeOptions & { target: ModelTarget<Variables> } & BatchOptions,
+): SummariesFor<BatchEstimates<Values>>;
+/** The distribution of a function of a model's variables. */
+export function summarize<Value extends Outputs<Value>, Variables>(
+  f: (variables: Variables) => Value,
+  options: SummarizeOptions & { target: ModelTarget<Variables> },
+): SummariesFor<EstimatesOf<Value>>;
 /** The distribution of a function of named inputs at many points. */
 export function summarize<Values, Name extends string>(
   f: { batch(points: NamedPoints<Name>): Values & BatchValues<Values> },
@@ -95,7 +107,7 @@ export function summarize(f: unknown, options: SummarizeOptions & BatchOptions):
   const settings = box ? { ...read, bounds: undefined, distribution: readLaw(box, 'bounds') } : read;
   const plan = makePlan(settings, 'bounds, distribution or target', LAW_TOOLS);
   const { law } = plan.problem;
-  const shape: ResultShape = { name: 'The function', inputs: law?.names, mayBeNamed: true, kept: plan.n };
+  const shape: ResultShape = { name: 'The function', inputs: namingOf(plan), mayBeNamed: true, kept: plan.n };
   // A sampler that the user chose is left as it is.
   const mayAim = (options.sampler ?? 'auto') === 'auto' && law?.draw && law.dimension < LIMITS.rareEventInputs;
   const { distribution, target } = options as Measure;

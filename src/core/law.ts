@@ -1,7 +1,9 @@
 // What the rest of the library knows about a distribution or a target, built in or the user's own: batch operations,
 // each present only where the law has it.
 
+import type { Variables } from './input/named.js';
 import type { Matrix } from './matrix.js';
+import type { Warning } from './result.js';
 
 export type Interval = [low: number, high: number];
 
@@ -63,6 +65,10 @@ export interface Law {
   dimension: number;
   /** Of the inputs, one for each coordinate. Callbacks then get `{ name: value }` in place of an array. */
   names?: string[];
+  /** What callbacks get instead, where a point stands for a model's variables. `seed` is for those that are random. */
+  variables?(seed: number): Variables;
+  /** Reasons why the integral of the density may not be the model's evidence. */
+  evidenceWarnings?: Warning[];
   /** Plain data from which `readLaw` rebuilds it. The user's own laws have none. */
   spec?: { type: string };
   /** A box that holds the support, with infinite ends where it is unbounded or unknown. */

@@ -68,6 +68,8 @@ export function customLaw(source: Record<string, unknown>, name: string): Law {
   const calls = { logDensity: 0, gradient: 0, differences: 0 };
   const law: Law = { dimension, support, start, calls, normalized: Boolean(fromUniform || sample || quantile || cdf) };
 
+  const model = batchOf(source.variablesAt as object);
+  if (model) Object.assign(law, { variables: model.variables, evidenceWarnings: model.evidenceWarnings });
   if (logDensity) {
     const counted = (counter: 'logDensity' | 'differences', f: PointFunction) =>
       within(support, (points, isProbe = false) => {

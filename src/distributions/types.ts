@@ -13,6 +13,11 @@ export interface Target {
   support?: ArrayLike<ArrayLike<number>>;
 }
 
+/** A target whose points stand for a model's variables. Integrands get those in place of the point. */
+export interface ModelTarget<Variables> extends Target {
+  variablesAt(x: ArrayLike<number>): Variables;
+}
+
 /** A distribution of your own. To be sampled it needs `fromUniform`, `quantile` or `sample`. */
 export interface CustomDistribution extends Partial<Target> {
   dimension: number;

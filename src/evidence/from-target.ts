@@ -132,7 +132,7 @@ export function* logEvidenceOf(plan: Plan, points: PointKind | undefined, fixesN
     stdError: Math.hypot(mean.stdError / mean.value, hidden),
     interval: [value - below, value + above],
     // Equal weights mean a perfect proposal.
-    warnings: mean.warnings.filter(({ code }) => code !== 'NO_VARIATION'),
+    warnings: [...(law.evidenceWarnings ?? []), ...mean.warnings.filter(({ code }) => code !== 'NO_VARIATION')],
     diagnostics: { ...diagnostics, seed: plan.seed, ...(law.calls && { targetCalls: { ...law.calls } }) },
   };
 }

@@ -17,7 +17,7 @@ export function tableOf(source: PointTable, draws: Draws, shape: ResultShape): M
   const { name } = shape;
   if (typeof source === 'function') {
     const points = required(draws.evaluation.points, 'sample.points', `when ${name} is a function`);
-    shape.inputs = draws.evaluation.names;
+    shape.inputs = draws.law?.variables?.(draws.seed) ?? draws.evaluation.names;
     return alignValues(callAtRows(source, points, shape), { ...draws, origin: undefined }, name);
   }
   const rows = draws.origin?.total ?? draws.n;

@@ -15,7 +15,7 @@ import type { ResultShape } from '../core/input/callbacks.js';
 import { type Checked, callback, integer, readOptions } from '../core/input/options.js';
 import type { Estimate } from '../core/result.js';
 import { readLaw } from '../distributions/read-law.js';
-import type { NamedInputs } from '../distributions/types.js';
+import type { ModelTarget, NamedInputs } from '../distributions/types.js';
 import type { MethodInput } from '../methods/index.js';
 import {
   BOX_CHECKS,
@@ -23,6 +23,7 @@ import {
   type IntegrateOptions,
   MEASURE_CHECKS,
   makePlan,
+  namingOf,
   RUN_CHECKS,
 } from '../pipeline/plan.js';
 import type { RegionBounds } from '../pipeline/region/bounds.js';
@@ -70,6 +71,10 @@ export interface AsyncRun<Options> {
 
 /** The further forms of `expectationAsync`, for named inputs. */
 export interface NamedAsyncRun {
+  <Value extends Outputs<Value>, Variables>(
+    integrand: AsyncIntegrand<Value, Variables>,
+    options: ExpectationOptions & { target: ModelTarget<Variables> } & AsyncOptions<EstimatesOf<Value>>,
+  ): Promise<EstimatesOf<Value>>;
   <Value extends Outputs<Value>, Name extends string>(
     integrand: AsyncIntegrand<Value, NamedInputs<Name>>,
     options: NamedOptions<Name> & AsyncOptions<EstimatesOf<Value>>,
@@ -94,7 +99,7 @@ function start(given: unknown, options: object, settings: Settings, choices: str
   const { resume, onProgress, signal } = settings;
   const plan = makePlan({ ...settings, seed: settings.seed ?? resume?.seed }, choices, LAW_TOOLS);
   const driver = new Driver(settings);
-  const shape: ResultShape = { name: 'The integrand', inputs: plan.problem.law?.names, mayBeNamed: true };
+  const shape: ResultShape = { name: 'The integrand', inputs: namingOf(plan), mayBeNamed: true };
   const integrand = readIntegrand(given, settings, shape, driver);
   const decisive = Object.entries(options).filter(([key]) => key !== 'seed' && !Object.hasOwn(ASYNC_CHECKS, key));
   const { target, distribution } = options as ExpectationOptions;

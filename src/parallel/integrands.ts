@@ -4,7 +4,6 @@ import { isRecord, type TableInput } from '../core/input/arrays.js';
 import {
   type BatchFunction,
   batchFailed,
-  batchInputs,
   batchResults,
   DEFAULT_BATCH_SIZE,
   farRowsApart,
@@ -12,7 +11,7 @@ import {
   refuseUnused,
 } from '../core/input/batch.js';
 import { callbackFailed, type ResultShape } from '../core/input/callbacks.js';
-import { type Inputs, inputsAt } from '../core/input/named.js';
+import { batchInputs, type Inputs, inputsAtRows, isVariables } from '../core/input/named.js';
 import { type Check, invalid, readOptions, required, text } from '../core/input/options.js';
 import { type Matrix, rowOf, selectRows } from '../core/matrix.js';
 import type { Block } from './block.js';
@@ -63,10 +62,11 @@ const isPromise = (result: unknown) => typeof (result as PromiseLike<unknown>)?.
 function pointLane(g: (x: Inputs) => unknown, shape: ResultShape, pacer: Pacer): Lanes['drain'] {
   return async (block) => {
     const { data, columns } = block.points;
+    const inputsAt = inputsAtRows(shape.inputs, block.points);
     for (let row = block.next(); row >= 0 && !pacer.stopped; row = block.next()) {
       let result: unknown;
       try {
-        result = g(inputsAt(shape.inputs, data.slice(row * columns, (row + 1) * columns)));
+        result = g(inputsAt(row, data.slice(row * columns, (row + 1) * columns)));
         if (isPromise(result)) result = await result;
       } catch (cause) {
         block.storeThrown(row, callbackFailed(shape, rowOf(block.points, row), cause));
@@ -84,7 +84,7 @@ function batchLane(batch: BatchFunction, size: number, shape: ResultShape, pacer
       for (const rows of farRowsApart(taken, block.isFar)) {
         let values: unknown;
         try {
-          values = batch(batchInputs(shape, selectRows(block.points, rows)));
+          values = batch(batchInputs(shape.inputs, selectRows(block.points, rows)));
           // A needless wait would let another lane overwrite an array that the integrand reuses.
           if (isPromise(values)) values = await values;
         } catch (cause) {
@@ -143,6 +143,9 @@ export function readIntegrand(integrand: unknown, limits: LaneLimits, shape: Res
     throw invalid('The integrand', integrand, 'a function, { batch: function } or { module: url }');
   }
   refuseUnused(limits.concurrency, 'concurrency is not for a module, which runs once in each worker: set workers.');
+  if (isVariables(shape.inputs)) {
+    throw new LowvarError('UNSUPPORTED', "A model's variables cannot be sent to a module. Give a function or a batch.");
+  }
   const checks = { module: readPlace, export: text, data: cloned };
   const { module, export: name = 'default', data } = readOptions(integrand as object, checks, 'integrand');
   const address = {

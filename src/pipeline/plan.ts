@@ -2,6 +2,7 @@
 
 import { LowvarError } from '../core/errors.js';
 import { isArrayLike } from '../core/input/arrays.js';
+import type { Naming } from '../core/input/named.js';
 import { type Check, type Checked, fraction, integer, listOf, nonNegative } from '../core/input/options.js';
 import type { Interval } from '../core/law.js';
 import { checkLimit, LIMITS } from '../core/limits.js';
@@ -74,6 +75,9 @@ export interface Plan {
   level: number;
   tolerance?: Tolerance;
 }
+
+/** How the plan's integrand takes its inputs. */
+export const namingOf = ({ problem: { law }, seed }: Plan): Naming => law?.variables?.(seed) ?? law?.names;
 
 const DEFAULT_POINTS = 8192;
 export const DEFAULT_CAP = 2 ** 20;

@@ -1,9 +1,9 @@
 // An integrand of many points at once: reading it, calling it, and reading what it returns.
 import { LowvarError, messageOf, show } from '../errors.js';
-import { columnOf, copyOf, indexRange, type Matrix, rowOf, rowRange, selectRows, toRows } from '../matrix.js';
+import { copyOf, indexRange, type Matrix, rowOf, rowRange, selectRows, toRows } from '../matrix.js';
 import { isArrayLike, isRecord, readRawMatrix } from './arrays.js';
 import { type Excuses, type ResultShape, ResultTable, type RowTest, refusePromise } from './callbacks.js';
-import { isNamed, showPoint, underNames } from './named.js';
+import { batchInputs, isNamed, showPoint } from './named.js';
 import { callback } from './options.js';
 
 export type BatchFunction = (points: Matrix) => unknown;
@@ -24,19 +24,6 @@ export function readBatch(integrand: unknown, batchSize?: number): BatchFunction
   if ('module' in integrand) throw new LowvarError('INVALID_INPUT', 'Give the integrand batch or module, not both.');
   refuseUnused(integrand.batchSize ?? integrand.concurrency, 'batchSize and concurrency belong in the options.');
   return batch;
-}
-
-/** What a batch gets: the matrix, and each of its columns under its input's name. */
-export function batchInputs({ inputs }: ResultShape, points: Matrix): Matrix {
-  return inputs
-    ? {
-        ...points,
-        ...underNames(
-          inputs,
-          inputs.map((_, j) => columnOf(points, j)),
-        ),
-      }
-    : points;
 }
 
 export function batchFailed({ inputs }: ResultShape, rows: number, first: Float64Array, cause: unknown): LowvarError {
@@ -90,7 +77,7 @@ export function callInBatches(
   const call = (own: Matrix, start: number, rows?: number[]) => {
     let values: unknown;
     try {
-      values = batch(batchInputs(shape, own));
+      values = batch(batchInputs(shape.inputs, own));
     } catch (cause) {
       const error = batchFailed(shape, own.rows, rowOf(points, start), cause);
       for (const row of rows ?? [start]) table.storeThrown(row, error);

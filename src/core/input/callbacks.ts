@@ -3,7 +3,7 @@ import { LowvarError, messageOf, show } from '../errors.js';
 import { checkLimit, LIMITS } from '../limits.js';
 import { isAllFinite, type Matrix, rowOf, zeros } from '../matrix.js';
 import { isArrayLike } from './arrays.js';
-import { inputsAt, isNamed, showNamed, showPoint, underNames } from './named.js';
+import { inputsAtRows, isNamed, type Naming, showNamed, showPoint, underNames } from './named.js';
 
 export type PointFunction = (x: Float64Array) => unknown;
 
@@ -12,7 +12,7 @@ export interface ResultShape {
   /** The function's name in messages. */
   name: string;
   /** The names of its inputs, if it takes an object of them. */
-  inputs?: string[];
+  inputs?: Naming;
   /** A bare number, as opposed to an array. */
   scalar?: boolean;
   length?: number;
@@ -201,13 +201,14 @@ export function callAtRows(
 ): Matrix {
   const { data, rows, columns } = points;
   const table = new ResultTable(shape, points, excuses);
+  const inputsAt = inputsAtRows(shape.inputs, points);
   for (let start = 0; start < rows; start += COPIED_ROWS) {
     const end = Math.min(rows, start + COPIED_ROWS);
     const { buffer } = new Float64Array(data.subarray(start * columns, end * columns));
     for (let i = start; i < end; i++) {
       let result: unknown;
       try {
-        result = f(inputsAt(shape.inputs, new Float64Array(buffer, (i - start) * columns * 8, columns)) as never);
+        result = f(inputsAt(i, new Float64Array(buffer, (i - start) * columns * 8, columns)) as never);
       } catch (cause) {
         table.storeThrown(i, callbackFailed(shape, rowOf(points, i), cause));
         continue;

@@ -1,5 +1,6 @@
 // Objects whose keys name a function's inputs or outputs.
 import { show } from '../errors.js';
+import { columnOf, type Matrix } from '../matrix.js';
 
 const SHOWN_NAMES = 8;
 const SHOWN_INPUTS = 32;
@@ -27,7 +28,20 @@ export function underNames<List extends ArrayLike<unknown>>(
 }
 
 /** What a callback gets at a point. */
-export type Inputs = Float64Array | Record<string, number>;
+export type Inputs = Float64Array | Record<string, unknown>;
+
+/** A model's variables, which are computed from the coordinates. */
+export interface Variables {
+  /** Those at each row. */
+  atRows(points: Matrix): (row: number) => Record<string, unknown>;
+  /** Puts each one's values at all the rows on `batch`, under its name. */
+  addColumns(batch: Matrix): Matrix;
+  /** Those that identify a point in a message. */
+  shownAt(point: Float64Array): Record<string, unknown>;
+}
+
+/** How a function takes its inputs, if not as an array: under a name for each coordinate, or as a model's variables. */
+export type Naming = string[] | Variables | undefined;
 
 /** As `underNames`, and quick enough for every evaluation. No input is called `__proto__`. */
 export function inputsAt(names: string[] | undefined, point: Float64Array): Inputs {
@@ -37,7 +51,22 @@ export function inputsAt(names: string[] | undefined, point: Float64Array): Inpu
   return inputs;
 }
 
+export const isVariables = (naming: Naming): naming is Variables => naming !== undefined && !Array.isArray(naming);
+
+/** What a callback gets at a row of `points`, given a copy of that row that it may keep. */
+export function inputsAtRows(naming: Naming, points: Matrix): (row: number, copy: Float64Array) => Inputs {
+  return isVariables(naming) ? naming.atRows(points) : (_, copy) => inputsAt(naming, copy);
+}
+
+/** What a batch gets: the matrix, and each input's values under its name. */
+export function batchInputs(naming: Naming, points: Matrix): Matrix {
+  if (!naming) return points;
+  if (isVariables(naming)) return naming.addColumns({ ...points });
+  return { ...points, ...Object.fromEntries(naming.map((name, j) => [name, columnOf(points, j)])) };
+}
+
 /** A point in a message. More of it is shown if it has names, so that the call can be repeated. */
-export function showPoint(names: string[] | undefined, point: Float64Array): string {
-  return names ? showNamed(inputsAt(names, point), SHOWN_INPUTS) : `x = ${show(point)}`;
+export function showPoint(naming: Naming, point: Float64Array): string {
+  if (!naming) return `x = ${show(point)}`;
+  return showNamed(isVariables(naming) ? naming.shownAt(point) : inputsAt(naming, point), SHOWN_INPUTS);
 }
