@@ -11,6 +11,7 @@ const LAYERS = [
   ['optimize', 'uncertainty'],
   ['models', 'spatial'],
   ['distributions'],
+  ['tape'],
   ['linalg', 'random'],
   ['wasm'],
   ['core'],

@@ -9,6 +9,7 @@ export * from './mixture';
 export * from './piecewise';
 export * from './random';
 export * from './spatial';
+export * from './tape';
 
 export function heapBase(): usize {
   return __heap_base;

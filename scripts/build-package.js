@@ -63,7 +63,7 @@ await build({
   format: 'esm',
   target: 'es2022',
 });
-const core = respelled(readFileSync('build/core.wasm').toString('base64'));
+const core = respelled(readFileSync('build/embedded-core.txt', 'utf8'));
 writeFileSync('dist/modules/wasm/generated/binary.js', `export const CORE_BASE64 = ${core};\n`);
 
 copyFileSync('build/core.wasm', 'dist/core.wasm');

@@ -38,8 +38,13 @@ function rational(coefficients: usize, x: f64, terms: i32 = 8): f64 {
   return above / below;
 }
 
+/** exp(x²/2) Φ(−x) for 0 ≤ x ≤ 40. */
+export function scaledTail(x: f64): f64 {
+  return rational(SCALED_TAIL, x, 11);
+}
+
 export function normalCdf(x: f64): f64 {
-  const beyond = Math.exp(-0.5 * x * x) * rational(SCALED_TAIL, min(abs(x), 40), 11);
+  const beyond = Math.exp(-0.5 * x * x) * scaledTail(min(abs(x), 40));
   return x < 0 ? beyond : 1 - beyond;
 }
 

@@ -16,6 +16,8 @@ export const LIMITS = {
   textLength: 250_000_000,
   /** Characters in an expression. */
   expressionLength: 5000,
+  /** Operands of all the operations on a tape. Compiling its gradient takes some 200 bytes for each. */
+  tapeOperands: 8_000_000,
   /** Coordinates that the nearest-neighbour searches of one call may have to compare: about an hour's work. */
   neighborComparisons: 1e13,
   smoothedPoints: 1_000_000,

@@ -13,7 +13,7 @@ const PAGE_BYTES = 65_536;
 const ADDRESSABLE_BYTES = 2 ** 32 - PAGE_BYTES;
 const ALIGNMENT = 64;
 /** WASM memory cannot shrink, so an instance that grew past this is dropped when it falls idle. */
-const RETAINED_BYTES = 256 * 2 ** 20;
+export const RETAINED_BYTES = 256 * 2 ** 20;
 
 export function decodeBase64(text: string): Uint8Array<ArrayBuffer> {
   // Node's decoder saves a twentieth of a cold start.
@@ -41,9 +41,9 @@ export function requireWebAssembly(): void {
   }
 }
 
-function compile(): WebAssembly.Module {
+export function compileBinary(base64: string): WebAssembly.Module {
   requireWebAssembly();
-  const bytes = decodeBase64(CORE_BASE64);
+  const bytes = decodeBase64(base64);
   try {
     return new WebAssembly.Module(bytes);
   } catch (cause) {
@@ -54,9 +54,12 @@ function compile(): WebAssembly.Module {
 let compiled: WebAssembly.Module | undefined;
 
 export function compiledCore(): WebAssembly.Module {
-  compiled ??= compile();
+  compiled ??= compileBinary(CORE_BASE64);
   return compiled;
 }
+
+/** The core, if it has been compiled or adopted. */
+export const coreAtHand = (): WebAssembly.Module | undefined => compiled;
 
 /** Takes a core that was compiled elsewhere: by a worker's owner, or by the host. Every later instance is made from it. */
 export function adoptCore(module: WebAssembly.Module): void {
@@ -81,8 +84,8 @@ export class Arena {
   /** Views of the whole memory, since asking for its buffer is slow. */
   #memory: ReturnType<typeof viewsOf>;
 
-  constructor() {
-    this.kernels = instantiateSync(compiledCore()).exports as unknown as Kernels;
+  constructor(module = compiledCore()) {
+    this.kernels = instantiateSync(module).exports as unknown as Kernels;
     this.#top = this.kernels.heapBase();
     this.#memory = viewsOf(this.kernels.memory);
   }
