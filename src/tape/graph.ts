@@ -91,6 +91,16 @@ export class Graph {
     return this.codes[node] === SUM && this.termsOf(node) === 0;
   }
 
+  /** Is a sum of one term and no offset. */
+  isTerm(node: number): boolean {
+    return this.codes[node] === SUM && this.termsOf(node) === 1 && this.offsets[node] === 0;
+  }
+
+  /** Is a constant times another node. */
+  isMultiple(node: number): boolean {
+    return this.isTerm(node) && this.seconds[this.starts[node]] === NONE;
+  }
+
   /** How often each node is a root, or an operand of a node that the roots need. */
   uses(roots: readonly number[]): Int32Array {
     const { starts, firsts, seconds } = this;

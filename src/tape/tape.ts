@@ -106,7 +106,7 @@ export class Tape {
   }
 
   apply(name: TapeFunction, a: Scalar, b?: Scalar, c?: Scalar): Scalar {
-    if (name === 'log1pExp' || name === 'invLogit') b = this.apply('expOfMinusAbs', a);
+    if (name === 'log1pExp' || name === 'invLogit') b ??= this.apply('expOfMinusAbs', a);
     else if (name === 'logSumExp') {
       if (a === -Infinity || b === -Infinity) return a === -Infinity ? (b as Scalar) : a;
       c = this.apply('expOfMinusAbs', this.sub(a, b as Scalar));
@@ -125,6 +125,11 @@ export class Tape {
   /** For the compiler: the scalar's place in `graph`. */
   nodeOf(scalar: Scalar): number {
     return typeof scalar === 'number' ? this.graph.constant(scalar) : scalar.node;
+  }
+
+  /** The inverse of `nodeOf`. */
+  scalarOf(node: number): Scalar {
+    return this.graph.isConstant(node) ? this.graph.offsets[node] : this.#variable(node);
   }
 
   /** a + sign · b. */
@@ -147,6 +152,10 @@ export class Tape {
     const { terms } = this.graph;
     if (terms > this.limit)
       checkLimit('The number of operands in the computation so far', terms, this.limit, this.remedy);
+    return this.#variable(node);
+  }
+
+  #variable(node: number): Variable {
     const variables = this.#variables;
     while (variables.length <= node) variables.push({ node: variables.length });
     return variables[node];
