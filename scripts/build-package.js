@@ -46,14 +46,6 @@ const modules = await build({
 });
 for (const path of Object.keys(modules.metafile.outputs))
   writeFileSync(path, foldConstants(readFileSync(path, 'utf8')));
-// The @stdlib functions are not installed with the package.
-await build({
-  entryPoints: ['src/io/expression/stdlib.ts'],
-  outdir: 'dist/modules/io/expression',
-  bundle: true,
-  format: 'esm',
-  target: 'es2022',
-});
 // Bundlers get what is used of ml-matrix and of the loader, and the core in the spelling that gzip likes.
 await build({
   entryPoints: ['src/linalg/ml-matrix.ts', 'src/wasm/loader.ts'],

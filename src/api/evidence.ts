@@ -4,7 +4,7 @@ import { isRecord } from '../core/input/arrays.js';
 import { fraction, integer, invalid, oneOf, readOptions, required } from '../core/input/options.js';
 import type { Estimate } from '../core/result.js';
 import { runSync } from '../core/work.js';
-import type { Target } from '../distributions/index.js';
+import type { AnyTarget } from '../distributions/index.js';
 import { readTarget } from '../distributions/read-law.js';
 import { logEvidenceOf } from '../evidence/from-target.js';
 import { thermodynamicIntegral } from '../evidence/thermodynamic/integral.js';
@@ -30,7 +30,7 @@ export interface RungEvidenceOptions {
 
 export interface TargetEvidenceOptions {
   /** Its log density must keep every constant that is to count. */
-  target: Target;
+  target: AnyTarget;
   /** Weighted points, besides those spent on learning a proposal. Default 8,192, or 32,768 if that took tempering. */
   n?: number;
   /** Calls of `logDensity` and `gradient` together, never exceeded. The run may then use fewer than `n` points. */

@@ -61,6 +61,12 @@ export interface Variates {
   oneAtATime(kind?: 'uniforms' | 'normals'): () => number;
 }
 
+export interface DensitiesAndGradients {
+  values: Float64Array;
+  /** A row means nothing where the value is not finite. */
+  gradients: Matrix;
+}
+
 export interface Law {
   dimension: number;
   /** Of the inputs, one for each coordinate. Callbacks then get `{ name: value }` in place of an array. */
@@ -84,6 +90,8 @@ export interface Law {
   logDensities?(points: Matrix): Float64Array;
   /** Of the log density, at points inside the support. Present whenever `logDensities` is. */
   gradients?(points: Matrix): Matrix;
+  /** Present where both at once cost no more than the gradients alone. It counts as one call of the gradient. */
+  logDensitiesAndGradients?(points: Matrix): DensitiesAndGradients;
   /** By differences of the log density, where `gradients` is the user's own and so may be wrong. */
   differenceGradients?(points: Matrix): Matrix;
   /** Where `gradients` are by differences, the log densities that they difference. */

@@ -7,10 +7,12 @@ import { type Check, callback, integer, invalid, readOptions, required } from '.
 import type { Interval, Law } from '../core/law.js';
 import { checkLimit } from '../core/limits.js';
 import { asColumn, type Matrix, zeros } from '../core/matrix.js';
+import { withoutOverflow } from '../linalg/weights.js';
 import { spend } from './calls.js';
 import { differenceGradients } from './differences.js';
-import { type LogDensities, lawBehind } from './pointwise.js';
-import { isInside, logsWhere, readBox, unbounded } from './support.js';
+import { type DensityLaw, type LogDensities, lawBehind, type Together } from './pointwise.js';
+import { bothWhere, isInside, logsWhere, readBox, unbounded } from './support.js';
+import { agreeingWith, callTogether } from './together.js';
 import { throughCdf, transformed } from './transform.js';
 
 const readPoint: Check<Float64Array> = (value, name) =>
@@ -20,6 +22,7 @@ const CHECKS = {
   dimension: integer(1),
   logDensity: callback,
   gradient: callback,
+  logDensityAndGradient: callback,
   start: readPoint,
   support: readBox,
   fromUniform: callback,
@@ -47,19 +50,86 @@ function within(box: Interval[], logDensities: LogDensities): LogDensities {
     );
 }
 
+/** The functions of a built-in law, a model or a formula have a batch form, which is far quicker. */
+const batchOf = (f: object | undefined, dimension: number) =>
+  [f && lawBehind.get(f)].find((law) => law?.dimension === dimension) as DensityLaw | undefined;
+
+type Fields = ReturnType<typeof readFields>;
+
+/** The batch operations behind the user's functions, before their calls are counted. Our own gradients are trusted. */
+function readDensity(
+  { logDensity, gradient, logDensityAndGradient }: Fields,
+  source: object,
+  name: string,
+  dimension: number,
+) {
+  const ours = batchOf(logDensity ?? logDensityAndGradient, dimension);
+  const theirs = batchOf(logDensityAndGradient, dimension) ? undefined : logDensityAndGradient?.bind(source);
+  const callTheirs = (f: PointFunction, wantsGradients: boolean) =>
+    callTogether(f, `${name}.logDensityAndGradient`, wantsGradients);
+  const shape = { name: `${name}.logDensity`, scalar: true, length: 1, allowMinusInfinity: true };
+  const logDensities: LogDensities =
+    ours?.logDensities ??
+    (logDensity
+      ? (points, isProbe = false) =>
+          callAtRows(logDensity.bind(source), points, shape, { isOutlying: () => isProbe }).data
+      : (points, isProbe) => callTheirs(theirs as PointFunction, false)(points, isProbe).values);
+  if (theirs) return { logDensities, together: callTheirs(theirs, true) };
+  // In a copy of our target with one function replaced, our `logDensityAndGradient` is out of date.
+  if (!gradient) return { logDensities, together: ours?.logDensitiesAndGradients, isTrusted: true };
+  if (ours && batchOf(gradient, dimension) === ours)
+    return { logDensities, gradients: ours.gradients, together: ours.logDensitiesAndGradients, isTrusted: true };
+  const gradients =
+    batchOf(gradient, dimension)?.gradients ??
+    ((points: Matrix) => callAtRows(gradient.bind(source), points, { name: `${name}.gradient`, length: dimension }));
+  return { logDensities, gradients };
+}
+
+function addDensity(law: Law, fields: Fields, source: object, name: string): void {
+  const { support, dimension } = law;
+  const calls = law.calls as NonNullable<Law['calls']>;
+  const given = readDensity(fields, source, name, dimension);
+  const counted =
+    <T>(counter: keyof typeof calls, f: (points: Matrix, isProbe?: boolean) => T) =>
+    (points: Matrix, isProbe?: boolean) => {
+      spend(calls, counter, points.rows);
+      return f(points, isProbe);
+    };
+  law.logDensities = within(support, counted('logDensity', given.logDensities));
+  // A step may cross an edge that the user never declared, where a formula such as log x breaks down.
+  const lenient = (points: Matrix) => withoutOverflow(given.logDensities(points, true));
+  const differenced = within(support, counted('differences', lenient));
+  law.gradients = differenceGradients(differenced);
+  if (!(given.together || given.gradients)) {
+    law.differenced = differenced;
+    return;
+  }
+  if (!given.isTrusted) law.differenceGradients = law.gradients;
+  if (given.gradients) law.gradients = counted('gradient', given.gradients);
+  if (!given.together) return;
+  let together: Together = counted('gradient', given.together);
+  if (fields.logDensity && !given.isTrusted) together = agreeingWith(law.logDensities, together, name);
+  law.gradients = (points) => together(points).gradients;
+  law.logDensitiesAndGradients = (points: Matrix, isProbe?: boolean) =>
+    bothWhere(
+      points,
+      (row) => isInside(support, points, row),
+      (inside) => together(inside, isProbe),
+    );
+}
+
 export function customLaw(source: Record<string, unknown>, name: string): Law {
   const fields = readFields(source, name);
-  const { logDensity, gradient, start, fromUniform, sample, cdf, quantile } = fields;
+  const { logDensity, logDensityAndGradient, start, fromUniform, sample, cdf, quantile } = fields;
   const dimension = required(fields.dimension, `${name}.dimension`);
   checkLimit(`${name}.dimension`, dimension, 1e6, 'Use fewer coordinates.');
-  // The functions of a built-in law or model have a batch form, which is far quicker.
-  const batchOf = (f?: object) => [f && lawBehind.get(f)].find((law) => law?.dimension === dimension);
-  const support = fields.support ?? batchOf(logDensity)?.support ?? unbounded(dimension);
+  const support =
+    fields.support ?? batchOf(logDensity ?? logDensityAndGradient, dimension)?.support ?? unbounded(dimension);
   const declared = `${name}.dimension is ${dimension}`;
   requireSame(support.length, dimension, `${name}.support has ${support.length} intervals`, declared);
   if (start) requireSame(start.length, dimension, `${name}.start has ${start.length} entries`, declared);
   if ((cdf || quantile) && dimension > 1) throw invalid(`${name}.dimension`, dimension, '1, given cdf or quantile');
-  if (!(logDensity || fromUniform || sample || quantile || cdf)) {
+  if (!(logDensity || logDensityAndGradient || fromUniform || sample || quantile || cdf)) {
     throw new LowvarError('MISSING_INPUT', `${name} needs one of logDensity, fromUniform, quantile and sample.`);
   }
 
@@ -68,37 +138,9 @@ export function customLaw(source: Record<string, unknown>, name: string): Law {
   const calls = { logDensity: 0, gradient: 0, differences: 0 };
   const law: Law = { dimension, support, start, calls, normalized: Boolean(fromUniform || sample || quantile || cdf) };
 
-  const model = batchOf(source.variablesAt as object);
+  const model = batchOf(source.variablesAt as object, dimension);
   if (model) Object.assign(law, { variables: model.variables, evidenceWarnings: model.evidenceWarnings });
-  if (logDensity) {
-    const counted = (counter: 'logDensity' | 'differences', f: PointFunction) =>
-      within(support, (points, isProbe = false) => {
-        spend(calls, counter, points.rows);
-        const shape = { name: `${name}.logDensity`, scalar: true, length: 1, allowMinusInfinity: true };
-        return (
-          batchOf(logDensity)?.logDensities?.(points) ??
-          callAtRows(f, points, shape, { isOutlying: () => isProbe }).data
-        );
-      });
-    const call = logDensity.bind(source);
-    law.logDensities = counted('logDensity', call);
-    // A step may cross an edge that the user never declared, where a formula such as log x breaks down.
-    const lenient = (x: Float64Array) => {
-      const value = call(x);
-      return Number.isNaN(value) || value === Infinity ? -Infinity : value;
-    };
-    const differenced = counted('differences', lenient);
-    law.gradients = differenceGradients(differenced);
-    if (!gradient) law.differenced = differenced;
-  }
-  if (logDensity && gradient) {
-    const gradients = batchOf(gradient)?.gradients ?? over('gradient', gradient.bind(source), dimension);
-    if (!batchOf(gradient) || batchOf(gradient) !== batchOf(logDensity)) law.differenceGradients = law.gradients;
-    law.gradients = (points) => {
-      spend(calls, 'gradient', points.rows);
-      return gradients(points);
-    };
-  }
+  if (logDensity || logDensityAndGradient) addDensity(law, fields, source, name);
   if (fromUniform) Object.assign(law, transformed(dimension, over('fromUniform', fromUniform.bind(source), dimension)));
   else if (quantile) {
     const apply = over('quantile', (u) => quantile.call(source, u[0]), 1);
@@ -114,7 +156,7 @@ export function customLaw(source: Record<string, unknown>, name: string): Law {
     const apply = over('cdf', (x) => cdf.call(source, x[0]), 1);
     law.cdf = (xs) => apply(asColumn(xs)).data;
     // Without a density the law may have atoms, and then its CDF does not make it uniform.
-    if (logDensity) law.standardForm = throughCdf(law.cdf, 'legendre');
+    if (law.logDensities) law.standardForm = throughCdf(law.cdf, 'legendre');
   }
   return law;
 }

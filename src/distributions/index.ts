@@ -25,6 +25,7 @@ export type { Correlations, Dependence } from './joint/dependence.js';
 export type { Moments, ThreePoints } from './parameters.js';
 export { independent, joint, mixture, type Named, truncated } from './read-law.js';
 export type {
+  AnyTarget,
   BuiltInDistribution,
   CustomDistribution,
   DiscreteDistribution,
@@ -32,6 +33,7 @@ export type {
   NamedDistribution,
   NamedInputs,
   Target,
+  ValueAndGradient,
 } from './types.js';
 export { uniform } from './uniform.js';
 export {

@@ -4,7 +4,7 @@ import { LowvarError } from '../core/errors.js';
 import { readRawVector, requireSame } from '../core/input/arrays.js';
 import { isNamed } from '../core/input/named.js';
 import { numberWhere, required } from '../core/input/options.js';
-import type { Law } from '../core/law.js';
+import type { DensitiesAndGradients, Law } from '../core/law.js';
 import type { Matrix } from '../core/matrix.js';
 import { exp, log } from './log-tails.js';
 import { tailsOf } from './tails.js';
@@ -13,8 +13,11 @@ import type { BuiltInDistribution, DataOf, Density, DistributionData, Probabilit
 /** A probe may be handed NaN or Infinity in place of an error, which saves calling for the other points again. */
 export type LogDensities = (points: Matrix, isProbe?: boolean) => Float64Array;
 
+export type Together = (points: Matrix, isProbe?: boolean) => DensitiesAndGradients;
+
 /** A law that has a density. */
-export type DensityLaw = { logDensities: LogDensities } & Law & Required<Pick<Law, 'gradients'>>;
+export type DensityLaw = { logDensities: LogDensities; logDensitiesAndGradients?: Together } & Law &
+  Required<Pick<Law, 'gradients'>>;
 
 /** The law behind each built-in distribution, and behind each function from `densityOf`. */
 export const lawBehind = new WeakMap<object, Law>();
@@ -32,19 +35,21 @@ export function refuseDiscrete(law: Law | undefined, who: string): void {
   throw new LowvarError('UNSUPPORTED', `${who} needs a density, but ${what} is discrete and has none.`);
 }
 
+/** The argument of a law's function of one point. */
+export function readRow(law: Law, x: unknown): Matrix {
+  refuseDiscrete(law, 'logDensity');
+  const listed = law.names && isNamed(x) ? law.names.map((name) => required(x[name], `x.${name}`)) : x;
+  const data = readRawVector(typeof x === 'number' ? [x] : listed, 'x');
+  requireSame(data.length, law.dimension, `x has ${data.length} entries`, `the dimension is ${law.dimension}`);
+  return { data, rows: 1, columns: data.length };
+}
+
 /** Wherever these functions end up, `readLaw` finds its way back to the batch operations. */
 export function densityOf(law: Law): Density {
-  const asRow = (x: unknown): Matrix => {
-    refuseDiscrete(law, 'logDensity');
-    const listed = law.names && isNamed(x) ? law.names.map((name) => required(x[name], `x.${name}`)) : x;
-    const data = readRawVector(typeof x === 'number' ? [x] : listed, 'x');
-    requireSame(data.length, law.dimension, `x has ${data.length} entries`, `the dimension is ${law.dimension}`);
-    return { data, rows: 1, columns: data.length };
-  };
   const why = 'of every component, for the whole to have a density';
   const density: Density = {
-    logDensity: (x) => required(law.logDensities, 'logDensity', why)(asRow(x))[0],
-    gradient: (x) => required(law.gradients, 'logDensity', why)(asRow(x)).data,
+    logDensity: (x) => required(law.logDensities, 'logDensity', why)(readRow(law, x))[0],
+    gradient: (x) => required(law.gradients, 'logDensity', why)(readRow(law, x)).data,
   };
   lawBehind.set(density.logDensity, law).set(density.gradient, law);
   return density;

@@ -38,7 +38,7 @@ export const readLaw: Check<Law> = (value, name) => readWith(constructors(), val
 /** As `readLaw`, for a law that must have a density. The user's own is not taken to be normalised. */
 export const readTarget: Check<DensityLaw> = (value, name) => {
   if (!isRecord(value)) throw invalid(name, value, '{ dimension, logDensity, gradient }, a model or a distribution');
-  if (value.type === undefined) required(value.logDensity, `${name}.logDensity`);
+  if (value.type === undefined) required(value.logDensity ?? value.logDensityAndGradient, `${name}.logDensity`);
   const law = readLaw(value, name);
   refuseDiscrete(law, `The option ${name}`);
   required(law.logDensities, `${name}.logDensity`);

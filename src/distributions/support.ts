@@ -1,8 +1,8 @@
 // The box that holds a law: reading and storing its ends, and keeping points inside it.
 import { isArrayLike } from '../core/input/arrays.js';
 import { type Check, invalid, listOf } from '../core/input/options.js';
-import type { Interval } from '../core/law.js';
-import { asColumn, type Matrix, rowsWhere, scatterRows, selectRows } from '../core/matrix.js';
+import type { DensitiesAndGradients, Interval } from '../core/law.js';
+import { asColumn, type Matrix, rowsWhere, scatterRows, selectRows, spreadRows } from '../core/matrix.js';
 
 export const readInterval: Check<Interval> = (value, name) => {
   const [low, high] = isArrayLike(value) && value.length === 2 ? Array.from(value) : [];
@@ -44,6 +44,18 @@ export function logsWhere(
   const logs = new Float64Array(points.rows).fill(-Infinity);
   if (rows.length > 0) scatterRows(asColumn(logs), rows, asColumn(logsOf(selectRows(points, rows))));
   return logs;
+}
+
+/** The same for log densities with their gradients, which are 0 at the others. */
+export function bothWhere(
+  points: Matrix,
+  test: (row: number) => boolean,
+  bothOf: (points: Matrix) => DensitiesAndGradients,
+): DensitiesAndGradients {
+  const rows = rowsWhere(points.rows, test);
+  if (!rows) return bothOf(points);
+  const { values, gradients } = bothOf(selectRows(points, rows));
+  return { values: logsWhere(points, test, () => values), gradients: spreadRows(gradients, rows, points.rows) };
 }
 
 /** The ends moved inwards by a double or two, so that rounding cannot put a point on one. */

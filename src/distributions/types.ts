@@ -1,5 +1,11 @@
 import type { Interval } from '../core/law.js';
 
+/** A log density at one point, and its gradient there. That may be left out where the value is −Infinity. */
+export interface ValueAndGradient {
+  value: number;
+  gradient?: ArrayLike<number> | number;
+}
+
 /** A density known up to a constant. */
 export interface Target {
   dimension: number;
@@ -7,11 +13,16 @@ export interface Target {
   logDensity(x: Float64Array): number;
   /** Of `logDensity`. Without it, central differences are used. */
   gradient?(x: Float64Array): ArrayLike<number> | number;
+  /** Both from one call. It is used wherever a gradient is wanted, in place of `gradient`. */
+  logDensityAndGradient?(x: Float64Array): ValueAndGradient;
   /** A point where the density is positive. */
   start?: ArrayLike<number>;
   /** A box that holds the support: [low, high] for each coordinate, perhaps infinite. */
   support?: ArrayLike<ArrayLike<number>>;
 }
+
+/** A target may give `logDensityAndGradient` in place of `logDensity`. */
+export type AnyTarget = Target | (Partial<Target> & Required<Pick<Target, 'dimension' | 'logDensityAndGradient'>>);
 
 /** A target whose points stand for a model's variables. Integrands get those in place of the point. */
 export interface ModelTarget<Variables> extends Target {

@@ -51,7 +51,7 @@ export interface Unconstrained {
 }
 
 export function unconstrained(law: DensityLaw): Unconstrained {
-  const { dimension: d } = law;
+  const { dimension: d, logDensitiesAndGradients: together } = law;
   const axes = law.support.flatMap((ends, j) => (ends.some(Number.isFinite) ? [axisOf(ends, j)] : []));
 
   function release(point: Float64Array) {
@@ -76,6 +76,16 @@ export function unconstrained(law: DensityLaw): Unconstrained {
     return { points: { ...free, data }, logJacobians };
   }
 
+  function freeGradients(gradients: Matrix, points: Matrix, free: Matrix): Matrix {
+    const data = gradients.data.slice();
+    for (const { index, slope, logSlopeDerivative } of axes) {
+      for (let k = index; k < data.length; k += d) {
+        data[k] = data[k] * slope(points.data[k]) + logSlopeDerivative(free.data[k]);
+      }
+    }
+    return { ...free, data };
+  }
+
   if (axes.length === 0) return { law, constrain, release };
   return {
     constrain,
@@ -92,14 +102,18 @@ export function unconstrained(law: DensityLaw): Unconstrained {
       },
       gradients(free) {
         const { points } = constrain(free);
-        const data = law.gradients(points).data.slice();
-        for (const { index, slope, logSlopeDerivative } of axes) {
-          for (let k = index; k < data.length; k += d) {
-            data[k] = data[k] * slope(points.data[k]) + logSlopeDerivative(free.data[k]);
-          }
-        }
-        return { ...free, data };
+        return freeGradients(law.gradients(points), points, free);
       },
+      logDensitiesAndGradients:
+        together &&
+        ((free: Matrix, isProbe?: boolean) => {
+          const { points, logJacobians } = constrain(free);
+          const { values, gradients } = together(points, isProbe);
+          return {
+            values: values.map((log, i) => log + logJacobians[i]),
+            gradients: freeGradients(gradients, points, free),
+          };
+        }),
     },
   };
 }

@@ -3,6 +3,7 @@ import { asRow, identity, type Matrix, rowOf } from '../core/matrix.js';
 import type { Work } from '../core/work.js';
 import { factorOf, logVolume } from '../linalg/ellipsoid.js';
 import { dot, scaled } from '../linalg/vectors.js';
+import { multiply } from '../wasm/linalg.js';
 import { reframed, rescaled } from './frame.js';
 import { type Mode, type Surface, slopesAt } from './surface.js';
 
@@ -17,15 +18,27 @@ function times(matrix: Matrix, vector: Float64Array): Float64Array {
   return vector.map((_, i) => dot(rowOf(matrix, i), vector));
 }
 
+/** Most trials of a quasi-Newton step are kept, so a gradient that comes with the value is worth having. */
+function* trialAt(surface: Surface, point: Float64Array): Work<{ logp: number; gradient?: Matrix }> {
+  if (!point.every(Number.isFinite)) return { logp: -Infinity };
+  if (!surface.both) return { logp: (yield* surface.logps(asRow(point)))[0] };
+  const { values, gradients } = yield* surface.both(asRow(point));
+  return { logp: values[0], gradient: gradients };
+}
+
 /** A step along `direction` that rises, near the best on the line. `slope` is the rate of rise at the start. */
 function* lineSearch(surface: Surface, from: Mode, direction: Float64Array, slope: number) {
-  let best = { step: 0, mean: from.mean, logp: from.logp };
+  let best: { step: number; gradient?: Matrix } & Pick<Mode, 'mean' | 'logp'> = {
+    step: 0,
+    mean: from.mean,
+    logp: from.logp,
+  };
   let step = 1;
   for (let trial = 0; trial < MOST_TRIALS; trial++) {
     const mean = from.mean.map((x, j) => x + step * direction[j]);
-    const [logp] = mean.every(Number.isFinite) ? yield* surface.logps(asRow(mean)) : [-Infinity];
+    const { logp, gradient } = yield* trialAt(surface, mean);
     const improved = logp > best.logp;
-    if (improved) best = { step, mean, logp };
+    if (improved) best = { step, mean, logp, gradient };
     else if (best.step > 0) break;
     // Where the parabola through what is known peaks, as a multiple of this step.
     const shortfall = 1 - (logp - from.logp) / (slope * step);
@@ -55,10 +68,12 @@ export function* ascend(surface: Surface, start: Mode, isKnown?: (point: Mode) =
   const d = surface.dimension;
   const inverse = identity(d);
   let here = start;
-  let last: { move: Float64Array; slopes: Float64Array } | undefined;
+  let last: { move: Float64Array; slopes: Float64Array; gradient?: Matrix } | undefined;
   for (let iteration = 0, stalls = 0; iteration < 60 + 6 * d && stalls < 3; iteration++) {
     if (isKnown?.(here)) return undefined;
-    const { data: slopes } = yield* slopesAt(surface, start, asRow(here.mean), [here.logp]);
+    const { data: slopes } = last?.gradient
+      ? multiply(last.gradient, factorOf(start))
+      : yield* slopesAt(surface, start, asRow(here.mean), [here.logp]);
     if (last) {
       const fall = last.slopes.map((slope, j) => slope - slopes[j]);
       learnCurvature(inverse, last.move, fall);
@@ -66,11 +81,11 @@ export function* ascend(surface: Surface, start: Mode, isKnown?: (point: Mode) =
     const heading = times(inverse, slopes);
     const slope = dot(heading, slopes);
     if (!(slope > 1e-12 && slope < Infinity)) break;
-    const { step, mean, logp } = yield* lineSearch(surface, here, times(factorOf(start), heading), slope);
+    const { step, mean, logp, gradient } = yield* lineSearch(surface, here, times(factorOf(start), heading), slope);
     if (step === 0) break;
     stalls = logp - here.logp < NEGLIGIBLE_GAIN ? stalls + 1 : 0;
     here = { ...here, mean, logp };
-    last = { move: scaled(heading, step), slopes };
+    last = { move: scaled(heading, step), slopes, gradient };
   }
   return isKnown?.(here) ? undefined : here;
 }

@@ -1,10 +1,21 @@
 // A log density as a search sees it: something to be probed in unlikely places, where its formula may break down.
 
 import { LowvarError } from '../core/errors.js';
-import { joinVectors, type Matrix, rowOf, rowRange, transpose, zeros } from '../core/matrix.js';
+import type { DensitiesAndGradients } from '../core/law.js';
+import {
+  joinVectors,
+  type Matrix,
+  rowOf,
+  rowRange,
+  rowsWhere,
+  selectRows,
+  spreadRows,
+  transpose,
+  zeros,
+} from '../core/matrix.js';
 import { pause, type Work } from '../core/work.js';
 import { ifAffordable } from '../distributions/calls.js';
-import type { DensityLaw, LogDensities } from '../distributions/pointwise.js';
+import type { DensityLaw, LogDensities, Together } from '../distributions/pointwise.js';
 import { factorOf } from '../linalg/ellipsoid.js';
 import { withoutOverflow } from '../linalg/weights.js';
 import type { Ellipsoid } from '../wasm/elliptical.js';
@@ -16,6 +27,8 @@ export interface Surface {
   logps(points: Matrix): Work<Float64Array>;
   /** NaN wherever there is no usable value. Without it, differences are taken. */
   gradients?(points: Matrix): Matrix;
+  /** `logps` and `gradients` from one call, where that costs no more than the gradients alone. */
+  both?(points: Matrix): Work<DensitiesAndGradients>;
 }
 
 /** A mode, or a point on the way to one: its local normal approximation, and the log density at its centre. */
@@ -28,12 +41,14 @@ export interface ProbedDensity {
   dimension: number;
   logDensities: LogDensities;
   gradients?(points: Matrix): Matrix;
+  logDensitiesAndGradients?: Together;
   calls?: DensityLaw['calls'];
   /** A time that a probe got no usable number. */
   failure?: LowvarError;
 }
 
-const UNUSABLE = ['BAD_CALLBACK_RESULT', 'OUTSIDE_SUPPORT'];
+const isUnusable = (error: unknown): error is LowvarError =>
+  error instanceof LowvarError && ['BAD_CALLBACK_RESULT', 'OUTSIDE_SUPPORT'].includes(error.code);
 /** A batch that fails is tried again in blocks of this size, and a block that fails point by point. */
 const TRIED_AT_ONCE = 32;
 
@@ -47,7 +62,7 @@ function orNaN(
   try {
     return compute(points);
   } catch (error) {
-    if (!(error instanceof LowvarError && UNUSABLE.includes(error.code))) throw error;
+    if (!isUnusable(error)) throw error;
     density.failure = error;
     if (points.rows === 1) return new Float64Array(width).fill(NaN);
     const size = points.rows > TRIED_AT_ONCE ? TRIED_AT_ONCE : 1;
@@ -60,7 +75,14 @@ function orNaN(
 
 /** Log densities, with NaN where the user's function returned something that is not one. */
 export function probeDensity(density: ProbedDensity, points: Matrix): Float64Array {
-  const logs = orNaN(density, (block) => density.logDensities(block, true), points, 1);
+  return usable(
+    density,
+    points,
+    orNaN(density, (block) => density.logDensities(block, true), points, 1),
+  );
+}
+
+function usable(density: ProbedDensity, points: Matrix, logs: Float64Array): Float64Array {
   let row = 0;
   while (row < logs.length && logs[row] < Infinity) row++;
   if (row === logs.length) return logs;
@@ -74,7 +96,27 @@ export function probeGradients(density: ProbedDensity, points: Matrix): Matrix {
   return { ...points, data: orNaN(density, compute, points, points.columns) };
 }
 
+/** `probeDensity`, and `probeGradients` where that is finite: from one call, if the density has one for both. */
+export function probeBoth(density: ProbedDensity, points: Matrix): DensitiesAndGradients {
+  try {
+    const both = density.logDensitiesAndGradients?.(points, true);
+    if (both) return { values: usable(density, points, both.values), gradients: both.gradients };
+  } catch (error) {
+    if (!isUnusable(error)) throw error;
+  }
+  const values = probeDensity(density, points);
+  const rows = rowsWhere(points.rows, (row) => values[row] > -Infinity);
+  if (!rows) return { values, gradients: probeGradients(density, points) };
+  const inside = rows.length > 0 ? probeGradients(density, selectRows(points, rows)) : zeros(0, points.columns);
+  return { values, gradients: spreadRows(inside, rows, points.rows) };
+}
+
 export function surfaceOf(density: ProbedDensity): Surface {
+  function* both(points: Matrix) {
+    yield* pause();
+    const { values, gradients } = probeBoth(density, points);
+    return { values: withoutOverflow(values), gradients };
+  }
   return {
     dimension: density.dimension,
     *logps(points) {
@@ -82,6 +124,7 @@ export function surfaceOf(density: ProbedDensity): Surface {
       return withoutOverflow(probeDensity(density, points));
     },
     gradients: density.gradients && ((points) => probeGradients(density, points)),
+    both: density.logDensitiesAndGradients && both,
   };
 }
 

@@ -7,7 +7,7 @@ import { type Check, type Checked, fraction, integer, listOf, nonNegative } from
 import type { Interval } from '../core/law.js';
 import { checkLimit, LIMITS } from '../core/limits.js';
 import { capCalls } from '../distributions/calls.js';
-import type { Distribution, Target } from '../distributions/index.js';
+import type { AnyTarget, Distribution } from '../distributions/index.js';
 import { readLaw, readTarget } from '../distributions/read-law.js';
 import { type MethodInput, readMethod } from '../methods/index.js';
 import type { Method } from '../methods/method.js';
@@ -30,7 +30,8 @@ import { Region } from './region/region.js';
 import type { Tolerance } from './tolerance.js';
 
 /** A distribution that can be sampled, or a log density known up to a constant. */
-export type Measure = { distribution: Distribution; target?: undefined } | { target: Target; distribution?: undefined };
+export type Measure =
+  { distribution: Distribution; target?: undefined } | { target: AnyTarget; distribution?: undefined };
 
 export interface SamplingOptions {
   /** Evaluations of the integrand, never exceeded. Default 8,192, or a cap of 1,048,576 with a tolerance. */

@@ -12,6 +12,8 @@ export type GradientUse = 'needed' | 'optional' | 'unused';
 export interface CostlySource extends Source {
   /** The calls of the target that a point takes. It takes none where the law is sampled directly. */
   callsPerPoint?: number;
+  /** Those calls bring the point's gradient with them. */
+  givesGradients?: boolean;
 }
 
 /** The log densities that a round may spend on looking for edges, and on checking gradients against them. */
@@ -37,7 +39,7 @@ export function capped(sampler: Sampler, use: GradientUse): Sampler {
       const cap = capOf(law);
       if (!cap) return yield* sampler.start(run);
       const source: CostlySource = yield* sampler.start(run);
-      const costs = callCosts(law);
+      const costs = { ...callCosts(law), ...(source.givesGradients && { gradient: 0 }) };
       const { callsPerPoint = 0, paced } = source;
       const roundsTo = (points: number) => (run.incremental ? Math.max(1, Math.ceil(Math.log2(points / 256))) : 1);
       let rounds = roundsTo(run.budget);
@@ -61,7 +63,10 @@ export function capped(sampler: Sampler, use: GradientUse): Sampler {
       let reached = 0;
       function* extend(total: number) {
         const grown = yield* source.grow(total);
-        const gradients = takesGradients && !grown.truncated && ifAffordable(() => extendedGradients(grown, design));
+        const gradients =
+          takesGradients &&
+          !grown.truncated &&
+          (grown.gradients ?? ifAffordable(() => extendedGradients(grown, design)));
         return gradients ? { ...grown, gradients } : { ...grown, truncated: true };
       }
       return {

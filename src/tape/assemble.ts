@@ -28,6 +28,7 @@ export function assemble(graph: Graph, leading: readonly number[], following: re
   const slotOf = new Int32Array(graph.size);
   const free: number[] = [];
   let slots = 0;
+  let inputs = 0;
   const read = (node: number) => {
     if (node === NONE) return NONE;
     if (--uses[node] === 0) free.push(slotOf[node]);
@@ -48,11 +49,12 @@ export function assemble(graph: Graph, leading: readonly number[], following: re
       for (let i = from; i < from + count; i++)
         write(read(firsts[terms[i]]), read(seconds[terms[i]]), weights[terms[i]]);
     } else {
+      if (codes[node] === INPUT) inputs = Math.max(inputs, offsets[node] + 1);
       write(head, codes[node] === INPUT ? offsets[node] : 0, 0);
       for (let i = 0; i < count; i++) words[at - 3 + i] = read(firsts[terms[from + i]]);
     }
     const columns = step + 1 < nodes.length && nodes[step + 1] === node ? undefined : columnsOf.get(node);
     if (columns) for (const column of columns) write(CODES.output | (read(node) << 8), column, 0);
   }
-  return { words: words.slice(0, at), slots, outputs: outputs.length };
+  return { words: words.slice(0, at), slots, inputs, outputs: outputs.length };
 }

@@ -1,7 +1,8 @@
 // From a tape to functions of many points. Each is compiled at its first call, from only the operations that it needs.
+import type { DensitiesAndGradients } from '../core/law.js';
 import { once } from '../core/lazy.js';
 import { type Matrix, zeros } from '../core/matrix.js';
-import { runProgram } from '../wasm/tape.js';
+import { runAtPoint, runProgram } from '../wasm/tape.js';
 import { assemble } from './assemble.js';
 import { fuse } from './fuse.js';
 import { differentiate } from './gradient.js';
@@ -15,9 +16,21 @@ export function compileOutputs(tape: Tape, outputs: readonly Scalar[]): (points:
   return (points) => runProgram(program(), points);
 }
 
+/** The same for one point at a time: a number for one output, and an array for a list of them. */
+export function compileAtPoint(tape: Tape, outputs: Scalar | Scalar[]): (x: ArrayLike<number>) => number | number[] {
+  const roots = [outputs].flat().map((output) => tape.nodeOf(output));
+  const program = assemble(tape.graph, roots);
+  const { inputs } = program;
+  if (!Array.isArray(outputs)) return (x) => runAtPoint(program, x)[inputs];
+  return (x) => {
+    const values = runAtPoint(program, x);
+    return roots.map((_, j) => values[inputs + j]);
+  };
+}
+
 export interface CompiledDensity {
   logDensities(points: Matrix): Float64Array;
-  logDensitiesAndGradients(points: Matrix): { values: Float64Array; gradients: Matrix };
+  logDensitiesAndGradients(points: Matrix): DensitiesAndGradients;
 }
 
 /** One output, and its gradient in the first `dimension` inputs. Sums are regrouped for speed. */

@@ -71,7 +71,7 @@ export class Tape {
     if (b === 3) return this.mul(this.square(a), a);
     if (b === 4) return this.square(this.square(a));
     if (b === -1) return this.div(1, a);
-    return b === 0.5 ? this.apply('sqrt', a) : this.apply('pow', a, b);
+    return this.apply('pow', a, b);
   }
 
   /** One operation, however many terms. */

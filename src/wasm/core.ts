@@ -13,7 +13,7 @@ const PAGE_BYTES = 65_536;
 const ADDRESSABLE_BYTES = 2 ** 32 - PAGE_BYTES;
 const ALIGNMENT = 64;
 /** WASM memory cannot shrink, so an instance that grew past this is dropped when it falls idle. */
-export const RETAINED_BYTES = 256 * 2 ** 20;
+const RETAINED_BYTES = 256 * 2 ** 20;
 
 export function decodeBase64(text: string): Uint8Array<ArrayBuffer> {
   // Node's decoder saves a twentieth of a cold start.

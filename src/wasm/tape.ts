@@ -1,6 +1,7 @@
 // The tape's interpreter. It has a binary and an instance of its own, where programs stay between calls.
+import { requireSame } from '../core/input/arrays.js';
 import { type Matrix, zeros } from '../core/matrix.js';
-import { Arena, compileBinary, coreAtHand, type Pointer, RETAINED_BYTES } from './core.js';
+import { Arena, compileBinary, coreAtHand, type Pointer } from './core.js';
 import { TAPE_BASE64 } from './generated/tape.js';
 
 /** In the order of `Operation` in assembly/tape/operations.ts. */
@@ -25,6 +26,8 @@ export type Operation = (typeof OPERATIONS)[number];
 export interface Program {
   words: Int32Array;
   slots: number;
+  /** The columns that it reads are the first so many. */
+  inputs: number;
   outputs: number;
 }
 
@@ -35,8 +38,18 @@ const PROGRAM_BYTES = 24 * 2 ** 20;
 /** Points and results are copied this many numbers at a time. */
 const CHUNK = 8192;
 
+/** A program in memory, with room for one point, its outputs and its slots. */
+interface Loaded {
+  arena: Arena;
+  start: Pointer;
+  point: Pointer;
+  slots: Pointer;
+  /** The point and then its outputs. It is empty once the memory has grown. */
+  view: Float64Array;
+}
+
 let module: WebAssembly.Module | undefined;
-let machine: { arena: Arena; programs: WeakMap<Program, Pointer>; bytes: number } | undefined;
+let machine: { arena: Arena; programs: WeakMap<Program, Loaded>; bytes: number } | undefined;
 
 function compiledTape(): WebAssembly.Module {
   // What `useCore` supplies has the tape's kernels too.
@@ -51,30 +64,45 @@ function currentMachine() {
   return machine;
 }
 
-function load(program: Program): [Arena, Pointer] {
-  if (machine && !machine.programs.has(program)) {
-    if (machine.bytes > PROGRAM_BYTES + 4 * program.words.byteLength || machine.bytes > RETAINED_BYTES)
-      machine = undefined;
-  }
+function load(program: Program): Loaded {
+  const known = machine?.programs.get(program);
+  if (known) return known;
+  const { words, inputs, outputs, slots } = program;
+  const bytes = words.byteLength + 8 * (inputs + outputs + 2 * slots + 32);
+  // The allowance for its own size lets the few programs of one large model stay together.
+  if (machine && machine.bytes > PROGRAM_BYTES + 4 * bytes) machine = undefined;
   const current = currentMachine();
-  let pointer = current.programs.get(program);
-  if (pointer === undefined) {
-    pointer = current.arena.put(program.words);
-    current.programs.set(program, pointer);
-    current.bytes += program.words.byteLength;
-  }
-  return [current.arena, pointer];
+  const { arena } = current;
+  const places = { start: arena.put(words), point: arena.doubles(inputs + outputs), slots: arena.doubles(2 * slots) };
+  const loaded = { arena, ...places, view: new Float64Array(0) };
+  current.programs.set(program, loaded);
+  current.bytes += bytes;
+  return loaded;
 }
 
 /** The function with this place in `OPERATIONS`, at one point. */
 export const applyOperation = (code: number, a: number, b: number, c: number): number =>
   currentMachine().arena.kernels.applyTapeFunction(code, a, b, c);
 
+/** The inputs and then the outputs at one point, valid until the next call of any program. Missing inputs are NaN. */
+export function runAtPoint(program: Program, x: ArrayLike<number>): Float64Array {
+  const { words, inputs, outputs } = program;
+  const loaded = load(program);
+  const { arena, start, point, slots } = loaded;
+  if (loaded.view.length === 0) loaded.view = arena.viewDoubles(point, inputs + outputs);
+  const { view } = loaded;
+  for (let j = 0; j < inputs; j++) view[j] = x[j];
+  arena.kernels.runTape(start, words.length / 4, slots, 2, point, inputs, point + 8 * inputs, outputs, 1);
+  return view;
+}
+
 /** A row of outputs for each point. */
 export function runProgram(program: Program, { data, rows, columns }: Matrix): Matrix {
   const { words, slots, outputs } = program;
+  if (columns < program.inputs)
+    requireSame(columns, program.inputs, `The points have ${columns} coordinates`, `${program.inputs} are read`);
   const results = zeros(rows, outputs);
-  const [arena, start] = load(program);
+  const { arena, start } = load(program);
   const width = 128 * slots <= CACHE_BYTES ? 16 : 8;
   const chunk = Math.min(rows, 16 * Math.ceil(CHUNK / 16 / (columns + outputs + 1)));
   arena.scope((_, kernels) => {

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { compileDensity, compileOutputs } from '../../src/tape/compile.js';
 import { Tape } from '../../src/tape/tape.js';
-import reference from '../fixtures/tape-functions.json';
+import { fixture } from '../support/index.js';
 
 const matrixOf = (rows) => ({ data: Float64Array.from(rows.flat()), rows: rows.length, columns: rows[0].length });
 const relativeError = (value, exact) => (value === exact ? 0 : Math.abs(value / exact - 1));
@@ -11,21 +11,24 @@ function record(name, arity) {
   return [tape, tape.apply(name, ...Array.from({ length: arity }, () => tape.input()))];
 }
 
-test.each(Object.entries(reference.functions))('%s and its gradient agree with mpmath', (name, cases) => {
-  const points = matrixOf(cases.map(([x]) => x));
-  const [tape, y] = record(name, points.columns);
-  const { values, gradients } = compileDensity(tape, y).logDensitiesAndGradients(points);
-  // A tail is the exponential of a large sum, and its derivatives in the shapes are differences.
-  const isTail = /^log(Gamma[PQ]|Beta|Student)/.test(name);
-  cases.forEach(([x, value, gradient], i) => {
-    expect(relativeError(values[i], value), `at ${x}`).toBeLessThan(isTail ? 1e-12 : 4e-15);
-    expect(new Tape().apply(name, ...x)).toBe(values[i]);
-    gradient.forEach((slope, j) => {
-      const error = Math.abs(gradients.data[i * x.length + j] - slope);
-      expect(error, `slope ${j} at ${x}`).toBeLessThanOrEqual((isTail ? 1e-9 : 1e-12) * Math.abs(slope) + 1e-40);
+test.each(Object.entries(fixture('tape-functions').functions))(
+  '%s and its gradient agree with mpmath',
+  (name, cases) => {
+    const points = matrixOf(cases.map(([x]) => x));
+    const [tape, y] = record(name, points.columns);
+    const { values, gradients } = compileDensity(tape, y).logDensitiesAndGradients(points);
+    // A tail is the exponential of a large sum, and its derivatives in the shapes are differences.
+    const isTail = /^log(Gamma[PQ]|Beta|Student)/.test(name);
+    cases.forEach(([x, value, gradient], i) => {
+      expect(relativeError(values[i], value), `at ${x}`).toBeLessThan(isTail ? 1e-12 : 4e-15);
+      expect(new Tape().apply(name, ...x)).toBe(values[i]);
+      gradient.forEach((slope, j) => {
+        const error = Math.abs(gradients.data[i * x.length + j] - slope);
+        expect(error, `slope ${j} at ${x}`).toBeLessThanOrEqual((isTail ? 1e-9 : 1e-12) * Math.abs(slope) + 1e-40);
+      });
     });
-  });
-});
+  },
+);
 
 const EDGES = [NaN, -Infinity, -1e308, -800, -740, -2.5, -1, -1e-320, 0, 1e-320, 0.5, 1, 709.7, 710, 1.7e308, Infinity];
 const FROM_MATH = 'abs floor ceil trunc sign sqrt exp expm1 log log1p log2 asin acosh atanh tanh'.split(' ');

@@ -190,6 +190,9 @@ export class ResultTable {
   }
 }
 
+/** For a formula's function of one point: the same at many, unless they have too few coordinates. */
+export const blockForms = new WeakMap<object, (points: Matrix) => Float64Array | Matrix | undefined>();
+
 const COPIED_ROWS = 1024;
 
 /** Calls `f` at each row of `points`, under the names of `shape.inputs` if any. It sees views of a copy that is never reused, so it may keep or change them. */
@@ -201,6 +204,12 @@ export function callAtRows(
 ): Matrix {
   const { data, rows, columns } = points;
   const table = new ResultTable(shape, points, excuses);
+  const block = shape.inputs || rows === 0 ? undefined : blockForms.get(f)?.(points);
+  if (block) {
+    // The first result sets the shape. Values that are not finite are met again below, each with its point.
+    table.store(0, f(rowOf(points, 0) as never));
+    if (table.storeWhole(0, rows, block)) return table.values;
+  }
   const inputsAt = inputsAtRows(shape.inputs, points);
   for (let start = 0; start < rows; start += COPIED_ROWS) {
     const end = Math.min(rows, start + COPIED_ROWS);

@@ -1,12 +1,19 @@
-// From a syntax tree to nested closures. No text is ever run as code.
+// From a syntax tree to operations on a tape. No text is ever run as code.
 import { show } from '../../core/errors.js';
+import { blockForms } from '../../core/input/callbacks.js';
 import { invalid } from '../../core/input/options.js';
 import { intendedName } from '../../core/input/spelling.js';
-import { type Matrix, zeros } from '../../core/matrix.js';
+import type { Matrix } from '../../core/matrix.js';
+import { lawBehind } from '../../distributions/pointwise.js';
+import { tapedLaw } from '../../models/taped.js';
+import { compileAtPoint, compileOutputs } from '../../tape/compile.js';
+import { type Scalar, Tape } from '../../tape/tape.js';
 import { listNames } from '../wording.js';
 import { ambiguityOf, isBare, isComparison } from './ambiguity.js';
 import {
+  applying,
   BINARY_FUNCTIONS,
+  type Binary,
   CONSTANTS,
   FOLDED_FUNCTIONS,
   FUNCTION_NAMES,
@@ -15,46 +22,27 @@ import {
 } from './functions.js';
 import { badExpression, type Node, parse } from './syntax.js';
 
-type Term = (x: ArrayLike<number>) => number;
-type Operator = (a: Term, b: Term) => Term;
 type NodeOf<Type> = Extract<Node, { type: Type }>;
 
-/** An undefined operand leaves the answer undefined. Calling it false would hide the fault in a plausible result. */
-const comparison =
-  (holds: (a: number, b: number) => boolean): Operator =>
-  (a, b) =>
-  (x) => {
-    const left = a(x);
-    const right = b(x);
-    return Number.isNaN(left) || Number.isNaN(right) ? NaN : +holds(left, right);
-  };
+const truthOf = (tape: Tape, x: Scalar) => tape.select(x, 1, 0);
+const and: Binary = (tape, a, b) => tape.select(a, truthOf(tape, b), 0);
 
-const conditional =
-  (test: Term, ifTrue: Term, ifFalse: Term): Term =>
-  (x) => {
-    const value = test(x);
-    return value ? ifTrue(x) : value === 0 ? ifFalse(x) : NaN;
-  };
-
-const zero: Term = () => 0;
-const one: Term = () => 1;
-const and: Operator = (a, b) => conditional(a, conditional(b, one, zero), zero);
-const or: Operator = (a, b) => conditional(a, one, conditional(b, one, zero));
-
-const OPERATORS: Record<string, Operator> = {
-  '+': (a, b) => (x) => a(x) + b(x),
-  '-': (a, b) => (x) => a(x) - b(x),
-  '*': (a, b) => (x) => a(x) * b(x),
-  '/': (a, b) => (x) => a(x) / b(x),
-  '**': (a, b) => (x) => a(x) ** b(x),
-  '<': comparison((a, b) => a < b),
-  '<=': comparison((a, b) => a <= b),
-  '>': comparison((a, b) => a > b),
-  '>=': comparison((a, b) => a >= b),
-  '==': comparison((a, b) => a === b),
-  '!=': comparison((a, b) => a !== b),
+/** An undefined operand leaves a comparison undefined. Calling it false would hide the fault in a plausible result. */
+const OPERATORS: Record<string, Binary> = {
+  '+': (tape, a, b) => tape.add(a, b),
+  '-': (tape, a, b) => tape.sub(a, b),
+  // The tape would take 0 times an undefined value for 0.
+  '*': (tape, a, b) => (a === 0 || b === 0 ? tape.sub(tape.add(a, b), tape.add(a, b)) : tape.mul(a, b)),
+  '/': (tape, a, b) => tape.div(a, b),
+  '**': (tape, a, b) => tape.pow(a, b),
+  '<': applying('less'),
+  '<=': applying('lessOrEqual'),
+  '>': (tape, a, b) => tape.apply('less', b, a),
+  '>=': (tape, a, b) => tape.apply('lessOrEqual', b, a),
+  '==': applying('equal'),
+  '!=': (tape, a, b) => tape.sub(1, tape.apply('equal', a, b)),
   '&&': and,
-  '||': or,
+  '||': (tape, a, b) => tape.select(a, 1, truthOf(tape, b)),
 };
 
 function adviceFor(unknownFunction: string): string {
@@ -67,20 +55,23 @@ function adviceFor(unknownFunction: string): string {
 }
 
 class Compiler {
+  readonly tape = new Tape();
+  readonly #inputs: Scalar[] = [];
+
   constructor(
     private readonly text: string,
     private readonly variables: readonly string[],
     private readonly indexOf = (name: string) => variables.indexOf(name),
   ) {}
 
-  term(node: Node | null): Term {
+  term(node: Node | null): Scalar {
     const ambiguity = node && ambiguityOf(node);
     if (ambiguity) throw this.#fault(ambiguity);
     switch (node?.type) {
       case 'Literal': {
         const { value } = node;
         if (typeof value !== 'number') throw this.#fault(`${show(value)} is not a number`);
-        return () => value;
+        return value;
       }
       case 'Identifier':
         return this.#name(node.name);
@@ -89,7 +80,7 @@ class Compiler {
       case 'BinaryExpression':
         return this.#binary(node);
       case 'ConditionalExpression':
-        return conditional(this.term(node.test), this.term(node.consequent), this.term(node.alternate));
+        return this.tape.select(this.term(node.test), this.term(node.consequent), this.term(node.alternate));
       case 'CallExpression':
         return this.#call(node);
       case 'MemberExpression':
@@ -103,26 +94,27 @@ class Compiler {
     return badExpression(this.text, fault);
   }
 
-  #name(name: string): Term {
+  #name(name: string): Scalar {
     const index = this.indexOf(name);
-    if (index >= 0) return (x) => x[index];
+    while (this.#inputs.length <= index) this.#inputs.push(this.tape.input());
+    if (index >= 0) return this.#inputs[index];
     const value = CONSTANTS.get(name);
-    if (value !== undefined) return () => value;
+    if (value !== undefined) return value;
     if (FUNCTION_NAMES.includes(name)) throw this.#fault(`${name} is a function: write ${name}(…)`);
     const known =
       this.variables.length > 0 ? `the variables are ${listNames([...this.variables], 30)}` : 'expected a number';
     throw this.#fault(`${name} is unknown; ${known}`);
   }
 
-  #unary({ operator, argument }: NodeOf<'UnaryExpression'>): Term {
+  #unary({ operator, argument }: NodeOf<'UnaryExpression'>): Scalar {
     const term = this.term(argument);
-    if (operator === '-') return (x) => -term(x);
+    if (operator === '-') return this.tape.neg(term);
     if (operator === '+') return term;
-    if (operator === '!') return conditional(term, zero, one);
+    if (operator === '!') return this.tape.select(term, 0, 1);
     throw this.#fault(`there is no operator ${operator}`);
   }
 
-  #binary(node: NodeOf<'BinaryExpression'>): Term {
+  #binary(node: NodeOf<'BinaryExpression'>): Scalar {
     const { operator, left, right } = node;
     if (operator === '**' && left.type === 'UnaryExpression' && !left.grouped) {
       // −x^2 is −(x^2).
@@ -130,15 +122,15 @@ class Compiler {
     }
     if (isComparison(node) && isBare(left, isComparison)) {
       // 0 < x < 1 is 0 < x and x < 1.
-      return and(this.term(left), OPERATORS[operator](this.term(left.right), this.term(right)));
+      return and(this.tape, this.term(left), OPERATORS[operator](this.tape, this.term(left.right), this.term(right)));
     }
     if (!Object.hasOwn(OPERATORS, operator)) {
       throw this.#fault(`there is no operator ${operator}${operator === '%' ? ': write mod(a, b)' : ''}`);
     }
-    return OPERATORS[operator](this.term(left), this.term(right));
+    return OPERATORS[operator](this.tape, this.term(left), this.term(right));
   }
 
-  #call({ callee, arguments: nodes }: NodeOf<'CallExpression'>): Term {
+  #call({ callee, arguments: nodes }: NodeOf<'CallExpression'>): Scalar {
     if (callee.type !== 'Identifier') return this.term({ type: 'MemberExpression' });
     const { name } = callee;
     if (!FUNCTION_NAMES.includes(name)) {
@@ -147,23 +139,24 @@ class Compiler {
       throw this.#fault(`there is no function ${name}; ${advice}`);
     }
     const terms = nodes.map((node) => this.term(node));
-    const [first] = terms;
     const unary = UNARY_FUNCTIONS.get(name);
-    if (unary && terms.length === 1) return (x) => unary(first(x));
+    if (unary && terms.length === 1) return this.tape.apply(unary, terms[0]);
     const fold = terms.length === 2 ? BINARY_FUNCTIONS.get(name) : undefined;
     const f = fold ?? (terms.length > 1 ? FOLDED_FUNCTIONS.get(name) : undefined);
-    if (f) return terms.reduce((a, b) => (x) => f(a(x), b(x)));
+    if (f) return terms.reduce((a, b) => f(this.tape, a, b));
     const expected = unary ? '1 argument' : BINARY_FUNCTIONS.has(name) ? '2 arguments' : '2 or more arguments';
     throw this.#fault(`${name} takes ${expected}, not ${terms.length}`);
   }
 }
 
 /** The value of a part of `text` that has no variables. */
-export const constantOf = (node: Node, text: string): number => new Compiler(text, []).term(node)([]);
+export const constantOf = (node: Node, text: string): number => new Compiler(text, []).term(node) as number;
 
 /** A parsed formula of `names` as a function of x, where `indexOf` gives each name's place in x, or −1. */
-export function termOf(node: Node, text: string, names: string[], indexOf: (name: string) => number): Term {
-  return unlessTooDeep(text, () => new Compiler(text, names, indexOf).term(node));
+export function termOf(node: Node, text: string, names: string[], indexOf: (name: string) => number) {
+  const compiler = new Compiler(text, names, indexOf);
+  const term = unlessTooDeep(text, () => compiler.term(node));
+  return compileAtPoint(compiler.tape, term) as (x: ArrayLike<number>) => number;
 }
 
 function unlessTooDeep<T>(text: string, compile: () => T): T {
@@ -178,43 +171,44 @@ export const isVariableName = (name: unknown): boolean =>
   typeof name === 'string' && /^\p{L}[\p{L}\d_]*$/u.test(name) && !/^(true|false|null|this)$/.test(name);
 
 /** The formula's term, or one for each entry of its list. */
-function compile(text: string, variables: readonly string[]): Term | Term[] {
+function compile(text: string, variables: readonly string[]): { tape: Tape; terms: Scalar | Scalar[] } {
   if (!Array.isArray(variables) || !variables.every(isVariableName) || new Set(variables).size < variables.length) {
     throw invalid('variables', variables, "a list of different names, such as ['x', 'y']");
   }
   const node = parse(text);
   const compiler = new Compiler(text, variables);
-  return unlessTooDeep(text, () =>
+  const terms = unlessTooDeep(text, () =>
     node.type === 'ArrayExpression' && node.elements.length > 0
       ? node.elements.map((element) => compiler.term(element))
       : compiler.term(node),
   );
+  return { tape: compiler.tape, terms };
+}
+
+function inBlocks({ tape, terms }: ReturnType<typeof compile>): (points: Matrix) => Float64Array | Matrix {
+  const outputs = compileOutputs(tape, [terms].flat());
+  return Array.isArray(terms) ? outputs : (points) => outputs(points).data;
 }
 
 /**
  * An integrand from text such as "exp(-x^2*y)", with x[i] as the i-th variable. A list, "[x, x^2]", gives an array.
+ * As a target's `logDensity` it brings its exact gradient.
  */
 export function compileExpression(
   text: string,
   variables: readonly string[],
 ): (x: ArrayLike<number>) => number | number[] {
-  const terms = compile(text, variables);
-  return Array.isArray(terms) ? (x) => terms.map((term) => term(x)) : terms;
+  const compiled = compile(text, variables);
+  const { tape, terms } = compiled;
+  const dimension = variables.length;
+  const atPoint = compileAtPoint(tape, terms);
+  const atMany = inBlocks(compiled);
+  blockForms.set(atPoint, (points) => (points.columns < dimension ? undefined : atMany(points)));
+  if (!Array.isArray(terms)) lawBehind.set(atPoint, tapedLaw(tape, terms, { dimension }));
+  return atPoint;
 }
 
-/** The same as a batch integrand, which allocates nothing for each point. */
-export function compileBatch(text: string, variables: readonly string[]) {
-  const compiled = compile(text, variables);
-  const terms = [compiled].flat();
-  const x = new Float64Array(variables.length);
-  return {
-    batch({ data, rows, columns }: Matrix): Float64Array | Matrix {
-      const values = zeros(rows, terms.length);
-      for (let i = 0, k = 0; i < rows; i++) {
-        for (let j = 0; j < columns; j++) x[j] = data[i * columns + j];
-        for (let j = 0; j < terms.length; j++) values.data[k++] = terms[j](x);
-      }
-      return Array.isArray(compiled) ? values : values.data;
-    },
-  };
-}
+/** The same as a batch integrand. */
+export const compileBatch = (text: string, variables: readonly string[]) => ({
+  batch: inBlocks(compile(text, variables)),
+});

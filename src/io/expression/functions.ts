@@ -1,46 +1,49 @@
 // Everything that an expression can name. They are maps, so that "constructor" names nothing.
-import { normalQuantile } from '../../random/special.js';
-import { erf, erfc, gammaln } from './stdlib.js';
+import type { TapeFunction } from '../../tape/functions.js';
+import type { Scalar, Tape } from '../../tape/tape.js';
 
 export const CONSTANTS = new Map(
   Object.entries({ pi: Math.PI, π: Math.PI, e: Math.E, inf: Infinity, Inf: Infinity, Infinity, '∞': Infinity }),
 );
 
-const FROM_MATH = [
-  ...(['abs', 'sign', 'floor', 'ceil', 'sqrt', 'cbrt', 'exp', 'expm1', 'log', 'log1p', 'log2', 'log10'] as const),
+export type Binary = (tape: Tape, x: Scalar, y: Scalar) => Scalar;
+
+const SAME_ON_TAPE = [
+  ...(['abs', 'sign', 'floor', 'ceil', 'round', 'sqrt', 'cbrt', 'erf', 'erfc'] as const),
+  ...(['exp', 'expm1', 'log', 'log1p', 'log2', 'log10'] as const),
   ...(['sin', 'cos', 'tan', 'asin', 'acos', 'atan', 'sinh', 'cosh', 'tanh', 'asinh', 'acosh', 'atanh'] as const),
 ];
 
-export const UNARY_FUNCTIONS = new Map<string, (x: number) => number>([
-  ...FROM_MATH.map((name) => [name, Math[name]] as const),
-  // Halves go away from zero. Math.round sends them up.
-  ['round', (x) => Math.sign(x) * Math.round(Math.abs(x))],
-  ['ln', Math.log],
-  ['lgamma', gammaln],
-  ['erf', erf],
-  ['erfc', erfc],
-  ['pnorm', (x) => erfc(-x * Math.SQRT1_2) / 2],
-  ['qnorm', (p) => (p >= 0 && p <= 1 ? normalQuantile(p) : NaN)],
+export const UNARY_FUNCTIONS = new Map<string, TapeFunction>([
+  ...SAME_ON_TAPE.map((name) => [name, name] as const),
+  ['ln', 'log'],
+  ['lgamma', 'logGamma'],
+  ['pnorm', 'normalCdf'],
+  ['qnorm', 'normalQuantile'],
 ]);
 
-/** The remainder with the sign of y. `%` is exact, while x − y⌊x/y⌋ cancels. */
-function mod(x: number, y: number): number {
-  const remainder = x % y;
-  return Math.sign(remainder) === -Math.sign(y) ? remainder + y : remainder + 0;
-}
+export const applying =
+  (name: TapeFunction): Binary =>
+  (tape, x, y) =>
+    tape.apply(name, x, y);
 
-export const BINARY_FUNCTIONS = new Map<string, (x: number, y: number) => number>([
-  ['pow', Math.pow],
-  ['atan2', Math.atan2],
+/** The remainder with the sign of y. `fmod` is exact, while x − y⌊x/y⌋ cancels. */
+const mod: Binary = (tape, x, y) => {
+  const remainder = tape.apply('fmod', x, y);
+  const isOpposed = tape.apply('less', tape.mul(remainder, tape.apply('sign', y)), 0);
+  return tape.add(remainder, tape.select(isOpposed, y, 0));
+};
+
+export const BINARY_FUNCTIONS = new Map<string, Binary>([
+  ['pow', (tape, x, y) => tape.pow(x, y)],
+  ['atan2', applying('atan2')],
   ['mod', mod],
 ]);
 
 /** Of two or more arguments, folded from the left. */
-export const FOLDED_FUNCTIONS = new Map<string, (x: number, y: number) => number>([
-  ['min', Math.min],
-  ['max', Math.max],
-  ['hypot', Math.hypot],
-]);
+export const FOLDED_FUNCTIONS = new Map<string, Binary>(
+  (['min', 'max', 'hypot'] as const).map((name) => [name, applying(name)]),
+);
 
 export const FUNCTION_NAMES = [UNARY_FUNCTIONS, BINARY_FUNCTIONS, FOLDED_FUNCTIONS].flatMap((table) => [
   ...table.keys(),

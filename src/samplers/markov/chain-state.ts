@@ -1,6 +1,6 @@
 // A chain's position in the free coordinates, with what is known there.
 import { zeros } from '../../core/matrix.js';
-import { type ProbedDensity, probeDensity, probeGradients } from '../../optimize/surface.js';
+import { type ProbedDensity, probeBoth, probeDensity } from '../../optimize/surface.js';
 
 export interface ChainState {
   position: Float64Array;
@@ -29,16 +29,13 @@ export function positionsOf(states: ChainState[]) {
 /** Fills in log densities, and gradients if asked. Returns the states where the density is positive. */
 export function evaluateStates(density: ProbedDensity, states: ChainState[], withGradients: boolean): ChainState[] {
   const points = positionsOf(states);
-  const logps = probeDensity(density, points);
-  const inside = states.filter((state, i) => {
-    state.logp = logps[i] < Infinity ? logps[i] : NaN;
-    return state.logp > -Infinity;
-  });
-  if (!withGradients || inside.length === 0) return inside;
-  const { data, columns: d } = probeGradients(density, inside.length < states.length ? positionsOf(inside) : points);
-  return inside.filter((state, i) => {
-    for (let j = 0; j < d; j++) state.gradient[j] = data[i * d + j];
-    if (Number.isNaN(data[i * d])) state.logp = NaN;
+  const { values, gradients } = withGradients ? probeBoth(density, points) : { values: probeDensity(density, points) };
+  const d = points.columns;
+  return states.filter((state, i) => {
+    state.logp = values[i];
+    if (!gradients || !(state.logp > -Infinity)) return state.logp > -Infinity;
+    for (let j = 0; j < d; j++) state.gradient[j] = gradients.data[i * d + j];
+    if (Number.isNaN(state.gradient[0])) state.logp = NaN;
     return state.logp > -Infinity;
   });
 }

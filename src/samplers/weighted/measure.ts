@@ -83,6 +83,8 @@ export interface WeightedPoints {
   logDensities: Float64Array;
   /** Of the ratio of the measure's density to the proposal's, with no constant left out. */
   logWeights: Float64Array;
+  /** Of the log densities, where they came from the same calls. */
+  gradients?: Matrix;
   replicates?: Int32Array;
   nets?: boolean;
 }
@@ -95,6 +97,7 @@ export function appendWeighted(earlier: WeightedPoints | undefined, later: Weigh
     points: stackRows([earlier.points, later.points]),
     logDensities: joinVectors([earlier.logDensities, later.logDensities]),
     logWeights: joinVectors([earlier.logWeights, later.logWeights]),
+    gradients: earlier.gradients && later.gradients && stackRows([earlier.gradients, later.gradients]),
   };
 }
 

@@ -1,6 +1,15 @@
 // Sampling from a learned proposal.
 
-import { joinVectors, type Matrix, rowRange, stackRows, transpose, zeros } from '../../../core/matrix.js';
+import {
+  isAllFinite,
+  joinVectors,
+  type Matrix,
+  rowOf,
+  rowRange,
+  stackRows,
+  transpose,
+  zeros,
+} from '../../../core/matrix.js';
 import { mergeNotes, type Notes } from '../../../core/result.js';
 import { differenceGradients } from '../../../distributions/differences.js';
 import type { DensityLaw } from '../../../distributions/pointwise.js';
@@ -8,7 +17,7 @@ import { entanglements, factorOf, squaredRadii } from '../../../linalg/ellipsoid
 import { maxOf, plus } from '../../../linalg/vectors.js';
 import { logRatios } from '../../../linalg/weights.js';
 import { inspectEdges } from '../../../optimize/support.js';
-import { probeDensity } from '../../../optimize/surface.js';
+import { probeBoth, probeDensity } from '../../../optimize/surface.js';
 import { describeStage } from '../../../proposals/describe.js';
 import { transport } from '../../../proposals/transport/map.js';
 import type { Random } from '../../../random/random.js';
@@ -31,9 +40,13 @@ export interface LearnedDraws extends WeightedPoints {
 const HOPELESS = 300;
 
 /** The target's log density at points of a learned proposal, which are `free` in the free coordinates. */
-export function logDensitiesAt({ law, steps, components }: Learned, points: Matrix, free: Matrix): Float64Array {
+export function logDensitiesAt(
+  { law, steps, components }: Learned,
+  points: Matrix,
+  free: Matrix,
+  logs = probeDensity(law, points),
+): Float64Array {
   const remote = (6 + Math.sqrt(law.dimension)) ** 2;
-  const logs = probeDensity(law, points);
   for (let i = 0; i < logs.length; i++) {
     if (logs[i] < Infinity) continue;
     // A formula may break down where only our own caution has led. Anywhere else, the call is repeated for its error.
@@ -45,20 +58,38 @@ export function logDensitiesAt({ law, steps, components }: Learned, points: Matr
 }
 
 /** Each call draws `n` more points. */
-export function learnedDrawer(learned: Learned, kind: PointKind, random: Random): (n: number) => LearnedDraws {
+export function learnedDrawer(
+  learned: Learned,
+  kind: PointKind,
+  random: Random,
+  withGradients = false,
+): (n: number) => LearnedDraws {
   const { space, proposal } = learned;
   const stream = pointStream(kind, proposal, random, wholeNets);
   let heaviest = -Infinity;
   return (n) => {
     const free = stream.next(proposal, n);
     const { points, logJacobians } = space.constrain(free);
-    const logDensities = logDensitiesAt(learned, points, free);
+    const both = withGradients ? probeBoth(learned.law, points) : undefined;
+    const logDensities = logDensitiesAt(learned, points, free, both?.values);
     const logProposals = proposal.logDensities(free);
     const logWeights = logRatios(plus(logDensities, logJacobians), logProposals);
     heaviest = Math.max(heaviest, maxOf(logWeights));
     for (let i = 0; i < n; i++) if (!(logWeights[i] > heaviest - HOPELESS)) logWeights[i] = -Infinity;
     const { replicates } = stream;
-    return { points, logDensities, logWeights, replicates, nets: replicates && true, free, logProposals };
+    // A gradient that failed is asked for again, for its error, if a method wants it.
+    const hasGradients =
+      both && logWeights.every((log, i) => log === -Infinity || isAllFinite(rowOf(both.gradients, i)));
+    return {
+      points,
+      logDensities,
+      logWeights,
+      gradients: hasGradients ? both.gradients : undefined,
+      replicates,
+      nets: replicates && true,
+      free,
+      logProposals,
+    };
   };
 }
 
@@ -94,20 +125,27 @@ function withAlignedDifferences({ law, space, steps, modes }: Learned): DensityL
 }
 
 export function learnedSource(learned: Learned, kind: PointKind, random: Random): CostlySource {
-  const draw = learnedDrawer(learned, kind, random);
+  const givesGradients = learned.law.logDensitiesAndGradients !== undefined;
+  const draw = learnedDrawer(learned, kind, random, givesGradients);
   const law = withAlignedDifferences(learned);
   let sample: WeightedPoints | undefined;
   let free = zeros(0, law.dimension);
   let logProposals: Float64Array = new Float64Array(0);
   return {
     callsPerPoint: callsPerPoint(learned),
+    givesGradients,
     *grow(total) {
       const fresh = draw(total - free.rows);
       sample = appendWeighted(sample, fresh);
       [free, logProposals] = [stackRows([free, fresh.free]), joinVectors([logProposals, fresh.logProposals])];
       const references = referencesAt.bind(undefined, learned, free, logProposals);
       const design = selfNormalizedDesign({}, sample, inspectEdges(law, sample));
-      return { ...design, references, ...mergeNotes(learnedNotes(learned, sample.points), design) };
+      return {
+        ...design,
+        gradients: sample.gradients,
+        references,
+        ...mergeNotes(learnedNotes(learned, sample.points), design),
+      };
     },
   };
 }
