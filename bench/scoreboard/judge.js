@@ -32,11 +32,12 @@ export const ratioOf = ({ ours, theirs }, key = 'cost') => ours[key] / theirs[ke
 
 /**
  * What chance makes of a ratio of root mean squares of normal errors: the root of a quantile of Fisher's F. Where the runs'
- * scales are lognormal with the deviation σ, a few carry the mean square, and they count as exp(4σ²) times fewer.
+ * scales are lognormal with the deviation σ, a few carry the mean square, and they count as exp(4σ²) times fewer,
+ * down to a single run.
  */
 function noiseIn({ ours, theirs }) {
   // The size of a normal error scatters the logs a little by itself.
-  const worthOf = ({ runs, scatter }) => Math.max(2, runs * Math.exp(-4 * Math.max(0, scatter ** 2 - 0.1)));
+  const worthOf = ({ runs, scatter }) => Math.max(1, runs * Math.exp(-4 * Math.max(0, scatter ** 2 - 0.1)));
   const [a, b] = [ours, theirs].map(worthOf);
   const x = betaincinv(1 - CHANCE, a / 2, b / 2);
   return Math.sqrt((b * x) / (a * (1 - x)));

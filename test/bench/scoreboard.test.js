@@ -23,6 +23,14 @@ test('equal trees seldom lose a problem, and do not lose the list', () => {
   expect(overallLosses(rowsOf(150, 4))).toEqual([]);
 });
 
+test('nor do equal trees lose a problem whose errors span many orders of magnitude', () => {
+  const random = generator(2);
+  const figures = () => figuresOf(list(48, () => runsOf(random, 1, { size: Math.exp(3 * random.normal()) })).flat());
+  const rows = list(2000, () => ({ ours: figures(), theirs: figures(), isFinal: true }));
+  // Two tests at the 1% level apply, and the share has a binomial error.
+  expect(lost(rows)).toBeLessThan(0.02 + 3 * Math.sqrt(0.02 / rows.length));
+});
+
 test.each([
   ['errors half as large again', { size: 1.5 }],
   ['bars a third as wide', { bar: 1 / 3 }],
