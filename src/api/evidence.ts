@@ -1,7 +1,7 @@
 // The entry point for log normalising constants.
 
 import { isRecord } from '../core/input/arrays.js';
-import { fraction, integer, invalid, oneOf, readOptions, required } from '../core/input/options.js';
+import { type Checked, fraction, integer, invalid, oneOf, readOptions } from '../core/input/options.js';
 import type { Estimate } from '../core/result.js';
 import { runSync } from '../core/work.js';
 import type { AnyTarget } from '../distributions/index.js';
@@ -14,6 +14,7 @@ import { DEFAULT_LEVEL } from '../pipeline/conclude.js';
 import { makePlan, SAMPLING_CHECKS } from '../pipeline/plan.js';
 import type { SamplerInput } from '../samplers/index.js';
 import { LAW_TOOLS } from '../samplers/law-tools.js';
+import { listed, problemOf, type Question } from './question.js';
 
 export interface RungEvidenceOptions {
   /** Draws from power posteriors, as from `drawRungs`. Their temperatures must include 0 and 1. */
@@ -45,25 +46,35 @@ export interface TargetEvidenceOptions {
 
 export type EvidenceOptions = TargetEvidenceOptions | RungEvidenceOptions;
 
-function fromTarget(options: TargetEvidenceOptions): Estimate {
-  const read = readOptions(options, { target: readTarget, ...SAMPLING_CHECKS, level: fraction }, '');
-  const plan = makePlan({ ...read, method: readMethod('mean', 'method') }, 'target or rungs', LAW_TOOLS);
-  const type = isRecord(options.sampler) ? options.sampler.type : (options.sampler ?? 'auto');
-  const points = type === 'auto' ? 'sobol' : read.sampler?.learnedPoints?.(plan.problem);
-  return runSync(logEvidenceOf(plan, points, read.n !== undefined));
+const TARGET_CHECKS = { target: readTarget, ...SAMPLING_CHECKS, level: fraction };
+const RUNG_CHECKS = { rungs: readRungs, method: readMethod, order: oneOf(1, 2), level: fraction, seed: integer(0) };
+
+export function evidenceChecks(options: unknown): typeof TARGET_CHECKS & typeof RUNG_CHECKS {
+  if (!isRecord(options)) throw invalid('options', options, '{ target } or { rungs }');
+  return (options.rungs === undefined ? TARGET_CHECKS : RUNG_CHECKS) as typeof TARGET_CHECKS & typeof RUNG_CHECKS;
 }
 
-function fromRungs(options: RungEvidenceOptions): Estimate {
-  const checks = { rungs: readRungs, method: readMethod, order: oneOf(1, 2), level: fraction, seed: integer(0) };
-  const read = readOptions(options, checks, '');
-  const { rungs, method = readMethod('auto', 'method'), order = 2, level = DEFAULT_LEVEL, seed = 0 } = read;
-  return runSync(thermodynamicIntegral(required(rungs, 'rungs'), { method, order, level, seed }));
+/** It has no function besides the target's. */
+export function evidenceQuestion(
+  settings: Checked<ReturnType<typeof evidenceChecks>>,
+  options: EvidenceOptions,
+): Question<Estimate> {
+  const shape = { name: 'The target', scalar: true };
+  const { rungs, order = 2, level = DEFAULT_LEVEL, maxTargetCalls: n = Infinity } = settings;
+  if (rungs) {
+    const { method = readMethod('auto', 'method'), seed = 0 } = settings;
+    const work = () => listed(thermodynamicIntegral(rungs, { method, order, level, seed }));
+    return { n: 0, seed, level, shape, problem: {}, work };
+  }
+  const plan = makePlan({ ...settings, method: readMethod('mean', 'method') }, 'target or rungs', LAW_TOOLS);
+  const { sampler } = options as TargetEvidenceOptions;
+  const type = isRecord(sampler) ? sampler.type : (sampler ?? 'auto');
+  const points = type === 'auto' ? 'sobol' : settings.sampler?.learnedPoints?.(plan.problem);
+  const work = () => listed(logEvidenceOf(plan, points, settings.n !== undefined));
+  return { n, seed: plan.seed, level, shape, problem: problemOf(plan), work };
 }
 
 /** The logarithm of a normalising constant, such as a model's marginal likelihood. */
 export function evidence(options: EvidenceOptions): Estimate {
-  if (!isRecord(options)) throw invalid('options', options, '{ target } or { rungs }');
-  return options.rungs === undefined
-    ? fromTarget(options as TargetEvidenceOptions)
-    : fromRungs(options as RungEvidenceOptions);
+  return runSync(evidenceQuestion(readOptions(options, evidenceChecks(options), ''), options).work())[0];
 }

@@ -1,12 +1,11 @@
 // The synchronous entry points that call an integrand.
 import type { TableInput } from '../core/input/arrays.js';
-import { callInBatches, DEFAULT_BATCH_SIZE, readBatch } from '../core/input/batch.js';
-import { callAtRows, inShape, type PointFunction, type ResultShape } from '../core/input/callbacks.js';
-import { callback, integer, readOptions } from '../core/input/options.js';
+import { inShape, type ResultShape } from '../core/input/callbacks.js';
+import { integer, readOptions } from '../core/input/options.js';
 import { once } from '../core/lazy.js';
 import type { Matrix } from '../core/matrix.js';
 import type { Estimate } from '../core/result.js';
-import { type Request, runSync } from '../core/work.js';
+import { runSync } from '../core/work.js';
 import type { ModelTarget, NamedDistribution, NamedInputs } from '../distributions/types.js';
 import {
   BOX_CHECKS,
@@ -15,12 +14,14 @@ import {
   MEASURE_CHECKS,
   makePlan,
   namingOf,
+  type Plan,
   RUN_CHECKS,
 } from '../pipeline/plan.js';
 import type { RegionBounds } from '../pipeline/region/bounds.js';
 import { run } from '../pipeline/run.js';
 import { LAW_TOOLS } from '../samplers/law-tools.js';
 import type { LawTools } from '../samplers/sampler.js';
+import { evaluatorOf, type FailureSettings, listed, type MeanQuestion, problemOf } from './question.js';
 
 /** What an integrand may return: a number, an array of numbers, or an object with a number for each name. */
 export type Outputs<Value> = number | ArrayLike<number> | Record<keyof Value, number>;
@@ -63,12 +64,21 @@ const INTEGRATE_CHECKS = { ...BOX_CHECKS, ...CHECKS };
 /** Made on first use, since a bundler keeps whatever a spread reads, and `integrate` reads no law. */
 const expectationChecks = /* @__PURE__ */ once(() => ({ ...MEASURE_CHECKS, ...CHECKS }));
 
-/** Answers requests on this thread, with a function of one point or of a batch. */
-export function evaluatorOf(integrand: unknown, shape: ResultShape, batchSize?: number): (request: Request) => Matrix {
-  const batch = readBatch(integrand, batchSize);
-  if (batch) return (request) => callInBatches(batch, batchSize ?? DEFAULT_BATCH_SIZE, request.points, shape, request);
-  const g = callback(integrand, shape.name) as PointFunction;
-  return (request) => callAtRows(g, request.points, shape, request);
+const shapeOf = (plan: Plan): ResultShape => ({
+  name: 'The integrand',
+  inputs: namingOf(plan),
+  mayBeNamed: true,
+});
+
+/** `choices` is as in `makePlan`. */
+export function meanQuestion(
+  settings: Parameters<typeof makePlan>[0] & FailureSettings,
+  choices: string,
+): MeanQuestion {
+  const plan = makePlan(settings, choices, LAW_TOOLS);
+  const { n, seed, level } = plan;
+  const shape = shapeOf(plan);
+  return { n, seed, level, shape, plan, problem: problemOf(plan), work: (own = run(plan, shape)) => listed(own) };
 }
 
 function runHere(
@@ -78,7 +88,7 @@ function runHere(
   tools?: LawTools,
 ): unknown {
   const plan = makePlan(settings, choices, tools);
-  const shape: ResultShape = { name: 'The integrand', inputs: namingOf(plan), mayBeNamed: true };
+  const shape = shapeOf(plan);
   const result = runSync(run(plan, shape, true), evaluatorOf(integrand, shape, settings.batchSize));
   return inShape(shape, Array.isArray(result) ? result : [result]);
 }

@@ -1,13 +1,11 @@
 // The probability of an event that may be far too rare for plain sampling.
 
 import type { DesignPoint } from '../core/diagnostics.js';
-import { callInBatches, DEFAULT_BATCH_SIZE, readBatch } from '../core/input/batch.js';
-import { callAtRows, type PointFunction } from '../core/input/callbacks.js';
-import { callback, finite, fraction, integer, positive, readOptions, required } from '../core/input/options.js';
+import { type Checked, finite, fraction, integer, positive, readOptions, required } from '../core/input/options.js';
 import { checkLimit, LIMITS } from '../core/limits.js';
 import type { Matrix } from '../core/matrix.js';
 import type { Estimate } from '../core/result.js';
-import { runSync } from '../core/work.js';
+import type { Work } from '../core/work.js';
 import type { Distribution, NamedDistribution, NamedInputs } from '../distributions/index.js';
 import { readLaw } from '../distributions/read-law.js';
 import { DEFAULT_LEVEL } from '../pipeline/conclude.js';
@@ -17,6 +15,7 @@ import { estimateProbability } from '../rare/estimate.js';
 import { normalSpaceOf } from '../rare/normal-space.js';
 import { Scorer } from '../rare/scorer.js';
 import type { NamedPoints } from './integrate.js';
+import { answerHere, type FailureSettings, type Question } from './question.js';
 
 export interface ProbabilityOptions {
   /** Any distribution that can be sampled. It needs no density. */
@@ -35,7 +34,7 @@ export interface ProbabilityOptions {
   level?: number;
 }
 
-const CHECKS = {
+export const PROBABILITY_CHECKS = {
   distribution: readLaw,
   threshold: finite,
   n: integer(2),
@@ -45,6 +44,28 @@ const CHECKS = {
   level: fraction,
 };
 
+export function probabilityQuestion(
+  settings: Checked<typeof PROBABILITY_CHECKS> & FailureSettings,
+  { distribution }: ProbabilityOptions,
+): Question<Estimate> {
+  const { relTol, n = relTol ? DEFAULT_CAP : 20_000, seed = drawSeed(), level = DEFAULT_LEVEL } = settings;
+  const law = required(settings.distribution, 'distribution');
+  const threshold = required(settings.threshold, 'threshold');
+  checkLimit('n', n, LIMITS.points, 'Average several smaller runs with different seeds.');
+  const random = new Random(seed);
+  const scorer = new Scorer(normalSpaceOf(distribution, random.fork()), threshold);
+  function* work(): Work<Estimate[]> {
+    const estimate = yield* estimateProbability(scorer, { n, relTol, level }, random);
+    return [{ ...estimate, diagnostics: { seed, ...estimate.diagnostics } }];
+  }
+  return { n, seed, level, shape: scorer.shape, problem: { law }, work };
+}
+
+/** The result for a score of named inputs. */
+export type NamedProbability<Name extends string> = Estimate & {
+  diagnostics: { designPoints: DesignPoint<Record<Name, number>>[] };
+};
+
 /** A function of one point, or of many, one in each row. */
 type Score = ((x: Float64Array) => number) | { batch(points: Matrix): ArrayLike<number> };
 
@@ -52,23 +73,10 @@ type Score = ((x: Float64Array) => number) | { batch(points: Matrix): ArrayLike<
 export function probability<Name extends string>(
   score: ((x: NamedInputs<Name>) => number) | { batch(points: NamedPoints<Name>): ArrayLike<number> },
   options: ProbabilityOptions & { distribution: NamedDistribution<Name> },
-): Estimate & { diagnostics: { designPoints: DesignPoint<Record<Name, number>>[] } };
+): NamedProbability<Name>;
 /** P(score(X) > threshold) for X from `distribution`. The score should rise steadily towards the event. */
 export function probability(score: Score, options: ProbabilityOptions): Estimate;
 export function probability(score: unknown, options: ProbabilityOptions): Estimate {
-  const read = readOptions(options, CHECKS, '');
-  const { relTol, n = relTol ? DEFAULT_CAP : 20_000, seed = drawSeed(), level = DEFAULT_LEVEL } = read;
-  const batch = readBatch(score, read.batchSize);
-  const f = batch ?? callback(score, 'The score');
-  required(read.distribution, 'distribution');
-  const threshold = required(read.threshold, 'threshold');
-  checkLimit('n', n, LIMITS.points, 'Average several smaller runs with different seeds.');
-  const random = new Random(seed);
-  const scorer = new Scorer(normalSpaceOf(options.distribution, random.fork()), threshold);
-  const estimate = runSync(estimateProbability(scorer, { n, relTol, level }, random), (request) =>
-    batch
-      ? callInBatches(batch, read.batchSize ?? DEFAULT_BATCH_SIZE, request.points, scorer.shape, request)
-      : callAtRows(f as PointFunction, request.points, scorer.shape, request),
-  );
-  return { ...estimate, diagnostics: { seed, ...estimate.diagnostics } };
+  const settings = readOptions(options, PROBABILITY_CHECKS, '');
+  return answerHere(probabilityQuestion(settings, options), score, settings.batchSize) as Estimate;
 }

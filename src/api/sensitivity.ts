@@ -1,9 +1,9 @@
 // Sobol indices: which inputs an output's variance comes from.
 import { LowvarError } from '../core/errors.js';
 import { isRecord, isVector, type MatrixInput, readMatrix, type TableInput } from '../core/input/arrays.js';
-import { inShape, type ResultShape } from '../core/input/callbacks.js';
+import type { ResultShape } from '../core/input/callbacks.js';
 import { underNames } from '../core/input/named.js';
-import { fraction, integer, readOptions } from '../core/input/options.js';
+import { type Checked, fraction, integer, readOptions } from '../core/input/options.js';
 import { type Matrix, selectRows } from '../core/matrix.js';
 import type { Estimate } from '../core/result.js';
 import { runSync, type Work } from '../core/work.js';
@@ -17,16 +17,16 @@ import { analyzeFunction, analyzeTable } from '../sensitivity/analyze.js';
 import { givenInputs } from '../sensitivity/given.js';
 import { dependentInputs, inputsOfLaw, lawOfBounds, requireSizes } from '../sensitivity/inputs.js';
 import { ESTIMATE_CHECKS, type EstimateOptions } from './estimate.js';
-import {
-  type BatchEstimates,
-  type BatchOptions,
-  type BatchValues,
-  type EstimatesOf,
-  evaluatorOf,
-  type Integrand,
-  type NamedPoints,
-  type Outputs,
+import type {
+  BatchEstimates,
+  BatchOptions,
+  BatchValues,
+  EstimatesOf,
+  Integrand,
+  NamedPoints,
+  Outputs,
 } from './integrate.js';
+import { answerHere, type FailureSettings, type Question } from './question.js';
 
 /** The Sobol indices of one output: an estimate for each input, in their order or under their names. */
 export interface Sensitivity<ByInput = Estimate[]> {
@@ -50,7 +50,7 @@ export type SensitivityOptions = {
   level?: number;
 } & ({ bounds: Bounds; distribution?: undefined } | { distribution: Distribution; bounds?: undefined });
 
-const CHECKS = {
+export const SENSITIVITY_CHECKS = {
   ...BOX_CHECKS,
   distribution: MEASURE_CHECKS.distribution,
   n: integer(2),
@@ -62,22 +62,33 @@ const CHECKS = {
 const named = (results: Sensitivity[], names?: string[]) =>
   results.map(({ first, total }) => ({ first: underNames(names, first), total: underNames(names, total) }));
 
-function ofFunction(f: unknown, options: unknown): unknown {
-  if (isRecord(options) && options.target !== undefined) {
-    throw dependentInputs(
-      'A target is a joint density, whose inputs are in general dependent. If yours are not, give them as distribution: independent([…]).',
-    );
-  }
-  const { bounds, distribution, batchSize, ...read } = readOptions(options as object, CHECKS, '');
-  const { n = 8192, seed = drawSeed(), level = DEFAULT_LEVEL } = read;
+/** It comes before the other checks, to which `target` is merely unknown. */
+export function refuseTarget(options: unknown): void {
+  if (!isRecord(options) || options.target === undefined) return;
+  throw dependentInputs(
+    'A target is a joint density, whose inputs are in general dependent. If yours are not, give them as distribution: independent([…]).',
+  );
+}
+
+export function sensitivityQuestion(settings: Checked<typeof SENSITIVITY_CHECKS> & FailureSettings): Question<unknown> {
+  const { bounds, distribution, n = 8192, seed = drawSeed(), level = DEFAULT_LEVEL } = settings;
   if (bounds && distribution) throw new LowvarError('INVALID_INPUT', 'Give only one of bounds or distribution.');
   const law = bounds ? lawOfBounds(bounds) : distribution;
   if (!law) throw new LowvarError('MISSING_INPUT', 'The options need bounds or distribution.');
   requireSizes(n, law.dimension);
   const shape: ResultShape = { name: 'The function', inputs: law.names, mayBeNamed: true, kept: n };
-  const evaluate = evaluatorOf(f, shape, batchSize);
-  const work = analyzeFunction(inputsOfLaw(law), seed, { n, level, diagnostics: { seed, sampler: 'sobol' } });
-  return inShape(shape, named(runSync(work, evaluate), law.names));
+  const inputs = inputsOfLaw(law);
+  function* work(): Work<unknown[]> {
+    const results = yield* analyzeFunction(inputs, seed, { n, level, diagnostics: { seed, sampler: 'sobol' } });
+    return named(results, law?.names);
+  }
+  return { n, seed, level, shape, problem: { law }, work };
+}
+
+function ofFunction(f: unknown, options: unknown): unknown {
+  refuseTarget(options);
+  const settings = readOptions(options as object, SENSITIVITY_CHECKS, '');
+  return answerHere(sensitivityQuestion(settings), f, settings.batchSize);
 }
 
 /** The indices of each column of `values`, and the inputs' names if the sample has them. */

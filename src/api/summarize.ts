@@ -1,11 +1,19 @@
 // The whole distribution of a function's outputs.
 import { LowvarError } from '../core/errors.js';
-import { inShape, type ResultShape } from '../core/input/callbacks.js';
-import { type Check, fraction, integer, listOf, numberWhere, oneOf, readOptions } from '../core/input/options.js';
+import type { ResultShape } from '../core/input/callbacks.js';
+import {
+  type Check,
+  type Checked,
+  fraction,
+  integer,
+  listOf,
+  numberWhere,
+  oneOf,
+  readOptions,
+} from '../core/input/options.js';
 import { LIMITS } from '../core/limits.js';
 import type { Matrix } from '../core/matrix.js';
 import type { Estimate } from '../core/result.js';
-import { runSync } from '../core/work.js';
 import { type Distribution, uniform } from '../distributions/index.js';
 import { readLaw } from '../distributions/read-law.js';
 import type { ModelTarget, NamedDistribution, NamedInputs } from '../distributions/types.js';
@@ -23,17 +31,17 @@ import { type Bounds, isConstant, type Range } from '../pipeline/region/bounds.j
 import { LAW_TOOLS } from '../samplers/law-tools.js';
 import { summarizeWork } from '../summary/summarize.js';
 import type { Summary } from '../summary/summary.js';
-import {
-  type BatchEstimates,
-  type BatchOptions,
-  type BatchValues,
-  type EstimatesOf,
-  evaluatorOf,
-  type Integrand,
-  type ModelPoints,
-  type NamedPoints,
-  type Outputs,
+import type {
+  BatchEstimates,
+  BatchOptions,
+  BatchValues,
+  EstimatesOf,
+  Integrand,
+  ModelPoints,
+  NamedPoints,
+  Outputs,
 } from './integrate.js';
+import { answerHere, type FailureSettings, problemOf, type Question } from './question.js';
 
 /** A `Summary` in the place of each estimate that `integrate` would return. */
 export type SummariesFor<Estimates> = Estimates extends Estimate ? Summary : { [Output in keyof Estimates]: Summary };
@@ -47,7 +55,7 @@ export type SummarizeOptions = Omit<SamplingOptions, 'breaks'> & {
   level?: number;
 } & ({ bounds: Bounds } | Measure);
 
-type NamedSummarizeOptions<Name extends string> = SummarizeOptions &
+export type NamedSummarizeOptions<Name extends string> = SummarizeOptions &
   ({ distribution: NamedDistribution<Name> } | { target: NamedDistribution<Name> });
 
 const DEFAULT_PROBABILITIES = [0.05, 0.25, 0.5, 0.75, 0.95];
@@ -67,6 +75,36 @@ function uniformWithin(bounds: Range[]): Distribution {
       throw new LowvarError('INVALID_INPUT', message);
     }),
   );
+}
+
+/** A function, since a bundler keeps whatever a spread at the top of a module reads. */
+export const summarizeChecks = () => ({
+  ...BOX_CHECKS,
+  ...MEASURE_CHECKS,
+  ...SAMPLING_CHECKS,
+  probabilities: listOf(probability),
+  method,
+  level: fraction,
+  batchSize: integer(1),
+});
+
+export function summaryQuestion(
+  read: Checked<ReturnType<typeof summarizeChecks>> & FailureSettings,
+  options: SummarizeOptions,
+): Question<Summary> {
+  const { probabilities = DEFAULT_PROBABILITIES, bounds } = read;
+  const box = bounds && !(read.distribution ?? read.target) ? uniformWithin(bounds) : undefined;
+  const settings = box ? { ...read, bounds: undefined, distribution: readLaw(box, 'bounds') } : read;
+  const plan = makePlan(settings, 'bounds, distribution or target', LAW_TOOLS);
+  const { n, seed, level } = plan;
+  const { law } = plan.problem;
+  const shape: ResultShape = { name: 'The function', inputs: namingOf(plan), mayBeNamed: true, kept: n };
+  // A sampler that the user chose is left as it is.
+  const mayAim = (options.sampler ?? 'auto') === 'auto' && law?.draw && law.dimension < LIMITS.rareEventInputs;
+  const { distribution, target } = options as Measure;
+  const aimed = mayAim ? (box ?? distribution ?? (target as Distribution)) : undefined;
+  const work = () => summarizeWork(plan, shape, probabilities, aimed);
+  return { n, seed, level, shape, problem: problemOf(plan), work };
 }
 
 /** The distribution of a function of a model's variables at many points. */
@@ -100,22 +138,6 @@ export function summarize<Value extends Outputs<Value>>(
   options: SummarizeOptions,
 ): SummariesFor<EstimatesOf<Value>>;
 export function summarize(f: unknown, options: SummarizeOptions & BatchOptions): unknown {
-  const checks = { probabilities: listOf(probability), method, level: fraction, batchSize: integer(1) };
-  const read = readOptions(options, { ...BOX_CHECKS, ...MEASURE_CHECKS, ...SAMPLING_CHECKS, ...checks }, '');
-  const { probabilities = DEFAULT_PROBABILITIES, batchSize, bounds } = read;
-  const box = bounds && !(read.distribution ?? read.target) ? uniformWithin(bounds) : undefined;
-  const settings = box ? { ...read, bounds: undefined, distribution: readLaw(box, 'bounds') } : read;
-  const plan = makePlan(settings, 'bounds, distribution or target', LAW_TOOLS);
-  const { law } = plan.problem;
-  const shape: ResultShape = { name: 'The function', inputs: namingOf(plan), mayBeNamed: true, kept: plan.n };
-  // A sampler that the user chose is left as it is.
-  const mayAim = (options.sampler ?? 'auto') === 'auto' && law?.draw && law.dimension < LIMITS.rareEventInputs;
-  const { distribution, target } = options as Measure;
-  const work = summarizeWork(
-    plan,
-    shape,
-    probabilities,
-    mayAim ? (box ?? distribution ?? (target as Distribution)) : undefined,
-  );
-  return inShape(shape, runSync(work, evaluatorOf(f, shape, batchSize)));
+  const settings = readOptions(options, summarizeChecks(), '');
+  return answerHere(summaryQuestion(settings, options), f, settings.batchSize);
 }

@@ -74,3 +74,12 @@ export function mergeNotes(...all: (Notes | undefined)[]): Required<Notes> {
   });
   return merged;
 }
+
+/** A copy of a result of any shape, with `change` made to each estimate in it. */
+export function mapEstimates<Result>(result: Result, change: (estimate: Estimate) => Estimate): Result {
+  if (typeof result !== 'object' || result === null || ArrayBuffer.isView(result)) return result;
+  if (typeof (result as Partial<Estimate>).stdError === 'number')
+    return change(result as unknown as Estimate) as Result;
+  if (Array.isArray(result)) return result.map((entry) => mapEstimates(entry, change)) as Result;
+  return Object.fromEntries(Object.entries(result).map(([key, entry]) => [key, mapEstimates(entry, change)])) as Result;
+}

@@ -1,31 +1,49 @@
-import type { LowvarError } from '../core/errors.js';
-import { type ResultShape, ResultTable, type RowTest } from '../core/input/callbacks.js';
+import { LowvarError } from '../core/errors.js';
+import { badResult, type ResultShape, ResultTable, type RowTest } from '../core/input/callbacks.js';
 import { type Matrix, rowOf } from '../core/matrix.js';
 import type { Request } from '../core/work.js';
+
+export interface Handling {
+  /** Rows are handed out in this order, or else from first to last. */
+  order?: Int32Array;
+  /** Further tries of a row that fails. */
+  retries?: number;
+  /** Once the run is stopped, a failure may be due to that, and is not held against its row. */
+  pacer: { readonly stopped: boolean };
+}
 
 /** The points of one request for evaluations: which are yet to be handed out, and the results that have come in. */
 export class Block {
   readonly points: Matrix;
   readonly done: Uint8Array;
   readonly isFar?: RowTest;
+  /** A row that fails does not end the run. */
+  readonly outlivesFailures: boolean;
   stored = 0;
-  /** Called after each result. */
-  onStore?: () => void;
+  /** Called after each result, with the error if the row has failed. */
+  onStore?: (row: number, error?: LowvarError) => void;
   readonly #table: ResultTable;
+  readonly #handling: Handling;
   readonly #order?: Int32Array;
+  readonly #failures = new Map<number, number>();
   #handedOut = 0;
   #returned: number[] = [];
   #settled = 0;
   #halted = false;
 
-  /** Rows are handed out in `order`, or else from first to last. */
-  constructor(request: Request, shape: ResultShape, order?: Int32Array) {
+  constructor(
+    request: Request,
+    readonly shape: ResultShape,
+    handling: Handling,
+  ) {
     const { points } = request;
     this.isFar = request.isFar;
+    this.outlivesFailures = request.onFailure !== undefined;
     this.points = points;
     this.done = new Uint8Array(points.rows);
     this.#table = new ResultTable(shape, points, request);
-    this.#order = order;
+    this.#handling = handling;
+    this.#order = handling.order;
   }
 
   get missing(): number {
@@ -79,20 +97,52 @@ export class Block {
   }
 
   store(row: number, result: unknown): void {
-    this.#table.store(row, result);
-    this.#markDone(row);
+    let error: LowvarError | undefined;
+    try {
+      // The table would excuse a result that is missing, without saying so.
+      if (result === undefined) error = badResult(this.shape, rowOf(this.points, row), result);
+      else this.#table.store(row, result);
+    } catch (refusal) {
+      if (!(refusal instanceof LowvarError && refusal.code === 'BAD_CALLBACK_RESULT')) throw refusal;
+      if (!this.outlivesFailures && !this.#mayRetry(row)) throw refusal;
+      error = refusal;
+    }
+    if (!error && this.hasNonFinite && (this.outlivesFailures || this.#mayRetry(row))) {
+      if (rowOf(this.values, row).some(Number.isNaN)) error = badResult(this.shape, rowOf(this.points, row), result);
+    }
+    if (error) this.fail(row, error);
+    else this.#markDone(row);
   }
 
-  /** Throws `error`, unless the row is far out. */
-  storeThrown(row: number, error: LowvarError): void {
-    this.#table.storeThrown(row, error);
-    this.#markDone(row);
+  /** Hands the row out again if it has tries left. Otherwise throws `error`, unless the row is excused. */
+  fail(row: number, error: LowvarError): void {
+    if (this.#handling.pacer.stopped) return;
+    if (this.#mayRetry(row)) {
+      this.#failures.set(row, (this.#failures.get(row) ?? 0) + 1);
+      this.#returned.push(row);
+      return;
+    }
+    const { retries } = this.#handling;
+    const message = `${error.message}\nThat was the last of ${(retries ?? 0) + 1} tries.`;
+    this.restore(row, retries ? new LowvarError(error.code, message, { cause: error.cause }) : error);
   }
 
-  #markDone(row: number): void {
+  /** Takes a result or a failure as final. */
+  restore(row: number, outcome: unknown): void {
+    const error = outcome instanceof LowvarError ? outcome : undefined;
+    if (error) this.#table.storeThrown(row, error);
+    else this.#table.store(row, outcome);
+    this.#markDone(row, error);
+  }
+
+  #mayRetry(row: number): boolean {
+    return (this.#failures.get(row) ?? 0) < (this.#handling.retries ?? 0);
+  }
+
+  #markDone(row: number, error?: LowvarError): void {
     this.done[row] = 1;
     this.stored++;
-    this.onStore?.();
+    this.onStore?.(row, error);
   }
 
   /** Keeps every good result before it throws for the first bad one. */

@@ -6,12 +6,27 @@ import { isArrayLike } from '../core/input/arrays.js';
 import type { Law } from '../core/law.js';
 import { indexRange, type Matrix, rowOf, selectRows, zeros } from '../core/matrix.js';
 import type { Region } from '../pipeline/region/region.js';
-import { plainNumbers, type Resumed } from './saved-run.js';
+import { plainNumbers, type QuestionKind, type Resumed } from './saved-run.js';
 
 /** Plain limits on the size of a saved run. They are part of its format. */
 const LONGEST_DESCRIPTION = 200;
 const CHECKED_POINTS = 64;
 const LAW_FUNCTIONS = ['logDensity', 'gradient', 'fromUniform', 'sample', 'quantile'];
+
+export interface Identity {
+  question: QuestionKind;
+  seed: number;
+  options: Record<string, string>;
+  inputs?: string[];
+}
+
+const ASKED: Record<QuestionKind, string> = {
+  mean: 'a mean',
+  probability: 'a probability',
+  sensitivity: 'Sobol indices',
+  summary: 'a summary',
+  evidence: 'an evidence',
+};
 
 /** The parts of a problem that may be functions, which its options cannot describe. */
 export interface OwnCode {
@@ -99,8 +114,15 @@ export const differs = (now: number | null, before: number | null) =>
   now === null || before === null ? now !== before : !(Math.abs(now - before) <= 1e-10 * (1 + Math.abs(before)));
 
 /** `options` come from `describeOptions`. A module's settings are compared only if both runs used a module. */
-export function requireSameRun(saved: Resumed, seed: number, options: Record<string, string>, code: OwnCode): void {
+export function requireSameRun(saved: Resumed, { question, seed, options, inputs }: Identity, code: OwnCode): void {
   const advice = 'Repeat its options, or leave out resume to start afresh.';
+  if (saved.question !== question) {
+    throw mismatch(
+      `it was made for ${ASKED[saved.question]}, whose points are not those for ${ASKED[question]}. lowvar estimate reads a summary and indices from any saved run.`,
+    );
+  }
+  if (saved.inputs && inputs && String(saved.inputs) !== String(inputs))
+    throw mismatch(`its inputs were ${saved.inputs.join(', ')}, and are now ${inputs.join(', ')}. ${advice}`);
   if (saved.seed !== seed) throw mismatch(`its seed was ${saved.seed}, and is now ${seed}. ${advice}`);
   for (const key of Object.keys({ ...saved.options, ...options })) {
     const [before, now] = [saved.options[key], options[key]];
@@ -110,11 +132,11 @@ export function requireSameRun(saved: Resumed, seed: number, options: Record<str
   const { logDensities, digest } = saved;
   const changed = (now: (number | null)[] | undefined, before: (number | null)[]) =>
     now?.some((entry, i) => differs(entry, before[i])) ?? true;
-  if (digest && changed(digestOf(code, saved.points), digest)) {
+  if (digest && changed(digestOf(code, saved.checkedPoints), digest)) {
     const what = code.region ? 'a function in bounds gives other ends' : 'the distribution maps to other points';
     throw mismatch(`${what} than it did. ${advice}`);
   }
-  if (logDensities && changed(describeDensity(code.law, saved.points), logDensities)) {
+  if (logDensities && changed(describeDensity(code.law, saved.checkedPoints), logDensities)) {
     throw mismatch(`the log density at its points is not what it was. ${advice}`);
   }
 }

@@ -59,8 +59,9 @@ const WORKER_BATCH_MS = 25;
 
 const isPromise = (result: unknown) => typeof (result as PromiseLike<unknown>)?.then === 'function';
 
-function pointLane(g: (x: Inputs) => unknown, shape: ResultShape, pacer: Pacer): Lanes['drain'] {
+function pointLane(g: (x: Inputs) => unknown, pacer: Pacer): Lanes['drain'] {
   return async (block) => {
+    const { shape } = block;
     const { data, columns } = block.points;
     const inputsAt = inputsAtRows(shape.inputs, block.points);
     for (let row = block.next(); row >= 0 && !pacer.stopped; row = block.next()) {
@@ -69,7 +70,7 @@ function pointLane(g: (x: Inputs) => unknown, shape: ResultShape, pacer: Pacer):
         result = g(inputsAt(row, data.slice(row * columns, (row + 1) * columns)));
         if (isPromise(result)) result = await result;
       } catch (cause) {
-        block.storeThrown(row, callbackFailed(shape, rowOf(block.points, row), cause));
+        block.fail(row, callbackFailed(shape, rowOf(block.points, row), cause));
         continue;
       }
       block.store(row, result);
@@ -78,28 +79,35 @@ function pointLane(g: (x: Inputs) => unknown, shape: ResultShape, pacer: Pacer):
   };
 }
 
-function batchLane(batch: BatchFunction, size: number, shape: ResultShape, pacer: Pacer): Lanes['drain'] {
+function batchLane(batch: BatchFunction, size: number, pacer: Pacer): Lanes['drain'] {
+  async function evaluate(block: Block, rows: number[]): Promise<void> {
+    let values: unknown;
+    try {
+      values = batch(batchInputs(block.shape.inputs, selectRows(block.points, rows)));
+      // A needless wait would let another lane overwrite an array that the integrand reuses.
+      if (isPromise(values)) values = await values;
+    } catch (cause) {
+      // A batch does not say which of its points failed, so it is halved until that is known.
+      if (block.outlivesFailures && rows.length > 1) {
+        const half = rows.length >> 1;
+        for (const part of [rows.slice(0, half), rows.slice(half)]) if (!pacer.stopped) await evaluate(block, part);
+        return;
+      }
+      const error = batchFailed(block.shape, rows.length, rowOf(block.points, rows[0]), cause);
+      for (const row of rows) block.fail(row, error);
+      return;
+    }
+    block.storeAll(rows, batchResults(values, rows.length));
+  }
   return async (block) => {
     for (let taken = block.take(size); taken.length > 0 && !pacer.stopped; taken = block.take(size)) {
-      for (const rows of farRowsApart(taken, block.isFar)) {
-        let values: unknown;
-        try {
-          values = batch(batchInputs(shape.inputs, selectRows(block.points, rows)));
-          // A needless wait would let another lane overwrite an array that the integrand reuses.
-          if (isPromise(values)) values = await values;
-        } catch (cause) {
-          const error = batchFailed(shape, rows.length, rowOf(block.points, rows[0]), cause);
-          for (const row of rows) block.storeThrown(row, error);
-          continue;
-        }
-        block.storeAll(rows, batchResults(values, rows.length));
-      }
+      for (const rows of farRowsApart(taken, block.isFar)) await evaluate(block, rows);
       if (pacer.due) await pacer.rest();
     }
   };
 }
 
-function workerLane(integrand: ModuleAddress, shape: ResultShape, { pool, pacer }: Driver): Lanes['drain'] {
+function workerLane(integrand: ModuleAddress, { pool, pacer }: Driver): Lanes['drain'] {
   let size = 1;
   return async (block) => {
     while (!pacer.stopped) {
@@ -111,7 +119,7 @@ function workerLane(integrand: ModuleAddress, shape: ResultShape, { pool, pacer 
       if (thrown) {
         const cause = Object.assign(new Error(thrown.message), thrown);
         const row = rows[results.length];
-        block.storeThrown(row, callbackFailed(shape, rowOf(block.points, row), cause));
+        block.fail(row, callbackFailed(block.shape, rowOf(block.points, row), cause));
       }
       block.giveBack(rows.slice(results.length + (thrown ? 1 : 0)));
       size = Math.ceil(Math.min(4 * size, (results.length * WORKER_BATCH_MS) / milliseconds, 2 ** 15)) || 1;
@@ -137,10 +145,10 @@ const cloned: Check<unknown> = (value, name) => {
 export function readIntegrand(integrand: unknown, limits: LaneLimits, shape: ResultShape, driver: Driver): Lanes {
   const { concurrency: lanes = 1, batchSize = DEFAULT_BATCH_SIZE } = limits;
   const batch = readBatch(integrand, limits.batchSize);
-  if (batch) return { lanes, drain: batchLane(batch, batchSize, shape, driver.pacer) };
-  if (typeof integrand === 'function') return { lanes, drain: pointLane(integrand as () => 0, shape, driver.pacer) };
+  if (batch) return { lanes, drain: batchLane(batch, batchSize, driver.pacer) };
+  if (typeof integrand === 'function') return { lanes, drain: pointLane(integrand as () => 0, driver.pacer) };
   if (!isRecord(integrand) || integrand instanceof URL) {
-    throw invalid('The integrand', integrand, 'a function, { batch: function } or { module: url }');
+    throw invalid(shape.name, integrand, 'a function, { batch: function } or { module: url }');
   }
   refuseUnused(limits.concurrency, 'concurrency is not for a module, which runs once in each worker: set workers.');
   if (isVariables(shape.inputs)) {
@@ -154,5 +162,5 @@ export function readIntegrand(integrand: unknown, limits: LaneLimits, shape: Res
     data,
     inputs: shape.inputs,
   };
-  return { lanes: driver.pool.size, drain: workerLane(address, shape, driver), identity: { export: name, data } };
+  return { lanes: driver.pool.size, drain: workerLane(address, driver), identity: { export: name, data } };
 }

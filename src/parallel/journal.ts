@@ -1,7 +1,19 @@
 // Every evaluation of a run, kept so that the run can be saved, and served again when a saved run is replayed.
-import { inShape, type ResultShape } from '../core/input/callbacks.js';
-import { copyOf, type Matrix, rowOf, rowRange, rowsWhere, selectRows, stackRows, zeros } from '../core/matrix.js';
+import { type ErrorCode, LowvarError } from '../core/errors.js';
+import { inShape } from '../core/input/callbacks.js';
+import {
+  copyOf,
+  fromRows,
+  type Matrix,
+  rowOf,
+  rowRange,
+  rowsWhere,
+  selectRows,
+  stackRows,
+  zeros,
+} from '../core/matrix.js';
 import type { Request } from '../core/work.js';
+import type { Failure } from './appended.js';
 import type { Block } from './block.js';
 import { PointIndex } from './point-index.js';
 
@@ -25,15 +37,35 @@ export class Journal {
   /** These values are not saved, so a resumed run asks for them again, but only once. */
   readonly #nonFinite: Evaluated[] = [];
   readonly #savedNonFinite?: { points: Matrix; index: PointIndex };
+  /** Those of them that a run went on past, by their points. They are saved, since later points depend on them. */
+  readonly #failures = new Map<string, Failure>();
   #closedRows = 0;
   #served?: { values: Matrix; index: PointIndex; spare: number; reused: number };
   #open?: { block: Block; restored?: Uint8Array; restoredRows: number };
 
   /** `earlier` holds the evaluations of the run that this one resumes, and `nonFinite` the points that it left out. */
-  constructor(earlier?: Evaluated, nonFinite?: Matrix) {
+  constructor(earlier?: Evaluated, nonFinite?: Matrix, failures: Failure[] = []) {
     if (earlier) this.#finite.push(earlier);
     this.#closedRows = earlier?.points.rows ?? 0;
     this.#savedNonFinite = nonFinite && { points: nonFinite, index: new PointIndex(nonFinite) };
+    if (!earlier || failures.length === 0) return;
+    const values = zeros(failures.length, earlier.values.columns);
+    values.data.fill(Number.NaN);
+    this.#nonFinite.push({ points: fromRows(failures.map(({ point }) => Float64Array.from(point))), values });
+    this.#closedRows += failures.length;
+    for (const failure of failures) this.noteFailure(failure);
+  }
+
+  get failures(): Failure[] {
+    return [...this.#failures.values()];
+  }
+
+  get failureCount(): number {
+    return this.#failures.size;
+  }
+
+  noteFailure(failure: Failure): void {
+    this.#failures.set(failure.point.join(), failure);
   }
 
   /** Saved evaluations and new ones. */
@@ -61,7 +93,8 @@ export class Journal {
   }
 
   /** Fills in the rows of `block` at which an earlier evaluation was made, and follows the rest. */
-  open(block: Block, shape: ResultShape): void {
+  open(block: Block): void {
+    const { shape } = block;
     this.close();
     if (this.#served?.index.unclaimed) {
       const { values, index, spare } = this.#served;
@@ -69,7 +102,11 @@ export class Journal {
         const found = index.claim(rowOf(block.points, row));
         if (found < 0) continue;
         if (found < spare) this.#served.reused++;
-        block.store(row, shape.scalar ? values.data[found] : inShape(shape, rowOf(values, found)));
+        const failure = Number.isNaN(values.data[found * values.columns])
+          ? this.#failures.get(rowOf(block.points, row).join())
+          : undefined;
+        if (failure) block.restore(row, new LowvarError(failure.code as ErrorCode, failure.message));
+        else block.restore(row, shape.scalar ? values.data[found] : inShape(shape, rowOf(values, found)));
       }
     }
     this.#open = { block, restored: block.stored > 0 ? block.done.slice() : undefined, restoredRows: block.stored };

@@ -1,25 +1,28 @@
 // A run that can be watched, stopped, saved and resumed.
 
+import type { OnFailure, Question } from '../api/question.js';
 import type { Design } from '../core/draws.js';
 import { type ErrorCode, LowvarError } from '../core/errors.js';
-import { inShape, type ResultShape } from '../core/input/callbacks.js';
+import { inShape } from '../core/input/callbacks.js';
 import type { Law } from '../core/law.js';
-import type { Matrix } from '../core/matrix.js';
-import type { Estimate } from '../core/result.js';
+import { once } from '../core/lazy.js';
+import { type Matrix, rowOf } from '../core/matrix.js';
+import { type Estimate, mapEstimates } from '../core/result.js';
 import type { Milestone, Request } from '../core/work.js';
-import type { Plan } from '../pipeline/plan.js';
 import { Random } from '../random/random.js';
+import type { Entry } from './appended.js';
 import { Block } from './block.js';
 import type { Driver, Evaluator } from './driver.js';
-import { describeDensity, describeOptions, digestOf, mismatch, requireSameRun } from './identity.js';
+import { type Identity, mismatch, requireSameRun } from './identity.js';
 import type { Lanes } from './integrands.js';
 import { Journal } from './journal.js';
 import { inLanes } from './pacer.js';
-import { type Progress, Tracker, tell } from './progress.js';
+import { type Progress, REPORT_MS, Tracker, tell } from './progress.js';
 import { type Attempt, attempts } from './resume.js';
-import { plainMatrix, plainSample, type Resumed, SAVED_RUN_VERSION, type SavedRun } from './saved-run.js';
+import { plainMatrix, plainNumbers, type Resumed, type SavedRun } from './saved-run.js';
+import { sampleOf, snapshotOf } from './snapshot.js';
 
-/** What `integrateAsync` and `expectationAsync` reject with once their options have been accepted. */
+/** What an asynchronous call rejects with once its options have been accepted. */
 export interface RunError<Result = Estimate | Estimate[]> extends LowvarError {
   /** The work done, for `resume`. */
   readonly saved: SavedRun;
@@ -27,19 +30,26 @@ export interface RunError<Result = Estimate | Estimate[]> extends LowvarError {
   readonly estimate?: Result;
 }
 
-type Result = Estimate | Estimate[] | Record<string, Estimate>;
+/** Hears of each new evaluation as it comes in. `save` gives them all. */
+export type Recorder = (entry: Entry, save: () => SavedRun) => void;
 
 export interface Setup {
-  plan: Plan;
+  question: Question<unknown>;
+  /** The question afresh, perhaps for fewer evaluations. */
+  pose(n?: number): Question<unknown>;
+  /** Describing large options is slow, so it waits until a run is saved or resumed. */
+  identify(): Identity;
+  /** The answers are single estimates, like the running ones. */
+  hasRunningEstimate: boolean;
   driver: Driver;
   integrand: Lanes;
-  shape: ResultShape;
-  /** The options that decide the result, as the user gave them. */
-  options: object;
-  /** The plan's law read a second time, so that calling it does not count in the diagnostics. */
+  /** The question's law read a second time, so that calling it does not count in the diagnostics. */
   law?: Law;
   resume?: Resumed;
-  onProgress?: (progress: Progress<Result>) => unknown;
+  retries?: number;
+  onFailure?: OnFailure;
+  onProgress?: (progress: Progress<unknown>) => unknown;
+  record?: Recorder;
   /** Someone may want a running estimate. */
   watched: boolean;
 }
@@ -47,50 +57,59 @@ export interface Setup {
 /** How an attempt fails if its sampler or method does not suit it, as when its budget is too small for them. */
 const UNSUITED: ErrorCode[] = ['TOO_FEW_POINTS', 'ZERO_WEIGHTS', 'INVALID_INPUT', 'UNSUPPORTED'];
 
-/** The user's code may be what broke the run. The evaluations are still worth having. */
-function unlessItThrows<T>(describe: () => T): T | undefined {
-  try {
-    return describe();
-  } catch {
-    return undefined;
-  }
-}
+/** A plain limit: a function that fails this often before it ever works is broken, and no run goes on past that. */
+const MOST_FIRST_FAILURES = 32;
+
+const neverWorked = ({ code, message, cause }: LowvarError) =>
+  new LowvarError(code, `${message}\nNo evaluation has succeeded, so the run cannot go on.`, { cause });
 
 export class LongRun implements Evaluator {
   readonly #setup: Setup;
   readonly #journal: Journal;
+  readonly #identity: () => Identity;
   #tracker: Tracker;
-  #attempt?: Attempt;
+  #attempt?: Attempt<unknown[]>;
   #design?: Design;
+  #hasWorked: boolean;
+  #timer?: ReturnType<typeof setTimeout>;
+  #lateReport?: Promise<void>;
+  #onReportFailed?: () => void;
 
   constructor(setup: Setup) {
-    const { plan, shape, resume, options, law } = setup;
+    const { question, resume, law, onFailure } = setup;
+    const { n, level, shape, problem } = question;
     this.#setup = setup;
-    this.#tracker = new Tracker(plan.n, plan.level);
-    if (resume) requireSameRun(resume, plan.seed, describeOptions(options), { law, region: plan.region });
+    this.#identity = once(setup.identify);
+    this.#tracker = new Tracker(n, level);
+    if (resume) requireSameRun(resume, this.#identity(), { law, region: problem.region });
     const earlier = resume?.points && resume.values && { points: resume.points, values: resume.values };
     if (earlier) Object.assign(shape, { scalar: resume.scalar, names: resume.names, length: earlier.values.columns });
-    this.#journal = new Journal(earlier, resume?.nonFinite);
+    this.#hasWorked = Boolean(earlier);
+    this.#journal = new Journal(earlier, resume?.nonFinite, onFailure === 'continue' ? resume?.failed : []);
   }
 
-  async finish(): Promise<Result> {
-    const { driver, onProgress } = this.#setup;
-    const report = (estimate?: Result) => {
-      const progress = { evaluations: this.#journal.evaluations, n: this.#setup.plan.n, save: () => this.#save() };
-      return onProgress && tell(onProgress, { ...progress, estimate });
+  async finish(): Promise<unknown> {
+    const { driver, onProgress, question } = this.#setup;
+    const report = (state: Pick<Progress<unknown>, 'estimate' | 'means'>) => {
+      const { evaluations, failureCount: failures } = this.#journal;
+      return onProgress && tell(onProgress, { evaluations, n: question.n, failures, save: this.#save, ...state });
     };
-    if (onProgress) driver.pacer.beforeRest = () => this.#tracker.claimReport() && report(this.#estimate(false));
+    if (onProgress) driver.pacer.beforeRest = () => this.#tracker.claimReport() && report(this.#running(false));
     try {
       return await driver.supervise(async () => {
-        const result = this.#inShape([await this.#firstThatFits()].flat());
-        await report(result);
-        return result;
+        const answers = await this.#firstThatFits();
+        const estimate = inShape(this.#shape, answers);
+        driver.pacer.stopped = true;
+        clearTimeout(this.#timer);
+        await this.#lateReport;
+        await report({ estimate });
+        return estimate;
       });
     } catch (error) {
       // Getters, so that they cost nothing unless asked for, stay out of logs, and take in results that come late.
       throw Object.defineProperties(error, {
-        saved: { get: () => this.#save(), configurable: true },
-        estimate: { get: () => this.#estimate(true), configurable: true },
+        saved: { get: this.#save, configurable: true },
+        estimate: { get: () => this.#running(true).estimate, configurable: true },
       });
     }
   }
@@ -108,33 +127,78 @@ export class LongRun implements Evaluator {
 
   async evaluate(request: Request): Promise<Matrix> {
     const { points, whole } = request;
-    const { plan, shape, integrand, driver, watched, onProgress, resume } = this.#setup;
-    const tracker = this.#tracker;
+    const { question, driver, watched, resume, retries } = this.#setup;
+    const { seed, n } = question;
+    const [tracker, journal] = [this.#tracker, this.#journal];
     // The first rows of a design may all lie in one corner. Taken in random order, any number of them stand for it.
-    const order =
-      whole && watched ? new Random(plan.seed + (plan.seed > 0 ? -1 : 1)).permutation(points.rows) : undefined;
-    const block = new Block(request, shape, order);
-    const journal = this.#journal;
-    journal.open(block, shape);
+    const order = whole && watched ? new Random(seed + (seed > 0 ? -1 : 1)).permutation(points.rows) : undefined;
+    const block = new Block(request, this.#shape, { order, retries, pacer: driver.pacer });
+    journal.open(block);
     if (resume && block.missing > 0) {
       const isOnCourse = this.#fits || journal.lacksOnlyNonFinite(block, request);
-      if (!isOnCourse || journal.evaluations + block.missing > plan.n)
+      if (!isOnCourse || journal.evaluations + block.missing > n)
         throw mismatch('the same options now lead to other points.');
     }
     tracker.evaluations = journal.evaluations;
     if (whole && order) tracker.follow({ whole, values: () => block.values, subset: () => block.settledRows() });
-    block.onStore = () => {
-      tracker.evaluations++;
-      if (onProgress && tracker.urgent) driver.pacer.hurry();
+    let failure: LowvarError | undefined;
+    block.onStore = (row, error) => {
+      if (block.outlivesFailures) failure ??= error;
+      this.#stored(block, row, error);
     };
-    const lanes = Math.min(integrand.lanes, block.missing);
-    await inLanes(
-      lanes,
-      () => integrand.drain(block),
-      () => block.halt(),
-    );
+    await this.#drain(block);
+    if (failure && this.#shape.length === undefined) throw neverWorked(failure);
     if (block.missing === 0) journal.close();
     return block.values;
+  }
+
+  async #drain(block: Block): Promise<void> {
+    const { integrand } = this.#setup;
+    this.#reportSoon();
+    const halt = () => block.halt();
+    this.#onReportFailed = halt;
+    await inLanes(Math.min(integrand.lanes, block.missing), () => integrand.drain(block), halt);
+    if (this.#lateReport) await this.#lateReport;
+  }
+
+  /** Evaluations that come close together share a report. A timer makes it, so that none waits for a slow one. */
+  #reportSoon(): void {
+    const { driver, onProgress } = this.#setup;
+    const { pacer } = driver;
+    if (!onProgress || this.#timer !== undefined || !this.#tracker.isBehind || pacer.stopped) return;
+    this.#timer = setTimeout(() => {
+      this.#timer = undefined;
+      if (!this.#tracker.isBehind || pacer.stopped) return;
+      pacer.hurry();
+      this.#lateReport = Promise.all([this.#lateReport, pacer.rest()]).then(() => this.#reportSoon());
+      this.#lateReport.catch(this.#onReportFailed);
+    }, REPORT_MS);
+  }
+
+  #stored(block: Block, row: number, error?: LowvarError): void {
+    const { driver, onProgress, record } = this.#setup;
+    const point = () => Array.from(rowOf(block.points, row));
+    this.#tracker.evaluations++;
+    if (onProgress && this.#tracker.urgent) driver.pacer.hurry();
+    this.#reportSoon();
+    if (!error || !block.outlivesFailures) {
+      this.#hasWorked ||= !error;
+      if (!record) return;
+      const isUsable = !error && block.isUsable(row);
+      record(
+        isUsable ? ['values', point(), plainNumbers(rowOf(block.values, row))] : ['nonFinite', point()],
+        this.#save,
+      );
+      return;
+    }
+    const { code, message } = error;
+    this.#journal.noteFailure({ point: point(), code, message });
+    record?.(['failed', point(), code, message], this.#save);
+    if (!this.#hasWorked && this.#journal.failureCount >= MOST_FIRST_FAILURES) throw neverWorked(error);
+  }
+
+  get #shape() {
+    return this.#setup.question.shape;
   }
 
   /** Whether the attempt under way has used all the saved evaluations that it must, to stay within n. */
@@ -142,15 +206,23 @@ export class LongRun implements Evaluator {
     return this.#journal.unused === 0;
   }
 
-  async #firstThatFits(): Promise<Estimate | Estimate[]> {
-    const { plan, shape, driver, resume } = this.#setup;
+  async #firstThatFits(): Promise<unknown[]> {
+    const { question, driver, resume } = this.#setup;
     let failure: unknown;
-    for (const attempt of attempts(plan, shape, this.#journal, resume)) {
+    const pose = (n: number) => {
+      const smaller = this.#setup.pose(n);
+      this.#setup.question = { ...question, shape: Object.assign(smaller.shape, this.#shape) };
+      return smaller;
+    };
+    for (const attempt of attempts(question, pose, this.#journal, resume)) {
       this.#journal.rewind(attempt.spare);
-      [this.#attempt, this.#design, this.#tracker] = [attempt, undefined, new Tracker(plan.n, plan.level)];
+      [this.#attempt, this.#design, this.#tracker] = [attempt, undefined, new Tracker(question.n, question.level)];
       try {
-        const result = await driver.run(attempt.work, this);
-        if (!attempt.fallsShort?.([result].flat())) return resume ? this.#counted(result) : result;
+        const answers = await driver.run(attempt.work, this);
+        if (attempt.fallsShort?.(answers as Estimate[])) continue;
+        // Saved evaluations count whether or not they were used.
+        const count = (estimate: Estimate) => ({ ...estimate, n: Math.max(estimate.n, this.#journal.evaluations) });
+        return resume ? mapEstimates(answers, count) : answers;
       } catch (error) {
         if (!resume || !this.#callsForAnother(error, attempt)) throw error;
         failure = error;
@@ -159,57 +231,26 @@ export class LongRun implements Evaluator {
     throw failure;
   }
 
-  #callsForAnother(error: unknown, attempt: Attempt): boolean {
+  #callsForAnother(error: unknown, attempt: Attempt<unknown[]>): boolean {
     if (!(error instanceof LowvarError)) return false;
     if (error.code === 'SAVED_RUN_MISMATCH') return true;
     return UNSUITED.includes(error.code) && (!this.#fits || attempt.keeps?.budget !== undefined);
   }
 
-  /** Saved evaluations count whether or not they were used. */
-  #counted(result: Estimate | Estimate[]): Estimate | Estimate[] {
-    const count = (estimate: Estimate) => ({ ...estimate, n: Math.max(estimate.n, this.#journal.evaluations) });
-    return Array.isArray(result) ? result.map(count) : count(result);
-  }
-
-  #inShape(estimates: Estimate[]): Result {
-    return inShape(this.#setup.shape, estimates) as Result;
-  }
-
-  #estimate(latest: boolean): Result | undefined {
+  #running(latest: boolean): Pick<Progress<unknown>, 'estimate' | 'means'> {
     const estimates = this.#tracker.estimates(latest);
-    return estimates && this.#inShape(estimates);
+    if (!this.#setup.hasRunningEstimate) return { estimate: undefined, means: estimates };
+    return { estimate: estimates && inShape(this.#shape, estimates) };
   }
 
-  #sample(): SavedRun['sample'] {
-    const { n, problem } = this.#setup.plan;
-    const design = this.#design;
-    // A surrogate is not saved. Without it a design is worth less than a fresh start with more points.
-    if (!design || (design.surrogate && n - this.#journal.evaluations > design.n)) return undefined;
-    return plainSample(design, problem.law);
-  }
-
-  #save(): SavedRun {
-    const { plan, shape, options, law, resume } = this.#setup;
-    const { points, values } = this.#journal.all();
+  readonly #save = (): SavedRun => {
+    const { question, law, resume } = this.#setup;
+    const journal = this.#journal;
     // Until an attempt fits, the saved evaluations belong to the run as it was saved.
     const attempt = this.#fits ? this.#attempt : undefined;
-    const { budget, sample = attempt && this.#sample() } = (attempt ? attempt.keeps : resume) ?? {};
-    const listsNonFinite = this.#fits || resume?.nonFinite;
-    const logDensities = unlessItThrows(() => describeDensity(law, points));
-    const digest = unlessItThrows(() => digestOf({ law, region: plan.region }, points));
-    return {
-      version: SAVED_RUN_VERSION,
-      seed: plan.seed,
-      options: describeOptions(options),
-      points: plainMatrix(points),
-      values: plainMatrix(values),
-      scalar: shape.scalar ?? false,
-      ...(shape.names && { names: [...shape.names] }),
-      ...(logDensities && { logDensities }),
-      ...(digest && { digest }),
-      ...(listsNonFinite && { nonFinite: plainMatrix(this.#journal.nonFinitePoints()) }),
-      ...(budget && { budget }),
-      ...(sample && { sample }),
-    };
-  }
+    const { budget, sample = attempt && sampleOf(question, journal, this.#design) } =
+      (attempt ? attempt.keeps : resume) ?? {};
+    const nonFinite = this.#fits || resume?.nonFinite ? plainMatrix(journal.nonFinitePoints()) : undefined;
+    return snapshotOf(this.#identity(), question, law, journal, { nonFinite, budget, sample });
+  };
 }

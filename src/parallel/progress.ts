@@ -13,11 +13,15 @@ export interface Progress<Result = Estimate | Estimate[]> {
   n: number;
   /** The running estimate, once there is one. In the last report it is the result. */
   estimate?: Result;
+  /** Of a summary or of indices, which have no running estimate: the running mean of each output. */
+  means?: Estimate[];
+  /** The evaluations that have failed, in a run that goes on past them. */
+  failures: number;
   /** The work done up to the moment of the call, for `resume`. */
   save(): SavedRun;
 }
 
-const REPORT_MS = 100;
+export const REPORT_MS = 100;
 /** A run too quick for the clock still reports this often. */
 const REPORTS = 20;
 /** A running estimate is renewed when the points have doubled, or after this many times its own cost. */
@@ -47,6 +51,10 @@ export class Tracker {
   /** A report should not wait for the clock. */
   get urgent(): boolean {
     return this.#news || this.evaluations - this.#reported.evaluations >= this.n / REPORTS;
+  }
+
+  get isBehind(): boolean {
+    return this.evaluations > this.#reported.evaluations;
   }
 
   /** Running estimates come from `sampled` until a round has ended. */
@@ -79,7 +87,7 @@ export class Tracker {
   claimReport(): boolean {
     const { evaluations } = this;
     const time = performance.now();
-    const late = evaluations > this.#reported.evaluations && time - this.#reported.time >= REPORT_MS;
+    const late = this.isBehind && time - this.#reported.time >= REPORT_MS;
     if (!late && !this.urgent) return false;
     this.#reported = { evaluations, time };
     this.#news = false;

@@ -6,6 +6,7 @@
 //
 // The second is to fit an emulator to the saved values, and spend the rest of n on a sample of what it leaves.
 
+import { type MeanQuestion, problemOf, type Question } from '../api/question.js';
 import type { Design } from '../core/draws.js';
 import type { ResultShape } from '../core/input/callbacks.js';
 import type { Estimate } from '../core/result.js';
@@ -27,12 +28,12 @@ const FEWEST_RESIDUALS = 16;
 /** A saved sample does not hold its surrogate. A new one that has this share of its points is worth more. */
 const LEAST_RENEWAL = 1 / 4;
 
-export interface Attempt {
+export interface Attempt<Answers = Estimate | Estimate[]> {
   /** The first so many evaluations are paid for whether it uses them or not. It must use the others before it makes any. */
   spare: number;
   /** What a saved run must hold to go on in the same way, where that is not the design under way. */
   keeps?: Pick<Resumed, 'budget' | 'sample'>;
-  work: Work<Estimate | Estimate[]>;
+  work: Work<Answers>;
   /** Whether the next attempt should be made all the same. */
   fallsShort?(estimates: Estimate[]): boolean;
 }
@@ -85,23 +86,21 @@ function onSavedSample(plan: Plan, shape: ResultShape, journal: Journal, sample:
   return { spare: journal.evaluations, keeps: { sample }, work: run(rest, shape), fallsShort };
 }
 
-/** Whether the options, or the checks that were saved, show that the problem is the same whatever points are chosen. */
-function isSameProblem({ logDensities, digest }: Resumed, { problem: { law }, region }: Plan): boolean {
-  return Boolean(law ? (law.spec ?? logDensities ?? digest) : !region || digest);
+/** The options, or the checks that were saved, must show that the problem is the same whatever points are chosen. */
+function requireSameProblem({ logDensities, digest, target }: Resumed, { law, region }: Question<unknown>['problem']) {
+  if (law ? (law.spec ?? logDensities ?? digest ?? target) : !region || digest) return;
+  throw mismatch(
+    'the same options now lead to other points. Either a function among them has changed, or the sampler has: resume with the release that saved the run.',
+  );
 }
 
-/** Each attempt is asked for once the one before has strayed, or has found its sampler or method unsuited to its size. */
-export function* attempts(plan: Plan, shape: ResultShape, journal: Journal, resume?: Resumed): Generator<Attempt> {
+function* attemptsAtMean(plan: Plan, shape: ResultShape, journal: Journal, resume?: Resumed): Generator<Attempt> {
   const plans = [plan, withDefaults(plan)];
   const { budget = plan.n, sample } = resume ?? {};
   if (budget >= plan.n) yield { spare: 0, work: run(plan, shape) };
   if (!resume) return;
   const dimension = supportOf(plan.problem).length;
-  if (!isSameProblem(resume, plan)) {
-    throw mismatch(
-      'the same options now lead to other points. Either a function among them has changed, or the sampler has: resume with the release that saved the run.',
-    );
-  }
+  requireSameProblem(resume, problemOf(plan));
   const columns = resume.points?.columns ?? dimension;
   if (columns !== dimension)
     throw mismatch(`its points have ${columns} coordinates, and the problem has ${dimension}.`);
@@ -112,4 +111,30 @@ export function* attempts(plan: Plan, shape: ResultShape, journal: Journal, resu
   if (sample && !(renews && hasRoom())) yield onSavedSample(plan, shape, journal, sample);
   for (const own of plans) if (hasRoom()) yield onNewSample(own, shape, journal, left());
   yield { spare: journal.evaluations, keeps: {}, work: fromHeldOut(journal.all(), { ...plan, n: left() }, shape) };
+}
+
+/**
+ * Each attempt is asked for once the one before has strayed, or has found its sampler or method unsuited to its size.
+ * `pose` gives the same question for fewer evaluations.
+ */
+export function* attempts(
+  question: Question<unknown>,
+  pose: (n: number) => Question<unknown>,
+  journal: Journal,
+  resume?: Resumed,
+): Generator<Attempt<unknown[]>> {
+  const { n, shape } = question;
+  if ('plan' in question) {
+    const { plan, work } = question as MeanQuestion;
+    for (const attempt of attemptsAtMean(plan, shape, journal, resume)) yield { ...attempt, work: work(attempt.work) };
+    return;
+  }
+  const afresh = (budget: number) => ({ spare: n - budget, keeps: { budget }, work: pose(budget).work() });
+  yield resume?.budget ? afresh(resume.budget) : { spare: 0, work: question.work() };
+  if (!resume) return;
+  requireSameProblem(resume, question.problem);
+  if (n - journal.evaluations >= FEWEST_RESIDUALS) yield afresh(n - journal.evaluations);
+  throw mismatch(
+    'the same options now lead to other points, and too few of its n are left to start again. lowvar estimate still reads it.',
+  );
 }

@@ -1,30 +1,33 @@
-// The stored form of an unfinished run. docs/async.md describes it; test/fixtures/saved-run-v1*.json freeze it.
+// The stored form of an unfinished run. docs/async.md describes it; test/fixtures/saved-run-v*.json freeze it.
 
 import type { Design } from '../core/draws.js';
 import { requireKnownVersion } from '../core/errors.js';
 import { isRecord, readMatrix, requireSame } from '../core/input/arrays.js';
-import { boolean, type Check, finite, integer, invalid, listOf, required } from '../core/input/options.js';
+import { boolean, type Check, finite, integer, invalid, listOf, oneOf, required, text } from '../core/input/options.js';
 import type { Law } from '../core/law.js';
-import { type Matrix, selectEntries, selectRows, zeros } from '../core/matrix.js';
+import { type Matrix, rowRange, selectEntries, selectRows, zeros } from '../core/matrix.js';
 import { SAMPLE_VERSION, type Sample } from '../pipeline/sample.js';
+import { type Failure, type PlainMatrix, parseAppended, type StoredEvaluations, withLater } from './appended.js';
 
-export const SAVED_RUN_VERSION = 1;
+export const SAVED_RUN_VERSION = 2;
 
-interface PlainMatrix {
-  data: number[];
-  rows: number;
-  columns: number;
-}
+export const QUESTIONS = ['mean', 'probability', 'sensitivity', 'summary', 'evidence'] as const;
+export type QuestionKind = (typeof QUESTIONS)[number];
 
 /** The work that a run has done, as plain data that survives JSON. Pass it as `resume`. */
-export interface SavedRun {
+export interface SavedRun extends StoredEvaluations {
   version: number;
+  /** What was asked. Version 1 knew only means. */
+  question?: QuestionKind;
   seed: number;
+  /** Where it is plain data: the distribution of the inputs, or their bounds. An open end is null. */
+  problem?: { distribution?: object; bounds?: (number | null)[][] };
+  /** The inputs' names, if they have any. */
+  inputs?: string[];
+  /** The program that gave the values, in a run of the command. */
+  command?: string;
   /** A description of each option that decides the result. */
   options: Record<string, string>;
-  /** Every point evaluated so far, and the integrand's values there. */
-  points: PlainMatrix;
-  values: PlainMatrix;
   /** The integrand returns a number, not an array. */
   scalar: boolean;
   /** Where the integrand returns an object: the key of each column of `values`. */
@@ -33,8 +36,6 @@ export interface SavedRun {
   logDensities?: (number | null)[];
   /** Sums over the values of bounds that are functions, or of the map of a law of the user's own that has no density. */
   digest?: number[];
-  /** The points at which a value was not finite. They are not among `points`. */
-  nonFinite?: PlainMatrix;
   /** For a run that had to draw a new sample: the part of `n` that was left for it. */
   budget?: number;
   /** The points and weights that the run was working through, in the format of `draw`. */
@@ -42,7 +43,10 @@ export interface SavedRun {
 }
 
 /** A saved run, checked. One with no evaluations has no matrices. */
-export interface Resumed extends Omit<SavedRun, 'points' | 'values' | 'nonFinite'> {
+export interface Resumed extends Omit<SavedRun, 'points' | 'values' | 'nonFinite' | 'later'> {
+  question: QuestionKind;
+  /** The leading rows of `points` that `logDensities` and `digest` describe. */
+  checkedPoints?: Matrix;
   nonFinite?: Matrix;
   points?: Matrix;
   values?: Matrix;
@@ -103,12 +107,25 @@ function readNames(names: unknown, name: string, values?: Matrix): string[] {
   return [...names];
 }
 
-export const readSavedRun: Check<Resumed> = (saved, name) => {
-  if (!isRecord(saved) || saved.version === undefined) {
-    throw invalid(name, saved, "a saved run: an error's saved, or the result of save() in onProgress");
+const readFailure: Check<Failure> = (value, name) => {
+  const { point, code, message } = Object(value);
+  return {
+    point: listOf(finite)(point, `${name}.point`),
+    code: text(code, `${name}.code`),
+    message: text(message, `${name}.message`),
+  };
+};
+
+/** A file's text. */
+export const parseSavedRun = (content: string) => parseAppended(content) as SavedRun;
+
+export const readSavedRun: Check<Resumed> = (given, name) => {
+  if (!isRecord(given) || given.version === undefined) {
+    throw invalid(name, given, "a saved run: an error's saved, or the result of save() in onProgress");
   }
+  const version = requireKnownVersion('The saved run', integer(1)(given.version, `${name}.version`), SAVED_RUN_VERSION);
+  const saved = withLater(given as unknown as SavedRun, name) as unknown as Record<string, unknown>;
   const field = <T>(key: string, check: Check<T>) => check(required(saved[key], `${name}.${key}`), `${name}.${key}`);
-  const version = requireKnownVersion('The saved run', field('version', integer(1)), SAVED_RUN_VERSION);
   if (!isRecord(saved.options)) throw invalid(`${name}.options`, saved.options, 'an object');
   const optional = <T>(key: string, check: Check<T>) => (saved[key] === undefined ? undefined : field(key, check));
   const [points, values] = ['points', 'values'].map((key) => field(key, readRows));
@@ -116,9 +133,18 @@ export const readSavedRun: Check<Resumed> = (saved, name) => {
   requireSame(valueRows, rows, `${name}.values has ${valueRows} rows`, `${name}.points has ${rows}`);
   const scalar = field('scalar', boolean);
   if (scalar && values) requireSame(values.columns, 1, `${name}.values has ${values.columns} columns`, 'it is scalar');
-  const { options, logDensities, sample } = saved as unknown as SavedRun;
+  const { options, logDensities, sample, problem, target } = saved as unknown as SavedRun;
   return {
     version,
+    question: optional('question', oneOf(...QUESTIONS)) ?? 'mean',
+    problem,
+    inputs: optional('inputs', listOf(text)),
+    command: optional('command', text),
+    failed: optional('failed', (list, label) =>
+      Array.isArray(list) && list.length === 0 ? [] : listOf(readFailure)(list, label),
+    ),
+    target,
+    checkedPoints: points && rowRange(points, 0, (given.points as PlainMatrix).rows),
     seed: field('seed', integer(0)),
     options,
     points,

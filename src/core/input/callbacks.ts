@@ -11,6 +11,8 @@ export type PointFunction = (x: Float64Array) => unknown;
 export interface ResultShape {
   /** The function's name in messages. */
   name: string;
+  /** What they say that it did, if not 'threw'. */
+  failed?: string;
   /** The names of its inputs, if it takes an object of them. */
   inputs?: Naming;
   /** A bare number, as opposed to an array. */
@@ -34,19 +36,26 @@ export interface Excuses {
   /** So is an exception, as NaN. */
   isFar?: RowTest;
   onThrow?(row: number, error: LowvarError): void;
+  /** With this, an asynchronous driver hands back any other row that still fails after its retries, as NaN, and tells of it here. */
+  onFailure?(row: number, error: LowvarError): void;
 }
 
 /** The same for a selection of the rows. */
-export function excusesAt({ isOutlying, isFar, onThrow }: Excuses, place: (row: number) => number): Excuses {
+export function excusesAt({ isOutlying, isFar, onThrow, onFailure }: Excuses, place: (row: number) => number): Excuses {
   return {
     isOutlying: isOutlying && ((row) => isOutlying(place(row))),
     isFar: isFar && ((row) => isFar(place(row))),
     onThrow: onThrow && ((row, error) => onThrow(place(row), error)),
+    onFailure: onFailure && ((row, error) => onFailure(place(row), error)),
   };
 }
 
-export function callbackFailed({ name, inputs }: ResultShape, point: Float64Array, cause: unknown): LowvarError {
-  return new LowvarError('CALLBACK_FAILED', `${name} threw at ${showPoint(inputs, point)}: ${messageOf(cause)}`, {
+export function callbackFailed(
+  { name, inputs, failed = 'threw' }: ResultShape,
+  point: Float64Array,
+  cause: unknown,
+): LowvarError {
+  return new LowvarError('CALLBACK_FAILED', `${name} ${failed} at ${showPoint(inputs, point)}: ${messageOf(cause)}`, {
     cause,
   });
 }
@@ -80,7 +89,7 @@ function namedFault(names: string[], result: Record<string, unknown>): string {
 export function refusePromise(result: unknown): string {
   if (!(result instanceof Promise)) return '';
   result.catch(() => {});
-  return ' Only integrateAsync and expectationAsync wait for an integrand.';
+  return ' Only the asynchronous forms, such as integrateAsync, wait for a promise.';
 }
 
 export function badResult(shape: ResultShape, point: Float64Array, result: unknown): LowvarError {
@@ -115,10 +124,12 @@ export class ResultTable {
     return this.#values;
   }
 
-  /** Throws `error`, unless the row is far out. */
+  /** Throws `error`, unless the row is excused. */
   storeThrown(row: number, error: LowvarError): void {
-    if (!this.excuses.isFar?.(row)) throw error;
-    this.excuses.onThrow?.(row, error);
+    const { isFar, onThrow, onFailure } = this.excuses;
+    if (isFar?.(row)) onThrow?.(row, error);
+    else if (onFailure) onFailure(row, error);
+    else throw error;
     this.hasNonFinite = true;
     this.#thrownRows.push(row);
   }
