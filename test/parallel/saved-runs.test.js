@@ -119,7 +119,7 @@ describe('a saved run is refused', () => {
 
   test.each([
     [(saved) => JSON.stringify(saved), 'INVALID_INPUT', /expected a saved run/],
-    [() => ({ version: 2 }), 'UNKNOWN_VERSION', /version 2/],
+    [() => ({ version: 3 }), 'UNKNOWN_VERSION', /version 3/],
     [(saved) => ({ ...saved, points: undefined }), 'MISSING_INPUT', /resume.points/],
     [(saved) => ({ ...saved, values: { data: [1], rows: 1, columns: 1 } }), 'SHAPE_MISMATCH', /1 rows/],
     [
