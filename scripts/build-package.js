@@ -19,7 +19,7 @@ const { metafile } = await build({
   format: 'esm',
   platform: 'neutral',
   // The root entry's small dependencies are bundled: finding them would take a quarter of the import.
-  external: ['@zip.js/zip.js', 'chardet', 'commander', 'h5wasm', 'jsep', 'papaparse', 'node:*'],
+  external: ['@zip.js/zip.js', 'chardet', 'commander', 'execa', 'h5wasm', 'jsep', 'json5', 'papaparse', 'node:*'],
   ...TRIMMED,
   mainFields: ['module', 'main'],
   minify: true,

@@ -66,7 +66,7 @@ const probability = numberWhere((p) => p >= 1e-10 && p <= 1 - 1e-10, 'a probabil
 const method: Check<ReturnType<typeof readMethod>> = (value, name) =>
   readMethod(oneOf('auto', 'mean')(value, name), name);
 
-function uniformWithin(bounds: Range[]): Distribution {
+export function uniformWithin(bounds: Range[]): Distribution {
   return uniform(
     bounds.map((range, j): [number, number] => {
       if (isConstant(range) && Number.isFinite(range[1] - range[0]) && range[0] !== range[1])

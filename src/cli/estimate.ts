@@ -264,6 +264,7 @@ export function addEstimate(program: Command, terminal: Terminal): void {
     .option('--id <column>', "of results: the id of each row's point in the design")
     .option('--by-position', "the results are in the order of the design's points");
   addMethodFlags(command)
+    .option('--workers <n>', 'threads to share the work', wholeNumber(1))
     .option('--seed <n>', 'for methods that use random numbers (default: 0)', wholeNumber(0))
     .optionsGroup('Reading (by default, found from the file):')
     .option('--delimiter <char>', 'comma, semicolon, tab, space or |', delimiter)

@@ -41,7 +41,7 @@ export function addMethodFlags(command: Command): Command {
     .option('--method <method>', 'such as stein or "functional(kernel=matern)" (default: auto)')
     .option('--degree <n>', 'of the polynomial controls', wholeNumber(0))
     .option('--penalty <kind>', 'lasso or ridge, for many controls');
-  return addLevelFlag(command).option('--workers <n>', 'threads to share the work', wholeNumber(1));
+  return addLevelFlag(command);
 }
 
 export interface OutputFlags {

@@ -1,40 +1,20 @@
-// lowvar integrate: the integral or expectation of a formula or of a JavaScript function.
-import { resolve } from 'node:path';
+// lowvar integrate: the integral or expectation of a formula, a JavaScript function or a program.
 import type { Command } from 'commander';
 import { expectation, integrate } from '../api/integrate.js';
 import type { Estimate } from '../core/result.js';
-import { compileBatch } from '../io/expression/compile.js';
-import { roundToError } from '../io/round.js';
-import { cleanName, plural } from '../io/wording.js';
-import { maxAbs } from '../linalg/vectors.js';
-import { differs, mismatch } from '../parallel/identity.js';
-import { expectationAsync, integrateAsync, type Progress, type SavedRun } from '../parallel/index.js';
+import { plural } from '../io/wording.js';
+import { EXPECTATION, INTEGRAL } from '../parallel/ask.js';
+import { answer } from './answer.js';
 import { methodOf } from './choices.js';
 import { addDeriveFlag, type DeriveFlags, derivedRows, readFormulas } from './derive.js';
-import { checkOutputs, writeResult } from './files.js';
-import {
-  addMethodFlags,
-  addOutputFlags,
-  formatOf,
-  type MethodFlags,
-  type OutputFlags,
-  positiveNumber,
-  wholeNumber,
-} from './flags.js';
-import {
-  addSamplingFlags,
-  isModulePath,
-  listedNames,
-  loadIntegrand,
-  readProblem,
-  type SamplingFlags,
-  VARIABLES_HELP,
-} from './problem.js';
+import { writeResult } from './files.js';
+import { addMethodFlags, addOutputFlags, formatOf, type MethodFlags, positiveNumber, wholeNumber } from './flags.js';
+import { addFunctionArguments, addFunctionFlags, byQuantity, type FunctionFlags, readFunction } from './function.js';
+import { addSamplingFlags, type SamplingFlags, VARIABLES_HELP } from './problem.js';
 import { csvLines, type Row, sayWarnings, tableLines } from './report.js';
-import { addSavingFlags, readSaved, type SavingFlags, withSaving } from './saving.js';
 import type { Terminal } from './terminal.js';
 
-interface Flags extends SamplingFlags, MethodFlags, DeriveFlags, SavingFlags, OutputFlags {
+interface Flags extends SamplingFlags, MethodFlags, DeriveFlags, FunctionFlags {
   relTol?: number;
   absTol?: number;
   minEvaluations?: number;
@@ -47,7 +27,8 @@ Formulas have + - * / ^, comparisons (1 or 0), && || and a ? b : c; pi, e and in
 sqrt, abs, sin, cos, tan, min, max, erf, pnorm and more. [a, b] is a list of two integrands.
 A module's default export takes the point as an array, or as an object if it exports a joint
 distribution with names. It may be async. In --derive the results are f1, f2 and so on, or the
-keys of the object that a module returns.
+keys of the object that a module returns. A program gets a line such as {"a":0.3,"b":0.9} on its
+standard input, and prints a number, or JSON for an array or an object of numbers.
 
 Examples:
   lowvar integrate "exp(-x^2*y - y)" x=0..1 y=0..inf
@@ -58,75 +39,29 @@ Examples:
   lowvar integrate "load * wind" "load,wind~lognormal(mean=9, sd=2)" --correlation load,wind=0.5
   lowvar integrate "x^2" x=-inf..inf --log-density "-x^4"
   lowvar integrate "[x, x^2]" "x~beta(2, 5)" --derive "sd=sqrt(f2 - f1^2)"
-  lowvar integrate ./model.mjs a,b=0..1 -n 1e5 --workers 4`;
+  lowvar integrate ./model.mjs a,b=0..1 -n 1e5 --workers 4
+  lowvar integrate --command "python3 model.py" a,b=0..1 -n 128 --workers 8 --save run.json`;
 
 type Result = Estimate | Estimate[] | Record<string, Estimate>;
-type Start = (integrand: unknown, options: object) => Result | Promise<Result>;
 
 const isSingle = (result: Result): result is Estimate => 'value' in result && typeof result.value === 'number';
-const listed = (result: Result): Estimate[] => (isSingle(result) ? [result] : Object.values(result));
 
-function describeProgress({ evaluations, n, estimate }: Progress): string {
-  const [first] = listed(estimate ?? []);
-  const rounded = first && roundToError(first.value, first.stdError);
-  const count = `${evaluations.toLocaleString('en-US')} of ${plural(n, 'evaluation')}`;
-  return rounded ? `${count}: ${rounded.value} ± ${rounded.stdError}` : count;
-}
-
-function resultNames(source: string, result: Result): string[] {
-  if (isSingle(result)) return [source];
-  if (!Array.isArray(result)) return Object.keys(result).map(cleanName);
-  return listedNames(source, result.length);
-}
-
-type Formula = ReturnType<typeof compileBatch>;
-
-/** A formula is cheap, so it can be checked at the saved points. */
-function requireSameFormula({ batch }: Formula, dimension: number, { points, values }: SavedRun): void {
-  if (points.rows === 0 || points.columns !== dimension) return;
-  const results = batch({ ...points, data: Float64Array.from(points.data) });
-  const now = 'data' in results ? results.data : results;
-  const size = maxAbs(values.data) || 1;
-  if (now.length !== values.data.length || now.some((value, k) => differs(value / size, values.data[k] / size))) {
-    throw mismatch('the formula gives other values than it did. Repeat it, or leave out --resume to start afresh.');
-  }
-}
-
-async function run(source: string, variables: string[], flags: Flags, terminal: Terminal): Promise<void> {
-  const { relTol, absTol, minEvaluations, level, workers, output, force, save, resume } = flags;
-  // A resumed run may be saved over its own file, since it holds all that the file does.
-  const isOwnFile = save !== undefined && resume !== undefined && resolve(save) === resolve(resume);
-  checkOutputs(
-    [output, isOwnFile ? undefined : save],
-    [isModulePath(source) ? source : [], resume ?? []].flat(),
-    force,
-  );
-  const resumed = resume === undefined ? undefined : readSaved(resume);
+async function run(source: string | undefined, variables: string[], flags: Flags, terminal: Terminal): Promise<void> {
+  const { relTol, absTol, minEvaluations, level, output, force } = flags;
   const formulas = readFormulas(flags.derive);
-  const module = isModulePath(source) ? await loadIntegrand(source) : undefined;
-  const { names = [], options } = readProblem(variables, flags, module);
-  const integrand = !module ? compileBatch(source.trim(), names) : workers ? { module: source } : module.default;
-  const method = methodOf(flags, 'target' in options ? 'stein' : 'polynomial');
-  if (resumed && !module) requireSameFormula(integrand as Formula, names.length, resumed);
-  const show = (progress: Progress) => terminal.interactive && terminal.progress(describeProgress(progress));
-  const isIntegral = 'bounds' in options;
-  const settings = { ...options, method, relTol, absTol, minEvaluations, level };
-  const [here, watched] = (isIntegral ? [integrate, integrateAsync] : [expectation, expectationAsync]) as Start[];
-  terminal.progress('Choosing points', true);
-  const start = async (more: object) => watched(integrand, { ...settings, workers, resume: resumed, ...more });
-  let result: Result;
-  if (module || save || resume) result = await withSaving(start, { save, resume, resumed, show }, terminal);
-  else if (workers || terminal.interactive) result = await start({ onProgress: show });
-  // A run that nothing waits on or watches is spared the record of every evaluation.
-  else result = await here(integrand, settings);
-
-  const labels = resultNames(cleanName(source), result);
-  const rows: Row[] = listed(result).map((estimate, j) => ({ name: labels[j], ...estimate }));
+  const studied = await readFunction(source, variables, flags);
+  const method = methodOf(flags, 'target' in studied.options ? 'stein' : 'polynomial');
+  const isIntegral = 'bounds' in studied.options;
+  const options = { ...studied.options, method, relTol, absTol, minEvaluations, level };
+  const asked = isIntegral ? { asking: INTEGRAL, here: integrate } : { asking: EXPECTATION, here: expectation };
+  const result = (await answer({ ...asked, options }, studied, flags, terminal)) as Result;
+  const { quantities: labels, results } = byQuantity(studied.label, result, isSingle);
+  const rows: Row[] = results.map((estimate, j) => ({ name: labels[j], ...estimate }));
   const isNamed = !isSingle(result) && !Array.isArray(result);
   // The evaluations may have been costly, so a faulty formula is reported after their results.
   let fault: unknown;
   try {
-    rows.push(...derivedRows(formulas, isNamed ? labels : labels.map((_, j) => `f${j + 1}`), listed(result)));
+    rows.push(...derivedRows(formulas, isNamed ? labels : labels.map((_, j) => `f${j + 1}`), results));
   } catch (error) {
     fault = error;
   }
@@ -146,10 +81,9 @@ async function run(source: string, variables: string[], flags: Flags, terminal: 
 export function addIntegrate(program: Command, terminal: Terminal): void {
   const command = program
     .command('integrate')
-    .summary('the integral or expectation of a formula or a JS function')
-    .description('Integrate over ranges, or take the expectation under distributions.')
-    .argument('<integrand>', 'a formula in quotes, or the path of a .js or .mjs module')
-    .argument('[variables...]', 'a range or a distribution for each');
+    .summary('the integral or expectation of a formula, a JS function or a program')
+    .description('Integrate over ranges, or take the expectation under distributions.');
+  addFunctionArguments(command, 'integrand');
   addSamplingFlags(command, 'evaluations, or their cap (default: 8192; 2^20 with a tolerance)')
     .option('--rel-tol <r>', 'stop when the interval is within ± r × |estimate|', positiveNumber)
     .option('--abs-tol <a>', 'stop when the interval is within ± a', positiveNumber)
@@ -159,8 +93,8 @@ export function addIntegrate(program: Command, terminal: Terminal): void {
       wholeNumber(0),
     );
   addDeriveFlag(addMethodFlags(command), '"ratio=f2/f1"');
-  addSavingFlags(command);
+  addFunctionFlags(command);
   addOutputFlags(command, 'the estimate, with all digits and diagnostics', 'a row for each estimate')
     .addHelpText('after', EXAMPLES)
-    .action((source: string, variables: string[], flags: Flags) => run(source, variables, flags, terminal));
+    .action((source: string | undefined, variables: string[], flags: Flags) => run(source, variables, flags, terminal));
 }

@@ -5,6 +5,7 @@ import { messageOf } from '../core/errors.js';
 import { addDraw } from './draw.js';
 import { addEstimate } from './estimate.js';
 import { addIntegrate } from './integrate.js';
+import { addProbability } from './probability.js';
 import { Interrupted } from './saving.js';
 import { addSensitivity } from './sensitivity.js';
 import { addSummarize } from './summarize.js';
@@ -18,6 +19,7 @@ const EXAMPLES = `
 Examples:
   lowvar estimate output_*.csv diagnostic_*.csv
   lowvar integrate "exp(-x^2*y - y)" x=0..1 y=0..inf
+  lowvar probability --command "python3 model.py" "load~gumbel(50, 5)" --threshold 3 -n 200
   lowvar sensitivity "x*exp(y) + z" x,y,z=0..1 -n 200
   lowvar summarize "x*y" "x~lognormal(0, 0.5)" "y~poisson(4)"
   lowvar draw x,y=0..1 -n 1024 -o points.csv
@@ -27,7 +29,7 @@ Run lowvar COMMAND --help for more. The exit code is 0 for a result (even one wi
 
 /** A formula such as -x^2 would be taken for flags. A space in front keeps it an argument. */
 function shieldFormulas(argv: string[]): string[] {
-  if (!['integrate', 'sensitivity', 'summarize'].includes(argv[0])) return argv;
+  if (!['integrate', 'probability', 'sensitivity', 'summarize'].includes(argv[0])) return argv;
   const isFlag = (argument: string) => !/^-[^-]/.test(argument) || /^-(h|o|V|n(\d[\de]*)?)$/.test(argument);
   return argv.map((argument) => (isFlag(argument) ? argument : ` ${argument}`));
 }
@@ -52,7 +54,8 @@ export async function main(argv: string[], streams: Streams): Promise<number> {
     .hook('preAction', (_, command) => {
       terminal.flags = command.options.flatMap(({ long }) => long ?? []);
     });
-  for (const add of [addEstimate, addIntegrate, addSensitivity, addSummarize, addDraw]) add(program, terminal);
+  for (const add of [addEstimate, addIntegrate, addProbability, addSensitivity, addSummarize, addDraw])
+    add(program, terminal);
   try {
     await program.parseAsync(shieldFormulas(argv), { from: 'user' });
     return 0;

@@ -105,6 +105,9 @@ function readEnd(text: string, earlier: string[]): number | BoundFunction {
   }
 }
 
+/** No formula has this form. */
+export const isVariableArgument = (text: string) => /^[^=~<>!]+(~|=(?!=))/.test(text);
+
 function readVariable(argument: string, earlier: string[]) {
   const [, left, sign, right] = /^([^=~]+)([=~])(.+)$/s.exec(argument) ?? [];
   const names = left?.split(',').map((name) => name.trim());

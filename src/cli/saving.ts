@@ -1,13 +1,15 @@
 // Keeping the evaluations of a command that may not finish: --save, --resume, and saving without being asked.
 import { existsSync, readFileSync } from 'node:fs';
-import { constants, tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { constants } from 'node:os';
 import type { Command } from 'commander';
+import { once } from '../core/lazy.js';
 import { badFile } from '../io/bytes.js';
 import { plural } from '../io/wording.js';
-import type { AsyncOptions, Progress, RunError, SavedRun } from '../parallel/index.js';
-import { readSavedRun } from '../parallel/saved-run.js';
-import { reasonOf, writeWholeSync } from './files.js';
+import type { SavedRun } from '../parallel/index.js';
+import type { Recorder } from '../parallel/long-run.js';
+import { parseSavedRun, readSavedRun } from '../parallel/saved-run.js';
+import { reasonOf } from './files.js';
+import { automaticName, RunFile } from './run-file.js';
 import type { Terminal } from './terminal.js';
 
 export interface SavingFlags {
@@ -18,7 +20,7 @@ export interface SavingFlags {
 export function addSavingFlags(command: Command): Command {
   return command
     .optionsGroup('Saving:')
-    .option('--save <file>', "keep the evaluations here (a module's run that stops is saved anyway)")
+    .option('--save <file>', 'keep each evaluation here as it comes in (default: lowvar-run.json, until the end)')
     .option('--resume <file>', 'go on from a saved run, with the same other arguments');
 }
 
@@ -37,7 +39,7 @@ export class Interrupted extends Error {
 
 export function readSaved(path: string): SavedRun {
   try {
-    const saved = JSON.parse(readFileSync(path, 'utf8'));
+    const saved = parseSavedRun(readFileSync(path, 'utf8'));
     readSavedRun(saved, 'its content');
     return saved;
   } catch (error) {
@@ -45,49 +47,61 @@ export function readSaved(path: string): SavedRun {
   }
 }
 
-function freePath(folder: string): string {
-  for (let count = 1; ; count++) {
-    const path = join(folder, `lowvar-run${count > 1 ? `-${count}` : ''}.json`);
-    if (!existsSync(path)) return path;
-  }
-}
-
 const quoted = (path: string) => (/^[\w./\\:-]+$/.test(path) ? path : `'${path.replaceAll("'", "'\\''")}'`);
 
-/** Writes to the first place that takes it, and says where. */
-function store(saved: SavedRun, wanted: string | undefined, terminal: Terminal): string | undefined {
-  for (const path of [wanted ?? [], freePath('.'), freePath(tmpdir())].flat()) {
-    try {
-      writeWholeSync(path, JSON.stringify(saved));
-      return path;
-    } catch (error) {
-      terminal.say(`The run cannot be saved in ${path}: ${reasonOf(error)}.`);
-    }
-  }
-  return undefined;
-}
+const describeSaved = ({ points, target }: SavedRun) =>
+  plural(points.rows, 'evaluation') + (target ? " and the target's calls" : '');
+
+/** Without --save, the file of a module's run is begun after this long, so that a quick run is spared it. */
+const UNSAVED_MS = 1000;
+/** A run that took longer keeps that file when it has finished. */
+const COSTLY_MS = 60_000;
 
 interface Saving extends SavingFlags {
-  /** What `resume` held. */
-  resumed?: SavedRun;
-  show(progress: Progress): unknown;
+  /** The program that gives the values. */
+  command?: string;
 }
 
-/** Runs `start`, and saves its evaluations however it ends early: by an error, by a signal, or by an exit in the user's code. */
+export interface Saver {
+  signal: AbortSignal;
+  record: Recorder;
+  /** Ends the run with this error. */
+  stop(error: Error): void;
+}
+
+/**
+ * Runs `start`, and keeps its evaluations however it ends early: by an error, by a signal, by an exit in the user's code, or
+ * with no warning at all. `start` gives the run's result and its way to save.
+ */
 export async function withSaving<Result>(
-  start: (options: AsyncOptions) => Promise<Result>,
-  { save, resume, resumed, show }: Saving,
+  start: (saver: Saver) => Promise<{ result: Result; save: () => SavedRun }>,
+  { save, resume, command }: Saving,
   terminal: Terminal,
 ): Promise<Result> {
-  let latest: (() => SavedRun) | undefined;
-  /** Returns how to go on, if there was new work and it has been saved. */
-  const keep = (saved = latest?.()) => {
-    if (!saved || saved.points.rows <= (resumed?.points.rows ?? 0)) return undefined;
-    const path = store(saved, save ?? resume, terminal);
-    if (!path) return undefined;
-    const how = path === resume ? 'again.' : `with --resume ${quoted(path)}`;
-    return `Saved ${plural(saved.points.rows, 'evaluation')} in ${path}. To go on, run the same command ${how}`;
+  const wanted = save ?? resume;
+  const file = new RunFile(wanted, (note) => terminal.say(note));
+  const marked = (latest: () => SavedRun) => () => ({ ...latest(), command });
+  const begun = performance.now();
+  let [latest, isOver]: [(() => SavedRun) | undefined, boolean] = [undefined, false];
+  const record: Recorder = (entry, snapshot) => {
+    latest ??= marked(snapshot);
+    if (!isOver && (wanted ?? command ?? performance.now() - begun > UNSAVED_MS)) file.record(entry, latest);
   };
+  /** Returns how to go on, if there was new work and it has been saved. */
+  const keep = () => {
+    isOver = true;
+    if (!latest) return undefined;
+    const saved = once(latest);
+    const isWhole = file.finish(saved);
+    if (!file.path) return undefined;
+    const how = file.path === resume ? 'again.' : `with --resume ${quoted(file.path)}`;
+    const what = isWhole ? describeSaved(saved()) : 'the earlier evaluations';
+    return `Saved ${what} in ${file.path}. To go on, run the same command ${how}`;
+  };
+  if (command && !wanted && existsSync(automaticName()))
+    terminal.say(
+      `Note: ${automaticName()} may hold an earlier run. To go on from that, add --resume ${automaticName()}`,
+    );
   const controller = new AbortController();
   const onSignal = (signal: (typeof SIGNALS)[number]) => controller.abort(new Interrupted(signal));
   const onExit = () => {
@@ -97,17 +111,16 @@ export async function withSaving<Result>(
   for (const signal of SIGNALS) process.on(signal, onSignal);
   process.on('exit', onExit);
   try {
-    const onProgress = (progress: Progress) => {
-      latest = progress.save;
-      show(progress);
-    };
-    const result = await start({ signal: controller.signal, onProgress });
-    const path = save && latest && store(latest(), save, terminal);
-    if (path && path !== save) terminal.say(`The run is saved in ${path}.`);
-    return result;
+    const finished = await start({ signal: controller.signal, record, stop: (error) => controller.abort(error) });
+    isOver = true;
+    const isCostly = !wanted && performance.now() - begun > COSTLY_MS;
+    const isKept = (save !== undefined || (resume && latest) || isCostly) && file.finish(marked(finished.save));
+    if (isKept && isCostly) terminal.say(`The evaluations are kept in ${file.path}, which lowvar estimate can read.`);
+    if (!isKept && !wanted && !isCostly) file.discard();
+    return finished.result;
   } catch (error) {
     const failure: Error = controller.signal.reason ?? error;
-    const advice = keep((error as RunError).saved);
+    const advice = keep();
     if (advice) failure.message += `\n${advice}`;
     throw failure;
   } finally {

@@ -27,6 +27,7 @@ export class Terminal {
   /** The command's long flags, so that messages from the library can name them. */
   flags: string[] = [];
   #drawn = -Infinity;
+  #held?: ReturnType<typeof setTimeout>;
   #showing = false;
 
   constructor(readonly streams: Streams) {}
@@ -54,16 +55,22 @@ export class Terminal {
     stderr.write(`${this.interactive && stderr.columns ? wrap(text, stderr.columns) : text}\n`);
   }
 
-  /** A count that comes hard on the last one is not drawn. A new stage is drawn `now`. */
+  /** A count that comes hard on the last one waits its turn. A new stage is drawn `now`. */
   progress(text: string, now = false): void {
     const { stderr } = this.streams;
-    if (!this.interactive || (!now && performance.now() - this.#drawn < REDRAW_MS)) return;
+    if (!this.interactive) return;
+    clearTimeout(this.#held);
+    if (!now && performance.now() - this.#drawn < REDRAW_MS) {
+      this.#held = setTimeout(() => this.progress(text), REDRAW_MS).unref();
+      return;
+    }
     if (!now) this.#drawn = performance.now();
     this.#showing = true;
     stderr.write(CLEAR_LINE + printable(text).slice(0, (stderr.columns || 80) - 1));
   }
 
   clear(): void {
+    clearTimeout(this.#held);
     if (this.#showing) this.streams.stderr.write(CLEAR_LINE);
     this.#showing = false;
   }

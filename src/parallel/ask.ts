@@ -60,6 +60,8 @@ export interface Extras {
   /** The names of inputs that the law does not name. They are only saved. */
   inputs?: string[];
   shape?: Partial<ResultShape>;
+  /** The formula that makes a score of a program's results. A resumed run must have the same. */
+  score?: string;
   record?: Recorder;
 }
 
@@ -95,7 +97,7 @@ export async function ask(asking: Asking, f: unknown, options: object, extras: E
     identify: () => ({
       question: kind,
       seed,
-      options: describeOptions({ ...decisive, integrand: integrand.identity }),
+      options: describeOptions({ ...decisive, integrand: integrand.identity, score: extras.score }),
       inputs: extras.inputs ?? problem.law?.names,
     }),
     hasRunningEstimate: kind !== 'summary' && kind !== 'sensitivity',
