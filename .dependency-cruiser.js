@@ -1,7 +1,7 @@
 // The direction of imports in src/. A folder imports only from rows below its own, so folders in one row are independent.
 const LAYERS = [
   ['cli'],
-  ['io', 'parallel'],
+  ['io', 'parallel', 'stan'],
   ['api'],
   ['summary'],
   ['evidence', 'rare', 'sensitivity'],

@@ -12,14 +12,25 @@ import { workerDefinition } from './worker-script.js';
 rmSync('dist', { recursive: true, force: true });
 const define = await workerDefinition();
 const { metafile } = await build({
-  entryPoints: { index: 'src/index.ts', io: 'src/io/index.ts', cli: 'src/cli/bin.ts' },
+  entryPoints: { index: 'src/index.ts', io: 'src/io/index.ts', stan: 'src/stan/index.ts', cli: 'src/cli/bin.ts' },
   outdir: 'dist',
   bundle: true,
   splitting: true,
   format: 'esm',
   platform: 'neutral',
   // The root entry's small dependencies are bundled: finding them would take a quarter of the import.
-  external: ['@zip.js/zip.js', 'chardet', 'commander', 'execa', 'h5wasm', 'jsep', 'json5', 'papaparse', 'node:*'],
+  external: [
+    '@zip.js/zip.js',
+    'chardet',
+    'commander',
+    'execa',
+    'h5wasm',
+    'jsep',
+    'json5',
+    'papaparse',
+    'stanc3',
+    'node:*',
+  ],
   ...TRIMMED,
   mainFields: ['module', 'main'],
   minify: true,

@@ -49,6 +49,7 @@ function flagsMatch(path) {
 const matches = {
   lowvar: typesMatch('lowvar', 'build/api/types/index.d.ts'),
   'lowvar/io': typesMatch('io', 'build/api/types/io/index.d.ts'),
+  'lowvar/stan': typesMatch('stan', 'build/api/types/stan/index.d.ts'),
   'the command line': flagsMatch('api/flags.txt'),
 };
 const changed = Object.keys(matches).filter((name) => !matches[name]);

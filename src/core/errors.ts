@@ -18,6 +18,7 @@ export type ErrorCode =
   | 'SAMPLER_FAILED'
   | 'BAD_FILE'
   | 'BAD_EXPRESSION'
+  | 'BAD_PROGRAM'
   | 'UNKNOWN_VERSION'
   | 'SAVED_RUN_MISMATCH'
   | 'ABORTED'

@@ -67,14 +67,20 @@ export interface DensitiesAndGradients {
   gradients: Matrix;
 }
 
+export interface PriorReview {
+  /** What the evidence must lose, as far as that is known. */
+  logMass: number;
+  warnings: Warning[];
+}
+
 export interface Law {
   dimension: number;
   /** Of the inputs, one for each coordinate. Callbacks then get `{ name: value }` in place of an array. */
   names?: string[];
   /** What callbacks get instead, where a point stands for a model's variables. `seed` is for those that are random. */
   variables?(seed: number): Variables;
-  /** Reasons why the integral of the density may not be the model's evidence. */
-  evidenceWarnings?: Warning[];
+  /** Of a model whose prior may not have mass 1, as its evidence requires. */
+  reviewPriors?(): PriorReview;
   /** Plain data from which `readLaw` rebuilds it. The user's own laws have none. */
   spec?: { type: string };
   /** A box that holds the support, with infinite ends where it is unbounded or unknown. */

@@ -18,6 +18,7 @@ export type WarningCode =
   | 'PRECISION_LOST'
   | 'NONLINEAR'
   | 'SHARED_POINTS'
+  | 'UNNORMALIZED_PRIOR'
   | 'TOLERANCE_NOT_MET';
 
 /** "Do not trust this error bar, and here is what to do." */

@@ -139,7 +139,7 @@ export function customLaw(source: Record<string, unknown>, name: string): Law {
   const law: Law = { dimension, support, start, calls, normalized: Boolean(fromUniform || sample || quantile || cdf) };
 
   const model = batchOf(source.variablesAt as object, dimension);
-  if (model) Object.assign(law, { variables: model.variables, evidenceWarnings: model.evidenceWarnings });
+  if (model) Object.assign(law, { variables: model.variables, reviewPriors: model.reviewPriors });
   if (logDensity || logDensityAndGradient) addDensity(law, fields, source, name);
   if (fromUniform) Object.assign(law, transformed(dimension, over('fromUniform', fromUniform.bind(source), dimension)));
   else if (quantile) {

@@ -121,7 +121,8 @@ export function* logEvidenceOf(plan: Plan, points: PointKind | undefined, fixesN
   const values = asColumn(exponentials(logWeights, shift));
   const [mean] = yield* conclude(design, draws, values, () => bestFit(draws, values, ratios.controls), plan.level);
 
-  const value = shift + Math.log(mean.value);
+  const prior = law.reviewPriors?.();
+  const value = shift + Math.log(mean.value) - (prior?.logMass ?? 0);
   // What no spread of the weights shows: the rounding of the log densities, and mass that no point met.
   const hidden = 4 * Number.EPSILON * (Math.abs(value) + ratios.conditioning) + (ratios.unseen ?? 0);
   const [below, above] = mean.interval.map((end) => Math.hypot(end / mean.value - 1, 2 * hidden));
@@ -132,7 +133,7 @@ export function* logEvidenceOf(plan: Plan, points: PointKind | undefined, fixesN
     stdError: Math.hypot(mean.stdError / mean.value, hidden),
     interval: [value - below, value + above],
     // Equal weights mean a perfect proposal.
-    warnings: [...(law.evidenceWarnings ?? []), ...mean.warnings.filter(({ code }) => code !== 'NO_VARIATION')],
+    warnings: [...(prior?.warnings ?? []), ...mean.warnings.filter(({ code }) => code !== 'NO_VARIATION')],
     diagnostics: { ...diagnostics, seed: plan.seed, ...(law.calls && { targetCalls: { ...law.calls } }) },
   };
 }

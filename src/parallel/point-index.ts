@@ -1,19 +1,5 @@
+import { hashOf } from '../core/hash.js';
 import { type Matrix, rowOf } from '../core/matrix.js';
-
-const number = new Float64Array(1);
-const words = new Int32Array(number.buffer);
-
-function hashOf(point: Float64Array): number {
-  let hash = 0;
-  for (let j = 0; j < point.length; j++) {
-    // JSON turns −0 into 0, and so does adding zero.
-    number[0] = point[j] + 0;
-    hash = Math.imul(hash ^ words[0], 0x9e3779b1) ^ words[1];
-    hash = Math.imul(hash ^ (hash >>> 15), 0x85ebca6b);
-    hash ^= hash >>> 13;
-  }
-  return hash;
-}
 
 /** Finds rows of a matrix by their exact coordinates. Each row is found once, and equal rows in their order. */
 export class PointIndex {

@@ -1,0 +1,139 @@
+// From a name such as `normal_lcdf` to a function of Stan's values. A sequence among them makes it act on each element.
+import { sum } from '../values/arithmetic.js';
+import { Dense, isReal, mismatch, tabulate, type Value } from '../values/containers.js';
+import { exp, log1mExp } from '../values/elementary.js';
+import { and, atMost, choose, less } from '../values/logic.js';
+import type { Real } from '../values/trace.js';
+import { CONTINUOUS } from './continuous.js';
+import { ANY, type AnyDensity, type Domain, type Ends } from './density.js';
+import { DISCRETE } from './discrete.js';
+import { LINEAR_MODELS } from './linear-models.js';
+import { MULTIVARIATE } from './multivariate.js';
+import type { Noise } from './noise.js';
+
+export const DENSITIES = { ...CONTINUOUS, ...DISCRETE, ...MULTIVARIATE } as Record<string, AnyDensity>;
+
+/** One term of a density's sum. */
+export interface Term {
+  density: AnyDensity;
+  /** As the program gave it. */
+  variate: Value;
+  parameters: Value[];
+}
+
+export interface DensityContext {
+  noise(): Noise;
+  /** May put another number in the place of a term's log density. */
+  watch?(term: Term, value: Real): Real;
+}
+
+/** The values' elements, if they are a sequence of the domain's values. */
+function sequenceOf(value: Value, { rank }: Domain): Value[] | undefined {
+  if (isReal(value)) return undefined;
+  if (value instanceof Dense) return rank === 0 ? value.entries : undefined;
+  return rank === 0 || value.length === 0 || !isReal(value[0]) ? value : undefined;
+}
+
+/** Calls `f` with one value of each domain, for each element of the sequences. A value that serves all is read once. */
+function broadcaster(name: string, domains: Record<string, Domain>) {
+  const list = Object.values(domains);
+  const labels = Object.keys(domains).map((key) => `In ${name}, ${key}`);
+  return <T>(values: Value[], f: (read: Value[], first: Value) => T): { results: T[]; isSequence: boolean } => {
+    const sequences = values.map((value, k) => sequenceOf(value, list[k]));
+    const shared = values.map((value, k) => (sequences[k] ? value : list[k].read(value, labels[k])));
+    const leader = sequences.find(Boolean);
+    if (!leader) return { results: [f(shared, values[0])], isSequence: false };
+    const odd = sequences.find((sequence) => sequence && sequence.length !== leader.length);
+    if (odd) throw mismatch(name, leader, odd);
+    const results = tabulate(leader.length, (i) =>
+      f(
+        sequences.map((sequence, k) => (sequence ? list[k].read(sequence[i], labels[k]) : shared[k])),
+        sequences[0]?.[i] ?? values[0],
+      ),
+    );
+    return { results, isSequence: true };
+  };
+}
+
+export const supportOf = (density: AnyDensity, parameters: Value[]): Ends =>
+  density.support?.(...parameters) ?? density.variate?.ends ?? [-Infinity, Infinity];
+
+export const isWithin = (y: Real, [low, high]: Ends): Real => and(atMost(low, y), atMost(y, high));
+
+function logDensityAt(density: AnyDensity, y: Value, parameters: Value[]): Real {
+  if (!density.support) return density.log(y, ...parameters);
+  return choose(
+    isWithin(y as Real, density.support(...parameters)),
+    () => density.log(y, ...parameters),
+    () => -Infinity,
+  );
+}
+
+export const hasTails = ({ logCdf, logCcdf }: AnyDensity): boolean => Boolean(logCdf ?? logCcdf);
+
+/** The log of the mass at or below y, or of that above it. */
+export function logTail(density: AnyDensity, isUpper: boolean, y: Real, parameters: Value[]): Real {
+  const [low, high] = supportOf(density, parameters);
+  const [own, other] = isUpper ? [density.logCcdf, density.logCdf] : [density.logCdf, density.logCcdf];
+  const inside = () => (own ? own(y, ...parameters) : log1mExp((other as AnyDensity['log'])(y, ...parameters)));
+  const isCount = Object.values(DISCRETE).includes(density);
+  // A traced number meets an end with no probability, and a strict test of its range can be settled in advance.
+  const [isBelow, isAbove] =
+    typeof y === 'number' ? [isCount ? less(y, low) : atMost(y, low), atMost(high, y)] : [less(y, low), less(high, y)];
+  const [atLow, atHigh] = isUpper ? [0, -Infinity] : [-Infinity, 0];
+  return choose(
+    isBelow,
+    () => atLow,
+    () => choose(isAbove, () => atHigh, inside),
+  );
+}
+
+const sumOfLogs = (terms: Real[]): Real =>
+  terms.length === 1 ? terms[0] : terms.includes(-Infinity) ? -Infinity : sum(terms);
+
+type DensityCall = (values: Value[], context: DensityContext) => Value;
+
+function callOf(name: string, density: AnyDensity, suffix: string): DensityCall | undefined {
+  if (suffix === 'rng') {
+    const { draw } = density;
+    const each = broadcaster(name, density.drawArguments ?? density.arguments);
+    return (
+      draw &&
+      ((values, context) => {
+        const { results, isSequence } = each(values, (read) => draw(context.noise(), ...read));
+        return isSequence ? results : results[0];
+      })
+    );
+  }
+  if (suffix === 'lpdf' || suffix === 'lpmf') {
+    const each = broadcaster(name, { 'the variate': density.variate ?? ANY, ...density.arguments });
+    return (values, context) =>
+      sumOfLogs(
+        each(values, ([y, ...parameters], variate) => {
+          const value = logDensityAt(density, y, parameters);
+          return context.watch ? context.watch({ density, variate, parameters }, value) : value;
+        }).results,
+      );
+  }
+  if (!hasTails(density)) return undefined;
+  const each = broadcaster(name, { 'the variate': ANY, ...density.arguments });
+  return (values) => {
+    const { results } = each(values, ([y, ...parameters]) =>
+      logTail(density, suffix === 'lccdf', y as Real, parameters),
+    );
+    return suffix === 'cdf' ? exp(sumOfLogs(results)) : sumOfLogs(results);
+  };
+}
+
+export function densityCall(name: string): DensityCall | undefined {
+  const [, family, suffix] = /^(.+)_(lpdf|lpmf|cdf|lcdf|lccdf|rng)$/.exec(name) ?? [];
+  if (Object.hasOwn(DENSITIES, family)) return callOf(name, DENSITIES[family], suffix);
+  if (!Object.hasOwn(LINEAR_MODELS, family)) return undefined;
+  const model = LINEAR_MODELS[family];
+  const call = callOf(name, DENSITIES[model.density], suffix);
+  const first = suffix === 'rng' ? 0 : 1;
+  return (
+    call &&
+    ((values, context) => call([...values.slice(0, first), ...model.arguments(...values.slice(first))], context))
+  );
+}
