@@ -7,6 +7,7 @@ export { projectRows } from './project';
 export { sortWithRows } from './sort';
 export {
   factorTriangle,
+  multiplyTriangle,
   quadraticForm,
   raiseDiagonal,
   solveTriangle,

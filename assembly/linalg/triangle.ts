@@ -145,3 +145,19 @@ export function solveTriangleTransposed(triangle: usize, size: i32, vectors: usi
     }
   }
 }
+
+/** Writes Lx for each of `count` packed vectors x, of depth `size`, as packed vectors. */
+export function multiplyTriangle(triangle: usize, size: i32, vectors: usize, count: i32, products: usize): void {
+  memory.fill(products, 0, <usize>(((count + 3) >> 2) * size) * ENTRY_BYTES);
+  for (let v = 0; v < count; v += 4) {
+    for (let i = 0; i < size; i += 4)
+      multiplyTile(
+        trianglePanel(triangle, i),
+        panelAt(vectors, v, size),
+        i + 4,
+        1,
+        at(panelAt(products, v, size), i << 2),
+        4,
+      );
+  }
+}

@@ -1,7 +1,7 @@
 // From a tape to functions of many points. Each is compiled at its first call, from only the operations that it needs.
 import type { DensitiesAndGradients } from '../core/law.js';
 import { once } from '../core/lazy.js';
-import { type Matrix, zeros } from '../core/matrix.js';
+import type { Matrix } from '../core/matrix.js';
 import { runAtPoint, runProgram } from '../wasm/tape.js';
 import { assemble } from './assemble.js';
 import { fuse } from './fuse.js';
@@ -43,13 +43,14 @@ export function compileDensity(tape: Tape, output: Scalar, dimension = tape.inpu
     logDensities: (points) => runProgram(forValues(), points).data,
     logDensitiesAndGradients(points) {
       const { data, rows } = runProgram(forBoth(), points);
+      // The gradients close up in place, over the values.
       const values = new Float64Array(rows);
-      const gradients = zeros(rows, dimension);
-      for (let i = 0, from = 0, to = 0; i < rows; i++) {
-        values[i] = data[from++];
-        for (let j = 0; j < dimension; j++) gradients.data[to++] = data[from++];
+      for (let i = 0; i < rows; i++) {
+        const from = i * (dimension + 1);
+        values[i] = data[from];
+        data.copyWithin(i * dimension, from + 1, from + 1 + dimension);
       }
-      return { values, gradients };
+      return { values, gradients: { data: data.subarray(0, rows * dimension), rows, columns: dimension } };
     },
   };
 }

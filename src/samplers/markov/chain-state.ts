@@ -1,5 +1,5 @@
 // A chain's position in the free coordinates, with what is known there.
-import { zeros } from '../../core/matrix.js';
+import { fromRows } from '../../core/matrix.js';
 import { type ProbedDensity, probeBoth, probeDensity } from '../../optimize/surface.js';
 
 export interface ChainState {
@@ -7,24 +7,23 @@ export interface ChainState {
   /** The log density: −Infinity outside the support, and NaN where the target gave no usable number. */
   logp: number;
   gradient: Float64Array;
+  /** The gradient in the metric's whitened coordinates. */
+  force: Float64Array;
 }
 
 export function stateAt(position: Float64Array): ChainState {
-  return { position, logp: NaN, gradient: new Float64Array(position.length) };
+  return { position, logp: NaN, gradient: new Float64Array(position.length), force: new Float64Array(position.length) };
 }
 
 export function copyState(from: ChainState, to: ChainState): ChainState {
   to.position.set(from.position);
   to.gradient.set(from.gradient);
+  to.force.set(from.force);
   to.logp = from.logp;
   return to;
 }
 
-export function positionsOf(states: ChainState[]) {
-  const points = zeros(states.length, states[0].position.length);
-  for (let i = 0; i < states.length; i++) points.data.set(states[i].position, i * points.columns);
-  return points;
-}
+export const positionsOf = (states: ChainState[]) => fromRows(states.map(({ position }) => position));
 
 /** Fills in log densities, and gradients if asked. Returns the states where the density is positive. */
 export function evaluateStates(density: ProbedDensity, states: ChainState[], withGradients: boolean): ChainState[] {

@@ -7,6 +7,7 @@ import { columnMeans, columnSpreads, diagonalOf, shiftColumns, weightedMoments }
 import { evenWeights, sum } from '../../linalg/vectors.js';
 import { whiten } from '../../wasm/elliptical.js';
 import { multiply, solveTransposed } from '../../wasm/linalg.js';
+import { triangleProduct } from '../../wasm/triangle-product.js';
 
 /** Beyond this a dense metric costs more than it saves. */
 export const MOST_DENSE_COORDINATES = 100;
@@ -14,30 +15,21 @@ export const MOST_DENSE_COORDINATES = 100;
 /** A factor L, with L · Lᵀ near the target's covariance: lower triangular, or one row that holds its diagonal. */
 export type Metric = Matrix;
 
-/** position += step · L · direction. */
-export function move(
-  { data, rows, columns: d }: Metric,
-  position: Float64Array,
-  direction: Float64Array,
-  step: number,
-) {
-  for (let i = 0; i < d; i++) {
-    let total = 0;
-    if (rows === 1) total = data[i] * direction[i];
-    else for (let j = 0; j <= i; j++) total += data[i * d + j] * direction[j];
-    position[i] += step * total;
-  }
-  return position;
+/** Between the metric's whitened coordinates and the free ones. Each overwrites its rows. */
+export interface MetricMaps {
+  /** L · step. */
+  move(steps: Matrix): void;
+  /** Lᵀ · gradient. */
+  push(gradients: Matrix): void;
 }
 
-/** momentum += step · Lᵀ · gradient. */
-export function push({ data, rows, columns: d }: Metric, momentum: Float64Array, gradient: Float64Array, step: number) {
-  for (let i = 0; i < d; i++) {
-    const force = step * gradient[i];
-    if (rows === 1) momentum[i] += data[i] * force;
-    else for (let j = 0; j <= i; j++) momentum[j] += data[i * d + j] * force;
+export function mapsOf(metric: Metric): MetricMaps {
+  if (metric.rows > 1) return { move: triangleProduct(metric, false), push: triangleProduct(metric, true) };
+  const scales = metric.data;
+  function scale({ data, rows, columns: d }: Matrix): void {
+    for (let i = 0; i < rows; i++) for (let j = 0; j < d; j++) data[i * d + j] *= scales[j];
   }
-  return momentum;
+  return { move: scale, push: scale };
 }
 
 export const logVolumeOf = (metric: Metric) => sum((metric.rows > 1 ? diagonalOf(metric) : metric.data).map(Math.log));

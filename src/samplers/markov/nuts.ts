@@ -1,8 +1,8 @@
 // The No-U-Turn sampler (Hoffman and Gelman, 2014) with multinomial sampling (Betancourt, 2017), without recursion.
 // Momenta are in whitened coordinates, where the kinetic energy is half the squared length.
 
+import { addMultiple } from '../../linalg/vectors.js';
 import { copyState, stateAt } from './chain-state.js';
-import { move, push } from './metric.js';
 import type { Kernel, Transition, Walker } from './walker.js';
 
 /** A trajectory has at most 2¹⁰ states. */
@@ -52,11 +52,21 @@ function bind(walker: Walker): Transition {
   const candidate = stateAt(vector());
   const total = vector();
   const previous = vector();
+  const shift = vector();
   // Entry k is for the unfinished subtree of 2ᵏ states.
   const openings: Opening[] = [];
   const whole: Opening = { first: total, previous, before: vector() };
   const turned = (opening: Opening, k: number, last: Float64Array) =>
     hasTurned(opening, last, total) || (k > 1 && halfHasTurned(opening, openings[k - 1], last, total));
+
+  /** The first half of a leapfrog step. */
+  function startStep(momentum: Float64Array, force: Float64Array, step: number): void {
+    for (let j = 0; j < d; j++) {
+      previous[j] = momentum[j];
+      momentum[j] += (step / 2) * force[j];
+      shift[j] = step * momentum[j];
+    }
+  }
 
   /** Takes in state `index` of a new branch, and tells whether a subtree that it completes has turned. */
   function closesTurn(momentum: Float64Array, index: number, depth: number): boolean {
@@ -74,7 +84,7 @@ function bind(walker: Walker): Transition {
     return false;
   }
 
-  return function* (metric, length) {
+  return function* (length) {
     for (let j = 0; j < d; j++) total[j] = ends[0].momentum[j] = ends[1].momentum[j] = normal();
     for (const { tip } of ends) copyState(state, tip);
     const [startLogp, startKinetic] = [state.logp, kineticEnergy(total)];
@@ -90,16 +100,15 @@ function bind(walker: Walker): Transition {
       const step = sign * length;
       let branchWeight = 0;
       for (let index = 0; index < 1 << depth; index++) {
-        for (let j = 0; j < d; j++) previous[j] = momentum[j];
-        move(metric, tip.position, push(metric, momentum, tip.gradient, step / 2), step);
-        yield tip;
+        startStep(momentum, tip.force, step);
+        yield { state: tip, shift };
         steps++;
         if (!(tip.logp > -Infinity)) {
           walker.blockedAt(tip);
           return accepted / steps;
         }
-        const gain =
-          tip.logp - startLogp + (startKinetic - kineticEnergy(push(metric, momentum, tip.gradient, step / 2)));
+        addMultiple(momentum, step / 2, tip.force);
+        const gain = tip.logp - startLogp + (startKinetic - kineticEnergy(momentum));
         if (!(gain > -DIVERGENT_ENERGY)) {
           walker.tally.divergences++;
           return accepted / steps;

@@ -1,7 +1,6 @@
 // Random-walk Metropolis with normal proposals shaped by the metric.
 
 import { copyState, stateAt } from './chain-state.js';
-import { move } from './metric.js';
 import type { Kernel } from './walker.js';
 
 export function randomWalk(d: number): Kernel {
@@ -16,11 +15,11 @@ export function randomWalk(d: number): Kernel {
     bind(walker) {
       const { state, normal, uniform } = walker;
       const proposal = stateAt(new Float64Array(d));
-      const direction = new Float64Array(d);
-      return function* (metric, step) {
-        for (let j = 0; j < d; j++) direction[j] = normal();
-        move(metric, copyState(state, proposal).position, direction, step);
-        yield proposal;
+      const move = { state: proposal, shift: new Float64Array(d) };
+      return function* (step) {
+        for (let j = 0; j < d; j++) move.shift[j] = step * normal();
+        copyState(state, proposal);
+        yield move;
         if (!(proposal.logp > -Infinity)) walker.blockedAt(proposal);
         const acceptance = Math.min(1, Math.exp(proposal.logp - state.logp)) || 0;
         if (uniform() < acceptance) copyState(proposal, state);

@@ -1,13 +1,20 @@
 // One chain's state, and the loop that moves several chains together so that the target is called in batches.
 
+import { type Matrix, rowRange, zeros } from '../../core/matrix.js';
 import { pause, type Work } from '../../core/work.js';
 import type { Mode, ProbedDensity } from '../../optimize/surface.js';
 import type { Random } from '../../random/random.js';
 import { type ChainState, copyState, evaluateStates, stateAt } from './chain-state.js';
-import type { Metric } from './metric.js';
+import { type Metric, type MetricMaps, mapsOf } from './metric.js';
 
-/** One transition. It yields each state that it needs evaluated, and returns its mean acceptance probability. */
-export type Transition = (metric: Metric, step: number) => Generator<ChainState, number, void>;
+/** Asks that the state be moved by `shift`, in the metric's whitened coordinates, and evaluated there. */
+export interface Move {
+  state: ChainState;
+  shift: Float64Array;
+}
+
+/** One transition. It yields each move that it needs, and returns its mean acceptance probability. */
+export type Transition = (step: number) => Generator<Move, number, void>;
 
 export interface Kernel {
   name: 'nuts' | 'randomWalk';
@@ -79,16 +86,55 @@ export function tallyOf({ walkers }: Team, key: keyof Walker['tally']): number {
   return walkers.reduce((total, { tally }) => total + tally[key], 0);
 }
 
+/** Moves the states of several walkers at once. */
+class Mover {
+  readonly #maps: MetricMaps;
+  /** A row for each walker. A fresh matrix would take longer to make than to multiply. */
+  readonly #rows: Matrix;
+
+  constructor(private readonly team: Team) {
+    this.#maps = mapsOf(team.metric);
+    this.#rows = zeros(team.walkers.length, team.density.dimension);
+    this.#updateForces(team.walkers.map(({ state }) => state));
+  }
+
+  make(moves: Move[]): void {
+    const { density, kernel } = this.team;
+    const { data, columns: d } = this.#rows;
+    const states = moves.map(({ state }) => state);
+    for (let i = 0; i < moves.length; i++) data.set(moves[i].shift, i * d);
+    this.#maps.move(rowRange(this.#rows, 0, moves.length));
+    for (let i = 0; i < states.length; i++) {
+      const { position } = states[i];
+      for (let j = 0; j < d; j++) position[j] += data[i * d + j];
+    }
+    evaluateStates(density, states, kernel.usesGradients);
+    if (kernel.usesGradients) this.#updateForces(states);
+  }
+
+  #updateForces(states: ChainState[]): void {
+    const { data, columns: d } = this.#rows;
+    for (let i = 0; i < states.length; i++) data.set(states[i].gradient, i * d);
+    this.#maps.push(rowRange(this.#rows, 0, states.length));
+    for (let i = 0; i < states.length; i++) {
+      const { force } = states[i];
+      for (let j = 0; j < d; j++) force[j] = data[i * d + j];
+    }
+  }
+}
+
 /** Each walker makes its number of `draws`, and is shown to `visit` after each. */
 export function* advance(
-  { density, kernel, metric, walkers }: Team,
+  team: Team,
   { draws, tuning }: { draws: number[]; tuning: boolean },
   visit: (chain: number, draw: number) => void,
 ): Work<void> {
+  const { kernel, walkers } = team;
+  const mover = new Mover(team);
   function* walk(walker: Walker, chain: number) {
     for (let draw = 0; draw < draws[chain]; draw++) {
       for (let k = 0; k < kernel.thin; k++) {
-        const acceptance = yield* walker.transition(metric, Math.exp(walker.logStep));
+        const acceptance = yield* walker.transition(Math.exp(walker.logStep));
         if (tuning) walker.tune(acceptance - kernel.acceptance);
         walker.tally.transitions++;
         walker.tally.acceptance += acceptance;
@@ -98,13 +144,13 @@ export function* advance(
   }
   const walks = walkers.map(walk);
   for (;;) {
-    const requests: ChainState[] = [];
+    const requests: Move[] = [];
     for (const each of walks) {
       const { value } = each.next();
       if (value) requests.push(value);
     }
     if (requests.length === 0) return;
-    evaluateStates(density, requests, kernel.usesGradients);
+    mover.make(requests);
     yield* pause();
   }
 }

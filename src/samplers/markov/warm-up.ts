@@ -5,12 +5,12 @@ import { asRow, type Matrix, rowOf, zeros } from '../../core/matrix.js';
 import type { Work } from '../../core/work.js';
 import { callsSpent } from '../../distributions/calls.js';
 import { shiftColumns } from '../../linalg/moments.js';
-import { maxOf, norm, sum } from '../../linalg/vectors.js';
+import { maxOf, norm, plus, sum } from '../../linalg/vectors.js';
 import { improper } from '../../optimize/improper.js';
 import type { Mode, ProbedDensity } from '../../optimize/surface.js';
 import type { Random } from '../../random/random.js';
 import { type ChainState, evaluateStates, positionsOf, stateAt } from './chain-state.js';
-import { logVolumeOf, MOST_DENSE_COORDINATES, move, refitted, whitened } from './metric.js';
+import { logVolumeOf, MOST_DENSE_COORDINATES, mapsOf, refitted, whitened } from './metric.js';
 import { DEEPEST_TREE } from './nuts.js';
 import { advance, type Kernel, type Team, tallyOf, Walker } from './walker.js';
 
@@ -124,11 +124,14 @@ function scatter(
   random: Random,
 ): ChainState[] {
   const d = density.dimension;
+  const { move } = mapsOf(metric);
   return radii.flatMap((radius) => {
     const direction = random.normals(d);
+    const length = norm(direction);
+    move(asRow(direction));
     return [1, -1].map((sign) => {
       for (let reach = radius; reach > radius / 100; reach /= 2) {
-        const state = stateAt(move(metric, centre.slice(), direction, (sign * reach * Math.sqrt(d)) / norm(direction)));
+        const state = stateAt(plus(centre, direction, (sign * reach * Math.sqrt(d)) / length));
         evaluateStates(density, [state], false);
         if (state.logp > logp - DEEPEST_FALL_PER_AXIS * d) return state;
       }
