@@ -29,6 +29,8 @@ const WORK = { cheap: 1e7, usual: 2e9, quadratic: 1e11 };
 /** Plain limits on time: factoring grows as the cube of the controls, and the lasso fits each fold as well. */
 const MOST_CONTROLS = 2500;
 const MOST_LASSO_CONTROLS = 2000;
+/** Outputs × controls², some ten seconds: unlike least squares, the lasso shares little work among its outputs. */
+const MOST_LASSO_WORK = 2e7;
 /** A plain limit: each of the five folds that choose the penalty then holds six effective points. */
 const FEWEST_POINTS_FOR_LASSO = 30;
 /** Past this all points are about equally far apart, and a kernel adds nothing to the polynomials. */
@@ -40,7 +42,12 @@ const MOST_LOCAL_POINTS = 100_000;
 /** They are the costliest fits, so they are skipped once the error is below this share of the plain mean's. */
 const LOCAL_UNTIL = 1e-3;
 
-function degrees(draws: Draws, dimension: number, make: (degree: number, penalty?: 'lasso') => Method): Ladder {
+function degrees(
+  draws: Draws,
+  dimension: number,
+  outputs: number,
+  make: (degree: number, penalty?: 'lasso') => Method,
+): Ladder {
   const effective = draws.weighted ? effectiveSize(draws.weights) : draws.n;
   const ladder: Ladder = [];
   for (let degree = 1; degree <= HIGHEST_DEGREE; degree++) {
@@ -50,6 +57,7 @@ function degrees(draws: Draws, dimension: number, make: (degree: number, penalty
     if (controls > MOST_CONTROLS || work > (low ? WORK.quadratic : WORK.usual)) break;
     const room = low ? Math.min(draws.n, 4 * effective) / 2 : effective / 4;
     if (controls <= room) ladder.push({ method: make(degree), settings: { degree }, cheap: work <= WORK.cheap });
+    if (controls <= room && outputs * controls ** 2 > MOST_LASSO_WORK) continue;
     // Where the points are few for the controls, a selection of them may still help.
     if (low && controls > effective / 5 && controls <= MOST_LASSO_CONTROLS && effective >= FEWEST_POINTS_FOR_LASSO) {
       ladder.push({ method: make(degree, 'lasso'), settings: { degree, penalty: 'lasso' } });
@@ -59,15 +67,17 @@ function degrees(draws: Draws, dimension: number, make: (degree: number, penalty
 }
 
 /** Orthogonal polynomials and Stein's span the same functions under a normal law, and the first need no gradients. */
-export function laddersFor(draws: Draws, useGradients: boolean): Ladder[] {
+export function laddersFor(draws: Draws, useGradients: boolean, outputs: number): Ladder[] {
   const dimension = draws.points?.columns;
   if (!dimension) return [];
   const { law, n } = draws;
   const ladders: Ladder[] = [];
   if (law?.standardForm) {
-    ladders.push(degrees(draws, dimension, (totalDegree, penalty) => polynomial({ totalDegree, penalty })));
+    ladders.push(degrees(draws, dimension, outputs, (totalDegree, penalty) => polynomial({ totalDegree, penalty })));
   } else if (useGradients) {
-    ladders.push(degrees(draws, dimension, (degree, penalty) => stein({ degree, penalty, standardize: true })));
+    ladders.push(
+      degrees(draws, dimension, outputs, (degree, penalty) => stein({ degree, penalty, standardize: true })),
+    );
   }
   if (useGradients && dimension <= MOST_KERNEL_COORDINATES && n <= MOST_LOCAL_POINTS) {
     ladders.push([{ method: kernelCandidate, settings: {}, until: LOCAL_UNTIL }]);

@@ -72,7 +72,7 @@ function* fit(draws: Draws, values: Matrix): Work<Outcome[]> {
     else if (chains && rhatOf(column, chains) > DISAGREEING_RHAT) distrustCodes[j] = 'CHAINS_DISAGREE';
     return new Contest(column, draws, distrustCodes[j] ? OVERWHELMING_GAIN : CLEAR_GAIN);
   });
-  for (const ladder of laddersFor(draws, distrust?.length === 0))
+  for (const ladder of laddersFor(draws, distrust?.length === 0, values.columns))
     yield* offerCandidates(ladder, contests, draws, values);
   return contests.map(({ result }, j) => {
     const fallback =

@@ -133,7 +133,7 @@ export function* learnProposal(
 
   // No base would find the way into a support that walkers had to explore.
   const tempers = !walkers && canTemper(law, kept);
-  const improve = () => pilots.improve(first, modes.length === 1 ? modes[0] : undefined);
+  const improve = () => pilots.improve(first, modes.length === 1 ? modes[0] : undefined, hasChains);
   // Pilots would only lose themselves in a neck.
   let best = search.cutBy === 'neck' && tempers ? undefined : yield* improve();
   let isMissed = !best || search.cutBy === 'neck' || pilots.misses(best, modes, landmarks(search, MISSED_FALL));

@@ -42,6 +42,7 @@ interface Search {
   last: TransportedMixture;
   /** Stages in a row that gained less than 5%. */
   stalls: number;
+  mayGiveUp: boolean;
 }
 
 /** Mass that a proposal cannot reach costs as if its weights were this large, and so a speck of it costs little. */
@@ -193,8 +194,8 @@ export class Pilots {
   }
 
   /** Stages from one way of refitting, until the best fit is good or has stopped improving. */
-  *#iterate(start: Judged, stages: number, refit: Refit): Work<Judged> {
-    const search: Search = { best: start, last: start, stalls: 0 };
+  *#iterate(start: Judged, stages: number, refit: Refit, mayGiveUp = false): Work<Judged> {
+    const search: Search = { best: start, last: start, stalls: 0, mayGiveUp };
     yield* this.sampler.adapt({ size: this.size, refit: (stage) => this.#next(search, stage, stages, refit) });
     return search.best;
   }
@@ -212,6 +213,9 @@ export class Pilots {
       stage === stages ||
       !this.allowance.affords(this.size) ||
       this.#isGood(best) ||
+      (search.mayGiveUp &&
+        stage >= TUNING.pilots.hopeless.stages &&
+        best.efficiency < TUNING.pilots.hopeless.efficiency) ||
       stalls >= (best.efficiency < TUNING.pilots.poorEfficiency ? 4 : 2)
     )
       return undefined;
@@ -233,9 +237,10 @@ export class Pilots {
 
   /**
    * The best fit that pilots can make of `components`, once a first has been drawn: refitted as they are, then transported,
-   * then with more components. One transport map cannot suit several modes.
+   * then with more components. One transport map cannot suit several modes. With `hasChains` to turn to, a
+   * hopeless mixture is soon given up.
    */
-  *improve(components: Component[], onlyMode?: Mode): Work<Judged> {
+  *improve(components: Component[], onlyMode?: Mode, hasChains = false): Work<Judged> {
     const first = { steps: [], components, efficiency: 0 };
     let best = yield* this.#iterate(first, 1, (last) => this.#refitted(last, 0));
     if (
@@ -248,8 +253,7 @@ export class Pilots {
       best = yield* this.#iterate(best, MOST_STAGES.transport, (last) => this.#retransported(last, axes));
     }
     const most = components.length + MOST_ADDED_COMPONENTS;
-    return yield* this.#iterate(best, MOST_STAGES.mixture, (last) =>
-      this.#refitted(last, most - last.components.length),
-    );
+    const grown: Refit = (last) => this.#refitted(last, most - last.components.length);
+    return yield* this.#iterate(best, MOST_STAGES.mixture, grown, hasChains && onlyMode !== undefined);
   }
 }
