@@ -3,7 +3,7 @@ const LAYERS = [
   ['cli'],
   ['io', 'parallel', 'stan'],
   ['api'],
-  ['summary'],
+  ['scattered', 'summary'],
   ['evidence', 'rare', 'sensitivity'],
   ['pipeline'],
   ['samplers', 'methods'],

@@ -18,20 +18,20 @@ import { DRIVER_CHECKS, Driver } from '../parallel/driver.js';
 import { requireSameOrder, type Sample } from '../pipeline/sample.js';
 import { distributionOf, methodOf } from './choices.js';
 import { addDeriveFlag, type DeriveFlags, derivedRows, readFormulas } from './derive.js';
-import { besideOf, checkOutputs, inputFile, writeLines, writeResult } from './files.js';
+import { writeEstimates } from './estimate-report.js';
+import { estimateRun, openInputs } from './estimate-run.js';
+import { besideOf, checkOutputs, writeLines } from './files.js';
 import {
   addMethodFlags,
   addOutputFlags,
-  formatOf,
   type MethodFlags,
   numberFlag,
   type OutputFlags,
   wholeNumber,
 } from './flags.js';
-import { indexFields, indexLines, indexWarnings, indicesOfDraws } from './indices.js';
-import { csvLines, type Row, sayTailAllowances, sayWarnings, tableLines } from './report.js';
+import { indicesOfDraws } from './indices.js';
+import type { Row } from './report.js';
 import { readSpec } from './spec.js';
-import { summaryFields, summaryLines, summaryParts } from './summary.js';
 import type { Terminal } from './terminal.js';
 import { usage } from './usage.js';
 
@@ -74,6 +74,7 @@ Examples:
   lowvar estimate f.npy --points x.npy --distribution "normal(0, 2)"
   lowvar estimate prices.csv --values payoff --controls stock --control-means 100
   lowvar estimate points.csv results.csv               a design from lowvar draw, and its results
+  lowvar estimate run.json --summary --sensitivity     a saved run, with no new evaluation
   lowvar estimate runs.csv --points a,b,c --distribution "uniform(0, 1)" --sensitivity`;
 
 /** The comma of theta[1,2] is part of a name. */
@@ -179,7 +180,8 @@ async function run(given: string[], flags: Flags, terminal: Terminal): Promise<v
   checkFlags(paths, flags);
   const formulas = readFormulas(derive);
   const driver = new Driver(readOptions({ workers }, { workers: DRIVER_CHECKS.workers }, ''));
-  const files = paths.map((path) => inputFile(path, terminal));
+  const { files, savedRun } = await openInputs(paths, terminal);
+  if (savedRun) return estimateRun(savedRun, flags, driver, terminal);
   const read = await readDrawsBeside(files, reading, besideOf(paths, terminal));
   const draws = { ...read, sample: sampleOf(read, distribution) };
   const method = methodFor(flags, draws);
@@ -208,34 +210,9 @@ async function run(given: string[], flags: Flags, terminal: Terminal): Promise<v
     const { weights } = quadratureRule(draws.sample, method, { seed });
     await writeLines(weightLines(weights, draws), terminal, writeWeights, force);
   }
-  const figures = [...rows, ...rows.flatMap(summaryParts), ...indexWarnings(indices)];
-  for (const { warnings } of figures)
-    for (const warning of warnings) warning.message = terminal.inFlags(warning.message);
-  const formats = {
-    json: () => [JSON.stringify([...rows, ...indices], null, 2)],
-    csv: () =>
-      csvLines([...rows, ...indices], (row) => ({
-        ...(summary && summaryFields(row, draws.sample)),
-        ...(sensitivity && indexFields(row)),
-      })),
-    table: () => [
-      describe(draws),
-      '',
-      ...tableLines(rows, level),
-      ...(summary ? summaryLines(rows, draws.sample) : []),
-      ...(sensitivity ? ['', ...indexLines(indices, level)] : []),
-    ],
-  };
-  await writeResult([...formats[formatOf(flags) ?? 'table']()], terminal, output, force);
-  for (const note of draws.notes) terminal.say(`Note: ${note}`);
   const { volume, factors } = draws.sample;
-  if (summary && volume !== undefined && (volume !== 1 || factors)) {
-    terminal.say(
-      'Note: each estimate is an integral. Its sd and quantiles are those at a uniform point of the ranges.',
-    );
-  }
-  sayTailAllowances(rows, terminal);
-  sayWarnings(figures, terminal);
+  const isIntegral = volume !== undefined && (volume !== 1 || factors !== undefined);
+  await writeEstimates({ ...draws, heading: describe(draws), rows, indices, isIntegral }, flags, terminal);
 }
 
 export function addEstimate(program: Command, terminal: Terminal): void {
@@ -243,7 +220,7 @@ export function addEstimate(program: Command, terminal: Terminal): void {
     .command('estimate')
     .summary('better estimates from the draws of Stan, PyMC, emcee, JAGS and others')
     .description(
-      "Estimate the mean of each quantity, with its error. Reads Stan's output and diagnostic files, ArviZ's NetCDF, emcee's HDF5, CODA, the files of Cobaya, GetDist, nested samplers, MrBayes and BEAST, CSV, TSV, JSON, .npy and .npz.",
+      "Estimate the mean of each quantity, with its error. Reads Stan's output and diagnostic files, ArviZ's NetCDF, emcee's HDF5, CODA, the files of Cobaya, GetDist, nested samplers, MrBayes and BEAST, CSV, TSV, JSON, .npy, .npz and saved runs.",
     )
     .argument('[files...]', 'with none, or with -, standard input is read')
     .optionsGroup('Columns:')

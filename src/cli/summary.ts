@@ -22,8 +22,8 @@ const codesOf = (row: Row) =>
   [...new Set(figuresOf(row).flatMap(({ warnings }) => warnings.map(({ code }) => code)))].join(' ');
 
 /** Each is absent where it means nothing: for a constant, for chains too short to split, and for even point sets. */
-function mixingOf({ sd, n, diagnostics }: Row, sample: Sample) {
-  if (!sd?.value) return {};
+function mixingOf({ sd, n, diagnostics }: Row, sample?: Sample) {
+  if (!sd?.value || !sample) return {};
   if (sample.livePoints) return { ess: diagnostics.effectiveSampleSize };
   if (!sample.chains) return isIndependent(sample as Structure) ? { ess: diagnostics.effectiveSampleSize ?? n } : {};
   if (Array.from(sample.chains).every((length) => length < 2 * SHORTEST_HALF)) return {};
@@ -31,7 +31,7 @@ function mixingOf({ sd, n, diagnostics }: Row, sample: Sample) {
   return { ess, bulk, tail, rhat };
 }
 
-export function summaryLines(estimates: Row[], sample: Sample): string[] {
+export function summaryLines(estimates: Row[], sample?: Sample): string[] {
   const rows = estimates.filter(({ sd }) => sd);
   const mixing = rows.map((row) => mixingOf(row, sample));
   const unlessEmpty = (heading: string, cells: (string | undefined)[]) =>
@@ -58,7 +58,7 @@ export function summaryLines(estimates: Row[], sample: Sample): string[] {
   return ['', ...lines];
 }
 
-export function summaryFields(row: Row, sample: Sample): object {
+export function summaryFields(row: Row, sample?: Sample): object {
   const { ess, bulk, tail, rhat } = mixingOf(row, sample);
   const figures = figuresOf(row).flatMap(({ value, stdError }, i) => [
     [FIELDS[i], value],

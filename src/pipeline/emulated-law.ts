@@ -131,13 +131,13 @@ function mayBeTied(values: Float64Array, p: number): boolean {
   return hasTies(values.toSorted().subarray(Math.max(0, n * p - reach), n * p + reach + 1));
 }
 
-function slicesOf(values: Float64Array): Float64Array[] {
+export function slicesOf(values: Float64Array): Float64Array[] {
   const size = values.length / FEWEST_REPLICATES;
   return indexRange(0, FEWEST_REPLICATES).map((r) => values.subarray(r * size, (r + 1) * size));
 }
 
 /** Of a figure from the whole net, by the spread of those from its slices. */
-function netError(figures: number[]): number {
+export function netError(figures: number[]): number {
   const deviations = shifted(Float64Array.from(figures), -sum(figures) / figures.length);
   return norm(deviations) / Math.sqrt(figures.length * (figures.length - 1));
 }

@@ -80,7 +80,7 @@ export interface Plan {
 /** How the plan's integrand takes its inputs. */
 export const namingOf = ({ problem: { law }, seed }: Plan): Naming => law?.variables?.(seed) ?? law?.names;
 
-const DEFAULT_POINTS = 8192;
+export const DEFAULT_POINTS = 8192;
 export const DEFAULT_CAP = 2 ** 20;
 const defaultMinimum = (n: number, dimension: number) => Math.min(dimension === 1 ? 1024 : 4096, Math.floor(n / 4));
 

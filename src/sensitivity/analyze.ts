@@ -28,7 +28,7 @@ export interface Table extends Space {
 }
 
 /** What every estimate of a call shares. */
-interface Report extends Notes {
+export interface Report extends Notes {
   n: number;
   level: number;
 }
@@ -41,7 +41,7 @@ function runsOf({ values, ...rest }: Table, output: number): Runs | undefined {
   return varies ? { ...rest, values: matrix.data } : undefined;
 }
 
-function* indicesOf(table: Table, report: Report, analyze: (runs: Runs) => Work<Analysis>): Work<Indices[]> {
+export function* indicesOf(table: Table, report: Report, analyze: (runs: Runs) => Work<Analysis>): Work<Indices[]> {
   const results: Indices[] = [];
   for (let output = 0; output < table.values.columns; output++) {
     const runs = runsOf(table, output);

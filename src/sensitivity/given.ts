@@ -73,7 +73,7 @@ function cubeOf(points: Matrix, map: NonNullable<Law['fromUniform']>, random: Ra
   return { ...points, data: random.uniforms(low.length).map((u, k) => low[k] + u * (high[k] - low[k])) };
 }
 
-function standardOf(points: Matrix, law: Law, random: Random) {
+export function standardOf(points: Matrix, law: Law, random: Random) {
   const { fromUniform, standardForm } = law;
   const families = familiesOf(law);
   const probes = Math.min(PROBES, points.rows - 1);

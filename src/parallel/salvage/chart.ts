@@ -6,9 +6,8 @@ import { uniformLaw } from '../../distributions/uniform.js';
 import { axesOf, boxOf } from '../../pipeline/outlying.js';
 import type { Plan } from '../../pipeline/plan.js';
 import { isFiniteBox } from '../../samplers/points/domain.js';
+import { FARTHEST } from '../../scattered/survey.js';
 
-/** A point further out than this many standard deviations stands for too little to shape a fit. A plain limit. */
-const FARTHEST = 6;
 /** In interquartile ranges, a scale on which an arctangent is nearly straight among the points. */
 const STRAIGHT = 4;
 /** A plain limit on the arctangents of an axis. */

@@ -7,11 +7,8 @@ import { evenWeights, norm, shifted, sum } from '../../linalg/vectors.js';
 import { withoutEachGroup } from '../../methods/emulated.js';
 import type { Emulator } from '../../surrogates/emulator/emulator.js';
 import { emulateColumns } from '../../surrogates/emulator/fit.js';
-import { suitsEmulator } from '../../surrogates/emulator/size.js';
+import { emulatedPart } from '../../surrogates/emulator/size.js';
 import { correctColumns } from '../../surrogates/polynomial/correct.js';
-
-/** A plain limit on the points of a process, which takes their cube in time. */
-const MOST_EMULATED = 1024;
 
 /** Of one output, in the coordinates of a chart. */
 export interface Fit {
@@ -52,8 +49,7 @@ export function* fitSaved(families: PolynomialFamily[], inputs: Matrix, values: 
     if (fit.error < fits[j].error) fits[j] = fit;
   };
   const law = { standardForm: { families, apply: (points: Matrix) => points } } as Law;
-  let size = Math.min(inputs.rows, MOST_EMULATED);
-  while (size > 0 && !suitsEmulator(size, law, values.columns)) size >>= 1;
+  const size = emulatedPart(inputs, values.columns);
   if (size < inputs.rows) {
     const replicates = new Int32Array(inputs.rows).map((_, row) => row % 2);
     const draws = { points: inputs, law, replicates, weights: evenWeights(inputs.rows) };

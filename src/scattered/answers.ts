@@ -1,0 +1,111 @@
+// Estimates from evaluations at any points, under a known law.
+import { asColumn, indexRange } from '../core/matrix.js';
+import { type Estimate, mergeNotes, type Notes, type Warning } from '../core/result.js';
+import { pause, type Work } from '../core/work.js';
+import { effectiveSize, norm, product } from '../linalg/vectors.js';
+import { prepare } from '../pipeline/prepare.js';
+import { rearranged } from '../pipeline/quantiles.js';
+import type { Indices } from '../sensitivity/analyze.js';
+import { reviewTail } from '../uncertainty/checks/heavy-tails.js';
+import { reviewValues } from '../uncertainty/checks/review.js';
+import { plainMean } from '../uncertainty/contributions.js';
+import { EmpiricalLaw } from '../uncertainty/empirical-law.js';
+import { errorBar, reachOf } from '../uncertainty/error-bar.js';
+import { JointErrors } from '../uncertainty/joint/joint-errors.js';
+import { labelRun } from '../uncertainty/joint/sources.js';
+import { type Figure, FittedLaw } from './figures.js';
+import { fitOutputs, witnessed } from './fit.js';
+import { indicesOfFit } from './indices.js';
+import { FEWEST_WITNESSES, type Survey } from './survey.js';
+
+export interface Questions {
+  level: number;
+  /** Of the quantiles. With them comes the standard deviation. */
+  probabilities?: number[];
+  wantsIndices?: boolean;
+}
+
+/** About one output. */
+export interface Answer {
+  mean: Estimate;
+  sd?: Estimate;
+  quantiles?: Estimate[];
+  indices?: Indices;
+}
+
+/** In standard errors. */
+const IMPLAUSIBLE = 4;
+
+function reviewCover({ witnesses: { masses, imbalance } }: Survey): Notes {
+  const effectiveSampleSize = effectiveSize(masses);
+  const warnings: Warning[] = [];
+  if (imbalance > IMPLAUSIBLE) {
+    const message =
+      'The saved points leave out a part of the distribution, where the fit to them is a guess. Resume the run, or start one for this question.';
+    warnings.push({ code: 'UNCOVERED_SUPPORT', message });
+  }
+  if (effectiveSampleSize < FEWEST_WITNESSES) {
+    const message = `The saved points that test the fit are worth only ${effectiveSampleSize.toPrecision(2)} independent ones. Resume the run, or start one for this question.`;
+    warnings.push({ code: 'FEW_EFFECTIVE_POINTS', message });
+  }
+  return { warnings, diagnostics: { effectiveSampleSize, interpolatedSavedValues: true } };
+}
+
+/** The value that holds all the ranks within three standard errors of p, which a fit would round off. */
+function plateauAt(law: EmpiricalLaw, p: number, masses: Float64Array): number | undefined {
+  const reach = 3 * Math.sqrt(p * (1 - p)) * norm(masses);
+  const [low, high] = [law.at(law.floor(p - reach)), law.at(law.ceiling(p + reach))];
+  return low === high ? low : undefined;
+}
+
+/** `n` is the number of saved evaluations. */
+export function* answersFrom(survey: Survey, n: number, questions: Questions): Work<Answer[]> {
+  const { level, probabilities, wantsIndices } = questions;
+  const { masses } = survey.witnesses;
+  const design = { n: masses.length, logWeights: masses.map(Math.log) };
+  // The masses are no importance ratios, so the checks of those do not apply.
+  const draws = { ...prepare(design, 0), weighted: false };
+  const fits = yield* fitOutputs(survey);
+  const cover = reviewCover(survey);
+  const joint = new JointErrors(draws, fits.length, level, 1);
+  const answers: Answer[] = [];
+  for (const j of indexRange(0, fits.length)) {
+    const [fit, values] = [fits[j], witnessed(survey, j)];
+    const [fitted, empirical] = [new FittedLaw(fit, survey, j), new EmpiricalLaw(values, masses)];
+    const review = reviewValues(values, draws);
+    const estimateOf = (figure: Figure, notes?: Notes): Estimate => {
+      const bar = errorBar(figure, draws);
+      const [below, above] = reachOf(bar, level).map((reach) => reach * bar.stdError);
+      const { value } = figure;
+      const interval: Estimate['interval'] = [value - below, value + above];
+      return { value, stdError: bar.stdError, interval, n, method: fit.method, ...mergeNotes(cover, review, notes) };
+    };
+    const exactly = (value: number): Figure => ({ value, influence: new Float64Array(draws.n) });
+    const withTail = (figure: Figure, terms: Float64Array) => {
+      const plain = plainMean(terms, draws).influence;
+      // A fit that leaves less than one point's share has caught the tail too.
+      const isCaught = norm(figure.influence) * draws.n < norm(plain);
+      return estimateOf(figure, isCaught ? {} : reviewTail(plain, figure.influence, draws));
+    };
+    const isConstant = empirical.at(0) === empirical.at(Infinity);
+    const mean = isConstant ? exactly(values[0]) : fitted.mean();
+    const answer: Answer = { mean: withTail(mean, values) };
+    joint.add(mean, answer.mean.stdError, 0);
+    if (probabilities) {
+      const deviations = values.map((value) => value - mean.value);
+      answer.sd = withTail(isConstant ? exactly(0) : fitted.standardDeviation(), product(deviations, deviations));
+      const quantiles = probabilities.map((probability) => {
+        const plateau = plateauAt(empirical, probability, masses);
+        const figure = plateau === undefined ? fitted.quantile(probability) : exactly(plateau);
+        return estimateOf(figure, { diagnostics: { probability } });
+      });
+      answer.quantiles = rearranged(quantiles, probabilities);
+    }
+    if (wantsIndices) answer.indices = yield* indicesOfFit(fit, survey, j, { ...cover, n, level });
+    answers.push(answer);
+    yield* pause();
+  }
+  const means = answers.map(({ mean }) => mean);
+  const joined = joint.attach(means, labelRun(design, draws, asColumn(survey.values.data), means));
+  return answers.map((answer, j) => ({ ...answer, mean: joined[j] }));
+}
