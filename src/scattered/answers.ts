@@ -3,6 +3,7 @@ import { asColumn, indexRange } from '../core/matrix.js';
 import { type Estimate, mergeNotes, type Notes, type Warning } from '../core/result.js';
 import { pause, type Work } from '../core/work.js';
 import { effectiveSize, norm, product } from '../linalg/vectors.js';
+import { typicalRows } from '../linalg/weights.js';
 import { prepare } from '../pipeline/prepare.js';
 import { rearranged } from '../pipeline/quantiles.js';
 import type { Indices } from '../sensitivity/analyze.js';
@@ -65,6 +66,10 @@ export function* answersFrom(survey: Survey, n: number, questions: Questions): W
   const design = { n: masses.length, logWeights: masses.map(Math.log) };
   // The masses are no importance ratios, so the checks of those do not apply.
   const draws = { ...prepare(design, 0), weighted: false };
+  // Uneven masses would look like a heavy tail, so that test takes typical points at equal weight.
+  const typical = typicalRows(masses, Math.ceil(effectiveSize(masses)));
+  const even = prepare({ n: typical.length }, 0);
+  const unweighted = (terms: Float64Array) => Float64Array.from(typical, (i) => terms[i] / masses[i] / even.n);
   const fits = yield* fitOutputs(survey);
   const cover = reviewCover(survey);
   const joint = new JointErrors(draws, fits.length, level, 1);
@@ -85,7 +90,7 @@ export function* answersFrom(survey: Survey, n: number, questions: Questions): W
       const plain = plainMean(terms, draws).influence;
       // A fit that leaves less than one point's share has caught the tail too.
       const isCaught = norm(figure.influence) * draws.n < norm(plain);
-      return estimateOf(figure, isCaught ? {} : reviewTail(plain, figure.influence, draws));
+      return estimateOf(figure, isCaught ? {} : reviewTail(unweighted(plain), unweighted(figure.influence), even));
     };
     const isConstant = empirical.at(0) === empirical.at(Infinity);
     const mean = isConstant ? exactly(values[0]) : fitted.mean();

@@ -4,6 +4,7 @@ import { asColumn, indexRange, joinVectors, rowRange, selectRows } from '../core
 import { columnSpreads } from '../linalg/moments.js';
 import { dot, evenWeights, maxAbs, norm, plus, product, scaled, shifted, sum } from '../linalg/vectors.js';
 import { netError, slicesOf } from '../pipeline/emulated-law.js';
+import { normalQuantile, studentQuantile } from '../random/special.js';
 import { meanOf } from '../sensitivity/shares.js';
 import type { Contributions } from '../uncertainty/contributions.js';
 import { sortWithRows } from '../wasm/sort.js';
@@ -17,6 +18,10 @@ const MEASURE_POINTS = 1024;
 
 /** The ranks beside a quantile reach no further into its tail, whose end is the net's outermost point. A plain limit. */
 const MOST_OF_TAIL = 3 / 4;
+
+/** The few slices know their own spread poorly, and intervals take it as exact. This is Student's 95% quantile over the normal's. */
+const errorOfNet = (figures: number[]) =>
+  (netError(figures) * studentQuantile(0.975, figures.length - 1)) / normalQuantile(0.975);
 
 export class FittedLaw {
   readonly #masses: Float64Array;
@@ -46,7 +51,7 @@ export class FittedLaw {
     const inputs = rowRange(this.survey.net.inputs, 0, MEASURE_POINTS);
     const unseen = unseenError({ inputs, masses: evenWeights(MEASURE_POINTS) });
     const value = meanOf(this.#predicted) + this.#correction(residuals);
-    return this.#figure(value, residuals, unseen, netError(slicesOf(this.#predicted).map(meanOf)));
+    return this.#figure(value, residuals, unseen, errorOfNet(slicesOf(this.#predicted).map(meanOf)));
   }
 
   standardDeviation(): Figure {
@@ -68,7 +73,7 @@ export class FittedLaw {
     // A fit that has taken in the witnesses may hold their residuals' variance already.
     const secondOrder = this.fit.inflation ? (unit * slope * left) / 2 : 0;
     const terms = scaled(plus(squares, crossed), (unit * slope) / 2);
-    return this.#figure(value, terms, unseen, Math.hypot(secondOrder, netError(slicesOf(onNet).map(deviationOf))));
+    return this.#figure(value, terms, unseen, Math.hypot(secondOrder, errorOfNet(slicesOf(onNet).map(deviationOf))));
   }
 
   /** Its error is taken as that of the mean between two quantiles beside it, unless the distribution function's is larger. */
@@ -87,7 +92,7 @@ export class FittedLaw {
     const measure = { inputs: selectRows(this.survey.net.inputs, near), masses: evenWeights(near.length) };
     const unseen = near.length > 0 ? this.fit.unseenError(measure) : 0;
     const slices = slicesOf(predicted).map((slice) => slice.toSorted()[Math.floor(p * slice.length)]);
-    const figure = this.#figure(value, terms, unseen, netError(slices));
+    const figure = this.#figure(value, terms, unseen, errorOfNet(slices));
 
     // Woodruff's bar, which sees a gap in the values.
     const crossings = this.#values.map((own, i) => Number(own <= value) - Number(this.#heldOut[i] <= value));
