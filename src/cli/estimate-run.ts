@@ -8,7 +8,7 @@ import { cleanName, plural } from '../io/wording.js';
 import type { Driver } from '../parallel/driver.js';
 import type { Saved } from '../parallel/salvage/replay.js';
 import { problemOf, reread } from '../parallel/salvage/reread.js';
-import { type Resumed, readSavedRun } from '../parallel/saved-run.js';
+import { parseSavedRun, type Resumed, readSavedRun } from '../parallel/saved-run.js';
 import { DEFAULT_LEVEL } from '../pipeline/conclude.js';
 import type { Indices } from '../sensitivity/analyze.js';
 import { distributionOf } from './choices.js';
@@ -44,7 +44,7 @@ async function readRun(file: OpenFile): Promise<Saved> {
   const content = new TextDecoder().decode(await readBytes(file));
   let saved: Resumed;
   try {
-    saved = readSavedRun(JSON.parse(content), 'its content');
+    saved = readSavedRun(parseSavedRun(content), 'its content');
   } catch (error) {
     throw badFile(`${file.name} cannot be read as a saved run: ${messageOf(error).replace(/\.?$/, '.')}`, error);
   }

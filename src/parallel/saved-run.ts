@@ -40,10 +40,6 @@ export interface SavedRun extends StoredEvaluations {
   budget?: number;
   /** The points and weights that the run was working through, in the format of `draw`. */
   sample?: Sample;
-  question?: string;
-  problem?: { distribution?: object; bounds?: (number | null)[][] };
-  inputs?: string[];
-  failed?: PlainMatrix; // TEMP
 }
 
 /** A saved run, checked. One with no evaluations has no matrices. */

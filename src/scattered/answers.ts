@@ -1,12 +1,13 @@
 // Estimates from evaluations at any points, under a known law.
-import { asColumn, indexRange } from '../core/matrix.js';
+import { asColumn, columnOf, indexRange } from '../core/matrix.js';
 import { type Estimate, mergeNotes, type Notes, type Warning } from '../core/result.js';
 import { pause, type Work } from '../core/work.js';
-import { effectiveSize, norm, product } from '../linalg/vectors.js';
+import { effectiveSize, maxOf, norm, product } from '../linalg/vectors.js';
 import { typicalRows } from '../linalg/weights.js';
 import { prepare } from '../pipeline/prepare.js';
 import { rearranged } from '../pipeline/quantiles.js';
 import type { Indices } from '../sensitivity/analyze.js';
+import { boundsOf } from '../spatial/sites.js';
 import { reviewTail } from '../uncertainty/checks/heavy-tails.js';
 import { reviewValues } from '../uncertainty/checks/review.js';
 import { plainMean } from '../uncertainty/contributions.js';
@@ -37,10 +38,24 @@ export interface Answer {
 /** In standard errors. */
 const IMPLAUSIBLE = 4;
 
-function reviewCover({ witnesses: { masses, imbalance } }: Survey): Notes {
+/** How often a sound sample leaves a larger share beyond its outermost point, and a plain limit on that share. */
+const UNREACHED = { falseAlarms: 1e-4, most: 1 / 4 };
+
+/** The largest share of the law that lies beyond all the points, at either end of any axis. */
+function unreachedShare({ inputs, net }: Survey): number {
+  const shares = boundsOf(inputs).flatMap(([low, high], j) => {
+    const column = columnOf(net.inputs, j);
+    return [column.filter((z) => z < low), column.filter((z) => z > high)].map(({ length }) => length / column.length);
+  });
+  return maxOf(shares);
+}
+
+function reviewCover(survey: Survey): Notes {
+  const { masses, imbalance } = survey.witnesses;
   const effectiveSampleSize = effectiveSize(masses);
   const warnings: Warning[] = [];
-  if (imbalance > IMPLAUSIBLE) {
+  const usual = Math.min(UNREACHED.most, 1 - UNREACHED.falseAlarms ** (1 / effectiveSampleSize));
+  if (imbalance > IMPLAUSIBLE || unreachedShare(survey) > usual) {
     const message =
       'The saved points leave out a part of the distribution, where the fit to them is a guess. Resume the run, or start one for this question.';
     warnings.push({ code: 'UNCOVERED_SUPPORT', message });

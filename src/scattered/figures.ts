@@ -1,5 +1,6 @@
 // The figures of one output: those of its fit on the net, plus the weighted differences that the witnesses show between the
 // function and the fit. That is the difference estimator of survey sampling (Rao, Kovar and Mantel, 1990).
+import { once } from '../core/lazy.js';
 import { asColumn, indexRange, joinVectors, rowRange, selectRows } from '../core/matrix.js';
 import { columnSpreads } from '../linalg/moments.js';
 import { dot, evenWeights, maxAbs, norm, plus, product, scaled, shifted, sum } from '../linalg/vectors.js';
@@ -45,35 +46,54 @@ export class FittedLaw {
     return this.#onNet;
   }
 
+  /** Beyond the witnesses the fit's errors may all have one sign. Those of the usual size are in the bar already. */
+  readonly #outskirts = once(() => {
+    const { inputs, masses } = this.survey.outskirts();
+    const { residuals, doubtsAt } = this.fit;
+    const usual = 2 * Math.sqrt(dot(product(residuals, residuals), this.#masses));
+    const doubts = inputs.rows > 0 ? doubtsAt(inputs).map((doubt) => Math.max(0, doubt - usual)) : masses;
+    return { inputs, masses, doubts };
+  });
+
   mean(): Figure {
     const { residuals, mean, unseenError } = this.fit;
-    if (this.survey.isStandard) return this.#figure(mean + this.#correction(residuals), residuals, unseenError());
+    const { doubts, masses } = this.#outskirts();
+    const beyond = dot(doubts, masses);
+    if (this.survey.isStandard) return this.#figure(mean + this.#correction(residuals), residuals, unseenError(), beyond);
     const inputs = rowRange(this.survey.net.inputs, 0, MEASURE_POINTS);
     const unseen = unseenError({ inputs, masses: evenWeights(MEASURE_POINTS) });
     const value = meanOf(this.#predicted) + this.#correction(residuals);
-    return this.#figure(value, residuals, unseen, errorOfNet(slicesOf(this.#predicted).map(meanOf)));
+    return this.#figure(value, residuals, unseen, Math.hypot(beyond, errorOfNet(slicesOf(this.#predicted).map(meanOf))));
   }
 
   standardDeviation(): Figure {
     const centre = this.mean().value;
     const unit = columnSpreads(asColumn(this.#values), this.#masses).deviations[0];
-    const [onNet, heldOut] = [this.#predicted, this.#heldOut].map((own) => scaled(shifted(own, -centre), 1 / unit));
+    const standard = (own: Float64Array) => scaled(shifted(own, -centre), 1 / unit);
     const residuals = scaled(this.fit.residuals, 1 / unit);
-    const [squares, crossed] = [product(residuals, residuals), scaled(product(heldOut, residuals), 2)];
+    const [squares, crossed] = [product(residuals, residuals), scaled(product(standard(this.#heldOut), residuals), 2)];
     const left = dot(squares, this.#masses);
     const rest = left + this.#correction(crossed);
-    const deviationOf = (own: Float64Array) => unit * Math.sqrt(Math.max(left, dot(own, own) / own.length + rest));
-    const value = deviationOf(onNet);
+    const nets = this.survey.wideNets().map((net) => ({ ...net, deviations: standard(this.fit.at(net.inputs)) }));
+    const variances = Float64Array.from(nets, ({ deviations, weights }) =>
+      dot(product(deviations, deviations), weights),
+    );
+    const deviationOf = (variance: number) => unit * Math.sqrt(Math.max(left, variance + rest));
+    const value = deviationOf(meanOf(variances));
     const slope = unit / value;
-    const inputs = rowRange(this.survey.net.inputs, 0, MEASURE_POINTS);
+    const [{ inputs, weights, deviations }] = nets;
+    const masses = product(deviations, weights).subarray(0, MEASURE_POINTS);
     const unseen = this.fit.unseenError({
-      inputs,
-      masses: scaled(onNet.subarray(0, MEASURE_POINTS), slope / MEASURE_POINTS),
+      inputs: rowRange(inputs, 0, MEASURE_POINTS),
+      masses: scaled(masses, (slope * inputs.rows) / MEASURE_POINTS),
     });
     // A fit that has taken in the witnesses may hold their residuals' variance already.
-    const secondOrder = this.fit.inflation ? (unit * slope * left) / 2 : 0;
+    const secondOrder = (unit * slope * left * this.fit.absorbed) / 2;
+    const outskirts = this.#outskirts();
+    const reaches = plus(standard(this.fit.at(outskirts.inputs)).map(Math.abs), outskirts.doubts, 1 / unit / 2);
+    const beyond = slope * dot(product(outskirts.doubts, reaches), outskirts.masses);
     const terms = scaled(plus(squares, crossed), (unit * slope) / 2);
-    return this.#figure(value, terms, unseen, Math.hypot(secondOrder, errorOfNet(slicesOf(onNet).map(deviationOf))));
+    return this.#figure(value, terms, unseen, Math.hypot(secondOrder, beyond, errorOfNet(Array.from(variances, deviationOf))));
   }
 
   /** Its error is taken as that of the mean between two quantiles beside it, unless the distribution function's is larger. */

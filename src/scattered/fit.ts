@@ -6,9 +6,10 @@ import { dot, norm, plus, product, scaled, shifted } from '../linalg/vectors.js'
 import { withoutEachGroup } from '../methods/emulated.js';
 import { Random } from '../random/random.js';
 import { Expansion } from '../sensitivity/expansion.js';
-import type { Emulator, Measure } from '../surrogates/emulator/emulator.js';
+import { Emulator, type Measure, observedWith } from '../surrogates/emulator/emulator.js';
 import { emulateColumns } from '../surrogates/emulator/fit.js';
 import { emulatedPart } from '../surrogates/emulator/size.js';
+import { nuggetOf, solvedAt } from '../surrogates/emulator/tune.js';
 import { crossFitTask } from '../surrogates/polynomial/cross-fit.js';
 import type { Survey } from './survey.js';
 
@@ -26,6 +27,10 @@ export interface Fit {
   inflation?: number;
   /** The standard error of its integral under the law or a `measure`, as far as the weighted residuals do not show it. */
   unseenError(measure?: Measure): number;
+  /** The size of its error at each row of `inputs`, which may lie beyond all the points. */
+  doubtsAt(inputs: Matrix): Float64Array;
+  /** The part of the residuals' mean square that a fit to all the witnesses has taken in, and so may count twice in a variance. */
+  absorbed: number;
 }
 
 export const witnessed = ({ values, witnesses }: Survey, j: number) =>
@@ -56,6 +61,8 @@ function polynomialFit(survey: Survey, j: number): Fit {
     at: (points) => whole.at(points),
     mean: centre + (unit * ((means[0] ?? 0) + (means[1] ?? 0))) / 2,
     residuals,
+    absorbed: 0,
+    doubtsAt: (points) => plus(halves[0].at(points), halves[1].at(points), -1).map((gap) => Math.abs(gap) / 2),
     unseenError(measure) {
       const [a, b] = measure ? halves.map((half) => dot(half.at(measure.inputs), measure.masses) / unit) : means;
       // The second part is Cauchy–Schwarz's bound over a region of probability 1/n.
@@ -64,19 +71,47 @@ function polynomialFit(survey: Survey, j: number): Fit {
   };
 }
 
+/** A plain limit on the times that the nugget is raised a hundredfold. */
+const MOST_RAISES = 4;
+
+/**
+ * A point's own prediction is closer than the held-out one, but for rounding. Crowded points and far ones that the process cannot
+ * follow make its coefficients so large that this fails, and a larger nugget then restores the digits.
+ */
+function withSoundDigits(first: Emulator, masses: Float64Array): Emulator | undefined {
+  const { training, trend, tunedCount } = first;
+  const { inputs, values, centre, unit } = training;
+  for (let [emulator, raises] = [first, 0]; raises <= MOST_RAISES; raises++) {
+    const own = emulator.at(inputs).map((predicted, i) => values[i] * unit + centre - predicted);
+    const [inSample, heldOut] = [own, emulator.heldOut].map((residuals) => norm(product(residuals, masses)));
+    if (inSample <= heldOut || emulator.tunedCount === 0) return emulator;
+    const { setting } = emulator;
+    const raised = { ...setting, logs: setting.logs.with(-1, Math.log(100 * nuggetOf(setting, inputs.rows))) };
+    emulator = new Emulator(training, trend, solvedAt(raised, observedWith(trend, training)), tunedCount);
+  }
+  return undefined;
+}
+
 /** `places` has each witness's row in the emulator, or −1. */
 function processFit(emulator: Emulator, survey: Survey, j: number, places: number[]): Fit {
   const { heldOut, inflation } = emulator;
   const hasAll = !places.includes(-1);
-  const plain = hasAll
-    ? undefined
-    : plus(witnessed(survey, j), emulator.at(selectRows(survey.inputs, survey.witnesses.rows)), -1);
+  const { rows, masses } = survey.witnesses;
+  const plain = plus(witnessed(survey, j), emulator.at(selectRows(survey.inputs, rows)), -1);
+  const residuals = plain.map((own, i) => (places[i] < 0 ? own : heldOut[places[i]]));
+  const [left, inSample] = [residuals, plain].map((own) => dot(product(own, own), masses));
   const refits = withoutEachGroup(emulator, { n: heldOut.length });
   return {
     method: 'bayesian',
     at: (inputs) => emulator.at(inputs),
     mean: emulator.integral().mean,
-    residuals: Float64Array.from(places, (place, i) => (place < 0 ? (plain as Float64Array)[i] : heldOut[place])),
+    residuals,
+    absorbed: hasAll ? Math.max(0, 1 - inSample / left) || 0 : 0,
+    doubtsAt(inputs) {
+      const own = emulator.at(inputs);
+      const gaps = refits.map((refit) => plus(refit.at(inputs), own, -1));
+      return emulator.stdErrorsAt(inputs).map((error, i) => Math.max(error, ...gaps.map((gap) => Math.abs(gap[i]))));
+    },
     inflation: hasAll ? inflation : undefined,
     unseenError(measure) {
       const integral = emulator.integral(measure);
@@ -105,11 +140,14 @@ export function* fitOutputs(survey: Survey): Work<Fit[]> {
   if (rows.length === 0) return fits;
   const placeOf = new Map(rows.map((row, place) => [row, place]));
   const places = witnesses.rows.map((row) => placeOf.get(row) ?? -1);
+  const masses = new Float64Array(rows.length);
+  for (const [i, place] of places.entries()) if (place >= 0) masses[place] = witnesses.masses[i];
   const lossOf = ({ residuals, inflation = 1, unseenError }: Fit) =>
     Math.hypot(inflation * norm(product(residuals, witnesses.masses)), unseenError());
   yield* emulateColumns(families, selectRows(inputs, rows), selectRows(values, rows), (emulator, j) => {
-    const fit = processFit(emulator, survey, j, places);
-    if (lossOf(fit) < lossOf(fits[j])) fits[j] = fit;
+    const sound = withSoundDigits(emulator, masses);
+    const fit = sound && processFit(sound, survey, j, places);
+    if (fit && lossOf(fit) < lossOf(fits[j])) fits[j] = fit;
   });
   return fits;
 }

@@ -1,14 +1,17 @@
 // Evaluations at any points, set against a law: in its coordinates, beside a net that covers it.
 import { LowvarError } from '../core/errors.js';
-import type { Law, PolynomialFamily } from '../core/law.js';
-import { columnOf, indexRange, type Matrix, rowOf, rowRange, selectRows, stackRows } from '../core/matrix.js';
+import type { Interval, Law, PolynomialFamily } from '../core/law.js';
+import { once } from '../core/lazy.js';
+import { columnOf, indexRange, joinVectors, type Matrix, rowOf, rowRange, selectRows, stackRows } from '../core/matrix.js';
 import type { Work } from '../core/work.js';
 import { columnSpreads, shiftColumns } from '../linalg/moments.js';
 import { evenWeights } from '../linalg/vectors.js';
 import { Random } from '../random/random.js';
 import { sobolPoints } from '../random/sobol.js';
 import { FEWEST_REPLICATES } from '../samplers/points/replicates.js';
-import { sitesOf } from '../spatial/sites.js';
+import { widenedNet } from '../sensitivity/tails.js';
+import { boundsOf, sitesOf } from '../spatial/sites.js';
+import type { Measure } from '../surrogates/emulator/emulator.js';
 import { type Witnesses, weighWitnesses, withoutTwins } from './witnesses.js';
 
 /** Plain limits on the net's points, on its coordinates, and on its points times the saved ones' coordinates in a search. */
@@ -29,6 +32,10 @@ export interface Survey {
   values: Matrix;
   witnesses: Witnesses;
   net: { points: Matrix; inputs: Matrix };
+  /** Independent weighted nets that reach further into normal tails, as a variance needs. */
+  wideNets(): { inputs: Matrix; weights: Float64Array }[];
+  /** Points of those that stand for all that lies beyond the witnesses along some axis. */
+  outskirts(): Measure;
 }
 
 const netSize = (room: number) => Math.max(NET.fewest, 2 ** Math.floor(Math.log2(Math.min(NET.most, room))));
@@ -38,6 +45,18 @@ function formOf(law: Law, net: Matrix): Required<Law>['standardForm'] {
   const { means, deviations } = columnSpreads(net, evenWeights(net.rows));
   const scales = deviations.map((deviation) => 1 / (deviation || 1));
   return { families: Array.from(means, () => 'hermite'), apply: (points) => shiftColumns(points, means, scales) };
+}
+
+/** A plain limit on time. */
+const MOST_OUTSKIRTS = 1024;
+
+function beyond(box: Interval[], nets: ReturnType<Survey['wideNets']>): Measure {
+  const [inputs, weights] = [stackRows(nets.map((net) => net.inputs)), joinVectors(nets.map((net) => net.weights))];
+  const isOutside = (z: number, j: number) => z < box[j][0] || z > box[j][1];
+  const outside = indexRange(0, inputs.rows).filter((i) => rowOf(inputs, i).some(isOutside));
+  const rows = outside.slice(0, MOST_OUTSKIRTS);
+  const share = outside.length / rows.length / nets.length;
+  return { inputs: selectRows(inputs, rows), masses: Float64Array.from(rows, (i) => share * weights[i]) };
 }
 
 function requireWitnesses(count: number): void {
@@ -75,5 +94,12 @@ export function* surveyOf(saved: { points: Matrix; values: Matrix }, law: Law, s
   const places = fitted === candidates ? indexRange(0, rows.length) : candidates;
   const witnesses = yield* weighWitnesses(inputs, places, searched);
   requireWitnesses(witnesses.rows.length);
-  return { law, families, isStandard, points, inputs, values, witnesses, net };
+  const part = size / FEWEST_REPLICATES;
+  const wideNet = (r: number) =>
+    isStandard
+      ? widenedNet(families, part, random.drawSeed())
+      : { inputs: rowRange(net.inputs, r * part, (r + 1) * part), weights: evenWeights(part) };
+  const wideNets = once(() => indexRange(0, FEWEST_REPLICATES).map(wideNet));
+  const outskirts = once(() => beyond(boundsOf(selectRows(inputs, witnesses.rows)), wideNets()));
+  return { law, families, isStandard, points, inputs, values, witnesses, net, wideNets, outskirts };
 }

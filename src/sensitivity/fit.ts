@@ -10,7 +10,7 @@ import { fewestToEmulate } from '../surrogates/emulator/size.js';
 import { crossFitTask } from '../surrogates/polynomial/cross-fit.js';
 import type { Space } from './axes.js';
 import { Expansion } from './expansion.js';
-import { innerRows, stretchedNet } from './tails.js';
+import { innerRows, widenedNet } from './tails.js';
 
 export interface Runs extends Space {
   /** In standard form. */
@@ -79,14 +79,8 @@ export function fitHalves(runs: Runs, halves = halvesOf(runs.values.length)): Fi
 /** An emulator's own closed forms for variances cancel to nothing, so a polynomial is fitted to its predictions on a net. */
 function expansionOf(emulator: Emulator): { expansion: Expansion; unseen: number; size: number } {
   const { families, values: own, centre, unit } = emulator.training;
-  const { netPoints, netStretch } = TUNING.sensitivity;
-  const size = 2 ** Math.ceil(Math.log2(netPoints * Math.sqrt(own.length)));
-  const stretch = 1 + netStretch / Math.sqrt(families.filter((family) => family === 'hermite').length);
-  const { inputs, weights } = stretchedNet(
-    families,
-    size,
-    families.map((family) => (family === 'hermite' ? stretch : 1)),
-  );
+  const size = 2 ** Math.ceil(Math.log2(TUNING.sensitivity.netPoints * Math.sqrt(own.length)));
+  const { inputs, weights } = widenedNet(families, size);
   const values = emulator.at(inputs).map((value) => (value - centre) / unit);
   const { fits, unexplained, unseen } = crossFitOf({ families, inputs, values }, halvesOf(size), weights);
   const lost = unexplained * meanSquareOf(own) + unseen;

@@ -10,9 +10,9 @@ import { mapSpecial } from '../wasm/special.js';
 import { EFFECTS, type Effect, type Expansion, VARYING } from './expansion.js';
 
 /** A net whose normal deviates are stretched, each by its own factor, and the weights that undo that. */
-export function stretchedNet(families: PolynomialFamily[], n: number, stretches: ArrayLike<number>) {
+function stretchedNet(families: PolynomialFamily[], n: number, stretches: ArrayLike<number>, seed = 0) {
   const d = families.length;
-  const inputs = sobolPoints(n, d, { seed: 0 });
+  const inputs = sobolPoints(n, d, { seed });
   const logWeights = new Float64Array(n);
   for (const [j, family] of families.entries()) {
     const deviates = mapSpecial('normalQuantile', columnOf(inputs, j));
@@ -24,6 +24,15 @@ export function stretchedNet(families: PolynomialFamily[], n: number, stretches:
     }
   }
   return { inputs, weights: normalizeLogWeights(logWeights) };
+}
+
+/** The same with every normal axis stretched alike, for a variance that may lie in any of their tails. */
+export function widenedNet(families: PolynomialFamily[], n: number, seed?: number) {
+  const normals = families.filter((family) => family === 'hermite').length;
+  const stretches = families.map((own) =>
+    own === 'hermite' ? 1 + TUNING.sensitivity.netStretch / Math.sqrt(normals) : 1,
+  );
+  return stretchedNet(families, n, stretches, seed);
 }
 
 /** The inputs' total effects, as shares of their sum. */

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { expectationAsync, normal } from '../../src/index.js';
+import { expectationAsync, joint, normal, probabilityAsync } from '../../src/index.js';
 import { expectFailure, json, lowvar, scratch } from './support.js';
 
 const Z95 = 1.6448536269514722;
@@ -32,7 +32,11 @@ test("a finished integral keeps its own value, and gains a uniform point's summa
 });
 
 test('the points of a rare event lie in one tail, and still give the whole distribution', async () => {
-  const { path } = await saved(['probability', 'a + 2*b', 'a,b~normal(0, 1)', '--threshold', '9', '-n', '200']);
+  let save;
+  const distribution = joint({ a: normal({ mean: 0, sd: 1 }), b: normal({ mean: 0, sd: 1 }) });
+  const onProgress = (progress) => (save = progress.save);
+  await probabilityAsync(({ a, b }) => a + 2 * b, { distribution, threshold: 9, n: 200, seed: 1, onProgress });
+  const path = scratch().write('run.json', JSON.stringify(save()));
   const [row, ...indices] = await json(['estimate', path, '--summary', '--sensitivity']);
   expectKnown(row, 0, 1e-3);
   expectKnown(row.sd, Math.sqrt(5), 1e-2);
@@ -47,7 +51,9 @@ test('an unfinished run with named outputs is read gzipped, and its means keep t
     if (++calls > 90) throw new Error('The solver stopped.');
     return { cost: Math.abs(x), unused: x, 'twice cost': 2 * Math.abs(x) + 1 };
   };
-  const error = await expectationAsync(f, { distribution: normal({ mean: 0, sd: 1 }), n: 400, seed: 1 }).catch((e) => e);
+  const error = await expectationAsync(f, { distribution: normal({ mean: 0, sd: 1 }), n: 400, seed: 1 }).catch(
+    (e) => e,
+  );
   const path = scratch().write('run.json.gz', gzipSync(JSON.stringify(error.saved)));
   const flags = ['--values', '*cost', '--derive', "gap='twice cost' - 2*cost"];
   const [cost, twice, gap] = await json(['estimate', path, ...flags]);
@@ -64,14 +70,15 @@ test('a run under a target is read through its weighted sample, and has no indic
   const [row] = await json(['estimate', path, '--summary']);
   expectKnown(row, 1, 0.03);
   expectKnown(row.quantiles[1], Math.LN2, 0.05);
-  await expectFailure(['estimate', path, '--sensitivity'], 1, /independent inputs/);
+  await expectFailure(['estimate', path, '--sensitivity'], 2, /independent inputs/);
 });
 
 test('runs of version 1 are read, or say what they lack', async () => {
   const { box, ownLaw } = fixture('saved-run-v1');
   const { write } = scratch();
   const [row] = await json(['estimate', write('box.json', JSON.stringify(box))]);
-  expect(row.n).toBe(20);
+  // Its function is x·y, over [0, 2] and [1, 0].
+  expectKnown(row, -1, 0.15);
   const bare = write('bare.json', JSON.stringify({ ...ownLaw, sample: undefined }));
   await expectFailure(['estimate', bare], 2, /Resume the run, or give the --distribution/);
   expect(await json(['estimate', bare, '--distribution', 'exponential(rate=1)'])).toHaveLength(1);

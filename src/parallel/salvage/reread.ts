@@ -26,12 +26,11 @@ type Problem = { bounds?: Interval[]; distribution?: Distribution };
 /** What the run was over, where that is plain data. An older run has it in its options or its sample. */
 export function problemOf(saved: Resumed): Problem | undefined {
   const { sample, options, problem } = saved;
-  // JSON has one null for both infinities, which the options tell apart.
-  if (problem && !problem.bounds?.flat().includes(null)) return problem as Problem;
-  if (options.bounds) {
-    const bounds = savedOption(saved, 'bounds') as Problem['bounds'];
-    if (bounds) return { bounds };
-  }
+  // Only the options have the direction of a range.
+  const bounds = savedOption(saved, 'bounds') as Problem['bounds'];
+  if (bounds) return { bounds };
+  if (problem?.bounds) return { bounds: problem.bounds.map(([low, high]) => [low ?? -Infinity, high ?? Infinity]) };
+  if (problem) return problem as Problem;
   const isOwnLaw = !(options.bounds || sample?.basePoints || sample?.factors);
   const distribution =
     (savedOption(saved, 'distribution') as Distribution) ?? (isOwnLaw ? sample?.distribution : undefined);
@@ -76,9 +75,13 @@ function better(sampled?: Estimate, fitted?: Estimate): Estimate | undefined {
   const disagree = Math.abs(sampled.value - fitted.value) > widthOf(sampled) + widthOf(fitted);
   if (disagree) return { ...sampled, ...mergeNotes(sampled, { warnings: [DISAGREE] }) };
   // A fit does not lean on the few draws in a tail, but every other doubt of the sample remains.
-  const doubts = sampled.warnings.filter(({ code }) => code !== 'FEW_EFFECTIVE_POINTS');
-  const isOpen = doubts.length < sampled.warnings.length;
-  const isBetter = fitted.warnings.length === 0 && (isOpen || widthOf(fitted) < CLEARLY * widthOf(sampled));
+  const isOpen = sampled.warnings.some(({ code }) => code === 'FEW_EFFECTIVE_POINTS');
+  const isQuantile = sampled.diagnostics.probability !== undefined;
+  const doubts = sampled.warnings.filter(
+    ({ code }) => code !== 'FEW_EFFECTIVE_POINTS' && !(isQuantile && code.startsWith('HEAVY_TAILED')),
+  );
+  const addsDoubt = fitted.warnings.some(({ code }) => doubts.every((doubt) => doubt.code !== code));
+  const isBetter = !addsDoubt && (isOpen || widthOf(fitted) < CLEARLY * widthOf(sampled));
   return isBetter ? { ...fitted, warnings: doubts } : sampled;
 }
 
@@ -108,7 +111,7 @@ export interface Reread {
 /** Answers for the `outputs` of the run. `given` stands in for a problem that it does not state. */
 export function* reread(saved: Saved, outputs: number[], questions: Questions, given?: Problem): Work<Reread> {
   const { level, probabilities, wantsIndices } = questions;
-  const { question = 'mean', points } = saved;
+  const { question, points } = saved;
   const problem = problemOf(saved) ?? given ?? {};
   const isIntegral = question === 'mean' && Boolean(problem.bounds ?? (!given && saved.options.bounds));
   const { law, volume } = measureOf(problem, isIntegral);
