@@ -59,11 +59,17 @@ export class FittedLaw {
     const { residuals, mean, unseenError } = this.fit;
     const { doubts, masses } = this.#outskirts();
     const beyond = dot(doubts, masses);
-    if (this.survey.isStandard) return this.#figure(mean + this.#correction(residuals), residuals, unseenError(), beyond);
+    if (this.survey.isStandard)
+      return this.#figure(mean + this.#correction(residuals), residuals, unseenError(), beyond);
     const inputs = rowRange(this.survey.net.inputs, 0, MEASURE_POINTS);
     const unseen = unseenError({ inputs, masses: evenWeights(MEASURE_POINTS) });
     const value = meanOf(this.#predicted) + this.#correction(residuals);
-    return this.#figure(value, residuals, unseen, Math.hypot(beyond, errorOfNet(slicesOf(this.#predicted).map(meanOf))));
+    return this.#figure(
+      value,
+      residuals,
+      unseen,
+      Math.hypot(beyond, errorOfNet(slicesOf(this.#predicted).map(meanOf))),
+    );
   }
 
   standardDeviation(): Figure {
@@ -92,8 +98,13 @@ export class FittedLaw {
     const outskirts = this.#outskirts();
     const reaches = plus(standard(this.fit.at(outskirts.inputs)).map(Math.abs), outskirts.doubts, 1 / unit / 2);
     const beyond = slope * dot(product(outskirts.doubts, reaches), outskirts.masses);
-    const terms = scaled(plus(squares, crossed), (unit * slope) / 2);
-    return this.#figure(value, terms, unseen, Math.hypot(secondOrder, beyond, errorOfNet(Array.from(variances, deviationOf))));
+    const terms = scaled(plus(shifted(squares, -left), crossed), (unit * slope) / 2);
+    return this.#figure(
+      value,
+      terms,
+      unseen,
+      Math.hypot(secondOrder, beyond, errorOfNet(Array.from(variances, deviationOf))),
+    );
   }
 
   /** Its error is taken as that of the mean between two quantiles beside it, unless the distribution function's is larger. */

@@ -142,12 +142,19 @@ export function* fitOutputs(survey: Survey): Work<Fit[]> {
   const places = witnesses.rows.map((row) => placeOf.get(row) ?? -1);
   const masses = new Float64Array(rows.length);
   for (const [i, place] of places.entries()) if (place >= 0) masses[place] = witnesses.masses[i];
-  const lossOf = ({ residuals, inflation = 1, unseenError }: Fit) =>
-    Math.hypot(inflation * norm(product(residuals, witnesses.masses)), unseenError());
+  // The error of the mean, with the residuals beyond the witnesses counted as the fit itself expects them.
+  const lossOf = ({ residuals, inflation = 1, unseenError, doubtsAt }: Fit) => {
+    const far = survey.outskirts();
+    const squares = far.inputs.rows > 0 ? doubtsAt(far.inputs).map((doubt) => doubt * doubt) : far.masses;
+    const beyond = Math.sqrt(dot(squares, far.masses)) * norm(witnesses.masses);
+    return Math.hypot(inflation * norm(product(residuals, witnesses.masses)), unseenError(), beyond);
+  };
   yield* emulateColumns(families, selectRows(inputs, rows), selectRows(values, rows), (emulator, j) => {
-    const sound = withSoundDigits(emulator, masses);
-    const fit = sound && processFit(sound, survey, j, places);
-    if (fit && lossOf(fit) < lossOf(fits[j])) fits[j] = fit;
+    for (const own of [emulator, emulator.rival]) {
+      const sound = own && withSoundDigits(own, masses);
+      const fit = sound && processFit(sound, survey, j, places);
+      if (fit && lossOf(fit) < lossOf(fits[j])) fits[j] = fit;
+    }
   });
   return fits;
 }

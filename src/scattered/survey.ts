@@ -2,7 +2,16 @@
 import { LowvarError } from '../core/errors.js';
 import type { Interval, Law, PolynomialFamily } from '../core/law.js';
 import { once } from '../core/lazy.js';
-import { columnOf, indexRange, joinVectors, type Matrix, rowOf, rowRange, selectRows, stackRows } from '../core/matrix.js';
+import {
+  columnOf,
+  indexRange,
+  joinVectors,
+  type Matrix,
+  rowOf,
+  rowRange,
+  selectRows,
+  stackRows,
+} from '../core/matrix.js';
 import type { Work } from '../core/work.js';
 import { columnSpreads, shiftColumns } from '../linalg/moments.js';
 import { evenWeights } from '../linalg/vectors.js';
