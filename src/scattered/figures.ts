@@ -123,7 +123,9 @@ export class FittedLaw {
     const measure = { inputs: selectRows(this.survey.net.inputs, near), masses: evenWeights(near.length) };
     const unseen = near.length > 0 ? this.fit.unseenError(measure) : 0;
     const slices = slicesOf(predicted).map((slice) => slice.toSorted()[Math.floor(p * slice.length)]);
-    const figure = this.#figure(value, terms, unseen, errorOfNet(slices));
+    // The mean of the terms is the residuals' blur, which the value holds.
+    const blur = (1 - this.fit.absorbed) * dot(terms, masses);
+    const figure = this.#figure(value, shifted(terms, -blur), unseen, errorOfNet(slices));
 
     // Woodruff's bar, which sees a gap in the values.
     const crossings = this.#values.map((own, i) => Number(own <= value) - Number(this.#heldOut[i] <= value));

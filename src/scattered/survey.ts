@@ -24,7 +24,7 @@ import type { Measure } from '../surrogates/emulator/emulator.js';
 import { type Witnesses, weighWitnesses, withoutTwins } from './witnesses.js';
 
 /** Plain limits on the net's points, on its coordinates, and on its points times the saved ones' coordinates in a search. */
-const NET = { fewest: 2 ** 13, most: 2 ** 17, mostEntries: 2 ** 21, mostSearched: 2 ** 31 };
+const NET = { fewest: 2 ** 13, most: 2 ** 16, mostEntries: 2 ** 21, mostSearched: 2 ** 31 };
 /** A point further out than this many standard deviations stands for too little to shape a fit. A plain limit. */
 export const FARTHEST = 6;
 /** A plain limit: fewer points give no error bar that is worth the name. */
