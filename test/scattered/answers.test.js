@@ -30,9 +30,11 @@ function crowded(n, random) {
 test('noise counts in the deviation and the quantiles, wherever the points are crowded', () => {
   const random = new Random(1);
   const { mean, sd, quantiles } = answerAt(crowded(450, random), ([x]) => x + random.normals(1)[0], PLANE, [0.9]);
-  expectKnown(mean, 0, 0.2);
-  expectKnown(sd, Math.SQRT2, 0.2);
-  expectKnown(quantiles[0], 1.2815515655 * Math.SQRT2, 0.4);
+  // Three times the error of the plain figure of the 150 points that follow the law.
+  const largest = (3 * Math.SQRT2) / Math.sqrt(150);
+  expectKnown(mean, 0, largest);
+  expectKnown(sd, Math.SQRT2, largest / Math.SQRT2);
+  expectKnown(quantiles[0], 1.2815515655 * Math.SQRT2, 1.71 * largest);
 });
 
 test('a quantile on a plateau is exact, and one beside it is not', () => {
