@@ -42,7 +42,7 @@ export function tapedLaw(
 
   function logDensitiesAndGradients(points: Matrix, isProbe?: boolean): DensitiesAndGradients {
     const { values, gradients } = compiled.logDensitiesAndGradients(points);
-    // The chain rule may meet 0 · ∞ where the density is smooth, as in sqrt(x · (x > 0)) for x < 0.
+    // The chain rule may meet 0 · ∞ where the density is smooth, as in 1 / (1 + exp(x)) for x = 1000.
     for (let row = isAllFinite(gradients.data) ? points.rows : 0; row < points.rows; row++) {
       const gradient = rowOf(gradients, row);
       if (Math.abs(values[row]) < LARGEST_DIFFERENCED && !isAllFinite(gradient))

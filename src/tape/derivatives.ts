@@ -12,6 +12,9 @@ const bell = (t: Tape, rate: number, x: Scalar) => t.apply('exp', t.mul(-rate, t
 const oneLessSquare = (t: Tape, x: Scalar) => t.mul(t.sub(1, x), t.add(1, x));
 const squaredNorm = (t: Tape, a: Scalar, b: Scalar) => t.dot([a, b], [a, b]);
 
+/** An operand that is exactly 0 has nearly always underflowed or been cut off. It is then flat, and so is a root of it. */
+const unlessAtZero = (t: Tape, x: Scalar, slope: Scalar) => t.select(x, slope, 0);
+
 function logBeta(t: Tape, a: Scalar, b: Scalar): Scalar {
   const logGammas = [a, b, t.add(a, b)].map((x) => t.apply('logGamma', x));
   return t.dot([1, 1, -1], logGammas);
@@ -63,9 +66,12 @@ const share = (t: Tape, a: Scalar, b: Scalar, shared: Scalar) => t.apply('invLog
 export const PARTIALS: { [Name in TapeFunction]?: Partial[] } = {
   divide: [(t, _, _a, b) => t.div(1, b), (t, y, a, b) => t.neg(a === 1 ? t.square(y) : t.div(y, b))],
   abs: [(t, _, x) => t.apply('sign', x)],
-  sqrt: [(t, y) => t.div(0.5, y)],
-  cbrt: [(t, y) => t.div(1 / 3, t.square(y))],
-  pow: [(t, _, a, b) => t.mul(b, t.pow(a, t.sub(b, 1))), (t, y, a) => t.apply('timesUnlessZero', y, t.apply('log', a))],
+  sqrt: [(t, y) => unlessAtZero(t, y, t.div(0.5, y))],
+  cbrt: [(t, y) => unlessAtZero(t, y, t.div(1 / 3, t.square(y)))],
+  pow: [
+    (t, _, a, b) => t.mul(b, unlessAtZero(t, a, t.pow(a, t.sub(b, 1)))),
+    (t, y, a) => t.apply('timesUnlessZero', y, t.apply('log', a)),
+  ],
   hypot: [(t, y, a) => t.div(a, y), (t, y, _a, b) => t.div(b, y)],
   fmod: [() => 1, (t, y, a, b) => t.apply('round', t.div(t.sub(y, a), b))],
   exp: [(_, y) => y],

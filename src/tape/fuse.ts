@@ -7,6 +7,9 @@ export interface Rooted {
   root: number;
 }
 
+/** In place of an owner, for a node that no single sum can take in. */
+const SHARED = -1;
+
 class Fusion {
   readonly to = new Graph();
   readonly #uses: Int32Array;
@@ -14,8 +17,11 @@ class Fusion {
   readonly #places: Int32Array;
   /** How many divisions have each node as their divisor. */
   readonly #divisions: Int32Array;
-  /** Is an operand of nothing but one term of a sum, with no second factor. */
-  readonly #isInner: Uint8Array;
+  /** The sum into which a node goes by additions and constant factors alone, or SHARED, and its weight there. */
+  readonly #owners: Int32Array;
+  readonly #shares: Float64Array;
+  /** The sums that an owner takes in, as a list that starts and ends with the owner. */
+  readonly #next: Int32Array;
   // The terms of the sum that is being flattened, and where each node of `to` is among them, counted from 1.
   readonly #weights: number[] = [];
   readonly #firsts: number[] = [];
@@ -27,29 +33,51 @@ class Fusion {
     private readonly from: Graph,
     private readonly root: number,
   ) {
-    const { size, codes, starts, firsts, seconds } = from;
+    const { size } = from;
     this.#uses = from.uses([root]);
     this.#places = new Int32Array(size);
     this.#divisions = new Int32Array(size);
-    this.#isInner = new Uint8Array(size);
+    this.#owners = new Int32Array(size);
+    this.#shares = new Float64Array(size);
+    this.#next = new Int32Array(size);
     // A node becomes itself and perhaps a reciprocal, and they need the constant 1.
     this.#positions = new Int32Array(2 * size + 1);
-    for (let node = 0; node <= root; node++) {
-      if (this.#uses[node] === 0) continue;
-      if (codes[node] === CODES.divide) this.#divisions[firsts[starts[node] + 1]]++;
-      if (codes[node] !== SUM) continue;
-      for (let t = starts[node]; t < starts[node + 1]; t++)
-        if (seconds[t] === NONE && this.#uses[firsts[t]] === 1) this.#isInner[firsts[t]] = 1;
-    }
   }
 
   run(): number {
-    for (let node = 0; node <= this.root; node++) {
-      if (this.#uses[node] === 0) continue;
-      if (!this.#isSum(node)) this.#places[node] = this.#copy(node);
-      else if (!this.#isInner[node]) this.#places[node] = this.#flatten(node);
+    const { from, root } = this;
+    for (let node = 0; node <= root; node++)
+      if (this.#uses[node] > 0 && from.codes[node] === CODES.divide)
+        this.#divisions[from.firsts[from.starts[node] + 1]]++;
+    this.#owners[root] = SHARED;
+    for (let node = root; node >= 0; node--) if (this.#uses[node] > 0) this.#claimOperands(node);
+    for (let node = 0; node <= root; node++) {
+      if (this.#uses[node] > 0 && !this.#isInner(node))
+        this.#places[node] = this.#isSum(node) ? this.#flatten(node) : this.#copy(node);
     }
-    return this.#places[this.root];
+    return this.#places[root];
+  }
+
+  /** All the node's users have been seen. An owner comes after its operands, so 0 can stand for none yet. */
+  #claimOperands(node: number): void {
+    const { codes, starts, weights, firsts, seconds } = this.from;
+    const owners = this.#owners;
+    const shares = this.#shares;
+    const owner = this.#isInner(node) ? owners[node] : node;
+    if (owner === node) shares[node] = 1;
+    this.#next[node] = this.#next[owner];
+    this.#next[owner] = node;
+    for (let t = starts[node]; t < starts[node + 1]; t++) {
+      const first = firsts[t];
+      const isLinear = codes[node] === SUM && seconds[t] === NONE;
+      owners[first] = isLinear && (owners[first] === 0 || owners[first] === owner) ? owner : SHARED;
+      shares[first] += shares[node] * weights[t];
+      if (seconds[t] !== NONE) owners[seconds[t]] = SHARED;
+    }
+  }
+
+  #isInner(node: number): boolean {
+    return this.#owners[node] !== SHARED && this.#isSum(node);
   }
 
   /** A division counts as a product with a reciprocal if that is a constant, or is shared, or is all there is to it. */
@@ -72,31 +100,32 @@ class Fusion {
     return to.close(from.codes[node], from.offsets[node]);
   }
 
-  #flatten(top: number): number {
-    const { from, to } = this;
-    const places = this.#places;
+  #flatten(owner: number): number {
+    const { to } = this;
     this.#offset = 0;
-    // Triples of a weight, a node and its next term. A long chain of additions would overflow the call stack.
-    const stack = [1, top, from.starts[top]];
-    while (stack.length > 0) {
-      const t = stack.pop() as number;
-      const node = stack.pop() as number;
-      const weight = stack.pop() as number;
-      if (from.codes[node] !== SUM) this.#addQuotient(weight, places[from.firsts[t]], places[from.firsts[t + 1]]);
-      else if (t < from.starts[node + 1]) {
-        stack.push(weight, node, t + 1);
-        const first = from.firsts[t];
-        const second = from.seconds[t];
-        if (this.#isInner[first] && this.#isSum(first)) stack.push(weight * from.weights[t], first, from.starts[first]);
-        else this.#add(weight * from.weights[t], places[first], second === NONE ? NONE : places[second]);
-      } else if (from.offsets[node] !== 0) this.#offset += weight * from.offsets[node];
-    }
+    for (let node = this.#next[owner]; node !== owner; node = this.#next[node]) this.#takeIn(node);
+    this.#takeIn(owner);
     for (let k = 0; k < this.#weights.length; k++) {
       this.#positions[this.#firsts[k]] = 0;
       if (this.#weights[k] !== 0) to.term(this.#weights[k], this.#firsts[k], this.#seconds[k]);
     }
     this.#weights.length = this.#firsts.length = this.#seconds.length = 0;
     return to.close(SUM, this.#offset);
+  }
+
+  #takeIn(node: number): void {
+    const { codes, offsets, starts, weights, firsts, seconds } = this.from;
+    const places = this.#places;
+    const share = this.#shares[node];
+    if (codes[node] !== SUM) {
+      this.#addQuotient(share, places[firsts[starts[node]]], places[firsts[starts[node] + 1]]);
+      return;
+    }
+    if (offsets[node] !== 0) this.#offset += share * offsets[node];
+    for (let t = starts[node]; t < starts[node + 1]; t++) {
+      if (!this.#isInner(firsts[t]))
+        this.#add(share * weights[t], places[firsts[t]], seconds[t] === NONE ? NONE : places[seconds[t]]);
+    }
   }
 
   #addQuotient(weight: number, dividend: number, divisor: number): void {

@@ -116,9 +116,9 @@ describe('a density on a tape', () => {
   };
 
   test('where the chain rule meets 0 · ∞, differences stand in', () => {
-    const target = taped((t, x) => t.sub(t.apply('sqrt', t.mul(x, t.apply('less', 0, x))), t.square(x)));
-    expect(target.gradient(-2)[0]).toBeCloseTo(4, 7);
-    expect(target.logDensityAndGradient(4)).toEqual({ value: -14, gradient: Float64Array.of(-7.75) });
+    const target = taped((t, x) => t.sub(t.div(1, t.add(1, t.apply('exp', t.mul(500, x)))), t.square(x)));
+    expect(target.gradient(2)[0]).toBeCloseTo(-4, 7);
+    expect(target.logDensityAndGradient(0)).toEqual({ value: 0.5, gradient: Float64Array.of(-125) });
   });
 
   test('NaN may stand for a point outside the support', () => {

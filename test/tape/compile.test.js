@@ -138,6 +138,11 @@ test('the side of a choice that is not taken leaks nothing', () => {
   expect([...values, ...gradients.data]).toEqual([7, 0, 4]);
 });
 
+test('a root of what has underflowed is flat', () => {
+  const model = (t, [x]) => t.sum([x, t.apply('sqrt', t.apply('exp', x)), t.pow(t.apply('exp', x), 0.3)]);
+  expect(compileDensity(...record(model, 1)).logDensitiesAndGradients(matrixOf([[-9000]])).gradients.data[0]).toBe(1);
+});
+
 test('outputs are rounded as written, and may be constants, inputs or repeats', () => {
   const tape = new Tape();
   const [x, y] = [tape.input(), tape.input(), tape.input()];
@@ -174,6 +179,7 @@ describe('squared residuals', () => {
     'a shared scale': (t, p, row) => t.square(t.div(residual(t, p, row), t.apply('exp', p[0]))),
     'a shared precision': (t, p, row) => t.mul(t.apply('exp', p[0]), t.square(residual(t, p, row))),
     'a shared variance': (t, p, row) => t.div(t.square(residual(t, p, row)), t.apply('exp', p[0])),
+    'repeated rows': (t, p, { flag, group }) => t.add(p[0], t.square(t.sub(flag + group ** 2, t.mul(group % 3, p[1])))),
     'known scales': (t, p, row) => t.square(t.div(residual(t, p, row), row.sd)),
     'no predictors': (t, p, row) => t.square(t.div(t.sub(row.x, p[1]), t.apply('exp', p[0]))),
   };
