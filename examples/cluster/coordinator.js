@@ -4,7 +4,7 @@ import { existsSync, readFileSync, renameSync, rmSync, writeFileSync } from 'nod
 import { Queue } from 'bullmq';
 import { expectationAsync, integrateAsync } from 'lowvar';
 import { evaluateOn } from './batches.js';
-import { options } from './problem.js';
+import * as problem from './problem.js';
 import { connection, QUEUE, reportErrors } from './queue.js';
 
 const file = process.argv[2] ?? 'saved-run.json';
@@ -32,17 +32,32 @@ const watchdog = setTimeout(
 for (const name of ['SIGINT', 'SIGTERM']) process.once(name, () => stop(`Stopped by ${name}.`));
 
 async function batch({ data, rows, columns }) {
-  // JSON keeps every bit of a finite double, and lowvar reads its null as NaN, so the answer equals that of a local run.
+  // JSON keeps every bit of a finite double, and the others come as text, so the answer equals that of a local run.
   const points = Array.from({ length: rows }, (_, i) => Array.from(data.subarray(i * columns, (i + 1) * columns)));
   const values = await evaluateOn(queue, points, signal);
   watchdog.refresh();
-  return values;
+  return JSON.parse(values, (_, value) => (typeof value === 'string' ? Number(value) : value));
+}
+
+function store(saved) {
+  writeFileSync(`${file}.tmp`, JSON.stringify(saved), { flush: true });
+  renameSync(`${file}.tmp`, file);
+}
+
+// Saving takes at most a tenth of the time, and a kill then costs little more than the batches under way.
+let saveAfter = 0;
+function onProgress({ evaluations, n, save }) {
+  console.error(`${evaluations} of ${n}`);
+  const start = performance.now();
+  if (start < saveAfter) return;
+  store(save());
+  saveAfter = start + 10 * (performance.now() - start);
 }
 
 try {
   const resume = existsSync(file) ? JSON.parse(readFileSync(file, 'utf8')) : undefined;
   if (resume) console.error(`Resuming from ${file}.`);
-  const run = 'bounds' in options ? integrateAsync : expectationAsync;
+  const { options, run = 'bounds' in options ? integrateAsync : expectationAsync } = problem;
   const result = await run(
     { batch },
     {
@@ -52,16 +67,15 @@ try {
       batchSize: 64,
       // Batches in the queue at once: about twice the number of workers.
       concurrency: 4,
-      onProgress: ({ evaluations, n }) => console.error(`${evaluations} of ${n}`),
+      onProgress,
     },
   );
   console.log(JSON.stringify(result));
-  if (resume) rmSync(file);
+  rmSync(file, { force: true });
 } catch (error) {
   console.error((signal.reason ?? error).message);
   if (error.saved) {
-    writeFileSync(`${file}.tmp`, JSON.stringify(error.saved));
-    renameSync(`${file}.tmp`, file);
+    store(error.saved);
     console.error(`The work so far is in ${file}. Run the same command to resume.`);
   }
   process.exitCode = 1;

@@ -1,5 +1,5 @@
 // How far does a ball fly when its speed, the angle, its drag and the wind are all uncertain?
-import { normal } from 'lowvar';
+import { expectationAsync, normal } from 'lowvar';
 
 const STEP = 2e-5;
 const GRAVITY = 9.81;
@@ -16,6 +16,9 @@ export function range([speed, angle, drag, wind]) {
   }
   return x;
 }
+
+// Or integrateAsync, probabilityAsync, sensitivityAsync or summarizeAsync, with its own options.
+export const run = expectationAsync;
 
 export const options = {
   distribution: normal({ mean: [30, 0.7, 0.01, 0], covariance: [4, 0.01, 1e-6, 9] }),

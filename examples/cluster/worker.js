@@ -7,7 +7,8 @@ async function evaluate({ id, data, stalledCounter }) {
   console.log(
     `batch ${id} of ${data.points.length} points${stalledCounter > 0 ? ', which another worker dropped' : ''}`,
   );
-  return data.points.map(range);
+  const keepsSpecials = (_, value) => (typeof value === 'number' && !Number.isFinite(value) ? String(value) : value);
+  return JSON.stringify(data.points.map(range), keepsSpecials);
 }
 
 // A batch whose lock runs out goes to another worker. A lock cannot be renewed during synchronous code, so

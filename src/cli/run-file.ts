@@ -11,6 +11,9 @@ const PATIENCE = 10;
 /** A file up to this many bytes is written whole as often as that allows. */
 const SMALL = 1 << 16;
 
+/** Entries that come this close together took about as long as a write does. They share one, at the next wait. */
+const QUICK_MS = 0.05;
+
 export const automaticName = (count = 1) => `lowvar-run${count > 1 ? `-${count}` : ''}.json`;
 
 /** Creates it, so that no other run takes the same name. */
@@ -64,6 +67,7 @@ export class RunFile {
   /** The fields that the first line describes. It has the outputs' shape only once it has a value. */
   #fields = new Set<string>();
   #hasNewField = false;
+  #lastEntry = -Infinity;
   #due = { rewrite: 0, flush: 0 };
   #flushTimer?: ReturnType<typeof setTimeout>;
 
@@ -75,12 +79,14 @@ export class RunFile {
     this.#places = [...(wanted === undefined ? [] : [{ path: wanted }]), { folder: '.' }, { folder: tmpdir() }];
   }
 
-  /** Entries that come with no wait between them are written together. */
   record(entry: Entry, save: () => SavedRun): void {
     this.#save = save;
     this.#hasNewField ||= !this.#fields.has(entry[0]);
     this.#fields.add(entry[0]);
-    if (this.#pending.push(JSON.stringify(entry)) === 1) queueMicrotask(() => this.#write());
+    const isFirst = this.#pending.push(JSON.stringify(entry)) === 1;
+    if (performance.now() - this.#lastEntry > QUICK_MS) this.#write();
+    else if (isFirst) queueMicrotask(() => this.#write());
+    this.#lastEntry = performance.now();
   }
 
   /** Writes `saved` as plain JSON, and says whether any place took it. */

@@ -39,7 +39,7 @@ export interface Request extends Excuses {
   whole?: WholeDesign;
 }
 
-export type Step = { job: Job } | { evaluate: Request } | { pause: Milestone };
+export type Step = { job: Job } | { evaluate: Request } | { pause: Milestone } | { wait: { fetch(): Promise<void> } };
 
 /** A computation that ends in a `T`. Compose with `yield*`. */
 export type Work<T> = Generator<Step, T, Matrix | undefined>;
@@ -86,6 +86,8 @@ export function runSync<T>(work: Work<T>, evaluate?: (request: Request) => Matri
     try {
       if ('job' in step) runJob(step.job);
       else if ('evaluate' in step) answer = evaluate?.(step.evaluate);
+      // This work runs inside an asynchronous one, which can wait.
+      else if ('wait' in step) throw step.wait;
     } catch (error) {
       next = work.throw(error);
       continue;

@@ -1,6 +1,7 @@
 // Counting the calls of the user's log density and gradient, and holding them within a cap.
 import { LowvarError } from '../core/errors.js';
 import type { Law } from '../core/law.js';
+import { ifRepeated } from '../core/pending.js';
 import type { Work } from '../core/work.js';
 
 type Calls = NonNullable<Law['calls']>;
@@ -71,6 +72,9 @@ export class OutOfCalls extends LowvarError {
 export function spend(calls: Calls, kind: keyof Calls, count: number): void {
   if (count > callsLeft({ calls })) throw new OutOfCalls({ calls });
   calls[kind] += count;
+  ifRepeated(() => {
+    calls[kind] -= count;
+  });
 }
 
 /** The result of `compute`, or undefined if the calls ran out first. */

@@ -8,6 +8,7 @@ import type { Interval, Law } from '../core/law.js';
 import { checkLimit } from '../core/limits.js';
 import { asColumn, type Matrix, zeros } from '../core/matrix.js';
 import { withoutOverflow } from '../linalg/weights.js';
+import { type AtRows, atRowsOf, readTargetField } from './at-rows.js';
 import { spend } from './calls.js';
 import { differenceGradients } from './differences.js';
 import { type DensityLaw, type LogDensities, lawBehind, type Together } from './pointwise.js';
@@ -20,9 +21,9 @@ const readPoint: Check<Float64Array> = (value, name) =>
 
 const CHECKS = {
   dimension: integer(1),
-  logDensity: callback,
-  gradient: callback,
-  logDensityAndGradient: callback,
+  logDensity: readTargetField,
+  gradient: readTargetField,
+  logDensityAndGradient: readTargetField,
   start: readPoint,
   support: readBox,
   fromUniform: callback,
@@ -64,24 +65,26 @@ function readDensity(
   dimension: number,
 ) {
   const ours = batchOf(logDensity ?? logDensityAndGradient, dimension);
-  const theirs = batchOf(logDensityAndGradient, dimension) ? undefined : logDensityAndGradient?.bind(source);
-  const callTheirs = (f: PointFunction, wantsGradients: boolean) =>
+  const [density, slopes, both] = Object.entries({ logDensity, gradient, logDensityAndGradient }).map(
+    ([key, field]) => field && atRowsOf(field, source, `${name}.${key}`),
+  );
+  const theirs = batchOf(logDensityAndGradient, dimension) ? undefined : both;
+  const callTheirs = (f: AtRows, wantsGradients: boolean) =>
     callTogether(f, `${name}.logDensityAndGradient`, wantsGradients);
   const shape = { name: `${name}.logDensity`, scalar: true, length: 1, allowMinusInfinity: true };
   const logDensities: LogDensities =
     ours?.logDensities ??
-    (logDensity
-      ? (points, isProbe = false) =>
-          callAtRows(logDensity.bind(source), points, shape, { isOutlying: () => isProbe }).data
-      : (points, isProbe) => callTheirs(theirs as PointFunction, false)(points, isProbe).values);
+    (density
+      ? (points, isProbe = false) => callAtRows(density(points), points, shape, { isOutlying: () => isProbe }).data
+      : (points, isProbe) => callTheirs(theirs as AtRows, false)(points, isProbe).values);
   if (theirs) return { logDensities, together: callTheirs(theirs, true) };
   // In a copy of our target with one function replaced, our `logDensityAndGradient` is out of date.
-  if (!gradient) return { logDensities, together: ours?.logDensitiesAndGradients, isTrusted: true };
+  if (!slopes) return { logDensities, together: ours?.logDensitiesAndGradients, isTrusted: true };
   if (ours && batchOf(gradient, dimension) === ours)
     return { logDensities, gradients: ours.gradients, together: ours.logDensitiesAndGradients, isTrusted: true };
   const gradients =
     batchOf(gradient, dimension)?.gradients ??
-    ((points: Matrix) => callAtRows(gradient.bind(source), points, { name: `${name}.gradient`, length: dimension }));
+    ((points: Matrix) => callAtRows(slopes(points), points, { name: `${name}.gradient`, length: dimension }));
   return { logDensities, gradients };
 }
 

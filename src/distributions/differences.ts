@@ -2,6 +2,7 @@
 // it changes over a step tells the step's size relative to the local scale, and the step is adjusted until that is right.
 import { LowvarError, show } from '../core/errors.js';
 import { type Matrix, rowOf, selectRows, zeros } from '../core/matrix.js';
+import { ifRepeated } from '../core/pending.js';
 
 /** Plain limits on the search for a step. Together they reach scales of 1e±120. */
 const ROUNDS = 30;
@@ -81,7 +82,12 @@ export function differenceGradients(logDensities: (points: Matrix) => Float64Arr
         return !done;
       });
     }
-    if (suited) steps[j] = suited;
+    if (!suited) return;
+    const before = steps[j];
+    steps[j] = suited;
+    ifRepeated(() => {
+      steps[j] = before;
+    });
   }
 
   return (points) => {

@@ -1,13 +1,15 @@
 // A user's `logDensityAndGradient`, which gives both from one call.
 import { LowvarError, show } from '../core/errors.js';
-import { callbackFailed, type PointFunction, ResultTable, refusePromise } from '../core/input/callbacks.js';
+import { callbackFailed, ResultTable, refusePromise } from '../core/input/callbacks.js';
 import { showNamed } from '../core/input/named.js';
 import type { DensitiesAndGradients } from '../core/law.js';
 import { type Matrix, rowOf, rowRange } from '../core/matrix.js';
+import { ifRepeated } from '../core/pending.js';
+import type { AtRows } from './at-rows.js';
 import type { LogDensities, Together } from './pointwise.js';
 
-/** `f` at each row. Its gradient is read only where its value is finite, and only if `wantsGradients`. */
-export function callTogether(f: PointFunction, name: string, wantsGradients: boolean): Together {
+/** The function at each row. Its gradient is read only where its value is finite, and only if `wantsGradients`. */
+export function callTogether(atRows: AtRows, name: string, wantsGradients: boolean): Together {
   return (points, isProbe = false): DensitiesAndGradients => {
     const valueShape = { name: `The value of ${name}`, scalar: true, length: 1, allowMinusInfinity: true };
     const values = new ResultTable(valueShape, points, { isOutlying: () => isProbe });
@@ -15,6 +17,7 @@ export function callTogether(f: PointFunction, name: string, wantsGradients: boo
       { name: `The gradient of ${name}`, length: wantsGradients ? points.columns : 0 },
       points,
     );
+    const f = atRows(points);
     for (let row = 0; row < points.rows; row++) {
       const x = rowOf(points, row);
       let result: { value?: unknown; gradient?: unknown } | undefined;
@@ -46,6 +49,9 @@ export function agreeingWith(logDensities: LogDensities, together: Together, nam
     if (row < 0) return both;
     const [value, alone] = [both.values[row], logDensities(rowRange(points, row, row + 1), true)[0]];
     isChecked = Math.abs(value - alone) <= ROUNDING * (1 + Math.abs(value));
+    ifRepeated(() => {
+      isChecked = false;
+    });
     if (isChecked) return both;
     const message = `At x = ${show(rowOf(points, row))}, ${name}.logDensity is ${alone} but ${name}.logDensityAndGradient has the value ${value}. Make them agree, or give only one.`;
     throw new LowvarError('INVALID_INPUT', message);

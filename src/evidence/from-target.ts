@@ -51,9 +51,9 @@ function* fromLearnedProposal(
   const budget = learned.temperingStages && !fixesN ? POINTS_AFTER_TEMPERING : planned;
   const n = Math.min(budget, Math.floor(callsLeft(law) / callCosts(law).density));
   if (n < Math.min(budget, FEWEST_EFFECTIVE_POINTS)) throw new OutOfCalls(law);
-  const draws = learnedDrawer(learned, points, random)(n);
+  const draws = yield* learnedDrawer(learned, points, random)(n);
   const conditioning = sum(entanglements(learned.modes[0]));
-  const edges = inspectEdges(learned.law, draws);
+  const edges = yield* inspectEdges(learned.law, draws);
   const bridge = learned.witnessed && bridged(draws.logWeights, learned.witnessed);
   // An edge that no point crossed may hide about 1/n of the mass, which counts as two standard errors.
   const unseen = (bridge?.unseen ?? 0) + (edges.truncated || edges.law !== learned.law ? 0.5 / n : 0);

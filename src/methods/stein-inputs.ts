@@ -2,6 +2,8 @@ import type { Draws, SteinInputs } from '../core/draws.js';
 import { LowvarError } from '../core/errors.js';
 import type { Interval } from '../core/law.js';
 import { zeros } from '../core/matrix.js';
+import { awaiting } from '../core/pending.js';
+import type { Work } from '../core/work.js';
 import { mean } from './mean.js';
 import { applyMethod, gradientsOf, type Method, pointsOf } from './method.js';
 
@@ -39,14 +41,25 @@ export function steinInputs(draws: Draws, method: string): SteinInputs {
   return moved;
 }
 
+/** The gradients of a user's target may have to be waited for. Once they are in, `steinInputs` finds them. */
+export function* fetchGradients(draws: Draws): Work<void> {
+  if (draws.law?.calls) yield* awaiting(() => draws.gradients?.());
+}
+
 const steinMethods = new WeakSet<Method>();
 
 export const needsGradients = (method: Method): boolean => steinMethods.has(method);
 
 /** The user could not know that the sampler would find an edge, where Stein methods are biased and the mean is not. */
 export function unlessTruncated(method: Method): Method {
-  const suited = (draws: Draws) => (draws.truncated && draws.ownPoints ? mean() : method);
-  const guarded: Method = { ...method, fit: (draws, values) => applyMethod(suited(draws), draws, values) };
+  const guarded: Method = {
+    ...method,
+    *fit(draws, values) {
+      if (draws.truncated && draws.ownPoints) return yield* applyMethod(mean(), draws, values);
+      yield* fetchGradients(draws);
+      return yield* applyMethod(method, draws, values);
+    },
+  };
   steinMethods.add(guarded);
   return guarded;
 }

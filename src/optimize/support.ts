@@ -1,8 +1,11 @@
 // Jumps in a target's density that nobody declared. Stein's identity fails at one, unless it is a face of a box, which a
 // change of variables can send to infinity.
+
 import type { Interval } from '../core/law.js';
 import { fromRows, indexRange, type Matrix, rowOf } from '../core/matrix.js';
-import { capOf, ifAffordable } from '../distributions/calls.js';
+import { awaiting } from '../core/pending.js';
+import type { Work } from '../core/work.js';
+import { capOf, whileAffordable } from '../distributions/calls.js';
 import type { DensityLaw } from '../distributions/pointwise.js';
 import { isInside, storedEnds } from '../distributions/support.js';
 import { unconstrained } from '../distributions/unconstrained.js';
@@ -120,20 +123,21 @@ function extremeRows({ data, rows, columns: d }: Matrix, counts: (row: number) =
   });
 }
 
-function findEdges(given: DensityLaw, { points, logDensities, logWeights, hasNeck }: EvaluatedPoints): Edges {
+function* findEdges(given: DensityLaw, { points, logDensities, logWeights, hasNeck }: EvaluatedPoints): Work<Edges> {
   const d = points.columns;
   const typical = typicalRows(temperedWeights(logWeights, ANCHORS).weights, ANCHORS);
   const anchors = typical.map((i) => rowOf(points, i));
   const anchor = (k: number) => anchors[k % anchors.length];
   const floor = sum(typical.map((i) => logDensities[i])) / typical.length - NEGLIGIBLE_FALL;
   const extremes = extremeRows(points, (i) => logDensities[i] > floor).map((ends) => ends.map((i) => rowOf(points, i)));
-  const support = extremes.map((ends, j) =>
-    ends.map(
-      (end, side) =>
-        findFace(given, anchors, j, end[j], end[j] - ends[1 - side][j], hasNeck ? -Infinity : floor) ??
-        given.support[j][side],
-    ),
-  ) as Interval[];
+  const support = given.support.map((ends): Interval => [...ends]);
+  for (const [j, ends] of extremes.entries()) {
+    for (const [side, end] of ends.entries()) {
+      const span = end[j] - ends[1 - side][j];
+      const face = yield* awaiting(() => findFace(given, anchors, j, end[j], span, hasNeck ? -Infinity : floor));
+      support[j][side] = face ?? support[j][side];
+    }
+  }
   const law = `${support}` === `${given.support}` ? given : { ...given, support };
 
   // The points may have stopped short of an edge, so look past the outermost ones too.
@@ -143,22 +147,28 @@ function findEdges(given: DensityLaw, { points, logDensities, logWeights, hasNec
     fewOf(indexRange(0, from.rows).filter((i) => !(logps[i] > -Infinity) && isInside(support, from, i))).map((i) =>
       rowOf(from, i),
     );
-  const outside = [...crossings(points, logDensities), ...crossings(further, probeDensity(law, further))];
+  const outside = [
+    ...crossings(points, logDensities),
+    ...crossings(further, yield* awaiting(() => probeDensity(law, further))),
+  ];
   // A pole at a face is no step.
   const { law: free, release } = unconstrained(law);
-  const lowest = maxOf(logpsAt(free, anchors.map(release))) - NEGLIGIBLE_FALL - d;
-  const truncated =
-    outside.some((point, k) => bisect(law, anchor(k), point, BISECTIONS.jump, floor).logp > floor) ||
-    indexRange(0, MOST_LINES).some((k) =>
-      hasStep(free, release(anchor(k)), release(outermost[k % outermost.length]), lowest),
-    );
+  const lowest = maxOf(yield* awaiting(() => logpsAt(free, anchors.map(release)))) - NEGLIGIBLE_FALL - d;
+  const searches = [
+    ...outside.map((point, k) => () => bisect(law, anchor(k), point, BISECTIONS.jump, floor).logp > floor),
+    ...indexRange(0, MOST_LINES).map(
+      (k) => () => hasStep(free, release(anchor(k)), release(outermost[k % outermost.length]), lowest),
+    ),
+  ];
+  let truncated = false;
+  for (const findsJump of searches) truncated ||= yield* awaiting(findsJump);
   const faces = support.flat().some(Number.isFinite) && { support: support.map(storedEnds) };
   return { law, ...(truncated && { truncated }), diagnostics: { ...faces, ...(truncated && { truncated }) } };
 }
 
 /** Where a cap on calls leaves none for the search, the density is taken to jump. */
-export function inspectEdges(law: DensityLaw, sample: EvaluatedPoints): Edges {
+export function* inspectEdges(law: DensityLaw, sample: EvaluatedPoints): Work<Edges> {
   if (law.uniform || maxOf(sample.logWeights) === -Infinity) return { law };
-  const edges = capOf(law)?.forgoesGradients ? undefined : ifAffordable(() => findEdges(law, sample));
+  const edges = capOf(law)?.forgoesGradients ? undefined : yield* whileAffordable(law, findEdges(law, sample));
   return edges ?? { law, truncated: true };
 }

@@ -13,6 +13,7 @@ import {
   transpose,
   zeros,
 } from '../core/matrix.js';
+import { awaiting, ifRepeated } from '../core/pending.js';
 import { pause, type Work } from '../core/work.js';
 import { ifAffordable } from '../distributions/calls.js';
 import type { DensityLaw, LogDensities, Together } from '../distributions/pointwise.js';
@@ -63,7 +64,11 @@ function orNaN(
     return compute(points);
   } catch (error) {
     if (!isUnusable(error)) throw error;
+    const { failure } = density;
     density.failure = error;
+    ifRepeated(() => {
+      density.failure = failure;
+    });
     if (points.rows === 1) return new Float64Array(width).fill(NaN);
     const size = points.rows > TRIED_AT_ONCE ? TRIED_AT_ONCE : 1;
     const blocks = Array.from({ length: Math.ceil(points.rows / size) }, (_, b) =>
@@ -114,14 +119,14 @@ export function probeBoth(density: ProbedDensity, points: Matrix): DensitiesAndG
 export function surfaceOf(density: ProbedDensity): Surface {
   function* both(points: Matrix) {
     yield* pause();
-    const { values, gradients } = probeBoth(density, points);
+    const { values, gradients } = yield* awaiting(() => probeBoth(density, points));
     return { values: withoutOverflow(values), gradients };
   }
   return {
     dimension: density.dimension,
     *logps(points) {
       yield* pause();
-      return withoutOverflow(probeDensity(density, points));
+      return withoutOverflow(yield* awaiting(() => probeDensity(density, points)));
     },
     gradients: density.gradients && ((points) => probeGradients(density, points)),
     both: density.logDensitiesAndGradients && both,
@@ -154,7 +159,8 @@ export function bothWays(centre: Float64Array, axes: Matrix, stepOf: (axis: numb
 
 /** The slopes along the frame's axes at each point, whose log densities are given. Differences are one-sided at an edge. */
 export function* slopesAt(surface: Surface, frame: Ellipsoid, points: Matrix, logps: ArrayLike<number>): Work<Matrix> {
-  if (surface.gradients) return multiply(surface.gradients(points), factorOf(frame));
+  const { gradients } = surface;
+  if (gradients) return multiply(yield* awaiting(() => gradients(points)), factorOf(frame));
   const axes = axesOf(frame);
   const slopes = zeros(points.rows, points.columns);
   for (let i = 0; i < points.rows; i++) {

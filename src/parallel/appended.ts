@@ -27,6 +27,8 @@ export type Entry =
 export interface TargetCalls {
   points: number[];
   values: (number | null)[];
+  /** The function returned no promise, so a resumed run checks it at some of the points. */
+  synchronous?: boolean;
 }
 
 export interface StoredEvaluations {

@@ -5,8 +5,10 @@ import { PROBABILITY_CHECKS, probabilityQuestion } from '../api/probability.js';
 import type { Question } from '../api/question.js';
 import { refuseTarget, SENSITIVITY_CHECKS, sensitivityQuestion } from '../api/sensitivity.js';
 import { summarizeChecks, summaryQuestion } from '../api/summarize.js';
+import { isRecord } from '../core/input/arrays.js';
 import type { ResultShape } from '../core/input/callbacks.js';
-import { type Check, type Checked, callback, integer, oneOf, readOptions } from '../core/input/options.js';
+import { type Check, callback, integer, oneOf, readOptions } from '../core/input/options.js';
+import { once } from '../core/lazy.js';
 import { readLaw } from '../distributions/read-law.js';
 import { BOX_CHECKS, MEASURE_CHECKS, type Measure, RUN_CHECKS } from '../pipeline/plan.js';
 import { DRIVER_CHECKS, Driver } from './driver.js';
@@ -14,6 +16,7 @@ import { describeOptions } from './identity.js';
 import { type Lanes, readIntegrand } from './integrands.js';
 import { LongRun, type Recorder } from './long-run.js';
 import { type QuestionKind, readSavedRun } from './saved-run.js';
+import { AwaitedTarget, limitsFor, ownFunctions } from './target.js';
 
 /** An entry point: the options that it takes, and the question that they pose. */
 export interface Asking {
@@ -71,29 +74,34 @@ const NO_INTEGRAND: Lanes = { lanes: 0, drain: async () => {} };
 export async function ask(asking: Asking, f: unknown, options: object, extras: Extras = {}): Promise<unknown> {
   const { kind } = asking;
   const checks = asking.checks(options);
-  const settings: Checked<typeof ASYNC_CHECKS> & { seed?: number; maxTargetCalls?: number } = readOptions(
-    options,
-    { ...checks, ...ASYNC_CHECKS },
-    '',
-  );
-  const { resume, onProgress, signal, retries, onFailure } = settings;
-  const posed = (read: object) => {
-    const question = asking.pose(read as never, options as never);
+  const { target, distribution } = Object(options) as Measure;
+  const isAwaited = 'target' in checks && ownFunctions(target).length > 0;
+  const split = (isAsync: boolean) =>
+    Object.fromEntries(Object.entries(options ?? {}).filter(([key]) => Object.hasOwn(ASYNC_CHECKS, key) === isAsync));
+  const running = readOptions(split(true), ASYNC_CHECKS, '');
+  const driver = new Driver(running);
+  const awaited = isAwaited ? new AwaitedTarget(Object(target), running, driver, kind === 'evidence') : undefined;
+  const { seed: givenSeed, ...decisive } = { ...split(false), ...(awaited && { target: awaited.standIn }) } as Record<
+    string,
+    unknown
+  >;
+  const read = (more: object) =>
+    readOptions(isRecord(options) ? { ...decisive, ...more } : options, { ...checks, ...ASYNC_CHECKS }, '');
+  const { resume, onProgress, signal, retries, onFailure } = running;
+  const pose = (more: object) => {
+    const question = asking.pose(read({ onFailure, ...more }) as never, options as never);
     Object.assign(question.shape, extras.shape);
     return question;
   };
-  const question = posed({ ...settings, seed: settings.seed ?? resume?.seed });
+  const question = pose({ seed: givenSeed ?? resume?.seed });
   const { seed, shape, problem } = question;
-  const driver = new Driver(settings);
-  const integrand = kind === 'evidence' ? NO_INTEGRAND : readIntegrand(f, settings, shape, driver);
-  const decisive = Object.fromEntries(
-    Object.entries(options).filter(([key]) => key !== 'seed' && !Object.hasOwn(ASYNC_CHECKS, key)),
-  );
-  const { target, distribution } = options as Measure;
+  const integrand =
+    kind === 'evidence' ? NO_INTEGRAND : readIntegrand(f, isAwaited ? limitsFor(f, running) : running, shape, driver);
   const given = target ?? distribution;
+  const law = once(() => readLaw(given, target ? 'target' : 'distribution'));
   return new LongRun({
     question,
-    pose: (n) => posed({ ...readOptions(decisive, checks, ''), seed, onFailure, ...(n && { n }) }),
+    pose: (n) => pose({ seed, ...(n && { n }) }),
     identify: () => ({
       question: kind,
       seed,
@@ -101,10 +109,12 @@ export async function ask(asking: Asking, f: unknown, options: object, extras: E
       inputs: extras.inputs ?? problem.law?.names,
     }),
     hasRunningEstimate: kind !== 'summary' && kind !== 'sensitivity',
+    isOfTarget: kind === 'evidence',
     driver,
     integrand,
+    target: awaited,
     // Checking a saved run against the density would call it outside the cap.
-    law: given && !settings.maxTargetCalls ? readLaw(given, target ? 'target' : 'distribution') : undefined,
+    law: () => (given && !decisive.maxTargetCalls && (awaited?.isSynchronous ?? true) ? law() : undefined),
     resume,
     retries,
     onFailure,

@@ -104,7 +104,7 @@ export class Block {
       else this.#table.store(row, result);
     } catch (refusal) {
       if (!(refusal instanceof LowvarError && refusal.code === 'BAD_CALLBACK_RESULT')) throw refusal;
-      if (!this.outlivesFailures && !this.#mayRetry(row)) throw refusal;
+      if (!this.outlivesFailures && !this.#handling.retries) throw refusal;
       error = refusal;
     }
     if (!error && this.hasNonFinite && (this.outlivesFailures || this.#mayRetry(row))) {

@@ -90,6 +90,7 @@ export class Driver {
         this.#requireRunning();
         if ('job' in step) await this.#runJob(step.job);
         else if ('evaluate' in step) answer = await evaluator?.evaluate(step.evaluate);
+        else if ('wait' in step) await step.wait.fetch();
         this.#requireRunning();
       } catch (error) {
         // An integrand that watches the same signal fails because of the abort.

@@ -10,8 +10,8 @@ import { plainNumbers, type QuestionKind, type Resumed } from './saved-run.js';
 
 /** Plain limits on the size of a saved run. They are part of its format. */
 const LONGEST_DESCRIPTION = 200;
-const CHECKED_POINTS = 64;
-const LAW_FUNCTIONS = ['logDensity', 'gradient', 'fromUniform', 'sample', 'quantile'];
+export const CHECKED_POINTS = 64;
+const LAW_FUNCTIONS = ['logDensity', 'gradient', 'logDensityAndGradient', 'fromUniform', 'sample', 'quantile'];
 
 export interface Identity {
   question: QuestionKind;
@@ -136,7 +136,7 @@ export function requireSameRun(saved: Resumed, { question, seed, options, inputs
     const what = code.region ? 'a function in bounds gives other ends' : 'the distribution maps to other points';
     throw mismatch(`${what} than it did. ${advice}`);
   }
-  if (logDensities && changed(describeDensity(code.law, saved.checkedPoints), logDensities)) {
+  if (logDensities && code.law && changed(describeDensity(code.law, saved.checkedPoints), logDensities)) {
     throw mismatch(`the log density at its points is not what it was. ${advice}`);
   }
 }

@@ -41,7 +41,7 @@ export interface ModuleIntegrand {
   data?: unknown;
 }
 
-interface LaneLimits {
+export interface LaneLimits {
   concurrency?: number;
   batchSize?: number;
 }
@@ -57,7 +57,7 @@ export interface Lanes {
 /** Long enough to hide the round trip to a worker, and short enough to share the end of a block evenly. */
 const WORKER_BATCH_MS = 25;
 
-const isPromise = (result: unknown) => typeof (result as PromiseLike<unknown>)?.then === 'function';
+export const isPromise = (result: unknown) => typeof (result as PromiseLike<unknown>)?.then === 'function';
 
 function pointLane(g: (x: Inputs) => unknown, pacer: Pacer): Lanes['drain'] {
   return async (block) => {
@@ -97,7 +97,7 @@ function batchLane(batch: BatchFunction, size: number, pacer: Pacer): Lanes['dra
       for (const row of rows) block.fail(row, error);
       return;
     }
-    block.storeAll(rows, batchResults(values, rows.length));
+    block.storeAll(rows, batchResults(values, rows.length, block.shape.name));
   }
   return async (block) => {
     for (let taken = block.take(size); taken.length > 0 && !pacer.stopped; taken = block.take(size)) {

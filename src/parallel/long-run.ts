@@ -7,8 +7,10 @@ import { inShape } from '../core/input/callbacks.js';
 import type { Law } from '../core/law.js';
 import { once } from '../core/lazy.js';
 import { type Matrix, rowOf } from '../core/matrix.js';
+import { Pending } from '../core/pending.js';
 import { type Estimate, mapEstimates } from '../core/result.js';
 import type { Milestone, Request } from '../core/work.js';
+import { callsSpent } from '../distributions/calls.js';
 import { Random } from '../random/random.js';
 import type { Entry } from './appended.js';
 import { Block } from './block.js';
@@ -21,6 +23,7 @@ import { type Progress, REPORT_MS, Tracker, tell } from './progress.js';
 import { type Attempt, attempts } from './resume.js';
 import { plainMatrix, plainNumbers, type Resumed, type SavedRun } from './saved-run.js';
 import { sampleOf, snapshotOf } from './snapshot.js';
+import type { AwaitedTarget } from './target.js';
 
 /** What an asynchronous call rejects with once its options have been accepted. */
 export interface RunError<Result = Estimate | Estimate[]> extends LowvarError {
@@ -41,10 +44,13 @@ export interface Setup {
   identify(): Identity;
   /** The answers are single estimates, like the running ones. */
   hasRunningEstimate: boolean;
+  /** The evaluations that are reported are the target's calls. */
+  isOfTarget: boolean;
   driver: Driver;
+  target?: AwaitedTarget;
   integrand: Lanes;
-  /** The question's law read a second time, so that calling it does not count in the diagnostics. */
-  law?: Law;
+  /** The question's law read a second time, so that calling it does not count in the diagnostics. Nothing if it cannot be called. */
+  law(): Law | undefined;
   resume?: Resumed;
   retries?: number;
   onFailure?: OnFailure;
@@ -76,12 +82,20 @@ export class LongRun implements Evaluator {
   #onReportFailed?: () => void;
 
   constructor(setup: Setup) {
-    const { question, resume, law, onFailure } = setup;
+    const { question, resume, law, onFailure, target, record } = setup;
     const { n, level, shape, problem } = question;
     this.#setup = setup;
     this.#identity = once(setup.identify);
     this.#tracker = new Tracker(n, level);
-    if (resume) requireSameRun(resume, this.#identity(), { law, region: problem.region });
+    if (resume) requireSameRun(resume, this.#identity(), { law: law(), region: problem.region });
+    if (target) {
+      target.requireUnchanged();
+      target.listener = (entry) => {
+        this.#tracker.targetCalls++;
+        if (entry) record?.(entry, this.#save);
+        if (entry) this.#reportSoon();
+      };
+    }
     const earlier = resume?.points && resume.values && { points: resume.points, values: resume.values };
     if (earlier) Object.assign(shape, { scalar: resume.scalar, names: resume.names, length: earlier.values.columns });
     this.#hasWorked = Boolean(earlier);
@@ -89,15 +103,20 @@ export class LongRun implements Evaluator {
   }
 
   async finish(): Promise<unknown> {
-    const { driver, onProgress, question } = this.#setup;
+    const { driver, onProgress, question, target, isOfTarget } = this.#setup;
     const report = (state: Pick<Progress<unknown>, 'estimate' | 'means'>) => {
-      const { evaluations, failureCount: failures } = this.#journal;
-      return onProgress && tell(onProgress, { evaluations, n: question.n, failures, save: this.#save, ...state });
+      const { failureCount: failures } = this.#journal;
+      const targetCalls = target?.calls ?? callsSpent(question.problem.law ?? {});
+      const evaluations = isOfTarget ? targetCalls : this.#journal.evaluations;
+      return (
+        onProgress &&
+        tell(onProgress, { evaluations, n: question.n, failures, targetCalls, save: this.#save, ...state })
+      );
     };
     if (onProgress) driver.pacer.beforeRest = () => this.#tracker.claimReport() && report(this.#running(false));
     try {
       return await driver.supervise(async () => {
-        const answers = await this.#firstThatFits();
+        const answers = await this.#answers();
         const estimate = inShape(this.#shape, answers);
         driver.pacer.stopped = true;
         clearTimeout(this.#timer);
@@ -206,6 +225,22 @@ export class LongRun implements Evaluator {
     return this.#journal.unused === 0;
   }
 
+  /** A target's value that is wanted outside `awaiting` is fetched, and the run is replayed from what it has kept. */
+  async #answers(): Promise<unknown[]> {
+    const setup = this.#setup;
+    for (;;) {
+      try {
+        return await this.#firstThatFits();
+      } catch (error) {
+        if (!(error instanceof Pending)) throw error;
+        await error.fetch();
+        const question = setup.pose();
+        Object.assign(question.shape, this.#shape);
+        setup.question = question;
+      }
+    }
+  }
+
   async #firstThatFits(): Promise<unknown[]> {
     const { question, driver, resume } = this.#setup;
     let failure: unknown;
@@ -244,13 +279,20 @@ export class LongRun implements Evaluator {
   }
 
   readonly #save = (): SavedRun => {
-    const { question, law, resume } = this.#setup;
+    const { question, law, resume, target } = this.#setup;
     const journal = this.#journal;
     // Until an attempt fits, the saved evaluations belong to the run as it was saved.
     const attempt = this.#fits ? this.#attempt : undefined;
     const { budget, sample = attempt && sampleOf(question, journal, this.#design) } =
       (attempt ? attempt.keeps : resume) ?? {};
     const nonFinite = this.#fits || resume?.nonFinite ? plainMatrix(journal.nonFinitePoints()) : undefined;
-    return snapshotOf(this.#identity(), question, law, journal, { nonFinite, budget, sample });
+    // The saved calls of a slow target are its check.
+    const checked = (target?.isQuick ?? true) ? law() : undefined;
+    return snapshotOf(this.#identity(), question, checked, journal, {
+      nonFinite,
+      budget,
+      sample,
+      target: target?.saved(),
+    });
   };
 }

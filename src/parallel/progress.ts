@@ -17,6 +17,8 @@ export interface Progress<Result = Estimate | Estimate[]> {
   means?: Estimate[];
   /** The evaluations that have failed, in a run that goes on past them. */
   failures: number;
+  /** Of a target's functions so far. For evidence they are the `evaluations` too. */
+  targetCalls: number;
   /** The work done up to the moment of the call, for `resume`. */
   save(): SavedRun;
 }
@@ -36,11 +38,12 @@ interface Sampled {
 
 export class Tracker {
   evaluations = 0;
+  targetCalls = 0;
   #estimates?: Estimate[];
   #sampled?: Sampled;
   #renewal = { points: 0, time: 0 };
   #inRounds = false;
-  #reported = { evaluations: 0, time: -Infinity };
+  #reported = { evaluations: 0, targetCalls: 0, time: -Infinity };
   #news = false;
 
   constructor(
@@ -54,7 +57,7 @@ export class Tracker {
   }
 
   get isBehind(): boolean {
-    return this.evaluations > this.#reported.evaluations;
+    return this.evaluations > this.#reported.evaluations || this.targetCalls > this.#reported.targetCalls;
   }
 
   /** Running estimates come from `sampled` until a round has ended. */
@@ -85,11 +88,11 @@ export class Tracker {
 
   /** Whether to report now. If so, the report is taken as made. */
   claimReport(): boolean {
-    const { evaluations } = this;
+    const { evaluations, targetCalls } = this;
     const time = performance.now();
     const late = this.isBehind && time - this.#reported.time >= REPORT_MS;
     if (!late && !this.urgent) return false;
-    this.#reported = { evaluations, time };
+    this.#reported = { evaluations, targetCalls, time };
     this.#news = false;
     return true;
   }

@@ -31,7 +31,10 @@ async function load({ url, name }: ModuleAddress, importModule: Importer): Promi
 
 /** A copy that can be posted, in case the integrand reuses its array. The owner judges it. */
 function snapshot(result: unknown): unknown {
-  const posted = (entry: unknown) => (typeof entry === 'number' || entry === null ? entry : show(entry));
+  const posted = (entry: unknown): unknown => {
+    if (typeof entry === 'number' || entry === null) return entry;
+    return isArrayLike(entry) ? Array.from(entry, posted) : show(entry);
+  };
   if (isNamed(result)) return Object.fromEntries(Object.entries(result).map(([name, entry]) => [name, posted(entry)]));
   if (isArrayLike(result)) return Array.from(result, posted);
   return typeof result === 'function' || typeof result === 'symbol' ? show(result) : result;

@@ -1,7 +1,9 @@
 // A sampler held to a cap on the calls of its target. What is left once it has started is shared between points and gradients.
+
 import type { Design } from '../core/draws.js';
 import type { Law } from '../core/law.js';
 import { indexRange, type Matrix, scatterRows, selectRows, zeros } from '../core/matrix.js';
+import { awaiting } from '../core/pending.js';
 import { callCosts, callsLeft, capOf, ifAffordable, OutOfCalls, whileAffordable } from '../distributions/calls.js';
 import { FEWEST_EFFECTIVE_POINTS } from '../uncertainty/checks/review.js';
 import type { Sampler, Source } from './sampler.js';
@@ -66,7 +68,7 @@ export function capped(sampler: Sampler, use: GradientUse): Sampler {
         const gradients =
           takesGradients &&
           !grown.truncated &&
-          (grown.gradients ?? ifAffordable(() => extendedGradients(grown, design)));
+          (grown.gradients ?? (yield* awaiting(() => ifAffordable(() => extendedGradients(grown, design)))));
         return gradients ? { ...grown, gradients } : { ...grown, truncated: true };
       }
       return {

@@ -97,22 +97,41 @@ test('a run whose Redis stops answering is saved, and resumes without repeating 
   expect(existsSync(saved)).toBe(false);
 });
 
-test('an integrand that is NaN far out gives its integral', async () => {
+test.each([
+  [
+    'the integral of a function that is NaN far out',
+    `export const range = ([x]) => Math.exp(x) / (1 + Math.exp(x)) ** 2;
+     export const options = { bounds: [[-Infinity, Infinity]], n: 1024, seed: 1 };`,
+    [1, 10],
+  ],
+  [
+    'a probability',
+    `import { normal } from 'lowvar';
+     export { probabilityAsync as run } from 'lowvar';
+     export const range = ([x]) => x;
+     export const options = { distribution: normal({ mean: 0, sd: 1 }), threshold: 3, n: 64, seed: 1 };`,
+    [0.0013499, 4],
+  ],
+  [
+    'the evidence of a density that is zero in places',
+    `import { evidenceAsync } from 'lowvar';
+     export const range = ([x]) => (x > -30 ? (-x * x) / 2 : -Infinity);
+     export const run = (logDensity, more) => evidenceAsync({ target: { dimension: 1, logDensity }, ...more });
+     export const options = { n: 256, seed: 1 };`,
+    [Math.log(2 * Math.PI) / 2, 3],
+  ],
+])('the cluster finds %s', async (_, problem, [truth, digits]) => {
   // Inside the package, so that the copy finds lowvar and BullMQ.
   const example = mkdtempSync('build/cluster-');
   onTestFinished(() => rmSync(example, { recursive: true }));
   cpSync('examples/cluster', example, { recursive: true });
-  writeFileSync(
-    `${example}/problem.js`,
-    `export const range = ([x]) => Math.exp(x) / (1 + Math.exp(x)) ** 2;
-     export const options = { bounds: [[-Infinity, Infinity]], n: 1024, seed: 1 };`,
-  );
+  writeFileSync(`${example}/problem.js`, problem);
   const { redis, worker, coordinator } = await cluster(example);
   await redis();
   await worker();
   const { ended, lines } = coordinator();
   expect((await ended)[0], lines.join('\n')).toBe(0);
-  expect(JSON.parse(lines.find((line) => line.startsWith('{'))).value).toBeCloseTo(1, 10);
+  expect(JSON.parse(lines.find((line) => line.startsWith('{'))).value).toBeCloseTo(truth, digits);
 });
 
 test('a coordinator that never reaches Redis says so and ends', async () => {

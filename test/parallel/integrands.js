@@ -43,3 +43,5 @@ export const crashes = () =>
 export const hangs = () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0);
 
 export const named = ({ load, strength }) => load - 2 * strength;
+
+export const logNormal = ([x, y]) => ({ value: -(x * x + y * y) / 2, gradient: Float64Array.of(-x, -y) });

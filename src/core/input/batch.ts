@@ -26,35 +26,43 @@ export function readBatch(integrand: unknown, batchSize?: number): BatchFunction
   return batch;
 }
 
-export function batchFailed({ inputs }: ResultShape, rows: number, first: Float64Array, cause: unknown): LowvarError {
+/** The function's name in messages about its batches. */
+const inBatch = (name: string) => name.replace(/^(The )?/, 'The batch ');
+
+export function batchFailed(
+  { name, inputs }: ResultShape,
+  rows: number,
+  first: Float64Array,
+  cause: unknown,
+): LowvarError {
   const where = `${rows} points, the first of them ${showPoint(inputs, first)}`;
-  return new LowvarError('CALLBACK_FAILED', `The batch integrand threw on ${where}: ${messageOf(cause)}`, { cause });
+  return new LowvarError('CALLBACK_FAILED', `${inBatch(name)} threw on ${where}: ${messageOf(cause)}`, { cause });
 }
 
-function onePerPoint(results: unknown, rows: number, where = ''): ArrayLike<unknown> {
+function onePerPoint(results: unknown, rows: number, name: string, where = ''): ArrayLike<unknown> {
   if (isArrayLike(results) && results.length === rows) return results;
   const got = isArrayLike(results) ? `${results.length} results` : show(results);
   throw new LowvarError(
     'BAD_CALLBACK_RESULT',
-    `The batch integrand returned ${got}${where} for ${rows} points; expected a number or a row of numbers for each point.${refusePromise(results)}`,
+    `${inBatch(name)} returned ${got}${where} for ${rows} points; expected a number or a row of numbers for each point.${refusePromise(results)}`,
   );
 }
 
 /** What a function of one point would have returned at each row. */
-export function batchResults(values: unknown, rows: number): ArrayLike<unknown> {
-  if (!isNamed(values) || Object.keys(values).length === 0) return onePerPoint(values, rows);
+export function batchResults(values: unknown, rows: number, name: string): ArrayLike<unknown> {
+  if (!isNamed(values) || Object.keys(values).length === 0) return onePerPoint(values, rows, name);
   if (typeof values.rows === 'number') {
     // JSON writes null for a number that is not finite.
     const matrix =
       Array.isArray(values.data) && values.data.includes(null)
         ? { ...values, data: values.data.map((entry) => entry ?? Number.NaN) }
         : values;
-    return onePerPoint(toRows(readRawMatrix(matrix, "The batch integrand's result")), rows);
+    return onePerPoint(toRows(readRawMatrix(matrix, `${inBatch(name)}'s result`)), rows, name);
   }
   const columns = Object.entries(values).map(
-    ([name, column]) => [name, onePerPoint(column, rows, ` as ${show(name)}`)] as const,
+    ([key, column]) => [key, onePerPoint(column, rows, name, ` as ${show(key)}`)] as const,
   );
-  return Array.from({ length: rows }, (_, i) => Object.fromEntries(columns.map(([name, column]) => [name, column[i]])));
+  return Array.from({ length: rows }, (_, i) => Object.fromEntries(columns.map(([key, column]) => [key, column[i]])));
 }
 
 /** A batch that throws does not say at which point, so rows that are far out go in a batch of their own, after the others. */
@@ -84,7 +92,7 @@ export function callInBatches(
       return;
     }
     if (!rows && table.storeWhole(start, own.rows, values)) return;
-    const results = batchResults(values, own.rows);
+    const results = batchResults(values, own.rows, shape.name);
     for (let i = 0; i < own.rows; i++) table.store(rows ? rows[i] : start + i, results[i]);
   };
   for (let start = 0; start < points.rows; start += size) {

@@ -11,7 +11,7 @@ import { reviewWeights } from '../../uncertainty/checks/review.js';
 import { reviewGradients } from '../../uncertainty/checks/trust.js';
 import { errorBar } from '../../uncertainty/error-bar.js';
 import { applyMethod, type Method, type Outcome } from '../method.js';
-import { steinInputs } from '../stein-inputs.js';
+import { fetchGradients, steinInputs } from '../stein-inputs.js';
 import { surrogateOutcome } from '../surrogate.js';
 import { type Ladder, laddersFor } from './candidates.js';
 import { CLEAR_GAIN, Contest, ifSuited } from './contest.js';
@@ -44,6 +44,7 @@ function* gradientWarnings(draws: Draws): Work<Warning[] | undefined> {
   const { points, gradients, truncated, law } = draws;
   if (!points || !gradients || truncated || law?.uniform) return undefined;
   try {
+    yield* fetchGradients(draws);
     return yield* reviewGradients(steinInputs(draws, 'auto'), draws);
   } catch (error) {
     if (error instanceof LowvarError && error.code === 'OUTSIDE_SUPPORT') return undefined;

@@ -140,7 +140,7 @@ export function* chainSource(
       const { points, logJacobians } = space.constrain(positions);
       const chains = rows.map(({ length }) => length).filter(Boolean);
       const order = Int32Array.from(rows.flat());
-      const edges = inspectEdges(law, {
+      const edges = yield* inspectEdges(law, {
         points,
         logDensities: logps.map((logp, i) => logp - logJacobians[i]),
         logWeights: new Float64Array(total),

@@ -1,6 +1,7 @@
 // One chain's state, and the loop that moves several chains together so that the target is called in batches.
 
 import { type Matrix, rowRange, zeros } from '../../core/matrix.js';
+import { awaiting } from '../../core/pending.js';
 import { pause, type Work } from '../../core/work.js';
 import type { Mode, ProbedDensity } from '../../optimize/surface.js';
 import type { Random } from '../../random/random.js';
@@ -98,7 +99,7 @@ class Mover {
     this.#updateForces(team.walkers.map(({ state }) => state));
   }
 
-  make(moves: Move[]): void {
+  *make(moves: Move[]): Work<void> {
     const { density, kernel } = this.team;
     const { data, columns: d } = this.#rows;
     const states = moves.map(({ state }) => state);
@@ -108,7 +109,7 @@ class Mover {
       const { position } = states[i];
       for (let j = 0; j < d; j++) position[j] += data[i * d + j];
     }
-    evaluateStates(density, states, kernel.usesGradients);
+    yield* awaiting(() => evaluateStates(density, states, kernel.usesGradients));
     if (kernel.usesGradients) this.#updateForces(states);
   }
 
@@ -150,7 +151,7 @@ export function* advance(
       if (value) requests.push(value);
     }
     if (requests.length === 0) return;
-    mover.make(requests);
+    yield* mover.make(requests);
     yield* pause();
   }
 }

@@ -2,6 +2,7 @@
 // metric and step.
 
 import { asRow, type Matrix, rowOf, zeros } from '../../core/matrix.js';
+import { awaiting } from '../../core/pending.js';
 import type { Work } from '../../core/work.js';
 import { callsSpent } from '../../distributions/calls.js';
 import { shiftColumns } from '../../linalg/moments.js';
@@ -116,28 +117,31 @@ function spreadOut({ metric }: Team, traces: Trace[], count: number): ChainState
 }
 
 /** For each radius, in standard deviations per coordinate, two states on opposite sides of `centre`. */
-function scatter(
+function* scatter(
   { density, metric }: Team,
   centre: Float64Array,
   logp: number,
   radii: number[],
   random: Random,
-): ChainState[] {
+): Work<ChainState[]> {
   const d = density.dimension;
   const { move } = mapsOf(metric);
-  return radii.flatMap((radius) => {
+  const states: ChainState[] = [];
+  for (const radius of radii) {
     const direction = random.normals(d);
     const length = norm(direction);
     move(asRow(direction));
-    return [1, -1].map((sign) => {
+    const stateTowards = (sign: number) => {
       for (let reach = radius; reach > radius / 100; reach /= 2) {
         const state = stateAt(plus(centre, direction, (sign * reach * Math.sqrt(d)) / length));
         evaluateStates(density, [state], false);
         if (state.logp > logp - DEEPEST_FALL_PER_AXIS * d) return state;
       }
       return stateAt(centre.slice());
-    });
-  });
+    };
+    states.push(...(yield* awaiting(() => [1, -1].map(stateTowards))));
+  }
+  return states;
 }
 
 export function* tuneSteps(team: Team, length: number): Work<void> {
@@ -163,20 +167,19 @@ export function* warmUp(
   random: Random,
 ): Work<Team> {
   const travellers: Team = { density, origin, kernel, metric: asRow(origin.factor), walkers: [], calls: 0 };
-  const teamAt = (states: ChainState[]): Team => {
-    const walkers = evaluateStates(density, states, kernel.usesGradients).map(
-      (state) => new Walker(state, kernel, random.fork()),
-    );
+  function* teamAt(states: ChainState[]): Work<Team> {
+    const inside = yield* awaiting(() => evaluateStates(density, states, kernel.usesGradients));
+    const walkers = inside.map((state) => new Walker(state, kernel, random.fork()));
     if (walkers.length === 0) throw density.failure;
     return { ...travellers, walkers };
-  };
-  travellers.walkers = teamAt(scatter(travellers, origin.mean, origin.logp, [1, 2], random)).walkers;
+  }
+  travellers.walkers = (yield* teamAt(yield* scatter(travellers, origin.mean, origin.logp, [1, 2], random))).walkers;
   const arrived = yield* travel(travellers);
   const { position, logp } = arrived[0].walker.state;
   const dispersed =
-    nearby?.(2 * SCOUT_RADII.length).map(stateAt) ?? scatter(travellers, position, logp, SCOUT_RADII, random);
-  const afterDispersal = yield* runWindow(teamAt(dispersed), DISPERSED_DRAWS);
-  const team = teamAt(spreadOut(travellers, [...arrived, ...afterDispersal], chains));
+    nearby?.(2 * SCOUT_RADII.length).map(stateAt) ?? (yield* scatter(travellers, position, logp, SCOUT_RADII, random));
+  const afterDispersal = yield* runWindow(yield* teamAt(dispersed), DISPERSED_DRAWS);
+  const team = yield* teamAt(spreadOut(travellers, [...arrived, ...afterDispersal], chains));
 
   for (const share of METRIC_WINDOWS) {
     refit(team, yield* runWindow(team, Math.ceil(share * length)));

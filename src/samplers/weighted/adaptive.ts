@@ -14,6 +14,7 @@ import {
   readOptions,
 } from '../../core/input/options.js';
 import { type Matrix, rowRange, rowsWhere, stackRows } from '../../core/matrix.js';
+import { awaiting } from '../../core/pending.js';
 import { mergeNotes } from '../../core/result.js';
 import { pause, type Work } from '../../core/work.js';
 import { callsLeft } from '../../distributions/calls.js';
@@ -213,13 +214,13 @@ function* stagedSource(settings: Settings, given: Measure, run: Run): Work<Costl
           if (!isKept) proposal = mixtureLaw([yield* adapt(), initial], [1 - defensive, defensive]);
         }
         const points = stream.next(proposal, Math.min(ends[stage], total - spent) - population.points.rows);
-        population.add(proposal, points, measure.logDensities(points));
+        population.add(proposal, points, yield* awaiting(() => measure.logDensities(points)));
         yield* pause();
       }
       const { points, logDensities, logWeights } = population;
       const sample = { points, logDensities, logWeights, replicates: stream.replicates };
       const design = selfNormalized
-        ? selfNormalizedDesign(measure, sample, edgesOf(measure, sample, run))
+        ? selfNormalizedDesign(measure, sample, yield* edgesOf(measure, sample, run))
         : plainDesign(measure, sample);
       const diagnostics = { sampler: 'adaptive', stages: stage + 1, ...describeStages(points, population.stages) };
       return { ...design, ...mergeNotes({ diagnostics }, beginning, coverage, design) };

@@ -13,6 +13,7 @@ import {
 } from '../../core/input/options.js';
 import type { Interval } from '../../core/law.js';
 import type { Matrix } from '../../core/matrix.js';
+import { awaiting } from '../../core/pending.js';
 import { mergeNotes, type Notes } from '../../core/result.js';
 import { mixtureOf } from '../../distributions/composites.js';
 import { byComponent } from '../../distributions/mixture.js';
@@ -179,11 +180,11 @@ export function importance(options: ImportanceOptions): Sampler {
           const { points, logProposals, replicates } = draw(
             total - search.spent - check.spent - (sample?.points.rows ?? 0),
           );
-          const logDensities = measure.logDensities(points);
+          const logDensities = yield* awaiting(() => measure.logDensities(points));
           const logWeights = logRatios(logDensities, logProposals);
           sample = appendWeighted(sample, { points, logDensities, logWeights, replicates, nets: replicates && true });
           const design = selfNormalized
-            ? selfNormalizedDesign(measure, sample, edgesOf(measure, sample, run))
+            ? selfNormalizedDesign(measure, sample, yield* edgesOf(measure, sample, run))
             : plainDesign(measure, sample, law);
           const stages = [{ n: design.n, proposal: law }];
           const diagnostics = { sampler: 'importance', ...describeStages(sample.points, stages) };

@@ -5,6 +5,7 @@ import { LowvarError } from '../../core/errors.js';
 import { type Check, invalid } from '../../core/input/options.js';
 import type { Law } from '../../core/law.js';
 import { joinVectors, type Matrix, stackRows } from '../../core/matrix.js';
+import type { Work } from '../../core/work.js';
 import { callCosts } from '../../distributions/calls.js';
 import { type DensityLaw, hasDensity, refuseDiscrete } from '../../distributions/pointwise.js';
 import { readContinuous } from '../../distributions/read-continuous.js';
@@ -102,9 +103,9 @@ export function appendWeighted(earlier: WeightedPoints | undefined, later: Weigh
 }
 
 /** The measure's law, whose support is narrowed or marked as truncated if the points show that it has edges. A box has none. */
-export function edgesOf(measure: Measure, sample: WeightedPoints, run: Run): Edges {
+export function* edgesOf(measure: Measure, sample: WeightedPoints, run: Run): Work<Edges> {
   const law = measure.law as DensityLaw;
-  return run.problem.bounds ? { law } : toolsOf(run).inspectEdges(law, sample);
+  return run.problem.bounds ? { law } : yield* toolsOf(run).inspectEdges(law, sample);
 }
 
 /** Points that stand for the law of `edges`. */

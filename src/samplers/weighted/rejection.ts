@@ -13,6 +13,7 @@ import {
   selectRows,
   stackRows,
 } from '../../core/matrix.js';
+import { awaiting } from '../../core/pending.js';
 import { pause, type Work } from '../../core/work.js';
 import { callCosts, callsLeft, OutOfCalls } from '../../distributions/calls.js';
 import type { Distribution } from '../../distributions/types.js';
@@ -60,9 +61,9 @@ function certain({ points, logDensities }: Trials, rows: number[]): Trials {
   };
 }
 
-function tryPoints(measure: Measure, proposal: Proposal, logBound: number, n: number, random: Random): Trials {
+function* tryPoints(measure: Measure, proposal: Proposal, logBound: number, n: number, random: Random): Work<Trials> {
   const points = proposal.draw(random, n);
-  const logDensities = measure.logDensities(points);
+  const logDensities = yield* awaiting(() => measure.logDensities(points));
   const logs = logRatios(logDensities, proposal.logDensities(points));
   const worst = logs.reduce((row, log, i) => (log > logs[row] ? i : row), 0);
   // A tight bound is met with equality somewhere, give or take rounding.
@@ -143,7 +144,7 @@ export function rejection(options: RejectionOptions): Sampler {
           const size = Math.min(wanted, Math.floor(callsLeft(target) / callCosts(target).density));
           if (size === 0 && acceptances < 2) throw new OutOfCalls(target);
           if (size === 0) break;
-          const trials = tryPoints(measure, proposal, logBound, size, run.random);
+          const trials = yield* tryPoints(measure, proposal, logBound, size, run.random);
           const rows = acceptedRows(trials);
           proposals += size;
           acceptances += rows.length;
@@ -158,7 +159,7 @@ export function rejection(options: RejectionOptions): Sampler {
         *grow(total) {
           const trials = yield* extend(total);
           const { points, logDensities, logChances } = trials;
-          const { law, truncated } = edgesOf(measure, { points, logDensities, logWeights: logChances }, run);
+          const { law, truncated } = yield* edgesOf(measure, { points, logDensities, logWeights: logChances }, run);
           const weighing = raoBlackwell ? weighRuns(trials) : undefined;
           const n = weighing?.logWeights.length ?? Math.min(total, acceptances);
           const diagnostics = { sampler: 'rejection', proposals, acceptance: acceptances / proposals };

@@ -1,7 +1,9 @@
 // Tests of what a method takes on trust: that gradients belong to the points' density, and that controls have mean zero.
+
 import type { Draws, SteinInputs } from '../../core/draws.js';
 import { show } from '../../core/errors.js';
 import { columnOf, type Matrix, rowOf, selectColumns, selectRows, zeros } from '../../core/matrix.js';
+import { awaiting } from '../../core/pending.js';
 import type { Warning } from '../../core/result.js';
 import { runSync, type Work } from '../../core/work.js';
 import { columnSpreads, shiftColumns } from '../../linalg/moments.js';
@@ -180,7 +182,7 @@ export function* reviewGradients(inputs: SteinInputs, draws: Draws): Work<Warnin
   if (warnings) return warnings;
   let message = draws.truncated
     ? "The density does not vanish at the edge of its support, which Stein methods need. Declare the target's support, or use the method 'auto'."
-    : differingGradient(draws);
+    : yield* awaiting(() => differingGradient(draws));
   const where = message ? undefined : ((yield* failingSteinIdentity(inputs, draws)) ?? abruptEnd(inputs, draws));
   if (where) {
     message = `Stein's identity fails for ${where}. Check the sign and scale of the gradients, that they are of the log density that the points come from, and that this density vanishes at the edge of its support.`;

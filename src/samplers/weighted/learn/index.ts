@@ -2,6 +2,7 @@
 // The pilots never call the integrand and are no part of the sample, whose error bar therefore owes nothing to them.
 
 import { asRow, joinVectors, rowOf, selectRows, stackRows } from '../../../core/matrix.js';
+import { awaiting } from '../../../core/pending.js';
 import type { Warning } from '../../../core/result.js';
 import { TUNING } from '../../../core/tuning.js';
 import type { Work } from '../../../core/work.js';
@@ -70,7 +71,7 @@ function* withFaces(
   const logWeights = walkers
     ? logps.map((_, i) => (i < population.points.rows ? -Infinity : 0))
     : population.logWeights;
-  const { law: narrowed } = inspectEdges(law, {
+  const { law: narrowed } = yield* inspectEdges(law, {
     points,
     logDensities: logps.map((log, i) => log - logJacobians[i]),
     logWeights,
@@ -166,7 +167,7 @@ export function* learnProposal(
     callsLeft(law) > budget + typical.rows * callCosts(law).gradient &&
     law.dimension > 1 &&
     law.dimension <= MOST_ORIENTED_DIMENSIONS;
-  const gradients = turns && surface.gradients?.(typical);
+  const gradients = turns && (yield* awaiting(() => surface.gradients?.(typical)));
   const components = gradients ? yield* oriented(best.components, typical, gradients) : best.components;
   return {
     ...best,

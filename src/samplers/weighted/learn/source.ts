@@ -10,7 +10,9 @@ import {
   transpose,
   zeros,
 } from '../../../core/matrix.js';
+import { awaiting } from '../../../core/pending.js';
 import { mergeNotes, type Notes } from '../../../core/result.js';
+import type { Work } from '../../../core/work.js';
 import { differenceGradients } from '../../../distributions/differences.js';
 import type { DensityLaw } from '../../../distributions/pointwise.js';
 import { entanglements, factorOf, squaredRadii } from '../../../linalg/ellipsoid.js';
@@ -63,15 +65,15 @@ export function learnedDrawer(
   kind: PointKind,
   random: Random,
   withGradients = false,
-): (n: number) => LearnedDraws {
+): (n: number) => Work<LearnedDraws> {
   const { space, proposal } = learned;
   const stream = pointStream(kind, proposal, random, wholeNets);
   let heaviest = -Infinity;
-  return (n) => {
+  return function* (n) {
     const free = stream.next(proposal, n);
     const { points, logJacobians } = space.constrain(free);
-    const both = withGradients ? probeBoth(learned.law, points) : undefined;
-    const logDensities = logDensitiesAt(learned, points, free, both?.values);
+    const both = withGradients ? yield* awaiting(() => probeBoth(learned.law, points)) : undefined;
+    const logDensities = yield* awaiting(() => logDensitiesAt(learned, points, free, both?.values));
     const logProposals = proposal.logDensities(free);
     const logWeights = logRatios(plus(logDensities, logJacobians), logProposals);
     heaviest = Math.max(heaviest, maxOf(logWeights));
@@ -135,11 +137,11 @@ export function learnedSource(learned: Learned, kind: PointKind, random: Random)
     callsPerPoint: callsPerPoint(learned),
     givesGradients,
     *grow(total) {
-      const fresh = draw(total - free.rows);
+      const fresh = yield* draw(total - free.rows);
       sample = appendWeighted(sample, fresh);
       [free, logProposals] = [stackRows([free, fresh.free]), joinVectors([logProposals, fresh.logProposals])];
       const references = referencesAt.bind(undefined, learned, free, logProposals);
-      const design = selfNormalizedDesign({}, sample, inspectEdges(law, sample));
+      const design = selfNormalizedDesign({}, sample, yield* inspectEdges(law, sample));
       return {
         ...design,
         gradients: sample.gradients,
