@@ -7,6 +7,7 @@ import type { Matrix } from '../core/matrix.js';
 import type { Estimate } from '../core/result.js';
 import { runSync } from '../core/work.js';
 import type { ModelTarget, NamedDistribution, NamedInputs } from '../distributions/types.js';
+import { outlive } from '../pipeline/failures/failed-points.js';
 import {
   BOX_CHECKS,
   type ExpectationOptions,
@@ -76,6 +77,7 @@ export function meanQuestion(
   choices: string,
 ): MeanQuestion {
   const plan = makePlan(settings, choices, LAW_TOOLS);
+  if (settings.onFailure === 'continue') plan.outlive = outlive;
   const { n, seed, level } = plan;
   const shape = shapeOf(plan);
   return { n, seed, level, shape, plan, problem: problemOf(plan), work: (own = run(plan, shape)) => listed(own) };

@@ -53,7 +53,7 @@ export function probabilityQuestion(
   const threshold = required(settings.threshold, 'threshold');
   checkLimit('n', n, LIMITS.points, 'Average several smaller runs with different seeds.');
   const random = new Random(seed);
-  const scorer = new Scorer(normalSpaceOf(distribution, random.fork()), threshold);
+  const scorer = new Scorer(normalSpaceOf(distribution, random.fork()), threshold, settings.onFailure === 'continue');
   function* work(): Work<Estimate[]> {
     const estimate = yield* estimateProbability(scorer, { n, relTol, level }, random);
     return [{ ...estimate, diagnostics: { seed, ...estimate.diagnostics } }];

@@ -9,11 +9,13 @@ import type { Estimate } from '../core/result.js';
 import { runSync, type Work } from '../core/work.js';
 import type { Distribution, NamedDistribution, NamedInputs } from '../distributions/index.js';
 import { DEFAULT_LEVEL } from '../pipeline/conclude.js';
+import { FailedPoints } from '../pipeline/failures/failed-points.js';
 import { BOX_CHECKS, MEASURE_CHECKS } from '../pipeline/plan.js';
 import type { Bounds } from '../pipeline/region/bounds.js';
 import { readSample, type Sample } from '../pipeline/sample.js';
 import { drawSeed } from '../random/random.js';
 import { analyzeFunction, analyzeTable } from '../sensitivity/analyze.js';
+import { analyzePastFailures } from '../sensitivity/failures.js';
 import { givenInputs } from '../sensitivity/given.js';
 import { dependentInputs, inputsOfLaw, lawOfBounds, requireSizes } from '../sensitivity/inputs.js';
 import { ESTIMATE_CHECKS, type EstimateOptions } from './estimate.js';
@@ -79,7 +81,10 @@ export function sensitivityQuestion(settings: Checked<typeof SENSITIVITY_CHECKS>
   const shape: ResultShape = { name: 'The function', inputs: law.names, mayBeNamed: true, kept: n };
   const inputs = inputsOfLaw(law);
   function* work(): Work<unknown[]> {
-    const results = yield* analyzeFunction(inputs, seed, { n, level, diagnostics: { seed, sampler: 'sobol' } });
+    const analysis = analyzeFunction(inputs, seed, { n, level, diagnostics: { seed, sampler: 'sobol' } });
+    const results = yield* settings.onFailure === 'continue'
+      ? analyzePastFailures(analysis, new FailedPoints({ law }, shape), level)
+      : analysis;
     return named(results, law?.names);
   }
   return { n, seed, level, shape, problem: { law }, work };

@@ -18,6 +18,7 @@ import { type Distribution, uniform } from '../distributions/index.js';
 import { readLaw } from '../distributions/read-law.js';
 import type { ModelTarget, NamedDistribution, NamedInputs } from '../distributions/types.js';
 import { readMethod } from '../methods/index.js';
+import { outlive } from '../pipeline/failures/failed-points.js';
 import {
   BOX_CHECKS,
   MEASURE_CHECKS,
@@ -96,6 +97,7 @@ export function summaryQuestion(
   const box = bounds && !(read.distribution ?? read.target) ? uniformWithin(bounds) : undefined;
   const settings = box ? { ...read, bounds: undefined, distribution: readLaw(box, 'bounds') } : read;
   const plan = makePlan(settings, 'bounds, distribution or target', LAW_TOOLS);
+  if (read.onFailure === 'continue') plan.outlive = outlive;
   const { n, seed, level } = plan;
   const { law } = plan.problem;
   const shape: ResultShape = { name: 'The function', inputs: namingOf(plan), mayBeNamed: true, kept: n };

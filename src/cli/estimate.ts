@@ -5,9 +5,10 @@ import { quadratureRule } from '../api/estimate.js';
 import { isRecord } from '../core/input/arrays.js';
 import { readOptions } from '../core/input/options.js';
 import type { Matrix } from '../core/matrix.js';
-import type { Work } from '../core/work.js';
+import { runSync, type Work } from '../core/work.js';
 import { readLaw } from '../distributions/read-law.js';
 import { DELIMITERS } from '../io/csv/records.js';
+import { withStandIns } from '../io/design/failed.js';
 import { columnMeansWork } from '../io/estimate-columns.js';
 import { arrayName, NPY_SUFFIX } from '../io/numpy/npy.js';
 import { type FileDraws, type ReadOptions, readDrawsBeside } from '../io/read-draws.js';
@@ -183,7 +184,7 @@ async function run(given: string[], flags: Flags, terminal: Terminal): Promise<v
   const { files, savedRun } = await openInputs(paths, terminal);
   if (savedRun) return estimateRun(savedRun, flags, driver, terminal);
   const read = await readDrawsBeside(files, reading, besideOf(paths, terminal));
-  const draws = { ...read, sample: sampleOf(read, distribution) };
+  const draws = runSync(withStandIns({ ...read, sample: sampleOf(read, distribution) }, level));
   const method = methodFor(flags, draws);
 
   terminal.progress(`Estimating ${plural(draws.names.length, 'mean')} from ${plural(draws.values.rows, 'draw')}`, true);
@@ -239,7 +240,13 @@ export function addEstimate(program: Command, terminal: Terminal): void {
     .option('--walkers <n>', "each step has a row for each of n walkers, as in emcee's flat chain", wholeNumber(1))
     .option('--burn-in <n>', 'drop the first n draws of each chain or walker, or a share such as 0.3', countOrShare)
     .option('--id <column>', "of results: the id of each row's point in the design")
-    .option('--by-position', "the results are in the order of the design's points");
+    .option('--by-position', "the results are in the order of the design's points")
+    .addOption(
+      new Option(
+        '--on-failure <action>',
+        'continue predicts results that are missing or NaN, and warns (default: stop)',
+      ).choices(['stop', 'continue']),
+    );
   addMethodFlags(command)
     .option('--workers <n>', 'threads to share the work', wholeNumber(1))
     .option('--seed <n>', 'for methods that use random numbers (default: 0)', wholeNumber(0))

@@ -2,7 +2,8 @@
 import type { EstimateOptions } from '../api/estimate.js';
 import { type Sensitivity, sensitivityWork } from '../api/sensitivity.js';
 import type { Work } from '../core/work.js';
-import type { FileDraws } from '../io/read-draws.js';
+import type { FilledDraws } from '../io/design/failed.js';
+import { indicesWithGaps } from '../sensitivity/failures.js';
 import { numberedNames } from './problem.js';
 import { intervalText, percentOf, type Row, sideBySide, withErrors } from './report.js';
 import { usage } from './usage.js';
@@ -23,14 +24,19 @@ export function indexRows(results: Sensitivity[], quantities: string[], named?: 
 }
 
 export function* indicesOfDraws(
-  { values, sample, names, coordinates }: FileDraws,
+  { values, sample, names, coordinates, gaps }: FilledDraws,
   options: EstimateOptions,
 ): Work<Row[]> {
   if (!sample.points || !(sample.distribution || sample.version))
     throw usage(
       '--sensitivity needs a design from lowvar draw, or --points and --distribution: the inputs and their law.',
     );
-  return indexRows((yield* sensitivityWork(values, sample, options)).results, names, coordinates);
+  const { results } = yield* sensitivityWork(values, sample, options);
+  return indexRows(
+    results.map((own, j) => indicesWithGaps(own, gaps?.[j])),
+    names,
+    coordinates,
+  );
 }
 
 export const indexFields = ({ quantity, input, index }: Row) => ({ quantity, input, index });

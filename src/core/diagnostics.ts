@@ -22,6 +22,8 @@ interface UncertaintyFacts {
   distinctPoints?: number;
   /** Outlying points at which the function threw or was not finite. */
   nonFinitePoints?: number;
+  /** With `onFailure: 'continue'`: the evaluations that failed, and the probability or share of the volume that they stand for. */
+  failures?: { count: number; mass: number };
 }
 
 /** A move that the default sampler tried on a box or a distribution. */

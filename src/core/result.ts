@@ -19,6 +19,7 @@ export type WarningCode =
   | 'NONLINEAR'
   | 'SHARED_POINTS'
   | 'UNNORMALIZED_PRIOR'
+  | 'FAILED_EVALUATIONS'
   | 'TOLERANCE_NOT_MET';
 
 /** "Do not trust this error bar, and here is what to do." */

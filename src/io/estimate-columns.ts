@@ -5,6 +5,7 @@ import { invalid } from '../core/input/options.js';
 import type { Estimate, Warning } from '../core/result.js';
 import { runSync, type Work } from '../core/work.js';
 import type { MethodInput } from '../methods/index.js';
+import { type FilledDraws, withStandIns } from './design/failed.js';
 import { ensembleAllowance } from './ensembles.js';
 import type { FileDraws } from './read-draws.js';
 
@@ -40,19 +41,18 @@ export const knownInTails = ({ names, parameters }: FileDraws) => {
 
 /** The estimate of each column, and its plain mean in full. */
 export function* columnMeansWork(
-  draws: FileDraws,
+  draws: FilledDraws,
   method?: MethodInput,
   options?: EstimateOptions,
 ): Work<{ means: ColumnEstimate[]; plain: Estimate[] }> {
-  if (!isRecord(draws) || !Array.isArray(draws.names))
-    throw invalid('draws', draws, 'the result of readDraws, awaited');
   const { names, values, sample } = draws;
   const estimates = (yield* estimateWork(values, sample, method, options, knownInTails(draws))) as Estimate[];
   const isPlain = estimates.every((estimate) => estimate.method === 'mean') && !isRecord(method);
   const averages = isPlain ? estimates : ((yield* estimateWork(values, sample, 'mean', options)) as Estimate[]);
   const widen = draws.ensembles ? yield* ensembleAllowance(draws, averages, options) : (estimate: Estimate) => estimate;
-  const plain = averages.map(widen);
-  const means = estimates.map(widen).map((estimate, j) => ({
+  const allowed = (estimate: Estimate, j: number) => draws.gaps?.[j]?.mean(widen(estimate, j)) ?? widen(estimate, j);
+  const plain = averages.map(allowed);
+  const means = estimates.map(allowed).map((estimate, j) => ({
     name: names[j],
     ...wordedForFiles(estimate),
     plain: { value: plain[j].value, stdError: plain[j].stdError },
@@ -62,5 +62,7 @@ export function* columnMeansWork(
 
 /** As `estimate`, with each column's name and plain mean. */
 export function estimateColumns(draws: FileDraws, method?: MethodInput, options?: EstimateOptions): ColumnEstimate[] {
-  return runSync(columnMeansWork(draws, method, options)).means;
+  if (!isRecord(draws) || !Array.isArray(draws.names))
+    throw invalid('draws', draws, 'the result of readDraws, awaited');
+  return runSync(columnMeansWork(runSync(withStandIns(draws, options?.level)), method, options)).means;
 }

@@ -1,13 +1,14 @@
 // From files of any supported format to the arguments of `estimate`.
+import type { OnFailure } from '../api/question.js';
 import { LowvarError } from '../core/errors.js';
 import { boolean, type Check, fraction, integer, invalid, listOf, oneOf, readOptions } from '../core/input/options.js';
-import type { Matrix } from '../core/matrix.js';
+import { indexRange, type Matrix } from '../core/matrix.js';
 import { readSample, type Sample } from '../pipeline/sample.js';
 import { type Beside, badFile, type FileInput, readFileInput } from './bytes.js';
 import { arrangeChains, CHAIN_NAMES, type ChainOptions, COUNTER_NAMES } from './chains.js';
 import type { CsvOptions } from './csv/read-csv.js';
 import { DELIMITERS } from './csv/records.js';
-import { ID_COLUMN } from './design/header.js';
+import { rerunAdvice } from './design/failed.js';
 import { isNamedId } from './design/match.js';
 import { mayBeLogDensity, reviewLogDensity } from './log-density.js';
 import { looseMatcher } from './patterns.js';
@@ -15,12 +16,15 @@ import { asPhylogeneticLog, mayCountSteps } from './phylogenetic-log.js';
 import { type JoinOptions, readTable } from './read-table.js';
 import { assignRoles, type ColumnOptions, LOG_WEIGHT, type Roles, requireCells, toMatrix } from './roles.js';
 import { isSamplerFlag, reviewDivergences, setAsideStatistics } from './statistics.js';
-import type { Column, Table, Wanted } from './table.js';
+import { type Column, IN_DOUBT, type Table, type Wanted } from './table.js';
 import { arrangeNestedRuns } from './weighted/nested.js';
 import { bearsOnWeights, findWeights } from './weighted/weights.js';
 import { listNames, plural } from './wording.js';
 
-export interface ReadOptions extends ColumnOptions, ChainOptions, CsvOptions, JoinOptions {}
+export interface ReadOptions extends ColumnOptions, ChainOptions, CsvOptions, JoinOptions {
+  /** With 'continue', a design's results may be missing or not finite, and `estimateColumns` predicts them. Default 'stop'. */
+  onFailure?: OnFailure;
+}
 
 export interface FileDraws {
   /** One for each column of `values`. */
@@ -40,6 +44,8 @@ export interface FileDraws {
   dropped?: number;
   /** Where the chains are walkers: how many there are in each ensemble. `estimateColumns` allows for their dependence. */
   ensembles?: number[];
+  /** With `onFailure`, if any values are not finite: for each column that has some, a sentence on the first. */
+  failures?: (string | undefined)[];
   /** Sentences for the user on what was left out or assumed. */
   notes: string[];
 }
@@ -72,6 +78,7 @@ const READ_CHECKS = {
   header: boolean,
   skip: integer(0),
   mergeRuns: boolean,
+  onFailure: oneOf('stop', 'continue'),
 };
 
 const RIVAL_OPTIONS = [
@@ -96,14 +103,8 @@ function wantedBy(options: ReadOptions): Wanted {
   return (name) => (isLabels(name) ? 'labels' : isNumbers(name) ? 'numbers' : isChecked(name) ? 'checks' : undefined);
 }
 
-/** What to do about a value that is not a finite number. A row can be removed only where nothing else counts the rows. */
-function remedyFor({ drawn, sample }: Table, row: number): string {
-  if (!drawn) return `Correct it, ${sample ? '' : 'remove the row, '}or choose other columns with \`values\`.`;
-  return `Every point needs a result, since leaving one out would bias the estimate. Run the point with ${ID_COLUMN} ${row + 1} again, write the value that its failure stands for, or choose other columns with \`values\`.`;
-}
-
 /** Throws on the first cell that counts and is not a finite number. Returns the values that are fit to average. */
-function checkCells({ fields, values, controls = [] }: Roles, table: Table, notes: string[]): Column[] {
+function checkCells({ fields, values, controls = [] }: Roles, table: Table, notes: string[], onFailure?: OnFailure) {
   const { logWeights: [logWeights] = [], factors: [factors] = [], ...others } = fields;
   if (logWeights) requireCells(logWeights, (value) => value < Infinity, 'a number or -inf');
   if (factors) requireCells(factors, Number.isFinite);
@@ -113,13 +114,26 @@ function checkCells({ fields, values, controls = [] }: Roles, table: Table, note
   const unfit = new Set(values.filter((column) => column.kind && !column.values.every(isUsable)));
   const fit = unfit.size < values.length ? values.filter((column) => !unfit.has(column)) : values;
   for (const column of [...Object.values(others).flat(), ...controls]) requireCells(column, isUsable);
-  for (const column of fit) requireCells(column, isUsable, undefined, (row) => remedyFor(table, row));
+  const failedRows = () =>
+    indexRange(0, table.rows).filter((row) => fit.some((column) => !isUsable(column.values[row], row)));
+  // A row can be removed only where nothing else counts the rows.
+  const remedy = () =>
+    table.drawn
+      ? rerunAdvice(failedRows())
+      : `Correct it, ${table.sample ? '' : 'remove the row, '}or choose other columns with \`values\`.${onFailure === 'continue' ? ' `onFailure` needs a design or `points`, to predict it from.' : ''}`;
+  const failures = fit.map((column) => {
+    if (!(onFailure === 'continue' && fields.points)) return void requireCells(column, isUsable, undefined, remedy);
+    // A number that could not be read is no failure of the program that wrote it.
+    requireCells(column, (value, row) => isUsable(value, row) || !column.complain(row).includes(IN_DOUBT));
+    const row = column.values.findIndex((value, i) => !isUsable(value, i));
+    return row < 0 ? undefined : column.complain(row);
+  });
   if (unfit.size > 0) {
     const [first] = unfit;
     const example = first.complain(first.values.findIndex((value) => !Number.isFinite(value))).split('; expected')[0];
     notes.push(`Left out ${listNames([...unfit].map(({ name }) => name))} (not finite in every draw): ${example}.`);
   }
-  return fit;
+  return { values: fit, failures };
 }
 
 function describeAside(aside: Column[]): string[] {
@@ -176,7 +190,7 @@ export async function readDrawsBeside(
   const roles = assignRoles(table, parts, chain);
   requireValues(roles, table);
   const notes = [...table.notes, ...describeAside(roles.aside)];
-  const values = checkCells(roles, table, notes);
+  const { values, failures } = checkCells(roles, table, notes, settings.onFailure);
   notes.push(...likelyMistakes(values, table, roles));
   if (table.advice?.burnIn && settings.burnIn === undefined) notes.push(table.advice.burnIn);
   if (table.advice?.gradients && !roles.fields.gradients) notes.push(table.advice.gradients);
@@ -212,6 +226,7 @@ export async function readDrawsBeside(
     ...(order && { order }),
     ...(table.rows < read.rows && { dropped: read.rows - table.rows }),
     ...(table.ensembles && { ensembles: table.ensembles }),
+    ...(failures.some(Boolean) && { failures }),
     notes,
   };
 }

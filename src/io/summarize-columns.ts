@@ -5,6 +5,7 @@ import { standardDeviationsWork } from '../api/standard-deviations.js';
 import type { Estimate } from '../core/result.js';
 import type { Work } from '../core/work.js';
 import type { MethodInput } from '../methods/index.js';
+import type { FilledDraws } from './design/failed.js';
 import { ensembleAllowance } from './ensembles.js';
 import { knownInTails, wordedForFiles } from './estimate-columns.js';
 import type { FileDraws } from './read-draws.js';
@@ -33,7 +34,7 @@ function* withEnsembleError(
 
 /** `means` are the estimates of the columns' means. */
 export function* columnSummariesWork(
-  draws: FileDraws,
+  draws: FilledDraws,
   means: Estimate[],
   method?: MethodInput,
   options?: EstimateOptions,
@@ -50,7 +51,9 @@ export function* columnSummariesWork(
     byProbability.push(yield* withEnsembleError(own, draws, (value, j) => Number(value <= own[j].value), options));
   }
   return deviations.map((sd, j) => ({
-    sd: wordedForFiles(sd),
-    quantiles: byProbability.map((own) => wordedForFiles(own[j])),
+    sd: wordedForFiles(draws.gaps?.[j]?.sd(sd) ?? sd),
+    quantiles: byProbability.map((own, i) =>
+      wordedForFiles(draws.gaps?.[j]?.quantile(own[j], probabilities[i]) ?? own[j]),
+    ),
   }));
 }

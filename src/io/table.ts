@@ -34,6 +34,8 @@ export interface Table {
   drawn?: boolean;
   /** The rows of each file, where files follow one another. */
   parts?: number[];
+  /** Of a file of one column with empty lines: the place of each row if those are rows too, and how many there then are. */
+  withBlanks?: { places: number[]; rows: number };
   /** The rows are steps of Markov chains: one for each file, unless a column says more. */
   isMarkov?: boolean;
   /** The column that counts the steps, where its name alone would not show it. */
@@ -77,9 +79,11 @@ export function mapFields(fields: Record<string, Column[]>, change: (columns: Co
   return Object.fromEntries(Object.entries(fields).map(([field, columns]) => [field, change(columns, field)]));
 }
 
+export const IN_DOUBT = 'its decimal mark is in doubt';
+
 export function complaint(place: string, cell: string | number, expected = 'a finite number'): string {
   if (typeof cell === 'number') return `${place} is ${cell}; expected ${expected}.`;
   const found = `${place} is ${cell.trim() === '' ? 'empty' : show(cell.trim())}`;
-  if (isNumber(cell)) return `${found}, and its decimal mark is in doubt. Say which the file has with \`decimal\`.`;
+  if (isNumber(cell)) return `${found}, and ${IN_DOUBT}. Say which the file has with \`decimal\`.`;
   return `${found}; expected ${expected}.`;
 }

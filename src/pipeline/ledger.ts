@@ -22,6 +22,7 @@ import type { Stream } from '../samplers/points/point-set.js';
 import type { IntegrandAccess, ProbedRows } from '../samplers/sampler.js';
 import { type CondensedExtras, RUNS } from '../uncertainty/condensed.js';
 import { condenser } from './condense.js';
+import type { FailedPoints } from './failures/failed-points.js';
 import { countsIn, excusesInDesign, farRows, outlyingRows } from './outlying.js';
 import { countOutputs } from './outputs.js';
 import type { Plan } from './plan.js';
@@ -52,6 +53,7 @@ export class Ledger implements IntegrandAccess {
   evaluations = 0;
   /** Those of them that threw, or gave a value that is not finite. */
   failures = 0;
+  readonly failed?: FailedPoints;
   #rows = 0;
   #completed = false;
   #firstPoints?: Matrix;
@@ -65,7 +67,9 @@ export class Ledger implements IntegrandAccess {
   constructor(
     private readonly plan: Plan,
     private readonly shape: ResultShape,
-  ) {}
+  ) {
+    this.failed = plan.outlive?.(plan, shape);
+  }
 
   /** What the run has cost besides its evaluations. */
   get costs(): Diagnostics {
@@ -148,6 +152,7 @@ export class Ledger implements IntegrandAccess {
     this.#blocks = [values];
     const reviewed = yield* this.#withStandIns(design, values);
     const { region } = this.plan;
+    if (this.failed) yield* this.failed.settle(reviewed, values);
     return region ? yield* pushForward(region, reviewed, values) : { design: reviewed, values };
   }
 
@@ -191,7 +196,7 @@ export class Ledger implements IntegrandAccess {
   /** Every evaluation passes through here. */
   *#valuesAt(request: Request): Work<Matrix> {
     request.onThrow = (row, error) => this.#thrown.set(String(rowOf(request.points, row)), error);
-    const values = yield* this.#pulledBack(request);
+    const values = yield* this.failed?.evaluate(request, (own) => this.#pulledBack(own)) ?? this.#pulledBack(request);
     if (isAllFinite(values.data)) return values;
     for (let row = 0; row < values.rows; row++) if (!isAllFinite(rowOf(values, row))) this.failures++;
     return values;
@@ -226,8 +231,18 @@ export class Ledger implements IntegrandAccess {
   *#withStandIns(design: Design, values: Matrix, extras?: CondensedExtras): Work<Design> {
     if (this.#standIns.length === 0) return design;
     const review = reviewStandIns(this.plan.problem, design, values, this.#standIns, extras);
-    if (review.refused) throw yield* this.#refusal(design.points as Matrix, review.refused);
-    return { ...design, relativeErrors: review.relativeErrors, ...mergeNotes(design, review) };
+    if (!review.refused) return { ...design, relativeErrors: review.relativeErrors, ...mergeNotes(design, review) };
+    const points = design.points as Matrix;
+    const error = yield* this.#refusal(points, review.refused);
+    if (!this.failed || extras) throw error;
+    this.failed.include(
+      selectRows(
+        points,
+        this.#standIns.splice(0).map(({ row }) => row),
+      ),
+      error,
+    );
+    return design;
   }
 
   *#refusal(points: Matrix, { row, result }: StandIn): Work<LowvarError> {

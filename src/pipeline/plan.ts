@@ -2,6 +2,7 @@
 
 import { LowvarError } from '../core/errors.js';
 import { isArrayLike } from '../core/input/arrays.js';
+import type { ResultShape } from '../core/input/callbacks.js';
 import type { Naming } from '../core/input/named.js';
 import { type Check, type Checked, fraction, integer, listOf, nonNegative } from '../core/input/options.js';
 import type { Interval } from '../core/law.js';
@@ -16,6 +17,7 @@ import { drawSeed } from '../random/random.js';
 import { readSampler, type SamplerInput } from '../samplers/index.js';
 import type { LawTools, Problem, Sampler } from '../samplers/sampler.js';
 import { DEFAULT_LEVEL } from './conclude.js';
+import type { FailedPoints } from './failures/failed-points.js';
 import {
   type Bounds,
   type Breaks,
@@ -75,6 +77,8 @@ export interface Plan {
   method: Method;
   level: number;
   tolerance?: Tolerance;
+  /** With this the run goes on past failures. It is handed in, so that the synchronous `integrate` need not bundle it. */
+  outlive?(plan: Plan, shape: ResultShape): FailedPoints;
 }
 
 /** How the plan's integrand takes its inputs. */

@@ -110,7 +110,7 @@ function* refine(plan: Plan, shape: ResultShape, inBlocks?: boolean): Work<Estim
       yield* pause({ estimates: estimates.map((estimate) => ({ ...estimate, n: ledger.evaluations })) });
       continue;
     }
-    return estimates.map((estimate, j) => ({
+    const finished = estimates.map((estimate, j) => ({
       ...estimate,
       n: ledger.evaluations,
       warnings: [...estimate.warnings, ...(tolerance ? toleranceWarnings(estimate, tolerance, j) : [])],
@@ -120,6 +120,7 @@ function* refine(plan: Plan, shape: ResultShape, inBlocks?: boolean): Work<Estim
         ...ledger.costs,
       },
     }));
+    return ledger.failed ? yield* ledger.failed.means(finished, plan) : finished;
   }
 }
 

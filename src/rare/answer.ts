@@ -2,16 +2,20 @@
 
 import { type Estimate, mergeNotes, type Warning } from '../core/result.js';
 import { TUNING } from '../core/tuning.js';
-import { maxOf, sum, valuesAbove } from '../linalg/vectors.js';
+import { exponentials, maxOf, norm, sum, valuesAbove } from '../linalg/vectors.js';
 import { fitTail } from '../uncertainty/pareto.js';
 import { averageRatios } from './average-ratios.js';
 import { whereAbove } from './elite-points.js';
+import { type FailedShare, failedShareOf } from './failures/readings.js';
 import type { Tally } from './final-stage.js';
 import type { AdaptedProposal } from './levels.js';
 import type { NormalSpace } from './normal-space.js';
-import { FAILED, type Scorer } from './scorer.js';
+import { FAILED, massBeyond, type Scorer } from './scorer.js';
 
-export type Answer = Pick<Estimate, 'value' | 'stdError' | 'interval' | 'warnings' | 'diagnostics'>;
+export interface Answer extends Pick<Estimate, 'value' | 'stdError' | 'interval' | 'warnings' | 'diagnostics'> {
+  /** In a run that goes on past failures. */
+  failed?: FailedShare;
+}
 
 /** The probability of passing a level below the threshold, where points did land, bounds the event's. */
 function unreached(tally: Tally, { proposal }: AdaptedProposal, space: NormalSpace, level: number): Answer {
@@ -95,24 +99,22 @@ function reached(tally: Tally, { proposal, unexplored }: AdaptedProposal, level:
   };
 }
 
-/** The points at which the score failed may belong to the event, so the interval reaches up to include their mass. */
-export function withFailures(
+/** The far points at which the score failed may belong to the event, so the interval reaches up to include their mass. */
+export function withExcused(
   answer: Answer,
   { scores, logRatios }: Pick<Tally, 'scores' | 'logRatios'>,
-  { failures, worstFailure }: Scorer,
+  { failures }: Scorer,
 ): Answer {
-  if (!worstFailure) return answer;
+  if (failures.length === 0) return answer;
+  const nearest = failures.reduce((best, next) => (norm(next.point) < norm(best.point) ? next : best));
   const sampled = sum(logRatios.filter((_, i) => scores[i] === FAILED).map(Math.exp)) / scores.length;
-  const mass = Math.max(sampled, worstFailure.mass);
-  const message = `The score failed in a region of probability about ${mass.toPrecision(1)} or more, which was counted as outside the event. Make it return a number there. ${worstFailure.error.message}`;
+  const mass = Math.max(sampled, massBeyond(nearest.point));
+  const message = `The score failed in a region of probability about ${mass.toPrecision(1)} or more, which was counted as outside the event. Make it return a number there. ${nearest.error.message}`;
   const [low, high] = answer.interval;
   return {
     ...answer,
     interval: [low, Math.min(1, high + mass)],
-    ...mergeNotes(answer, {
-      diagnostics: { nonFinitePoints: failures },
-      warnings: mass > answer.stdError ? [{ code: 'NOT_CONVERGED', message }] : [],
-    }),
+    ...mergeNotes(answer, { warnings: mass > answer.stdError ? [{ code: 'NOT_CONVERGED', message }] : [] }),
   };
 }
 
@@ -122,5 +124,6 @@ export function answerOf(tally: Tally, scorer: Scorer, adaptation: AdaptedPropos
     maxOf(inEvent) > -Infinity
       ? reached({ ...tally, logRatios: inEvent }, adaptation, level)
       : unreached(tally, adaptation, scorer.space, level);
-  return withFailures(answer, tally, scorer);
+  if (!scorer.history) return withExcused(answer, tally, scorer);
+  return { ...answer, failed: failedShareOf(exponentials(inEvent, maxOf(inEvent)), tally.failedRows) };
 }

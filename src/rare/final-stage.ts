@@ -27,6 +27,7 @@ export interface Tally {
   /** The same, at the points where a coarse coordinate is too far out to be trusted. */
   coarseLogRatios: number[];
   replicates: Int32Array;
+  failedRows: number[];
 }
 
 /** Scrambled Sobol points of the proposal, or of the standard normal law if there is none. */
@@ -36,6 +37,7 @@ export class FinalStage {
     logRatios: new Float64Array(0),
     coarseLogRatios: [],
     replicates: new Int32Array(0),
+    failedRows: [],
   };
   readonly #seeds: number[];
 
@@ -57,7 +59,7 @@ export class FinalStage {
       proposal
         ? logRatios(standard.logDensities(points), proposal.logDensities(points))
         : new Float64Array(points.rows);
-    const { coarseLogRatios } = before;
+    const { coarseLogRatios, failedRows } = before;
     const tally = {
       ...before,
       scores: new Float64Array(n),
@@ -80,6 +82,7 @@ export class FinalStage {
         if (end < n && end - first < blockRows) continue;
         const points = map.apply(stackRows(waiting.splice(0)));
         const scores = yield* scorer.at(points, proposal);
+        for (const row of scorer.failedRows) failedRows.push(first + row);
         const counts = (i: number) => scores[i] > floor || scores[i] === FAILED;
         const logs = logsWhere(points, counts, logRatiosAt);
         tally.scores.set(scores, first);

@@ -56,12 +56,16 @@ export class Puller {
   }
 
   /** Many regions depend on a few coordinates, which are then large: try keeping only the largest 1, 2, 4 or 8. */
-  *#sparsify(point: Float64Array): Work<Float64Array | undefined> {
+  *#sparsify(point: Float64Array, within: number): Work<Float64Array | undefined> {
     const largest = indexRange(0, point.length).sort((a, b) => Math.abs(point[b]) - Math.abs(point[a]));
     // With few coordinates a gradient costs no more.
     for (let count = 1; count <= 8 && 8 * count < point.length; count *= 2) {
       const sparse = point.map((x, j) => (largest.indexOf(j) < count ? x : 0));
-      if (yield* this.#inEvent(sparse)) return count > 1 ? yield* this.#oneAtATime(sparse) : yield* this.#slide(sparse);
+      if (!(yield* this.#inEvent(sparse))) continue;
+      if (count > 1) return yield* this.#oneAtATime(sparse);
+      // A bisection takes its calls one at a time, so it is not begun if it could only end too far out.
+      const inner = norm(sparse) > within ? scaled(sparse, within / norm(sparse)) : sparse;
+      return inner === sparse || (yield* this.#inEvent(inner)) ? yield* this.#slide(inner) : sparse;
     }
     return undefined;
   }
@@ -112,7 +116,7 @@ export class Puller {
    * `knowsFlanks` the sides of the known regions need no mapping, so the first slope that leads into one ends the pull.
    */
   *pull(start: Float64Array, near: number, knowsFlanks = false): Work<Pulled> {
-    const sparse = yield* this.#sparsify(start);
+    const sparse = yield* this.#sparsify(start, knowsFlanks ? near : Infinity);
     if (sparse && norm(sparse) <= near) return { point: sparse };
     let point = sparse ?? start;
     for (let step = 0; step < MOST_STEPS; step++) {

@@ -1,10 +1,12 @@
 // The score in normal space. Proposals go far beyond where the distribution has mass, and the user's model may make no
 // sense there. So where next to no mass lies, a score that throws or is NaN counts as outside the event.
+// A run that goes on past failures takes them anywhere, and guesses the score there.
 
 import type { LowvarError } from '../core/errors.js';
 import { badResult, type ResultShape, type RowTest } from '../core/input/callbacks.js';
 import { once } from '../core/lazy.js';
-import { type Matrix, rowOf } from '../core/matrix.js';
+import { type Matrix, rowOf, selectRows } from '../core/matrix.js';
+import { TUNING } from '../core/tuning.js';
 import { evaluateIntegrand, type Work } from '../core/work.js';
 import { dot, maxAbs, norm } from '../linalg/vectors.js';
 import { logRatios } from '../linalg/weights.js';
@@ -13,6 +15,7 @@ import type { Proposal } from '../proposals/components.js';
 import { normalCdf } from '../random/special.js';
 import { isFarOut } from '../samplers/auto/far-points.js';
 import { mapSpecial } from '../wasm/special.js';
+import { History } from './failures/history.js';
 import type { NormalSpace } from './normal-space.js';
 import { standardLaw } from './proposals.js';
 
@@ -23,10 +26,10 @@ export const FAILED = -Infinity;
 export const hasOverflowed = (score: number) => Math.abs(score) === Number.MAX_VALUE;
 
 /** The mass of the half-space beyond a point. If the region where the score works is convex, as much lies outside it. */
-const massBeyond = (normals: Matrix, row: number) => normalCdf(-norm(rowOf(normals, row)));
+export const massBeyond = (z: Float64Array) => normalCdf(-norm(z));
 
 /** A bound on the mass of all points that are as far out as this one, by their distance or by their largest coordinate. */
-function massAsFarOut(z: Float64Array): number {
+export function massAsFarOut(z: Float64Array): number {
   const [logChiSquareTail] = mapSpecial('logUpperTail', [Math.log(dot(z, z) / 2)], z.length / 2);
   return Math.min(Math.exp(logChiSquareTail), 2 * z.length * normalCdf(-maxAbs(z)));
 }
@@ -36,49 +39,86 @@ export interface Scored {
   scores: Float64Array;
 }
 
+export interface Failure {
+  point: Float64Array;
+  error: LowvarError;
+  /** The score that it was given. */
+  score: number;
+  /** A bound on the mass of all points that are as unusual. */
+  rarity: number;
+  /** It is one of a whole stage of draws from a proposal. */
+  isDrawn: boolean;
+}
+
+/** How the rows of one request came about. */
+interface Origin {
+  isFar: RowTest;
+  /** The importance ratio of a draw, or else the mass beyond the point. */
+  stakeAt(row: number): number;
+  isSample?: boolean;
+  drawnFrom?: Proposal;
+}
+
+const finite = (score: number) => Math.max(-Number.MAX_VALUE, Math.min(Number.MAX_VALUE, score));
+
 export class Scorer {
   readonly dimension: number;
   readonly shape: ResultShape;
   /** Calls so far, and those of them that failed. */
   spent = 0;
-  failures = 0;
-  /** The largest mass beyond a point that failed, and the error there. */
-  worstFailure?: { mass: number; error: LowvarError };
+  readonly failures: Failure[] = [];
+  /** The rows that failed in the latest request. */
+  failedRows: number[] = [];
+  /** Kept only by a run that goes on past failures. */
+  readonly history?: History;
   /** The log of the probability that is being estimated: that of the level reached so far. */
   logMass = 0;
-  /** The point of the event that is nearest the origin, of all that were scored. */
-  nearestHit?: Float64Array;
-  /** While it is set, it collects every point with its score. */
+  /** While it is set, it collects every point with its score, and no guess. */
   record?: Scored[];
+  #nearestHit?: Float64Array;
+  #nearestGuess?: Float64Array;
 
   constructor(
     readonly space: NormalSpace,
     readonly threshold: number,
+    outlivesFailures = false,
   ) {
     this.dimension = space.dimension;
     this.shape = { name: 'The score', inputs: space.names, scalar: true, length: 1 };
+    if (outlivesFailures) this.history = new History(threshold);
   }
 
   get switches(): Float64Array[] {
     return this.space.switches ?? [];
   }
 
-  /** At draws from a proposal. All points whose importance ratio is below r together hold a mass below r. */
-  at(normals: Matrix, proposal?: Proposal): Work<Float64Array> {
-    const logs = once(() => {
-      const standard = standardLaw(this.dimension);
-      return logRatios(standard.logDensities(normals), (proposal ?? standard).logDensities(normals));
-    });
-    return this.#call(normals, (row) =>
-      this.#isSlight(Math.min(Math.exp(logs()[row]), massAsFarOut(rowOf(normals, row)))),
+  /** The point of the event that is nearest the origin, of all that were scored, or else of all that were guessed. */
+  get nearestHit(): Float64Array | undefined {
+    return this.#nearestHit ?? this.#nearestGuess;
+  }
+
+  /** At draws from a proposal, or `areChosen` among them. All points whose importance ratio is below r together hold a mass below r. */
+  at(normals: Matrix, proposal?: Proposal, areChosen = false): Work<Float64Array> {
+    const standard = once(() => standardLaw(this.dimension));
+    const logs = once(() =>
+      logRatios(standard().logDensities(normals), (proposal ?? standard()).logDensities(normals)),
     );
+    const stakeAt = (row: number) => Math.exp(logs()[row]);
+    if (this.history) this.history.proposal = proposal;
+    return this.#call(normals, {
+      isFar: (row) => this.#isSlight(Math.min(stakeAt(row), massAsFarOut(rowOf(normals, row)))),
+      stakeAt,
+      isSample: true,
+      drawnFrom: this.history && !areChosen ? (proposal ?? standard()) : undefined,
+    });
   }
 
   /** At points of a search, which are no sample. */
-  explore(normals: Matrix): Work<Float64Array> {
-    return this.#call(normals, (row) => {
-      const mass = massBeyond(normals, row);
-      return isFarOut(mass) || this.#isSlight(mass);
+  explore(normals: Matrix, isFar?: RowTest): Work<Float64Array> {
+    const stakeAt = (row: number) => massBeyond(rowOf(normals, row));
+    return this.#call(normals, {
+      isFar: isFar ?? ((row) => isFarOut(stakeAt(row)) || this.#isSlight(stakeAt(row))),
+      stakeAt,
     });
   }
 
@@ -86,29 +126,55 @@ export class Scorer {
     return mass < SLIGHT_WEIGHT * Math.exp(this.logMass);
   }
 
-  *#call(normals: Matrix, isFar: RowTest): Work<Float64Array> {
+  #nearestOf(normals: Matrix, scores: Float64Array, nearest?: Float64Array): Float64Array | undefined {
+    let least = nearest ? dot(nearest, nearest) : Infinity;
+    for (let row = 0; row < scores.length; row++) {
+      if (!(scores[row] > this.threshold)) continue;
+      const point = rowOf(normals, row);
+      if (dot(point, point) < least) [nearest, least] = [point.slice(), dot(point, point)];
+    }
+    return nearest;
+  }
+
+  /** One wrong guess at a point of great weight would outweigh the event, so a guess is lowered the more, the heavier its point. */
+  #guess(history: History, normals: Matrix, rows: number[], { stakeAt }: Origin): Float64Array {
+    const excess = (row: number) =>
+      (Math.log(stakeAt(row)) - this.logMass) / Math.log(TUNING.rare.failures.stakePerError);
+    const failed = selectRows(normals, rows);
+    const cautions = rows.map((row) => Math.max(0, excess(row)));
+    const guesses = history.guess(failed, cautions).map((guess) => (guess > FAILED ? finite(guess) : FAILED));
+    this.#nearestGuess = this.#nearestOf(failed, guesses, this.#nearestGuess);
+    return guesses;
+  }
+
+  *#call(normals: Matrix, origin: Origin): Work<Float64Array> {
+    const { history } = this;
+    const { isFar, stakeAt, isSample, drawnFrom } = origin;
     this.spent += normals.rows;
     const points = this.space.apply(normals);
-    const thrown = new Map<number, LowvarError>();
-    const onThrow = (row: number, error: LowvarError) => thrown.set(row, error);
-    const { data: scores } = yield* evaluateIntegrand({ points, isFar, onThrow, isOutlying: () => true });
-    let least = this.nearestHit ? dot(this.nearestHit, this.nearestHit) : Infinity;
+    const errors = new Map<number, LowvarError>();
+    const keep = (row: number, error: LowvarError) => errors.set(row, error);
+    const excuses = history ? { onFailure: keep } : { isFar, onThrow: keep };
+    const { data: scores } = yield* evaluateIntegrand({ points, isOutlying: () => true, ...excuses });
+    const rows: number[] = [];
     for (let row = 0; row < scores.length; row++) {
       // A score that overflows is still on one side of the threshold.
-      scores[row] = Math.max(-Number.MAX_VALUE, Math.min(Number.MAX_VALUE, scores[row]));
-      if (scores[row] > this.threshold) {
-        const point = rowOf(normals, row);
-        if (dot(point, point) < least) [this.nearestHit, least] = [point.slice(), dot(point, point)];
-      }
-      if (!Number.isNaN(scores[row])) continue;
-      const error = () => thrown.get(row) ?? badResult(this.shape, rowOf(points, row), Number.NaN);
-      if (!isFar(row)) throw error();
-      scores[row] = FAILED;
-      this.failures++;
-      const mass = massBeyond(normals, row);
-      if (mass > (this.worstFailure?.mass ?? -1)) this.worstFailure = { mass, error: error() };
+      scores[row] = finite(scores[row]);
+      if (Number.isNaN(scores[row])) rows.push(row);
     }
-    this.record?.push({ points: normals, scores });
+    this.failedRows = rows;
+    this.#nearestHit = this.#nearestOf(normals, scores, this.#nearestHit);
+    history?.add(normals, scores, drawnFrom);
+    this.record?.push({ points: normals, scores: scores.map((score) => (Number.isNaN(score) ? FAILED : score)) });
+    const guesses = history && rows.length > 0 ? this.#guess(history, normals, rows, origin) : [];
+    for (const [k, row] of rows.entries()) {
+      const error = errors.get(row) ?? badResult(this.shape, rowOf(points, row), Number.NaN);
+      if (!history && !isFar(row)) throw error;
+      scores[row] = guesses[k] ?? FAILED;
+      const point = rowOf(normals, row).slice();
+      const rarity = Math.min(isSample ? stakeAt(row) : 1, massAsFarOut(point));
+      this.failures.push({ point, error, score: scores[row], rarity, isDrawn: drawnFrom !== undefined });
+    }
     return scores;
   }
 }

@@ -11,6 +11,7 @@ import { Ledger } from '../pipeline/ledger.js';
 import type { Plan } from '../pipeline/plan.js';
 import { prepare } from '../pipeline/prepare.js';
 import { rearranged } from '../pipeline/quantiles.js';
+import { summaryWithGaps } from './failures.js';
 import { histogramOf } from './histogram.js';
 import { sampleFor } from './sample.js';
 import { summariesOf } from './sampled.js';
@@ -65,8 +66,13 @@ export function* summarizeWork(
     diagnostics: { ...estimate.diagnostics, ...ledger.costs, ...(probability && { probability }) },
   });
   const listed = (estimates: Estimate[]) => wanted.map((p) => finished(estimates[probabilities.indexOf(p)], p));
-  return summaries.map((summary) => {
-    const { mean, sd, quantiles, shortfalls, histogram } = inOrder(summary, probabilities);
+  const gaps = ledger.failed ? yield* ledger.failed.gaps(ledger.evaluations, plan.level) : [];
+  return summaries.map((summary, j) => {
+    const { mean, sd, quantiles, shortfalls, histogram } = summaryWithGaps(
+      inOrder(summary, probabilities),
+      probabilities,
+      gaps[j],
+    );
     return {
       mean: finished(mean),
       sd: finished(sd),

@@ -82,7 +82,7 @@ describe('results', () => {
     const refuses = (files, message) => expectFailure(['estimate', ...files], 1, message);
     await refuses([points], /no results/);
     await refuses([results(header, rows)], /Give the file that lowvar draw wrote/);
-    await refuses([points, results(header, rows.toSpliced(4, 1))], /63 rows.*missing is 5/);
+    await refuses([points, results(header, rows.toSpliced(4, 1))], /no row with the id__ 5/);
     await refuses([results(comment, header, rows.with(4, rows[3]))], /line 7, column 3 \(id__\) is 4/);
     await refuses([points, results('x,f', rows.toReversed().map(pointOf).map(String))], /another order/);
     await refuses([results(comment, header.replace('replicate__', 'r'), rows)], /lost the column "replicate__"/);
@@ -97,7 +97,7 @@ test('the advice on a failed point can be followed', async () => {
     write('results.csv', `id__,f\n${list(16, (i) => `${16 - i},${i === 11 ? fifth : 3}\n`).join('')}`);
   const { code, err } = await lowvar(['estimate', path('points.csv'), results('NaN')]);
   expect([code, /remove/i.test(err)]).toEqual([1, false]);
-  expect(err).toMatch(/line 13.*would bias the estimate\. Run the point with id__ 5 again/);
+  expect(err).toMatch(/line 13.*would bias the estimate\. Run id__ 5 again/);
   const [{ value }] = await json(['estimate', path('points.csv'), results(3)]);
   expect(value).toBeCloseTo(6, 12);
 });

@@ -70,7 +70,7 @@ describe('results are matched', () => {
         'id,f',
         SHUFFLED.filter((id) => id !== 9),
       ),
-      /first id that is missing is 9/,
+      /no row with the id 9.*Run id__ 9 again/,
     ],
   ])('not at all if the ids %s', (_, text, message) => expectRejection(read({ text, design }), message));
 });

@@ -3,6 +3,7 @@ import { show } from '../../core/errors.js';
 import { checkLimit } from '../../core/limits.js';
 import { badFile, type OpenFile } from '../bytes.js';
 import { RowCollector } from '../column-builder.js';
+import { isNamedId } from '../design/match.js';
 import { type DecimalMark, isNumber, NumberReader } from '../numbers.js';
 import type { Table, Wanted } from '../table.js';
 import { readLines } from '../text.js';
@@ -63,6 +64,8 @@ class CsvReader {
   #body: { rows: RowCollector; given: string[]; names: string[]; numbers: NumberReader } | undefined;
   #last: CsvRecord | undefined;
   #gaps: number[] = [];
+  /** The line above the data, and the last line. */
+  readonly #span = { top: 0, bottom: 0 };
 
   constructor(
     private readonly file: string,
@@ -73,6 +76,7 @@ class CsvReader {
 
   line(text: string, line: number): void {
     if (line <= (this.options.skip ?? 0)) return;
+    this.#span.bottom = line;
     const isEmpty = text.trim() === '' || isComment(text);
     this.#emptyRun = isEmpty ? this.#emptyRun + 1 : 0;
     if (isEmpty)
@@ -115,7 +119,11 @@ class CsvReader {
     if (gaps.length > 0) this.#note(`passed over ${plural(gaps.length, 'line')} without data, from line ${gaps[0]}`);
     if (numbers.mark === ',' && !this.options.decimal) this.#note('commas were read as decimal marks');
     const used = columns.filter(({ index, aside }) => given[index] !== '' || aside !== 'no numbers');
-    return { source: this.file, rows: rows.lines.rows, columns: used, names, notes: this.#notes };
+    const table = { source: this.file, rows: rows.lines.rows, columns: used, names, notes: this.#notes };
+    const { top, bottom } = this.#span;
+    if (names.length > 1 || bottom - top === table.rows) return table;
+    const places = Array.from({ length: table.rows }, (_, row) => rows.lines.lineOf(row) - top - 1);
+    return { ...table, withBlanks: { places, rows: bottom - top } };
   }
 
   #note(text: string): void {
@@ -147,6 +155,7 @@ class CsvReader {
     const { names: found, start, titles } = findLayout(records, header, Array.isArray(commented) ? commented : []);
     const given = this.rename?.(found) ?? found;
     const data = records.slice(start);
+    this.#span.top = records[start - 1]?.line ?? this.options.skip ?? 0;
     const cells = data.flatMap((record) => record.cells.slice(0, 100));
     const numbers = decimal
       ? new NumberReader(decimal, true)
@@ -196,6 +205,8 @@ class CsvReader {
     if (!this.#body) return;
     const { cells, line } = record;
     const { rows, names } = this.#body;
+    // A program that printed nothing leaves its id alone on the line.
+    if (cells.length === 1 && isNamedId(names[0])) cells.push(...names.slice(1).fill(''));
     if (cells.length < names.length || (cells.length > names.length && !isBlank(cells.slice(names.length)))) {
       const cause = cells.length < names.length ? 'Was the line cut short?' : 'Does a cell hold the separator?';
       const expected = `the table has ${plural(names.length, 'column')}`;

@@ -9,19 +9,24 @@ import { prepare } from '../../pipeline/prepare.js';
 import type { Random } from '../../random/random.js';
 import { normalCdf, normalQuantile } from '../../random/special.js';
 import { errorBar, reachOf } from '../../uncertainty/error-bar.js';
-import { type Answer, FEWEST_HITS, fewPoints, precisionWarnings, withFailures } from '../answer.js';
+import { type Answer, FEWEST_HITS, fewPoints, precisionWarnings, withExcused } from '../answer.js';
 import { averageRatios } from '../average-ratios.js';
 import { whereAbove } from '../elite-points.js';
+import { failedShareOf } from '../failures/readings.js';
 import { FinalStage, isCoarse } from '../final-stage.js';
 import { FAILED, hasOverflowed, type Scorer } from '../scorer.js';
 import { type Candidates, chancesOf, onEmulator, systematic } from './candidates.js';
 
 /** For a given cost the variance is least with chances that go by mass × √risk. A share is spread evenly besides. */
-function chancesFor(candidates: Candidates, count: number): Float64Array {
+function chancesFor(candidates: Candidates, count: number, mayFail = false): Float64Array {
   const ideal = product(candidates.stakes, candidates.spreadRisks(count).map(Math.sqrt));
   const [total, { evenShare }] = [sum(ideal), TUNING.rare.learning];
+  const sizes = ideal.map((size) => ((1 - evenShare) * size) / total + evenShare / ideal.length);
+  if (!mayFail) return chancesOf(sizes, count);
+  // Half of the calls then go by the event's mass, to measure the share of it that fails.
+  const { masses, margins, mass } = candidates;
   return chancesOf(
-    ideal.map((size) => ((1 - evenShare) * size) / total + evenShare / ideal.length),
+    sizes.map((size, i) => size + (margins[i] > 0 ? masses[i] / mass : 0)),
     count,
   );
 }
@@ -38,15 +43,16 @@ export function forecast(candidates: Candidates, count: number, learnt: number):
   return Math.hypot(error, 1 / (count + learnt)) || Infinity;
 }
 
-/** The sizes of the emulator's errors at `rows`, in its own standard errors. Where a score has only a sign, they are the least that it allows. */
+/** The sizes of the emulator's errors at `rows`, in its own standard errors. Where a score has only a sign, they are the least that it allows. A guess shows nothing, and counts as 1. */
 export function missesAt(
   candidates: Candidates,
   rows: number[],
   scores: Float64Array,
-  threshold: number,
+  { threshold, history, failedRows }: Scorer,
 ): Float64Array {
   const { state, margins, stdErrors } = candidates;
   return Float64Array.from(rows, (i, k) => {
+    if (history && failedRows.includes(k)) return 1;
     const isSignOnly = scores[k] === FAILED || hasOverflowed(scores[k]);
     if (isSignOnly) return scores[k] > threshold === margins[i] > 0 ? 0 : Math.abs(margins[i]) / stdErrors[i];
     return Math.abs(state.warp.apply(scores[k] - threshold) - margins[i]) / stdErrors[i];
@@ -102,7 +108,11 @@ export function* corrected(
   const { points, masses, margins, stdErrors, logScale, proposal } = candidates;
   const { threshold } = scorer;
   const all = indexRange(0, points.rows);
-  const chances = chancesFor(candidates, count);
+  const chances = chancesFor(
+    candidates,
+    count,
+    scorer.history && scorer.failures.some(({ score }) => score > threshold),
+  );
   // In this order, the points are stratified from the surely safe to the surely failing.
   const rows = systematic(
     chances,
@@ -110,7 +120,8 @@ export function* corrected(
     random,
   );
   scorer.logMass = Math.min(0, logScale + Math.log(candidates.mass));
-  const scores = yield* scorer.at(selectRows(points, rows), proposal);
+  const scores = yield* scorer.at(selectRows(points, rows), proposal, true);
+  const { failedRows } = scorer;
   const weights = Float64Array.from(rows, (i) => masses[i] / chances[i]);
   const hits = weights.map((weight, k) => (scores[k] > threshold ? weight : 0));
   const wrongs = hits.map((hit, k) => hit - (margins[rows[k]] > 0 ? weights[k] : 0));
@@ -118,7 +129,7 @@ export function* corrected(
   const isOfUse = norm(wrongs) <= norm(hits);
   const terms = isOfUse ? wrongs : hits;
 
-  const expected = likelyError(candidates, chances, rows, missesAt(candidates, rows, scores, threshold));
+  const expected = likelyError(candidates, chances, rows, missesAt(candidates, rows, scores, scorer));
   // A part of the event that no call has landed in may be anything.
   const unseen = candidates.mass / (count + learnt);
   const error = Math.hypot(Math.max(expected, norm(terms)), unseen);
@@ -140,7 +151,8 @@ export function* corrected(
     ],
     diagnostics: { logProbability: Math.min(0, logScale + Math.log(mass)), effectiveSampleSize },
   };
-  return withFailures(
+  if (scorer.history) return { ...answer, failed: failedShareOf(hits, failedRows) };
+  return withExcused(
     answer,
     { scores, logRatios: weights.map((weight) => logScale + Math.log(weight * rows.length)) },
     scorer,

@@ -12,12 +12,15 @@ import {
   stackRows,
 } from '../../core/matrix.js';
 import { TUNING } from '../../core/tuning.js';
-import { pause, type Work } from '../../core/work.js';
-import { maxAbs, norm, scaled } from '../../linalg/vectors.js';
+import type { Work } from '../../core/work.js';
+import { dot, maxAbs, norm, scaled } from '../../linalg/vectors.js';
 import type { Proposal } from '../../proposals/components.js';
 import type { Random } from '../../random/random.js';
 import { locateRegions, type Regions } from '../design-points.js';
+import { backOffIn } from '../failures/back-off.js';
+import { pinnedAt } from '../failures/pinned.js';
 import { standardLaw } from '../proposals.js';
+import { showRough } from '../running.js';
 import { FAILED, hasOverflowed, type Scored, type Scorer } from '../scorer.js';
 import { EXPLAINED, type Findings, searchRegions } from '../search.js';
 import { adaptTo, Candidates, onEmulator } from './candidates.js';
@@ -41,6 +44,8 @@ export class Learner {
   /** Calls at candidates, and calls of the search. */
   learnt = 0;
   searched = 0;
+  /** To the scores alone, and with guesses where they failed. */
+  #fitted!: LimitState;
   #state!: LimitState;
   /** Around all that may be in the event. */
   #hopeful!: Candidates;
@@ -110,8 +115,12 @@ export class Learner {
     const { dimension: d } = this.scorer;
     const { hope, settled } = TUNING.rare.learning;
     const observed = this.#observations();
-    const first = yield* this.rounds === 0 ? LimitState.of(observed) : this.#state.refitted(observed);
-    this.#state = yield* first.improved(this.rounds++);
+    const first = yield* this.rounds === 0 ? LimitState.of(observed) : this.#fitted.refitted(observed);
+    this.#fitted = yield* first.improved(this.rounds++);
+    const { history, failures, threshold } = this.scorer;
+    const state = history && failures.length > 0 ? yield* pinnedAt(failures, this.#fitted, observed) : this.#fitted;
+    this.#state = state;
+    if (history) history.emulated = (points) => state.at(points).map((value) => threshold + state.warp.invert(value));
     const candidatesFor = (hope: number) => {
       const { proposal = standardLaw(d), starts } = adaptTo(this.#state, d, hope, this.random);
       this.#starts = starts;
@@ -119,7 +128,10 @@ export class Learner {
     };
     this.#hopeful = candidatesFor(hope);
     this.candidates = this.#hopeful.doubt(this.#hopeful.masses) < settled ? this.#hopeful : candidatesFor(0);
-    yield* pause();
+    const { mass, masses, logScale } = this.candidates;
+    const [value, unsure] = [mass, dot(masses, this.candidates.risks())].map((own) => own * Math.exp(logScale));
+    // The candidates' own count leaves an error too.
+    yield* showRough(this.scorer, value, Math.hypot(unsure, value / Math.sqrt(CANDIDATES)), 'bayesian');
   }
 
   /** Candidates whose standard errors allow for the last surprise. */
@@ -147,10 +159,14 @@ export class Learner {
         ? this.regions().nearest.slice(0, size >> 3)
         : hopeful.leastSure(size >> 1, hopeful.masses, random).map((i) => rowOf(hopeful.points, i));
     const stakes = hopeful === candidates ? candidates.masses : candidates.stakes;
-    const rows = candidates.leastSure(size - others.length, stakes, random);
-    const scores = yield* scorer.explore(stackRows([selectRows(candidates.points, rows), ...others.map(asRow)]));
+    const chosen = candidates.leastSure(size - others.length, stakes, random);
+    const backOff = scorer.history && scorer.failures.length > 0 ? backOffIn(this.record) : () => undefined;
+    const moved = chosen.map((i) => backOff(rowOf(candidates.points, i)));
+    const rows = chosen.filter((_, k) => !moved[k]);
+    const rest = [...moved.filter((z) => z !== undefined), ...others.map((z) => backOff(z) ?? z)];
+    const scores = yield* scorer.explore(stackRows([selectRows(candidates.points, rows), ...rest.map(asRow)]));
     this.learnt += size;
-    this.#surprise = norm(missesAt(candidates, rows, scores, scorer.threshold)) / Math.sqrt(rows.length);
+    this.#surprise = norm(missesAt(candidates, rows, scores, scorer)) / Math.sqrt(rows.length || 1);
     yield* this.refit();
   }
 
@@ -188,6 +204,7 @@ export class Learner {
     const { scorer, candidates } = this;
     const steps = [-1e-3, 0, 1e-3].map((step) => scaled(rowOf(candidates.points, 0), 1 + step));
     const scores = yield* scorer.explore(fromRows(steps));
+    if (scorer.history && scorer.failedRows.length > 0) return false;
     const [below, middle, above] = scores.map((score) => this.#state.warp.apply(score - scorer.threshold));
     return Math.abs(above + below - 2 * middle) > candidates.stdErrors[0] / 100;
   }

@@ -8,9 +8,11 @@ import type { Random } from '../../random/random.js';
 import { normalQuantile } from '../../random/special.js';
 import { unexploredWarnings } from '../answer.js';
 import type { ElitePoints } from '../elite-points.js';
+import { callsForEstimate } from '../failures/account.js';
 import { type Goal, isMet, type Outcome } from '../goal.js';
 import { isTooLate } from '../levels.js';
 import { isotropic } from '../proposals.js';
+import { show } from '../running.js';
 import { FAILED, hasOverflowed } from '../scorer.js';
 import { type Findings, latestMass, QUIET } from '../search.js';
 import { corrected, forecast } from './correction.js';
@@ -20,6 +22,10 @@ import { CANDIDATES, Learner } from './learner.js';
 const FEWEST_IN_BATCH = 4;
 const FEWEST_CHECKED = 16;
 const MOST_ATTEMPTS = 4;
+
+/** Calls often run 2, 4 or 8 at a time, so a batch of about 8 or more is a multiple of that. */
+const ROUND = 8;
+const filled = (size: number) => (size < (3 / 4) * ROUND ? size : ROUND * Math.round(size / ROUND));
 
 /** The relative standard error to aim at. It is a fifth below what the tolerance allows, for the sake of chance. */
 const aimOf = ({ relTol = 0, level }: Goal) => (0.8 * relTol) / normalQuantile((1 + level) / 2);
@@ -35,8 +41,8 @@ function* learn(learner: Learner, goal: Goal): Work<boolean> {
   let isNoisy: boolean | undefined;
   for (;;) {
     const { candidates, findings, learnt } = learner;
-    const [left, known] = [n - scorer.spent, scorer.spent - learner.searched];
-    const spare = left - Math.ceil(kept * n);
+    const [left, known] = [callsForEstimate(scorer, n), scorer.spent - learner.searched];
+    const spare = left - Math.ceil(kept * (scorer.spent + left));
     const room = Math.min(spare - (findings ? 0 : Math.min(QUIET.unsure, n / 8)), mostPoints - known);
     const count = relTol ? Math.min(left, Math.max(FEWEST_CHECKED, known >> 1)) : left;
     const [doubt, error] = [candidates.doubt(), forecast(candidates, count, learnt)];
@@ -46,7 +52,9 @@ function* learn(learner: Learner, goal: Goal): Work<boolean> {
     lapses = isFollowed ? 0 : lapses + 1;
     const isEnough = learner.isSettled && error < Math.max(aimOf(goal), 1.2 / (count + learnt));
     const isOver = isEnough || room < FEWEST_IN_BATCH || (isNoisy && stalls >= patience);
-    const isLost = !isFollowed && (findings || isOver || (lapses > 1 && known >= trial && !isTooLate(scorer, n)));
+    // With few calls and failures among them, the sampler would have even less to go on.
+    const mayYield = !isTooLate(scorer, n) && !(scorer.history && scorer.failures.length > 0 && left < handOver.calls);
+    const isLost = !isFollowed && (findings || isOver || (lapses > 1 && known >= trial && mayYield));
     // The sooner the search comes, the less is lost if it finds what the emulator cannot follow.
     const isReady = !relTol && (learner.isSettled ? known >= fewest : doubt < handOver.ample && known >= 2 * fewest);
     if (isNoisy === undefined && left >= FEWEST_CHECKED && (isLost || (stalls >= patience && !isOver))) {
@@ -59,14 +67,14 @@ function* learn(learner: Learner, goal: Goal): Work<boolean> {
     } else if (isOver) {
       return true;
     } else {
-      yield* learner.addBatch(Math.floor(Math.min(room, Math.max(FEWEST_IN_BATCH, growth * known))));
+      yield* learner.addBatch(Math.floor(Math.min(room, filled(Math.max(FEWEST_IN_BATCH, growth * known)))));
     }
   }
 }
 
 /** The calls for a correction that should meet the tolerance, or all that are left if they would not do for another. */
 function correctionSize({ candidates, learnt, scorer }: Learner, goal: Goal, attempt: number): number {
-  const left = goal.n - scorer.spent;
+  const left = callsForEstimate(scorer, goal.n);
   let count = goal.relTol ? FEWEST_CHECKED * attempt : left;
   while (count < left && forecast(candidates, count, learnt) > aimOf(goal)) count = Math.ceil(1.2 * count);
   return left - count < Math.max(FEWEST_CHECKED, count / 2) ? left : count;
@@ -79,15 +87,17 @@ function* conclude(learner: Learner, goal: Goal, random: Random): Work<Outcome |
     yield* learner.refit();
     if (!(yield* learn(learner, goal))) return undefined;
     const count = correctionSize(learner, goal, attempt);
+    const isLast = count === callsForEstimate(scorer, goal.n);
     if ((count > mostCalls || attempt > MOST_ATTEMPTS) && goal.n - scorer.spent >= handOver.calls) return undefined;
     const candidates = learner.draw(learner.candidates.proposal, Math.max(2 * CANDIDATES, 8 * count));
     if (!(candidates.mass > 0)) return undefined;
     const answer = yield* corrected(scorer, candidates, count, learner.learnt, goal.level, random);
     answer.warnings.push(...unexploredWarnings(latestMass(learner.findings as Findings), answer.stdError));
-    if (scorer.spent === goal.n || isMet(answer, goal)) {
+    if (isLast || isMet(answer, goal)) {
       const diagnostics = { sampler: 'activeLearning', levels: [scorer.threshold], ...answer.diagnostics };
       return { ...answer, method: 'bayesian', regions: learner.regions(), diagnostics };
     }
+    yield* show(scorer, answer, 'bayesian');
     // The points of a correction that fell short are learnt from.
     learner.learnt += count;
     scorer.logMass = 0;

@@ -11,7 +11,7 @@ export interface Warp {
 }
 
 /** The size of the margins that are near the limit state. */
-function nearSize(margins: Float64Array): number {
+export function nearSize(margins: Float64Array): number {
   const sizes = valuesAbove(margins.map(Math.abs), 0).sort();
   return sizes[sizes.length >> 1];
 }
@@ -46,7 +46,7 @@ function logarithm(edge: number, gap: number): Warp {
 const GAPS = [10, 3, 1, 0.5, 0.2, 0.1, 0.03, 0.01, 1e-3, 1e-4, 1e-6, 1e-9, 1e-12];
 
 /** The shifted logarithm under which a plane is likeliest (Box and Cox, 1964). */
-function likeliestLogarithm(points: Matrix, margins: Float64Array): Warp {
+export function likeliestLogarithm(points: Matrix, margins: Float64Array): Warp {
   const planeOf = planesOver(points);
   const edges = [maxOf(scaled(margins, -1)), -maxOf(margins)];
   // Until a margin of either sign is seen, the pole stays beyond 0.
@@ -60,7 +60,9 @@ function likeliestLogarithm(points: Matrix, margins: Float64Array): Warp {
   return logarithm(edge, gap);
 }
 
-function squashing(size: number): Warp {
+export const UNWARPED: Warp = { apply: (margin) => margin, invert: (value) => value };
+
+export function squashing(size: number): Warp {
   return { apply: (margin) => Math.asinh(margin / size), invert: (value) => size * Math.sinh(value) };
 }
 
@@ -78,8 +80,7 @@ export interface Observations {
 
 export function observe(points: Matrix, margins: Float64Array): Observations {
   const log = likeliestLogarithm(points, margins);
-  const none: Warp = { apply: (margin) => margin, invert: (value) => value };
   const { apply } = squashing(nearSize(margins.map(log.apply)));
-  const warps = { log, none, asinh: squashing(nearSize(margins)) };
+  const warps = { log, none: UNWARPED, asinh: squashing(nearSize(margins)) };
   return { points, margins, warps, common: (margin) => apply(log.apply(margin)) };
 }
