@@ -21,10 +21,12 @@ interface Findings {
   sample?: Sample;
   notes: string[];
   isIntegral: boolean;
+  /** The means stand in the table of the summaries, as in Stan's. */
+  isOneTable?: boolean;
 }
 
 export async function writeEstimates(findings: Findings, flags: ReportFlags, terminal: Terminal): Promise<void> {
-  const { heading, rows, indices, sample, notes, isIntegral } = findings;
+  const { heading, rows, indices, sample, notes, isIntegral, isOneTable } = findings;
   const { level, summary, sensitivity, output, force } = flags;
   const figures = [...rows, ...rows.flatMap(summaryParts), ...indexWarnings(indices)];
   for (const { warnings } of figures)
@@ -38,9 +40,8 @@ export async function writeEstimates(findings: Findings, flags: ReportFlags, ter
       })),
     table: () => [
       heading,
-      '',
-      ...tableLines(rows, level),
-      ...(summary ? summaryLines(rows, sample) : []),
+      ...(isOneTable ? [] : ['', ...tableLines(rows, level)]),
+      ...(summary ? summaryLines(rows, sample, isOneTable) : []),
       ...(sensitivity ? ['', ...indexLines(indices, level)] : []),
     ],
   };

@@ -25,6 +25,7 @@ import { besideOf, checkOutputs, writeLines } from './files.js';
 import {
   addMethodFlags,
   addOutputFlags,
+  columnList,
   type MethodFlags,
   numberFlag,
   type OutputFlags,
@@ -33,6 +34,7 @@ import {
 import { indicesOfDraws } from './indices.js';
 import type { Row } from './report.js';
 import { readSpec } from './spec.js';
+import { readWithModel } from './stan/gradients.js';
 import type { Terminal } from './terminal.js';
 import { usage } from './usage.js';
 
@@ -43,6 +45,8 @@ interface Flags extends ReadOptions, MethodFlags, DeriveFlags, OutputFlags {
   controlMeans?: string;
   seed?: number;
   writeWeights?: string;
+  model?: string;
+  data?: string;
 }
 
 const DELIMITER_NAMES = new Map(Object.entries({ tab: '\t', '\\t': '\t', space: ' ', comma: ',', semicolon: ';' }));
@@ -64,6 +68,7 @@ stands for theta.1, theta.2 and so on.
 
 Examples:
   lowvar estimate output_*.csv diagnostic_*.csv        Stan's files, in any order
+  lowvar estimate output_*.csv --model m.stan --data d.json
   lowvar estimate fit*.csv --values mu,theta --json
   lowvar estimate fit*.csv --summary --derive "ratio=beta.1/beta.2"
   lowvar estimate trace.nc                             PyMC, NumPyro or nutpie, saved by ArviZ
@@ -77,12 +82,6 @@ Examples:
   lowvar estimate points.csv results.csv               a design from lowvar draw, and its results
   lowvar estimate run.json --summary --sensitivity     a saved run, with no new evaluation
   lowvar estimate runs.csv --points a,b,c --distribution "uniform(0, 1)" --sensitivity`;
-
-/** The comma of theta[1,2] is part of a name. */
-const columnList = (text: string, earlier: string[] = []) => [
-  ...earlier,
-  ...text.split(/,(?![^[]*\])/).map((name) => name.trim()),
-];
 
 function sampleOf({ sample, coordinates }: FileDraws, distribution?: string): Sample {
   if (distribution === undefined) return sample;
@@ -142,7 +141,7 @@ function* weightLines(weights: Float64Array, { order, dropped = 0 }: FileDraws):
 function checkFlags(paths: string[], flags: Flags): void {
   const { output, writeWeights, force, controls } = flags;
   if (paths.filter((path) => path === '-').length > 1) throw usage('Standard input (-) can be given only once.');
-  checkOutputs([output, writeWeights], paths, force);
+  checkOutputs([output, writeWeights], [...paths, flags.model ?? [], flags.data ?? []].flat(), force);
   if (writeWeights === '-' && (output ?? '-') === '-')
     throw usage('--write-weights - needs --output for the estimates.');
   if (controls) return;
@@ -174,7 +173,7 @@ function withArrayFiles(named: string[], flags: Flags): [paths: string[], flags:
 
 async function run(given: string[], flags: Flags, terminal: Terminal): Promise<void> {
   const { method: _, degree, penalty, level, seed, workers, distribution, controlMeans, ...rest } = flags;
-  const { json, csv, output, force, writeWeights, summary, sensitivity, derive, ...reading } = rest;
+  const { json, csv, output, force, writeWeights, summary, sensitivity, derive, model, data, ...reading } = rest;
   if (given.length === 0 && terminal.streams.stdin.isTTY)
     throw usage('Name the files to read. See lowvar estimate --help.');
   const paths = given.length > 0 ? given : ['-'];
@@ -183,7 +182,7 @@ async function run(given: string[], flags: Flags, terminal: Terminal): Promise<v
   const driver = new Driver(readOptions({ workers }, { workers: DRIVER_CHECKS.workers }, ''));
   const { files, savedRun } = await openInputs(paths, terminal);
   if (savedRun) return estimateRun(savedRun, flags, driver, terminal);
-  const read = await readDrawsBeside(files, reading, besideOf(paths, terminal));
+  const read = await readWithModel({ model, data }, (needed) => readDrawsBeside(files, reading, besideOf(paths, terminal), needed));
   const draws = runSync(withStandIns({ ...read, sample: sampleOf(read, distribution) }, level));
   const method = methodFor(flags, draws);
 
@@ -229,6 +228,8 @@ export function addEstimate(program: Command, terminal: Terminal): void {
     .option('--points <columns>', 'the coordinates of the draws', columnList)
     .option('--gradients <columns>', 'of the log density, one for each coordinate', columnList)
     .option('--negate-gradients', 'they are of the potential energy, -log p')
+    .option('--model <file>', 'the Stan program of the draws, to compute their gradients')
+    .option('--data <file>', "its data, as CmdStan's JSON")
     .option('--distribution <law>', 'of the points, such as "normal(0, 2)" or "uniform(0, 1)"')
     .option('--controls <columns>', 'control variates', columnList)
     .option('--control-means <list>', 'their exact means, or 0 for all')

@@ -5,6 +5,12 @@ import { readSpec } from './spec.js';
 /** Collects the values of a flag that may be repeated. */
 export const repeated = (text: string, earlier: string[] = []) => [...earlier, text];
 
+/** The comma of theta[1,2] is part of a name. */
+export const columnList = (text: string, earlier: string[] = []) => [
+  ...earlier,
+  ...text.split(/,(?![^[]*\])/).map((name) => name.trim()),
+];
+
 /** Numbers on the command line may be formulas, such as 1e6 or 2^20. */
 export function numberFlag(accepts: (value: number) => boolean, expected: string): (text: string) => number {
   return (text) => {

@@ -8,6 +8,7 @@ import { addIntegrate } from './integrate.js';
 import { addProbability } from './probability.js';
 import { Interrupted } from './saving.js';
 import { addSensitivity } from './sensitivity.js';
+import { addFit } from './stan/fit.js';
 import { addSummarize } from './summarize.js';
 import { type Streams, Terminal } from './terminal.js';
 import { isUsageFault } from './usage.js';
@@ -22,6 +23,7 @@ Examples:
   lowvar probability --command "python3 model.py" "load~gumbel(50, 5)" --threshold 3 -n 200
   lowvar sensitivity "x*exp(y) + z" x,y,z=0..1 -n 200
   lowvar summarize "x*y" "x~lognormal(0, 0.5)" "y~poisson(4)"
+  lowvar fit model.stan --data data.json
   lowvar draw x,y=0..1 -n 1024 -o points.csv
 
 Run lowvar COMMAND --help for more. The exit code is 0 for a result (even one with warnings),
@@ -54,7 +56,7 @@ export async function main(argv: string[], streams: Streams): Promise<number> {
     .hook('preAction', (_, command) => {
       terminal.flags = command.options.flatMap(({ long }) => long ?? []);
     });
-  for (const add of [addEstimate, addIntegrate, addProbability, addSensitivity, addSummarize, addDraw])
+  for (const add of [addEstimate, addIntegrate, addProbability, addSensitivity, addSummarize, addFit, addDraw])
     add(program, terminal);
   try {
     await program.parseAsync(shieldFormulas(argv), { from: 'user' });

@@ -4,7 +4,7 @@ import type { Estimate } from '../core/result.js';
 import { SUMMARY_PERCENTS } from '../io/summarize-columns.js';
 import type { Sample } from '../pipeline/sample.js';
 import { INFINITE_RHAT, SHORTEST_HALF, showRhat } from '../uncertainty/chains.js';
-import { type Row, sideBySide, withErrors } from './report.js';
+import { type Row, sideBySide, tidyConstant, withErrors } from './report.js';
 
 const figuresOf = ({ sd, quantiles = [] }: Row): Estimate[] => (sd ? [sd, ...quantiles] : []);
 const HEADINGS = ['sd', ...SUMMARY_PERCENTS.map((percent) => `${percent}%`)];
@@ -18,8 +18,8 @@ export function summaryParts(row: Row): Pick<Row, 'name' | 'warnings'>[] {
   });
 }
 
-const codesOf = (row: Row) =>
-  [...new Set(figuresOf(row).flatMap(({ warnings }) => warnings.map(({ code }) => code)))].join(' ');
+const codesOf = (row: Row, withMean = false) =>
+  [...new Set([...(withMean ? [row] : []), ...figuresOf(row)].flatMap(({ warnings }) => warnings.map(({ code }) => code)))].join(' ');
 
 /** Each is absent where it means nothing: for a constant, for chains too short to split, and for even point sets. */
 function mixingOf({ sd, n, diagnostics }: Row, sample?: Sample) {
@@ -31,8 +31,8 @@ function mixingOf({ sd, n, diagnostics }: Row, sample?: Sample) {
   return { ess, bulk, tail, rhat };
 }
 
-export function summaryLines(estimates: Row[], sample?: Sample): string[] {
-  const rows = estimates.filter(({ sd }) => sd);
+export function summaryLines(estimates: Row[], sample?: Sample, withMeans = false): string[] {
+  const rows = withMeans ? estimates.map(tidyConstant) : estimates.filter(({ sd }) => sd);
   const mixing = rows.map((row) => mixingOf(row, sample));
   const unlessEmpty = (heading: string, cells: (string | undefined)[]) =>
     cells.some(Boolean) && [heading, ...cells.map((cell) => cell ?? '')];
@@ -40,6 +40,7 @@ export function summaryLines(estimates: Row[], sample?: Sample): string[] {
   const figures = rows.map(figuresOf);
   const lines = sideBySide([
     ['quantity', ...rows.map(({ name }) => name)],
+    withMeans && withErrors('mean', rows),
     ...HEADINGS.map((heading, i) =>
       withErrors(
         heading,
@@ -53,7 +54,7 @@ export function summaryLines(estimates: Row[], sample?: Sample): string[] {
       'R-hat',
       mixing.map(({ rhat }) => (rhat === undefined ? undefined : showRhat(rhat, 3))),
     ),
-    unlessEmpty('warnings', rows.map(codesOf)),
+    unlessEmpty('warnings', rows.map((row) => codesOf(row, withMeans))),
   ]);
   return ['', ...lines];
 }

@@ -11,7 +11,7 @@ import { DELIMITERS } from './csv/records.js';
 import { rerunAdvice } from './design/failed.js';
 import { isNamedId } from './design/match.js';
 import { mayBeLogDensity, reviewLogDensity } from './log-density.js';
-import { looseMatcher } from './patterns.js';
+import { dotted, looseMatcher } from './patterns.js';
 import { asPhylogeneticLog, mayCountSteps } from './phylogenetic-log.js';
 import { type JoinOptions, readTable } from './read-table.js';
 import { assignRoles, type ColumnOptions, LOG_WEIGHT, type Roles, requireCells, toMatrix } from './roles.js';
@@ -49,6 +49,16 @@ export interface FileDraws {
   /** Sentences for the user on what was left out or assumed. */
   notes: string[];
 }
+
+/** Columns that the caller needs, whether or not they are averaged. */
+export interface Needed {
+  /** The arrays that hold them, and any others that are to be read. */
+  variables: string[];
+  columns: string[];
+}
+
+/** `needed` has an entry for each of those, unless the files lack it. */
+export type DrawsAndNeeded = FileDraws & { needed?: (Column | undefined)[] };
 
 const pattern: Check<string> = (value, name) => {
   if (typeof value !== 'string' || value.trim() === '') throw invalid(name, value, 'a column name or a pattern');
@@ -95,8 +105,8 @@ const RIVAL_OPTIONS = [
 const chosenBy = ({ values, points, gradients, controls, weights, logWeights, id }: ReadOptions) =>
   [values, points, gradients, controls, weights, logWeights, id].flat().filter((entry) => entry !== undefined);
 
-function wantedBy(options: ReadOptions): Wanted {
-  const isChosen = looseMatcher([...(options.values ? [] : ['*']), ...chosenBy(options), LOG_WEIGHT, ...COUNTER_NAMES]);
+function wantedBy(options: ReadOptions, { variables = [] }: Partial<Needed> = {}): Wanted {
+  const isChosen = looseMatcher([...(options.values ? [] : ['*']), ...chosenBy(options), ...variables, LOG_WEIGHT, ...COUNTER_NAMES]);
   const isLabels = looseMatcher(options.chain === undefined ? CHAIN_NAMES : [options.chain]);
   const isNumbers = (name: string) => isChosen(name) || isNamedId(name) || isSamplerFlag(name);
   const isChecked = (name: string) => bearsOnWeights(name) || mayBeLogDensity(name) || mayCountSteps(name);
@@ -173,7 +183,8 @@ export async function readDrawsBeside(
   files: ArrayLike<FileInput>,
   options: ReadOptions | undefined,
   beside: Beside,
-): Promise<FileDraws> {
+  needed?: Needed,
+): Promise<DrawsAndNeeded> {
   const settings = readOptions(options, READ_CHECKS, '');
   for (const [a, b] of RIVAL_OPTIONS) {
     if (settings[a] && settings[b]) throw new LowvarError('INVALID_INPUT', `Give \`${a}\` or \`${b}\`, not both.`);
@@ -181,7 +192,7 @@ export async function readDrawsBeside(
   if (settings.negateGradients && !settings.gradients) {
     throw new LowvarError('MISSING_INPUT', "`negateGradients` needs `gradients`. Stan's own files need neither.");
   }
-  const read = await readTable(listOf(readFileInput)(files, 'files'), wantedBy(settings), settings, beside);
+  const read = await readTable(listOf(readFileInput)(files, 'files'), wantedBy(settings, needed), settings, beside);
   const claimed = chosenBy(settings);
   const { table: known, weights } = findWeights(asPhylogeneticLog(read), settings, looseMatcher(claimed));
   const parts = { ...settings, weights };
@@ -193,7 +204,7 @@ export async function readDrawsBeside(
   const { values, failures } = checkCells(roles, table, notes, settings.onFailure);
   notes.push(...likelyMistakes(values, table, roles));
   if (table.advice?.burnIn && settings.burnIn === undefined) notes.push(table.advice.burnIn);
-  if (table.advice?.gradients && !roles.fields.gradients) notes.push(table.advice.gradients);
+  if (table.advice?.gradients && !roles.fields.gradients && !needed) notes.push(table.advice.gradients);
 
   const sample: Record<string, unknown> = { ...table.sample };
   for (const [field, columns] of Object.entries(roles.fields)) {
@@ -216,7 +227,9 @@ export async function readDrawsBeside(
   const names = values.map(({ name }) => name);
   const coordinates = new Set(roles.fields.points?.map(({ name }) => name));
   const parameters = names.filter((name) => coordinates.has(name));
+  const byName = needed && new Map(table.columns.map((column) => [dotted(column.name), column]));
   return {
+    ...(byName && { needed: needed.columns.map((name) => byName.get(name)) }),
     names,
     ...(roles.fields.points && { coordinates: roles.fields.points.map(({ name }) => name) }),
     ...(parameters.length > 0 && { parameters }),

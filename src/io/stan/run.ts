@@ -9,7 +9,7 @@ import type { StanFile } from './file.js';
 import { isGenerated } from './quantities.js';
 
 const HOW_TO_GET_GRADIENTS =
-  'These files have no gradients, so they give only plain means. For better ones, add the diagnostic file of each chain. Stan writes it given ' +
+  'These files have no gradients, so they give only plain means. For better ones, give lowvar estimate the program and its data with --model and --data, or add the diagnostic file of each chain. Stan writes it given ' +
   '"output diagnostic_file=diagnostic.csv" in CmdStan, diagnostic_file = "diagnostic.csv" in RStan, or ' +
   'save_latent_dynamics in CmdStanR and CmdStanPy.';
 const FIXED =
