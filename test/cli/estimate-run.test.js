@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { expectationAsync, joint, normal, probabilityAsync } from '../../src/index.js';
+import { expectationAsync, normal } from '../../src/index.js';
 import { expectFailure, json, lowvar, scratch } from './support.js';
 
 const Z95 = 1.6448536269514722;
@@ -32,11 +32,7 @@ test("a finished integral keeps its own value, and gains a uniform point's summa
 });
 
 test('the points of a rare event lie in one tail, and still give the whole distribution', async () => {
-  let save;
-  const distribution = joint({ a: normal({ mean: 0, sd: 1 }), b: normal({ mean: 0, sd: 1 }) });
-  const onProgress = (progress) => (save = progress.save);
-  await probabilityAsync(({ a, b }) => a + 2 * b, { distribution, threshold: 9, n: 200, seed: 1, onProgress });
-  const path = scratch().write('run.json', JSON.stringify(save()));
+  const { path } = await saved(['probability', 'a + 2*b', 'a,b~normal(0, 1)', '--threshold', '9', '-n', '200']);
   const [row, ...indices] = await json(['estimate', path, '--summary', '--sensitivity']);
   expectKnown(row, 0, 1e-3);
   expectKnown(row.sd, Math.sqrt(5), 1e-2);
@@ -71,6 +67,14 @@ test('a run under a target is read through its weighted sample, and has no indic
   expectKnown(row, 1, 0.03);
   expectKnown(row.quantiles[1], Math.LN2, 0.05);
   await expectFailure(['estimate', path, '--sensitivity'], 2, /independent inputs/);
+});
+
+test('failed points are warned of, with the mass that they stand for', async () => {
+  const { path } = await saved(['integrate', 'x < 0.8 ? x*y : 0/0', 'x,y=0..1', '-n', '100', '--on-failure', 'continue']);
+  const [row] = await json(['estimate', path]);
+  expect(row.warnings.map(({ code }) => code)).toContain('FAILED_EVALUATIONS');
+  expect(row.diagnostics.failures.mass).toBeCloseTo(0.2, 1);
+  expect(row.value).toBeCloseTo(1 / 4, 3);
 });
 
 test('runs of version 1 are read, or say what they lack', async () => {

@@ -4,7 +4,7 @@ import { LowvarError } from '../../core/errors.js';
 import { requireSame } from '../../core/input/arrays.js';
 import type { Interval, Law } from '../../core/law.js';
 import { selectColumns } from '../../core/matrix.js';
-import { type Estimate, mergeNotes, type Warning } from '../../core/result.js';
+import { type Estimate, mergeNotes, type Notes, type Warning } from '../../core/result.js';
 import type { Work } from '../../core/work.js';
 import type { Distribution } from '../../distributions/index.js';
 import { readLaw } from '../../distributions/read-law.js';
@@ -18,6 +18,7 @@ import type { Indices } from '../../sensitivity/analyze.js';
 import { lawOfBounds } from '../../sensitivity/inputs.js';
 import { sourcesOf, withSources } from '../../uncertainty/joint/sources.js';
 import type { Resumed } from '../saved-run.js';
+import { reviewFailures } from './failed.js';
 import { replayedIndices, replayedMeans, type Saved, savedOption } from './replay.js';
 import { answersOfSample, unlessUnsuited, valuedSample } from './saved-sample.js';
 
@@ -129,7 +130,9 @@ export function* reread(saved: Saved, outputs: number[], questions: Questions, g
     question === 'sensitivity' && law && wantsIndices ? yield* replayedIndices(saved, law, level) : undefined;
   const rest = { ...questions, wantsIndices: wantsIndices && !ownIndices };
   const isAnswered = ownMeans && !probabilities && !wantsIndices;
-  const valued = saved.sample && !given && !isAnswered ? valuedSample(saved.sample, chosen) : undefined;
+  // The points that a sample has lost to failures are no random part of it.
+  const skipsSample = given || isAnswered || (law && saved.failed?.length);
+  const valued = saved.sample && !skipsSample ? valuedSample(saved.sample, chosen) : undefined;
   if (!law && !valued && !isAnswered) throw unanswerable(saved);
   const sampled = valued && (yield* answersOfSample(valued, rest, law !== undefined));
   function* byFit(known: Law): Work<Answer[]> {
@@ -140,10 +143,11 @@ export function* reread(saved: Saved, outputs: number[], questions: Questions, g
   let fitted: Answer[] | undefined;
   if (law && !isAnswered) fitted = yield* sampled?.every(isFull) ? unlessUnsuited(byFit(law)) : byFit(law);
 
+  const failures = yield* reviewFailures(saved, law);
   const answers = outputs.map((output, j): Answer => {
     const [own, other] = [sampled?.[j], fitted?.[j]];
     const quantiles = probabilities?.map((_, i) => better(own?.quantiles?.[i], other?.quantiles?.[i]) as Estimate);
-    return finished(points.rows, {
+    return finished(points.rows, failures, {
       mean: ownMeans?.[output] ?? (better(own?.mean, other && times(volume, other.mean)) as Estimate),
       sd: better(own?.sd, other?.sd),
       quantiles: quantiles && rearranged(quantiles, probabilities as number[]),
@@ -154,11 +158,11 @@ export function* reread(saved: Saved, outputs: number[], questions: Questions, g
 }
 
 /** Every figure counts all the evaluations. None has a plain mean to be compared with. */
-function finished(n: number, { mean, sd, quantiles, indices }: Answer): Answer {
+function finished(n: number, failures: Notes, { mean, sd, quantiles, indices }: Answer): Answer {
   const finish = ({ diagnostics: { varianceReduction: _, ...diagnostics }, ...estimate }: Estimate): Estimate => ({
     ...estimate,
     n,
-    diagnostics,
+    ...mergeNotes(failures, { ...estimate, diagnostics }),
   });
   return {
     mean: finish(mean),
