@@ -28,7 +28,13 @@ function timed(...command) {
     maxBuffer: Infinity,
   });
   if (status !== 0) throw new Error(stderr.trim().split('\n').at(-1));
-  const parts = [...stderr.trim().split('\n').at(-1).matchAll(/(\d+)m([\d.]+)s/g)];
+  const parts = [
+    ...stderr
+      .trim()
+      .split('\n')
+      .at(-1)
+      .matchAll(/(\d+)m([\d.]+)s/g),
+  ];
   return { stdout, seconds: parts.reduce((total, [, minutes, seconds]) => total + 60 * minutes + Number(seconds), 0) };
 }
 
@@ -57,14 +63,26 @@ function cmdstan(name, model, data) {
   for (let chain = 1; chain <= CHAINS; chain++) files.push(join(runs, `${name}_${chain}.csv`));
   if (!existsSync(record)) {
     const sample = (file, i) =>
-      timed(join(binaries, model), 'sample', `id=${i + 1}`, 'data', `file=${data}`, 'random', 'seed=1', 'output', `file=${file}`);
+      timed(
+        join(binaries, model),
+        'sample',
+        `id=${i + 1}`,
+        'data',
+        `file=${data}`,
+        'random',
+        'seed=1',
+        'output',
+        `file=${file}`,
+      );
     writeFileSync(record, String(CHAINS * mean(files.map((file, i) => sample(file, i).seconds))));
   }
   return { rows: lowvar('estimate', ...files).rows, seconds: Number(readFileSync(record, 'utf8')) };
 }
 
 async function compare(name) {
-  const { model_name: model, data_name: dataName } = JSON.parse(readFileSync(join(folder, 'posteriors', `${name}.json`)));
+  const { model_name: model, data_name: dataName } = JSON.parse(
+    readFileSync(join(folder, 'posteriors', `${name}.json`)),
+  );
   const data = join(runs, `${dataName}.json`);
   writeFileSync(data, await unzipped(join(folder, 'data/data', `${dataName}.json.zip`)));
   const program = join(folder, 'models/stan', `${model}.stan`);

@@ -182,7 +182,9 @@ async function run(given: string[], flags: Flags, terminal: Terminal): Promise<v
   const driver = new Driver(readOptions({ workers }, { workers: DRIVER_CHECKS.workers }, ''));
   const { files, savedRun } = await openInputs(paths, terminal);
   if (savedRun) return estimateRun(savedRun, flags, driver, terminal);
-  const read = await readWithModel({ model, data }, (needed) => readDrawsBeside(files, reading, besideOf(paths, terminal), needed));
+  const read = await readWithModel({ model, data }, (needed) =>
+    readDrawsBeside(files, reading, besideOf(paths, terminal), needed),
+  );
   const draws = runSync(withStandIns({ ...read, sample: sampleOf(read, distribution) }, level));
   const method = methodFor(flags, draws);
 

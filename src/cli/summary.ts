@@ -19,7 +19,11 @@ export function summaryParts(row: Row): Pick<Row, 'name' | 'warnings'>[] {
 }
 
 const codesOf = (row: Row, withMean = false) =>
-  [...new Set([...(withMean ? [row] : []), ...figuresOf(row)].flatMap(({ warnings }) => warnings.map(({ code }) => code)))].join(' ');
+  [
+    ...new Set(
+      [...(withMean ? [row] : []), ...figuresOf(row)].flatMap(({ warnings }) => warnings.map(({ code }) => code)),
+    ),
+  ].join(' ');
 
 /** Each is absent where it means nothing: for a constant, for chains too short to split, and for even point sets. */
 function mixingOf({ sd, n, diagnostics }: Row, sample?: Sample) {
@@ -54,7 +58,10 @@ export function summaryLines(estimates: Row[], sample?: Sample, withMeans = fals
       'R-hat',
       mixing.map(({ rhat }) => (rhat === undefined ? undefined : showRhat(rhat, 3))),
     ),
-    unlessEmpty('warnings', rows.map((row) => codesOf(row, withMeans))),
+    unlessEmpty(
+      'warnings',
+      rows.map((row) => codesOf(row, withMeans)),
+    ),
   ]);
   return ['', ...lines];
 }

@@ -106,7 +106,13 @@ const chosenBy = ({ values, points, gradients, controls, weights, logWeights, id
   [values, points, gradients, controls, weights, logWeights, id].flat().filter((entry) => entry !== undefined);
 
 function wantedBy(options: ReadOptions, { variables = [] }: Partial<Needed> = {}): Wanted {
-  const isChosen = looseMatcher([...(options.values ? [] : ['*']), ...chosenBy(options), ...variables, LOG_WEIGHT, ...COUNTER_NAMES]);
+  const isChosen = looseMatcher([
+    ...(options.values ? [] : ['*']),
+    ...chosenBy(options),
+    ...variables,
+    LOG_WEIGHT,
+    ...COUNTER_NAMES,
+  ]);
   const isLabels = looseMatcher(options.chain === undefined ? CHAIN_NAMES : [options.chain]);
   const isNumbers = (name: string) => isChosen(name) || isNamedId(name) || isSamplerFlag(name);
   const isChecked = (name: string) => bearsOnWeights(name) || mayBeLogDensity(name) || mayCountSteps(name);

@@ -70,7 +70,15 @@ test('a run under a target is read through its weighted sample, and has no indic
 });
 
 test('failed points are warned of, with the mass that they stand for', async () => {
-  const { path } = await saved(['integrate', 'x < 0.8 ? x*y : 0/0', 'x,y=0..1', '-n', '100', '--on-failure', 'continue']);
+  const { path } = await saved([
+    'integrate',
+    'x < 0.8 ? x*y : 0/0',
+    'x,y=0..1',
+    '-n',
+    '100',
+    '--on-failure',
+    'continue',
+  ]);
   const [row] = await json(['estimate', path]);
   expect(row.warnings.map(({ code }) => code)).toContain('FAILED_EVALUATIONS');
   expect(row.diagnostics.failures.mass).toBeCloseTo(0.2, 1);

@@ -57,9 +57,16 @@ output
   return settings.split('\n').map((line) => `# ${line}`);
 }
 
-const FOOTER = ['# ', '#  Elapsed Time: 0 seconds (Warm-up)', '#                0 seconds (Sampling)', '#                0 seconds (Total)', '# '];
+const FOOTER = [
+  '# ',
+  '#  Elapsed Time: 0 seconds (Warm-up)',
+  '#                0 seconds (Sampling)',
+  '#                0 seconds (Total)',
+  '# ',
+];
 
-const inStan = (value: number) => (Number.isFinite(value) ? String(value) : String(value).toLowerCase().replace('infinity', 'inf'));
+const inStan = (value: number) =>
+  Number.isFinite(value) ? String(value) : String(value).toLowerCase().replace('infinity', 'inf');
 
 /** Markov chains are written one after another. */
 export function* drawLines(design: Design, model: StanModel, origin: Origin, file: string): Iterable<string> {
@@ -70,6 +77,7 @@ export function* drawLines(design: Design, model: StanModel, origin: Origin, fil
   const values = model.constrain(points, { seed: origin.seed });
   yield* headerOf(origin, n, file);
   yield ['lp__', 'accept_stat__', ...model.columnNames].join(',');
-  for (let i = 0; i < n; i++) yield [logDensities[i], Number(rows[i] !== rows[i - 1]), ...rowOf(values, i)].map(inStan).join(',');
+  for (let i = 0; i < n; i++)
+    yield [logDensities[i], Number(rows[i] !== rows[i - 1]), ...rowOf(values, i)].map(inStan).join(',');
   yield* FOOTER;
 }

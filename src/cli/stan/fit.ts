@@ -57,20 +57,27 @@ async function run(program: string, flags: Flags, terminal: Terminal): Promise<v
 
   terminal.progress(`Sampling ${plural(model.dimension, 'parameter')}`, true);
   const design = runSync(runSync(startSampling(plan)).grow(plan.n));
-  if (draws !== undefined) await writeLines(drawLines(design, model, { program, data, seed }, draws), terminal, draws, force);
+  if (draws !== undefined)
+    await writeLines(drawLines(design, model, { program, data, seed }, draws), terminal, draws, force);
   terminal.progress(`Summarising ${plural(chosen.length, 'column')}`, true);
   const { finite, table } = valuesAt(design, model, chosen, seed);
   const kept = new Set(finite);
   const lost = listNames(chosen.filter((column) => !kept.has(column)).map(({ name }) => name));
   if (finite.length === 0) throw badFile(`${lost} is not finite in every draw.`);
   const rows = runSync(summaryOf(design, table, finite, model, plan));
-  const further = derivedRows(formulas, finite.map(({ name }) => name), rows);
+  const further = derivedRows(
+    formulas,
+    finite.map(({ name }) => name),
+    rows,
+  );
   if (flags.evidence) {
     terminal.progress('Estimating the evidence', true);
     further.push({ name: 'log evidence', ...evidence({ target: model, n, seed, level }) });
   }
   const worth = rows[0].diagnostics.effectiveSampleSize;
-  const source = design.chains ? `draws in ${plural(design.chains.length, 'chain')}` : `weighted draws, worth ${worth?.toLocaleString('en-US', { maximumSignificantDigits: 2 })} independent ones before controls`;
+  const source = design.chains
+    ? `draws in ${plural(design.chains.length, 'chain')}`
+    : `weighted draws, worth ${worth?.toLocaleString('en-US', { maximumSignificantDigits: 2 })} independent ones before controls`;
   const findings = {
     heading: `${plural(model.dimension, 'parameter')}, ${design.n.toLocaleString('en-US')} ${source}, seed ${seed}`,
     rows: [...rows, ...further],
@@ -87,7 +94,9 @@ export function addFit(program: Command, terminal: Terminal): void {
   const command = program
     .command('fit')
     .summary('the posterior of a Stan program')
-    .description("Sample a Stan program's posterior, and print the mean, sd and quantiles of each quantity with their errors.")
+    .description(
+      "Sample a Stan program's posterior, and print the mean, sd and quantiles of each quantity with their errors.",
+    )
     .argument('<program>', 'a .stan file')
     .option('--data <file>', "its data, as CmdStan's JSON")
     .option('--values <names>', 'what to summarise, such as mu,theta (default: all)', columnList);

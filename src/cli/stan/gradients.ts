@@ -26,7 +26,10 @@ const COMPARED = 0.9;
 
 function neededBy(model: StanModel): Needed {
   const variables = model.variables.filter(({ block }) => block === 'parameters').map(({ name }) => name);
-  return { variables: [...variables, LOG_DENSITY], columns: [...model.columnNames.slice(0, parameterColumnsOf(model)), LOG_DENSITY] };
+  return {
+    variables: [...variables, LOG_DENSITY],
+    columns: [...model.columnNames.slice(0, parameterColumnsOf(model)), LOG_DENSITY],
+  };
 }
 
 /** The largest relative error of the rounding that the numbers show. */
@@ -50,7 +53,11 @@ function finitePoints(model: StanModel, rows: Matrix): Matrix | undefined {
  * Rounding may put a draw on a bound or just past it. It is then moved towards the mean of the draws, which keeps every convex
  * constraint, by the least step that takes it inside. Nothing if no step of the size of rounding does.
  */
-function unconstrained(model: StanModel, rows: Matrix, rounding: number): { points: Matrix; moved: number } | undefined {
+function unconstrained(
+  model: StanModel,
+  rows: Matrix,
+  rounding: number,
+): { points: Matrix; moved: number } | undefined {
   const whole = finitePoints(model, rows);
   if (whole) return { points: whole, moved: 0 };
   const centre = columnMeans(rows, evenWeights(rows.rows));
@@ -71,21 +78,32 @@ function unconstrained(model: StanModel, rows: Matrix, rounding: number): { poin
 const quantileOf = (values: Float64Array, p: number) => values.toSorted()[Math.floor(p * (values.length - 1))];
 
 function mismatch(program: string, finding: string): Error {
-  return badFile(`These draws do not come from ${program} with these data: ${finding}. Give the program and the data of that run.`);
+  return badFile(
+    `These draws do not come from ${program} with these data: ${finding}. Give the program and the data of that run.`,
+  );
 }
 
 /** Stan drops constants from lp__, so only its changes are compared. Rounding the draws again shows what rounding explains. */
 function spreadFrom(stated: Float64Array, own: Float64Array, roundedAgain: Float64Array, rounding: number) {
   const gaps = plus(stated, own, -1);
   const constant = quantileOf(gaps, 1 / 2);
-  const explained = own.map((log, i) => Math.abs(roundedAgain[i] - log) + rounding * Math.abs(stated[i]) + 10 ** -MOST_DIGITS * Math.abs(log));
-  return { found: quantileOf(gaps.map((gap) => Math.abs(gap - constant)), COMPARED), explained: quantileOf(explained, COMPARED) };
+  const explained = own.map(
+    (log, i) => Math.abs(roundedAgain[i] - log) + rounding * Math.abs(stated[i]) + 10 ** -MOST_DIGITS * Math.abs(log),
+  );
+  return {
+    found: quantileOf(
+      gaps.map((gap) => Math.abs(gap - constant)),
+      COMPARED,
+    ),
+    explained: quantileOf(explained, COMPARED),
+  };
 }
 
 /** `program` is the model's file. */
 function withGradients(draws: DrawsAndNeeded, model: StanModel, program: string): FileDraws {
   const { sample, needed = [], notes } = draws;
-  if (sample.gradients) return { ...draws, notes: [...notes, `The files have gradients, so ${program} was not needed.`] };
+  if (sample.gradients)
+    return { ...draws, notes: [...notes, `The files have gradients, so ${program} was not needed.`] };
   if (sample.points) throw usage('--model supplies the points, so leave out --points.');
   const [names, stated] = [neededBy(model).columns.slice(0, -1), needed.at(-1)?.values];
   const missing = names.find((_, j) => !needed[j]);
@@ -113,7 +131,9 @@ function withGradients(draws: DrawsAndNeeded, model: StanModel, program: string)
     const note = `Rounding has put ${plural(moved, 'draw')} on a bound, too many for gradients, so these are plain means. Have Stan write more digits, with sig_figs=17.`;
     return { ...draws, notes: [...notes, note] };
   }
-  const unchecked = stated ? [] : [`The files have no lp__, so nothing shows that they come from ${program} with these data.`];
+  const unchecked = stated
+    ? []
+    : [`The files have no lp__, so nothing shows that they come from ${program} with these data.`];
   const parameters = new Set(needed.slice(0, -1).map((column) => column?.name));
   return {
     ...draws,

@@ -1,9 +1,17 @@
 // The summary of a Stan program's posterior, from one sample of it.
 import type { Design } from '../../core/draws.js';
-import { columnOf, indexRange, isAllFinite, type Matrix, selectColumns, selectRows, spreadRows } from '../../core/matrix.js';
+import {
+  columnOf,
+  indexRange,
+  isAllFinite,
+  type Matrix,
+  selectColumns,
+  selectRows,
+  spreadRows,
+} from '../../core/matrix.js';
+import type { Estimate } from '../../core/result.js';
 import type { Work } from '../../core/work.js';
 import { SUMMARY_PERCENTS } from '../../io/summarize-columns.js';
-import type { Estimate } from '../../core/result.js';
 import { mean } from '../../methods/mean.js';
 import type { Method } from '../../methods/method.js';
 import { stein, steinFamily } from '../../methods/regression/stein.js';
@@ -40,25 +48,27 @@ const MOST_CONTROLS = 256;
 
 /** One fit for all columns, where the means have shown that the gradients can be trusted and help. */
 function sharedMethod(means: Estimate[], dimension: number): Method {
-  const degrees = means.flatMap(({ method, diagnostics }) => (method === 'mean' ? [] : (diagnostics.tried ?? [])));
-  if (!degrees.some(({ method }) => method === 'stein')) return mean();
+  const tried = means.flatMap(({ method, diagnostics }) => (method === 'mean' ? [] : (diagnostics.tried ?? [])));
+  if (!tried.some(({ method }) => method === 'stein')) return mean();
   const degree = steinFamily({ degree: 2 }).count(dimension) <= MOST_CONTROLS ? 2 : 1;
   return stein({ degree, standardize: true });
 }
 
-export function* summaryOf(design: Design, table: Matrix, columns: Column[], model: StanModel, plan: Plan): Work<Row[]> {
+export function* summaryOf(
+  design: Design,
+  table: Matrix,
+  columns: Column[],
+  model: StanModel,
+  plan: Plan,
+): Work<Row[]> {
   const { method, level, seed } = plan;
   const parameters = parameterColumnsOf(model);
   const knownInTails = columns.map(({ place }) => place < parameters);
   const drawn: Drawn = { table, design, draws: prepare(design, seed), method, level };
-  let t = performance.now(); const tick = (w: string) => { if (process.env.TICK) console.error(w, (performance.now() - t).toFixed(0), (process.cpuUsage().user/1e3).toFixed(0)); t = performance.now(); }; tick('start'); // TICK
   const means = yield* meansOf({ ...drawn, design: { ...design, knownInTails } });
   const shared = { ...drawn, method: sharedMethod(means, model.dimension) };
-  tick('means'); // TICK
   const deviations = yield* deviationsOf(columns.length > MOST_CONTESTED ? shared : drawn, knownInTails);
-  tick('sd'); // TICK
   const probabilities = SUMMARY_PERCENTS.map((percent) => percent / 100);
   const quantiles = yield* quantilesOf(shared, probabilities);
-  tick('q'); // TICK
   return columns.map(({ name }, j) => ({ name, ...means[j], sd: deviations[j], quantiles: quantiles[j] }));
 }

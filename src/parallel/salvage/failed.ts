@@ -12,7 +12,8 @@ import { nearestRows } from '../../spatial/nearest.js';
 import { buildTree } from '../../wasm/spatial.js';
 import type { Saved } from './replay.js';
 
-const TREATMENT = 'The figures rest on the other points, and hold only if the function goes on there as it does nearby.';
+const TREATMENT =
+  'The figures rest on the other points, and hold only if the function goes on there as it does nearby.';
 
 /** The failed mass is the share of the law, or else of the run's sample, whose nearest point failed. */
 export function* reviewFailures({ failed = [], points, sample, seed }: Saved, law?: Law): Work<Notes> {
@@ -23,6 +24,9 @@ export function* reviewFailures({ failed = [], points, sample, seed }: Saved, la
   const design = law ? { n, points: drawAuxiliary(law, seed, 0, n) } : readSample(sample);
   const { apply } = chartFor({ law }, all);
   const nearest = yield* nearestRows(buildTree(apply(all)), 'euclidean', apply(design.points as Matrix), 1);
-  const mass = massOf(design, indexRange(0, design.n).filter((row) => nearest[row] < count));
+  const mass = massOf(
+    design,
+    indexRange(0, design.n).filter((row) => nearest[row] < count),
+  );
   return failureNotes({ count, mass, example: failed[0].message }, all.rows, TREATMENT);
 }
