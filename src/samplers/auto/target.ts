@@ -1,7 +1,7 @@
 // The default for a density that cannot be sampled directly: importance sampling from a learned proposal, or Markov
 // chains where its weights collapse.
 
-import { mergeNotes } from '../../core/result.js';
+import { mergeNotes, type Warning } from '../../core/result.js';
 import { TUNING } from '../../core/tuning.js';
 import type { Work } from '../../core/work.js';
 import { callCosts, callsLeft } from '../../distributions/calls.js';
@@ -16,13 +16,13 @@ const MOST_WEIGHTED_DIMENSIONS = 256;
 /** A warm-up and as many draws again: 2,000 trajectories of some 30 steps. */
 const FEWEST_CHAIN_STEPS = 60_000;
 
-function* chainsInstead(law: DensityLaw, run: Run, samplerFallback: string): Work<Source> {
+function* chainsInstead(law: DensityLaw, run: Run, samplerFallback: string, warnings?: Warning[]): Work<Source> {
   const chains = yield* mcmc().start({ ...run, problem: { law, isTarget: true } });
   return {
     ...chains,
     *grow(total) {
       const design = yield* chains.grow(total);
-      return { ...design, ...mergeNotes(design, { diagnostics: { samplerFallback } }) };
+      return { ...design, ...mergeNotes(design, { diagnostics: { samplerFallback }, warnings }) };
     },
   };
 }
@@ -33,8 +33,10 @@ export function* targetSource(law: DensityLaw, run: Run): Work<Source> {
   const hasChains = callsLeft(law) > FEWEST_CHAIN_STEPS * (density + gradient);
   const learned = yield* learnProposal(law, run.budget, run.random, { hasChains });
   // Chains would give each mode the share of them that happened to start there. Poor weights are honest, and warn.
-  const needsChains =
-    learned.efficiency < TUNING.pilots.leastEfficiency && learned.modes.length === 1 && !learned.temperingStages;
-  if (!(hasChains && needsChains)) return learnedSource(learned, 'sobol', run.random);
-  return yield* chainsInstead({ ...learned.law, start: learned.typical }, run, 'importance weights collapsed');
+  // After tempering they also reach down necks that chains do not, so only hopeless ones give way, with their warnings.
+  const { efficiency, modes, temperingStages, warnings } = learned;
+  const least = temperingStages ? TUNING.pilots.hopeless.efficiency : TUNING.pilots.leastEfficiency;
+  if (!(hasChains && efficiency < least && modes.length === 1)) return learnedSource(learned, 'sobol', run.random);
+  const doubts = temperingStages ? warnings : undefined;
+  return yield* chainsInstead({ ...learned.law, start: learned.typical }, run, 'importance weights collapsed', doubts);
 }

@@ -185,7 +185,11 @@ export function* reviewGradients(inputs: SteinInputs, draws: Draws): Work<Warnin
     : yield* awaiting(() => differingGradient(draws));
   const where = message ? undefined : ((yield* failingSteinIdentity(inputs, draws)) ?? abruptEnd(inputs, draws));
   if (where) {
-    message = `Stein's identity fails for ${where}. Check the sign and scale of the gradients, that they are of the log density that the points come from, and that this density vanishes at the edge of its support.`;
+    const isExact = draws.ownPoints && draws.law?.logDensitiesAndGradients && !draws.law.differenceGradients;
+    const advice = isExact
+      ? 'The gradients are exact, so the sample misses a part of the target, or the density jumps.'
+      : 'Check the sign and scale of the gradients, that they are of the log density that the points come from, and that this density vanishes at the edge of its support.';
+    message = `Stein's identity fails for ${where}. ${advice}`;
   }
   warnings = message ? [{ code: 'GRADIENT_MISMATCH', message }] : [];
   reviewed.set(draws, warnings);
