@@ -2,7 +2,7 @@
 import { isArrayLike } from '../core/input/arrays.js';
 import { type Check, invalid, listOf } from '../core/input/options.js';
 import type { DensitiesAndGradients, Interval } from '../core/law.js';
-import { asColumn, type Matrix, rowsWhere, scatterRows, selectRows, spreadRows } from '../core/matrix.js';
+import { asColumn, type Matrix, rowsWhere, scatterRows, selectRows, spreadRows, zeros } from '../core/matrix.js';
 
 export const readInterval: Check<Interval> = (value, name) => {
   const [low, high] = isArrayLike(value) && value.length === 2 ? Array.from(value) : [];
@@ -46,7 +46,16 @@ export function logsWhere(
   return logs;
 }
 
-/** The same for log densities with their gradients, which are 0 at the others. */
+/** `gradientsOf` the points whose `logs` are above −Infinity, and 0 at the others, which it never sees. */
+export function gradientsWhere(points: Matrix, logs: Float64Array, gradientsOf: (points: Matrix) => Matrix): Matrix {
+  const rows = rowsWhere(points.rows, (row) => logs[row] > -Infinity);
+  if (!rows) return gradientsOf(points);
+  return rows.length > 0
+    ? spreadRows(gradientsOf(selectRows(points, rows)), rows, points.rows)
+    : zeros(points.rows, points.columns);
+}
+
+/** `logsWhere` for log densities with their gradients, which are 0 at the others. */
 export function bothWhere(
   points: Matrix,
   test: (row: number) => boolean,

@@ -16,6 +16,10 @@ export function logisticRegression(options: RegressionOptions): Posterior {
   const likelihood = {
     logDensities: (points: Matrix) => logisticSums(signed, points, false).logs,
     gradients: (points: Matrix) => logisticSums(signed, points, true).gradients,
+    logDensitiesAndGradients(points: Matrix) {
+      const { logs, gradients } = logisticSums(signed, points, true);
+      return { values: logs, gradients };
+    },
   };
   return posterior(prior, likelihood, new Float64Array(d));
 }

@@ -7,6 +7,7 @@ import { joinVectors, type Matrix } from '../core/matrix.js';
 import { independentLaw } from '../distributions/independent.js';
 import { type DensityLaw, densityOf } from '../distributions/pointwise.js';
 import { readTarget } from '../distributions/read-law.js';
+import { gradientsWhere } from '../distributions/support.js';
 import type { Density, Distribution } from '../distributions/types.js';
 import { addInto } from '../linalg/vectors.js';
 
@@ -25,7 +26,7 @@ export interface Posterior extends Density {
   support: Interval[];
 }
 
-export type Likelihood = Pick<DensityLaw, 'logDensities' | 'gradients'>;
+export type Likelihood = Pick<DensityLaw, 'logDensities' | 'gradients' | 'logDensitiesAndGradients'>;
 
 export const REGRESSION_CHECKS = { features: readMatrix, response: readVector, prior: readTarget };
 
@@ -54,6 +55,18 @@ export function posterior(prior: DensityLaw, likelihood: Likelihood, guess: Floa
     addInto(slopes.data, prior.gradients(points).data);
     return slopes;
   };
+  const together = likelihood.logDensitiesAndGradients;
+  const logDensitiesAndGradients =
+    together &&
+    ((points: Matrix) => {
+      const both = together(points);
+      const logs = prior.logDensities(points);
+      addInto(both.values, logs);
+      // A prior has a gradient only where it has mass.
+      const slopes = gradientsWhere(points, logs, prior.gradients);
+      addInto(both.gradients.data, slopes.data);
+      return both;
+    });
   const starts = [guess, prior.start ?? guess];
   const logs = logDensities({ data: joinVectors(starts), rows: 2, columns: dimension });
   // On the edge of a bounded prior the density may be infinite, or have no gradient.
@@ -62,6 +75,6 @@ export function posterior(prior: DensityLaw, likelihood: Likelihood, guess: Floa
     dimension,
     start: Array.from(starts[inside && logs[0] > logs[1] ? 0 : 1]),
     support: support.map(([low, high]) => [low, high]),
-    ...densityOf({ dimension, support, normalized: false, logDensities, gradients }),
+    ...densityOf({ dimension, support, normalized: false, logDensities, gradients, logDensitiesAndGradients }),
   };
 }

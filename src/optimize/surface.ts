@@ -2,21 +2,12 @@
 
 import { LowvarError } from '../core/errors.js';
 import type { DensitiesAndGradients } from '../core/law.js';
-import {
-  joinVectors,
-  type Matrix,
-  rowOf,
-  rowRange,
-  rowsWhere,
-  selectRows,
-  spreadRows,
-  transpose,
-  zeros,
-} from '../core/matrix.js';
+import { joinVectors, type Matrix, rowOf, rowRange, transpose, zeros } from '../core/matrix.js';
 import { awaiting, ifRepeated } from '../core/pending.js';
 import { pause, type Work } from '../core/work.js';
 import { ifAffordable } from '../distributions/calls.js';
 import type { DensityLaw, LogDensities, Together } from '../distributions/pointwise.js';
+import { gradientsWhere } from '../distributions/support.js';
 import { factorOf } from '../linalg/ellipsoid.js';
 import { withoutOverflow } from '../linalg/weights.js';
 import type { Ellipsoid } from '../wasm/elliptical.js';
@@ -110,10 +101,7 @@ export function probeBoth(density: ProbedDensity, points: Matrix): DensitiesAndG
     if (!isUnusable(error)) throw error;
   }
   const values = probeDensity(density, points);
-  const rows = rowsWhere(points.rows, (row) => values[row] > -Infinity);
-  if (!rows) return { values, gradients: probeGradients(density, points) };
-  const inside = rows.length > 0 ? probeGradients(density, selectRows(points, rows)) : zeros(0, points.columns);
-  return { values, gradients: spreadRows(inside, rows, points.rows) };
+  return { values, gradients: gradientsWhere(points, values, (inside) => probeGradients(density, inside)) };
 }
 
 export function surfaceOf(density: ProbedDensity): Surface {

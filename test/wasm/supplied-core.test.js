@@ -8,6 +8,7 @@ import { expectClose } from '../support/index.js';
 
 const contents = `
   export { integrate, integrateAsync, useCore } from 'lowvar';
+  export { compileExpression } from './dist/modules/io/expression/compile.js';
   export { withArena } from './dist/modules/wasm/core.js';`;
 const [bundle] = buildSync({
   stdin: { contents, resolveDir: '.' },
@@ -34,6 +35,12 @@ test('the host is told to supply the core, and then runs', async () => {
   useCore(compile(core));
   expectClose(integrate(f, options).value, Math.E - 1, 1e-12);
   expectClose((await integrateAsync(f, { ...options, onProgress() {} })).value, Math.E - 1, 1e-12);
+});
+
+test('the supplied core runs formulas too', () => {
+  const { compileExpression, useCore, compile } = startHost();
+  useCore(compile(core));
+  expect(compileExpression('log2(x)', ['x'])([8])).toBe(3);
 });
 
 test('an instance that grew large is made again from the same module', () => {
