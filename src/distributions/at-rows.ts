@@ -11,17 +11,17 @@ export type AtRows = (points: Matrix) => PointFunction;
 /** The functions that stand in for a target's own in an asynchronous run. */
 export const standIns = new WeakMap<object, AtRows>();
 
-export type TargetField = PointFunction | { batch(points: Matrix): unknown };
+export type PointOrBatch = PointFunction | { batch(points: Matrix): unknown };
 
-export const readTargetField: Check<TargetField> = (value, name) => {
+export const readPointOrBatch: Check<PointOrBatch> = (value, name) => {
   if (typeof value === 'function') return value as PointFunction;
   if (!(isRecord(value) && 'batch' in value)) throw invalid(name, value, 'a function, or { batch: function }');
   callback(value.batch, `${name}.batch`);
-  return value as TargetField;
+  return value as PointOrBatch;
 };
 
 /** `owner` is the object that holds `field`. */
-export function atRowsOf(field: TargetField, owner: object, name: string): AtRows {
+export function atRowsOf(field: PointOrBatch, owner: object, name: string): AtRows {
   if (typeof field === 'function') {
     const bound = field.bind(owner);
     return standIns.get(field) ?? (() => bound);

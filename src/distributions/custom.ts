@@ -8,7 +8,7 @@ import type { Interval, Law } from '../core/law.js';
 import { checkLimit } from '../core/limits.js';
 import { asColumn, type Matrix, zeros } from '../core/matrix.js';
 import { withoutOverflow } from '../linalg/weights.js';
-import { type AtRows, atRowsOf, readTargetField } from './at-rows.js';
+import { type AtRows, atRowsOf, readPointOrBatch } from './at-rows.js';
 import { spend } from './calls.js';
 import { differenceGradients } from './differences.js';
 import { type DensityLaw, type LogDensities, lawBehind, type Together } from './pointwise.js';
@@ -21,9 +21,9 @@ const readPoint: Check<Float64Array> = (value, name) =>
 
 const CHECKS = {
   dimension: integer(1),
-  logDensity: readTargetField,
-  gradient: readTargetField,
-  logDensityAndGradient: readTargetField,
+  logDensity: readPointOrBatch,
+  gradient: readPointOrBatch,
+  logDensityAndGradient: readPointOrBatch,
   start: readPoint,
   support: readBox,
   fromUniform: callback,

@@ -1,4 +1,5 @@
 import type { Interval } from '../core/law.js';
+import type { Matrix } from '../core/matrix.js';
 
 /** A log density at one point, and its gradient there. That may be left out where the value is −Infinity. */
 export interface ValueAndGradient {
@@ -21,8 +22,18 @@ export interface Target {
   support?: ArrayLike<ArrayLike<number>>;
 }
 
-/** A target may give `logDensityAndGradient` in place of `logDensity`. */
-export type AnyTarget = Target | (Partial<Target> & Required<Pick<Target, 'dimension' | 'logDensityAndGradient'>>);
+/** A function of one point, or of many, one in each row. Only the asynchronous calls take a promise or a module. */
+export type TargetFunction<Result> =
+  | ((x: Float64Array) => Result | PromiseLike<Result>)
+  | { batch(points: Matrix): ArrayLike<Result> | Matrix | PromiseLike<ArrayLike<Result> | Matrix> }
+  | { module: string | URL; export?: string; data?: unknown };
+
+/** A target whose functions have any of their forms. It may give `logDensityAndGradient` in place of `logDensity`. */
+export type AnyTarget = Pick<Target, 'dimension' | 'start' | 'support'> & {
+  logDensity?: TargetFunction<number>;
+  gradient?: TargetFunction<ArrayLike<number> | number>;
+  logDensityAndGradient?: TargetFunction<ValueAndGradient>;
+} & ({ logDensity: unknown } | { logDensityAndGradient: unknown });
 
 /** A target whose points stand for a model's variables. Integrands get those in place of the point. */
 export interface ModelTarget<Variables> extends Target {

@@ -2,7 +2,7 @@
 import { invalid } from '../core/input/options.js';
 
 export const TARGET_FUNCTIONS = ['logDensity', 'gradient', 'logDensityAndGradient'] as const;
-export type TargetFunction = (typeof TARGET_FUNCTIONS)[number];
+export type TargetField = (typeof TARGET_FUNCTIONS)[number];
 
 export interface PlainMatrix {
   data: number[];
@@ -19,7 +19,7 @@ export interface Failure {
 
 /** One evaluation, as it is appended to a file. The first entry is the field, or the target's function, that it belongs to. */
 export type Entry =
-  | [field: 'values' | TargetFunction, point: number[], values: (number | null)[]]
+  | [field: 'values' | TargetField, point: number[], values: (number | null)[]]
   | [field: 'nonFinite', point: number[]]
   | [field: 'failed', point: number[], code: string, message: string];
 
@@ -39,7 +39,7 @@ export interface StoredEvaluations {
   nonFinite?: PlainMatrix;
   /** Among those, the points that a run with `onFailure: 'continue'` went on past. */
   failed?: Failure[];
-  target?: Partial<Record<TargetFunction, TargetCalls>>;
+  target?: Partial<Record<TargetField, TargetCalls>>;
   /** Evaluations that were appended after the other fields were written. */
   later?: Entry[];
 }

@@ -3,18 +3,18 @@
 import { hashOf } from '../core/hash.js';
 import { isArrayLike } from '../core/input/arrays.js';
 import { invalid } from '../core/input/options.js';
-import type { Entry, TargetCalls, TargetFunction } from './appended.js';
+import type { Entry, TargetCalls, TargetField } from './appended.js';
 
 /** A plain limit on the numbers that are saved for a quick function. Its later calls are made again. */
 const MOST_QUICK_NUMBERS = 2 ** 22;
 
 type Numbers = (number | null)[];
 
-const widthOf = (field: TargetFunction, dimension: number) =>
+const widthOf = (field: TargetField, dimension: number) =>
   field === 'logDensity' ? 1 : dimension + Number(field === 'logDensityAndGradient');
 
 /** A result as it is saved: the value, then the gradient, with null for −Infinity. One that is faulty is not saved. */
-export function flattened(field: TargetFunction, result: unknown, dimension: number): Numbers | undefined {
+export function flattened(field: TargetField, result: unknown, dimension: number): Numbers | undefined {
   const { value, gradient } = field === 'logDensityAndGradient' ? Object(result) : { value: result, gradient: result };
   const slopes = isArrayLike(gradient) ? Array.from(gradient) : [gradient];
   const width = widthOf(field, dimension);
@@ -23,7 +23,7 @@ export function flattened(field: TargetFunction, result: unknown, dimension: num
   return numbers.length === width && numbers.every(Number.isFinite) ? numbers : undefined;
 }
 
-function restored(field: TargetFunction, numbers: Numbers): unknown {
+function restored(field: TargetField, numbers: Numbers): unknown {
   if (field === 'gradient') return numbers;
   const value = numbers[0] ?? -Infinity;
   return field === 'logDensity' ? value : { value, gradient: numbers.slice(1) };
@@ -35,7 +35,7 @@ export class CallStore {
   readonly #width: number;
 
   constructor(
-    private readonly field: TargetFunction,
+    private readonly field: TargetField,
     private readonly dimension: number,
     earlier?: TargetCalls,
   ) {

@@ -6,7 +6,7 @@ import { type Matrix, rowOf, selectRows } from '../core/matrix.js';
 import { Pending } from '../core/pending.js';
 import { standIns } from '../distributions/at-rows.js';
 import { lawBehind } from '../distributions/pointwise.js';
-import { type Entry, TARGET_FUNCTIONS, type TargetFunction } from './appended.js';
+import { type Entry, TARGET_FUNCTIONS, type TargetField } from './appended.js';
 import { Block } from './block.js';
 import type { Driver } from './driver.js';
 import { CHECKED_POINTS, differs, mismatch } from './identity.js';
@@ -61,7 +61,7 @@ class Channel {
   #begun?: { point: Float64Array; promise: unknown };
 
   constructor(
-    private readonly field: TargetFunction,
+    private readonly field: TargetField,
     private readonly run: AwaitedTarget,
   ) {
     const { given, settings, driver } = run;
@@ -162,7 +162,7 @@ export class AwaitedTarget {
   listener?: (entry?: Entry) => void;
   /** The target, with stand-ins for its functions. */
   readonly standIn: object;
-  readonly #channels: Map<TargetFunction, Channel>;
+  readonly #channels: Map<TargetField, Channel>;
 
   /** `keepsAll` saves even the calls of a quick function. */
   constructor(
@@ -216,7 +216,7 @@ export class AwaitedTarget {
 }
 
 /** Those of a built-in distribution or a model are not the user's own. Anything else is left for the options' checks. */
-export function ownFunctions(target: unknown): TargetFunction[] {
+export function ownFunctions(target: unknown): TargetField[] {
   if (!isRecord(target)) return [];
   return TARGET_FUNCTIONS.filter((field) => {
     const f = target[field];
