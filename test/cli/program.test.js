@@ -98,18 +98,19 @@ test.each([
 
 test('a run that has stopped at a failure can go on past it, and does not try those points again', async () => {
   const { path, count } = session();
-  const program = `echo >> ${path('calls')}; ${awk(`if (b < -1.5) exit 1; ${SUM}`)}`;
+  const program = `echo >> ${path('calls')}; ${awk(`if (b < -0.5) exit 1; ${SUM}`)}`;
   const argv = ['probability', '--command', program, '--threshold', '6', '-n', '64', ...VARIABLES];
   const goingOn = [...argv, '--on-failure', 'continue'];
-  await expectFailure([...argv, '--save', path('run.json')], 1, /--on-failure continue.*--resume/s);
-  const [result] = await json([...goingOn, '--resume', path('run.json')]);
+  const saving = ['--save', path('run.json'), '--resume', path('run.json')];
+  await expectFailure([...argv, ...saving], 1, /--on-failure continue/);
+  const [result] = await json([...goingOn, ...saving]);
   expect(count('calls')).toBe(result.n + 1);
   expect(await json([...goingOn, '--resume', path('run.json')])).toEqual([result]);
   expect(count('calls')).toBe(result.n + 1);
   expect(await json([...goingOn, '--save', path('other.json')])).toEqual([result]);
-  // Φ(−6/√5), and that with Φ(−1.5) for the failures.
+  // Φ(−6/√5), and that with Φ(−0.5) for the failures.
   expect(result.interval[0]).toBeLessThan(0.00365);
-  expect(result.interval[1]).toBeGreaterThan(0.0704);
+  expect(result.interval[1]).toBeGreaterThan(0.3122);
 });
 
 test('a program that never works is not run n times', async () => {

@@ -16,6 +16,7 @@ import {
   summarize,
   summarizeAsync,
 } from '../../src/index.js';
+import { fixture } from '../support/index.js';
 import { named } from './integrands.js';
 import { abortedAt, bump, counted, rejection, SQUARE, sleep, throughJson } from './support.js';
 
@@ -171,5 +172,35 @@ describe("a target's functions", () => {
 
   test('can be waited for only by the asynchronous forms', () => {
     expect(() => evidence({ target: inForm({ logDensity }, promised) })).toThrow(/asynchronous forms/);
+  });
+});
+
+// The runs in the fixture were each aborted at the 20th evaluation. Neither it nor these options may ever change.
+describe('format version 2 stays usable', () => {
+  const runs = fixture('saved-run-v2');
+  const options = { distribution: joint({ a: normal({ mean: 0, sd: 1 }), b: normal({ mean: 0, sd: 1 }) }), n: 96 };
+
+  test.each([
+    // a + 2b is normal with variance 5, and Φ(−6/√5) = 0.00364518.
+    ['probability', probabilityAsync, { threshold: 6 }, (result) => result, 0.00364518],
+    ['sensitivity', sensitivityAsync, {}, ({ first }) => first.b, 4 / 5],
+    ['summary', summarizeAsync, {}, ({ sd }) => sd, Math.sqrt(5)],
+    ['mean', expectationAsync, { sampler: 'random', onFailure: 'continue' }, (result) => result, 0],
+  ])('%s', async (name, start, more, figureOf, truth) => {
+    const f = counted(({ a, b }) => a + 2 * b);
+    const { value, stdError, n } = figureOf(await start(f, { ...options, ...more, resume: runs[name] }));
+    expect(n).toBe(20 + f.calls);
+    expect(n).toBeLessThanOrEqual(96);
+    expect(Math.abs(value - truth)).toBeLessThan(4 * stdError + 1e-8);
+  });
+
+  test('evidence', async () => {
+    const target = { dimension: 1, logDensity: async ([x]) => (x > -9 ? (-x * x) / 2 : -Infinity) };
+    const reports = [];
+    const onProgress = (progress) => reports.push(progress);
+    const { value, stdError } = await evidenceAsync({ target, n: 256, resume: runs.evidence, onProgress });
+    expect(Math.abs(value - Math.log(2 * Math.PI) / 2)).toBeLessThan(4 * stdError + 1e-8);
+    const { points } = runs.evidence.target.logDensity;
+    expect(reports.at(-1).save().target.logDensity.points.slice(0, points.length)).toEqual(points);
   });
 });
