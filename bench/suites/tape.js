@@ -53,7 +53,7 @@ for (const [name, make] of Object.entries(TAPED)) {
     5,
   );
   for (const rows of BLOCKS) {
-    const microseconds = (1e6 * median(times[rows])).toPrecision(3);
+    const microseconds = (1e6 * median(times[rows])).toFixed(1);
     console.log(
       `  each of ${String(rows).padEnd(3)}${microseconds.padStart(9)} µs   ${speedUp(times[rows], times.hand)}`,
     );

@@ -16,7 +16,7 @@ export const LIMITS = {
   textLength: 250_000_000,
   /** Characters in an expression. */
   expressionLength: 5000,
-  /** Operands of all the operations on a tape. Compiling its gradient takes some 200 bytes for each. */
+  /** Operands of all the operations on a tape. Compiling its gradient takes some 300 bytes for each. */
   tapeOperands: 8_000_000,
   /** In a Stan program: the entries of a variable, and the products in a matrix operation on data. */
   stanEntries: 10_000_000,

@@ -87,7 +87,7 @@ function usable(density: ProbedDensity, points: Matrix, logs: Float64Array): Flo
   return logs.map((log) => (log < Infinity ? log : NaN));
 }
 
-export function probeGradients(density: ProbedDensity, points: Matrix): Matrix {
+function probeGradients(density: ProbedDensity, points: Matrix): Matrix {
   const compute = (block: Matrix) => (density as DensityLaw).gradients(block).data;
   return { ...points, data: orNaN(density, compute, points, points.columns) };
 }

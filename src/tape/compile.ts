@@ -6,6 +6,7 @@ import { runAtPoint, runProgram } from '../wasm/tape.js';
 import { assemble } from './assemble.js';
 import { fuse } from './fuse.js';
 import { differentiate } from './gradient.js';
+import { gatherLogarithms } from './logarithms.js';
 import { gatherSquares } from './squares.js';
 import type { Scalar, Tape } from './tape.js';
 
@@ -37,8 +38,9 @@ export interface CompiledDensity {
 export function compileDensity(tape: Tape, output: Scalar, dimension = tape.inputs): CompiledDensity {
   const root = tape.nodeOf(output);
   const fused = once(() => gatherSquares(fuse({ graph: tape.graph, root })));
-  const forValues = once(() => assemble(fused().graph, [fused().root]));
-  const forBoth = once(() => assemble(fused().graph, [fused().root], differentiate(fused(), dimension)));
+  const value = once(() => [gatherLogarithms(fused())]);
+  const forValues = once(() => assemble(fused().graph, value()));
+  const forBoth = once(() => assemble(fused().graph, value(), differentiate(fused(), dimension)));
   return {
     logDensities: (points) => runProgram(forValues(), points).data,
     logDensitiesAndGradients(points) {

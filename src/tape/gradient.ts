@@ -64,7 +64,7 @@ class Sweep {
 
   constructor(private readonly graph: Graph) {
     this.adjoints = new Adjoints(graph);
-    this.#tape = new Tape('', graph, Infinity);
+    this.#tape = Tape.extending(graph);
   }
 
   /** Hands the node's adjoint on to its operands. */

@@ -22,13 +22,20 @@ const NO_OFFSET = -0;
 export class Tape {
   /** How many there are so far. */
   inputs = 0;
-  readonly #variables: Variable[] = [];
+  #variables: Variable[] | undefined = [];
 
   constructor(
     private readonly remedy = 'Use a smaller model.',
     readonly graph = new Graph(),
     private readonly limit: number = LIMITS.tapeOperands,
   ) {}
+
+  /** For the compiler: more operations on a graph, with no limit, and with no memory spent on keeping variables identical. */
+  static extending(graph: Graph): Tape {
+    const tape = new Tape('', graph, Infinity);
+    tape.#variables = undefined;
+    return tape;
+  }
 
   /** The next column of the points. */
   input(): Variable {
@@ -157,6 +164,7 @@ export class Tape {
 
   #variable(node: number): Variable {
     const variables = this.#variables;
+    if (!variables) return { node };
     while (variables.length <= node) variables.push({ node: variables.length });
     return variables[node];
   }

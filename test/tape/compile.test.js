@@ -27,6 +27,10 @@ const RULES = {
   log: (a, da) => [Math.log(a), da / a],
   sin: (a, da) => [Math.sin(a), Math.cos(a) * da],
   log1pExp: (a, da) => [Math.log1p(Math.exp(a)), da / (1 + Math.exp(-a))],
+  logSumExp: (a, da, b, db) => {
+    const value = Math.log(Math.exp(a) + Math.exp(b));
+    return [value, Math.exp(a - value) * da + Math.exp(b - value) * db];
+  },
   less: (a, _, b) => [+(a < b), 0],
   max: (a, da, b, db) => (a >= b ? [a, da] : [b, db]),
 };
@@ -194,6 +198,22 @@ describe('squared residuals', () => {
     const { graph, root } = gatherSquares(fuse({ graph: tape.graph, root: output.node }));
     expect(graph.uses([root]).filter(Boolean).length).toBeLessThan(50);
   });
+});
+
+test('logistic and mixture likelihoods are right, past the length of one product', () => {
+  const ys = range(2500, uniforms(3));
+  const logistic = (t, [a, b]) =>
+    t.dot(
+      ys.map((_, i) => (i % 9 ? -1 : -2)),
+      ys.map((y) => t.apply('log1pExp', t.add(a, t.mul(y, b)))),
+    );
+  const mixture = (t, [a, b]) =>
+    t.sum(ys.map((y) => t.apply('logSumExp', t.square(t.sub(y, a)), y < 0.1 ? y : t.mul(y, b))));
+  for (const model of [logistic, mixture])
+    expectAgreement(model, [
+      [0, 0],
+      [-3, 20],
+    ]);
 });
 
 test('a tape past its limit is refused', () => {
