@@ -109,6 +109,8 @@ interface MethodFacts {
   /** Near 1, a single point decides part of the fit. */
   maxLeverage?: number;
   degree?: number;
+  /** With Stein controls of degree 2 that have only the squares, and the products with this many coordinates. */
+  scales?: number;
   penalty?: string;
   penaltyStrength?: number;
   /** What `auto` compared, with each candidate's settings and its share of the result. */

@@ -4,6 +4,7 @@ import { effectiveSize } from '../../linalg/vectors.js';
 import { kernelCandidate } from '../kernel/candidate.js';
 import type { Method } from '../method.js';
 import { polynomial } from '../regression/polynomial.js';
+import { scaleControls } from '../regression/scales.js';
 import { stein } from '../regression/stein.js';
 import { countTerms } from '../regression/terms.js';
 import { proposalControls, ratioFit } from '../regression/under-proposal.js';
@@ -33,6 +34,8 @@ const MOST_LASSO_CONTROLS = 2000;
 const MOST_LASSO_WORK = 2e7;
 /** A plain limit: each of the five folds that choose the penalty then holds six effective points. */
 const FEWEST_POINTS_FOR_LASSO = 30;
+/** A plain limit. A hierarchy seldom has more scales that mix badly. */
+const MOST_SCALES = 3;
 /** Past this all points are about equally far apart, and a kernel adds nothing to the polynomials. */
 const MOST_KERNEL_COORDINATES = 20;
 /** Neighbours gain a factor of n^(1/d), which at this d and 10,000 points is under 5. */
@@ -66,6 +69,19 @@ function degrees(
   return ladder;
 }
 
+/** The squares, and then the products with as many scales as leave four points for each control. */
+function forScales(draws: Draws, dimension: number): Ladder {
+  const all = countTerms({ dimension, degree: 2, totalDegree: 2, interactions: 2 });
+  // With few coordinates these are most of the controls of degree 2.
+  if (2 * (2 + MOST_SCALES) * dimension > all) return [];
+  const effective = draws.weighted ? effectiveSize(draws.weights) : draws.n;
+  const room = Math.min(MOST_CONTROLS, Math.min(draws.n, 4 * effective) / 4, Math.sqrt(WORK.quadratic / draws.n));
+  const most = Math.min(MOST_SCALES, Math.floor(room / dimension) - 2);
+  return [...new Set([0, most])].flatMap((scales) =>
+    most < 0 ? [] : { method: scaleControls(scales), settings: { degree: 2, scales } },
+  );
+}
+
 /** Orthogonal polynomials and Stein's span the same functions under a normal law, and the first need no gradients. */
 export function laddersFor(draws: Draws, useGradients: boolean, outputs: number): Ladder[] {
   const dimension = draws.points?.columns;
@@ -77,6 +93,7 @@ export function laddersFor(draws: Draws, useGradients: boolean, outputs: number)
   } else if (useGradients) {
     ladders.push(
       degrees(draws, dimension, outputs, (degree, penalty) => stein({ degree, penalty, standardize: true })),
+      forScales(draws, dimension),
     );
   }
   if (useGradients && dimension <= MOST_KERNEL_COORDINATES && n <= MOST_LOCAL_POINTS) {

@@ -7,6 +7,7 @@ import type { Basis } from '../../linalg/streamed.js';
 import { addInto, maxOf } from '../../linalg/vectors.js';
 import { recurrence } from '../../surrogates/polynomial/recurrence.js';
 import { reviewGradients } from '../../uncertainty/checks/trust.js';
+import type { Terms } from '../../wasm/basis.js';
 import { joinProducts } from '../../wasm/linalg.js';
 import type { Method } from '../method.js';
 import { steinInputs, unlessTruncated } from '../stein-inputs.js';
@@ -87,11 +88,11 @@ export interface SteinSettings {
   keepAxes?: boolean;
 }
 
-/** The constant, then Δφ + ∇φ · gradient for the polynomials φ up to a total degree, in order of degree. */
-export function steinBasis(given: SteinInputs, weights: Float64Array, settings: SteinSettings): Basis {
+/** The constant, then Δφ + ∇φ · gradient for the polynomials φ up to a total degree, in order of degree, or for the `chosen` ones. */
+export function steinBasis(given: SteinInputs, weights: Float64Array, settings: SteinSettings, chosen?: Terms): Basis {
   const { degree, standardize, keepAxes } = settings;
   const { inputs, kappas } = whiten(given, weights, standardize, !keepAxes);
-  const terms = listTerms(limitsOf(kappas.length, degree));
+  const terms = chosen ?? listTerms(limitsOf(kappas.length, degree));
   return {
     recipe: { kind: 'stein', terms, kappas, recurrence: Float64Array.from(recurrence('hermite', degree)) },
     inputs,
