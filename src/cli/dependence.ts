@@ -2,8 +2,8 @@
 import type { Command } from 'commander';
 import { show } from '../core/errors.js';
 import { type Dependence, type Distribution, joint } from '../distributions/index.js';
+import { readChoice, readSpec } from '../io/expression/spec.js';
 import { repeated } from './flags.js';
-import { readChoice, readSpec } from './spec.js';
 import { usage } from './usage.js';
 
 export interface DependenceFlags {
@@ -47,8 +47,8 @@ const marginsOf = (law: Distribution): Distribution[] =>
   'type' in law && law.type === 'independent' ? law.components.flatMap(marginsOf) : [law];
 
 /** The names serve the flags and their errors. They are then left out, since a module gets variables as an array. */
-export function dependentVariables(names: string[], laws: Distribution[], dependence: Dependence): Distribution {
-  const margins = laws.flatMap(marginsOf);
+export function dependentVariables(names: string[], law: Distribution, dependence: Dependence): Distribution {
+  const margins = marginsOf(law);
   if (margins.length < names.length) {
     throw usage('With a correlation or a copula, give each variable a distribution of one dimension.');
   }

@@ -1,6 +1,7 @@
 // lowvar estimate run.json: new questions to a saved run.
 import { messageOf } from '../core/errors.js';
 import { badFile, type FileInput, type OpenFile, openFile, readBytes, readFileInput } from '../io/bytes.js';
+import { distributionOf } from '../io/expression/variables.js';
 import { select } from '../io/patterns.js';
 import { SUMMARY_PERCENTS } from '../io/summarize-columns.js';
 import { headText } from '../io/text.js';
@@ -11,7 +12,6 @@ import { problemOf, reread } from '../parallel/salvage/reread.js';
 import { parseSavedRun, type Resumed, readSavedRun } from '../parallel/saved-run.js';
 import { DEFAULT_LEVEL } from '../pipeline/conclude.js';
 import type { Indices } from '../sensitivity/analyze.js';
-import { distributionOf } from './choices.js';
 import { type DeriveFlags, derivedRows, readFormulas } from './derive.js';
 import { type ReportFlags, writeEstimates } from './estimate-report.js';
 import { inputFile } from './files.js';

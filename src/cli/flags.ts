@@ -1,6 +1,6 @@
 // The flags that several commands share, and readers for their values.
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { readSpec } from './spec.js';
+import { readSpec } from '../io/expression/spec.js';
 
 /** Collects the values of a flag that may be repeated. */
 export const repeated = (text: string, earlier: string[] = []) => [...earlier, text];

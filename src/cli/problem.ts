@@ -3,19 +3,15 @@ import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Command } from 'commander';
 import type { DrawOptions } from '../api/draw.js';
-import { messageOf, show } from '../core/errors.js';
-import { type Dependence, independent } from '../distributions/index.js';
+import { messageOf } from '../core/errors.js';
 import { readLaw } from '../distributions/read-law.js';
 import { badFile } from '../io/bytes.js';
-import { compileExpression, constantOf, isVariableName } from '../io/expression/compile.js';
-import { parse } from '../io/expression/syntax.js';
-import type { BoundFunction } from '../pipeline/region/bounds.js';
+import { readChoice } from '../io/expression/spec.js';
+import { variablesOf } from '../io/expression/variables.js';
 import { breaksOf } from './breaks.js';
-import { distributionOf } from './choices.js';
 import { addDependenceFlags, type DependenceFlags, dependenceOf, dependentVariables } from './dependence.js';
 import { statOf } from './files.js';
 import { repeated, wholeNumber } from './flags.js';
-import { readChoice } from './spec.js';
 import { usage } from './usage.js';
 
 export interface SamplingFlags extends DependenceFlags {
@@ -94,65 +90,8 @@ export function listedNames(source: string, length: number): string[] {
   return Array.from({ length }, (_, j) => (/^\[.*\]$/.test(source) ? parts[j].trim() : `${source}[${j}]`));
 }
 
-/** A formula that is a constant stays one, even if a variable is called e or pi. */
-function readEnd(text: string, earlier: string[]): number | BoundFunction {
-  const node = parse(text);
-  try {
-    return constantOf(node, text);
-  } catch (error) {
-    if (earlier.length === 0 || node.type === 'ArrayExpression') throw error;
-    return compileExpression(text, earlier) as BoundFunction;
-  }
-}
-
 /** No formula has this form. */
 export const isVariableArgument = (text: string) => /^[^=~<>!]+(~|=(?!=))/.test(text);
-
-function readVariable(argument: string, earlier: string[]) {
-  const [, left, sign, right] = /^([^=~]+)([=~])(.+)$/s.exec(argument) ?? [];
-  const names = left?.split(',').map((name) => name.trim());
-  const ends = right?.split('..');
-  if (
-    !names?.every(isVariableName) ||
-    (sign === '=' && (ends.length !== 2 || !ends.every((end) => /^\s*[^.\s]|^\.\d/.test(end))))
-  ) {
-    throw usage(
-      `${show(argument.trim())} is not a variable. Write x=0..1 for a range, or "x~normal(0, 1)" for a distribution. A formula needs quotes.`,
-    );
-  }
-  if (sign === '~') return { names, law: distributionOf(right.trim(), names.length) };
-  if (right.includes('...')) throw usage(`${show(argument)} has three dots. Write a range as 0..1 or 0..0.5.`);
-  return { names, range: ends.map((end) => readEnd(end, earlier)) };
-}
-
-function fromVariables(variables: string[], logDensity?: string, dependence?: Dependence) {
-  const names: string[] = [];
-  const read = variables.map((argument) => {
-    const variable = readVariable(argument, [...names]);
-    for (const name of variable.names) {
-      if (names.includes(name)) throw usage(`The variable ${name} is given twice.`);
-      names.push(name);
-    }
-    return variable;
-  });
-  const laws = read.flatMap(({ law }) => law ?? []);
-  const bounds = read.flatMap(({ names, range }) => (range ? names.map(() => range) : []));
-  if (laws.length > 0) {
-    if (bounds.length > 0)
-      throw usage('Give every variable a range, or every one a distribution such as "x~uniform(0, 1)".');
-    if (logDensity !== undefined) throw usage('With --log-density, give each variable a range, such as x=-inf..inf.');
-    if (dependence) return { names, domain: { distribution: dependentVariables(names, laws, dependence) } };
-    return { names, domain: { distribution: laws.length === 1 ? laws[0] : independent(laws) } };
-  }
-  if (logDensity === undefined) return { names, domain: { bounds } };
-  if (bounds.flat().some((end) => typeof end === 'function')) {
-    throw usage(
-      'With --log-density, a range cannot depend on other variables. Make the density -inf outside the region.',
-    );
-  }
-  const target = { dimension: names.length, logDensity: compileExpression(logDensity, names), support: bounds };
-  return { names, domain: { target } };
-}
 
 /** Variables on the command line take the place of the module's `bounds`, `distribution` or `target`, and its `breaks`. */
 export function readProblem(
@@ -169,7 +108,9 @@ export function readProblem(
     );
   }
   if (variables.length > 0) {
-    const { names, domain } = fromVariables(variables, logDensity, dependence);
+    const { names, domain } = variablesOf(variables, logDensity, ' A formula needs quotes.');
+    if (dependence && domain.distribution)
+      domain.distribution = dependentVariables(names, domain.distribution, dependence);
     return { names, options: { ...domain, ...sampling, breaks: breaksOf(flags.breaks, names) } as DrawOptions };
   }
   const exported = ['bounds', 'distribution', 'target'].filter((name) => module[name] !== undefined);

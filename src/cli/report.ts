@@ -1,7 +1,9 @@
 // Estimates as a table for people, or as JSON or CSV for programs.
-import Papa from 'papaparse';
-import type { Estimate, WarningCode } from '../core/result.js';
+
+import type { Estimate } from '../core/result.js';
+import { toCsv } from '../io/csv/write-csv.js';
 import type { ColumnEstimate } from '../io/estimate-columns.js';
+import { groupWarnings } from '../io/group-warnings.js';
 import { roundToError } from '../io/round.js';
 import type { ColumnSummary } from '../io/summarize-columns.js';
 import { listNames } from '../io/wording.js';
@@ -105,8 +107,7 @@ export function csvLines(rows: Row[], more?: (row: Row) => object): string[] {
       ...more?.(row),
     };
   });
-  // A name such as =A1 gets an apostrophe, so that a spreadsheet takes it for text.
-  return [Papa.unparse(records, { escapeFormulae: /^\s*[=+\-@]/, newline: '\n' })];
+  return [toCsv(records)];
 }
 
 /** A standard error leaves out what the interval allows for tails that no point has tested. */
@@ -121,16 +122,9 @@ export function sayTailAllowances(rows: Row[], terminal: Terminal): void {
 
 /** Each kind of warning once, with the quantities that it concerns. */
 export function sayWarnings(rows: Pick<Row, 'name' | 'warnings'>[], terminal: Terminal): void {
-  const kinds = new Map<WarningCode, { message: string; names: string[]; alike: boolean }>();
-  for (const { name, warnings } of rows) {
-    for (const { code, message } of warnings) {
-      const kind = kinds.get(code) ?? { message, names: [], alike: true };
-      kind.names.push(name);
-      kind.alike &&= message === kind.message;
-      kinds.set(code, kind);
-    }
-  }
-  for (const [code, { message, names, alike }] of kinds) {
+  for (const { code, names, messages } of groupWarnings(rows)) {
+    const [{ message }] = messages;
+    const alike = messages.length === 1;
     const scope = names.length === rows.length && alike ? '' : ` for ${listNames(names)}`;
     terminal.say(`Warning ${code}${scope}: ${alike ? '' : `(${names[0]}) `}${message}`);
   }

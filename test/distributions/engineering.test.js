@@ -1,5 +1,4 @@
 import { describe, expect, test } from 'vitest';
-import { readChoice } from '../../src/cli/spec.js';
 import { readLaw } from '../../src/distributions/read-law.js';
 import { tailsOf } from '../../src/distributions/tails.js';
 import {
@@ -16,6 +15,7 @@ import {
   uniform,
   weibull,
 } from '../../src/index.js';
+import { readChoice } from '../../src/io/expression/spec.js';
 import { expectClose, expectCovered, expectRefusal, fixture } from '../support/index.js';
 
 const EULER = 0.5772156649015329;

@@ -1,5 +1,4 @@
 import { test } from 'vitest';
-import { readChoice } from '../../src/cli/spec.js';
 import {
   beta,
   estimate,
@@ -12,6 +11,7 @@ import {
   triangular,
   weibull,
 } from '../../src/index.js';
+import { readChoice } from '../../src/io/expression/spec.js';
 import { expectClose, expectRefusal } from '../support/index.js';
 
 // Each mean and sd is that of the parameters beside it: in closed form, or by mpmath 1.3 with 50 digits for the Weibull law.

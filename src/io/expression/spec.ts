@@ -1,10 +1,10 @@
 // Methods, samplers and distributions as they are typed: a name, name(option=value, …), or JSON. They become the
 // library's plain data, which the library checks, so a new method or option needs nothing here.
-import { messageOf } from '../core/errors.js';
-import { isRecord } from '../core/input/arrays.js';
-import { constantOf } from '../io/expression/compile.js';
-import { CONSTANTS, FUNCTION_NAMES } from '../io/expression/functions.js';
-import { badExpression, type Node, parse } from '../io/expression/syntax.js';
+import { messageOf } from '../../core/errors.js';
+import { isRecord } from '../../core/input/arrays.js';
+import { constantOf } from './compile.js';
+import { CONSTANTS, FUNCTION_NAMES } from './functions.js';
+import { badExpression, type Node, parse } from './syntax.js';
 
 /** Only where every statistics package agrees on the order: the second parameter of gamma may be a rate or a scale. */
 const POSITIONAL = new Map([
