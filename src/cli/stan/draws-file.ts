@@ -28,7 +28,7 @@ export interface Origin {
   seed: number;
 }
 
-/** Readers look for CmdStan's settings. Its algorithm fixed_param is the one that promises no adaptation and no diagnostics. */
+/** Readers look for CmdStan's settings. Its algorithm fixed_param has no warm-up and no diagnostics, whatever else they say. */
 function headerOf({ program, data = '', seed }: Origin, draws: number, file: string): string[] {
   const settings = `generator = lowvar
 stan_version_major = 2
@@ -38,7 +38,7 @@ model = ${cleanName(basename(program, '.stan')).replace(/\W/g, '_')}_model
 method = sample (Default)
   sample
     num_samples = ${draws}
-    num_warmup = 0
+    num_warmup = 1000 (Default)
     save_warmup = false (Default)
     thin = 1 (Default)
     adapt

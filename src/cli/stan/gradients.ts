@@ -77,9 +77,11 @@ function unconstrained(
 
 const quantileOf = (values: Float64Array, p: number) => values.toSorted()[Math.floor(p * (values.length - 1))];
 
-function mismatch(program: string, finding: string): Error {
+const UNDETERMINED = ' With a unit_vector or random transformed data, no output file can match: use diagnostic files.';
+
+function mismatch(program: string, finding: string, more = ''): Error {
   return badFile(
-    `These draws do not come from ${program} with these data: ${finding}. Give the program and the data of that run.`,
+    `These draws do not come from ${program} with these data: ${finding}. Give the program and the data of that run.${more}`,
   );
 }
 
@@ -124,7 +126,7 @@ function withGradients(draws: DrawsAndNeeded, model: StanModel, program: string)
     const { found, explained } = spreadFrom(stated, logDensities, again, rounding);
     if (!(found <= MOST_GAP * explained)) {
       const sizes = `by about ${found.toPrecision(2)} from draw to draw, where rounding explains ${explained.toPrecision(2)}`;
-      throw mismatch(program, `its log density departs from lp__ ${sizes}`);
+      throw mismatch(program, `its log density departs from lp__ ${sizes}`, UNDETERMINED);
     }
   }
   if (moved > MOST_ON_BOUNDS * rows.rows) {

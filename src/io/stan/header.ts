@@ -10,7 +10,7 @@ export interface StanHeader {
   savedWarmup?: boolean;
   /** Rows after warm-up. */
   drawRows?: number;
-  /** The algorithm is fixed_param. */
+  /** The algorithm is fixed_param, and not just so called in a file of lowvar fit. */
   isFixed: boolean;
   chain?: string;
   seed?: string;
@@ -59,7 +59,7 @@ export function readStanHeader(file: string, comments: string[]): StanHeader {
     warmupRows: algorithm === 'fixed_param' ? 0 : Math.ceil(warmup / thin),
     savedWarmup: saved === undefined ? undefined : /^(1|true)$/i.test(saved),
     drawRows: draws === undefined ? undefined : Math.ceil(draws / thin),
-    isFixed: algorithm === 'fixed_param',
+    isFixed: algorithm === 'fixed_param' && settings.get('generator') !== 'lowvar',
     chain: settings.get('id') ?? settings.get('chain_id'),
     seed: settings.get('seed'),
     model: settings.get('model'),
