@@ -33,6 +33,10 @@ interface Flags extends DeriveFlags, OutputFlags {
   draws?: string;
 }
 
+/** Plain limits on time. Stan's own default is about as many draws. */
+const MANY_COLUMNS = 512;
+const FEWER_DRAWS = 4096;
+
 const EXAMPLES = `
 No C++ compiler is needed. Each ± is the error of the computation; the quantiles describe the posterior.
 
@@ -52,7 +56,13 @@ async function run(program: string, flags: Flags, terminal: Terminal): Promise<v
   const all = names.map((name, place) => ({ name, place }));
   const chosen = values ? select(all, values, 'values', { source: program, names }) : all;
   const sampler = flags.sampler === undefined ? undefined : readChoice(flags.sampler);
-  const options = { target: model, n, seed, level, sampler };
+  const options = {
+    target: model,
+    n: n ?? (chosen.length > MANY_COLUMNS ? FEWER_DRAWS : undefined),
+    seed,
+    level,
+    sampler,
+  };
   const plan = makePlan(readOptions(options, { ...MEASURE_CHECKS, ...RUN_CHECKS }, ''), 'target', LAW_TOOLS);
 
   terminal.progress(`Sampling ${plural(model.dimension, 'parameter')}`, true);
@@ -100,7 +110,7 @@ export function addFit(program: Command, terminal: Terminal): void {
     .argument('<program>', 'a .stan file')
     .option('--data <file>', "its data, as CmdStan's JSON")
     .option('--values <names>', 'what to summarise, such as mu,theta (default: all)', columnList);
-  addLevelFlag(addBudgetFlags(command, 'draws (default: 8192)')).option(
+  addLevelFlag(addBudgetFlags(command, 'draws (default: 8192, or 4096 for over 512 quantities)')).option(
     '--sampler <sampler>',
     'such as mcmc or "mcmc(chains=8)" (default: auto)',
   );

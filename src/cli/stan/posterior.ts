@@ -42,11 +42,11 @@ export function valuesAt(design: Design, model: StanModel, columns: Column[], se
   return { finite, table: spreadRows(selectColumns(all, places), rows, design.n) };
 }
 
-/** Plain limits on time: the columns whose deviations get a contest of methods, and the controls of the other figures. */
+/** Plain limits on time: the columns that get a contest of methods, and the controls of a fit that is shared. */
 const MOST_CONTESTED = 64;
 const MOST_CONTROLS = 256;
 
-/** One fit for all columns, where the means have shown that the gradients can be trusted and help. */
+/** One fit for all columns, where a contest has shown that the gradients can be trusted and help. */
 function sharedMethod(means: Estimate[], dimension: number): Method {
   const tried = means.flatMap(({ method, diagnostics }) => (method === 'mean' ? [] : (diagnostics.tried ?? [])));
   if (!tried.some(({ method }) => method === 'stein')) return mean();
@@ -54,6 +54,13 @@ function sharedMethod(means: Estimate[], dimension: number): Method {
   return stein({ degree, standardize: true });
 }
 
+/** A plain limit on memory. */
+const COLUMNS_AT_ONCE = 128;
+
+/**
+ * The leading columns, which are the parameters unless the user chose others, get the best method for their means and deviations.
+ * The others share one fit for their means. Their deviations and quantiles are plain, with the cautious bars of points that are in no nets.
+ */
 export function* summaryOf(
   design: Design,
   table: Matrix,
@@ -61,14 +68,28 @@ export function* summaryOf(
   model: StanModel,
   plan: Plan,
 ): Work<Row[]> {
-  const { method, level, seed } = plan;
-  const parameters = parameterColumnsOf(model);
-  const knownInTails = columns.map(({ place }) => place < parameters);
-  const drawn: Drawn = { table, design, draws: prepare(design, seed), method, level };
-  const means = yield* meansOf({ ...drawn, design: { ...design, knownInTails } });
-  const shared = { ...drawn, method: sharedMethod(means, model.dimension) };
-  const deviations = yield* deviationsOf(columns.length > MOST_CONTESTED ? shared : drawn, knownInTails);
+  const { level, seed } = plan;
+  const [parameters, draws] = [parameterColumnsOf(model), prepare(design, seed)];
   const probabilities = SUMMARY_PERCENTS.map((percent) => percent / 100);
-  const quantiles = yield* quantilesOf(shared, probabilities);
-  return columns.map(({ name }, j) => ({ name, ...means[j], sd: deviations[j], quantiles: quantiles[j] }));
+  function partOf(start: number, end: number, method: Method): Drawn {
+    const knownInTails = columns.slice(start, end).map(({ place }) => place < parameters);
+    const part = selectColumns(table, indexRange(start, knownInTails.length));
+    return { table: part, design: { ...design, knownInTails }, draws, method, level };
+  }
+  const leading = partOf(0, MOST_CONTESTED, plan.method);
+  const means = yield* meansOf(leading);
+  const shared = sharedMethod(means, model.dimension);
+  const deviations = yield* deviationsOf(leading, leading.design.knownInTails);
+  const quantiles = yield* quantilesOf({ ...leading, method: shared }, probabilities);
+
+  const others = columns.length > MOST_CONTESTED ? yield* meansOf(partOf(MOST_CONTESTED, Infinity, shared)) : [];
+  for (let start = MOST_CONTESTED; start < columns.length; start += COLUMNS_AT_ONCE) {
+    const part = partOf(start, start + COLUMNS_AT_ONCE, mean());
+    const plain = { ...part, draws: { ...draws, replicates: undefined, nets: undefined } };
+    deviations.push(...(yield* deviationsOf(plain)));
+    quantiles.push(...(yield* quantilesOf(plain, probabilities)));
+  }
+  return means
+    .concat(others)
+    .map((own, j) => ({ name: columns[j].name, ...own, sd: deviations[j], quantiles: quantiles[j] }));
 }
