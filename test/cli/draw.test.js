@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { toRows } from '../../src/core/matrix.js';
 import { draw, estimate, independent, normal, uniform } from '../../src/index.js';
+import { compileExpression } from '../../src/io/index.js';
 import { list } from '../support/index.js';
 import { expectFailure, json, lowvar, scratch } from './support.js';
 
@@ -12,7 +13,7 @@ const box = [
 ];
 const bell = {
   dimension: 2,
-  logDensity: ([x, y]) => -(x ** 2) - y ** 2,
+  logDensity: compileExpression('-x^2 - y^2', ['x', 'y']),
   support: [
     [-Infinity, Infinity],
     [-Infinity, Infinity],
