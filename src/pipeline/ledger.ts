@@ -18,12 +18,13 @@ import {
 } from '../core/matrix.js';
 import { mergeNotes } from '../core/result.js';
 import { evaluateIntegrand, pause, type Request, type Work } from '../core/work.js';
+import { sum } from '../linalg/vectors.js';
 import type { Stream } from '../samplers/points/point-set.js';
 import type { IntegrandAccess, ProbedRows } from '../samplers/sampler.js';
 import { type CondensedExtras, RUNS } from '../uncertainty/condensed.js';
 import { condenser } from './condense.js';
 import type { FailedPoints } from './failures/failed-points.js';
-import { countsIn, excusesInDesign, farRows, outlyingRows } from './outlying.js';
+import { countsIn, excusesInDesign, farRows, outlyingRows, weightsOf } from './outlying.js';
 import { countOutputs } from './outputs.js';
 import type { Plan } from './plan.js';
 import { pullBack, pushForward } from './region/pull-back.js';
@@ -54,6 +55,8 @@ export class Ledger implements IntegrandAccess {
   /** Those of them that threw, or gave a value that is not finite. */
   failures = 0;
   readonly failed?: FailedPoints;
+  /** Failures that did not end the run, with the mass that they may stand for. */
+  readonly excused: { mass: number; error: LowvarError }[] = [];
   #rows = 0;
   #completed = false;
   #firstPoints?: Matrix;
@@ -78,6 +81,18 @@ export class Ledger implements IntegrandAccess {
       ...(calls && { targetCalls: { ...calls } }),
       ...(this.failures > 0 && { nonFinitePoints: this.failures }),
     };
+  }
+
+  thrownAt(point: Float64Array): LowvarError | undefined {
+    return this.#thrown.get(String(point));
+  }
+
+  /** Adds the stand-ins of a completed design to `excused`. */
+  *weighStandIns(design: Design): Work<void> {
+    if (this.#standIns.length === 0) return;
+    const weights = weightsOf(design);
+    const mass = sum(this.#standIns.map(({ row }) => weights[row]));
+    this.excused.push({ mass, error: yield* this.#refusal(design.points as Matrix, this.#standIns[0]) });
   }
 
   interim(design: Design, values: Matrix): Work<void> {
@@ -246,7 +261,7 @@ export class Ledger implements IntegrandAccess {
   }
 
   *#refusal(points: Matrix, { row, result }: StandIn): Work<LowvarError> {
-    const thrown = this.#thrown.get(String(rowOf(points, row)));
+    const thrown = this.thrownAt(rowOf(points, row));
     return thrown ?? badResult(this.shape, yield* this.#evaluatedAt(points, row), inShape(this.shape, result));
   }
 }

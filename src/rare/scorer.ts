@@ -73,6 +73,8 @@ export class Scorer {
   readonly history?: History;
   /** The log of the probability that is being estimated: that of the level reached so far. */
   logMass = 0;
+  /** No failure at a point of a search ends the run. */
+  excusesSearch = false;
   /** While it is set, it collects every point with its score, and no guess. */
   record?: Scored[];
   #nearestHit?: Float64Array;
@@ -114,10 +116,10 @@ export class Scorer {
   }
 
   /** At points of a search, which are no sample. */
-  explore(normals: Matrix, isFar?: RowTest): Work<Float64Array> {
+  explore(normals: Matrix): Work<Float64Array> {
     const stakeAt = (row: number) => massBeyond(rowOf(normals, row));
     return this.#call(normals, {
-      isFar: isFar ?? ((row) => isFarOut(stakeAt(row)) || this.#isSlight(stakeAt(row))),
+      isFar: (row) => this.excusesSearch || isFarOut(stakeAt(row)) || this.#isSlight(stakeAt(row)),
       stakeAt,
     });
   }
@@ -139,7 +141,7 @@ export class Scorer {
   /** One wrong guess at a point of great weight would outweigh the event, so a guess is lowered the more, the heavier its point. */
   #guess(history: History, normals: Matrix, rows: number[], { stakeAt }: Origin): Float64Array {
     const excess = (row: number) =>
-      (Math.log(stakeAt(row)) - this.logMass) / Math.log(TUNING.rare.failures.stakePerError);
+      (Math.log(stakeAt(row) / TUNING.rare.failures.usualStake) - this.logMass) / Math.LN2;
     const failed = selectRows(normals, rows);
     const cautions = rows.map((row) => Math.max(0, excess(row)));
     const guesses = history.guess(failed, cautions).map((guess) => (guess > FAILED ? finite(guess) : FAILED));

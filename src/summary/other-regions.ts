@@ -1,5 +1,5 @@
 // The levels lead only to the parts of a tail that matter nearer in. The search of `probability` looks for others.
-import { asColumn, columnOf } from '../core/matrix.js';
+import { asColumn, asRow, columnOf } from '../core/matrix.js';
 import { TUNING } from '../core/tuning.js';
 import type { Work } from '../core/work.js';
 import { dot, norm, plus, scaled } from '../linalg/vectors.js';
@@ -8,6 +8,7 @@ import type { Ledger } from '../pipeline/ledger.js';
 import type { Component } from '../proposals/components.js';
 import type { Random } from '../random/random.js';
 import { normalCdf, normalQuantile } from '../random/special.js';
+import { weightyFailure } from '../rare/failures/account.js';
 import type { NormalSpace } from '../rare/normal-space.js';
 import { isotropic } from '../rare/proposals.js';
 import { Scorer } from '../rare/scorer.js';
@@ -22,7 +23,7 @@ function* withScoreOf<T>(work: Work<T>, { output, side }: Aim, ledger: Ledger): 
     const step = next.value;
     if ('evaluate' in step) {
       const values = columnOf(yield* ledger.atNodes(step.evaluate.points, () => true), output);
-      next = work.next(asColumn(values.map((value) => (Number.isNaN(value) ? -Infinity : side * value))));
+      next = work.next(asColumn(scaled(values, side)));
     } else next = work.next(yield step);
   }
   return next.value;
@@ -41,12 +42,16 @@ export function* otherRegions(
   // A single step along the score's slope takes a call for each coordinate.
   if (search.most * n < 2 * (space.dimension + 4)) return [];
   const scorer = new Scorer(space, level);
+  scorer.excusesSearch = true;
   const mass = Math.min(1 / 2, Math.exp(logSumExp(logWeights)));
   const centres = aim.regions.map(({ mean }) => mean);
   function* anchorsOf(): Work<Float64Array[]> {
     const switched = yield* switchAnchors(scorer, search.usual * n);
     const budget = { usual: Math.min(search.usual * n, search.mostUsual), most: search.most * n };
     const { anchors } = yield* searchRegions(scorer, { centres, distance: -normalQuantile(mass) }, budget, random);
+    const failure = yield* weightyFailure(scorer, mass, search.usual * n);
+    if (failure)
+      ledger.excused.push({ mass, error: ledger.thrownAt(space.apply(asRow(failure.point)).data) ?? failure.error });
     return [...switched, ...anchors];
   }
   return (yield* withScoreOf(anchorsOf(), aim, ledger)).flatMap((anchor) => {

@@ -1,7 +1,7 @@
 // A whole run of `summarize`: one sample, the figures that it gives, and those that an emulator gives more sharply.
 import { alignValues } from '../core/align.js';
 import type { ResultShape } from '../core/input/callbacks.js';
-import type { Estimate } from '../core/result.js';
+import { type Estimate, mergeNotes } from '../core/result.js';
 import type { Work } from '../core/work.js';
 import type { Distribution } from '../distributions/index.js';
 import { requireTwoPoints } from '../pipeline/conclude.js';
@@ -11,7 +11,7 @@ import { Ledger } from '../pipeline/ledger.js';
 import type { Plan } from '../pipeline/plan.js';
 import { prepare } from '../pipeline/prepare.js';
 import { rearranged } from '../pipeline/quantiles.js';
-import { summaryWithGaps } from './failures.js';
+import { excusedWarnings, summaryWithGaps } from './failures.js';
 import { histogramOf } from './histogram.js';
 import { sampleFor } from './sample.js';
 import { summariesOf } from './sampled.js';
@@ -52,6 +52,8 @@ export function* summarizeWork(
   const probabilities = [...new Set(wanted)];
   const ledger = new Ledger(plan, shape);
   const { design, values: table } = yield* sampleFor(probabilities, plan, ledger, distribution);
+  // A point of a plain sample weighs far more than the sliver at an end in which it may be excused.
+  if (design.logWeights) yield* ledger.weighStandIns(design);
   const draws = prepare(design, plan.seed);
   requireTwoPoints(draws);
   const drawn = { table, design, draws, method: plan.method, level: plan.level };
@@ -63,6 +65,7 @@ export function* summarizeWork(
   const finished = (estimate: Estimate, probability?: number): Estimate => ({
     ...estimate,
     n: ledger.evaluations,
+    warnings: mergeNotes(estimate, { warnings: probability ? excusedWarnings(ledger, probability) : [] }).warnings,
     diagnostics: { ...estimate.diagnostics, ...ledger.costs, ...(probability && { probability }) },
   });
   const listed = (estimates: Estimate[]) => wanted.map((p) => finished(estimates[probabilities.indexOf(p)], p));

@@ -53,7 +53,7 @@ export class FailedPoints {
     private readonly shape: ResultShape,
   ) {}
 
-  /** Infinities at outlying points are left to the caller's own stand-ins, and so are far failures while there are no others. */
+  /** Infinities at outlying points are left to the caller's own stand-ins, and so are far failures in a box while there are no others. */
   *evaluate(request: Request, valuesAt = evaluateIntegrand): Work<Matrix> {
     const { points, isFar, onThrow } = request;
     const errors = new Map<number, LowvarError>();
@@ -73,7 +73,8 @@ export class FailedPoints {
     if (kept.length > 0) this.#known.push({ points: selectRows(points, kept), values: selectRows(values, kept) });
     const rows = usable.length < all.length ? all.filter((row) => rowOf(values, row).some(Number.isNaN)) : [];
     const ordinary = rows.find((row) => !isFar?.(row));
-    if (rows.length === 0 || (this.#count === 0 && ordinary === undefined && usable.length > 0)) return values;
+    if (rows.length === 0 || (this.domain.bounds && this.#count === 0 && ordinary === undefined && usable.length > 0))
+      return values;
     const row = ordinary ?? rows[0];
     const error = errors.get(row) ?? badResult(this.shape, rowOf(points, row), inShape(this.shape, rowOf(values, row)));
     if (this.#known.length === 0) throw error;

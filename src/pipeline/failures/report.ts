@@ -1,5 +1,5 @@
 // What every result says of the evaluations that failed.
-import type { Notes } from '../../core/result.js';
+import type { Notes, Warning } from '../../core/result.js';
 
 export interface Failures {
   count: number;
@@ -7,6 +7,12 @@ export interface Failures {
   mass: number;
   /** One of the points, and what went wrong there. */
   example: string;
+}
+
+/** For a run that stops at other failures. `treatment` says what became of these. */
+export function excusedWarning({ message: example }: Error, treatment: string): Warning {
+  const message = `Some evaluations failed far from the centre and ${treatment}, but they may stand for enough mass to matter. Return a number there, or measure that mass with \`onFailure\` set to continue. For example: ${example}`;
+  return { code: 'FAILED_EVALUATIONS', message };
 }
 
 /** `treatment` is a sentence on what the result makes of them. */

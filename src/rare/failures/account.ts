@@ -5,12 +5,12 @@ import { type Estimate, mergeNotes } from '../../core/result.js';
 import { TUNING } from '../../core/tuning.js';
 import type { Work } from '../../core/work.js';
 import { scaled } from '../../linalg/vectors.js';
-import { failureNotes } from '../../pipeline/failures/report.js';
+import { excusedWarning, failureNotes } from '../../pipeline/failures/report.js';
 import { SLIGHT_WEIGHT } from '../../pipeline/outlying.js';
 import type { Random } from '../../random/random.js';
 import type { Answer } from '../answer.js';
 import type { Goal } from '../goal.js';
-import { massAsFarOut, type Scorer } from '../scorer.js';
+import { type Failure, massAsFarOut, type Scorer } from '../scorer.js';
 import { bothReadings, shareWithBound } from './readings.js';
 import { PROBES, surveyFailures } from './survey.js';
 
@@ -29,22 +29,26 @@ function movedIn(point: Float64Array, mass: number): Float64Array {
 }
 
 /**
- * Far failures were excused before the probability was known, and may be the far part of a region that is not slight. So the
- * nearest are tried again, as far in as they would still be excused.
+ * Far failures were excused as they came, and may be the far part of a region that holds more than a slight share of `mass`. So the
+ * nearest are tried again, as far in as they would still be excused, with at most `calls`. It gives a failure that is not slight.
  */
-function* reviewExcused(answer: Answer, scorer: Scorer, left: number): Work<Answer> {
+export function* weightyFailure(scorer: Scorer, mass: number, calls: number): Work<Failure | undefined> {
   const { failures } = scorer;
-  const slight = SLIGHT_WEIGHT * answer.value;
+  const [slight, before] = [SLIGHT_WEIGHT * mass, failures.length];
+  if (!(slight > 0)) return undefined;
   const nearest = failures
-    .map(({ point }) => ({ point, mass: massAsFarOut(point) }))
-    .sort((a, b) => b.mass - a.mass)
-    .slice(0, Math.min(PROBES, left));
-  const before = failures.length;
-  if (slight > 0 && nearest.length > 0)
-    yield* scorer.explore(fromRows(nearest.map(({ point }) => movedIn(point, slight))), () => true);
-  const found = failures[before] ?? failures.find(({ rarity }) => rarity > slight);
-  const message = `The score failed at ${failures.length} points far from the centre, which were counted as outside the event, but it may fail on enough mass to matter. Make it return a number there, or measure that mass with \`onFailure\` set to continue. For example: ${found?.error.message}`;
-  const warnings = found && slight > 0 ? [{ code: 'FAILED_EVALUATIONS', message } as const] : [];
+    .map(({ point }) => ({ point, rarity: massAsFarOut(point) }))
+    .sort((a, b) => b.rarity - a.rarity)
+    .slice(0, Math.min(PROBES, calls));
+  scorer.excusesSearch = true;
+  if (nearest.length > 0) yield* scorer.explore(fromRows(nearest.map(({ point }) => movedIn(point, slight))));
+  return failures[before] ?? failures.find(({ rarity }) => rarity > slight);
+}
+
+function* reviewExcused(answer: Answer, scorer: Scorer, calls: number): Work<Answer> {
+  const { failures } = scorer;
+  const found = yield* weightyFailure(scorer, answer.value, calls);
+  const warnings = found ? [excusedWarning(found.error, 'were counted as outside the event')] : [];
   return { ...answer, ...mergeNotes(answer, { warnings, diagnostics: { nonFinitePoints: failures.length } }) };
 }
 
