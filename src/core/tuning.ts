@@ -356,9 +356,18 @@ export const TUNING = {
      * of which `standardShare` is drawn from the distribution and as much around the event. With no calls left, failures count as
      * scattered unless their places would arise less often than `byChance`. A guess that is `sure` errors from the
      * threshold has a known sign. A guess is lowered by one error for each doubling of its point's importance ratio
-     * beyond `usualStake` times the probability.
+     * beyond `usualStake` times the probability, and beyond `mostStake` times it is outside the event.
      */
-    failures: { share: 0.15, fewest: 64, stages: 2, standardShare: 0.2, byChance: 0.01, sure: 2, usualStake: 2 },
+    failures: {
+      share: 0.15,
+      fewest: 64,
+      stages: 2,
+      standardShare: 0.2,
+      byChance: 0.01,
+      sure: 2,
+      usualStake: 2,
+      mostStake: 64,
+    },
     /** The laws at anchors: weights go by a power of the mass, with a share in equal parts; the deviations across the boundary. */
     anchors: { power: 0.7, evenShare: 1 / 6, depth: 0.5, wrappingDepth: 0.8 },
     /** Of each kind of proposal in the blend, so that no weight is far above the least that any kind gives it. */

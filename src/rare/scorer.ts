@@ -138,13 +138,19 @@ export class Scorer {
     return nearest;
   }
 
-  /** One wrong guess at a point of great weight would outweigh the event, so a guess is lowered the more, the heavier its point. */
-  #guess(history: History, normals: Matrix, rows: number[], { stakeAt }: Origin): Float64Array {
-    const excess = (row: number) =>
-      (Math.log(stakeAt(row) / TUNING.rare.failures.usualStake) - this.logMass) / Math.LN2;
+  /**
+   * One wrong guess at a point of great weight would outweigh the event. So a plane's guess is lowered the more, the heavier its
+   * point, and the heaviest draws stay outside the event.
+   */
+  #guess(history: History, normals: Matrix, rows: number[], { stakeAt, isSample }: Origin): Float64Array {
+    const { usualStake, mostStake } = TUNING.rare.failures;
+    const stakes = rows.map((row) => Math.exp(Math.log(stakeAt(row)) - this.logMass));
     const failed = selectRows(normals, rows);
-    const cautions = rows.map((row) => Math.max(0, excess(row)));
-    const guesses = history.guess(failed, cautions).map((guess) => (guess > FAILED ? finite(guess) : FAILED));
+    const cautions = stakes.map((stake) => Math.max(0, Math.log2(stake / usualStake)));
+    const guesses = history.guess(failed, cautions).map((guess, k) => {
+      const ceiling = isSample && !history.emulated && stakes[k] > mostStake ? this.threshold : Infinity;
+      return guess > FAILED ? finite(Math.min(guess, ceiling)) : FAILED;
+    });
     this.#nearestGuess = this.#nearestOf(failed, guesses, this.#nearestGuess);
     return guesses;
   }
