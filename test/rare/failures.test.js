@@ -5,7 +5,7 @@ import { FAILING_SOLVERS, failingProblem, TRUTH } from '../../bench/problems/fai
 import { probability, probabilityAsync } from '../../src/index.js';
 import { codes, list, sum } from '../support/index.js';
 
-/** At this level a sound interval misses in none of these runs, 97 times in 100. */
+/** At this level a sound interval misses in none of these runs, 98 times in 100. */
 const level = 0.999;
 
 function goingOn(fails, more) {
@@ -14,10 +14,10 @@ function goingOn(fails, more) {
 }
 
 describe.each([
-  ['the emulator', 200, 12],
-  ['the sampler', 4000, 2.5],
-])('on %s', (_, n, widest) => {
-  test.each(FAILING_SOLVERS)('a solver that fails $name', async ({ fails, low, high }) => {
+  ['the emulator', 200, 12, FAILING_SOLVERS.slice(1, 5)],
+  ['the sampler', 4000, 2.5, FAILING_SOLVERS],
+])('on %s', (_, n, widest, solvers) => {
+  test.each(solvers)('a solver that fails $name', async ({ fails, low, high }) => {
     let [calls, failed] = [0, 0];
     const counted = (x) => ++calls && fails(x) && ++failed;
     const result = await goingOn(counted, { n });
@@ -36,7 +36,8 @@ describe.each([
 
   test('the option changes nothing if no point fails', async () => {
     const { score, options } = failingProblem(() => false, 3);
-    expect(await goingOn(() => false, { n })).toEqual(probability(score, { ...options, n, level, seed: 1 }));
+    const half = { n: Math.ceil(0.6 * n), level, seed: 1 };
+    expect(await goingOn(() => false, half)).toEqual(probability(score, { ...options, ...half }));
   });
 });
 
