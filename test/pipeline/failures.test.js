@@ -33,13 +33,38 @@ function expectAllowed(estimate, truth, largestError) {
 // Plain points would leave errors of 0.05 or more.
 test.each([
   ['a box', integrateAsync, exponential, { bounds: square }, (Math.E - 1) ** 2, 1e-3],
-  ['a triangle', integrateAsync, exponential, { bounds: [[0, 1], [0, ([x]) => x]] }, (Math.E - 1) ** 2 / 2, 1e-3],
-  ['the plane', integrateAsync, ([x, y]) => Math.exp(-x * x - y * y), { bounds: list(2, () => [-Infinity, Infinity]) }, Math.PI, 0.05],
+  [
+    'a triangle',
+    integrateAsync,
+    exponential,
+    {
+      bounds: [
+        [0, 1],
+        [0, ([x]) => x],
+      ],
+    },
+    (Math.E - 1) ** 2 / 2,
+    1e-3,
+  ],
+  [
+    'the plane',
+    integrateAsync,
+    ([x, y]) => Math.exp(-x * x - y * y),
+    { bounds: list(2, () => [-Infinity, Infinity]) },
+    Math.PI,
+    0.05,
+  ],
   ['a distribution', expectationAsync, ([x, y]) => Math.cos(x) + y, { distribution: plane }, Math.exp(-0.5), 0.02],
-])('a function that throws or is NaN at random keeps its accuracy on %s', async (_, run, f, options, truth, largestError) => {
-  const failing = throwing((x) => noiseAt(x) < 0.03, (x) => (atRandom(x) ? Number.NaN : f(x)));
-  expectAllowed(await run(failing, { ...options, ...goOn, n: 160 }), truth, largestError);
-});
+])(
+  'a function that throws or is NaN at random keeps its accuracy on %s',
+  async (_, run, f, options, truth, largestError) => {
+    const failing = throwing(
+      (x) => noiseAt(x) < 0.03,
+      (x) => (atRandom(x) ? Number.NaN : f(x)),
+    );
+    expectAllowed(await run(failing, { ...options, ...goOn, n: 160 }), truth, largestError);
+  },
+);
 
 test('the mass is that of the volume, where most points crowd at a peak', async () => {
   const peak = ([x, y]) => Math.exp(-((x - 0.3) ** 2 + (y - 0.6) ** 2) / (2 * 0.02 ** 2));
