@@ -23,10 +23,12 @@ function accessOf(statement: Statement, outputs: Output[]): Access {
     const names = new Set(nodes.map((node) => kinds.includes(node.kind) && 'name' in node && node.name.split('.')[0]));
     return outputs.filter(({ name }) => names.has(name));
   };
+  // Nothing may see a quantity that has not passed its check, or any quantity if the block is to be rejected.
+  const writes = named('declare', 'assign', 'check');
+  const onlyRejects = writes.length === 0 && nodes.some(({ kind }) => kind === 'reject');
   return {
     reads: named('variable'),
-    // Nothing may see a quantity that has not passed its check.
-    writes: named('declare', 'assign', 'check'),
+    writes: onlyRejects ? outputs.filter(({ block }) => block === 'generated quantities') : writes,
     isRandom: nodes.some((node) => node.kind === 'call' && node.name.endsWith('_rng')),
   };
 }
@@ -60,31 +62,32 @@ export class Generator {
 
   /** The quantities at one point, as they are asked for. `earlier` gives a parameter or a transformed parameter there. */
   at({ seed, point, repeats }: Occasion, earlier: (output: Output) => Value): (output: Output) => Value {
-    let noise: () => Noise;
-    const { frame } = new Run(this.prepared.slots.slice(), { noise: () => noise() });
+    const slots = this.prepared.slots.slice();
     const place = once(() => hashOf(point) >>> 0);
     const done = new Set<number | Output>();
-    let failure: { error: unknown } | undefined;
+    const failures = new Map<number, unknown>();
     const execute = (step: number) => {
       for (const input of this.#accesses[step].reads) {
         if (input.block === 'generated quantities' || done.has(input)) continue;
-        frame.slots[input.slot] = earlier(input);
+        slots[input.slot] = earlier(input);
         done.add(input);
       }
-      noise = once(() => new Noise(place() * 2 ** 21 + (hashOf([place(), seed, repeats, step]) >>> 11)));
-      this.#execute[step](frame);
+      const noise = once(() => new Noise(place() * 2 ** 21 + (hashOf([place(), seed, repeats, step]) >>> 11)));
+      this.#execute[step](new Run(slots, { noise }).frame);
       done.add(step);
     };
     return (output) => {
-      // A statement that failed has left the variables half made.
-      if (failure) throw failure.error;
-      try {
-        for (const step of this.#needs.get(output) as number[]) if (!done.has(step)) execute(step);
-      } catch (error) {
-        failure = { error };
-        throw error;
+      for (const step of this.#needs.get(output) as number[]) {
+        // It has left its variables half made, so it cannot be run again.
+        if (failures.has(step)) throw failures.get(step);
+        try {
+          if (!done.has(step)) execute(step);
+        } catch (error) {
+          failures.set(step, error);
+          throw error;
+        }
       }
-      return frame.slots[output.slot];
+      return slots[output.slot];
     };
   }
 

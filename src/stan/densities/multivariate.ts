@@ -14,7 +14,7 @@ import type { Noise } from './noise.js';
 const { CORRELATION, CORRELATION_FACTOR, COVARIANCE, FACTOR } = domains;
 const { half, LOG_PI, LOG_ROOT_TWO_PI, LOG_TWO, log, log1p, logFactorial, logGamma, logMultiGamma } = elementary;
 const { logSoftmax, softmax, timesLog, weigh } = elementary;
-const { cholesky, diagonalOf, forwardSolve, identity, lowerSolve, outerGram } = algebra;
+const { cholesky, diagonalOf, forwardSolve, lowerSolve, outerGram } = algebra;
 const { product, sumOfLogDiagonal, transpose } = algebra;
 
 const paired = (as: Real[], bs: Real[], f: (a: Real, b: Real) => Real) => zipEntries(as, bs, f, 'a density') as Real[];
@@ -126,8 +126,6 @@ export const MULTIVARIATE: Record<string, AnyDensity> = {
       const whitened = entriesOf(product(transpose(factor), vector(paired(y, mu, sub))));
       return total(mul(-0.5, sumOfSquares(whitened)), sumOfLogDiagonal(factor), -y.length * LOG_ROOT_TWO_PI);
     },
-    draw: (noise, mu: Real[], factor: Dense) =>
-      colored(noise, mu, transpose(lowerSolve(factor, identity(factor.rows)))),
   },
   multi_student_t: multiStudent({ Sigma: COVARIANCE }),
   multi_student_t_cholesky: multiStudent({ L: FACTOR }),
