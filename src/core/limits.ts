@@ -21,8 +21,11 @@ export const LIMITS = {
   /** In a Stan program: the entries of a variable, and the products in a matrix operation on data. */
   stanEntries: 10_000_000,
   stanProducts: 2e9,
+  stanParameters: 100_000,
   /** Passes through its loops and calls of its functions, in one run of a block. */
   stanPasses: 50_000_000,
+  /** Well within the engines' stacks. */
+  stanCallDepth: 200,
   /** Coordinates that the nearest-neighbour searches of one call may have to compare: about an hour's work. */
   neighborComparisons: 1e13,
   smoothedPoints: 1_000_000,

@@ -1,7 +1,7 @@
 // Traces a program's log density, on the unconstrained scale.
 import { LowvarError } from '../core/errors.js';
 import { type Cell, constrained, dimensionOf } from './constraints/cells.js';
-import type { Prepared } from './prepare.js';
+import { firstNaN, type Prepared } from './prepare.js';
 import { Run, type Surroundings } from './run/frame.js';
 import { compileStatement } from './run/statements.js';
 import { unassigned, valueFrom } from './run/types.js';
@@ -42,9 +42,10 @@ export function traceDensity(prepared: Prepared, trace: Trace, watch?: Surroundi
     return { cells, terms: run.terms.slice(jacobians.length), slots: frame.slots };
   } catch (error) {
     if (!(error instanceof Rejection)) throw error;
+    const missing = firstNaN(prepared);
     throw new LowvarError(
       'OUTSIDE_SUPPORT',
-      `With these data, no values of the parameters have a density. ${error.message}`,
+      `With these data, no values of the parameters have a density. ${error.message}${missing ? ` In the data, ${missing} is NaN.` : ''}`,
     );
   }
 }

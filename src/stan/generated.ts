@@ -20,7 +20,9 @@ interface Access {
 function accessOf(statement: Statement, outputs: Output[]): Access {
   const nodes = [...nodesOf(statement)];
   const named = (...kinds: string[]) => {
-    const names = new Set(nodes.map((node) => kinds.includes(node.kind) && 'name' in node && node.name.split('.')[0]));
+    const names = new Set(
+      nodes.map((node) => kinds.includes(node.kind) && 'name' in node && node.name.split(/[.[]/)[0]),
+    );
     return outputs.filter(({ name }) => names.has(name));
   };
   // Nothing may see a quantity that has not passed its check, or any quantity if the block is to be rejected.

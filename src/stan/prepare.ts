@@ -1,7 +1,8 @@
 // Runs a program's blocks of data and transformed data, after which every size is known.
 import { LowvarError } from '../core/errors.js';
 import { once } from '../core/lazy.js';
-import { type Cell, cellsOf } from './constraints/cells.js';
+import { checkLimit, LIMITS } from '../core/limits.js';
+import { type Cell, forEachCell } from './constraints/cells.js';
 import { readVariable } from './data.js';
 import { Noise } from './densities/noise.js';
 import type { Declaration, Program } from './program/syntax.js';
@@ -9,9 +10,10 @@ import { compileExpression } from './run/expressions.js';
 import { type Frame, Run } from './run/frame.js';
 import type { Scope } from './run/scope.js';
 import { compileStatement, programScope } from './run/statements.js';
-import { type Column, columnsOfShape, compileShape, type Shape } from './run/types.js';
+import { type Column, columnsOfShape, compileShape, countOf, type Shape } from './run/types.js';
 import type { Value } from './values/containers.js';
 import { Rejection } from './values/faults.js';
+import { SIZE_REMEDY } from './values/trace.js';
 
 export interface Output extends Declaration {
   shape: Shape;
@@ -58,20 +60,27 @@ export function prepare(program: Program, data: Record<string, unknown>, seed: n
       shape,
       columns: once(() => columnsOfShape(shape)),
       slot: scope.slotOf(name),
-      cellsOf: (value, at) =>
-        cellsOf(
-          value,
-          name,
-          constraint.name,
-          operands.map((operand) => operand(at)),
-        ),
+      cellsOf(value, at) {
+        const cells: Cell[] = [];
+        const ends = operands.map((operand) => operand(at));
+        forEachCell(value, name, constraint.name, ends, (cell) => cells.push(cell));
+        return cells;
+      },
     };
   });
-  return {
-    program,
-    scope,
-    slots: frame.slots,
-    outputs,
-    parameters: outputs.filter(({ block }) => block === 'parameters'),
-  };
+  const parameters = outputs.filter(({ block }) => block === 'parameters');
+  const entries = parameters.reduce((count, { shape }) => count + countOf(shape), 0);
+  checkLimit('The number of parameters', entries, LIMITS.stanParameters, SIZE_REMEDY);
+  return { program, scope, slots: frame.slots, outputs, parameters };
+}
+
+/** The first entry of the data that is NaN, as a missing value often is. */
+export function firstNaN({ program, scope, slots }: Prepared): string | undefined {
+  let found: string | undefined;
+  for (const name of program.dataNames) {
+    forEachCell(slots[scope.slotOf(name)], name, 'Identity', [], (cell) => {
+      if (Number.isNaN(cell.value)) found ??= cell.name();
+    });
+  }
+  return found;
 }

@@ -83,6 +83,28 @@ describe('the single file', () => {
   });
 });
 
+/** The mean of the posterior is 1/3. */
+const STAN_SCRIPT = `import { expectation } from 'lowvar'; import { stanModel } from 'lowvar/stan';
+  const target = stanModel('parameters { real<lower=0, upper=1> p; } model { 3 ~ binomial(10, p); }');
+  window.results = expectation(({ p }) => p, { target, n: 256, seed: 1 });`;
+
+async function expectStansMean(url) {
+  const { page, problems } = await openPage(browser, url);
+  expect(problems).toEqual([]);
+  expect(await page.evaluate(() => window.results.value)).toBeCloseTo(1 / 3, 3);
+  await page.close();
+}
+
+test('a Stan program, with an import map', async () => {
+  const imports = {
+    lowvar: '/dist/index.js',
+    'lowvar/stan': '/dist/stan.js',
+    stanc3: '/node_modules/stanc3/dist/index.js',
+  };
+  const page = `<!doctype html><script type="importmap">${JSON.stringify({ imports })}</script><script type="module">${STAN_SCRIPT}</script>`;
+  await expectStansMean(await served('.', { files: { '/index.html': page } }));
+});
+
 describe('Vite with no settings', () => {
   let root;
   const complaints = [];
@@ -115,5 +137,12 @@ describe('Vite with no settings', () => {
     await expectNodesNumbers((await served(join(root, 'dist'))) + query);
     // The page imports most of the library, which is above Vite's advised size. `npm run size` holds the limit.
     expect(complaints.filter((text) => !text.includes('chunks are larger than 500 kB'))).toEqual([]);
+  });
+
+  test('a build with a Stan program', async () => {
+    const input = join(root, 'stan.html');
+    writeFileSync(input, `<!doctype html><script type="module">${STAN_SCRIPT}</script>`);
+    await build({ root, logLevel: 'silent', build: { outDir: 'with-stan', rollupOptions: { input } } });
+    await expectStansMean(`${await served(join(root, 'with-stan'))}stan.html`);
   });
 });

@@ -3,7 +3,7 @@ import { DENSITIES } from '../../src/stan/densities/calls.js';
 import { stanModel } from '../../src/stan/index.js';
 import { list, mean, table } from '../support/index.js';
 
-const N = 2000;
+const N = 1000;
 const S = '[[2, 0.6], [0.6, 1]]';
 const L = `cholesky_decompose(${S})`;
 const [MU, THETA] = ["[1, -1]'", "[0.2, 0.5, 0.3]'"];

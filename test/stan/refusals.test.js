@@ -77,6 +77,37 @@ test("Stan's JSON conventions are read", () => {
   expectRefusal(() => stanModel(CODE, '{ N: 2'), 'INVALID_INPUT', /not JSON/);
 });
 
+test('a missing value that spoils the density is named', () => {
+  const code = 'data { vector[2] x; } parameters { real b; } model { 1 ~ normal(b * x, 1); }';
+  expectRefusal(() => stanModel(code, { x: [1, 'NaN'] }), 'OUTSIDE_SUPPORT', /mu is NaN.*x\[2\] is NaN/);
+});
+
+test('an array of tuples is checked, and a program with too many parameters is refused', () => {
+  const code = 'data { array[2] tuple(int, real<lower=0>) t; } parameters { vector[t[1].1] b; }';
+  expectRefusal(
+    () =>
+      stanModel(code, {
+        t: [
+          [1, 1],
+          [1, -2],
+        ],
+      }),
+    'INVALID_INPUT',
+    /t\[2\].2 is -2/,
+  );
+  expectRefusal(
+    () =>
+      stanModel(code, {
+        t: [
+          [5e6, 1],
+          [1, 2],
+        ],
+      }),
+    'LIMIT_EXCEEDED',
+    /parameters is 5,000,000/,
+  );
+});
+
 test('a program may include files', () => {
   const includes = { 'half.stan': 'real half(real x) { return x / 2; }' };
   const model = stanModel(
@@ -101,6 +132,7 @@ test.each([
   ['vector[2] w = v;', 'BAD_PROGRAM', /size 3 is assigned to w/],
   ['x ~ normal(0, -1);', 'OUTSIDE_SUPPORT', /normal_lpdf, sigma is -1; it must be positive/],
   ['-2 ~ poisson(exp(x));', 'OUTSIDE_SUPPORT', /poisson_lpmf, the variate is -2/],
+  ['5 ~ binomial(3, inv_logit(x));', 'OUTSIDE_SUPPORT', /successes of a binomial density is 5; it must be from 0 to 3/],
   ['real mu; x ~ normal(mu, 1);', 'OUTSIDE_SUPPORT', /mu is NaN/],
   ['reject("no ", 1 + 1, " é");', 'OUTSIDE_SUPPORT', /rejects: no 2 é/],
   ['target += ode_rk45(slope, v, 0, {1.0})[1];', 'UNSUPPORTED', /a differential equation \(ode_rk45\)/],

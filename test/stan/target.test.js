@@ -108,3 +108,14 @@ test('points that Stan rejects have no density, and a side not taken leaks nothi
   expectClose(target.gradient([-2, 1]), [0, 0], 1e-15);
   expectClose(target.gradient([5, 1]), [0.25, 0], 1e-15);
 });
+
+test('densities keep their digits on the way to their limits', () => {
+  const gap = (general, limit) =>
+    stanModel(`parameters { real u; } model { target += ${general} - ${limit}; }`).logDensity([40]);
+  for (const pair of [
+    ['neg_binomial_2_lpmf(7 | 3, exp(u))', 'poisson_lpmf(7 | 3)'],
+    ['student_t_lpdf(2 | exp(u), 0, 1)', 'std_normal_lpdf(2)'],
+    ['beta_binomial_lpmf(3 | 10, exp(u), 3 * exp(u))', 'binomial_lpmf(3 | 10, 0.25)'],
+  ])
+    expect(Math.abs(gap(...pair))).toBeLessThan(1e-12);
+});

@@ -12,14 +12,19 @@ export const indexedName = (name: string, indices: number[]): string =>
   indices.length > 0 ? `${name}[${indices.join(', ')}]` : name;
 
 /** In the order of the unconstrained coordinates. An operand is a number, or has the shape of `value` or of its elements. */
-export function cellsOf(value: Value, variable: string, constraint: string, operands: Value[]): Cell[] {
+export function forEachCell(
+  value: Value,
+  variable: string,
+  constraint: string,
+  operands: Value[],
+  take: (cell: Cell) => void,
+): void {
   const [structure, keys] = [STRUCTURES[constraint], RANGE_OPERANDS[constraint]];
   if (!structure && !keys) throw unsupported(`a tuple as the parameter ${variable}`);
-  const cells: Cell[] = [];
   const addNumber = (x: Real, ends: Value[], indices: () => number[]) => {
     const range = { ...UNBOUNDED };
     for (let k = 0; k < keys.length; k++) range[keys[k]] = ends[k] as Real;
-    cells.push({ name: () => indexedName(variable, indices()), value: x, range });
+    take({ name: () => indexedName(variable, indices()), value: x, range });
   };
   const visitEntries = (part: Dense | Value[], ends: Value[], indices: number[]) => {
     const isDense = part instanceof Dense;
@@ -38,11 +43,10 @@ export function cellsOf(value: Value, variable: string, constraint: string, oper
   const visit = (part: Value, ends: Value[], indices: number[]): void => {
     if (isReal(part)) addNumber(part, ends, () => indices);
     else if (part instanceof Dense && structure)
-      cells.push({ name: () => indexedName(variable, indices), value: part, structure });
+      take({ name: () => indexedName(variable, indices), value: part, structure });
     else visitEntries(part, ends, indices);
   };
   visit(value, operands, []);
-  return cells;
 }
 
 export const dimensionOf = (cell: Cell): number =>

@@ -2,6 +2,7 @@
 import { add, div, dot, mul, neg, sub, sum, within } from '../values/arithmetic.js';
 import { type Dense, fromRows, matrix, tabulate, vector } from '../values/containers.js';
 import * as elementary from '../values/elementary.js';
+import { mistake } from '../values/faults.js';
 import { cholesky, columnsOf, diagonalOf, outerGram, rowsOf, transpose } from '../values/linear-algebra.js';
 import { all, atMost, demand, equal, isNearZero, isPositive, less } from '../values/logic.js';
 import type { Real } from '../values/trace.js';
@@ -114,6 +115,7 @@ const covarianceFactor: Structure = {
   keyword: 'cholesky_factor_cov',
   dimension: (shape) => lowerPlaces(shape).length,
   constrain(free, shape) {
+    if (shape.rows < shape.columns) throw mistake('A cholesky_factor_cov has fewer rows than columns.');
     const entries: Real[] = shape.entries.map(() => 0);
     const places = lowerPlaces(shape);
     for (const [k, [i, j]] of places.entries()) entries[i + j * shape.rows] = i === j ? exp(free[k]) : free[k];

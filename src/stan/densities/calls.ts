@@ -13,6 +13,8 @@ import type { Noise } from './noise.js';
 
 export const DENSITIES = { ...CONTINUOUS, ...DISCRETE, ...MULTIVARIATE } as Record<string, AnyDensity>;
 
+const COUNTS = new Set(Object.values(DISCRETE));
+
 /** One term of a density's sum. */
 export interface Term {
   density: AnyDensity;
@@ -22,7 +24,7 @@ export interface Term {
 }
 
 export interface DensityContext {
-  noise(): Noise;
+  noise?(): Noise;
   /** May put another number in the place of a term's log density. */
   watch?(term: Term, value: Real): Real;
 }
@@ -34,24 +36,33 @@ function sequenceOf(value: Value, { rank }: Domain): Value[] | undefined {
   return rank === 0 || value.length === 0 || !isReal(value[0]) ? value : undefined;
 }
 
-/** Calls `f` with one value of each domain, for each element of the sequences. A value that serves all is read once. */
-function broadcaster(name: string, domains: Record<string, Domain>) {
+type Formula<T> = (read: Value[], first: Value, context: DensityContext) => T;
+
+/**
+ * Calls `formula` with one value of each domain, for each element of the sequences, and `gather`s the results if there
+ * are any sequences. A value that serves all the elements is read once.
+ */
+function broadcast<T extends Value>(
+  name: string,
+  domains: Record<string, Domain>,
+  formula: Formula<T>,
+  gather: (results: T[]) => Value,
+): DensityCall {
   const list = Object.values(domains);
   const labels = Object.keys(domains).map((key) => `In ${name}, ${key}`);
-  return <T>(values: Value[], f: (read: Value[], first: Value) => T): { results: T[]; isSequence: boolean } => {
+  return (values, context) => {
+    if (values.every(isReal)) {
+      for (let k = 0; k < values.length; k++) list[k].read(values[k], labels[k]);
+      return formula(values, values[0], context);
+    }
     const sequences = values.map((value, k) => sequenceOf(value, list[k]));
     const shared = values.map((value, k) => (sequences[k] ? value : list[k].read(value, labels[k])));
     const leader = sequences.find(Boolean);
-    if (!leader) return { results: [f(shared, values[0])], isSequence: false };
+    if (!leader) return formula(shared, values[0], context);
     const odd = sequences.find((sequence) => sequence && sequence.length !== leader.length);
     if (odd) throw mismatch(name, leader, odd);
-    const results = tabulate(leader.length, (i) =>
-      f(
-        sequences.map((sequence, k) => (sequence ? list[k].read(sequence[i], labels[k]) : shared[k])),
-        sequences[0]?.[i] ?? values[0],
-      ),
-    );
-    return { results, isSequence: true };
+    const readAt = (i: number) => sequences.map((own, k) => (own ? list[k].read(own[i], labels[k]) : shared[k]));
+    return gather(tabulate(leader.length, (i) => formula(readAt(i), sequences[0]?.[i] ?? values[0], context)));
   };
 }
 
@@ -61,7 +72,7 @@ export const supportOf = (density: AnyDensity, parameters: Value[]): Ends =>
 export const isWithin = (y: Real, [low, high]: Ends): Real => and(atMost(low, y), atMost(y, high));
 
 function logDensityAt(density: AnyDensity, y: Value, parameters: Value[]): Real {
-  if (!density.support) return density.log(y, ...parameters);
+  if (!density.support || density.variate) return density.log(y, ...parameters);
   return choose(
     isWithin(y as Real, density.support(...parameters)),
     () => density.log(y, ...parameters),
@@ -76,10 +87,11 @@ export function logTail(density: AnyDensity, isUpper: boolean, y: Real, paramete
   const [low, high] = supportOf(density, parameters);
   const [own, other] = isUpper ? [density.logCcdf, density.logCdf] : [density.logCdf, density.logCcdf];
   const inside = () => (own ? own(y, ...parameters) : log1mExp((other as AnyDensity['log'])(y, ...parameters)));
-  const isCount = Object.values(DISCRETE).includes(density);
   // A traced number meets an end with no probability, and a strict test of its range can be settled in advance.
   const [isBelow, isAbove] =
-    typeof y === 'number' ? [isCount ? less(y, low) : atMost(y, low), atMost(high, y)] : [less(y, low), less(high, y)];
+    typeof y === 'number'
+      ? [COUNTS.has(density) ? less(y, low) : atMost(y, low), atMost(high, y)]
+      : [less(y, low), less(high, y)];
   const [atLow, atHigh] = isUpper ? [0, -Infinity] : [-Infinity, 0];
   return choose(
     isBelow,
@@ -94,35 +106,24 @@ const sumOfLogs = (terms: Real[]): Real =>
 type DensityCall = (values: Value[], context: DensityContext) => Value;
 
 function callOf(name: string, density: AnyDensity, suffix: string): DensityCall | undefined {
+  const { draw, variate = ANY } = density;
   if (suffix === 'rng') {
-    const { draw } = density;
-    const each = broadcaster(name, density.drawArguments ?? density.arguments);
-    return (
-      draw &&
-      ((values, context) => {
-        const { results, isSequence } = each(values, (read) => draw(context.noise(), ...read));
-        return isSequence ? results : results[0];
-      })
-    );
+    const formula: Formula<Value> | undefined =
+      draw && ((read, _, { noise }) => draw((noise as () => Noise)(), ...read));
+    return formula && broadcast(name, density.drawArguments ?? density.arguments, formula, (draws) => draws);
   }
   if (suffix === 'lpdf' || suffix === 'lpmf') {
-    const each = broadcaster(name, { 'the variate': density.variate ?? ANY, ...density.arguments });
-    return (values, context) =>
-      sumOfLogs(
-        each(values, ([y, ...parameters], variate) => {
-          const value = logDensityAt(density, y, parameters);
-          return context.watch ? context.watch({ density, variate, parameters }, value) : value;
-        }).results,
-      );
+    const formula: Formula<Real> = (read, given, { watch }) => {
+      const parameters = read.slice(1);
+      const value = logDensityAt(density, read[0], parameters);
+      return watch ? watch({ density, variate: given, parameters }, value) : value;
+    };
+    return broadcast(name, { 'the variate': variate, ...density.arguments }, formula, sumOfLogs);
   }
   if (!hasTails(density)) return undefined;
-  const each = broadcaster(name, { 'the variate': ANY, ...density.arguments });
-  return (values) => {
-    const { results } = each(values, ([y, ...parameters]) =>
-      logTail(density, suffix === 'lccdf', y as Real, parameters),
-    );
-    return suffix === 'cdf' ? exp(sumOfLogs(results)) : sumOfLogs(results);
-  };
+  const formula: Formula<Real> = (read) => logTail(density, suffix === 'lccdf', read[0] as Real, read.slice(1));
+  const logs = broadcast(name, { 'the variate': ANY, ...density.arguments }, formula, sumOfLogs);
+  return suffix === 'cdf' ? (values, context) => exp(logs(values, context) as Real) : logs;
 }
 
 export function densityCall(name: string): DensityCall | undefined {

@@ -4,28 +4,25 @@ import * as elementary from '../values/elementary.js';
 import { less } from '../values/logic.js';
 import type { Real } from '../values/trace.js';
 import { type Density, FINITE, NOT_NEGATIVE, POSITIVE, UNIT } from './density.js';
+import type { Noise } from './noise.js';
 
 const { abs, atan2, exp, half, LOG_PI, LOG_ROOT_TWO_PI, LOG_TWO, log, log1m, log1p, log1pExp, logBeta } = elementary;
 const { logBetaP, logBetaQ, logGamma, logGammaP, logGammaQ, logInvLogit, logNormalCdf, logStudentCdf } = elementary;
 const { log1mExp, logAddExp, logDiffExp, timesLog, weigh } = elementary;
 
-/** mu + sigma × z, from the density of z. The arguments of that come `before` or after these two. */
-function shifted(standard: Density, before = false): Density {
-  const { arguments: shapes, log: logDensity, logCdf, logCcdf, draw } = standard;
-  const count = Object.keys(shapes).length;
-  const at = before ? count : 0;
-  const ownOf = <T>(all: T[]) => (before ? all.slice(0, count) : all.slice(2));
-  const standardized =
-    (f: Density['log']): Density['log'] =>
-    (y, ...all) =>
-      f(div(sub(y, all[at]), all[at + 1]), ...ownOf(all));
-  const logStandard = standardized(logDensity);
+/** mu + sigma × z, from the density of z. That may have one argument, which comes after these two unless it `isFirst`. */
+function shifted(standard: Density, isFirst = false): Density {
+  const { arguments: own, log: logDensity, logCdf, logCcdf, draw } = standard;
+  const inOrder = <First, Rest, Result>(f: (first: First, mu: Rest, sigma: Rest, shape: Rest) => Result) =>
+    isFirst ? (first: First, shape: Rest, mu: Rest, sigma: Rest) => f(first, mu, sigma, shape) : f;
+  const tail = (f?: Density['log']) =>
+    f && inOrder((y: Real, mu: Real, sigma, shape) => f(div(sub(y, mu), sigma), shape));
   return {
-    arguments: before ? { ...shapes, mu: FINITE, sigma: POSITIVE } : { mu: FINITE, sigma: POSITIVE, ...shapes },
-    log: (y, ...all) => sub(logStandard(y, ...all), log(all[at + 1])),
-    logCdf: logCdf && standardized(logCdf),
-    logCcdf: logCcdf && standardized(logCcdf),
-    draw: draw && ((noise, ...all) => add(all[at], mul(all[at + 1], draw(noise, ...ownOf(all)) as Real))),
+    arguments: isFirst ? { ...own, mu: FINITE, sigma: POSITIVE } : { mu: FINITE, sigma: POSITIVE, ...own },
+    log: inOrder((y: Real, mu: Real, sigma, shape) => sub(logDensity(div(sub(y, mu), sigma), shape), log(sigma))),
+    logCdf: tail(logCdf),
+    logCcdf: tail(logCcdf),
+    draw: draw && inOrder((noise: Noise, mu: number, sigma, shape) => mu + sigma * (draw(noise, shape) as number)),
   };
 }
 

@@ -24,7 +24,7 @@ export interface Density<Variate = Real, Argument = Real, Drawn = number> {
   arguments: Record<string, Domain>;
   /** By default any number. Stan rejects a variate outside it. */
   variate?: Domain;
-  /** Narrower ends, beyond which the density is 0. */
+  /** The density is 0 beyond these ends. If there is a `variate` too, `log` must reject such a value itself. */
   support?(...parameters: Argument[]): Ends;
   /** With every constant. */
   log(y: Variate, ...parameters: Argument[]): Real;

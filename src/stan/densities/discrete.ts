@@ -19,9 +19,9 @@ import {
   VECTOR,
 } from './density.js';
 
-const { exp, log, log1m, log1mExp, log1mInvLogit, log1pExp, logBeta, logBetaP, logBetaQ } = elementary;
-const { logChoose, logFactorial, logGamma, logGammaP, logGammaQ, logInvLogit, logNormalCdf, logSumExp } = elementary;
-const { logDiffExp, softmax, timesLog, weigh } = elementary;
+const { exp, log, log1m, log1mExp, log1mInvLogit, log1pExp, logBetaP, logBetaQ } = elementary;
+const { logChoose, logFactorial, logGammaP, logGammaQ, logInvLogit, logNormalCdf, logSumExp } = elementary;
+const { logDiffExp, logRising, softmax, timesLog, weigh } = elementary;
 
 /** Tails by summing the masses, for a support that is finite. */
 function summed(density: Density & Required<Pick<Density, 'support'>>): Density {
@@ -53,7 +53,7 @@ function logBinomial(n: Real, trials: Real, logSuccess: () => Real, logFailure: 
 /** In the log odds of mean to precision, which neither overflows nor cancels. */
 function logNegativeBinomial(n: Real, logMean: Real, phi: Real): Real {
   const logOdds = sub(logMean, log(phi));
-  const ways = n === 0 ? 0 : total(logGamma(add(n, phi)), neg(logGamma(phi)), neg(logFactorial(n)));
+  const ways = sub(logRising(phi, n), logFactorial(n));
   return total(ways, weigh(n, logOdds), neg(mul(add(n, phi), log1pExp(logOdds))));
 }
 
@@ -120,7 +120,7 @@ const COUNTS: Record<string, Density> = {
     arguments: { N: NOT_NEGATIVE, alpha: POSITIVE, beta: POSITIVE },
     support: (trials) => [0, trials],
     log: (n, trials, a, b) =>
-      total(logChoose(trials, n), logBeta(add(n, a), add(sub(trials, n), b)), neg(logBeta(a, b))),
+      total(logChoose(trials, n), logRising(a, n), logRising(b, sub(trials, n)), neg(logRising(add(a, b), trials))),
     draw: (noise, trials, a, b) => noise.binomial(trials, noise.beta(a, b)),
   }),
   hypergeometric: {

@@ -13,7 +13,7 @@ import type { Noise } from './noise.js';
 
 const { CORRELATION, CORRELATION_FACTOR, COVARIANCE, FACTOR } = domains;
 const { half, LOG_PI, LOG_ROOT_TWO_PI, LOG_TWO, log, log1p, logFactorial, logGamma, logMultiGamma } = elementary;
-const { logSoftmax, softmax, timesLog, weigh } = elementary;
+const { logRising, logSoftmax, softmax, timesLog, weigh } = elementary;
 const { cholesky, diagonalOf, forwardSolve, lowerSolve, outerGram } = algebra;
 const { product, sumOfLogDiagonal, transpose } = algebra;
 
@@ -41,7 +41,7 @@ const multiStudent = (scale: Record<string, Domain>): AnyDensity => ({
   variate: VECTOR,
   log(y: Real[], nu: Real, mu: Real[], factor: Dense) {
     const power = half(add(nu, y.length));
-    const constant = total(logGamma(power), neg(logGamma(half(nu))), mul(-y.length / 2, add(log(nu), LOG_PI)));
+    const constant = add(logRising(half(nu), y.length / 2), mul(-y.length / 2, add(log(nu), LOG_PI)));
     return total(
       constant,
       neg(sumOfLogDiagonal(factor)),
@@ -154,7 +154,7 @@ export const MULTIVARIATE: Record<string, AnyDensity> = {
     arguments: { alpha: vectorOf(POSITIVE) },
     variate: COUNTS,
     log: (counts: Real[], alpha: Real[]) =>
-      total(logArrangements(counts), logMultiBeta(paired(alpha, counts, add)), neg(logMultiBeta(alpha))),
+      total(logArrangements(counts), sum(paired(alpha, counts, logRising)), neg(logRising(sum(alpha), sum(counts)))),
     drawArguments: { alpha: vectorOf(POSITIVE), N: NOT_NEGATIVE },
     draw: (noise, alpha: number[], n: number) => noise.counts(drawSimplex(noise, alpha), n),
   },

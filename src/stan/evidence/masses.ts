@@ -74,7 +74,8 @@ export function massOf(cell: TracedCell, priors: Prior[]): Mass {
   if (!prior) return orElse(cell.structure.logVolume?.(cell.value) ?? Infinity, 'flat');
   const { entries } = cell.value;
   const variates = priors.flatMap(({ variate }) => entriesOf(variate));
-  const isCovered = variates.length === entries.length && entries.every((x) => variates.includes(x));
+  const covered = new Set(variates);
+  const isCovered = variates.length === entries.length && entries.every((x) => covered.has(x));
   if (!isCovered) return 'unknown';
   if (priors.length === 1 && prior.density.variate?.structure === cell.structure) return 0;
   return priors.every((each) => isReal(each.variate) && areAlike(each, prior)) ? massOfCopies(cell, prior) : 'cut';

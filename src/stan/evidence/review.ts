@@ -48,7 +48,7 @@ export function reviewPriors(prepared: Prepared): PriorReview {
   const cellsUnder = (roots: Real[]) =>
     new Set([...sourcesOf(roots, downToParameters)].flatMap((x) => owners.get(x) ?? []));
   const unknownsOf = ({ variate }: Prior) => entriesOf(variate).filter((x) => typeof x !== 'number');
-  const isValueOf = (x: Real) => entriesOf(owners.get(x)?.value ?? []).includes(x);
+  const values = new Set(cells.flatMap(({ value }) => entriesOf(value)));
 
   // A prior is a density of parameters, added once. A density of data is part of the likelihood, however it enters.
   const { constant, weights } = expand(terms);
@@ -60,7 +60,7 @@ export function reviewPriors(prepared: Prepared): PriorReview {
     const term = densityTerms.get(x);
     const unknowns = term ? unknownsOf(term) : [];
     if (term ? unknowns.length === 0 : downToParameters(x).some((y) => withLikelihood.has(y))) withLikelihood.add(x);
-    else if (term && weights.get(x) === 1 && unknowns.every(isValueOf)) priors.set(x, term);
+    else if (term && weights.get(x) === 1 && unknowns.every((y) => values.has(y))) priors.set(x, term);
     else for (const unknown of unknowns) doubtful.push(unknown);
   }
   const priorsOf = new Map(cells.map((cell): [TracedCell, Prior[]] => [cell, []]));

@@ -133,6 +133,6 @@ export const ENTRYWISE: Record<string, (a: Real, b: Real, c: Real) => Real> = {
   lchoose: logChoose,
   falling_factorial: (x, n) => factors(x, n, -1),
   rising_factorial: (x, n) => factors(x, n, 1),
-  log_falling_factorial: (x, n) => sub(logGamma(add(x, 1)), logGamma(add(sub(x, n), 1))),
-  log_rising_factorial: (x, n) => sub(logGamma(add(x, n)), logGamma(x)),
+  log_falling_factorial: (x, n) => elementary.logRising(add(sub(x, n), 1), n),
+  log_rising_factorial: elementary.logRising,
 };

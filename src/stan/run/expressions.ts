@@ -1,7 +1,6 @@
 // Expressions, as closures.
 import { densityCall } from '../densities/calls.js';
 import type { Ends } from '../densities/density.js';
-import type { Noise } from '../densities/noise.js';
 import { libraryFunction } from '../library/index.js';
 import type { Call, Expression, Index } from '../program/syntax.js';
 import { sum } from '../values/arithmetic.js';
@@ -16,6 +15,14 @@ const SOLVERS: [RegExp, string][] = [
   [/^(integrate_ode|ode_|dae)/, 'a differential equation'],
   [/^(algebra_solver|solve_)/, 'an algebraic equation'],
 ];
+
+/** Short lists are written out, which engines make far quicker than a `map`. */
+function allOf<T>(parts: Evaluate<T>[]): Evaluate<T[]> {
+  const [a, b, c] = parts;
+  if (parts.length === 1) return (frame) => [a(frame)];
+  if (parts.length === 2) return (frame) => [a(frame), b(frame)];
+  return parts.length === 3 ? (frame) => [a(frame), b(frame), c(frame)] : (frame) => parts.map((part) => part(frame));
+}
 
 /** Refused when it is reached, so that a function or a quantity that is never used does no harm. */
 function refusal(name: string): Evaluate {
@@ -48,14 +55,14 @@ function compileWholeSum([partial, terms, , ...shared]: Expression[], scope: Sco
 function compileDensity({ name, truncation }: Call, values: Evaluate<Value[]>, scope: Scope): Evaluate | undefined {
   const call = densityCall(name);
   const [low, high] = [truncation?.low, truncation?.high].map((end) => end && compileExpression(end, scope));
-  return (
-    call &&
-    ((frame) => {
-      const { noise, watch } = frame.run.surroundings;
-      const ends = watch && truncation && ([low?.(frame) ?? -Infinity, high?.(frame) ?? Infinity] as Ends);
-      return call(values(frame), { noise: noise as () => Noise, watch: watch && ((term, x) => watch(term, x, ends)) });
-    })
-  );
+  if (!call) return undefined;
+  return (frame) => {
+    const { surroundings } = frame.run;
+    const { watch } = surroundings;
+    if (!(watch && truncation)) return call(values(frame), surroundings);
+    const ends = [low?.(frame) ?? -Infinity, high?.(frame) ?? Infinity] as Ends;
+    return call(values(frame), { watch: (term, value) => watch(term, value, ends) });
+  };
 }
 
 function compileCall(call: Call, scope: Scope): Evaluate {
@@ -63,7 +70,7 @@ function compileCall(call: Call, scope: Scope): Evaluate {
   if (name === 'target') return (frame) => sum(frame.run.terms);
   if (!call.isUsers && name.startsWith('reduce_sum')) return compileWholeSum(call.operands, scope);
   const operands = call.operands.map((operand) => compileExpression(operand, scope));
-  const values: Evaluate<Value[]> = (frame) => operands.map((operand) => operand(frame));
+  const values = allOf(operands);
   const own =
     call.isUsers &&
     userFunction(
@@ -85,7 +92,7 @@ export function compileIndices(indices: Index[], scope: Scope): Evaluate<Selecto
     const [from, to] = [index.from, index.to].map((end) => end && compileExpression(end, scope));
     return (frame) => ({ from: from ? known(from(frame), 'a slice') : 1, to: to && known(to(frame), 'a slice') });
   });
-  return (frame) => selectors.map((selector) => selector(frame));
+  return allOf(selectors);
 }
 
 function nameOf(base: Expression): string {

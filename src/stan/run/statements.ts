@@ -1,10 +1,11 @@
 // Statements and the user's functions, as closures.
 import { once } from '../../core/lazy.js';
-import { cellsOf, checkCell } from '../constraints/cells.js';
+import { checkLimit, LIMITS } from '../../core/limits.js';
+import { checkCell, forEachCell } from '../constraints/cells.js';
 import { nodesOf, type Statement, type UserFunction } from '../program/syntax.js';
 import { select, sum } from '../values/arithmetic.js';
 import { entriesOf, isReal, showReal, type Value } from '../values/containers.js';
-import { mistake, Rejection, unsupported } from '../values/faults.js';
+import { Rejection, unsupported } from '../values/faults.js';
 import { copyOf, selectValue, writeAt } from '../values/indexing.js';
 import { not, or } from '../values/logic.js';
 import type { Real } from '../values/trace.js';
@@ -19,9 +20,6 @@ type Exit = 'broken' | 'continued' | 'returned' | undefined;
 type Execute = Evaluate<Exit>;
 type Of<Kind extends Statement['kind']> = Statement & { kind: Kind };
 
-/** A plain limit, well within the engines' stacks. */
-const DEEPEST_CALL = 500;
-
 const endlessLoop = () => unsupported('a loop whose length depends on a parameter');
 
 /** Notes that the points under the guard have left, while others go on. */
@@ -29,19 +27,21 @@ function leave(frame: Frame, exit: Exit): undefined {
   if (exit) frame[exit] = or(frame[exit], frame.guard());
 }
 
+const haveLeft = (frame: Frame, broken: Real, continued: Real) =>
+  frame.broken !== broken || frame.continued !== continued;
+
 /** One pass through a loop's body. Says how it ended, if it ends the loop for every point. */
 function pass(frame: Frame, body: Execute, brokenBefore: Real): Exit {
   const { continued } = frame;
-  const haveSomeLeft = () => frame.broken !== brokenBefore || frame.continued !== continued;
   frame.run.countPass();
   let exit: Exit;
   try {
     exit = body(frame);
   } catch (error) {
-    if (!haveSomeLeft()) throw error;
+    if (!haveLeft(frame, brokenBefore, continued)) throw error;
     frame.absorb(error);
   }
-  if (haveSomeLeft()) exit = leave(frame, exit);
+  if (haveLeft(frame, brokenBefore, continued)) exit = leave(frame, exit);
   frame.continued = continued;
   return exit === 'continued' ? undefined : exit;
 }
@@ -131,14 +131,12 @@ export function compileStatement(statement: Statement, scope: Scope): Execute {
       return compileAssignment(statement, scope);
     case 'check': {
       const { name, constraint } = statement;
-      const [value, ...operands] = [statement.value, ...constraint.operands].map(compile);
+      const [value, operands] = [compile(statement.value), constraint.operands.map(compile)];
       return (frame) => {
-        cellsOf(
-          value(frame),
-          name,
-          constraint.name,
-          operands.map((each) => each(frame)),
-        ).forEach(checkCell);
+        // Arrays of tuples are checked in loops, and the compiler writes their counters into the name.
+        const shown = name.replace(/sym\d+__/g, (counter) => String(frame.slots[scope.slotOf(counter)]));
+        const ends = operands.map((operand) => operand(frame));
+        forEachCell(value(frame), shown, constraint.name, ends, checkCell);
         return undefined;
       };
     }
@@ -204,9 +202,9 @@ function compileFunction({ name, parameters, body }: UserFunction, scope: Scope)
   return (caller, values) => {
     const { run, depth } = caller;
     const frame = new Frame(run, values, caller.path(), depth + 1);
-    if (depth === DEEPEST_CALL) {
+    if (depth === LIMITS.stanCallDepth) {
       if (frame.path() !== 1) throw unsupported(`a recursion of ${name} whose depth depends on a parameter`);
-      throw mistake(`The function ${name} is called at a depth of more than ${DEEPEST_CALL}.`);
+      checkLimit(`The depth of a call of ${name}`, depth + 1, LIMITS.stanCallDepth, 'Write the recursion as a loop.');
     }
     run.countPass();
     run.frame = frame;

@@ -103,7 +103,7 @@ export function select(condition: Real, ifTrue: Real, ifFalse: Real): Real {
   const { trace } = condition;
   const scalar = trace.tape.select(condition.variable, onTape(ifTrue), onTape(ifFalse));
   const [low, high] = [Math.min(lowOf(ifTrue), lowOf(ifFalse)), Math.max(highOf(ifTrue), highOf(ifFalse))];
-  return trace.result(scalar, low, high, [condition, ifTrue, ifFalse]);
+  return trace.result(scalar, low, high, [condition, ifTrue, ifFalse].filter(isTraced));
 }
 
 /** One of the tape's functions, whose values lie between `low` and `high`. */

@@ -1,5 +1,6 @@
 // Functions of a few numbers.
 import { add, div, mul, neg, rising, select, sub, sum, taped, total, within } from './arithmetic.js';
+import { choose, less } from './logic.js';
 import { highOf, lowOf, type Real } from './trace.js';
 
 export const LOG_TWO = Math.LN2;
@@ -67,10 +68,27 @@ export const logAddExp = (a: Real, b: Real): Real => (a === -Infinity ? b : b ==
 export const logSumExp = (terms: Real[]): Real => terms.reduce(logAddExp, -Infinity);
 export const logDiffExp = (a: Real, b: Real): Real => (b === -Infinity ? a : add(a, log1mExp(sub(b, a))));
 
-export const logBeta = (a: Real, b: Real): Real => sub(add(logGamma(a), logGamma(b)), logGamma(add(a, b)));
+/** From here on, the next term of Stirling's series is below the rounding of two logarithms of Γ. */
+const STIRLING_FROM = 1000;
+
+/** log Γ(x + n) − log Γ(x). For a large x the two cancel, and their rounding would pass for a peak of the density. */
+export function logRising(x: Real, n: Real): Real {
+  if (n === 0) return 0;
+  const end = add(x, n);
+  const series = () =>
+    total(mul(sub(x, 0.5), log1p(div(n, x))), mul(n, sub(log(end), 1)), div(div(div(n, x), end), -12));
+  return choose(less(lowOf(n) >= 0 ? x : min(x, end), STIRLING_FROM), () => sub(logGamma(end), logGamma(x)), series);
+}
+
+export function logBeta(a: Real, b: Real): Real {
+  const isRising = less(a, b);
+  const [small, large] = [select(isRising, a, b), select(isRising, b, a)];
+  return sub(logGamma(small), logRising(large, small));
+}
+
 export const logFactorial = (n: Real): Real => logGamma(add(n, 1));
 export const logChoose = (n: Real, k: Real): Real =>
-  k === 0 || k === n ? 0 : total(logFactorial(n), neg(logFactorial(k)), neg(logFactorial(sub(n, k))));
+  k === 0 || k === n ? 0 : sub(logRising(add(sub(n, k), 1), k), logFactorial(k));
 
 /** log Γₖ(x). */
 export const logMultiGamma = (k: number, x: Real): Real =>

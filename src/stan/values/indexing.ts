@@ -112,7 +112,7 @@ function requireSameSizes(old: Value, value: Value, name: string): void {
   }
 }
 
-export const copyOf = (value: Value): Value => mapEntries(value, (x) => x);
+export const copyOf = (value: Value): Value => (isReal(value) ? value : mapEntries(value, (x) => x));
 
 /**
  * Writes `value`, which it may keep, into the part that the selectors pick, wherever `condition` holds. Returns `base`,

@@ -47,6 +47,8 @@ export class Trace {
   /** Equal operations give the same object. An end of the range that is NaN is unknown. */
   result(scalar: Scalar, low: number, high: number, operands: Real[], weights?: number[]): Real {
     if (typeof scalar === 'number') return scalar;
+    // A constant NaN can be traced to its cause, which one that is computed at each point cannot.
+    if (operands.includes(Number.NaN) || weights?.includes(Number.NaN)) return Number.NaN;
     const known = this.#byNode[scalar.node];
     if (known) return known;
     const traced = new Traced(this, scalar, Number.isNaN(low) ? -Infinity : low, Number.isNaN(high) ? Infinity : high);
