@@ -4,8 +4,12 @@ import { expect, test } from 'vitest';
 import { STRUCTURES } from '../../src/stan/constraints/structures.js';
 import { DENSITIES, densityCall } from '../../src/stan/densities/calls.js';
 import { LINEAR_MODELS } from '../../src/stan/densities/linear-models.js';
-import { FUNCTION_TABLES } from '../../src/stan/library/index.js';
+import { ENTRYWISE } from '../../src/stan/library/entrywise.js';
+import { MATRICES } from '../../src/stan/library/matrices.js';
+import { REDUCTIONS } from '../../src/stan/library/reductions.js';
+import { SHAPES } from '../../src/stan/library/shapes.js';
 
+const FUNCTION_TABLES = { ENTRYWISE, REDUCTIONS, SHAPES, MATRICES };
 const read = (path) => readFileSync(new URL(path, import.meta.url), 'utf8');
 const inStan = new Set(dump_stan_math_signatures().match(/^\w+/gm));
 const listed = (names) => names.map((name) => `\`${name}\``).join(', ');

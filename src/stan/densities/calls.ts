@@ -11,6 +11,7 @@ import { LINEAR_MODELS } from './linear-models.js';
 import { MULTIVARIATE } from './multivariate.js';
 import type { Noise } from './noise.js';
 
+/** @internal Exported for the tests, which check that no row goes untested. */
 export const DENSITIES = { ...CONTINUOUS, ...DISCRETE, ...MULTIVARIATE } as Record<string, AnyDensity>;
 
 const COUNTS = new Set(Object.values(DISCRETE));

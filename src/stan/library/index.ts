@@ -7,8 +7,6 @@ import { MATRICES } from './matrices.js';
 import { REDUCTIONS } from './reductions.js';
 import { SHAPES } from './shapes.js';
 
-export const FUNCTION_TABLES = { ENTRYWISE, REDUCTIONS, SHAPES, MATRICES };
-
 const WHOLE = new Map(Object.entries({ ...REDUCTIONS, ...SHAPES, ...MATRICES }));
 
 function entrywise(name: string, count: number): LibraryFunction {
