@@ -1,4 +1,5 @@
 import { defineConfig } from 'vite';
+import { manual } from './manual.js';
 
 // Observable Plot writes its styles inline. The dev server needs a socket, so only the built page has the policy.
 const POLICY =
@@ -13,7 +14,7 @@ const contentSecurityPolicy = {
 export default defineConfig({
   base: './',
   worker: { format: 'es' },
-  plugins: [contentSecurityPolicy],
-  // The HDF5 and zip readers are fetched only for a file that needs them. Found that late, the dev server would reload the page.
-  optimizeDeps: { include: ['h5wasm', '@zip.js/zip.js/lib/zip-core-native.js'] },
+  plugins: [contentSecurityPolicy, manual],
+  // Stan's compiler and the HDF5 and zip readers are fetched only when needed. Found that late, the dev server would reload the page.
+  optimizeDeps: { include: ['stanc3', 'h5wasm', '@zip.js/zip.js/lib/zip-core-native.js'] },
 });

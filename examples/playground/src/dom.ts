@@ -1,5 +1,5 @@
 // The page is built from nodes and text only. Nothing here parses HTML, so users' text stays text.
-type Child = Node | string | false | undefined;
+export type Child = Node | string | false | undefined;
 
 export function element<Tag extends keyof HTMLElementTagNameMap>(
   tag: Tag,
@@ -23,10 +23,11 @@ export function setUsable(button: HTMLElement, usable: boolean): void {
   button.setAttribute('aria-disabled', String(!usable));
 }
 
-export function onWidthChange(node: HTMLElement, redraw: () => void): void {
-  let width = node.clientWidth;
-  new ResizeObserver(() => {
-    if (node.clientWidth !== width) redraw();
-    width = node.clientWidth;
-  }).observe(node);
+export const listItems = (texts: string[]) => texts.map((text) => element('li', {}, text));
+
+export const option = (value: string | number, text: string) => element('option', { value: String(value) }, text);
+
+/** Rewriting the same text would drop the user's selection. */
+export function setText(node: HTMLElement, text: string): void {
+  if (node.textContent !== text) node.textContent = text;
 }

@@ -2,6 +2,10 @@ export const messageOf = (error: unknown) => (error instanceof Error ? error.mes
 
 export const count = (n: number) => n.toLocaleString('en-US');
 
+export const counted = (n: number, one: string, many = `${one}s`) => `${count(n)} ${n === 1 ? one : many}`;
+
+export const percent = (share: number) => `${Number((100 * share).toPrecision(3))}%`;
+
 export const twoDigits = (x: number) => x.toLocaleString('en-US', { maximumSignificantDigits: 2 });
 
 export function duration(milliseconds: number): string {
@@ -19,4 +23,14 @@ export function powerOfTen(x: number): string {
 /** A ratio of variances. */
 export function gain(ratio: number): string {
   return ratio >= 1e6 ? `≈ ${powerOfTen(ratio)}×` : `${twoDigits(ratio)}×`;
+}
+
+/** For an axis or a sentence: short, with an exponent only where zeros would be hard to count. */
+export function brief(x: number, digits = 4): string {
+  const size = Math.abs(x);
+  if (x !== 0 && (size < 1e-4 || size >= 1e15)) return Number(x.toPrecision(digits)).toExponential();
+  return x.toLocaleString('en-US', {
+    maximumSignificantDigits: digits,
+    notation: size >= 1e6 ? 'compact' : 'standard',
+  });
 }

@@ -1,36 +1,48 @@
-// One computation at a time, each in a worker of its own. Ending the worker cancels it at once, even within a fit.
-import type { Events, Failure, Reply, Request } from './worker.ts';
+// One computation at a time, in a worker. Ending the worker cancels it at once, even within a fit. An idle one is kept, warm.
+import type { EventOf, Failure, Kind, Reply, RequestOf } from './worker.ts';
 
 interface Listener<Event> {
+  onProgress(text: string, share?: number): void;
   onEvent(event: Event): void;
   /** Not called after `cancel`. */
   onEnd(failure?: Failure): void;
 }
 
-export class Job {
+export class Job<K extends Kind> {
   #worker?: Worker;
+  #isRunning = false;
 
-  start<Kind extends Request['kind']>(request: Request & { kind: Kind }, listener: Listener<Events[Kind]>): void {
+  constructor(private readonly kind: K) {}
+
+  get isRunning(): boolean {
+    return this.#isRunning;
+  }
+
+  start(request: RequestOf<K>, listener: Listener<EventOf<K>>): void {
     this.cancel();
-    const worker = new Worker(new URL('./worker.ts', import.meta.url), { type: 'module' });
-    const end = (failure?: Failure) => {
-      this.cancel();
-      listener.onEnd(failure);
+    this.#worker ??= new Worker(new URL('./worker.ts', import.meta.url), { type: 'module' });
+    this.#isRunning = true;
+    this.#worker.onmessage = ({ data }: MessageEvent<Reply<EventOf<K>>>) => {
+      if ('text' in data) return listener.onProgress(data.text, data.share);
+      if ('event' in data) return listener.onEvent(data.event);
+      this.#isRunning = false;
+      listener.onEnd(data.failure);
     };
-    worker.onmessage = ({ data }: MessageEvent<Reply<Events[Kind]>>) =>
-      'event' in data ? listener.onEvent(data.event) : end(data.failure);
-    worker.onerror = ({ message }) => end({ message: message || 'The worker could not start. Reload the page.' });
-    worker.postMessage(request);
-    this.#worker = worker;
+    this.#worker.onerror = ({ message }) => {
+      this.cancel();
+      listener.onEnd({ message: message || 'The worker could not start. Reload the page.' });
+    };
+    this.#worker.postMessage({ kind: this.kind, request });
   }
 
   /** Returns whether anything was running. */
   cancel(): boolean {
     const worker = this.#worker;
-    if (!worker) return false;
+    if (!worker || !this.#isRunning) return false;
     worker.onmessage = worker.onerror = null;
     worker.terminate();
     this.#worker = undefined;
+    this.#isRunning = false;
     return true;
   }
 }

@@ -1,25 +1,34 @@
-import { type Comparison, compareDraws, type DrawsRequest } from './draws/compare.ts';
+import { compareDraws } from './draws/compare.ts';
 import { messageOf } from './format.ts';
-import { FieldError } from './race/problem.ts';
-import { type RaceEvent, race } from './race/race.ts';
-import type { Settings } from './race/settings.ts';
+import { solveIntegral } from './integral/solve.ts';
+import { race } from './race/race.ts';
+import { solveRisk } from './risk/solve.ts';
+import { fitProgram } from './stan/fit.ts';
+import { FieldError, type Reporter } from './task.ts';
 
-export type Request = { kind: 'race'; settings: Settings } | ({ kind: 'draws' } & DrawsRequest);
-export type Events = { race: RaceEvent; draws: Comparison };
+const TASKS = { integral: solveIntegral, risk: solveRisk, stan: fitProgram, draws: compareDraws, race };
+
+export type Kind = keyof typeof TASKS;
+export type RequestOf<K extends Kind> = Parameters<(typeof TASKS)[K]>[0];
+export type EventOf<K extends Kind> = Parameters<Parameters<(typeof TASKS)[K]>[1]['emit']>[0];
+
 export interface Failure {
   message: string;
-  /** The id of the control at fault. */
+  /** The name of the control at fault. */
   field?: string;
 }
-/** Any number of events, then one reply without. */
-export type Reply<Event> = { event: Event } | { failure?: Failure };
+/** Any number of reports and events, then one reply with neither. */
+export type Reply<Event> = { text: string; share?: number } | { event: Event } | { failure?: Failure };
 
-const reply = (message: Reply<Events[keyof Events]>) => postMessage(message);
+const reply = (message: Reply<unknown>) => postMessage(message);
+const reporter: Reporter<unknown> = {
+  progress: (text, share) => reply({ text, share }),
+  emit: (event) => reply({ event }),
+};
 
-self.onmessage = async ({ data: request }: MessageEvent<Request>) => {
+self.onmessage = async ({ data: { kind, request } }: MessageEvent<{ kind: Kind; request: never }>) => {
   try {
-    const events = request.kind === 'race' ? race(request.settings) : [await compareDraws(request)];
-    for (const event of events) reply({ event });
+    await TASKS[kind](request, reporter);
     reply({});
   } catch (error) {
     reply({ failure: { message: messageOf(error), field: error instanceof FieldError ? error.field : undefined } });

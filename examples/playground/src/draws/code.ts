@@ -1,5 +1,5 @@
 import { literal } from '../literal.ts';
-import type { DrawsRequest } from './compare.ts';
+import type { DrawsRequest } from './read.ts';
 
 /** A Node module to run in the files' folder. It mirrors compare.ts. */
 export function drawsCode({ files, columns }: DrawsRequest): string {

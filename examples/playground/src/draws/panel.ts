@@ -1,65 +1,128 @@
 // Joins the files, the column fields, the worker and the view.
-import { copyOnClick } from '../copy.ts';
-import { byId, setUsable } from '../dom.ts';
-import { Job } from '../job.ts';
+import { byId, element } from '../dom.ts';
+import { smallButton } from '../parts/copy.ts';
+import { onFileChoice } from '../parts/drop.ts';
+import { onRun } from '../parts/form.ts';
+import { Panel } from '../parts/panel.ts';
+import { saveLink, type View } from '../router.ts';
 import { drawsCode } from './code.ts';
-import { readColumns, restoreColumns, saveColumns } from './columns.ts';
-import { onFileDrop } from './drop.ts';
+import {
+  addColumnFields,
+  COLUMN_KEYS,
+  columnTexts,
+  describeColumns,
+  fillColumns,
+  readColumns,
+  withFieldNames,
+} from './columns.ts';
 import { exampleFiles } from './example.ts';
-import { describeComparison, showComparison } from './view.ts';
+import type { DrawsRequest } from './read.ts';
+import { showComparison } from './view.ts';
 
-const job = new Job();
+const panel = new Panel('draws', withFieldNames);
 let files: File[] = [];
+/** Absent unless the files were read. */
+let hasGradients: boolean | undefined;
 
-function setStatus(text: string, running: boolean): void {
-  byId('draws-status').textContent = text;
-  setUsable(byId('cancel-draws'), running);
+function button(label: string, act: () => void): HTMLElement {
+  const node = smallButton(label);
+  node.addEventListener('click', act);
+  return node;
 }
 
-function compare(chosen: File[]): void {
-  if (chosen.length === 0) return;
+function showFiles(): void {
+  const item = (file: File) => {
+    const remove = button('×', () => compare(files.filter((other) => other !== file)));
+    remove.ariaLabel = `Remove ${file.name}`;
+    return element('li', {}, element('span', { class: 'name' }, file.name), remove);
+  };
+  byId('file-names').replaceChildren(...files.map(item));
+}
+
+function setColumns(texts: Record<string, string> = {}): void {
+  fillColumns(new URLSearchParams(texts));
+  saveLink('draws', texts);
+}
+
+/** The settings were for the earlier files, so they go with them. */
+function replace(earlier: File[]): void {
+  const [texts, described] = [columnTexts(), describeColumns()];
+  setColumns();
+  const restore = (all: File[]) => () => {
+    setColumns(texts);
+    compare(all);
+  };
+  const sentences = [
+    earlier.length > 0 && [
+      `These replace ${earlier.map(({ name }) => name).join(', ')}. `,
+      button('Read all together', restore([...earlier, ...files])),
+    ],
+    described !== '' && [`The earlier settings were cleared (${described}). `, button('Use them here', restore(files))],
+  ];
+  byId('draws-replaced').replaceChildren(...sentences.flatMap((parts) => (parts ? element('li', {}, ...parts) : [])));
+}
+
+function compare(chosen: File[], earlier?: DrawsRequest['earlier']): void {
   files = chosen;
-  const request = { kind: 'draws', files, columns: readColumns() } as const;
-  byId('draws-error').textContent = '';
-  byId('draws-results').hidden = true;
-  byId('file-names').textContent = files.map(({ name }) => name).join(', ');
-  setStatus('Reading and estimating…', true);
-  job.start(request, {
-    onEvent(comparison) {
-      showComparison(comparison);
-      byId('draws-code').textContent = drawsCode(request);
-      byId('draws-results').hidden = false;
-      setStatus(describeComparison(comparison), false);
+  hasGradients = undefined;
+  byId('draws-replaced').replaceChildren();
+  showFiles();
+  if (files.length === 0) {
+    panel.rest('No files yet');
+    return;
+  }
+  panel.start(
+    { files, columns: readColumns(), earlier },
+    {
+      onEvent(event) {
+        if ('isJoined' in event) {
+          if (earlier && event.isJoined) files = [...earlier.files, ...files];
+          else if (earlier) replace(earlier.files);
+          showFiles();
+          return;
+        }
+        hasGradients = event.hasGradients;
+        showComparison(event, describeColumns());
+        panel.showResults(drawsCode({ files, columns: readColumns() }));
+      },
     },
-    onEnd(failure) {
-      if (!failure) return;
-      byId('draws-error').textContent = failure.message;
-      setStatus('No results.', false);
-    },
-  });
+  );
 }
 
-function cancel(): void {
-  if (job.cancel()) setStatus('Cancelled.', false);
+export function takeDraws(chosen: File[]): void {
+  // A file of the same name is a new version, or belongs to another run.
+  const kept = files.filter(({ name }) => chosen.every((file) => file.name !== name));
+  if (chosen.length === 0)
+    panel.rest('No result', { message: 'That folder holds no files of draws, such as .csv, .nc, .h5 or .npy.' });
+  else
+    compare(
+      chosen,
+      files.length > 0
+        ? { files: kept, hasGradients: kept.length < files.length ? undefined : hasGradients }
+        : undefined,
+    );
+  panel.reveal();
 }
 
-export function startDrawsPanel(): void {
-  restoreColumns();
-  const picker = byId<HTMLInputElement>('files');
-  picker.addEventListener('change', () => {
-    compare([...(picker.files ?? [])]);
-    // Otherwise choosing the same files again, perhaps mended, would do nothing.
-    picker.value = '';
+export function drawsView(): View {
+  addColumnFields();
+  onFileChoice(byId('choose-files'), byId('files'), takeDraws);
+  byId('example').addEventListener('click', () => {
+    setColumns();
+    compare(exampleFiles());
+    panel.reveal();
   });
-  byId('choose-files').addEventListener('click', () => picker.click());
-  byId('example').addEventListener('click', () => compare(exampleFiles()));
-  onFileDrop(byId('drop-zone'), compare);
-  byId('draws-form').addEventListener('submit', (event) => {
-    event.preventDefault();
-    saveColumns();
+  onRun(byId('draws-form'), () => {
+    saveLink('draws', columnTexts());
     compare(files);
+    if (files.length > 0) panel.reveal();
   });
-  byId('cancel-draws').addEventListener('click', cancel);
-  document.addEventListener('keydown', ({ key }) => key === 'Escape' && cancel());
-  copyOnClick(byId('copy-draws-code'), () => byId('draws-code').textContent);
+  return {
+    keys: COLUMN_KEYS,
+    cancel: () => panel.cancel(),
+    open(settings) {
+      fillColumns(settings);
+      compare(files);
+    },
+  };
 }

@@ -1,15 +1,14 @@
 // Intervals before and after, a row for each quantity.
 import type { Estimate } from 'lowvar';
-import { byId, element } from '../dom.ts';
-import { count, gain } from '../format.ts';
+import { byId, element, listItems } from '../dom.ts';
+import { fieldsOf, figureOf, intervalOf } from '../figure.ts';
+import { counted, gain } from '../format.ts';
+import { flaggedName, tableOf } from '../parts/table.ts';
+import { warningItems } from '../parts/warnings.ts';
+import { withFieldNames } from './columns.ts';
 import type { Comparison } from './compare.ts';
 
 type Quantity = Comparison['quantities'][number];
-
-const MOST_ROWS = 200;
-const MOST_NAMES = 5;
-
-const counted = (n: number, one: string, many = `${one}s`) => `${count(n)} ${n === 1 ? one : many}`;
 
 /** Each quantity has a scale of its own, which just holds both intervals. */
 function intervals({ before, after }: Quantity): HTMLElement {
@@ -21,51 +20,69 @@ function intervals({ before, after }: Quantity): HTMLElement {
     for (const [name, x] of Object.entries({ from, to, value })) node.style.setProperty(`--${name}`, `${percent(x)}%`);
     return node;
   };
-  return element('td', { class: 'intervals' }, bar('before', before), bar('after', after));
+  return element('div', { class: 'intervals' }, bar('before', before), bar('after', after));
 }
 
-function row(quantity: Quantity): HTMLElement {
-  const { before, after } = quantity;
-  const ratio = after.method === 'mean' ? undefined : after.diagnostics.varianceReduction;
-  const flag = after.warnings.length > 0 && element('span', { class: 'flag' }, 'warning');
-  return element(
-    'tr',
-    {},
-    element('th', { scope: 'row' }, element('span', { class: 'name' }, after.name), flag),
-    intervals(quantity),
-    element('td', { class: 'before', 'data-label': 'Before' }, before.figure),
-    element('td', { class: 'after', 'data-label': 'After' }, after.figure),
-    element('td', { 'data-label': 'Gain' }, ratio === undefined ? 'none' : gain(ratio)),
-  );
+const gainOf = ({ after }: Quantity) => (after.method === 'mean' ? undefined : after.diagnostics.varianceReduction);
+const rhatOf = ({ before }: Quantity) => before.diagnostics.rhat;
+
+function describeRhat(quantity: Quantity): string {
+  const rhat = rhatOf(quantity);
+  return rhat === undefined ? '–' : rhat < 1000 ? rhat.toFixed(2) : 'over 1,000';
 }
 
-/** Each kind of warning once, with the quantities that it concerns. */
-function warningsOf(quantities: Quantity[]): string[] {
-  const all = quantities.flatMap(({ after }) => after.warnings.map((warning) => ({ ...warning, name: after.name })));
-  return [...new Set(all.map(({ code }) => code))].map((code) => {
-    const same = all.filter((warning) => warning.code === code);
-    const names = same.slice(0, MOST_NAMES).map(({ name }) => name);
-    const more = same.length > MOST_NAMES ? ` and ${count(same.length - MOST_NAMES)} more` : '';
-    return `${names.join(', ')}${more}: ${same[0].message}`;
+function tableOfMeans(rows: Quantity[], isImproved: boolean): HTMLElement {
+  const plain = {
+    'Plain mean ± std. error': ({ before }: Quantity) => element('span', { class: 'before' }, figureOf(before)),
+  };
+  const improved = {
+    'Improved ± std. error': ({ after }: Quantity) => element('span', { class: 'after' }, figureOf(after)),
+    ...plain,
+    '95% intervals': intervals,
+    Gain: (row: Quantity) => (gainOf(row) === undefined ? 'none' : gain(gainOf(row) as number)),
+  };
+  return tableOf<Quantity>({
+    title: 'Means',
+    file: 'means',
+    rows,
+    columns: {
+      Quantity: ({ after }) => flaggedName(after.name, after.warnings.length > 0),
+      ...(isImproved ? improved : { ...plain, '95% interval': ({ after }) => intervalOf(after) }),
+      ...(rows.some(rhatOf) && { 'R-hat': describeRhat }),
+    },
+    record: (row) => ({
+      name: row.after.name,
+      ...fieldsOf(row.after),
+      method: row.after.method,
+      plain_value: row.before.value,
+      plain_std_error: row.before.stdError,
+      gain: gainOf(row),
+      rhat: rhatOf(row),
+    }),
   });
 }
 
-export function describeComparison({ quantities, draws, chains }: Comparison): string {
+/** `settings` describes those that the files were read with. */
+export function showComparison({ quantities, draws, chains, hasGradients, notes }: Comparison, settings: string): void {
+  const isImproved = quantities.some(({ after }) => after.method !== 'mean');
   const inChains = chains ? ` in ${counted(chains, 'chain')}` : '';
-  return `${counted(quantities.length, 'quantity', 'quantities')} from ${counted(draws, 'draw')}${inChains}.`;
-}
-
-export function showComparison({ quantities, hasGradients, notes }: Comparison): void {
-  const unchanged = quantities.every(({ after }) => after.method === 'mean');
   const remarks = [
-    unchanged &&
+    settings !== '' && `Read with ${settings}.`,
+    isImproved && 'The gain is how many times more draws the plain mean would need to be as precise.',
+    !isImproved &&
       !hasGradients &&
-      'Without gradients there is only the plain mean. If the files have points and gradients, name them under Columns.',
-    quantities.length > MOST_ROWS && `Only the first ${MOST_ROWS} are shown. Choose others under Columns.`,
+      !notes.some((note) => note.includes('gradients')) &&
+      'Without gradients there is only the plain mean. If the files have them, name them with `points` and `gradients`.',
     ...notes,
   ].filter((remark) => remark !== false);
-  const items = (texts: string[]) => texts.map((text) => element('li', {}, text));
-  byId('quantities').replaceChildren(...quantities.slice(0, MOST_ROWS).map(row));
-  byId('draws-warnings').replaceChildren(...items(warningsOf(quantities)));
-  byId('draws-notes').replaceChildren(...items(remarks));
+  byId('draws-summary').textContent =
+    `${counted(quantities.length, 'quantity', 'quantities')} from ${counted(draws, 'draw')}${inChains}`;
+  byId('draws-notes').replaceChildren(...listItems(remarks.map(withFieldNames)));
+  byId('draws-warnings').replaceChildren(
+    ...warningItems(
+      quantities.map(({ after }) => after),
+      withFieldNames,
+    ),
+  );
+  byId('quantities').replaceChildren(tableOfMeans(quantities, isImproved));
 }

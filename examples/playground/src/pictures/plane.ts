@@ -1,6 +1,7 @@
 // The problem as seen in the plane of its first two variables.
 import { expectation, type Target } from 'lowvar';
-import type { Formula, Interval, Problem } from '../race/problem.ts';
+import type { Formula } from '../formula.ts';
+import type { Interval, Problem } from '../race/problem.ts';
 
 export interface Axis {
   name: string;

@@ -1,7 +1,7 @@
 // Shows the two pictures, and plays the proposal's stages.
 import type { PlotOptions } from '@observablehq/plot';
-import { drawChart } from '../chart.ts';
-import { byId, element, onWidthChange, setUsable } from '../dom.ts';
+import { clearChart, drawChart } from '../chart.ts';
+import { byId, setUsable } from '../dom.ts';
 import { cellsChart, stagesChart } from './charts.ts';
 import type { Pictures } from './pictures.ts';
 
@@ -13,17 +13,12 @@ let player: number | undefined;
 
 function fill<T extends object>(id: string, picture: T | string | undefined, chart: (picture: T) => PlotOptions): void {
   if (typeof picture === 'object') drawChart(byId(id), () => chart(picture));
-  else byId(id).replaceChildren(element('p', { class: 'placeholder' }, picture));
+  else clearChart(byId(id), picture);
 }
 
 function drawStage(): void {
   byId('stage-number').textContent = slider.value;
   fill('stages', shown?.stages, (stages) => stagesChart(stages, slider.valueAsNumber - 1));
-}
-
-function drawBoth(): void {
-  fill('cells', shown?.cells, cellsChart);
-  drawStage();
 }
 
 function play(): void {
@@ -54,7 +49,8 @@ export function showPictures(pictures?: Pictures): void {
   slider.value = slider.max;
   setUsable(byId('replay'), stages > 0);
   byId('plane-note').textContent = describePlane(pictures?.dimension);
-  drawBoth();
+  fill('cells', shown?.cells, cellsChart);
+  drawStage();
   if (!matchMedia('(prefers-reduced-motion: reduce)').matches) play();
 }
 
@@ -64,5 +60,4 @@ export function setUpPictures(): void {
     drawStage();
   });
   byId('replay').addEventListener('click', play);
-  onWidthChange(byId('cells'), drawBoth);
 }

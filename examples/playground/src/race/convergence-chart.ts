@@ -31,7 +31,7 @@ function blurMarks(blur: number, [foot, top]: number[]): Plot.Markish[] {
   if (!(blur > foot)) return [];
   return [
     Plot.rect([0], { y1: foot, y2: Math.min(blur, top), fill: 'var(--muted)', fillOpacity: 0.14 }),
-    Plot.text(['the reference’s own error'], {
+    Plot.text(['the long run’s own error'], {
       frameAnchor: 'right',
       y: Math.min(blur, top),
       dx: -6,

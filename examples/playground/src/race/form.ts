@@ -1,6 +1,8 @@
 // The race's controls, to and from `Settings`.
-import { byId, element } from '../dom.ts';
+import { byId, element, option } from '../dom.ts';
 import { count } from '../format.ts';
+import { offerExamples } from '../parts/examples.ts';
+import { onRun } from '../parts/form.ts';
 import { CONTENDER_IDS, CONTENDERS, recipeOf } from './contenders.ts';
 import { PRESETS, presetOf } from './presets.ts';
 import type { Domain } from './problem-text.ts';
@@ -8,12 +10,12 @@ import { LARGEST_SIZES, REPLICATIONS, type Settings, settingsOf } from './settin
 import { swatch } from './swatch.ts';
 
 const FIELDS = ['integrand', 'variables', 'over', 'bounds', 'logDensity', 'n', 'replications', 'seed'] as const;
-const TYPED = 'No answer is known for a typed problem, so errors are measured from a much longer reference run.';
+const TYPED = 'No answer is known for a typed problem, so errors are measured from a much longer run.';
 
 const form = byId<HTMLFormElement>('race-form');
 const control = (id: string) => byId<HTMLInputElement>(id);
 const checkbox = (id: string) => control(`method-${id}`);
-const option = (value: string | number, text: string) => element('option', { value: String(value) }, text);
+let reflectPreset: () => void;
 
 export function readForm(): Settings {
   const text = (id: (typeof FIELDS)[number]) => control(id).value.trim();
@@ -34,7 +36,7 @@ export function readForm(): Settings {
 function reflect(): void {
   const settings = readForm();
   const preset = presetOf(settings);
-  control('preset').value = preset?.id ?? '';
+  reflectPreset();
   byId('source').textContent = preset?.source ?? TYPED;
   byId('bounds-field').hidden = settings.over !== 'box';
   byId('logDensity-field').hidden = settings.over !== 'target';
@@ -47,14 +49,7 @@ export function fillForm(settings: Settings): void {
   reflect();
 }
 
-/** With no arguments, it clears the error. */
-export function showError(message = '', field?: string): void {
-  byId('race-error').textContent = message;
-  for (const id of FIELDS) control(id).setAttribute('aria-invalid', String(id === field));
-}
-
 function addChoices(): void {
-  byId('preset').prepend(...PRESETS.map(({ id, title }) => option(id, title)));
   byId('n').append(...LARGEST_SIZES.map((n) => option(n, count(n))));
   byId('replications').append(...REPLICATIONS.map((times) => option(times, count(times))));
   for (const id of CONTENDER_IDS) {
@@ -63,26 +58,26 @@ function addChoices(): void {
   }
 }
 
-/** Choices run the race at once. Typed text waits for Enter or the button. */
-export function setUpForm(run: () => void): void {
+/** Choices run the race at once. Typed text waits for Enter or the button. `isAsked` is false while the user adjusts the form. */
+export function setUpForm(run: (isAsked: boolean) => void): void {
   addChoices();
   const budget = byId<HTMLDetailsElement>('budget');
   budget.open = matchMedia('(min-width: 60rem)').matches;
   // A browser cannot point at a bad seed while it is folded away.
   control('seed').addEventListener('invalid', () => budget.setAttribute('open', ''));
-  form.addEventListener('submit', (event) => {
-    event.preventDefault();
-    run();
+  reflectPreset = offerExamples(byId('preset'), {
+    examples: PRESETS,
+    read: readForm,
+    find: (settings: Settings) => presetOf(settings),
+    fieldsOf: settingsOf,
+    choose(settings: Settings) {
+      fillForm(settings);
+      run(true);
+    },
   });
+  onRun(form, () => run(true));
   form.addEventListener('input', ({ target }) => target !== control('preset') && reflect());
   form.addEventListener('change', ({ target }) => {
-    const preset = target === control('preset') && PRESETS.find(({ id }) => id === control('preset').value);
-    if (preset) fillForm(settingsOf(preset));
-    if ((target as Element).matches('select, [type=checkbox]')) form.requestSubmit();
-  });
-  form.addEventListener('keydown', (event) => {
-    if (event.key !== 'Enter' || event.isComposing || !(event.target instanceof HTMLTextAreaElement)) return;
-    event.preventDefault();
-    form.requestSubmit();
+    if ((target as Element).matches('select:not(#preset), [type=checkbox]') && form.reportValidity()) run(false);
   });
 }

@@ -1,11 +1,11 @@
 // From what the user typed to the arguments of `integrate` or `expectation`.
 import type { Target } from 'lowvar';
 import { compileExpression } from 'lowvar/io';
-import { messageOf } from '../format.ts';
+import { type Formula, readFormula } from '../formula.ts';
+import { inField } from '../task.ts';
 import type { ProblemText } from './problem-text.ts';
 
 export type Interval = [from: number, to: number];
-export type Formula = (x: ArrayLike<number>) => number;
 
 export type Problem = { variables: string[]; integrand: Formula } & (
   | { over: 'box'; bounds: Interval[] }
@@ -13,24 +13,7 @@ export type Problem = { variables: string[]; integrand: Formula } & (
   | { over: 'target'; target: Target }
 );
 
-export class FieldError extends Error {
-  constructor(
-    readonly field: keyof ProblemText,
-    message: string,
-  ) {
-    super(message);
-  }
-}
-
 const MOST_VARIABLES = 16;
-
-function inField<T>(field: keyof ProblemText, read: () => T): T {
-  try {
-    return read();
-  } catch (error) {
-    throw new FieldError(field, messageOf(error));
-  }
-}
 
 function readVariables(text: string): string[] {
   const variables = text.split(/[\s,]+/).filter(Boolean);
@@ -40,12 +23,6 @@ function readVariables(text: string): string[] {
   // The compiler is the judge of names.
   compileExpression('0', variables);
   return variables;
-}
-
-function readFormula(text: string, variables: string[]): Formula {
-  const formula = compileExpression(text, variables);
-  if (Array.isArray(formula(variables.map(() => 0)))) throw new Error('Give one formula here, not a list.');
-  return formula as Formula;
 }
 
 function readInterval(text: string): Interval {

@@ -1,17 +1,17 @@
 // What the runs so far say about each method.
-import type { Warning } from 'lowvar';
-import type { WithFigure } from '../figure.ts';
+import type { Estimate, Warning } from 'lowvar';
 import type { ContenderId } from './contenders.ts';
-import type { Reference, Run } from './race.ts';
+import type { Run } from './race.ts';
+import type { Reference } from './reference.ts';
 
 /** The replications of one method at one size. */
 export interface Result {
   size: number;
-  first: WithFigure;
+  first: Estimate;
   /** Absolute, and no smaller than rounding, so that a log axis can show them. */
   errors: number[];
   rmsError: number;
-  /** False if much of the error may be the reference's. */
+  /** False if the errors are too small for the reference to measure, so that they are mostly the runs' own spread. */
   resolved: boolean;
   medianMilliseconds: number;
   /** How many intervals held the answer, and how many runs warned. */
@@ -29,7 +29,7 @@ export interface Standing {
   failure?: { size: number; message: string };
 }
 
-type Finished = Extract<Run, { estimate: WithFigure }>;
+type Finished = Extract<Run, { estimate: Estimate }>;
 
 export function quantile(values: number[], p: number): number {
   const sorted = values.toSorted((a, b) => a - b);
@@ -38,19 +38,36 @@ export function quantile(values: number[], p: number): number {
   return below + (above - below) * (place % 1);
 }
 
+/** The reference's own error then adds about a ninth to the mean square. */
+const isResolved = (rmsError: number, { stdError }: Reference) => rmsError >= 3 * stdError;
+
+/**
+ * Runs that agree more closely than the reference is known would be charged with its error. They are measured from the point of
+ * its interval that is nearest to their mean, with Bessel's correction, so that only a bias that it can show counts.
+ */
+function errorsOf(estimates: Estimate[], reference: Reference): number[] {
+  const values = estimates.map(({ value }) => value);
+  const mean = values.reduce((total, value) => total + value, 0) / values.length;
+  const spread = Math.hypot(...values.map((value) => value - mean)) / Math.sqrt(values.length - 1);
+  if (values.length === 1 || isResolved(spread, reference))
+    return values.map((value) => Math.abs(value - reference.value));
+  const bias = Math.max(0, reference.interval[0] - mean, mean - reference.interval[1]);
+  return values.map((value) => Math.hypot((value - mean) * Math.sqrt(values.length / (values.length - 1)), bias));
+}
+
 function resultOf(runs: Finished[], reference: Reference): Result {
   const estimates = runs.map(({ estimate }) => estimate);
   const rounding = Number.EPSILON * (Math.abs(reference.value) || 1);
-  const errors = estimates.map(({ value }) => Math.max(Math.abs(value - reference.value), rounding));
-  const rmsError = Math.hypot(...errors) / Math.sqrt(errors.length);
   const [low, high] = reference.interval;
+  const errors = errorsOf(estimates, reference).map((error) => Math.max(error, rounding));
+  const rmsError = Math.hypot(...errors) / Math.sqrt(errors.length);
   const warnings = estimates.flatMap((estimate) => estimate.warnings.slice(0, 1));
   return {
     size: runs[0].size,
     first: estimates[0],
     errors,
     rmsError,
-    resolved: rmsError > 2 * reference.stdError,
+    resolved: isResolved(rmsError, reference) || rmsError < 4 * rounding,
     medianMilliseconds: quantile(
       runs.map(({ milliseconds }) => milliseconds),
       0.5,

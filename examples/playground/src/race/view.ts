@@ -1,16 +1,19 @@
 // Draws the state of a race.
 import { drawChart } from '../chart.ts';
-import { byId, element } from '../dom.ts';
+import { byId, element, listItems, setText } from '../dom.ts';
+import { figureOf } from '../figure.ts';
 import { count } from '../format.ts';
+import { withPlaceOfOptions } from '../parts/warnings.ts';
 import { raceCode } from './code.ts';
 import { CONTENDERS } from './contenders.ts';
 import { convergenceChart } from './convergence-chart.ts';
 import { spreadChart, timeChart } from './final-charts.ts';
-import type { Outline, Reference, Run } from './race.ts';
+import type { Outline, Run } from './race.ts';
+import type { Reference } from './reference.ts';
 import { entrantsOf, type Settings, sizesOf } from './settings.ts';
 import { standingOf } from './standings.ts';
 import { swatch } from './swatch.ts';
-import { standingNotes, standingRows } from './table.ts';
+import { describeUnresolved, ranked, standingNotes, standingsTable, verdictOf } from './table.ts';
 
 export interface RaceState {
   settings: Settings;
@@ -18,34 +21,41 @@ export interface RaceState {
   outline?: Outline;
   reference?: Reference;
   runs: Run[];
+  stage: 'running' | 'cancelled' | 'over';
 }
 
-function describeReference({ n, figure }: Reference): string {
-  if (n === undefined) return `Measured from the exact answer, ${figure}.`;
-  return `Measured from a reference run of ${count(n)} points: ${figure}.`;
+function describeReference({ run, ...answer }: Reference): string {
+  if (!run) return `Errors are measured from the exact answer, ${Number(answer.value.toPrecision(10))}.`;
+  return `Errors are measured from a long run (${CONTENDERS[run.by].name}, ${count(run.n)} points), which gave ${figureOf(answer)}.`;
 }
 
-/** Rewriting the same text would drop the user's selection. */
-function setText(id: string, text: string): void {
-  if (byId(id).textContent !== text) byId(id).textContent = text;
-}
+const VERDICTS = {
+  running: 'The race is on. The methods are ranked once all their runs are in.',
+  cancelled: 'Cancelled before all the runs were in, so there is no winner and no gain.',
+};
 
-export function showRace({ settings, outline, reference, runs }: RaceState): void {
+/** Returns the code that repeats the first run. */
+export function showRace({ settings, outline, reference, runs, stage }: RaceState): string {
   const sizes = sizesOf(settings);
   const entrants = entrantsOf(settings);
   const standings = entrants.map((id) => standingOf(id, sizes, runs, reference));
-  byId<HTMLProgressElement>('progress').value =
-    runs.length / (entrants.length * sizes.length * settings.replications || 1);
-  setText('reference', reference ? describeReference(reference) : '');
+  const isOver = stage === 'over';
+  const inOrder = isOver ? ranked(standings) : standings;
+  setText(byId('verdict'), isOver ? verdictOf(standings) : VERDICTS[stage]);
+  setText(byId('reference'), reference ? describeReference(reference) : '');
   const doubts = reference?.warnings.map(({ message }) => message).join(' ');
-  setText('reference-warning', doubts ? `The reference run warned, so distrust every error shown here. ${doubts}` : '');
+  setText(
+    byId('reference-warning'),
+    doubts ? `The long run warned, so distrust every error shown here. ${doubts}` : '',
+  );
   for (const label of document.querySelectorAll('.largest-size')) label.textContent = count(settings.n);
   byId('legend').replaceChildren(...entrants.map((id) => element('li', {}, swatch(id), CONTENDERS[id].name)));
   drawChart(byId('convergence'), (size) => convergenceChart(standings, sizes, reference?.stdError ?? 0, size));
-  drawChart(byId('spread'), () => spreadChart(standings));
-  drawChart(byId('time'), () => timeChart(standings));
-  byId('standings').replaceChildren(...standingRows(standings));
-  byId('race-notes').replaceChildren(...standingNotes(standings).map((note) => element('li', {}, note)));
+  drawChart(byId('spread'), () => spreadChart(inOrder));
+  drawChart(byId('time'), () => timeChart(inOrder));
+  byId('standings').replaceChildren(standingsTable(standings, settings.n, isOver));
+  setText(byId('unresolved'), isOver ? describeUnresolved(standings) : '');
+  byId('race-notes').replaceChildren(...listItems(standingNotes(standings).map(withPlaceOfOptions)));
   const runnable = standings.filter(({ failure }) => failure?.size !== settings.n).map(({ id }) => id);
-  setText('race-code', outline ? raceCode(outline, settings, runnable) : '');
+  return outline ? raceCode(outline, settings, runnable) : '';
 }
