@@ -4,16 +4,21 @@ import { roundToError } from 'lowvar/io';
 
 type Figure = Pick<Estimate, 'value' | 'stdError'>;
 
-/** Such as "6.220 ± 0.038". An error below `finest` is shown as that, to spare digits that nobody reads. */
-export function figureOf({ value, stdError }: Figure, finest = 0): string {
-  const rounded = roundToError(value, Math.max(stdError, finest));
-  return `${rounded.value} ± ${rounded.stdError}`;
+/** The power of ten at which a figure is cut short, if its error is smaller still. */
+function cutOf({ stdError }: Figure, finest: number): number | undefined {
+  const place = Number(`1e${Math.floor(Math.log10(finest))}`);
+  return stdError < place ? place : undefined;
 }
 
-export const intervalOf = ({ interval, stdError }: Estimate, finest = 0) =>
-  interval
-    .map((end) => (Number.isFinite(end) ? roundToError(end, Math.max(stdError, finest)).value : String(end)))
-    .join(' to ');
+/** Such as "6.220 ± 0.038". Digits well below `finest` are left out, as in "2000.0 ± < 0.1". */
+export function figureOf(figure: Figure, finest = 0): string {
+  const cut = cutOf(figure, finest);
+  const { value, stdError } = roundToError(figure.value, cut ? 10 * cut : figure.stdError);
+  return `${value} ± ${cut ? `< ${cut}` : stdError}`;
+}
+
+export const intervalOf = ({ interval, stdError }: Estimate) =>
+  interval.map((end) => (Number.isFinite(end) ? roundToError(end, stdError).value : String(end))).join(' to ');
 
 /** The finest error worth showing in a summary of a quantity with this standard deviation. */
 export const finestFor = (sd: Estimate) => 1e-4 * sd.value;

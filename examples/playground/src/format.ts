@@ -22,6 +22,7 @@ export function powerOfTen(x: number): string {
 
 /** A ratio of variances. */
 export function gain(ratio: number): string {
+  if (ratio > 1e15) return 'over 10¹⁵×';
   return ratio >= 1e6 ? `≈ ${powerOfTen(ratio)}×` : `${twoDigits(ratio)}×`;
 }
 

@@ -23,6 +23,7 @@ const panel = new Panel('draws', withFieldNames);
 let files: File[] = [];
 /** Absent unless the files were read. */
 let hasGradients: boolean | undefined;
+let hasFailed = false;
 
 function button(label: string, act: () => void): HTMLElement {
   const node = smallButton(label);
@@ -65,6 +66,7 @@ function replace(earlier: File[]): void {
 function compare(chosen: File[], earlier?: DrawsRequest['earlier']): void {
   files = chosen;
   hasGradients = undefined;
+  hasFailed = false;
   byId('draws-replaced').replaceChildren();
   showFiles();
   if (files.length === 0) {
@@ -85,6 +87,9 @@ function compare(chosen: File[], earlier?: DrawsRequest['earlier']): void {
         showComparison(event, describeColumns());
         panel.showResults(drawsCode({ files, columns: readColumns() }));
       },
+      onEnd(failure) {
+        hasFailed = failure !== undefined && !failure.isCancel;
+      },
     },
   );
 }
@@ -94,13 +99,7 @@ export function takeDraws(chosen: File[]): void {
   const kept = files.filter(({ name }) => chosen.every((file) => file.name !== name));
   if (chosen.length === 0)
     panel.rest('No result', { message: 'That folder holds no files of draws, such as .csv, .nc, .h5 or .npy.' });
-  else
-    compare(
-      chosen,
-      files.length > 0
-        ? { files: kept, hasGradients: kept.length < files.length ? undefined : hasGradients }
-        : undefined,
-    );
+  else compare(chosen, files.length > 0 ? { files: kept, hasGradients, hasFailed } : undefined);
   panel.reveal();
 }
 

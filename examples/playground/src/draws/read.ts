@@ -6,8 +6,8 @@ export interface DrawsRequest {
   files: File[];
   /** With `earlier`, they are those files' settings. */
   columns: ReadOptions;
-  /** `hasGradients` is absent if they could not be read. */
-  earlier?: { files: File[]; hasGradients?: boolean };
+  /** `hasGradients` is absent until they have been read. */
+  earlier?: { files: File[]; hasGradients?: boolean; hasFailed: boolean };
 }
 
 type Reading = { draws: FileDraws; fault?: undefined } | { draws?: undefined; fault: string };
@@ -21,16 +21,16 @@ const attempt = (files: File[], columns: ReadOptions): Promise<Reading> =>
 export const hasGradients = ({ sample }: FileDraws) => sample.gradients !== undefined;
 
 /** Files that only add rows are another run, or another chain: the user says which. */
-function completes(together: Reading, alone: Reading): boolean {
+function completes(together: Reading, alone: Reading, hasFailed: boolean): boolean {
   if (!together.draws) return together.fault.includes('Give both files for every chain');
-  return !alone.draws || together.draws.values.rows <= alone.draws.values.rows;
+  return hasFailed || !alone.draws || together.draws.values.rows <= alone.draws.values.rows;
 }
 
 export async function readFiles({ files, columns, earlier }: DrawsRequest): Promise<Reading & { isJoined: boolean }> {
   const alone = await attempt(files, earlier ? {} : columns);
   if (earlier?.files.length && !(alone.draws && hasGradients(alone.draws) === earlier.hasGradients)) {
     const together = await attempt([...earlier.files, ...files], columns);
-    if (completes(together, alone)) return { ...together, isJoined: true };
+    if (completes(together, alone, earlier.hasFailed)) return { ...together, isJoined: true };
   }
   return { ...alone, isJoined: false };
 }

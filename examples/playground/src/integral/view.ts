@@ -43,7 +43,6 @@ function showIntegral({ name, estimate, variables }: Integral): void {
       Quantity: () => name.split(' ')[0],
       'Estimate ± std. error': (row) => figureOf(row),
       Evaluations: () => count(n),
-      Method: () => method,
     },
     record: (row) => ({ name, ...fieldsOf(row), n, method }),
   });
@@ -72,6 +71,7 @@ export function integralView(): View {
     open(settings) {
       form.fillFromLink(settings);
       compute();
+      if (settings.size > 0) panel.reveal();
     },
   };
 }

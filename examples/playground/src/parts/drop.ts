@@ -1,5 +1,7 @@
 // Files and folders dropped on the page.
-const DRAWS = /\.(csv|tsv|txt|log|p|paramnames|nc|h5|hdf5|npy|npz|gz)$/i;
+
+/** A folder gives its files of the first kind that it has: a run's folder also holds its program, its data and logs. */
+const KINDS = [/\.(csv|nc|h5|hdf5)(\.gz)?$/i, /\.(tsv|txt|log|p|paramnames|npy|npz)(\.gz)?$/i, /\.(stan|json)$/i];
 
 async function entriesOf(folder: FileSystemDirectoryEntry): Promise<FileSystemEntry[]> {
   const reader = folder.createReader();
@@ -14,13 +16,11 @@ async function entriesOf(folder: FileSystemDirectoryEntry): Promise<FileSystemEn
 const fileOf = (entry: FileSystemEntry) =>
   new Promise<File>((resolve, reject) => (entry as FileSystemFileEntry).file(resolve, reject));
 
-/** A run's folder also holds its program, data and notes. Those are taken only if there are no draws, and subfolders if there is nothing. */
+/** Subfolders are searched only if the folder itself has none. */
 async function filesIn(folder: FileSystemEntry): Promise<File[]> {
   const entries = await entriesOf(folder as FileSystemDirectoryEntry);
   const files = entries.filter(({ isFile }) => isFile);
-  const taken = [/\.(csv|nc|h5|hdf5)(\.gz)?$/i, DRAWS, /\.(stan|json)$/i]
-    .map((kind) => files.filter(({ name }) => kind.test(name)))
-    .find((some) => some.length > 0);
+  const taken = KINDS.map((kind) => files.filter(({ name }) => kind.test(name))).find((some) => some.length > 0);
   const found = taken ? taken.map(fileOf) : entries.filter(({ isDirectory }) => isDirectory).map(filesIn);
   return (await Promise.all(found)).flat().sort((a, b) => a.name.localeCompare(b.name, 'en', { numeric: true }));
 }

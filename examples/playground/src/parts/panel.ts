@@ -37,7 +37,7 @@ export class Panel<K extends Kind> {
       this.#error,
     );
     const copy = copyButton('Copy code', () => this.#code.textContent);
-    const heading = element('div', { class: 'heading' }, element('h3', {}, 'The same in code, for Node'), copy);
+    const heading = element('div', { class: 'heading' }, element('h3', {}, 'The same in Node'), copy);
     this.#part('results').append(element('div', { class: 'card wide' }, heading, element('pre', {}, this.#code)));
     this.rest('');
   }

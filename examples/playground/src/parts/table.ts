@@ -17,7 +17,7 @@ export interface Table<Row> {
 
 const MOST_ROWS = 200;
 /** A table with more becomes a list on a phone. */
-const MOST_NARROW_COLUMNS = 2;
+const MOST_NARROW_COLUMNS = 3;
 
 function saveButton(file: string, text: () => string): HTMLElement {
   const button = smallButton('Save CSV');

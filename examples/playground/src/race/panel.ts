@@ -70,6 +70,7 @@ export function raceView(): View {
         ignored.length > 0 ? `Not understood in the link, so left at the default: ${ignored.join(', ')}.` : '';
       fillForm(settings);
       run();
+      if (query.size > 0 && ignored.length === 0) panel.reveal();
     },
   };
 }

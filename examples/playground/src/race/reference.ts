@@ -29,13 +29,14 @@ export function referenceFor(problem: Problem, settings: Settings): Reference {
     run: { n, by },
   });
   let best: Reference = runOf('auto');
-  // A warning of the default's may be about the problem, which a quiet rival would hide.
-  if (best.warnings.length > 0) return best;
+  // The default's warning may be about the problem, which a quiet rival would hide. That it met no variation is not.
+  if (best.warnings.some(({ code }) => code !== 'NO_VARIATION')) return best;
   for (const id of RIVALS.filter((rival) => settings.methods.includes(rival) && recipeOf(rival, problem.over))) {
     try {
       const rival = runOf(id);
       const agrees = rival.interval[0] - widthOf(best) <= best.value && best.value <= rival.interval[1] + widthOf(best);
-      if (rival.warnings.length === 0 && agrees && widthOf(rival) < widthOf(best)) best = rival;
+      if (rival.warnings.length === 0 && (best.warnings.length > 0 || (agrees && widthOf(rival) < widthOf(best))))
+        best = rival;
     } catch {
       // The race itself reports a method that fails.
     }

@@ -27,6 +27,7 @@ export function verdictOf(standings: Standing[]): string {
   const lead = isClear(first.final, second.final)
     ? `${name} wins.`
     : `${name} leads, too narrowly to be sure that it beats ${CONTENDERS[second.id].name}.`;
+  if (first.final.rmsError < 1e-14 * Math.abs(first.final.first.value)) return `${lead} It is exact but for rounding.`;
   return ratio ? `${lead} The plain mean would need ${gain(ratio)} the points to match it.` : lead;
 }
 

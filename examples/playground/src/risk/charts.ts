@@ -2,12 +2,7 @@ import * as Plot from '@observablehq/plot';
 import type { Estimate, Summary } from 'lowvar';
 import { rowChart, type Size } from '../chart.ts';
 import { brief, percent } from '../format.ts';
-
-export interface Input {
-  name: string;
-  first: Estimate;
-  total: Estimate;
-}
+import type { Share } from './rough-shares.ts';
 
 export const quantileAt = ({ quantiles }: Summary, p: number) =>
   quantiles.find(({ diagnostics }) => diagnostics.probability === p) as Estimate;
@@ -47,8 +42,7 @@ export function histogramChart(summary: Summary, span: number[], { width }: Size
   };
 }
 
-export function indicesChart(inputs: Input[]): HTMLElement {
-  const share = (index: 'first' | 'total') => (input: Input) => Math.max(0, input[index].value);
+export function indicesChart(inputs: (Share & { name: string })[]): HTMLElement {
   const bar = { y: 'name', strokeWidth: 14, stroke: 'var(--auto)' };
   return rowChart(
     inputs.map(({ name }) => name),
@@ -57,12 +51,12 @@ export function indicesChart(inputs: Input[]): HTMLElement {
       marginRight: 36,
       x: { domain: [0, 1], ticks: [0, 0.5, 1], tickFormat: percent },
       marks: [
-        Plot.ruleY(inputs, { ...bar, x: share('total'), strokeOpacity: 0.4, className: 'bar' }),
-        Plot.ruleY(inputs, { ...bar, x: share('first') }),
+        Plot.ruleY(inputs, { ...bar, x: 'total', strokeOpacity: 0.4, className: 'bar' }),
+        Plot.ruleY(inputs, { ...bar, x: 'first' }),
         Plot.text(inputs, {
           y: 'name',
-          x: share('total'),
-          text: (input) => `${Math.round(100 * share('total')(input))}%`,
+          x: 'total',
+          text: (input) => `${Math.round(100 * input.total)}%`,
           textAnchor: 'start',
           dx: 5,
         }),

@@ -1,5 +1,5 @@
 // Draws a risk model's distribution, and which inputs matter.
-import type { Summary } from 'lowvar';
+import type { Estimate, Summary } from 'lowvar';
 import { drawChart } from '../chart.ts';
 import { byId, element } from '../dom.ts';
 import { fieldsOf, figureOf, finestFor } from '../figure.ts';
@@ -7,11 +7,13 @@ import { brief, percent } from '../format.ts';
 import { answerOf } from '../parts/answer.ts';
 import { tableOf } from '../parts/table.ts';
 import { warningItems } from '../parts/warnings.ts';
-import { evenBins, histogramChart, type Input, indicesChart, quantileAt } from './charts.ts';
+import { evenBins, histogramChart, indicesChart, quantileAt } from './charts.ts';
 import type { Risk } from './solve.ts';
 
+type Input = { name: string; first: Estimate; total: Estimate };
+
 /** Nobody compares shares more finely. */
-const FINEST_SHARE = 1e-4;
+const FINEST_SHARE = 1e-3;
 /** The histogram's axis, which only grows while a slider moves: otherwise the axis would move, and not the bars. */
 let span: number[] = [];
 
@@ -32,7 +34,7 @@ function showHistogram(summary: Summary, keepsAxis: boolean): void {
 
 function indicesTable(rows: Input[]): HTMLElement {
   return tableOf({
-    title: 'Shares of the variance',
+    title: 'Shares',
     file: 'sensitivity',
     rows,
     columns: {
@@ -50,7 +52,27 @@ function indicesTable(rows: Input[]): HTMLElement {
   });
 }
 
-export function showRisk({ formula, inputs, summary, indices }: Risk, keepsAxis: boolean): void {
+/** Returns the indices that are on show, for their warnings. */
+function showShares({ inputs, shares, indices }: Risk) {
+  const order = [...shares.keys()].sort((i, j) => shares[j].total - shares[i].total);
+  const bars = order.map((j) => ({ name: inputs[j], ...shares[j] }));
+  const rows =
+    typeof indices === 'object'
+      ? order.map((j) => ({ name: inputs[j], first: indices.first[j], total: indices.total[j] }))
+      : [];
+  const note = (text: string) => element('p', { class: 'hint' }, text);
+  const reason = typeof indices === 'string' ? indices : 'The outcome does not vary.';
+  byId('risk-bars').replaceChildren(bars.length > 0 ? indicesChart(bars) : note(reason));
+  byId('risk-shares').replaceChildren(
+    rows.length > 0
+      ? indicesTable(rows)
+      : note(indices ? reason : 'The bars are rough so far. Their figures and errors come last.'),
+  );
+  return rows.map(({ name, total }) => ({ ...total, name: `the share of ${name}` }));
+}
+
+export function showRisk(risk: Risk, keepsAxis: boolean): void {
+  const { formula, summary } = risk;
   const finest = finestFor(summary.sd);
   const [low, high] = [0.05, 0.95].map((p) => quantileAt(summary, p).value);
   // Enough digits to tell the ends apart.
@@ -62,18 +84,7 @@ export function showRisk({ formula, inputs, summary, indices }: Risk, keepsAxis:
   showHistogram(summary, keepsAxis);
 
   const figures = figuresOf(summary);
-  const shares =
-    typeof indices === 'string'
-      ? []
-      : inputs.map((name, j) => ({ name, first: indices.first[j], total: indices.total[j] }));
-  shares.sort((a, b) => b.total.value - a.total.value);
-  byId('risk-bars').replaceChildren(
-    typeof indices === 'string' ? element('p', { class: 'placeholder' }, indices) : indicesChart(shares),
-  );
-  byId('risk-shares').replaceChildren(shares.length > 0 ? indicesTable(shares) : '');
-  byId('risk-warnings').replaceChildren(
-    ...warningItems([...figures, ...shares.map(({ name, total }) => ({ ...total, name: `The share of ${name}` }))]),
-  );
+  byId('risk-warnings').replaceChildren(...warningItems([...figures, ...showShares(risk)]));
   byId('risk-figures').replaceChildren(
     tableOf({
       title: 'Quantiles',

@@ -70,7 +70,8 @@ export function setUpSlider(move: (text: string) => void, settle: () => void): (
     text = `${knob.before}${value}${knob.after}`;
     move(text);
   });
-  slider.addEventListener('change', settle);
+  // A drag that ends where it began fires no change.
+  for (const type of ['change', 'pointerup']) slider.addEventListener(type, settle);
   return (typed) => {
     text = typed;
     offer();

@@ -17,6 +17,8 @@ export function riskView(): View {
   });
   /** The model that the results and the slider are of. */
   let model: RiskText;
+  let isHeld = false;
+  let isSketching = false;
 
   function showStale(reason = ''): void {
     byId('risk-stale').textContent = reason;
@@ -25,8 +27,9 @@ export function riskView(): View {
 
   function compute(isSliding: boolean): void {
     const asked = model;
+    isSketching = isHeld;
     panel.start(
-      asked,
+      { ...asked, isSketch: isSketching },
       {
         onEvent(risk) {
           showStale();
@@ -34,26 +37,41 @@ export function riskView(): View {
           showRisk(risk, isSliding);
         },
         onEnd(failure) {
-          if (asked !== model && !failure?.isCancel) compute(true);
-          else if (failure && isSliding) showStale(`No result for this value. ${failure.message}`);
+          const isBehind = asked !== model || (isSketching && !isHeld && !failure);
+          if (isBehind && !failure?.isCancel) compute(true);
+          else if (failure && isSliding && (isSketching || !failure.isCancel))
+            showStale(`No result for this value. ${failure.message}`);
         },
       },
       isSliding,
     );
   }
 
-  // A run under way is left to finish, so that the charts follow a slider that keeps moving.
   const offerNumbers = setUpSlider(
     (inputs) => {
       model = { ...model, inputs };
+      isHeld = true;
       form.fill(model);
-      if (!panel.isRunning) compute(true);
+      // A sketch under way is left to finish, so that the charts follow a slider that keeps moving.
+      if (!(panel.isRunning && isSketching)) compute(true);
     },
-    () => form.saveLink(),
+    () => {
+      if (!isHeld) return;
+      isHeld = false;
+      if (!panel.isRunning) compute(true);
+      form.saveLink();
+    },
   );
+
+  // The slider would overwrite what has been typed since the last run.
+  byId('risk-form').addEventListener('input', () => {
+    byId('risk-what-if').inert = true;
+  });
 
   function computeTyped(): void {
     model = form.read();
+    isHeld = false;
+    byId('risk-what-if').inert = false;
     offerNumbers(model.inputs);
     compute(false);
   }
@@ -64,6 +82,7 @@ export function riskView(): View {
     open(settings) {
       form.fillFromLink(settings);
       computeTyped();
+      if (settings.size > 0) panel.reveal();
     },
   };
 }

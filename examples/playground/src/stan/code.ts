@@ -13,7 +13,7 @@ export function stanCode(
   through?: StanBlock,
 ): string {
   const { seed } = options;
-  return `// From a shell: npx lowvar fit model.stan --data data.json --evidence
+  return `// From a shell: npx lowvar fit model.stan --data data.json
 import { evidence, summarize } from 'lowvar';
 import { stanModel } from 'lowvar/stan';
 

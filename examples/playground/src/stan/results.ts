@@ -29,10 +29,15 @@ function warningsOf(quantity: Quantity) {
   };
 }
 
+function twoLines(figure: string): HTMLElement {
+  const [value, stdError] = figure.split(' ± ');
+  return element('span', {}, `${value} `, element('small', {}, `± ${stdError}`));
+}
+
 function summaryTable(rows: Quantity[]): HTMLElement {
   const figures = FIGURES.map(([heading, , of]) => [
     heading,
-    (row: Quantity) => figureOf(of(row), 10 * finestFor(row.sd)),
+    (row: Quantity) => twoLines(figureOf(of(row), finestFor(row.sd))),
   ]);
   return tableOf({
     title: 'The posterior',
@@ -110,7 +115,6 @@ export function showEvidence(evidence: Estimate | string): void {
     return;
   }
   const row = { ...evidence, name: 'log evidence' };
-  const finest = 1e-6;
   byId('stan-evidence').replaceChildren(
     tableOf({
       title,
@@ -118,8 +122,8 @@ export function showEvidence(evidence: Estimate | string): void {
       rows: [row],
       columns: {
         Quantity: ({ name, warnings }) => flaggedName(name, warnings.length > 0),
-        'Estimate ± std. error': () => figureOf(row, finest),
-        '95% interval': () => intervalOf(row, finest),
+        'Estimate ± std. error': () => figureOf(row),
+        '95% interval': () => intervalOf(row),
       },
       record: () => ({ name: row.name, ...fieldsOf(row) }),
     }),

@@ -57,6 +57,7 @@ export function stanView(): View {
     open(settings) {
       form.fillFromLink(settings);
       compute();
+      if (settings.size > 0) panel.reveal();
     },
   };
 }
