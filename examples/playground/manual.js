@@ -33,6 +33,7 @@ function pageOf(path) {
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>${/<h1.*?>(.*)<\/h1>/.exec(body)?.[1].replace(/<.*?>/g, '')}</title>
+<link rel="icon" href="data:,">
 <style>${styles}</style>
 <nav><a href="${home}/">Playground</a> <a href="${home}/manual/README.html">README</a></nav>
 ${body}`;

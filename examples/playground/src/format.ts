@@ -30,8 +30,9 @@ export function gain(ratio: number): string {
 export function brief(x: number, digits = 4): string {
   const size = Math.abs(x);
   if (x !== 0 && (size < 1e-4 || size >= 1e15)) return Number(x.toPrecision(digits)).toExponential();
+  const isRound = Number(x.toPrecision(4)) === Number(x.toPrecision(digits));
   return x.toLocaleString('en-US', {
     maximumSignificantDigits: digits,
-    notation: size >= 1e6 ? 'compact' : 'standard',
+    notation: size >= 1e6 && isRound ? 'compact' : 'standard',
   });
 }

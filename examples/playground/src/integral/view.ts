@@ -7,7 +7,7 @@ import { answerOf } from '../parts/answer.ts';
 import { TextForm } from '../parts/form.ts';
 import { Panel } from '../parts/panel.ts';
 import { tableOf } from '../parts/table.ts';
-import { withPlaceOfOptions } from '../parts/warnings.ts';
+import { inPageWords } from '../parts/warnings.ts';
 import type { View } from '../router.ts';
 import { EXAMPLES } from './examples.ts';
 import type { Integral } from './solve.ts';
@@ -33,7 +33,7 @@ function showIntegral({ name, estimate, variables }: Integral): void {
   byId('integral-answer').replaceChildren(
     ...answerOf(name, estimate),
     element('p', {}, `The 95% interval is ${intervalOf(estimate)}${caveat}.`),
-    element('ul', { class: 'warning' }, ...listItems(warnings.map(({ message }) => withPlaceOfOptions(message)))),
+    element('ul', { class: 'warning' }, ...listItems(warnings.map(({ message }) => inPageWords(message)))),
   );
   const table = tableOf({
     title: 'The result',

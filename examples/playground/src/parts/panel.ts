@@ -3,7 +3,7 @@ import { byId, element, setText, setUsable } from '../dom.ts';
 import { Job } from '../job.ts';
 import type { EventOf, Failure, Kind, RequestOf } from '../worker.ts';
 import { copyButton, smallButton } from './copy.ts';
-import { withPlaceOfOptions } from './warnings.ts';
+import { inPageWords } from './warnings.ts';
 
 interface Listener<Event> {
   onEvent(event: Event): void;
@@ -23,7 +23,7 @@ export class Panel<K extends Kind> {
 
   constructor(
     private readonly kind: K,
-    private readonly reword = withPlaceOfOptions,
+    private readonly reword = inPageWords,
   ) {
     this.#job = new Job(kind);
     this.#status = element('span', { id: `${kind}-status`, role: 'status' });

@@ -13,16 +13,16 @@ function listed(names: string[]): string {
   return rest > 1 ? `${names.slice(0, MOST_NAMES).join(', ')} and ${count(rest)} more` : names.join(', ');
 }
 
-/** The library's advice may name an option that only code can set. */
-export const withPlaceOfOptions = (message: string) =>
-  /`\w+`|(sampler|method) '|\bmcmc\.|\b(breaks|maxTargetCalls|onFailure|relTol)\b|Use a proposal/.test(message)
-    ? `${message} Options that this page has no field for are set in code: copy it below.`
-    : message;
+const ONLY_IN_CODE =
+  /`\w+`|(sampler|method) '|\b(mcmc|target)\.\w|\b(breaks|maxTargetCalls|onFailure|relTol)\b|Use a proposal/;
 
-export function warningItems(
-  estimates: { name: string; warnings: Warning[] }[],
-  reword = withPlaceOfOptions,
-): HTMLElement[] {
+/** The library's advice names its options, for most of which the page has no field. */
+export function inPageWords(message: string): string {
+  const named = message.replaceAll('`logDensity`', '“Log density”');
+  return ONLY_IN_CODE.test(named) ? `${named} That option is set in code, and not on this page.` : named;
+}
+
+export function warningItems(estimates: { name: string; warnings: Warning[] }[], reword = inPageWords): HTMLElement[] {
   return groupWarnings(estimates).flatMap(({ code, names, messages }) => {
     const items = listItems(messages.map((own) => `${listed(own.names)}: ${reword(own.message)}`));
     if (items.length <= MOST_UNFOLDED) return items;

@@ -3,7 +3,7 @@ import { drawChart } from '../chart.ts';
 import { byId, element, listItems, setText } from '../dom.ts';
 import { figureOf } from '../figure.ts';
 import { count } from '../format.ts';
-import { withPlaceOfOptions } from '../parts/warnings.ts';
+import { inPageWords } from '../parts/warnings.ts';
 import { raceCode } from './code.ts';
 import { CONTENDERS } from './contenders.ts';
 import { convergenceChart } from './convergence-chart.ts';
@@ -55,7 +55,7 @@ export function showRace({ settings, outline, reference, runs, stage }: RaceStat
   drawChart(byId('time'), () => timeChart(inOrder));
   byId('standings').replaceChildren(standingsTable(standings, settings.n, isOver));
   setText(byId('unresolved'), isOver ? describeUnresolved(standings) : '');
-  byId('race-notes').replaceChildren(...listItems(standingNotes(standings).map(withPlaceOfOptions)));
+  byId('race-notes').replaceChildren(...listItems(standingNotes(standings).map(inPageWords)));
   const runnable = standings.filter(({ failure }) => failure?.size !== settings.n).map(({ id }) => id);
   return outline ? raceCode(outline, settings, runnable) : '';
 }
