@@ -127,6 +127,7 @@ test('diagnostic files join the output files, even one by one, and other files r
   const page = await open({ view: 'draws' });
   await drop(page, stanFiles('output_1'));
   await shows(page, '#draws-notes', 'add the diagnostic file');
+  expect(await page.textContent('#draws-notes')).not.toContain('--');
   await drop(page, stanFiles('output_2'));
   await button(page, 'Read all together').click();
   await shows(page, '#draws-summary', '200 draws in 2 chains');

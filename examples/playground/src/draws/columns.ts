@@ -28,6 +28,7 @@ const SETTINGS: [key: keyof ReadOptions, label: string, read?: (text: string) =>
   ['delimiter', 'Delimiter', delimiter, ', ; tab space'],
   ['decimal', 'Decimal mark', name, '. or ,'],
   ['skip', 'Lines to skip', number],
+  ['onFailure', 'On failure', name, 'stop, continue'],
   ['unweighted', 'Unweighted'],
   ['negateGradients', 'Negate gradients'],
   ['byPosition', 'Match results by position'],
@@ -76,13 +77,13 @@ export function fillColumns(settings: URLSearchParams): void {
   if (filled().length > 0) byId<HTMLDetailsElement>('columns').open = true;
 }
 
-/** The library names an option as `burnIn`, where the page has a field “Burn-in”. */
+/** The library names an option as `burnIn`, where the page has a field “Burn-in”. Advice on the command's flags is left out. */
 export function withFieldNames(message: string): string {
   const labelOf = (whole: string, key: string) => {
     const label = SETTINGS.find((setting) => setting[0] === key)?.[1];
     return label ? `“${label}”` : whole;
   };
-  const named = message.replace(/`(\w+)`/g, labelOf);
-  const reworded = named.replace(/^(\w+)(?= must| is )/, labelOf);
-  return reworded === message ? message : `${reworded} (See Columns and burn-in.)`;
+  const own = message.replace(/give lowvar estimate [^,]* --data, or /, '');
+  const reworded = own.replace(/`(\w+)`/g, labelOf).replace(/^(\w+)(?= must| is )/, labelOf);
+  return reworded === own ? own : `${reworded} (See Columns and burn-in.)`;
 }
