@@ -34,7 +34,7 @@ export function riskView(): View {
         onEvent(risk) {
           showStale();
           panel.showResults(risk.code);
-          showRisk(risk, isSliding);
+          showRisk(risk, isSketching);
         },
         onEnd(failure) {
           const isBehind = asked !== model || (isSketching && !isHeld && !failure);
