@@ -40,6 +40,8 @@ interface SamplerFacts {
   sampler?: string;
   /** Why the default for a target gave up importance sampling. */
   samplerFallback?: string;
+  /** Of a Stan program: the parameters that were sampled in a partly non-centred form. */
+  nonCentredEffects?: number;
   replicates?: number;
   strata?: number;
   /** Points that guided the sampler and are no part of the sample. */

@@ -73,6 +73,21 @@ export interface PriorReview {
   warnings: Warning[];
 }
 
+/** A law in other coordinates, with the same normalising constant, and the way back from them. */
+export interface Standardized {
+  law: Law;
+  restore(points: Matrix): Matrix;
+}
+
+/** The coordinates of a hierarchy that have a normal prior whose scale is a parameter. models/effects.ts has the method. */
+export interface Effects {
+  coordinates: number[];
+  /** Of each one's own prior, in a column for each. */
+  priorGradients(points: Matrix): Matrix;
+  /** For log likelihoods near slope · θ − precision · θ²/2. Nothing if a prior depends on its own effect. */
+  standardized(precisions: Float64Array, slopes: Float64Array): Standardized | undefined;
+}
+
 export interface Law {
   dimension: number;
   /** Of the inputs, one for each coordinate. Callbacks then get `{ name: value }` in place of an array. */
@@ -81,6 +96,9 @@ export interface Law {
   variables?(seed: number): Variables;
   /** Of a model whose prior may not have mass 1, as its evidence requires. */
   reviewPriors?(): PriorReview;
+  effects?: Effects;
+  /** In the law that stands in for one with `effects`: how many they are. */
+  standardizedEffects?: number;
   /** Plain data from which `readLaw` rebuilds it. The user's own laws have none. */
   spec?: { type: string };
   /** A box that holds the support, with infinite ends where it is unbounded or unknown. */

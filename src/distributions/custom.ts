@@ -143,6 +143,7 @@ export function customLaw(source: Record<string, unknown>, name: string): Law {
 
   const model = batchOf(source.variablesAt as object, dimension);
   if (model) Object.assign(law, { variables: model.variables, reviewPriors: model.reviewPriors });
+  if (model && model === batchOf(logDensity, dimension) && !start && !fields.support) law.effects = model.effects;
   if (logDensity || logDensityAndGradient) addDensity(law, fields, source, name);
   if (fromUniform) Object.assign(law, transformed(dimension, over('fromUniform', fromUniform.bind(source), dimension)));
   else if (quantile) {

@@ -14,6 +14,7 @@ import { discreteSource } from './auto/discrete/index.js';
 import { targetSource } from './auto/target.js';
 import { type CostlySource, capped } from './capped.js';
 import { chainSource } from './markov/mcmc.js';
+import { withEffectsStandardized } from './non-centred.js';
 import type { Run } from './sampler.js';
 import { learnedBeginning } from './weighted/learn/beginning.js';
 import { learnProposal } from './weighted/learn/index.js';
@@ -26,6 +27,7 @@ function* learnSource(law: DensityLaw, points: PointKind, { budget, random }: Ru
 }
 
 export const LAW_TOOLS = {
+  withEffectsStandardized,
   targetSource,
   discreteSource,
   learnSource,

@@ -6,6 +6,7 @@ import type { Law } from '../core/law.js';
 import { once } from '../core/lazy.js';
 import { asRow, copyOf, type Matrix } from '../core/matrix.js';
 import { lawBehind, readRow } from '../distributions/pointwise.js';
+import { effectsOf } from '../models/effects.js';
 import { tapedTarget } from '../models/taped.js';
 import { readData } from './data.js';
 import { traceDensity } from './density.js';
@@ -15,6 +16,7 @@ import { readProgram } from './program/read-program.js';
 import { BLOCK_NAMES, Quantities } from './quantities.js';
 import { countOf, elementOf, sizesOfShape } from './run/types.js';
 import { sum } from './values/arithmetic.js';
+import { log } from './values/elementary.js';
 import { onTape, Trace } from './values/trace.js';
 
 export type StanBlock = 'parameters' | 'transformed parameters' | 'generated quantities';
@@ -97,6 +99,13 @@ export function stanModel<Variables = Record<string, any>>(
   const quantities = new Quantities(prepared, trace, slots);
   const law = lawBehind.get(target.logDensity) as Law;
   law.variables = (runSeed) => quantities.variables(runSeed);
+  const effects = Array.from(trace.effects, ([{ variable }, { mean, scale }]) => ({
+    value: variable,
+    mean: onTape(mean),
+    scale: scale.variable,
+    logScale: onTape(log(scale)),
+  }));
+  if (effects.length > 0) law.effects = effectsOf(trace.tape, onTape(logDensity), dimension, effects);
   law.reviewPriors = once(() => reviewPriors(prepared));
 
   let width = 0;

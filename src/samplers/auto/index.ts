@@ -13,7 +13,10 @@ export function auto(options: object = {}): Sampler {
     buildsSurrogate: isImageOfCube,
     start(run) {
       const { law } = run.problem;
-      if (law && !law.draw && hasDensity(law)) return toolsOf(run).targetSource(law, run);
+      if (law && !law.draw && hasDensity(law)) {
+        const { withEffectsStandardized, targetSource } = toolsOf(run);
+        return withEffectsStandardized(law, run.random, (own) => targetSource(own, run));
+      }
       if (law?.fromUniform?.discrete?.length) return toolsOf(run).discreteSource(law, run);
       return isImageOfCube(run.problem) ? cubeSource(run) : random().start(run);
     },

@@ -31,6 +31,8 @@ export function* targetSource(law: DensityLaw, run: Run): Work<Source> {
   if (law.dimension > MOST_WEIGHTED_DIMENSIONS) return yield* chainsInstead(law, run, 'too many dimensions');
   const { density, gradient } = callCosts(law);
   const hasChains = callsLeft(law) > FEWEST_CHAIN_STEPS * (density + gradient);
+  if (hasChains && (law.standardizedEffects ?? 0) > TUNING.pilots.mostEffects)
+    return yield* chainsInstead(law, run, 'many group effects');
   const learned = yield* learnProposal(law, run.budget, run.random, { hasChains });
   // Chains would give each mode the share of them that happened to start there. Poor weights are honest, and warn.
   // After tempering they also reach down necks that chains do not, so only hopeless ones give way, with their warnings.

@@ -171,7 +171,10 @@ export function mcmc(options: McmcOptions = {}): Sampler {
   return {
     start(run) {
       const { law } = run.problem;
-      if (law && hasDensity(law)) return toolsOf(run).chainSource(law, settings, run.random);
+      if (law && hasDensity(law)) {
+        const { withEffectsStandardized, chainSource } = toolsOf(run);
+        return withEffectsStandardized(law, run.random, (own) => chainSource(own, settings, run.random));
+      }
       refuseDiscrete(law, "The sampler 'mcmc'");
       throw new LowvarError('UNSUPPORTED', "The sampler 'mcmc' needs a target, or a distribution with a logDensity.");
     },

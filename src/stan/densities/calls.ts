@@ -1,9 +1,10 @@
 // From a name such as `normal_lcdf` to a function of Stan's values. A sequence among them makes it act on each element.
+import { INPUT } from '../../tape/graph.js';
 import { sum } from '../values/arithmetic.js';
 import { Dense, isReal, mismatch, tabulate, type Value } from '../values/containers.js';
 import { exp, log1mExp } from '../values/elementary.js';
 import { and, atMost, choose, less } from '../values/logic.js';
-import type { Real } from '../values/trace.js';
+import type { Real, Traced } from '../values/trace.js';
 import { CONTINUOUS } from './continuous.js';
 import { ANY, type AnyDensity, type Domain, type Ends } from './density.js';
 import { DISCRETE } from './discrete.js';
@@ -104,6 +105,14 @@ export function logTail(density: AnyDensity, isUpper: boolean, y: Real, paramete
 const sumOfLogs = (terms: Real[]): Real =>
   terms.length === 1 ? terms[0] : terms.includes(-Infinity) ? -Infinity : sum(terms);
 
+/** A parameter with a normal prior, whose scale depends on parameters too, can be sampled in a better form. */
+function noteEffect(y: Real | undefined, [mean, scale]: Value[]): void {
+  if (typeof y !== 'object' || typeof scale === 'number') return;
+  const { effects, tape } = y.trace;
+  if (tape.graph.codes[y.variable.node] === INPUT && !effects.has(y))
+    effects.set(y, { mean: mean as Real, scale: scale as Traced });
+}
+
 type DensityCall = (values: Value[], context: DensityContext) => Value;
 
 function callOf(name: string, density: AnyDensity, suffix: string): DensityCall | undefined {
@@ -117,6 +126,8 @@ function callOf(name: string, density: AnyDensity, suffix: string): DensityCall 
     const formula: Formula<Real> = (read, given, { watch }) => {
       const parameters = read.slice(1);
       const value = logDensityAt(density, read[0], parameters);
+      if (density === DENSITIES.normal) noteEffect(read[0] as Real, parameters);
+      else if (density === DENSITIES.lognormal) noteEffect((read[0] as Traced).exponent, parameters);
       return watch ? watch({ density, variate: given, parameters }, value) : value;
     };
     return broadcast(name, { 'the variate': variate, ...density.arguments }, formula, sumOfLogs);

@@ -34,6 +34,8 @@ export class Trace {
   readonly tape = new Tape(SIZE_REMEDY);
   /** Each is 0 where the points pass a check, and −∞ where Stan would reject them. */
   readonly barriers = new Set<Real>();
+  /** Each parameter's first normal prior, if its scale depends on the parameters. */
+  readonly effects = new Map<Traced, { mean: Real; scale: Traced }>();
   /** The condition under which the statement in hand is reached. */
   path: () => Real = () => 1;
   readonly #byNode: Traced[] = [];
