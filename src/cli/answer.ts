@@ -68,7 +68,11 @@ export async function answer(
     const result = await program.evaluate(point);
     return score ? score.of(result, point) : result;
   };
-  const extras = { shape: { name: 'The command', failed: 'failed', inputs: names }, score: score?.text };
+  const extras = {
+    shape: { name: 'The command', failed: 'failed', inputs: names },
+    score: score?.text,
+    isStrict: true,
+  };
   const run = async (saver: Saver) => {
     program.onOutOfStep = saver.stop;
     const finished = await start(f, { concurrency: workers }, saver, extras).catch((error) => {

@@ -65,6 +65,8 @@ export interface Extras {
   shape?: Partial<ResultShape>;
   /** The formula that makes a score of a program's results. A resumed run must have the same. */
   score?: string;
+  /** A formula may overflow far out, and no harm is done. A program that fails anywhere is news to its user. */
+  isStrict?: boolean;
   record?: Recorder;
 }
 
@@ -117,6 +119,7 @@ export async function ask(asking: Asking, f: unknown, options: object, extras: E
     law: () => (given && !decisive.maxTargetCalls && (awaited?.isSynchronous ?? true) ? law() : undefined),
     resume,
     retries,
+    isStrict: extras.isStrict,
     onFailure,
     onProgress,
     record: extras.record,

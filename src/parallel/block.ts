@@ -8,6 +8,8 @@ export interface Handling {
   order?: Int32Array;
   /** Further tries of a row that fails. */
   retries?: number;
+  /** Not even a far row is excused, unless the run goes on past failures. */
+  isStrict?: boolean;
   /** Once the run is stopped, a failure may be due to that, and is not held against its row. */
   pacer: { readonly stopped: boolean };
 }
@@ -122,9 +124,11 @@ export class Block {
       this.#returned.push(row);
       return;
     }
-    const { retries } = this.#handling;
+    const { retries, isStrict } = this.#handling;
     const message = `${error.message}\nThat was the last of ${(retries ?? 0) + 1} tries.`;
-    this.restore(row, retries ? new LowvarError(error.code, message, { cause: error.cause }) : error);
+    const last = retries ? new LowvarError(error.code, message, { cause: error.cause }) : error;
+    if (isStrict && !this.outlivesFailures) throw last;
+    this.restore(row, last);
   }
 
   /** Takes a result or a failure as final. */

@@ -53,6 +53,7 @@ export interface Setup {
   law(): Law | undefined;
   resume?: Resumed;
   retries?: number;
+  isStrict?: boolean;
   onFailure?: OnFailure;
   onProgress?: (progress: Progress<unknown>) => unknown;
   record?: Recorder;
@@ -146,12 +147,12 @@ export class LongRun implements Evaluator {
 
   async evaluate(request: Request): Promise<Matrix> {
     const { points, whole } = request;
-    const { question, driver, watched, resume, retries } = this.#setup;
+    const { question, driver, watched, resume, retries, isStrict } = this.#setup;
     const { seed, n } = question;
     const [tracker, journal] = [this.#tracker, this.#journal];
     // The first rows of a design may all lie in one corner. Taken in random order, any number of them stand for it.
     const order = whole && watched ? new Random(seed + (seed > 0 ? -1 : 1)).permutation(points.rows) : undefined;
-    const block = new Block(request, this.#shape, { order, retries, pacer: driver.pacer });
+    const block = new Block(request, this.#shape, { order, retries, isStrict, pacer: driver.pacer });
     journal.open(block);
     if (resume && block.missing > 0) {
       const isOnCourse = this.#fits || journal.lacksOnlyNonFinite(block, request);

@@ -113,6 +113,18 @@ test('a run that has stopped at a failure can go on past it, and does not try th
   expect(result.interval[1]).toBeGreaterThan(0.3122);
 });
 
+test('a program that fails only far out stops the run too, and no evaluation is lost by going on', async () => {
+  const { path, count } = session();
+  const program = `echo >> ${path('calls')}; ${awk(`if (a * a + b * b > 16) exit 1; ${SUM}`)}`;
+  const saving = ['--save', path('run.json'), '--resume', path('run.json')];
+  const argv = ['probability', '--command', program, '--threshold', '6', '-n', '64', ...VARIABLES, ...saving];
+  await expectFailure(argv, 1, /exited with code 1/);
+  const [{ n, interval }] = await json([...argv, '--on-failure', 'continue']);
+  expect(count('calls')).toBe(n + 1);
+  expect(interval[0]).toBeLessThan(0.003645);
+  expect(interval[1]).toBeGreaterThan(0.003645);
+});
+
 test('a program that never works is not run n times', async () => {
   const { saving, path, count } = session();
   const flags = ['--command', `echo >> ${path('calls')}; false`, '--on-failure', 'continue', ...saving];
