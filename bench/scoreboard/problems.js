@@ -57,8 +57,10 @@ function generated(set) {
       };
     };
     const isOnCube = kind === 'boxes' || kind === 'laws';
+    // A hierarchy takes seconds a run.
+    const inShortForm = isOnCube ? 2 : Number(kind !== 'hierarchies');
     return [
-      ...list(PER_FAMILY[kind] ?? 2, (k) => posed(`${name} #${k + 1}`, k < (isOnCube ? 2 : 1))),
+      ...list(PER_FAMILY[kind] ?? 2, (k) => posed(`${name} #${k + 1}`, k < inShortForm)),
       ...(isOnCube ? SMALL_BUDGETS : []).map((n) => posed(`${name}, n = ${n}`, n === 256, { budget: () => ({ n }) })),
     ];
   });

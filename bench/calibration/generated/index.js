@@ -7,6 +7,7 @@ import evidence from './evidence.js';
 import fewRuns from './few-runs.js';
 import hidden from './hidden.js';
 import hiddenOnLine from './hidden-on-line.js';
+import hierarchies from './hierarchies.js';
 import indices from './indices.js';
 import inputs from './inputs.js';
 import laws from './laws.js';
@@ -32,6 +33,7 @@ const KINDS = {
   inputs,
   indices,
   summaries,
+  hierarchies,
 };
 
 /** Consecutive numbers take the families in turn. */

@@ -40,7 +40,7 @@ export function tally(verdicts) {
 }
 
 /** Families in which many problems deserve a warning. */
-const ILL_POSED = /^(chains: interleaved|draws: (zeros and Pareto|narrow proposal))/;
+const ILL_POSED = /^(chains: interleaved|draws: (zeros and Pareto|narrow proposal)|hierarchies: centred)/;
 
 /** A run of fewer problems than the full count fails only on what chance does not explain. */
 export function generatedFaults(counts, family = '') {
