@@ -2,7 +2,7 @@ export { derive, type Estimates, errorCovariance, type ValuesOf } from './api/de
 export { type DrawnSample, type DrawOptions, draw } from './api/draw.js';
 export { type Emulation, emulate } from './api/emulate.js';
 export { type EstimateOptions, estimate, type QuadratureRule, quadratureRule } from './api/estimate.js';
-export type { RungEvidenceOptions, TargetEvidenceOptions } from './api/evidence.js';
+export type { RungEvidenceOptions, SampleEvidenceOptions, TargetEvidenceOptions } from './api/evidence.js';
 export { type EvidenceOptions, evidence } from './api/evidence.js';
 export {
   type EstimatesOf,

@@ -1,17 +1,20 @@
 // The entry point for log normalising constants.
 
+import { LowvarError } from '../core/errors.js';
 import { isRecord } from '../core/input/arrays.js';
 import { type Checked, fraction, integer, invalid, oneOf, readOptions } from '../core/input/options.js';
 import type { Estimate } from '../core/result.js';
 import { runSync } from '../core/work.js';
 import type { AnyTarget } from '../distributions/index.js';
 import { readTarget } from '../distributions/read-law.js';
+import { logEvidenceFrom } from '../evidence/from-draws.js';
 import { logEvidenceOf } from '../evidence/from-target.js';
 import { thermodynamicIntegral } from '../evidence/thermodynamic/integral.js';
 import { type Rung, readRungs } from '../evidence/thermodynamic/rungs.js';
 import { type MethodInput, readMethod } from '../methods/index.js';
 import { DEFAULT_LEVEL } from '../pipeline/conclude.js';
 import { makePlan, SAMPLING_CHECKS } from '../pipeline/plan.js';
+import { readSample, type Sample } from '../pipeline/sample.js';
 import type { SamplerInput } from '../samplers/index.js';
 import { LAW_TOOLS } from '../samplers/law-tools.js';
 import { listed, problemOf, type Question } from './question.js';
@@ -44,9 +47,21 @@ export interface TargetEvidenceOptions {
   seed?: number;
 }
 
-export type EvidenceOptions = TargetEvidenceOptions | RungEvidenceOptions;
+export interface SampleEvidenceOptions extends Omit<TargetEvidenceOptions, 'sampler'> {
+  /** Finished draws of the target, with their `chains` or `logWeights`. Those of a Stan model are unconstrained. */
+  sample: Sample;
+  /** Points drawn from the law that is fitted to the sample. Default 8,192. */
+  n?: number;
+}
 
-const TARGET_CHECKS = { target: readTarget, ...SAMPLING_CHECKS, level: fraction };
+export type EvidenceOptions = TargetEvidenceOptions | SampleEvidenceOptions | RungEvidenceOptions;
+
+const TARGET_CHECKS = {
+  target: readTarget,
+  sample: (value: unknown) => readSample(value as Sample),
+  ...SAMPLING_CHECKS,
+  level: fraction,
+};
 const RUNG_CHECKS = { rungs: readRungs, method: readMethod, order: oneOf(1, 2), level: fraction, seed: integer(0) };
 
 export function evidenceChecks(options: unknown): typeof TARGET_CHECKS & typeof RUNG_CHECKS {
@@ -67,11 +82,15 @@ export function evidenceQuestion(
     return { n: 0, seed, level, shape, problem: {}, work };
   }
   const plan = makePlan({ ...settings, method: readMethod('mean', 'method') }, 'target or rungs', LAW_TOOLS);
+  const asked = { n, seed: plan.seed, level, shape, problem: problemOf(plan) };
+  const { sample } = settings;
+  if (sample && settings.sampler) throw new LowvarError('INVALID_INPUT', 'Give only one of sample and sampler.');
+  if (sample) return { ...asked, work: () => listed(logEvidenceFrom(sample, plan)) };
   const { sampler } = options as TargetEvidenceOptions;
   const type = isRecord(sampler) ? sampler.type : (sampler ?? 'auto');
-  const points = type === 'auto' ? 'sobol' : settings.sampler?.learnedPoints?.(plan.problem);
-  const work = () => listed(logEvidenceOf(plan, points, settings.n !== undefined));
-  return { n, seed: plan.seed, level, shape, problem: problemOf(plan), work };
+  const choice = type === 'auto' ? 'auto' : settings.sampler?.learnedPoints?.(plan.problem);
+  const work = () => listed(logEvidenceOf(plan, choice, settings.n !== undefined));
+  return { ...asked, work };
 }
 
 /** The logarithm of a normalising constant, such as a model's marginal likelihood. */

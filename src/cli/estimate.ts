@@ -2,6 +2,7 @@
 import { resolve } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { quadratureRule } from '../api/estimate.js';
+import { evidence } from '../api/evidence.js';
 import { isRecord } from '../core/input/arrays.js';
 import { readOptions } from '../core/input/options.js';
 import type { Matrix } from '../core/matrix.js';
@@ -48,6 +49,7 @@ interface Flags extends ReadOptions, MethodFlags, DeriveFlags, OutputFlags {
   writeWeights?: string;
   model?: string;
   data?: string;
+  evidence?: boolean;
 }
 
 const DELIMITER_NAMES = new Map(Object.entries({ tab: '\t', '\\t': '\t', space: ' ', comma: ',', semicolon: ';' }));
@@ -69,7 +71,7 @@ stands for theta.1, theta.2 and so on.
 
 Examples:
   lowvar estimate output_*.csv diagnostic_*.csv        Stan's files, in any order
-  lowvar estimate output_*.csv --model m.stan --data d.json
+  lowvar estimate output_*.csv --model m.stan --data d.json --evidence
   lowvar estimate fit*.csv --values mu,theta --json
   lowvar estimate fit*.csv --summary --derive "ratio=beta.1/beta.2"
   lowvar estimate trace.nc                             PyMC, NumPyro or nutpie, saved by ArviZ
@@ -174,7 +176,20 @@ function withArrayFiles(named: string[], flags: Flags): [paths: string[], flags:
 
 async function run(given: string[], flags: Flags, terminal: Terminal): Promise<void> {
   const { method: _, degree, penalty, level, seed, workers, distribution, controlMeans, ...rest } = flags;
-  const { json, csv, output, force, writeWeights, summary, sensitivity, derive, model, data, ...reading } = rest;
+  const {
+    json,
+    csv,
+    output,
+    force,
+    writeWeights,
+    summary,
+    sensitivity,
+    derive,
+    model,
+    data,
+    evidence: _evidence,
+    ...reading
+  } = rest;
   if (given.length === 0 && terminal.streams.stdin.isTTY)
     throw usage('Name the files to read. See lowvar estimate --help.');
   const paths = given.length > 0 ? given : ['-'];
@@ -183,7 +198,7 @@ async function run(given: string[], flags: Flags, terminal: Terminal): Promise<v
   const driver = new Driver(readOptions({ workers }, { workers: DRIVER_CHECKS.workers }, ''));
   const { files, savedRun } = await openInputs(paths, terminal);
   if (savedRun) return estimateRun(savedRun, flags, driver, terminal);
-  const read = await readWithModel({ model, data }, (needed) =>
+  const { target, ...read } = await readWithModel(flags, (needed) =>
     readDrawsBeside(files, reading, besideOf(paths, terminal), needed),
   );
   const draws = runSync(withStandIns({ ...read, sample: sampleOf(read, distribution) }, level));
@@ -209,6 +224,8 @@ async function run(given: string[], flags: Flags, terminal: Terminal): Promise<v
       for (const note of draws.notes) terminal.say(`Note: ${note}`);
       throw error;
     });
+  if (target)
+    rows.push({ name: 'log evidence', ...evidence({ target, sample: draws.sample, level, seed: seed ?? 0 }) });
   if (writeWeights !== undefined) {
     const { weights } = quadratureRule(draws.sample, method, { seed });
     await writeLines(weightLines(weights, draws), terminal, writeWeights, force);
@@ -233,6 +250,7 @@ export function addEstimate(program: Command, terminal: Terminal): void {
     .option('--negate-gradients', 'they are of the potential energy, -log p')
     .option('--model <file>', 'the Stan program of the draws, to compute their gradients')
     .option('--data <file>', "its data, as CmdStan's JSON")
+    .option('--evidence', 'with --model, add the log marginal likelihood')
     .option('--distribution <law>', 'of the points, such as "normal(0, 2)" or "uniform(0, 1)"')
     .option('--controls <columns>', 'control variates', columnList)
     .option('--control-means <list>', 'their exact means, or 0 for all')

@@ -74,6 +74,8 @@ interface ProposalFacts {
   selfNormalized?: boolean;
   /** The log of the target's normalising constant, from the weights. */
   logEvidence?: number;
+  /** Of a bridge: the independent points, on either side, that lie where the other side has mass. */
+  overlap?: number;
   modes?: number;
   /** Of the mixture that was fitted. */
   components?: number;
@@ -93,6 +95,8 @@ interface ChainFacts {
   stepSize?: number;
   acceptance?: number;
   divergences?: number;
+  /** The share of the mass that lies in a neck beyond the draws, by Laplace's approximation. */
+  missingMass?: number;
   /** The larger of the rank-normalised and the folded split R-hat. Near 1 the chains agree. */
   rhat?: number;
   /** The largest R-hat among the coordinates and the log density. */

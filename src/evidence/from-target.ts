@@ -1,15 +1,14 @@
 // A target's normalising constant is the mean of its importance weights.
 
-import type { Design, Draws } from '../core/draws.js';
+import type { Design } from '../core/draws.js';
 import { LowvarError } from '../core/errors.js';
-import { asColumn, type Matrix } from '../core/matrix.js';
+import { asColumn } from '../core/matrix.js';
 import { type Estimate, mergeNotes, type Notes } from '../core/result.js';
 import type { Work } from '../core/work.js';
-import { callCosts, callsLeft, OutOfCalls } from '../distributions/calls.js';
+import { callCosts, callsLeft, OutOfCalls, whileAffordable } from '../distributions/calls.js';
 import type { DensityLaw } from '../distributions/pointwise.js';
 import { entanglements } from '../linalg/ellipsoid.js';
 import { exponentials, maxOf, normalizeLogWeights, sum } from '../linalg/vectors.js';
-import { CLEAR_GAIN, Contest } from '../methods/auto/contest.js';
 import { directFit } from '../methods/regression/regression.js';
 import { proposalControls } from '../methods/regression/under-proposal.js';
 import { inspectEdges } from '../optimize/support.js';
@@ -18,12 +17,16 @@ import type { Plan } from '../pipeline/plan.js';
 import { prepare } from '../pipeline/prepare.js';
 import { startSampling } from '../pipeline/run.js';
 import { Random } from '../random/random.js';
-import { learnProposal } from '../samplers/weighted/learn/index.js';
+import { type Route, routeFor } from '../samplers/auto/target.js';
+import type { CostlySource } from '../samplers/capped.js';
+import { type Learned, learnProposal } from '../samplers/weighted/learn/index.js';
 import { referencesAt } from '../samplers/weighted/learn/references.js';
 import { learnedDrawer, learnedNotes } from '../samplers/weighted/learn/source.js';
 import type { PointKind } from '../samplers/weighted/stream.js';
 import { FEWEST_EFFECTIVE_POINTS, reviewWeights } from '../uncertainty/checks/review.js';
-import { bridged } from './bridge.js';
+import { bridged } from './clipped-bridge.js';
+import { bridgeFrom } from './from-draws.js';
+import { logEstimate, positiveMean, type Quotient } from './log-estimate.js';
 
 interface Ratios extends Notes {
   /** log(f/q), with no constant left out. */
@@ -40,14 +43,17 @@ interface Ratios extends Notes {
 /** The default n where tempering has already cost several times as many calls, and has left uneven weights. */
 const POINTS_AFTER_TEMPERING = 32_768;
 
+/** A smaller n would leave too few draws to fit to, and save little beside the warm-up. */
+const FEWEST_CHAIN_DRAWS = 1024;
+
 function* fromLearnedProposal(
-  law: DensityLaw,
-  { n: planned, seed }: Plan,
+  learned: Learned,
+  planned: number,
   points: PointKind,
   fixesN: boolean,
+  random: Random,
 ): Work<Ratios> {
-  const random = new Random(seed);
-  const learned = yield* learnProposal(law, planned, random, { bridges: true });
+  const { law } = learned;
   const budget = learned.temperingStages && !fixesN ? POINTS_AFTER_TEMPERING : planned;
   const n = Math.min(budget, Math.floor(callsLeft(law) / callCosts(law).density));
   if (n < Math.min(budget, FEWEST_EFFECTIVE_POINTS)) throw new OutOfCalls(law);
@@ -74,32 +80,11 @@ function* fromChosenSampler(plan: Plan): Work<Ratios> {
   }
   throw new LowvarError(
     'UNSUPPORTED',
-    `evidence needs the self-normalised weights of 'importance' or 'adaptive', not the sampler '${diagnostics?.sampler}'. For Markov chains, pass rungs from drawRungs.`,
+    `evidence needs the self-normalised weights of 'importance' or 'adaptive', not the sampler '${diagnostics?.sampler}'. For Markov chains, pass their draws as sample.`,
   );
 }
 
-/**
- * The mean weight, by ever larger sets of controls while they gain. A fit that is not positive has no logarithm, so the
- * plain mean then stands in.
- */
-function* bestFit(draws: Draws, values: Matrix, candidates: Ratios['controls']) {
-  const contest = new Contest(values.data, draws, CLEAR_GAIN);
-  for (const { degree, basis } of candidates) {
-    try {
-      contest.offer((yield* directFit({ method: 'controls', basis: basis() }, draws, values))[0], { degree });
-    } catch (error) {
-      if (!(error instanceof LowvarError && error.code === 'UNDEFINED_ESTIMATE')) throw error;
-    }
-    if (contest.isSettled()) break;
-  }
-  const { result } = contest;
-  return [result.value > 0 ? result : new Contest(values.data, draws, CLEAR_GAIN).result];
-}
-
-/** `points` are those of a learned proposal; without them the plan's sampler draws. `fixesN` if the user chose n. */
-export function* logEvidenceOf(plan: Plan, points: PointKind | undefined, fixesN: boolean): Work<Estimate> {
-  const law = plan.problem.law as DensityLaw;
-  const ratios = yield* points ? fromLearnedProposal(law, plan, points, fixesN) : fromChosenSampler(plan);
+function* meanWeight(ratios: Ratios, plan: Plan): Work<Quotient> {
   const { logWeights, replicates, nets } = ratios;
   const shift = maxOf(logWeights);
   if (shift === -Infinity) {
@@ -119,21 +104,39 @@ export function* logEvidenceOf(plan: Plan, points: PointKind | undefined, fixesN
   };
   const draws = prepare(design, plan.seed);
   const values = asColumn(exponentials(logWeights, shift));
-  const [mean] = yield* conclude(design, draws, values, () => bestFit(draws, values, ratios.controls), plan.level);
+  const candidates = ratios.controls.map(({ degree, basis }) => ({
+    method: { fit: () => directFit({ method: 'controls', basis: basis() }, draws, values) },
+    settings: { degree },
+  }));
+  const [mean] = yield* conclude(design, draws, values, () => positiveMean(draws, values, candidates), plan.level);
+  return { shift, mean, conditioning: ratios.conditioning, unseen: ratios.unseen ?? 0 };
+}
 
-  const prior = law.reviewPriors?.();
-  const value = shift + Math.log(mean.value) - (prior?.logMass ?? 0);
-  // What no spread of the weights shows: the rounding of the log densities, and mass that no point met.
-  const hidden = 4 * Number.EPSILON * (Math.abs(value) + ratios.conditioning) + (ratios.unseen ?? 0);
-  const [below, above] = mean.interval.map((end) => Math.hypot(end / mean.value - 1, 2 * hidden));
-  const { logEvidence: _, ...diagnostics } = mean.diagnostics;
-  return {
-    ...mean,
-    value,
-    stdError: Math.hypot(mean.stdError / mean.value, hidden),
-    interval: [value - below, value + above],
-    // Equal weights mean a perfect proposal.
-    warnings: [...(prior?.warnings ?? []), ...mean.warnings.filter(({ code }) => code !== 'NO_VARIATION')],
-    diagnostics: { ...diagnostics, seed: plan.seed, ...(law.calls && { targetCalls: { ...law.calls } }) },
-  };
+/** Under a cap on calls, the chains leave those that the bridge needs. */
+function* fromChains(law: DensityLaw, chains: CostlySource, plan: Plan, random: Random): Work<Quotient> {
+  const kept = Math.min(2 * plan.n * callCosts(law).density, callsLeft(law) / 2);
+  const design = yield* whileAffordable(law, chains.grow(Math.max(plan.n, FEWEST_CHAIN_DRAWS)), Math.floor(kept));
+  if (!design) throw new OutOfCalls(law);
+  return yield* bridgeFrom((design.law ?? law) as DensityLaw, design, plan, random);
+}
+
+/** 'auto' is the default sampler, a kind of points stands for a learned proposal, and with neither the plan's sampler draws. */
+type Choice = 'auto' | PointKind | undefined;
+
+function* quotientOf(law: DensityLaw, plan: Plan, choice: Choice, fixesN: boolean): Work<Quotient> {
+  if (!choice) return yield* meanWeight(yield* fromChosenSampler(plan), plan);
+  const random = new Random(plan.seed);
+  const { learned, chains }: Route =
+    choice === 'auto'
+      ? yield* routeFor(law, plan.n, random, true)
+      : { learned: yield* learnProposal(law, plan.n, random, { bridges: true }) };
+  if (chains) return yield* fromChains(law, chains, plan, random);
+  const points = choice === 'auto' ? 'sobol' : choice;
+  return yield* meanWeight(yield* fromLearnedProposal(learned, plan.n, points, fixesN, random), plan);
+}
+
+/** `fixesN` if the user chose n. */
+export function* logEvidenceOf(plan: Plan, choice: Choice, fixesN: boolean): Work<Estimate> {
+  const law = plan.problem.law as DensityLaw;
+  return logEstimate(yield* quotientOf(law, plan, choice, fixesN), law, plan.seed);
 }

@@ -92,6 +92,9 @@ test('finished draws are improved by their own program and data, and by no other
   );
   const [row] = await json(['estimate', file, '--model', program, '--data', data]);
   expectKnown(row, SHAPE / RATE, row.plain.stdError / 100);
+  const [, evidence] = await json(['estimate', file, '--model', program, '--data', data, '--evidence']);
+  expectKnown(evidence, Math.log(362880 / RATE ** SHAPE / (6 * 24)), 1e-2);
+  await expectFailure(['estimate', file, '--evidence'], 2, /--evidence needs --model/);
   const other = poissonFiles([1, 3, 5]).data;
   await expectFailure(['estimate', file, '--model', program, '--data', other], 1, /departs from lp__/);
   const renamed = write('renamed.stan', 'parameters { real mu; } model { mu ~ normal(0, 1); }');

@@ -101,12 +101,12 @@ function spreadFrom(stated: Float64Array, own: Float64Array, roundedAgain: Float
   };
 }
 
-/** `program` is the model's file. */
-function withGradients(draws: DrawsAndNeeded, model: StanModel, program: string): FileDraws {
+/** `program` is the model's file. With `needsPoints` it is used even if the files have gradients. */
+function withGradients(draws: DrawsAndNeeded, model: StanModel, program: string, needsPoints?: boolean): FileDraws {
   const { sample, needed = [], notes } = draws;
-  if (sample.gradients)
+  if (sample.gradients && !needsPoints)
     return { ...draws, notes: [...notes, `The files have gradients, so ${program} was not needed.`] };
-  if (sample.points) throw usage('--model supplies the points, so leave out --points.');
+  if (sample.points && !sample.gradients) throw usage('--model supplies the points, so leave out --points.');
   const [names, stated] = [neededBy(model).columns.slice(0, -1), needed.at(-1)?.values];
   const missing = names.find((_, j) => !needed[j]);
   if (missing) throw mismatch(program, `the files have no column ${missing}`);
@@ -130,7 +130,12 @@ function withGradients(draws: DrawsAndNeeded, model: StanModel, program: string)
     }
   }
   if (moved > MOST_ON_BOUNDS * rows.rows) {
-    const note = `Rounding has put ${plural(moved, 'draw')} on a bound, too many for gradients, so these are plain means. Have Stan write more digits, with sig_figs=17.`;
+    const [finding, advice] = [
+      `Rounding has put ${plural(moved, 'draw')} on a bound`,
+      'Have Stan write more digits, with sig_figs=17.',
+    ];
+    if (needsPoints) throw badFile(`${finding}, too many for the evidence. ${advice}`);
+    const note = `${finding}, too many for gradients, so these are plain means. ${advice}`;
     return { ...draws, notes: [...notes, note] };
   }
   const unchecked = stated
@@ -145,13 +150,17 @@ function withGradients(draws: DrawsAndNeeded, model: StanModel, program: string)
   };
 }
 
-/** The draws that `read` finds, with gradients if a Stan program is named. */
+/** The draws that `read` finds, with gradients if a Stan program is named; and that program, if its evidence is wanted. */
 export async function readWithModel(
-  { model: program, data }: { model?: string; data?: string },
+  { model: program, data, evidence }: { model?: string; data?: string; evidence?: boolean },
   read: (needed?: Needed) => Promise<DrawsAndNeeded>,
-): Promise<FileDraws> {
-  if (program === undefined && data !== undefined) throw usage('--data needs --model: the Stan program.');
+): Promise<FileDraws & { target?: StanModel }> {
+  if (program === undefined && (data !== undefined || evidence))
+    throw usage(`--${evidence ? 'evidence' : 'data'} needs --model: the Stan program.`);
   if (program === undefined) return read();
   const model = await loadModel(program, data);
-  return withGradients(await read(neededBy(model)), model, program);
+  return {
+    ...withGradients(await read(neededBy(model)), model, program, evidence),
+    ...(evidence && { target: model }),
+  };
 }

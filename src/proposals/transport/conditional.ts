@@ -96,7 +96,7 @@ const KNOT_WIDTH = 3;
 const SCORING_STEPS = 5;
 
 /** A normal law for the target given the rest, by reweighted least squares for its mean and scoring for its log spread. */
-function fitForm({ points, weights }: Cloud, form: Form, centres: Features, spreads: Features) {
+function fitForm({ points, weights }: Cloud, form: Form, centres: Features, spreads: Features, selects = true) {
   const { target, flare } = form;
   const { rows: n, columns: d } = points;
   const response = columnOf(points, target);
@@ -123,7 +123,7 @@ function fitForm({ points, weights }: Cloud, form: Form, centres: Features, spre
     addInto(rates, regress(spreads.gram(errors, shares)).coefficients);
     spreads.exponentiate(scaled(rates, -2), precisions);
     // A coefficient that is only noise would miss a neck far narrower than any point has yet been in.
-    const savings = step === SCORING_STEPS - 1 ? fit.savings() : undefined;
+    const savings = selects && step === SCORING_STEPS - 1 ? fit.savings() : undefined;
     const least = savings ? (SIGNIFICANT_SQUARE * variance) / effectiveSize(weights) : 0;
     fit = fitMean(
       savings && indexRange(0, centres.count).filter((j) => j === target || j > d || !(savings[j] <= least)),
@@ -141,6 +141,13 @@ function stepOf(form: Form, coefficients: Float64Array, rates: Float64Array): St
       logs[i] -= logWidths[i];
     }
   };
+}
+
+/** A step with every coordinate in its mean. Any `scale` bends that mean and sets its spread. */
+export function scaledStep(cloud: Cloud, target: number, scale?: number): Step {
+  const form = { target, bend: scale, flare: scale, limit: FLARE_LIMIT, knots: new Float64Array(0), knotWidth: 1 };
+  const fit = withFeatures(cloud.points, form, (centres, spreads) => fitForm(cloud, form, centres, spreads, false));
+  return stepOf(form, fit.coefficients, fit.rates);
 }
 
 /** The step that a lead suggests, with knots if they are worth their parameters by Akaike's criterion. */

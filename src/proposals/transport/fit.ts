@@ -9,7 +9,7 @@ import { dot, effectiveSize } from '../../linalg/vectors.js';
 import type { Ellipsoid } from '../../wasm/elliptical.js';
 import { type Cloud, normalOf } from '../em.js';
 import { conditionalStep, findLeads } from './conditional.js';
-import { rotation, type Step, type TransportMap, transport, whitening } from './map.js';
+import { onColumns, rotation, type Step, type TransportMap, transport, whitening } from './map.js';
 import { marginalStep } from './marginal.js';
 
 export interface TransportFit {
@@ -28,7 +28,7 @@ const MOST_SWEEPS = 6;
  * A step must gain this much log likelihood over the whole effective sample, as a coefficient of four standard errors
  * does.
  */
-const SIGNIFICANT_GAIN = 8;
+export const SIGNIFICANT_GAIN = 8;
 
 /** `fit` with more steps, if the points still have a normal law after them. */
 function extended(
@@ -41,15 +41,6 @@ function extended(
   if (!normal) return undefined;
   const likelihood = fit.likelihood + dot(logs, weights) + (fit.normal ? logVolume(fit.normal) : 0) - logVolume(normal);
   return { steps: [...fit.steps, ...steps], normal, likelihood, points };
-}
-
-/** A step that is fitted to the first `count` coordinates, and changes the last of them. */
-function onFirst(count: number, step: Step): Step {
-  return (points, logs, forward) => {
-    const first = selectColumns(points, indexRange(0, count));
-    step(first, logs, forward);
-    for (let i = 0; i < points.rows; i++) points.data[i * points.columns + count - 1] = first.data[(i + 1) * count - 1];
-  };
 }
 
 /** Offers steps to `take`, which keeps those that gain more than `least` and returns whether it did. */
@@ -79,7 +70,7 @@ const inOrder: Search = function* (current, take, least) {
     const earlier = { points: selectColumns(points, indexRange(0, j + 1)), weights };
     const lead = findLeads(earlier, least * TUNING.pilots.leadShare).find(({ target }) => target === j);
     // A linear step gains nothing by itself, but later ones change what this coordinate depends on.
-    take(onFirst(j + 1, conditionalStep(earlier, lead ?? { target: j, gain: 0 })), -Infinity);
+    take(onColumns(indexRange(0, j + 1), conditionalStep(earlier, lead ?? { target: j, gain: 0 })), -Infinity);
     yield* pause();
   }
 };

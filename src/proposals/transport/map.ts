@@ -1,6 +1,6 @@
 // Changes of variables that make a target look normal, built from steps that each have a closed-form inverse.
 
-import { copyOf, type Matrix, transpose } from '../../core/matrix.js';
+import { copyOf, type Matrix, selectColumns, transpose } from '../../core/matrix.js';
 import { transformed } from '../../distributions/transform.js';
 import { logVolume } from '../../linalg/ellipsoid.js';
 import { addInto } from '../../linalg/vectors.js';
@@ -39,6 +39,17 @@ export function whitening(frame: Ellipsoid): Step {
 /** To the coordinates along the orthonormal rows of `axes`. */
 export function rotation(axes: Matrix): Step {
   return (points, _, forward) => points.data.set(multiply(points, forward ? transpose(axes) : axes).data);
+}
+
+/** A step that is fitted to these columns, and changes the last of them. */
+export function onColumns(columns: number[], step: Step): Step {
+  const count = columns.length;
+  return (points, logs, forward) => {
+    const some = selectColumns(points, columns);
+    step(some, logs, forward);
+    for (let i = 0, k = columns[count - 1]; i < points.rows; i++, k += points.columns)
+      points.data[k] = some.data[(i + 1) * count - 1];
+  };
 }
 
 /** The law of points whose transport map follows `law`. */

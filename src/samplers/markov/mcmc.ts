@@ -14,9 +14,11 @@ import { type ProbedDensity, surfaceOf } from '../../optimize/surface.js';
 import type { Random } from '../../random/random.js';
 import type { CostlySource } from '../capped.js';
 import { type Sampler, toolsOf } from '../sampler.js';
+import { MOST_TRANSPORT_DIMENSIONS } from '../weighted/learn/pilots.js';
+import { reviewNeck } from './neck.js';
 import { nuts } from './nuts.js';
 import { randomWalk } from './random-walk.js';
-import { reviewMixing, reviewNeck, reviewTransitions } from './review.js';
+import { reviewMixing, reviewTransitions } from './review.js';
 import { advance, type Kernel, tallyOf } from './walker.js';
 import { tuneSteps, warmUp } from './warm-up.js';
 
@@ -48,6 +50,16 @@ const WRONG_GRADIENT: Warning = {
   message:
     'target.gradient is not the gradient of target.logDensity, so the chains used a random walk. Correct it, or leave it out to have it computed by differences.',
 };
+
+/** The default turns to chains only after it has looked for modes, and it follows a neck only where it can temper. */
+function adviceFor(dimension: number, isDefault = false) {
+  return {
+    mixing: isDefault
+      ? 'Raise n, or choose coordinates in which the curvature varies less.'
+      : "Raise n or mcmc.thin; if the target has separate modes, use the sampler 'adaptive', which can weigh them.",
+    neck: isDefault || dimension > MOST_TRANSPORT_DIMENSIONS ? '' : ', or use the default sampler',
+  };
+}
 
 /** A trajectory ends at an edge, so when this share of them meet one, a random walk moves faster. */
 const OFTEN_BLOCKED = 0.25;
@@ -92,10 +104,12 @@ function* prepareChains(
 /** `nearby` are draws from a law much like this one, if there are any. A law that can be sampled knows its own modes. */
 export function* chainSource(
   law: DensityLaw,
-  settings: McmcOptions,
+  settings: McmcOptions & { isDefault?: boolean },
   random: Random,
   nearby?: Matrix,
 ): Work<CostlySource> {
+  const { isDefault, ...options } = settings;
+  const advice = adviceFor(law.dimension, isDefault);
   // Declared bounds are sent to infinity, so that no step can cross one.
   const space = unconstrained(law);
   const known = nearby ?? law.draw?.(random, KNOWN_PLACES);
@@ -103,7 +117,7 @@ export function* chainSource(
     known &&
     ((count: number) =>
       Array.from(random.permutation(known.rows).subarray(0, count), (i) => space.release(rowOf(known, i))));
-  const { team, warnings } = yield* prepareChains({ ...space.law }, settings, random, pick);
+  const { team, warnings } = yield* prepareChains({ ...space.law }, options, random, pick);
   const { walkers } = team;
   const callsPerPoint = (SPARE_CALLS * team.calls * team.kernel.thin) / tallyOf(team, 'transitions');
   for (const walker of walkers) walker.restart();
@@ -136,10 +150,10 @@ export function* chainSource(
       if (total === 0) throw new OutOfCalls(law);
       positions = stackRows([positions, ...fresh.map(({ places, count }) => rowRange(places, 0, count))]);
       logps = joinVectors([logps, ...fresh.map(({ logs, count }) => logs.subarray(0, count))]);
-      const neck = yield* reviewNeck(team, positions, logps);
       const { points, logJacobians } = space.constrain(positions);
       const chains = rows.map(({ length }) => length).filter(Boolean);
       const order = Int32Array.from(rows.flat());
+      const neck = yield* reviewNeck(team.density, { points: positions, logps, order, chains }, advice.neck);
       const edges = yield* inspectEdges(law, {
         points,
         logDensities: logps.map((logp, i) => logp - logJacobians[i]),
@@ -156,7 +170,7 @@ export function* chainSource(
         ...mergeNotes(
           { diagnostics: { sampler: 'mcmc', chains: chains.length, truncated: false }, warnings },
           edges,
-          reviewMixing(points, logps, order, chains),
+          reviewMixing({ points, logps, order, chains }, advice.mixing),
           reviewTransitions(team),
           neck,
         ),
