@@ -89,7 +89,7 @@ function namedFault(names: string[], result: Record<string, unknown>): string {
 export function refusePromise(result: unknown): string {
   if (!(result instanceof Promise)) return '';
   result.catch(() => {});
-  return ' Only the asynchronous forms, such as integrateAsync, wait for a promise.';
+  return ' Only integrateAsync and the other asynchronous forms wait for a promise.';
 }
 
 export function badResult(shape: ResultShape, point: Float64Array, result: unknown): LowvarError {
