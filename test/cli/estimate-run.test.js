@@ -69,6 +69,11 @@ test('a run under a target is read through its weighted sample, and has no indic
   await expectFailure(['estimate', path, '--sensitivity'], 2, /independent inputs/);
 });
 
+test('a run for indices gives a mean and no integral, even with a fixed input', async () => {
+  const { path } = await saved(['sensitivity', 'a*b + c', 'a,b=0..2', 'c=3..3', '-n', '40']);
+  expectKnown((await json(['estimate', path]))[0], 4, 0.01);
+});
+
 test('failed points are warned of, with the mass that they stand for', async () => {
   const { path } = await saved([
     'integrate',

@@ -6,7 +6,7 @@ import type { Interval, Law } from '../../core/law.js';
 import { selectColumns } from '../../core/matrix.js';
 import { type Estimate, mergeNotes, type Notes, type Warning } from '../../core/result.js';
 import type { Work } from '../../core/work.js';
-import type { Distribution } from '../../distributions/index.js';
+import { type Distribution, discrete, independent, uniform } from '../../distributions/index.js';
 import { readLaw } from '../../distributions/read-law.js';
 import { sum } from '../../linalg/vectors.js';
 import { rearranged } from '../../pipeline/quantiles.js';
@@ -15,7 +15,6 @@ import { isFiniteBox } from '../../samplers/points/domain.js';
 import { type Answer, answersFrom, type Questions } from '../../scattered/answers.js';
 import { surveyOf } from '../../scattered/survey.js';
 import type { Indices } from '../../sensitivity/analyze.js';
-import { lawOfBounds } from '../../sensitivity/inputs.js';
 import { sourcesOf, withSources } from '../../uncertainty/joint/sources.js';
 import type { Resumed } from '../saved-run.js';
 import { reviewFailures } from './failed.js';
@@ -43,9 +42,11 @@ function measureOf({ bounds, distribution }: Problem, isIntegral: boolean): { la
   if (!bounds) return { law: distribution && readLaw(distribution, 'distribution'), volume: 1 };
   const box = readBounds(bounds, 'bounds') as Interval[];
   if (!isFiniteBox(box)) return { volume: 1 };
-  const { spec } = lawOfBounds(box);
   const volume = box.reduce((product, [from, to]) => product * (to - from), 1);
-  return { law: readLaw(spec, 'bounds'), volume: isIntegral ? volume : 1 };
+  const inputs = box.map(([from, to]) =>
+    from === to ? discrete({ values: [from] }) : uniform([[Math.min(from, to), Math.max(from, to)]]),
+  );
+  return { law: readLaw(independent(inputs), 'bounds'), volume: isIntegral ? volume : 1 };
 }
 
 function times(volume: number, estimate: Estimate): Estimate {
@@ -94,7 +95,9 @@ function betterIndices(sampled?: Indices, fitted?: Indices): Indices | undefined
 }
 
 function unanswerable({ options }: Resumed): LowvarError {
-  const remedy = options.bounds ? 'Resume the run.' : 'Resume the run, or give the `distribution`.';
+  const remedy = options.bounds
+    ? 'For its integral, repeat its command with --resume.'
+    : 'Resume the run, or give the `distribution`.';
   return new LowvarError(
     'MISSING_INPUT',
     `The saved run has no sample that can be read, and states neither the distribution of its inputs nor finite ranges. Its points were chosen as it went, so their plain mean means nothing. ${remedy}`,
