@@ -58,8 +58,8 @@ function sharedMethod(means: Estimate[], dimension: number): Method {
 const COLUMNS_AT_ONCE = 128;
 
 /**
- * The leading columns, which are the parameters unless the user chose others, get the best method for their means and deviations.
- * The others share one fit for their means. Their deviations and quantiles are plain, with the cautious bars of points that are in no nets.
+ * The leading columns, which are the parameters unless the user chose others, get the best method for their means, and one shared fit for the rest.
+ * The others get that fit for their means. Their deviations and quantiles are plain, with the cautious bars of points that are in no nets.
  */
 export function* summaryOf(
   design: Design,
@@ -79,7 +79,7 @@ export function* summaryOf(
   const leading = partOf(0, MOST_CONTESTED, plan.method);
   const means = yield* meansOf(leading);
   const shared = sharedMethod(means, model.dimension);
-  const deviations = yield* deviationsOf(leading, leading.design.knownInTails);
+  const deviations = yield* deviationsOf({ ...leading, method: shared }, leading.design.knownInTails);
   const quantiles = yield* quantilesOf({ ...leading, method: shared }, probabilities);
 
   const others = columns.length > MOST_CONTESTED ? yield* meansOf(partOf(MOST_CONTESTED, Infinity, shared)) : [];
