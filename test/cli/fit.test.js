@@ -65,6 +65,16 @@ test('a program gives its summary and evidence, and draws that are read back', a
   expectKnown(improved, SHAPE / RATE, plain.stdError / 5);
 });
 
+test("lp__ is the program's own where group effects were sampled in other coordinates", async () => {
+  const { write, path, read } = scratch();
+  const code = 'parameters { real v; vector[4] x; } model { v ~ normal(0, 1); x ~ normal(0, exp(v)); }';
+  const [row] = await json(['fit', write('funnel.stan', code), '-n', '256', '--seed', '1', '--draws', path('d.csv')]);
+  expect(row.diagnostics.nonCentredEffects).toBeTruthy();
+  const [lp, , v, ...xs] = /^-?\d.*/m.exec(read('d.csv'))[0].split(',').map(Number);
+  const squares = xs.reduce((total, x) => total + (x / Math.exp(v)) ** 2, v * v);
+  expect(lp).toBeCloseTo(-squares / 2 - 4 * v - 2.5 * Math.log(2 * Math.PI), 10);
+});
+
 test('the table has ESS and R-hat only for Markov chains', async () => {
   const { program, data } = poissonFiles();
   const command = ['fit', program, '--data', data, '-n', '400', '--seed', '1', '--values', 'rate'];

@@ -3,6 +3,7 @@ import { basename } from 'node:path';
 import type { Design } from '../../core/draws.js';
 import { indexRange, type Matrix, rowOf, selectRows } from '../../core/matrix.js';
 import type { DensityLaw } from '../../distributions/pointwise.js';
+import { readTarget } from '../../distributions/read-law.js';
 import { cleanName } from '../../io/wording.js';
 import { Random } from '../../random/random.js';
 import type { StanModel } from '../../stan/index.js';
@@ -73,7 +74,8 @@ export function* drawLines(design: Design, model: StanModel, origin: Origin, fil
   const { logWeights, order, n } = design;
   const rows = logWeights ? chainThrough(logWeights, new Random(origin.seed).fork()) : (order ?? indexRange(0, n));
   const points = selectRows(design.points as Matrix, rows);
-  const logDensities = (design.law as DensityLaw).logDensities(points);
+  // The design's own law may be in other coordinates.
+  const logDensities = (readTarget(model, 'target') as DensityLaw).logDensities(points);
   const values = model.constrain(points, { seed: origin.seed });
   yield* headerOf(origin, n, file);
   yield ['lp__', 'accept_stat__', ...model.columnNames].join(',');
