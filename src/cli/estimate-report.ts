@@ -52,6 +52,6 @@ export async function writeEstimates(findings: Findings, flags: ReportFlags, ter
       'Note: each estimate is an integral. Its sd and quantiles are those at a uniform point of the ranges.',
     );
   }
-  sayTailAllowances(rows, terminal);
+  sayTailAllowances(rows, terminal, flags.level !== undefined || rows.every(({ plain }) => !plain));
   sayWarnings(figures, terminal);
 }

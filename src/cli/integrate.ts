@@ -11,7 +11,7 @@ import { writeResult } from './files.js';
 import { addMethodFlags, addOutputFlags, formatOf, type MethodFlags, positiveNumber, wholeNumber } from './flags.js';
 import { addFunctionArguments, addFunctionFlags, byQuantity, type FunctionFlags, readFunction } from './function.js';
 import { addSamplingFlags, type SamplingFlags, VARIABLES_HELP } from './problem.js';
-import { csvLines, type Row, sayWarnings, tableLines } from './report.js';
+import { csvLines, type Row, sayTailAllowances, sayWarnings, tableLines } from './report.js';
 import type { Terminal } from './terminal.js';
 
 interface Flags extends SamplingFlags, MethodFlags, DeriveFlags, FunctionFlags {
@@ -74,7 +74,10 @@ async function run(source: string | undefined, variables: string[], flags: Flags
     table: () => [summary, '', ...tableLines(rows, level)],
   };
   const lines = [...formats[formatOf(flags) ?? 'table']()];
-  await writeResult(lines, terminal, output, force).finally(() => sayWarnings(rows, terminal));
+  await writeResult(lines, terminal, output, force).finally(() => {
+    sayTailAllowances(rows, terminal);
+    sayWarnings(rows, terminal);
+  });
   if (fault) throw fault;
 }
 

@@ -111,12 +111,12 @@ export function csvLines(rows: Row[], more?: (row: Row) => object): string[] {
 }
 
 /** A standard error leaves out what the interval allows for tails that no point has tested. */
-export function sayTailAllowances(rows: Row[], terminal: Terminal): void {
+export function sayTailAllowances(rows: Row[], terminal: Terminal, isShown = true): void {
   const untested = rows.filter(({ stdError, diagnostics: { tailAllowance = 0 } }) => tailAllowance > stdError);
   if (untested.length === 0) return;
   const [{ name, diagnostics }] = untested;
   terminal.say(
-    `Note: the fit for ${listNames(untested.map((row) => row.name))} looks exact, but no draw tests it in the tails. The interval allows for another formula there (±${diagnostics.tailAllowance?.toPrecision(2)} for ${name}); --level shows it.`,
+    `Note: the fit for ${listNames(untested.map((row) => row.name))} looks exact, but no draw tests it in the tails. The interval allows for another formula there (±${diagnostics.tailAllowance?.toPrecision(2)} for ${name})${isShown ? '' : '; --level shows it'}.`,
   );
 }
 

@@ -10,7 +10,7 @@ import { writeResult } from './files.js';
 import { addLevelFlag, addOutputFlags, formatOf, fraction } from './flags.js';
 import { addFunctionArguments, addFunctionFlags, byQuantity, type FunctionFlags, readFunction } from './function.js';
 import { addSamplingFlags, type SamplingFlags } from './problem.js';
-import { csvLines, sayWarnings } from './report.js';
+import { csvLines, sayTailAllowances, sayWarnings } from './report.js';
 import type { Terminal } from './terminal.js';
 
 interface Flags extends SamplingFlags, FunctionFlags {
@@ -59,6 +59,7 @@ async function run(source: string | undefined, variables: string[], flags: Flags
     ],
   };
   await writeResult(formats[formatOf(flags) ?? 'table'](), terminal, output, force);
+  sayTailAllowances(rows, terminal);
   sayWarnings(rows, terminal);
 }
 

@@ -11,6 +11,7 @@ import { FEWEST_REPLICATES } from '../samplers/points/replicates.js';
 import type { Emulator } from '../surrogates/emulator/emulator.js';
 import { emulateColumns } from '../surrogates/emulator/fit.js';
 import { standardNet } from '../surrogates/emulator/standard-net.js';
+import { LOOKS_EXACT, tailAllowance } from '../uncertainty/allowances/exact-fits.js';
 import type { Contributions } from '../uncertainty/contributions.js';
 import { EmpiricalLaw } from '../uncertainty/empirical-law.js';
 import { errorBar, reachOf } from '../uncertainty/error-bar.js';
@@ -27,7 +28,12 @@ const MOST_UNEXPLAINED_IN_SHAPE = 1 / 100;
 
 const GOLDEN = (Math.sqrt(5) - 1) / 2;
 
-export type Figure = Contributions & { value: number; diagnostics: Diagnostics };
+export type Figure = Contributions & {
+  value: number;
+  diagnostics: Diagnostics;
+  /** For a fit that looks exact: what the figure would lose to another formula beyond the sample. */
+  allowanceAt?(level: number): number;
+};
 
 export class EmulatedLaw {
   readonly #predicted: Float64Array;
@@ -37,7 +43,7 @@ export class EmulatedLaw {
   constructor(
     readonly emulator: Emulator,
     private readonly net: Matrix,
-    draws: Draws,
+    private readonly draws: Draws,
   ) {
     this.#predicted = emulator.at(net);
     this.#integrate = integratorOf(emulator, draws);
@@ -47,9 +53,14 @@ export class EmulatedLaw {
     return new Set(this.emulator.training.values).size <= 2;
   }
 
+  get #looksExact(): boolean {
+    return this.emulator.unexplained * LOOKS_EXACT <= 1;
+  }
+
   mean(): Figure {
     const integral = this.#integrate();
-    return this.#figure(integral, integral.value, [Number.EPSILON * maxAbs(this.emulator.training.values)]);
+    const { values } = this.emulator.training;
+    return this.#allowing(this.#figure(integral, integral.value, [Number.EPSILON * maxAbs(values)]), values, 1);
   }
 
   standardDeviation(): Figure {
@@ -61,19 +72,30 @@ export class EmulatedLaw {
     const masses = scaled(deviations.subarray(0, MEASURE_POINTS), training.unit / value / MEASURE_POINTS);
     const slope = this.#integrate({ inputs: rowRange(this.net, 0, MEASURE_POINTS), masses });
     const secondOrder = (heldOutError / value) * (heldOutError / 2);
-    return this.#figure(slope, value, [secondOrder, netError(slicesOf(deviations).map(deviationOf))]);
+    const figure = this.#figure(slope, value, [secondOrder, netError(slicesOf(deviations).map(deviationOf))]);
+    const squares = training.values.map((own) => ((own - training.centre) / value) ** 2);
+    return this.#allowing(figure, squares, value / 2);
   }
 
   /** Nothing for a quantile that the sample does not reach, or that may lie on a plateau, which an emulator rounds off. */
   quantile(p: number): Figure | undefined {
     const window = Math.min(p, 1 - p, MEASURE_POINTS / this.net.rows) / 2;
-    return this.#ofRanks(p, [p - window, p + window], (sorted) => atShare(sorted, p));
+    const figure = this.#ofRanks(p, [p - window, p + window], (sorted) => atShare(sorted, p));
+    if (!figure || !this.#looksExact) return figure;
+    // The values may level off within this share of either end, by the rule of three.
+    const allowanceAt = (level: number) => {
+      const unseen = Math.min(1 / 2, -Math.log1p(-level) / this.draws.n);
+      const inner = Math.min(1 - unseen, Math.max(unseen, p));
+      return Math.abs(figure.value - atShare(this.#sorted?.whole as Float64Array, inner));
+    };
+    return { ...figure, allowanceAt };
   }
 
   /** The mean beyond that quantile, on the side of the nearer tail. */
   shortfall(p: number): Figure | undefined {
     const [from, to] = p < 0.5 ? [0, p] : [p, 1];
-    return this.#ofRanks(p, [from, to], (sorted) => meanBetween(sorted, from, to));
+    const figure = this.#ofRanks(p, [from, to], (sorted) => meanBetween(sorted, from, to));
+    return figure && this.#allowing(figure, this.emulator.training.values, 1 / (to - from) / 2);
   }
 
   /** The predictions as a distribution, if they are close enough to draw one and the values have no plateau. */
@@ -101,6 +123,12 @@ export class EmulatedLaw {
     const slope = this.#integrate({ inputs, masses: evenWeights(inputs.rows) });
     const value = figureOf(whole);
     return this.#figure(slope, value, [figureOf(blurred) - value, netError(slices.map(figureOf))]);
+  }
+
+  /** The figure moves by `slope` times the mean of `terms`. A shortfall has one of their two tails. */
+  #allowing(figure: Figure, terms: Float64Array, slope: number): Figure {
+    if (!this.#looksExact) return figure;
+    return { ...figure, allowanceAt: (level) => slope * tailAllowance(terms, this.draws, level) };
   }
 
   #figure(slope: ReturnType<Integrator>, value: number, errors: number[]): Figure {
@@ -168,14 +196,16 @@ export function ifSharper(figure: Figure, other: Estimate, { draws, design, leve
   const width = high - low;
   if (!(stdError < other.stdError && below + above < width && low - width < value && value < high + width))
     return undefined;
+  const allowance = figure.allowanceAt?.(level) ?? 0;
   const diagnostics = {
     ...figure.diagnostics,
+    ...(allowance > 0 && { tailAllowance: allowance }),
     degreesOfFreedom: bar.degreesOfFreedom,
     varianceReduction: (other.diagnostics.varianceReduction ?? 1) * (other.stdError / stdError) ** 2,
   };
   // The emulator does not lean on the few draws in a tail, but every other doubt of the sample remains.
   const warnings = other.warnings.filter(({ code }) => code !== 'FEW_EFFECTIVE_POINTS');
-  const interval: Estimate['interval'] = [value - below, value + above];
+  const interval: Estimate['interval'] = [value - below - allowance, value + above + allowance];
   return {
     value,
     stdError,

@@ -8,6 +8,7 @@ import { prepare } from '../pipeline/prepare.js';
 import { rearranged } from '../pipeline/quantiles.js';
 import type { Indices } from '../sensitivity/analyze.js';
 import { boundsOf } from '../spatial/sites.js';
+import { LOOKS_EXACT, tailAllowance } from '../uncertainty/allowances/exact-fits.js';
 import { reviewTail } from '../uncertainty/checks/heavy-tails.js';
 import { reviewValues } from '../uncertainty/checks/review.js';
 import { plainMean } from '../uncertainty/contributions.js';
@@ -101,11 +102,17 @@ export function* answersFrom(survey: Survey, n: number, questions: Questions): W
       return { value, stdError: bar.stdError, interval, n, method: fit.method, ...mergeNotes(cover, review, notes) };
     };
     const exactly = (value: number): Figure => ({ value, influence: new Float64Array(draws.n) });
-    const withTail = (figure: Figure, terms: Float64Array) => {
+    /** The figure moves by `slope` times the mean of `terms`. */
+    const withTail = (figure: Figure, terms: Float64Array, slope = 1): Estimate => {
       const plain = plainMean(terms, draws).influence;
       // A fit that leaves less than one point's share has caught the tail too.
       const isCaught = norm(figure.influence) * draws.n < norm(plain);
-      return estimateOf(figure, isCaught ? {} : reviewTail(unweighted(plain), unweighted(figure.influence), even));
+      const own = estimateOf(figure, isCaught ? {} : reviewTail(unweighted(plain), unweighted(figure.influence), even));
+      const looksExact = norm(figure.influence) * Math.sqrt(LOOKS_EXACT) < slope * norm(plain);
+      const allowance = looksExact ? slope * tailAllowance(terms, draws, level) : 0;
+      if (!(allowance > 0)) return own;
+      const interval: Estimate['interval'] = [own.interval[0] - allowance, own.interval[1] + allowance];
+      return { ...own, interval, diagnostics: { ...own.diagnostics, tailAllowance: allowance } };
     };
     const isConstant = empirical.at(0) === empirical.at(Infinity);
     const mean = isConstant ? exactly(values[0]) : fitted.mean();
@@ -113,7 +120,8 @@ export function* answersFrom(survey: Survey, n: number, questions: Questions): W
     joint.add(mean, answer.mean.stdError, 0);
     if (probabilities) {
       const deviations = values.map((value) => value - mean.value);
-      answer.sd = withTail(isConstant ? exactly(0) : fitted.standardDeviation(), product(deviations, deviations));
+      const sd = isConstant ? exactly(0) : fitted.standardDeviation();
+      answer.sd = withTail(sd, product(deviations, deviations), isConstant ? 0 : 1 / (2 * sd.value));
       const quantiles = probabilities.map((probability) => {
         const plateau = plateauAt(empirical, probability, masses);
         const figure = plateau === undefined ? fitted.quantile(probability) : exactly(plateau);

@@ -185,3 +185,19 @@ test.each([
   [{ bounds: [[0, 1]], distribution: normal() }, 'INVALID_INPUT', /only one of/],
   [{}, 'MISSING_INPUT', /bounds, distribution or target/],
 ])('refuses %j', (options, code, message) => expectRefusal(() => summarize(([x]) => x, options), code, message));
+
+test('a fit that looks exact allows for a cap that no point has met', () => {
+  // For z beyond 2.5 the function levels off. E max(z − 2.5, 0) = φ(2.5) − 2.5 Φ(−2.5), and the mean beyond the 95% point is 2.06271.
+  const loss = 0.00200414;
+  for (const seed of [1, 2, 3]) {
+    const options = { distribution: normal({ mean: [0, 0] }), n: 32, probabilities: [0.95], seed };
+    const { mean, shortfalls } = summarize(([z]) => Math.min(z, 2.5), options);
+    for (const [{ interval }, truth] of [
+      [mean, -loss],
+      [shortfalls[0], 2.06271 - loss / 0.05],
+    ]) {
+      expect(interval[0]).toBeLessThan(truth);
+      expect(interval[1]).toBeGreaterThan(truth);
+    }
+  }
+});
