@@ -19,6 +19,7 @@ import { startSampling } from '../pipeline/run.js';
 import { Random } from '../random/random.js';
 import { type Route, routeFor } from '../samplers/auto/target.js';
 import type { CostlySource } from '../samplers/capped.js';
+import { nonCentred } from '../samplers/non-centred.js';
 import { type Learned, learnProposal } from '../samplers/weighted/learn/index.js';
 import { referencesAt } from '../samplers/weighted/learn/references.js';
 import { learnedDrawer, learnedNotes } from '../samplers/weighted/learn/source.js';
@@ -137,6 +138,7 @@ function* quotientOf(law: DensityLaw, plan: Plan, choice: Choice, fixesN: boolea
 
 /** `fixesN` if the user chose n. */
 export function* logEvidenceOf(plan: Plan, choice: Choice, fixesN: boolean): Work<Estimate> {
-  const law = plan.problem.law as DensityLaw;
+  const given = plan.problem.law as DensityLaw;
+  const law = (choice && (yield* nonCentred(given, new Random(plan.seed)))?.law) || given;
   return logEstimate(yield* quotientOf(law, plan, choice, fixesN), law, plan.seed);
 }

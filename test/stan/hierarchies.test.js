@@ -1,6 +1,6 @@
 // Centred hierarchies, which are sampled in other coordinates. The answers are integrals over the scale.
 import { expect, test } from 'vitest';
-import { draw, estimate, expectation } from '../../src/index.js';
+import { draw, estimate, evidence, expectation } from '../../src/index.js';
 import { stanModel } from '../../src/stan/index.js';
 import { hierarchy } from '../support/hierarchy.js';
 import { expectCovered, generator, list } from '../support/index.js';
@@ -52,4 +52,9 @@ test('effects whose prior depends on themselves keep their coordinates', () => {
     1,
     0.01,
   );
+});
+
+test('the evidence of a centred hierarchy is that of its exact margin', () => {
+  const { target, exact } = posed(CENTRED, 30, 0.2);
+  expectCovered(evidence({ target, n: 2048, seed: 1 }), exact.logEvidence, 0.03);
 });
