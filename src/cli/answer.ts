@@ -64,10 +64,6 @@ export async function answer(
   if (resumed?.command && resumed.command !== command)
     terminal.say(`Note: the saved values came from the command ${show(resumed.command)}. They are used as they are.`);
   const program = await Program.open({ ...flags, command }, (note) => terminal.say(note));
-  const f = async (point: Record<string, number>) => {
-    const result = await program.evaluate(point);
-    return score ? score.of(result, point) : result;
-  };
   const extras = {
     shape: { name: 'The command', failed: 'failed', inputs: names },
     score: score?.text,
@@ -75,6 +71,16 @@ export async function answer(
   };
   const run = async (saver: Saver) => {
     program.onOutOfStep = saver.stop;
+    const f = async (point: Record<string, number>) => {
+      const result = await program.evaluate(point);
+      try {
+        return score ? score.of(result, point) : result;
+      } catch (error) {
+        // The fault is in the flags, so no further run of the program would help.
+        saver.stop(error as Error);
+        throw error;
+      }
+    };
     const finished = await start(f, { concurrency: workers }, saver, extras).catch((error) => {
       throw withRemedies(error, flags);
     });

@@ -51,7 +51,7 @@ function scoreOf(text: string | undefined): Asked['score'] {
       const keys = Object.keys(outputs);
       if (text === undefined) {
         if (keys.length === 1) return outputs[keys[0]];
-        throw new Error(`it printed the results ${listNames(keys)}. Choose one, as in --score ${keys[0]}.`);
+        throw usage(`The command printed the results ${listNames(keys)}. Choose one, as in --score ${keys[0]}.`);
       }
       const known: Record<string, number> = { ...point, ...outputs };
       const names = Object.keys(known);

@@ -84,6 +84,8 @@ export async function withSaving<Result>(
   const begun = performance.now();
   let [latest, isOver]: [(() => SavedRun) | undefined, boolean] = [undefined, false];
   const record: Recorder = (entry, snapshot) => {
+    // Until something has worked, there is nothing to keep.
+    if (!latest && (entry[0] === 'failed' || entry[0] === 'nonFinite')) return;
     latest ??= marked(snapshot);
     if (!isOver && (wanted ?? command ?? performance.now() - begun > UNSAVED_MS)) file.record(entry, latest);
   };

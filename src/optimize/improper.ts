@@ -7,8 +7,8 @@ import { maxAbs, maxOf, norm } from '../linalg/vectors.js';
 import { axesOf, bothWays, type Mode, type Surface } from './surface.js';
 
 export function improper(point: Float64Array, coordinate?: number): LowvarError {
-  const where = coordinate === undefined ? 'in some direction' : `along coordinate ${coordinate}`;
-  const message = `The density does not fall off ${where} from x = ${show(point)}, so it seems to have no finite integral. Add a prior, or give target.support.`;
+  const where = coordinate === undefined ? 'in some direction' : `along coordinate ${coordinate}, counted from 0,`;
+  const message = `The density does not fall off ${where} from x = ${show(point)}, so it seems to have no finite integral. Give every parameter a prior, or bounds (for a target of your own, target.support).`;
   return new LowvarError('SAMPLER_FAILED', message);
 }
 

@@ -83,7 +83,7 @@ test('results are read as programs print them, and --score chooses among them', 
   ]);
   // Φ(−6/√5)
   expect(Math.abs(value - 3.64518e-3)).toBeLessThan(4 * stdError + 1e-8);
-  await expectFailure(['probability', '--command', program, ...saving, '--force', ...rest], 1, /--score margin/);
+  await expectFailure(['probability', '--command', program, ...saving, '--force', ...rest], 2, /--score margin/);
 });
 
 test.each([
@@ -123,6 +123,13 @@ test('a program that fails only far out stops the run too, and no evaluation is 
   expect(count('calls')).toBe(n + 1);
   expect(interval[0]).toBeLessThan(0.003645);
   expect(interval[1]).toBeGreaterThan(0.003645);
+});
+
+test('a misspelt --score stops at the first result, whatever else the flags allow', async () => {
+  const { saving, path, count } = session();
+  const flags = ['--command', `echo >> ${path('calls')}; echo 1`, '--retries', '3', '--on-failure', 'continue'];
+  await expectFailure(['probability', ...flags, '--score', 'S', '--threshold', '1', ...saving, ...VARIABLES], 2, /S/);
+  expect([count('calls'), count('run.json')]).toEqual([1, 0]);
 });
 
 test('a program that never works is not run n times', async () => {

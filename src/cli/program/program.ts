@@ -15,8 +15,7 @@ export type Printed = number | number[] | Record<string, number>;
 /** A program under --stream that is silent for this long may be holding its first answer in a buffer. */
 const QUIET_MS = 10_000;
 
-const QUIET =
-  'Note: the command has not answered yet. Under --stream it must read a line at a time, and flush its output after each answer.';
+const STREAMING = 'Under --stream it must read a line at a time, and flush its output after each answer';
 
 /** JSON5 also reads what programs print without trying, such as .5, +1.0E+03 and a Python dictionary. */
 function readResult(line: string): Printed | undefined {
@@ -46,6 +45,7 @@ export class Program {
   readonly #idle: Worker[] = [];
   #workers = 0;
   #quiet?: ReturnType<typeof setTimeout>;
+  #hasAnswered = false;
   #isOver = false;
   #strayLine?: LowvarError;
 
@@ -71,8 +71,10 @@ export class Program {
     const asked = stream ? this.#askRunning(worker, point) : this.#askNew(worker, point);
     const child = worker.child as Child;
     let timer: ReturnType<typeof setTimeout> | undefined;
+    const hint = stream && !this.#hasAnswered ? `. ${STREAMING}` : '';
     const late = new Promise<Reply>((resolve) => {
-      if (timeout) timer = setTimeout(resolve, 1000 * timeout, { fault: `it ran over the --timeout of ${timeout} s` });
+      if (timeout)
+        timer = setTimeout(resolve, 1000 * timeout, { fault: `it ran over the --timeout of ${timeout} s${hint}` });
     });
     const reply = await Promise.race([asked, late]);
     clearTimeout(timer);
@@ -114,7 +116,7 @@ export class Program {
 
   #askRunning(worker: Worker, point: object): Promise<Reply> {
     worker.child ??= this.#startRunning(worker);
-    this.#quiet ??= setTimeout(this.say, QUIET_MS, QUIET);
+    this.#quiet ??= setTimeout(this.say, QUIET_MS, `Note: the command has not answered yet. ${STREAMING}.`);
     const { child } = worker;
     return new Promise((resolve) => {
       worker.answer = (line) => resolve({ line });
@@ -127,6 +129,7 @@ export class Program {
     const child = this.children.start(worker.number, (line) => {
       if (worker.child !== child) return;
       clearTimeout(this.#quiet);
+      this.#hasAnswered = true;
       const { answer } = worker;
       worker.answer = undefined;
       if (answer) return answer(line);

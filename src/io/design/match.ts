@@ -33,7 +33,7 @@ function requireRows(table: Table, rows: number, design: string, ids?: Column): 
   const present = new Set(ids?.values);
   let absent = ids ? firstId(ids) : 1;
   while (present.has(absent)) absent++;
-  const unnamed = ` Write each point's ${ID_COLUMN} beside its result, to show which are missing.`;
+  const unnamed = ` Write each point's ${ID_COLUMN} beside its result, under that heading, to show which are missing.`;
   const hint =
     ids && absent <= rows ? ` The first ${ids.name} that is missing is ${absent}.` : table.rows < rows ? unnamed : '';
   throw badFile(
