@@ -275,6 +275,21 @@ export const TUNING = {
     /** A lead sees only the linear part of its step's gain, so it need promise only this share of that. */
     leadShare: 1 / 4,
   },
+  /** The stages that fit a sparse transport map to a hierarchy. */
+  hierarchies: {
+    /** In fewer dimensions a dense map is quick, and fits more shapes. */
+    fewestDimensions: 13,
+    /** The points of a stage: at least, and for each dimension. */
+    fewestPoints: 4096,
+    pointsEach: 128,
+    /** Tempering leaves the weights worth this share of a stage. */
+    keptShare: 0.3,
+    /** They end after so many stages whose weights kept this power. */
+    arrivals: 4,
+    arrivedPower: 0.6,
+    /** A share of the points is this many times as wide along the scales. */
+    wide: { share: 0.3, width: 2 },
+  },
   /** Sequential Monte Carlo, where pilots fail. */
   tempering: {
     /** Stages on the way, and at the target: the multiple of the chains, the steps between states, the most components. */

@@ -94,12 +94,13 @@ function* referenceFor(law: DensityLaw, fitted: Located) {
   const space = unconstrained(law);
   const release = (rows: Matrix) => fromRows(indexRange(0, rows.rows).map((i) => space.release(rowOf(rows, i))));
   const { weights } = clippedWeights(logWeights ?? new Float64Array(n), Math.min(n / 2, fewestToFit(law.dimension)));
-  const steps = yield* fitSparseTransport({ points: release(points), weights }, worthOf(fitted));
-  if (!steps) {
+  const fit = yield* fitSparseTransport({ points: release(points), weights }, worthOf(fitted));
+  if (!fit) {
     const message =
       'A coordinate of the draws is constant, or follows from the others. They must vary in every dimension of the target.';
     throw new LowvarError('INVALID_INPUT', message);
   }
+  const { steps } = fit;
   const standard = lawOf([sphere(new Float64Array(law.dimension), 1)]);
   return {
     /** In the target's own coordinates. */

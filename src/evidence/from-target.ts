@@ -24,6 +24,7 @@ import { type Learned, learnProposal } from '../samplers/weighted/learn/index.js
 import { referencesAt } from '../samplers/weighted/learn/references.js';
 import { learnedDrawer, learnedNotes } from '../samplers/weighted/learn/source.js';
 import type { PointKind } from '../samplers/weighted/stream.js';
+import { witnessesOf } from '../uncertainty/allowances/collapse.js';
 import { FEWEST_EFFECTIVE_POINTS, reviewWeights } from '../uncertainty/checks/review.js';
 import { bridged } from './clipped-bridge.js';
 import { bridgeFrom } from './from-draws.js';
@@ -41,7 +42,7 @@ interface Ratios extends Notes {
   controls: ReturnType<typeof proposalControls>;
 }
 
-/** The default n where tempering has already cost several times as many calls, and has left uneven weights. */
+/** The default n where tempering or a hierarchy has already cost several times as many calls, and has left uneven weights. */
 const POINTS_AFTER_TEMPERING = 32_768;
 
 /** A smaller n would leave too few draws to fit to, and save little beside the warm-up. */
@@ -55,7 +56,7 @@ function* fromLearnedProposal(
   random: Random,
 ): Work<Ratios> {
   const { law } = learned;
-  const budget = learned.temperingStages && !fixesN ? POINTS_AFTER_TEMPERING : planned;
+  const budget = (learned.temperingStages || learned.isHierarchy) && !fixesN ? POINTS_AFTER_TEMPERING : planned;
   const n = Math.min(budget, Math.floor(callsLeft(law) / callCosts(law).density));
   if (n < Math.min(budget, FEWEST_EFFECTIVE_POINTS)) throw new OutOfCalls(law);
   const draws = yield* learnedDrawer(learned, points, random)(n);
@@ -94,7 +95,8 @@ function* meanWeight(ratios: Ratios, plan: Plan): Work<Quotient> {
       `All ${logWeights.length} weights are zero: no point fell where the target has mass.`,
     );
   }
-  const weightNotes = reviewWeights({ weights: normalizeLogWeights(logWeights), weighted: true });
+  const weights = normalizeLogWeights(logWeights);
+  const weightNotes = reviewWeights({ weights, weighted: true });
   // Mass that no point met has its own allowance below.
   const design: Design = {
     n: logWeights.length,
@@ -110,7 +112,10 @@ function* meanWeight(ratios: Ratios, plan: Plan): Work<Quotient> {
     settings: { degree },
   }));
   const [mean] = yield* conclude(design, draws, values, () => positiveMean(draws, values, candidates), plan.level);
-  return { shift, mean, conditioning: ratios.conditioning, unseen: ratios.unseen ?? 0 };
+  // Collapsed weights may fall short of Z by many orders. They span about as many among the largest.
+  const largest = witnessesOf({ weights, weighted: true, n: weights.length })?.map((row) => logWeights[row]);
+  const span = largest ? shift - (largest.findLast(Number.isFinite) as number) : 0;
+  return { shift, mean, conditioning: ratios.conditioning, unseen: (ratios.unseen ?? 0) + span };
 }
 
 /** Under a cap on calls, the chains leave those that the bridge needs. */

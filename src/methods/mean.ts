@@ -1,6 +1,7 @@
 import type { Draws } from '../core/draws.js';
 import { boolean, readOptions } from '../core/input/options.js';
 import { readColumn } from '../core/matrix.js';
+import { collapseError } from '../uncertainty/allowances/collapse.js';
 import { plainMean } from '../uncertainty/contributions.js';
 import { smoothWeights } from '../uncertainty/pareto.js';
 import type { Outcome, Untuned } from './method.js';
@@ -11,7 +12,13 @@ export interface MeanOptions {
 }
 
 export function meanOutcome(values: Float64Array, draws: Draws, weights = draws.weights): Outcome {
-  return { method: 'mean', ...plainMean(values, draws, weights) };
+  const outcome = { method: 'mean' as const, ...plainMean(values, draws, weights) };
+  // A weight that has underflowed leaves no trace of its value in the influence.
+  if (!(draws.weighted && weights.includes(0))) return outcome;
+  return {
+    ...outcome,
+    extraError: collapseError((row) => (weights[row] > 0 ? 0 : values[row] - outcome.value), draws),
+  };
 }
 
 /** A method that reads nothing but the values, and only sums them, can work on a condensed sample. */

@@ -43,6 +43,8 @@ export interface ModeSearch {
   modes: Mode[];
   /** What ended the search while there may have been more to find. After a neck, the start stands in for a mode. */
   cutBy?: 'modes' | 'calls' | 'neck';
+  /** The neck narrows without end, as that of a centred hierarchy does. A non-centred one's ends in a mode. */
+  isBottomless?: boolean;
   /** The points that ascents passed through. They trace the ridges that lead to the modes. */
   trail: Mode[];
   /** The log density: without its gradient, if that proved wrong. */
@@ -159,5 +161,6 @@ export function* findModes(given: Surface, origin: Mode, effort: Effort, random:
     !hasEnded &&
     (!last || ascents.failures < heaviestFirst.length - 1 || (yield* hasValley(surface, nearestTo(last, modes), last)));
   const cutBy = hasNeck ? 'neck' : heaviestFirst.length >= MOST_MODES ? 'modes' : isShort ? 'calls' : undefined;
-  return { modes: hasNeck ? [start] : heaviestFirst, cutBy, trail, surface, start };
+  const isBottomless = hasNeck && isPinched(modes[0]);
+  return { modes: hasNeck ? [start] : heaviestFirst, cutBy, isBottomless, trail, surface, start };
 }

@@ -4,6 +4,7 @@ import type { Draws } from '../core/draws.js';
 import { transient } from '../core/transient.js';
 import { dot, maxAbs, maxOf, norm, sum, totalsByLabel, unitScale } from '../linalg/vectors.js';
 import { normalQuantile, studentQuantile } from '../random/special.js';
+import { collapseError } from './allowances/collapse.js';
 import { gridError } from './allowances/grid.js';
 import { jumpError } from './allowances/jumps.js';
 import { effectiveLength } from './chains.js';
@@ -120,7 +121,9 @@ function samplingError({ influence, parameters = 0, isUngrouped }: Contributions
 
 export function errorBar(contributions: Contributions, draws: Draws): ErrorBar {
   const sampling = samplingError(contributions, draws);
-  const stdError = Math.hypot(sampling.stdError, contributions.extraError ?? 0);
+  const { influence, extraError = 0 } = contributions;
+  const least = collapseError((row) => (draws.weights[row] > 0 ? influence[row] / draws.weights[row] : 0), draws);
+  const stdError = Math.max(Math.hypot(sampling.stdError, extraError), least);
   // Gentler than Welch's rule, under which adding an error can shorten the interval.
   const share = sampling.stdError > 0 ? sampling.stdError / stdError : 1;
   return {

@@ -125,7 +125,10 @@ function parentsOf(target: number, hubs: number[], others: number[], correlation
  * A map after which the cloud is about standard normal, or undefined if the cloud is flat in some direction. A point is
  * `worth` so many independent draws.
  */
-export function* fitSparseTransport(cloud: Cloud, worth = 1): Work<TransportMap | undefined> {
+export function* fitSparseTransport(
+  cloud: Cloud,
+  worth = 1,
+): Work<{ steps: TransportMap; scales: number[] } | undefined> {
   const { weights } = cloud;
   const [d, size] = [cloud.points.columns, worth * effectiveSize(weights)];
   function standardizing(points: Matrix) {
@@ -133,11 +136,16 @@ export function* fitSparseTransport(cloud: Cloud, worth = 1): Work<TransportMap 
     return whitening({ mean: means, factor: deviations });
   }
   const first = standardizing(cloud.points);
-  const { points } = transport([first], cloud.points);
-  if (!isAllFinite(points.data)) return undefined;
-  const { covariance: correlations } = weightedMoments(points, weights);
-  const flares = yield* flaresOf({ points, weights });
+  const standard = { points: transport([first], cloud.points).points, weights };
+  if (!isAllFinite(standard.points.data)) return undefined;
+  const flares = yield* flaresOf(standard);
   const scales = scalesOf(flares, size);
+  // The logarithm of a scale has a long tail, in which its effect on the others levels off. So it is made normal first.
+  const leading = scales.map((scale) => marginalStep(standard, scale).step);
+  const skewless = transport(leading, standard.points).points;
+  leading.push(standardizing(skewless));
+  const { points } = transport(leading.slice(-1), skewless);
+  const { covariance: correlations } = weightedMoments(points, weights);
   const hubs = hubsOf(scales, correlations, size);
   const others = indexRange(0, d).filter((j) => !hubs.includes(j));
 
@@ -163,5 +171,5 @@ export function* fitSparseTransport(cloud: Cloud, worth = 1): Work<TransportMap 
   const dense = normalOf({ points: transport([second], straight).points, weights });
   // Akaike's criterion for the d(d − 1)/2 correlations that are left, corrected for a small sample.
   const isDense = dense && size > d + 2 && -logVolume(dense) > (d * (d - 1)) / 2 / (size - d - 2);
-  return [first, ...steps, second, ...(isDense ? [whitening(dense)] : [])];
+  return { steps: [first, ...leading, ...steps, second, ...(isDense ? [whitening(dense)] : [])], scales };
 }

@@ -70,11 +70,12 @@ function* modesOfProduct(measure: Measure, run: Run, name: string): Work<ModeSea
   return { ...search, spent };
 }
 
-export function unfinishedSearch({ cutBy }: Pick<ModeSearch, 'cutBy'>): Warning[] {
+export function unfinishedSearch({ cutBy, isBottomless }: Pick<ModeSearch, 'cutBy' | 'isBottomless'>): Warning[] {
+  const form = isBottomless ? ' (if a hierarchical model is centred, use the non-centred form)' : '';
   const messages = {
     modes: `The search stopped at ${MOST_MODES} modes, and there may be more. Give a proposal that covers them all.`,
     calls: 'maxTargetCalls cut the search for modes short, so there may be others. Raise it, or give a proposal.',
-    neck: 'The target has a narrow neck or ridge that the proposal does not follow, so some of its mass may be missing. Reparametrise it (for a hierarchical model, use the non-centred form).',
+    neck: `The target has a narrow neck or ridge that the proposal does not follow, so some of its mass may be missing. Reparametrise it${form}.`,
   };
   return cutBy ? [{ code: 'NOT_CONVERGED', message: messages[cutBy] }] : [];
 }

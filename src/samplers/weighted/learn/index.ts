@@ -22,6 +22,7 @@ import type { Tempered } from '../../../proposals/tempering/smc.js';
 import type { Random } from '../../../random/random.js';
 import { modesOfDensity, unfinishedSearch } from '../laplace.js';
 import { firstFit, firstProposal, landmarks, MISSED_FALL } from './first.js';
+import { fitHierarchy } from './hierarchical.js';
 import { oriented } from './orient.js';
 import { type Judged, Pilots } from './pilots.js';
 import { NEARLY_NORMAL } from './tails.js';
@@ -43,6 +44,8 @@ export interface Learned extends Judged {
   pilots?: ReturnType<typeof describeStages>['proposals'];
   /** Where tempered particles found the proposal. */
   temperingStages?: number;
+  /** The proposal is a sparse transport map. */
+  isHierarchy?: boolean;
   /** log(f/q) at those particles, which are draws of the target. */
   witnessed?: Float64Array;
   warnings: Warning[];
@@ -134,16 +137,45 @@ export function* learnProposal(
 
   // No base would find the way into a support that walkers had to explore.
   const tempers = !walkers && canTemper(law, kept);
-  const improve = () => pilots.improve(first, modes.length === 1 ? modes[0] : undefined, hasChains);
+  let refitted: Judged | undefined;
+  function* improve() {
+    refitted ??= yield* pilots.refitted(first);
+    return yield* pilots.improve(refitted, modes.length === 1 ? modes[0] : undefined, hasChains);
+  }
   // Pilots would only lose themselves in a neck.
-  let best = search.cutBy === 'neck' && tempers ? undefined : yield* improve();
-  let isMissed = !best || search.cutBy === 'neck' || pilots.misses(best, modes, landmarks(search, MISSED_FALL));
+  const skipsPilots = search.cutBy === 'neck' && tempers;
+  let earlierPoints = 0;
+  let hierarchy: Judged | undefined;
+  // Beyond the reach of tempering, chains are the quicker way through a hierarchy.
+  const mayBeHierarchy =
+    modes.length === 1 &&
+    law.dimension >= TUNING.hierarchies.fewestDimensions &&
+    !walkers &&
+    !skipsPilots &&
+    (tempers || !hasChains);
+  if (mayBeHierarchy) refitted = yield* pilots.refitted(first);
+  if (refitted && refitted.efficiency < TUNING.pilots.leastEfficiency) {
+    // With neither chains nor tempering to turn to, the calls that a cap leaves have no better use.
+    const spare = { calls: callsLeft(law) - 4 * kept - 4 * size, areFree: !tempers };
+    const { fit, points } = yield* fitHierarchy(surface, refitted.components[0], spare, random);
+    const own = pilotsOf(size);
+    const judged = fit && (yield* own.tried(fit, 4));
+    earlierPoints = points + own.population.drawn;
+    if (judged && judged.efficiency > (tempers ? TUNING.pilots.poorEfficiency : refitted.efficiency)) {
+      earlierPoints = points + population.drawn;
+      [hierarchy, pilots, population] = [judged, own, own.population];
+    }
+  }
+  let best = hierarchy ?? (skipsPilots ? undefined : yield* improve());
+  // A hierarchy's mode says nothing of its mass.
+  let isMissed =
+    !best || search.cutBy === 'neck' || (!hierarchy && pilots.misses(best, modes, landmarks(search, MISSED_FALL)));
   const isPoor = best !== undefined && best.efficiency < TUNING.pilots.leastEfficiency;
   const needsTempering = isPoor ? !(hasChains && modes.length === 1) : isMissed;
   const tempered =
     tempers && needsTempering ? yield* temperedParticles(law, search, kept + 2 * size, random) : undefined;
-  const earlierPoints = tempered ? population.points.rows : 0;
   if (tempered) {
+    earlierPoints += population.points.rows;
     pilots = pilotsOf(2 * size, tempered);
     ({ population } = pilots);
     best = yield* pilots.polish(tempered.fit, modes.length === 1, best);
@@ -182,7 +214,8 @@ export function* learnProposal(
       population.stages.map(({ n }) => ({ n })),
     ).proposals,
     temperingStages: tempered?.stages,
+    isHierarchy: hierarchy && !tempered,
     witnessed: tempered && pilots.logRatiosAtWitnesses(best),
-    warnings: unfinishedSearch({ cutBy: cutBy ?? (isMissed ? 'neck' : undefined) }),
+    warnings: unfinishedSearch({ ...search, cutBy: cutBy ?? (isMissed ? 'neck' : undefined) }),
   };
 }

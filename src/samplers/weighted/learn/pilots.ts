@@ -226,6 +226,18 @@ export class Pilots {
     return this.proposalOf(fit);
   }
 
+  /** A fit from elsewhere, judged by `stages` of its own. */
+  *tried(fit: TransportedMixture, stages: number): Work<Judged> {
+    this.#spikes = transportedSpikes(fit);
+    yield* this.sampler.draw(this.proposalOf(fit), stages * this.size);
+    return this.#judge(fit);
+  }
+
+  /** `components` refitted to the first pilot, unless they are good as they are. */
+  refitted(components: Component[]): Work<Judged> {
+    return this.#iterate({ steps: [], components, efficiency: 0 }, 1, (last) => this.#refitted(last, 0));
+  }
+
   /** The best of a fit that is already close, of an earlier `rival`, and of what pilots make of its transport map. */
   *polish(fit: TransportedMixture, hasOneMode: boolean, rival?: TransportedMixture): Work<Judged> {
     yield* this.sampler.draw(this.proposalOf(fit), this.size);
@@ -236,13 +248,12 @@ export class Pilots {
   }
 
   /**
-   * The best fit that pilots can make of `components`, once a first has been drawn: refitted as they are, then transported,
+   * The best fit that pilots can make of one that was `refitted`: transported, and
    * then with more components. One transport map cannot suit several modes. With `hasChains` to turn to, a
    * hopeless mixture is soon given up.
    */
-  *improve(components: Component[], onlyMode?: Mode, hasChains = false): Work<Judged> {
-    const first = { steps: [], components, efficiency: 0 };
-    let best = yield* this.#iterate(first, 1, (last) => this.#refitted(last, 0));
+  *improve(refitted: Judged, onlyMode?: Mode, hasChains = false): Work<Judged> {
+    let best = refitted;
     if (
       onlyMode &&
       !this.#isGood(best) &&
@@ -252,7 +263,7 @@ export class Pilots {
       const axes = yield* principalAxes(this.surface, onlyMode);
       best = yield* this.#iterate(best, MOST_STAGES.transport, (last) => this.#retransported(last, axes));
     }
-    const most = components.length + MOST_ADDED_COMPONENTS;
+    const most = refitted.components.length + MOST_ADDED_COMPONENTS;
     const grown: Refit = (last) => this.#refitted(last, most - last.components.length);
     return yield* this.#iterate(best, MOST_STAGES.mixture, grown, hasChains && onlyMode !== undefined);
   }
