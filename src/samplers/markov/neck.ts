@@ -20,8 +20,8 @@ const NECK_RISE = 5;
 const MOST = { dimensions: 500, scales: 3, nodes: 16 };
 /** The share of the draws that lie nearest to the neck, whose mass is compared. */
 const RIM = 0.02;
-/** In units of 1/√ESS: three standard errors of that share. So much missing mass moves a mean by about its standard error. */
-const TOLERATED = 3 * Math.sqrt(RIM);
+/** In units of 1/√ESS: two standard errors of that share. Controls narrow a bar until even so little missing mass shows. */
+const TOLERATED = 2 * Math.sqrt(RIM);
 
 type Draws = Chains & { logps: Float64Array };
 
