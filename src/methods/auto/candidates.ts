@@ -91,9 +91,15 @@ export function laddersFor(draws: Draws, useGradients: boolean, outputs: number)
   if (law?.standardForm) {
     ladders.push(degrees(draws, dimension, outputs, (totalDegree, penalty) => polynomial({ totalDegree, penalty })));
   } else if (useGradients) {
+    const whole = degrees(draws, dimension, outputs, (degree, penalty) =>
+      stein({ degree, penalty, standardize: true }),
+    );
+    const chosen = forScales(draws, dimension);
+    // A lasso's selection among the products fits the chains' own errors, which biases a scale upwards and narrows its bar.
+    const isReplaced = ({ settings }: Candidate) => draws.chains && chosen.length > 1 && settings.penalty;
     ladders.push(
-      degrees(draws, dimension, outputs, (degree, penalty) => stein({ degree, penalty, standardize: true })),
-      forScales(draws, dimension),
+      whole.filter((candidate) => !isReplaced(candidate)),
+      chosen,
     );
   }
   if (useGradients && dimension <= MOST_KERNEL_COORDINATES && n <= MOST_LOCAL_POINTS) {
