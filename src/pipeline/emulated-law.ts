@@ -5,7 +5,7 @@ import type { Draws } from '../core/draws.js';
 import { indexRange, type Matrix, rowRange, rowsWhere, selectRows } from '../core/matrix.js';
 import { type Estimate, mergeNotes } from '../core/result.js';
 import type { Work } from '../core/work.js';
-import { dot, evenWeights, maxAbs, norm, scaled, shifted, sum } from '../linalg/vectors.js';
+import { dot, evenWeights, maxAbs, norm, product, scaled, shifted, sum } from '../linalg/vectors.js';
 import { describeEmulator, emulatedInputs, type Integrator, integratorOf } from '../methods/emulated.js';
 import { FEWEST_REPLICATES } from '../samplers/points/replicates.js';
 import type { Emulator } from '../surrogates/emulator/emulator.js';
@@ -59,8 +59,12 @@ export class EmulatedLaw {
 
   mean(): Figure {
     const integral = this.#integrate();
-    const { values } = this.emulator.training;
-    return this.#allowing(this.#figure(integral, integral.value, [Number.EPSILON * maxAbs(values)]), values, 1);
+    const { values, unit } = this.emulator.training;
+    return this.#allowing(
+      this.#figure(integral, integral.value, [Number.EPSILON * unit * maxAbs(values)]),
+      values,
+      unit,
+    );
   }
 
   standardDeviation(): Figure {
@@ -73,8 +77,8 @@ export class EmulatedLaw {
     const slope = this.#integrate({ inputs: rowRange(this.net, 0, MEASURE_POINTS), masses });
     const secondOrder = (heldOutError / value) * (heldOutError / 2);
     const figure = this.#figure(slope, value, [secondOrder, netError(slicesOf(deviations).map(deviationOf))]);
-    const squares = training.values.map((own) => ((own - training.centre) / value) ** 2);
-    return this.#allowing(figure, squares, value / 2);
+    const squares = product(training.values, training.values);
+    return this.#allowing(figure, squares, (training.unit / value) * (training.unit / 2));
   }
 
   /** Nothing for a quantile that the sample does not reach, or that may lie on a plateau, which an emulator rounds off. */
@@ -95,7 +99,8 @@ export class EmulatedLaw {
   shortfall(p: number): Figure | undefined {
     const [from, to] = p < 0.5 ? [0, p] : [p, 1];
     const figure = this.#ofRanks(p, [from, to], (sorted) => meanBetween(sorted, from, to));
-    return figure && this.#allowing(figure, this.emulator.training.values, 1 / (to - from) / 2);
+    const { values, unit } = this.emulator.training;
+    return figure && this.#allowing(figure, values, unit / (to - from) / 2);
   }
 
   /** The predictions as a distribution, if they are close enough to draw one and the values have no plateau. */

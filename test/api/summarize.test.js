@@ -201,3 +201,12 @@ test('a fit that looks exact allows for a cap that no point has met', () => {
     }
   }
 });
+
+test('that allowance follows the units of the function', () => {
+  const options = { distribution: normal({ mean: [0, 0] }), n: 32, probabilities: [0.95], seed: 1 };
+  const [plain, moved] = [([z]) => z, ([z]) => 1e6 * (z + 5)].map((f) => {
+    const { mean, sd, quantiles, shortfalls } = summarize(f, options);
+    return [mean, sd, ...quantiles, ...shortfalls].map(({ interval: [low, high] }) => high - low);
+  });
+  for (const [k, width] of plain.entries()) expect(moved[k] / 1e6 / width).toBeCloseTo(1, 3);
+});
