@@ -254,7 +254,7 @@ export const TUNING = {
     poorEfficiency: 0.3,
     /** Below this, chains or tempering take over, since they commonly do better. */
     leastEfficiency: 0.2,
-    /** A hierarchy with more standardised effects goes straight to chains, which are quicker there, and surer. */
+    /** A hierarchy with more effects goes straight to chains, which are quicker there, and surer. */
     mostEffects: 16,
     /** Where chains can take over, a mixture that is still this poor after so many stages gets no more. */
     hopeless: { efficiency: 0.002, stages: 2 },

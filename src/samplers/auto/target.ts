@@ -35,7 +35,7 @@ export function* routeFor(law: DensityLaw, budget: number, random: Random, bridg
   if (law.dimension > MOST_WEIGHTED_DIMENSIONS) return yield* chainsInstead(law, random, 'too many dimensions');
   const { density, gradient } = callCosts(law);
   const hasChains = callsLeft(law) > FEWEST_CHAIN_STEPS * (density + gradient);
-  if (hasChains && (law.standardizedEffects ?? 0) > TUNING.pilots.mostEffects)
+  if (hasChains && (law.standardizedEffects ?? law.effects?.coordinates.length ?? 0) > TUNING.pilots.mostEffects)
     return yield* chainsInstead(law, random, 'many group effects');
   const learned = yield* learnProposal(law, budget, random, { hasChains, bridges });
   // Chains would give each mode the share of them that happened to start there. Poor weights are honest, and warn.
