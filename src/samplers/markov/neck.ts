@@ -148,7 +148,7 @@ export function* reviewNeck(density: ProbedDensity, draws: Draws, advice = ''): 
     missingMass += (1 - missingMass) * missing;
     notes.diagnostics = { missingMass };
     if (missing < TOLERATED / Math.sqrt(size)) continue;
-    const finding = `The target has a narrow neck along coordinate ${j}, and the chains miss about ${Math.ceil(100 * missing)}% of its mass there.`;
+    const finding = `The target has a narrow neck along coordinate ${j}, and the sample misses about ${Math.ceil(100 * missing)}% of its mass there.`;
     notes.warnings = neckWarning(finding, side < 0, advice);
   }
   return notes;

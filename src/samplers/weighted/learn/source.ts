@@ -30,6 +30,7 @@ import { wholeNets } from '../../points/replicates.js';
 import { appendWeighted, callsPerPoint, selfNormalizedDesign, type WeightedPoints } from '../measure.js';
 import { type PointKind, pointStream } from '../stream.js';
 import type { Learned } from './index.js';
+import { reviewTemperedNeck } from './neck.js';
 import { referencesAt } from './references.js';
 
 export interface LearnedDraws extends WeightedPoints {
@@ -146,7 +147,7 @@ export function learnedSource(learned: Learned, kind: PointKind, random: Random)
         ...design,
         gradients: sample.gradients,
         references,
-        ...mergeNotes(learnedNotes(learned, sample.points), design),
+        ...mergeNotes(learnedNotes(learned, sample.points), design, yield* reviewTemperedNeck(learned, sample, free)),
       };
     },
   };
