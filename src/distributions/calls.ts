@@ -1,6 +1,7 @@
 // Counting the calls of the user's log density and gradient, and holding them within a cap.
 import { LowvarError } from '../core/errors.js';
 import type { Law } from '../core/law.js';
+import type { Matrix } from '../core/matrix.js';
 import { ifRepeated } from '../core/pending.js';
 import type { Work } from '../core/work.js';
 
@@ -68,13 +69,17 @@ export class OutOfCalls extends LowvarError {
   }
 }
 
-/** Counts calls that are about to be made, or refuses them all. */
-export function spend(calls: Calls, kind: keyof Calls, count: number): void {
-  if (count > callsLeft({ calls })) throw new OutOfCalls({ calls });
-  calls[kind] += count;
-  ifRepeated(() => {
-    calls[kind] -= count;
-  });
+/** `f`, with its calls counted before they are made, or all refused. */
+export function counted<T>(calls: Calls, kind: keyof Calls, f: (points: Matrix, isProbe?: boolean) => T): typeof f {
+  return (points, isProbe) => {
+    const { rows } = points;
+    if (rows > callsLeft({ calls })) throw new OutOfCalls({ calls });
+    calls[kind] += rows;
+    ifRepeated(() => {
+      calls[kind] -= rows;
+    });
+    return f(points, isProbe);
+  };
 }
 
 /** The result of `compute`, or undefined if the calls ran out first. */

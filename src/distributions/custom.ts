@@ -9,7 +9,7 @@ import { checkLimit } from '../core/limits.js';
 import { asColumn, type Matrix, zeros } from '../core/matrix.js';
 import { withoutOverflow } from '../linalg/weights.js';
 import { type AtRows, atRowsOf, readPointOrBatch } from './at-rows.js';
-import { spend } from './calls.js';
+import { counted } from './calls.js';
 import { differenceGradients } from './differences.js';
 import { type DensityLaw, type LogDensities, lawBehind, type Together } from './pointwise.js';
 import { bothWhere, isInside, logsWhere, readBox, unbounded } from './support.js';
@@ -92,25 +92,19 @@ function addDensity(law: Law, fields: Fields, source: object, name: string): voi
   const { support, dimension } = law;
   const calls = law.calls as NonNullable<Law['calls']>;
   const given = readDensity(fields, source, name, dimension);
-  const counted =
-    <T>(counter: keyof typeof calls, f: (points: Matrix, isProbe?: boolean) => T) =>
-    (points: Matrix, isProbe?: boolean) => {
-      spend(calls, counter, points.rows);
-      return f(points, isProbe);
-    };
-  law.logDensities = within(support, counted('logDensity', given.logDensities));
+  law.logDensities = within(support, counted(calls, 'logDensity', given.logDensities));
   // A step may cross an edge that the user never declared, where a formula such as log x breaks down.
   const lenient = (points: Matrix) => withoutOverflow(given.logDensities(points, true));
-  const differenced = within(support, counted('differences', lenient));
+  const differenced = within(support, counted(calls, 'differences', lenient));
   law.gradients = differenceGradients(differenced);
   if (!(given.together || given.gradients)) {
     law.differenced = differenced;
     return;
   }
   if (!given.isTrusted) law.differenceGradients = law.gradients;
-  if (given.gradients) law.gradients = counted('gradient', given.gradients);
+  if (given.gradients) law.gradients = counted(calls, 'gradient', given.gradients);
   if (!given.together) return;
-  let together: Together = counted('gradient', given.together);
+  let together: Together = counted(calls, 'gradient', given.together);
   if (fields.logDensity && !given.isTrusted) together = agreeingWith(law.logDensities, together, name);
   law.gradients = (points) => together(points).gradients;
   law.logDensitiesAndGradients = (points: Matrix, isProbe?: boolean) =>

@@ -7,7 +7,7 @@ import { LIMITS } from '../core/limits.js';
 import { fromRows, type Matrix, rowOf } from '../core/matrix.js';
 import { mergeNotes } from '../core/result.js';
 import type { Work } from '../core/work.js';
-import { callsLeft, spend, whileAffordable } from '../distributions/calls.js';
+import { callsLeft, counted, whileAffordable } from '../distributions/calls.js';
 import type { DensityLaw } from '../distributions/pointwise.js';
 import { ascend } from '../optimize/ascent.js';
 import { findStart, startOf } from '../optimize/start.js';
@@ -25,20 +25,14 @@ type Changed = Standardized & { law: DensityLaw };
 /** It stands for the same model as `given`, and its calls count as that one's. */
 function inPlaceOf(given: DensityLaw, { law }: Standardized): DensityLaw {
   const calls = given.calls as NonNullable<DensityLaw['calls']>;
-  const counted =
-    <T>(kind: keyof typeof calls, f: (points: Matrix, isProbe?: boolean) => T) =>
-    (points: Matrix, isProbe?: boolean) => {
-      spend(calls, kind, points.rows);
-      return f(points, isProbe);
-    };
   const { logDensities, gradients, logDensitiesAndGradients } = law as Required<DensityLaw>;
   return {
     ...given,
     effects: undefined,
     standardizedEffects: given.effects?.coordinates.length,
-    logDensities: counted('logDensity', logDensities),
-    gradients: counted('gradient', gradients),
-    logDensitiesAndGradients: counted('gradient', logDensitiesAndGradients),
+    logDensities: counted(calls, 'logDensity', logDensities),
+    gradients: counted(calls, 'gradient', gradients),
+    logDensitiesAndGradients: counted(calls, 'gradient', logDensitiesAndGradients),
   };
 }
 
