@@ -49,6 +49,14 @@ export function temperedWeights(logWeights: Float64Array, fewest: number): { wei
   return at(2 ** low);
 }
 
+/** Systematic resampling of `count` rows, with repeats. `offset` lies between 0 and 1. */
+export function resampledRows(weights: Float64Array, count: number, offset: number): number[] {
+  const rows: number[] = [];
+  for (let i = 0, held = offset; i < weights.length; i++)
+    for (held += weights[i] * count; held >= 1; held--) rows.push(i);
+  return rows;
+}
+
 /** Up to `count` distinct rows, evenly spaced through the weight, so that they are typical of the weighted law. */
 export function typicalRows(weights: Float64Array, count: number): number[] {
   const rows: number[] = [];

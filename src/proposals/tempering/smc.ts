@@ -7,6 +7,7 @@ import type { Work } from '../../core/work.js';
 import { mixtureLaw } from '../../distributions/mixture.js';
 import { columnSpreads } from '../../linalg/moments.js';
 import { effectiveSize, evenWeights, maxOf, normalizeLogWeights, scaled } from '../../linalg/vectors.js';
+import { resampledRows } from '../../linalg/weights.js';
 import type { Random } from '../../random/random.js';
 import { evened, lawOf, type Proposal } from '../components.js';
 import { transportedSpikes } from '../spikes.js';
@@ -59,16 +60,6 @@ function nextRise(logRatios: Float64Array, most: number): number {
   let rise = most;
   while (rise > 1e-300 && effectiveSize(normalizeLogWeights(scaled(logRatios, rise))) < wanted) rise *= 0.8;
   return rise;
-}
-
-/** Systematic resampling. */
-function resampled(weights: Float64Array, count: number, random: Random): number[] {
-  const rows: number[] = [];
-  let [held] = random.uniforms(1);
-  weights.forEach((weight, i) => {
-    for (held += weight * count; held >= 1; held--) rows.push(i);
-  });
-  return rows;
 }
 
 /** The states of all the chains, one chain after another, so that the halves of the cloud are nearly independent. */
@@ -129,7 +120,7 @@ export function* temper(tempering: Tempering, random: Random): Work<Tempered | u
     const model = transportedLaw(guide.steps, lawOf(evened(guide.components)));
     const places = [model, transportedSpikes(fit), known ?? model];
     const jumps = freshDraws(mixtureLaw(places, [3, Number(isThere), Number(known !== undefined)]), random);
-    let walkers = selectParticles(particles, resampled(weights, width * chains, random));
+    let walkers = selectParticles(particles, resampledRows(weights, width * chains, random.uniforms(1)[0]));
     if (isThere && history.length === 0 && landmarks.length > 0) {
       const count = Math.min(landmarks.length, chains >> 2);
       const order = random.permutation(landmarks.length);
